@@ -1,0 +1,48 @@
+/** What went wrong, for programs. The message says the same for people. */
+export type ErrorCode =
+  | 'usage'
+  | 'malformed'
+  | 'limit'
+  | 'io'
+  | 'missing-tool'
+  | 'cancelled'
+  | 'incomplete'
+  | 'bad-signature'
+  | 'wrong-sender'
+  | 'needs-passphrase'
+  | 'wrong-passphrase'
+  | 'not-a-recipient'
+  | 'locked';
+
+export class AldisError extends Error {
+  override readonly name = 'AldisError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** An error as plain data, which survives a thread or process boundary. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is AldisError {
+  return error instanceof AldisError && codes.includes(error.code);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** An AbortSignal fits, and so does a flag in memory shared with another thread. */
+export interface CancelSignal {
+  readonly aborted: boolean;
+}
+
+export function throwIfCancelled(signal: CancelSignal | undefined): void {
+  if (signal?.aborted) throw new AldisError('cancelled', 'Cancelled.');
+}

@@ -1,0 +1,81 @@
+// Identities and signatures: docs/format.md, section 2.
+import { x25519 } from '@noble/curves/ed25519.js';
+import * as ed25519 from '@noble/ed25519';
+import { sha512 } from '@noble/hashes/sha2.js';
+import { randomBytes } from '@noble/hashes/utils.js';
+import { bech32 } from '@scure/base';
+import { concat, type FieldReader, utf8 } from '../bytes.ts';
+import { sha256 } from '../sha256.ts';
+
+ed25519.hashes.sha512 = sha512;
+
+export const KEY_BYTES = 32;
+export const SIGNATURE_BYTES = 64;
+
+export interface PublicKeys {
+  /** Ed25519 */
+  signing: Uint8Array;
+  /** X25519, for age */
+  encryption: Uint8Array;
+}
+
+export interface Identity {
+  /** The one secret, from which both private keys derive. */
+  seed: Uint8Array;
+  publicKeys: PublicKeys;
+}
+
+export function signingSecret(seed: Uint8Array): Uint8Array {
+  return sha256(utf8('aldis-signing-key-v1'), seed);
+}
+
+function encryptionSecret(seed: Uint8Array): Uint8Array {
+  return sha256(utf8('aldis-age-key-v1'), seed);
+}
+
+/** The identity that a 32-byte seed stands for; without a seed, a new one. */
+export function createIdentity(seed: Uint8Array = randomBytes(KEY_BYTES)): Identity {
+  if (seed.length !== KEY_BYTES) throw new RangeError(`a seed has ${KEY_BYTES} bytes, not ${seed.length}`);
+  const signing = ed25519.getPublicKey(signingSecret(seed));
+  return { seed, publicKeys: { signing, encryption: x25519.getPublicKey(encryptionSecret(seed)) } };
+}
+
+export function encodePublicKeys(keys: PublicKeys): Uint8Array {
+  return concat([keys.signing, keys.encryption]);
+}
+
+export function readPublicKeys(reader: FieldReader): PublicKeys {
+  return { signing: reader.bytes(KEY_BYTES, 'signing key'), encryption: reader.bytes(KEY_BYTES, 'age key') };
+}
+
+/** Signs under a label, so that a signature made for one purpose is worthless for another. */
+export function sign(identity: Identity, label: string, message: Uint8Array): Uint8Array {
+  return signPlain(signingSecret(identity.seed), concat([utf8(label), message]));
+}
+
+export function verify(keys: PublicKeys, label: string, message: Uint8Array, signature: Uint8Array): boolean {
+  return verifyPlain(keys.signing, concat([utf8(label), message]), signature);
+}
+
+export function signPlain(secret: Uint8Array, message: Uint8Array): Uint8Array {
+  return ed25519.sign(message, secret);
+}
+
+/** Strict RFC 8032, which refuses the small-order keys under which anything would verify. */
+export function verifyPlain(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
+  try {
+    return ed25519.verify(signature, message, publicKey, { zip215: false });
+  } catch {
+    return false;
+  }
+}
+
+/** `age1…`, as stock age takes it. */
+export function ageRecipient(keys: PublicKeys): string {
+  return bech32.encodeFromBytes('age', keys.encryption);
+}
+
+/** `AGE-SECRET-KEY-1…`, as stock age takes it. It does not reveal the signing key. */
+export function ageSecretKey(identity: Identity): string {
+  return bech32.encodeFromBytes('age-secret-key-', encryptionSecret(identity.seed)).toUpperCase();
+}

@@ -1,0 +1,47 @@
+import { BlockEncoder } from '../raptorq/encoder.ts';
+import { idOf, type SendableBlock } from './block.ts';
+import { encodePacket, symbolCount } from './packet.ts';
+
+/** Makes one block's packets, reading and encoding the block only while they are wanted. */
+export class BlockSender {
+  readonly block: SendableBlock;
+  readonly sourceSymbols: number;
+  private readonly symbolSize: number;
+  private encoder: BlockEncoder | undefined;
+
+  constructor(block: SendableBlock, symbolSize: number) {
+    this.block = block;
+    this.symbolSize = symbolSize;
+    this.sourceSymbols = symbolCount(block.length, symbolSize);
+  }
+
+  packet(firstSymbolId: number, count: number): Uint8Array {
+    const { block, symbolSize } = this;
+    this.encoder ??= new BlockEncoder(block.read(), symbolSize);
+    return encodePacket({
+      kind: block.role === 'manifest' ? 'manifest' : 'data',
+      symbolSize,
+      blockId: idOf(block),
+      blockLength: block.length,
+      firstSymbolId,
+      symbols: this.encoder.symbols(firstSymbolId, count),
+    });
+  }
+
+  /** Frees the block's memory until its next packet. */
+  release(): void {
+    this.encoder = undefined;
+  }
+}
+
+/** Splits senders into runs whose blocks fit in memory together. */
+export function batchesOf<Sender extends BlockSender>(senders: readonly Sender[], batchBytes: number): Sender[][] {
+  const total = senders.reduce((bytes, sender) => bytes + sender.block.length, 0);
+  const batches: Sender[][] = Array.from({ length: Math.ceil(total / batchBytes) }, () => []);
+  let offset = 0;
+  for (const sender of senders) {
+    batches[Math.floor((offset / total) * batches.length)].push(sender);
+    offset += sender.block.length;
+  }
+  return batches.filter((batch) => batch.length > 0);
+}

@@ -1,0 +1,34 @@
+import { toHex } from '../bytes.ts';
+import { sha256 } from '../sha256.ts';
+
+export const BLOCK_ID_BYTES = 8;
+
+/** How a manifest names a block. */
+export interface BlockRef {
+  /** SHA-256, in hex. */
+  hash: string;
+  length: number;
+}
+
+export type BlockKind = 'manifest' | 'data';
+
+/** A block as a sender holds it, read when it is needed. */
+export interface SendableBlock extends BlockRef {
+  /** All but the manifest travel as data; the role only sets how often a block is sent. */
+  role: 'manifest' | 'table' | 'index' | 'data';
+  read(): Uint8Array;
+}
+
+export function refOf(bytes: Uint8Array): BlockRef {
+  return { hash: toHex(sha256(bytes)), length: bytes.length };
+}
+
+/** How packets name a block: the start of its hash, in hex. */
+export function idOf({ hash }: BlockRef): string {
+  return hash.slice(0, 2 * BLOCK_ID_BYTES);
+}
+
+/** Equal runs of input give equal blocks, which need to travel only once. */
+export function distinct<Ref extends BlockRef>(refs: readonly Ref[]): Ref[] {
+  return [...new Map(refs.map((ref) => [ref.hash, ref])).values()];
+}

@@ -1,0 +1,87 @@
+// docs/format.md, section 9.
+import { Decrypter, Encrypter, type Stanza } from 'age-encryption';
+import { concat, equalBytes } from '../bytes.ts';
+import { AldisError, messageOf } from '../errors.ts';
+import { ageRecipient, ageSecretKey, encodePublicKeys, type Identity, type PublicKeys } from '../identity/identity.ts';
+import { ChunkReader, type Chunks, toReadable } from '../streams.ts';
+import { splitFrames } from './zstd.ts';
+
+const SEALED_BLOCK_BYTES = 2 ** 20;
+/** A zstd skippable frame of 64 bytes, which stock zstd passes over. */
+const SIGNER_FRAME_HEADER = Uint8Array.of(0x5a, 0x2a, 0x4d, 0x18, 64, 0, 0, 0);
+/** age's default. Each step above doubles scrypt's 256 MiB, which would break the memory limit. */
+const MAX_WORK_FACTOR = 18;
+
+/** age encrypts either to a passphrase or to keys, never both. */
+export type Encryption = { passphrase: string } | { recipients: PublicKeys[] };
+
+export interface Secrets {
+  passphrase?: string;
+  /** Every identity that the parcel might be meant for. */
+  identities?: Identity[];
+}
+
+/** The same passphrase, typed on any system, gives the same bytes. */
+export function normalizePassphrase(passphrase: string): string {
+  return passphrase.normalize('NFC');
+}
+
+function signerFrame(signer: PublicKeys): Uint8Array {
+  return concat([SIGNER_FRAME_HEADER, encodePublicKeys(signer)]);
+}
+
+export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Chunks> {
+  const encrypter = new Encrypter();
+  if ('passphrase' in encryption) encrypter.setPassphrase(normalizePassphrase(encryption.passphrase));
+  else for (const keys of encryption.recipients) encrypter.addRecipient(ageRecipient(keys));
+  return encrypter.encrypt(toReadable(plain));
+}
+
+export async function* decrypt(sealed: Chunks, { passphrase, identities = [] }: Secrets): AsyncGenerator<Uint8Array> {
+  let wantsPassphrase = false;
+  const decrypter = new Decrypter();
+  // Identities are tried in order, so this one sees the header before any costly work.
+  decrypter.addIdentity({
+    unwrapFileKey(stanzas: Stanza[]): null {
+      const scrypt = stanzas.find((stanza) => stanza.args[0] === 'scrypt');
+      wantsPassphrase = scrypt !== undefined;
+      if (scrypt && Number(scrypt.args[2]) > MAX_WORK_FACTOR) {
+        throw new AldisError('limit', `Its scrypt work factor is over the limit of ${MAX_WORK_FACTOR}.`);
+      }
+      if (scrypt && passphrase === undefined) throw new AldisError('needs-passphrase', 'It needs a passphrase.');
+      return null;
+    },
+  });
+  if (passphrase !== undefined) decrypter.addPassphrase(normalizePassphrase(passphrase));
+  for (const identity of identities) decrypter.addIdentity(ageSecretKey(identity));
+  try {
+    yield* await decrypter.decrypt(toReadable(sealed));
+  } catch (error) {
+    if (error instanceof Error && 'code' in error) throw error;
+    if (!/no identity matched/.test(messageOf(error))) {
+      throw new AldisError('malformed', `It does not decrypt: ${messageOf(error)}.`);
+    }
+    throw wantsPassphrase
+      ? new AldisError('wrong-passphrase', 'The passphrase is wrong.')
+      : new AldisError('not-a-recipient', 'It is encrypted to someone else’s key.');
+  }
+}
+
+/** Turns zstd frames into an encrypted parcel's blocks. */
+export async function* seal(frames: Chunks, signer: PublicKeys, encryption: Encryption): AsyncGenerator<Uint8Array> {
+  async function* plain(): AsyncGenerator<Uint8Array> {
+    yield signerFrame(signer);
+    yield* frames;
+  }
+  yield* new ChunkReader(await encrypt(plain(), encryption)).pieces(SEALED_BLOCK_BYTES);
+}
+
+/** The reverse of `seal`. Anyone can sign a ciphertext, so the signer must also be named inside it. */
+export async function* unseal(blocks: Chunks, signer: PublicKeys, secrets: Secrets): AsyncGenerator<Uint8Array> {
+  const reader = new ChunkReader(decrypt(blocks, secrets));
+  const expected = signerFrame(signer);
+  if (!equalBytes(await reader.read(expected.length), expected)) {
+    throw new AldisError('bad-signature', 'The parcel was signed by someone other than the one who encrypted it.');
+  }
+  yield* splitFrames(reader);
+}

@@ -1,0 +1,100 @@
+import { clamp, sum } from '../bytes.ts';
+import type { Random } from '../random.ts';
+import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
+import { distinct, type SendableBlock } from './block.ts';
+import { BlockSender, batchesOf } from './block-sender.ts';
+import { SHARED_SYMBOL_SIZE } from './packet.ts';
+
+const BATCH_BYTES = 32 * 2 ** 20;
+/** A parcel of several batches visits each this often per pass, which bounds the wait for a last symbol. */
+const TURNS_PER_PASS = 16;
+const MANIFESTS_PER_SECOND = 2;
+const MIN_PACKETS_PER_MANIFEST = 14;
+/** Tables say which blocks belong to the parcel, so they get a share of their own and arrive early. */
+const PACKETS_PER_TABLE = 100;
+
+export interface FountainPace {
+  symbolsPerPacket: number;
+  packetsPerSecond: number;
+}
+
+class Stream extends BlockSender {
+  /** Passes of this block sent so far; the stream that is furthest behind goes next. */
+  passes = 0;
+  private nextId: number;
+
+  constructor(block: SendableBlock, random: Random) {
+    super(block, SHARED_SYMBOL_SIZE);
+    // A random start among 16 million ids makes a restarted sender's symbols fresh.
+    this.nextId = Math.floor(random() * MAX_SYMBOL_ID);
+  }
+
+  next(count: number): Uint8Array {
+    if (this.nextId + count > MAX_SYMBOL_ID) this.nextId = 0;
+    this.nextId += count;
+    return this.packet(this.nextId - count, count);
+  }
+
+  /** Loss varies more, in proportion, for a small block, so it gets a larger margin. */
+  packetsPerPass(symbolsPerPacket: number): number {
+    const packets = Math.ceil(this.sourceSymbols / symbolsPerPacket);
+    return packets + 1.5 * Math.sqrt(packets);
+  }
+}
+
+function furthestBehind(streams: Stream[]): Stream {
+  return streams.reduce((behind, other) => (other.passes < behind.passes ? other : behind));
+}
+
+/**
+ * An endless stream of fresh packets for a receiver that cannot answer. Blocks advance together, in
+ * proportion to their sizes, so that whatever the loss they all finish at about the same moment.
+ */
+export class Fountain {
+  private readonly manifest: Stream;
+  private readonly tables: Stream[];
+  private readonly batches: Stream[][];
+  private batchIndex = 0;
+  private turnEnd = 1 / TURNS_PER_PASS;
+  private sinceManifest = Number.POSITIVE_INFINITY;
+  private sinceTable = 0;
+
+  constructor(blocks: readonly SendableBlock[], random: Random = Math.random) {
+    const streams = distinct(blocks).map((block) => new Stream(block, random));
+    const withRole = (...roles: SendableBlock['role'][]): Stream[] =>
+      streams.filter((stream) => roles.includes(stream.block.role));
+    [this.manifest] = withRole('manifest');
+    this.tables = withRole('table');
+    this.batches = batchesOf(withRole('index', 'data'), BATCH_BYTES);
+  }
+
+  /** The pace may change from call to call. */
+  next(pace: FountainPace): Uint8Array {
+    if (this.batches.length === 0 || ++this.sinceManifest >= this.packetsPerManifest(pace)) {
+      this.sinceManifest = 0;
+      return this.manifest.next(pace.symbolsPerPacket);
+    }
+    const isTablesTurn = this.tables.length > 0 && ++this.sinceTable % PACKETS_PER_TABLE === 0;
+    const stream = isTablesTurn ? furthestBehind(this.tables) : this.nextInBatch();
+    stream.passes += 1 / stream.packetsPerPass(pace.symbolsPerPacket);
+    return stream.next(pace.symbolsPerPacket);
+  }
+
+  private packetsPerManifest({ symbolsPerPacket, packetsPerSecond }: FountainPace): number {
+    const manifestPackets = Math.ceil(this.manifest.sourceSymbols / symbolsPerPacket);
+    const byTime = Math.max(packetsPerSecond / MANIFESTS_PER_SECOND / manifestPackets, MIN_PACKETS_PER_MANIFEST);
+    const pass = sum(this.batches[0].map((stream) => stream.packetsPerPass(symbolsPerPacket)));
+    return clamp(pass / this.manifest.packetsPerPass(symbolsPerPacket), 2, byTime);
+  }
+
+  private nextInBatch(): Stream {
+    for (;;) {
+      const batch = this.batches[this.batchIndex];
+      const stream = furthestBehind(batch);
+      if (this.batches.length === 1 || stream.passes < this.turnEnd) return stream;
+      for (const finished of batch) finished.release();
+      this.batchIndex = (this.batchIndex + 1) % this.batches.length;
+      if (this.batchIndex === 0) this.turnEnd += 1 / TURNS_PER_PASS;
+    }
+  }
+}

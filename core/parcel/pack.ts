@@ -1,0 +1,94 @@
+import { toHex, utf8 } from '../bytes.ts';
+import { AldisError, type CancelSignal, throwIfCancelled } from '../errors.ts';
+import type { Identity } from '../identity/identity.ts';
+import { createSha256 } from '../sha256.ts';
+import { type BlockRef, refOf, type SendableBlock } from './block.ts';
+import { cutIntoPieces } from './chunker.ts';
+import { type Encryption, seal } from './encryption.ts';
+import type { EntryWithContent } from './entry.ts';
+import { CONTENT_LIMIT_TEXT, ENTRY_LIMIT_TEXT, MAX_ALIAS_BYTES, MAX_ENTRIES, MAX_STREAM_BYTES } from './limits.ts';
+import { type BlockList, encodeManifest, MAX_INLINE_BYTES } from './manifest.ts';
+import { IndexWriter } from './parcel-index.ts';
+import { writeTar } from './tar.ts';
+import { compress, compressionLevel } from './zstd.ts';
+
+export interface PackOptions {
+  identity: Identity;
+  alias?: string;
+  encryption?: Encryption;
+  /** Milliseconds since 1970; now, unless given. */
+  time?: number;
+  signal?: CancelSignal;
+  /** Told how much of the tar stream has been packed. */
+  onProgress?: (streamBytes: number) => void;
+}
+
+export interface PackedBlock extends BlockRef {
+  role: SendableBlock['role'];
+}
+
+/**
+ * Turns entries into signed blocks, handing each to `store` as it is made and the manifest last.
+ * `contentBytes`, the sum of the entries' sizes, sets the compression level.
+ */
+export async function packEntries(
+  entries: Iterable<EntryWithContent> | AsyncIterable<EntryWithContent>,
+  contentBytes: number,
+  store: (block: PackedBlock, bytes: Uint8Array) => void,
+  { identity, alias = '', encryption, time = Date.now(), signal, onProgress }: PackOptions,
+): Promise<void> {
+  if (utf8(alias).length > MAX_ALIAS_BYTES) {
+    throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
+  }
+  const keep = (role: PackedBlock['role'], bytes: Uint8Array): BlockRef => {
+    const ref = refOf(bytes);
+    store({ ...ref, role }, bytes);
+    return ref;
+  };
+  const level = compressionLevel(contentBytes);
+  const blocks: BlockList = { data: [], index: [] };
+  const index = encryption ? null : new IndexWriter(level, (block) => blocks.index.push(keep('index', block)));
+  let entryCount = 0;
+  let streamSize = 0;
+
+  async function* frames(): AsyncGenerator<Uint8Array> {
+    const stream = writeTar(entries, (entry, offset) => {
+      if (++entryCount > MAX_ENTRIES) throw new AldisError('limit', `There is too much to send: ${ENTRY_LIMIT_TEXT}.`);
+      return index?.addEntry(entry, offset);
+    });
+    for await (const piece of cutIntoPieces(stream)) {
+      throwIfCancelled(signal);
+      streamSize += piece.length;
+      if (streamSize > MAX_STREAM_BYTES) throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
+      await index?.addPiece(refOf(piece));
+      yield await compress(piece, level);
+      onProgress?.(streamSize);
+    }
+  }
+
+  const joined = createSha256();
+  // A tiny first block waits here until it is clear whether another follows.
+  let inline: Uint8Array | null = null;
+  for await (const block of encryption ? seal(frames(), identity.publicKeys, encryption) : frames()) {
+    joined.update(block);
+    if (inline) blocks.data.push(keep('data', inline));
+    inline = blocks.data.length === 0 && block.length <= MAX_INLINE_BYTES ? block : null;
+    if (!inline) blocks.data.push(keep('data', block));
+  }
+  if (inline) blocks.data.push(refOf(inline));
+  if (blocks.data.length > 1) await index?.flush();
+
+  const joinedHash = toHex(joined.digest());
+  const facts = { time, alias, encrypted: encryption !== undefined, joinedHash, streamSize, entryCount };
+  const { manifest, tables } = encodeManifest(facts, blocks, inline, identity);
+  for (const table of tables) keep('table', table);
+  keep('manifest', manifest);
+}
+
+/** Packs entries that fit in memory. */
+export async function packParcel(entries: EntryWithContent[], options: PackOptions): Promise<SendableBlock[]> {
+  const blocks: SendableBlock[] = [];
+  const contentBytes = entries.reduce((total, entry) => total + entry.size, 0);
+  await packEntries(entries, contentBytes, (block, bytes) => blocks.push({ ...block, read: () => bytes }), options);
+  return blocks;
+}

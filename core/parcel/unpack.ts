@@ -1,0 +1,79 @@
+import { toHex } from '../bytes.ts';
+import { AldisError } from '../errors.ts';
+import { createSha256 } from '../sha256.ts';
+import type { Chunks } from '../streams.ts';
+import { type BlockRef, refOf } from './block.ts';
+import { type Secrets, unseal } from './encryption.ts';
+import type { EntryWithContent } from './entry.ts';
+import { blockListOf, type Manifest } from './manifest.ts';
+import { readTar } from './tar.ts';
+import { decompress } from './zstd.ts';
+
+/** Where a receiver keeps blocks. */
+export interface BlockSource {
+  /** The bytes held under this name, checked or not, or null. */
+  read(ref: BlockRef): Uint8Array | null;
+  /** Told of a block whose bytes do not match its hash. */
+  reject?(ref: BlockRef): void;
+}
+
+export function readVerified(source: BlockSource, ref: BlockRef): Uint8Array {
+  const bytes = source.read(ref);
+  if (!bytes) throw new AldisError('incomplete', 'A block of the parcel is missing.');
+  if (bytes.length === ref.length && refOf(bytes).hash === ref.hash) return bytes;
+  source.reject?.(ref);
+  throw new AldisError('incomplete', 'A block failed its hash and must be collected again.');
+}
+
+/** Each block matches its signed hash. Only the end of the loop proves that the whole does too. */
+export function* verifiedBlocks(manifest: Manifest, source: BlockSource): Generator<Uint8Array> {
+  const joined = createSha256();
+  for (const ref of blockListOf(manifest, (table) => readVerified(source, table)).data) {
+    const block = manifest.inline ?? readVerified(source, ref);
+    joined.update(block);
+    yield block;
+  }
+  if (toHex(joined.digest()) !== manifest.joinedHash) {
+    throw new AldisError('bad-signature', 'The joined blocks do not have the SHA-256 that was signed.');
+  }
+}
+
+/** The entries of a tar stream, which must have the size and entry count that the manifest declared. */
+export async function* declaredEntries(manifest: Manifest, pieces: Chunks): AsyncGenerator<EntryWithContent> {
+  const refuse = (what: string): never => {
+    throw new AldisError('malformed', `The parcel does not hold the ${what} that its manifest declared.`);
+  };
+  async function* bounded(): AsyncGenerator<Uint8Array> {
+    let size = 0;
+    for await (const piece of pieces) {
+      size += piece.length;
+      if (size > manifest.streamSize) break;
+      yield piece;
+    }
+    if (size !== manifest.streamSize) refuse(`${manifest.streamSize} bytes`);
+  }
+  let count = 0;
+  for await (const entry of readTar(bounded())) {
+    if (++count > manifest.entryCount) break;
+    yield entry;
+  }
+  if (count !== manifest.entryCount) refuse(`${manifest.entryCount} entries`);
+}
+
+/**
+ * The parcel's entries, decrypted if need be. Treat them as unverified until the loop has ended without
+ * an error. Their paths are as the sender wrote them, and may point anywhere.
+ */
+export function unpackParcel(
+  manifest: Manifest,
+  source: BlockSource,
+  secrets: Secrets = {},
+): AsyncGenerator<EntryWithContent> {
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    const blocks = verifiedBlocks(manifest, source);
+    for await (const frame of manifest.encrypted ? unseal(blocks, manifest.signer, secrets) : blocks) {
+      yield await decompress(frame);
+    }
+  }
+  return declaredEntries(manifest, pieces());
+}

@@ -1,0 +1,96 @@
+import type { CancelSignal } from '../errors.ts';
+import {
+  checkSymbolId,
+  checkSymbolSize,
+  internalId,
+  MAX_ROW_WEIGHT,
+  type Parameters,
+  parametersFor,
+  writeRow,
+} from './parameters.ts';
+import { execute } from './program.ts';
+import { type Plan, planSolution } from './solver.ts';
+
+const PLAN_CACHE_BYTES = 32 * 2 ** 20;
+
+/** By K', least recently used first. */
+const plans = new Map<number, Plan>();
+
+function encodingPlan(parameters: Parameters, signal?: CancelSignal): Plan {
+  const { Kp } = parameters;
+  const plan = plans.get(Kp) ?? planSolution(parameters, Kp, consecutive(0, Kp), signal);
+  if (typeof plan === 'number') throw new Error(`RFC 6330 guarantees a solution for K' = ${Kp}`);
+  plans.delete(Kp);
+  plans.set(Kp, plan);
+  let cachedBytes = 0;
+  for (const [key, { program }] of [...plans].reverse()) {
+    cachedBytes += program.code.buffer.byteLength;
+    if (cachedBytes > PLAN_CACHE_BYTES && key !== Kp) plans.delete(key);
+  }
+  return plan;
+}
+
+function consecutive(first: number, count: number): Int32Array {
+  const values = new Int32Array(count);
+  for (let i = 0; i < count; i++) values[i] = first + i;
+  return values;
+}
+
+const row = new Int32Array(MAX_ROW_WEIGHT);
+
+/** Makes any symbol of one source block on demand, numbered as in RFC 6330. */
+export class BlockEncoder {
+  /** K: the symbols with lower ids are the data itself, the last one padded with zeros. */
+  readonly sourceSymbols: number;
+  readonly symbolSize: number;
+  private readonly data: Uint8Array;
+  private readonly parameters: Parameters;
+  private readonly signal: CancelSignal | undefined;
+  private intermediate: Int32Array | Uint8Array | undefined;
+
+  /** Keeps `data`, which must not change. The costly work waits for the first repair symbol. */
+  constructor(data: Uint8Array, symbolSize: number, signal?: CancelSignal) {
+    checkSymbolSize(symbolSize);
+    this.sourceSymbols = Math.ceil(data.length / symbolSize);
+    this.parameters = parametersFor(this.sourceSymbols);
+    this.symbolSize = symbolSize;
+    this.data = data;
+    this.signal = signal;
+  }
+
+  /** `count` consecutive symbols, joined. */
+  symbols(firstId: number, count = 1): Uint8Array {
+    checkSymbolId(firstId);
+    checkSymbolId(firstId + Math.max(count - 1, 0));
+    const { symbolSize, sourceSymbols } = this;
+    const bytes = new Uint8Array(count * symbolSize);
+    bytes.set(this.data.subarray(firstId * symbolSize, (firstId + count) * symbolSize));
+    if (firstId + count <= sourceSymbols) return bytes;
+
+    this.intermediate ??= this.asLanes(this.solve());
+    const { intermediate } = this;
+    const lanes = this.asLanes(bytes);
+    const width = lanes.length / count;
+    for (let id = Math.max(firstId, sourceSymbols); id < firstId + count; id++) {
+      const weight = writeRow(this.parameters, internalId(id, sourceSymbols, this.parameters), row, 0);
+      const target = (id - firstId) * width;
+      for (let term = 0; term < weight; term++) {
+        const source = row[term] * width;
+        for (let i = 0; i < width; i++) lanes[target + i] ^= intermediate[source + i];
+      }
+    }
+    return bytes;
+  }
+
+  private asLanes(bytes: Uint8Array): Int32Array | Uint8Array {
+    return this.symbolSize % 4 === 0 ? new Int32Array(bytes.buffer) : bytes;
+  }
+
+  private solve(): Uint8Array {
+    const { parameters, symbolSize, signal } = this;
+    const { program, intermediate } = encodingPlan(parameters, signal);
+    const padding = new Uint8Array((parameters.Kp - this.sourceSymbols) * symbolSize);
+    const outputs = consecutive(intermediate, parameters.L);
+    return execute(program, { symbolSize, inputs: [this.data, padding], outputs, signal });
+  }
+}

@@ -1,0 +1,22 @@
+// Plain JavaScript, because it runs before anything that could compile TypeScript is installed.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+
+const root = new URL('..', import.meta.url);
+const readJson = (path) => JSON.parse(readFileSync(new URL(path, root), 'utf8'));
+
+function isInstalled([name, version]) {
+  const manifest = `node_modules/${name}/package.json`;
+  return existsSync(new URL(manifest, root)) && readJson(manifest).version === version;
+}
+
+const { dependencies, devDependencies } = readJson('package.json');
+if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
+  console.error('Installing dependencies…');
+  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --loglevel=error', {
+    cwd: root,
+    stdio: 'inherit',
+    shell: true,
+  });
+  process.exit(status ?? 1);
+}
