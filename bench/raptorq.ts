@@ -47,7 +47,8 @@ export function benchRaptorq(report: Report): void {
     if (!block || !equalBytes(block, data)) throw new Error('A decoder gave wrong bytes.');
   }
 
-  const rate = (bytes: number, milliseconds: number): string => `${(bytes / milliseconds / 1000).toFixed(0)} MB/s`;
+  const rate = (bytes: number, milliseconds: number): string =>
+    `${(bytes / milliseconds / 1000).toFixed(0)} MB/s`;
   for (const [name, ours, peer] of [
     ['encode', encodeOurs, encodePeer],
     ['decode', decodeOurs, decodePeer],

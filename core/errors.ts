@@ -30,8 +30,11 @@ export interface Failure {
   message: string;
 }
 
-export function hasCode(error: unknown, ...codes: ErrorCode[]): error is AldisError {
-  return error instanceof AldisError && codes.includes(error.code);
+export function hasCode<Code extends ErrorCode>(
+  error: unknown,
+  ...codes: Code[]
+): error is AldisError & { code: Code } {
+  return error instanceof AldisError && codes.includes(error.code as Code);
 }
 
 export function messageOf(error: unknown): string {

@@ -30,7 +30,8 @@ export class ChunkReader {
   private rest: Uint8Array = new Uint8Array(0);
 
   constructor(chunks: Chunks) {
-    this.iterator = Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
+    this.iterator =
+      Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
   }
 
   /** `length` bytes, or fewer at the end of the stream. */

@@ -35,7 +35,8 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
  * byte-order mark. Returns null for anything else, since guessing a code page could misread a secret.
  */
 export function decodeSavedText(bytes: Uint8Array): string | null {
-  const zerosAt = (parity: number): number => bytes.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  const zerosAt = (parity: number): number =>
+    bytes.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   let encoding = 'utf-8';
   if (bytes[0] === 0xff && bytes[1] === 0xfe) encoding = 'utf-16le';
   else if (bytes[0] === 0xfe && bytes[1] === 0xff) encoding = 'utf-16be';

@@ -35,7 +35,10 @@ export class BlockSender {
 }
 
 /** Splits senders into runs whose blocks fit in memory together. */
-export function batchesOf<Sender extends BlockSender>(senders: readonly Sender[], batchBytes: number): Sender[][] {
+export function batchesOf<Sender extends BlockSender>(
+  senders: readonly Sender[],
+  batchBytes: number,
+): Sender[][] {
   const total = senders.reduce((bytes, sender) => bytes + sender.block.length, 0);
   const batches: Sender[][] = Array.from({ length: Math.ceil(total / batchBytes) }, () => []);
   let offset = 0;

@@ -2,7 +2,13 @@
 import { Decrypter, Encrypter, type Stanza } from 'age-encryption';
 import { concat, equalBytes } from '../bytes.ts';
 import { AldisError, messageOf } from '../errors.ts';
-import { ageRecipient, ageSecretKey, encodePublicKeys, type Identity, type PublicKeys } from '../identity/identity.ts';
+import {
+  ageRecipient,
+  ageSecretKey,
+  encodePublicKeys,
+  type Identity,
+  type PublicKeys,
+} from '../identity/identity.ts';
 import { ChunkReader, type Chunks, toReadable } from '../streams.ts';
 import { splitFrames } from './zstd.ts';
 
@@ -37,7 +43,10 @@ export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Ch
   return encrypter.encrypt(toReadable(plain));
 }
 
-export async function* decrypt(sealed: Chunks, { passphrase, identities = [] }: Secrets): AsyncGenerator<Uint8Array> {
+export async function* decrypt(
+  sealed: Chunks,
+  { passphrase, identities = [] }: Secrets,
+): AsyncGenerator<Uint8Array> {
   let wantsPassphrase = false;
   const decrypter = new Decrypter();
   // Identities are tried in order, so this one sees the header before any costly work.
@@ -48,7 +57,8 @@ export async function* decrypt(sealed: Chunks, { passphrase, identities = [] }: 
       if (scrypt && Number(scrypt.args[2]) > MAX_WORK_FACTOR) {
         throw new AldisError('limit', `Its scrypt work factor is over the limit of ${MAX_WORK_FACTOR}.`);
       }
-      if (scrypt && passphrase === undefined) throw new AldisError('needs-passphrase', 'It needs a passphrase.');
+      if (scrypt && passphrase === undefined)
+        throw new AldisError('needs-passphrase', 'It needs a passphrase.');
       return null;
     },
   });
@@ -68,7 +78,11 @@ export async function* decrypt(sealed: Chunks, { passphrase, identities = [] }: 
 }
 
 /** Turns zstd frames into an encrypted parcel's blocks. */
-export async function* seal(frames: Chunks, signer: PublicKeys, encryption: Encryption): AsyncGenerator<Uint8Array> {
+export async function* seal(
+  frames: Chunks,
+  signer: PublicKeys,
+  encryption: Encryption,
+): AsyncGenerator<Uint8Array> {
   async function* plain(): AsyncGenerator<Uint8Array> {
     yield signerFrame(signer);
     yield* frames;
@@ -77,11 +91,18 @@ export async function* seal(frames: Chunks, signer: PublicKeys, encryption: Encr
 }
 
 /** The reverse of `seal`. Anyone can sign a ciphertext, so the signer must also be named inside it. */
-export async function* unseal(blocks: Chunks, signer: PublicKeys, secrets: Secrets): AsyncGenerator<Uint8Array> {
+export async function* unseal(
+  blocks: Chunks,
+  signer: PublicKeys,
+  secrets: Secrets,
+): AsyncGenerator<Uint8Array> {
   const reader = new ChunkReader(decrypt(blocks, secrets));
   const expected = signerFrame(signer);
   if (!equalBytes(await reader.read(expected.length), expected)) {
-    throw new AldisError('bad-signature', 'The parcel was signed by someone other than the one who encrypted it.');
+    throw new AldisError(
+      'bad-signature',
+      'The parcel was signed by someone other than the one who encrypted it.',
+    );
   }
   yield* splitFrames(reader);
 }

@@ -82,7 +82,10 @@ export class Fountain {
 
   private packetsPerManifest({ symbolsPerPacket, packetsPerSecond }: FountainPace): number {
     const manifestPackets = Math.ceil(this.manifest.sourceSymbols / symbolsPerPacket);
-    const byTime = Math.max(packetsPerSecond / MANIFESTS_PER_SECOND / manifestPackets, MIN_PACKETS_PER_MANIFEST);
+    const byTime = Math.max(
+      packetsPerSecond / MANIFESTS_PER_SECOND / manifestPackets,
+      MIN_PACKETS_PER_MANIFEST,
+    );
     const pass = sum(this.batches[0].map((stream) => stream.packetsPerPass(symbolsPerPacket)));
     return clamp(pass / this.manifest.packetsPerPass(symbolsPerPacket), 2, byTime);
   }

@@ -164,7 +164,13 @@ export function decodeManifest(bytes: Uint8Array): Manifest {
   return manifest;
 }
 
-function checkLimits({ joinedSize, streamSize, entryCount, dataBlockCount, indexBlockCount }: Manifest): void {
+function checkLimits({
+  joinedSize,
+  streamSize,
+  entryCount,
+  dataBlockCount,
+  indexBlockCount,
+}: Manifest): void {
   const refuse = (claim: string, limit: string): never => {
     throw new AldisError('limit', `The parcel claims ${claim}, but ${limit}.`);
   };
@@ -181,8 +187,10 @@ function checkLimits({ joinedSize, streamSize, entryCount, dataBlockCount, index
 
 function checkedList(manifest: Manifest, refs: BlockRef[], reader: FieldReader): BlockList {
   const data = refs.slice(0, manifest.dataBlockCount);
-  if (refs.length !== manifest.dataBlockCount + manifest.indexBlockCount) reader.fail('its block count is wrong');
-  if (sum(data.map((ref) => ref.length)) !== manifest.joinedSize) reader.fail('its blocks do not add up to its size');
+  if (refs.length !== manifest.dataBlockCount + manifest.indexBlockCount)
+    reader.fail('its block count is wrong');
+  if (sum(data.map((ref) => ref.length)) !== manifest.joinedSize)
+    reader.fail('its blocks do not add up to its size');
   if (merkleRoot(data) !== manifest.root) reader.fail('its Merkle root is not that of its blocks');
   return { data, index: refs.slice(manifest.dataBlockCount) };
 }

@@ -6,7 +6,13 @@ import { type BlockRef, refOf, type SendableBlock } from './block.ts';
 import { cutIntoPieces } from './chunker.ts';
 import { type Encryption, seal } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
-import { CONTENT_LIMIT_TEXT, ENTRY_LIMIT_TEXT, MAX_ALIAS_BYTES, MAX_ENTRIES, MAX_STREAM_BYTES } from './limits.ts';
+import {
+  CONTENT_LIMIT_TEXT,
+  ENTRY_LIMIT_TEXT,
+  MAX_ALIAS_BYTES,
+  MAX_ENTRIES,
+  MAX_STREAM_BYTES,
+} from './limits.ts';
 import { type BlockList, encodeManifest, MAX_INLINE_BYTES } from './manifest.ts';
 import { IndexWriter } from './parcel-index.ts';
 import { writeTar } from './tar.ts';
@@ -47,19 +53,23 @@ export async function packEntries(
   };
   const level = compressionLevel(contentBytes);
   const blocks: BlockList = { data: [], index: [] };
-  const index = encryption ? null : new IndexWriter(level, (block) => blocks.index.push(keep('index', block)));
+  const index = encryption
+    ? null
+    : new IndexWriter(level, (block) => blocks.index.push(keep('index', block)));
   let entryCount = 0;
   let streamSize = 0;
 
   async function* frames(): AsyncGenerator<Uint8Array> {
     const stream = writeTar(entries, (entry, offset) => {
-      if (++entryCount > MAX_ENTRIES) throw new AldisError('limit', `There is too much to send: ${ENTRY_LIMIT_TEXT}.`);
+      if (++entryCount > MAX_ENTRIES)
+        throw new AldisError('limit', `There is too much to send: ${ENTRY_LIMIT_TEXT}.`);
       return index?.addEntry(entry, offset);
     });
     for await (const piece of cutIntoPieces(stream)) {
       throwIfCancelled(signal);
       streamSize += piece.length;
-      if (streamSize > MAX_STREAM_BYTES) throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
+      if (streamSize > MAX_STREAM_BYTES)
+        throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
       await index?.addPiece(refOf(piece));
       yield await compress(piece, level);
       onProgress?.(streamSize);
@@ -86,9 +96,17 @@ export async function packEntries(
 }
 
 /** Packs entries that fit in memory. */
-export async function packParcel(entries: EntryWithContent[], options: PackOptions): Promise<SendableBlock[]> {
+export async function packParcel(
+  entries: EntryWithContent[],
+  options: PackOptions,
+): Promise<SendableBlock[]> {
   const blocks: SendableBlock[] = [];
   const contentBytes = entries.reduce((total, entry) => total + entry.size, 0);
-  await packEntries(entries, contentBytes, (block, bytes) => blocks.push({ ...block, read: () => bytes }), options);
+  await packEntries(
+    entries,
+    contentBytes,
+    (block, bytes) => blocks.push({ ...block, read: () => bytes }),
+    options,
+  );
   return blocks;
 }

@@ -60,8 +60,12 @@ export function decodePacket(bytes: Uint8Array): Packet | PacketFault {
   const firstSymbolId = getUint(bytes, 15, 3);
   const symbols = bytes.subarray(PACKET_HEADER_BYTES, -CHECKSUM_BYTES);
   const count = symbols.length / symbolSize;
-  if (!Number.isInteger(count) || blockLength === 0 || firstSymbolId + count - 1 > MAX_SYMBOL_ID) return 'damaged';
-  const longest = Math.min(kind === 'manifest' ? MAX_MANIFEST_BYTES : MAX_BLOCK_BYTES, symbolSize * MAX_SOURCE_SYMBOLS);
+  if (!Number.isInteger(count) || blockLength === 0 || firstSymbolId + count - 1 > MAX_SYMBOL_ID)
+    return 'damaged';
+  const longest = Math.min(
+    kind === 'manifest' ? MAX_MANIFEST_BYTES : MAX_BLOCK_BYTES,
+    symbolSize * MAX_SOURCE_SYMBOLS,
+  );
   if (blockLength > longest || bytes.length > MAX_PACKET_BYTES) return 'over-limit';
   const blockId = toHex(bytes.subarray(4, 4 + BLOCK_ID_BYTES));
   return { kind, symbolSize, blockId, blockLength, firstSymbolId, symbols };

@@ -51,7 +51,8 @@ export async function* writeTar(
       if (size > entry.size) break;
       yield chunk;
     }
-    if (size !== entry.size) throw new AldisError('io', `${quote(entry.path)} changed size while it was being read.`);
+    if (size !== entry.size)
+      throw new AldisError('io', `${quote(entry.path)} changed size while it was being read.`);
     yield new Uint8Array(roundUp(size, RECORD_BYTES) - size);
     offset += header.length + roundUp(size, RECORD_BYTES);
   }

@@ -35,7 +35,8 @@ function littleEndian(bytes: Uint8Array): number {
 
 /** Where the content size lies in a frame that starts with these five bytes (RFC 8878, section 3.1.1.1). */
 function headerLayout(start: Uint8Array): { sizeAt: number; sizeBytes: number; hasChecksum: boolean } {
-  if (start.length < 5 || littleEndian(start.subarray(0, 4)) !== FRAME_MAGIC) throw malformed('it is not a zstd frame');
+  if (start.length < 5 || littleEndian(start.subarray(0, 4)) !== FRAME_MAGIC)
+    throw malformed('it is not a zstd frame');
   const descriptor = start[4];
   const isSingleSegment = (descriptor >> 5) & 1;
   return {
@@ -48,7 +49,8 @@ function headerLayout(start: Uint8Array): { sizeAt: number; sizeBytes: number; h
 /** Checks the size that the frame declares first, because the library would allocate whatever it says. */
 export async function decompress(frame: Uint8Array): Promise<Uint8Array> {
   const { sizeAt, sizeBytes } = headerLayout(frame);
-  if (sizeBytes === 0 || sizeAt + sizeBytes > frame.length) throw malformed('its zstd frame declares no size');
+  if (sizeBytes === 0 || sizeAt + sizeBytes > frame.length)
+    throw malformed('its zstd frame declares no size');
   const size = littleEndian(frame.subarray(sizeAt, sizeAt + sizeBytes));
   if (size > MAX_PIECE_BYTES) throw malformed(`it would unpack to ${size} bytes, and the limit is 2 MiB`);
   await load();

@@ -72,11 +72,17 @@ export class BlockDecoder {
       internalIds[slot++] = internalId(id, K, parameters);
     }
     const program = this.planMissingSymbols(outputs, internalIds, signal);
-    return program && execute(program, { symbolSize, inputs: this.runs, outputs, signal }).subarray(0, this.length);
+    return (
+      program && execute(program, { symbolSize, inputs: this.runs, outputs, signal }).subarray(0, this.length)
+    );
   }
 
   /** Fills each -1 in `outputs` with the slot where the returned program leaves that source symbol. */
-  private planMissingSymbols(outputs: Int32Array, internalIds: Int32Array, signal?: CancelSignal): Program | null {
+  private planMissingSymbols(
+    outputs: Int32Array,
+    internalIds: Int32Array,
+    signal?: CancelSignal,
+  ): Program | null {
     if (!outputs.includes(-1)) {
       const copyOnly = new Program(1);
       copyOnly.allocate(internalIds.length);

@@ -52,7 +52,8 @@ export function transpose({ starts, columns }: SparseMatrix, width: number): Spa
   const next = newStarts.slice();
   const rows = new Int32Array(newStarts[width]);
   for (let row = 0; row < rowCount; row++) {
-    for (let i = starts[row]; i < starts[row + 1]; i++) if (columns[i] < width) rows[next[columns[i]]++] = row;
+    for (let i = starts[row]; i < starts[row + 1]; i++)
+      if (columns[i] < width) rows[next[columns[i]]++] = row;
   }
   return { starts: newStarts, columns: rows };
 }

@@ -22,7 +22,8 @@ export function checkOti(oti: Oti): Oti {
     throw new AldisError('malformed', `The RaptorQ parameters are not valid: ${reason}.`);
   };
   const within = (name: string, value: number, low: number, high: number): void => {
-    if (!Number.isInteger(value) || value < low || value > high) refuse(`${name} is ${value}, not ${low} to ${high}`);
+    if (!Number.isInteger(value) || value < low || value > high)
+      refuse(`${name} is ${value}, not ${low} to ${high}`);
   };
   within('the alignment Al', alignment, 1, 255);
   within('the symbol size T', symbolSize, 1, 65_535);
@@ -77,7 +78,12 @@ export interface SourceBlock {
 export function sourceBlocksOf({ transferLength, symbolSize, sourceBlocks }: Oti): SourceBlock[] {
   let offset = 0;
   return partition(Math.ceil(transferLength / symbolSize), sourceBlocks).map((symbols, number) => {
-    const block = { number, offset, length: Math.min(symbols * symbolSize, transferLength - offset), symbols };
+    const block = {
+      number,
+      offset,
+      length: Math.min(symbols * symbolSize, transferLength - offset),
+      symbols,
+    };
     offset += block.length;
     return block;
   });
@@ -100,12 +106,16 @@ export function forEachSubSymbol(
 /** A source block's bytes as its joined source symbols. */
 export function toSymbols(oti: Oti, block: SourceBlock, bytes: Uint8Array): Uint8Array {
   const symbols = new Uint8Array(block.symbols * oti.symbolSize);
-  forEachSubSymbol(oti, block.symbols, (from, to, width) => symbols.set(bytes.subarray(from, from + width), to));
+  forEachSubSymbol(oti, block.symbols, (from, to, width) =>
+    symbols.set(bytes.subarray(from, from + width), to),
+  );
   return symbols;
 }
 
 export function fromSymbols(oti: Oti, block: SourceBlock, symbols: Uint8Array): Uint8Array {
   const bytes = new Uint8Array(symbols.length);
-  forEachSubSymbol(oti, block.symbols, (to, from, width) => bytes.set(symbols.subarray(from, from + width), to));
+  forEachSubSymbol(oti, block.symbols, (to, from, width) =>
+    bytes.set(symbols.subarray(from, from + width), to),
+  );
   return bytes.subarray(0, block.length);
 }

@@ -125,7 +125,11 @@ interface Stripe {
   width: number;
 }
 
-function load(slots: Uint8Array, inputs: readonly Uint8Array[], { symbolSize, stride, from, width }: Stripe): void {
+function load(
+  slots: Uint8Array,
+  inputs: readonly Uint8Array[],
+  { symbolSize, stride, from, width }: Stripe,
+): void {
   let at = 0;
   for (const run of inputs) {
     const count = Math.ceil(run.length / symbolSize);

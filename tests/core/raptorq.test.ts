@@ -46,7 +46,9 @@ test.each([1, 10, 11, 101, 1000, 5000, 20_000, 56_403])('K %i matches npm raptor
   const shift = parametersFor(K).Kp - K;
   const encoder = new BlockEncoder(data, 64);
   const theirRepair = PeerEncoder.with_defaults(data, 64).encode(30).slice(K);
-  expect(theirRepair.map((packet) => getUint(packet, 1, 3) - shift)).toEqual(theirRepair.map((_, i) => K + i));
+  expect(theirRepair.map((packet) => getUint(packet, 1, 3) - shift)).toEqual(
+    theirRepair.map((_, i) => K + i),
+  );
   expect(hex(encoder.symbols(K, 30))).toBe(theirRepair.map((packet) => hex(packet.subarray(4))).join(''));
 
   const peer = PeerDecoder.with_defaults(BigInt(data.length), 64);

@@ -1,0 +1,129 @@
+import type { Command } from 'commander';
+import { AldisError } from '../../../core/errors.ts';
+import { formatBytes, plural, quote } from '../../../core/text.ts';
+import { readHistory } from '../../main/history.ts';
+import { describeSender, Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
+import { define, type Run } from '../run.ts';
+import { describeShare } from '../terminal.ts';
+
+function list({ station, terminal, result }: Run): void {
+  const { transfers, unclaimedBytes } = station.inbox.status();
+  const sealed = station.outbox.sealed();
+  Object.assign(result, { transfers, unclaimedBytes, outbox: sealed });
+  if (transfers.length === 0) terminal.say('The inbox has no transfers.');
+  for (const { id, isComplete, bytesHeld, size, encrypted, sender } of transfers) {
+    const state = isComplete
+      ? `${formatBytes(size)}, all here and not yet saved`
+      : describeShare(bytesHeld, size);
+    terminal.say(
+      `${id.slice(0, 8)}  ${state}${encrypted ? ', encrypted' : ''}, signed by ${describeSender(sender)}`,
+    );
+  }
+  if (unclaimedBytes > 0) terminal.say(`${formatBytes(unclaimedBytes)} is waiting for a manifest.`);
+  if (sealed.count > 0)
+    terminal.say(
+      `The outbox keeps ${plural(sealed.count, 'encrypted parcel')} (${formatBytes(sealed.bytes)}) for resuming.`,
+    );
+}
+
+async function save(run: Run, id: string, options: ReceiverOptions): Promise<void> {
+  const { inbox } = run.station;
+  const receiver = new Receiver(run, options);
+  await inbox.collector.settle();
+  const transfer = inbox.find(id);
+  if (transfer.isComplete) return receiver.save(transfer);
+  throw receiver.shortfall([transfer], new AldisError('incomplete', 'The transfer is incomplete.'));
+}
+
+async function salvage(run: Run, id: string, options: ReceiverOptions): Promise<void> {
+  const { inbox, delivery } = run.station;
+  const receiver = new Receiver(run, options);
+  await inbox.collector.settle();
+  const transfer = inbox.find(id);
+  if (transfer.isComplete) return receiver.save(transfer);
+  const report = await receiver.withSecrets(transfer, (open) =>
+    delivery.salvage(transfer, options.out, open),
+  );
+  receiver.announce(transfer, report, 'SALVAGED from an incomplete parcel');
+  run.result.missing = report.missing;
+  for (const path of report.missing) run.terminal.say(`Missing ${quote(path)}`);
+  if (report.missing.length > 0) {
+    throw new AldisError(
+      'incomplete',
+      `${plural(report.missing.length, 'file')} could not be salvaged. The transfer stays in the inbox.`,
+    );
+  }
+}
+
+function discard(
+  { station, terminal }: Run,
+  ids: string[],
+  options: { all?: boolean; outbox?: boolean },
+): void {
+  const { inbox, outbox } = station;
+  if (ids.length === 0 && !options.all && !options.outbox)
+    throw new AldisError('usage', 'Name a transfer, or give --all or --outbox.');
+  const transfers = options.all ? inbox.list() : ids.map((id) => inbox.find(id));
+  for (const transfer of transfers) inbox.remove(transfer);
+  if (options.all) inbox.discardUnclaimed();
+  if (options.outbox) outbox.clearSealed();
+  terminal.say(
+    `Discarded ${plural(transfers.length, 'transfer')}${options.outbox ? ', and emptied the outbox' : ''}.`,
+  );
+}
+
+function history({ station, terminal, result }: Run): void {
+  const entries = readHistory(station.home);
+  result.history = entries;
+  if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
+  for (const { time, direction, how, size, signer, sha256, paths } of entries) {
+    terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
+    terminal.say(`  signed by ${describeSender(station.keyring.senderOf(signer))}`);
+    terminal.say(`  SHA-256 ${sha256}`);
+  }
+}
+
+export function addInbox(program: Command): void {
+  const inbox = program
+    .command('inbox')
+    .description('transfers that are unfinished or not yet saved')
+    .addHelpText('after', '\nExample:\n  aldis inbox list');
+  const opener = (name: string, summary: string): Command =>
+    withReceiverOptions(
+      inbox
+        .command(name)
+        .description(summary)
+        .argument('<id>', 'the transfer, as “inbox list” shows it')
+        .requiredOption('--out <dir>', 'where to save'),
+    );
+
+  define(
+    inbox.command('list', { isDefault: true }).description('list them'),
+    'aldis inbox list --json',
+    list,
+  );
+  define(
+    opener('save', 'save one that is all here'),
+    'aldis inbox save 3fa85f64 --passphrase-file secret.txt --out received',
+    save,
+  );
+  define(
+    opener('salvage', 'save the whole files of an incomplete one, and list the rest'),
+    'aldis inbox salvage 3fa85f64 --out rescued',
+    salvage,
+  );
+  define(
+    inbox
+      .command('discard [id...]')
+      .description('delete transfers and their progress')
+      .option('--all', 'everything in the inbox')
+      .option('--outbox', 'the encrypted parcels that are kept for resuming'),
+    'aldis inbox discard 3fa85f64',
+    discard,
+  );
+  define(
+    program.command('history').description('what has crossed the gap, in either direction'),
+    'aldis history --json > history.json',
+    history,
+  );
+}

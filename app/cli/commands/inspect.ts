@@ -1,0 +1,67 @@
+import type { Command } from 'commander';
+import { fromUtf8, toHex } from '../../../core/bytes.ts';
+import { packetInCode } from '../../../core/codes.ts';
+import type { AldisError } from '../../../core/errors.ts';
+import { decodePacket } from '../../../core/parcel/packet.ts';
+import type { FoundCode } from '../../../core/qr/image.ts';
+import { plural, quote } from '../../../core/text.ts';
+import { readInputs } from '../../main/inputs/read-inputs.ts';
+import { define, type Run } from '../run.ts';
+
+const PREVIEW_LENGTH = 100;
+
+function describeCode({ bytes }: FoundCode): string {
+  const packet = decodePacket(packetInCode(bytes));
+  if (typeof packet !== 'string') {
+    const symbols = plural(packet.symbols.length / packet.symbolSize, 'symbol');
+    return `Aldis ${packet.kind} packet, unverified: block ${packet.blockId}, ${symbols} from ${packet.firstSymbolId}`;
+  }
+  const text = fromUtf8(bytes);
+  const shown = text ?? toHex(bytes);
+  const preview = shown.length > PREVIEW_LENGTH ? `${shown.slice(0, PREVIEW_LENGTH)}…` : shown;
+  return `${plural(bytes.length, 'byte')}: ${text === null ? preview : quote(preview)}`;
+}
+
+async function inspect({ terminal, job, result }: Run, inputs: string[]): Promise<void> {
+  const frames: object[] = [];
+  const failures: AldisError[] = [];
+  result.frames = frames;
+  const found = readInputs(inputs, {
+    ...job,
+    onNote: (note) => terminal.note(note),
+    onFailure: (error) => failures.push(error),
+  });
+  for await (const { path, index, reading, packets } of found) {
+    if (!reading) {
+      terminal.say(`${path}: ${plural(packets.length, 'packet')}, not in QR codes`);
+      continue;
+    }
+    const { codes, unread } = reading;
+    terminal.say(
+      `${path} #${index + 1}: ${plural(codes.length, 'code')}${unread.length > 0 ? `, ${unread.length} unreadable` : ''}`,
+    );
+    for (const code of codes) terminal.say(`  ${describeCode(code)}`);
+    if (!terminal.isJson) continue;
+    frames.push({
+      source: path,
+      index,
+      unreadable: unread.length,
+      codes: codes.map(({ bytes, size, corners }) => ({
+        hex: toHex(bytes),
+        text: fromUtf8(bytes),
+        version: (size - 17) / 4,
+        corners: corners.map(({ x, y }) => [Math.round(x), Math.round(y)]),
+      })),
+    });
+  }
+  for (const failure of failures.slice(1)) terminal.note(failure.message);
+  if (failures.length > 0) throw failures[0];
+}
+
+export function addInspect(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('list every QR code found, whoever made it; nothing is kept')
+    .argument('<input...>', 'images, PDFs, videos, or folders of them');
+  define(command, 'aldis inspect photo.jpg --json', inspect);
+}

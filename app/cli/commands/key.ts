@@ -1,0 +1,210 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { AldisError } from '../../../core/errors.ts';
+import { formatFingerprint, parseFingerprint } from '../../../core/identity/fingerprint.ts';
+import { ageSecretKey } from '../../../core/identity/identity.ts';
+import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
+import { drawText } from '../../../core/qr/draw.ts';
+import { withQuietZone } from '../../../core/qr/image.ts';
+import { collect } from '../../../core/streams.ts';
+import { decodeSavedText, quote } from '../../../core/text.ts';
+import { writeAtomically } from '../../main/disk.ts';
+import { keyInText, keyTextInFile } from '../../main/keys/key-files.ts';
+import { halfBlockLines } from '../half-blocks.ts';
+import {
+  KEY_PASSPHRASE_OPTION,
+  type KeyPassphraseOption,
+  obtainPassphrase,
+  unlockOwnKey,
+} from '../passphrases.ts';
+import { define, type Run } from '../run.ts';
+
+interface KeyOptions extends KeyPassphraseOption {
+  name?: string;
+  out?: string;
+  passphraseFile?: string;
+  qr?: boolean;
+  secret?: boolean;
+  age?: boolean;
+}
+
+function show({ station, terminal, result }: Run, { qr }: KeyOptions): void {
+  const { name, fingerprint, card, ageRecipient, hasPassphrase } = station.keyring.own.describe();
+  Object.assign(result, { name, fingerprint, publicKey: card, ageRecipient, locked: hasPassphrase });
+  terminal.say(`Name         ${name}`);
+  terminal.say(`Fingerprint  ${formatFingerprint(fingerprint)}`);
+  terminal.say(`age          ${ageRecipient}`);
+  terminal.say(`Private key  ${hasPassphrase ? 'locked with a passphrase' : 'not locked'}`);
+  terminal.say(`Public key   ${card}`);
+  if (qr && !terminal.isJson)
+    process.stdout.write(`${halfBlockLines(withQuietZone(drawText(card, 'L'))).join('\n')}\n`);
+}
+
+function list({ station, terminal, result }: Run): void {
+  const contacts = station.keyring.contacts.list();
+  result.contacts = contacts;
+  if (contacts.length === 0) terminal.say('No contacts yet. Add one with “aldis key trust”.');
+  for (const { name, fingerprint, canEncrypt } of contacts) {
+    terminal.say(`${formatFingerprint(fingerprint)}  ${name}${canEncrypt ? '' : ' (fingerprint only)'}`);
+  }
+}
+
+async function exportKey(run: Run, options: KeyOptions): Promise<void> {
+  const { own } = run.station.keyring;
+  const isBackup = options.secret || options.passphraseFile !== undefined;
+  if (options.age && isBackup)
+    throw new AldisError(
+      'usage',
+      '--age gives the age key alone, with no passphrase. Leave out the other options.',
+    );
+  if (options.age || isBackup) await unlockOwnKey(run, options);
+  let text = `${own.describe().card}\n`;
+  let what = 'your public key';
+  if (options.age) {
+    text = `# public key: ${own.describe().ageRecipient}\n${ageSecretKey(own.secret())}\n`;
+    what = 'your age secret key, unencrypted,';
+  } else if (isBackup) {
+    text = await own.backup(
+      await obtainPassphrase(options.passphraseFile, 'Passphrase for the backup', { isNew: true }),
+    );
+    what = 'your identity, encrypted,';
+  }
+  run.result.fingerprint = own.describe().fingerprint;
+  if (options.out) {
+    writeAtomically(options.out, text);
+    run.terminal.say(`Wrote ${what} to ${options.out}`);
+  } else {
+    run.result.key = text;
+    for (const line of text.trimEnd().split('\n')) run.terminal.say(line);
+  }
+}
+
+async function keyText(argument: string): Promise<string> {
+  if (argument === '-') return decodeSavedText(await collect(process.stdin)) ?? '';
+  const isLiteral = parseFingerprint(argument) || (looksLikeKeyCard(argument) && !existsSync(argument));
+  return isLiteral ? argument : keyTextInFile(argument);
+}
+
+function trust({ station, terminal, result }: Run, text: string, chosenName: string | undefined): void {
+  const { keys, fingerprint, claimedName } = keyInText(text);
+  if (chosenName === undefined) {
+    const claim = claimedName && ` calls itself ${quote(claimedName)}, which anyone could. It`;
+    throw new AldisError(
+      'usage',
+      `The key ${formatFingerprint(fingerprint)}${claim} needs a name of your choosing: add --name NAME.`,
+    );
+  }
+  const contact = station.keyring.contacts.trust(
+    keys ?? station.inbox.signerWith(fingerprint) ?? fingerprint,
+    chosenName,
+  );
+  Object.assign(result, contact);
+  terminal.say(`${quote(contact.name)} is now your contact ${formatFingerprint(fingerprint)}.`);
+}
+
+async function importKey(run: Run, file: string, options: KeyOptions): Promise<void> {
+  const text = await keyText(file);
+  if (!looksLikeBackup(text)) return trust(run, text, options.name);
+  const { own } = run.station.keyring;
+  const keptAt = await own.restore(
+    text,
+    await obtainPassphrase(options.passphraseFile, 'Passphrase of the backup'),
+  );
+  const { name, fingerprint } = own.describe();
+  Object.assign(run.result, { name, fingerprint });
+  if (keptAt) run.terminal.note(`The identity that this replaces is kept in ${keptAt}`);
+  run.terminal.say(
+    `You are now ${quote(name)}, ${formatFingerprint(fingerprint)}. The key is not locked; “aldis key lock” locks it.`,
+  );
+}
+
+function forget({ station, terminal, result }: Run, contact: string): void {
+  const { keyring } = station;
+  const fingerprint = keyring.fingerprintFor(contact);
+  const name = keyring.contacts.nameOf(fingerprint);
+  if (name === null) throw new AldisError('usage', `${formatFingerprint(fingerprint)} is not a contact.`);
+  keyring.contacts.forget(fingerprint);
+  Object.assign(result, { name, fingerprint });
+  terminal.say(`Forgot ${quote(name)}.`);
+}
+
+export function addKey(program: Command): void {
+  const key = program
+    .command('key')
+    .description('your identity and your contacts')
+    .addHelpText('after', '\nExample:\n  aldis key show');
+  const sub = (name: string, summary: string): Command => key.command(name).description(summary);
+  const withOwnKey = (name: string, summary: string): Command =>
+    sub(name, summary).option(...KEY_PASSPHRASE_OPTION);
+
+  define(
+    sub('show', 'your name, fingerprint and public key').option('--qr', 'also draw the key as a QR code'),
+    'aldis key show --qr',
+    show,
+  );
+  define(sub('list', 'your contacts'), 'aldis key list', list);
+  define(
+    withOwnKey('export', 'your public key, or a backup of your identity')
+      .option('--out <file>', 'write it to a file')
+      .option('--secret', 'the whole identity, under a passphrase')
+      .option('--passphrase-file <file>', 'that passphrase; implies --secret')
+      .option('--age', 'your age secret key, unencrypted, for stock age'),
+    'aldis key export --out me.key\naldis key export --secret --out backup.age',
+    exportKey,
+  );
+  define(
+    sub('import <file>', 'restore your identity from a backup, or add a public key as a contact')
+      .option('--passphrase-file <file>', 'the passphrase of the backup')
+      .option('--name <name>', 'your name for the contact'),
+    'aldis key import backup.age',
+    importKey,
+  );
+  define(
+    sub(
+      'trust <key> [name]',
+      'add or rename a contact, from a key file, a photo, pasted text or a fingerprint',
+    ).option('--name <name>', 'your name for them'),
+    'aldis key trust vault.key --name Vault',
+    async (run, argument: string, name: string | undefined, options: KeyOptions) => {
+      const known = run.station.keyring.contacts.named(argument)?.fingerprint;
+      trust(run, known ?? (await keyText(argument)), options.name ?? name);
+    },
+  );
+  define(
+    sub('forget <contact>', 'remove a contact, by name or fingerprint'),
+    'aldis key forget Vault',
+    forget,
+  );
+  define(
+    withOwnKey('name <name>', 'set the name in your public key'),
+    'aldis key name "Signing laptop"',
+    async (run, name: string, options: KeyOptions) => {
+      await unlockOwnKey(run, options);
+      run.station.keyring.own.rename(name);
+      show(run, {});
+    },
+  );
+  define(
+    withOwnKey('lock', 'protect your private key with a passphrase').option(
+      '--passphrase-file <file>',
+      'the new passphrase',
+    ),
+    'aldis key lock',
+    async (run, options: KeyOptions) => {
+      await unlockOwnKey(run, options);
+      await run.station.keyring.own.setPassphrase(
+        await obtainPassphrase(options.passphraseFile, 'New passphrase', { isNew: true }),
+      );
+      run.terminal.say('Your private key is locked. Without the passphrase it cannot be recovered.');
+    },
+  );
+  define(
+    withOwnKey('unlock', 'remove the passphrase from your private key'),
+    'aldis key unlock',
+    async (run, options: KeyOptions) => {
+      await unlockOwnKey(run, options);
+      await run.station.keyring.own.setPassphrase(null);
+      run.terminal.say('Your private key no longer has a passphrase.');
+    },
+  );
+}

@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import '../main/native-hash.ts';
+import { Command, CommanderError } from 'commander';
+import { VERSION } from '../main/version.ts';
+import { addInbox } from './commands/inbox.ts';
+import { addInspect } from './commands/inspect.ts';
+import { addKey } from './commands/key.ts';
+import { addReceive } from './commands/receive.ts';
+import { addShow } from './commands/show.ts';
+import { addUi } from './commands/ui.ts';
+import { reportFailure } from './run.ts';
+import { Terminal } from './terminal.ts';
+
+const HELP_FOOTER = `
+Example:
+  aldis show report.pdf                    on the sending computer
+  aldis receive film.mp4 --out received    on the other one
+
+Exit status: 0 done and verified, 1 failed, 2 bad usage, 3 incomplete with progress kept,
+4 bad signature, wrong sender or wrong passphrase. State lives in ALDIS_HOME, if that is set.`;
+
+const program = new Command('aldis')
+  .description('Move signed files between computers that share no network.')
+  .version(VERSION)
+  .exitOverride()
+  .configureOutput({ outputError: () => undefined });
+program.addHelpText('after', HELP_FOOTER);
+
+for (const add of [addUi, addShow, addReceive, addInspect, addKey, addInbox]) add(program);
+
+// A reader that has gone, as with `| head`, is no reason for a stack trace.
+process.stdout.on('error', () => undefined);
+
+const args = process.argv.slice(2);
+try {
+  await program.parseAsync(args.length > 0 ? args : ['ui'], { from: 'user' });
+} catch (error) {
+  if (!(error instanceof CommanderError)) throw error;
+  if (error.exitCode !== 0) {
+    const cause =
+      error.code === 'commander.help'
+        ? 'name one of these commands'
+        : error.message.replace(/^error: /, '').replaceAll('\n', ' ');
+    reportFailure(new Terminal(args.includes('--json')), {
+      code: 'usage',
+      message: `${cause} (--help explains)`,
+    });
+  }
+}

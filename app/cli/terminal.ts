@@ -1,0 +1,78 @@
+import { escapeInvisible, formatBytes } from '../../core/text.ts';
+import type { Progress } from '../contract/model.ts';
+
+const REDRAW_MS = 100;
+/** A log gets a line now and then, where a terminal gets one that redraws itself. */
+const LOG_MS = 5000;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Results go to standard output, and everything else to standard error. All of it is made safe to print. */
+export class Terminal {
+  readonly isJson: boolean;
+  /** Everything that `note` has printed, for the JSON result. */
+  readonly notes: string[] = [];
+  private lastDrawn = process.stderr.isTTY ? 0 : Date.now();
+  private hasStatusLine = false;
+  private hasPrintedJson = false;
+
+  constructor(isJson: boolean) {
+    this.isJson = isJson;
+  }
+
+  /** A line of the result for a person. With --json, the object takes its place. */
+  say(line: string): void {
+    this.clearStatus();
+    if (!this.isJson) process.stdout.write(`${escapeInvisible(line)}\n`);
+  }
+
+  note(line: string): void {
+    this.notes.push(line);
+    this.tell(line);
+  }
+
+  tell(line: string): void {
+    this.clearStatus();
+    process.stderr.write(`${escapeInvisible(line)}\n`);
+  }
+
+  /** `describe` is called only when the line is due. */
+  status(describe: () => string): void {
+    const { isTTY, columns } = process.stderr;
+    if (Date.now() - this.lastDrawn < (isTTY ? REDRAW_MS : LOG_MS)) return;
+    this.lastDrawn = Date.now();
+    const line = escapeInvisible(describe());
+    process.stderr.write(isTTY ? CLEAR_LINE + line.slice(0, (columns || 80) - 1) : `${line}\n`);
+    this.hasStatusLine = isTTY;
+  }
+
+  readonly onProgress = (progress: Progress): void => this.status(() => describeProgress(progress));
+
+  /** Only the first object is printed, so a command that runs until stopped can give its result early. */
+  json(result: object): void {
+    this.clearStatus();
+    if (!this.isJson || this.hasPrintedJson) return;
+    this.hasPrintedJson = true;
+    // JSON leaves these characters raw, and a terminal would obey them.
+    const escaped = JSON.stringify(result).replace(/[^ -~]/g, (character) =>
+      escapeInvisible(character) === character
+        ? character
+        : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+    process.stdout.write(`${escaped}\n`);
+  }
+
+  private clearStatus(): void {
+    if (this.hasStatusLine) process.stderr.write(CLEAR_LINE);
+    this.hasStatusLine = false;
+  }
+}
+
+export function describeProgress({ label, done, total }: Progress): string {
+  return total > 0
+    ? `${label}: ${Math.floor((100 * done) / total)}%`
+    : `${label}: ${done.toLocaleString('en')}`;
+}
+
+export function describeShare(bytesHeld: number, size: number): string {
+  return `${Math.floor((100 * bytesHeld) / size)}% of ${formatBytes(size)}`;
+}

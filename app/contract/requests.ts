@@ -1,0 +1,171 @@
+// All that the renderer may ask of the main process. Parameters are validated there against these schemas.
+import { z } from 'zod';
+import { MAX_PACKET_BYTES } from '../../core/parcel/packet.ts';
+import type { Frame } from '../../core/screen/frames.ts';
+import { MAX_SPEED } from '../../core/screen/speeds.ts';
+import type {
+  Contact,
+  Contents,
+  HistoryEntry,
+  InboxStatus,
+  OwnKey,
+  ParcelSummary,
+  SaveReport,
+} from './model.ts';
+
+const nothing = z.strictObject({});
+const text = z.string().max(4096);
+const path = z
+  .string()
+  .min(1)
+  .max(32_767)
+  .refine((value) => !value.includes('\0'));
+const paths = z.array(path).min(1).max(100_000);
+const passphrase = z.string().min(1).max(4096);
+const fingerprint = z.string().regex(/^[0-9a-f]{40}$/);
+const speed = z.int().min(1).max(MAX_SPEED);
+const bytes = (most: number) =>
+  z.custom<Uint8Array>((value) => value instanceof Uint8Array && value.length <= most);
+const transfer = { id: z.string().regex(/^[0-9a-f]{24}$/) };
+const opening = { ...transfer, passphrase: passphrase.optional() };
+
+export const settingsSchema = z.object({
+  /** The camera's label. Its id would change with the browser host's port. */
+  camera: text,
+  speed,
+  saveFolder: z.string().max(32_767),
+  contactsOnly: z.boolean(),
+  flickerAccepted: z.boolean(),
+});
+export type Settings = z.infer<typeof settingsSchema>;
+
+export const requestSchemas = {
+  'app.info': nothing,
+  'app.settings': settingsSchema.partial(),
+  /** `progress` is from 0 to 1, or null when it has no end. */
+  'app.activity': z.strictObject({ busy: z.boolean(), progress: z.number().min(0).max(1).nullable() }),
+
+  'disk.choose': z.strictObject({
+    mode: z.enum(['files', 'folder', 'save']),
+    title: text,
+    start: z.string().max(32_767),
+  }),
+  'disk.list': z.strictObject({ path }),
+  'disk.reveal': z.strictObject({ path }),
+  /** For files that the page holds but cannot name on disk. `bytes` is null for a folder. */
+  'upload.write': z.strictObject({
+    batch: z.uuid(),
+    path,
+    mtime: z.number().min(0).max(8e15),
+    bytes: bytes(2 ** 22).nullable(),
+  }),
+  'upload.paths': z.strictObject({ batch: z.uuid() }),
+  'upload.discard': z.strictObject({ batch: z.uuid() }),
+
+  'send.prepare': z.strictObject({
+    source: z.union([
+      z.strictObject({ paths }),
+      z.strictObject({
+        text: z
+          .string()
+          .min(1)
+          .max(2 ** 22),
+      }),
+    ]),
+    encryption: z.union([
+      z.null(),
+      z.strictObject({ passphrase }),
+      z.strictObject({ to: z.array(fingerprint).min(1).max(100) }),
+    ]),
+  }),
+  'send.clear': nothing,
+  'screen.frames': z.strictObject({
+    speed,
+    width: z.int().min(1).max(16_384),
+    height: z.int().min(1).max(16_384),
+    count: z.int().min(1).max(16),
+  }),
+
+  'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
+  'receive.files': z.strictObject({ paths }),
+  'inbox.status': nothing,
+  'inbox.examine': z.strictObject(opening),
+  'inbox.save': z.strictObject({ ...opening, folder: path }),
+  'inbox.salvage': z.strictObject({ ...transfer, folder: path }),
+  'inbox.discard': z.strictObject(transfer),
+  'inbox.dismiss': z.strictObject({ id: text }),
+  'inbox.discardUnclaimed': nothing,
+  'outbox.status': nothing,
+  'outbox.clear': nothing,
+  'history.list': nothing,
+  'history.export': z.strictObject({ path }),
+
+  'keys.list': nothing,
+  'keys.rename': z.strictObject({ name: text }),
+  'keys.unlock': z.strictObject({ passphrase }),
+  'keys.setPassphrase': z.strictObject({ passphrase: passphrase.nullable() }),
+  'keys.exportPublic': z.strictObject({ path }),
+  'keys.exportBackup': z.strictObject({ path, passphrase, onPaper: z.boolean() }),
+  'keys.importBackup': z.strictObject({ path, passphrase }),
+  'keys.readCard': z.union([z.strictObject({ text: z.string().max(65_536) }), z.strictObject({ path })]),
+  'keys.trust': z.strictObject({ key: z.string().max(65_536), name: text }),
+  'keys.forget': z.strictObject({ fingerprint }),
+};
+
+export interface AppInfo {
+  host: 'electron' | 'browser';
+  version: string;
+  settings: Settings;
+  /** Where files are saved until the user chooses. */
+  defaultFolder: string;
+  separator: string;
+}
+
+export interface FolderListing {
+  path: string;
+  parent: string | null;
+  entries: { name: string; path: string; isFolder: boolean }[];
+}
+
+export interface ReadSummary {
+  framesRead: number;
+  codes: number;
+  /** Aldis packets among them, new or not. */
+  packets: number;
+  notes: string[];
+  failures: string[];
+  /** Videos that ffmpeg is not there to read, which the page may be able to play. */
+  needsPlayer: boolean;
+}
+
+export interface KeyList {
+  own: OwnKey;
+  contacts: Contact[];
+}
+
+export interface Results {
+  'app.info': AppInfo;
+  'app.settings': Settings;
+  /** Null where the host has no dialogs of its own. */
+  'disk.choose': string[] | null;
+  'disk.list': FolderListing;
+  'upload.paths': string[];
+  'send.prepare': ParcelSummary;
+  'screen.frames': Frame[];
+  'receive.files': ReadSummary;
+  'inbox.status': InboxStatus;
+  'inbox.examine': Contents;
+  'inbox.save': SaveReport;
+  'inbox.salvage': SaveReport & { missing: string[] };
+  'outbox.status': { count: number; bytes: number };
+  'history.list': HistoryEntry[];
+  'keys.list': KeyList;
+  /** Where the identity that was replaced is kept. */
+  'keys.importBackup': string | null;
+  'keys.readCard': { key: string; fingerprint: string; claimedName: string };
+}
+
+export type Method = keyof typeof requestSchemas;
+export type Params<M extends Method> = z.infer<(typeof requestSchemas)[M]>;
+// biome-ignore lint/suspicious/noConfusingVoidType: handlers of these methods return nothing
+export type Result<M extends Method> = M extends keyof Results ? Results[M] : void;

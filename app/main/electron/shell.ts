@@ -1,0 +1,110 @@
+// The Electron shell. It is handed the module, so that tests can hand it a fake.
+import { join } from 'node:path';
+import type { BrowserWindow } from 'electron';
+import { IPC_CHANNEL, type ToRenderer } from '../../contract/messages.ts';
+import { bundledPath } from '../bundled.ts';
+import { toFailure } from '../failures.ts';
+import { findHome, homeFolder } from '../home.ts';
+import { rendererFile } from '../renderer-files.ts';
+import { Connection } from '../service/connection.ts';
+import { Station } from '../station.ts';
+import { VERSION } from '../version.ts';
+import { electronHost } from './host.ts';
+import { isAppUrl, lockDownContents, lockDownSession, ORIGIN, SCHEME } from './lockdown.ts';
+import { menuTemplate } from './menu.ts';
+
+export type Electron = typeof import('electron');
+
+/** Everything before `whenReady` has to run synchronously. */
+export function startShell(electron: Electron): void {
+  const { app, dialog, protocol } = electron;
+  const home = findHome();
+  // The single-instance lock lives here, so each home gets its own window.
+  app.setPath('userData', homeFolder(home, 'electron'));
+  if (!app.requestSingleInstanceLock()) {
+    app.quit();
+    return;
+  }
+  protocol.registerSchemesAsPrivileged([
+    { scheme: SCHEME, privileges: { standard: true, secure: true, supportFetchAPI: true, stream: true } },
+  ]);
+  app.commandLine.appendSwitch('no-proxy-server');
+  app.commandLine.appendSwitch('host-resolver-rules', 'MAP * ~NOTFOUND');
+  app.on('window-all-closed', () => app.quit());
+  app
+    .whenReady()
+    .then(() => openApp(electron, new Station(home)))
+    .catch((error) => {
+      dialog.showErrorBox('Aldis cannot start', toFailure(error).message);
+      app.exit(1);
+    });
+}
+
+function createWindow({ BrowserWindow, nativeTheme }: Electron): BrowserWindow {
+  return new BrowserWindow({
+    title: 'Aldis',
+    width: 1280,
+    height: 800,
+    minWidth: 720,
+    minHeight: 520,
+    icon: join(bundledPath('renderer'), 'icon.png'),
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#12151b' : '#f6f5f1',
+    webPreferences: {
+      preload: bundledPath('preload.cjs'),
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      spellcheck: false,
+      // A sender's codes must keep moving while another window has the focus.
+      backgroundThrottling: false,
+    },
+  });
+}
+
+async function openApp(electron: Electron, station: Station): Promise<void> {
+  const { app, dialog, ipcMain, Menu, protocol, session } = electron;
+  lockDownSession(session.defaultSession);
+  protocol.handle(SCHEME, ({ url }) => {
+    const { body, ...init } = rendererFile(isAppUrl(url) ? new URL(url).pathname : '');
+    return new Response(body, init);
+  });
+
+  const window = createWindow(electron);
+  const contents = window.webContents;
+  lockDownContents(contents);
+  const host = electronHost(electron, window);
+  const send = (message: ToRenderer): void => {
+    if (!contents.isDestroyed()) contents.send(IPC_CHANNEL, message);
+  };
+  const connection = new Connection(station, host, send);
+  ipcMain.on(IPC_CHANNEL, (event, message) => {
+    if (event.sender === contents && isAppUrl(event.senderFrame?.url)) connection.receive(message);
+  });
+
+  app.setAboutPanelOptions({ applicationName: 'Aldis', applicationVersion: VERSION });
+  Menu.setApplicationMenu(Menu.buildFromTemplate(menuTemplate((view) => send({ event: 'show', view }))));
+  app.on('second-instance', () => {
+    if (window.isMinimized()) window.restore();
+    window.focus();
+  });
+  window.on('close', (event) => {
+    if (!host.isBusy()) return;
+    const choice = dialog.showMessageBoxSync(window, {
+      type: 'question',
+      message: 'A transfer is under way. Quit anyway?',
+      detail: 'What has been received so far is kept.',
+      buttons: ['Keep going', 'Quit'],
+      defaultId: 0,
+      cancelId: 0,
+    });
+    if (choice === 0) event.preventDefault();
+  });
+  app.once('will-quit', (event) => {
+    event.preventDefault();
+    void connection
+      .close()
+      .then(() => station.close())
+      .finally(() => app.exit(0));
+  });
+  await window.loadURL(`${ORIGIN}/`);
+}

@@ -1,0 +1,132 @@
+// Opening a parcel: to list it, to save it, or to salvage what has arrived.
+import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { fromUtf8 } from '../../../core/bytes.ts';
+import { throwIfCancelled } from '../../../core/errors.ts';
+import type { Secrets } from '../../../core/parcel/encryption.ts';
+import { type EntryWithContent, MAX_MESSAGE_BYTES, MESSAGE_NAME } from '../../../core/parcel/entry.ts';
+import type { Manifest } from '../../../core/parcel/manifest.ts';
+import { salvageEntries } from '../../../core/parcel/salvage.ts';
+import { unpackParcel } from '../../../core/parcel/unpack.ts';
+import { type Chunks, collect } from '../../../core/streams.ts';
+import { quote } from '../../../core/text.ts';
+import type { Contents, SaveReport } from '../../contract/model.ts';
+import { requireRoom } from '../disk.ts';
+import { systemCode, toAldisError } from '../failures.ts';
+import { Notes } from '../notes.ts';
+import type { TaskContext } from '../workers/protocol.ts';
+import { BlockStore } from './block-store.ts';
+import { Extractor } from './extract.ts';
+import { Staging } from './staging.ts';
+
+const MAX_LISTED_ENTRIES = 1000;
+
+export interface OpenRequest {
+  home: string;
+  manifest: Manifest;
+  secrets: Secrets;
+}
+
+export interface SaveRequest extends OpenRequest {
+  destination: string;
+}
+
+type Entries = AsyncIterable<EntryWithContent>;
+
+/** Hands each entry to `use`, noting what passes and reporting progress. */
+async function survey(
+  entries: Entries,
+  { manifest }: OpenRequest,
+  label: string,
+  { signal, progress }: TaskContext,
+  use: (entry: EntryWithContent) => Promise<void>,
+): Promise<Contents> {
+  const contents: Contents = { entries: [], entryCount: 0, contentBytes: 0, message: null };
+  const advance = (bytes: number): void => {
+    throwIfCancelled(signal);
+    contents.contentBytes += bytes;
+    progress({ label, done: contents.contentBytes + 512 * contents.entryCount, total: manifest.streamSize });
+  };
+  async function* counted(content: Chunks): AsyncGenerator<Uint8Array> {
+    for await (const chunk of content) {
+      advance(chunk.length);
+      yield chunk;
+    }
+  }
+  for await (const entry of entries) {
+    const { path, type, size } = entry;
+    if (contents.entryCount++ < MAX_LISTED_ENTRIES) contents.entries.push({ path, type, size });
+    advance(0);
+    const isMessage =
+      manifest.entryCount === 1 && path === MESSAGE_NAME && type === 'file' && size <= MAX_MESSAGE_BYTES;
+    const message = isMessage ? await collect(entry.content) : null;
+    if (message) contents.message = fromUtf8(message);
+    await use({ ...entry, content: counted(message ? [message] : entry.content) });
+  }
+  return contents;
+}
+
+async function drain({ content }: EntryWithContent): Promise<void> {
+  for await (const _chunk of content);
+}
+
+function entriesOf({ home, manifest, secrets }: OpenRequest): Entries {
+  return unpackParcel(manifest, new BlockStore(home), secrets);
+}
+
+/** Checks every hash and lists the contents, writing nothing. */
+export function examineParcel(request: OpenRequest, context: TaskContext): Promise<Contents> {
+  return survey(entriesOf(request), request, 'Verifying', context, drain);
+}
+
+async function save(
+  request: SaveRequest,
+  context: TaskContext,
+  open: () => Entries,
+  mustStageThere = false,
+): Promise<SaveReport> {
+  const { home, destination } = request;
+  let staging: Staging | undefined;
+  let extractor: Extractor | undefined;
+  try {
+    Staging.sweep(home);
+    mkdirSync(destination, { recursive: true });
+    accessSync(destination, constants.W_OK);
+    requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
+    const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;
+    // Nothing unverified may touch the user's folder, even under a hidden name.
+    if (stagesThere) await survey(open(), request, 'Verifying', context, drain);
+    staging = new Staging(home, destination, stagesThere);
+    const notes = new Notes();
+    const writer = new Extractor(staging.root, staging.rules, notes);
+    extractor = writer;
+    const contents = await survey(open(), request, 'Saving', context, (entry) => writer.add(entry));
+    await writer.finish();
+    return { ...contents, paths: await staging.deliver(notes), notes: notes.list() };
+  } catch (error) {
+    // Two mounts of one disk look like one device, yet refuse a move between them.
+    if (systemCode(error) !== 'EXDEV' || mustStageThere)
+      throw toAldisError(error, `save to ${quote(destination)}`);
+  } finally {
+    extractor?.close();
+    staging?.remove();
+  }
+  return save(request, context, open, true);
+}
+
+export function saveParcel(request: SaveRequest, context: TaskContext): Promise<SaveReport> {
+  return save(request, context, () => entriesOf(request));
+}
+
+export async function salvageParcel(
+  request: SaveRequest,
+  context: TaskContext,
+): Promise<SaveReport & { missing: string[] }> {
+  let missing: string[] = [];
+  const report = await save(request, context, () => {
+    missing = [];
+    return salvageEntries(request.manifest, new BlockStore(request.home), (entry) =>
+      missing.push(entry.path),
+    );
+  });
+  return { ...report, missing };
+}

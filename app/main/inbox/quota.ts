@@ -1,0 +1,47 @@
+import type { BlockKey } from './block-store.ts';
+
+export const UNCLAIMED_BYTES_LIMIT = 256 * 2 ** 20;
+export const UNCLAIMED_BLOCKS_LIMIT = 4096;
+
+/** Bounds the data that no signed manifest has claimed. Claimed data is never counted, so never evicted. */
+export class Quota {
+  bytes = 0;
+  private readonly held = new Map<BlockKey, number>();
+  private readonly evict: (key: BlockKey) => void;
+
+  constructor(evict: (key: BlockKey) => void) {
+    this.evict = evict;
+  }
+
+  keys(): BlockKey[] {
+    return [...this.held.keys()];
+  }
+
+  charge(key: BlockKey, bytes: number): void {
+    this.release(key);
+    this.held.set(key, bytes);
+    this.bytes += bytes;
+    if (!this.isOver(1)) return;
+    // Invented names come with few bytes each, so they go before a real block that awaits its manifest.
+    // An eighth goes at a time, so that a flood does not cost a sort for each packet.
+    const victims = this.isOverInBytes(1) ? [...this.held] : [...this.held].sort((a, b) => a[1] - b[1]);
+    for (const [victim] of victims) {
+      if (!this.isOver(7 / 8)) break;
+      this.release(victim);
+      this.evict(victim);
+    }
+  }
+
+  release(key: BlockKey): void {
+    this.bytes -= this.held.get(key) ?? 0;
+    this.held.delete(key);
+  }
+
+  private isOver(share: number): boolean {
+    return this.isOverInBytes(share) || this.held.size > share * UNCLAIMED_BLOCKS_LIMIT;
+  }
+
+  private isOverInBytes(share: number): boolean {
+    return this.bytes > share * UNCLAIMED_BYTES_LIMIT;
+  }
+}

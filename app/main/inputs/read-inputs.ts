@@ -1,0 +1,173 @@
+// Reads whatever the user hands over, in order: images, PDFs, videos, packet files, and folders of them.
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { packetInCode } from '../../../core/codes.ts';
+import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
+import { RecordScanner } from '../../../core/parcel/packet-stream.ts';
+import type { Reading } from '../../../core/qr/image.ts';
+import { formatBytes, quote } from '../../../core/text.ts';
+import type { JobOptions } from '../../contract/model.ts';
+import { fileChunks } from '../disk.ts';
+import { toAldisError } from '../failures.ts';
+import { TaskWorker } from '../workers/task-worker.ts';
+import { WorkerPool } from '../workers/worker-pool.ts';
+import { type FileKind, kindOf } from './file-kind.ts';
+import type { ImageFile } from './open-image.ts';
+import { videoFrames } from './video.ts';
+
+const KNOWN_KINDS = 'an image, a PDF, a video or an .aldis file';
+const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+/** One frame, one page, or one stretch of a packet file. */
+export interface Found {
+  path: string;
+  kind: FileKind;
+  /** The frame or page within its file, from 0. */
+  index: number;
+  reading: Reading | null;
+  packets: Uint8Array[];
+}
+
+interface Input {
+  path: string;
+  kind: FileKind;
+  /** The user named this very file, rather than a folder that holds it. */
+  isNamed: boolean;
+}
+
+export interface ReadOptions extends JobOptions {
+  onNote(note: string): void;
+  /** Told of a named file that cannot be read. The other inputs are still read. */
+  onFailure(error: AldisError): void;
+}
+
+function* inputsAt(path: string, isNamed: boolean, options: ReadOptions): Generator<Input> {
+  try {
+    const stats = statSync(path);
+    if (stats.isDirectory()) {
+      for (const entry of readdirSync(path, { withFileTypes: true }).sort((a, b) => byName(a.name, b.name))) {
+        const child = join(path, entry.name);
+        // Following links to folders could go round for ever.
+        if (!entry.isSymbolicLink() || statSync(child, { throwIfNoEntry: false })?.isFile())
+          yield* inputsAt(child, false, options);
+      }
+      return;
+    }
+    const kind = stats.isFile() ? kindOf(path) : null;
+    if (!kind)
+      throw new AldisError(
+        'malformed',
+        stats.isFile() && stats.size === 0 ? 'it is empty' : `it is not ${KNOWN_KINDS}`,
+      );
+    yield { path, kind, isNamed };
+  } catch (error) {
+    report({ path, isNamed }, error, options);
+  }
+}
+
+function report({ path, isNamed }: Omit<Input, 'kind'>, error: unknown, options: ReadOptions): void {
+  if (hasCode(error, 'cancelled')) throw error;
+  const failure =
+    error instanceof AldisError
+      ? new AldisError(error.code, `Cannot read ${quote(path)}: ${error.message.replace(/\.$/, '')}.`)
+      : toAldisError(error, `read ${quote(path)}`);
+  if (isNamed || hasCode(failure, 'missing-tool')) options.onFailure(failure);
+  else options.onNote(failure.message.replace('Cannot read', 'Skipped'));
+}
+
+function foundIn({ path, kind }: Input, index: number, reading: Reading): Found {
+  return { path, kind, index, reading, packets: reading.codes.map((code) => packetInCode(code.bytes)) };
+}
+
+function* packetFile({ path, kind }: Input, { onNote, onProgress }: ReadOptions): Generator<Found> {
+  const scanner = new RecordScanner();
+  const total = statSync(path).size;
+  let done = 0;
+  for (const chunk of fileChunks(path)) {
+    done += chunk.length;
+    onProgress?.({ label: 'Reading', done, total });
+    const skippedBefore = scanner.skippedBytes;
+    const packets = scanner.scan(chunk, done >= total);
+    if (skippedBefore === 0 && scanner.skippedBytes > 0)
+      onNote(`${quote(path)} is damaged in places. Repair data fills in what it can.`);
+    yield { path, kind, index: 0, reading: null, packets };
+  }
+  if (scanner.skippedBytes === total)
+    throw new AldisError('malformed', `none of its ${formatBytes(total)} is an Aldis packet`);
+}
+
+/** Work that has started. It is wrapped, so that a generator can hand it on without waiting for it. */
+interface Started {
+  input: Input;
+  found: Promise<Found>;
+}
+
+export async function* readInputs(paths: readonly string[], options: ReadOptions): AsyncGenerator<Found> {
+  const inputs = paths.flatMap((path) => [...inputsAt(path, true, options)]);
+  const pageReaders = new WorkerPool();
+  // One thread sees all of a film's frames, because each frame helps it with the next.
+  const frameReader = new TaskWorker();
+
+  async function* start(input: Input): AsyncGenerator<Started> {
+    if (input.kind === 'packets') {
+      for (const found of packetFile(input, options)) yield { input, found: Promise.resolve(found) };
+    } else if (input.kind === 'video') {
+      let frames = 0;
+      for await (const image of videoFrames(input.path)) {
+        const index = frames++;
+        options.onProgress?.({ label: 'Reading frames', done: frames, total: 0 });
+        const ownsBuffer = image.data.byteLength === image.data.buffer.byteLength;
+        const transfer = ownsBuffer ? [image.data.buffer as ArrayBuffer] : [];
+        yield {
+          input,
+          found: frameReader
+            .run('readFrame', image, { transfer })
+            .then((reading) => foundIn(input, index, reading)),
+        };
+      }
+    } else {
+      const file: ImageFile = { path: input.path, kind: input.kind };
+      const pages = ['pdf', 'tiff', 'gif', 'webp'].includes(file.kind)
+        ? await pageReaders.run('countPages', file)
+        : 1;
+      for (let page = 0; page < pages; page++) {
+        options.onProgress?.({
+          label: 'Reading',
+          done: inputs.indexOf(input) + page / pages,
+          total: inputs.length,
+        });
+        yield {
+          input,
+          found: pageReaders.run('readPage', { file, page }).then((reading) => foundIn(input, page, reading)),
+        };
+      }
+    }
+  }
+
+  const running: Started[] = [];
+  async function* finish(leaveRunning: number): AsyncGenerator<Found> {
+    for (const { input, found } of running.splice(0, running.length - leaveRunning)) {
+      const result = await found.catch((error) => report(input, error, options));
+      throwIfCancelled(options.signal);
+      if (result) yield result;
+    }
+  }
+
+  try {
+    for (const input of inputs) {
+      try {
+        for await (const started of start(input)) {
+          // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
+          started.found.catch(() => undefined);
+          running.push(started);
+          yield* finish(pageReaders.size - 1);
+        }
+      } catch (error) {
+        report(input, error, options);
+      }
+    }
+    yield* finish(0);
+  } finally {
+    await Promise.all([pageReaders.close(), frameReader.close()]);
+  }
+}

@@ -1,0 +1,87 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { FieldReader, fromHex, toHex } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { fingerprintOf, formatFingerprint, parseFingerprint } from '../../../core/identity/fingerprint.ts';
+import { encodePublicKeys, type PublicKeys, readPublicKeys } from '../../../core/identity/identity.ts';
+import { foldName } from '../../../core/parcel/names.ts';
+import { quote } from '../../../core/text.ts';
+import type { Contact } from '../../contract/model.ts';
+import { remove } from '../disk.ts';
+import { readHistory } from '../history.ts';
+import { homeFolder } from '../home.ts';
+import { readJson, writeJson } from '../json-file.ts';
+import { checkedName } from './key-name.ts';
+
+const fileSchema = z.object({
+  version: z.literal(1),
+  name: z.string(),
+  keys: z
+    .string()
+    .regex(/^[0-9a-f]{128}$/)
+    .nullable(),
+});
+
+/** The keys that the user trusts, one file each, so that two running copies never undo each other. */
+export class Contacts {
+  private readonly home: string;
+  private readonly folder: string;
+
+  constructor(home: string) {
+    this.home = home;
+    this.folder = homeFolder(home, 'keys', 'contacts');
+  }
+
+  list(): Contact[] {
+    return readdirSync(this.folder)
+      .flatMap((file) => parseFingerprint(file.replace(/\.json$/, '')) ?? [])
+      .flatMap((fingerprint) => {
+        const name = this.nameOf(fingerprint);
+        return name === null ? [] : [{ name, fingerprint, canEncrypt: this.keysOf(fingerprint) !== null }];
+      })
+      .sort((a, b) => a.name.localeCompare(b.name));
+  }
+
+  nameOf(fingerprint: string): string | null {
+    return readJson(this.pathOf(fingerprint), fileSchema)?.name ?? null;
+  }
+
+  /** A fingerprint pins both keys, so they may also come from a parcel that it signed. */
+  keysOf(fingerprint: string): PublicKeys | null {
+    const hex =
+      readJson(this.pathOf(fingerprint), fileSchema)?.keys ??
+      readHistory(this.home).find((entry) => entry.signer === fingerprint)?.signerKeys;
+    const keys = hex ? readPublicKeys(new FieldReader(fromHex(hex), 'contact')) : null;
+    return keys && fingerprintOf(keys) === fingerprint ? keys : null;
+  }
+
+  named(name: string): Contact | undefined {
+    return this.list().find((contact) => foldName(contact.name) === foldName(name.trim()));
+  }
+
+  /** Adds a contact, or renames one. */
+  trust(key: PublicKeys | string, chosenName: string): Contact {
+    const name = checkedName(chosenName);
+    const fingerprint = typeof key === 'string' ? key : fingerprintOf(key);
+    const namesake = this.named(name);
+    if (namesake && namesake.fingerprint !== fingerprint) {
+      const other = formatFingerprint(namesake.fingerprint);
+      throw new AldisError(
+        'usage',
+        `${quote(name)} already names another key, ${other}. Choose another name, or forget that contact first.`,
+      );
+    }
+    const keys = typeof key === 'string' ? this.keysOf(key) : key;
+    writeJson(this.pathOf(fingerprint), { version: 1, name, keys: keys && toHex(encodePublicKeys(keys)) });
+    return { name, fingerprint, canEncrypt: keys !== null };
+  }
+
+  forget(fingerprint: string): void {
+    remove(this.pathOf(fingerprint));
+  }
+
+  private pathOf(fingerprint: string): string {
+    return join(this.folder, `${fingerprint}.json`);
+  }
+}

@@ -1,0 +1,49 @@
+import { AldisError } from '../../../core/errors.ts';
+import { fingerprintOf, parseFingerprint } from '../../../core/identity/fingerprint.ts';
+import type { PublicKeys } from '../../../core/identity/identity.ts';
+import { quote } from '../../../core/text.ts';
+import type { Sender } from '../../contract/model.ts';
+import { Contacts } from './contacts.ts';
+import { OwnIdentity } from './own-identity.ts';
+
+/** Answers who a key belongs to, and which key a name means. */
+export class Keyring {
+  readonly own: OwnIdentity;
+  readonly contacts: Contacts;
+
+  constructor(home: string) {
+    this.own = new OwnIdentity(home);
+    this.contacts = new Contacts(home);
+  }
+
+  senderOf(fingerprint: string): Sender {
+    const name = this.contacts.nameOf(fingerprint);
+    if (name !== null) return { fingerprint, trust: 'contact', name };
+    if (fingerprint !== fingerprintOf(this.own.publicKeys)) return { fingerprint, trust: 'unknown' };
+    return { fingerprint, trust: 'self', name: this.own.describe().name };
+  }
+
+  /** From a contact's name or any full fingerprint. */
+  fingerprintFor(nameOrFingerprint: string): string {
+    const fingerprint =
+      parseFingerprint(nameOrFingerprint) ?? this.contacts.named(nameOrFingerprint)?.fingerprint;
+    if (fingerprint) return fingerprint;
+    throw new AldisError(
+      'usage',
+      `${quote(nameOrFingerprint)} is neither a contact’s name nor a full fingerprint of 40 digits.`,
+    );
+  }
+
+  recipientFor(nameOrFingerprint: string): PublicKeys {
+    const fingerprint = this.fingerprintFor(nameOrFingerprint);
+    const keys =
+      fingerprint === fingerprintOf(this.own.publicKeys)
+        ? this.own.publicKeys
+        : this.contacts.keysOf(fingerprint);
+    if (keys) return keys;
+    throw new AldisError(
+      'usage',
+      `Only the fingerprint of ${quote(nameOrFingerprint)} is known. To encrypt, add their public key as a contact.`,
+    );
+  }
+}

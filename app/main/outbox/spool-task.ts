@@ -1,0 +1,172 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { sum } from '../../../core/bytes.ts';
+import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
+import { fingerprintOf } from '../../../core/identity/fingerprint.ts';
+import type { Identity } from '../../../core/identity/identity.ts';
+import { distinct } from '../../../core/parcel/block.ts';
+import { decrypt, type Encryption } from '../../../core/parcel/encryption.ts';
+import * as limits from '../../../core/parcel/limits.ts';
+import { type Manifest, parcelIdOf } from '../../../core/parcel/manifest.ts';
+import { packEntries } from '../../../core/parcel/pack.ts';
+import { symbolCount } from '../../../core/parcel/packet.ts';
+import { writeTar } from '../../../core/parcel/tar.ts';
+import type { ParcelSummary } from '../../contract/model.ts';
+import { fileChunks, makePrivateFolder, remove, scratchPath } from '../disk.ts';
+import { toAldisError } from '../failures.ts';
+import { homeFolder } from '../home.ts';
+import { Notes } from '../notes.ts';
+import type { TaskContext } from '../workers/protocol.ts';
+import { nameOf, type Source, walkSources } from './sources.ts';
+import { blocksPath, listPath, manifestOf, openSpool, type SpoolList } from './spool.ts';
+
+export interface SpoolRequest {
+  home: string;
+  sources: Source[];
+  identity: Identity;
+  alias?: string;
+  encryption?: Encryption;
+}
+
+export interface SpooledParcel {
+  spool: string;
+  manifest: Manifest;
+  summary: ParcelSummary;
+}
+
+/** Packs the sources into the outbox, so that what is sent cannot change while it is being sent. */
+export async function spoolParcel(request: SpoolRequest, context: TaskContext): Promise<SpooledParcel> {
+  const outbox = homeFolder(request.home, 'outbox');
+  const notes = new Notes();
+  const contentBytes = survey(request, notes, context);
+  const sealedName =
+    request.encryption && (await nameForSealed(request, request.encryption, contentBytes, context));
+  const earlier = sealedName ? await findSealed(outbox, sealedName, request.encryption) : null;
+  let spool = earlier ?? (await pack(outbox, request, contentBytes, context));
+  if (sealedName && !earlier) {
+    const kept = join(outbox, `${sealedName}-${randomBytes(4).toString('hex')}`);
+    fs.renameSync(spool, kept);
+    spool = kept;
+  }
+  fs.utimesSync(spool, new Date(), new Date());
+
+  const blocks = openSpool(spool);
+  const manifest = manifestOf(blocks);
+  const summary: ParcelSummary = {
+    id: parcelIdOf(manifest),
+    names: request.sources.map(nameOf),
+    entryCount: manifest.entryCount,
+    contentBytes,
+    packedBytes: manifest.joinedSize,
+    symbols: sum(distinct(blocks).map((block) => symbolCount(block.length))),
+    isTiny: manifest.inline !== null,
+    encrypted: manifest.encrypted,
+    resumed: earlier !== null,
+    notes: notes.list(),
+  };
+  return { spool, manifest, summary };
+}
+
+/** Reads no content, so that what is over a limit is refused at once. */
+function survey({ sources, home }: SpoolRequest, notes: Notes, { signal, progress }: TaskContext): number {
+  let bytes = 0;
+  let entries = 0;
+  for (const entry of walkSources(sources, { home, onSkip: (note) => notes.add(note) })) {
+    throwIfCancelled(signal);
+    bytes += entry.size;
+    if (bytes > limits.MAX_CONTENT_BYTES)
+      throw new AldisError('limit', `There is too much to send: ${limits.CONTENT_LIMIT_TEXT}.`);
+    if (++entries > limits.MAX_ENTRIES)
+      throw new AldisError('limit', `There is too much to send: ${limits.ENTRY_LIMIT_TEXT}.`);
+    progress({ label: 'Listing files', done: entries, total: 0 });
+  }
+  if (entries === 0) throw new AldisError('usage', ['There is nothing to send.', ...notes.list()].join(' '));
+  return bytes;
+}
+
+async function pack(
+  outbox: string,
+  request: SpoolRequest,
+  contentBytes: number,
+  context: TaskContext,
+): Promise<string> {
+  const { sources, home, identity, alias, encryption } = request;
+  const spool = makePrivateFolder(scratchPath(outbox));
+  const list: SpoolList = { version: 1, blocks: [] };
+  const file = fs.openSync(blocksPath(spool), 'wx', 0o600);
+  let offset = 0;
+  try {
+    await packEntries(
+      walkSources(sources, { home }),
+      contentBytes,
+      (block, bytes) => {
+        fs.writeFileSync(file, bytes);
+        list.blocks.push({ ...block, offset });
+        offset += bytes.length;
+      },
+      {
+        identity,
+        alias,
+        encryption,
+        signal: context.signal,
+        onProgress: (done) =>
+          context.progress({ label: 'Packing', done: Math.min(done, contentBytes), total: contentBytes }),
+      },
+    ).finally(() => fs.closeSync(file));
+    fs.writeFileSync(listPath(spool), JSON.stringify(list));
+    return spool;
+  } catch (error) {
+    remove(spool);
+    throw toAldisError(error, 'pack the parcel into the outbox');
+  }
+}
+
+/**
+ * The same for the same content, alias and recipients. It is keyed by the private key so that it says
+ * nothing of the content, and leaves the passphrase out so that it offers no way around scrypt.
+ */
+async function nameForSealed(
+  request: SpoolRequest,
+  encryption: Encryption,
+  total: number,
+  context: TaskContext,
+): Promise<string> {
+  const recipients = 'recipients' in encryption ? encryption.recipients.map(fingerprintOf).sort() : [];
+  const digest = createHmac('sha256', request.identity.seed).update(
+    JSON.stringify(['aldis-outbox-v1', request.alias ?? '', recipients]),
+  );
+  let done = 0;
+  for await (const chunk of writeTar(walkSources(request.sources, request))) {
+    throwIfCancelled(context.signal);
+    digest.update(chunk);
+    done += chunk.length;
+    context.progress({ label: 'Reading', done: Math.min(done, total), total });
+  }
+  return `sealed-${digest.digest('hex').slice(0, 32)}`;
+}
+
+async function findSealed(
+  outbox: string,
+  name: string,
+  encryption: Encryption | undefined,
+): Promise<string | null> {
+  for (const candidate of fs.readdirSync(outbox).filter((other) => other.startsWith(name))) {
+    const spool = join(outbox, candidate);
+    try {
+      const blocks = openSpool(spool);
+      const { inline } = manifestOf(blocks);
+      for (const block of blocks) block.read();
+      if (encryption && 'passphrase' in encryption) {
+        // The first chunk comes only if the passphrase is the one it was sealed with.
+        const plain = decrypt(inline ? [inline] : fileChunks(blocksPath(spool)), encryption);
+        await plain.next();
+        await plain.return(undefined);
+      }
+      return spool;
+    } catch (error) {
+      if (!hasCode(error, 'wrong-passphrase')) remove(spool);
+    }
+  }
+  return null;
+}

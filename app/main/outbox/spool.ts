@@ -1,0 +1,51 @@
+// A packed parcel on disk: its blocks joined in one file, and a list of where each lies.
+import { join } from 'node:path';
+import { z } from 'zod';
+import { AldisError } from '../../../core/errors.ts';
+import type { SendableBlock } from '../../../core/parcel/block.ts';
+import { decodeManifest, type Manifest } from '../../../core/parcel/manifest.ts';
+import { readVerified } from '../../../core/parcel/unpack.ts';
+import { readRange, withFile } from '../disk.ts';
+import { readJson } from '../json-file.ts';
+
+const listSchema = z.object({
+  version: z.literal(1),
+  blocks: z.array(
+    z.object({
+      role: z.enum(['manifest', 'table', 'index', 'data']),
+      hash: z.string(),
+      length: z.number(),
+      offset: z.number(),
+    }),
+  ),
+});
+export type SpoolList = z.infer<typeof listSchema>;
+
+export const blocksPath = (spool: string): string => join(spool, 'blocks');
+export const listPath = (spool: string): string => join(spool, 'blocks.json');
+
+/** The parcel's blocks in order, the manifest last. Each is checked against its hash as it is read. */
+export function openSpool(spool: string): SendableBlock[] {
+  const list = readJson(listPath(spool), listSchema);
+  if (!list) throw new AldisError('io', 'The packed parcel has been removed from the outbox.');
+  return list.blocks.map(({ offset, ...block }) => ({
+    ...block,
+    read: () =>
+      readVerified(
+        {
+          read: () => withFile(blocksPath(spool), 'r', (file) => readRange(file, offset, block.length)),
+          reject: () => {
+            throw new AldisError(
+              'io',
+              'The packed parcel was damaged on disk. Clear the outbox and send again.',
+            );
+          },
+        },
+        block,
+      ),
+  }));
+}
+
+export function manifestOf(blocks: readonly SendableBlock[]): Manifest {
+  return decodeManifest(blocks[blocks.length - 1].read());
+}

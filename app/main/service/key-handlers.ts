@@ -1,0 +1,27 @@
+import { writeAtomically } from '../disk.ts';
+import { keyInText, keyTextInFile } from '../keys/key-files.ts';
+import type { Handlers, Scope } from './handlers.ts';
+
+export function keyHandlers({ station }: Scope): Handlers<'keys'> {
+  const { own, contacts } = station.keyring;
+  return {
+    'keys.list': () => ({ own: own.describe(), contacts: contacts.list() }),
+    'keys.rename': ({ name }) => own.rename(name),
+    'keys.unlock': ({ passphrase }) => own.unlock(passphrase),
+    'keys.setPassphrase': ({ passphrase }) => own.setPassphrase(passphrase),
+    'keys.exportPublic': ({ path }) => writeAtomically(path, `${own.describe().card}\n`),
+    // The backup goes straight to its file, so that not even its encrypted form reaches the page.
+    'keys.exportBackup': async ({ path, passphrase }) => writeAtomically(path, await own.backup(passphrase)),
+    'keys.importBackup': async ({ path, passphrase }) => own.restore(await keyTextInFile(path), passphrase),
+    'keys.readCard': async (source) => {
+      const key = 'text' in source ? source.text : await keyTextInFile(source.path);
+      const { fingerprint, claimedName } = keyInText(key);
+      return { key, fingerprint, claimedName };
+    },
+    'keys.trust': ({ key, name }) => {
+      const { keys, fingerprint } = keyInText(key);
+      contacts.trust(keys ?? station.inbox.signerWith(fingerprint) ?? fingerprint, name);
+    },
+    'keys.forget': ({ fingerprint }) => contacts.forget(fingerprint),
+  };
+}

@@ -1,0 +1,25 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { DEFAULT_SPEED } from '../../core/screen/speeds.ts';
+import { type Settings, settingsSchema } from '../contract/requests.ts';
+import { readJson, writeJson } from './json-file.ts';
+
+const DEFAULTS: Settings = {
+  camera: '',
+  speed: DEFAULT_SPEED,
+  saveFolder: '',
+  contactsOnly: false,
+  flickerAccepted: false,
+};
+const fileSchema = settingsSchema.partial().extend({ version: z.literal(1) });
+
+export function readSettings(home: string): Settings {
+  const { version: _, ...stored } = readJson(join(home, 'settings.json'), fileSchema) ?? { version: 1 };
+  return { ...DEFAULTS, ...stored };
+}
+
+export function changeSettings(home: string, change: Partial<Settings>): Settings {
+  const settings = { ...readSettings(home), ...change };
+  writeJson(join(home, 'settings.json'), { version: 1, ...settings });
+  return settings;
+}

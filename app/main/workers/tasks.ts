@@ -1,0 +1,22 @@
+// Every task that runs off the main thread. Each loads on first use, so a worker starts quickly.
+
+export const taskLoaders = {
+  lockIdentity: async () => (await import('../keys/key-tasks.ts')).lockIdentity,
+  unlockIdentity: async () => (await import('../keys/key-tasks.ts')).unlockIdentity,
+  spoolParcel: async () => (await import('../outbox/spool-task.ts')).spoolParcel,
+  decodePool: async () => (await import('../inbox/decode-task.ts')).decodePool,
+  examineParcel: async () => (await import('../inbox/open-tasks.ts')).examineParcel,
+  saveParcel: async () => (await import('../inbox/open-tasks.ts')).saveParcel,
+  salvageParcel: async () => (await import('../inbox/open-tasks.ts')).salvageParcel,
+  startFrames: async () => (await import('../screen/frame-tasks.ts')).startFrames,
+  nextFrames: async () => (await import('../screen/frame-tasks.ts')).nextFrames,
+  writeFrames: async () => (await import('../screen/frame-tasks.ts')).writeFrames,
+  readFrame: async () => (await import('../inputs/read-tasks.ts')).readFrame,
+  readPage: async () => (await import('../inputs/read-tasks.ts')).readPage,
+  countPages: async () => (await import('../inputs/read-tasks.ts')).countPages,
+};
+
+export type TaskName = keyof typeof taskLoaders;
+type Task<Name extends TaskName> = Awaited<ReturnType<(typeof taskLoaders)[Name]>>;
+export type TaskInput<Name extends TaskName> = Parameters<Task<Name>>[0];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<Task<Name>>>;

@@ -1,0 +1,52 @@
+import { create } from 'zustand';
+import { hasCode, messageOf } from '../../core/errors.ts';
+import type { View } from '../contract/messages.ts';
+import type { InboxStatus } from '../contract/model.ts';
+import type { AppInfo, KeyList, Settings } from '../contract/requests.ts';
+import { call, onEvent } from './client.ts';
+
+export interface AppState {
+  info: AppInfo;
+  settings: Settings;
+  keys: KeyList;
+  inbox: InboxStatus;
+  view: View;
+  /** A failure that belongs to no one panel. */
+  alert: string | null;
+}
+
+/** Filled by `loadApp` before anything renders. */
+export const useApp = create<AppState>()(() => ({}) as AppState);
+
+export async function loadApp(): Promise<void> {
+  const [info, keys, inbox] = await Promise.all([
+    call('app.info', {}),
+    call('keys.list', {}),
+    call('inbox.status', {}),
+  ]);
+  useApp.setState({ info, settings: info.settings, keys, inbox, view: 'send', alert: null });
+  onEvent((event) => {
+    if (event.event === 'inbox') useApp.setState({ inbox: event.status });
+    else if (event.event === 'show') show(event.view);
+    else if (event.event === 'disconnected') useApp.setState({ alert: event.message });
+  });
+}
+
+export function alertOf(error: unknown): void {
+  if (!hasCode(error, 'cancelled')) useApp.setState({ alert: messageOf(error) });
+}
+
+export async function reloadKeys(): Promise<void> {
+  useApp.setState({ keys: await call('keys.list', {}) });
+}
+
+export function show(view: View): void {
+  useApp.setState({ view });
+  // The command line may have changed the contacts meanwhile.
+  reloadKeys().catch(alertOf);
+}
+
+export function changeSettings(change: Partial<Settings>): void {
+  useApp.setState(({ settings }) => ({ settings: { ...settings, ...change } }));
+  call('app.settings', change).catch(alertOf);
+}

@@ -1,0 +1,11 @@
+import type { ReactNode } from 'react';
+import { formatFingerprint } from '../../../core/identity/fingerprint.ts';
+
+/** In two halves of five groups, so that it breaks in the same place on both screens. */
+export function Fingerprint({ value, isLarge }: { value: string; isLarge?: boolean }): ReactNode {
+  return (
+    <code className={`fingerprint ${isLarge ? 'large' : ''}`}>
+      <span>{formatFingerprint(value.slice(0, 20))}</span> <span>{formatFingerprint(value.slice(20))}</span>
+    </code>
+  );
+}

@@ -1,0 +1,27 @@
+import type { ReactNode } from 'react';
+import type { Job } from '../use-job.ts';
+import { Button } from './Button.tsx';
+import { Notice } from './Notice.tsx';
+
+/** A job's progress with Cancel, or its failure. */
+export function JobStatus({ job: { progress, failure, cancel } }: { job: Job }): ReactNode {
+  if (failure) return <Notice tone="bad">{failure.message}</Notice>;
+  if (!progress) return null;
+  const { label, done, total } = progress;
+  return (
+    <div className="row job">
+      <span>
+        {label}
+        {total > 0
+          ? ` ${Math.floor((100 * done) / total)}%`
+          : done > 0
+            ? ` ${done.toLocaleString('en')}`
+            : '…'}
+      </span>
+      <progress className="grow" aria-label={label} value={total > 0 ? done / total : undefined} />
+      <Button kind="quiet" onClick={cancel}>
+        Cancel
+      </Button>
+    </div>
+  );
+}

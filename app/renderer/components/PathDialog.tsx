@@ -1,0 +1,98 @@
+import { CornerLeftUp, File, Folder } from 'lucide-react';
+import { type ReactNode, useCallback, useEffect, useState } from 'react';
+import { messageOf } from '../../../core/errors.ts';
+import { escapeInvisible, quote } from '../../../core/text.ts';
+import type { FolderListing, Params } from '../../contract/requests.ts';
+import { useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import { ask, askAndDo, Dialog } from './Dialog.tsx';
+import { Field } from './Field.tsx';
+import { Notice } from './Notice.tsx';
+
+type Mode = Params<'disk.choose'>['mode'];
+
+const ACTIONS: Record<Mode, string> = { files: 'Choose', folder: 'Choose this folder', save: 'Save' };
+
+interface PathDialogProps {
+  mode: Mode;
+  title: string;
+  folder: string;
+  name: string;
+  close(path: string | null): void;
+}
+
+/** Stands in for the system's dialog in a browser, which will not tell a page any path. */
+function PathDialog({ mode, title, folder, name, close }: PathDialogProps): ReactNode {
+  const separator = useApp((state) => state.info.separator);
+  const [listing, setListing] = useState<FolderListing | null>(null);
+  const [path, setPath] = useState(name ? folder + separator + name : folder);
+  const [failure, setFailure] = useState<string | null>(null);
+
+  const list = useCallback((wanted: string): void => {
+    setFailure(null);
+    call('disk.list', { path: wanted }).then(setListing, (error) => setFailure(messageOf(error)));
+  }, []);
+  useEffect(() => list(folder), [list, folder]);
+
+  function enter(next: string): void {
+    list(next);
+    setPath(name ? next + (next.endsWith(separator) ? '' : separator) + name : next);
+  }
+
+  async function submit(): Promise<void> {
+    const siblings = mode === 'save' ? (await call('disk.list', { path })).entries : [];
+    const wouldReplace = siblings.some((entry) => entry.path === path);
+    const warning = <p>{quote(path)} already exists.</p>;
+    if (
+      !wouldReplace ||
+      (await askAndDo({ title: 'Replace the file?', action: 'Replace', isDangerous: true }, warning))
+    )
+      close(path);
+  }
+
+  return (
+    <Dialog title={title} action={ACTIONS[mode]} onSubmit={submit} onCancel={() => close(null)}>
+      <Field label="Path" value={path} onChange={(event) => setPath(event.target.value)} />
+      {failure && <Notice tone="bad">{failure}</Notice>}
+      <ul className="browser" aria-label="Folder contents">
+        {listing?.parent && (
+          <li>
+            <button type="button" onClick={() => enter(listing.parent as string)}>
+              <CornerLeftUp size={16} /> Up
+            </button>
+          </li>
+        )}
+        {listing?.entries
+          .filter((entry) => entry.isFolder || mode !== 'folder')
+          .map((entry) => (
+            <li key={entry.path}>
+              <button
+                type="button"
+                aria-current={entry.path === path}
+                onClick={() => (entry.isFolder ? enter : setPath)(entry.path)}
+              >
+                {entry.isFolder ? <Folder size={16} /> : <File size={16} />} {escapeInvisible(entry.name)}
+              </button>
+            </li>
+          ))}
+      </ul>
+    </Dialog>
+  );
+}
+
+export function usualFolder(): string {
+  const { settings, info } = useApp.getState();
+  return settings.saveFolder || info.defaultFolder;
+}
+
+/** Asks for paths on this computer; none if the user backs out. `name` is the suggestion for a new file. */
+export async function choosePaths(mode: Mode, title: string, name = ''): Promise<string[]> {
+  const folder = usualFolder();
+  const start = name ? folder + useApp.getState().info.separator + name : folder;
+  const native = await call('disk.choose', { mode, title, start });
+  if (native) return native;
+  const path = await ask<string>((close) => (
+    <PathDialog mode={mode} title={title} folder={folder} name={name} close={close} />
+  ));
+  return path ? [path] : [];
+}

@@ -1,0 +1,90 @@
+import { ArrowDownLeft, ArrowUpRight, Download, FolderOpen } from 'lucide-react';
+import { type ReactNode, useEffect, useState } from 'react';
+import { escapeInvisible, formatBytes } from '../../../core/text.ts';
+import type { HistoryEntry } from '../../contract/model.ts';
+import { alertOf, useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import { Button } from '../components/Button.tsx';
+import { Fingerprint } from '../components/Fingerprint.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { choosePaths } from '../components/PathDialog.tsx';
+
+export function formatTime(time: number | string): string {
+  return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
+
+function HistoryRow({
+  entry: { time, direction, how, signer, sha256, size, encrypted, paths },
+}: {
+  entry: HistoryEntry;
+}): ReactNode {
+  const { own, contacts } = useApp((state) => state.keys);
+  const separator = useApp((state) => state.info.separator);
+  const signerName =
+    signer === own.fingerprint
+      ? 'you'
+      : (contacts.find((contact) => contact.fingerprint === signer)?.name ?? 'an unknown key');
+  const isSent = direction === 'sent';
+  return (
+    <li className="row top">
+      {isSent ? <ArrowUpRight size={18} /> : <ArrowDownLeft size={18} />}
+      <details className="grow">
+        <summary>
+          <strong>
+            {paths.map((path) => escapeInvisible(path.slice(path.lastIndexOf(separator) + 1))).join(', ')}
+          </strong>{' '}
+          <span className="muted">
+            {isSent ? `Sent by ${how}` : `Received and ${how}`} · {formatBytes(size)}
+            {encrypted && ', encrypted'} · signed by {signerName} · {formatTime(time)}
+          </span>
+        </summary>
+        <dl className="facts">
+          <dt>Signer</dt>
+          <dd>
+            <Fingerprint value={signer} />
+          </dd>
+          <dt>SHA-256</dt>
+          <dd>
+            <code>{sha256}</code>
+          </dd>
+        </dl>
+      </details>
+      {!isSent && paths.length > 0 && (
+        <Button kind="quiet" icon={FolderOpen} onClick={() => call('disk.reveal', { path: paths[0] })}>
+          Show in folder
+        </Button>
+      )}
+    </li>
+  );
+}
+
+export function History(): ReactNode {
+  const [entries, setEntries] = useState<HistoryEntry[] | null>(null);
+  const [exportedTo, setExportedTo] = useState<string | null>(null);
+  useEffect(() => void call('history.list', {}).then(setEntries, alertOf), []);
+
+  async function exportHistory(): Promise<void> {
+    const [path] = await choosePaths('save', 'Export the history', 'aldis-history.json');
+    if (!path) return;
+    await call('history.export', { path });
+    setExportedTo(path);
+  }
+
+  return (
+    <div className="card stack">
+      <div className="row">
+        <h2 className="grow">History</h2>
+        <Button icon={Download} disabled={!entries?.length} onClick={exportHistory}>
+          Export as JSON
+        </Button>
+      </div>
+      {exportedTo && <Notice tone="good">Saved to {escapeInvisible(exportedTo)}</Notice>}
+      <ul className="list">
+        {entries?.length === 0 && <li className="muted">Nothing has crossed the gap yet.</li>}
+        {entries?.map((entry) => (
+          <HistoryRow key={`${entry.time} ${entry.parcelId}`} entry={entry} />
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,110 @@
+import { Camera, ClipboardPaste, FileKey, Pencil, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Contact } from '../../contract/model.ts';
+import { changeSettings, reloadKeys, useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import { Button } from '../components/Button.tsx';
+import { ask, askAndDo, Dialog } from '../components/Dialog.tsx';
+import { textIn } from '../components/Field.tsx';
+import { Fingerprint } from '../components/Fingerprint.tsx';
+import { choosePaths } from '../components/PathDialog.tsx';
+import { trustKey } from './key-dialogs.tsx';
+import { PairingDialog } from './PairingDialog.tsx';
+
+async function addByCamera(): Promise<void> {
+  const text = await ask<string>((close) => <PairingDialog close={close} />);
+  if (text) await trustKey(await call('keys.readCard', { text }));
+}
+
+async function addByFile(): Promise<void> {
+  const [path] = await choosePaths('files', 'Choose a public key, or a photo of its code');
+  if (path) await trustKey(await call('keys.readCard', { path }));
+}
+
+async function addByText(): Promise<void> {
+  const key = await ask<Parameters<typeof trustKey>[0]>((close) => (
+    <Dialog
+      title="Paste a public key"
+      action="Next"
+      onCancel={() => close(null)}
+      onSubmit={async (form) => close(await call('keys.readCard', { text: textIn(form, 'key') }))}
+    >
+      <label className="field">
+        <span>The key, or a full fingerprint</span>
+        <textarea name="key" rows={5} required spellCheck={false} placeholder="ALDIS-KEY-1:…" />
+      </label>
+    </Dialog>
+  ));
+  if (key) await trustKey(key);
+}
+
+function forget({ name, fingerprint }: Contact): Promise<boolean> {
+  return askAndDo(
+    {
+      title: `Forget ${name}?`,
+      action: 'Forget',
+      isDangerous: true,
+      onSubmit: () => call('keys.forget', { fingerprint }).then(reloadKeys),
+    },
+    <p>Their parcels will show as coming from an unknown key.</p>,
+  );
+}
+
+export function ContactsCard(): ReactNode {
+  const contacts = useApp((state) => state.keys.contacts);
+  const contactsOnly = useApp((state) => state.settings.contactsOnly);
+  return (
+    <div className="card stack">
+      <div className="row">
+        <h2 className="grow">Contacts</h2>
+        <Button icon={Camera} onClick={addByCamera}>
+          Scan a key
+        </Button>
+        <Button icon={ClipboardPaste} onClick={addByText}>
+          Paste a key
+        </Button>
+        <Button icon={FileKey} onClick={addByFile}>
+          Open a key file
+        </Button>
+      </div>
+      <ul className="list">
+        {contacts.length === 0 && (
+          <li className="muted">
+            No contacts yet. A signature tells you who sent a parcel only once you have their key.
+          </li>
+        )}
+        {contacts.map((contact) => (
+          <li key={contact.fingerprint} className="row">
+            <div className="grow words">
+              <strong>
+                {contact.name}{' '}
+                {!contact.canEncrypt && (
+                  <span className="muted">(fingerprint only: add their key to encrypt to them)</span>
+                )}
+              </strong>
+              <Fingerprint value={contact.fingerprint} />
+            </div>
+            <Button
+              kind="quiet"
+              icon={Pencil}
+              onClick={() => trustKey({ ...contact, key: contact.fingerprint })}
+            >
+              Rename
+            </Button>
+            <Button kind="quiet" icon={Trash2} onClick={() => forget(contact)}>
+              Forget
+            </Button>
+          </li>
+        ))}
+      </ul>
+      <label className="check">
+        <input
+          type="checkbox"
+          checked={contactsOnly}
+          onChange={(event) => changeSettings({ contactsOnly: event.target.checked })}
+        />
+        Accept parcels from contacts only
+      </label>
+    </div>
+  );
+}

@@ -1,0 +1,68 @@
+import { AldisError, hasCode } from '../../../core/errors.ts';
+import { quote } from '../../../core/text.ts';
+import { reloadKeys } from '../app-store.ts';
+import { call } from '../client.ts';
+import { askAndDo } from '../components/Dialog.tsx';
+import { Field, textIn } from '../components/Field.tsx';
+import { Fingerprint } from '../components/Fingerprint.tsx';
+
+let unlocking: Promise<boolean> | null = null;
+
+export function unlockKey(): Promise<boolean> {
+  unlocking ??= askAndDo(
+    {
+      title: 'Unlock your key',
+      action: 'Unlock',
+      onSubmit: (form) => call('keys.unlock', { passphrase: textIn(form, 'passphrase') }).then(reloadKeys),
+    },
+    <>
+      <p className="muted">It stays unlocked until you quit Aldis.</p>
+      <Field label="Passphrase of your key" name="passphrase" type="password" />
+    </>,
+  ).finally(() => {
+    unlocking = null;
+  });
+  return unlocking;
+}
+
+/** Does work that needs the private key, asking for its passphrase if it turns out to be locked. */
+export async function withUnlockedKey<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!hasCode(error, 'locked')) throw error;
+    if (!(await unlockKey())) throw new AldisError('cancelled', 'Cancelled.');
+    return work();
+  }
+}
+
+interface KeyToTrust {
+  /** A public key as text, or a fingerprint. */
+  key: string;
+  fingerprint: string;
+  claimedName?: string;
+  /** The contact's name now, when it is being renamed. */
+  name?: string;
+}
+
+export function trustKey({ key, fingerprint, claimedName, name }: KeyToTrust): Promise<boolean> {
+  return askAndDo(
+    {
+      title: name ? 'Rename this contact' : 'Trust this key?',
+      action: name ? 'Rename' : 'They match: trust it',
+      onSubmit: (form) => call('keys.trust', { key, name: textIn(form, 'name') }).then(reloadKeys),
+    },
+    <>
+      {!name && (
+        <p>
+          Ask its owner to open Keys and read their fingerprint aloud. Trust it only if every group matches.
+        </p>
+      )}
+      <Fingerprint value={fingerprint} isLarge />
+      {claimedName && (
+        <p className="muted">The key calls itself {quote(claimedName)}. Anyone can claim any name.</p>
+      )}
+      <Field label="Your name for them" name="name" defaultValue={name} />
+    </>,
+  );
+}

@@ -1,0 +1,103 @@
+// Turns dropped, pasted or picked files into paths that the main process can read.
+import type { JobOptions } from '../contract/model.ts';
+import { call } from './client.ts';
+
+const CHUNK_BYTES = 2 ** 21;
+
+/** Must be taken from an event before its handler returns; after that the browser withholds them. */
+export interface Picked {
+  files: File[];
+  /** What was dropped, when that includes folders. */
+  entries: FileSystemEntry[];
+}
+
+export interface Located {
+  paths: string[];
+  /** Deletes the copies, if any were made. */
+  release(): void;
+}
+
+interface Item {
+  path: string;
+  /** Null for a folder. */
+  file: File | null;
+}
+
+export function pickedFrom(transfer: DataTransfer): Picked {
+  const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  return { files: [...transfer.files], entries: entries.some((entry) => entry.isDirectory) ? entries : [] };
+}
+
+export function onDisk(paths: string[]): Located {
+  return { paths, release: () => undefined };
+}
+
+async function* itemsIn(entry: FileSystemEntry): AsyncGenerator<Item> {
+  const path = entry.fullPath.slice(1);
+  if (entry.isFile) {
+    yield {
+      path,
+      file: await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject)),
+    };
+    return;
+  }
+  yield { path, file: null };
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const nextBatch = (): Promise<FileSystemEntry[]> =>
+    new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+  for (let batch = await nextBatch(); batch.length > 0; batch = await nextBatch()) {
+    for (const child of batch) yield* itemsIn(child);
+  }
+}
+
+async function listItems({ files, entries }: Picked): Promise<Item[]> {
+  if (entries.length === 0)
+    return files.map((file) => ({ path: file.webkitRelativePath || file.name, file }));
+  const items: Item[] = [];
+  for (const entry of entries) for await (const item of itemsIn(entry)) items.push(item);
+  return items;
+}
+
+/** Browsers hide a folder's own time. Its newest file's time stands in, so that a second drop gives the same parcel. */
+function folderTimes(items: Item[]): Map<string, number> {
+  const times = new Map<string, number>();
+  for (const { path, file } of items) {
+    const names = path.split('/');
+    for (let depth = file ? names.length - 1 : names.length; depth > 0; depth--) {
+      const folder = names.slice(0, depth).join('/');
+      times.set(folder, Math.max(times.get(folder) ?? 0, file?.lastModified ?? 0));
+    }
+  }
+  return times;
+}
+
+export async function locate(picked: Picked, job: JobOptions): Promise<Located> {
+  const paths = picked.files.map((file) => window.aldis?.pathOf(file) ?? '');
+  if (paths.length > 0 && !paths.includes('')) return onDisk(paths);
+
+  const items = await listItems(picked);
+  if (new Set(items.map((item) => item.path)).size < items.length)
+    throw new Error('Two of the files have the same name. Rename one, or choose their folder.');
+  const batch = crypto.randomUUID();
+  const release = (): void => void call('upload.discard', { batch }).catch(() => undefined);
+  const total = items.reduce((bytes, { file }) => bytes + (file?.size ?? 0), 0);
+  let done = 0;
+  try {
+    for (const { path, file } of items) {
+      for (let at = 0; file && (at === 0 || at < file.size); at += CHUNK_BYTES) {
+        const bytes = new Uint8Array(await file.slice(at, at + CHUNK_BYTES).arrayBuffer());
+        await call('upload.write', { batch, path, mtime: Math.max(file.lastModified, 0), bytes }, job);
+        done += bytes.length;
+        job.onProgress?.({ label: 'Reading files', done, total });
+      }
+    }
+    // Deepest first, because making a folder changes its parent's time.
+    for (const [path, mtime] of [...folderTimes(items)].sort(([a], [b]) => b.length - a.length)) {
+      await call('upload.write', { batch, path, mtime, bytes: null }, job);
+    }
+    return { paths: await call('upload.paths', { batch }), release };
+  } catch (error) {
+    release();
+    throw error;
+  }
+}

@@ -1,0 +1,110 @@
+import { Download, LockOpen, Trash2 } from 'lucide-react';
+import { type ReactNode, useCallback, useEffect, useState } from 'react';
+import { escapeInvisible, formatBytes } from '../../../core/text.ts';
+import type { Contents, TransferStatus } from '../../contract/model.ts';
+import { changeSettings, useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import { Button } from '../components/Button.tsx';
+import { CopyButton } from '../components/CopyButton.tsx';
+import { Field, textIn } from '../components/Field.tsx';
+import { JobStatus } from '../components/JobStatus.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { choosePaths } from '../components/PathDialog.tsx';
+import { withUnlockedKey } from '../keys/key-dialogs.tsx';
+import { useJob } from '../use-job.ts';
+import { ContentsList } from './ContentsList.tsx';
+import { noteSaved } from './receive-store.ts';
+import { SenderBadge } from './SenderBadge.tsx';
+import { discardTransfer } from './transfer-actions.tsx';
+
+/** A parcel that is all here: verifies it, lists it, and offers to save it. */
+export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): ReactNode {
+  const { id, sender, size } = transfer;
+  const job = useJob();
+  const folder = useApp(({ settings, info }) => settings.saveFolder || info.defaultFolder);
+  const isBarred = useApp((state) => state.settings.contactsOnly) && sender.trust === 'unknown';
+  const [opened, setOpened] = useState<{ contents: Contents; passphrase?: string } | null>(null);
+
+  const examine = useCallback(
+    (passphrase?: string): Promise<void> =>
+      job.start('Verifying', async (options) => {
+        setOpened({
+          passphrase,
+          contents: await withUnlockedKey(() => call('inbox.examine', { id, passphrase }, options)),
+        });
+      }),
+    [id, job.start],
+  );
+  useEffect(() => {
+    if (!isBarred) void examine();
+  }, [examine, isBarred]);
+
+  const save = (): unknown =>
+    job.start('Saving', async (options) =>
+      noteSaved({
+        sender,
+        report: await call('inbox.save', { id, folder, passphrase: opened?.passphrase }, options),
+      }),
+    );
+  async function changeFolder(): Promise<void> {
+    const [saveFolder] = await choosePaths('folder', 'Save into');
+    if (saveFolder) changeSettings({ saveFolder });
+  }
+
+  const discard = (
+    <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
+      Discard
+    </Button>
+  );
+  if (opened && !isBarred) {
+    const { message } = opened.contents;
+    return (
+      <>
+        <SenderBadge sender={sender} isVerified />
+        <ContentsList contents={opened.contents} />
+        <JobStatus job={job} />
+        <div className="row">
+          <Button kind="primary" icon={Download} disabled={job.progress !== null} onClick={save}>
+            Save
+          </Button>
+          {message !== null && <CopyButton text={message} />}
+          <span className="grow" />
+          {discard}
+        </div>
+        <p className="muted">
+          Saves into <bdi>{escapeInvisible(folder)}</bdi>{' '}
+          <button type="button" className="link" onClick={changeFolder}>
+            Change folder
+          </button>
+        </p>
+      </>
+    );
+  }
+
+  const code = job.failure?.code;
+  const wantsPassphrase = code === 'needs-passphrase' || code === 'wrong-passphrase';
+  return (
+    <>
+      <h2>{formatBytes(size)} has arrived</h2>
+      <SenderBadge sender={sender} isVerified={false} />
+      {isBarred && (
+        <Notice tone="bad">Refused: you accept parcels from contacts only, and this key is not one.</Notice>
+      )}
+      {!isBarred && code !== 'needs-passphrase' && <JobStatus job={job} />}
+      {wantsPassphrase && (
+        <form className="row bottom" action={(form) => void examine(textIn(form, 'passphrase'))}>
+          <Field label="It is encrypted. Passphrase" name="passphrase" type="password" />
+          <Button type="submit" kind="primary" icon={LockOpen}>
+            Open
+          </Button>
+        </form>
+      )}
+      <div className="row end">
+        {!isBarred && !job.progress && !wantsPassphrase && (
+          <Button onClick={() => examine()}>Verify again</Button>
+        )}
+        {discard}
+      </div>
+    </>
+  );
+}

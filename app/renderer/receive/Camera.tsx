@@ -1,0 +1,102 @@
+import { Camera as CameraIcon, CameraOff } from 'lucide-react';
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { messageOf } from '../../../core/errors.ts';
+import type { Reading } from '../../../core/qr/image.ts';
+import { changeSettings, useApp } from '../app-store.ts';
+import { Button } from '../components/Button.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { listCameras, openCamera, stopStream, UNPLUGGED } from './camera.ts';
+import { outlineCodes } from './outline.ts';
+import { scan } from './scanner.ts';
+
+interface CameraProps {
+  isOn: boolean;
+  onSwitch(isOn: boolean): void;
+  onReading(reading: Reading, video: HTMLVideoElement): void;
+  /** Shown under the picture while the camera is on. */
+  children?: ReactNode;
+}
+
+/** A live picture with the codes in it outlined, and the choice of camera. */
+export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): ReactNode {
+  const video = useRef<HTMLVideoElement>(null);
+  const overlay = useRef<HTMLCanvasElement>(null);
+  const wanted = useApp((state) => state.settings.camera);
+  const [cameras, setCameras] = useState<string[]>([]);
+  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
+  const [failure, setFailure] = useState<string | null>(null);
+
+  const fail = useEffectEvent((error: unknown): void => {
+    setFailure(messageOf(error));
+    onSwitch(false);
+  });
+  const handle = useEffectEvent((reading: Reading): void => {
+    if (!overlay.current || !video.current) return;
+    outlineCodes(overlay.current, reading);
+    onReading(reading, video.current);
+  });
+
+  useEffect(() => {
+    if (!isOn) return;
+    let isCurrent = true;
+    setFailure(null);
+    const opening = openCamera(wanted);
+    opening
+      .then(async (stream) => {
+        const [opened] = stream.getVideoTracks();
+        if (!isCurrent || !video.current) return;
+        opened.onended = () => fail(UNPLUGGED);
+        video.current.srcObject = stream;
+        setTrack(opened);
+        void listCameras().then((devices) => setCameras(devices.map((device) => device.label)));
+        await scan(video.current, opened, handle, fail);
+      })
+      .catch((error) => isCurrent && fail(error));
+    return () => {
+      isCurrent = false;
+      setTrack(null);
+      opening.then(stopStream, () => undefined);
+    };
+  }, [isOn, wanted]);
+
+  const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
+  return (
+    <div className="stack">
+      <div className="viewfinder">
+        {isOn ? (
+          <>
+            <video ref={video} autoPlay muted playsInline aria-label="Camera picture" />
+            <canvas ref={overlay} />
+          </>
+        ) : (
+          <Button kind="primary" icon={CameraIcon} onClick={() => onSwitch(true)}>
+            Start camera
+          </Button>
+        )}
+      </div>
+      {failure && <Notice tone="bad">{failure}</Notice>}
+      {isOn && track && children}
+      {isOn && (
+        <div className="row">
+          {track && (
+            <select
+              aria-label="Camera"
+              value={track.label}
+              onChange={(event) => changeSettings({ camera: event.target.value })}
+            >
+              {[...new Set([...cameras, track.label])].map((label) => (
+                <option key={label}>{label}</option>
+              ))}
+            </select>
+          )}
+          <span className="grow muted">
+            {track ? `${width}×${height}, ${Math.round(frameRate)} frames a second` : 'Starting the camera…'}
+          </span>
+          <Button icon={CameraOff} onClick={() => onSwitch(false)}>
+            Stop camera
+          </Button>
+        </div>
+      )}
+    </div>
+  );
+}

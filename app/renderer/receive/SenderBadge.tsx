@@ -1,0 +1,34 @@
+import { ShieldCheck, ShieldQuestionMark } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Sender } from '../../contract/model.ts';
+import { Button } from '../components/Button.tsx';
+import { Fingerprint } from '../components/Fingerprint.tsx';
+import { trustKey } from '../keys/key-dialogs.tsx';
+
+export function nameOfSender(sender: Sender): string {
+  if (sender.trust === 'unknown') return 'an unknown key';
+  return sender.trust === 'self' ? 'your own key' : `your contact ${sender.name}`;
+}
+
+/** Says who signed. Until `isVerified`, that covers the manifest only, and the words and colour say no more. */
+export function SenderBadge({ sender, isVerified }: { sender: Sender; isVerified: boolean }): ReactNode {
+  const isKnown = sender.trust !== 'unknown';
+  const Icon = isKnown ? ShieldCheck : ShieldQuestionMark;
+  const verdict = isKnown
+    ? `Verified: from ${nameOfSender(sender)}`
+    : 'Verified intact, but from an unknown key';
+  return (
+    <div className={`notice badge ${isVerified ? (isKnown ? 'good' : 'warn') : 'info'}`} role="status">
+      <Icon size={24} />
+      <div className="grow words">
+        <strong>{isVerified ? verdict : `Signed by ${nameOfSender(sender)}`}</strong>
+        <Fingerprint value={sender.fingerprint} />
+      </div>
+      {!isKnown && (
+        <Button onClick={() => trustKey({ key: sender.fingerprint, fingerprint: sender.fingerprint })}>
+          Trust this key
+        </Button>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,47 @@
+import { Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { formatBytes, formatDuration, quote } from '../../../core/text.ts';
+import type { TransferStatus } from '../../contract/model.ts';
+import { Button } from '../components/Button.tsx';
+import { ArrivedParcel } from './ArrivedParcel.tsx';
+import { BlockMap } from './BlockMap.tsx';
+import { SenderBadge } from './SenderBadge.tsx';
+import { discardTransfer } from './transfer-actions.tsx';
+import { useRate } from './use-rate.ts';
+
+function Arriving({ transfer }: { transfer: TransferStatus }): ReactNode {
+  const { sender, alias, blocks, bytesHeld, bytesMissing, size, encrypted } = transfer;
+  const rate = useRate(bytesHeld);
+  return (
+    <>
+      <div className="row">
+        <h2 className="grow">
+          {rate > 0 ? 'Receiving' : 'Waiting for more of'} {formatBytes(size)}
+          {encrypted && ', encrypted'}
+        </h2>
+        <span className="percent">{Math.floor((100 * bytesHeld) / size)}%</span>
+      </div>
+      <BlockMap blocks={blocks} />
+      <div className="row">
+        <span className="grow muted">
+          {rate > 0
+            ? `${formatBytes(rate)}/s · ${formatDuration(bytesMissing / rate)} left`
+            : `About ${formatBytes(bytesMissing)} to go. The progress is kept, even if you quit.`}
+          {alias && ` · It calls itself ${quote(alias)}.`}
+        </span>
+        <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
+          Discard
+        </Button>
+      </div>
+      <SenderBadge sender={sender} isVerified={false} />
+    </>
+  );
+}
+
+export function TransferCard({ transfer }: { transfer: TransferStatus }): ReactNode {
+  return (
+    <article className="card stack">
+      {transfer.isComplete ? <ArrivedParcel transfer={transfer} /> : <Arriving transfer={transfer} />}
+    </article>
+  );
+}

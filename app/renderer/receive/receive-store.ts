@@ -1,0 +1,28 @@
+import { create } from 'zustand';
+import type { SaveReport, Sender } from '../../contract/model.ts';
+
+export interface SavedParcel {
+  key: string;
+  sender: Sender;
+  report: SaveReport;
+  /** Set when the parcel was salvaged: the files that it lacks. */
+  missing?: string[];
+}
+
+interface ReceiveState {
+  isCameraOn: boolean;
+  /** The transfer that was picked in the Inbox view, which is shown however old it is. */
+  resumedId: string | null;
+  /** What has been saved since the app started, newest first. */
+  saved: SavedParcel[];
+}
+
+export const useReceive = create<ReceiveState>()(() => ({ isCameraOn: false, resumedId: null, saved: [] }));
+
+export function noteSaved(parcel: Omit<SavedParcel, 'key'>): void {
+  useReceive.setState(({ saved }) => ({ saved: [{ ...parcel, key: crypto.randomUUID() }, ...saved] }));
+}
+
+export function dismissSaved(key: string): void {
+  useReceive.setState(({ saved }) => ({ saved: saved.filter((parcel) => parcel.key !== key) }));
+}

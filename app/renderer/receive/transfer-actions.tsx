@@ -1,0 +1,36 @@
+import type { JobOptions, TransferStatus } from '../../contract/model.ts';
+import { show } from '../app-store.ts';
+import { call } from '../client.ts';
+import { askAndDo } from '../components/Dialog.tsx';
+import { choosePaths } from '../components/PathDialog.tsx';
+import { noteSaved } from './receive-store.ts';
+
+export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boolean> {
+  return askAndDo(
+    {
+      title: 'Discard this transfer?',
+      action: 'Discard',
+      isDangerous: true,
+      onSubmit: () => call('inbox.discard', { id }),
+    },
+    <p>
+      {isComplete ? 'It has not been saved.' : 'Its progress is deleted.'} To get it back, it has to be sent
+      again.
+    </p>,
+  );
+}
+
+export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOptions): Promise<void> {
+  const isAgreed = await askAndDo(
+    { title: 'Salvage an incomplete parcel?', action: 'Choose a folder' },
+    <p>
+      Only files that have arrived whole, and match what was signed, are saved. The rest are listed. The
+      transfer stays in the inbox.
+    </p>,
+  );
+  const [folder] = isAgreed ? await choosePaths('folder', 'Salvage into') : [];
+  if (!folder) return;
+  const { missing, ...report } = await call('inbox.salvage', { id, folder }, job);
+  noteSaved({ sender, report, missing });
+  show('receive');
+}

@@ -1,0 +1,27 @@
+import { type LucideIcon, Monitor } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { ParcelSummary } from '../../contract/model.ts';
+import { Choice } from '../components/Choice.tsx';
+import { ScreenPanel } from './ScreenPanel.tsx';
+
+export interface CarrierProps {
+  parcel: ParcelSummary;
+}
+
+const CARRIERS: {
+  value: string;
+  label: string;
+  icon: LucideIcon;
+  Panel: (props: CarrierProps) => ReactNode;
+}[] = [{ value: 'screen', label: 'Screen', icon: Monitor, Panel: ScreenPanel }];
+
+export function Carriers(props: CarrierProps): ReactNode {
+  const [chosen, setChosen] = useState(CARRIERS[0].value);
+  const { Panel } = CARRIERS.find(({ value }) => value === chosen) ?? CARRIERS[0];
+  return (
+    <div className="card stack">
+      <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />
+      <Panel key={props.parcel.id} {...props} />
+    </div>
+  );
+}

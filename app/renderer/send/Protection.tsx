@@ -1,0 +1,85 @@
+import { Eye, KeyRound, Lock } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Params } from '../../contract/requests.ts';
+import { useApp } from '../app-store.ts';
+import { Button } from '../components/Button.tsx';
+import { askAndDo } from '../components/Dialog.tsx';
+import { NewPassphraseFields, newPassphraseIn } from '../components/Field.tsx';
+
+export type EncryptionChoice = Params<'send.prepare'>['encryption'];
+
+export function Protection({
+  value,
+  onChange,
+}: {
+  value: EncryptionChoice;
+  onChange(value: EncryptionChoice): void;
+}): ReactNode {
+  const { own, contacts } = useApp((state) => state.keys);
+  const recipients = [
+    ...contacts.filter((contact) => contact.fingerprint !== own.fingerprint),
+    { name: 'Myself', fingerprint: own.fingerprint, canEncrypt: true },
+  ];
+
+  const withPassphrase = (): unknown =>
+    askAndDo(
+      {
+        title: 'Encrypt with a passphrase',
+        action: 'Encrypt',
+        onSubmit: (form) => onChange({ passphrase: newPassphraseIn(form) }),
+      },
+      <>
+        <p className="muted">
+          Whoever films the codes can guess at it for as long as they like, so use five or more random words.
+        </p>
+        <NewPassphraseFields />
+      </>,
+    );
+
+  function chooseRecipients(form: FormData): void {
+    const to = form.getAll('to').map(String);
+    if (to.length === 0) throw new Error('Tick at least one.');
+    onChange({ to });
+  }
+  const toContacts = (): unknown =>
+    askAndDo(
+      { title: 'Encrypt to contacts', action: 'Encrypt', onSubmit: chooseRecipients },
+      <>
+        <p className="muted">Only those you tick can open it. Add contacts under Keys.</p>
+        {recipients.map(({ name, fingerprint, canEncrypt }) => (
+          <label key={fingerprint} className="check">
+            <input type="checkbox" name="to" value={fingerprint} disabled={!canEncrypt} />
+            {name}
+            {!canEncrypt && ' (their public key is needed first)'}
+          </label>
+        ))}
+      </>,
+    );
+
+  if (!value) {
+    return (
+      <div className="row">
+        <Eye size={18} />
+        <span className="grow">Not encrypted: anyone who sees it can read it.</span>
+        <Button icon={Lock} onClick={withPassphrase}>
+          Use a passphrase
+        </Button>
+        <Button icon={KeyRound} onClick={toContacts}>
+          Encrypt to contacts
+        </Button>
+      </div>
+    );
+  }
+  const names =
+    'to' in value &&
+    recipients.filter(({ fingerprint }) => value.to.includes(fingerprint)).map(({ name }) => name);
+  return (
+    <div className="row">
+      <Lock size={18} />
+      <span className="grow">
+        {names ? `Encrypted to ${names.join(', ')}` : 'Encrypted with a passphrase'}, file names included.
+      </span>
+      <Button onClick={() => onChange(null)}>Remove encryption</Button>
+    </div>
+  );
+}

@@ -1,0 +1,48 @@
+// While anything is under way the display stays awake, the taskbar shows it, and leaving asks first.
+import { useEffect, useId } from 'react';
+import { call } from './client.ts';
+
+const activities = new Map<string, number | null>();
+let wakeLock: Promise<WakeLockSentinel | null> | null = null;
+let lastReport = '';
+
+function holdWakeLock(isWanted: boolean): void {
+  if (isWanted) wakeLock ??= navigator.wakeLock?.request('screen').catch(() => null) ?? null;
+  else {
+    void wakeLock?.then((lock) => lock?.release());
+    wakeLock = null;
+  }
+}
+
+function report(): void {
+  const busy = activities.size > 0;
+  const progress = [...activities.values()].find((value) => value !== null) ?? null;
+  if (lastReport === `${busy} ${progress}`) return;
+  lastReport = `${busy} ${progress}`;
+  holdWakeLock(busy);
+  call('app.activity', { busy, progress }).catch(() => undefined);
+}
+
+// A browser drops the lock whenever the page is hidden.
+document.addEventListener('visibilitychange', () => {
+  holdWakeLock(false);
+  holdWakeLock(!document.hidden && activities.size > 0);
+});
+// Electron asks with a dialog of its own.
+if (!window.aldis)
+  window.addEventListener('beforeunload', (event) => activities.size > 0 && event.preventDefault());
+
+export function useActivity(isActive: boolean, progress: number | null = null): void {
+  const id = useId();
+  const rounded = progress === null ? null : Math.min(Math.round(progress * 100) / 100, 1);
+  useEffect(() => {
+    if (!isActive) return;
+    activities.set(id, rounded);
+    report();
+    return () => {
+      activities.delete(id);
+      // A change of progress ends one effect and starts the next, which is no pause in the activity.
+      queueMicrotask(report);
+    };
+  }, [id, isActive, rounded]);
+}

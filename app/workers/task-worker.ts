@@ -1,0 +1,40 @@
+// The entry point of the main process's worker threads.
+import '../main/native-hash.ts';
+import { parentPort } from 'node:worker_threads';
+import { toFailure } from '../main/failures.ts';
+import type { TaskContext, TaskReply, TaskRequest } from '../main/workers/protocol.ts';
+import { type TaskName, taskLoaders } from '../main/workers/tasks.ts';
+
+const PROGRESS_INTERVAL_MS = 100;
+
+function reply(message: TaskReply): void {
+  parentPort?.postMessage(message);
+}
+
+async function perform({ id, task, input, cancelFlag }: TaskRequest): Promise<void> {
+  let lastReport = 0;
+  const context: TaskContext = {
+    signal: {
+      get aborted(): boolean {
+        return Atomics.load(cancelFlag, 0) === 1;
+      },
+    },
+    progress(progress): void {
+      if (Date.now() - lastReport < PROGRESS_INTERVAL_MS) return;
+      lastReport = Date.now();
+      reply({ id, progress });
+    },
+  };
+  try {
+    const run = (await taskLoaders[task as TaskName]()) as (input: unknown, context: TaskContext) => unknown;
+    reply({ id, output: await run(input, context) });
+  } catch (error) {
+    reply({ id, failure: toFailure(error) });
+  }
+}
+
+// One at a time and in order, because some tasks keep state from one call to the next.
+let queue = Promise.resolve();
+parentPort?.on('message', (request: TaskRequest) => {
+  queue = queue.then(() => perform(request));
+});

@@ -1,0 +1,102 @@
+// Keys as text that survives being pasted, saved and shown as a QR code: docs/format.md, section 2.
+import { base32nopad } from '@scure/base';
+import { armor } from 'age-encryption';
+import { concat, FieldReader, fromUtf8, prefixedText, utf8 } from '../bytes.ts';
+import { AldisError } from '../errors.ts';
+import { decrypt, encrypt } from '../parcel/encryption.ts';
+import { collect } from '../streams.ts';
+import {
+  createIdentity,
+  encodePublicKeys,
+  type Identity,
+  KEY_BYTES,
+  type PublicKeys,
+  readPublicKeys,
+  SIGNATURE_BYTES,
+  sign,
+  verify,
+} from './identity.ts';
+
+const CARD_PREFIX = 'ALDIS-KEY-1:';
+const CARD_LABEL = 'aldis-key-card-v1';
+const SECRET_PREFIX = 'ALDIS-SECRET-1:';
+const ARMOR = /-----BEGIN AGE ENCRYPTED FILE-----([^-]*)-----END AGE ENCRYPTED FILE-----/;
+/** Spaces, line ends, and the invisible characters that mail and chat programs slip in. */
+const FILLER = /[\s\u00ad\u200b-\u200f\u2060]/g;
+
+/** Someone's public keys. The name is only what their holder claims. */
+export interface KeyCard {
+  keys: PublicKeys;
+  claimedName: string;
+}
+
+export function encodeKeyCard(identity: Identity, name: string): string {
+  const body = concat([encodePublicKeys(identity.publicKeys), prefixedText(name, 1)]);
+  // The full stop marks the end, so that the card can be picked out of a longer message.
+  return `${CARD_PREFIX}${base32nopad.encode(concat([body, sign(identity, CARD_LABEL, body)]))}.`;
+}
+
+export function looksLikeKeyCard(text: string): boolean {
+  return text.replace(FILLER, '').toUpperCase().includes('ALDIS-KEY-');
+}
+
+function fieldsAfter(prefix: string, text: string, structure: string): FieldReader {
+  const compact = text.replace(FILLER, '').toUpperCase();
+  const digits =
+    compact.includes(prefix) && /^[A-Z2-7]*/.exec(compact.slice(compact.indexOf(prefix) + prefix.length));
+  if (!digits)
+    throw new AldisError('malformed', `This is not an Aldis ${structure}, which starts with ${prefix}`);
+  try {
+    return new FieldReader(base32nopad.decode(digits[0]), structure);
+  } catch {
+    throw new AldisError('malformed', `The ${structure} is cut short or mistyped. Copy all of it again.`);
+  }
+}
+
+export function decodeKeyCard(text: string): KeyCard {
+  const reader = fieldsAfter(CARD_PREFIX, text, 'public key');
+  const keys = readPublicKeys(reader);
+  const claimedName = reader.text(1, 'name');
+  const signature = reader.bytes(SIGNATURE_BYTES, 'signature');
+  reader.end();
+  if (!verify(keys, CARD_LABEL, concat([encodePublicKeys(keys), prefixedText(claimedName, 1)]), signature)) {
+    throw new AldisError(
+      'bad-signature',
+      'The public key was altered or mistyped: its signature does not match.',
+    );
+  }
+  return { keys, claimedName };
+}
+
+/** An identity under a passphrase, as an armoured age file. */
+export async function encodeBackup(identity: Identity, name: string, passphrase: string): Promise<string> {
+  const secret = `${SECRET_PREFIX}${base32nopad.encode(concat([identity.seed, prefixedText(name, 1)]))}.\n`;
+  return armor.encode(await collect(await encrypt([utf8(secret)], { passphrase })));
+}
+
+export function looksLikeBackup(text: string): boolean {
+  return text.includes('BEGIN AGE ENCRYPTED FILE');
+}
+
+export async function decodeBackup(
+  text: string,
+  passphrase: string,
+): Promise<{ identity: Identity; name: string }> {
+  let sealed: Uint8Array;
+  try {
+    sealed = Uint8Array.from(atob(ARMOR.exec(text)?.[1].replace(FILLER, '') ?? '?'), (byte) =>
+      byte.charCodeAt(0),
+    );
+  } catch {
+    throw new AldisError(
+      'malformed',
+      'This is not a whole identity backup: its age armour is missing or damaged.',
+    );
+  }
+  const reader = fieldsAfter(
+    SECRET_PREFIX,
+    fromUtf8(await collect(decrypt([sealed], { passphrase }))) ?? '',
+    'identity',
+  );
+  return { identity: createIdentity(reader.bytes(KEY_BYTES, 'seed')), name: reader.text(1, 'name') };
+}

@@ -1,0 +1,50 @@
+import { hasCode } from '../errors.ts';
+import type { Entry, EntryWithContent } from './entry.ts';
+import type { Manifest } from './manifest.ts';
+import { SignedIndex } from './signed-index.ts';
+import { type BlockSource, readVerified } from './unpack.ts';
+
+/** The entries of an incomplete parcel that verified blocks cover in full. The rest go to `onMissing`. */
+export async function* salvageEntries(
+  manifest: Manifest,
+  source: BlockSource,
+  onMissing: (entry: Entry) => void,
+): AsyncGenerator<EntryWithContent> {
+  const index = await SignedIndex.read(manifest, source);
+  const { pieces } = index;
+  const isHeld = index.blocks.map((ref) => {
+    try {
+      return readVerified(source, ref).length > 0;
+    } catch (error) {
+      if (hasCode(error, 'incomplete')) return false;
+      throw error;
+    }
+  });
+  let open = { number: -1, bytes: new Uint8Array(0) as Uint8Array };
+  async function* content(
+    first: number,
+    last: number,
+    start: number,
+    end: number,
+  ): AsyncGenerator<Uint8Array> {
+    for (let number = first; number <= last; number++) {
+      if (open.number !== number) open = { number, bytes: await index.piece(number) };
+      yield open.bytes.subarray(Math.max(start - pieces[number].offset, 0), end - pieces[number].offset);
+    }
+  }
+
+  let first = 0;
+  for await (const record of index.records()) {
+    if (!('entry' in record)) continue;
+    const { offset, ...entry } = record.entry;
+    if (entry.size === 0) {
+      yield { ...entry, content: [] };
+      continue;
+    }
+    while (pieces[first].offset + pieces[first].length <= offset) first++;
+    let last = first;
+    while (pieces[last].offset + pieces[last].length < offset + entry.size) last++;
+    if (isHeld.slice(first, last + 1).includes(false)) onMissing(entry);
+    else yield { ...entry, content: content(first, last, offset, offset + entry.size) };
+  }
+}

@@ -1,0 +1,71 @@
+import type { Modules } from './draw.ts';
+import { QUIET_MODULES } from './template.ts';
+
+/** One byte of brightness a pixel, row by row. */
+export interface LumaImage {
+  data: Uint8Array;
+  width: number;
+  height: number;
+}
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** A code's own top left, top right, bottom right and bottom left, wherever they lie in the image. */
+export type Quad = [Point, Point, Point, Point];
+
+export interface FoundCode {
+  bytes: Uint8Array;
+  corners: Quad;
+  /** Modules along one side. */
+  size: number;
+}
+
+export interface Reading {
+  width: number;
+  height: number;
+  codes: FoundCode[];
+  /** Codes that were found but could not be read. */
+  unread: Quad[];
+}
+
+export function distance(a: Point, b: Point): number {
+  return Math.hypot(a.x - b.x, a.y - b.y);
+}
+
+export function centreOf(points: readonly Point[]): Point {
+  const mean = (axis: 'x' | 'y'): number =>
+    points.reduce((total, point) => total + point[axis], 0) / points.length;
+  return { x: mean('x'), y: mean('y') };
+}
+
+export function sideOf(corners: Quad): number {
+  return corners.reduce((total, corner, i) => total + distance(corner, corners[(i + 1) % 4]), 0) / 4;
+}
+
+export function mapQuad(corners: Quad, map: (point: Point) => Point): Quad {
+  return corners.map(map) as Quad;
+}
+
+export function isSamePlace(a: Quad, b: Quad): boolean {
+  return distance(centreOf(a), centreOf(b)) < Math.min(sideOf(a), sideOf(b)) / 2;
+}
+
+export function lumaFromRgba(rgba: Uint8Array | Uint8ClampedArray, width: number, height: number): LumaImage {
+  const data = new Uint8Array(width * height);
+  for (let i = 0; i < data.length; i++)
+    data[i] = (77 * rgba[4 * i] + 150 * rgba[4 * i + 1] + 29 * rgba[4 * i + 2]) >> 8;
+  return { data, width, height };
+}
+
+/** A drawn code at one pixel a module, with its quiet zone. */
+export function withQuietZone({ size, data: modules }: Modules): LumaImage {
+  const width = size + 2 * QUIET_MODULES;
+  const data = new Uint8Array(width * width).fill(255);
+  modules.forEach((isDark, i) => {
+    if (isDark) data[(Math.floor(i / size) + QUIET_MODULES) * width + (i % size) + QUIET_MODULES] = 0;
+  });
+  return { data, width, height: width };
+}

@@ -1,0 +1,72 @@
+// Builds dist/: the command, the Electron shell, the worker, and the renderer.
+import './build-kernels.ts';
+import { chmodSync, copyFileSync, mkdirSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { type BuildOptions, build } from 'esbuild';
+
+const root = join(import.meta.dirname, '..');
+const dist = join(root, 'dist');
+const common: BuildOptions = {
+  absWorkingDir: root,
+  bundle: true,
+  format: 'esm',
+  logLevel: 'warning',
+  metafile: true,
+};
+
+/** Bundled CommonJS packages expect these. */
+const COMMONJS_GLOBALS = `import { createRequire as createBundleRequire } from 'node:module';
+const require = createBundleRequire(import.meta.url), __dirname = import.meta.dirname, __filename = import.meta.filename;`;
+
+function copyInto(folder: string, ...sources: string[]): void {
+  mkdirSync(folder, { recursive: true });
+  for (const source of sources) copyFileSync(join(root, source), join(folder, basename(source)));
+}
+
+rmSync(dist, { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: {
+      aldis: 'app/cli/main.ts',
+      'electron-main': 'app/main/electron/main.ts',
+      'task-worker': 'app/workers/task-worker.ts',
+    },
+    outdir: dist,
+    platform: 'node',
+    target: 'node20',
+    splitting: true,
+    external: ['electron', 'sharp', 'bufferutil', 'utf-8-validate'],
+    banner: { js: COMMONJS_GLOBALS },
+  }),
+  build({
+    ...common,
+    entryPoints: ['app/main/electron/preload.ts'],
+    outfile: join(dist, 'preload.cjs'),
+    format: 'cjs',
+    external: ['electron'],
+  }),
+  build({
+    ...common,
+    entryPoints: {
+      app: 'app/renderer/main.tsx',
+      'draw-worker': 'app/workers/draw-worker.ts',
+      'read-worker': 'app/workers/read-worker.ts',
+    },
+    outdir: join(dist, 'renderer'),
+    target: ['chrome120', 'firefox130', 'safari17'],
+    splitting: true,
+    minify: true,
+    loader: { '.woff2': 'file', '.woff': 'empty' },
+  }),
+]);
+
+const zxingWasm = 'node_modules/zxing-wasm/dist/reader/zxing_reader.wasm';
+copyInto(
+  dist,
+  zxingWasm,
+  'node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm',
+  'node_modules/@hyzyla/pdfium/dist/pdfium.wasm',
+);
+copyInto(join(dist, 'renderer'), zxingWasm, 'app/renderer/index.html', 'assets/icon.svg');
+chmodSync(join(dist, 'aldis.js'), 0o755);
