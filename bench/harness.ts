@@ -1,0 +1,111 @@
+// Runs the built command and the app as a user would. The tests use this too.
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { type Browser, chromium } from 'playwright-core';
+
+export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
+
+export interface Finished {
+  status: number | null;
+  stdout: string;
+  stderr: string;
+  seconds: number;
+}
+
+export interface Started {
+  child: ChildProcessWithoutNullStreams;
+  finished: Promise<Finished>;
+  /** Resolves to the first match in either output stream. */
+  printed(pattern: RegExp): Promise<RegExpExecArray>;
+}
+
+export function startProgram(
+  [program, ...args]: string[],
+  env: NodeJS.ProcessEnv = {},
+  cwd?: string,
+): Started {
+  const began = performance.now();
+  const child = spawn(program, args, { env: { ...process.env, ...env }, cwd });
+  const output = { stdout: '', stderr: '' };
+  child.stdin.on('error', () => undefined);
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].setEncoding('utf8').on('data', (text: string) => {
+      output[name] += text;
+    });
+  }
+  const finished = once(child, 'close').then(([status]) => ({
+    status,
+    ...output,
+    seconds: (performance.now() - began) / 1000,
+  }));
+  const printed = (pattern: RegExp): Promise<RegExpExecArray> =>
+    new Promise((resolve, reject) => {
+      const check = (): void => {
+        const match = pattern.exec(output.stdout) ?? pattern.exec(output.stderr);
+        if (match) resolve(match);
+      };
+      for (const stream of [child.stdout, child.stderr]) stream.on('data', check);
+      check();
+      finished.then(
+        () => reject(new Error(`It ended without printing ${pattern}:\n${output.stderr}`)),
+        reject,
+      );
+    });
+  return { child, finished, printed };
+}
+
+/** `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
+export function startAldis(home: string, args: string[], wrapper: string[] = []): Started {
+  return startProgram([...wrapper, process.execPath, CLI, ...args], { ALDIS_HOME: home });
+}
+
+export function findOnPath(...names: string[]): string | null {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const suffix = process.platform === 'win32' ? '.exe' : '';
+  return (
+    names
+      .flatMap((name) => folders.map((folder) => join(folder, name + suffix)))
+      .find((path) => existsSync(path)) ?? null
+  );
+}
+
+export function findChromium(): string | null {
+  const downloaded = chromium.executablePath();
+  return (
+    process.env.ALDIS_CHROMIUM ??
+    findOnPath('chromium', 'chromium-browser', 'google-chrome') ??
+    (existsSync(downloaded) ? downloaded : null)
+  );
+}
+
+/** With `webcam`, a .mjpeg or .y4m file, Chromium plays that as a camera which needs no permission. */
+export function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
+  const camera = [
+    '--use-fake-device-for-media-stream',
+    '--use-fake-ui-for-media-stream',
+    `--use-file-for-fake-video-capture=${webcam}`,
+  ];
+  const quiet = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+  ];
+  return chromium.launch({
+    executablePath: findChromium() ?? undefined,
+    args: [...quiet, ...flags, ...(webcam ? camera : [])],
+  });
+}
+
+export async function startBrowserHost(home: string): Promise<{ url: string; stop(): Promise<Finished> }> {
+  const { child, finished, printed } = startAldis(home, ['ui', '--browser', '--no-open']);
+  const [, url] = await printed(/(http:\S+)\n/);
+  return {
+    url,
+    stop(): Promise<Finished> {
+      child.kill('SIGINT');
+      return finished;
+    },
+  };
+}

@@ -1,0 +1,42 @@
+// Gets the browser and the stock tools that the tests check Aldis against.
+import { spawnSync } from 'node:child_process';
+import { findChromium, findOnPath } from '../bench/harness.ts';
+
+/** A command, and the Debian package that has it. */
+const TOOLS: Record<string, string> = {
+  ffmpeg: 'ffmpeg',
+  zstd: 'zstd',
+  age: 'age',
+  openssl: 'openssl',
+  zbarimg: 'zbar-tools',
+  pdftoppm: 'poppler-utils',
+  ip: 'iproute2',
+  nft: 'nftables',
+};
+
+function run(command: string): boolean {
+  return (
+    spawnSync(command, {
+      shell: true,
+      stdio: 'inherit',
+      env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
+    }).status === 0
+  );
+}
+
+const missing = (): string[] =>
+  Object.entries(TOOLS).flatMap(([command, name]) => (findOnPath(command) ? [] : [name]));
+
+const wanted = [...missing(), ...(findChromium() ? [] : ['chromium'])];
+if (wanted.length > 0 && process.getuid?.() === 0 && findOnPath('apt-get')) {
+  console.error(`Installing ${wanted.join(', ')}…`);
+  run(`apt-get update -qq; apt-get install -y -qq --no-install-recommends ${wanted.join(' ')} >/dev/null`);
+}
+if (!findChromium() && !run('npx playwright-core install --no-shell chromium')) {
+  console.error('The tests need Chromium. Install it, or name its binary in ALDIS_CHROMIUM.');
+  process.exit(1);
+}
+if (missing().length > 0) {
+  console.error(`Tests that need these packages will be skipped: ${missing().join(', ')}.`);
+  if (process.env.CI && process.platform === 'linux') process.exit(1);
+}
