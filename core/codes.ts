@@ -1,6 +1,39 @@
+// What the carriers' QR codes have in common: a place in a grid, and a packet.
+import { parsePaperCode } from './paper/label.ts';
 import { parseScreenCode } from './screen/label.ts';
+
+export interface GridPlace {
+  /** The same for every code of one page, or of one arrangement on a screen. */
+  grid: string;
+  /** From 0, along the rows. */
+  cell: number;
+  cells: number;
+  columns: number;
+}
 
 /** The packet inside a QR code of any carrier. Other codes come back as they are, for the inbox to refuse. */
 export function packetInCode(code: Uint8Array): Uint8Array {
-  return parseScreenCode(code)?.packet ?? code;
+  return (parseScreenCode(code) ?? parsePaperCode(code))?.packet ?? code;
+}
+
+export function placeOfCode(code: Uint8Array): GridPlace | null {
+  const screen = parseScreenCode(code)?.label;
+  if (screen) {
+    const { speed, columns, rows, column, row } = screen;
+    return {
+      grid: `screen ${speed} ${columns} ${rows}`,
+      cell: row * columns + column,
+      cells: columns * rows,
+      columns,
+    };
+  }
+  const paper = parsePaperCode(code)?.label;
+  return paper
+    ? {
+        grid: `page ${paper.printout} ${paper.page}`,
+        cell: paper.cell - 1,
+        cells: paper.cells,
+        columns: paper.columns,
+      }
+    : null;
 }

@@ -16,11 +16,15 @@ export interface Point {
 /** A code's own top left, top right, bottom right and bottom left, wherever they lie in the image. */
 export type Quad = [Point, Point, Point, Point];
 
-export interface FoundCode {
-  bytes: Uint8Array;
+/** Where a code is. */
+export interface Sighting {
   corners: Quad;
-  /** Modules along one side. */
+  /** Modules along one side. An estimate, if the code was not read. */
   size: number;
+}
+
+export interface FoundCode extends Sighting {
+  bytes: Uint8Array;
 }
 
 export interface Reading {
@@ -28,7 +32,7 @@ export interface Reading {
   height: number;
   codes: FoundCode[];
   /** Codes that were found but could not be read. */
-  unread: Quad[];
+  unread: Sighting[];
 }
 
 export function distance(a: Point, b: Point): number {

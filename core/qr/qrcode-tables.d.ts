@@ -29,3 +29,8 @@ declare module 'qrcode/lib/core/utils.js' {
   const utils: { getSymbolTotalCodewords(version: number): number };
   export default utils;
 }
+
+declare module 'qrcode/lib/core/format-info.js' {
+  const format: { getEncodedBits(level: { bit: number }, mask: number): number };
+  export default format;
+}

@@ -33,6 +33,10 @@ export function sizeOf(version: number): number {
   return 17 + 4 * version;
 }
 
+export function versionOf(size: number): number {
+  return (size - 17) / 4;
+}
+
 export function dataCodewords(version: number, level: Level): number {
   return utils.getSymbolTotalCodewords(version) - tables.getTotalCodewordsCount(version, levels[level]);
 }

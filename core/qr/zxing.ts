@@ -27,8 +27,10 @@ export async function readWithZxing(image: LumaImage, options: ReaderOptions = {
   const reading: Reading = { width, height, codes: [], unread: [] };
   for (const { isValid, bytes, position, version } of results) {
     const corners: Quad = [position.topLeft, position.topRight, position.bottomRight, position.bottomLeft];
-    if (isValid) reading.codes.push({ bytes, corners, size: sizeOf(Number(version)) });
-    else reading.unread.push(corners);
+    // Micro and rectangular codes have versions such as M3 and R9x77, and no size to track.
+    const size = sizeOf(Number(version)) || 0;
+    if (isValid) reading.codes.push({ bytes, corners, size });
+    else if (size > 0) reading.unread.push({ corners, size });
   }
   return reading;
 }

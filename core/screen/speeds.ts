@@ -11,8 +11,9 @@ export interface Speed {
 const SPEEDS: readonly Speed[] = [
   { modulePixels: 13, fps: 7.5, versions: [5, 14], meantFor: 'Any camera' },
   { modulePixels: 6, fps: 20, versions: [11, 17], meantFor: 'A 720p laptop webcam' },
-  { modulePixels: 4, fps: 20, versions: [17, 25], meantFor: 'A phone' },
-  { modulePixels: 3, fps: 30, versions: [17, 25], meantFor: 'A sharp 1080p camera' },
+  { modulePixels: 4, fps: 30, versions: [17, 25], meantFor: 'A phone, or a good 720p webcam' },
+  { modulePixels: 3, fps: 30, versions: [17, 25], meantFor: 'A 1080p camera' },
+  { modulePixels: 2, fps: 30, versions: [20, 28], meantFor: 'A sharp 1080p camera, filled by the screen' },
 ];
 
 export const DEFAULT_SPEED = 2;

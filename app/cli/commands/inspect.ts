@@ -4,6 +4,7 @@ import { packetInCode } from '../../../core/codes.ts';
 import type { AldisError } from '../../../core/errors.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
 import type { FoundCode } from '../../../core/qr/image.ts';
+import { versionOf } from '../../../core/qr/template.ts';
 import { plural, quote } from '../../../core/text.ts';
 import { readInputs } from '../../main/inputs/read-inputs.ts';
 import { define, type Run } from '../run.ts';
@@ -49,7 +50,7 @@ async function inspect({ terminal, job, result }: Run, inputs: string[]): Promis
       codes: codes.map(({ bytes, size, corners }) => ({
         hex: toHex(bytes),
         text: fromUtf8(bytes),
-        version: (size - 17) / 4,
+        version: versionOf(size),
         corners: corners.map(({ x, y }) => [Math.round(x), Math.round(y)]),
       })),
     });

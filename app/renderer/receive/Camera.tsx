@@ -90,7 +90,7 @@ export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): Re
             </select>
           )}
           <span className="grow muted">
-            {track ? `${width}×${height}, ${Math.round(frameRate)} frames a second` : 'Starting the camera…'}
+            {track ? `${width}×${height}, ${Math.round(frameRate)} fps` : 'Starting the camera…'}
           </span>
           <Button icon={CameraOff} onClick={() => onSwitch(false)}>
             Stop camera

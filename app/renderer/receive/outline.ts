@@ -1,4 +1,4 @@
-import type { Quad, Reading } from '../../../core/qr/image.ts';
+import type { Reading, Sighting } from '../../../core/qr/image.ts';
 
 const READ_COLOUR = '#2fe08a';
 const UNREAD_COLOUR = '#ff7a66';
@@ -6,17 +6,14 @@ const UNREAD_COLOUR = '#ff7a66';
 const OVERLAY_WIDTH = 960;
 
 /** Outlines the codes that were read, and dashes those that were not. */
-export function outlineCodes(
-  canvas: HTMLCanvasElement,
-  { width, height, codes, unread }: Omit<Reading, 'codes'> & { codes: { corners: Quad }[] },
-): void {
+export function outlineCodes(canvas: HTMLCanvasElement, { width, height, codes, unread }: Reading): void {
   const scale = OVERLAY_WIDTH / width;
   canvas.width = OVERLAY_WIDTH;
   canvas.height = Math.round(height * scale);
   const context = canvas.getContext('2d') as CanvasRenderingContext2D;
-  const stroke = (quads: Quad[], colour: string, dashes: number[]): void => {
+  const stroke = (sightings: Sighting[], colour: string, dashes: number[]): void => {
     context.beginPath();
-    for (const corners of quads) {
+    for (const { corners } of sightings) {
       context.moveTo(corners[3].x * scale, corners[3].y * scale);
       for (const { x, y } of corners) context.lineTo(x * scale, y * scale);
     }
@@ -26,9 +23,5 @@ export function outlineCodes(
     context.stroke();
   };
   stroke(unread, UNREAD_COLOUR, [6, 6]);
-  stroke(
-    codes.map((code) => code.corners),
-    READ_COLOUR,
-    [],
-  );
+  stroke(codes, READ_COLOUR, []);
 }

@@ -1,0 +1,38 @@
+import { placeOfCode } from '../codes.ts';
+import { fitHomography, squareAt } from './homography.ts';
+import { centreOf, type FoundCode, type LumaImage, mapQuad, type Sighting } from './image.ts';
+import { QUIET_MODULES } from './template.ts';
+
+/** Labels are not signed, so they are not allowed to ask for unbounded work. */
+const MAX_CELLS = 1024;
+
+/** Where the codes' labels say that further codes of the same grids should be, within the image. */
+export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
+  const grids = new Map<string, { cells: number; columns: number; found: Map<number, FoundCode> }>();
+  for (const code of codes) {
+    const place = placeOfCode(code.bytes);
+    if (!place || place.cells > MAX_CELLS) continue;
+    const grid = grids.get(place.grid) ?? { ...place, found: new Map() };
+    grids.set(place.grid, grid);
+    grid.found.set(place.cell, code);
+  }
+  const gaps = [...grids.values()].flatMap(({ cells, columns, found }) => {
+    const [{ size }] = found.values();
+    const squareOf = (cell: number): Sighting['corners'] =>
+      squareAt(
+        (cell % columns) * (size + QUIET_MODULES),
+        Math.floor(cell / columns) * (size + QUIET_MODULES),
+        size,
+      );
+    const view = fitHomography(
+      [...found.keys()].flatMap(squareOf),
+      [...found.values()].flatMap((code) => code.corners),
+    );
+    const missing = Array.from({ length: cells }, (_, cell) => cell).filter((cell) => !found.has(cell));
+    return view ? missing.map((cell) => ({ size, corners: mapQuad(squareOf(cell), view) })) : [];
+  });
+  return gaps.slice(0, MAX_CELLS).filter(({ corners }) => {
+    const { x, y } = centreOf(corners);
+    return x > 0 && y > 0 && x < width && y < height;
+  });
+}

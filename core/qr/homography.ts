@@ -1,0 +1,48 @@
+import { addEquation, solveNormal } from '../least-squares.ts';
+import { centreOf, distance, type Point } from './image.ts';
+
+export type Mapping = (point: Point) => Point;
+
+/** Centres points and scales them to about 1, which keeps the equations well conditioned. */
+function frameOf(points: readonly Point[]): { centre: Point; scale: number } {
+  const centre = centreOf(points);
+  return { centre, scale: Math.max(...points.map((point) => distance(point, centre))) || 1 };
+}
+
+/** The perspective view that best takes four or more points to their images. Null if they lie on a line. */
+export function fitHomography(from: readonly Point[], to: readonly Point[]): Mapping | null {
+  const source = frameOf(from);
+  const target = frameOf(to);
+  const within = ({ centre, scale }: typeof source, { x, y }: Point): number[] => [
+    (x - centre.x) / scale,
+    (y - centre.y) / scale,
+  ];
+  const gram = new Float64Array(64);
+  const moments = [new Float64Array(8)];
+  from.forEach((point, i) => {
+    const [u, v] = within(source, point);
+    const [x, y] = within(target, to[i]);
+    addEquation(gram, moments, [u, v, 1, 0, 0, 0, -u * x, -v * x], [x]);
+    addEquation(gram, moments, [0, 0, 0, u, v, 1, -u * y, -v * y], [y]);
+  });
+  const h = solveNormal(gram, ...moments)?.[0];
+  if (!h) return null;
+  return (point) => {
+    const [u, v] = within(source, point);
+    const scale = target.scale / (h[6] * u + h[7] * v + 1);
+    return {
+      x: target.centre.x + (h[0] * u + h[1] * v + h[2]) * scale,
+      y: target.centre.y + (h[3] * u + h[4] * v + h[5]) * scale,
+    };
+  };
+}
+
+/** A square's corners in a code's order: top left, top right, bottom right, bottom left. */
+export function squareAt(x: number, y: number, side: number): [Point, Point, Point, Point] {
+  return [
+    { x, y },
+    { x: x + side, y },
+    { x: x + side, y: y + side },
+    { x, y: y + side },
+  ];
+}

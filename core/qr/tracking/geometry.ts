@@ -1,0 +1,137 @@
+import { addEquation, solveNormal } from '../../least-squares.ts';
+import { fitHomography, type Mapping, squareAt } from '../homography.ts';
+import { mapQuad, type Point, type Quad } from '../image.ts';
+import { QUIET_MODULES } from '../template.ts';
+
+const TERM_COUNT = 10;
+const AFFINE_TERMS = 3;
+
+/** The content that belongs at module position `at` was seen `by` modules away. */
+export interface Shift {
+  at: Point;
+  by: Point;
+}
+
+function termsAt(u: number, v: number): number[] {
+  return [1, u, v, u * u, u * v, v * v, u * u * u, u * u * v, u * v * v, v * v * v];
+}
+
+/**
+ * Where a code's modules lie in the image: a cubic in each direction, which follows perspective, lens
+ * distortion, rolling shutter and a gently curved page alike.
+ */
+export class Geometry {
+  readonly size: number;
+  /** For x and then y, over coordinates that run from -1 to 1 across the code. */
+  readonly coefficients: Float64Array;
+
+  private constructor(size: number, coefficients: Float64Array) {
+    this.size = size;
+    this.coefficients = coefficients;
+  }
+
+  static fromCorners(corners: Quad, size: number): Geometry | null {
+    const view = fitHomography(squareAt(0, 0, size), corners);
+    return view && Geometry.fromMapping(view, size);
+  }
+
+  private static fromMapping(view: Mapping, size: number): Geometry {
+    const lattice = Array.from({ length: 25 }, (_, i) => ({
+      x: ((i % 5) * size) / 4,
+      y: (Math.floor(i / 5) * size) / 4,
+    }));
+    return new Geometry(size, new Float64Array(2 * TERM_COUNT)).plus(
+      lattice,
+      lattice.map(view),
+      TERM_COUNT,
+      0,
+    );
+  }
+
+  /** From modules, with the code's top left corner at 0, to pixels. */
+  pixelOf({ x, y }: Point): Point {
+    const terms = termsAt((2 * x) / this.size - 1, (2 * y) / this.size - 1);
+    const pixel = { x: 0, y: 0 };
+    for (let i = 0; i < TERM_COUNT; i++) {
+      pixel.x += terms[i] * this.coefficients[i];
+      pixel.y += terms[i] * this.coefficients[TERM_COUNT + i];
+    }
+    return pixel;
+  }
+
+  /** The step in pixels for a step `by` modules from `at`. */
+  step({ at, by }: Shift): Point {
+    const from = this.pixelOf(at);
+    const to = this.pixelOf({ x: at.x + by.x, y: at.y + by.y });
+    return { x: to.x - from.x, y: to.y - from.y };
+  }
+
+  get corners(): Quad {
+    return mapQuad(squareAt(0, 0, this.size), (corner) => this.pixelOf(corner));
+  }
+
+  get centre(): Point {
+    return { x: this.coefficients[0], y: this.coefficients[TERM_COUNT] };
+  }
+
+  get modulePixels(): number {
+    const c = this.coefficients;
+    return (2 * Math.sqrt(Math.abs(c[1] * c[TERM_COUNT + 2] - c[2] * c[TERM_COUNT + 1]))) / this.size;
+  }
+
+  moved({ x, y }: Point): Geometry {
+    const coefficients = this.coefficients.slice();
+    coefficients[0] += x;
+    coefficients[TERM_COUNT] += y;
+    return new Geometry(this.size, coefficients);
+  }
+
+  /** With rows for columns, which is how a code looks in a mirror. */
+  transposed(): Geometry {
+    return Geometry.fromMapping(({ x, y }) => this.pixelOf({ x: y, y: x }), this.size);
+  }
+
+  /** Follows the shifts as a whole. Few of them can only move, turn and shear it; many can bend it too. */
+  corrected(shifts: readonly Shift[]): Geometry {
+    const terms = shifts.length < 4 ? AFFINE_TERMS : shifts.length < 20 ? 6 : TERM_COUNT;
+    return this.plus(
+      shifts.map(({ at }) => at),
+      shifts.map((shift) => this.step(shift)),
+      terms,
+      0.1,
+    );
+  }
+
+  /** Where the next code of a grid would be. A cubic extrapolates badly, so this goes by the corners. */
+  neighbour(columns: number, rows: number): Geometry | null {
+    const view = fitHomography(squareAt(0, 0, this.size), this.corners);
+    const pitch = this.size + QUIET_MODULES;
+    return (
+      view &&
+      Geometry.fromMapping(({ x, y }) => view({ x: x + columns * pitch, y: y + rows * pitch }), this.size)
+    );
+  }
+
+  /** `stiffness` holds back the curved terms, so that one stray point cannot bend the whole. */
+  private plus(
+    places: readonly Point[],
+    steps: readonly Point[],
+    termCount: number,
+    stiffness: number,
+  ): Geometry {
+    const gram = new Float64Array(termCount * termCount);
+    const moments = [new Float64Array(termCount), new Float64Array(termCount)];
+    for (let i = AFFINE_TERMS; i < termCount; i++) gram[i * termCount + i] = stiffness;
+    places.forEach(({ x, y }, i) => {
+      addEquation(gram, moments, termsAt((2 * x) / this.size - 1, (2 * y) / this.size - 1), [
+        steps[i].x,
+        steps[i].y,
+      ]);
+    });
+    const coefficients = this.coefficients.slice();
+    solveNormal(gram, ...moments)?.forEach((change, axis) => {
+      for (let i = 0; i < termCount; i++) coefficients[axis * TERM_COUNT + i] += change[i];
+    });
+    return new Geometry(this.size, coefficients);
+  }
+}

@@ -1,0 +1,71 @@
+// Places a code by its finder and alignment patterns, well enough for its data to do the rest.
+import patterns from 'qrcode/lib/core/alignment-pattern.js';
+import type { Point } from '../image.ts';
+import { versionOf } from '../template.ts';
+import type { Geometry, Shift } from './geometry.ts';
+import type { Sampler } from './sampler.ts';
+
+/** Correlations that random modules seldom reach. */
+const FINDER_SCORE = 0.5;
+const ALIGNMENT_SCORE = 0.5;
+/** In modules. */
+const NEAR_REACH = 3;
+const FAR_REACH = 16;
+const ALIGNMENT_REACH = 1.5;
+const OUTLIER_MODULES = 0.6;
+
+function finderPlaces(size: number): Point[] {
+  return [
+    { x: 3.5, y: 3.5 },
+    { x: size - 3.5, y: 3.5 },
+    { x: 3.5, y: size - 3.5 },
+  ];
+}
+
+function alignmentPlaces(size: number): Point[] {
+  const lines = patterns.getRowColCoords(versionOf(size)).map((line) => line + 0.5);
+  const isFinder = ({ x, y }: Point): boolean =>
+    Math.min(x, y) < 8 && (Math.max(x, y) < 8 || Math.max(x, y) > size - 8);
+  return lines.flatMap((y) => lines.map((x) => ({ x, y }))).filter((place) => !isFinder(place));
+}
+
+function nearbyFinders(sampler: Sampler, geometry: Geometry): Geometry | null {
+  const marks = finderPlaces(geometry.size).map((at) => ({
+    at,
+    ...sampler.findMarks(geometry, 'finder', [at], NEAR_REACH),
+  }));
+  const found = marks.filter(({ score }) => score > FINDER_SCORE);
+  if (found.length < 2) return null;
+  // A finder under a stain or a glint is taken to have moved with the others.
+  const usual = { x: (found[0].by.x + found[1].by.x) / 2, y: (found[0].by.y + found[1].by.y) / 2 };
+  return geometry.corrected(marks.map((mark) => (found.includes(mark) ? mark : { at: mark.at, by: usual })));
+}
+
+/** Moves a geometry onto the finder patterns. Null when there is no code here. */
+export function onFinders(sampler: Sampler, geometry: Geometry, mayBeFar: boolean): Geometry | null {
+  const near = nearbyFinders(sampler, geometry);
+  if (near || !mayBeFar) return near;
+  // All three at once, since alone each could settle on a neighbouring code's finder.
+  const { by } = sampler.findMarks(geometry, 'finder', finderPlaces(geometry.size), FAR_REACH);
+  return nearbyFinders(
+    sampler,
+    geometry.moved(geometry.step({ at: { x: geometry.size / 2, y: geometry.size / 2 }, by })),
+  );
+}
+
+/** Bends a geometry onto the alignment patterns, and says what share of them it found. */
+export function onAlignments(sampler: Sampler, start: Geometry): { geometry: Geometry; share: number } {
+  const places = alignmentPlaces(start.size);
+  const anchors: Shift[] = finderPlaces(start.size).map((at) => ({ at, by: { x: 0, y: 0 } }));
+  let geometry = start;
+  let found: Shift[] = [];
+  // The first rounds pull the far corner within reach; the last drops what disagrees with the rest.
+  for (const tolerance of [ALIGNMENT_REACH, ALIGNMENT_REACH, OUTLIER_MODULES]) {
+    const current = geometry;
+    found = places
+      .map((at) => ({ at, ...sampler.findMarks(current, 'alignment', [at], ALIGNMENT_REACH) }))
+      .filter(({ score, by }) => score > ALIGNMENT_SCORE && Math.hypot(by.x, by.y) < tolerance);
+    geometry = geometry.corrected([...anchors, ...found]);
+  }
+  return { geometry, share: places.length === 0 ? 1 : found.length / places.length };
+}
