@@ -1,8 +1,9 @@
 // Builds dist/: the command, the Electron shell, the worker, and the renderer.
 import './build-kernels.ts';
 import { chmodSync, copyFileSync, mkdirSync, rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
+import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/paper/fonts.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -37,6 +38,8 @@ await Promise.all([
     target: 'node20',
     splitting: true,
     external: ['electron', 'sharp', 'bufferutil', 'utf-8-validate'],
+    // Its Node build reads its shaping tables from files beside it; this one has them inside.
+    alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },
     banner: { js: COMMONJS_GLOBALS },
   }),
   build({
@@ -67,6 +70,13 @@ copyInto(
   zxingWasm,
   'node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm',
   'node_modules/@hyzyla/pdfium/dist/pdfium.wasm',
+  'node_modules/unicode-properties/data.trie',
 );
 copyInto(join(dist, 'renderer'), zxingWasm, 'app/renderer/index.html', 'assets/icon.svg');
+copyInto(
+  join(dist, 'fonts'),
+  ...[...TITLE_FONTS, MONO_FONT].map(
+    (font) => `node_modules/@fontsource/${dirname(font)}/files/${fontFileName(font)}`,
+  ),
+);
 chmodSync(join(dist, 'aldis.js'), 0o755);

@@ -2,9 +2,13 @@
 import '../main/native-hash.ts';
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../main/version.ts';
+import { addCheck } from './commands/check.ts';
+import { addHide } from './commands/hide.ts';
 import { addInbox } from './commands/inbox.ts';
 import { addInspect } from './commands/inspect.ts';
 import { addKey } from './commands/key.ts';
+import { addPack } from './commands/pack.ts';
+import { addPrint } from './commands/print.ts';
 import { addReceive } from './commands/receive.ts';
 import { addShow } from './commands/show.ts';
 import { addUi } from './commands/ui.ts';
@@ -26,7 +30,19 @@ const program = new Command('aldis')
   .configureOutput({ outputError: () => undefined });
 program.addHelpText('after', HELP_FOOTER);
 
-for (const add of [addUi, addShow, addReceive, addInspect, addKey, addInbox]) add(program);
+for (const add of [
+  addUi,
+  addShow,
+  addPrint,
+  addHide,
+  addPack,
+  addReceive,
+  addCheck,
+  addInspect,
+  addKey,
+  addInbox,
+])
+  add(program);
 
 // A reader that has gone, as with `| head`, is no reason for a stack trace.
 process.stdout.on('error', () => undefined);

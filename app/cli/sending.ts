@@ -88,7 +88,7 @@ export async function withParcel(
   run: Run,
   paths: string[],
   options: SenderOptions & { alias?: string },
-  send: (parcel: SpooledParcel) => Promise<void>,
+  send: (parcel: SpooledParcel, passphrase: string | undefined) => Promise<void>,
 ): Promise<void> {
   if (paths.length === 0 && options.text === undefined)
     throw new AldisError('usage', 'Name at least one path to send, or give --text.');
@@ -124,7 +124,7 @@ export async function withParcel(
       bytes: summary.packedBytes,
       encrypted: summary.encrypted,
     });
-    await send(parcel);
+    await send(parcel, encryption && 'passphrase' in encryption ? encryption.passphrase : undefined);
   } finally {
     station.outbox.release(parcel);
   }

@@ -1,5 +1,8 @@
 // What the main process reports, to the app and to the command alike.
+
 import type { Failure } from '../../core/errors.ts';
+import type { PrintoutCoverage } from '../../core/paper/coverage.ts';
+import type { Density, Paper } from '../../core/paper/sheet.ts';
 import type { Entry } from '../../core/parcel/entry.ts';
 import type { Load } from '../../core/screen/layout.ts';
 
@@ -62,6 +65,7 @@ export interface Refusal extends Failure {
 export interface InboxStatus {
   transfers: TransferStatus[];
   refusals: Refusal[];
+  printouts: PrintoutCoverage[];
   /** Data whose manifest has not arrived. */
   unclaimedBytes: number;
   /** Why progress cannot be stored just now. */
@@ -117,4 +121,30 @@ export interface HistoryEntry {
   encrypted: boolean;
   /** Sent: the top-level names. Received: where they were saved. */
   paths: string[];
+}
+
+export interface PrintOptions {
+  title: string;
+  density: Density;
+  paper: Paper;
+  /** Left out, it is about a fifth of the pages. */
+  spare?: number;
+}
+
+export interface PrintSummary {
+  pages: number;
+  spare: number;
+}
+
+export interface PicturePlan {
+  /** In bytes, for each cover. */
+  capacities: number[];
+  bytesNeeded: number;
+  /** Null when all of them together are too small. */
+  coversNeeded: number | null;
+}
+
+export interface HiddenPicture {
+  cover: string;
+  path: string;
 }

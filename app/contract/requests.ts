@@ -1,16 +1,24 @@
 // All that the renderer may ask of the main process. Parameters are validated there against these schemas.
+
 import { z } from 'zod';
+import type { Failure } from '../../core/errors.ts';
+import type { PrintoutCheck } from '../../core/paper/check.ts';
+import { MAX_PAGES, MAX_SPARE_PAGES } from '../../core/paper/sheet.ts';
 import { MAX_PACKET_BYTES } from '../../core/parcel/packet.ts';
 import type { Frame } from '../../core/screen/frames.ts';
 import { MAX_SPEED } from '../../core/screen/speeds.ts';
 import type {
   Contact,
   Contents,
+  HiddenPicture,
   HistoryEntry,
   InboxStatus,
   OwnKey,
   ParcelSummary,
+  PicturePlan,
+  PrintSummary,
   SaveReport,
+  Sender,
 } from './model.ts';
 
 const nothing = z.strictObject({});
@@ -28,6 +36,11 @@ const bytes = (most: number) =>
   z.custom<Uint8Array>((value) => value instanceof Uint8Array && value.length <= most);
 const transfer = { id: z.string().regex(/^[0-9a-f]{24}$/) };
 const opening = { ...transfer, passphrase: passphrase.optional() };
+
+const pageChoices = {
+  density: z.enum(['standard', 'dense']),
+  spare: z.int().min(0).max(MAX_SPARE_PAGES).optional(),
+};
 
 export const settingsSchema = z.object({
   /** The camera's label. Its id would change with the browser host's port. */
@@ -86,8 +99,20 @@ export const requestSchemas = {
     count: z.int().min(1).max(16),
   }),
 
+  'paper.plan': z.strictObject(pageChoices),
+  /** Builds the PDF, which the next two then show and save. */
+  'paper.build': z.strictObject({ ...pageChoices, title: text, paper: z.enum(['a4', 'letter']) }),
+  'paper.page': z.strictObject({ page: z.int().min(0).max(MAX_PAGES), dpi: z.int().min(30).max(600) }),
+  'paper.save': z.strictObject({ path }),
+  'paper.printed': nothing,
+  'picture.plan': z.strictObject({ covers: paths }),
+  'picture.hide': z.strictObject({ covers: paths, path }),
+  'picture.thumbnail': z.strictObject({ path }),
+  'file.save': z.strictObject({ path }),
+
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
-  'receive.files': z.strictObject({ paths }),
+  'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
+  'receive.check': z.strictObject({ paths }),
   'inbox.status': nothing,
   'inbox.examine': z.strictObject(opening),
   'inbox.save': z.strictObject({ ...opening, folder: path }),
@@ -133,9 +158,11 @@ export interface ReadSummary {
   /** Aldis packets among them, new or not. */
   packets: number;
   notes: string[];
-  failures: string[];
-  /** Videos that ffmpeg is not there to read, which the page may be able to play. */
-  needsPlayer: boolean;
+  failures: Failure[];
+  /** Set when no packet was found. */
+  whyNothing: string | null;
+  /** A picture among them may hide something under a passphrase. */
+  mayNeedPassphrase: boolean;
 }
 
 export interface KeyList {
@@ -152,7 +179,17 @@ export interface Results {
   'upload.paths': string[];
   'send.prepare': ParcelSummary;
   'screen.frames': Frame[];
+  'paper.plan': PrintSummary;
+  'paper.build': PrintSummary;
+  /** These two are PNG files. */
+  'paper.page': Uint8Array;
+  'picture.thumbnail': Uint8Array;
+  'picture.plan': PicturePlan;
+  'picture.hide': HiddenPicture[];
+  /** The file's size. */
+  'file.save': number;
   'receive.files': ReadSummary;
+  'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };
   'inbox.status': InboxStatus;
   'inbox.examine': Contents;
   'inbox.save': SaveReport;

@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { AldisError } from '../../core/errors.ts';
 import { formatBytes, quote } from '../../core/text.ts';
-import { systemCode } from './failures.ts';
+import { systemCode, toAldisError } from './failures.ts';
 
 const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
 const READ_BYTES = 2 ** 20;
@@ -86,8 +86,9 @@ export function writeAtomically(path: string, content: Uint8Array | string, dura
       if (durable) fs.fsyncSync(file);
     });
     fs.renameSync(scratch, path);
-  } finally {
-    remove(scratch);
+  } catch (error) {
+    if (fs.existsSync(scratch)) remove(scratch);
+    throw toAldisError(error, `write ${quote(path)}`);
   }
 }
 
@@ -109,10 +110,11 @@ export function moveUnlessPresent(from: string, to: string): boolean {
 
 /** Builds a file beside its place and moves it there only when it is whole. */
 export async function produceFile<T>(path: string, write: (file: number) => T | Promise<T>): Promise<T> {
-  fs.mkdirSync(dirname(path), { recursive: true });
   const scratch = scratchPath(dirname(path));
-  const file = fs.openSync(scratch, 'wx');
+  let file: number | undefined;
   try {
+    fs.mkdirSync(dirname(path), { recursive: true });
+    file = fs.openSync(scratch, 'wx');
     let result: T;
     try {
       result = await write(file);
@@ -122,8 +124,9 @@ export async function produceFile<T>(path: string, write: (file: number) => T | 
     }
     fs.renameSync(scratch, path);
     return result;
-  } finally {
-    remove(scratch);
+  } catch (error) {
+    if (file !== undefined) remove(scratch);
+    throw toAldisError(error, `write ${quote(path)}`);
   }
 }
 

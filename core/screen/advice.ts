@@ -1,12 +1,14 @@
 // The sender cannot hear the receiver, so the receiver tells the person what to change.
+
 import { sum } from '../bytes.ts';
+import { parsePaperCode } from '../paper/label.ts';
 import { type Quad, type Reading, sideOf } from '../qr/image.ts';
 import { parseScreenCode, type ScreenLabel } from './label.ts';
 import { MAX_SPEED, speedOf } from './speeds.ts';
 
 const WINDOW_SECONDS = 2;
 /** Camera pixels per module below which the reader starts to lose codes. */
-const NEEDED_PIXELS_PER_MODULE = 2.4;
+const NEEDED_PIXELS_PER_MODULE = 1.6;
 
 export interface Advice {
   tone: 'waiting' | 'problem' | 'good';
@@ -25,6 +27,7 @@ interface Observation {
   height: number;
   sightings: Sighting[];
   otherCodes: number;
+  printedCodes: number;
   unread: number;
 }
 
@@ -45,6 +48,7 @@ export class Advisor {
       height,
       sightings,
       otherCodes: codes.length - sightings.length,
+      printedCodes: codes.filter((code) => parsePaperCode(code.bytes)).length,
       unread: unread.length,
     });
   }
@@ -108,6 +112,12 @@ export class Advisor {
   }
 
   private adviseWithoutCodes(): Advice {
+    if (this.recent.some((observation) => observation.printedCodes > 0)) {
+      return {
+        tone: 'good',
+        text: 'Reading a page. Move it slowly, until every code on it has been in view.',
+      };
+    }
     if (this.recent.some((observation) => observation.otherCodes > 0)) {
       return problem('These QR codes were not made by Aldis, so they are ignored.');
     }
@@ -116,7 +126,7 @@ export class Advisor {
     }
     return {
       tone: 'waiting',
-      text: 'Point the camera at the sender’s screen, close enough to fill the picture.',
+      text: 'Point the camera at the sender’s screen or a printed page, close enough to fill the picture.',
     };
   }
 }

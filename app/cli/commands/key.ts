@@ -25,6 +25,7 @@ interface KeyOptions extends KeyPassphraseOption {
   passphraseFile?: string;
   qr?: boolean;
   secret?: boolean;
+  paper?: boolean;
   age?: boolean;
 }
 
@@ -51,32 +52,37 @@ function list({ station, terminal, result }: Run): void {
 
 async function exportKey(run: Run, options: KeyOptions): Promise<void> {
   const { own } = run.station.keyring;
-  const isBackup = options.secret || options.passphraseFile !== undefined;
-  if (options.age && isBackup)
+  const { out, age } = options;
+  const onPaper = options.paper || /\.pdf$/i.test(out ?? '');
+  const isBackup = options.secret || options.paper || options.passphraseFile !== undefined;
+  if (age && isBackup)
     throw new AldisError(
       'usage',
       '--age gives the age key alone, with no passphrase. Leave out the other options.',
     );
-  if (options.age || isBackup) await unlockOwnKey(run, options);
-  let text = `${own.describe().card}\n`;
-  let what = 'your public key';
-  if (options.age) {
-    text = `# public key: ${own.describe().ageRecipient}\n${ageSecretKey(own.secret())}\n`;
-    what = 'your age secret key, unencrypted,';
-  } else if (isBackup) {
-    text = await own.backup(
-      await obtainPassphrase(options.passphraseFile, 'Passphrase for the backup', { isNew: true }),
-    );
-    what = 'your identity, encrypted,';
+  if (onPaper && !(out && isBackup))
+    throw new AldisError('usage', 'A backup on paper needs both --paper and --out FILE.pdf.');
+  if (age || isBackup) await unlockOwnKey(run, options);
+  const { fingerprint, card, ageRecipient } = own.describe();
+  run.result.fingerprint = fingerprint;
+  const passphrase =
+    isBackup &&
+    (await obtainPassphrase(options.passphraseFile, 'Passphrase for the backup', { isNew: true }));
+  if (passphrase && out) {
+    await own.writeBackup(out, passphrase, onPaper);
+    return run.terminal.say(`Wrote your identity, encrypted, to ${out}`);
   }
-  run.result.fingerprint = own.describe().fingerprint;
-  if (options.out) {
-    writeAtomically(options.out, text);
-    run.terminal.say(`Wrote ${what} to ${options.out}`);
-  } else {
-    run.result.key = text;
-    for (const line of text.trimEnd().split('\n')) run.terminal.say(line);
+  const text = passphrase
+    ? await own.backup(passphrase)
+    : age
+      ? `# public key: ${ageRecipient}\n${ageSecretKey(own.secret())}\n`
+      : `${card}\n`;
+  if (out) {
+    writeAtomically(out, text);
+    return run.terminal.say(`Wrote your ${age ? 'age secret key, unencrypted,' : 'public key'} to ${out}`);
   }
+  run.result.key = text;
+  for (const line of text.trimEnd().split('\n')) run.terminal.say(line);
 }
 
 async function keyText(argument: string): Promise<string> {
@@ -147,6 +153,7 @@ export function addKey(program: Command): void {
     withOwnKey('export', 'your public key, or a backup of your identity')
       .option('--out <file>', 'write it to a file')
       .option('--secret', 'the whole identity, under a passphrase')
+      .option('--paper', 'the same, as a PDF page to print')
       .option('--passphrase-file <file>', 'that passphrase; implies --secret')
       .option('--age', 'your age secret key, unencrypted, for stock age'),
     'aldis key export --out me.key\naldis key export --secret --out backup.age',

@@ -1,34 +1,23 @@
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../../core/errors.ts';
+import { describeCoverage } from '../../../core/paper/coverage.ts';
 import { plural } from '../../../core/text.ts';
-import { emptyTally, ingest, type Tally } from '../../main/inbox/ingest.ts';
+import { Ingest } from '../../main/inbox/ingest.ts';
 import { type ReadOptions, readInputs } from '../../main/inputs/read-inputs.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { define, type Run } from '../run.ts';
 import { describeProgress, describeShare } from '../terminal.ts';
 
-function nothingFound({ framesRead, codes }: Tally, damaged: number): AldisError {
-  const where = plural(framesRead, 'image');
-  if (damaged > 0) return new AldisError('malformed', `Every Aldis packet found (${damaged}) is damaged.`);
-  if (codes > 0)
-    return new AldisError(
-      'malformed',
-      `Found ${plural(codes, 'QR code')} in ${where}, but none made by Aldis. “aldis inspect” shows them.`,
-    );
-  return new AldisError(
-    'malformed',
-    framesRead > 0 ? `No QR code could be read in ${where}.` : 'There is nothing to read in the input.',
-  );
-}
-
 async function receive(run: Run, inputs: string[], options: ReceiverOptions): Promise<void> {
   const { terminal, station } = run;
   const { inbox } = station;
   const receiver = new Receiver(run, options);
-  const tally = Object.assign(run.result, emptyTally());
+  const ingest = new Ingest(inbox);
+  let printouts = inbox.coverage.report();
   const unreadable: AldisError[] = [];
   const readOptions: ReadOptions = {
     signal: run.job.signal,
+    passphrase: receiver.passphrase,
     onNote: (note) => terminal.note(note),
     onFailure: (error) => unreadable.push(error),
     onProgress: (progress) =>
@@ -41,10 +30,13 @@ async function receive(run: Run, inputs: string[], options: ReceiverOptions): Pr
       }),
   };
 
+  Object.assign(run.result, ingest.tally);
   let isSaved = false;
   try {
     for await (const found of readInputs(inputs, readOptions)) {
-      await ingest(inbox, found, tally);
+      await ingest.add(found);
+      printouts = inbox.coverage.report();
+      Object.assign(run.result, ingest.tally, { printouts });
       isSaved = await receiver.saveAnyOf(receiver.seen());
       if (isSaved) break;
     }
@@ -60,7 +52,12 @@ async function receive(run: Run, inputs: string[], options: ReceiverOptions): Pr
     terminal.note(`${plural(failedBlocks, 'block')} failed a hash check, and had to be collected again.`);
   const failure = isSaved
     ? null
-    : receiver.shortfall(receiver.seen(), unreadable[0] ?? nothingFound(tally, damaged));
+    : receiver.shortfall(
+        receiver.seen(),
+        unreadable[0] ?? ingest.whyNothing(receiver.passphrase !== undefined),
+      );
+  for (const line of printouts.flatMap(describeCoverage)) terminal.tell(line);
+  for (const advice of ingest.advice) if (advice !== failure?.message) terminal.note(advice);
   for (const error of unreadable) if (error !== failure) terminal.note(error.message);
   if (failure) throw failure;
 }

@@ -2,6 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { AldisError, type Failure, hasCode } from '../../../core/errors.ts';
 import type { PublicKeys } from '../../../core/identity/identity.ts';
+import { Coverage } from '../../../core/paper/coverage.ts';
 import { refOf } from '../../../core/parcel/block.ts';
 import { decodeManifest, type Manifest, parcelIdOf } from '../../../core/parcel/manifest.ts';
 import { decodePacket, type Packet, type PacketFault } from '../../../core/parcel/packet.ts';
@@ -28,6 +29,8 @@ export type Acceptance = 'useful' | 'repeated' | PacketFault;
 export class Inbox {
   readonly home: string;
   readonly collector: Collector;
+  /** The printed pages seen since the last save. */
+  readonly coverage = new Coverage();
   readonly counts: Record<Acceptance | 'failed-blocks', number> = {
     useful: 0,
     repeated: 0,
@@ -117,6 +120,7 @@ export class Inbox {
     return {
       transfers: this.list().map((transfer) => this.statusOf(transfer)),
       refusals: this.refusals,
+      printouts: this.coverage.report(),
       unclaimedBytes: this.collector.quota.bytes,
       problem: this.collector.problem?.message ?? null,
     };
@@ -134,6 +138,7 @@ export class Inbox {
     // The manifest goes last, so that a crash here leaves nothing that is not listed.
     for (const key of keys) if (!this.claims.has(key)) this.collector.drop(key);
     remove(join(this.folder, transfer.id));
+    this.coverage.clear();
     this.changed();
   }
 

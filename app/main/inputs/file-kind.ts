@@ -4,6 +4,9 @@ import { readRange, withFile } from '../disk.ts';
 export type ImageKind = 'png' | 'jpeg' | 'webp' | 'gif' | 'tiff' | 'bmp' | 'heic' | 'avif' | 'pdf';
 export type FileKind = ImageKind | 'video' | 'packets';
 
+/** Formats that can keep every low bit, and so what is hidden there. */
+export const LOSSLESS_KINDS: readonly FileKind[] = ['png', 'tiff', 'bmp', 'webp'];
+
 const SIGNATURES: [RegExp, FileKind][] = [
   [/^89504e47/, 'png'],
   [/^ffd8ff/, 'jpeg'],

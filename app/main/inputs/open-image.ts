@@ -18,7 +18,11 @@ export function checkPixelCount(width: number, height: number): void {
 }
 
 /** One page of any raster format, not yet decoded where the format allows that. */
-export async function openImage({ path, kind }: ImageFile, page = 0): Promise<Sharp> {
+export async function openImage(
+  { path, kind }: ImageFile,
+  page = 0,
+  { ignoreIcc = false } = {},
+): Promise<Sharp> {
   const sharp = await loadSharp();
   const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Sharp =>
     sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
@@ -44,7 +48,13 @@ export async function openImage({ path, kind }: ImageFile, page = 0): Promise<Sh
     }
   }
   // A scan that is cut short still has codes worth reading.
-  const image = sharp(path, { page, failOn: 'none', limitInputPixels: false, unlimited: kind === 'png' });
+  const image = sharp(path, {
+    page,
+    ignoreIcc,
+    failOn: 'none',
+    limitInputPixels: false,
+    unlimited: kind === 'png',
+  });
   const { width, height } = await image.metadata();
   checkPixelCount(width, height);
   return image;

@@ -3,6 +3,7 @@ import { type PDFiumDocument, PDFiumLibrary, type PDFiumPage } from '@hyzyla/pdf
 import { clamp } from '../../../core/bytes.ts';
 import type { LumaImage } from '../../../core/qr/image.ts';
 import { bundledWasm } from '../bundled.ts';
+import { sharpFromLuma } from '../images.ts';
 
 const POINTS_PER_INCH = 72;
 const PRINT_DPI = 600;
@@ -49,4 +50,17 @@ export async function renderPdfPage(path: string, number: number, dpi?: number):
   const size = { width: Math.round(originalWidth * scale), height: Math.round(originalHeight * scale) };
   const { data, width, height } = await page.render({ ...size, colorSpace: 'Gray', render: 'bitmap' });
   return { data, width, height };
+}
+
+export async function pageAsPng({
+  path,
+  page,
+  dpi,
+}: {
+  path: string;
+  page: number;
+  dpi: number;
+}): Promise<Uint8Array> {
+  const image = await sharpFromLuma(await renderPdfPage(path, page, dpi));
+  return image.png({ compressionLevel: 3 }).toBuffer();
 }

@@ -1,9 +1,11 @@
 // Reads whatever the user hands over, in order: images, PDFs, videos, packet files, and folders of them.
+
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { packetInCode } from '../../../core/codes.ts';
 import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
-import { RecordScanner } from '../../../core/parcel/packet-stream.ts';
+import { decodeRecords, RecordScanner } from '../../../core/parcel/packet-stream.ts';
+import type { Hidden } from '../../../core/picture/hiding.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { formatBytes, quote } from '../../../core/text.ts';
 import type { JobOptions } from '../../contract/model.ts';
@@ -13,6 +15,7 @@ import { TaskWorker } from '../workers/task-worker.ts';
 import { WorkerPool } from '../workers/worker-pool.ts';
 import { type FileKind, kindOf } from './file-kind.ts';
 import type { ImageFile } from './open-image.ts';
+import type { PageResult } from './read-tasks.ts';
 import { videoFrames } from './video.ts';
 
 const KNOWN_KINDS = 'an image, a PDF, a video or an .aldis file';
@@ -26,6 +29,9 @@ export interface Found {
   index: number;
   reading: Reading | null;
   packets: Uint8Array[];
+  hidden?: Hidden | null;
+  /** Set when a scan is too coarse to read. */
+  advice?: string | null;
 }
 
 interface Input {
@@ -36,6 +42,8 @@ interface Input {
 }
 
 export interface ReadOptions extends JobOptions {
+  /** For pictures that hide something under one. */
+  passphrase?: string;
   onNote(note: string): void;
   /** Told of a named file that cannot be read. The other inputs are still read. */
   onFailure(error: AldisError): void;
@@ -75,8 +83,21 @@ function report({ path, isNamed }: Omit<Input, 'kind'>, error: unknown, options:
   else options.onNote(failure.message.replace('Cannot read', 'Skipped'));
 }
 
-function foundIn({ path, kind }: Input, index: number, reading: Reading): Found {
-  return { path, kind, index, reading, packets: reading.codes.map((code) => packetInCode(code.bytes)) };
+function foundIn(
+  { path, kind }: Input,
+  index: number,
+  { reading, hidden, advice }: Pick<PageResult, 'reading'> & Partial<PageResult>,
+): Found {
+  const hiddenPackets = hidden?.kind === 'packets' ? decodeRecords(hidden.bytes) : [];
+  return {
+    path,
+    kind,
+    index,
+    reading,
+    hidden,
+    advice,
+    packets: [...reading.codes.map((code) => packetInCode(code.bytes)), ...hiddenPackets],
+  };
 }
 
 function* packetFile({ path, kind }: Input, { onNote, onProgress }: ReadOptions): Generator<Found> {
@@ -122,7 +143,7 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
           input,
           found: frameReader
             .run('readFrame', image, { transfer })
-            .then((reading) => foundIn(input, index, reading)),
+            .then((reading) => foundIn(input, index, { reading })),
         };
       }
     } else {
@@ -138,7 +159,9 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
         });
         yield {
           input,
-          found: pageReaders.run('readPage', { file, page }).then((reading) => foundIn(input, page, reading)),
+          found: pageReaders
+            .run('readPage', { file, page, passphrase: options.passphrase })
+            .then((result) => foundIn(input, page, result)),
         };
       }
     }

@@ -1,7 +1,12 @@
+import { placeOfCode } from '../../../core/codes.ts';
+import { coarseScanAdvice } from '../../../core/paper/coverage.ts';
+import { type Hidden, revealFromPixels } from '../../../core/picture/hiding.ts';
 import type { LumaImage, Reading } from '../../../core/qr/image.ts';
 import { CodeReader } from '../../../core/qr/reader.ts';
 import { provideZxing } from '../../../core/qr/zxing.ts';
 import { bundledWasm } from '../bundled.ts';
+import { readCover } from '../picture/cover.ts';
+import { LOSSLESS_KINDS } from './file-kind.ts';
 import { type ImageFile, openImage } from './open-image.ts';
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
@@ -27,6 +32,32 @@ async function lumaOf(file: ImageFile, page: number): Promise<LumaImage> {
   return { data, width: info.width, height: info.height };
 }
 
-export async function readPage({ file, page }: { file: ImageFile; page: number }): Promise<Reading> {
-  return reader.readStill(await lumaOf(file, page));
+export interface PageResult {
+  reading: Reading;
+  hidden: Hidden | null;
+  /** Set when a scan is too coarse to read. */
+  advice: string | null;
+}
+
+export async function readPage({
+  file,
+  page,
+  passphrase,
+}: {
+  file: ImageFile;
+  page: number;
+  passphrase?: string;
+}): Promise<PageResult> {
+  const image = await lumaOf(file, page);
+  const reading = await reader.readStill(image);
+  const mayHide =
+    page === 0 &&
+    LOSSLESS_KINDS.includes(file.kind) &&
+    !reading.codes.some((code) => placeOfCode(code.bytes));
+  const pixels = mayHide ? (await readCover(file)).pixels : null;
+  // Without a passphrase first, since that costs nothing and a parcel may be encrypted in a plain picture.
+  const hidden =
+    pixels &&
+    (revealFromPixels(pixels) ?? (passphrase === undefined ? null : revealFromPixels(pixels, passphrase)));
+  return { reading, hidden, advice: hidden ? null : coarseScanAdvice(image, reading) };
 }

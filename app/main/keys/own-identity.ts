@@ -12,7 +12,7 @@ import {
 } from '../../../core/identity/identity.ts';
 import { decodeKeyCard, encodeKeyCard, type KeyCard } from '../../../core/identity/key-text.ts';
 import type { OwnKey } from '../../contract/model.ts';
-import { moveUnlessPresent, remove, scratchPath, sweepScratch } from '../disk.ts';
+import { moveUnlessPresent, remove, scratchPath, sweepScratch, writeAtomically } from '../disk.ts';
 import { homeFolder } from '../home.ts';
 import { readJson, writeJson } from '../json-file.ts';
 import { runJob } from '../workers/task-worker.ts';
@@ -99,6 +99,13 @@ export class OwnIdentity {
 
   backup(passphrase: string): Promise<string> {
     return runJob('lockIdentity', { identity: this.secret(), name: this.describe().name, passphrase });
+  }
+
+  async writeBackup(path: string, passphrase: string, onPaper: boolean): Promise<void> {
+    const backup = await this.backup(passphrase);
+    // The page's layout fits Letter as well.
+    if (onPaper) await runJob('printBackup', { ...this.describe(), path, backup, paper: 'a4' });
+    else writeAtomically(path, backup);
   }
 
   /** Becomes the identity in a backup. Returns where the one it replaces is kept, if it differs. */

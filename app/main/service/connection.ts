@@ -6,10 +6,13 @@ import { type Method, requestSchemas } from '../../contract/requests.ts';
 import { toFailure } from '../failures.ts';
 import type { Station } from '../station.ts';
 import { appHandlers } from './app-handlers.ts';
+import { Draft } from './draft.ts';
 import type { Handlers, Scope } from './handlers.ts';
 import type { Host } from './host.ts';
 import { keyHandlers } from './key-handlers.ts';
+import { outputHandlers } from './output-handlers.ts';
 import { receiveHandlers } from './receive-handlers.ts';
+import { screenHandlers } from './screen-handlers.ts';
 import { sendHandlers } from './send-handlers.ts';
 import { uploadHandlers } from './upload-handlers.ts';
 
@@ -30,9 +33,12 @@ export class Connection {
 
   constructor(station: Station, host: Host, send: (message: ToRenderer) => void) {
     this.send = (message) => this.closing ?? send(message);
+    const draft = new Draft(station.outbox);
+    this.cleanUps.push(() => draft.replace(null));
     const scope: Scope = {
       station,
       host,
+      draft,
       emit: this.send,
       onClose: (cleanUp) => this.cleanUps.push(cleanUp),
     };
@@ -40,6 +46,8 @@ export class Connection {
       ...appHandlers(scope),
       ...uploadHandlers(scope),
       ...sendHandlers(scope),
+      ...screenHandlers(scope),
+      ...outputHandlers(scope),
       ...receiveHandlers(scope),
       ...keyHandlers(scope),
     };

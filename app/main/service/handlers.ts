@@ -2,6 +2,7 @@ import type { AppEvent } from '../../contract/messages.ts';
 import type { JobOptions } from '../../contract/model.ts';
 import type { Method, Params, Result } from '../../contract/requests.ts';
 import type { Station } from '../station.ts';
+import type { Draft } from './draft.ts';
 import type { Host } from './host.ts';
 
 export type Handlers<Prefix extends string = string> = {
@@ -15,6 +16,7 @@ export type Handlers<Prefix extends string = string> = {
 export interface Scope {
   station: Station;
   host: Host;
+  draft: Draft;
   emit(event: AppEvent): void;
   /** Registers what to undo when the page goes away. */
   onClose(cleanUp: () => unknown): void;

@@ -11,7 +11,7 @@ export function keyHandlers({ station }: Scope): Handlers<'keys'> {
     'keys.setPassphrase': ({ passphrase }) => own.setPassphrase(passphrase),
     'keys.exportPublic': ({ path }) => writeAtomically(path, `${own.describe().card}\n`),
     // The backup goes straight to its file, so that not even its encrypted form reaches the page.
-    'keys.exportBackup': async ({ path, passphrase }) => writeAtomically(path, await own.backup(passphrase)),
+    'keys.exportBackup': ({ path, passphrase, onPaper }) => own.writeBackup(path, passphrase, onPaper),
     'keys.importBackup': async ({ path, passphrase }) => own.restore(await keyTextInFile(path), passphrase),
     'keys.readCard': async (source) => {
       const key = 'text' in source ? source.text : await keyTextInFile(source.path);

@@ -1,12 +1,14 @@
 import { packetInCode } from '../../../core/codes.ts';
-import { hasCode } from '../../../core/errors.ts';
-import type { ReadSummary } from '../../contract/requests.ts';
+import type { Failure } from '../../../core/errors.ts';
+import type { JobOptions } from '../../contract/model.ts';
+import { toFailure } from '../failures.ts';
 import { readHistory } from '../history.ts';
 import type { SenderPolicy } from '../inbox/delivery.ts';
-import { emptyTally, ingest } from '../inbox/ingest.ts';
+import { Ingest } from '../inbox/ingest.ts';
 import { type ReadOptions, readInputs } from '../inputs/read-inputs.ts';
 import { writeJson } from '../json-file.ts';
 import { Notes } from '../notes.ts';
+import { checkScans } from '../paper/check-scans.ts';
 import { changeSettings, readSettings } from '../settings.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
@@ -14,6 +16,22 @@ const STATUS_INTERVAL_MS = 150;
 /** How often to look for what another running copy has received. */
 const REFRESH_INTERVAL_MS = 3000;
 const MAX_HISTORY_SHOWN = 500;
+
+function collectingRemarks(job: JobOptions): {
+  options: ReadOptions;
+  remarks(): { notes: string[]; failures: Failure[] };
+} {
+  const notes = new Notes();
+  const failures: Failure[] = [];
+  return {
+    options: {
+      ...job,
+      onNote: (note) => notes.add(note),
+      onFailure: (error) => failures.push(toFailure(error)),
+    },
+    remarks: () => ({ notes: notes.list(), failures }),
+  };
+}
 
 export function receiveHandlers({
   station,
@@ -47,22 +65,32 @@ export function receiveHandlers({
 
   return {
     'receive.codes': ({ codes }) => {
-      for (const code of codes) inbox.accept(packetInCode(code));
+      for (const code of codes) {
+        if (inbox.accept(packetInCode(code)) === 'useful' || inbox.list().length > 0)
+          inbox.coverage.add(code);
+      }
     },
-    'receive.files': async ({ paths }, job) => {
-      const summary: ReadSummary = { ...emptyTally(), notes: [], failures: [], needsPlayer: false };
-      const notes = new Notes();
-      const options: ReadOptions = {
-        ...job,
-        onNote: (note) => notes.add(note),
-        onFailure: (error) => {
-          if (hasCode(error, 'missing-tool')) summary.needsPlayer = true;
-          summary.failures.push(error.message);
-        },
-      };
-      for await (const found of readInputs(paths, options)) await ingest(inbox, found, summary);
+    'receive.files': async ({ paths, passphrase }, job) => {
+      const ingest = new Ingest(inbox);
+      const { options, remarks } = collectingRemarks(job);
+      for await (const found of readInputs(paths, { ...options, passphrase })) await ingest.add(found);
       await inbox.collector.settle();
-      return { ...summary, notes: notes.list() };
+      const { notes, failures } = remarks();
+      const isEmpty = ingest.tally.packets === 0 && failures.length === 0;
+      return {
+        ...ingest.tally,
+        failures,
+        notes: [...ingest.advice.slice(isEmpty ? 1 : 0), ...notes],
+        whyNothing: isEmpty ? ingest.whyNothing(passphrase !== undefined).message : null,
+        mayNeedPassphrase: isEmpty && ingest.hadLosslessPicture,
+      };
+    },
+    'receive.check': async ({ paths }, job) => {
+      const { options, remarks } = collectingRemarks(job);
+      const check = await checkScans(paths, options);
+      const { notes, failures } = remarks();
+      const sender = check.fingerprint ? station.keyring.senderOf(check.fingerprint) : null;
+      return { ...check, sender, notes: [...failures.map(({ message }) => message), ...notes] };
     },
     'inbox.status': () => inbox.status(),
     'inbox.examine': ({ id, passphrase }, job) =>

@@ -24,6 +24,7 @@ interface DropZoneProps {
   title: string;
   hint: string;
   isCompact?: boolean;
+  filesOnly?: boolean;
   onOffer(offer: Offer): void;
   children?: ReactNode;
 }
@@ -34,6 +35,7 @@ export function DropZone({
   title,
   hint,
   isCompact,
+  filesOnly,
   onOffer,
   children,
 }: DropZoneProps): ReactNode {
@@ -80,9 +82,11 @@ export function DropZone({
         <Button icon={Paperclip} onClick={() => choose('files')}>
           Choose files
         </Button>
-        <Button icon={FolderOpen} onClick={() => choose('folder')}>
-          Choose a folder
-        </Button>
+        {!filesOnly && (
+          <Button icon={FolderOpen} onClick={() => choose('folder')}>
+            Choose a folder
+          </Button>
+        )}
         {children}
       </div>
       {(['files', 'folder'] as const).map((mode) => (

@@ -6,8 +6,8 @@ import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
-import { Notice } from '../components/Notice.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { SavedNotice } from '../components/SavedNotice.tsx';
 
 export function formatTime(time: number | string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
@@ -78,7 +78,7 @@ export function History(): ReactNode {
           Export as JSON
         </Button>
       </div>
-      {exportedTo && <Notice tone="good">Saved to {escapeInvisible(exportedTo)}</Notice>}
+      <SavedNotice path={exportedTo} />
       <ul className="list">
         {entries?.length === 0 && <li className="muted">Nothing has crossed the gap yet.</li>}
         {entries?.map((entry) => (

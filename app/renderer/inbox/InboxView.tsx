@@ -16,7 +16,11 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { id, isComplete, bytesHeld, size, sender, encrypted, lastSeen, canSalvage } = transfer;
   const job = useJob();
   function resume(): void {
-    useReceive.setState(({ isCameraOn }) => ({ resumedId: id, isCameraOn: isCameraOn || !isComplete }));
+    useReceive.setState(({ isCameraOn }) => ({
+      source: 'camera',
+      resumedId: id,
+      isCameraOn: isCameraOn || !isComplete,
+    }));
     show('receive');
   }
   return (

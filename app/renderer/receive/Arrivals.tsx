@@ -4,6 +4,7 @@ import { formatBytes } from '../../../core/text.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Notice } from '../components/Notice.tsx';
+import { PageMap } from './PageMap.tsx';
 import { useReceive } from './receive-store.ts';
 import { SavedCard } from './SavedCard.tsx';
 import { TransferCard } from './TransferCard.tsx';
@@ -13,7 +14,7 @@ const TRANSFERS_SHOWN = 8;
 
 /** What is arriving, what has been refused and what has been saved. */
 export function Arrivals(): ReactNode {
-  const { transfers, refusals, unclaimedBytes, problem } = useApp((state) => state.inbox);
+  const { transfers, refusals, printouts, unclaimedBytes, problem } = useApp((state) => state.inbox);
   const { saved, resumedId } = useReceive();
   // Cards keep the order in which they appeared, so that two live transfers do not swap places.
   const [order] = useState(() => new Map<string, number>());
@@ -31,6 +32,11 @@ export function Arrivals(): ReactNode {
       ))}
       {shown.map((transfer) => (
         <TransferCard key={transfer.id} transfer={transfer} />
+      ))}
+      {printouts.map((coverage) => (
+        <div key={coverage.printout} className="card">
+          <PageMap coverage={coverage} />
+        </div>
       ))}
       {saved.map((parcel) => (
         <SavedCard key={parcel.key} parcel={parcel} />

@@ -13,7 +13,7 @@ import { choosePaths } from '../components/PathDialog.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import { useJob } from '../use-job.ts';
 import { ContentsList } from './ContentsList.tsx';
-import { noteSaved } from './receive-store.ts';
+import { noteSaved, useReceive } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
 import { discardTransfer } from './transfer-actions.tsx';
 
@@ -36,7 +36,7 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
     [id, job.start],
   );
   useEffect(() => {
-    if (!isBarred) void examine();
+    if (!isBarred) void examine(useReceive.getState().picturePassphrase);
   }, [examine, isBarred]);
 
   const save = (): unknown =>

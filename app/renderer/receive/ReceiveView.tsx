@@ -1,16 +1,35 @@
+import { Camera, FileCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { Choice } from '../components/Choice.tsx';
 import { Arrivals } from './Arrivals.tsx';
 import { FileIntake } from './FileIntake.tsx';
 import { LiveCamera } from './LiveCamera.tsx';
+import { PrintoutCheck } from './PrintoutCheck.tsx';
+import { useReceive } from './receive-store.ts';
+
+const SOURCES = [
+  { value: 'camera', label: 'Camera and files', icon: Camera },
+  { value: 'check', label: 'Check a printout', icon: FileCheck },
+] as const;
 
 export function ReceiveView(): ReactNode {
+  const source = useReceive((state) => state.source);
   return (
-    <div className="columns">
-      <div className="stack">
-        <LiveCamera />
-        <FileIntake />
+    <>
+      <Choice
+        label="Receive from"
+        value={source}
+        options={SOURCES}
+        onChange={(next) => useReceive.setState({ source: next, isCameraOn: false })}
+      />
+      <div className="columns">
+        <div className="stack">
+          {source === 'camera' && <LiveCamera />}
+          {source === 'camera' && <FileIntake />}
+          {source === 'check' && <PrintoutCheck />}
+        </div>
+        {source !== 'check' && <Arrivals />}
       </div>
-      <Arrivals />
-    </div>
+    </>
   );
 }

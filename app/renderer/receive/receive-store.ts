@@ -10,14 +10,22 @@ export interface SavedParcel {
 }
 
 interface ReceiveState {
+  source: 'camera' | 'check';
   isCameraOn: boolean;
+  /** The one that last opened a picture. The parcel inside has the same, so it is not asked for twice. */
+  picturePassphrase?: string;
   /** The transfer that was picked in the Inbox view, which is shown however old it is. */
   resumedId: string | null;
   /** What has been saved since the app started, newest first. */
   saved: SavedParcel[];
 }
 
-export const useReceive = create<ReceiveState>()(() => ({ isCameraOn: false, resumedId: null, saved: [] }));
+export const useReceive = create<ReceiveState>()(() => ({
+  source: 'camera',
+  isCameraOn: false,
+  resumedId: null,
+  saved: [],
+}));
 
 export function noteSaved(parcel: Omit<SavedParcel, 'key'>): void {
   useReceive.setState(({ saved }) => ({ saved: [{ ...parcel, key: crypto.randomUUID() }, ...saved] }));

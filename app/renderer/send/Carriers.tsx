@@ -1,7 +1,10 @@
-import { type LucideIcon, Monitor } from 'lucide-react';
+import { Image, type LucideIcon, Monitor, Printer, Usb } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { ParcelSummary } from '../../contract/model.ts';
 import { Choice } from '../components/Choice.tsx';
+import { FilePanel } from './FilePanel.tsx';
+import { PaperPanel } from './PaperPanel.tsx';
+import { PicturePanel } from './PicturePanel.tsx';
 import { ScreenPanel } from './ScreenPanel.tsx';
 
 export interface CarrierProps {
@@ -13,7 +16,12 @@ const CARRIERS: {
   label: string;
   icon: LucideIcon;
   Panel: (props: CarrierProps) => ReactNode;
-}[] = [{ value: 'screen', label: 'Screen', icon: Monitor, Panel: ScreenPanel }];
+}[] = [
+  { value: 'screen', label: 'Screen', icon: Monitor, Panel: ScreenPanel },
+  { value: 'paper', label: 'Paper', icon: Printer, Panel: PaperPanel },
+  { value: 'picture', label: 'Picture', icon: Image, Panel: PicturePanel },
+  { value: 'file', label: 'File', icon: Usb, Panel: FilePanel },
+];
 
 export function Carriers(props: CarrierProps): ReactNode {
   const [chosen, setChosen] = useState(CARRIERS[0].value);

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { AldisError } from '../../../core/errors.ts';
+import { describeMargin } from '../../../core/paper/check.ts';
+import { describeCoverage } from '../../../core/paper/coverage.ts';
+import { checkScans } from '../../main/paper/check-scans.ts';
+import { describeSender } from '../receiving.ts';
+import { define, type Run } from '../run.ts';
+
+async function check({ terminal, job, result, station }: Run, inputs: string[]): Promise<void> {
+  const onNote = (note: string): void => terminal.note(note);
+  const report = await checkScans(inputs, { ...job, onNote, onFailure: (error) => onNote(error.message) });
+  Object.assign(result, report);
+  for (const line of describeCoverage(report.coverage)) terminal.say(line);
+  if (!report.restores || !report.fingerprint) throw new AldisError('incomplete', describeMargin(report));
+  terminal.say(describeMargin(report));
+  terminal.say(`Signed by ${describeSender(station.keyring.senderOf(report.fingerprint))}.`);
+}
+
+export function addCheck(program: Command): void {
+  const command = program
+    .command('check')
+    .description('check that scans of a printout restore, and by what margin; nothing is saved')
+    .argument('<input...>', 'scans, photos, PDFs, or folders of them');
+  define(command, 'aldis check scans/', check);
+}

@@ -1,0 +1,96 @@
+import { writeFileSync } from 'node:fs';
+import { extname } from 'node:path';
+import { sum } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { capacityOf, type Hidden, hideInPixels } from '../../../core/picture/hiding.ts';
+import { bytesToHide, packShare, randomFirstSymbolId, spreadOver } from '../../../core/picture/spread.ts';
+import { plural } from '../../../core/text.ts';
+import type { HiddenPicture, PicturePlan } from '../../contract/model.ts';
+import { produceFile } from '../disk.ts';
+import { kindOf } from '../inputs/file-kind.ts';
+import { type ImageFile, openImage } from '../inputs/open-image.ts';
+import { openSpool } from '../outbox/spool.ts';
+import type { TaskContext } from '../workers/protocol.ts';
+import { encodeCover, readCoverAt } from './cover.ts';
+
+const THUMBNAIL_PIXELS = 900;
+
+interface PictureRequest {
+  spool: string;
+  covers: string[];
+}
+
+export async function planPictures(
+  { spool, covers }: PictureRequest,
+  { progress }: TaskContext,
+): Promise<PicturePlan> {
+  const blocks = openSpool(spool);
+  const capacities: number[] = [];
+  for (const cover of covers) {
+    progress({ label: 'Measuring', done: capacities.length, total: covers.length });
+    capacities.push(capacityOf((await readCoverAt(cover)).pixels));
+  }
+  return {
+    capacities,
+    bytesNeeded: bytesToHide(blocks),
+    coversNeeded: spreadOver(blocks, capacities)?.length ?? null,
+  };
+}
+
+export async function hideInCover(
+  { cover, hidden, path, passphrase }: { cover: string; hidden: Hidden; path: string; passphrase?: string },
+  { signal }: TaskContext,
+): Promise<void> {
+  const picture = await readCoverAt(cover);
+  hideInPixels(picture.pixels, hidden, passphrase, signal);
+  const png = await encodeCover(picture);
+  await produceFile(path, (file) => writeFileSync(file, png));
+}
+
+/** One cover gives `path`. Several give it with -1, -2 and so on before its extension. */
+export async function hideParcel(
+  request: PictureRequest & { plan: PicturePlan; path: string; passphrase?: string },
+  context: TaskContext,
+): Promise<HiddenPicture[]> {
+  const { spool, covers, path, passphrase, plan } = request;
+  const shares = spreadOver(openSpool(spool), plan.capacities);
+  if (!shares) {
+    const holds = `${covers.length === 1 ? 'The cover is too small: it holds' : 'The covers are too small: they hold'} ${plural(sum(plan.capacities), 'byte')}`;
+    const headers = covers.length > 1 ? ', and a little more for each cover' : '';
+    throw new AldisError(
+      'limit',
+      `${holds}, and the parcel needs ${plural(plan.bytesNeeded, 'byte')}${headers}. Use a larger picture, or several.`,
+    );
+  }
+  const firstSymbolId = randomFirstSymbolId();
+  const extension = extname(path);
+  const used = shares
+    .map((share, i) => ({ share, cover: covers[i] }))
+    .filter(({ share }) => share.length > 0);
+  const pictures: HiddenPicture[] = [];
+  for (const [i, { share, cover }] of used.entries()) {
+    context.progress({ label: 'Hiding', done: i, total: used.length });
+    const numbered =
+      used.length === 1 ? path : `${path.slice(0, path.length - extension.length)}-${i + 1}${extension}`;
+    await hideInCover(
+      {
+        cover,
+        hidden: { kind: 'packets', bytes: packShare(share, firstSymbolId) },
+        path: numbered,
+        passphrase,
+      },
+      context,
+    );
+    pictures.push({ cover, path: numbered });
+  }
+  return pictures;
+}
+
+export async function thumbnail(path: string): Promise<Uint8Array> {
+  const image = await openImage({ path, kind: kindOf(path) as ImageFile['kind'] });
+  return image
+    .autoOrient()
+    .resize(THUMBNAIL_PIXELS, THUMBNAIL_PIXELS, { fit: 'inside', withoutEnlargement: true })
+    .png()
+    .toBuffer();
+}

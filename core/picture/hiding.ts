@@ -1,0 +1,125 @@
+// Bytes in the low bits of a picture: docs/format.md, section 12.
+import { chacha20 } from '@noble/ciphers/chacha.js';
+import { scrypt } from '@noble/hashes/scrypt.js';
+import { randomBytes } from '@noble/hashes/utils.js';
+import { concat, getUint, startsWith, uint, utf8 } from '../bytes.ts';
+import { AldisError, type CancelSignal, throwIfCancelled } from '../errors.ts';
+import { normalizePassphrase } from '../parcel/encryption.ts';
+import { sha256 } from '../sha256.ts';
+import { type Pixels, Slots } from './slots.ts';
+
+const LABEL = utf8('aldis-picture-v1');
+const MAGIC = utf8('ALDH');
+const VERSION = 1;
+const KINDS = ['packets', 'dot-records'] as const;
+const SALT_BYTES = 16;
+const HEADER_BYTES = 9;
+/** The same cost as age's, so that a picture is no easier a place to test guesses than the parcel in it. */
+const SCRYPT = { N: 2 ** 18, r: 8, p: 1, dkLen: 32 };
+
+export interface Hidden {
+  kind: (typeof KINDS)[number];
+  bytes: Uint8Array;
+}
+
+function capacityOfSlots({ count }: Slots): number {
+  return Math.max(0, Math.floor(count / 8) - SALT_BYTES - HEADER_BYTES);
+}
+
+export function capacityOf(pixels: Pixels): number {
+  return capacityOfSlots(new Slots(pixels));
+}
+
+/** The salt lies in slots that anyone can find, and looks like any other low bits. */
+function saltSlots(slots: Slots): number[] {
+  const next = slots.walk(sha256(LABEL));
+  return Array.from({ length: 8 * SALT_BYTES }, next);
+}
+
+/** All else is placed and scrambled by keys that come from the salt and the passphrase. */
+function keyed(
+  slots: Slots,
+  salt: Uint8Array,
+  passphrase: string | undefined,
+): { next(): number; scramble(bytes: Uint8Array): Uint8Array } {
+  const secret =
+    passphrase === undefined
+      ? salt
+      : scrypt(utf8(normalizePassphrase(passphrase)), concat([LABEL, salt]), SCRYPT);
+  const walk = slots.walk(sha256(LABEL, uint(0, 1), secret));
+  const taken = new Set(saltSlots(slots));
+  // A set lookup for each of millions of bits would cost more than the rest, so a small table screens them.
+  const mightBeTaken = new Uint8Array(65_536);
+  for (const at of taken) mightBeTaken[at & 0xffff] = 1;
+  return {
+    next(): number {
+      let at = walk();
+      while (at >= 0 && mightBeTaken[at & 0xffff] && taken.has(at)) at = walk();
+      return at;
+    },
+    scramble: (bytes) => chacha20(sha256(LABEL, uint(1, 1), secret), new Uint8Array(12), bytes),
+  };
+}
+
+function writeBytes(slots: Slots, next: () => number, bytes: Uint8Array, signal?: CancelSignal): void {
+  const directions = chacha20(randomBytes(32), new Uint8Array(12), new Uint8Array(bytes.length));
+  for (let i = 0; i < bytes.length; i++) {
+    if (i % 65_536 === 0) throwIfCancelled(signal);
+    for (let bit = 7; bit >= 0; bit--)
+      slots.write(next(), (bytes[i] >> bit) & 1, ((directions[i] >> bit) & 1) === 1);
+  }
+}
+
+function readBytes(slots: Slots, next: () => number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let i = 0; i < length; i++)
+    for (let bit = 0; bit < 8; bit++) bytes[i] = (bytes[i] << 1) | slots.read(next());
+  return bytes;
+}
+
+function inTurn(values: number[]): () => number {
+  let i = 0;
+  return () => values[i++];
+}
+
+/** Changes `pixels` in place, no sample by more than one. */
+export function hideInPixels(
+  pixels: Pixels,
+  { kind, bytes }: Hidden,
+  passphrase?: string,
+  signal?: CancelSignal,
+): void {
+  const slots = new Slots(pixels);
+  const capacity = capacityOfSlots(slots);
+  if (bytes.length > capacity || capacity === 0)
+    throw new AldisError('limit', `The picture holds ${capacity} bytes, and ${bytes.length} are needed.`);
+  const salt = randomBytes(SALT_BYTES);
+  const { next, scramble } = keyed(slots, salt, passphrase);
+  writeBytes(slots, inTurn(saltSlots(slots)), salt);
+  writeBytes(
+    slots,
+    next,
+    scramble(concat([MAGIC, uint((VERSION << 4) | KINDS.indexOf(kind), 1), uint(bytes.length, 4), bytes])),
+    signal,
+  );
+}
+
+/** Null when there is nothing, or something under another passphrase: the two cannot be told apart. */
+export function revealFromPixels(pixels: Pixels, passphrase?: string): Hidden | null {
+  const slots = new Slots(pixels);
+  if (capacityOfSlots(slots) === 0) return null;
+  const { next, scramble } = keyed(slots, readBytes(slots, inTurn(saltSlots(slots)), SALT_BYTES), passphrase);
+  const scrambledHeader = readBytes(slots, next, HEADER_BYTES);
+  const header = scramble(scrambledHeader);
+  if (!startsWith(header, MAGIC)) return null;
+  const kind = KINDS[header[4] & 15];
+  if (header[4] >> 4 !== VERSION || !kind)
+    throw new AldisError('malformed', 'What is hidden in this picture needs a newer Aldis.');
+  const length = getUint(header, 5, 4);
+  if (length > capacityOfSlots(slots))
+    throw new AldisError('malformed', 'The hidden data’s length field is more than the picture could hold.');
+  return {
+    kind,
+    bytes: scramble(concat([scrambledHeader, readBytes(slots, next, length)])).subarray(HEADER_BYTES),
+  };
+}

@@ -1,0 +1,88 @@
+// Shares a parcel's packets among covers.
+import { sum } from '../bytes.ts';
+import { distinct, type SendableBlock } from '../parcel/block.ts';
+import { BlockSender } from '../parcel/block-sender.ts';
+import type { PackedBlock } from '../parcel/pack.ts';
+import {
+  MAX_PACKET_BYTES,
+  PACKET_OVERHEAD,
+  SHARED_SYMBOL_SIZE,
+  symbolCount,
+  symbolsThatFit,
+} from '../parcel/packet.ts';
+import { encodeRecords, RECORD_OVERHEAD } from '../parcel/packet-stream.ts';
+import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
+
+/** With these, RaptorQ fails about once in a hundred million. A picture loses nothing, so it needs no more. */
+const EXTRA_SYMBOLS = 3;
+/** A later picture repeats the manifest if that costs less than this share of it. */
+const MANIFEST_SHARE = 0.05;
+
+interface Run<Block> {
+  block: Block;
+  /** Counted from the block's first symbol in these pictures. */
+  from: number;
+  count: number;
+}
+
+export type Share<Block> = Run<Block>[];
+
+function bytesOf(symbols: number): number {
+  return RECORD_OVERHEAD + PACKET_OVERHEAD + symbols * SHARED_SYMBOL_SIZE;
+}
+
+/** Fills the covers in order, and returns a share for each that is needed. Null if they cannot hold it all. */
+export function spreadOver<Block extends PackedBlock>(
+  blocks: readonly Block[],
+  capacities: readonly number[],
+): Share<Block>[] | null {
+  const manifest = blocks[blocks.length - 1];
+  const manifestRun = { block: manifest, from: 0, count: symbolCount(manifest.length) };
+  const shares: Share<Block>[] = [];
+  let room = 0;
+  for (const block of [manifest, ...distinct(blocks.slice(0, -1))]) {
+    const total = symbolCount(block.length) + (block === manifest ? 0 : EXTRA_SYMBOLS);
+    for (let from = 0; from < total; ) {
+      const count = Math.min(
+        total - from,
+        symbolsThatFit(Math.min(room - RECORD_OVERHEAD, MAX_PACKET_BYTES)),
+      );
+      if (count > 0) {
+        shares[shares.length - 1].push({ block, from, count });
+        room -= bytesOf(count);
+        from += count;
+      } else if (shares.length === capacities.length) return null;
+      else {
+        room = capacities[shares.length];
+        const repeatsManifest = block !== manifest && bytesOf(manifestRun.count) < MANIFEST_SHARE * room;
+        shares.push(repeatsManifest ? [manifestRun] : []);
+        if (repeatsManifest) room -= bytesOf(manifestRun.count);
+      }
+    }
+  }
+  return shares;
+}
+
+/** The capacity that one cover would need. */
+export function bytesToHide(blocks: readonly PackedBlock[]): number {
+  const [share] = spreadOver(blocks, [Number.POSITIVE_INFINITY]) ?? [[]];
+  return sum(share.map((run) => bytesOf(run.count)));
+}
+
+/** A random first symbol id, so that pictures add to what paper or a screen has brought rather than repeat it. */
+export function randomFirstSymbolId(): number {
+  return Math.floor((0.25 + Math.random() / 2) * MAX_SYMBOL_ID);
+}
+
+export function packShare(share: Share<SendableBlock>, firstSymbolId: number): Uint8Array {
+  let sender: BlockSender | undefined;
+  const senderOf = (block: SendableBlock): BlockSender => {
+    if (sender?.block !== block) sender = new BlockSender(block, SHARED_SYMBOL_SIZE);
+    return sender;
+  };
+  return encodeRecords(
+    share.map(({ block, from, count }) =>
+      senderOf(block).packet(from + (block.role === 'manifest' ? 0 : firstSymbolId), count),
+    ),
+  );
+}
