@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'incomplete'
   | 'bad-signature'
   | 'wrong-sender'
+  | 'stale'
   | 'needs-passphrase'
   | 'wrong-passphrase'
   | 'not-a-recipient'

@@ -37,7 +37,7 @@ await Promise.all([
     platform: 'node',
     target: 'node20',
     splitting: true,
-    external: ['electron', 'sharp', 'bufferutil', 'utf-8-validate'],
+    external: ['electron', 'sharp', '@matrixai/quic', 'bufferutil', 'utf-8-validate'],
     // Its Node build reads its shaping tables from files beside it; this one has them inside.
     alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },
     banner: { js: COMMONJS_GLOBALS },

@@ -6,10 +6,12 @@ import { addCheck } from './commands/check.ts';
 import { addHide } from './commands/hide.ts';
 import { addInbox } from './commands/inbox.ts';
 import { addInspect } from './commands/inspect.ts';
+import { addFetch, addListen } from './commands/join.ts';
 import { addKey } from './commands/key.ts';
 import { addPack } from './commands/pack.ts';
 import { addPrint } from './commands/print.ts';
 import { addReceive } from './commands/receive.ts';
+import { addCast, addServe } from './commands/share.ts';
 import { addShow } from './commands/show.ts';
 import { addUi } from './commands/ui.ts';
 import { reportFailure } from './run.ts';
@@ -38,6 +40,10 @@ for (const add of [
   addPack,
   addReceive,
   addCheck,
+  addCast,
+  addListen,
+  addServe,
+  addFetch,
   addInspect,
   addKey,
   addInbox,

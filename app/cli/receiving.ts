@@ -1,9 +1,11 @@
 // What every receiving command shares.
+
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../core/errors.ts';
 import { formatFingerprint } from '../../core/identity/fingerprint.ts';
 import { formatBytes, plural, quote } from '../../core/text.ts';
 import type { SaveReport, Sender } from '../contract/model.ts';
+import { policyForUpdate } from '../main/inbox/acquisition.ts';
 import type { OpenOptions, SenderPolicy } from '../main/inbox/delivery.ts';
 import type { Transfer } from '../main/inbox/transfer.ts';
 import {
@@ -20,6 +22,7 @@ import { describeShare } from './terminal.ts';
 export interface ReceiverOptions extends KeyPassphraseOption {
   out: string;
   from?: string;
+  update?: boolean;
   passphraseFile?: string;
 }
 
@@ -48,7 +51,10 @@ export class Receiver {
   constructor(run: Run, options: ReceiverOptions) {
     this.run = run;
     this.options = options;
-    this.policy = options.from ? { fingerprint: run.station.keyring.fingerprintFor(options.from) } : 'anyone';
+    const policy: SenderPolicy = options.from
+      ? { fingerprint: run.station.keyring.fingerprintFor(options.from) }
+      : 'anyone';
+    this.policy = options.update ? policyForUpdate(run.station.home, options.out, policy) : policy;
     this.passphrase = options.passphraseFile ? readPassphraseFile(options.passphraseFile) : undefined;
   }
 

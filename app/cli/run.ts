@@ -15,6 +15,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
   incomplete: 3,
   'bad-signature': 4,
   'wrong-sender': 4,
+  stale: 1,
   'needs-passphrase': 4,
   'wrong-passphrase': 4,
   'not-a-recipient': 4,

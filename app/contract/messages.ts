@@ -1,10 +1,17 @@
 // The envelope around requests, the same over Electron's IPC and the browser host's WebSocket.
+
 import type { Failure } from '../../core/errors.ts';
-import type { InboxStatus, Progress } from './model.ts';
+import type { Announcement } from '../../core/net/datagram.ts';
+import type { InboxStatus, Progress, ReceiveStatistics, Sharing } from './model.ts';
 
 export type View = 'send' | 'receive' | 'inbox' | 'keys';
 
-export type AppEvent = { event: 'inbox'; status: InboxStatus } | { event: 'show'; view: View };
+export type AppEvent =
+  | { event: 'inbox'; status: InboxStatus }
+  | { event: 'show'; view: View }
+  | { event: 'sharing'; sharing: Sharing | null; failure?: Failure }
+  | { event: 'directory'; shares: Announcement[] }
+  | { event: 'reception'; statistics: ReceiveStatistics; notes: string[] };
 
 export type ToMain = { call: number; method: string; params: unknown } | { cancel: number };
 

@@ -148,3 +148,51 @@ export interface HiddenPicture {
   cover: string;
   path: string;
 }
+
+export interface NetworkInterface {
+  name: string;
+  isLoopback: boolean;
+  addresses: { address: string; family: 'IPv4' | 'IPv6'; scope: number }[];
+}
+
+export interface LinkOptions {
+  /** May be left out when there is only one. */
+  interface?: string;
+  ipv6?: boolean;
+  hops?: number;
+  /** Lets receivers on this same computer hear. */
+  loopback?: boolean;
+  mtu?: number;
+}
+
+export interface CastOptions {
+  oneWay?: boolean;
+  /** In megabits a second: the rate of a one-way link, and otherwise the most to use. */
+  rate?: number;
+}
+
+/** Shares are from 0 to 1, and null where a carrier cannot know them. */
+export interface CastStatistics {
+  bytesSent: number;
+  bytesPerSecond: number;
+  loss: number | null;
+  repairShare: number | null;
+  receivers: number;
+  finished: number;
+}
+
+export interface Sharing {
+  /** The interface or address, in words. */
+  via: string;
+  isOneWay: boolean;
+  statistics: CastStatistics;
+  shares: { key: string; alias: string; root: string; size: number; address: string }[];
+}
+
+export interface ReceiveStatistics {
+  bytesReceived: number;
+  bytesPerSecond: number;
+  loss: number | null;
+  /** How much of the parcel is here; null until one has been found. */
+  share: number | null;
+}

@@ -13,6 +13,7 @@ import type {
   HiddenPicture,
   HistoryEntry,
   InboxStatus,
+  NetworkInterface,
   OwnKey,
   ParcelSummary,
   PicturePlan,
@@ -41,6 +42,19 @@ const pageChoices = {
   density: z.enum(['standard', 'dense']),
   spare: z.int().min(0).max(MAX_SPARE_PAGES).optional(),
 };
+
+const linkSchema = z.strictObject({
+  interface: text.min(1),
+  ipv6: z.boolean(),
+  loopback: z.boolean(),
+  hops: z.int().min(1).max(255),
+});
+const multicastSchema = z.strictObject({
+  link: linkSchema,
+  oneWay: z.boolean(),
+  rate: z.number().min(0.01).max(100_000).optional(),
+});
+const quicSchema = z.strictObject({ host: text, port: z.int().min(0).max(65_535) });
 
 export const settingsSchema = z.object({
   /** The camera's label. Its id would change with the browser host's port. */
@@ -109,6 +123,27 @@ export const requestSchemas = {
   'picture.hide': z.strictObject({ covers: paths, path }),
   'picture.thumbnail': z.strictObject({ path }),
   'file.save': z.strictObject({ path }),
+
+  'net.interfaces': nothing,
+  /** Adds the prepared parcel to what is being shared. `via` is for the first share; the rest follow it. */
+  'net.share': z.strictObject({ alias: text, via: z.union([multicastSchema, quicSchema]).optional() }),
+  'net.unshare': z.strictObject({ key: z.uuid() }),
+  /** Lists shares as events, until it is cancelled. */
+  'net.browse': z.strictObject({ link: linkSchema }),
+  /** Without `update`, it ends with the parcel in the inbox. With it, it ends with the folder updated. */
+  'net.receive': z.strictObject({
+    via: z.union([
+      z.strictObject({ link: linkSchema, oneWay: z.boolean() }),
+      z.strictObject({ address: text }),
+    ]),
+    name: text.optional(),
+    hash: z
+      .string()
+      .regex(/^[0-9a-f]{4,64}$/)
+      .optional(),
+    from: fingerprint.optional(),
+    update: z.strictObject({ folder: path, passphrase: passphrase.optional() }).optional(),
+  }),
 
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
@@ -188,6 +223,9 @@ export interface Results {
   'picture.hide': HiddenPicture[];
   /** The file's size. */
   'file.save': number;
+  /** `quicProblem` says why QUIC is off. */
+  'net.interfaces': { interfaces: NetworkInterface[]; quicProblem: string | null };
+  'net.receive': { sender: Sender; report: SaveReport } | null;
   'receive.files': ReadSummary;
   'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };
   'inbox.status': InboxStatus;

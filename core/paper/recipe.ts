@@ -18,7 +18,7 @@ export function restoreRecipe(sealing: Sealing): string[] {
   return [
     // zbarimg misses a clean code now and then, but seldom the same one at another scan density.
     '(set -e; for f in scans/*; do for d in 1 2 3; do zbarimg -q --raw -Sx-density=$d -Sy-density=$d "$f" || :; done; done >codes',
-    `awk '$1=="ALDIS1" {P=$4; C=$6; N=$10; seen[$3,$5]; code[$9]=$8" "$11" "$12} END {for (i=1; i in code; i++) print code[i] >"parts"; if (N && i>N) exit 0`,
+    `awk '$1=="ALDIS1" {P=$4; C=$6; N=$10; seen[$3,$5]; if ($8~/^[MD]$/) code[$9]=$8" "$11" "$12} END {for (i=1; i in code; i++) print code[i] >"parts"; if (N && i>N) exit 0`,
     `for (p=1; p<=P; p++) for (c=1; c<=C; c++) if (!((p,c) in seen)) print "Missing: page", p, "code", c; print "Incomplete"; exit 1}' codes`,
     `rm -f M D; while read part size text; do echo $text | base32 -d | tail -c +${PACKET_HEADER_BYTES + 1} | head -c $size >>$part; done <parts; tail -c +${signer + 1} M | head -c 64 >K`,
     `{ printf ${MANIFEST_LABEL}; head -c -64 M; } >signed; tail -c 64 M >sig; { echo ${ED25519_DER_PREFIX} | base64 -d; head -c 32 K; } >key`,

@@ -1,31 +1,36 @@
+import { fromHex } from '../bytes.ts';
 import { BlockEncoder } from '../raptorq/encoder.ts';
 import { idOf, type SendableBlock } from './block.ts';
-import { encodePacket, symbolCount } from './packet.ts';
+import { PACKET_OVERHEAD, sealPacket, symbolCount, symbolsIn } from './packet.ts';
 
 /** Makes one block's packets, reading and encoding the block only while they are wanted. */
 export class BlockSender {
   readonly block: SendableBlock;
   readonly sourceSymbols: number;
   private readonly symbolSize: number;
+  private readonly blockId: Uint8Array;
   private encoder: BlockEncoder | undefined;
 
   constructor(block: SendableBlock, symbolSize: number) {
     this.block = block;
     this.symbolSize = symbolSize;
+    this.blockId = fromHex(idOf(block));
     this.sourceSymbols = symbolCount(block.length, symbolSize);
   }
 
   packet(firstSymbolId: number, count: number): Uint8Array {
-    const { block, symbolSize } = this;
+    const bytes = new Uint8Array(PACKET_OVERHEAD + count * this.symbolSize);
+    this.writePacket(bytes, firstSymbolId);
+    return bytes;
+  }
+
+  /** Fills `bytes`, which must be zeros and the size of a packet. */
+  writePacket(bytes: Uint8Array, firstSymbolId: number): void {
+    const { block, symbolSize, blockId } = this;
     this.encoder ??= new BlockEncoder(block.read(), symbolSize);
-    return encodePacket({
-      kind: block.role === 'manifest' ? 'manifest' : 'data',
-      symbolSize,
-      blockId: idOf(block),
-      blockLength: block.length,
-      firstSymbolId,
-      symbols: this.encoder.symbols(firstSymbolId, count),
-    });
+    this.encoder.writeSymbols(symbolsIn(bytes), firstSymbolId);
+    const kind = block.role === 'manifest' ? 'manifest' : 'data';
+    sealPacket(bytes, { kind, symbolSize, blockId, blockLength: block.length, firstSymbolId });
   }
 
   /** Frees the block's memory until its next packet. */

@@ -33,15 +33,28 @@ export type PacketFault = 'foreign' | 'damaged' | 'newer-version' | 'over-limit'
 
 export function encodePacket(packet: Packet): Uint8Array {
   const bytes = new Uint8Array(PACKET_OVERHEAD + packet.symbols.length);
-  bytes[0] = PACKET_MAGIC;
-  bytes[1] = (VERSION << 4) | KINDS.indexOf(packet.kind);
-  setUint(bytes, 2, 2, packet.symbolSize);
-  bytes.set(fromHex(packet.blockId), 4);
-  setUint(bytes, 12, 3, packet.blockLength);
-  setUint(bytes, 15, 3, packet.firstSymbolId);
   bytes.set(packet.symbols, PACKET_HEADER_BYTES);
-  setUint(bytes, bytes.length - CHECKSUM_BYTES, CHECKSUM_BYTES, checksumOf(bytes));
+  sealPacket(bytes, { ...packet, blockId: fromHex(packet.blockId) });
   return bytes;
+}
+
+/** The place for the symbols in a packet's bytes. */
+export function symbolsIn(packet: Uint8Array): Uint8Array {
+  return packet.subarray(PACKET_HEADER_BYTES, -CHECKSUM_BYTES);
+}
+
+/** Writes the header and checksum around symbols that are already in place. */
+export function sealPacket(
+  bytes: Uint8Array,
+  header: Omit<Packet, 'symbols' | 'blockId'> & { blockId: Uint8Array },
+): void {
+  bytes[0] = PACKET_MAGIC;
+  bytes[1] = (VERSION << 4) | KINDS.indexOf(header.kind);
+  setUint(bytes, 2, 2, header.symbolSize);
+  bytes.set(header.blockId, 4);
+  setUint(bytes, 12, 3, header.blockLength);
+  setUint(bytes, 15, 3, header.firstSymbolId);
+  setUint(bytes, bytes.length - CHECKSUM_BYTES, CHECKSUM_BYTES, checksumOf(bytes));
 }
 
 function checksumOf(packet: Uint8Array): number {
@@ -58,7 +71,7 @@ export function decodePacket(bytes: Uint8Array): Packet | PacketFault {
   const symbolSize = getUint(bytes, 2, 2);
   const blockLength = getUint(bytes, 12, 3);
   const firstSymbolId = getUint(bytes, 15, 3);
-  const symbols = bytes.subarray(PACKET_HEADER_BYTES, -CHECKSUM_BYTES);
+  const symbols = symbolsIn(bytes);
   const count = symbols.length / symbolSize;
   if (!Number.isInteger(count) || blockLength === 0 || firstSymbolId + count - 1 > MAX_SYMBOL_ID)
     return 'damaged';

@@ -6,12 +6,13 @@ import { ChunkReader, type Chunks, toReadable } from '../streams.ts';
 import { quote } from '../text.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 
-const RECORD_BYTES = 512;
+export const RECORD_BYTES = 512;
+export const END_OF_ARCHIVE_BYTES = 2 * RECORD_BYTES;
 const PAX_TYPE = 'x'.charCodeAt(0);
 const NON_ASCII = /[^ -~]/;
 
 /** Depends on the entry alone: no owner, no clock. A receiver can therefore rebuild it from the index. */
-async function headerOf(entry: Entry): Promise<Uint8Array> {
+export async function headerOf(entry: Entry): Promise<Uint8Array> {
   if (entry.type === 'other') throw new TypeError(`${entry.path} is not a file, directory or link`);
   const name = entry.type === 'directory' ? `${entry.path}/` : entry.path;
   const { readable, controller } = createTarPacker();
@@ -56,7 +57,7 @@ export async function* writeTar(
     yield new Uint8Array(roundUp(size, RECORD_BYTES) - size);
     offset += header.length + roundUp(size, RECORD_BYTES);
   }
-  yield new Uint8Array(2 * RECORD_BYTES);
+  yield new Uint8Array(END_OF_ARCHIVE_BYTES);
 }
 
 function entryOf({ name, type, mode, mtime, size, linkname }: TarHeader): Entry {

@@ -30,7 +30,7 @@ const SPOTS: Point[] = [
   [0.3, 0.65],
 ].map(([x, y]) => ({ x, y }));
 /** A grid that has given no code for this many frames is searched for again. */
-const PATIENCE_FRAMES = 6;
+const PATIENCE_FRAMES = 4;
 const MAX_UNREAD_SEEDS = { frame: 6, still: 200 };
 /** Above this, searching the whole of a still is slow enough to try its middle first. */
 const LARGE_PIXELS = 5_000_000;
@@ -117,9 +117,7 @@ class Search {
     const known = [...this.codes, ...this.tracker.unread];
     const fresh = unread
       .map(placed)
-      .filter(
-        ({ corners }) => !known.some((other) => other.size !== 0 && isSamePlace(other.corners, corners)),
-      );
+      .filter(({ corners }) => !known.some((other) => isSamePlace(other.corners, corners)));
     for (const sighting of fresh) if (this.unreadSeedsLeft-- > 0) this.add(this.tracker.adopt(sighting));
     if (fresh.length > 0) this.add(this.tracker.grow());
   }
@@ -136,12 +134,12 @@ export class CodeReader {
   async readFrame(image: LumaImage): Promise<Reading> {
     const { tracker } = this;
     const search = new Search(image, tracker, 'frame');
-    const inView = tracker.tiles.filter((tile) => tile.framesUnseen === 0).length;
+    const isInView = tracker.tiles.some((tile) => tile.framesUnseen === 0);
     this.framesSinceGrid++;
     this.noteGrid(search.codes);
     // A grid's labels say how many codes there are. Other people's codes may turn up anywhere, any time.
-    if (inView > 0 && this.framesSinceGrid < PATIENCE_FRAMES) {
-      if (inView < this.gridCells) search.add(tracker.grow());
+    if (isInView && this.framesSinceGrid < PATIENCE_FRAMES) {
+      if (!tracker.holds(this.gridCells)) search.add(tracker.grow());
       return search.reading;
     }
     const spot = SPOTS[this.searches++ % SPOTS.length];

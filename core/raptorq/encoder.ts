@@ -46,7 +46,7 @@ export class BlockEncoder {
   private readonly data: Uint8Array;
   private readonly parameters: Parameters;
   private readonly signal: CancelSignal | undefined;
-  private intermediate: Int32Array | Uint8Array | undefined;
+  private repair: { intermediate: Int32Array | Uint8Array; sum: Uint8Array } | undefined;
 
   /** Keeps `data`, which must not change. The costly work waits for the first repair symbol. */
   constructor(data: Uint8Array, symbolSize: number, signal?: CancelSignal) {
@@ -60,26 +60,33 @@ export class BlockEncoder {
 
   /** `count` consecutive symbols, joined. */
   symbols(firstId: number, count = 1): Uint8Array {
-    checkSymbolId(firstId);
-    checkSymbolId(firstId + Math.max(count - 1, 0));
-    const { symbolSize, sourceSymbols } = this;
-    const bytes = new Uint8Array(count * symbolSize);
-    bytes.set(this.data.subarray(firstId * symbolSize, (firstId + count) * symbolSize));
-    if (firstId + count <= sourceSymbols) return bytes;
+    const bytes = new Uint8Array(count * this.symbolSize);
+    this.writeSymbols(bytes, firstId);
+    return bytes;
+  }
 
-    this.intermediate ??= this.asLanes(this.solve());
-    const { intermediate } = this;
-    const lanes = this.asLanes(bytes);
-    const width = lanes.length / count;
-    for (let id = Math.max(firstId, sourceSymbols); id < firstId + count; id++) {
+  /** Fills `bytes`, which must be zeros, with consecutive symbols. */
+  writeSymbols(bytes: Uint8Array, firstId: number): void {
+    const { symbolSize, sourceSymbols } = this;
+    const endId = firstId + bytes.length / symbolSize;
+    checkSymbolId(firstId);
+    checkSymbolId(Math.max(endId - 1, 0));
+    bytes.set(this.data.subarray(firstId * symbolSize, endId * symbolSize));
+    if (endId <= sourceSymbols) return;
+
+    this.repair ??= { intermediate: this.asLanes(this.solve()), sum: new Uint8Array(symbolSize) };
+    const { intermediate, sum } = this.repair;
+    const lanes = this.asLanes(sum);
+    const width = lanes.length;
+    for (let id = Math.max(firstId, sourceSymbols); id < endId; id++) {
       const weight = writeRow(this.parameters, internalId(id, sourceSymbols, this.parameters), row, 0);
-      const target = (id - firstId) * width;
+      lanes.fill(0);
       for (let term = 0; term < weight; term++) {
         const source = row[term] * width;
-        for (let i = 0; i < width; i++) lanes[target + i] ^= intermediate[source + i];
+        for (let i = 0; i < width; i++) lanes[i] ^= intermediate[source + i];
       }
+      bytes.set(sum, (id - firstId) * symbolSize);
     }
-    return bytes;
   }
 
   private asLanes(bytes: Uint8Array): Int32Array | Uint8Array {

@@ -126,7 +126,7 @@ export class Advisor {
     }
     return {
       tone: 'waiting',
-      text: 'Point the camera at the sender’s screen or a printed page, close enough to fill the picture.',
+      text: 'Point the camera at the sender’s screen or a printed page, so that it just fills the picture.',
     };
   }
 }

@@ -5,12 +5,13 @@ import type { Contents, JobOptions, SaveReport } from '../../contract/model.ts';
 import { addToHistory } from '../history.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import { runJob } from '../workers/task-worker.ts';
+import type { Acquisition } from './acquisition.ts';
 import type { Inbox } from './inbox.ts';
 import type { OpenRequest } from './open-tasks.ts';
 import type { Transfer } from './transfer.ts';
 
-/** Whose parcels may be opened: anyone's, contacts' only, or one fingerprint's. */
-export type SenderPolicy = 'anyone' | 'contacts' | { fingerprint: string };
+/** Whose parcels may be opened. `earlierSigners` are those who have sent to a folder before. */
+export type SenderPolicy = 'anyone' | 'contacts' | { fingerprint: string } | { earlierSigners: string[] };
 
 export interface OpenOptions extends JobOptions {
   policy: SenderPolicy;
@@ -33,7 +34,11 @@ export class Delivery {
     if (policy === 'contacts' && this.keyring.senderOf(fingerprint).trust === 'unknown') {
       return new AldisError('wrong-sender', `${signer}, who is not a contact.`);
     }
-    if (typeof policy === 'object' && policy.fingerprint !== fingerprint) {
+    if (typeof policy !== 'object') return null;
+    if ('earlierSigners' in policy && !policy.earlierSigners.includes(fingerprint)) {
+      return new AldisError('wrong-sender', `${signer}, who has not sent to this folder before.`);
+    }
+    if ('fingerprint' in policy && policy.fingerprint !== fingerprint) {
       return new AldisError('wrong-sender', `${signer}, not by ${formatFingerprint(policy.fingerprint)}.`);
     }
     return null;
@@ -49,6 +54,25 @@ export class Delivery {
       runJob('saveParcel', { ...request, destination }, options),
     );
     this.record(transfer, 'saved', report);
+    this.inbox.remove(transfer, { ignoreEcho: true });
+    return report;
+  }
+
+  /** Replaces the files that differ. The policy must come from `policyForUpdate`. */
+  async update(
+    { transfer, localPieces }: Acquisition,
+    folder: string,
+    options: OpenOptions,
+  ): Promise<SaveReport> {
+    const update = {
+      localPieces,
+      isNamed: typeof options.policy === 'object' && 'fingerprint' in options.policy,
+    };
+    const destination = resolve(folder);
+    const report = await this.open(transfer, options, (request) =>
+      runJob('saveParcel', { ...request, destination, update }, options),
+    );
+    this.record(transfer, 'updated', report);
     this.inbox.remove(transfer, { ignoreEcho: true });
     return report;
   }
@@ -101,7 +125,7 @@ export class Delivery {
     } catch (error) {
       // A block that failed its hash has been deleted, and now shows as missing.
       if (hasCode(error, 'incomplete')) this.inbox.refresh();
-      if (hasCode(error, 'bad-signature'))
+      if (hasCode(error, 'bad-signature', 'stale'))
         this.inbox.refuse(transfer, { code: error.code, message: error.message });
       if (hasCode(error, 'not-a-recipient') && own.describe().isLocked) {
         throw new AldisError(

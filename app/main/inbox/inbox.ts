@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { AldisError, type Failure, hasCode } from '../../../core/errors.ts';
 import type { PublicKeys } from '../../../core/identity/identity.ts';
 import { Coverage } from '../../../core/paper/coverage.ts';
-import { refOf } from '../../../core/parcel/block.ts';
+import { type BlockRef, refOf } from '../../../core/parcel/block.ts';
 import { decodeManifest, type Manifest, parcelIdOf } from '../../../core/parcel/manifest.ts';
 import { decodePacket, type Packet, type PacketFault } from '../../../core/parcel/packet.ts';
 import { quote } from '../../../core/text.ts';
@@ -40,8 +40,6 @@ export class Inbox {
     'over-limit': 0,
     'failed-blocks': 0,
   };
-  /** Called when a block, a manifest or a removal has changed a transfer. */
-  readonly listeners = new Set<() => void>();
   private readonly folder: string;
   private readonly keyring: Keyring;
   private readonly transfers = new Map<string, Transfer>();
@@ -94,6 +92,29 @@ export class Inbox {
     return acceptance;
   }
 
+  /** For a carrier that has already had to look inside the packet. */
+  acceptDecoded(packet: Packet, bytes: Uint8Array): void {
+    this.counts[this.acceptPacket(packet, bytes)]++;
+  }
+
+  /** For a carrier that delivers whole blocks. The caller has verified the manifest by decoding it. */
+  acceptManifest(manifest: Manifest, bytes: Uint8Array): Transfer {
+    const id = parcelIdOf(manifest);
+    this.admit(keyOf(refOf(bytes)), manifest, bytes);
+    const transfer = this.transfers.get(id);
+    if (transfer) return transfer;
+    const [{ code, message }] = this.refusals;
+    throw new AldisError(code, message);
+  }
+
+  acceptBlock(ref: BlockRef, bytes: Uint8Array): void {
+    if (refOf(bytes).hash !== ref.hash)
+      throw new AldisError('bad-signature', 'A block does not have the hash that was signed.');
+    this.collector.store.write(ref, bytes);
+    this.collector.noteStored(keyOf(ref));
+    this.onDecoded(keyOf(ref), { outcome: 'stored' });
+  }
+
   list(): Transfer[] {
     return [...this.transfers.values()].sort((a, b) => b.lastSeen - a.lastSeen);
   }
@@ -139,7 +160,6 @@ export class Inbox {
     for (const key of keys) if (!this.claims.has(key)) this.collector.drop(key);
     remove(join(this.folder, transfer.id));
     this.coverage.clear();
-    this.changed();
   }
 
   /** Deletes a transfer that can never verify, and keeps its manifests from starting it again. */
@@ -153,12 +173,10 @@ export class Inbox {
   dismissRefusal(id: string): void {
     this.refusals = this.refusals.filter((refusal) => refusal.id !== id);
     this.forgetManifestsOf(id);
-    this.changed();
   }
 
   discardUnclaimed(): void {
     for (const key of this.collector.quota.keys()) this.collector.drop(key);
-    this.changed();
   }
 
   private acceptPacket(packet: Packet, bytes: Uint8Array): Acceptance {
@@ -187,7 +205,6 @@ export class Inbox {
       this.remember(key, key);
       this.addRefusal(key, result.failure);
     }
-    this.changed();
   }
 
   private admit(key: BlockKey, manifest: Manifest, bytes: Uint8Array): void {
@@ -281,10 +298,5 @@ export class Inbox {
       0,
       MAX_REFUSALS,
     );
-    this.changed();
-  }
-
-  private changed(): void {
-    for (const listener of this.listeners) listener();
   }
 }

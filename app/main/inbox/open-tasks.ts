@@ -1,4 +1,5 @@
 // Opening a parcel: to list it, to save it, or to salvage what has arrived.
+
 import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { fromUtf8 } from '../../../core/bytes.ts';
 import { throwIfCancelled } from '../../../core/errors.ts';
@@ -16,6 +17,8 @@ import { Notes } from '../notes.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { BlockStore } from './block-store.ts';
 import { Extractor } from './extract.ts';
+import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
+import { Provenance } from './provenance.ts';
 import { Staging } from './staging.ts';
 
 const MAX_LISTED_ENTRIES = 1000;
@@ -28,6 +31,8 @@ export interface OpenRequest {
 
 export interface SaveRequest extends OpenRequest {
   destination: string;
+  /** Set to replace files. `isNamed`: the user has named the signer, rather than relying on who sent them before. */
+  update?: { isNamed: boolean; localPieces: LocalPieces | null };
 }
 
 type Entries = AsyncIterable<EntryWithContent>;
@@ -78,6 +83,29 @@ export function examineParcel(request: OpenRequest, context: TaskContext): Promi
   return survey(entriesOf(request), request, 'Verifying', context, drain);
 }
 
+async function commit(
+  staging: Staging,
+  { home, destination, manifest, update }: SaveRequest,
+  notes: Notes,
+): Promise<string[]> {
+  const provenance = new Provenance(home, destination);
+  if (update) {
+    provenance.authorize(staging.topLevelNames(), manifest, update.isNamed);
+    // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
+    provenance.record(staging.topLevelNames(), manifest);
+    return staging.update(notes);
+  }
+  const { paths, created } = await staging.deliver(notes);
+  try {
+    provenance.record(created, manifest);
+  } catch {
+    notes.add(
+      'The files are saved, but who sent them could not be recorded, so an update will need the sender named.',
+    );
+  }
+  return paths;
+}
+
 async function save(
   request: SaveRequest,
   context: TaskContext,
@@ -101,7 +129,7 @@ async function save(
     extractor = writer;
     const contents = await survey(open(), request, 'Saving', context, (entry) => writer.add(entry));
     await writer.finish();
-    return { ...contents, paths: await staging.deliver(notes), notes: notes.list() };
+    return { ...contents, paths: await commit(staging, request, notes), notes: notes.list() };
   } catch (error) {
     // Two mounts of one disk look like one device, yet refuse a move between them.
     if (systemCode(error) !== 'EXDEV' || mustStageThere)
@@ -114,7 +142,10 @@ async function save(
 }
 
 export function saveParcel(request: SaveRequest, context: TaskContext): Promise<SaveReport> {
-  return save(request, context, () => entriesOf(request));
+  const local = request.update?.localPieces;
+  return save(request, context, () =>
+    local ? entriesWithLocalPieces(request.home, request.manifest, local) : entriesOf(request),
+  );
 }
 
 export async function salvageParcel(

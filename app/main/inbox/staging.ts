@@ -53,27 +53,67 @@ export class Staging {
     }
   }
 
-  /** Moves each top-level entry to the destination, overwriting nothing, and returns where they are. */
-  async deliver(notes: Notes): Promise<string[]> {
-    const paths: string[] = [];
-    const names = fs.readdirSync(this.root).sort();
-    for (const name of names) {
-      const staged = join(this.root, name);
-      for (let attempt = 1; ; attempt++) {
-        const candidate = safeName(name, this.rules, attempt);
-        if (attempt > 1 && names.includes(candidate)) continue;
-        const target = join(this.destination, candidate);
-        const moved = moveUnlessPresent(staged, target);
-        // An identical copy is what a save that was cut short leaves, and needs no twin.
-        if (!moved && !(await isIdentical(staged, target))) continue;
-        if (!moved) notes.add(`${quote(candidate)} was already there, with the same contents.`);
-        else if (attempt > 1) notes.add(`${quote(name)} already exists, so this one is ${quote(candidate)}.`);
-        paths.push(target);
-        break;
-      }
-    }
+  topLevelNames(): string[] {
+    return fs.readdirSync(this.root).sort();
+  }
+
+  /** Moves each top-level entry to the destination, overwriting nothing. Says where they are, and which are new. */
+  async deliver(notes: Notes): Promise<{ paths: string[]; created: string[] }> {
+    const names = this.topLevelNames();
+    const siblings = new Set(names);
+    const placed: { path: string; isNew: boolean }[] = [];
+    for (const name of names)
+      placed.push(await this.placeBeside(this.root, this.destination, name, siblings, notes));
     syncFolder(this.destination);
+    return {
+      paths: placed.map(({ path }) => path),
+      created: placed.filter(({ isNew }) => isNew).map(({ path }) => basename(path)),
+    };
+  }
+
+  /** Merges into the destination, replacing each file that differs in one atomic step. It deletes nothing. */
+  async update(notes: Notes): Promise<string[]> {
+    const paths = this.topLevelNames().map((name) => join(this.destination, name));
+    await this.merge(this.root, this.destination, notes);
     return paths;
+  }
+
+  private async merge(from: string, into: string, notes: Notes): Promise<void> {
+    const names = new Set(fs.readdirSync(from));
+    for (const name of names) {
+      const [staged, target] = [join(from, name), join(into, name)];
+      const ours = fs.lstatSync(staged);
+      const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
+      // A link to a folder is not a folder here, so nothing is ever written through one.
+      if (!theirs || ours.isDirectory() !== theirs.isDirectory())
+        await this.placeBeside(from, into, name, names, notes);
+      else if (ours.isDirectory()) {
+        await this.merge(staged, target, notes);
+        fs.utimesSync(target, new Date(), ours.mtime);
+      } else if (!(await isIdentical(staged, target))) fs.renameSync(staged, target);
+    }
+    syncFolder(into);
+  }
+
+  private async placeBeside(
+    from: string,
+    into: string,
+    name: string,
+    siblings: Set<string>,
+    notes: Notes,
+  ): Promise<{ path: string; isNew: boolean }> {
+    const staged = join(from, name);
+    for (let attempt = 1; ; attempt++) {
+      const candidate = safeName(name, this.rules, attempt);
+      if (attempt > 1 && siblings.has(candidate)) continue;
+      const path = join(into, candidate);
+      const isNew = moveUnlessPresent(staged, path);
+      // An identical copy is what a save that was cut short leaves, and needs no twin.
+      if (!isNew && !(await isIdentical(staged, path))) continue;
+      if (!isNew) notes.add(`${quote(candidate)} was already there, with the same contents.`);
+      else if (attempt > 1) notes.add(`${quote(name)} already exists, so this one is ${quote(candidate)}.`);
+      return { path, isNew };
+    }
   }
 
   remove(): void {
@@ -106,7 +146,7 @@ function syncFolder(path: string): void {
   if (process.platform !== 'win32') withFile(path, 'r', fs.fsyncSync);
 }
 
-export async function isIdentical(ours: string, theirs: string): Promise<boolean> {
+async function isIdentical(ours: string, theirs: string): Promise<boolean> {
   try {
     const [a, b] = [fs.lstatSync(ours), fs.lstatSync(theirs)];
     if (a.isSymbolicLink()) return b.isSymbolicLink() && fs.readlinkSync(ours) === fs.readlinkSync(theirs);

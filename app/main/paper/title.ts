@@ -73,12 +73,16 @@ function runsOf(title: string): Run[] {
 
 /** Shaping reorders the glyphs of many scripts, so the text is stated as well, for copying and search. */
 function withActualText(document: PDFKit.PDFDocument, actual: string, draw: () => void): void {
-  // Readers place the text by the transform at the span's end, which must be the one that pdfkit draws under.
-  const flip = (): PDFKit.PDFDocument => document.save().transform(1, 0, 0, -1, 0, document.page.height);
-  flip().markContent('Span', { actual });
-  flip();
+  // Readers place the span by the text state at its end, so it has to lie inside pdfkit's own text object.
+  const { addContent } = document;
+  const hex = Buffer.from(actual, 'utf16le').swap16().toString('hex');
+  const spanned: Record<string, string | undefined> = {
+    BT: `BT /Span <</ActualText <feff${hex}>>> BDC`,
+    ET: 'EMC ET',
+  };
+  document.addContent = (operator: string) => addContent.call(document, spanned[operator] ?? operator);
   draw();
-  document.restore().endMarkedContent().restore();
+  document.addContent = addContent;
 }
 
 /** Makes the title smaller, and then shorter, until it fits. Returns what draws it at a baseline. */

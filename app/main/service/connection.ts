@@ -10,6 +10,7 @@ import { Draft } from './draft.ts';
 import type { Handlers, Scope } from './handlers.ts';
 import type { Host } from './host.ts';
 import { keyHandlers } from './key-handlers.ts';
+import { networkHandlers } from './network-handlers.ts';
 import { outputHandlers } from './output-handlers.ts';
 import { receiveHandlers } from './receive-handlers.ts';
 import { screenHandlers } from './screen-handlers.ts';
@@ -48,6 +49,7 @@ export class Connection {
       ...sendHandlers(scope),
       ...screenHandlers(scope),
       ...outputHandlers(scope),
+      ...networkHandlers(scope),
       ...receiveHandlers(scope),
       ...keyHandlers(scope),
     };

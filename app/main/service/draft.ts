@@ -1,11 +1,10 @@
 import { AldisError } from '../../../core/errors.ts';
-import type { Outbox } from '../outbox/outbox.ts';
+import type { Outbox, SendRequest } from '../outbox/outbox.ts';
 import type { SpooledParcel } from '../outbox/spool-task.ts';
 
 /** The parcel that a page has prepared, which any carrier may then send. */
 export class Draft {
-  passphrase: string | undefined;
-  private current: SpooledParcel | null = null;
+  private current: { parcel: SpooledParcel; request: SendRequest } | null = null;
   private readonly outbox: Outbox;
   private readonly recorded = new Set<string>();
   private readonly cleanUps: (() => unknown)[] = [];
@@ -15,6 +14,20 @@ export class Draft {
   }
 
   get parcel(): SpooledParcel {
+    return this.prepared.parcel;
+  }
+
+  /** What the parcel was made from, for a carrier that has to sign it under a name. */
+  get request(): SendRequest {
+    return this.prepared.request;
+  }
+
+  get passphrase(): string | undefined {
+    const { encryption } = this.request;
+    return encryption && 'passphrase' in encryption ? encryption.passphrase : undefined;
+  }
+
+  private get prepared(): { parcel: SpooledParcel; request: SendRequest } {
     if (!this.current) throw new AldisError('usage', 'Choose something to send first.');
     return this.current;
   }
@@ -30,12 +43,11 @@ export class Draft {
     this.recorded.add(carrier);
   }
 
-  async replace(parcel: SpooledParcel | null, passphrase?: string): Promise<void> {
+  async replace(next: { parcel: SpooledParcel; request: SendRequest } | null): Promise<void> {
     const previous = this.current;
-    this.current = parcel;
-    this.passphrase = passphrase;
+    this.current = next;
     this.recorded.clear();
     await Promise.all(this.cleanUps.map((cleanUp) => cleanUp()));
-    if (previous) this.outbox.release(previous);
+    if (previous) this.outbox.release(previous.parcel);
   }
 }

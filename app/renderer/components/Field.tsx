@@ -9,6 +9,24 @@ export function Field({ label, ...input }: { label: string } & ComponentProps<'i
   );
 }
 
+export function SelectField({ label, ...select }: { label: string } & ComponentProps<'select'>): ReactNode {
+  return (
+    <label className="field">
+      <span>{label}</span>
+      <select {...select} />
+    </label>
+  );
+}
+
+export function Check({ children, ...input }: ComponentProps<'input'>): ReactNode {
+  return (
+    <label className="check">
+      <input type="checkbox" {...input} />
+      {children}
+    </label>
+  );
+}
+
 export function NewPassphraseFields(): ReactNode {
   return (
     <>

@@ -1,6 +1,7 @@
-import { Camera, FileCheck } from 'lucide-react';
+import { Camera, FileCheck, Network } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Choice } from '../components/Choice.tsx';
+import { NetworkIntake } from '../network/NetworkIntake.tsx';
 import { Arrivals } from './Arrivals.tsx';
 import { FileIntake } from './FileIntake.tsx';
 import { LiveCamera } from './LiveCamera.tsx';
@@ -9,6 +10,7 @@ import { useReceive } from './receive-store.ts';
 
 const SOURCES = [
   { value: 'camera', label: 'Camera and files', icon: Camera },
+  { value: 'network', label: 'Network', icon: Network },
   { value: 'check', label: 'Check a printout', icon: FileCheck },
 ] as const;
 
@@ -26,6 +28,7 @@ export function ReceiveView(): ReactNode {
         <div className="stack">
           {source === 'camera' && <LiveCamera />}
           {source === 'camera' && <FileIntake />}
+          {source === 'network' && <NetworkIntake />}
           {source === 'check' && <PrintoutCheck />}
         </div>
         {source !== 'check' && <Arrivals />}

@@ -10,7 +10,7 @@ export interface SavedParcel {
 }
 
 interface ReceiveState {
-  source: 'camera' | 'check';
+  source: 'camera' | 'network' | 'check';
   isCameraOn: boolean;
   /** The one that last opened a picture. The parcel inside has the same, so it is not asked for twice. */
   picturePassphrase?: string;

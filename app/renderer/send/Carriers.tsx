@@ -1,7 +1,8 @@
-import { Image, type LucideIcon, Monitor, Printer, Usb } from 'lucide-react';
+import { Image, type LucideIcon, Monitor, Network, Printer, Usb } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { ParcelSummary } from '../../contract/model.ts';
 import { Choice } from '../components/Choice.tsx';
+import { NetworkPanel } from '../network/NetworkPanel.tsx';
 import { FilePanel } from './FilePanel.tsx';
 import { PaperPanel } from './PaperPanel.tsx';
 import { PicturePanel } from './PicturePanel.tsx';
@@ -21,6 +22,7 @@ const CARRIERS: {
   { value: 'paper', label: 'Paper', icon: Printer, Panel: PaperPanel },
   { value: 'picture', label: 'Picture', icon: Image, Panel: PicturePanel },
   { value: 'file', label: 'File', icon: Usb, Panel: FilePanel },
+  { value: 'network', label: 'Network', icon: Network, Panel: NetworkPanel },
 ];
 
 export function Carriers(props: CarrierProps): ReactNode {

@@ -10,6 +10,7 @@ import type { Offer } from '../components/DropZone.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
+import { SharingCard } from '../network/SharingCard.tsx';
 import { useJob } from '../use-job.ts';
 import { Carriers } from './Carriers.tsx';
 import { type EncryptionChoice, Protection } from './Protection.tsx';
@@ -47,6 +48,7 @@ export function SendView(): ReactNode {
   if (!prepared) {
     return (
       <>
+        <SharingCard />
         <JobStatus job={job} />
         <SourcePicker onFiles={sendFiles} onText={sendText} />
       </>
@@ -91,6 +93,7 @@ export function SendView(): ReactNode {
       </div>
       {/* After a failed attempt to encrypt, the plain parcel must not be one click from going out. */}
       {!job.progress && !job.failure && <Carriers parcel={parcel} />}
+      <SharingCard />
     </>
   );
 }

@@ -8,7 +8,7 @@ import {
   type Sighting,
   sideOf,
 } from '../image.ts';
-import { MAX_VERSION, sizeOf, versionOf } from '../template.ts';
+import { MAX_VERSION, QUIET_MODULES, sizeOf, versionOf } from '../template.ts';
 import { Geometry } from './geometry.ts';
 import { onAlignments, onFinders } from './marks.ts';
 import { Sampler } from './sampler.ts';
@@ -24,6 +24,7 @@ const SIDES = [
 /** A tile that is covered for longer is placed again from its neighbours, or by a search. */
 const MAX_FRAMES_UNSEEN = 8;
 const MAX_FRAMES_UNREAD = 30;
+const DOUBT_AFTER_FRAMES = 3;
 const MAX_TILES = 1024;
 const MIN_MODULE_PIXELS = 1.1;
 /** With the wrong number of modules, few alignment patterns are where they should be. */
@@ -56,6 +57,14 @@ export class Tracker {
         tile.framesUnseen <= MAX_FRAMES_UNSEEN && tile.framesUnread <= (tile.hasRead ? MAX_FRAMES_UNREAD : 3),
     );
     return codes;
+  }
+
+  /** Whether all of a grid is in view, with no tile that has just come into doubt. */
+  holds(cells: number): boolean {
+    return (
+      this.tiles.filter((tile) => tile.framesUnseen === 0 && tile.framesUnread !== DOUBT_AFTER_FRAMES)
+        .length >= cells
+    );
   }
 
   /** The tiles that are in view but gave no code this frame. */
@@ -99,34 +108,49 @@ export class Tracker {
   /** Looks beside each tile for another, for as long as that finds more. */
   grow(): FoundCode[] {
     const codes: FoundCode[] = [];
+    const sources = this.tiles
+      .filter((tile) => tile.framesUnseen === 0)
+      .sort((a, b) => a.framesUnread - b.framesUnread);
+    const placed = new Set<Tile>();
     // The list grows as it is walked.
-    for (const tile of this.tiles) {
-      if (tile.framesUnseen > 0 || this.tiles.length >= MAX_TILES) continue;
+    for (const source of sources) {
+      if (!this.tiles.includes(source) || this.tiles.length >= MAX_TILES) continue;
+      const { size, modulePixels } = source.geometry;
       for (const [columns, rows] of SIDES) {
-        const { size } = tile.geometry;
-        const beside = tile.geometry.pixelOf({ x: size * (0.5 + columns), y: size * (0.5 + rows) });
-        if (this.isTaken(beside, tile.geometry)) continue;
-        codes.push(...this.tryPlace(tile.geometry.neighbour(columns, rows), tile.optics));
+        const pitch = size + QUIET_MODULES;
+        const beside = source.geometry.pixelOf({ x: size / 2 + pitch * columns, y: size / 2 + pitch * rows });
+        const there = this.tiles.filter(
+          (tile) => distance(tile.geometry.centre, beside) < (size * modulePixels) / 2,
+        );
+        // After a jolt a tile may have settled on the wrong finders. One that has just read outranks it.
+        const holds = (tile: Tile): boolean =>
+          tile.framesUnseen === 0 &&
+          (tile.framesUnread < DOUBT_AFTER_FRAMES || source.framesUnread > 0 || placed.has(tile));
+        const tile = there.some(holds)
+          ? null
+          : this.tileAt(source.geometry.neighbour(columns, rows), source.optics);
+        if (!tile) continue;
+        const found = tile.read(this.isThorough);
+        const rival = there.find((other) => other.framesUnseen === 0);
+        if (rival && found.length === 0) placed.add(rival);
+        else {
+          this.tiles = [...this.tiles.filter((other) => !there.includes(other)), tile];
+          codes.push(...found);
+          sources.push(tile);
+          placed.add(tile);
+        }
       }
     }
     return codes;
   }
 
-  private isTaken(centre: Point, like: Geometry): boolean {
-    const reach = (like.size * like.modulePixels) / 2;
-    return this.tiles.some((tile) => distance(tile.geometry.centre, centre) < reach);
-  }
-
-  private tryPlace(guess: Geometry | null, optics: Optics | null): FoundCode[] {
+  private tileAt(guess: Geometry | null, optics: Optics | null): Tile | null {
     const { width, height } = this.sampler;
-    if (!guess || guess.modulePixels < MIN_MODULE_PIXELS) return [];
+    if (!guess || guess.modulePixels < MIN_MODULE_PIXELS) return null;
     const { centre, corners } = guess;
-    const margin = 0.35 * sideOf(corners);
-    if (Math.min(centre.x, centre.y, width - centre.x, height - centre.y) < margin) return [];
+    if (Math.min(centre.x, centre.y, width - centre.x, height - centre.y) < 0.35 * sideOf(corners))
+      return null;
     const geometry = onFinders(this.sampler, guess, false);
-    if (!geometry || this.isTaken(geometry.centre, geometry)) return [];
-    const tile = new Tile(this.sampler, geometry, optics);
-    this.tiles.push(tile);
-    return tile.read(this.isThorough);
+    return geometry && new Tile(this.sampler, geometry, optics);
   }
 }

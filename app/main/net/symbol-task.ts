@@ -1,0 +1,60 @@
+import { sum } from '../../../core/bytes.ts';
+import { DATA_HEADER_BYTES } from '../../../core/net/datagram.ts';
+import type { Run } from '../../../core/net/schedule.ts';
+import type { SendableBlock } from '../../../core/parcel/block.ts';
+import { BlockSender } from '../../../core/parcel/block-sender.ts';
+import { PACKET_OVERHEAD } from '../../../core/parcel/packet.ts';
+import { openSpool } from '../outbox/spool.ts';
+
+/** Enough for the carousel's batch, and for the blocks that receivers are still repairing. */
+const SENDERS_KEPT = 40;
+
+const spools = new Map<string, SendableBlock[]>();
+/** Least recently used first. */
+const senders = new Map<string, BlockSender>();
+
+/** As the network numbers them: the tables, the index, then the data. */
+export function numberedBlocks(blocks: readonly SendableBlock[]): SendableBlock[] {
+  return (['table', 'index', 'data'] as const).flatMap((role) =>
+    blocks.filter((block) => block.role === role),
+  );
+}
+
+export function datagramBytes(symbolSize: number): number {
+  return DATA_HEADER_BYTES + PACKET_OVERHEAD + symbolSize;
+}
+
+function senderFor(spool: string, number: number, symbolSize: number): BlockSender {
+  const blocks = spools.get(spool) ?? numberedBlocks(openSpool(spool));
+  spools.set(spool, blocks);
+  const key = `${spool} ${number} ${symbolSize}`;
+  const sender = senders.get(key) ?? new BlockSender(blocks[number], symbolSize);
+  senders.delete(key);
+  senders.set(key, sender);
+  const [oldest] = senders.keys();
+  if (senders.size > SENDERS_KEPT) senders.delete(oldest);
+  return sender;
+}
+
+/** Datagrams end to end, with room left for their headers. The runs are interleaved. */
+export function makeDatagrams({
+  spool,
+  runs,
+  symbolSize,
+}: {
+  spool: string;
+  runs: Run[];
+  symbolSize: number;
+}): Uint8Array {
+  const size = datagramBytes(symbolSize);
+  const datagrams = new Uint8Array(size * sum(runs.map((run) => run.count)));
+  const active = runs.map((run) => ({ ...run, sender: senderFor(spool, run.block, symbolSize) }));
+  for (let i = 0, at = 0; at < datagrams.length; i++) {
+    for (const { sender, firstSymbolId, count } of active) {
+      if (i >= count) continue;
+      sender.writePacket(datagrams.subarray(at + DATA_HEADER_BYTES, at + size), firstSymbolId + i);
+      at += size;
+    }
+  }
+  return datagrams;
+}

@@ -1,0 +1,171 @@
+// What a multicast sender sends next: what is asked for, or on a one-way link everything in turn.
+import type { Random } from '../random.ts';
+import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
+import { ahead, type Want, WHOLE_BLOCK } from './datagram.ts';
+
+/** Consecutive symbols of one block. */
+export interface Run {
+  block: number;
+  firstSymbolId: number;
+  count: number;
+}
+
+export interface Schedule {
+  /** About `symbols` symbols' worth, or nothing while nothing is wanted. */
+  take(symbols: number): Run[];
+}
+
+/** Gives each block's source symbols first, which cost nothing to make, and from then on fresh repair symbols. */
+class SymbolIds {
+  private readonly sourceSymbols: readonly number[];
+  private readonly next: Int32Array;
+  /** Where repair starts. It is random, so that a restarted sender's is fresh. */
+  private readonly repairStart: number;
+
+  constructor(sourceSymbols: readonly number[], random: Random) {
+    this.sourceSymbols = sourceSymbols;
+    this.next = new Int32Array(sourceSymbols.length);
+    this.repairStart = Math.floor((0.01 + 0.9 * random()) * MAX_SYMBOL_ID);
+  }
+
+  skipSource(block: number): void {
+    if (this.next[block] === 0) this.next[block] = this.repairStart;
+  }
+
+  take(block: number, count: number): Run[] {
+    const first = this.next[block] + count > MAX_SYMBOL_ID ? this.repairStart : this.next[block];
+    const sourceLeft = this.sourceSymbols[block] - first;
+    if (sourceLeft > 0 && count >= sourceLeft) {
+      this.next[block] = this.repairStart;
+      return [
+        { block, firstSymbolId: first, count: sourceLeft },
+        ...(count > sourceLeft ? this.take(block, count - sourceLeft) : []),
+      ];
+    }
+    this.next[block] = first + count;
+    return [{ block, firstSymbolId: first, count }];
+  }
+}
+
+/** Blocks go this many at a time, interleaved, so that a burst of loss costs each a little. */
+const CAROUSEL_BATCH = 16;
+const SLICES_PER_PASS = 12;
+/** After the first pass, each sends this share again, so a receiver never waits long for its last few. */
+const REPAIR_SLICES = 2;
+
+/** Sends every block over and over, for receivers that cannot ask. */
+export class Carousel implements Schedule {
+  private readonly runs: Iterator<Run[], never>;
+
+  /** `blocks` are the numbers to send; the first `describing` of them say what the parcel is, and go more often. */
+  constructor(
+    sourceSymbols: readonly number[],
+    blocks: readonly number[],
+    describing: number,
+    random: Random = Math.random,
+  ) {
+    const ids = new SymbolIds(sourceSymbols, random);
+    const slice = (block: number): Run[] =>
+      ids.take(block, Math.ceil(sourceSymbols[block] / SLICES_PER_PASS));
+    this.runs = (function* (): Generator<Run[], never> {
+      for (let slices = SLICES_PER_PASS, turn = 0; ; slices = REPAIR_SLICES) {
+        for (let start = 0; start === 0 || start < blocks.length; start += CAROUSEL_BATCH) {
+          for (let i = 0; i < slices; i++) {
+            const extra = describing > 0 ? [blocks[turn++ % describing]] : [];
+            yield [...extra, ...blocks.slice(start, start + CAROUSEL_BATCH)].flatMap(slice);
+          }
+        }
+      }
+    })();
+  }
+
+  take(): Run[] {
+    return this.runs.next().value;
+  }
+}
+
+/** A request for less than this share of a block is a repair, which goes ahead of whole blocks. */
+const REPAIR_SHARE = 0.35;
+/** Above this, loss is more likely one receiver's trouble than the link's, and is not sent for in advance. */
+const MAX_EXPECTED_LOSS = 0.25;
+
+/** Sends only what receivers ask for. Requests for one block merge, since any fresh symbol serves them all. */
+export class Demand implements Schedule {
+  /** The share of datagrams that receivers typically lose. */
+  expectedLoss = 0;
+  private readonly sourceSymbols: readonly number[];
+  /** For each block, the first with the same content. */
+  private readonly canonical: readonly number[];
+  private readonly ids: SymbolIds;
+  /** Symbols wanted, by block, in the order asked. */
+  private readonly repairs = new Map<number, number>();
+  private readonly wholes = new Map<number, number>();
+  /** Null while a block's symbols are on their way to the wire, and then the sequence number of the last. */
+  private readonly sentAt = new Map<number, number | null>();
+
+  constructor(sourceSymbols: readonly number[], canonical: readonly number[], random: Random = Math.random) {
+    this.sourceSymbols = sourceSymbols;
+    this.canonical = canonical;
+    this.ids = new SymbolIds(sourceSymbols, random);
+  }
+
+  /** `sequence` is how far the receiver had got. What was sent after that may yet reach it, so is not resent. */
+  ask(wants: readonly Want[], sequence: number): void {
+    let budget = this.canonical.length;
+    for (const want of wants) {
+      for (
+        let number = want.block;
+        number < Math.min(want.block + want.count, this.canonical.length) && budget-- > 0;
+        number++
+      ) {
+        const block = this.canonical[number];
+        const sentAt = this.sentAt.get(block);
+        if (sentAt === null || (sentAt !== undefined && ahead(sentAt, sequence) > 0)) continue;
+        const whole = this.sourceSymbols[block];
+        const asked = want.symbols === WHOLE_BLOCK ? whole : Math.min(want.symbols, whole);
+        const symbols = Math.max(asked, this.wholes.get(block) ?? 0, this.repairs.get(block) ?? 0);
+        // A block that someone has nearly finished keeps its place among the repairs, whoever else wants it.
+        if (asked < REPAIR_SHARE * whole || this.repairs.has(block)) {
+          this.wholes.delete(block);
+          this.repairs.set(block, symbols);
+        } else this.wholes.set(block, symbols);
+      }
+    }
+  }
+
+  /** Half goes to whole blocks if any are wanted, so that a receiver who is for ever repairing stalls no one. */
+  take(symbols: number): Run[] {
+    const runs: Run[] = [];
+    let taken = 0;
+    const serve = (queue: Map<number, number>, upTo: number): void => {
+      for (const [block, wanted] of queue) {
+        if (taken >= upTo) return;
+        queue.delete(block);
+        this.sentAt.set(block, null);
+        if (wanted < this.sourceSymbols[block]) this.ids.skipSource(block);
+        const count = this.withMargin(wanted);
+        runs.push(...this.ids.take(block, count));
+        taken += count;
+      }
+    };
+    serve(this.repairs, this.wholes.size > 0 ? symbols / 2 : symbols);
+    serve(this.wholes, taken + symbols / 2);
+    return runs;
+  }
+
+  noteSent(runs: readonly Run[], sequence: number): void {
+    for (const { block } of runs) this.sentAt.set(block, sequence);
+  }
+
+  /** When every receiver has gone. */
+  clear(): void {
+    this.repairs.clear();
+    this.wholes.clear();
+  }
+
+  /** Enough extra that most receivers need not ask again. */
+  private withMargin(wanted: number): number {
+    const loss = Math.min(this.expectedLoss, MAX_EXPECTED_LOSS);
+    return Math.ceil((wanted + 1.5 * Math.sqrt(wanted * loss)) / (1 - loss));
+  }
+}
