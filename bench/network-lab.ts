@@ -33,7 +33,7 @@ export class NetworkLab {
       ip(
         `-n ${bridge} link add port${host} up master bridge0 type veth peer name ${LAB_INTERFACE} netns ${name}`,
       );
-      ip(`-n ${name} address add ${this.addressOf(host)}/24 dev ${LAB_INTERFACE}`);
+      ip(`-n ${name} address add ${this.addressOf(host)}/24 brd + dev ${LAB_INTERFACE}`);
       ip(`-n ${name} address add fd00::${host + 1}/64 dev ${LAB_INTERFACE} nodad`);
       ip(`-n ${name} link set ${LAB_INTERFACE} up`);
       ip(`-n ${name} link set lo up`);

@@ -6,7 +6,7 @@ import { LAB_INTERFACE, labObstacle, NetworkLab } from './network-lab.ts';
 import { aldis, isCopy, type Scratch, withScratch, writeRandomFile } from './scratch.ts';
 
 const LINK = ['--interface', LAB_INTERFACE, '--name', 'bench'];
-const LIMIT_SECONDS = '120';
+const LIMIT_SECONDS = '45';
 
 function inLab<T>(
   receivers: number,

@@ -1,6 +1,7 @@
+import { hexToBytes as fromHex, bytesToHex as toHex } from '@noble/hashes/utils.js';
 import { AldisError } from './errors.ts';
 
-export { bytesToHex as toHex, hexToBytes as fromHex } from '@noble/hashes/utils.js';
+export { fromHex, toHex };
 
 const encoder = new TextEncoder();
 const strictDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
@@ -64,6 +65,22 @@ export function setUint(bytes: Uint8Array, offset: number, width: number, value:
     rest = Math.floor(rest / 256);
   }
   if (rest !== 0) throw new RangeError(`${value} does not fit in ${width} bytes`);
+}
+
+const recentIds = new Map<number, { low: number; hex: string }>();
+
+/** Eight bytes in hex. A stream of packets repeats a few ids, and making their strings anew dominated its cost. */
+export function idToHex(bytes: Uint8Array, offset: number): string {
+  const word = (at: number): number =>
+    (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+  const high = word(offset);
+  const low = word(offset + 4);
+  const known = recentIds.get(high);
+  if (known?.low === low) return known.hex;
+  if (recentIds.size >= 1024) recentIds.clear();
+  const hex = toHex(bytes.subarray(offset, offset + 8));
+  recentIds.set(high, { low, hex });
+  return hex;
 }
 
 export function uint(value: number, width: number): Uint8Array {

@@ -1,6 +1,6 @@
 // All that the renderer may ask of the main process. Parameters are validated there against these schemas.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../../core/errors.ts';
 import type { PrintoutCheck } from '../../core/paper/check.ts';
 import { MAX_PAGES, MAX_SPARE_PAGES } from '../../core/paper/sheet.ts';

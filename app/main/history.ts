@@ -1,7 +1,7 @@
 // What crossed the gap, one JSON object a line.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { toHex } from '../../core/bytes.ts';
 import { fingerprintOf } from '../../core/identity/fingerprint.ts';
 import { encodePublicKeys } from '../../core/identity/identity.ts';

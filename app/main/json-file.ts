@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { AldisError } from '../../core/errors.ts';
 import { decodeSavedText, quote } from '../../core/text.ts';
 import { readIfPresent, writeAtomically } from './disk.ts';

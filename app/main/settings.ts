@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { DEFAULT_SPEED } from '../../core/screen/speeds.ts';
 import { type Settings, settingsSchema } from '../contract/requests.ts';
 import { readJson, writeJson } from './json-file.ts';

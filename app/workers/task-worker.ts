@@ -6,9 +6,23 @@ import type { TaskContext, TaskReply, TaskRequest } from '../main/workers/protoc
 import { type TaskName, taskLoaders } from '../main/workers/tasks.ts';
 
 const PROGRESS_INTERVAL_MS = 100;
+const MOVE_BYTES = 2 ** 16;
+
+/** A result's large buffers, which are moved rather than copied. Tasks return only buffers that they are done with. */
+function buffersIn(output: unknown): ArrayBuffer[] {
+  const values =
+    output instanceof Uint8Array ? [output] : output?.constructor === Object ? Object.values(output) : [];
+  // Buffers may come from native code, whose memory cannot be moved.
+  const isMovable = (value: unknown): value is Uint8Array<ArrayBuffer> =>
+    value instanceof Uint8Array &&
+    !Buffer.isBuffer(value) &&
+    value.length >= MOVE_BYTES &&
+    value.length === value.buffer.byteLength;
+  return values.filter(isMovable).map((bytes) => bytes.buffer);
+}
 
 function reply(message: TaskReply): void {
-  parentPort?.postMessage(message);
+  parentPort?.postMessage(message, 'output' in message ? buffersIn(message.output) : []);
 }
 
 async function perform({ id, task, input, cancelFlag }: TaskRequest): Promise<void> {

@@ -1,6 +1,17 @@
 // The multicast datagrams: docs/network.md.
-import crc32 from 'crc-32';
-import { concat, FieldReader, fromHex, getUint, prefixedText, setUint, toHex, uint } from '../bytes.ts';
+
+import {
+  concat,
+  FieldReader,
+  fromHex,
+  getUint,
+  idToHex,
+  prefixedText,
+  setUint,
+  toHex,
+  uint,
+} from '../bytes.ts';
+import { crc32 } from '../crc32.ts';
 import { hasCode } from '../errors.ts';
 import { PACKET_OVERHEAD } from '../parcel/packet.ts';
 
@@ -93,7 +104,7 @@ export function writeDataHeader(
 
 function withChecksum(type: number, fields: Uint8Array[]): Uint8Array {
   const body = concat([Uint8Array.of(MAGIC, type), ...fields]);
-  return concat([body, uint(crc32.buf(body) >>> 0, 4)]);
+  return concat([body, uint(crc32(body), 4)]);
 }
 
 export function encodeReport({ tag, receiver, sequence, received, lost, isDone, wants }: Report): Uint8Array {
@@ -167,7 +178,7 @@ function readAnnouncement(reader: FieldReader, tag: string): Datagram {
 export function decodeDatagram(bytes: Uint8Array): Datagram | null {
   if (bytes[0] !== MAGIC || bytes.length <= DATA_HEADER_BYTES) return null;
   if (bytes[1] === DATA) {
-    const tag = toHex(bytes.subarray(4, 4 + TAG_BYTES));
+    const tag = idToHex(bytes, 4);
     return {
       type: 'data',
       tag,
@@ -178,7 +189,7 @@ export function decodeDatagram(bytes: Uint8Array): Datagram | null {
     };
   }
   const body = bytes.subarray(0, -4);
-  if (getUint(bytes, body.length, 4) !== crc32.buf(body) >>> 0) return null;
+  if (getUint(bytes, body.length, 4) !== crc32(body)) return null;
   try {
     const reader = new FieldReader(body.subarray(2), 'datagram');
     const tag = toHex(reader.bytes(TAG_BYTES, 'tag'));

@@ -1,18 +1,26 @@
 import { clamp } from '../bytes.ts';
-import type { Report } from './datagram.ts';
+import { ahead, type Report } from './datagram.ts';
 
 /** In bits a second. */
-const STARTING_RATE = 200e6;
+const STARTING_RATE = 400e6;
 const LOWEST_RATE = 1e6;
 const RECEIVER_TIMEOUT_MS = 3000;
 const MAX_RECEIVERS = 4096;
 /** Fewer datagrams than this say little about loss. */
-const MIN_SAMPLE = 150;
+const MIN_SAMPLE = 400;
 /** Loss this far above the link's own means that queues are overflowing. */
 const CONGESTION = 0.04;
 const SAMPLES_REMEMBERED = 12;
 
+/** Datagrams that may be unaccounted for: about what a receiver's socket holds. A larger room reports less often. */
+const WINDOW = 2500;
+const RECEIVERS_PER_WINDOW = 4;
+const STALE_REPORT_MS = 400;
+
 interface Receiver {
+  /** The share that it follows, and the newest datagram that it has taken in. */
+  tag: string;
+  sequence: number;
   heardAt: number;
   received: number;
   lost: number;
@@ -47,12 +55,22 @@ export class RateControl {
     return { listening: this.receivers.size - finished, finished };
   }
 
-  hear({ receiver: id, received, lost, isDone }: Report, now: number): void {
+  hear({ receiver: id, tag, sequence, received, lost, isDone }: Report, now: number): void {
     if (this.receivers.size >= MAX_RECEIVERS && !this.receivers.has(id)) return;
-    const receiver = this.receivers.get(id) ?? { heardAt: now, received: 0, lost: 0, loss: null, isDone };
+    const receiver = this.receivers.get(id) ?? {
+      tag,
+      sequence,
+      heardAt: now,
+      received: 0,
+      lost: 0,
+      loss: null,
+      isDone,
+    };
     this.receivers.set(
       id,
       Object.assign(receiver, {
+        tag,
+        sequence,
         heardAt: now,
         isDone,
         received: receiver.received + received,
@@ -66,6 +84,18 @@ export class RateControl {
       lost: 0,
     });
     this.hasNews = true;
+  }
+
+  /** Whether the middle receiver is so far behind that more would overflow its socket. Waiting is cheaper than repair. */
+  isTooFarAhead(tag: string, sequence: number, now: number): boolean {
+    const following = [...this.receivers.values()].filter(
+      (receiver) => receiver.tag === tag && !receiver.isDone && now - receiver.heardAt < STALE_REPORT_MS,
+    );
+    const window = WINDOW * Math.max(1, following.length / RECEIVERS_PER_WINDOW);
+    return (
+      following.filter((receiver) => ahead(sequence, receiver.sequence) > window).length >
+      following.length / 2
+    );
   }
 
   /** Call about ten times a second. */

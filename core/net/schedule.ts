@@ -49,9 +49,9 @@ class SymbolIds {
 
 /** Blocks go this many at a time, interleaved, so that a burst of loss costs each a little. */
 const CAROUSEL_BATCH = 16;
-const SLICES_PER_PASS = 12;
-/** After the first pass, each sends this share again, so a receiver never waits long for its last few. */
-const REPAIR_SLICES = 2;
+const SLICES_PER_BLOCK = 12;
+/** Every pass carries a third of each block in repair, the first too: it then survives a fifth being lost. */
+const REPAIR_SLICES = 4;
 
 /** Sends every block over and over, for receivers that cannot ask. */
 export class Carousel implements Schedule {
@@ -66,9 +66,9 @@ export class Carousel implements Schedule {
   ) {
     const ids = new SymbolIds(sourceSymbols, random);
     const slice = (block: number): Run[] =>
-      ids.take(block, Math.ceil(sourceSymbols[block] / SLICES_PER_PASS));
+      ids.take(block, Math.ceil(sourceSymbols[block] / SLICES_PER_BLOCK));
     this.runs = (function* (): Generator<Run[], never> {
-      for (let slices = SLICES_PER_PASS, turn = 0; ; slices = REPAIR_SLICES) {
+      for (let slices = SLICES_PER_BLOCK + REPAIR_SLICES, turn = 0; ; slices = REPAIR_SLICES) {
         for (let start = 0; start === 0 || start < blocks.length; start += CAROUSEL_BATCH) {
           for (let i = 0; i < slices; i++) {
             const extra = describing > 0 ? [blocks[turn++ % describing]] : [];

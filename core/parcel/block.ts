@@ -1,7 +1,7 @@
 import { toHex } from '../bytes.ts';
 import { sha256 } from '../sha256.ts';
 
-export const BLOCK_ID_BYTES = 8;
+const BLOCK_ID_BYTES = 8;
 
 /** How a manifest names a block. */
 export interface BlockRef {

@@ -18,6 +18,24 @@ import { IndexWriter } from './parcel-index.ts';
 import { writeTar } from './tar.ts';
 import { compress, compressionLevel } from './zstd.ts';
 
+/** Fixed, whoever compresses, because it decides the order of the index's records. */
+const PIECES_AHEAD = 6;
+
+export interface CompressedPiece {
+  piece: BlockRef;
+  frame: Uint8Array;
+}
+
+export async function compressPiece({
+  piece,
+  level,
+}: {
+  piece: Uint8Array;
+  level: number;
+}): Promise<CompressedPiece> {
+  return { piece: refOf(piece), frame: await compress(piece, level) };
+}
+
 export interface PackOptions {
   identity: Identity;
   alias?: string;
@@ -25,6 +43,8 @@ export interface PackOptions {
   /** Milliseconds since 1970; now, unless given. */
   time?: number;
   signal?: CancelSignal;
+  /** Stands in for `compressPiece`, to run it on other threads. It may take the piece's buffer. */
+  compressor?: typeof compressPiece;
   /** Told how much of the tar stream has been packed. */
   onProgress?: (streamBytes: number) => void;
 }
@@ -41,7 +61,15 @@ export async function packEntries(
   entries: Iterable<EntryWithContent> | AsyncIterable<EntryWithContent>,
   contentBytes: number,
   store: (block: PackedBlock, bytes: Uint8Array) => void,
-  { identity, alias = '', encryption, time = Date.now(), signal, onProgress }: PackOptions,
+  {
+    identity,
+    alias = '',
+    encryption,
+    time = Date.now(),
+    signal,
+    onProgress,
+    compressor = compressPiece,
+  }: PackOptions,
 ): Promise<void> {
   if (utf8(alias).length > MAX_ALIAS_BYTES) {
     throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
@@ -65,15 +93,24 @@ export async function packEntries(
         throw new AldisError('limit', `There is too much to send: ${ENTRY_LIMIT_TEXT}.`);
       return index?.addEntry(entry, offset);
     });
+    const running: Promise<CompressedPiece>[] = [];
+    async function finishOldest(): Promise<Uint8Array> {
+      const { piece, frame } = await (running.shift() as Promise<CompressedPiece>);
+      await index?.addPiece(piece);
+      return frame;
+    }
     for await (const piece of cutIntoPieces(stream)) {
       throwIfCancelled(signal);
       streamSize += piece.length;
       if (streamSize > MAX_STREAM_BYTES)
         throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
-      await index?.addPiece(refOf(piece));
-      yield await compress(piece, level);
+      const compressing = compressor({ piece, level });
+      // Its failure is raised when its turn comes.
+      compressing.catch(() => undefined);
+      if (running.push(compressing) > PIECES_AHEAD) yield await finishOldest();
       onProgress?.(streamSize);
     }
+    while (running.length > 0) yield await finishOldest();
   }
 
   const joined = createSha256();

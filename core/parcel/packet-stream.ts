@@ -1,21 +1,46 @@
 // Packets one after another, as files, pictures and the inbox keep them: docs/format.md, section 8.
 import { concat, getUint, setUint, utf8 } from '../bytes.ts';
-import { decodePacket, PACKET_MAGIC } from './packet.ts';
+import { decodePacket, PACKET_MAGIC, type Packet } from './packet.ts';
 
 export const RECORD_MARKER = utf8('ALDP');
 /** The marker, the length, and the length's complement. */
 export const RECORD_OVERHEAD = 8;
 
+/** Gathers records in one buffer that grows. */
+export class RecordWriter {
+  private buffer = new Uint8Array(0);
+  private length = 0;
+  private readonly expectedBytes: number;
+
+  /** It grows to `expectedBytes` in one step, but only once enough has come to make that likely. */
+  constructor(expectedBytes = 0) {
+    this.expectedBytes = expectedBytes;
+  }
+
+  /** A view, which later records leave as it is. */
+  get bytes(): Uint8Array {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  add(packet: Uint8Array): void {
+    const at = this.length;
+    this.length += RECORD_OVERHEAD + packet.length;
+    if (this.length > this.buffer.length) {
+      const larger = new Uint8Array(Math.max(this.length, 2 * at, Math.min(this.expectedBytes, 32 * at)));
+      larger.set(this.buffer.subarray(0, at));
+      this.buffer = larger;
+    }
+    this.buffer.set(RECORD_MARKER, at);
+    setUint(this.buffer, at + 4, 2, packet.length);
+    setUint(this.buffer, at + 6, 2, packet.length ^ 0xffff);
+    this.buffer.set(packet, at + RECORD_OVERHEAD);
+  }
+}
+
 export function encodeRecords(packets: readonly Uint8Array[]): Uint8Array {
-  return concat(
-    packets.flatMap((packet) => {
-      const header = new Uint8Array(RECORD_OVERHEAD);
-      header.set(RECORD_MARKER);
-      setUint(header, 4, 2, packet.length);
-      setUint(header, 6, 2, packet.length ^ 0xffff);
-      return [header, packet];
-    }),
-  );
+  const writer = new RecordWriter();
+  for (const packet of packets) writer.add(packet);
+  return writer.bytes;
 }
 
 /** Finds the intact packets in a stream, passing over any damaged stretch. */
@@ -25,7 +50,7 @@ export class RecordScanner {
   private rest: Uint8Array = new Uint8Array(0);
 
   /** The packets that this chunk completes, as views into it. Set `isLast` on the final chunk. */
-  scan(chunk: Uint8Array, isLast: boolean): Uint8Array[] {
+  scan(chunk: Uint8Array, isLast: boolean, onDecoded?: (packet: Packet) => void): Uint8Array[] {
     const bytes = this.rest.length > 0 ? concat([this.rest, chunk]) : chunk;
     const packets: Uint8Array[] = [];
     let at = 0;
@@ -37,6 +62,7 @@ export class RecordScanner {
         const decoded = decodePacket(packet);
         if (decoded !== 'damaged' && decoded !== 'foreign') {
           packets.push(packet);
+          if (typeof decoded !== 'string') onDecoded?.(decoded);
           at = end;
           continue;
         }
@@ -61,4 +87,11 @@ function isRecordStart(bytes: Uint8Array, at: number): boolean {
 
 export function decodeRecords(bytes: Uint8Array): Uint8Array[] {
   return new RecordScanner().scan(bytes, true);
+}
+
+/** The same, already decoded, and without those that this version cannot use. */
+export function packetsIn(records: Uint8Array | null): Packet[] {
+  const packets: Packet[] = [];
+  if (records) new RecordScanner().scan(records, true, (packet) => packets.push(packet));
+  return packets;
 }

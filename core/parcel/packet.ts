@@ -1,8 +1,9 @@
 // docs/format.md, section 7.
-import crc32 from 'crc-32';
-import { fromHex, getUint, setUint, toHex } from '../bytes.ts';
+
+import { fromHex, getUint, idToHex, setUint } from '../bytes.ts';
+import { crc32 } from '../crc32.ts';
 import { MAX_SOURCE_SYMBOLS, MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
-import { BLOCK_ID_BYTES, type BlockKind } from './block.ts';
+import type { BlockKind } from './block.ts';
 import { MAX_BLOCK_BYTES, MAX_MANIFEST_BYTES } from './limits.ts';
 
 export const PACKET_MAGIC = 0xad;
@@ -58,7 +59,7 @@ export function sealPacket(
 }
 
 function checksumOf(packet: Uint8Array): number {
-  return crc32.buf(packet.subarray(0, -CHECKSUM_BYTES)) >>> 0;
+  return crc32(packet.subarray(0, -CHECKSUM_BYTES));
 }
 
 /** The packet, whose `symbols` is a view into `bytes`, or why there is none. */
@@ -80,7 +81,7 @@ export function decodePacket(bytes: Uint8Array): Packet | PacketFault {
     symbolSize * MAX_SOURCE_SYMBOLS,
   );
   if (blockLength > longest || bytes.length > MAX_PACKET_BYTES) return 'over-limit';
-  const blockId = toHex(bytes.subarray(4, 4 + BLOCK_ID_BYTES));
+  const blockId = idToHex(bytes, 4);
   return { kind, symbolSize, blockId, blockLength, firstSymbolId, symbols };
 }
 

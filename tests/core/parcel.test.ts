@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { concat, setUint } from '../../core/bytes.ts';
+import { crc32 } from '../../core/crc32.ts';
 import { sign } from '../../core/identity/identity.ts';
 import { PacketCollection } from '../../core/parcel/collection.ts';
 import { Fountain } from '../../core/parcel/fountain.ts';
@@ -178,9 +179,8 @@ test('packets are told apart: foreign, damaged, from a newer version, over the l
   expect(decodePacket(Buffer.from('https://example.org/a-long-enough-address'))).toBe('foreign');
   for (let i = 1; i < packet.length; i++) expect(decodePacket(packet.with(i, packet[i] ^ 4))).toBe('damaged');
   expect(decodePacket(encodePacket({ ...decodePacket(packet), blockLength: 16e6 }))).toBe('over-limit');
-  const { default: crc32 } = await import('crc-32');
   const newer = packet.with(1, 0x21);
-  setUint(newer, newer.length - 4, 4, crc32.buf(newer.subarray(0, -4)) >>> 0);
+  setUint(newer, newer.length - 4, 4, crc32(newer.subarray(0, -4)));
   expect(decodePacket(newer)).toBe('newer-version');
 });
 

@@ -9,8 +9,18 @@ import { homeFolder } from '../home.ts';
 /** A block's id and length: all that a packet says about which block it belongs to. */
 export type BlockKey = string;
 
+/** The same string each time for a recent id, whose hash a Map then need not work out again. */
+const recentKeys = new Map<string, { length: number; key: BlockKey }>();
+
 export function keyOf(block: BlockRef | Packet): BlockKey {
-  return 'hash' in block ? `${idOf(block)}-${block.length}` : `${block.blockId}-${block.blockLength}`;
+  if ('hash' in block) return `${idOf(block)}-${block.length}`;
+  const { blockId, blockLength: length } = block;
+  const known = recentKeys.get(blockId);
+  if (known?.length === length) return known.key;
+  if (recentKeys.size >= 1024) recentKeys.clear();
+  const key = `${blockId}-${length}`;
+  recentKeys.set(blockId, { length, key });
+  return key;
 }
 
 export function lengthIn(key: BlockKey): number {

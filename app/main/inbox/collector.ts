@@ -3,17 +3,19 @@ import { join } from 'node:path';
 import { sum } from '../../../core/bytes.ts';
 import type { AldisError } from '../../../core/errors.ts';
 import { decodePacket, type Packet, SHARED_SYMBOL_SIZE } from '../../../core/parcel/packet.ts';
+import { packetsIn, RECORD_OVERHEAD } from '../../../core/parcel/packet-stream.ts';
 import { readIfPresent, remove, sweepScratch } from '../disk.ts';
 import { toAldisError } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import { WorkerPool } from '../workers/worker-pool.ts';
 import { type BlockKey, BlockStore, keyOf, lengthIn } from './block-store.ts';
-import { type Decoded, packetsIn } from './decode-task.ts';
+import type { Decoded } from './decode-task.ts';
 import { Pool, poolNameOf } from './pool.ts';
 import { Quota } from './quota.ts';
 
-const FLUSH_AFTER_MS = 500;
-const FLUSH_AFTER_BYTES = 16 * 2 ** 20;
+const FLUSH_AFTER_MS = 1000;
+/** More than a sender's batch of blocks, so that a fast carrier's blocks finish without being logged. */
+const FLUSH_AFTER_BYTES = 48 * 2 ** 20;
 const MAX_POOLS_PER_BLOCK = 4;
 const MAX_DECODES = 16;
 const MAX_LATE_BYTES = 4 * 2 ** 20;
@@ -95,15 +97,11 @@ export class Collector {
     }
     if (!pool.add(packet, bytes)) return false;
     this.unflushed.add(pool);
-    this.unflushedBytes += bytes.length;
+    this.unflushedBytes += bytes.length + RECORD_OVERHEAD;
     this.advance(pool);
     if (this.unflushedBytes > FLUSH_AFTER_BYTES) this.flush();
     else this.flushTimer ??= setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
     return true;
-  }
-
-  get isBusy(): boolean {
-    return this.decodes.size > this.workers.size;
   }
 
   /** Waits until no more than `decodesLeft` are running. */
@@ -140,6 +138,10 @@ export class Collector {
     this.quota.release(key);
   }
 
+  warmUp(): void {
+    this.workers.warmUp('decodePool');
+  }
+
   /** Frees the decoding threads' memory. They start again when there is work. */
   async rest(): Promise<void> {
     if (this.decodes.size === 0) await this.workers.close();
@@ -174,7 +176,7 @@ export class Collector {
     if (others.length > 0) this.pools.set(pool.key, others);
     else this.pools.delete(pool.key);
     this.ready.delete(pool);
-    this.unflushed.delete(pool);
+    if (this.unflushed.delete(pool)) this.unflushedBytes -= pool.unwrittenBytes;
     pool.delete();
   }
 

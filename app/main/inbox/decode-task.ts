@@ -1,7 +1,6 @@
 import type { Failure } from '../../../core/errors.ts';
 import { decodeManifest, type Manifest } from '../../../core/parcel/manifest.ts';
-import { decodePacket, type Packet } from '../../../core/parcel/packet.ts';
-import { decodeRecords } from '../../../core/parcel/packet-stream.ts';
+import { packetsIn } from '../../../core/parcel/packet-stream.ts';
 import { rebuildBlock } from '../../../core/parcel/rebuild.ts';
 import { readIfPresent } from '../disk.ts';
 import { toFailure } from '../failures.ts';
@@ -21,12 +20,6 @@ export type Decoded =
   | { outcome: 'refused'; failure: Failure }
   | { outcome: 'short'; symbolsNeeded: number }
   | { outcome: 'wrong-hash' };
-
-export function packetsIn(records: Uint8Array | null): Packet[] {
-  return (records ? decodeRecords(records) : [])
-    .map(decodePacket)
-    .filter((packet) => typeof packet !== 'string');
-}
 
 export function decodePool({ home, logPath, unwritten }: DecodeRequest, { signal }: TaskContext): Decoded {
   const packets = [...packetsIn(logPath ? readIfPresent(logPath) : null), ...packetsIn(unwritten)];

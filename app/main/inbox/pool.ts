@@ -2,11 +2,11 @@ import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BlockKind } from '../../../core/parcel/block.ts';
 import { PACKET_OVERHEAD, type Packet, symbolCount } from '../../../core/parcel/packet.ts';
-import { encodeRecords, RECORD_OVERHEAD } from '../../../core/parcel/packet-stream.ts';
+import { packetsIn, RECORD_OVERHEAD, RecordWriter } from '../../../core/parcel/packet-stream.ts';
 import { SymbolRanges } from '../../../core/parcel/symbol-ranges.ts';
 import { readIfPresent, remove } from '../disk.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
-import { type DecodeRequest, packetsIn } from './decode-task.ts';
+import type { DecodeRequest } from './decode-task.ts';
 
 export function poolNameOf(packet: Packet): string {
   return `${keyOf(packet)}-${packet.symbolSize}-${packet.kind}`;
@@ -27,7 +27,7 @@ export class Pool {
   private readonly sourceSymbols: number;
   private ids = new SymbolRanges();
   private enough: number;
-  private unwritten: Uint8Array[] = [];
+  private unwritten: RecordWriter;
   private hasLog = false;
 
   constructor(folder: string, packet: Packet) {
@@ -39,10 +39,15 @@ export class Pool {
     this.blockLength = packet.blockLength;
     this.sourceSymbols = symbolCount(packet.blockLength, packet.symbolSize);
     this.enough = this.sourceSymbols;
+    this.unwritten = new RecordWriter(Math.ceil(1.05 * this.blockLength));
   }
 
   get symbolsNeeded(): number {
     return Math.max(0, this.enough - this.ids.size);
+  }
+
+  get unwrittenBytes(): number {
+    return this.unwritten.bytes.length;
   }
 
   /** The share of the block that is in hand, short of 1 until it has decoded. */
@@ -60,8 +65,7 @@ export class Pool {
   /** Returns whether the packet held any new symbol. */
   add(packet: Packet, bytes: Uint8Array): boolean {
     if (!this.count(packet)) return false;
-    // A view would keep the whole of its larger buffer alive.
-    this.unwritten.push(bytes.buffer.byteLength > 2 * bytes.length ? new Uint8Array(bytes) : bytes);
+    this.unwritten.add(bytes);
     return true;
   }
 
@@ -70,7 +74,7 @@ export class Pool {
     this.ids = new SymbolRanges();
     this.bytes = 0;
     this.hasLog = logged.length > 0;
-    for (const packet of [...logged, ...packetsIn(encodeRecords(this.unwritten))]) this.count(packet);
+    for (const packet of [...logged, ...packetsIn(this.unwritten.bytes)]) this.count(packet);
   }
 
   expectMore(symbols: number): void {
@@ -79,14 +83,14 @@ export class Pool {
   }
 
   flush(): void {
-    if (this.unwritten.length === 0) return;
-    appendFileSync(this.path, encodeRecords(this.unwritten), { mode: 0o600 });
+    if (this.unwritten.bytes.length === 0) return;
+    appendFileSync(this.path, this.unwritten.bytes, { mode: 0o600 });
     this.hasLog = true;
-    this.unwritten = [];
+    this.unwritten = new RecordWriter(Math.ceil(1.05 * this.symbolsNeeded * this.symbolSize));
   }
 
   decodeRequest(home: string): DecodeRequest {
-    return { home, logPath: this.hasLog ? this.path : null, unwritten: encodeRecords(this.unwritten) };
+    return { home, logPath: this.hasLog ? this.path : null, unwritten: this.unwritten.bytes.slice() };
   }
 
   delete(): void {

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, lstatSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
 import { fingerprintOf, formatFingerprint } from '../../../core/identity/fingerprint.ts';
 import type { Manifest } from '../../../core/parcel/manifest.ts';

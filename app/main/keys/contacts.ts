@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FieldReader, fromHex, toHex } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import { fingerprintOf, formatFingerprint, parseFingerprint } from '../../../core/identity/fingerprint.ts';

@@ -45,6 +45,7 @@ export class Caster {
     this.isOneWay = oneWay;
     this.ceiling = 1e6 * (rate ?? (oneWay ? DEFAULT_RATES.oneWay : DEFAULT_RATES.twoWay));
     this.control = new RateControl(this.ceiling);
+    this.worker.warmUp('makeDatagrams');
   }
 
   get statistics(): CastStatistics {
@@ -157,6 +158,10 @@ export class Caster {
     const joined = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     const size = datagramBytes(share.symbolSize);
     for (let at = 0; at < joined.length && isRunning() && this.shares.has(share); ) {
+      if (this.control.isTooFarAhead(share.tag, share.sequence, performance.now())) {
+        await sleep(1);
+        continue;
+      }
       const burst: Uint8Array[] = [];
       for (
         const count = this.pacer.burstSize(size, this.rate);

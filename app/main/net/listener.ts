@@ -23,7 +23,7 @@ import { Meter } from './meter.ts';
 import type { NetworkSource, SourceOptions } from './source.ts';
 
 const TICK_MS = 10;
-const REPORT_MS = 50;
+const REPORT_MS = 20;
 /** Reports spread out as the room grows, so the sender hears about this many a second however large it is. */
 const ROOM_REPORTS_PER_SECOND = 200;
 /** A share that is silent for this long gives way to another of the same name. */
@@ -74,6 +74,7 @@ export class Listener implements NetworkSource {
   async acquire(signal: AbortSignal): Promise<Acquisition> {
     if (!this.feedback) await this.join(signal);
     const { collector } = this.options.inbox;
+    collector.warmUp();
     for (let reportAt = 0; ; await sleep(TICK_MS)) {
       throwIfCancelled(signal);
       if (collector.problem) throw collector.problem;

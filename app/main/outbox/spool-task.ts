@@ -1,5 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { sum } from '../../../core/bytes.ts';
 import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
@@ -18,8 +19,12 @@ import { toAldisError } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import { Notes } from '../notes.ts';
 import type { TaskContext } from '../workers/protocol.ts';
+import { WorkerPool } from '../workers/worker-pool.ts';
 import { nameOf, type Source, walkSources } from './sources.ts';
 import { blocksPath, listPath, manifestOf, openSpool, type SpoolList } from './spool.ts';
+
+/** Below this, starting more threads costs more than it saves. */
+const PARALLEL_BYTES = 4 * 2 ** 20;
 
 export interface SpoolRequest {
   home: string;
@@ -95,6 +100,7 @@ async function pack(
   const spool = makePrivateFolder(scratchPath(outbox));
   const list: SpoolList = { version: 1, blocks: [] };
   const file = fs.openSync(blocksPath(spool), 'wx', 0o600);
+  const helpers = new WorkerPool(contentBytes > PARALLEL_BYTES ? availableParallelism() - 1 : 0);
   let offset = 0;
   try {
     await packEntries(
@@ -110,6 +116,10 @@ async function pack(
         alias,
         encryption,
         signal: context.signal,
+        compressor:
+          helpers.size > 0
+            ? (job) => helpers.run('compressPiece', job, { transfer: [job.piece.buffer as ArrayBuffer] })
+            : undefined,
         onProgress: (done) =>
           context.progress({ label: 'Packing', done: Math.min(done, contentBytes), total: contentBytes }),
       },
@@ -119,6 +129,8 @@ async function pack(
   } catch (error) {
     remove(spool);
     throw toAldisError(error, 'pack the parcel into the outbox');
+  } finally {
+    await helpers.close();
   }
 }
 

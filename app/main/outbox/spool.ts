@@ -1,6 +1,6 @@
 // A packed parcel on disk: its blocks joined in one file, and a list of where each lies.
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
 import type { SendableBlock } from '../../../core/parcel/block.ts';
 import { decodeManifest, type Manifest } from '../../../core/parcel/manifest.ts';

@@ -1,7 +1,7 @@
 // sharp drops the chunks that say how a PNG's colours should look, so they are carried over here.
 import { deflateSync } from 'node:zlib';
-import crc32 from 'crc-32';
 import { concat, uint, utf8 } from '../../../core/bytes.ts';
+import { crc32 } from '../../../core/crc32.ts';
 
 const SIGNATURE_BYTES = 8;
 /** Colour and pixel shape. Text, times and EXIF, which may hold a location, are left behind. */
@@ -30,7 +30,7 @@ export function appearanceChunks(png: Buffer): Uint8Array[] {
 
 export function profileChunk(icc: Uint8Array): Uint8Array {
   const body = concat([utf8('iCCPICC profile\0\0'), deflateSync(icc)]);
-  return concat([uint(body.length - 4, 4), body, uint(crc32.buf(body) >>> 0, 4)]);
+  return concat([uint(body.length - 4, 4), body, uint(crc32(body), 4)]);
 }
 
 /** The PNG with only its pixels and the given chunks. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
 import type { ToRenderer } from '../../contract/messages.ts';
 import type { JobOptions } from '../../contract/model.ts';

@@ -55,6 +55,11 @@ export class TaskWorker {
     }
   }
 
+  /** Starts the thread now, so that the first task does not wait for it. */
+  warmUp(task: TaskName): void {
+    this.run('preload', task).catch(() => undefined);
+  }
+
   async close(): Promise<void> {
     const { thread } = this;
     this.abandon(new AldisError('cancelled', 'Cancelled.'));

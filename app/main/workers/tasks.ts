@@ -1,9 +1,16 @@
 // Every task that runs off the main thread. Each loads on first use, so a worker starts quickly.
 
 export const taskLoaders = {
+  /** Loads another task ahead of its first use. */
+  preload:
+    async () =>
+    async (task: string): Promise<void> => {
+      await (taskLoaders as Record<string, () => Promise<unknown>>)[task]();
+    },
   lockIdentity: async () => (await import('../keys/key-tasks.ts')).lockIdentity,
   unlockIdentity: async () => (await import('../keys/key-tasks.ts')).unlockIdentity,
   spoolParcel: async () => (await import('../outbox/spool-task.ts')).spoolParcel,
+  compressPiece: async () => (await import('../../../core/parcel/pack.ts')).compressPiece,
   decodePool: async () => (await import('../inbox/decode-task.ts')).decodePool,
   examineParcel: async () => (await import('../inbox/open-tasks.ts')).examineParcel,
   saveParcel: async () => (await import('../inbox/open-tasks.ts')).saveParcel,

@@ -7,8 +7,13 @@ const MAX_THREADS = 3;
 
 /** Spreads short tasks over the cores. */
 export class WorkerPool {
-  readonly size = Math.min(availableParallelism(), MAX_THREADS);
-  private readonly workers = Array.from({ length: this.size }, () => new TaskWorker());
+  readonly size: number;
+  private readonly workers: TaskWorker[];
+
+  constructor(threads = availableParallelism()) {
+    this.size = Math.min(threads, MAX_THREADS);
+    this.workers = Array.from({ length: this.size }, () => new TaskWorker());
+  }
 
   run<Name extends TaskName>(
     task: Name,
@@ -18,6 +23,10 @@ export class WorkerPool {
     return this.workers
       .reduce((idlest, worker) => (worker.load < idlest.load ? worker : idlest))
       .run(task, input, options);
+  }
+
+  warmUp(task: TaskName): void {
+    for (const worker of this.workers) worker.warmUp(task);
   }
 
   /** Ends the threads. They start again if the pool is used again. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { toHex, utf8 } from '../../../../core/bytes.ts';
 import type { Frame } from '../../../../core/net/frame.ts';
 import type { SendableBlock } from '../../../../core/parcel/block.ts';
