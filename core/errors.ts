@@ -10,6 +10,7 @@ export type ErrorCode =
   | 'bad-signature'
   | 'wrong-sender'
   | 'stale'
+  | 'unverified'
   | 'needs-passphrase'
   | 'wrong-passphrase'
   | 'not-a-recipient'

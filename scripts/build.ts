@@ -1,5 +1,6 @@
 // Builds dist/: the command, the Electron shell, the worker, and the renderer.
 import './build-kernels.ts';
+import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
@@ -32,6 +33,7 @@ await Promise.all([
       aldis: 'app/cli/main.ts',
       'electron-main': 'app/main/electron/main.ts',
       'task-worker': 'app/workers/task-worker.ts',
+      index: 'core/index.ts',
     },
     outdir: dist,
     platform: 'node',
@@ -78,5 +80,10 @@ copyInto(
   ...[...TITLE_FONTS, MONO_FONT].map(
     (font) => `node_modules/@fontsource/${dirname(font)}/files/${fontFileName(font)}`,
   ),
+);
+execFileSync(
+  process.execPath,
+  [join(root, 'node_modules/typescript/bin/tsc'), '-p', 'tsconfig.library.json'],
+  { cwd: root, stdio: 'inherit' },
 );
 chmodSync(join(dist, 'aldis.js'), 0o755);

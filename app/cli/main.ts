@@ -1,8 +1,12 @@
 #!/usr/bin/env node
 import '../main/native-hash.ts';
 import { Command, CommanderError } from 'commander';
+import { systemCode, toFailure } from '../main/failures.ts';
 import { VERSION } from '../main/version.ts';
 import { addCheck } from './commands/check.ts';
+import { addChunk } from './commands/chunk.ts';
+import { addDot } from './commands/dot.ts';
+import { addFec } from './commands/fec.ts';
 import { addHide } from './commands/hide.ts';
 import { addInbox } from './commands/inbox.ts';
 import { addInspect } from './commands/inspect.ts';
@@ -47,11 +51,20 @@ for (const add of [
   addInspect,
   addKey,
   addInbox,
+  addDot,
+  addFec,
+  addChunk,
 ])
   add(program);
 
-// A reader that has gone, as with `| head`, is no reason for a stack trace.
-process.stdout.on('error', () => undefined);
+// A reader that has gone, as with `| head`, is no failure. A full disk is.
+process.stdout.on('error', (error) => {
+  if (systemCode(error) === 'EPIPE') return;
+  process.stderr.write(`aldis: ${toFailure(error, 'write to standard output').message}\n`);
+  process.on('exit', () => {
+    process.exitCode = 1;
+  });
+});
 
 const args = process.argv.slice(2);
 try {

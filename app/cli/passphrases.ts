@@ -73,9 +73,10 @@ export interface KeyPassphraseOption {
 export async function unlockOwnKey(
   { station }: Run,
   { keyPassphraseFile }: KeyPassphraseOption,
+  { withRetired = false } = {},
 ): Promise<void> {
   const { own } = station.keyring;
-  if (!own.describe().isLocked) return;
+  if (!(withRetired ? own.hasLockedKeys : own.describe().isLocked)) return;
   if (!keyPassphraseFile && !canPrompt()) {
     throw new AldisError(
       'locked',

@@ -33,6 +33,10 @@ export function withReceiverOptions(command: Command): Command {
     .option(...KEY_PASSPHRASE_OPTION);
 }
 
+export function policyFor({ station }: Run, { from }: { from?: string }): SenderPolicy {
+  return from === undefined ? 'anyone' : { fingerprint: station.keyring.fingerprintFor(from) };
+}
+
 export function describeSender(sender: Sender): string {
   const fingerprint = formatFingerprint(sender.fingerprint);
   if (sender.trust === 'unknown') return `an UNKNOWN key, ${fingerprint}`;
@@ -51,9 +55,8 @@ export class Receiver {
   constructor(run: Run, options: ReceiverOptions) {
     this.run = run;
     this.options = options;
-    const policy: SenderPolicy = options.from
-      ? { fingerprint: run.station.keyring.fingerprintFor(options.from) }
-      : 'anyone';
+    run.station.inbox.takesLeases = true;
+    const policy = policyFor(run, options);
     this.policy = options.update ? policyForUpdate(run.station.home, options.out, policy) : policy;
     this.passphrase = options.passphraseFile ? readPassphraseFile(options.passphraseFile) : undefined;
   }
@@ -66,13 +69,14 @@ export class Receiver {
     return !this.run.station.delivery.objectionTo(transfer.fingerprint, this.policy);
   }
 
-  /** Saves the first of these that is complete and acceptable, and says whether there was one. */
+  /** Saves each of these that is complete and acceptable, and says whether there was any. */
   async saveAnyOf(transfers: Transfer[]): Promise<boolean> {
-    for (const transfer of transfers) {
+    let isSaved = false;
+    for (const transfer of transfers.toReversed()) {
       if (!transfer.isComplete || this.failures.has(transfer) || !this.accepts(transfer)) continue;
       try {
         await this.save(transfer);
-        return true;
+        isSaved = true;
       } catch (error) {
         if (hasCode(error, 'incomplete')) this.run.terminal.note(error.message);
         else if (hasCode(error, 'bad-signature', 'not-a-recipient', 'wrong-passphrase', 'needs-passphrase'))
@@ -80,7 +84,7 @@ export class Receiver {
         else throw error;
       }
     }
-    return false;
+    return isSaved;
   }
 
   async save(transfer: Transfer): Promise<void> {
@@ -107,7 +111,7 @@ export class Receiver {
       id: transfer.id,
       sender,
       fingerprint: sender.fingerprint,
-      saved: report.paths,
+      saved: [...((result.saved as string[] | undefined) ?? []), ...report.paths],
       entries: report.entryCount,
       bytes: report.contentBytes,
       sha256: joinedHash,
@@ -142,7 +146,11 @@ export class Receiver {
     if (refusals.length > 0)
       return new AldisError(refusals[0].code, `${refusals[0].message} Nothing was saved.`);
     const objection = transfers.length > 0 && delivery.objectionTo(transfers[0].fingerprint, this.policy);
-    if (objection) return new AldisError('wrong-sender', `${objection.message} Nothing was saved.`);
+    if (objection)
+      return new AldisError(
+        'wrong-sender',
+        `${objection.message} Nothing was saved; what arrived is in the inbox.`,
+      );
     if (inbox.counts.useful + inbox.counts.repeated > 0) {
       return new AldisError(
         'incomplete',
@@ -162,7 +170,7 @@ export class Receiver {
       try {
         return await open({ ...this.run.job, policy: this.policy, passphrase });
       } catch (error) {
-        if (hasCode(error, 'locked')) await unlockOwnKey(this.run, this.options);
+        if (hasCode(error, 'locked')) await unlockOwnKey(this.run, this.options, { withRetired: true });
         else if (!hasCode(error, 'needs-passphrase', 'wrong-passphrase')) throw error;
         else if (canPrompt() && !this.options.passphraseFile) {
           passphrase = await promptSecret(

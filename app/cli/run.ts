@@ -1,5 +1,6 @@
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { ErrorCode, Failure } from '../../core/errors.ts';
+import { AldisError, type ErrorCode, type Failure } from '../../core/errors.ts';
 import type { JobOptions } from '../contract/model.ts';
 import { toFailure } from '../main/failures.ts';
 import { Station } from '../main/station.ts';
@@ -16,6 +17,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
   'bad-signature': 4,
   'wrong-sender': 4,
   stale: 1,
+  unverified: 4,
   'needs-passphrase': 4,
   'wrong-passphrase': 4,
   'not-a-recipient': 4,
@@ -36,6 +38,32 @@ export function reportFailure(terminal: Terminal, failure: Failure, result: obje
   terminal.tell(`aldis: ${failure.message}`);
   terminal.json({ ok: false, ...result, error: failure });
   process.exitCode = EXIT_STATUS[failure.code];
+}
+
+/** An unset shell variable must not quietly turn off encryption, or a check of the sender. */
+function refuseEmptyValues(command: Command): void {
+  const empty = command.options.find(
+    (option) => option.long !== '--text' && [command.opts()[option.attributeName()]].flat().includes(''),
+  );
+  if (empty) throw new AldisError('usage', `The value of ${empty.long} is empty.`);
+  if (command.processedArgs.flat().includes('')) throw new AldisError('usage', 'An argument is empty.');
+}
+
+function refuseOutputOverInput(command: Command): void {
+  const { out, cover, passphraseFile, carrier } = command.opts();
+  const identityOf = (path: unknown): string | null => {
+    const stats = typeof path === 'string' && existsSync(path) ? statSync(path, { bigint: true }) : null;
+    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : null;
+  };
+  const output = identityOf(out);
+  if (
+    output &&
+    [...command.processedArgs, cover, passphraseFile, carrier]
+      .flat()
+      .some((path) => identityOf(path) === output)
+  ) {
+    throw new AldisError('usage', '--out names one of the input files, which would be lost.');
+  }
 }
 
 /** Gives a command --json, an example in its help, Ctrl+C, and the exit statuses. */
@@ -63,6 +91,8 @@ export function define<Args extends unknown[]>(
     };
     try {
       try {
+        refuseEmptyValues(command);
+        refuseOutputOverInput(command);
         await action(run, ...(args as Args));
       } finally {
         await station?.close();

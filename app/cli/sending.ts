@@ -65,7 +65,7 @@ async function encryptionFor(
 }
 
 /** A tar header states the size before the content, so a stream has to be read to its end first. */
-async function captureStandardInput(overflowPath: string, signal: AbortSignal): Promise<Source> {
+export async function captureStandardInput(overflowPath: string, signal: AbortSignal): Promise<Source> {
   const stop = (): unknown => process.stdin.destroy(new AldisError('cancelled', 'Cancelled.'));
   signal.addEventListener('abort', stop);
   const chunks: Buffer[] = [];

@@ -1,10 +1,12 @@
 // What the main process reports, to the app and to the command alike.
 
 import type { Failure } from '../../core/errors.ts';
+import type { Finding } from '../../core/interop/findings.ts';
 import type { PrintoutCoverage } from '../../core/paper/coverage.ts';
 import type { Density, Paper } from '../../core/paper/sheet.ts';
 import type { Entry } from '../../core/parcel/entry.ts';
 import type { Load } from '../../core/screen/layout.ts';
+import type { FOREIGN_FORMATS } from './foreign-formats.ts';
 
 export interface Progress {
   label: string;
@@ -195,4 +197,15 @@ export interface ReceiveStatistics {
   loss: number | null;
   /** How much of the parcel is here; null until one has been found. */
   share: number | null;
+}
+
+export type ForeignFormat = keyof typeof FOREIGN_FORMATS;
+
+export interface ForeignFinding extends Pick<Finding, 'format' | 'verdict' | 'statements' | 'signer'> {
+  key: string;
+  /** Null unless the signer is the user or a contact. */
+  sender: Sender | null;
+  canSave: boolean;
+  /** It is one record that wraps nothing, as an attestation is. */
+  mayAttest: boolean;
 }

@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import type { Failure } from '../../core/errors.ts';
+import { PROTOCOLS } from '../../core/interop/dot/wrapping.ts';
 import type { PrintoutCheck } from '../../core/paper/check.ts';
 import { MAX_PAGES, MAX_SPARE_PAGES } from '../../core/paper/sheet.ts';
 import { MAX_PACKET_BYTES } from '../../core/parcel/packet.ts';
@@ -10,6 +11,7 @@ import { MAX_SPEED } from '../../core/screen/speeds.ts';
 import type {
   Contact,
   Contents,
+  ForeignFinding,
   HiddenPicture,
   HistoryEntry,
   InboxStatus,
@@ -145,6 +147,24 @@ export const requestSchemas = {
     update: z.strictObject({ folder: path, passphrase: passphrase.optional() }).optional(),
   }),
 
+  /** Makes the prepared file into another tool's format, which the next two then show and write. */
+  'foreign.make': z.strictObject({
+    format: z.enum(['frame', 'chain', 'nested', 'binary', 'attestation', 'chunks']),
+    protocol: z.enum(PROTOCOLS),
+  }),
+  'foreign.codes': nothing,
+  'foreign.write': z.strictObject({ path, cover: path.optional() }),
+  /** Looks at all that has been read and is not Aldis's. */
+  'foreign.recognise': z.strictObject({
+    blsKey: z
+      .string()
+      .regex(/^[0-9a-f]{192}$/)
+      .optional(),
+  }),
+  'foreign.save': z.strictObject({ key: text, folder: path, acceptsUnverified: z.boolean() }),
+  'foreign.checkFile': z.strictObject({ key: text, path }),
+  'foreign.clear': nothing,
+
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
   'receive.check': z.strictObject({ paths }),
@@ -198,6 +218,8 @@ export interface ReadSummary {
   whyNothing: string | null;
   /** A picture among them may hide something under a passphrase. */
   mayNeedPassphrase: boolean;
+  /** Something was read that may be another tool's format. */
+  hasNewForeign: boolean;
 }
 
 export interface KeyList {
@@ -226,6 +248,13 @@ export interface Results {
   /** `quicProblem` says why QUIC is off. */
   'net.interfaces': { interfaces: NetworkInterface[]; quicProblem: string | null };
   'net.receive': { sender: Sender; report: SaveReport } | null;
+  'foreign.make': { size: number; codes: number; blsKey: string | null };
+  'foreign.codes': { codes: Uint8Array[]; level: 'L' | 'M' };
+  'foreign.recognise': ForeignFinding[];
+  /** Where it was saved. */
+  'foreign.save': string;
+  'foreign.checkFile': boolean;
+  'receive.codes': { hasNewForeign: boolean };
   'receive.files': ReadSummary;
   'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };
   'inbox.status': InboxStatus;

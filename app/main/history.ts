@@ -19,7 +19,7 @@ const entrySchema: z.ZodType<HistoryEntry> = z.object({
   how: z.string(),
   parcelId: z.string(),
   signer: z.string(),
-  signerKeys: z.string().regex(/^[0-9a-f]{128}$/),
+  signerKeys: z.string().regex(/^([0-9a-f]{128})?$/),
   sha256: z.string(),
   merkleRoot: z.string(),
   size: z.number(),
@@ -31,15 +31,11 @@ function historyPath(home: string): string {
   return join(homeFolder(home), 'history.jsonl');
 }
 
-export function addToHistory(
-  home: string,
-  manifest: Manifest,
-  { direction, how, paths }: Pick<HistoryEntry, 'direction' | 'how' | 'paths'>,
-): void {
-  const entry: HistoryEntry = {
-    time: new Date().toISOString(),
-    direction,
-    how,
+type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths'>;
+
+export function addToHistory(home: string, manifest: Manifest, crossing: Crossing): void {
+  appendToHistory(home, {
+    ...crossing,
     parcelId: parcelIdOf(manifest),
     signer: fingerprintOf(manifest.signer),
     signerKeys: toHex(encodePublicKeys(manifest.signer)),
@@ -47,7 +43,20 @@ export function addToHistory(
     merkleRoot: manifest.root,
     size: manifest.joinedSize,
     encrypted: manifest.encrypted,
-    paths: paths.slice(0, MAX_PATHS),
+  });
+}
+
+/** For what is not a parcel, the fields that only a parcel has stay empty. */
+export function appendToHistory(
+  home: string,
+  known: Crossing & Partial<HistoryEntry> & Pick<HistoryEntry, 'signer' | 'sha256' | 'size'>,
+): void {
+  const blank = { parcelId: '', signerKeys: '', merkleRoot: '', encrypted: false };
+  const entry: HistoryEntry = {
+    time: new Date().toISOString(),
+    ...blank,
+    ...known,
+    paths: known.paths.slice(0, MAX_PATHS),
   };
   // The line end comes first, so that a line torn by a crash cannot spoil the next.
   appendFileSync(historyPath(home), `\n${JSON.stringify({ version: 1, ...entry })}`, { mode: 0o600 });

@@ -23,3 +23,7 @@ export function changeSettings(home: string, change: Partial<Settings>): Setting
   writeJson(join(home, 'settings.json'), { version: 1, ...settings });
   return settings;
 }
+
+export function senderPolicyOf(home: string): 'anyone' | 'contacts' {
+  return readSettings(home).contactsOnly ? 'contacts' : 'anyone';
+}

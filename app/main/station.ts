@@ -32,6 +32,6 @@ export class Station {
 
   /** Writes out any progress that is still in memory. */
   async close(): Promise<void> {
-    await this.openInbox?.collector.close();
+    await this.openInbox?.close();
   }
 }

@@ -36,7 +36,7 @@ function encryptionSecret(seed: Uint8Array): Uint8Array {
 /** The identity that a 32-byte seed stands for; without a seed, a new one. */
 export function createIdentity(seed: Uint8Array = randomBytes(KEY_BYTES)): Identity {
   if (seed.length !== KEY_BYTES) throw new RangeError(`a seed has ${KEY_BYTES} bytes, not ${seed.length}`);
-  const signing = ed25519.getPublicKey(signingSecret(seed));
+  const signing = publicKeyOf(signingSecret(seed));
   return { seed, publicKeys: { signing, encryption: x25519.getPublicKey(encryptionSecret(seed)) } };
 }
 
@@ -55,6 +55,10 @@ export function sign(identity: Identity, label: string, message: Uint8Array): Ui
 
 export function verify(keys: PublicKeys, label: string, message: Uint8Array, signature: Uint8Array): boolean {
   return verifyPlain(keys.signing, concat([utf8(label), message]), signature);
+}
+
+export function publicKeyOf(secret: Uint8Array): Uint8Array {
+  return ed25519.getPublicKey(secret);
 }
 
 export function signPlain(secret: Uint8Array, message: Uint8Array): Uint8Array {

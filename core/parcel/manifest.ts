@@ -17,7 +17,7 @@ import * as limits from './limits.ts';
 export const MANIFEST_LABEL = 'aldis-manifest-v1';
 export const MAX_INLINE_BYTES = 1536;
 /** Where fields lie in a manifest with no alias, for restoring by hand. */
-export const MANIFEST_OFFSETS = { signer: 12, joinedHash: 76, inlineBlock: 159 } as const;
+export const MANIFEST_OFFSETS = { time: 6, signer: 12, joinedHash: 76, inlineBlock: 159 } as const;
 
 const MAGIC = utf8('ALDM');
 const VERSION = 1;
@@ -113,6 +113,13 @@ export function encodeManifest(
     inline ?? encodeRefs(tables.length > 0 ? tables.map(refOf) : refs),
   ]);
   return { manifest: concat([body, sign(identity, MANIFEST_LABEL, body)]), tables };
+}
+
+/** The same manifest, signed again at another time. */
+export function redateManifest(bytes: Uint8Array, time: number, identity: Identity): Uint8Array {
+  const body = Uint8Array.from(bytes.subarray(0, -SIGNATURE_BYTES));
+  body.set(uint(time, 6), MANIFEST_OFFSETS.time);
+  return concat([body, sign(identity, MANIFEST_LABEL, body)]);
 }
 
 /** Checks the signature, then every field. Nothing in a manifest is believed before that. */

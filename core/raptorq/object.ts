@@ -1,5 +1,4 @@
 // How an object is cut into source blocks and sub-blocks (RFC 6330, sections 3.3 and 4.4.1.2).
-import { concat, FieldReader, uint } from '../bytes.ts';
 import { AldisError } from '../errors.ts';
 import { MAX_SOURCE_SYMBOLS } from './parameters.ts';
 
@@ -12,8 +11,7 @@ export interface Oti {
   alignment: number;
 }
 
-export const OTI_BYTES = 12;
-export const MAX_SOURCE_BLOCKS = 255;
+const MAX_SOURCE_BLOCKS = 255;
 
 /** Throws unless the five numbers describe an object that RFC 6330 can carry. */
 export function checkOti(oti: Oti): Oti {
@@ -36,30 +34,6 @@ export function checkOti(oti: Oti): Oti {
   within('the block count Z', sourceBlocks, fewestBlocks, Math.min(symbols, MAX_SOURCE_BLOCKS));
   within('the sub-block count N', subBlocks, 1, symbolSize / alignment);
   return oti;
-}
-
-export function encodeOti(oti: Oti): Uint8Array {
-  return concat([
-    uint(oti.transferLength, 5),
-    uint(0, 1),
-    uint(oti.symbolSize, 2),
-    uint(oti.sourceBlocks, 1),
-    uint(oti.subBlocks, 2),
-    uint(oti.alignment, 1),
-  ]);
-}
-
-export function decodeOti(bytes: Uint8Array): Oti {
-  const reader = new FieldReader(bytes, 'RaptorQ OTI');
-  const transferLength = reader.uint(5, 'transfer length F');
-  reader.uint(1, 'reserved byte');
-  return checkOti({
-    transferLength,
-    symbolSize: reader.uint(2, 'symbol size T'),
-    sourceBlocks: reader.uint(1, 'block count Z'),
-    subBlocks: reader.uint(2, 'sub-block count N'),
-    alignment: reader.uint(1, 'alignment Al'),
-  });
 }
 
 /** Shares `total` among `parts` as evenly as can be, larger shares first. */

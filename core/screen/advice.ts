@@ -53,9 +53,10 @@ export class Advisor {
     });
   }
 
-  advise(): Advice {
+  /** `knowsForeign`: other codes have turned out to be a format that Aldis reads. */
+  advise(knowsForeign = false): Advice {
     const all = this.recent.flatMap((observation) => observation.sightings);
-    if (all.length === 0) return this.adviseWithoutCodes();
+    if (all.length === 0) return this.adviseWithoutCodes(knowsForeign);
     const { speed, columns, rows } = all[all.length - 1].label;
     const isCurrent = ({ label }: Sighting): boolean =>
       label.speed === speed && label.columns === columns && label.rows === rows;
@@ -111,7 +112,7 @@ export class Advisor {
     };
   }
 
-  private adviseWithoutCodes(): Advice {
+  private adviseWithoutCodes(knowsForeign: boolean): Advice {
     if (this.recent.some((observation) => observation.printedCodes > 0)) {
       return {
         tone: 'good',
@@ -119,6 +120,7 @@ export class Advisor {
       };
     }
     if (this.recent.some((observation) => observation.otherCodes > 0)) {
+      if (knowsForeign) return { tone: 'good', text: 'Reading another tool’s codes.' };
       return problem('These QR codes were not made by Aldis, so they are ignored.');
     }
     if (this.recent.filter((observation) => observation.unread > 0).length > this.recent.length / 4) {

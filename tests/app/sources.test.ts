@@ -26,10 +26,11 @@ test('the home is left out of a folder that holds it, with a note', () => {
   const work = workspace();
   work.write('all/home/keys/identity.json', 'secret');
   work.write('all/letter', 'text');
+  fs.symlinkSync(work.path('all'), work.path('alias'));
   const notes = [];
   const entries = [
     ...walkSources([{ path: work.path('all') }], {
-      home: work.path('all/home'),
+      home: work.path('alias/home'),
       onSkip: (note) => notes.push(note),
     }),
   ];

@@ -62,13 +62,7 @@ test('two copies receiving one parcel into one home and folder leave one whole c
     fs.rmSync(work.path('out'), { recursive: true, force: true });
     const results = await Promise.all([work.aldis('b', args), work.aldis('b', args)]);
     const statuses = results.map(({ status }) => status).sort();
-    expect(
-      [
-        [0, 0],
-        [0, 3],
-      ],
-      results.map(({ stderr }) => stderr).join(),
-    ).toContainEqual(statuses);
+    expect(statuses, results.map(({ stderr }) => stderr).join()).toEqual([0, 0]);
     expect([fs.readdirSync(work.path('out')), describeTree(work.path('out/tree'))]).toEqual([['tree'], tree]);
   }
 });

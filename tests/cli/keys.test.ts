@@ -129,7 +129,7 @@ test('a wrong passphrase can be retried without the input, and a passphrase file
 });
 
 test('an encrypted transfer resumes from the outbox, unless its content or passphrase has changed', async () => {
-  const { work, send, receive } = twoPeople(200_000);
+  const { work, send, receive } = twoPeople(50_000);
   const passphrase = ['--passphrase-file', work.write('pass', 'one')];
   const part = async (from, to) => {
     const { json } = await send(...passphrase);
@@ -199,7 +199,7 @@ test.skipIf(lacks('age', 'zstd', 'script'))(
 );
 
 test('a locked key needs its passphrase, and an identity comes back from a file or from paper', async () => {
-  const { work, keyOf, send } = twoPeople();
+  const { work, keyOf, send, receive } = twoPeople();
   const { fingerprint } = await keyOf('a');
   const { seed } = JSON.parse(work.read('a/keys/identity.json')).secret;
   const [lock, backup] = [work.write('lock', 'lock'), work.write('backup', 'backup')];
@@ -211,7 +211,7 @@ test('a locked key needs its passphrase, and an identity comes back from a file 
     (await send('--key-passphrase-file', lock)).status,
   ]).toEqual([4, 4, 0]);
 
-  const replaced = (await keyOf('id.age-home')).fingerprint;
+  const replaced = await keyOf('id.age-home');
   for (const name of ['id.age', 'id.pdf']) {
     await work.aldis('a', [
       'key',
@@ -226,5 +226,17 @@ test('a locked key needs its passphrase, and an identity comes back from a file 
     await work.aldis(`${name}-home`, ['key', 'import', work.path(name), '--passphrase-file', backup]);
     expect((await keyOf(`${name}-home`)).fingerprint).toBe(fingerprint);
   }
-  expect(work.exists(`id.age-home/keys/retired/${replaced}.json`)).toBe(true);
+  await work.aldis('id.age-home', ['key', 'lock', '--passphrase-file', lock]);
+  expect(JSON.parse(work.read(`id.age-home/keys/retired/${replaced.fingerprint}.json`)).secret).toEqual({
+    locked: expect.any(String),
+  });
+  await work.aldis('c', [
+    'pack',
+    work.path('data'),
+    '--to',
+    replaced.publicKey,
+    '--out',
+    work.path('p.aldis'),
+  ]);
+  expect((await receive('id.age-home', '--key-passphrase-file', lock)).status).toBe(0);
 });

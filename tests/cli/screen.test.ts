@@ -126,6 +126,9 @@ test.each([
   [['receive', 'missing-file', '--out', 'x'], 1, /does not exist/],
   [['receive', CLI, '--out', 'x'], 1, /not an image/],
   [['receive', CLI, '--out', 'x', '--from', 'abcd'], 2, /neither a contact/],
+  [['pack', CLI, '--out', 'x', '--passphrase-file', ''], 2, /--passphrase-file is empty/],
+  [['receive', CLI, '--out', 'x', '--from', ''], 2, /--from is empty/],
+  [['pack', CLI, '--out', CLI], 2, /one of the input files/],
   [['frobnicate'], 2, /unknown command/],
 ])('%j exits %i and names the cause', async (args, status, message) => {
   const result = await workspace().aldis('a', args);

@@ -78,7 +78,9 @@ function history({ station, terminal, result }: Run): void {
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
   for (const { time, direction, how, size, signer, sha256, paths } of entries) {
     terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
-    terminal.say(`  signed by ${describeSender(station.keyring.senderOf(signer))}`);
+    terminal.say(
+      signer ? `  signed by ${describeSender(station.keyring.senderOf(signer))}` : '  with no known signer',
+    );
     terminal.say(`  SHA-256 ${sha256}`);
   }
 }

@@ -32,9 +32,11 @@ async function inspect({ terminal, job, result }: Run, inputs: string[]): Promis
     onNote: (note) => terminal.note(note),
     onFailure: (error) => failures.push(error),
   });
-  for await (const { path, index, reading, packets } of found) {
+  for await (const { path, kind, index, reading, packets } of found) {
     if (!reading) {
-      terminal.say(`${path}: ${plural(packets.length, 'packet')}, not in QR codes`);
+      terminal.say(
+        `${path}: ${kind === 'foreign' ? 'another tool’s format' : plural(packets.length, 'packet')}, not in QR codes`,
+      );
       continue;
     }
     const { codes, unread } = reading;

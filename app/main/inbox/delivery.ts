@@ -54,7 +54,7 @@ export class Delivery {
       runJob('saveParcel', { ...request, destination }, options),
     );
     this.record(transfer, 'saved', report);
-    this.inbox.remove(transfer, { ignoreEcho: true });
+    this.inbox.remove(transfer, { wasSaved: true });
     return report;
   }
 
@@ -73,7 +73,7 @@ export class Delivery {
       runJob('saveParcel', { ...request, destination, update }, options),
     );
     this.record(transfer, 'updated', report);
-    this.inbox.remove(transfer, { ignoreEcho: true });
+    this.inbox.remove(transfer, { wasSaved: true });
     return report;
   }
 
@@ -127,10 +127,10 @@ export class Delivery {
       if (hasCode(error, 'incomplete')) this.inbox.refresh();
       if (hasCode(error, 'bad-signature', 'stale'))
         this.inbox.refuse(transfer, { code: error.code, message: error.message });
-      if (hasCode(error, 'not-a-recipient') && own.describe().isLocked) {
+      if (hasCode(error, 'not-a-recipient') && own.hasLockedKeys) {
         throw new AldisError(
           'locked',
-          'The parcel is encrypted, and your private key is locked. It needs its passphrase.',
+          'The parcel is encrypted, and a private key of yours is locked. It needs its passphrase.',
         );
       }
       throw error;

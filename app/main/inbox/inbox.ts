@@ -15,6 +15,8 @@ import type { Keyring } from '../keys/keyring.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import { Collector } from './collector.ts';
 import type { Decoded } from './decode-task.ts';
+import { Leases } from './leases.ts';
+import { Staging } from './staging.ts';
 import { Transfer } from './transfer.ts';
 
 const MAX_TRANSFERS = 1000;
@@ -40,6 +42,9 @@ export class Inbox {
     'over-limit': 0,
     'failed-blocks': 0,
   };
+  /** Set by a command that will save what it sees, and exit. */
+  takesLeases = false;
+  private readonly leases: Leases;
   private readonly folder: string;
   private readonly keyring: Keyring;
   private readonly transfers = new Map<string, Transfer>();
@@ -58,7 +63,9 @@ export class Inbox {
       isClaimed: (key) => this.claims.has(key),
       onDecoded: (key, result) => this.onDecoded(key, result),
     });
+    this.leases = new Leases(home);
     sweepScratch(this.folder);
+    Staging.sweep(home);
     this.refresh();
   }
 
@@ -147,19 +154,21 @@ export class Inbox {
     };
   }
 
-  /** Deletes a transfer, and each of its blocks that no other transfer needs. */
-  remove(transfer: Transfer, { ignoreEcho = false } = {}): void {
+  /** Deletes a transfer, and each of its blocks that no other needs. A saved one stays while another command is at it. */
+  remove(transfer: Transfer, { ignoreEcho = false, wasSaved = false } = {}): void {
     this.refresh();
     const keys = transfer.claimedKeys();
-    if (ignoreEcho) {
+    if (ignoreEcho || wasSaved) {
       const manifests = [...this.knownManifests].filter(([, id]) => id === transfer.id).map(([key]) => key);
       this.echo = { keys: new Set([...keys, ...manifests]), until: Date.now() + ECHO_MS };
     }
     this.forget(this.transfers.get(transfer.id) ?? transfer);
+    this.coverage.clear();
+    this.leases.release(transfer.id);
+    if (wasSaved && this.leases.isTaken(transfer.id)) return;
     // The manifest goes last, so that a crash here leaves nothing that is not listed.
     for (const key of keys) if (!this.claims.has(key)) this.collector.drop(key);
     remove(join(this.folder, transfer.id));
-    this.coverage.clear();
   }
 
   /** Deletes a transfer that can never verify, and keeps its manifests from starting it again. */
@@ -179,6 +188,15 @@ export class Inbox {
     for (const key of this.collector.quota.keys()) this.collector.drop(key);
   }
 
+  async close(): Promise<void> {
+    await this.collector.close().finally(() => this.leases.releaseAll());
+  }
+
+  private noteSeen(transfer: Transfer): void {
+    if (!transfer.wasSeen && this.takesLeases) this.leases.take(transfer.id);
+    transfer.wasSeen = true;
+  }
+
   private acceptPacket(packet: Packet, bytes: Uint8Array): Acceptance {
     const key = keyOf(packet);
     const now = Date.now();
@@ -190,7 +208,7 @@ export class Inbox {
     for (const transfer of knownAs ? [this.transfers.get(knownAs)] : (this.claims.get(key) ?? [])) {
       if (!transfer) continue;
       transfer.lastSeen = now;
-      transfer.wasSeen = true;
+      this.noteSeen(transfer);
     }
     if (knownAs || (packet.kind === 'data' && this.collector.has(key))) return 'repeated';
     return this.collector.add(packet, bytes) ? 'useful' : 'repeated';
@@ -221,7 +239,7 @@ export class Inbox {
         if (transfer) this.release(transfer);
         transfer = this.track(manifest, key, Date.now());
       }
-      transfer.wasSeen = true;
+      this.noteSeen(transfer);
       this.learnBlocks(transfer);
     } catch (error) {
       this.addRefusal(id, toFailure(error, 'store the manifest in the inbox'));

@@ -91,9 +91,10 @@ async function commit(
   const provenance = new Provenance(home, destination);
   if (update) {
     provenance.authorize(staging.topLevelNames(), manifest, update.isNamed);
+    staging.checkMerge();
     // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
     provenance.record(staging.topLevelNames(), manifest);
-    return staging.update(notes);
+    return staging.update();
   }
   const { paths, created } = await staging.deliver(notes);
   try {
@@ -116,7 +117,8 @@ async function save(
   let staging: Staging | undefined;
   let extractor: Extractor | undefined;
   try {
-    Staging.sweep(home);
+    if (statSync(destination, { throwIfNoEntry: false })?.isFile())
+      throw new Error('it is a file, not a folder.');
     mkdirSync(destination, { recursive: true });
     accessSync(destination, constants.W_OK);
     requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');

@@ -62,11 +62,13 @@ export class Provenance {
           `${quote(name)} did not come from ${formatFingerprint(signer)}. To let that key replace it, name the sender.`,
         );
       }
-      if (origin && manifest.time < origin.time) {
+      // Another signer's clock counts only while their files are there, and only if it was not running ahead.
+      const counts = origin && (origin.signer === signer || (exists && origin.time <= Date.now()));
+      if (counts && manifest.time < origin.time) {
         const [theirs, ours] = [manifest.time, origin.time].map((time) => new Date(time).toISOString());
         throw new AldisError(
           'stale',
-          `Refused: this parcel (${theirs}) is older than the last one applied to ${quote(name)} (${ours}).`,
+          `Refused: this parcel (${theirs}) is older than the last one applied to ${quote(name)} (${ours}). If a clock was wrong, delete ${quote(this.path)}.`,
         );
       }
     }

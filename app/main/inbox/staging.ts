@@ -1,6 +1,8 @@
 // A parcel is unpacked out of sight, and only moved to the user's folder once all of it has verified.
+
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
+import { AldisError } from '../../../core/errors.ts';
 import { type NameRules, safeName } from '../../../core/parcel/names.ts';
 import { ChunkReader } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
@@ -62,8 +64,7 @@ export class Staging {
     const names = this.topLevelNames();
     const siblings = new Set(names);
     const placed: { path: string; isNew: boolean }[] = [];
-    for (const name of names)
-      placed.push(await this.placeBeside(this.root, this.destination, name, siblings, notes));
+    for (const name of names) placed.push(await this.placeBeside(name, siblings, notes));
     syncFolder(this.destination);
     return {
       paths: placed.map(({ path }) => path),
@@ -72,41 +73,54 @@ export class Staging {
   }
 
   /** Merges into the destination, replacing each file that differs in one atomic step. It deletes nothing. */
-  async update(notes: Notes): Promise<string[]> {
+  async update(): Promise<string[]> {
     const paths = this.topLevelNames().map((name) => join(this.destination, name));
-    await this.merge(this.root, this.destination, notes);
+    await this.merge(this.root, this.destination);
     return paths;
   }
 
-  private async merge(from: string, into: string, notes: Notes): Promise<void> {
-    const names = new Set(fs.readdirSync(from));
-    for (const name of names) {
+  /** Throws if an update would have to delete a folder to make room for a file, or the reverse. */
+  checkMerge(from = this.root, into = this.destination): void {
+    for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
+      const target = join(into, entry.name);
+      const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
+      // A link to a folder is not a folder here, so nothing is ever written through one.
+      if (theirs && theirs.isDirectory() !== entry.isDirectory()) {
+        const [is, was] = entry.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
+        throw new AldisError(
+          'io',
+          `${quote(target)} is ${is} in the parcel, but is ${was} here. An update deletes nothing, so move it away first. Nothing was changed.`,
+        );
+      }
+      if (theirs?.isDirectory()) this.checkMerge(join(from, entry.name), target);
+    }
+  }
+
+  private async merge(from: string, into: string): Promise<void> {
+    for (const name of fs.readdirSync(from)) {
       const [staged, target] = [join(from, name), join(into, name)];
       const ours = fs.lstatSync(staged);
       const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
-      // A link to a folder is not a folder here, so nothing is ever written through one.
-      if (!theirs || ours.isDirectory() !== theirs.isDirectory())
-        await this.placeBeside(from, into, name, names, notes);
-      else if (ours.isDirectory()) {
-        await this.merge(staged, target, notes);
+      if (theirs?.isDirectory()) {
+        await this.merge(staged, target);
         fs.utimesSync(target, new Date(), ours.mtime);
-      } else if (!(await isIdentical(staged, target))) fs.renameSync(staged, target);
+      } else if (theirs?.isFile() && ours.mode === theirs.mode && (await isIdentical(staged, target)))
+        fs.utimesSync(target, theirs.atime, ours.mtime);
+      else fs.renameSync(staged, target);
     }
     syncFolder(into);
   }
 
   private async placeBeside(
-    from: string,
-    into: string,
     name: string,
     siblings: Set<string>,
     notes: Notes,
   ): Promise<{ path: string; isNew: boolean }> {
-    const staged = join(from, name);
+    const staged = join(this.root, name);
     for (let attempt = 1; ; attempt++) {
       const candidate = safeName(name, this.rules, attempt);
       if (attempt > 1 && siblings.has(candidate)) continue;
-      const path = join(into, candidate);
+      const path = join(this.destination, candidate);
       const isNew = moveUnlessPresent(staged, path);
       // An identical copy is what a save that was cut short leaves, and needs no twin.
       if (!isNew && !(await isIdentical(staged, path))) continue;

@@ -2,12 +2,13 @@ import { extname } from 'node:path';
 import { readRange, withFile } from '../disk.ts';
 
 export type ImageKind = 'png' | 'jpeg' | 'webp' | 'gif' | 'tiff' | 'bmp' | 'heic' | 'avif' | 'pdf';
-export type FileKind = ImageKind | 'video' | 'packets';
+/** `foreign` is a file that may be in another tool's format. Those have no signature to know them by. */
+export type FileKind = ImageKind | 'video' | 'packets' | 'foreign';
 
 /** Formats that can keep every low bit, and so what is hidden there. */
 export const LOSSLESS_KINDS: readonly FileKind[] = ['png', 'tiff', 'bmp', 'webp'];
 
-const SIGNATURES: [RegExp, FileKind][] = [
+const SIGNATURES: [RegExp, Exclude<FileKind, 'foreign'>][] = [
   [/^89504e47/, 'png'],
   [/^ffd8ff/, 'jpeg'],
   [/^52494646.{8}57454250/, 'webp'],
@@ -24,7 +25,7 @@ const SIGNATURES: [RegExp, FileKind][] = [
 const VIDEO_EXTENSION = /^\.(mp4|m4v|mov|avi|mkv|webm|mjpe?g|y4m|mpe?g|m2?ts|3gp|wmv|ogv|flv)$/;
 
 /** What a file holds, by its first bytes, since scanners and phones name files as they please. */
-export function kindOf(path: string): FileKind | null {
+export function kindOf(path: string): Exclude<FileKind, 'foreign'> | null {
   const extension = extname(path).toLowerCase();
   // A packet file may be damaged at its start, and a Motion JPEG film starts like a photo.
   if (extension === '.aldis') return 'packets';

@@ -18,7 +18,7 @@ import type { ImageFile } from './open-image.ts';
 import type { PageResult } from './read-tasks.ts';
 import { videoFrames } from './video.ts';
 
-const KNOWN_KINDS = 'an image, a PDF, a video or an .aldis file';
+const KNOWN_KINDS = 'an image, a PDF, a video, an .aldis file, or a DOT or RaptorQ file';
 const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 /** One frame, one page, or one stretch of a packet file. */
@@ -61,12 +61,9 @@ function* inputsAt(path: string, isNamed: boolean, options: ReadOptions): Genera
       }
       return;
     }
-    const kind = stats.isFile() ? kindOf(path) : null;
-    if (!kind)
-      throw new AldisError(
-        'malformed',
-        stats.isFile() && stats.size === 0 ? 'it is empty' : `it is not ${KNOWN_KINDS}`,
-      );
+    if (!stats.isFile() || stats.size === 0)
+      throw new AldisError('malformed', stats.isFile() ? 'it is empty' : 'it is not a file');
+    const kind = kindOf(path) ?? 'foreign';
     yield { path, kind, isNamed };
   } catch (error) {
     report({ path, isNamed }, error, options);
@@ -110,7 +107,7 @@ function* packetFile({ path, kind }: Input, { onNote, onProgress }: ReadOptions)
     const skippedBefore = scanner.skippedBytes;
     const packets = scanner.scan(chunk, done >= total);
     if (skippedBefore === 0 && scanner.skippedBytes > 0)
-      onNote(`${quote(path)} is damaged in places. Repair data fills in what it can.`);
+      onNote(`${quote(path)} is damaged or cut short. Repair data fills in what it can.`);
     yield { path, kind, index: 0, reading: null, packets };
   }
   if (scanner.skippedBytes === total)
@@ -132,6 +129,10 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
   async function* start(input: Input): AsyncGenerator<Started> {
     if (input.kind === 'packets') {
       for (const found of packetFile(input, options)) yield { input, found: Promise.resolve(found) };
+    } else if (input.kind === 'foreign') {
+      if (!(await pageReaders.run('shapeOfFile', input.path)))
+        throw new AldisError('malformed', `it is not ${KNOWN_KINDS}`);
+      yield { input, found: Promise.resolve({ ...input, index: 0, reading: null, packets: [] }) };
     } else if (input.kind === 'video') {
       let frames = 0;
       for await (const image of videoFrames(input.path)) {

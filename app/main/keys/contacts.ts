@@ -8,10 +8,10 @@ import { encodePublicKeys, type PublicKeys, readPublicKeys } from '../../../core
 import { foldName } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
 import type { Contact } from '../../contract/model.ts';
-import { remove } from '../disk.ts';
+import { readIfPresent, remove } from '../disk.ts';
 import { readHistory } from '../history.ts';
 import { homeFolder } from '../home.ts';
-import { readJson, writeJson } from '../json-file.ts';
+import { parseJson, writeJson } from '../json-file.ts';
 import { checkedName } from './key-name.ts';
 
 const fileSchema = z.object({
@@ -44,14 +44,14 @@ export class Contacts {
   }
 
   nameOf(fingerprint: string): string | null {
-    return readJson(this.pathOf(fingerprint), fileSchema)?.name ?? null;
+    return this.read(fingerprint)?.name ?? null;
   }
 
   /** A fingerprint pins both keys, so they may also come from a parcel that it signed. */
   keysOf(fingerprint: string): PublicKeys | null {
     const hex =
-      readJson(this.pathOf(fingerprint), fileSchema)?.keys ??
-      readHistory(this.home).find((entry) => entry.signer === fingerprint)?.signerKeys;
+      this.read(fingerprint)?.keys ??
+      readHistory(this.home).find((entry) => entry.signer === fingerprint && entry.signerKeys)?.signerKeys;
     const keys = hex ? readPublicKeys(new FieldReader(fromHex(hex), 'contact')) : null;
     return keys && fingerprintOf(keys) === fingerprint ? keys : null;
   }
@@ -79,6 +79,11 @@ export class Contacts {
 
   forget(fingerprint: string): void {
     remove(this.pathOf(fingerprint));
+  }
+
+  /** A file that cannot be understood vouches for no one. Trusting the key again replaces it. */
+  private read(fingerprint: string): z.infer<typeof fileSchema> | null {
+    return parseJson(readIfPresent(this.pathOf(fingerprint))?.toString() ?? '', fileSchema);
   }
 
   private pathOf(fingerprint: string): string {

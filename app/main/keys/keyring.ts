@@ -1,3 +1,4 @@
+import { toHex } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import { fingerprintOf, parseFingerprint } from '../../../core/identity/fingerprint.ts';
 import type { PublicKeys } from '../../../core/identity/identity.ts';
@@ -21,6 +22,16 @@ export class Keyring {
     if (name !== null) return { fingerprint, trust: 'contact', name };
     if (fingerprint !== fingerprintOf(this.own.publicKeys)) return { fingerprint, trust: 'unknown' };
     return { fingerprint, trust: 'self', name: this.own.describe().name };
+  }
+
+  /** Whose Ed25519 key this is, in hex, if it is the user's or a contact's. */
+  holderOf(signingKey: string): Sender | null {
+    const known = [
+      this.own.publicKeys,
+      ...this.contacts.list().flatMap(({ fingerprint }) => this.contacts.keysOf(fingerprint) ?? []),
+    ];
+    const keys = known.find(({ signing }) => toHex(signing) === signingKey);
+    return keys ? this.senderOf(fingerprintOf(keys)) : null;
   }
 
   /** From a contact's name or any full fingerprint. */

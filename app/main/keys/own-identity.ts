@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { fromHex, toHex } from '../../../core/bytes.ts';
-import { AldisError } from '../../../core/errors.ts';
+import { AldisError, hasCode } from '../../../core/errors.ts';
 import { fingerprintOf } from '../../../core/identity/fingerprint.ts';
 import {
   ageRecipient,
@@ -35,7 +35,8 @@ function unlockedFile(identity: Identity, name: string): IdentityFile {
 export class OwnIdentity {
   private readonly folder: string;
   private readonly path: string;
-  private unlocked: Identity | undefined;
+  /** By fingerprint. */
+  private readonly unlocked = new Map<string, Identity>();
   /** Checking a card's signature takes a millisecond or two, and status is asked for often. */
   private decoded: (KeyCard & { card: string }) | undefined;
 
@@ -71,26 +72,44 @@ export class OwnIdentity {
 
   /** This identity and those it replaced, as far as they are unlocked. Old parcels may be meant for any. */
   decryptionIdentities(): Identity[] {
-    const retired = homeFolder(this.folder, 'retired');
-    const files = readdirSync(retired).filter((name) => name.endsWith('.json'));
-    return [this.read(), ...files.flatMap((name) => readJson(join(retired, name), fileSchema) ?? [])].flatMap(
-      (file) => this.secretOf(file) ?? [],
-    );
+    return this.allFiles().flatMap(({ file }) => this.secretOf(file) ?? []);
   }
 
+  get hasLockedKeys(): boolean {
+    return this.allFiles().some(({ file }) => !this.secretOf(file));
+  }
+
+  /** Unlocks each key that has this passphrase. It is wrong if none has, or if the present key stays locked. */
   async unlock(passphrase: string): Promise<void> {
-    const { secret } = this.read();
-    if ('locked' in secret)
-      this.unlocked = (await runJob('unlockIdentity', { backup: secret.locked, passphrase })).identity;
+    const locked = this.allFiles().flatMap(({ file }) =>
+      'locked' in file.secret && !this.secretOf(file) ? [file.secret.locked] : [],
+    );
+    const before = this.unlocked.size;
+    for (const backup of locked) {
+      try {
+        const { identity } = await runJob('unlockIdentity', { backup, passphrase });
+        this.unlocked.set(fingerprintOf(identity.publicKeys), identity);
+      } catch (error) {
+        if (!hasCode(error, 'wrong-passphrase')) throw error;
+      }
+    }
+    if (locked.length > 0 && (this.unlocked.size === before || this.describe().isLocked))
+      throw new AldisError('wrong-passphrase', 'The passphrase of your key is wrong.');
   }
 
-  /** Null removes the passphrase. */
+  /** Null removes the passphrase. Keys that were set aside get the same, so that none is left lying open. */
   async setPassphrase(passphrase: string | null): Promise<void> {
-    const identity = this.secret();
-    const file = unlockedFile(identity, this.describe().name);
-    if (passphrase !== null) file.secret = { locked: await this.backup(passphrase) };
-    writeJson(this.path, file);
-    this.unlocked = identity;
+    this.secret();
+    for (const { path, file } of this.allFiles()) {
+      const identity = this.secretOf(file);
+      if (!identity) continue;
+      const name = this.cardOf(file).claimedName;
+      const changed = unlockedFile(identity, name);
+      if (passphrase !== null)
+        changed.secret = { locked: await runJob('lockIdentity', { identity, name, passphrase }) };
+      this.unlocked.set(fingerprintOf(identity.publicKeys), identity);
+      writeJson(path, changed);
+    }
   }
 
   rename(name: string): void {
@@ -122,12 +141,20 @@ export class OwnIdentity {
     return keptAt;
   }
 
+  private allFiles(): { path: string; file: IdentityFile }[] {
+    const folder = homeFolder(this.folder, 'retired');
+    const retired = readdirSync(folder)
+      .filter((name) => name.endsWith('.json'))
+      .map((name) => join(folder, name));
+    return [
+      { path: this.path, file: this.read() },
+      ...retired.map((path) => ({ path, file: readJson(path, fileSchema) as IdentityFile })),
+    ];
+  }
+
   private secretOf(file: IdentityFile): Identity | null {
-    const publicKeys = this.cardOf(file).keys;
     if ('seed' in file.secret) return createIdentity(fromHex(file.secret.seed));
-    return this.unlocked && fingerprintOf(this.unlocked.publicKeys) === fingerprintOf(publicKeys)
-      ? this.unlocked
-      : null;
+    return this.unlocked.get(fingerprintOf(this.cardOf(file).keys)) ?? null;
   }
 
   private cardOf({ card }: IdentityFile): KeyCard {

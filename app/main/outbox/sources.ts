@@ -23,6 +23,10 @@ export function nameOf(source: Source): string {
 }
 
 export function* walkSources(sources: readonly Source[], options: WalkOptions): Generator<EntryWithContent> {
+  // By inode, since links can give the same folder many paths.
+  const privateFolders = [options.home, join(options.home, 'keys')].flatMap(
+    (path) => fs.statSync(path, { throwIfNoEntry: false }) ?? [],
+  );
   const sorted = sources.toSorted((a, b) => Buffer.compare(Buffer.from(nameOf(a)), Buffer.from(nameOf(b))));
   for (const [i, source] of sorted.entries()) {
     const name = nameOf(source);
@@ -50,7 +54,7 @@ export function* walkSources(sources: readonly Source[], options: WalkOptions): 
           `${quote(source.path)} is not a file or a folder. To send a stream, pipe it to “-”.`,
         );
       }
-      yield* walk(resolve(source.path), name, stats, options);
+      yield* walk(resolve(source.path), name, stats, { ...options, privateFolders });
     }
   }
 }
@@ -67,7 +71,7 @@ function* walk(
   location: string,
   path: string,
   stats: fs.Stats,
-  options: WalkOptions,
+  options: WalkOptions & { privateFolders: fs.Stats[] },
 ): Generator<EntryWithContent> {
   const entry: Entry = {
     path,
@@ -88,7 +92,7 @@ function* walk(
     };
   } else if (!stats.isDirectory())
     options.onSkip?.(`Left out ${quote(path)}: it is a device, pipe or socket.`);
-  else if (location === options.home)
+  else if (options.privateFolders.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino))
     options.onSkip?.(`Left out ${quote(path)}: it holds your private key and Aldis’s own state.`);
   else {
     yield { ...entry, type: 'directory', content: [] };

@@ -14,14 +14,14 @@ import { packEntries } from '../../../core/parcel/pack.ts';
 import { symbolCount } from '../../../core/parcel/packet.ts';
 import { writeTar } from '../../../core/parcel/tar.ts';
 import type { ParcelSummary } from '../../contract/model.ts';
-import { fileChunks, makePrivateFolder, remove, scratchPath } from '../disk.ts';
+import { makePrivateFolder, remove, scratchPath } from '../disk.ts';
 import { toAldisError } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import { Notes } from '../notes.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { WorkerPool } from '../workers/worker-pool.ts';
 import { nameOf, type Source, walkSources } from './sources.ts';
-import { blocksPath, listPath, manifestOf, openSpool, type SpoolList } from './spool.ts';
+import { blocksPath, listPath, manifestOf, openSpool, redateSpool, type SpoolList } from './spool.ts';
 
 /** Below this, starting more threads costs more than it saves. */
 const PARALLEL_BYTES = 4 * 2 ** 20;
@@ -49,7 +49,16 @@ export async function spoolParcel(request: SpoolRequest, context: TaskContext): 
     request.encryption && (await nameForSealed(request, request.encryption, contentBytes, context));
   const earlier = sealedName ? await findSealed(outbox, sealedName, request.encryption) : null;
   let spool = earlier ?? (await pack(outbox, request, contentBytes, context));
-  if (sealedName && !earlier) {
+  if (earlier) redateSpool(earlier, request.identity);
+  else if (request.encryption) {
+    // Kept under the name of other content, it would one day be sent in that content's place.
+    if (sealedName !== (await nameForSealed(request, request.encryption, contentBytes, context))) {
+      remove(spool);
+      throw new AldisError(
+        'io',
+        'The files changed while they were being read. Send them again once they are at rest.',
+      );
+    }
     const kept = join(outbox, `${sealedName}-${randomBytes(4).toString('hex')}`);
     fs.renameSync(spool, kept);
     spool = kept;
@@ -171,7 +180,15 @@ async function findSealed(
       for (const block of blocks) block.read();
       if (encryption && 'passphrase' in encryption) {
         // The first chunk comes only if the passphrase is the one it was sealed with.
-        const plain = decrypt(inline ? [inline] : fileChunks(blocksPath(spool)), encryption);
+        const plain = decrypt(
+          inline
+            ? [inline]
+            : blocks
+                .filter(({ role }) => role === 'data')
+                .slice(0, 1)
+                .map((block) => block.read()),
+          encryption,
+        );
         await plain.next();
         await plain.return(undefined);
       }

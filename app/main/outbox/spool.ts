@@ -1,12 +1,14 @@
 // A packed parcel on disk: its blocks joined in one file, and a list of where each lies.
+import { statSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
-import type { SendableBlock } from '../../../core/parcel/block.ts';
-import { decodeManifest, type Manifest } from '../../../core/parcel/manifest.ts';
+import type { Identity } from '../../../core/identity/identity.ts';
+import { refOf, type SendableBlock } from '../../../core/parcel/block.ts';
+import { decodeManifest, type Manifest, redateManifest } from '../../../core/parcel/manifest.ts';
 import { readVerified } from '../../../core/parcel/unpack.ts';
 import { readRange, withFile } from '../disk.ts';
-import { readJson } from '../json-file.ts';
+import { readJson, writeJson } from '../json-file.ts';
 
 const listSchema = z.object({
   version: z.literal(1),
@@ -44,6 +46,18 @@ export function openSpool(spool: string): SendableBlock[] {
         block,
       ),
   }));
+}
+
+/** Dates a kept parcel afresh, so that sending it again is not taken for a replay. Its blocks stay as they are. */
+export function redateSpool(spool: string, identity: Identity): void {
+  const { blocks } = readJson(listPath(spool), listSchema) as SpoolList;
+  const manifest = redateManifest(openSpool(spool)[blocks.length - 1].read(), Date.now(), identity);
+  const offset = statSync(blocksPath(spool)).size;
+  withFile(blocksPath(spool), 'r+', (file) => writeSync(file, manifest, 0, manifest.length, offset));
+  writeJson(listPath(spool), {
+    version: 1,
+    blocks: blocks.with(-1, { role: 'manifest', ...refOf(manifest), offset }),
+  });
 }
 
 export function manifestOf(blocks: readonly SendableBlock[]): Manifest {

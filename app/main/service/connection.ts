@@ -4,9 +4,11 @@ import type { ToRenderer } from '../../contract/messages.ts';
 import type { JobOptions } from '../../contract/model.ts';
 import { type Method, requestSchemas } from '../../contract/requests.ts';
 import { toFailure } from '../failures.ts';
+import { ForeignPile } from '../interop/foreign-pile.ts';
 import type { Station } from '../station.ts';
 import { appHandlers } from './app-handlers.ts';
 import { Draft } from './draft.ts';
+import { foreignHandlers } from './foreign-handlers.ts';
 import type { Handlers, Scope } from './handlers.ts';
 import type { Host } from './host.ts';
 import { keyHandlers } from './key-handlers.ts';
@@ -40,6 +42,7 @@ export class Connection {
       station,
       host,
       draft,
+      pile: new ForeignPile(),
       emit: this.send,
       onClose: (cleanUp) => this.cleanUps.push(cleanUp),
     };
@@ -50,6 +53,7 @@ export class Connection {
       ...screenHandlers(scope),
       ...outputHandlers(scope),
       ...networkHandlers(scope),
+      ...foreignHandlers(scope),
       ...receiveHandlers(scope),
       ...keyHandlers(scope),
     };

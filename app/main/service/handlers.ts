@@ -1,6 +1,7 @@
 import type { AppEvent } from '../../contract/messages.ts';
 import type { JobOptions } from '../../contract/model.ts';
 import type { Method, Params, Result } from '../../contract/requests.ts';
+import type { ForeignPile } from '../interop/foreign-pile.ts';
 import type { Station } from '../station.ts';
 import type { Draft } from './draft.ts';
 import type { Host } from './host.ts';
@@ -17,6 +18,7 @@ export interface Scope {
   station: Station;
   host: Host;
   draft: Draft;
+  pile: ForeignPile;
   emit(event: AppEvent): void;
   /** Registers what to undo when the page goes away. */
   onClose(cleanUp: () => unknown): void;

@@ -11,7 +11,7 @@ import { Fetcher } from '../net/quic/fetcher.ts';
 import { parseAddress } from '../net/quic/peer.ts';
 import type { SourceOptions } from '../net/source.ts';
 import { UdpLink } from '../net/udp-link.ts';
-import { readSettings } from '../settings.ts';
+import { senderPolicyOf } from '../settings.ts';
 import type { Handlers, Scope } from './handlers.ts';
 import { SharingSession } from './sharing.ts';
 
@@ -62,7 +62,7 @@ export function networkHandlers({ station, draft, emit, onClose }: Scope): Handl
       }
     },
     'net.receive': async ({ via, name, hash, from, update }, job) => {
-      const setting: SenderPolicy = readSettings(home).contactsOnly ? 'contacts' : 'anyone';
+      const setting = senderPolicyOf(home);
       const chosen: SenderPolicy = from ? { fingerprint: from } : setting;
       const policy = update ? policyForUpdate(home, update.folder, chosen) : chosen;
       const notes: string[] = [];

@@ -6,10 +6,11 @@ import { readHistory } from '../history.ts';
 import type { SenderPolicy } from '../inbox/delivery.ts';
 import { Ingest } from '../inbox/ingest.ts';
 import { type ReadOptions, readInputs } from '../inputs/read-inputs.ts';
+import { bytesOf } from '../interop/foreign-files.ts';
 import { writeJson } from '../json-file.ts';
 import { Notes } from '../notes.ts';
 import { checkScans } from '../paper/check-scans.ts';
-import { changeSettings, readSettings } from '../settings.ts';
+import { changeSettings, senderPolicyOf } from '../settings.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
 const STATUS_INTERVAL_MS = 150;
@@ -35,11 +36,12 @@ function collectingRemarks(job: JobOptions): {
 
 export function receiveHandlers({
   station,
+  pile,
   emit,
   onClose,
 }: Scope): Handlers<'receive' | 'inbox' | 'history'> {
   const { home, inbox, delivery } = station;
-  const policy = (): SenderPolicy => (readSettings(home).contactsOnly ? 'contacts' : 'anyone');
+  const policy = (): SenderPolicy => senderPolicyOf(home);
   let lastSent = '';
   let lastRefresh = Date.now();
 
@@ -65,21 +67,32 @@ export function receiveHandlers({
 
   return {
     'receive.codes': ({ codes }) => {
+      const before = pile.size;
       for (const code of codes) {
-        if (inbox.accept(packetInCode(code)) === 'useful' || inbox.list().length > 0)
-          inbox.coverage.add(code);
+        const acceptance = inbox.accept(packetInCode(code));
+        if (acceptance === 'foreign' || acceptance === 'damaged') pile.addCode(code);
+        // A page that is still held up after its parcel was saved is no news.
+        else if (acceptance === 'useful' || inbox.list().length > 0) inbox.coverage.add(code);
       }
+      return { hasNewForeign: pile.size > before };
     },
     'receive.files': async ({ paths, passphrase }, job) => {
       const ingest = new Ingest(inbox);
       const { options, remarks } = collectingRemarks(job);
-      for await (const found of readInputs(paths, { ...options, passphrase })) await ingest.add(found);
+      const before = pile.size;
+      for await (const found of readInputs(paths, { ...options, passphrase })) {
+        await ingest.add(found);
+        // In a browser the file is a copy that is about to be deleted.
+        if (found.kind === 'foreign') pile.files.push(bytesOf(found.path));
+        else pile.add(found);
+      }
       await inbox.collector.settle();
       const { notes, failures } = remarks();
       const isEmpty = ingest.tally.packets === 0 && failures.length === 0;
       return {
         ...ingest.tally,
         failures,
+        hasNewForeign: pile.size > before,
         notes: [...ingest.advice.slice(isEmpty ? 1 : 0), ...notes],
         whyNothing: isEmpty ? ingest.whyNothing(passphrase !== undefined).message : null,
         mayNeedPassphrase: isEmpty && ingest.hadLosslessPicture,

@@ -23,7 +23,8 @@ function HistoryRow({
   const signerName =
     signer === own.fingerprint
       ? 'you'
-      : (contacts.find((contact) => contact.fingerprint === signer)?.name ?? 'an unknown key');
+      : (contacts.find((contact) => contact.fingerprint === signer)?.name ??
+        (signer ? 'an unknown key' : 'no one known'));
   const isSent = direction === 'sent';
   return (
     <li className="row top">

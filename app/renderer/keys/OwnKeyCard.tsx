@@ -1,35 +1,21 @@
 import { ArchiveRestore, Download, Lock, LockOpen, Pencil, ShieldPlus } from 'lucide-react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { drawText } from '../../../core/qr/draw.ts';
-import { withQuietZone } from '../../../core/qr/image.ts';
 import { escapeInvisible } from '../../../core/text.ts';
 import { useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
+import { CodeImage } from '../components/CodeImage.tsx';
 import { CopyButton } from '../components/CopyButton.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { unlockKey } from './key-dialogs.tsx';
 import * as actions from './own-key-actions.tsx';
 
-const MODULE_CSS_PIXELS = 4;
-
-function KeyCode({ card }: { card: string }): ReactNode {
-  const canvas = useRef<HTMLCanvasElement>(null);
-  useEffect(() => {
-    const element = canvas.current as HTMLCanvasElement;
-    const { data, width } = withQuietZone(drawText(card, 'L'));
-    const pixels = Uint8ClampedArray.from({ length: 4 * data.length }, (_, i) =>
-      i % 4 === 3 ? 255 : data[i >> 2],
-    );
-    Object.assign(element, { width, height: width });
-    element.style.width = `${(width * Math.round(MODULE_CSS_PIXELS * devicePixelRatio)) / devicePixelRatio}px`;
-    element.getContext('2d')?.putImageData(new ImageData(pixels, width), 0, 0);
-  }, [card]);
-  return <canvas ref={canvas} className="key-code" role="img" aria-label="Your public key as a QR code" />;
-}
+const CODE_CSS_PIXELS = 250;
 
 export function OwnKeyCard(): ReactNode {
   const { name, fingerprint, card, hasPassphrase, isLocked } = useApp((state) => state.keys.own);
+  const code = useMemo(() => drawText(card, 'L'), [card]);
   const [outcome, setOutcome] = useState<string | null>(null);
   const doing = (action: () => Promise<string | null>) => async (): Promise<void> =>
     setOutcome(await action());
@@ -78,7 +64,7 @@ export function OwnKeyCard(): ReactNode {
             </Button>
           </div>
         </div>
-        <KeyCode card={card} />
+        <CodeImage code={code} side={CODE_CSS_PIXELS} label="Your public key as a QR code" />
       </div>
       {outcome && (
         <Notice tone="good" onDismiss={() => setOutcome(null)}>

@@ -4,6 +4,8 @@ import { formatBytes } from '../../../core/text.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Notice } from '../components/Notice.tsx';
+import { ForeignCard } from '../interop/ForeignCard.tsx';
+import { useForeign } from '../interop/foreign-store.ts';
 import { PageMap } from './PageMap.tsx';
 import { useReceive } from './receive-store.ts';
 import { SavedCard } from './SavedCard.tsx';
@@ -16,6 +18,7 @@ const TRANSFERS_SHOWN = 8;
 export function Arrivals(): ReactNode {
   const { transfers, refusals, printouts, unclaimedBytes, problem } = useApp((state) => state.inbox);
   const { saved, resumedId } = useReceive();
+  const findings = useForeign((state) => state.findings);
   // Cards keep the order in which they appeared, so that two live transfers do not swap places.
   const [order] = useState(() => new Map<string, number>());
   const shown = transfers.filter(({ id }, i) => i < TRANSFERS_SHOWN || id === resumedId);
@@ -33,6 +36,9 @@ export function Arrivals(): ReactNode {
       {shown.map((transfer) => (
         <TransferCard key={transfer.id} transfer={transfer} />
       ))}
+      {findings.map((finding) => (
+        <ForeignCard key={finding.key} finding={finding} />
+      ))}
       {printouts.map((coverage) => (
         <div key={coverage.printout} className="card">
           <PageMap coverage={coverage} />
@@ -41,7 +47,7 @@ export function Arrivals(): ReactNode {
       {saved.map((parcel) => (
         <SavedCard key={parcel.key} parcel={parcel} />
       ))}
-      {transfers.length + saved.length + refusals.length === 0 && (
+      {transfers.length + saved.length + refusals.length + findings.length === 0 && (
         <div className="empty">
           <Inbox size={32} strokeWidth={1.5} />
           <strong>

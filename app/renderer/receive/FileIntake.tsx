@@ -9,6 +9,7 @@ import { DropZone, type Offer } from '../components/DropZone.tsx';
 import { Field, textIn } from '../components/Field.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
+import { recogniseForeign } from '../interop/foreign-store.ts';
 import { useJob } from '../use-job.ts';
 import { deliverCodes } from './LiveCamera.tsx';
 import { readByPlaying } from './play-video.ts';
@@ -48,7 +49,9 @@ export function FileIntake(): ReactNode {
       const summary = await call('receive.files', { paths, passphrase }, options).finally(release);
       if (summary.failures.some(({ code }) => code === 'missing-tool'))
         await playVideos(offer.files, summary, options);
-      setLast({ offer, summary });
+      const isForeign =
+        summary.hasNewForeign && (await recogniseForeign(options)) > 0 && summary.packets === 0;
+      setLast(isForeign ? null : { offer, summary });
     });
 
   const {

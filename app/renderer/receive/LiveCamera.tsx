@@ -4,6 +4,7 @@ import { Advisor } from '../../../core/screen/advice.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Notice } from '../components/Notice.tsx';
+import { recogniseSoon, useForeign } from '../interop/foreign-store.ts';
 import { useActivity } from '../use-activity.ts';
 import { Camera } from './Camera.tsx';
 import { useReceive } from './receive-store.ts';
@@ -12,25 +13,28 @@ import { useReceive } from './receive-store.ts';
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 
-export function deliverCodes({ codes }: Reading): Promise<void> {
-  return codes.length > 0
-    ? call('receive.codes', { codes: codes.map((code) => code.bytes) })
-    : Promise.resolve();
+export async function deliverCodes({ codes }: Reading): Promise<void> {
+  if (
+    codes.length > 0 &&
+    (await call('receive.codes', { codes: codes.map((code) => code.bytes) })).hasNewForeign
+  )
+    recogniseSoon();
 }
 
 /** The camera that feeds the inbox, with advice on aiming it. */
 export function LiveCamera(): ReactNode {
   const isOn = useReceive((state) => state.isCameraOn);
   const latest = useApp((state) => state.inbox.transfers[0]);
+  const knowsForeign = useForeign((state) => state.findings.length > 0);
   const [advisor] = useState(() => new Advisor());
   const [advice, setAdvice] = useState(() => advisor.advise());
   useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
 
   useEffect(() => {
     if (!isOn) return;
-    const timer = setInterval(() => setAdvice(advisor.advise()), ADVICE_INTERVAL_MS);
+    const timer = setInterval(() => setAdvice(advisor.advise(knowsForeign)), ADVICE_INTERVAL_MS);
     return () => clearInterval(timer);
-  }, [advisor, isOn]);
+  }, [advisor, isOn, knowsForeign]);
 
   function onReading(reading: Reading): void {
     advisor.observe(reading, performance.now() / 1000);

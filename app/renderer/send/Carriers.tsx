@@ -1,7 +1,8 @@
-import { Image, type LucideIcon, Monitor, Network, Printer, Usb } from 'lucide-react';
+import { Image, type LucideIcon, Monitor, Network, Printer, Shapes, Usb } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { ParcelSummary } from '../../contract/model.ts';
 import { Choice } from '../components/Choice.tsx';
+import { OtherFormatsPanel } from '../interop/OtherFormatsPanel.tsx';
 import { NetworkPanel } from '../network/NetworkPanel.tsx';
 import { FilePanel } from './FilePanel.tsx';
 import { PaperPanel } from './PaperPanel.tsx';
@@ -23,6 +24,7 @@ const CARRIERS: {
   { value: 'picture', label: 'Picture', icon: Image, Panel: PicturePanel },
   { value: 'file', label: 'File', icon: Usb, Panel: FilePanel },
   { value: 'network', label: 'Network', icon: Network, Panel: NetworkPanel },
+  { value: 'other', label: 'Other formats', icon: Shapes, Panel: OtherFormatsPanel },
 ];
 
 export function Carriers(props: CarrierProps): ReactNode {

@@ -41,6 +41,14 @@ export class Fetcher implements NetworkSource {
     this.acquisition ??= await this.connected(signal, (client) => this.chooseShare(client));
     const { acquisition } = this;
     while (!acquisition.isReady) {
+      const { inbox } = this.options;
+      if (!inbox.list().includes(acquisition.transfer)) {
+        const [refusal] = inbox.status().refusals;
+        throw new AldisError(
+          refusal?.code ?? 'io',
+          refusal?.message ?? 'The transfer was removed from the inbox.',
+        );
+      }
       // Between connections, because comparing can take longer than a server waits.
       await acquisition.compareIfDue({ signal });
       await this.connected(signal, (client) => this.fetchWanted(client, acquisition));

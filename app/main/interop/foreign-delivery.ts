@@ -1,0 +1,91 @@
+// Saving what came in another tool's format. It never goes through the inbox, and never passes for a parcel.
+import { mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { toHex } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import type { Finding } from '../../../core/interop/findings.ts';
+import { safeName } from '../../../core/parcel/names.ts';
+import { sha256 } from '../../../core/sha256.ts';
+import type { Sender } from '../../contract/model.ts';
+import { moveUnlessPresent, remove, scratchPath, writeAtomically } from '../disk.ts';
+import { appendToHistory } from '../history.ts';
+import type { SenderPolicy } from '../inbox/delivery.ts';
+import type { Station } from '../station.ts';
+
+/** The contact, or the user, whose Ed25519 key signed all of it. */
+export function knownSignerOf({ keyring }: Station, { signer }: Finding): Sender | null {
+  return signer ? keyring.holderOf(signer) : null;
+}
+
+/** Throws unless it is whole, has not failed, and is from whom the policy wants. */
+export function requireSound(station: Station, finding: Finding, policy: SenderPolicy): void {
+  if (finding.verdict === 'failed')
+    throw new AldisError('bad-signature', `The ${finding.format} failed verification.`);
+  if (finding.verdict === 'incomplete')
+    throw new AldisError(
+      'incomplete',
+      `Not all of the ${finding.format} is here. Give all of it at once: progress in this format is not kept.`,
+    );
+  if (policy === 'anyone') return;
+  const sender = knownSignerOf(station, finding);
+  if (!sender || station.delivery.objectionTo(sender.fingerprint, policy)) {
+    throw new AldisError(
+      'wrong-sender',
+      `Nothing proves that the ${finding.format} came from ${policy === 'contacts' ? 'a contact' : 'that sender'}.`,
+    );
+  }
+}
+
+export interface ForeignSave {
+  policy: SenderPolicy;
+  /** The user's explicit word that unverified data may be saved. */
+  acceptsUnverified: boolean;
+  /** A folder, in which nothing is overwritten, or the very file to write. */
+  to: { folder: string } | { file: string };
+}
+
+export function saveForeign(
+  station: Station,
+  finding: Finding,
+  { policy, acceptsUnverified, to }: ForeignSave,
+): string {
+  const { data, verdict, format, fileName } = finding;
+  requireSound(station, finding, policy);
+  if (!data)
+    throw new AldisError('malformed', 'These DOT records wrap no file, so there is nothing to save.');
+  if (verdict === 'unverified' && !acceptsUnverified) {
+    throw new AldisError(
+      'unverified',
+      `The ${format} is not verified, so it was not saved. --unverified saves it anyway.`,
+    );
+  }
+  const path = 'file' in to ? resolve(to.file) : placeIn(resolve(to.folder), fileName, data);
+  if ('file' in to) writeAtomically(path, data);
+  const signer = knownSignerOf(station, finding)?.fingerprint ?? '';
+  appendToHistory(station.home, {
+    direction: 'received',
+    how: `saved from ${format}, ${verdict}`,
+    signer,
+    sha256: toHex(sha256(data)),
+    size: data.length,
+    paths: [path],
+  });
+  return path;
+}
+
+function placeIn(folder: string, name: string, data: Uint8Array): string {
+  mkdirSync(folder, { recursive: true });
+  const scratch = scratchPath(folder);
+  writeAtomically(scratch, data);
+  try {
+    for (let attempt = 1; ; attempt++) {
+      const path = join(
+        folder,
+        safeName(name, { windows: false, foldsCase: false, maxPathLength: 255 }, attempt),
+      );
+      if (moveUnlessPresent(scratch, path)) return path;
+    }
+  } finally {
+    remove(scratch);
+  }
+}

@@ -1,0 +1,35 @@
+import { seededRandom } from '../../core/random.ts';
+
+/** A switch in memory. Each link has its own `loss`, which may be a function of the datagram's count. */
+export function memoryNetwork() {
+  const members = new Set();
+  const random = seededRandom(11);
+  return (loss: number | ((count: number) => number) = 0) => {
+    let arrivals = 0;
+    const link = {
+      family: 'IPv4',
+      mtu: 1500,
+      loss,
+      bytesSent: 0,
+      async join(channel, onDatagram) {
+        const deliver = (bytes) =>
+          random() >= (typeof link.loss === 'number' ? link.loss : link.loss(arrivals++)) &&
+          onDatagram(Uint8Array.from(bytes));
+        const member = { link, ...channel, deliver };
+        members.add(member);
+        return () => members.delete(member);
+      },
+      async send({ group, port }, datagrams) {
+        for (const bytes of datagrams) {
+          link.bytesSent += bytes.length;
+          for (const member of members)
+            if (member.link !== link && member.group === group && member.port === port) member.deliver(bytes);
+        }
+      },
+      close() {
+        for (const member of members) if (member.link === link) members.delete(member);
+      },
+    };
+    return link;
+  };
+}
