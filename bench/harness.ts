@@ -98,8 +98,14 @@ export function launchChromium(webcam?: string, flags: string[] = []): Promise<B
   });
 }
 
-export async function startBrowserHost(home: string): Promise<{ url: string; stop(): Promise<Finished> }> {
-  const { child, finished, printed } = startAldis(home, ['ui', '--browser', '--no-open']);
+export async function startBrowserHost(
+  home: string,
+  env: NodeJS.ProcessEnv = {},
+): Promise<{ url: string; stop(): Promise<Finished> }> {
+  const { child, finished, printed } = startProgram([process.execPath, CLI, 'ui', '--browser', '--no-open'], {
+    ...env,
+    ALDIS_HOME: home,
+  });
   const [, url] = await printed(/(http:\S+)\n/);
   return {
     url,

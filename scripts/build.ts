@@ -1,10 +1,12 @@
 // Builds dist/: the command, the Electron shell, the worker, and the renderer.
 import './build-kernels.ts';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, mkdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/paper/fonts.ts';
+import { iconPng } from './icons.ts';
+import { thirdPartyNotices } from './notices.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -20,13 +22,16 @@ const common: BuildOptions = {
 const COMMONJS_GLOBALS = `import { createRequire as createBundleRequire } from 'node:module';
 const require = createBundleRequire(import.meta.url), __dirname = import.meta.dirname, __filename = import.meta.filename;`;
 
+const copied: string[] = [];
+
 function copyInto(folder: string, ...sources: string[]): void {
+  copied.push(...sources);
   mkdirSync(folder, { recursive: true });
   for (const source of sources) copyFileSync(join(root, source), join(folder, basename(source)));
 }
 
 rmSync(dist, { recursive: true, force: true });
-await Promise.all([
+const results = await Promise.all([
   build({
     ...common,
     entryPoints: {
@@ -86,4 +91,7 @@ execFileSync(
   [join(root, 'node_modules/typescript/bin/tsc'), '-p', 'tsconfig.library.json'],
   { cwd: root, stdio: 'inherit' },
 );
+writeFileSync(join(dist, 'renderer', 'icon.png'), await iconPng(256));
+const bundled = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
+writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(root, [...bundled, ...copied]));
 chmodSync(join(dist, 'aldis.js'), 0o755);

@@ -13,10 +13,14 @@ function isInstalled([name, version]) {
 const { dependencies, devDependencies } = readJson('package.json');
 if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error('Installing dependencies…');
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --loglevel=error', {
-    cwd: root,
-    stdio: 'inherit',
-    shell: true,
-  });
+  // The flags also undo what `npm install --global` from git passes down to its build step.
+  const { status } = spawnSync(
+    'npm ci --include=dev --ignore-scripts --global=false --prefix=. --loglevel=error',
+    {
+      cwd: root,
+      stdio: 'inherit',
+      shell: true,
+    },
+  );
   process.exit(status ?? 1);
 }

@@ -10,6 +10,9 @@ const TOOLS: Record<string, string> = {
   openssl: 'openssl',
   zbarimg: 'zbar-tools',
   pdftoppm: 'poppler-utils',
+  makensis: 'nsis',
+  'heif-enc': 'libheif-examples',
+  script: 'bsdutils',
   ip: 'iproute2',
   nft: 'nftables',
 };

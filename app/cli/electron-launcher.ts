@@ -8,7 +8,7 @@ import { bundledPath } from '../main/bundled.ts';
 const STARTUP_MS = 10_000;
 
 /** Looks for the binary without loading the electron package, which would try to download it. */
-function findElectron(): string | null {
+export function findElectron(): string | null {
   try {
     const folder = dirname(createRequire(import.meta.url).resolve('electron/package.json'));
     const binary = join(folder, 'dist', readFileSync(join(folder, 'path.txt'), 'utf8'));

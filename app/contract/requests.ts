@@ -6,6 +6,7 @@ import { PROTOCOLS } from '../../core/interop/dot/wrapping.ts';
 import type { PrintoutCheck } from '../../core/paper/check.ts';
 import { MAX_PAGES, MAX_SPARE_PAGES } from '../../core/paper/sheet.ts';
 import { MAX_PACKET_BYTES } from '../../core/parcel/packet.ts';
+import type { LumaImage } from '../../core/qr/image.ts';
 import type { Frame } from '../../core/screen/frames.ts';
 import { MAX_SPEED } from '../../core/screen/speeds.ts';
 import type {
@@ -165,6 +166,10 @@ export const requestSchemas = {
   'foreign.checkFile': z.strictObject({ key: text, path }),
   'foreign.clear': nothing,
 
+  'selfTest.start': nothing,
+  'selfTest.frame': nothing,
+  'selfTest.stop': nothing,
+
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
   'receive.check': z.strictObject({ paths }),
@@ -255,6 +260,9 @@ export interface Results {
   'foreign.save': string;
   'foreign.checkFile': boolean;
   'receive.codes': { hasNewForeign: boolean };
+  /** The sample's id. */
+  'selfTest.start': string;
+  'selfTest.frame': LumaImage;
   'receive.files': ReadSummary;
   'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };
   'inbox.status': InboxStatus;

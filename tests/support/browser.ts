@@ -3,8 +3,11 @@ import { expect, onTestFinished } from 'vitest';
 import { launchChromium, startBrowserHost } from '../../bench/harness.ts';
 
 /** Opens the real app in Chromium. The test fails on any page error, policy violation or outside request. */
-export async function openApp(home, { webcam = undefined, flags = [], ...contextOptions } = {}) {
-  const [host, browser] = await Promise.all([startBrowserHost(home), launchChromium(webcam, flags)]);
+export async function openApp(
+  home,
+  { webcam = undefined, flags = [], hostEnv = {}, ...contextOptions } = {},
+) {
+  const [host, browser] = await Promise.all([startBrowserHost(home, hostEnv), launchChromium(webcam, flags)]);
   const context = await browser.newContext({ viewport: { width: 1280, height: 720 }, ...contextOptions });
   const page = await context.newPage();
   page.setDefaultTimeout(45_000);
@@ -30,11 +33,15 @@ export async function openApp(home, { webcam = undefined, flags = [], ...context
     expect(faults).toEqual([]);
   });
   await page.goto(host.url);
+  return { ...driving(page), close };
+}
+
+/** What the tests do with a page of the app, in either host. */
+export function driving(page) {
   const button = (name) => page.getByRole('button', { name, exact: typeof name === 'string' });
   const dialog = () => page.getByRole('dialog').last();
   return {
     page,
-    close,
     button,
     dialog,
     goTo: (view) => page.getByRole('navigation').getByRole('button', { name: view }).click(),

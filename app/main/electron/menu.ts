@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import type { MenuItemConstructorOptions } from 'electron';
 import type { View } from '../../contract/messages.ts';
+import type { Electron } from './shell.ts';
 
 const VIEWS: [View, string][] = [
   ['send', 'Send'],
@@ -9,7 +11,20 @@ const VIEWS: [View, string][] = [
 ];
 
 /** Unlike Electron's default menu, it has no reload, no developer tools and no links to the web. */
-export function menuTemplate(show: (view: View) => void): MenuItemConstructorOptions[] {
+export function menuTemplate(
+  { app, shell }: Electron,
+  show: (view: View) => void,
+): MenuItemConstructorOptions[] {
+  // The installer makes this shortcut. The portable build has only the user to do so.
+  const addToStartMenu: MenuItemConstructorOptions = {
+    label: 'Add to the Start Menu',
+    visible: process.platform === 'win32',
+    click: () =>
+      shell.writeShortcutLink(
+        join(app.getPath('appData'), 'Microsoft/Windows/Start Menu/Programs/Aldis.lnk'),
+        { target: process.execPath },
+      ),
+  };
   return [
     { role: process.platform === 'darwin' ? 'appMenu' : 'fileMenu' },
     { role: 'editMenu' },
@@ -28,6 +43,6 @@ export function menuTemplate(show: (view: View) => void): MenuItemConstructorOpt
         { role: 'togglefullscreen' },
       ],
     },
-    { label: '&Help', submenu: [{ role: 'about' }] },
+    { label: '&Help', submenu: [addToStartMenu, { role: 'about' }] },
   ];
 }

@@ -1,4 +1,5 @@
 // The Electron shell. It is handed the module, so that tests can hand it a fake.
+
 import { join } from 'node:path';
 import type { BrowserWindow } from 'electron';
 import { IPC_CHANNEL, type ToRenderer } from '../../contract/messages.ts';
@@ -9,6 +10,7 @@ import { rendererFile } from '../renderer-files.ts';
 import { Connection } from '../service/connection.ts';
 import { Station } from '../station.ts';
 import { VERSION } from '../version.ts';
+import { commandIn, runCommand } from './command.ts';
 import { electronHost } from './host.ts';
 import { isAppUrl, lockDownContents, lockDownSession, ORIGIN, SCHEME } from './lockdown.ts';
 import { menuTemplate } from './menu.ts';
@@ -18,6 +20,11 @@ export type Electron = typeof import('electron');
 /** Everything before `whenReady` has to run synchronously. */
 export function startShell(electron: Electron): void {
   const { app, dialog, protocol } = electron;
+  const command = app.isPackaged && commandIn(process.argv);
+  if (command) {
+    app.exit(runCommand(command));
+    return;
+  }
   const home = findHome();
   // The single-instance lock lives here, so each home gets its own window.
   app.setPath('userData', homeFolder(home, 'electron'));
@@ -82,7 +89,9 @@ async function openApp(electron: Electron, station: Station): Promise<void> {
   });
 
   app.setAboutPanelOptions({ applicationName: 'Aldis', applicationVersion: VERSION });
-  Menu.setApplicationMenu(Menu.buildFromTemplate(menuTemplate((view) => send({ event: 'show', view }))));
+  Menu.setApplicationMenu(
+    Menu.buildFromTemplate(menuTemplate(electron, (view) => send({ event: 'show', view }))),
+  );
   app.on('second-instance', () => {
     if (window.isMinimized()) window.restore();
     window.focus();

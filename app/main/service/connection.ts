@@ -16,6 +16,7 @@ import { networkHandlers } from './network-handlers.ts';
 import { outputHandlers } from './output-handlers.ts';
 import { receiveHandlers } from './receive-handlers.ts';
 import { screenHandlers } from './screen-handlers.ts';
+import { selfTestHandlers } from './self-test-handlers.ts';
 import { sendHandlers } from './send-handlers.ts';
 import { uploadHandlers } from './upload-handlers.ts';
 
@@ -53,6 +54,7 @@ export class Connection {
       ...screenHandlers(scope),
       ...outputHandlers(scope),
       ...networkHandlers(scope),
+      ...selfTestHandlers(scope),
       ...foreignHandlers(scope),
       ...receiveHandlers(scope),
       ...keyHandlers(scope),

@@ -18,6 +18,7 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
   function resume(): void {
     useReceive.setState(({ isCameraOn }) => ({
       source: 'camera',
+      isSimulated: false,
       resumedId: id,
       isCameraOn: isCameraOn || !isComplete,
     }));

@@ -11,6 +11,10 @@ import { scan } from './scanner.ts';
 
 interface CameraProps {
   isOn: boolean;
+  /** Stands in for a real camera. */
+  simulate?: () => Promise<MediaStream>;
+  /** Shown beside Start camera. */
+  offer?: ReactNode;
   onSwitch(isOn: boolean): void;
   onReading(reading: Reading, video: HTMLVideoElement): void;
   /** Shown under the picture while the camera is on. */
@@ -18,7 +22,7 @@ interface CameraProps {
 }
 
 /** A live picture with the codes in it outlined, and the choice of camera. */
-export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): ReactNode {
+export function Camera({ isOn, simulate, offer, onSwitch, onReading, children }: CameraProps): ReactNode {
   const video = useRef<HTMLVideoElement>(null);
   const overlay = useRef<HTMLCanvasElement>(null);
   const wanted = useApp((state) => state.settings.camera);
@@ -40,7 +44,7 @@ export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): Re
     if (!isOn) return;
     let isCurrent = true;
     setFailure(null);
-    const opening = openCamera(wanted);
+    const opening = simulate?.() ?? openCamera(wanted);
     opening
       .then(async (stream) => {
         const [opened] = stream.getVideoTracks();
@@ -48,7 +52,8 @@ export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): Re
         opened.onended = () => fail(UNPLUGGED);
         video.current.srcObject = stream;
         setTrack(opened);
-        void listCameras().then((devices) => setCameras(devices.map((device) => device.label)));
+        if (!simulate)
+          void listCameras().then((devices) => setCameras(devices.map((device) => device.label)));
         await scan(video.current, opened, handle, fail);
       })
       .catch((error) => isCurrent && fail(error));
@@ -57,7 +62,7 @@ export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): Re
       setTrack(null);
       opening.then(stopStream, () => undefined);
     };
-  }, [isOn, wanted]);
+  }, [isOn, wanted, simulate]);
 
   const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
   return (
@@ -69,16 +74,19 @@ export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): Re
             <canvas ref={overlay} />
           </>
         ) : (
-          <Button kind="primary" icon={CameraIcon} onClick={() => onSwitch(true)}>
-            Start camera
-          </Button>
+          <div className="row">
+            <Button kind="primary" icon={CameraIcon} onClick={() => onSwitch(true)}>
+              Start camera
+            </Button>
+            {offer}
+          </div>
         )}
       </div>
       {failure && <Notice tone="bad">{failure}</Notice>}
       {isOn && track && children}
       {isOn && (
         <div className="row">
-          {track && (
+          {track && !simulate && (
             <select
               aria-label="Camera"
               value={track.label}
@@ -90,7 +98,11 @@ export function Camera({ isOn, onSwitch, onReading, children }: CameraProps): Re
             </select>
           )}
           <span className="grow muted">
-            {track ? `${width}×${height}, ${Math.round(frameRate)} fps` : 'Starting the camera…'}
+            {simulate
+              ? 'A simulated webcam'
+              : track
+                ? `${width}×${height}, ${Math.round(frameRate)} fps`
+                : 'Starting the camera…'}
           </span>
           <Button icon={CameraOff} onClick={() => onSwitch(false)}>
             Stop camera

@@ -12,6 +12,9 @@ export interface SavedParcel {
 interface ReceiveState {
   source: 'camera' | 'network' | 'check';
   isCameraOn: boolean;
+  /** The camera is the self-test's, and this is the parcel that it films. */
+  isSimulated?: boolean;
+  sampleId?: string;
   /** The one that last opened a picture. The parcel inside has the same, so it is not asked for twice. */
   picturePassphrase?: string;
   /** The transfer that was picked in the Inbox view, which is shown however old it is. */

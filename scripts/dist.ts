@@ -1,0 +1,22 @@
+// `npm run dist`: this platform's installers, with their SHA-256 sums. `-- --inspectable` makes the test build.
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { messageOf } from '../core/errors.ts';
+import { INSPECTABLE, packageApp } from './packaging.ts';
+
+const target = process.platform === 'win32' ? 'win' : 'linux';
+try {
+  const built = await packageApp(target, process.argv.includes('--inspectable') ? INSPECTABLE : {});
+  const installers = built.filter((path) => /\.(exe|zip|deb|AppImage)$/.test(path)).sort();
+  const sums = installers
+    .map((path) => `${createHash('sha256').update(readFileSync(path)).digest('hex')}  ${basename(path)}\n`)
+    .join('');
+  writeFileSync(join(dirname(installers[0]), `SHA256SUMS-${target}.txt`), sums);
+  process.stdout.write(sums);
+} catch (error) {
+  console.error(
+    `The installers could not be built. This needs the internet, to fetch Electron and the packaging tools.\n${messageOf(error)}`,
+  );
+  process.exit(1);
+}
