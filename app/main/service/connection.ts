@@ -36,7 +36,9 @@ export class Connection {
   private closing: Promise<void> | undefined;
 
   constructor(station: Station, host: Host, send: (message: ToRenderer) => void) {
-    this.send = (message) => this.closing ?? send(message);
+    this.send = (message) => {
+      if (!this.closing) send(message);
+    };
     const draft = new Draft(station.outbox);
     this.cleanUps.push(() => draft.replace(null));
     const scope: Scope = {
