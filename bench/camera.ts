@@ -30,7 +30,7 @@ const blocks = await packParcel([entryFromBytes('data', randomBytes(PARCEL_BYTES
   identity: createIdentity(),
 });
 
-export function screenAt(speed: number): Screen {
+function screenAt(speed: number): Screen {
   return liveScreen(blocks, layoutFor(speed, SCREEN, LOAD), SCREEN, seededRandom(1));
 }
 

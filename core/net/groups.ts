@@ -9,7 +9,7 @@ export interface Channel {
   port: number;
 }
 
-export const PORTS = { data: 42_424, feedback: 42_425, directory: 42_426 };
+const PORTS = { data: 42_424, feedback: 42_425, directory: 42_426 };
 
 /** Aliases match whatever their Unicode normal form. */
 export function normalizeAlias(alias: string): string {

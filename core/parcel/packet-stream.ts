@@ -2,7 +2,7 @@
 import { concat, getUint, setUint, utf8 } from '../bytes.ts';
 import { decodePacket, PACKET_MAGIC, type Packet } from './packet.ts';
 
-export const RECORD_MARKER = utf8('ALDP');
+const RECORD_MARKER = utf8('ALDP');
 /** The marker, the length, and the length's complement. */
 export const RECORD_OVERHEAD = 8;
 

@@ -47,7 +47,7 @@ function tilesAcross(version: number, modules: number): number {
   );
 }
 
-export function symbolsPerFrame({ columns, rows, symbolsPerCode }: Layout): number {
+function symbolsPerFrame({ columns, rows, symbolsPerCode }: Layout): number {
   return columns * rows * symbolsPerCode;
 }
 

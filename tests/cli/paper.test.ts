@@ -8,6 +8,7 @@ import { sum } from '../../core/bytes.ts';
 import { planPaper } from '../../core/paper/plan.ts';
 import { restoreRecipe } from '../../core/paper/recipe.ts';
 import { randomBytes, same } from '../support/data.ts';
+import { scannerPdf } from '../support/scanner-pdf.ts';
 import { lacks, workspace } from '../support/workspace.ts';
 
 async function printed(size, options = []) {
@@ -164,6 +165,16 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
       .tiff({ compression: 'lzw' })
       .toFile(to('pages.tiff'));
     await expectRestores(to('pages.tiff'));
+  });
+
+  test('a page restores from scanners’ PDFs, and from a phone’s HEIC', async ({ skip }) => {
+    const { work, render, expectRestores } = await printed(3000);
+    const [page] = render();
+    for (const coding of ['JPEG', 'CCITT'])
+      await expectRestores(work.write(`${coding}.pdf`, await scannerPdf(page, coding)));
+    const encoded = spawnSync('heif-enc', ['-p', 'preset=ultrafast', '-o', work.path('a.heic'), page]);
+    skip(encoded.status !== 0, 'heif-enc cannot write HEIC here');
+    await expectRestores(work.path('a.heic'));
   });
 
   test('a title in any script stays text, and the modules lie on whole dots', async () => {

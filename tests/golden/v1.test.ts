@@ -31,6 +31,7 @@ async function receive(work, file, ...flags) {
 test.each([
   ['screen', []],
   ['standard.pdf', []],
+['standard-jbig2.pdf', []],
   ['dense-scan.png', []],
   ['picture.png', []],
   ['picture-passphrase.png', PASSPHRASE],

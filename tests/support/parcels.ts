@@ -1,6 +1,5 @@
 import '../../app/main/native-hash.ts';
 import { concat, toHex } from '../../core/bytes.ts';
-import { fingerprintOf } from '../../core/identity/fingerprint.ts';
 import { createIdentity } from '../../core/identity/identity.ts';
 import { refOf } from '../../core/parcel/block.ts';
 import { BlockSender } from '../../core/parcel/block-sender.ts';
@@ -15,7 +14,6 @@ import { collect } from '../../core/streams.ts';
 
 export const alice = createIdentity(new Uint8Array(32).fill(1));
 export const mallory = createIdentity(new Uint8Array(32).fill(2));
-export const aliceFingerprint = fingerprintOf(alice.publicKeys);
 
 export const entriesOf = (files) =>
   Object.entries(files).map(([path, bytes]) => entryFromBytes(path, Buffer.from(bytes)));

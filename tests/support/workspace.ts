@@ -6,7 +6,6 @@ import { findOnPath, startAldis } from '../../bench/harness.ts';
 import { refOf } from '../../core/parcel/block.ts';
 
 export const lacks = (...tools) => tools.some((tool) => !findOnPath(tool));
-export const isRoot = process.getuid?.() === 0;
 
 /** A folder for one test, with helpers that take paths inside it. */
 export function workspace() {

@@ -4,7 +4,7 @@ import { AldisError } from '../../../core/errors.ts';
 import { loadSharp } from '../images.ts';
 import type { ImageKind } from './file-kind.ts';
 
-export const MAX_PIXELS = 300_000_000;
+const MAX_PIXELS = 300_000_000;
 
 export interface ImageFile {
   path: string;

@@ -11,7 +11,7 @@ export interface Offer {
   locate(job: JobOptions): Promise<Located>;
 }
 
-export function offerOf(picked: Picked): Offer {
+function offerOf(picked: Picked): Offer {
   return { files: picked.files, locate: (job) => locate(picked, job) };
 }
 

@@ -80,7 +80,7 @@ function PathDialog({ mode, title, folder, name, close }: PathDialogProps): Reac
   );
 }
 
-export function usualFolder(): string {
+function usualFolder(): string {
   const { settings, info } = useApp.getState();
   return settings.saveFolder || info.defaultFolder;
 }

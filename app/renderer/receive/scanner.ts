@@ -9,7 +9,7 @@ export function createReader(): Reader {
   return new PageWorker('read-worker.js');
 }
 
-export function nextPresentedFrame(video: HTMLVideoElement): Promise<VideoFrameCallbackMetadata> {
+function nextPresentedFrame(video: HTMLVideoElement): Promise<VideoFrameCallbackMetadata> {
   return new Promise((resolve) => video.requestVideoFrameCallback((_now, metadata) => resolve(metadata)));
 }
 

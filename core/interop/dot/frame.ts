@@ -5,7 +5,7 @@ import { AldisError } from '../../errors.ts';
 import { PAYLOAD_BYTES, signedBytesOf, unsignedRecord } from './record.ts';
 
 export const FRAME_VERSION = 3;
-export const BLS_KEY_BYTES = 96;
+const BLS_KEY_BYTES = 96;
 const DELTA_TIMESTAMPS = 1;
 const RUN_LENGTH_TYPES = 2;
 const MAX_VARINT_BYTES = 8;
