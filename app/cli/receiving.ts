@@ -103,7 +103,11 @@ export class Receiver {
     const totals = `${plural(report.entryCount, 'entry', 'entries')}, ${formatBytes(report.contentBytes)}`;
     terminal.say(`${verdict}: ${totals}, signed by ${describeSender(sender)}.`);
     if (sender.trust === 'unknown') {
-      terminal.say('It is intact, but anyone can make a key. Compare the fingerprint with the sender, then:');
+      terminal.say(
+        this.options.from === undefined
+          ? 'It is intact, but anyone can make a key. Compare the fingerprint with the sender, then:'
+          : 'That is the key that you asked for. To give it a name:',
+      );
       terminal.say(`  aldis key trust ${sender.fingerprint} --name NAME`);
     }
     const { encrypted, joinedHash } = transfer.manifest;

@@ -3,12 +3,12 @@ import { createWriteStream, existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { AldisError } from '../../core/errors.ts';
-import { formatFingerprint } from '../../core/identity/fingerprint.ts';
+import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
 import type { PublicKeys } from '../../core/identity/identity.ts';
 import { decodeKeyCard, looksLikeKeyCard } from '../../core/identity/key-text.ts';
 import type { Encryption } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
-import { formatBytes, plural } from '../../core/text.ts';
+import { formatBytes, plural, quote } from '../../core/text.ts';
 import { remove } from '../main/disk.ts';
 import { keyTextInFile } from '../main/keys/key-files.ts';
 import type { Keyring } from '../main/keys/keyring.ts';
@@ -48,6 +48,11 @@ async function recipientFor(keyring: Keyring, key: string): Promise<PublicKeys> 
   if (looksLikeKeyCard(key) && !existsSync(key)) return decodeKeyCard(key).keys;
   // A contact comes first, so that a file that happens to bear their name cannot stand in for them.
   if (!keyring.contacts.named(key) && existsSync(key)) return decodeKeyCard(await keyTextInFile(key)).keys;
+  if (!keyring.contacts.named(key) && !parseFingerprint(key))
+    throw new AldisError(
+      'usage',
+      `${quote(key)} is not a contact’s name, a full fingerprint of 40 digits, or a file that exists.`,
+    );
   return keyring.recipientFor(key);
 }
 

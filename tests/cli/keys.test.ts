@@ -240,3 +240,13 @@ test('a locked key needs its passphrase, and an identity comes back from a file 
   ]);
   expect((await receive('id.age-home', '--key-passphrase-file', lock)).status).toBe(0);
 });
+
+test('an export replaces a public key, and never a backup', async () => {
+  const work = workspace();
+  const exportTo = async (name, ...flags) =>
+    (await work.aldis('a', ['key', 'export', '--out', work.path(name), ...flags])).status;
+  expect([await exportTo('key'), await exportTo('key', '--age')]).toEqual([0, 0]);
+  const secret = work.read('key');
+  expect(await exportTo('key')).toBe(2);
+  expect(work.read('key')).toEqual(secret);
+});

@@ -76,12 +76,12 @@ function history({ station, terminal, result }: Run): void {
   const entries = readHistory(station.home);
   result.history = entries;
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
-  for (const { time, direction, how, size, signer, sha256, paths } of entries) {
+  for (const { time, direction, how, size, signer, sha256, merkleRoot, paths } of entries) {
     terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
     terminal.say(
       signer ? `  signed by ${describeSender(station.keyring.senderOf(signer))}` : '  with no known signer',
     );
-    terminal.say(`  SHA-256 ${sha256}`);
+    terminal.say(`  SHA-256 of the ${merkleRoot ? 'packed parcel' : 'data'} ${sha256}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { AldisError } from '../../../core/errors.ts';
 import { formatFingerprint, parseFingerprint } from '../../../core/identity/fingerprint.ts';
@@ -18,6 +18,8 @@ import {
   unlockOwnKey,
 } from '../passphrases.ts';
 import { define, type Run } from '../run.ts';
+
+const MAX_CARD_BYTES = 1024;
 
 interface KeyOptions extends KeyPassphraseOption {
   name?: string;
@@ -50,6 +52,17 @@ function list({ station, terminal, result }: Run): void {
   }
 }
 
+/** A backup may be the only copy of an identity, so nothing but a public key is ever replaced. */
+function refuseToReplace(path: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size === 0) return;
+  if (stats.size > MAX_CARD_BYTES || !looksLikeKeyCard(readFileSync(path, 'utf8')))
+    throw new AldisError(
+      'usage',
+      `${quote(path)} exists, and may be a backup. Choose another name, or delete it first.`,
+    );
+}
+
 async function exportKey(run: Run, options: KeyOptions): Promise<void> {
   const { own } = run.station.keyring;
   const { out, age } = options;
@@ -62,6 +75,7 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
     );
   if (onPaper && !(out && isBackup))
     throw new AldisError('usage', 'A backup on paper needs both --paper and --out FILE.pdf.');
+  if (out) refuseToReplace(out);
   if (age || isBackup) await unlockOwnKey(run, options);
   const { fingerprint, card, ageRecipient } = own.describe();
   run.result.fingerprint = fingerprint;

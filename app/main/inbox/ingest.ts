@@ -57,7 +57,7 @@ export class Ingest {
     if (this.hadLosslessPicture) {
       return new AldisError(
         hasPassphrase ? 'wrong-passphrase' : 'malformed',
-        `${noCode} As for hidden data: nothing here, or a different passphrase.`,
+        `${noCode} As for hidden data: nothing here, or a different passphrase.${hasPassphrase ? '' : ' None was given.'}`,
       );
     }
     if (!LOSSY_KINDS.some((kind) => this.kinds.has(kind))) return because(noCode);

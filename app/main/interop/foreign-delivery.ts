@@ -31,7 +31,7 @@ export function requireSound(station: Station, finding: Finding, policy: SenderP
   if (!sender || station.delivery.objectionTo(sender.fingerprint, policy)) {
     throw new AldisError(
       'wrong-sender',
-      `Nothing proves that the ${finding.format} came from ${policy === 'contacts' ? 'a contact' : 'that sender'}.`,
+      `Nothing proves that the ${finding.format} came from ${policy === 'contacts' ? 'a contact' : 'that sender'}.${finding.signer && !sender ? ' A fingerprint is not enough here: add the sender from their public key.' : ''}`,
     );
   }
 }

@@ -14,7 +14,7 @@ export function formatTime(time: number | string): string {
 }
 
 function HistoryRow({
-  entry: { time, direction, how, signer, sha256, size, encrypted, paths },
+  entry: { time, direction, how, signer, sha256, merkleRoot, size, encrypted, paths },
 }: {
   entry: HistoryEntry;
 }): ReactNode {
@@ -44,7 +44,7 @@ function HistoryRow({
           <dd>
             <Fingerprint value={signer} />
           </dd>
-          <dt>SHA-256</dt>
+          <dt>{merkleRoot ? 'Parcel’s SHA-256' : 'SHA-256'}</dt>
           <dd>
             <code>{sha256}</code>
           </dd>

@@ -104,7 +104,7 @@ export function splitRecords(bytes: Uint8Array, size = RECORD_BYTES): Uint8Array
   if (bytes.length % size !== 0)
     throw new AldisError(
       'malformed',
-      `The length of the DOT data, ${bytes.length} bytes, is not a multiple of ${size}.`,
+      `The length of the DOT data, ${bytes.length} bytes, is not a multiple of ${size}: it is cut short, or is not DOT.`,
     );
   return Array.from({ length: bytes.length / size }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
 }
