@@ -152,9 +152,9 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
       .toFile(to('folder/z-fax.tif'));
     work.write('folder/Thumbs.db', 'stray');
     work.write('folder/broken.png', fs.readFileSync(first).subarray(0, 20));
-    expect((await expectRestores(to('folder'))).json.notes.join()).toMatch(
-      /Skipped .*Thumbs.db.*Skipped .*broken.png/,
-    );
+    const { notes } = (await expectRestores(to('folder'))).json;
+    for (const name of ['Thumbs.db', 'broken.png'])
+      expect(notes).toContainEqual(expect.stringMatching(`^Skipped .*${name}`));
 
     await sharp([first, second], { join: { across: 2 } })
       .png({ compressionLevel: 1 })
