@@ -68,10 +68,27 @@ linux:
       to: bin/aldis
 deb:
   # electron-builder's own install script adds the AppArmor profile that Ubuntu 24.04 needs for the sandbox.
+  # The defaults lack the last two, without which Chromium does not load.
+  depends:
+    - libgtk-3-0
+    - libnotify4
+    - libnss3
+    - libxss1
+    - libxtst6
+    - xdg-utils
+    - libatspi2.0-0
+    - libuuid1
+    - libsecret-1-0
+    - libasound2t64 | libasound2
+    - libgbm1
   recommends:
     - ffmpeg
   fpm:
     - assets/launchers/aldis=/usr/bin/aldis
+toolsets:
+  # The default runtime needs libfuse2, which Ubuntu no longer installs.
+  appimage: "1.0.3"
+
 appImage:
   # Without this, the menu entry would always turn the sandbox off.
   executableArgs: []

@@ -7,6 +7,9 @@ import { type Browser, chromium } from 'playwright-core';
 
 export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 
+/** Aldis uses none, and loading them doubles the time that Node takes to start. */
+const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
+
 export interface Finished {
   status: number | null;
   stdout: string;
@@ -57,8 +60,17 @@ export function startProgram(
 }
 
 /** `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
-export function startAldis(home: string, args: string[], wrapper: string[] = []): Started {
-  return startProgram([...wrapper, process.execPath, CLI, ...args], { ALDIS_HOME: home });
+export function startAldis(
+  home: string,
+  args: string[],
+  wrapper: string[] = [],
+  env: NodeJS.ProcessEnv = {},
+): Started {
+  return startProgram([...wrapper, process.execPath, CLI, ...args], {
+    ...NO_CERTIFICATES,
+    ...env,
+    ALDIS_HOME: home,
+  });
 }
 
 export function findOnPath(...names: string[]): string | null {
@@ -81,12 +93,17 @@ export function findChromium(): string | null {
 }
 
 /** With `webcam`, a .mjpeg or .y4m file, Chromium plays that as a camera which needs no permission. */
+export function cameraFlags(webcam?: string): string[] {
+  return webcam
+    ? [
+        '--use-fake-device-for-media-stream',
+        '--use-fake-ui-for-media-stream',
+        `--use-file-for-fake-video-capture=${webcam}`,
+      ]
+    : [];
+}
+
 export function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
-  const camera = [
-    '--use-fake-device-for-media-stream',
-    '--use-fake-ui-for-media-stream',
-    `--use-file-for-fake-video-capture=${webcam}`,
-  ];
   const quiet = [
     '--disable-gpu',
     '--disable-quic',
@@ -94,7 +111,7 @@ export function launchChromium(webcam?: string, flags: string[] = []): Promise<B
   ];
   return chromium.launch({
     executablePath: findChromium() ?? undefined,
-    args: [...quiet, ...flags, ...(webcam ? camera : [])],
+    args: [...quiet, ...flags, ...cameraFlags(webcam)],
   });
 }
 

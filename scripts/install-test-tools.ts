@@ -10,11 +10,16 @@ const TOOLS: Record<string, string> = {
   openssl: 'openssl',
   zbarimg: 'zbar-tools',
   pdftoppm: 'poppler-utils',
-  makensis: 'nsis',
   'heif-enc': 'libheif-examples',
   script: 'bsdutils',
   ip: 'iproute2',
   nft: 'nftables',
+  ...(process.argv.includes('--long') && {
+    makensis: 'nsis',
+    wine: 'wine wine64',
+    'mount.exfat-fuse': 'exfat-fuse',
+    'mkfs.exfat': 'exfatprogs',
+  }),
 };
 
 function run(command: string): boolean {

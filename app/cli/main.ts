@@ -1,10 +1,11 @@
 #!/usr/bin/env node
-import '../main/native-hash.ts';
+import '../main/runtime.ts';
 import { Command, CommanderError } from 'commander';
 import { systemCode, toFailure } from '../main/failures.ts';
 import { VERSION } from '../main/version.ts';
 import { addCheck } from './commands/check.ts';
 import { addChunk } from './commands/chunk.ts';
+import { addDoctor } from './commands/doctor.ts';
 import { addDot } from './commands/dot.ts';
 import { addFec } from './commands/fec.ts';
 import { addHide } from './commands/hide.ts';
@@ -20,6 +21,7 @@ import { addShow } from './commands/show.ts';
 import { addUi } from './commands/ui.ts';
 import { reportFailure } from './run.ts';
 import { Terminal } from './terminal.ts';
+import { adoptWindowsConsole } from './windows-console.ts';
 
 const HELP_FOOTER = `
 Example:
@@ -28,6 +30,8 @@ Example:
 
 Exit status: 0 done and verified, 1 failed, 2 bad usage, 3 incomplete with progress kept,
 4 bad signature, wrong sender or wrong passphrase. State lives in ALDIS_HOME, if that is set.`;
+
+adoptWindowsConsole();
 
 const program = new Command('aldis')
   .description('Move signed files between computers that share no network.')
@@ -54,6 +58,7 @@ for (const add of [
   addDot,
   addFec,
   addChunk,
+  addDoctor,
 ])
   add(program);
 

@@ -9,6 +9,11 @@ export type View = 'send' | 'receive' | 'inbox' | 'keys';
 export type AppEvent =
   | { event: 'inbox'; status: InboxStatus }
   | { event: 'show'; view: View }
+  | { event: 'doctor' }
+  /** An event could not be sent. */
+  | { event: 'failure'; failure: Failure }
+  /** For a page that has called `video.offer`: play this, and report what it shows. */
+  | { event: 'video'; key: string; size: number }
   | { event: 'sharing'; sharing: Sharing | null; failure?: Failure }
   | { event: 'directory'; shares: Announcement[] }
   | { event: 'reception'; statistics: ReceiveStatistics; notes: string[] };
@@ -21,6 +26,7 @@ export type ToRenderer =
 
 export const IPC_CHANNEL = 'aldis';
 export const SOCKET_PATH = '/socket';
+export const MAX_REQUEST_BYTES = 32 * 2 ** 20;
 
 /** What Electron's preload puts on `window.aldis`. */
 export interface Bridge {

@@ -209,3 +209,20 @@ export interface ForeignFinding extends Pick<Finding, 'format' | 'verdict' | 'st
   /** It is one record that wraps nothing, as an attestation is. */
   mayAttest: boolean;
 }
+
+/** One carrier's trial in this installation. */
+export interface Check {
+  name: string;
+  ok: boolean;
+  seconds: number;
+  /** Null when it passed. */
+  problem: string | null;
+}
+
+export interface Diagnosis {
+  /** Versions and platform, for a bug report. */
+  runtime: string;
+  checks: Check[];
+  /** What no carrier needs, but would add something. */
+  missing: string[];
+}

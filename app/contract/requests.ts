@@ -12,6 +12,7 @@ import { MAX_SPEED } from '../../core/screen/speeds.ts';
 import type {
   Contact,
   Contents,
+  Diagnosis,
   ForeignFinding,
   HiddenPicture,
   HistoryEntry,
@@ -58,6 +59,15 @@ const multicastSchema = z.strictObject({
   rate: z.number().min(0.01).max(100_000).optional(),
 });
 const quicSchema = z.strictObject({ host: text, port: z.int().min(0).max(65_535) });
+
+const point = z.object({ x: z.number(), y: z.number() });
+const sighting = z.object({ corners: z.tuple([point, point, point, point]), size: z.number() });
+const readingSchema = z.object({
+  width: z.number(),
+  height: z.number(),
+  codes: z.array(sighting.extend({ bytes: bytes(MAX_PACKET_BYTES) })).max(4096),
+  unread: z.array(sighting).max(4096),
+});
 
 export const settingsSchema = z.object({
   /** The camera's label. Its id would change with the browser host's port. */
@@ -173,6 +183,15 @@ export const requestSchemas = {
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
   'receive.check': z.strictObject({ paths }),
+  /** The page will answer each `video` event: by reading the file, reporting its frames, and ending. */
+  'video.offer': nothing,
+  'video.read': z.strictObject({ key: z.uuid(), offset: z.int().min(0) }),
+  'video.frame': z.strictObject({ key: z.uuid(), share: z.number().min(0).max(1), reading: readingSchema }),
+  'video.end': z.strictObject({ key: z.uuid(), failure: text.optional() }),
+
+  'doctor.run': nothing,
+  'doctor.picture': nothing,
+
   'inbox.status': nothing,
   'inbox.examine': z.strictObject(opening),
   'inbox.save': z.strictObject({ ...opening, folder: path }),
@@ -265,6 +284,10 @@ export interface Results {
   'selfTest.frame': LumaImage;
   'receive.files': ReadSummary;
   'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };
+  'video.read': Uint8Array;
+  'doctor.run': Diagnosis;
+  /** A PNG file of a code, one pixel a module. */
+  'doctor.picture': Uint8Array;
   'inbox.status': InboxStatus;
   'inbox.examine': Contents;
   'inbox.save': SaveReport;

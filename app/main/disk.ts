@@ -1,21 +1,75 @@
 // Small file operations that stay safe when the process is killed, or another copy shares the home.
+
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { AldisError } from '../../core/errors.ts';
 import { formatBytes, quote } from '../../core/text.ts';
 import { systemCode, toAldisError } from './failures.ts';
+import { blamingFat } from './fat-limit.ts';
+import { onceReleased } from './held-files.ts';
 
 const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
 const READ_BYTES = 2 ** 20;
 
-export function makePrivateFolder(path: string): string {
-  fs.mkdirSync(path, { recursive: true, mode: 0o700 });
+/** With its parents. Asks first, since Windows refuses to make a drive's root although it exists. */
+export function makeFolder(path: string, mode = 0o777): string {
+  if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    fs.mkdirSync(path, { recursive: true, mode });
   return path;
 }
 
+export function makePrivateFolder(path: string): string {
+  return makeFolder(path, 0o700);
+}
+
+/** Not by `rmSync`, which differs between Node versions on read-only files and broken links. */
 export function remove(path: string): void {
-  fs.rmSync(path, { recursive: true, force: true });
+  try {
+    if (fs.lstatSync(path).isDirectory()) {
+      for (const name of fs.readdirSync(path)) remove(join(path, name));
+      onceReleased(() => fs.rmdirSync(path));
+    } else onceReleased(() => fs.unlinkSync(path));
+  } catch (error) {
+    if (systemCode(error) !== 'ENOENT') throw error;
+  }
+}
+
+/** Replaces any file at `to`, in one step. */
+export function move(from: string, to: string): void {
+  onceReleased(() => fs.renameSync(from, to));
+}
+
+/** Waits until the folder's new names are on the disk. */
+export function syncFolder(path: string): void {
+  // Windows cannot open a folder, and journals renames by itself.
+  if (process.platform === 'win32') return;
+  try {
+    withFile(path, 'r', fs.fsyncSync);
+  } catch (error) {
+    // Some network shares cannot, and a drop box may be written but not read.
+    if (!['EINVAL', 'ENOTSUP', 'ENOSYS', 'EACCES'].includes(systemCode(error) ?? '')) throw error;
+  }
+}
+
+/** Says whether the disk took it. FAT has no time before 1980, and on Linux lets only its mounter set any. */
+export function setTime(set: () => void): boolean {
+  try {
+    set();
+    return true;
+  } catch (error) {
+    if (['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(systemCode(error) ?? '')) return false;
+    throw error;
+  }
+}
+
+/** With links followed, where the path exists and its disk can tell: some of Windows's virtual drives cannot. */
+export function realPath(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
 }
 
 /** A fresh path that carries this process's id, so that `sweepScratch` can tell when it is abandoned. */
@@ -85,7 +139,7 @@ export function writeAtomically(path: string, content: Uint8Array | string, dura
       fs.writeFileSync(file, content);
       if (durable) fs.fsyncSync(file);
     });
-    fs.renameSync(scratch, path);
+    move(scratch, path);
   } catch (error) {
     if (fs.existsSync(scratch)) remove(scratch);
     throw toAldisError(error, `write ${quote(path)}`);
@@ -94,17 +148,25 @@ export function writeAtomically(path: string, content: Uint8Array | string, dura
 
 /** Moves a file or folder unless the target exists, and says whether it did. */
 export function moveUnlessPresent(from: string, to: string): boolean {
-  if (fs.lstatSync(to, { throwIfNoEntry: false })) return false;
+  const isPresent = (): boolean => fs.lstatSync(to, { throwIfNoEntry: false }) !== undefined;
+  if (isPresent()) return false;
   try {
     // A link fails if the target has appeared since the check, where a rename would replace it.
     fs.linkSync(from, to);
-  } catch (error) {
-    if (systemCode(error) === 'EEXIST') return false;
+  } catch {
     // Folders, and file systems without links, can only be renamed.
-    fs.renameSync(from, to);
-    return true;
+    return onceReleased(() => {
+      try {
+        if (isPresent()) return false;
+        fs.renameSync(from, to);
+        return true;
+      } catch (error) {
+        if (isPresent()) return false;
+        throw error;
+      }
+    });
   }
-  fs.unlinkSync(from);
+  remove(from);
   return true;
 }
 
@@ -113,16 +175,18 @@ export async function produceFile<T>(path: string, write: (file: number) => T | 
   const scratch = scratchPath(dirname(path));
   let file: number | undefined;
   try {
-    fs.mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     file = fs.openSync(scratch, 'wx');
     let result: T;
     try {
       result = await write(file);
       fs.fsyncSync(file);
+    } catch (error) {
+      throw blamingFat(error, file, path);
     } finally {
       fs.closeSync(file);
     }
-    fs.renameSync(scratch, path);
+    move(scratch, path);
     return result;
   } catch (error) {
     if (file !== undefined) remove(scratch);

@@ -7,7 +7,11 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EFBIG: 'the file is too large for this disk',
   EROFS: 'the disk is read-only',
   EACCES: 'permission is denied',
-  EPERM: 'permission is denied',
+  EPERM:
+    process.platform === 'win32'
+      ? 'it is read-only, another program has it open, or permission is denied'
+      : 'permission is denied',
+  EBUSY: 'another program has it open',
   ENOENT: 'it does not exist',
   ENOTDIR: 'part of the path is a file, not a folder',
   EISDIR: 'it is a folder',

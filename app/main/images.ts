@@ -8,7 +8,11 @@ export async function loadSharp(): Promise<typeof import('sharp').default> {
   return sharp;
 }
 
-export async function sharpFromLuma({ data, width, height }: LumaImage): Promise<Sharp> {
+async function sharpFromLuma({ data, width, height }: LumaImage): Promise<Sharp> {
   const sharp = await loadSharp();
   return sharp(data, { raw: { width, height, channels: 1 }, limitInputPixels: false }).toColourspace('b-w');
+}
+
+export async function lumaAsPng(image: LumaImage): Promise<Uint8Array> {
+  return (await sharpFromLuma(image)).png({ compressionLevel: 3 }).toBuffer();
 }

@@ -1,9 +1,10 @@
-import { Inbox, KeyRound, type LucideIcon, ScanLine, Send } from 'lucide-react';
+import { Inbox, KeyRound, type LucideIcon, ScanLine, Send, Stethoscope } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { View } from '../contract/messages.ts';
 import { show, useApp } from './app-store.ts';
 import { Dialogs } from './components/Dialog.tsx';
 import { Notice } from './components/Notice.tsx';
+import { checkInstallation } from './doctor/DoctorDialog.tsx';
 import { InboxView } from './inbox/InboxView.tsx';
 import { KeysView } from './keys/KeysView.tsx';
 import { ReceiveView } from './receive/ReceiveView.tsx';
@@ -40,6 +41,10 @@ export function App(): ReactNode {
             {view === 'inbox' && waiting > 0 && <span className="count">{waiting}</span>}
           </button>
         ))}
+        <button type="button" className="doctor" onClick={checkInstallation}>
+          <Stethoscope size={15} />
+          Check this installation
+        </button>
         <span className="version">Version {version}</span>
       </nav>
       <main>

@@ -28,6 +28,7 @@ export async function loadApp(): Promise<void> {
   onEvent((event) => {
     if (event.event === 'inbox') useApp.setState({ inbox: event.status });
     else if (event.event === 'show') show(event.view);
+    else if (event.event === 'failure') useApp.setState({ alert: event.failure.message });
     else if (event.event === 'disconnected') useApp.setState({ alert: event.message });
   });
 }

@@ -1,7 +1,14 @@
 // The page's end of the contract, over whichever transport the host offers.
+
 import { decode, encode } from '@msgpack/msgpack';
 import { AldisError, throwIfCancelled } from '../../core/errors.ts';
-import { type AppEvent, SOCKET_PATH, type ToMain, type ToRenderer } from '../contract/messages.ts';
+import {
+  type AppEvent,
+  MAX_REQUEST_BYTES,
+  SOCKET_PATH,
+  type ToMain,
+  type ToRenderer,
+} from '../contract/messages.ts';
 import type { JobOptions } from '../contract/model.ts';
 import type { Method, Params, Result } from '../contract/requests.ts';
 
@@ -45,10 +52,13 @@ function openSocket(): (message: ToMain) => void {
     for (const call of pending.values()) call.reject(new AldisError('io', DISCONNECTED));
     receive({ event: 'disconnected', message: DISCONNECTED });
   };
-  return (message) =>
-    void opened.then(() =>
-      socket.send(encode(message, { ignoreUndefined: true }) as Uint8Array<ArrayBuffer>),
-    );
+  return (message) => {
+    // Here and now, so that a request that cannot be sent fails its own call.
+    const bytes = encode(message, { ignoreUndefined: true }) as Uint8Array<ArrayBuffer>;
+    if (bytes.length > MAX_REQUEST_BYTES)
+      throw new AldisError('limit', 'That is too much to pass to Aldis at once.');
+    void opened.then(() => socket.send(bytes));
+  };
 }
 
 window.aldis?.listen(receive);

@@ -7,7 +7,10 @@ import { createRoot } from 'react-dom/client';
 import { messageOf } from '../../core/errors.ts';
 import { App } from './App.tsx';
 import { loadApp } from './app-store.ts';
+import { onEvent } from './client.ts';
 import { Notice } from './components/Notice.tsx';
+import { checkInstallation } from './doctor/DoctorDialog.tsx';
+import { offerToPlayVideos } from './receive/play-video.ts';
 
 // A file dropped beside a drop zone would otherwise replace the app.
 for (const type of ['dragover', 'drop']) window.addEventListener(type, (event) => event.preventDefault());
@@ -15,7 +18,8 @@ for (const type of ['dragover', 'drop']) window.addEventListener(type, (event) =
 window.addEventListener('hashchange', () => location.reload());
 
 const root = createRoot(document.getElementById('root') as HTMLElement);
-loadApp().then(
+onEvent(({ event }) => event === 'doctor' && checkInstallation());
+Promise.all([loadApp(), offerToPlayVideos()]).then(
   () => root.render(<App />),
   (error) =>
     root.render(

@@ -1,5 +1,5 @@
 // The entry point of the main process's worker threads.
-import '../main/native-hash.ts';
+import '../main/runtime.ts';
 import { parentPort } from 'node:worker_threads';
 import { toFailure } from '../main/failures.ts';
 import type { TaskContext, TaskReply, TaskRequest } from '../main/workers/protocol.ts';
@@ -19,6 +19,13 @@ function buffersIn(output: unknown): ArrayBuffer[] {
     value.length >= MOVE_BYTES &&
     value.length === value.buffer.byteLength;
   return values.filter(isMovable).map((bytes) => bytes.buffer);
+}
+
+/** wasm sharp's results are views on its own memory, which a message would share, and sharp then reuses. */
+function unshared(output: unknown): unknown {
+  return output instanceof Uint8Array && output.buffer instanceof SharedArrayBuffer
+    ? new Uint8Array(output)
+    : output;
 }
 
 function reply(message: TaskReply): void {
@@ -41,7 +48,7 @@ async function perform({ id, task, input, cancelFlag }: TaskRequest): Promise<vo
   };
   try {
     const run = (await taskLoaders[task as TaskName]()) as (input: unknown, context: TaskContext) => unknown;
-    reply({ id, output: await run(input, context) });
+    reply({ id, output: unshared(await run(input, context)) });
   } catch (error) {
     reply({ id, failure: toFailure(error) });
   }

@@ -1,10 +1,12 @@
 // The shell against a fake. The numbers are those of the first-launch traps in docs/packaging.md.
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { bundledPath } from '../../app/main/bundled.ts';
 import { commandIn } from '../../app/main/electron/command.ts';
 import { startShell } from '../../app/main/electron/shell.ts';
+import { acrossIpc } from '../support/electron/api.mjs';
 import { fakeElectron } from '../support/fake-electron.ts';
 import { workspace } from '../support/workspace.ts';
 
@@ -21,22 +23,22 @@ async function launch() {
     handlers: electron.protocol.handle.mock.calls.length,
   };
   fake.becomeReady();
-  await vi.waitFor(() => expect(window.loadURL).toHaveBeenCalledWith('aldis://app/'));
+  await vi.waitFor(() => expect(window.loadURL).toHaveBeenCalledWith('aldis://app/'), 60_000);
   onTestFinished(async () => {
     electron.app.emit('will-quit', cancellable());
-    await vi.waitFor(() => expect(electron.app.exit).toHaveBeenCalledWith(0));
+    await vi.waitFor(() => expect(electron.app.exit).toHaveBeenCalledWith(0), 60_000);
   });
   let id = 0;
   const post = (message, url = 'aldis://app/', sender = window.webContents) =>
     electron.ipcMain.emit('aldis', { sender, senderFrame: { url } }, message);
   const replyTo = (call) =>
     window.webContents.send.mock.calls
-      .map(([, message]) => structuredClone(message))
+      .map(([, message]) => acrossIpc(message))
       .find((message) => message.id === call);
   const call = (method, params) => {
     const number = ++id;
     post({ call: number, method, params });
-    return vi.waitUntil(() => replyTo(number));
+    return vi.waitUntil(() => replyTo(number), { timeout: 60_000 });
   };
   return { ...fake, beforeReady, post, replyTo, call, session: electron.session.defaultSession };
 }

@@ -7,6 +7,7 @@ import { sum } from '../../core/bytes.ts';
 import { decodePacket, encodePacket } from '../../core/parcel/packet.ts';
 import { hex, randomBytes, same } from '../support/data.ts';
 import { asBlock, pack, packetsOf, signTar } from '../support/parcels.ts';
+import { LONG } from '../support/tags.ts';
 import { filesUnder, workspace } from '../support/workspace.ts';
 
 const ANYONE = { policy: 'anyone' };
@@ -142,7 +143,7 @@ test('salvage saves the files that verified blocks cover, lists the rest, and ke
   expect(inbox.list()).toHaveLength(1);
 });
 
-test('a flood of made-up blocks stays within the quota and evicts no transfer', async () => {
+test('a flood of made-up blocks stays within the quota and evicts no transfer', LONG, async () => {
   const work = workspace();
   const content = randomBytes(200_000);
   const [data, manifest] = await pack({ content });

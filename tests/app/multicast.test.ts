@@ -9,7 +9,7 @@ import { RateControl } from '../../core/net/rate-control.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { memoryNetwork } from '../support/memory-network.ts';
 import { workspace } from '../support/workspace.ts';
-import '../../app/main/native-hash.ts';
+import '../../app/main/runtime.ts';
 
 function room() {
   const work = workspace();

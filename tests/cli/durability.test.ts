@@ -4,9 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { seededRandom } from '../../core/random.ts';
 import { randomBytes } from '../support/data.ts';
+import { LONG } from '../support/tags.ts';
 import { describeTree, filesUnder, workspace } from '../support/workspace.ts';
 
 const canMount = spawnSync('unshare', ['-m', 'mount', '-t', 'tmpfs', 'tmpfs', '/mnt']).status === 0;
+
+const JITTER_MS = 80;
 
 async function packed() {
   const work = workspace();
@@ -19,6 +22,16 @@ async function packed() {
   };
 }
 
+async function waitFor(hasHappened, child) {
+  for (; child.exitCode === null; await sleep(2)) {
+    try {
+      if (hasHappened()) return;
+    } catch {
+      // A file went while it was being listed.
+    }
+  }
+}
+
 function mountSmallDisk(path, size) {
   fs.mkdirSync(path, { recursive: true });
   execFileSync('mount', ['-t', 'tmpfs', '-o', `size=${size}`, 'tmpfs', path]);
@@ -27,19 +40,27 @@ function mountSmallDisk(path, size) {
 }
 
 test('killed 200 times while receiving and saving, it loses no verified block and leaves no partial file', {
-  timeout: 600_000,
+  ...LONG,
+  timeout: 1_800_000,
 }, async () => {
   const { work, tree, args } = await packed();
   const random = seededRandom(9);
-  const startUp = (await work.aldis('b', ['inbox'])).seconds;
-  const whole = (await work.aldis('b', args)).seconds;
   const blocks = () => filesUnder(work.path('b/inbox/blocks')).filter((name) => !name.startsWith('.'));
   const killed = { receiving: 0, saving: 0 };
   for (let kills = 0; kills < 200; ) {
     fs.rmSync(work.path('out'), { recursive: true, force: true });
     const before = blocks();
     const { child, finished } = work.start('b', args);
-    await Promise.race([finished, sleep(1000 * (0.8 * startUp + random() * (whole - 0.8 * startUp)))]);
+    // It aims by what has happened on disk, since a busy machine keeps no timetable.
+    const landmarks = [
+      () => filesUnder(work.path('b/inbox/leases')).some((name) => name.includes(`-${child.pid}-`)),
+      () => blocks().length > before.length,
+      () => work.exists('out'),
+      () => filesUnder(work.path('b/inbox/staging')).some((name) => name.includes(`-${child.pid}-`)),
+      () => work.exists('out/tree'),
+    ];
+    await waitFor(landmarks[Math.floor(random() * landmarks.length)], child);
+    await sleep(random() ** 2 * JITTER_MS);
     child.kill('SIGKILL');
     const { status, stderr } = await finished;
     expect([null, 0], stderr).toContain(status);

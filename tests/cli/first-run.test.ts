@@ -2,12 +2,13 @@ import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { randomBytes } from '../support/data.ts';
 import { cover } from '../support/pictures.ts';
+import { LONG } from '../support/tags.ts';
 import { workspace } from '../support/workspace.ts';
 
 const OFFLINE = ['unshare', '--map-root-user', '--net'];
 const canGoOffline = spawnSync(OFFLINE[0], [...OFFLINE.slice(1), 'true']).status === 0;
 
-test('every command has help with an example of itself', async () => {
+test('every command has help with an example of itself', LONG, async () => {
   const work = workspace();
   const seen = [];
   async function visit(command) {
@@ -23,7 +24,7 @@ test('every command has help with an example of itself', async () => {
   expect(seen).toEqual(expect.arrayContaining(['show', 'key trust', 'fec decode']));
 });
 
-test('with no network at all, not even loopback, every other carrier works', async ({ skip }) => {
+test('with no network at all, not even loopback, every other carrier works', LONG, async ({ skip }) => {
   skip(!canGoOffline, 'network namespaces cannot be made here');
   const work = workspace();
   const { path } = work;

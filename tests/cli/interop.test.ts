@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { randomBytes, same } from '../support/data.ts';
 import { cover } from '../support/pictures.ts';
+import { LONG } from '../support/tags.ts';
 import { filesUnder, workspace } from '../support/workspace.ts';
 
 function setUp(size) {
@@ -42,7 +43,7 @@ test.each([
   ['--as nested --out c.pdf', 'c.pdf'],
   ['--as nested --out codes/', 'codes/'],
   ['--cover cover.png --out c.png', 'c.png'],
-])('dot wrap %s comes back through receive, from a named contact', async (options, output) => {
+])('dot wrap %s comes back through receive, from a named contact', LONG, async (options, output) => {
   const { work, run, isBack } = setUp(250);
   await cover(100, 100).toFile(work.path('cover.png'));
   await work.aldis('b', ['key', 'trust', (await run('a', 'key show')).json.publicKey, 'Ann']);
@@ -76,7 +77,7 @@ test('the XOR mode opens with its carrier; a damaged chain saves nothing; a larg
   );
 });
 
-test('an attestation on paper vouches for its file and no other', async () => {
+test('an attestation on paper vouches for its file and no other', LONG, async () => {
   const { work, run } = setUp(100_000);
   await run('a', 'dot attest data --out a.pdf');
   expect(await run('b', 'dot verify a.pdf --file data')).toMatchObject({
@@ -90,55 +91,65 @@ test('an attestation on paper vouches for its file and no other', async () => {
   });
 });
 
-test('fec has its defaults, raises Z, says what each block needs, and writes a partial file on request', async () => {
-  const { work, run, isBack } = setUp(500_000);
-  await run('a', 'fec encode data --out d.fec');
-  const file = work.read('d.fec');
-  expect([file.subarray(0, 12).toString('hex'), file.length]).toEqual([
-    '000007a12000057801000108',
-    12 + (358 + 15) * 1404,
-  ]);
-  const without = (packets) =>
-    work.write('lossy.fec', Buffer.concat([file.subarray(0, 12), file.subarray(12 + packets * 1404)]));
-  without(10);
-  await run('a', 'fec decode lossy.fec --out o.bin');
-  expect(isBack('o.bin')).toBe(true);
-  expect((await run('a', 'receive lossy.fec --out out/')).json).toMatchObject({
-    format: 'raw RaptorQ',
-    error: { code: 'unverified' },
-  });
-  without(20);
-  expect(await run('a', 'fec decode lossy.fec --out p.bin')).toMatchObject({
-    status: 3,
-    stderr: expect.stringMatching(/block 0 needs 5 more/),
-  });
-  expect(work.exists('p.bin')).toBe(false);
-  await run('a', 'fec decode lossy.fec --partial --out p.bin');
-  expect(JSON.parse(work.read('p.bin.gaps.json')).gaps).toEqual([{ offset: 0, length: 28_000 }]);
+test(
+  'fec has its defaults, raises Z, says what each block needs, and writes a partial file on request',
+  LONG,
+  async () => {
+    const { work, run, isBack } = setUp(500_000);
+    await run('a', 'fec encode data --out d.fec');
+    const file = work.read('d.fec');
+    expect([file.subarray(0, 12).toString('hex'), file.length]).toEqual([
+      '000007a12000057801000108',
+      12 + (358 + 15) * 1404,
+    ]);
+    const without = (packets) =>
+      work.write('lossy.fec', Buffer.concat([file.subarray(0, 12), file.subarray(12 + packets * 1404)]));
+    without(10);
+    await run('a', 'fec decode lossy.fec --out o.bin');
+    expect(isBack('o.bin')).toBe(true);
+    expect((await run('a', 'receive lossy.fec --out out/')).json).toMatchObject({
+      format: 'raw RaptorQ',
+      error: { code: 'unverified' },
+    });
+    without(20);
+    expect(await run('a', 'fec decode lossy.fec --out p.bin')).toMatchObject({
+      status: 3,
+      stderr: expect.stringMatching(/block 0 needs 5 more/),
+    });
+    expect(work.exists('p.bin')).toBe(false);
+    await run('a', 'fec decode lossy.fec --partial --out p.bin');
+    expect(JSON.parse(work.read('p.bin.gaps.json')).gaps).toEqual([{ offset: 0, length: 28_000 }]);
 
-  const layout =
-    '--symbol-size 8 --oti-bits 24,0,0,4,0,0 --oti-in-packets --block-bits 1 --symbol-id-bits 15 --check-bits 12 --trim-bits 20 --numbering npm';
-  expect((await run('a', `fec encode data ${layout} --out s.fec`)).json.sourceBlocks).toBe(2);
-  await run('a', `fec decode s.fec ${layout} --out s.bin`);
-  expect(isBack('s.bin')).toBe(true);
-});
+    const layout =
+      '--symbol-size 8 --oti-bits 24,0,0,4,0,0 --oti-in-packets --block-bits 1 --symbol-id-bits 15 --check-bits 12 --trim-bits 20 --numbering npm';
+    expect((await run('a', `fec encode data ${layout} --out s.fec`)).json.sourceBlocks).toBe(2);
+    await run('a', `fec decode s.fec ${layout} --out s.bin`);
+    expect(isBack('s.bin')).toBe(true);
+  },
+);
 
-test('chunks are recognised in their dialect, marked unsigned, and never pass for a named sender', async () => {
-  const { work, run, isBack } = setUp(1200);
-  await run(
-    'a',
-    'chunk data --magic beef --format-version 7 --byte-order little --first-index 1 --out codes/',
-  );
-  expect((await run('b', 'receive codes/ --out out/')).status).toBe(4);
-  expect((await run('b', `receive codes/ --unverified --from ${'a'.repeat(40)} --out out/`)).status).toBe(4);
-  expect(work.exists('out')).toBe(false);
-  const { json } = await run('b', 'receive codes/ --unverified --out out/');
-  expect(json).toMatchObject({
-    verdict: 'unverified',
-    magic: 'beef',
-    version: 7,
-    byteOrder: 'little',
-    firstIndex: 1,
-  });
-  expect(isBack(`out/${filesUnder(work.path('out'))[0]}`)).toBe(true);
-});
+test(
+  'chunks are recognised in their dialect, marked unsigned, and never pass for a named sender',
+  LONG,
+  async () => {
+    const { work, run, isBack } = setUp(1200);
+    await run(
+      'a',
+      'chunk data --magic beef --format-version 7 --byte-order little --first-index 1 --out codes/',
+    );
+    expect((await run('b', 'receive codes/ --out out/')).status).toBe(4);
+    expect((await run('b', `receive codes/ --unverified --from ${'a'.repeat(40)} --out out/`)).status).toBe(
+      4,
+    );
+    expect(work.exists('out')).toBe(false);
+    const { json } = await run('b', 'receive codes/ --unverified --out out/');
+    expect(json).toMatchObject({
+      verdict: 'unverified',
+      magic: 'beef',
+      version: 7,
+      byteOrder: 'little',
+      firstIndex: 1,
+    });
+    expect(isBack(`out/${filesUnder(work.path('out'))[0]}`)).toBe(true);
+  },
+);

@@ -9,6 +9,7 @@ import { decodeRecords, encodeRecords } from '../../core/parcel/packet-stream.ts
 import { verifiedBlocks } from '../../core/parcel/unpack.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { asBlock, fileOf, mallory, pack, signBlocks } from '../support/parcels.ts';
+import { LONG } from '../support/tags.ts';
 import { filesUnder, lacks, workspace } from '../support/workspace.ts';
 
 function opened(file) {
@@ -106,43 +107,51 @@ test('a parcel is from a contact, from an unknown key, or failed, and --from acc
   expect(filesUnder(work.path('out'))).toEqual(['data']);
 });
 
-test('a wrong passphrase can be retried without the input, and a passphrase file’s spelling does not matter', async () => {
-  const { work, content, send, receive } = twoPeople();
-  await send('--passphrase-file', work.write('nfc', 'caf\u00e9 au lait'));
-  expect((await receive('b')).json.error.code).toBe('needs-passphrase');
-  expect(await receive('b', '--passphrase-file', work.write('wrong', 'tea'))).toMatchObject({
-    status: 4,
-    json: { error: { code: 'wrong-passphrase' } },
-  });
-  const [{ id }] = (await work.aldis('b', ['inbox', 'list'])).json.transfers;
-  await work.aldis('b', [
-    'inbox',
-    'save',
-    id.slice(0, 8),
-    '--out',
-    work.path('out'),
-    '--passphrase-file',
-    work.write('nfd', '\ufeffcafe\u0301 au lait\r\n'),
-  ]);
-  expect(same(work.read('out/data'), content)).toBe(true);
-  expect((await receive('b', '--passphrase-file', work.write('lf', 'caf\u00e9 au lait\n'))).status).toBe(0);
-});
+test(
+  'a wrong passphrase can be retried without the input, and a passphrase file’s spelling does not matter',
+  LONG,
+  async () => {
+    const { work, content, send, receive } = twoPeople();
+    await send('--passphrase-file', work.write('nfc', 'caf\u00e9 au lait'));
+    expect((await receive('b')).json.error.code).toBe('needs-passphrase');
+    expect(await receive('b', '--passphrase-file', work.write('wrong', 'tea'))).toMatchObject({
+      status: 4,
+      json: { error: { code: 'wrong-passphrase' } },
+    });
+    const [{ id }] = (await work.aldis('b', ['inbox', 'list'])).json.transfers;
+    await work.aldis('b', [
+      'inbox',
+      'save',
+      id.slice(0, 8),
+      '--out',
+      work.path('out'),
+      '--passphrase-file',
+      work.write('nfd', '\ufeffcafe\u0301 au lait\r\n'),
+    ]);
+    expect(same(work.read('out/data'), content)).toBe(true);
+    expect((await receive('b', '--passphrase-file', work.write('lf', 'caf\u00e9 au lait\n'))).status).toBe(0);
+  },
+);
 
-test('an encrypted transfer resumes from the outbox, unless its content or passphrase has changed', async () => {
-  const { work, send, receive } = twoPeople(50_000);
-  const passphrase = ['--passphrase-file', work.write('pass', 'one')];
-  const part = async (from, to) => {
-    const { json } = await send(...passphrase);
-    const packets = decodeRecords(work.read('p.aldis'));
-    work.write('p.aldis', encodeRecords(packets.slice(from * packets.length, to * packets.length)));
-    return [json.id, (await receive('b', ...passphrase)).status];
-  };
-  const [id, status] = await part(0, 0.5);
-  expect([status, await part(0.5, 1)]).toEqual([3, [id, 0]]);
-  expect((await send('--passphrase-file', work.write('other', 'two'))).json.id).not.toBe(id);
-  fs.appendFileSync(work.path('data'), 'x');
-  expect((await send(...passphrase)).json.id).not.toBe(id);
-});
+test(
+  'an encrypted transfer resumes from the outbox, unless its content or passphrase has changed',
+  LONG,
+  async () => {
+    const { work, send, receive } = twoPeople(50_000);
+    const passphrase = ['--passphrase-file', work.write('pass', 'one')];
+    const part = async (from, to) => {
+      const { json } = await send(...passphrase);
+      const packets = decodeRecords(work.read('p.aldis'));
+      work.write('p.aldis', encodeRecords(packets.slice(from * packets.length, to * packets.length)));
+      return [json.id, (await receive('b', ...passphrase)).status];
+    };
+    const [id, status] = await part(0, 0.5);
+    expect([status, await part(0.5, 1)]).toEqual([3, [id, 0]]);
+    expect((await send('--passphrase-file', work.write('other', 'two'))).json.id).not.toBe(id);
+    fs.appendFileSync(work.path('data'), 'x');
+    expect((await send(...passphrase)).json.id).not.toBe(id);
+  },
+);
 
 test('a parcel encrypted to two keys opens for both and no one else, and not once re-signed', async () => {
   const { work, keyOf, send, receive } = twoPeople();
@@ -166,6 +175,7 @@ test('a parcel encrypted to two keys opens for both and no one else, and not onc
 
 test.skipIf(lacks('age', 'zstd', 'script'))(
   'stock age opens the joined blocks, by key and by passphrase',
+  LONG,
   async () => {
     const { work, content, keyOf, send } = twoPeople(2_500_000);
     const expectOpens = () => {
@@ -198,48 +208,52 @@ test.skipIf(lacks('age', 'zstd', 'script'))(
   },
 );
 
-test('a locked key needs its passphrase, and an identity comes back from a file or from paper', async () => {
-  const { work, keyOf, send, receive } = twoPeople();
-  const { fingerprint } = await keyOf('a');
-  const { seed } = JSON.parse(work.read('a/keys/identity.json')).secret;
-  const [lock, backup] = [work.write('lock', 'lock'), work.write('backup', 'backup')];
-  await work.aldis('a', ['key', 'lock', '--passphrase-file', lock]);
-  expect(work.read('a/keys/identity.json').toString()).not.toContain(seed);
-  expect([
-    (await send()).status,
-    (await send('--key-passphrase-file', backup)).status,
-    (await send('--key-passphrase-file', lock)).status,
-  ]).toEqual([4, 4, 0]);
+test(
+  'a locked key needs its passphrase, and an identity comes back from a file or from paper',
+  LONG,
+  async () => {
+    const { work, keyOf, send, receive } = twoPeople();
+    const { fingerprint } = await keyOf('a');
+    const { seed } = JSON.parse(work.read('a/keys/identity.json')).secret;
+    const [lock, backup] = [work.write('lock', 'lock'), work.write('backup', 'backup')];
+    await work.aldis('a', ['key', 'lock', '--passphrase-file', lock]);
+    expect(work.read('a/keys/identity.json').toString()).not.toContain(seed);
+    expect([
+      (await send()).status,
+      (await send('--key-passphrase-file', backup)).status,
+      (await send('--key-passphrase-file', lock)).status,
+    ]).toEqual([4, 4, 0]);
 
-  const replaced = await keyOf('id.age-home');
-  for (const name of ['id.age', 'id.pdf']) {
-    await work.aldis('a', [
-      'key',
-      'export',
-      '--key-passphrase-file',
-      lock,
-      '--passphrase-file',
-      backup,
+    const replaced = await keyOf('id.age-home');
+    for (const name of ['id.age', 'id.pdf']) {
+      await work.aldis('a', [
+        'key',
+        'export',
+        '--key-passphrase-file',
+        lock,
+        '--passphrase-file',
+        backup,
+        '--out',
+        work.path(name),
+      ]);
+      await work.aldis(`${name}-home`, ['key', 'import', work.path(name), '--passphrase-file', backup]);
+      expect((await keyOf(`${name}-home`)).fingerprint).toBe(fingerprint);
+    }
+    await work.aldis('id.age-home', ['key', 'lock', '--passphrase-file', lock]);
+    expect(JSON.parse(work.read(`id.age-home/keys/retired/${replaced.fingerprint}.json`)).secret).toEqual({
+      locked: expect.any(String),
+    });
+    await work.aldis('c', [
+      'pack',
+      work.path('data'),
+      '--to',
+      replaced.publicKey,
       '--out',
-      work.path(name),
+      work.path('p.aldis'),
     ]);
-    await work.aldis(`${name}-home`, ['key', 'import', work.path(name), '--passphrase-file', backup]);
-    expect((await keyOf(`${name}-home`)).fingerprint).toBe(fingerprint);
-  }
-  await work.aldis('id.age-home', ['key', 'lock', '--passphrase-file', lock]);
-  expect(JSON.parse(work.read(`id.age-home/keys/retired/${replaced.fingerprint}.json`)).secret).toEqual({
-    locked: expect.any(String),
-  });
-  await work.aldis('c', [
-    'pack',
-    work.path('data'),
-    '--to',
-    replaced.publicKey,
-    '--out',
-    work.path('p.aldis'),
-  ]);
-  expect((await receive('id.age-home', '--key-passphrase-file', lock)).status).toBe(0);
-});
+    expect((await receive('id.age-home', '--key-passphrase-file', lock)).status).toBe(0);
+  },
+);
 
 test('an export replaces a public key, and never a backup', async () => {
   const work = workspace();

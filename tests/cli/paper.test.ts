@@ -9,6 +9,7 @@ import { planPaper } from '../../core/paper/plan.ts';
 import { restoreRecipe } from '../../core/paper/recipe.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { scannerPdf } from '../support/scanner-pdf.ts';
+import { LONG } from '../support/tags.ts';
 import { lacks, workspace } from '../support/workspace.ts';
 
 async function printed(size, options = []) {
@@ -91,46 +92,54 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     await expectRestores(work.path('p.pdf'));
   });
 
-  test('160 kB is one dense page, which restores from a 600 dpi scan; a coarse scan is told what it needs', async () => {
-    const { work, json, expectRestores, receive } = await printed(160_000, [
-      '--density',
-      'dense',
-      '--paper',
-      'letter',
-    ]);
-    expect(json.pages).toBe(1);
-    const [scan] = await scanPdf('flatbed600', work.path('p.pdf'), work.path('scan'));
-    await expectRestores(scan);
-    await sharp(scan).resize(1240).toFile(work.path('coarse.jpg'));
-    expect((await receive(work.path('coarse.jpg'))).stderr).toMatch(/about 150 dpi; needs 300, or 600/);
-  });
+  test(
+    '160 kB is one dense page, which restores from a 600 dpi scan; a coarse scan is told what it needs',
+    LONG,
+    async () => {
+      const { work, json, expectRestores, receive } = await printed(160_000, [
+        '--density',
+        'dense',
+        '--paper',
+        'letter',
+      ]);
+      expect(json.pages).toBe(1);
+      const [scan] = await scanPdf('flatbed600', work.path('p.pdf'), work.path('scan'));
+      await expectRestores(scan);
+      await sharp(scan).resize(1240).toFile(work.path('coarse.jpg'));
+      expect((await receive(work.path('coarse.jpg'))).stderr).toMatch(/about 150 dpi; needs 300, or 600/);
+    },
+  );
 
-  test('any spare pages may be lost, one more may not, and a check reports the margin and keeps nothing', async () => {
-    const { work, json, render, expectRestores, receive } = await printed(60_000, ['--spare', 2]);
-    const pages = render(200);
-    expect([json.pages, json.pagesNeeded]).toEqual([5, 3]);
-    for (const kept of [
-      [0, 1, 2],
-      [4, 3, 2],
-      [4, 0, 2],
-    ])
-      await expectRestores(...kept.map((i) => pages[i]));
-    expect(await receive(pages[0], pages[3])).toMatchObject({
-      status: 3,
-      stderr: expect.stringMatching(/Not seen: pages 2, 3, 5.*needs about/s),
-    });
-    expect(await work.aldis('checker', ['check', ...pages.slice(1)])).toMatchObject({
-      status: 0,
-      json: { restores: true, sparePages: 1 },
-    });
-    expect(await work.aldis('checker', ['check', pages[0]])).toMatchObject({
-      status: 3,
-      json: { restores: false },
-    });
-    expect(work.exists('checker/inbox')).toBe(false);
-  });
+  test(
+    'any spare pages may be lost, one more may not, and a check reports the margin and keeps nothing',
+    LONG,
+    async () => {
+      const { work, json, render, expectRestores, receive } = await printed(60_000, ['--spare', 2]);
+      const pages = render(200);
+      expect([json.pages, json.pagesNeeded]).toEqual([5, 3]);
+      for (const kept of [
+        [0, 1, 2],
+        [4, 3, 2],
+        [4, 0, 2],
+      ])
+        await expectRestores(...kept.map((i) => pages[i]));
+      expect(await receive(pages[0], pages[3])).toMatchObject({
+        status: 3,
+        stderr: expect.stringMatching(/Not seen: pages 2, 3, 5.*needs about/s),
+      });
+      expect(await work.aldis('checker', ['check', ...pages.slice(1)])).toMatchObject({
+        status: 0,
+        json: { restores: true, sparePages: 1 },
+      });
+      expect(await work.aldis('checker', ['check', pages[0]])).toMatchObject({
+        status: 3,
+        json: { restores: false },
+      });
+      expect(work.exists('checker/inbox')).toBe(false);
+    },
+  );
 
-  test('a page restores from every format, turned, mirrored, or beside another', async () => {
+  test('a page restores from every format, turned, mirrored, or beside another', LONG, async () => {
     const { work, render, expectRestores } = await printed(30_000, ['--spare', 0]);
     const [first, second] = render();
     const to = (name) => work.path(name);
@@ -167,7 +176,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     await expectRestores(to('pages.tiff'));
   });
 
-  test('a page restores from scanners’ PDFs, and from a phone’s HEIC', async ({ skip }) => {
+  test('a page restores from scanners’ PDFs, and from a phone’s HEIC', LONG, async ({ skip }) => {
     const { work, render, expectRestores } = await printed(3000);
     const [page] = render();
     for (const coding of ['JPEG', 'CCITT'])
@@ -208,7 +217,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
   });
 
   describe.skipIf(lacks('zbarimg', 'zstd', 'openssl', 'age'))('the printed recipe', () => {
-    test('restores scanned pages with stock tools, and names what is missing', async () => {
+    test('restores scanned pages with stock tools, and names what is missing', LONG, async () => {
       const { work, json, content, runRecipe } = await printed(30_000, ['--spare', 0]);
       const scans = await scanPdf('flatbed300', work.path('p.pdf'), work.path('scans'));
       const { recipe, status, stdout } = runRecipe();

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { capacityOf, hideInPixels, revealFromPixels } from '../../core/picture/hiding.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { cover } from '../support/pictures.ts';
+import { LONG } from '../support/tags.ts';
 import { lacks, workspace } from '../support/workspace.ts';
 
 const raw = (path, depth = 'uchar') =>
@@ -95,7 +96,7 @@ test.each([
   ['grey with alpha', () => cover(300, 300, 4).toColourspace('b-w').png()],
   ['16-bit', () => cover(200, 200).toColourspace('rgb16').png()],
   ['palette', () => cover(200, 200, 4).png({ palette: true })],
-])('a %s cover works, and still does once re-saved as colour', async (name, make) => {
+])('a %s cover works, and still does once re-saved as colour', LONG, async (name, make) => {
   const { work, hide, expectRecovers } = hiding(5000);
   await make().toFile(work.path('c.png'));
   await hide(['c.png']);
@@ -106,25 +107,29 @@ test.each([
   await expectRecovers(work.path('again.png'));
 });
 
-test('a parcel spreads over several covers under a passphrase; one is too small, with both sizes named', async () => {
-  const { work, hide, expectRecovers, receive } = hiding(30_000);
-  const passphrase = ['--passphrase-file', work.write('pass', 'open sesame')];
-  for (const name of ['1.png', '2.png', '3.png']) await cover(240, 240).toFile(work.path(name));
-  expect(await hide(['1.png'])).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/too small: it holds 21,575 bytes, and the parcel needs 30,\d+ bytes/),
-  });
-  const { pictures } = (await hide(['1.png', '2.png', '3.png'], ...passphrase)).json;
-  expect(pictures).toEqual([work.path('h-1.png'), work.path('h-2.png')]);
-  await expectRecovers(...pictures.toReversed(), ...passphrase);
-  for (const args of [
-    [pictures[0]],
-    [work.path('3.png')],
-    [pictures[0], '--passphrase-file', work.write('wrong', 'no')],
-  ]) {
-    expect((await receive(...args)).stderr).toContain('nothing here, or a different passphrase');
-  }
-});
+test(
+  'a parcel spreads over several covers under a passphrase; one is too small, with both sizes named',
+  LONG,
+  async () => {
+    const { work, hide, expectRecovers, receive } = hiding(30_000);
+    const passphrase = ['--passphrase-file', work.write('pass', 'open sesame')];
+    for (const name of ['1.png', '2.png', '3.png']) await cover(240, 240).toFile(work.path(name));
+    expect(await hide(['1.png'])).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/too small: it holds 21,575 bytes, and the parcel needs 30,\d+ bytes/),
+    });
+    const { pictures } = (await hide(['1.png', '2.png', '3.png'], ...passphrase)).json;
+    expect(pictures).toEqual([work.path('h-1.png'), work.path('h-2.png')]);
+    await expectRecovers(...pictures.toReversed(), ...passphrase);
+    for (const args of [
+      [pictures[0]],
+      [work.path('3.png')],
+      [pictures[0], '--passphrase-file', work.write('wrong', 'no')],
+    ]) {
+      expect((await receive(...args)).stderr).toContain('nothing here, or a different passphrase');
+    }
+  },
+);
 
 test.each([
   [40, 4096],
@@ -132,6 +137,7 @@ test.each([
   [5_000_000, 500_000],
 ])(
   'a packet file of %i bytes restores with a stretch of %i damaged, wherever it is',
+  LONG,
   async (size, stretch) => {
     const { work, expectRecovers } = hiding(size);
     await work.aldis('a', ['pack', work.write('data', randomBytes(size)), '--out', work.path('p.aldis')]);
@@ -144,6 +150,7 @@ test.each([
 
 test.skipIf(lacks('pdftoppm'))(
   'one parcel arrives partly by screen, partly on a page and partly in a picture',
+  LONG,
   async () => {
     const { work, hide, expectRecovers, receive } = hiding(55_000);
     for (const name of ['1.png', '2.png', '3.png']) await cover(240, 240).toFile(work.path(name));

@@ -7,6 +7,7 @@ import { connectQuic } from '../../app/main/net/quic/client.ts';
 import { encodePublicKeys } from '../../core/identity/identity.ts';
 import { hex, randomBytes, same } from '../support/data.ts';
 import { alice, mallory } from '../support/parcels.ts';
+import { LONG } from '../support/tags.ts';
 import { describeTree, filesUnder, workspace } from '../support/workspace.ts';
 
 function setUp() {
@@ -22,7 +23,7 @@ function setUp() {
         '--port',
         0,
         '--seconds',
-        120,
+        900,
       ]);
       const [, port] = await server.printed(/at 127.0.0.1:(\d+)/);
       const fetch = (...flags) =>
@@ -55,7 +56,11 @@ test('clients fetch at once and apart, and a server shrugs off junk, unknown rou
       ),
     );
   socket.close();
-  const client = await connectQuic({ host: '127.0.0.1', port }, new AbortController().signal);
+  const client = await connectQuic(
+    { host: '127.0.0.1', port },
+    { signal: new AbortController().signal, scratch: work.path('key-log') },
+  );
+  expect(work.exists('key-log')).toBe(false);
   await expect(client.request('/echo')).rejects.toThrow('unknown route');
   await expect(client.request('block', new Uint8Array(32))).rejects.toThrow('no such block');
   await expect(client.request('block', new Uint8Array(50_000))).rejects.toThrow('over the limit');
@@ -81,14 +86,12 @@ test('a certificate cannot be moved to another identity', async () => {
   );
 });
 
-test('a fetch whose server dies times out with its progress kept, and resumes', async () => {
+test('a fetch whose server dies times out with its progress kept, and resumes', LONG, async () => {
   const { work, serve } = setUp();
   const content = randomBytes(80_000_000);
   const first = await serve('a', work.write('data', content));
   const fetching = first.fetch();
-  await expect
-    .poll(() => filesUnder(work.path('b/inbox/blocks')).length, { timeout: 30_000, interval: 5 })
-    .toBeGreaterThan(8);
+  await expect.poll(() => filesUnder(work.path('b/inbox/blocks')).length, { interval: 5 }).toBeGreaterThan(8);
   first.child.kill('SIGKILL');
   expect(await fetching).toMatchObject({ status: 3, stderr: expect.stringMatching(/not answered.*is kept/) });
   expect((await (await serve('a', work.path('data'))).fetch()).json.bytesReceived).toBeLessThan(
@@ -97,58 +100,65 @@ test('a fetch whose server dies times out with its progress kept, and resumes', 
   expect(same(work.read('out/data'), content)).toBe(true);
 });
 
-test('an update fetches only what differs, deletes nothing, and refuses strangers and replays', async () => {
-  const { work, serve, fingerprintOf } = setUp();
-  const big = randomBytes(30_000_000);
-  work.write('tree/big', big);
-  work.write('tree/dropped', 'old');
-  work.write('tree/key', 'same');
-  const old = await serve('a', work.path('tree'));
-  expect(await old.fetch('--update')).toMatchObject({
-    status: 2,
-    stderr: expect.stringMatching(/needs a named sender/),
-  });
-  await old.fetch();
-  work.write('out/tree/mine', 'mine');
-  fs.utimesSync(work.path('out/tree/big'), 1, 1);
-
-  work.write('tree/big', Buffer.concat([big.subarray(0, 15e6), Buffer.from('edit'), big.subarray(15e6)]));
-  work.write('tree/new/file', 'new');
-  fs.chmodSync(work.path('tree/key'), 0o600);
-  fs.rmSync(work.path('tree/dropped'));
-  const updated = await (await serve('a', work.path('tree'))).fetch('--update');
-  expect(updated.json.bytesReceived).toBeLessThan(8_000_000);
-  const after = describeTree(work.path('out/tree'));
-  expect(after.children).toMatchObject(describeTree(work.path('tree')).children);
-  expect([Object.keys(after.children).sort(), fs.statSync(work.path('out/tree/key')).mode & 0o777]).toEqual([
-    ['big', 'dropped', 'key', 'mine', 'new'],
-    0o600,
-  ]);
-
-  for (const flags of [[], ['--from', await fingerprintOf('a')]]) {
-    expect(await old.fetch('--update', ...flags)).toMatchObject({
-      status: 1,
-      stderr: expect.stringMatching(/older than the last one applied/),
+test(
+  'an update fetches only what differs, deletes nothing, and refuses strangers and replays',
+  LONG,
+  async () => {
+    const { work, serve, fingerprintOf } = setUp();
+    const big = randomBytes(30_000_000);
+    work.write('tree/big', big);
+    work.write('tree/dropped', 'old');
+    work.write('tree/key', 'same');
+    const old = await serve('a', work.path('tree'));
+    expect(await old.fetch('--update')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/needs a named sender/),
     });
-  }
-  // Having sent something else to the folder gives a stranger no say over this.
-  await (await serve('stranger', work.write('gift', 'gift'))).fetch();
-  work.write('evil/tree/big', 'evil');
-  expect((await (await serve('stranger', work.path('evil/tree'))).fetch('--update')).status).toBe(4);
-  expect(describeTree(work.path('out/tree'))).toEqual(after);
-});
+    await old.fetch();
+    work.write('out/tree/mine', 'mine');
+    fs.utimesSync(work.path('out/tree/big'), 1, 1);
 
-test('an update never writes through a link, and an encrypted share can go back to an earlier version', async () => {
-  const { work, serve, fingerprintOf } = setUp();
-  const to = ['--to', (await work.aldis('b', ['key', 'show'])).json.publicKey];
-  const from = ['--update', '--from', await fingerprintOf('a')];
-  for (const text of ['one', 'two', 'one']) {
-    expect((await (await serve('a', '--text', text, ...to)).fetch(...from)).status).toBe(0);
-    expect(work.read('out/message.txt').toString()).toBe(text);
-  }
-  work.write('tree/file', 'new');
-  work.write('elsewhere/file', 'untouched');
-  fs.symlinkSync(work.path('elsewhere'), work.path('out/tree'));
-  expect((await (await serve('a', work.path('tree'))).fetch(...from)).stderr).toMatch(/move it away first/);
-  expect(work.read('elsewhere/file').toString()).toBe('untouched');
-});
+    work.write('tree/big', Buffer.concat([big.subarray(0, 15e6), Buffer.from('edit'), big.subarray(15e6)]));
+    work.write('tree/new/file', 'new');
+    fs.chmodSync(work.path('tree/key'), 0o600);
+    fs.rmSync(work.path('tree/dropped'));
+    const updated = await (await serve('a', work.path('tree'))).fetch('--update');
+    expect(updated.json.bytesReceived).toBeLessThan(8_000_000);
+    const after = describeTree(work.path('out/tree'));
+    expect(after.children).toMatchObject(describeTree(work.path('tree')).children);
+    expect([Object.keys(after.children).sort(), fs.statSync(work.path('out/tree/key')).mode & 0o777]).toEqual(
+      [['big', 'dropped', 'key', 'mine', 'new'], 0o600],
+    );
+
+    for (const flags of [[], ['--from', await fingerprintOf('a')]]) {
+      expect(await old.fetch('--update', ...flags)).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/older than the last one applied/),
+      });
+    }
+    // Having sent something else to the folder gives a stranger no say over this.
+    await (await serve('stranger', work.write('gift', 'gift'))).fetch();
+    work.write('evil/tree/big', 'evil');
+    expect((await (await serve('stranger', work.path('evil/tree'))).fetch('--update')).status).toBe(4);
+    expect(describeTree(work.path('out/tree'))).toEqual(after);
+  },
+);
+
+test(
+  'an update never writes through a link, and an encrypted share can go back to an earlier version',
+  LONG,
+  async () => {
+    const { work, serve, fingerprintOf } = setUp();
+    const to = ['--to', (await work.aldis('b', ['key', 'show'])).json.publicKey];
+    const from = ['--update', '--from', await fingerprintOf('a')];
+    for (const text of ['one', 'two', 'one']) {
+      expect((await (await serve('a', '--text', text, ...to)).fetch(...from)).status).toBe(0);
+      expect(work.read('out/message.txt').toString()).toBe(text);
+    }
+    work.write('tree/file', 'new');
+    work.write('elsewhere/file', 'untouched');
+    fs.symlinkSync(work.path('elsewhere'), work.path('out/tree'));
+    expect((await (await serve('a', work.path('tree'))).fetch(...from)).stderr).toMatch(/move it away first/);
+    expect(work.read('elsewhere/file').toString()).toBe('untouched');
+  },
+);

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { CLI, startProgram } from '../../bench/harness.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { CodeReader } from '../support/reading.ts';
+import { LONG } from '../support/tags.ts';
 import { describeTree, lacks, workspace } from '../support/workspace.ts';
 
 test('a folder crosses as frames, with names in any script, empty things, times, links and the run bit', async () => {
@@ -34,24 +35,30 @@ test('a folder crosses as frames, with names in any script, empty things, times,
   expect(describeTree(work.path('out/tree'))).toEqual(describeTree(work.path('tree')));
 });
 
-test('a transfer stops with status 3, and finishes from a restarted sender at another speed', async () => {
-  const work = workspace();
-  const content = randomBytes(100_000);
-  const show = (folder, speed, seconds) =>
-    work.aldis(
-      'a',
-      ['show', '-', '--speed', speed, '--seconds', seconds, '--out', work.path(folder)],
-      content,
+test(
+  'a transfer stops with status 3, and finishes from a restarted sender at another speed',
+  LONG,
+  async () => {
+    const work = workspace();
+    const content = randomBytes(100_000);
+    const show = (folder, speed, seconds) =>
+      work.aldis(
+        'a',
+        ['show', '-', '--speed', speed, '--seconds', seconds, '--out', work.path(folder)],
+        content,
+      );
+    await show('first', 2, 1);
+    await show('second', 5, 0.05);
+    const alone = await work.aldis('c', ['receive', work.path('second'), '--out', work.path('out')]);
+    const partial = await work.aldis('b', ['receive', work.path('first'), '--out', work.path('out')]);
+    expect([alone.status, partial.status, work.exists('out')]).toEqual([3, 3, false]);
+    expect(partial.stderr).toMatch(/needs about .* more. The progress is kept/);
+    expect((await work.aldis('b', ['receive', work.path('second'), '--out', work.path('out')])).status).toBe(
+      0,
     );
-  await show('first', 2, 1);
-  await show('second', 5, 0.05);
-  const alone = await work.aldis('c', ['receive', work.path('second'), '--out', work.path('out')]);
-  const partial = await work.aldis('b', ['receive', work.path('first'), '--out', work.path('out')]);
-  expect([alone.status, partial.status, work.exists('out')]).toEqual([3, 3, false]);
-  expect(partial.stderr).toMatch(/needs about .* more. The progress is kept/);
-  expect((await work.aldis('b', ['receive', work.path('second'), '--out', work.path('out')])).status).toBe(0);
-  expect(same(work.read('out/stdin'), content)).toBe(true);
-});
+    expect(same(work.read('out/stdin'), content)).toBe(true);
+  },
+);
 
 test.skipIf(lacks('ffmpeg'))('video is read through ffmpeg, whose absence is named', async () => {
   const work = workspace();

@@ -28,6 +28,7 @@ import {
   sourceOf,
   unpack,
 } from '../support/parcels.ts';
+import { LONG } from '../support/tags.ts';
 import { lacks, workspace } from '../support/workspace.ts';
 
 const dataOf = (blocks) => blocks.filter(({ role }) => role === 'data');
@@ -161,18 +162,22 @@ test('a fountain delivers through any loss, order, duplicates and damage', async
   );
 });
 
-test('a restarted fountain sends fresh symbols, and every block of a large parcel gets its share', async () => {
-  const blocks = await pack({ a: randomBytes(70_000_000) });
-  const pace = { symbolsPerPacket: 500, packetsPerSecond: 500 };
-  const run = (count) => {
-    const fountain = new Fountain(blocks);
-    return Array.from({ length: count }, () => decodePacket(fountain.next(pace)));
-  };
-  const names = (packets) => packets.map(({ blockId, firstSymbolId }) => `${blockId} ${firstSymbolId}`);
-  const first = run(300);
-  expect(names(run(50)).filter((name) => names(first).includes(name))).toEqual([]);
-  expect(new Set(first.map(({ blockId }) => blockId)).size).toBe(blocks.length);
-});
+test(
+  'a restarted fountain sends fresh symbols, and every block of a large parcel gets its share',
+  LONG,
+  async () => {
+    const blocks = await pack({ a: randomBytes(70_000_000) });
+    const pace = { symbolsPerPacket: 500, packetsPerSecond: 500 };
+    const run = (count) => {
+      const fountain = new Fountain(blocks);
+      return Array.from({ length: count }, () => decodePacket(fountain.next(pace)));
+    };
+    const names = (packets) => packets.map(({ blockId, firstSymbolId }) => `${blockId} ${firstSymbolId}`);
+    const first = run(300);
+    expect(names(run(50)).filter((name) => names(first).includes(name))).toEqual([]);
+    expect(new Set(first.map(({ blockId }) => blockId)).size).toBe(blocks.length);
+  },
+);
 
 test('packets are told apart: foreign, damaged, from a newer version, over the limit', async () => {
   const [packet] = packetsOf((await pack({ a: 'a' }))[0]);

@@ -9,7 +9,7 @@ import { pack, packetsOf } from '../support/parcels.ts';
 import { workspace } from '../support/workspace.ts';
 
 /** Valid requests to these would use the network or, by design, take seconds. */
-const LEFT_OUT = /^(net\.|selfTest\.)/;
+const LEFT_OUT = /^(net\.|selfTest\.|doctor\.)/;
 const PROGRAMMING_ERROR = /undefined|null|is not a function|is not iterable/;
 
 test('every request gets an answer in words, and none holds the private key', fuzzOptions, async () => {

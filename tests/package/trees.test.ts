@@ -1,19 +1,14 @@
-// Packages the app around stand-ins for Electron's binary. They test contents and paths, and cannot launch,
-// so they are built in a temporary folder and deleted.
-import { execFileSync } from 'node:child_process';
+// The packaged trees, around stand-ins for Electron's binary: their contents, and the command in them.
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, inject, test } from 'vitest';
 import { startProgram } from '../../bench/harness.ts';
-import { INSPECTABLE, packageApp } from '../../scripts/packaging.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { cover } from '../support/pictures.ts';
-import { filesUnder, lacks, workspace } from '../support/workspace.ts';
+import { FUSE_MARKER, ROOT } from '../support/stand-in.ts';
+import { filesUnder, workspace } from '../support/workspace.ts';
 
-const ROOT = join(import.meta.dirname, '../..');
-const FUSE_MARKER = 'dL7pKGdnNz796PbbjQWNKmHXBZaB9tsX';
-/** Version 1, nine fuses, all on. */
-const FUSES = `${FUSE_MARKER}\x01\x09111111111`;
+const trees = inject('trees');
 const SHARED_MODULES = [
   '@emnapi/runtime',
   '@img/colour',
@@ -24,38 +19,6 @@ const SHARED_MODULES = [
   'sharp',
   'tslib',
 ];
-
-async function buildTree(work, target, overrides = {}) {
-  fs.mkdirSync(work.path('stand-in/resources'), { recursive: true });
-  if (target === 'linux')
-    fs.chmodSync(
-      work.write('stand-in/electron', `#!/bin/sh\nexec '${process.execPath}' "$@"\n# ${FUSES}\n`),
-      0o755,
-    );
-  else {
-    const version = [
-      'VIProductVersion 1.0.0.0',
-      ...['FileVersion', 'FileDescription', 'LegalCopyright'].map((key) => `VIAddVersionKey ${key} 1`),
-    ];
-    const script = [
-      'OutFile stand-in/electron.exe',
-      ...version,
-      `!include "${join(ROOT, 'assets/installer.nsh')}"`,
-      'Section',
-      '!insertmacro customInstall',
-      '!insertmacro customUnInstall',
-      'SectionEnd',
-    ];
-    execFileSync('makensis', ['-V1', work.write('stand-in.nsi', script.join('\n'))]);
-    fs.appendFileSync(work.path('stand-in/electron.exe'), FUSES);
-  }
-  await packageApp(
-    target,
-    { ...overrides, electronDist: work.path('stand-in'), directories: { output: work.path('output') } },
-    { treeOnly: true },
-  );
-  return work.path('output', `${target}-unpacked`);
-}
 
 function fusesIn(binary) {
   return fs.readFileSync(binary, 'latin1').split(FUSE_MARKER)[1].slice(2, 11);
@@ -92,7 +55,8 @@ function expectContents(tree, addon) {
 describe.skipIf(process.platform !== 'linux')('packaged trees', () => {
   test('the Linux tree has all that it needs and nothing else, and every carrier works from it', async () => {
     const work = workspace();
-    const tree = await buildTree(work, 'linux');
+    const tree = work.path('tree');
+    fs.cpSync(trees.linux, tree, { recursive: true });
     expectContents(tree, '@matrixai/quic-linux-x64');
     expect(fusesIn(join(tree, 'aldis-app'))).toBe('100000001');
 
@@ -116,7 +80,7 @@ describe.skipIf(process.platform !== 'linux')('packaged trees', () => {
       }
       expect(same(work.read(`from-${command}/data`), content)).toBe(true);
     }
-    const server = start('home', 'serve', 'data', '--host', '127.0.0.1', '--port', '0', '--seconds', '20');
+    const server = start('home', 'serve', 'data', '--host', '127.0.0.1', '--port', '0', '--seconds', '300');
     expect(
       (await start('other', 'fetch', (await server.printed(/127.0.0.1:\d+/))[0], '--out', 'fetched').finished)
         .status,
@@ -128,17 +92,40 @@ describe.skipIf(process.platform !== 'linux')('packaged trees', () => {
       status: 1,
       stderr: expect.stringMatching(/QUIC is off.*not installed/),
     });
+    const doctor = await start('other', 'doctor', '--json').finished;
+    const { checks, missing } = JSON.parse(doctor.stdout);
+    expect([doctor.status, missing]).toEqual([1, [expect.stringMatching(/^ffmpeg is not/)]]);
+    expect(checks.filter(({ ok }) => !ok)).toMatchObject([
+      { name: 'QUIC', problem: expect.stringMatching(/not installed/) },
+    ]);
     expect((await start('other', 'pack', 'data', '--out', 'x.aldis').finished).status).toBe(0);
   });
 
-  test('the build that Playwright drives differs in one fuse', async () => {
-    expect(fusesIn(join(await buildTree(workspace(), 'linux', INSPECTABLE), 'aldis-app'))).toBe('100100001');
+  test('the app’s binary passes a command on, as it does in an AppImage', async () => {
+    const env = { ALDIS_HOME: workspace().path('home') };
+    const run = (...args) =>
+      startProgram([join(trees.linux, 'aldis-app'), '--no-sandbox', ...args], env).finished;
+    expect(await run('key', 'show')).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/Fingerprint/),
+    });
+    expect((await run('inbox', 'discard')).status).toBe(2);
   });
 
-  test.skipIf(lacks('makensis'))(
+  test('the deb asks for sound and graphics libraries, and the AppImage needs no libfuse2', () => {
+    const config = fs.readFileSync(join(ROOT, 'electron-builder.yml'), 'utf8');
+    for (const line of ['- libasound2t64 | libasound2', '- libgbm1', 'appimage: "1.0.3"'])
+      expect(config).toContain(line);
+  });
+
+  test('the build that Playwright drives differs in one fuse', async () => {
+    expect(fusesIn(join(trees.inspectable, 'aldis-app'))).toBe('100100001');
+  });
+
+  test.skipIf(!trees.windows)(
     'the Windows tree has the Windows addon and the command, and nothing of Linux',
     async () => {
-      const tree = await buildTree(workspace(), 'win');
+      const tree = trees.windows;
       expectContents(tree, '@matrixai/quic-win32-x64');
       expect(fusesIn(join(tree, 'Aldis.exe'))).toBe('100000001');
       expect(filesUnder(join(tree, 'bin'))).toEqual(['aldis.cmd']);

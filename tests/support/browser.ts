@@ -1,68 +1,91 @@
-import { mkdirSync } from 'node:fs';
-import { expect, onTestFinished } from 'vitest';
-import { launchChromium, startBrowserHost } from '../../bench/harness.ts';
+import { mkdirSync, statSync } from 'node:fs';
+import { expect, inject, onTestFinished } from 'vitest';
+import { HOSTS } from './hosts.ts';
 
-/** Opens the real app in Chromium. The test fails on any page error, policy violation or outside request. */
+/** Opens the real app in this run's host. The test fails on any page error, policy violation or outside request. */
 export async function openApp(
   home,
-  { webcam = undefined, flags = [], hostEnv = {}, ...contextOptions } = {},
+  { host = inject('host'), webcam = undefined, flags = [], hostEnv = {}, ...rest } = {},
 ) {
-  const [host, browser] = await Promise.all([startBrowserHost(home, hostEnv), launchChromium(webcam, flags)]);
-  const context = await browser.newContext({ viewport: { width: 1280, height: 720 }, ...contextOptions });
-  const page = await context.newPage();
-  page.setDefaultTimeout(45_000);
-  const { origin } = new URL(host.url);
+  const contextOptions = { viewport: { width: 1280, height: 720 }, ...rest };
+  const opened = await HOSTS[host](home, { webcam, flags, hostEnv, contextOptions });
+  const { page, url } = opened;
+  page.setDefaultTimeout(90_000);
+  const origin = url ? new URL(url).origin : 'aldis://app';
   const faults = [];
-  context.on(
-    'request',
-    (request) =>
-      request
+  page.context().on('request', (request) => {
+    if (
+      !request
         .url()
         .replace(/^blob:/, '')
-        .startsWith(`${origin}/`) || faults.push(`left the origin: ${request.url()}`),
-  );
+        .startsWith(`${origin}/`)
+    )
+      faults.push(`left the origin: ${request.url()}`);
+  });
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
   let closing = null;
   const close = () => {
-    closing ??= browser.close().then(host.stop);
+    closing ??= opened.close();
     return closing;
   };
-  onTestFinished(async () => {
-    await close();
-    expect(faults).toEqual([]);
-  });
-  await page.goto(host.url);
-  return { ...driving(page), close };
+  onTestFinished(async () => expect([...(await close()), ...faults]).toEqual([]));
+  if (url) await page.goto(url);
+  // The packaged tree's pages are the browser host's, which are audited already.
+  return { ...driving(opened, host !== 'packaged'), host, close };
 }
 
-/** What the tests do with a page of the app, in either host. */
-export function driving(page) {
+/** `answerDialog` is there only where the host has the system's dialogs. */
+function driving({ page, answerDialog }, audits) {
   const button = (name) => page.getByRole('button', { name, exact: typeof name === 'string' });
   const dialog = () => page.getByRole('dialog').last();
   return {
     page,
     button,
     dialog,
+    hasOwnDialogs: !answerDialog,
     goTo: (view) => page.getByRole('navigation').getByRole('button', { name: view }).click(),
     see: (text) => page.getByText(text).filter({ visible: true }).first().waitFor(),
     async pick(files, chooser = 'Choose files') {
+      if (answerDialog) return answerDialog([files].flat()).then(() => button(chooser).click());
       const [opened] = await Promise.all([page.waitForEvent('filechooser'), button(chooser).click()]);
       await opened.setFiles(files);
     },
-    /** Answers the app's own path dialog. */
+    /** In the way that keeps run bits and empty folders. */
+    async pickByPath(path) {
+      if (answerDialog)
+        return this.pick(path, statSync(path).isDirectory() ? 'Choose a folder' : 'Choose files');
+      await button('Pick by path').click();
+      await this.answerPath(path);
+    },
+    async drop(files, zone) {
+      await page.evaluate((paths) => Object.assign(globalThis, { droppedPaths: paths }) && null, files);
+      const { x, y } = await page.getByText(zone).boundingBox();
+      const input = await page.context().newCDPSession(page);
+      const data = { items: [], files, dragOperationsMask: 1 };
+      for (const type of ['dragEnter', 'dragOver', 'drop'])
+        await input.send('Input.dispatchDragEvent', { type, x, y, data });
+    },
     async answerPath(path) {
+      if (answerDialog) return answerDialog([path]);
       await page.getByLabel('Path', { exact: true }).fill(path);
       await page.keyboard.press('Enter');
     },
+    /** A system's dialog would make the folder, where the app's own takes the name of a new one. */
+    async answerFolder(path) {
+      if (answerDialog) mkdirSync(path, { recursive: true });
+      await this.answerPath(path);
+    },
     async saveInto(folder) {
       await button('Change folder').click();
-      await this.answerPath(folder);
+      await this.answerFolder(folder);
+      await this.see(`Saves into ${folder}`);
       await button('Save').click();
       await this.see(/^Saved \d/);
     },
     /** Fails on any serious accessibility violation, in either theme. With ALDIS_SCREENSHOTS set, also keeps pictures. */
     async audit(name) {
+      if (!audits) return;
       const { default: axe } = await import('axe-core');
       await page.evaluate(axe.source);
       const folder = process.env.ALDIS_SCREENSHOTS;

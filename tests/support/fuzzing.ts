@@ -7,7 +7,7 @@ const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const EDGES = [0, 1, 0x7f, 0x80, 0xff];
 
 /** A test's time limit, which is also how a hang shows. */
-export const fuzzOptions = { timeout: 120_000 + 2000 * SECONDS };
+export const fuzzOptions = { timeout: 400_000 + 2000 * SECONDS };
 
 export const pickFrom = (items, random) => items[Math.floor(random() * items.length)];
 

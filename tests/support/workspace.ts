@@ -8,7 +8,7 @@ import { refOf } from '../../core/parcel/block.ts';
 export const lacks = (...tools) => tools.some((tool) => !findOnPath(tool));
 
 /** A folder for one test, with helpers that take paths inside it. */
-export function workspace() {
+export function workspace(env = {}) {
   const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'aldis-test-')));
   const running = [];
   onTestFinished(async () => {
@@ -18,12 +18,14 @@ export function workspace() {
   });
   const path = (...names) => join(root, ...names);
   const start = (home, args, wrapper?) => {
-    running.push(startAldis(path(home), args.map(String), wrapper));
+    running.push(startAldis(path(home), args.map(String), wrapper, env));
     return running.at(-1);
   };
   return {
     path,
     start,
+    /** What commands get added to their environment. A test may change it as it goes. */
+    env,
     read: (name) => fs.readFileSync(path(name)),
     exists: (name) => fs.existsSync(path(name)),
     write(name, content) {

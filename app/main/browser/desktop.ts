@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { defaultFolder } from '../default-folder.ts';
 import type { Host } from '../service/host.ts';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { win32: 'explorer.exe', darwin: 'open' };
@@ -14,10 +14,9 @@ export function openOnDesktop(target: string): void {
 }
 
 export function browserHost(): Host {
-  const downloads = join(homedir(), 'Downloads');
   return {
     kind: 'browser',
-    defaultFolder: existsSync(downloads) ? downloads : homedir(),
+    defaultFolder: defaultFolder(() => join(homedir(), 'Downloads')),
     choosePaths: async () => null,
     // The folder, never the file: opening a received file might run it.
     reveal: (path) => openOnDesktop(dirname(path)),

@@ -5,14 +5,12 @@ import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { decode, encode } from '@msgpack/msgpack';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { SOCKET_PATH } from '../../contract/messages.ts';
+import { MAX_REQUEST_BYTES, SOCKET_PATH } from '../../contract/messages.ts';
 import { toAldisError } from '../failures.ts';
 import { rendererFile } from '../renderer-files.ts';
 import { Connection } from '../service/connection.ts';
 import type { Station } from '../station.ts';
 import { browserHost } from './desktop.ts';
-
-const MAX_MESSAGE_BYTES = 32 * 2 ** 20;
 
 export interface BrowserServer {
   /** Holds the secret token. */
@@ -73,7 +71,7 @@ export async function serveApp(station: Station, wantedPort: number): Promise<Br
     socket.on('close', () => connection.close().then(() => connections.delete(connection)));
   }
 
-  const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES });
+  const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_REQUEST_BYTES });
   server.on('upgrade', (request, stream, head) => {
     stream.on('error', () => stream.destroy());
     const isOurs = hasOurHost(request) && request.headers.origin === `http://${request.headers.host}`;

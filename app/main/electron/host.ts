@@ -1,4 +1,5 @@
 import type { BrowserWindow } from 'electron';
+import { defaultFolder } from '../default-folder.ts';
 import type { Host } from '../service/host.ts';
 import type { Electron } from './shell.ts';
 
@@ -13,7 +14,7 @@ export function electronHost(
   let blocker: number | null = null;
   return {
     kind: 'electron',
-    defaultFolder: app.getPath('downloads'),
+    defaultFolder: defaultFolder(() => app.getPath('downloads')),
     isBusy: () => blocker !== null,
     async choosePaths({ mode, title, start }) {
       if (mode === 'save') {

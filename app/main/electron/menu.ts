@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { MenuItemConstructorOptions } from 'electron';
-import type { View } from '../../contract/messages.ts';
+import type { AppEvent, View } from '../../contract/messages.ts';
 import type { Electron } from './shell.ts';
 
 const VIEWS: [View, string][] = [
@@ -13,7 +13,7 @@ const VIEWS: [View, string][] = [
 /** Unlike Electron's default menu, it has no reload, no developer tools and no links to the web. */
 export function menuTemplate(
   { app, shell }: Electron,
-  show: (view: View) => void,
+  tell: (event: AppEvent) => void,
 ): MenuItemConstructorOptions[] {
   // The installer makes this shortcut. The portable build has only the user to do so.
   const addToStartMenu: MenuItemConstructorOptions = {
@@ -34,7 +34,7 @@ export function menuTemplate(
         ...VIEWS.map(([view, label], i) => ({
           label,
           accelerator: `CmdOrCtrl+${i + 1}`,
-          click: () => show(view),
+          click: () => tell({ event: 'show', view }),
         })),
         { type: 'separator' },
         { role: 'zoomIn' },
@@ -43,6 +43,13 @@ export function menuTemplate(
         { role: 'togglefullscreen' },
       ],
     },
-    { label: '&Help', submenu: [addToStartMenu, { role: 'about' }] },
+    {
+      label: '&Help',
+      submenu: [
+        { label: 'Check This Installation', click: () => tell({ event: 'doctor' }) },
+        addToStartMenu,
+        { role: 'about' },
+      ],
+    },
   ];
 }

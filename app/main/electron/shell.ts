@@ -89,9 +89,7 @@ async function openApp(electron: Electron, station: Station): Promise<void> {
   });
 
   app.setAboutPanelOptions({ applicationName: 'Aldis', applicationVersion: VERSION });
-  Menu.setApplicationMenu(
-    Menu.buildFromTemplate(menuTemplate(electron, (view) => send({ event: 'show', view }))),
-  );
+  Menu.setApplicationMenu(Menu.buildFromTemplate(menuTemplate(electron, send)));
   app.on('second-instance', () => {
     if (window.isMinimized()) window.restore();
     window.focus();

@@ -1,8 +1,12 @@
 import { writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { sum } from '../../../core/bytes.ts';
 import { throwIfCancelled } from '../../../core/errors.ts';
+import { distinct } from '../../../core/parcel/block.ts';
 import { filePackets } from '../../../core/parcel/packet-file.ts';
 import { encodeRecords } from '../../../core/parcel/packet-stream.ts';
-import { produceFile } from '../disk.ts';
+import { produceFile, requireRoom } from '../disk.ts';
+import { requireFits } from '../fat-limit.ts';
 import { openSpool } from '../outbox/spool.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 
@@ -14,6 +18,10 @@ export function writePacketFile(
   { signal, progress }: TaskContext,
 ): Promise<number> {
   return produceFile(path, (file) => {
+    const blocks = openSpool(spool);
+    const leastSize = sum(distinct(blocks).map(({ length }) => length));
+    requireRoom(dirname(path), leastSize, 'The file');
+    requireFits(file, dirname(path), leastSize, path);
     let size = 0;
     const waiting: Uint8Array[] = [];
     const flush = (): void => {
@@ -22,9 +30,7 @@ export function writePacketFile(
       writeFileSync(file, records);
       size += records.length;
     };
-    for (const packet of filePackets(openSpool(spool), (done) =>
-      progress({ label: 'Writing', done, total: 1 }),
-    )) {
+    for (const packet of filePackets(blocks, (done) => progress({ label: 'Writing', done, total: 1 }))) {
       if (waiting.push(packet) === PACKETS_PER_WRITE) flush();
     }
     flush();

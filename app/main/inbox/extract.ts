@@ -1,13 +1,18 @@
 // Writes entries below an empty folder of our own. Links are made last, so nothing is written through one.
+
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Entry, EntryWithContent } from '../../../core/parcel/entry.ts';
-import { linkStaysInside, type NameRules, splitPath } from '../../../core/parcel/names.ts';
+import { linkStaysInside, splitPath } from '../../../core/parcel/names.ts';
 import { Placement } from '../../../core/parcel/placement.ts';
+import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
+import { setTime } from '../disk.ts';
 import { systemCode } from '../failures.ts';
+import { blamingFat, requireFits } from '../fat-limit.ts';
 import type { Notes } from '../notes.ts';
+import type { DiskRules } from './staging.ts';
 
 const SYNCS_AT_ONCE = 64;
 const fsync = promisify(fs.fsync);
@@ -25,6 +30,7 @@ function unlessTaken(create: () => void): boolean {
 
 export class Extractor {
   private readonly root: string;
+  private readonly keepsModes: boolean;
   private readonly notes: Notes;
   private readonly placement: Placement;
   private readonly folders: { path: string; mode: number; mtime: number }[] = [];
@@ -32,8 +38,9 @@ export class Extractor {
   /** Files stay open until a batch of them can be synced together, which is far quicker than one by one. */
   private unsynced: number[] = [];
 
-  constructor(root: string, rules: NameRules, notes: Notes) {
+  constructor(root: string, rules: DiskRules, notes: Notes) {
     this.root = root;
+    this.keepsModes = rules.keepsModes;
     this.notes = notes;
     this.placement = new Placement(
       rules,
@@ -49,23 +56,9 @@ export class Extractor {
     if (entry.mode & 0o6000) this.notes.add(`Removed the setuid or setgid bit from ${quote(entry.path)}.`);
     if (entry.type === 'symlink') this.links.push({ names, entry });
     else if (entry.type === 'directory') {
-      this.folders.push({
-        path: join(this.root, this.placement.folder(names)),
-        mode: entry.mode,
-        mtime: entry.mtime,
-      });
-    } else {
-      let file = -1;
-      this.placement.leaf(names, (path) =>
-        unlessTaken(() => {
-          file = fs.openSync(join(this.root, path), 'wx', (entry.mode & 0o777) | 0o400);
-        }),
-      );
-      this.unsynced.push(file);
-      for await (const chunk of content) fs.writeFileSync(file, chunk);
-      if (entry.mtime !== 0) fs.futimesSync(file, new Date(), new Date(entry.mtime * 1000));
-      if (this.unsynced.length >= SYNCS_AT_ONCE) await this.sync();
-    }
+      const path = join(this.root, this.placement.folder(names));
+      this.folders.push({ path, mode: searchable(entry.mode), mtime: entry.mtime });
+    } else await this.file(names, entry, content);
   }
 
   async finish(): Promise<void> {
@@ -76,13 +69,40 @@ export class Extractor {
       const { mode: given } = fs.statSync(path);
       if ((given & 0o077 & ~mode) !== 0)
         ignoringUnsupported(() => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
-      if (mtime !== 0) fs.utimesSync(path, new Date(), new Date(mtime * 1000));
+      this.date(mtime, (now, time) => fs.utimesSync(path, now, time));
     }
   }
 
   close(): void {
     for (const file of this.unsynced) fs.closeSync(file);
     this.unsynced = [];
+  }
+
+  private async file(names: string[], entry: Entry, content: Chunks): Promise<void> {
+    let file = -1;
+    const saved = this.placement.leaf(names, (path) =>
+      unlessTaken(() => {
+        file = fs.openSync(join(this.root, path), 'wx', (entry.mode & 0o777) | 0o400);
+      }),
+    );
+    this.unsynced.push(file);
+    requireFits(file, join(this.root, saved), entry.size, entry.path);
+    try {
+      for await (const chunk of content) fs.writeFileSync(file, chunk);
+    } catch (error) {
+      throw blamingFat(error, file, entry.path);
+    }
+    this.date(entry.mtime, (now, time) => fs.futimesSync(file, now, time));
+    if (!this.keepsModes && (entry.mode & 0o044) === 0)
+      this.notes.addOnce(
+        'This disk keeps no permissions, so files that were private can be read by anyone who has it.',
+      );
+    if (this.unsynced.length >= SYNCS_AT_ONCE) await this.sync();
+  }
+
+  private date(mtime: number, set: (now: Date, time: Date) => void): void {
+    if (mtime !== 0 && !setTime(() => set(new Date(), new Date(mtime * 1000))))
+      this.notes.addOnce('This disk would not take the times of some files, so they are dated now.');
   }
 
   private async sync(): Promise<void> {
@@ -101,7 +121,9 @@ export class Extractor {
       const saved = this.placement.leaf(names, (path) =>
         unlessTaken(() => fs.symlinkSync(entry.target, join(this.root, path))),
       );
-      if (entry.mtime !== 0) fs.lutimesSync(join(this.root, saved), new Date(), new Date(entry.mtime * 1000));
+      // Some systems report success, and make nothing.
+      fs.readlinkSync(join(this.root, saved));
+      this.date(entry.mtime, (now, time) => fs.lutimesSync(join(this.root, saved), now, time));
     });
     if (!made) this.leaveOut(entry, `this system cannot make its link to ${quote(entry.target)}`);
   }
@@ -111,13 +133,20 @@ export class Extractor {
   }
 }
 
-/** FAT has neither links nor modes, and Windows lets few users make links. */
+/** Windows gives folders no search bits, and release 0.1 sent them so. Whoever may read such a one may enter it. */
+function searchable(mode: number): number {
+  return (mode & 0o111) === 0 ? mode | ((mode & 0o444) >> 2) : mode;
+}
+
+/** FAT has neither links nor modes, and Windows lets few users make links. Each refuses in its own way. */
+const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EINVAL', 'ENOENT', 'ENAMETOOLONG'];
+
 function ignoringUnsupported(change: () => void): boolean {
   try {
     change();
     return true;
   } catch (error) {
-    if (['EPERM', 'ENOTSUP', 'ENOSYS', 'ENAMETOOLONG'].includes(systemCode(error) ?? '')) return false;
+    if (UNSUPPORTED.includes(systemCode(error) ?? '')) return false;
     throw error;
   }
 }

@@ -8,7 +8,7 @@ import { decodeManifest, type Manifest, parcelIdOf } from '../../../core/parcel/
 import { decodePacket, type Packet, type PacketFault } from '../../../core/parcel/packet.ts';
 import { quote } from '../../../core/text.ts';
 import type { InboxStatus, Refusal, TransferStatus } from '../../contract/model.ts';
-import { readIfPresent, remove, requireRoom, sweepScratch, writeAtomically } from '../disk.ts';
+import { readIfPresent, remove, requireRoom, scratchPath, sweepScratch, writeAtomically } from '../disk.ts';
 import { toFailure } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import type { Keyring } from '../keys/keyring.ts';
@@ -120,6 +120,11 @@ export class Inbox {
     this.collector.store.write(ref, bytes);
     this.collector.noteStored(keyOf(ref));
     this.onDecoded(keyOf(ref), { outcome: 'stored' });
+  }
+
+  /** A private place for a carrier's own use. It is swept away if this process dies. */
+  scratch(): string {
+    return scratchPath(this.folder);
   }
 
   list(): Transfer[] {

@@ -1,4 +1,5 @@
 // For an update: the pieces of a parcel that the destination already holds, copied aside so they cannot change.
+
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { AldisError, throwIfCancelled } from '../../../core/errors.ts';
@@ -9,7 +10,7 @@ import type { Manifest } from '../../../core/parcel/manifest.ts';
 import { splitPath } from '../../../core/parcel/names.ts';
 import { SignedIndex } from '../../../core/parcel/signed-index.ts';
 import { declaredEntries } from '../../../core/parcel/unpack.ts';
-import { fileChunks, makePrivateFolder, readIfPresent, remove, scratchPath } from '../disk.ts';
+import { fileChunks, makePrivateFolder, readIfPresent, realPath, remove, scratchPath } from '../disk.ts';
 import { toAldisError } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import type { TaskContext } from '../workers/protocol.ts';
@@ -38,7 +39,7 @@ export async function findLocalPieces(
   { signal, progress }: TaskContext,
 ): Promise<LocalPieces> {
   const index = await SignedIndex.read(manifest, new BlockStore(home));
-  const root = fs.existsSync(destination) ? fs.realpathSync.native(destination) : destination;
+  const root = realPath(destination);
   const folder = makePrivateFolder(scratchPath(homeFolder(home, 'inbox', 'staging')));
   const found = new Set<string>();
   let done = 0;

@@ -1,6 +1,7 @@
 // Opening a parcel: to list it, to save it, or to salvage what has arrived.
 
-import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { fromUtf8 } from '../../../core/bytes.ts';
 import { throwIfCancelled } from '../../../core/errors.ts';
 import type { Secrets } from '../../../core/parcel/encryption.ts';
@@ -11,7 +12,7 @@ import { unpackParcel } from '../../../core/parcel/unpack.ts';
 import { type Chunks, collect } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
 import type { Contents, SaveReport } from '../../contract/model.ts';
-import { requireRoom } from '../disk.ts';
+import { makeFolder, requireRoom } from '../disk.ts';
 import { systemCode, toAldisError } from '../failures.ts';
 import { Notes } from '../notes.ts';
 import type { TaskContext } from '../workers/protocol.ts';
@@ -20,6 +21,7 @@ import { Extractor } from './extract.ts';
 import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
 import { Provenance } from './provenance.ts';
 import { Staging } from './staging.ts';
+import { Update } from './update.ts';
 
 const MAX_LISTED_ENTRIES = 1000;
 
@@ -91,10 +93,12 @@ async function commit(
   const provenance = new Provenance(home, destination);
   if (update) {
     provenance.authorize(staging.topLevelNames(), manifest, update.isNamed);
-    staging.checkMerge();
+    const names = staging.topLevelNames();
+    const changes = await Update.plan(staging.root, destination);
     // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
-    provenance.record(staging.topLevelNames(), manifest);
-    return staging.update();
+    provenance.record(names, manifest);
+    changes.apply();
+    return names.map((name) => join(destination, name));
   }
   const { paths, created } = await staging.deliver(notes);
   try {
@@ -119,7 +123,7 @@ async function save(
   try {
     if (statSync(destination, { throwIfNoEntry: false })?.isFile())
       throw new Error('it is a file, not a folder.');
-    mkdirSync(destination, { recursive: true });
+    makeFolder(destination);
     accessSync(destination, constants.W_OK);
     requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
     const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;

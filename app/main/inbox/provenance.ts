@@ -1,13 +1,15 @@
 // Who sent each thing in a folder, and when they signed it. That decides who may update it.
+
 import { createHash } from 'node:crypto';
-import { existsSync, lstatSync, realpathSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { lstatSync } from 'node:fs';
+import { join } from 'node:path';
 import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
 import { fingerprintOf, formatFingerprint } from '../../../core/identity/fingerprint.ts';
 import type { Manifest } from '../../../core/parcel/manifest.ts';
 import { foldName } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
+import { realPath } from '../disk.ts';
 import { homeFolder } from '../home.ts';
 import { readJson, writeJson } from '../json-file.ts';
 
@@ -23,7 +25,7 @@ export class Provenance {
   private readonly path: string;
 
   constructor(home: string, destination: string) {
-    this.folder = existsSync(destination) ? realpathSync.native(destination) : resolve(destination);
+    this.folder = realPath(destination);
     this.path = join(
       homeFolder(home, 'provenance'),
       `${createHash('sha256').update(this.folder).digest('hex').slice(0, 32)}.json`,

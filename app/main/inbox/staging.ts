@@ -2,21 +2,12 @@
 
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
-import { AldisError } from '../../../core/errors.ts';
 import { type NameRules, safeName } from '../../../core/parcel/names.ts';
-import { ChunkReader } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
-import {
-  fileChunks,
-  isAbandoned,
-  moveUnlessPresent,
-  readIfPresent,
-  remove,
-  scratchPath,
-  withFile,
-} from '../disk.ts';
+import { isAbandoned, moveUnlessPresent, readIfPresent, remove, scratchPath, syncFolder } from '../disk.ts';
 import { homeFolder } from '../home.ts';
 import type { Notes } from '../notes.ts';
+import { isIdentical } from './identical.ts';
 
 const WINDOWS_MAX_PATH = 259;
 const POSIX_MAX_PATH = process.platform === 'darwin' ? 1023 : 4095;
@@ -24,9 +15,14 @@ const POSIX_MAX_PATH = process.platform === 'darwin' ? 1023 : 4095;
 const PATH_MARGIN = 6;
 const SHORTEST_PATH_LIMIT = 160;
 
+export interface DiskRules extends NameRules {
+  /** False on FAT, where all files have the same permissions. */
+  keepsModes: boolean;
+}
+
 export class Staging {
   readonly root: string;
-  readonly rules: NameRules;
+  readonly rules: DiskRules;
   private readonly destination: string;
   /** In the inbox: the staging folder itself, or a file that says where it is. */
   private readonly record: string;
@@ -72,45 +68,6 @@ export class Staging {
     };
   }
 
-  /** Merges into the destination, replacing each file that differs in one atomic step. It deletes nothing. */
-  async update(): Promise<string[]> {
-    const paths = this.topLevelNames().map((name) => join(this.destination, name));
-    await this.merge(this.root, this.destination);
-    return paths;
-  }
-
-  /** Throws if an update would have to delete a folder to make room for a file, or the reverse. */
-  checkMerge(from = this.root, into = this.destination): void {
-    for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
-      const target = join(into, entry.name);
-      const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
-      // A link to a folder is not a folder here, so nothing is ever written through one.
-      if (theirs && theirs.isDirectory() !== entry.isDirectory()) {
-        const [is, was] = entry.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
-        throw new AldisError(
-          'io',
-          `${quote(target)} is ${is} in the parcel, but is ${was} here. An update deletes nothing, so move it away first. Nothing was changed.`,
-        );
-      }
-      if (theirs?.isDirectory()) this.checkMerge(join(from, entry.name), target);
-    }
-  }
-
-  private async merge(from: string, into: string): Promise<void> {
-    for (const name of fs.readdirSync(from)) {
-      const [staged, target] = [join(from, name), join(into, name)];
-      const ours = fs.lstatSync(staged);
-      const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
-      if (theirs?.isDirectory()) {
-        await this.merge(staged, target);
-        fs.utimesSync(target, new Date(), ours.mtime);
-      } else if (theirs?.isFile() && ours.mode === theirs.mode && (await isIdentical(staged, target)))
-        fs.utimesSync(target, theirs.atime, ours.mtime);
-      else fs.renameSync(staged, target);
-    }
-    syncFolder(into);
-  }
-
   private async placeBeside(
     name: string,
     siblings: Set<string>,
@@ -130,15 +87,21 @@ export class Staging {
     }
   }
 
+  /** What cannot be removed now keeps its record, for `sweep`. */
   remove(): void {
-    remove(this.root);
-    remove(this.record);
+    try {
+      remove(this.root);
+      remove(this.record);
+    } catch {
+      // The save's own outcome matters more.
+    }
   }
 
   /** Asks the file system itself, since a FAT stick on Linux has Windows's rules. */
-  private probeRules(): NameRules {
+  private probeRules(): DiskRules {
     const probe = join(this.root, 'Probe');
-    fs.mkdirSync(probe);
+    fs.mkdirSync(probe, { mode: 0o700 });
+    const keepsModes = process.platform === 'win32' || (fs.statSync(probe).mode & 0o077) === 0;
     const foldsCase = fs.existsSync(join(this.root, 'probe'));
     let windows = process.platform === 'win32';
     try {
@@ -151,36 +114,11 @@ export class Staging {
       process.platform === 'win32'
         ? WINDOWS_MAX_PATH - this.destination.length
         : POSIX_MAX_PATH - Math.max(Buffer.byteLength(this.root), Buffer.byteLength(this.destination));
-    return { windows, foldsCase, maxPathLength: Math.max(room - PATH_MARGIN, SHORTEST_PATH_LIMIT) };
-  }
-}
-
-function syncFolder(path: string): void {
-  // Windows cannot open a folder, and journals renames by itself.
-  if (process.platform !== 'win32') withFile(path, 'r', fs.fsyncSync);
-}
-
-async function isIdentical(ours: string, theirs: string): Promise<boolean> {
-  try {
-    const [a, b] = [fs.lstatSync(ours), fs.lstatSync(theirs)];
-    if (a.isSymbolicLink()) return b.isSymbolicLink() && fs.readlinkSync(ours) === fs.readlinkSync(theirs);
-    if (a.isDirectory()) {
-      const names = fs.readdirSync(ours);
-      if (!b.isDirectory() || fs.readdirSync(theirs).length !== names.length) return false;
-      for (const name of names) if (!(await isIdentical(join(ours, name), join(theirs, name)))) return false;
-      return true;
-    }
-    if (!b.isFile() || a.size !== b.size || (a.mode & 0o100) !== (b.mode & 0o100)) return false;
-    const theirChunks = fileChunks(theirs);
-    try {
-      const reader = new ChunkReader(theirChunks);
-      for (const chunk of fileChunks(ours))
-        if (Buffer.compare(chunk, await reader.read(chunk.length)) !== 0) return false;
-      return true;
-    } finally {
-      theirChunks.return(undefined);
-    }
-  } catch {
-    return false;
+    return {
+      windows,
+      foldsCase,
+      keepsModes,
+      maxPathLength: Math.max(room - PATH_MARGIN, SHORTEST_PATH_LIMIT),
+    };
   }
 }

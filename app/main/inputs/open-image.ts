@@ -1,10 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import type { Sharp } from 'sharp';
 import { AldisError } from '../../../core/errors.ts';
 import { loadSharp } from '../images.ts';
 import type { ImageKind } from './file-kind.ts';
 
 const MAX_PIXELS = 300_000_000;
+const MAX_SHARP_PATH = 250;
+const READ_WHOLE_BYTES = 32 * 2 ** 20;
 
 export interface ImageFile {
   path: string;
@@ -15,6 +17,12 @@ export function checkPixelCount(width: number, height: number): void {
   if (width * height > MAX_PIXELS) {
     throw new AldisError('limit', `it is ${width}×${height} pixels, and the limit is 300 megapixels`);
   }
+}
+
+/** libvips cuts a long path short, and takes brackets for options. So it gets a path only where that saves memory. */
+function sharpInput(path: string): string | Buffer {
+  const isPlain = Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');
+  return isPlain && statSync(path).size > READ_WHOLE_BYTES ? path : readFileSync(path);
 }
 
 /** One page of any raster format, not yet decoded where the format allows that. */
@@ -48,7 +56,7 @@ export async function openImage(
     }
   }
   // A scan that is cut short still has codes worth reading.
-  const image = sharp(path, {
+  const image = sharp(sharpInput(path), {
     page,
     ignoreIcc,
     failOn: 'none',

@@ -3,7 +3,7 @@ import { type PDFiumDocument, PDFiumLibrary, type PDFiumPage } from '@hyzyla/pdf
 import { clamp } from '../../../core/bytes.ts';
 import type { LumaImage } from '../../../core/qr/image.ts';
 import { bundledWasm } from '../bundled.ts';
-import { sharpFromLuma } from '../images.ts';
+import { lumaAsPng } from '../images.ts';
 
 const POINTS_PER_INCH = 72;
 const PRINT_DPI = 600;
@@ -14,7 +14,9 @@ let library: Promise<PDFiumLibrary> | undefined;
 let current: { version: string; document: PDFiumDocument } | undefined;
 
 async function openDocument(path: string): Promise<PDFiumDocument> {
-  const version = `${statSync(path).mtimeMs} ${path}`;
+  // Not by time alone, which FAT keeps only to two seconds.
+  const { mtimeMs, size, ino } = statSync(path);
+  const version = `${mtimeMs} ${size} ${ino} ${path}`;
   if (current?.version === version) return current.document;
   current?.document.destroy();
   current = undefined;
@@ -61,6 +63,5 @@ export async function pageAsPng({
   page: number;
   dpi: number;
 }): Promise<Uint8Array> {
-  const image = await sharpFromLuma(await renderPdfPage(path, page, dpi));
-  return image.png({ compressionLevel: 3 }).toBuffer();
+  return lumaAsPng(await renderPdfPage(path, page, dpi));
 }

@@ -41,7 +41,14 @@ interface Input {
   isNamed: boolean;
 }
 
+export interface VideoPlayer {
+  /** What each frame shows. Nothing, if it cannot play the file. */
+  play(path: string, job: JobOptions): AsyncIterable<Reading>;
+}
+
 export interface ReadOptions extends JobOptions {
+  /** For a video that ffmpeg cannot read, or where there is no ffmpeg. */
+  player?: VideoPlayer;
   /** For pictures that hide something under one. */
   passphrase?: string;
   onNote(note: string): void;
@@ -126,6 +133,25 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
   // One thread sees all of a film's frames, because each frame helps it with the next.
   const frameReader = new TaskWorker();
 
+  async function* startVideo(input: Input): AsyncGenerator<Started> {
+    let frames = 0;
+    try {
+      for await (const image of videoFrames(input.path)) {
+        const index = frames++;
+        options.onProgress?.({ label: 'Reading frames', done: frames, total: 0 });
+        const ownsBuffer = image.data.byteLength === image.data.buffer.byteLength;
+        const transfer = ownsBuffer ? [image.data.buffer as ArrayBuffer] : [];
+        const reading = frameReader.run('readFrame', image, { transfer });
+        yield { input, found: reading.then((each) => foundIn(input, index, { reading: each })) };
+      }
+    } catch (error) {
+      if (frames > 0 || !options.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;
+      for await (const reading of options.player.play(input.path, options))
+        yield { input, found: Promise.resolve(foundIn(input, frames++, { reading })) };
+      if (frames === 0) throw new AldisError(error.code, `the app cannot play it, and ${error.message}`);
+    }
+  }
+
   async function* start(input: Input): AsyncGenerator<Started> {
     if (input.kind === 'packets') {
       for (const found of packetFile(input, options)) yield { input, found: Promise.resolve(found) };
@@ -134,19 +160,7 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
         throw new AldisError('malformed', `it is not ${KNOWN_KINDS}`);
       yield { input, found: Promise.resolve({ ...input, index: 0, reading: null, packets: [] }) };
     } else if (input.kind === 'video') {
-      let frames = 0;
-      for await (const image of videoFrames(input.path)) {
-        const index = frames++;
-        options.onProgress?.({ label: 'Reading frames', done: frames, total: 0 });
-        const ownsBuffer = image.data.byteLength === image.data.buffer.byteLength;
-        const transfer = ownsBuffer ? [image.data.buffer as ArrayBuffer] : [];
-        yield {
-          input,
-          found: frameReader
-            .run('readFrame', image, { transfer })
-            .then((reading) => foundIn(input, index, { reading })),
-        };
-      }
+      yield* startVideo(input);
     } else {
       const file: ImageFile = { path: input.path, kind: input.kind };
       const pages = ['pdf', 'tiff', 'gif', 'webp'].includes(file.kind)

@@ -27,6 +27,14 @@ function startFfmpeg(path: string, keepTimingFlag: string): ChildProcessWithoutN
   return spawn('ffmpeg', ['-nostdin', '-v', 'error', ...input, ...output], { windowsHide: true });
 }
 
+export function hasFfmpeg(): Promise<boolean> {
+  return new Promise((resolve) =>
+    spawn('ffmpeg', ['-version'], { stdio: 'ignore', windowsHide: true })
+      .on('error', () => resolve(false))
+      .on('exit', () => resolve(true)),
+  );
+}
+
 async function readLine(reader: ChunkReader): Promise<string> {
   let line = '';
   for (let [byte] = await reader.read(1); byte !== undefined && byte !== 10; [byte] = await reader.read(1)) {

@@ -1,5 +1,5 @@
 // Saving what came in another tool's format. It never goes through the inbox, and never passes for a parcel.
-import { mkdirSync } from 'node:fs';
+
 import { join, resolve } from 'node:path';
 import { toHex } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
@@ -7,7 +7,7 @@ import type { Finding } from '../../../core/interop/findings.ts';
 import { safeName } from '../../../core/parcel/names.ts';
 import { sha256 } from '../../../core/sha256.ts';
 import type { Sender } from '../../contract/model.ts';
-import { moveUnlessPresent, remove, scratchPath, writeAtomically } from '../disk.ts';
+import { makeFolder, moveUnlessPresent, remove, scratchPath, writeAtomically } from '../disk.ts';
 import { appendToHistory } from '../history.ts';
 import type { SenderPolicy } from '../inbox/delivery.ts';
 import type { Station } from '../station.ts';
@@ -74,7 +74,7 @@ export function saveForeign(
 }
 
 function placeIn(folder: string, name: string, data: Uint8Array): string {
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   const scratch = scratchPath(folder);
   writeAtomically(scratch, data);
   try {

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { AldisError, throwIfCancelled } from '../../../core/errors.ts';
 import { CONTENT, HEADER_HEIGHT, MAX_PAGES } from '../../../core/paper/sheet.ts';
@@ -7,8 +7,8 @@ import { withQuietZone } from '../../../core/qr/image.ts';
 import { QUIET_MODULES, sizeOf, versionFor } from '../../../core/qr/template.ts';
 import { enlarge } from '../../../core/screen/frames.ts';
 import { plural } from '../../../core/text.ts';
-import { produceFile } from '../disk.ts';
-import { sharpFromLuma } from '../images.ts';
+import { makeFolder, produceFile } from '../disk.ts';
+import { lumaAsPng } from '../images.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import type { Made } from './write-tasks.ts';
 
@@ -27,9 +27,7 @@ export interface OutputRequest {
 async function writePng(code: Modules, path: string): Promise<void> {
   const grid = withQuietZone(code);
   const side = grid.width * PNG_MODULE_PIXELS;
-  const png = await (await sharpFromLuma(enlarge(grid, PNG_MODULE_PIXELS, { width: side, height: side })))
-    .png()
-    .toBuffer();
+  const png = await lumaAsPng(enlarge(grid, PNG_MODULE_PIXELS, { width: side, height: side }));
   await produceFile(path, (file) => writeFileSync(file, png));
 }
 
@@ -95,7 +93,7 @@ export async function writeForeign(request: OutputRequest, { signal, progress }:
       `This takes ${codes.length} codes. Write them to a .pdf, or to a folder, with a slash at its end.`,
     );
   if (form === '.png') return writePng(draw(0), path);
-  mkdirSync(path, { recursive: true });
+  makeFolder(path);
   for (const i of codes.keys())
     await writePng(draw(i), join(path, `code-${String(i + 1).padStart(5, '0')}.png`));
 }

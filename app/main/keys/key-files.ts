@@ -7,7 +7,7 @@ import type { PublicKeys } from '../../../core/identity/identity.ts';
 import { decodeKeyCard, looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
 import { kindOf } from '../inputs/file-kind.ts';
-import { readInputs } from '../inputs/read-inputs.ts';
+import { type ReadOptions, readInputs } from '../inputs/read-inputs.ts';
 
 const MAX_KEY_FILE_BYTES = 2 ** 20;
 
@@ -27,7 +27,10 @@ export function keyInText(text: string): OfferedKey {
   return { ...card, fingerprint: fingerprintOf(card.keys) };
 }
 
-export async function keyTextInFile(path: string): Promise<string> {
+export async function keyTextInFile(
+  path: string,
+  options: Pick<ReadOptions, 'player' | 'signal'> = {},
+): Promise<string> {
   if (!kindOf(path)) {
     const text = statSync(path).size <= MAX_KEY_FILE_BYTES ? decodeSavedText(readFileSync(path)) : null;
     if (text === null)
@@ -40,7 +43,7 @@ export async function keyTextInFile(path: string): Promise<string> {
   const onFailure = (error: Error): never => {
     throw error;
   };
-  for await (const { reading } of readInputs([path], { onNote: () => undefined, onFailure })) {
+  for await (const { reading } of readInputs([path], { ...options, onNote: () => undefined, onFailure })) {
     const texts = (reading?.codes ?? []).map((code) => fromUtf8(code.bytes) ?? '');
     const key = texts.find((text) => looksLikeKeyCard(text) || looksLikeBackup(text));
     if (key) return key;

@@ -24,9 +24,7 @@ export function nameOf(source: Source): string {
 
 export function* walkSources(sources: readonly Source[], options: WalkOptions): Generator<EntryWithContent> {
   // By inode, since links can give the same folder many paths.
-  const privateFolders = [options.home, join(options.home, 'keys')].flatMap(
-    (path) => fs.statSync(path, { throwIfNoEntry: false }) ?? [],
-  );
+  const privateFolders = [options.home, join(options.home, 'keys')].flatMap((path) => idOf(path) ?? []);
   const sorted = sources.toSorted((a, b) => Buffer.compare(Buffer.from(nameOf(a)), Buffer.from(nameOf(b))));
   for (const [i, source] of sorted.entries()) {
     const name = nameOf(source);
@@ -59,6 +57,18 @@ export function* walkSources(sources: readonly Source[], options: WalkOptions): 
   }
 }
 
+/** Windows knows only "read-only", and shows the rest as open to all, with no search bits on folders. */
+function portableMode(stats: fs.Stats): number {
+  if (process.platform !== 'win32') return stats.mode & 0o777;
+  return stats.isDirectory() ? 0o755 : stats.mode & 0o644;
+}
+
+/** In whole numbers: Windows's file ids are too long for a double, which would take neighbours for one another. */
+function idOf(path: string): string | null {
+  const stats = fs.statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats ? `${stats.dev} ${stats.ino}` : null;
+}
+
 function reading<T>(path: string, read: () => T): T {
   try {
     return read();
@@ -71,12 +81,12 @@ function* walk(
   location: string,
   path: string,
   stats: fs.Stats,
-  options: WalkOptions & { privateFolders: fs.Stats[] },
+  options: WalkOptions & { privateFolders: string[] },
 ): Generator<EntryWithContent> {
   const entry: Entry = {
     path,
     type: 'file',
-    mode: stats.mode & 0o777,
+    mode: portableMode(stats),
     mtime: Math.floor(stats.mtimeMs / 1000),
     size: 0,
     target: '',
@@ -92,7 +102,7 @@ function* walk(
     };
   } else if (!stats.isDirectory())
     options.onSkip?.(`Left out ${quote(path)}: it is a device, pipe or socket.`);
-  else if (options.privateFolders.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino))
+  else if (options.privateFolders.includes(idOf(location) ?? ''))
     options.onSkip?.(`Left out ${quote(path)}: it holds your private key and Aldis’s own state.`);
   else {
     yield { ...entry, type: 'directory', content: [] };

@@ -14,7 +14,7 @@ import { packEntries } from '../../../core/parcel/pack.ts';
 import { symbolCount } from '../../../core/parcel/packet.ts';
 import { writeTar } from '../../../core/parcel/tar.ts';
 import type { ParcelSummary } from '../../contract/model.ts';
-import { makePrivateFolder, remove, scratchPath } from '../disk.ts';
+import { makePrivateFolder, move, remove, scratchPath } from '../disk.ts';
 import { toAldisError } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import { Notes } from '../notes.ts';
@@ -60,7 +60,7 @@ export async function spoolParcel(request: SpoolRequest, context: TaskContext): 
       );
     }
     const kept = join(outbox, `${sealedName}-${randomBytes(4).toString('hex')}`);
-    fs.renameSync(spool, kept);
+    move(spool, kept);
     spool = kept;
   }
   fs.utimesSync(spool, new Date(), new Date());

@@ -1,10 +1,10 @@
-import { mkdirSync, readdirSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { throwIfCancelled } from '../../../core/errors.ts';
 import { drawFrame, enlarge, type Frame, FrameSource } from '../../../core/screen/frames.ts';
 import type { Layout, ScreenSize } from '../../../core/screen/layout.ts';
-import { remove } from '../disk.ts';
-import { sharpFromLuma } from '../images.ts';
+import { makeFolder, remove } from '../disk.ts';
+import { lumaAsPng } from '../images.ts';
 import { openSpool } from '../outbox/spool.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 
@@ -36,17 +36,13 @@ export async function writeFrames(
   context: TaskContext,
 ): Promise<void> {
   const frames = new FrameSource(openSpool(spool));
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   // Frames left from a longer recording would play as part of this one.
   for (const name of readdirSync(folder)) if (FRAME_NAME.test(name)) remove(join(folder, name));
   for (let i = 0; i < count; i++) {
     throwIfCancelled(context.signal);
-    const image = await sharpFromLuma(
-      enlarge(drawFrame(layout, frames.next(layout)), layout.modulePixels, size),
-    );
-    await image
-      .png({ compressionLevel: 2 })
-      .toFile(join(folder, `frame-${String(i + 1).padStart(7, '0')}.png`));
+    const png = await lumaAsPng(enlarge(drawFrame(layout, frames.next(layout)), layout.modulePixels, size));
+    writeFileSync(join(folder, `frame-${String(i + 1).padStart(7, '0')}.png`), png);
     context.progress({ label: 'Drawing frames', done: i + 1, total: count });
   }
 }

@@ -2,11 +2,13 @@ import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
 import type { ToRenderer } from '../../contract/messages.ts';
 import type { JobOptions } from '../../contract/model.ts';
+import { toPlainData } from '../../contract/plain-data.ts';
 import { type Method, requestSchemas } from '../../contract/requests.ts';
 import { toFailure } from '../failures.ts';
 import { ForeignPile } from '../interop/foreign-pile.ts';
 import type { Station } from '../station.ts';
 import { appHandlers } from './app-handlers.ts';
+import { doctorHandlers } from './doctor-handlers.ts';
 import { Draft } from './draft.ts';
 import { foreignHandlers } from './foreign-handlers.ts';
 import type { Handlers, Scope } from './handlers.ts';
@@ -14,11 +16,13 @@ import type { Host } from './host.ts';
 import { keyHandlers } from './key-handlers.ts';
 import { networkHandlers } from './network-handlers.ts';
 import { outputHandlers } from './output-handlers.ts';
+import { PagePlayer } from './page-player.ts';
 import { receiveHandlers } from './receive-handlers.ts';
 import { screenHandlers } from './screen-handlers.ts';
 import { selfTestHandlers } from './self-test-handlers.ts';
 import { sendHandlers } from './send-handlers.ts';
 import { uploadHandlers } from './upload-handlers.ts';
+import { videoHandlers } from './video-handlers.ts';
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -37,7 +41,13 @@ export class Connection {
 
   constructor(station: Station, host: Host, send: (message: ToRenderer) => void) {
     this.send = (message) => {
-      if (!this.closing) send(message);
+      if (this.closing) return;
+      try {
+        send(toPlainData(message));
+      } catch (error) {
+        const failure = toFailure(error, 'pass the result to the window');
+        send('id' in message ? { id: message.id, failure } : { event: 'failure', failure });
+      }
     };
     const draft = new Draft(station.outbox);
     this.cleanUps.push(() => draft.replace(null));
@@ -46,6 +56,7 @@ export class Connection {
       host,
       draft,
       pile: new ForeignPile(),
+      player: new PagePlayer(this.send),
       emit: this.send,
       onClose: (cleanUp) => this.cleanUps.push(cleanUp),
     };
@@ -59,7 +70,9 @@ export class Connection {
       ...selfTestHandlers(scope),
       ...foreignHandlers(scope),
       ...receiveHandlers(scope),
+      ...videoHandlers(scope),
       ...keyHandlers(scope),
+      ...doctorHandlers(),
     };
   }
 

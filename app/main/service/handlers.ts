@@ -5,6 +5,7 @@ import type { ForeignPile } from '../interop/foreign-pile.ts';
 import type { Station } from '../station.ts';
 import type { Draft } from './draft.ts';
 import type { Host } from './host.ts';
+import type { PagePlayer } from './page-player.ts';
 
 export type Handlers<Prefix extends string = string> = {
   [M in Method as M extends `${Prefix}.${string}` ? M : never]: (
@@ -19,6 +20,7 @@ export interface Scope {
   host: Host;
   draft: Draft;
   pile: ForeignPile;
+  player: PagePlayer;
   emit(event: AppEvent): void;
   /** Registers what to undo when the page goes away. */
   onClose(cleanUp: () => unknown): void;

@@ -2,7 +2,7 @@ import { writeAtomically } from '../disk.ts';
 import { keyInText, keyTextInFile } from '../keys/key-files.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
-export function keyHandlers({ station }: Scope): Handlers<'keys'> {
+export function keyHandlers({ station, player }: Scope): Handlers<'keys'> {
   const { own, contacts } = station.keyring;
   return {
     'keys.list': () => ({ own: own.describe(), contacts: contacts.list() }),
@@ -12,9 +12,10 @@ export function keyHandlers({ station }: Scope): Handlers<'keys'> {
     'keys.exportPublic': ({ path }) => writeAtomically(path, `${own.describe().card}\n`),
     // The backup goes straight to its file, so that not even its encrypted form reaches the page.
     'keys.exportBackup': ({ path, passphrase, onPaper }) => own.writeBackup(path, passphrase, onPaper),
-    'keys.importBackup': async ({ path, passphrase }) => own.restore(await keyTextInFile(path), passphrase),
-    'keys.readCard': async (source) => {
-      const key = 'text' in source ? source.text : await keyTextInFile(source.path);
+    'keys.importBackup': async ({ path, passphrase }, { signal }) =>
+      own.restore(await keyTextInFile(path, { player, signal }), passphrase),
+    'keys.readCard': async (source, { signal }) => {
+      const key = 'text' in source ? source.text : await keyTextInFile(source.path, { player, signal });
       const { fingerprint, claimedName } = keyInText(key);
       return { key, fingerprint, claimedName };
     },

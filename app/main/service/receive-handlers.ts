@@ -37,6 +37,7 @@ function collectingRemarks(job: JobOptions): {
 export function receiveHandlers({
   station,
   pile,
+  player,
   emit,
   onClose,
 }: Scope): Handlers<'receive' | 'inbox' | 'history'> {
@@ -80,7 +81,7 @@ export function receiveHandlers({
       const ingest = new Ingest(inbox);
       const { options, remarks } = collectingRemarks(job);
       const before = pile.size;
-      for await (const found of readInputs(paths, { ...options, passphrase })) {
+      for await (const found of readInputs(paths, { ...options, passphrase, player })) {
         await ingest.add(found);
         // In a browser the file is a copy that is about to be deleted.
         if (found.kind === 'foreign') pile.files.push(bytesOf(found.path));
@@ -100,7 +101,7 @@ export function receiveHandlers({
     },
     'receive.check': async ({ paths }, job) => {
       const { options, remarks } = collectingRemarks(job);
-      const check = await checkScans(paths, options);
+      const check = await checkScans(paths, { ...options, player });
       const { notes, failures } = remarks();
       const sender = check.fingerprint ? station.keyring.senderOf(check.fingerprint) : null;
       return { ...check, sender, notes: [...failures.map(({ message }) => message), ...notes] };

@@ -75,6 +75,9 @@ export class TaskWorker {
       else call?.resolve(reply.output);
     });
     thread.on('error', (error) => this.abandon(error));
+    thread.on('exit', (status) => {
+      if (this.thread === thread) this.abandon(new Error(`A worker thread ended with status ${status}.`));
+    });
     return thread;
   }
 

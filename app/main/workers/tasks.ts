@@ -23,6 +23,7 @@ export const taskLoaders = {
   printBackup: async () => (await import('../paper/print-tasks.ts')).printBackup,
   checkPrintout: async () => (await import('../../../core/paper/check.ts')).checkPrintout,
   pageAsPng: async () => (await import('../inputs/pdf-pages.ts')).pageAsPng,
+  lumaAsPng: async () => (await import('../images.ts')).lumaAsPng,
   planPictures: async () => (await import('../picture/picture-tasks.ts')).planPictures,
   hideParcel: async () => (await import('../picture/picture-tasks.ts')).hideParcel,
   thumbnail: async () => (await import('../picture/picture-tasks.ts')).thumbnail,

@@ -7,16 +7,15 @@ import { choosePaths } from './PathDialog.tsx';
 
 /** Files that the user has handed over. In a browser they have yet to be copied, which takes a job. */
 export interface Offer {
-  files: File[];
   locate(job: JobOptions): Promise<Located>;
 }
 
 function offerOf(picked: Picked): Offer {
-  return { files: picked.files, locate: (job) => locate(picked, job) };
+  return { locate: (job) => locate(picked, job) };
 }
 
 export function offerOfPaths(paths: string[]): Offer {
-  return { files: [], locate: async () => onDisk(paths) };
+  return { locate: async () => onDisk(paths) };
 }
 
 interface DropZoneProps {

@@ -1,7 +1,6 @@
 import { Images, LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { plural, quote } from '../../../core/text.ts';
-import type { JobOptions } from '../../contract/model.ts';
+import { plural } from '../../../core/text.ts';
 import type { ReadSummary } from '../../contract/requests.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
@@ -11,30 +10,9 @@ import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
 import { recogniseForeign } from '../interop/foreign-store.ts';
 import { useJob } from '../use-job.ts';
-import { deliverCodes } from './LiveCamera.tsx';
-import { readByPlaying } from './play-video.ts';
 import { useReceive } from './receive-store.ts';
 
 const FAILURES_SHOWN = 5;
-
-/** For when ffmpeg is missing. */
-async function playVideos(files: File[], summary: ReadSummary, job: JobOptions): Promise<void> {
-  for (const file of files.filter(({ type }) => type.startsWith('video/'))) {
-    const wasPlayed = await readByPlaying(
-      file,
-      (reading) => {
-        summary.framesRead++;
-        summary.packets += reading.codes.length;
-        return deliverCodes(reading);
-      },
-      job,
-    );
-    if (wasPlayed)
-      summary.failures = summary.failures.filter(
-        ({ message }) => !message.includes(quote(file.name).slice(1)),
-      );
-  }
-}
 
 /** Feeds the inbox from files. */
 export function FileIntake(): ReactNode {
@@ -47,8 +25,6 @@ export function FileIntake(): ReactNode {
       useReceive.setState({ picturePassphrase: passphrase });
       const { paths, release } = await offer.locate(options);
       const summary = await call('receive.files', { paths, passphrase }, options).finally(release);
-      if (summary.failures.some(({ code }) => code === 'missing-tool'))
-        await playVideos(offer.files, summary, options);
       const isForeign =
         summary.hasNewForeign && (await recogniseForeign(options)) > 0 && summary.packets === 0;
       setLast(isForeign ? null : { offer, summary });

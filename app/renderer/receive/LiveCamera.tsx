@@ -16,7 +16,7 @@ import { openSimulatedCamera } from './simulated-stream.ts';
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 
-export async function deliverCodes({ codes }: Reading): Promise<void> {
+async function deliverCodes({ codes }: Reading): Promise<void> {
   if (
     codes.length > 0 &&
     (await call('receive.codes', { codes: codes.map((code) => code.bytes) })).hasNewForeign

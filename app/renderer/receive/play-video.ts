@@ -1,39 +1,80 @@
-import { throwIfCancelled } from '../../../core/errors.ts';
-import type { Reading } from '../../../core/qr/image.ts';
-import type { JobOptions } from '../../contract/model.ts';
+// Plays the videos that the main process cannot read, with the browser's own decoder.
+import { messageOf } from '../../../core/errors.ts';
+import { call, onEvent } from '../client.ts';
 import { createReader } from './scanner.ts';
 
-/** A browser does not tell a film's frame rate. This is the most that a sender shows. */
-const STEP_SECONDS = 1 / 30;
+/** The step where a frame does not say how long it lasts, and the longest step where it does. */
+const USUAL_FRAME_SECONDS = 1 / 30;
+const SHORTEST_FRAME_SECONDS = 1 / 120;
+const PAST_THE_END_SECONDS = 1e9;
 
-/** Reads a video with the browser's own decoder, for machines without ffmpeg. False if it cannot play it. */
-export async function readByPlaying(
-  file: File,
-  onReading: (reading: Reading) => Promise<void>,
-  job: JobOptions,
-): Promise<boolean> {
+async function load(key: string, size: number): Promise<Blob> {
+  // Blobs, which the browser moves to disk when they outgrow memory.
+  const parts: Blob[] = [];
+  for (let offset = 0; offset < size; ) {
+    const bytes = await call('video.read', { key, offset });
+    if (bytes.length === 0) break;
+    parts.push(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+    offset += bytes.length;
+  }
+  return new Blob(parts);
+}
+
+/** Each frame once, with how far through it is. None, if the browser cannot play the file. */
+async function* framesIn(file: Blob): AsyncGenerator<[VideoFrame, number]> {
   const video = document.createElement('video');
-  const succeeds = (event: string): Promise<boolean> =>
+  const succeeds = (event: 'onloadeddata' | 'onseeked'): Promise<boolean> =>
     new Promise((resolve) => {
-      video.addEventListener(event, () => resolve(true), { once: true });
+      video[event] = () => resolve(true);
       video.onerror = () => resolve(false);
     });
-  const reader = createReader();
+  const seek = (time: number): Promise<boolean> => {
+    video.currentTime = time;
+    return succeeds('onseeked');
+  };
   video.muted = true;
   video.src = URL.createObjectURL(file);
   try {
-    if (!(await succeeds('loadeddata')) || video.videoWidth === 0) return false;
-    for (let time = STEP_SECONDS / 2; time < video.duration; time += STEP_SECONDS) {
-      throwIfCancelled(job.signal);
-      video.currentTime = time;
-      if (!(await succeeds('seeked'))) break;
+    if (!(await succeeds('onloadeddata')) || video.videoWidth === 0) return;
+    // A browser's own recordings state no length, which it then finds out by looking for the end.
+    if (!Number.isFinite(video.duration)) await seek(PAST_THE_END_SECONDS);
+    const end = Number.isFinite(video.duration) ? video.duration : video.currentTime;
+    let shown = Number.NaN;
+    for (let time = SHORTEST_FRAME_SECONDS / 2; time < end; ) {
+      if (!(await seek(time))) throw new Error(`it cannot be played beyond ${time.toFixed(1)} s`);
       const frame = new VideoFrame(video);
-      await onReading(await reader.run(frame, [frame]));
-      job.onProgress?.({ label: 'Reading the video', done: time, total: video.duration });
+      const seconds = (frame.duration ?? 0) / 1e6 || USUAL_FRAME_SECONDS;
+      const share = time / end;
+      time += Math.min(Math.max(seconds, SHORTEST_FRAME_SECONDS), USUAL_FRAME_SECONDS);
+      if (frame.timestamp === shown) frame.close();
+      else {
+        shown = frame.timestamp;
+        yield [frame, share];
+      }
     }
-    return true;
   } finally {
-    reader.close();
     URL.revokeObjectURL(video.src);
   }
+}
+
+async function play(key: string, size: number): Promise<void> {
+  const reader = createReader();
+  let failure: string | undefined;
+  try {
+    for await (const [frame, share] of framesIn(await load(key, size)))
+      await call('video.frame', { key, share, reading: await reader.run(frame, [frame]) });
+  } catch (error) {
+    failure = messageOf(error).slice(0, 1000);
+  } finally {
+    reader.close();
+  }
+  await call('video.end', { key, failure });
+}
+
+export function offerToPlayVideos(): Promise<void> {
+  onEvent((event) => {
+    // Only a lost connection fails this, and the page says so already.
+    if (event.event === 'video') play(event.key, event.size).catch(() => undefined);
+  });
+  return call('video.offer', {});
 }

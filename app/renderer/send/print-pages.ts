@@ -27,7 +27,11 @@ export async function printPages(pages: number, paper: Paper, job: JobOptions): 
         src: pngUrl(await call('paper.page', { page, dpi: DPI }, { signal: job.signal })),
       });
       printout.append(image);
-      await new Promise((loaded) => image.addEventListener('load', loaded));
+      await new Promise((loaded, failed) => {
+        image.onload = loaded;
+        image.onerror = () =>
+          failed(new Error(`Page ${page + 1} could not be drawn. Save the PDF, and print that.`));
+      });
     }
   } catch (error) {
     clear();

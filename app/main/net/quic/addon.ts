@@ -18,22 +18,25 @@ export function loadQuiche(): Quiche {
   try {
     return createRequire(import.meta.url)('@matrixai/quic/dist/native/index.js').quiche;
   } catch (error) {
-    const isAbsent = /Cannot find module|Failed requiring/.test(messageOf(error));
-    const hint = process.platform === 'win32' ? ' It needs Microsoft’s Visual C++ runtime.' : '';
-    const reason = isAbsent
-      ? 'is not installed.'
-      : `did not load (${messageOf(error).split('\n')[0]}).${hint}`;
-    throw new AldisError(
-      'missing-tool',
-      `QUIC is off: its optional addon, @matrixai/quic, ${reason} Multicast works without it.`,
-    );
+    throw new AldisError('missing-tool', `QUIC is off: ${whyNotLoaded(error)} Multicast works without it.`);
   }
 }
 
-/** A server gives its key and certificate in PEM. A client checks the certificate itself, after the handshake. */
+function whyNotLoaded(error: unknown): string {
+  const addon = 'its optional addon, @matrixai/quic,';
+  if (/Cannot find module|Failed requiring/.test(messageOf(error))) return `${addon} is not installed.`;
+  const cause = `${addon} did not load (${messageOf(error).split(/[\r\n]/)[0]}).`;
+  // The addon imports VCRUNTIME140.dll, which a clean Windows lacks.
+  return process.platform === 'win32'
+    ? `${cause} Install the “Microsoft Visual C++ Redistributable (x64)”, version 14 or later, from Microsoft’s vc_redist.x64.exe, and start Aldis again.`
+    : cause;
+}
+
+/** A server gives its key and certificate in PEM. A client checks the certificate itself: see witness.ts. */
 export function quicConfig(quiche: Quiche, server?: { key: string; certificate: string }): Config {
   const pems = server && [[Buffer.from(server.key)], [Buffer.from(server.certificate)]];
   const config = quiche.Config.withBoringSslCtx(!server, !server, null, pems?.[0], pems?.[1], null);
+  if (!server) config.logKeys();
   config.setApplicationProtos([ALPN]);
   config.setMaxIdleTimeout(PATIENCE_MS);
   config.setMaxRecvUdpPayloadSize(MAX_UDP_PAYLOAD);

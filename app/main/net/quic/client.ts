@@ -6,10 +6,10 @@ import { MAX_BLOCK_BYTES } from '../../../../core/parcel/limits.ts';
 import { escapeInvisible } from '../../../../core/text.ts';
 import { bindUdp } from '../udp.ts';
 import { CONNECTION_ID_BYTES, loadQuiche, quicConfig } from './addon.ts';
-import { identityBehind } from './certificate.ts';
 import type { Address } from './peer.ts';
 import { ERROR_ROUTE } from './routes.ts';
 import { Session } from './session.ts';
+import { HandshakeWitness, identityProvedBy } from './witness.ts';
 
 export interface QuicClient {
   /** Whose server it is, as its certificate proves. */
@@ -18,15 +18,22 @@ export interface QuicClient {
   close(reason: string): void;
 }
 
-/** `onBytes` is told the size of each datagram that arrives. */
+export interface ConnectOptions {
+  signal: AbortSignal;
+  /** A fresh path in a private folder. */
+  scratch: string;
+  /** Told the size of each datagram that arrives. */
+  onBytes?(count: number): void;
+}
+
 export async function connectQuic(
   peer: Address,
-  signal: AbortSignal,
-  onBytes: (count: number) => void = () => undefined,
+  { signal, scratch, onBytes }: ConnectOptions,
 ): Promise<QuicClient> {
   const quiche = loadQuiche();
   const isIpv4 = isIP(peer.host) === 4;
-  const host = isIpv4 ? '0.0.0.0' : '::';
+  const isLoopback = peer.host === '127.0.0.1' || peer.host === '::1';
+  const host = isLoopback ? peer.host : isIpv4 ? '0.0.0.0' : '::';
   const socket = await bindUdp(isIpv4 ? 'IPv4' : 'IPv6', host, 0);
   const local = { host, port: socket.address().port };
   const connection = quiche.Connection.connect(
@@ -36,6 +43,13 @@ export async function connectQuic(
     { ...peer, host: peer.host.replace(/%.*/, '') },
     quicConfig(quiche),
   );
+  let witness: HandshakeWitness;
+  try {
+    witness = new HandshakeWitness(connection, scratch);
+  } catch (error) {
+    socket.close();
+    throw error;
+  }
   const waiting = new Map<number, { resolve(payload: Uint8Array): void; reject(error: Error): void }>();
   let closedBy: Error | null = null;
   let nextStream = 0;
@@ -52,14 +66,13 @@ export async function connectQuic(
       });
     const session: Session = new Session(connection, socket, local, peer, MAX_BLOCK_BYTES, {
       onEstablished: () => {
-        const [certificate] = connection.peerCertChain() ?? [];
-        if (!certificate) throw new AldisError('bad-signature', 'The server showed no certificate.');
         resolve({
-          server: identityBehind(certificate),
+          server: identityProvedBy(witness.finish()),
           request,
           close: (reason) => session.close(new AldisError('cancelled', reason)),
         });
       },
+      onSent: (datagram) => witness.record('sent', datagram),
       onFrame: (stream, { route, payload }) => {
         const reason = (): string => escapeInvisible(Buffer.from(payload.subarray(0, 200)).toString());
         if (route === ERROR_ROUTE)
@@ -69,6 +82,7 @@ export async function connectQuic(
       },
       onClosed: (reason) => {
         closedBy = reason;
+        witness.discard();
         signal.removeEventListener('abort', cancel);
         for (const pending of [{ reject }, ...waiting.values()]) pending.reject(reason);
         setImmediate(() => socket.close());
@@ -78,7 +92,8 @@ export async function connectQuic(
     if (signal.aborted) cancel();
     socket.on('message', (datagram, { port }) => {
       if (port !== peer.port) return;
-      onBytes(datagram.length);
+      onBytes?.(datagram.length);
+      witness.record('received', datagram);
       session.receive(datagram);
     });
   });

@@ -61,8 +61,12 @@ export class Fetcher implements NetworkSource {
   }
 
   private async connected<T>(signal: AbortSignal, use: (client: QuicClient) => Promise<T>): Promise<T> {
-    const client = await connectQuic(this.address, signal, (count) => {
-      this.meter.total += count;
+    const client = await connectQuic(this.address, {
+      signal,
+      scratch: this.options.inbox.scratch(),
+      onBytes: (count) => {
+        this.meter.total += count;
+      },
     }).catch((error) => {
       const isUnanswered = error instanceof AldisError && error.code === 'incomplete' && !this.acquisition;
       throw isUnanswered

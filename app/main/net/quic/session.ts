@@ -10,6 +10,8 @@ const PACKETS_PER_SLAB = 64;
 
 export interface SessionEvents {
   onEstablished?(): void;
+  /** Told of each datagram that leaves during the handshake. */
+  onSent?(datagram: Uint8Array): void;
   onFrame(stream: number, frame: Frame): void;
   onClosed(reason: Error): void;
 }
@@ -169,7 +171,9 @@ export class Session {
         this.slab = Buffer.allocUnsafeSlow(PACKETS_PER_SLAB * MAX_UDP_PAYLOAD);
       const sent = this.connection.send(this.slab);
       if (!sent) return;
-      this.socket.send(this.slab.subarray(0, sent[0]), port, host);
+      const datagram = this.slab.subarray(0, sent[0]);
+      if (!this.wasEstablished) this.events.onSent?.(datagram);
+      this.socket.send(datagram, port, host);
       this.slab = this.slab.subarray(sent[0]);
     }
   }

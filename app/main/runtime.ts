@@ -6,3 +6,6 @@ import { provideSha256 } from '../../core/sha256.ts';
 
 provideSha256(() => createHash('sha256'));
 provideCrc32(crc32);
+
+// Electron's fs takes every file named *.asar for a folder. The switch is per thread.
+Object.assign(process, { noAsar: true });

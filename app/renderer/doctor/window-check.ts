@@ -1,0 +1,55 @@
+// What only the page can try: its own workers, and a picture's way from the main process.
+import { equalBytes } from '../../../core/bytes.ts';
+import { messageOf } from '../../../core/errors.ts';
+import { layoutFor } from '../../../core/screen/layout.ts';
+import type { Check } from '../../contract/model.ts';
+import type { DrawRequest } from '../../workers/draw-worker.ts';
+import { call } from '../client.ts';
+import { PageWorker } from '../page-worker.ts';
+import { createReader, type Reader } from '../receive/scanner.ts';
+
+const MODULE_PIXELS = 6;
+
+async function codesIn(reader: Reader, modules: ImageBitmap): Promise<Uint8Array[]> {
+  const canvas = new OffscreenCanvas(modules.width * MODULE_PIXELS, modules.height * MODULE_PIXELS);
+  const context = canvas.getContext('2d') as OffscreenCanvasRenderingContext2D;
+  context.imageSmoothingEnabled = false;
+  context.drawImage(modules, 0, 0, canvas.width, canvas.height);
+  const frame = new VideoFrame(canvas, { timestamp: 0 });
+  return (await reader.run(frame, [frame])).codes.map(({ bytes }) => bytes);
+}
+
+async function tryWindow(
+  reader: Reader,
+  drawer: PageWorker<DrawRequest, ImageBitmap>,
+): Promise<string | null> {
+  const png = (await call('doctor.picture', {})) as Uint8Array<ArrayBuffer>;
+  if ((await codesIn(reader, await createImageBitmap(new Blob([png])))).length === 0)
+    return 'The window could not read a code that the main process drew.';
+  const layout = {
+    ...layoutFor(1, { width: 800, height: 800 }, { symbols: 1000, isTiny: false }),
+    columns: 1,
+    rows: 1,
+  };
+  const sample = crypto.getRandomValues(new Uint8Array(40));
+  const codes = await codesIn(reader, await drawer.run({ layout, frame: [sample] }));
+  return codes.some((code) => equalBytes(code, sample))
+    ? null
+    : 'The window could not read a code that it drew.';
+}
+
+export async function checkWindow(): Promise<Check> {
+  const began = performance.now();
+  const [reader, drawer] = [createReader(), new PageWorker<DrawRequest, ImageBitmap>('draw-worker.js')];
+  const problem = await tryWindow(reader, drawer).catch(messageOf);
+  for (const worker of [reader, drawer]) worker.close();
+  return { name: 'window', ok: problem === null, seconds: (performance.now() - began) / 1000, problem };
+}
+
+/** Asks for no permission, and turns no camera on. */
+export async function missingFromWindow(): Promise<string[]> {
+  const devices = (await navigator.mediaDevices?.enumerateDevices().catch(() => [])) ?? [];
+  return devices.some(({ kind }) => kind === 'videoinput')
+    ? []
+    : ['No camera is connected. Videos and photos of the codes work without one.'];
+}

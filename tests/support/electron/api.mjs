@@ -1,0 +1,182 @@
+// The `electron` module, as far as the shell uses it, with the real one's refusals. Its window is a page that
+// the test opens in Chromium: see window.mjs.
+import { EventEmitter } from 'node:events';
+import { existsSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { Deserializer, Serializer } from 'node:v8';
+import { serveWindow } from './window.mjs';
+
+const ignore = () => undefined;
+const emitter = (members) => Object.assign(new EventEmitter(), members);
+const isFolder = (path) => statSync(path, { throwIfNoEntry: false })?.isDirectory();
+
+let isReady = false;
+let announceReady;
+const ready = new Promise((resolve) => {
+  announceReady = resolve;
+});
+
+export function becomeReady() {
+  isReady = true;
+  announceReady();
+}
+
+function requireReady(wanted, what) {
+  if (isReady !== wanted)
+    throw new Error(`${what} must be used ${wanted ? 'after' : 'before'} the app is ready`);
+}
+
+/** Says whether no listener prevented it. */
+function emitCancellable(source, name) {
+  let isPrevented = false;
+  source.emit(name, {
+    preventDefault() {
+      isPrevented = true;
+    },
+  });
+  return !isPrevented;
+}
+
+/** Unlike structuredClone, it refuses shared memory. Buffers arrive as plain views on their whole backing store. */
+export function acrossIpc(value) {
+  const serializer = new Serializer();
+  serializer.writeHeader();
+  serializer.writeValue(value);
+  const deserializer = new Deserializer(serializer.releaseBuffer());
+  deserializer.readHeader();
+  return deserializer.readValue();
+}
+
+export const app = emitter({
+  isPackaged: true,
+  commandLine: { appendSwitch: ignore },
+  whenReady: () => ready,
+  requestSingleInstanceLock: () => true,
+  setAboutPanelOptions: ignore,
+  setPath(_name, path) {
+    if (!isFolder(path)) throw new Error('Failed to set path');
+  },
+  getPath(name) {
+    const path = join(homedir(), 'Downloads');
+    if (name !== 'downloads' || !existsSync(path)) throw new Error(`Failed to get '${name}' path`);
+    return path;
+  },
+  quit: () => emitCancellable(app, 'will-quit') && process.exit(0),
+  exit: (status) => process.exit(status),
+});
+
+const schemes = new Map();
+export const protocol = {
+  registerSchemesAsPrivileged(list) {
+    requireReady(false, 'registerSchemesAsPrivileged');
+    for (const { scheme, privileges } of list) schemes.set(scheme, { privileges });
+  },
+  handle(scheme, handler) {
+    requireReady(true, 'protocol.handle');
+    schemes.set(scheme, { ...schemes.get(scheme), handler });
+  },
+};
+
+const guards = {
+  permission: (_contents, _name, grant) => grant(true),
+  request: (_details, respond) => respond({}),
+};
+const defaultSession = {
+  setPermissionRequestHandler: (handler) => Object.assign(guards, { permission: handler }),
+  setPermissionCheckHandler: ignore,
+  setSpellCheckerEnabled: ignore,
+  setSpellCheckerLanguages: ignore,
+  webRequest: { onBeforeRequest: (handler) => Object.assign(guards, { request: handler }) },
+};
+export const session = {
+  get defaultSession() {
+    requireReady(true, 'session');
+    return defaultSession;
+  },
+};
+
+/** What the test has told the next dialogs to choose. */
+const answers = new TransformStream(undefined, { highWaterMark: 16 }, { highWaterMark: 16 });
+const [answerWriter, answerReader] = [answers.writable.getWriter(), answers.readable.getReader()];
+async function nextAnswer(canBeChosen) {
+  const { value: paths } = await answerReader.read();
+  if (!paths.every(canBeChosen)) console.error(`No such dialog would let a user choose ${paths}.`);
+  return paths;
+}
+
+export const dialog = {
+  showErrorBox: (title, text) => console.error(`${title}: ${text}`),
+  showMessageBoxSync: (_window, { buttons }) => buttons.indexOf('Quit'),
+  async showOpenDialog(_window, { properties }) {
+    const wantsFolder = properties.includes('openDirectory');
+    return { canceled: false, filePaths: await nextAnswer((path) => isFolder(path) === wantsFolder) };
+  },
+  async showSaveDialog() {
+    const [filePath] = await nextAnswer((path) => isFolder(dirname(path)) && !isFolder(path));
+    return { canceled: false, filePath };
+  },
+};
+
+export const ipcMain = new EventEmitter();
+export const nativeTheme = { shouldUseDarkColors: false };
+export const powerSaveBlocker = { start: () => 0, stop: ignore };
+export const shell = { showItemInFolder: ignore };
+export const Menu = { buildFromTemplate: (template) => template, setApplicationMenu: ignore };
+
+export class BrowserWindow extends EventEmitter {
+  #preload;
+  #page = null;
+  #isDestroyed = false;
+
+  constructor({ webPreferences }) {
+    super();
+    requireReady(true, 'BrowserWindow');
+    this.#preload = webPreferences.preload;
+    this.webContents = emitter({
+      isDestroyed: () => this.#isDestroyed,
+      setWindowOpenHandler: ignore,
+      send: (channel, ...args) => {
+        try {
+          this.#page?.send({ channel, args: acrossIpc(args) });
+        } catch (error) {
+          // The caller is never told.
+          console.error('Error sending from webFrameMain:', error.message);
+        }
+      },
+    });
+    process.once('SIGINT', () => this.#close());
+  }
+
+  isDestroyed = () => this.#isDestroyed;
+
+  setProgressBar() {
+    if (this.#isDestroyed) throw new Error('Object has been destroyed');
+  }
+
+  async loadURL(url) {
+    const { privileges, handler } = schemes.get(url.split(':')[0]);
+    if (!privileges?.standard || !privileges.secure)
+      throw new Error('The page would have no origin, and no camera');
+    const sender = this.webContents;
+    this.#page = await serveWindow({
+      preload: this.#preload,
+      async fetch(path) {
+        const request = new Request(new URL(path, url));
+        const { cancel } = await new Promise((respond) => guards.request({ url: request.url }, respond));
+        return cancel ? new Response(null, { status: 403 }) : handler(request);
+      },
+      permit: (mediaTypes) =>
+        new Promise((grant) => guards.permission(sender, 'media', grant, { requestingUrl: url, mediaTypes })),
+      answer: (paths) => answerWriter.write(paths),
+      onMessage: ({ channel, args }) =>
+        ipcMain.emit(channel, { sender, senderFrame: { url } }, ...acrossIpc(args)),
+    });
+  }
+
+  #close() {
+    if (!emitCancellable(this, 'close')) return;
+    this.#isDestroyed = true;
+    app.emit('window-all-closed');
+  }
+}

@@ -1,0 +1,48 @@
+/** Runs in the page, before its own scripts: the real preload, with what Electron's sandbox would give it. */
+export function sandbox(wire, preload) {
+  if (location.protocol !== 'http:') return;
+  const { encode, decode } = wire();
+  const socket = new WebSocket(`ws://${location.host}/`);
+  const opened = new Promise((resolve) => socket.addEventListener('open', resolve));
+
+  // The context bridge copies values both ways, and proxies functions.
+  const bridged = (value) => {
+    if (typeof value === 'function') return (...args) => bridged(value(...args.map(bridged)));
+    return value instanceof File ? value : structuredClone(value);
+  };
+  const electron = {
+    contextBridge: {
+      exposeInMainWorld(name, api) {
+        const members = Object.entries(api).map(([key, member]) => [key, bridged(member)]);
+        Object.defineProperty(window, name, { value: Object.freeze(Object.fromEntries(members)) });
+      },
+    },
+    ipcRenderer: {
+      send(channel, ...args) {
+        const text = encode({ channel, args: structuredClone(args) });
+        opened.then(() => socket.send(text));
+      },
+      on(wanted, listener) {
+        socket.addEventListener('message', ({ data }) => {
+          const { channel, args } = decode(data);
+          if (channel === wanted) listener({}, ...args);
+        });
+      },
+    },
+    // A page cannot learn a path, so the test says what it has dropped.
+    webUtils: {
+      getPathForFile: ({ name }) => window.droppedPaths?.find((path) => path.endsWith(`/${name}`)) ?? '',
+    },
+  };
+  preload((name) => {
+    if (name !== 'electron') throw new Error(`module not found: ${name}`);
+    return electron;
+  });
+
+  const getUserMedia = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
+  navigator.mediaDevices.getUserMedia = async (wanted) => {
+    const body = JSON.stringify(['video', 'audio'].filter((type) => wanted[type]));
+    if (await (await fetch('/stand-in/permit', { method: 'POST', body })).json()) return getUserMedia(wanted);
+    throw new DOMException('Permission denied', 'NotAllowedError');
+  };
+}
