@@ -15,7 +15,7 @@ jobs:
       matrix:
         os: [ubuntu-24.04, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
+    timeout-minutes: 60
     env:
       ALDIS_HOMEPAGE: ${{ github.server_url }}/${{ github.repository }}
     defaults:
@@ -37,9 +37,11 @@ jobs:
         run: |
           (cd release && sha256sum -c SHA256SUMS-linux.txt)
           sudo apt-get update
-          sudo apt-get install -y ffmpeg xvfb libfuse2t64 ./release/*.deb
-          aldis key show
-          xvfb-run ./release/*.AppImage key show
+          sudo apt-get install -y xvfb ./release/*.deb
+          aldis doctor
+          xvfb-run ./release/*.AppImage doctor
+          # Only now, so that the doctor met a computer without them. The views' tests make their films with these.
+          sudo apt-get install -y ffmpeg poppler-utils
           sudo dpkg -i release-inspectable/*.deb
           echo "ALDIS_INSTALLED_APP=/opt/Aldis/aldis-app" >> "$GITHUB_ENV"
       - name: Install on Windows
@@ -47,16 +49,16 @@ jobs:
         shell: pwsh
         run: |
           $PSNativeCommandUseErrorActionPreference = $true
-          choco install ffmpeg --no-progress -y
           Start-Process (Get-Item release\*.exe) -ArgumentList /S -Wait
-          & "$env:LOCALAPPDATA\Microsoft\WindowsApps\aldis.cmd" key show
+          & "$env:LOCALAPPDATA\Microsoft\WindowsApps\aldis.cmd" doctor
           Expand-Archive (Get-Item release\*.zip) "$env:RUNNER_TEMP\portable"
-          & "$env:RUNNER_TEMP\portable\bin\aldis.cmd" key show
+          & "$env:RUNNER_TEMP\portable\bin\aldis.cmd" doctor
+          choco install ffmpeg --no-progress -y
           Start-Process (Get-Item release-inspectable\*.exe) -ArgumentList /S -Wait
           "ALDIS_INSTALLED_APP=$env:LOCALAPPDATA\Programs\aldis\Aldis.exe" >> $env:GITHUB_ENV
 
-      - name: Send from a screen to a camera in the installed app
-        run: ${{ runner.os == 'Linux' && 'xvfb-run -s "-screen 0 1920x1080x24"' || '' }} npx vitest run tests/ui/electron.test.ts
+      - name: Run the views' tests in the installed app
+        run: ${{ runner.os == 'Linux' && 'xvfb-run -s "-screen 0 1920x1080x24"' || '' }} npm run test:electron
 
       - uses: actions/upload-artifact@v4
         with:

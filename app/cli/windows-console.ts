@@ -3,10 +3,28 @@
 import { fstatSync, openSync } from 'node:fs';
 import { ReadStream, WriteStream } from 'node:tty';
 
+function openKeyboard(): () => ReadStream {
+  const open = (): ReadStream => {
+    const stream = new ReadStream(openSync('\\\\.\\CONIN$', 'r+'));
+    // Unlike Node's own standard input, it would go on reading after a prompt, and keep the command alive.
+    return stream.once('pause', () => process.nextTick(() => stream.destroy()));
+  };
+  let keyboard = open();
+  return () => {
+    if (keyboard.destroyed) keyboard = open();
+    return keyboard;
+  };
+}
+
+function openScreen(): () => WriteStream {
+  const screen = new WriteStream(openSync('\\\\.\\CONOUT$', 'r+'));
+  return () => screen;
+}
+
 const STREAMS = [
-  { name: 'stdin', device: '\\\\.\\CONIN$', Stream: ReadStream },
-  { name: 'stdout', device: '\\\\.\\CONOUT$', Stream: WriteStream },
-  { name: 'stderr', device: '\\\\.\\CONOUT$', Stream: WriteStream },
+  { name: 'stdin', open: openKeyboard },
+  { name: 'stdout', open: openScreen },
+  { name: 'stderr', open: openScreen },
 ] as const;
 
 /** A pipe or a file is what the user asked for, and stays. */
@@ -20,10 +38,10 @@ function isRedirected(descriptor: number): boolean {
 
 export function adoptWindowsConsole(): void {
   if (process.platform !== 'win32' || !('electron' in process.versions)) return;
-  for (const [descriptor, { name, device, Stream }] of STREAMS.entries()) {
+  for (const [descriptor, { name, open }] of STREAMS.entries()) {
     if (isRedirected(descriptor) || process[name].isTTY) continue;
     try {
-      Object.defineProperty(process, name, { value: new Stream(openSync(device, 'r+')), configurable: true });
+      Object.defineProperty(process, name, { get: open(), configurable: true });
     } catch {
       // There is no console to join, as when the output is redirected.
     }

@@ -8,6 +8,7 @@ import { channelFor, shareName } from '../../core/net/groups.ts';
 import { RateControl } from '../../core/net/rate-control.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { memoryNetwork } from '../support/memory-network.ts';
+import { LONG } from '../support/tags.ts';
 import { workspace } from '../support/workspace.ts';
 import '../../app/main/runtime.ts';
 
@@ -62,19 +63,23 @@ function room() {
   };
 }
 
-test('a room with loss gets the parcel for little more than its size, and an idle sender sends no blocks', async () => {
-  const { plug, cast, listen } = room();
-  const content = randomBytes(6_000_000);
-  const copies = [1, 2, 3, 4].map(() => listen({ name: 'share' }, plug(0.05)));
-  const { link, caster } = await cast({ share: content });
-  for (const copy of await Promise.all(copies)) expect(same(copy, content)).toBe(true);
-  expect(link.bytesSent).toBeLessThan(1.3 * content.length);
-  const before = link.bytesSent;
-  await sleep(500);
-  expect(link.bytesSent - before).toBeLessThan(30_000);
-  expect(caster.statistics.finished).toBe(4);
-  expect(same(await listen({ name: 'share' }), content)).toBe(true);
-});
+test(
+  'a room with loss gets the parcel for little more than its size, and an idle sender sends no blocks',
+  LONG,
+  async () => {
+    const { plug, cast, listen } = room();
+    const content = randomBytes(6_000_000);
+    const copies = [1, 2, 3, 4].map(() => listen({ name: 'share' }, plug(0.05)));
+    const { link, caster } = await cast({ share: content });
+    for (const copy of await Promise.all(copies)) expect(same(copy, content)).toBe(true);
+    expect(link.bytesSent).toBeLessThan(1.3 * content.length);
+    const before = link.bytesSent;
+    await sleep(500);
+    expect(link.bytesSent - before).toBeLessThan(30_000);
+    expect(caster.statistics.finished).toBe(4);
+    expect(same(await listen({ name: 'share' }), content)).toBe(true);
+  },
+);
 
 test('a receiver that loses nearly everything does not stall the others', async () => {
   const { plug, cast, listen } = room();
@@ -122,30 +127,34 @@ test('one sender holds several shares, found by name, by hash and in the list', 
   ).toEqual(roots.toSorted());
 });
 
-test('two senders on one alias are never mixed, --from picks one, and junk changes nothing', async () => {
-  const { plug, cast, listen } = room();
-  const contents = [randomBytes(1_500_000, 1), randomBytes(1_500_000, 2)];
-  const [, second] = [
-    await cast({ same: contents[0] }, { oneWay: true, rate: 50 }),
-    await cast({ same: contents[1] }),
-  ];
-  const noise = plug();
-  let count = 0;
-  const timer = setInterval(() => {
-    const junk = Array.from({ length: 20 }, () => randomBytes(count++ % 300, count)).map((bytes, i) =>
-      i % 2 ? Buffer.concat([Buffer.of(0xab, 0x10 + (i % 3)), bytes]) : bytes,
-    );
-    for (const purpose of ['data', 'feedback'])
-      noise.send(channelFor(purpose, shareName({ alias: 'same', root: '' }), 'IPv4'), junk);
-  }, 5);
-  onTestFinished(() => clearInterval(timer));
-  const [named, any] = await Promise.all([
-    listen({ name: 'same', from: second.fingerprint }),
-    listen({ name: 'same' }),
-  ]);
-  expect(same(named, contents[1])).toBe(true);
-  expect(contents.some((content) => same(any, content))).toBe(true);
-});
+test(
+  'two senders on one alias are never mixed, --from picks one, and junk changes nothing',
+  LONG,
+  async () => {
+    const { plug, cast, listen } = room();
+    const contents = [randomBytes(1_500_000, 1), randomBytes(1_500_000, 2)];
+    const [, second] = [
+      await cast({ same: contents[0] }, { oneWay: true, rate: 50 }),
+      await cast({ same: contents[1] }),
+    ];
+    const noise = plug();
+    let count = 0;
+    const timer = setInterval(() => {
+      const junk = Array.from({ length: 20 }, () => randomBytes(count++ % 300, count)).map((bytes, i) =>
+        i % 2 ? Buffer.concat([Buffer.of(0xab, 0x10 + (i % 3)), bytes]) : bytes,
+      );
+      for (const purpose of ['data', 'feedback'])
+        noise.send(channelFor(purpose, shareName({ alias: 'same', root: '' }), 'IPv4'), junk);
+    }, 5);
+    onTestFinished(() => clearInterval(timer));
+    const [named, any] = await Promise.all([
+      listen({ name: 'same', from: second.fingerprint }),
+      listen({ name: 'same' }),
+    ]);
+    expect(same(named, contents[1])).toBe(true);
+    expect(contents.some((content) => same(any, content))).toBe(true);
+  },
+);
 
 test.each([
   ['a bottleneck', 50e6, 0, [25e6, 70e6]],

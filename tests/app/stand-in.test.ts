@@ -25,6 +25,7 @@ describe('under Electron’s limits', () => {
         console.log(JSON.stringify([
           attempt(() => require('node:fs').readFileSync(${JSON.stringify(work.write('a.asar', 'text'))})),
           attempt(() => connection.sourceId()),
+          attempt(() => (connection.close(false, 0, Buffer.from('why')), connection.localError())),
           png.buffer.constructor.name,
           require('node:child_process').spawnSync('ffmpeg').error.code,
         ])));`;
@@ -33,6 +34,7 @@ describe('under Electron’s limits', () => {
       .finished;
     expect(JSON.parse(stdout || '0'), stderr).toEqual([
       expect.stringMatching(/^Invalid package/),
+      'Create external arraybuffer failed',
       'Create external arraybuffer failed',
       'SharedArrayBuffer',
       'ENOENT',

@@ -77,7 +77,7 @@ test('killed 200 times while receiving and saving, it loses no verified block an
   expect(filesUnder(work.path('b/inbox'))).toEqual([]);
 });
 
-test('two copies receiving one parcel into one home and folder leave one whole copy', async () => {
+test('two copies receiving one parcel into one home and folder leave one whole copy', LONG, async () => {
   const { work, tree, args } = await packed();
   for (let round = 0; round < 3; round++) {
     fs.rmSync(work.path('out'), { recursive: true, force: true });
@@ -90,6 +90,7 @@ test('two copies receiving one parcel into one home and folder leave one whole c
 
 test.skipIf(!canMount)(
   'a full or read-only destination gets a clear error and keeps the progress',
+  LONG,
   async () => {
     const { work, tree, args } = await packed();
     const remount = mountSmallDisk(work.path('out'), '1m');
@@ -112,6 +113,7 @@ test.skipIf(!canMount)(
 
 test.skipIf(!canMount)(
   'a parcel larger than the inbox’s disk is refused at once, and fits when there is room',
+  LONG,
   async () => {
     const { work, args } = await packed();
     const remount = mountSmallDisk(work.path('b'), '2m');

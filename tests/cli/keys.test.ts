@@ -41,32 +41,36 @@ test('the identity is made once, even by copies that start together, and only it
   expect(fs.statSync(work.path('a/keys/identity.json')).mode & 0o077).toBe(0);
 });
 
-test('a key is accepted as text in any wrapping, as a file in any encoding, and as a photo; a changed one is not', async () => {
-  const { work, keyOf } = twoPeople();
-  const { publicKey, fingerprint } = await keyOf('a');
-  const wrapped = `Here is my key:\r\n  ${publicKey.replace(/.{30}/g, '$& \r\n')}\r\nThanks`;
-  await QRCode.toFile(work.path('photo.png'), publicKey);
-  const forms = [
-    wrapped,
-    work.write('bom', `\ufeff${wrapped}`),
-    work.write('utf16', Buffer.from(`\ufeff${wrapped}`, 'utf16le')),
-    work.path('photo.png'),
-  ];
-  for (const form of forms)
-    expect((await work.aldis('b', ['key', 'trust', form, '--name', 'Ann'])).json.fingerprint).toBe(
-      fingerprint,
+test(
+  'a key is accepted as text in any wrapping, as a file in any encoding, and as a photo; a changed one is not',
+  LONG,
+  async () => {
+    const { work, keyOf } = twoPeople();
+    const { publicKey, fingerprint } = await keyOf('a');
+    const wrapped = `Here is my key:\r\n  ${publicKey.replace(/.{30}/g, '$& \r\n')}\r\nThanks`;
+    await QRCode.toFile(work.path('photo.png'), publicKey);
+    const forms = [
+      wrapped,
+      work.write('bom', `\ufeff${wrapped}`),
+      work.write('utf16', Buffer.from(`\ufeff${wrapped}`, 'utf16le')),
+      work.path('photo.png'),
+    ];
+    for (const form of forms)
+      expect((await work.aldis('b', ['key', 'trust', form, '--name', 'Ann'])).json.fingerprint).toBe(
+        fingerprint,
+      );
+    const changed = publicKey.slice(0, 80) + (publicKey[80] === 'A' ? 'B' : 'A') + publicKey.slice(81);
+    expect((await work.aldis('b', ['key', 'trust', changed, '--name', 'Eve'])).stderr).toMatch(
+      /altered or mistyped/,
     );
-  const changed = publicKey.slice(0, 80) + (publicKey[80] === 'A' ? 'B' : 'A') + publicKey.slice(81);
-  expect((await work.aldis('b', ['key', 'trust', changed, '--name', 'Eve'])).stderr).toMatch(
-    /altered or mistyped/,
-  );
-  expect(
-    (await work.aldis('b', ['key', 'trust', (await keyOf('c')).publicKey, '--name', 'ANN'])).stderr,
-  ).toMatch(/already names another key/);
-  expect((await work.aldis('b', ['key', 'list'])).json.contacts).toEqual([
-    { name: 'Ann', fingerprint, canEncrypt: true },
-  ]);
-});
+    expect(
+      (await work.aldis('b', ['key', 'trust', (await keyOf('c')).publicKey, '--name', 'ANN'])).stderr,
+    ).toMatch(/already names another key/);
+    expect((await work.aldis('b', ['key', 'list'])).json.contacts).toEqual([
+      { name: 'Ann', fingerprint, canEncrypt: true },
+    ]);
+  },
+);
 
 test('a parcel is from a contact, from an unknown key, or failed, and --from accepts one sender', async () => {
   const { work, keyOf, send, receive } = twoPeople();

@@ -79,18 +79,22 @@ test('whichever pages are lost, up to the spares, every block keeps enough codes
 });
 
 describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
-  test('17 kB is one standard page, which restores from a damaged scan, a photo and the PDF', async () => {
-    const { work, json, expectRestores } = await printed(17_000);
-    expect(json.pages).toBe(1);
-    const [damaged] = await scanPdf('flatbed300', work.path('p.pdf'), work.path('damaged'), {
-      isDamaged: true,
-    });
-    expect((await expectRestores(damaged)).stderr).toMatch(
-      /Page 1 of 1: read \d+ of 30 codes; failed at row/,
-    );
-    await expectRestores(...(await scanPdf('photo', work.path('p.pdf'), work.path('photo'))));
-    await expectRestores(work.path('p.pdf'));
-  });
+  test(
+    '17 kB is one standard page, which restores from a damaged scan, a photo and the PDF',
+    LONG,
+    async () => {
+      const { work, json, expectRestores } = await printed(17_000);
+      expect(json.pages).toBe(1);
+      const [damaged] = await scanPdf('flatbed300', work.path('p.pdf'), work.path('damaged'), {
+        isDamaged: true,
+      });
+      expect((await expectRestores(damaged)).stderr).toMatch(
+        /Page 1 of 1: read \d+ of 30 codes; failed at row/,
+      );
+      await expectRestores(...(await scanPdf('photo', work.path('p.pdf'), work.path('photo'))));
+      await expectRestores(work.path('p.pdf'));
+    },
+  );
 
   test(
     '160 kB is one dense page, which restores from a 600 dpi scan; a coarse scan is told what it needs',

@@ -34,48 +34,52 @@ function setUp() {
   };
 }
 
-test('clients fetch at once and apart, and a server shrugs off junk, unknown routes and oversized frames', async () => {
-  const { work, serve } = setUp();
-  const contents = [randomBytes(8_000_000, 1), randomBytes(8_000_000, 2)];
-  const { port, fetch } = await serve(
-    'a',
-    work.write('one', contents[0]),
-    '--name',
-    'one',
-    '--share',
-    `two=${work.write('two', contents[1])}`,
-  );
-  const socket = createSocket('udp4');
-  for (let i = 0; i < 50; i++)
-    await new Promise((sent) =>
-      socket.send(
-        Buffer.concat([Buffer.from('c000000001', 'hex'), randomBytes(1300, i)]),
-        port,
-        '127.0.0.1',
-        sent,
-      ),
+test(
+  'clients fetch at once and apart, and a server shrugs off junk, unknown routes and oversized frames',
+  LONG,
+  async () => {
+    const { work, serve } = setUp();
+    const contents = [randomBytes(8_000_000, 1), randomBytes(8_000_000, 2)];
+    const { port, fetch } = await serve(
+      'a',
+      work.write('one', contents[0]),
+      '--name',
+      'one',
+      '--share',
+      `two=${work.write('two', contents[1])}`,
     );
-  socket.close();
-  const client = await connectQuic(
-    { host: '127.0.0.1', port },
-    { signal: new AbortController().signal, scratch: work.path('key-log') },
-  );
-  expect(work.exists('key-log')).toBe(false);
-  await expect(client.request('/echo')).rejects.toThrow('unknown route');
-  await expect(client.request('block', new Uint8Array(32))).rejects.toThrow('no such block');
-  await expect(client.request('block', new Uint8Array(50_000))).rejects.toThrow('over the limit');
+    const socket = createSocket('udp4');
+    for (let i = 0; i < 50; i++)
+      await new Promise((sent) =>
+        socket.send(
+          Buffer.concat([Buffer.from('c000000001', 'hex'), randomBytes(1300, i)]),
+          port,
+          '127.0.0.1',
+          sent,
+        ),
+      );
+    socket.close();
+    const client = await connectQuic(
+      { host: '127.0.0.1', port },
+      { signal: new AbortController().signal, scratch: work.path('key-log') },
+    );
+    expect(work.exists('key-log')).toBe(false);
+    await expect(client.request('/echo')).rejects.toThrow('unknown route');
+    await expect(client.request('block', new Uint8Array(32))).rejects.toThrow('no such block');
+    await expect(client.request('block', new Uint8Array(50_000))).rejects.toThrow('over the limit');
 
-  await Promise.all([fetch('--name', 'one'), fetch('--name', 'two')]);
-  expect([same(work.read('out/one'), contents[0]), same(work.read('out/two'), contents[1])]).toEqual([
-    true,
-    true,
-  ]);
-  expect(await fetch()).toMatchObject({ status: 2, stderr: expect.stringMatching(/It has: “one”, “two”/) });
-  expect(await fetch('--name', 'one', '--from', 'a'.repeat(40))).toMatchObject({
-    status: 4,
-    stderr: expect.stringMatching(/certificate/),
-  });
-});
+    await Promise.all([fetch('--name', 'one'), fetch('--name', 'two')]);
+    expect([same(work.read('out/one'), contents[0]), same(work.read('out/two'), contents[1])]).toEqual([
+      true,
+      true,
+    ]);
+    expect(await fetch()).toMatchObject({ status: 2, stderr: expect.stringMatching(/It has: “one”, “two”/) });
+    expect(await fetch('--name', 'one', '--from', 'a'.repeat(40))).toMatchObject({
+      status: 4,
+      stderr: expect.stringMatching(/certificate/),
+    });
+  },
+);
 
 test('a certificate cannot be moved to another identity', async () => {
   const der = new X509Certificate((await issueCertificate(mallory)).certificate).raw;

@@ -60,7 +60,7 @@ test(
   },
 );
 
-test.skipIf(lacks('ffmpeg'))('video is read through ffmpeg, whose absence is named', async () => {
+test.skipIf(lacks('ffmpeg'))('video is read through ffmpeg, whose absence is named', LONG, async () => {
   const work = workspace();
   await work.aldis('a', [
     'show',

@@ -10,6 +10,7 @@ import { liveScreen } from '../../core/simulation/live-screen.ts';
 import { hex, randomBytes } from '../support/data.ts';
 import { pack } from '../support/parcels.ts';
 import { CodeReader, readWithZxing } from '../support/reading.ts';
+import { LONG } from '../support/tags.ts';
 
 const FULL_HD = { width: 1920, height: 1080 };
 const blocks = await pack({ data: randomBytes(400_000) }, { time: 1 });
@@ -37,7 +38,7 @@ test.each([
   expect(codes.filter(({ bytes }) => typeof decodePacket(packetInCode(bytes)) === 'string')).toEqual([]);
 });
 
-test('frames that blend two codes are told apart, where zxing alone reads nothing', async () => {
+test('frames that blend two codes are told apart, where zxing alone reads nothing', LONG, async () => {
   // Filming drifts into the moment when the screen changes, and stays there.
   const { tiles, capture } = filming({ ...good, startSeconds: 0.025, fps: 29, readoutMs: 18.5 }, 4);
   const reader = new CodeReader();
@@ -52,28 +53,32 @@ test('frames that blend two codes are told apart, where zxing alone reads nothin
   expect(ours.size).toBeGreaterThanOrEqual(11 * tiles);
 });
 
-test('after being covered, jolted or given another speed, it locks on again within three frames', async () => {
-  const reader = new CodeReader();
-  const expectLock = async ({ tiles, capture }) => {
-    let most = 0;
-    for (let frame = 0; frame < 3; frame++)
-      most = Math.max(most, (await reader.readFrame(capture(frame))).codes.length);
-    expect(most).toBeGreaterThanOrEqual(0.9 * tiles);
-  };
-  await expectLock(filming(good, 5));
-  for (let frame = 0; frame < 12; frame++)
-    expect(
-      (await reader.readFrame({ ...FULL_HD, data: new Uint8Array(1920 * 1080).fill(20) })).codes,
-    ).toEqual([]);
-  await expectLock(filming(good, 5));
-  await expectLock(filming({ ...good, roll: -3, yaw: -5, fill: 0.86 }, 5));
-  await expectLock(filming(good, 3));
-});
+test(
+  'after being covered, jolted or given another speed, it locks on again within three frames',
+  LONG,
+  async () => {
+    const reader = new CodeReader();
+    const expectLock = async ({ tiles, capture }) => {
+      let most = 0;
+      for (let frame = 0; frame < 3; frame++)
+        most = Math.max(most, (await reader.readFrame(capture(frame))).codes.length);
+      expect(most).toBeGreaterThanOrEqual(0.9 * tiles);
+    };
+    await expectLock(filming(good, 5));
+    for (let frame = 0; frame < 12; frame++)
+      expect(
+        (await reader.readFrame({ ...FULL_HD, data: new Uint8Array(1920 * 1080).fill(20) })).codes,
+      ).toEqual([]);
+    await expectLock(filming(good, 5));
+    await expectLock(filming({ ...good, roll: -3, yaw: -5, fill: 0.86 }, 5));
+    await expectLock(filming(good, 3));
+  },
+);
 
 test.each([
   [{ ...good, width: 1280, height: 720, fill: 0.9 }, 1, /go up to speed [34]/],
   [{ ...good, width: 1280, height: 720, fill: 1.3 }, 4, /Move back/],
-])('advice names what to do (%#)', async (settings, speed, expected) => {
+])('advice names what to do (%#)', LONG, async (settings, speed, expected) => {
   const { capture } = filming({ ...settings, fps: 20, startSeconds: 0.015 }, speed);
   const reader = new CodeReader();
   const advisor = new Advisor();

@@ -9,7 +9,7 @@ export const FUSE_MARKER = 'dL7pKGdnNz796PbbjQWNKmHXBZaB9tsX';
 export const FUSES = `${FUSE_MARKER}\x01\x09111111111`;
 
 /** `app` is the folder that it runs, as the shell would spell it. */
-export function writeStandIn(path, app = '$(dirname "$0")/resources/app') {
+export function writeStandIn(path, app = `\${0%/*}/resources/app`) {
   const lines = [
     '#!/bin/sh',
     `export NODE_OPTIONS='--require "${LIMITS}"'`,

@@ -38,8 +38,12 @@ export class Fetcher implements NetworkSource {
   }
 
   async acquire(signal: AbortSignal): Promise<Acquisition> {
-    this.acquisition ??= await this.connected(signal, (client) => this.chooseShare(client));
-    const { acquisition } = this;
+    const acquisition =
+      this.acquisition ??
+      (await this.connected(signal, async (client) => {
+        this.acquisition = await this.chooseShare(client);
+        return this.acquisition;
+      }));
     while (!acquisition.isReady) {
       const { inbox } = this.options;
       if (!inbox.list().includes(acquisition.transfer)) {
@@ -80,7 +84,10 @@ export class Fetcher implements NetworkSource {
           objection.code,
           objection.message.replace('The parcel is signed by', 'The server’s certificate is signed by'),
         );
-      return await use(client);
+      const result = await use(client);
+      // A courtesy, which an older server refuses.
+      if (this.acquisition?.isReady) await client.request(GOODBYE).catch(() => undefined);
+      return result;
     } finally {
       client.close(this.acquisition?.isReady ? GOODBYE : 'not finished');
     }

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { AldisError } from '../../../../core/errors.ts';
 import { quote } from '../../../../core/text.ts';
 
-/** The reason that a client gives for closing when it has all that it came for. */
+/** What a client says when it has all that it came for: as a route, and for release 0.1 as its reason for closing. */
 export const GOODBYE = 'done';
 
 export interface Address {

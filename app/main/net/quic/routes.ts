@@ -5,6 +5,7 @@ import type { SendableBlock } from '../../../../core/parcel/block.ts';
 import { toFailure } from '../../failures.ts';
 import { openSpool } from '../../outbox/spool.ts';
 import type { SpooledParcel } from '../../outbox/spool-task.ts';
+import { GOODBYE } from './peer.ts';
 
 export const ERROR_ROUTE = 'error';
 
@@ -38,6 +39,7 @@ export class Routes {
     const refuse = (reason: string): Frame => ({ route: ERROR_ROUTE, payload: utf8(reason) });
     const shares = [...this.shares];
     let block: SendableBlock | undefined;
+    if (route === GOODBYE) return { route, payload: new Uint8Array(0) };
     if (route === 'list') {
       const listed = shares.map(([{ summary, manifest }]) => ({
         id: summary.id,
@@ -51,7 +53,7 @@ export class Routes {
       block = shares.find(([{ summary }]) => summary.id === Buffer.from(payload).toString())?.[1].manifest;
     else if (route === 'block')
       block = shares.map(([, { byHash }]) => byHash.get(toHex(payload))).find(Boolean);
-    else return refuse('unknown route; there are list, manifest and block');
+    else return refuse('unknown route; there are list, manifest, block and done');
     try {
       return block ? { route, payload: block.read() } : refuse(`no such ${route}`);
     } catch (error) {

@@ -68,15 +68,17 @@ export class QuicServer {
           { ...peer, host: address.replace(/%.*/, '') },
           config,
         );
+        let isDone = false;
         const session: Session = new Session(connection, socket, local, peer, MAX_REQUEST_BYTES, {
           onFrame: (stream, request) => {
+            isDone ||= request.route === GOODBYE;
             const response = server.routes.answer(request);
             server.meter.total += response.payload.length;
             session.send(stream, response);
           },
           onClosed: (reason) => {
             server.sessions.delete(key);
-            if (reason.message.endsWith(GOODBYE)) server.finished++;
+            if (isDone || reason.message.endsWith(GOODBYE)) server.finished++;
           },
         });
         server.sessions.set(key, session);

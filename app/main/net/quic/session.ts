@@ -16,6 +16,17 @@ export interface SessionEvents {
   onClosed(reason: Error): void;
 }
 
+/** How to end "closed the connection", or null if the peer has not. */
+function farewellOf(connection: Connection): string | null {
+  try {
+    const error = connection.peerError();
+    return error && `: ${Buffer.from(error.reason).toString() || `code ${error.errorCode}`}`;
+  } catch {
+    // Its reason comes in an external buffer, which Electron forbids.
+    return '.';
+  }
+}
+
 /** One QUIC connection, on which each stream carries one frame each way. All its state is its own. */
 export class Session {
   readonly connection: Connection;
@@ -109,12 +120,9 @@ export class Session {
     }
     if (this.isClosed) return;
     this.flush();
-    const peerError = connection.peerError();
-    if (peerError)
-      throw new AldisError(
-        'incomplete',
-        `The other side closed the connection: ${Buffer.from(peerError.reason).toString() || `code ${peerError.errorCode}`}`,
-      );
+    const farewell = farewellOf(connection);
+    if (farewell !== null)
+      throw new AldisError('incomplete', `The other side closed the connection${farewell}`);
     // Keeping a connection alive is not enough: a peer must also get on with what it has started.
     if (connection.isClosed() || performance.now() - this.lastProgress > PATIENCE_MS) {
       throw new AldisError('incomplete', `The other side has not answered for ${PATIENCE_MS / 1000} s.`);

@@ -1,0 +1,17 @@
+// Runs under Wine, and starts one program with real pipes: those inherited from Unix fail fstat.
+const { spawn } = require('node:child_process');
+const { readFileSync, writeSync } = require('node:fs');
+
+// Node looks at this whenever a pipe closes, and Wine cannot open it.
+Object.defineProperty(process, 'stderr', { value: null });
+
+const { command, env, cwd, input, isVerbatim } = JSON.parse(readFileSync(process.argv[2], 'utf8'));
+const child = spawn(command[0], command.slice(1), {
+  cwd,
+  env: { ...process.env, ...env },
+  windowsVerbatimArguments: isVerbatim,
+});
+child.stdin.on('error', () => undefined).end(input);
+child.stdout.on('data', (bytes) => writeSync(1, bytes));
+child.stderr.on('data', (bytes) => writeSync(2, bytes));
+child.on('close', (status) => process.exit(status));
