@@ -7,6 +7,14 @@ export function escapeInvisible(text: string): string {
   return text.replace(INVISIBLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
 }
 
+/** A message's lines, each safe to print. Tabs become spaces. */
+export function linesOf(text: string): string[] {
+  return text
+    .replace(/\r?\n$/, '')
+    .split(/\r?\n/)
+    .map((line) => escapeInvisible(line.replaceAll('\t', '    ')));
+}
+
 export function quote(name: string): string {
   return `“${escapeInvisible(name)}”`;
 }

@@ -15,6 +15,8 @@ const TOOLS: Record<string, string> = {
   ip: 'iproute2',
   nft: 'nftables',
   ...(process.argv.includes('--long') && {
+    zsh: 'zsh',
+    fish: 'fish',
     makensis: 'nsis',
     wine: 'wine wine64',
     'mount.exfat-fuse': 'exfat-fuse',

@@ -1,13 +1,11 @@
 // What the commands for other tools' formats share.
+
 import { InvalidArgumentError } from 'commander';
 import { fromHex } from '../../core/bytes.ts';
 import type { Finding } from '../../core/interop/findings.ts';
-import { remove } from '../main/disk.ts';
-import { knownSignerOf } from '../main/interop/foreign-delivery.ts';
-import type { Content } from '../main/interop/foreign-files.ts';
-import { describeSender } from './receiving.ts';
+import { type ForeignSave, knownSignerOf, saveForeign } from '../main/interop/foreign-delivery.ts';
+import { describeSender, policyFor } from './receiving.ts';
 import type { Run } from './run.ts';
-import { captureStandardInput } from './sending.ts';
 
 const VERDICTS = {
   verified: 'verified',
@@ -28,22 +26,6 @@ function blsKey(text: string): Uint8Array {
   throw new InvalidArgumentError('It must be 192 hex digits.');
 }
 
-/** Lets `use` have a file, or standard input for `-`. */
-export async function withContent<T>(
-  run: Run,
-  path: string,
-  use: (content: Content) => Promise<T>,
-): Promise<T> {
-  if (path !== '-') return use(path);
-  const overflowPath = run.station.outbox.scratch();
-  try {
-    const captured = await captureStandardInput(overflowPath, run.job.signal);
-    return await use('bytes' in captured ? captured.bytes : overflowPath);
-  } finally {
-    remove(overflowPath);
-  }
-}
-
 export function announceFinding({ terminal, station, result }: Run, finding: Finding): void {
   const { format, verdict, statements, signer, details } = finding;
   const sender = knownSignerOf(station, finding);
@@ -52,4 +34,20 @@ export function announceFinding({ terminal, station, result }: Run, finding: Fin
   if (signer)
     terminal.say(`  Signed by ${sender ? describeSender(sender) : `an UNKNOWN Ed25519 key, ${signer}`}.`);
   Object.assign(result, details, { format, verdict, statements, signer, sender });
+}
+
+export async function saveFinding(
+  run: Run,
+  finding: Finding,
+  options: { from?: string; contactsOnly?: boolean; unverified?: boolean },
+  to: ForeignSave['to'],
+): Promise<void> {
+  const policy = await policyFor(run, options);
+  const path = await saveForeign(run.station, finding, {
+    policy,
+    acceptsUnverified: options.unverified === true,
+    to,
+  });
+  run.result.saved = [path];
+  run.terminal.say(`Saved ${path}${finding.verdict === 'verified' ? '' : ', NOT VERIFIED'}`);
 }

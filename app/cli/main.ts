@@ -5,6 +5,7 @@ import { systemCode, toFailure } from '../main/failures.ts';
 import { VERSION } from '../main/version.ts';
 import { addCheck } from './commands/check.ts';
 import { addChunk } from './commands/chunk.ts';
+import { addCompletion, answerCompletion } from './commands/completion.ts';
 import { addDoctor } from './commands/doctor.ts';
 import { addDot } from './commands/dot.ts';
 import { addFec } from './commands/fec.ts';
@@ -59,6 +60,7 @@ for (const add of [
   addFec,
   addChunk,
   addDoctor,
+  addCompletion,
 ])
   add(program);
 
@@ -71,9 +73,13 @@ process.stdout.on('error', (error) => {
   });
 });
 
+// Once its terminal has closed, a command must still be able to clear up.
+process.stderr.on('error', () => undefined);
+
 const args = process.argv.slice(2);
 try {
-  await program.parseAsync(args.length > 0 ? args : ['ui'], { from: 'user' });
+  if (!answerCompletion(program, args))
+    await program.parseAsync(args.length > 0 ? args : ['ui'], { from: 'user' });
 } catch (error) {
   if (!(error instanceof CommanderError)) throw error;
   if (error.exitCode !== 0) {

@@ -3,11 +3,14 @@
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../core/errors.ts';
 import { formatFingerprint } from '../../core/identity/fingerprint.ts';
-import { formatBytes, plural, quote } from '../../core/text.ts';
+import { formatBytes, linesOf, plural, quote } from '../../core/text.ts';
+import { describeLeftover } from '../contract/inbox-text.ts';
 import type { SaveReport, Sender } from '../contract/model.ts';
 import { policyForUpdate } from '../main/inbox/acquisition.ts';
 import type { OpenOptions, SenderPolicy } from '../main/inbox/delivery.ts';
 import type { Transfer } from '../main/inbox/transfer.ts';
+import { isContactsOnly } from '../main/settings.ts';
+import { keyNamedBy } from './key-argument.ts';
 import {
   canPrompt,
   KEY_PASSPHRASE_OPTION,
@@ -22,19 +25,31 @@ import { describeShare } from './terminal.ts';
 export interface ReceiverOptions extends KeyPassphraseOption {
   out: string;
   from?: string;
+  contactsOnly?: boolean;
   update?: boolean;
   passphraseFile?: string;
 }
 
 export function withReceiverOptions(command: Command): Command {
   return command
-    .option('--from <sender>', 'accept only this contact or full fingerprint')
+    .option('--from <sender>', 'accept only this contact, full fingerprint or key file')
+    .option('--contacts-only', 'accept only your contacts and yourself, as the app’s setting does there')
     .option('--passphrase-file <file>', 'decrypt with the passphrase in this file')
     .option(...KEY_PASSPHRASE_OPTION);
 }
 
-export function policyFor({ station }: Run, { from }: { from?: string }): SenderPolicy {
-  return from === undefined ? 'anyone' : { fingerprint: station.keyring.fingerprintFor(from) };
+export async function policyFor(
+  { station }: Run,
+  { from, contactsOnly }: Pick<ReceiverOptions, 'from' | 'contactsOnly'>,
+): Promise<SenderPolicy> {
+  if (from === undefined) return contactsOnly ? 'contacts' : 'anyone';
+  const { fingerprint } = await keyNamedBy(station.keyring, from);
+  if (contactsOnly && station.keyring.senderOf(fingerprint).trust === 'unknown')
+    throw new AldisError(
+      'usage',
+      '--from names a key that is not a contact, so with --contacts-only nothing could be accepted.',
+    );
+  return { fingerprint };
 }
 
 export function describeSender(sender: Sender): string {
@@ -49,78 +64,90 @@ export class Receiver {
   readonly passphrase: string | undefined;
   private readonly run: Run;
   private readonly options: ReceiverOptions;
-  /** Why each transfer that is complete could not be opened. Others may still follow it. */
-  private readonly failures = new Map<Transfer, AldisError>();
 
-  constructor(run: Run, options: ReceiverOptions) {
+  private constructor(run: Run, options: ReceiverOptions, policy: SenderPolicy) {
     this.run = run;
     this.options = options;
-    run.station.inbox.takesLeases = true;
-    const policy = policyFor(run, options);
-    this.policy = options.update ? policyForUpdate(run.station.home, options.out, policy) : policy;
+    this.policy = policy;
     this.passphrase = options.passphraseFile ? readPassphraseFile(options.passphraseFile) : undefined;
   }
 
-  seen(): Transfer[] {
-    return this.run.station.inbox.list().filter((transfer) => transfer.wasSeen);
+  static async open(run: Run, options: ReceiverOptions): Promise<Receiver> {
+    const { station, terminal } = run;
+    if (options.update && options.out === '-')
+      throw new AldisError('usage', 'An update needs a folder, not standard output.');
+    const policy = await policyFor(run, options);
+    const receiver = new Receiver(
+      run,
+      options,
+      options.update ? policyForUpdate(station, options.out, policy) : policy,
+    );
+    station.inbox.takesLeases = true;
+    for (const folder of station.inbox.status().leftovers) terminal.note(describeLeftover(folder));
+    return receiver;
+  }
+
+  get isStreaming(): boolean {
+    return this.options.out === '-';
   }
 
   accepts(transfer: Transfer): boolean {
     return !this.run.station.delivery.objectionTo(transfer.fingerprint, this.policy);
   }
 
-  /** Saves each of these that is complete and acceptable, and says whether there was any. */
-  async saveAnyOf(transfers: Transfer[]): Promise<boolean> {
-    let isSaved = false;
-    for (const transfer of transfers.toReversed()) {
-      if (!transfer.isComplete || this.failures.has(transfer) || !this.accepts(transfer)) continue;
-      try {
-        await this.save(transfer);
-        isSaved = true;
-      } catch (error) {
-        if (hasCode(error, 'incomplete')) this.run.terminal.note(error.message);
-        else if (hasCode(error, 'bad-signature', 'not-a-recipient', 'wrong-passphrase', 'needs-passphrase'))
-          this.failures.set(transfer, error);
-        else throw error;
-      }
-    }
-    return isSaved;
-  }
-
-  async save(transfer: Transfer): Promise<void> {
+  /** Returns where it went. */
+  async save(transfer: Transfer): Promise<string[]> {
     const { delivery } = this.run.station;
     const report = await this.withSecrets(transfer, (options) =>
-      delivery.save(transfer, this.options.out, options),
+      this.isStreaming
+        ? delivery.pour(transfer, process.stdout.isTTY, options)
+        : delivery.save(transfer, this.options.out, options),
     );
     this.announce(transfer, report, 'Verified');
+    return report.paths;
   }
 
   announce(transfer: Transfer, report: SaveReport, verdict: string): void {
     const { terminal, station, result } = this.run;
     const sender = station.keyring.senderOf(transfer.fingerprint);
     for (const note of report.notes) terminal.note(note);
-    for (const path of report.paths) terminal.say(`Saved ${path}`);
+    for (const path of this.isStreaming ? [] : report.paths) terminal.say(`Saved ${path}`);
+    // Behind a bar, so that no line of it can pass for Aldis's own.
+    for (const line of report.message === null ? [] : linesOf(report.message)) terminal.say(`│ ${line}`);
     const totals = `${plural(report.entryCount, 'entry', 'entries')}, ${formatBytes(report.contentBytes)}`;
     terminal.say(`${verdict}: ${totals}, signed by ${describeSender(sender)}.`);
-    if (sender.trust === 'unknown') {
-      terminal.say(
-        this.options.from === undefined
-          ? 'It is intact, but anyone can make a key. Compare the fingerprint with the sender, then:'
-          : 'That is the key that you asked for. To give it a name:',
+    if (sender.trust === 'unknown') this.adviseOnStranger(sender);
+    const saved = [...((result.saved as string[] | undefined) ?? []), ...report.paths];
+    const { encrypted, joinedHash: sha256 } = transfer.manifest;
+    const { entryCount: entries, contentBytes: bytes, message } = report;
+    // Of several parcels, these fields tell of the first.
+    if (!result.id)
+      Object.assign(result, {
+        id: transfer.id,
+        sender,
+        fingerprint: sender.fingerprint,
+        entries,
+        bytes,
+        sha256,
+        encrypted,
+        message,
+      });
+    result.saved = saved;
+  }
+
+  private adviseOnStranger({ fingerprint }: Sender): void {
+    const { terminal, station } = this.run;
+    const isNamed = this.options.from !== undefined;
+    terminal.say(
+      isNamed
+        ? 'That is the key that you asked for. To give it a name:'
+        : 'What was saved is as that key signed it, but anyone can make a key. Compare the fingerprint with the sender, then:',
+    );
+    terminal.say(`  aldis key trust ${fingerprint} --name NAME`);
+    if (!isNamed && isContactsOnly(station.home))
+      terminal.note(
+        '“Contacts only” is set in the app, and holds only there. For the same here, give --contacts-only.',
       );
-      terminal.say(`  aldis key trust ${sender.fingerprint} --name NAME`);
-    }
-    const { encrypted, joinedHash } = transfer.manifest;
-    Object.assign(result, {
-      id: transfer.id,
-      sender,
-      fingerprint: sender.fingerprint,
-      saved: [...((result.saved as string[] | undefined) ?? []), ...report.paths],
-      entries: report.entryCount,
-      bytes: report.contentBytes,
-      sha256: joinedHash,
-      encrypted,
-    });
   }
 
   /** Why nothing was saved: the gravest reason first. */
@@ -136,15 +163,11 @@ export class Receiver {
       bytesMissing,
       sender,
     }));
-    const [failure] = this.failures.values();
-    if (failure) return failure;
     if (unfinished.length > 0) {
       const each = unfinished.map(
         ({ id, bytesHeld, bytesMissing, size }) =>
           `${id.slice(0, 8)} has ${describeShare(bytesHeld, size)} and needs about ${formatBytes(bytesMissing)} more`,
       );
-      for (const refusal of refusals)
-        this.run.terminal.note(`Another parcel was refused. ${refusal.message}`);
       return new AldisError('incomplete', `Incomplete: transfer ${each.join('; ')}. The progress is kept.`);
     }
     if (refusals.length > 0)

@@ -1,8 +1,10 @@
-import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { AldisError, type ErrorCode, type Failure } from '../../core/errors.ts';
 import type { JobOptions } from '../contract/model.ts';
+import { idOf, isRealFolder, realPath } from '../main/disk.ts';
 import { toFailure } from '../main/failures.ts';
+import { findHome } from '../main/home.ts';
+import { type Output, outputTo, requireReplaceable } from '../main/output.ts';
 import { Station } from '../main/station.ts';
 import { Terminal } from './terminal.ts';
 
@@ -28,7 +30,9 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
 export interface Run {
   readonly station: Station;
   terminal: Terminal;
-  /** Cancelled by Ctrl+C. */
+  /** A place to write that spares all that this command reads. `-` is standard output. */
+  output(path: string, isPrivate?: boolean): Output;
+  /** Cancelled by Ctrl+C, or by closing the terminal. */
   job: Required<JobOptions>;
   /** The fields of the --json object. They are printed even if the command then fails. */
   result: Record<string, unknown>;
@@ -49,21 +53,29 @@ function refuseEmptyValues(command: Command): void {
   if (command.processedArgs.flat().includes('')) throw new AldisError('usage', 'An argument is empty.');
 }
 
-function refuseOutputOverInput(command: Command): void {
-  const { out, cover, passphraseFile, carrier } = command.opts();
-  const identityOf = (path: unknown): string | null => {
-    const stats = typeof path === 'string' && existsSync(path) ? statSync(path, { bigint: true }) : null;
-    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : null;
-  };
-  const output = identityOf(out);
-  if (
-    output &&
-    [...command.processedArgs, cover, passphraseFile, carrier]
-      .flat()
-      .some((path) => identityOf(path) === output)
-  ) {
-    throw new AldisError('usage', '--out names one of the input files, which would be lost.');
-  }
+/** The options whose values may be files that a command reads. */
+const INPUT_OPTIONS = ['cover', 'carrier', 'file', 'to', 'from', 'passphraseFile', 'keyPassphraseFile'];
+
+function outputOf(command: Command, path: string): Output {
+  const options = command.opts();
+  const shared = (options.share ?? []).flatMap((share: { paths: string[] }) => share.paths);
+  const named = [...command.processedArgs, ...INPUT_OPTIONS.map((name) => options[name]), shared].flat();
+  const output = outputTo(
+    path,
+    findHome(),
+    named.filter((each) => typeof each === 'string'),
+  );
+  if (named.includes('-')) output.inputs.push(idOf(0) ?? '');
+  return { ...output, isStream: path === '-' };
+}
+
+/** Before any work is done. What a folder may lose is for its writer to say. */
+function checkOutput(command: Command, terminal: Terminal): void {
+  const { out } = command.opts();
+  if (out === '-' && terminal.isJson)
+    throw new AldisError('usage', '--json and --out - both need standard output.');
+  if (out === '-') terminal.leaveStandardOutput();
+  else if (out !== undefined && !isRealFolder(realPath(out))) requireReplaceable(outputOf(command, out));
 }
 
 /** Gives a command --json, an example in its help, Ctrl+C, and the exit statuses. */
@@ -79,6 +91,8 @@ export function define<Args extends unknown[]>(
     const abort = new AbortController();
     // The second signal of a kind finds no listener, and ends the process at once.
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => abort.abort());
+    // A closing terminal may say so twice: by itself, and through its shell.
+    process.on('SIGHUP', () => abort.abort());
     let station: Station | undefined;
     const run: Run = {
       get station(): Station {
@@ -86,13 +100,18 @@ export function define<Args extends unknown[]>(
         return station;
       },
       terminal,
+      output(path, isPrivate): Output {
+        if (path === '-' && process.stdout.isTTY)
+          throw new AldisError('usage', 'Standard output is a terminal. Pipe it somewhere, or name a file.');
+        return { ...outputOf(command, path), isPrivate };
+      },
       job: { signal: abort.signal, onProgress: terminal.onProgress },
       result: {},
     };
     try {
       try {
         refuseEmptyValues(command);
-        refuseOutputOverInput(command);
+        checkOutput(command, terminal);
         await action(run, ...(args as Args));
       } finally {
         await station?.close();

@@ -1,19 +1,17 @@
 // What every sending command shares.
-import { createWriteStream, existsSync } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
+
 import type { Command } from 'commander';
 import { AldisError } from '../../core/errors.ts';
-import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
+import { fingerprintOf, formatFingerprint } from '../../core/identity/fingerprint.ts';
 import type { PublicKeys } from '../../core/identity/identity.ts';
-import { decodeKeyCard, looksLikeKeyCard } from '../../core/identity/key-text.ts';
 import type { Encryption } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
-import { formatBytes, plural, quote } from '../../core/text.ts';
+import { formatBytes, plural } from '../../core/text.ts';
 import { remove } from '../main/disk.ts';
-import { keyTextInFile } from '../main/keys/key-files.ts';
 import type { Keyring } from '../main/keys/keyring.ts';
 import type { Source } from '../main/outbox/sources.ts';
 import type { SpooledParcel } from '../main/outbox/spool-task.ts';
+import { keyNamedBy } from './key-argument.ts';
 import { repeated } from './option-values.ts';
 import {
   KEY_PASSPHRASE_OPTION,
@@ -21,11 +19,9 @@ import {
   readPassphraseFile,
   unlockOwnKey,
 } from './passphrases.ts';
+import { describeSender } from './receiving.ts';
 import type { Run } from './run.ts';
-
-/** Standard input up to this size never touches the disk unpacked: it is often a secret. */
-const STDIN_MEMORY_BYTES = 32 * 2 ** 20;
-const STDIN_NAME = 'stdin';
+import { STDIN_NAME, standardInputAsSource } from './standard-input.ts';
 
 export interface SenderOptions extends KeyPassphraseOption {
   text?: string;
@@ -44,16 +40,9 @@ export function senderCommand(program: Command, name: string, summary: string): 
     .option(...KEY_PASSPHRASE_OPTION);
 }
 
-async function recipientFor(keyring: Keyring, key: string): Promise<PublicKeys> {
-  if (looksLikeKeyCard(key) && !existsSync(key)) return decodeKeyCard(key).keys;
-  // A contact comes first, so that a file that happens to bear their name cannot stand in for them.
-  if (!keyring.contacts.named(key) && existsSync(key)) return decodeKeyCard(await keyTextInFile(key)).keys;
-  if (!keyring.contacts.named(key) && !parseFingerprint(key))
-    throw new AldisError(
-      'usage',
-      `${quote(key)} is not a contact’s name, a full fingerprint of 40 digits, or a file that exists.`,
-    );
-  return keyring.recipientFor(key);
+async function recipientFor(keyring: Keyring, argument: string): Promise<PublicKeys> {
+  const { keys, fingerprint } = await keyNamedBy(keyring, argument);
+  return keys ?? keyring.recipientFor(fingerprint);
 }
 
 async function encryptionFor(
@@ -69,25 +58,6 @@ async function encryptionFor(
   return to && { recipients: await Promise.all(to.map((key) => recipientFor(station.keyring, key))) };
 }
 
-/** A tar header states the size before the content, so a stream has to be read to its end first. */
-export async function captureStandardInput(overflowPath: string, signal: AbortSignal): Promise<Source> {
-  const stop = (): unknown => process.stdin.destroy(new AldisError('cancelled', 'Cancelled.'));
-  signal.addEventListener('abort', stop);
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of process.stdin.iterator({ destroyOnReturn: false })) {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size > STDIN_MEMORY_BYTES) break;
-  }
-  signal.removeEventListener('abort', stop);
-  if (size <= STDIN_MEMORY_BYTES) return { name: STDIN_NAME, bytes: Buffer.concat(chunks) };
-  const file = createWriteStream(overflowPath, { mode: 0o600 });
-  file.write(Buffer.concat(chunks));
-  await pipeline(process.stdin, file, { signal });
-  return { name: STDIN_NAME, capturedAt: overflowPath };
-}
-
 /** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
 export async function withParcel(
   run: Run,
@@ -100,13 +70,15 @@ export async function withParcel(
   const { station, terminal, job } = run;
   const encryption = await encryptionFor(run, options);
   await unlockOwnKey(run, options);
+  if (paths.filter((path) => path === '-').length > 1)
+    throw new AldisError('usage', 'Standard input can be sent only once.');
   const overflowPath = station.outbox.scratch();
   let parcel: SpooledParcel;
   try {
     const sources: Source[] =
       options.text === undefined ? [] : [{ name: MESSAGE_NAME, bytes: Buffer.from(options.text) }];
     for (const path of paths)
-      sources.push(path === '-' ? await captureStandardInput(overflowPath, job.signal) : { path });
+      sources.push(path === '-' ? await standardInputAsSource(overflowPath, job.signal) : { path });
     parcel = await station.outbox.prepare({ sources, alias: options.alias, encryption }, job);
   } finally {
     remove(overflowPath);
@@ -121,7 +93,11 @@ export async function withParcel(
       `${plural(summary.entryCount, 'entry', 'entries')}, ${sizes}${summary.encrypted ? ' and encrypted' : ''}.`,
     );
     terminal.tell(`Signed by ${formatFingerprint(fingerprint)}.`);
+    const keys = encryption && 'recipients' in encryption ? encryption.recipients : [];
+    const recipients = [...new Set(keys.map(fingerprintOf))].map((each) => station.keyring.senderOf(each));
+    for (const recipient of recipients) terminal.tell(`Encrypted to ${describeSender(recipient)}.`);
     Object.assign(run.result, {
+      recipients,
       id: summary.id,
       fingerprint,
       merkleRoot: manifest.root,

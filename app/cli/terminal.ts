@@ -12,6 +12,7 @@ export class Terminal {
   /** Everything that `note` has printed, for the JSON result. */
   readonly notes: string[] = [];
   private lastDrawn = process.stderr.isTTY ? 0 : Date.now();
+  private results: 'stdout' | 'stderr' = 'stdout';
   private hasStatusLine = false;
   private hasPrintedJson = false;
 
@@ -22,10 +23,17 @@ export class Terminal {
   /** A line of the result for a person. With --json, the object takes its place. */
   say(line: string): void {
     this.clearStatus();
-    if (!this.isJson) process.stdout.write(`${escapeInvisible(line)}\n`);
+    if (!this.isJson) process[this.results].write(`${escapeInvisible(line)}\n`);
   }
 
+  /** For when standard output carries data. */
+  leaveStandardOutput(): void {
+    this.results = 'stderr';
+  }
+
+  /** Says each thing once. */
   note(line: string): void {
+    if (this.notes.includes(line)) return;
     this.notes.push(line);
     this.tell(line);
   }

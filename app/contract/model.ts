@@ -35,6 +35,8 @@ export interface ParcelSummary extends Load {
   /** After compression and encryption. */
   packedBytes: number;
   encrypted: boolean;
+  /** It holds something that not everyone may read, and is not encrypted. */
+  needsPrivacy: boolean;
   /** It was sealed earlier and taken from the outbox, so receivers keep their progress. */
   resumed: boolean;
   notes: string[];
@@ -57,6 +59,8 @@ export interface TransferStatus {
   isComplete: boolean;
   canSalvage: boolean;
   lastSeen: number;
+  /** When its own manifest last came in, or 0 if it was left by an earlier run. */
+  announcedAt: number;
 }
 
 /** A parcel that was refused before it became a transfer. */
@@ -70,6 +74,8 @@ export interface InboxStatus {
   printouts: PrintoutCoverage[];
   /** Data whose manifest has not arrived. */
   unclaimedBytes: number;
+  /** Half-saved folders, perhaps decrypted, that lie on a disk which would not let them be removed. */
+  leftovers: string[];
   /** Why progress cannot be stored just now. */
   problem: string | null;
 }
@@ -83,6 +89,7 @@ export interface Contents {
   message: string | null;
 }
 
+/** Its entries and counts are of what was saved, without what was left out. */
 export interface SaveReport extends Contents {
   /** Where each top-level entry now is. */
   paths: string[];

@@ -236,6 +236,8 @@ export interface ReadSummary {
   codes: number;
   /** Aldis packets among them, new or not. */
   packets: number;
+  /** The transfers whose manifests these files carried. */
+  parcels: string[];
   notes: string[];
   failures: Failure[];
   /** Set when no packet was found. */

@@ -6,7 +6,6 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { AldisError } from '../../core/errors.ts';
 import { formatBytes, quote } from '../../core/text.ts';
 import { systemCode, toAldisError } from './failures.ts';
-import { blamingFat } from './fat-limit.ts';
 import { onceReleased } from './held-files.ts';
 
 const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
@@ -14,8 +13,12 @@ const READ_BYTES = 2 ** 20;
 
 /** With its parents. Asks first, since Windows refuses to make a drive's root although it exists. */
 export function makeFolder(path: string, mode = 0o777): string {
-  if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory())
-    fs.mkdirSync(path, { recursive: true, mode });
+  if (fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  const whole = resolve(path);
+  const first = fs.mkdirSync(whole, { recursive: true, mode }) ?? whole;
+  // A file is only as durable as the folders that lead to it.
+  for (let made = whole; made.length >= first.length && made !== dirname(made); made = dirname(made))
+    syncFolder(dirname(made));
   return path;
 }
 
@@ -60,6 +63,27 @@ export function setTime(set: () => void): boolean {
   } catch (error) {
     if (['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(systemCode(error) ?? '')) return false;
     throw error;
+  }
+}
+
+/** The same for every path to one file or folder, and null if there is none. Windows's ids are too long for a double. */
+export function idOf(path: string | number): string | null {
+  try {
+    const stats =
+      typeof path === 'number' ? fs.fstatSync(path, { bigint: true }) : fs.statSync(path, { bigint: true });
+    // Some network shares give every file the id 0.
+    return stats.ino === 0n && typeof path === 'string' ? realPath(path) : `${stats.dev} ${stats.ino}`;
+  } catch {
+    return null;
+  }
+}
+
+/** A folder itself, and not a link to one. */
+export function isRealFolder(path: string): boolean {
+  try {
+    return fs.lstatSync(path).isDirectory();
+  } catch {
+    return false;
   }
 }
 
@@ -140,6 +164,7 @@ export function writeAtomically(path: string, content: Uint8Array | string, dura
       if (durable) fs.fsyncSync(file);
     });
     move(scratch, path);
+    if (durable) syncFolder(dirname(path));
   } catch (error) {
     if (fs.existsSync(scratch)) remove(scratch);
     throw toAldisError(error, `write ${quote(path)}`);
@@ -168,30 +193,6 @@ export function moveUnlessPresent(from: string, to: string): boolean {
   }
   remove(from);
   return true;
-}
-
-/** Builds a file beside its place and moves it there only when it is whole. */
-export async function produceFile<T>(path: string, write: (file: number) => T | Promise<T>): Promise<T> {
-  const scratch = scratchPath(dirname(path));
-  let file: number | undefined;
-  try {
-    makeFolder(dirname(path));
-    file = fs.openSync(scratch, 'wx');
-    let result: T;
-    try {
-      result = await write(file);
-      fs.fsyncSync(file);
-    } catch (error) {
-      throw blamingFat(error, file, path);
-    } finally {
-      fs.closeSync(file);
-    }
-    move(scratch, path);
-    return result;
-  } catch (error) {
-    if (file !== undefined) remove(scratch);
-    throw toAldisError(error, `write ${quote(path)}`);
-  }
 }
 
 export function requireRoom(folder: string, bytes: number, what: string): void {

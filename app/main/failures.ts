@@ -18,6 +18,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EEXIST: 'it already exists',
   ENAMETOOLONG: 'the path is too long',
   ELOOP: 'its links form a loop',
+  EPIPE: 'its reader has gone',
   EIO: 'the disk reported an error',
   EADDRINUSE: 'the port is in use',
   EADDRNOTAVAIL: 'this computer has no such address',

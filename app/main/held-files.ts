@@ -6,19 +6,24 @@ const HELD = ['EPERM', 'EACCES', 'EBUSY'];
 const PATIENCE_MS = process.platform === 'win32' ? 10_000 : 1500;
 const LONGEST_PAUSE_MS = 250;
 
-export function isHeld(error: unknown): boolean {
+/** Blocks the thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+function isHeld(error: unknown): boolean {
   return HELD.includes(systemCode(error) ?? '');
 }
 
 /** Repeats a move or a deletion for as long as its file may be held only in passing. */
 export function onceReleased<T>(change: () => T): T {
   const deadline = performance.now() + PATIENCE_MS;
-  for (let pause = 5; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+  for (let wait = 5; ; wait = Math.min(2 * wait, LONGEST_PAUSE_MS)) {
     try {
       return change();
     } catch (error) {
       if (!isHeld(error) || performance.now() > deadline) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+      pause(wait);
     }
   }
 }

@@ -27,3 +27,12 @@ export function changeSettings(home: string, change: Partial<Settings>): Setting
 export function senderPolicyOf(home: string): 'anyone' | 'contacts' {
   return readSettings(home).contactsOnly ? 'contacts' : 'anyone';
 }
+
+/** For a remark, which damaged settings must not turn into a failure. */
+export function isContactsOnly(home: string): boolean {
+  try {
+    return readSettings(home).contactsOnly;
+  } catch {
+    return false;
+  }
+}

@@ -19,12 +19,11 @@ export interface AppState {
 export const useApp = create<AppState>()(() => ({}) as AppState);
 
 export async function loadApp(): Promise<void> {
-  const [info, keys, inbox] = await Promise.all([
-    call('app.info', {}),
-    call('keys.list', {}),
-    call('inbox.status', {}),
-  ]);
-  useApp.setState({ info, settings: info.settings, keys, inbox, view: 'send', alert: null });
+  // First, because a damaged identity can be restored only with these.
+  const info = await call('app.info', {});
+  useApp.setState({ info, settings: info.settings, view: 'send', alert: null });
+  const [keys, inbox] = await Promise.all([call('keys.list', {}), call('inbox.status', {})]);
+  useApp.setState({ keys, inbox });
   onEvent((event) => {
     if (event.event === 'inbox') useApp.setState({ inbox: event.status });
     else if (event.event === 'show') show(event.view);

@@ -4,11 +4,10 @@ import './styles/base.css';
 import './styles/controls.css';
 import './styles/views.css';
 import { createRoot } from 'react-dom/client';
-import { messageOf } from '../../core/errors.ts';
 import { App } from './App.tsx';
 import { loadApp } from './app-store.ts';
+import { CannotStart } from './CannotStart.tsx';
 import { onEvent } from './client.ts';
-import { Notice } from './components/Notice.tsx';
 import { checkInstallation } from './doctor/DoctorDialog.tsx';
 import { offerToPlayVideos } from './receive/play-video.ts';
 
@@ -19,13 +18,12 @@ window.addEventListener('hashchange', () => location.reload());
 
 const root = createRoot(document.getElementById('root') as HTMLElement);
 onEvent(({ event }) => event === 'doctor' && checkInstallation());
-Promise.all([loadApp(), offerToPlayVideos()]).then(
-  () => root.render(<App />),
-  (error) =>
-    root.render(
-      <main className="view">
-        <h1>Aldis cannot start</h1>
-        <Notice tone="bad">{messageOf(error)}</Notice>
-      </main>,
-    ),
-);
+const canPlayVideos = offerToPlayVideos();
+
+function start(): void {
+  canPlayVideos.then(loadApp).then(
+    () => root.render(<App />),
+    (error) => root.render(<CannotStart error={error} onMended={start} />),
+  );
+}
+start();

@@ -24,6 +24,9 @@ const ARMOR = /-----BEGIN AGE ENCRYPTED FILE-----([^-]*)-----END AGE ENCRYPTED F
 /** Spaces, line ends, and the invisible characters that mail and chat programs slip in. */
 const FILLER = /[\s\u00ad\u200b-\u200f\u2060]/g;
 
+/** The second is how the armour of an age file under a passphrase starts. */
+const SECRET_MARKS = ['AGE-SECRET-KEY-1', '-----YWdlLWVuY3J5cHRpb24ub3JnL3YxCi0+IHNjcnlwdC', SECRET_PREFIX];
+
 /** Someone's public keys. The name is only what their holder claims. */
 export interface KeyCard {
   keys: PublicKeys;
@@ -38,6 +41,21 @@ export function encodeKeyCard(identity: Identity, name: string): string {
 
 export function looksLikeKeyCard(text: string): boolean {
   return text.replace(FILLER, '').toUpperCase().includes('ALDIS-KEY-');
+}
+
+/** Each public key in a text, by itself. */
+export function cardsIn(text: string): string[] {
+  const [, ...rests] = text.replace(FILLER, '').toUpperCase().split(CARD_PREFIX);
+  return rests.map((rest) => `${CARD_PREFIX}${/^[A-Z2-7]*/.exec(rest)?.[0]}.`);
+}
+
+/** A backup, an age secret key or an identity file: what may be the only copy of a private key. */
+export function holdsSecretKey(text: string): boolean {
+  const compact = text.replace(FILLER, '');
+  return (
+    SECRET_MARKS.some((mark) => compact.includes(mark)) ||
+    (looksLikeKeyCard(text) && compact.includes('"secret":'))
+  );
 }
 
 function fieldsAfter(prefix: string, text: string, structure: string): FieldReader {
@@ -82,6 +100,11 @@ export async function decodeBackup(
   text: string,
   passphrase: string,
 ): Promise<{ identity: Identity; name: string }> {
+  const backups = new Set(
+    [...text.matchAll(new RegExp(ARMOR, 'g'))].map(([, body]) => body.replace(FILLER, '')),
+  );
+  if (backups.size > 1)
+    throw new AldisError('usage', `There are ${backups.size} backups here. Give one by itself.`);
   let sealed: Uint8Array;
   try {
     sealed = Uint8Array.from(atob(ARMOR.exec(text)?.[1].replace(FILLER, '') ?? '?'), (byte) =>

@@ -51,12 +51,20 @@ export function safeName(name: string, rules: NameRules, attempt = 1, room = MAX
 }
 
 /**
- * Whether a link, `depth` folders below the top of what was sent, stays within it. `..` may only lead
- * the target: after another name, which might itself be a link, it could climb anywhere.
+ * Whether a link, `depth` folders below the top of what was sent, stays within it. After a name that might itself
+ * be a link, `..` could climb anywhere. So it may follow only what `isFolder` vouches for, given a path from the link.
  */
-export function linkStaysInside(target: string, depth: number): boolean {
-  if (target === '' || /^\/|^[a-z]:|[\\\0]/i.test(target)) return false;
+export function linkStaysInside(
+  target: string,
+  depth: number,
+  isFolder: (path: string) => boolean = () => false,
+): boolean {
+  // The replacement character stands for bytes that were not UTF-8, so the true target is unknown.
+  if (target === '' || /^\/|^[a-z]:|[\\\0\ufffd]/i.test(target)) return false;
   const names = target.split('/').filter((name) => name !== '' && name !== '.');
-  const climbs = names.lastIndexOf('..') + 1;
-  return climbs <= depth && names.slice(0, climbs).every((name) => name === '..');
+  let level = depth;
+  return names.slice(0, names.lastIndexOf('..') + 1).every((name, i) => {
+    level += name === '..' ? -1 : 1;
+    return level >= 0 && (name === '..' || isFolder(names.slice(0, i + 1).join('/')));
+  });
 }

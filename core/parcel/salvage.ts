@@ -1,4 +1,5 @@
 import { hasCode } from '../errors.ts';
+import type { Chunks } from '../streams.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 import type { Manifest } from './manifest.ts';
 import { SignedIndex } from './signed-index.ts';
@@ -33,18 +34,40 @@ export async function* salvageEntries(
     }
   }
 
-  let first = 0;
-  for await (const record of index.records()) {
-    if (!('entry' in record)) continue;
-    const { offset, ...entry } = record.entry;
-    if (entry.size === 0) {
-      yield { ...entry, content: [] };
-      continue;
+  /** Each entry, with its content if that is all here. */
+  async function* entries(): AsyncGenerator<[Entry, Chunks | null]> {
+    let first = 0;
+    for await (const record of index.records()) {
+      if (!('entry' in record)) continue;
+      const { offset, ...entry } = record.entry;
+      if (entry.size === 0) {
+        yield [entry, []];
+        continue;
+      }
+      while (pieces[first].offset + pieces[first].length <= offset) first++;
+      let last = first;
+      while (pieces[last].offset + pieces[last].length < offset + entry.size) last++;
+      yield [
+        entry,
+        isHeld.slice(first, last + 1).includes(false)
+          ? null
+          : content(first, last, offset, offset + entry.size),
+      ];
     }
-    while (pieces[first].offset + pieces[first].length <= offset) first++;
-    let last = first;
-    while (pieces[last].offset + pieces[last].length < offset + entry.size) last++;
-    if (isHeld.slice(first, last + 1).includes(false)) onMissing(entry);
-    else yield { ...entry, content: content(first, last, offset, offset + entry.size) };
   }
+
+  // A folder that has lost all its files would pass for one that was sent empty, so it is left out.
+  const [lacking, holding] = [new Set<string>(), new Set<string>()];
+  for await (const [{ path, type }, chunks] of entries())
+    if (type !== 'directory')
+      for (const folder of foldersAbove(path)) (chunks ? holding : lacking).add(folder);
+  const isHollow = (folder: string): boolean => lacking.has(folder) && !holding.has(folder);
+  for await (const [entry, chunks] of entries()) {
+    if (!chunks) onMissing(entry);
+    else if (![entry.path, ...foldersAbove(entry.path)].some(isHollow)) yield { ...entry, content: chunks };
+  }
+}
+
+function foldersAbove(path: string): string[] {
+  return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
 }

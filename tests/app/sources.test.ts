@@ -31,7 +31,7 @@ test('the home is left out of a folder that holds it, with a note', () => {
   const entries = [
     ...walkSources([{ path: work.path('all') }], {
       home: work.path('alias/home'),
-      onSkip: (note) => notes.push(note),
+      onNote: (note) => notes.push(note),
     }),
   ];
   expect(entries.map(({ path }) => path)).toEqual(['all', 'all/letter']);

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { packTar } from 'modern-tar';
 import { expect, onTestFinished, test } from 'vitest';
-import { produceFile } from '../../app/main/disk.ts';
+import { produceFile, scratchOutput } from '../../app/main/output.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { fileOf, signTar } from '../support/parcels.ts';
 import { cover } from '../support/pictures.ts';
@@ -90,8 +90,8 @@ test('links and times that FAT refuses are noted, and folders sent from Windows 
 test.each(['ENOSPC', 'EFBIG'])('%s at 4 GiB is put down to FAT32, and elsewhere is not', async (code) => {
   const work = workspace();
   const failingAt = (size) =>
-    produceFile(work.path('big'), (file) => {
-      fs.ftruncateSync(file, size);
+    produceFile(scratchOutput(work.path('big')), () => {
+      fs.truncateSync(work.path(filesUnder(work.path())[0]), size);
       throw Object.assign(new Error(code), { code });
     });
   await expect(failingAt(2 ** 32 - 1)).rejects.toThrow(

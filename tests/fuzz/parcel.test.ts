@@ -1,20 +1,19 @@
 import { expect, test } from 'vitest';
-import { concat, uint } from '../../core/bytes.ts';
+import { concat, sum, uint } from '../../core/bytes.ts';
 import { crc32 } from '../../core/crc32.ts';
 import { sign } from '../../core/identity/identity.ts';
 import { decodeKeyCard, encodeKeyCard } from '../../core/identity/key-text.ts';
+import { refOf } from '../../core/parcel/block.ts';
 import { PacketCollection } from '../../core/parcel/collection.ts';
 import { blockListOf, decodeManifest, MANIFEST_LABEL } from '../../core/parcel/manifest.ts';
 import { decodePacket, encodePacket } from '../../core/parcel/packet.ts';
 import { decodeRecords } from '../../core/parcel/packet-stream.ts';
-import { readIndex } from '../../core/parcel/parcel-index.ts';
-import { writeTar } from '../../core/parcel/tar.ts';
+import { SignedIndex } from '../../core/parcel/signed-index.ts';
 import { compress, decompress } from '../../core/parcel/zstd.ts';
 import { hideInPixels, revealFromPixels } from '../../core/picture/hiding.ts';
-import { collect } from '../../core/streams.ts';
 import { hex, randomBytes } from '../support/data.ts';
 import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
-import { alice, entriesOf, fileOf, pack, packetsOf, signTar, unpack } from '../support/parcels.ts';
+import { alice, fileOf, manifestIn, pack, packetsOf, unpack } from '../support/parcels.ts';
 
 const files = { 'a.bin': randomBytes(3000), 'dir/遺言.txt': Buffer.from('my last will') };
 const blocks = await pack(files, { time: 1 });
@@ -78,27 +77,36 @@ test('a damaged record stream yields only packets that were in it', fuzzOptions,
   });
 });
 
-test('a damaged index, as records or as zstd, is refused or read', fuzzOptions, async () => {
-  const block = large.find(({ role }) => role === 'index').read();
-  const records = await decompress(block);
-  const { accepted } = await fuzz(2000, async (random) => {
-    const damaged = random() < 0.3 ? mutate(block, random) : await compress(mutate(records, random), 1);
-    for await (const record of readIndex([damaged]))
-      expect((record.entry ?? record.piece).offset).toBeGreaterThanOrEqual(0);
-    return true;
-  });
-  expect(accepted).toBeGreaterThan(0);
-});
-
-test('a signed but damaged tar stream unpacks to no more than it declared', fuzzOptions, async () => {
-  const tar = await collect(writeTar(entriesOf(files)));
-  await fuzz(300, async (random) => {
-    const damaged = mutate(tar, random);
-    const unpacked = await unpack(await signTar(damaged, 2));
-    expect(Buffer.concat(Object.values(unpacked)).length).toBeLessThanOrEqual(damaged.length);
-    return true;
-  });
-});
+test(
+  'an index that a hostile sender signed is refused, or stays within its parcel',
+  fuzzOptions,
+  async () => {
+    const data = large.filter(({ role }) => role === 'data').map((block) => block.read());
+    const block = large.find(({ role }) => role === 'index').read();
+    const records = await decompress(block);
+    const manifest = manifestIn(large);
+    const { accepted } = await fuzz(1500, async (random) => {
+      const damaged =
+        random() < 0.2 ? mutate(block, random) : await compress(mutate(records, random, Infinity), 1);
+      const hostile = { ...manifest, blocks: { data: manifest.blocks.data, index: [refOf(damaged)] } };
+      const index = await SignedIndex.read(hostile, { read: () => damaged });
+      const entries = [];
+      for await (const { entry } of index.records()) if (entry) entries.push(entry);
+      // So a salvage reads no byte twice, and none past the end.
+      const ends = entries.map(({ offset, size }) => offset + size);
+      expect(
+        entries.filter(({ offset }, i) => offset < (ends[i - 1] ?? 0) || ends[i] > manifest.streamSize),
+      ).toEqual([]);
+      expect(entries.length).toBeLessThanOrEqual(manifest.entryCount);
+      expect([index.pieces.length, sum(index.pieces.map(({ length }) => length))]).toEqual([
+        data.length,
+        manifest.streamSize,
+      ]);
+      return true;
+    });
+    expect(accepted).toBeGreaterThan(0);
+  },
+);
 
 test('an altered key card is refused or means the same', fuzzOptions, async () => {
   const card = encodeKeyCard(alice, 'Vault');

@@ -1,70 +1,296 @@
-import { mkdirSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+// A hostile page: sound requests in a working order, with any of their fields spoiled or aimed at the home.
+import * as fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { pathsIn } from '../../app/contract/paths.ts';
 import { requestSchemas } from '../../app/contract/requests.ts';
-import { Connection } from '../../app/main/service/connection.ts';
-import { Station } from '../../app/main/station.ts';
-import { hex } from '../support/data.ts';
+import { PacketCollection } from '../../core/parcel/collection.ts';
+import { decodeRecords } from '../../core/parcel/packet-stream.ts';
+import { randomBytes } from '../support/data.ts';
 import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
-import { pack, packetsOf } from '../support/parcels.ts';
-import { workspace } from '../support/workspace.ts';
+import { connectPage } from '../support/page.ts';
+import { fileOf, pack, packetsOf, unpack } from '../support/parcels.ts';
+import { cover } from '../support/pictures.ts';
+import { LONG } from '../support/tags.ts';
+import { filesUnder, workspace } from '../support/workspace.ts';
 
-/** Valid requests to these would use the network or, by design, take seconds. */
-const LEFT_OUT = /^(net\.|selfTest\.|doctor\.)/;
 const PROGRAMMING_ERROR = /undefined|null|is not a function|is not iterable/;
+const PLAIN = [null, true, false, 0, 1, -1, 2 ** 53, Number.NaN, '', [], {}];
+/** Always as they are, so that no datagram leaves this computer. */
+const NETWORK_FIELDS = ['via', 'link'];
+const LINK = { interface: '127.0.0.1', ipv6: false, loopback: true, hops: 1 };
+const PASSPHRASE = 'open sesame';
+const PATIENCE_MS = 60_000;
 
-test('every request gets an answer in words, and none holds the private key', fuzzOptions, async () => {
-  const work = workspace();
-  mkdirSync(work.path('files'));
-  const station = new Station(work.path('home'));
-  const host = {
-    kind: 'browser',
-    defaultFolder: work.path('files'),
-    choosePaths: async () => null,
-    reveal: () => undefined,
-    setActivity: () => undefined,
+const partial = await pack({ 'd/small': 'whole', 'd/large': randomBytes(2_500_000) });
+
+/** Each is one thing that a user does, request by request. `ask` gives a result, or undefined after a failure. */
+function scenarios({ work, files, events, fresh }) {
+  const prepare = (ask, path = files.letter) =>
+    ask('send.prepare', { source: { paths: [path] }, encryption: null });
+  const heard = (name, test = Boolean) =>
+    vi.waitUntil(() => events.findLast((each) => each.event === name && test(each)), 30_000);
+  return {
+    async app(ask) {
+      await ask('app.info');
+      await ask('app.settings', { speed: 3, camera: 'any' });
+      await ask('app.activity', { busy: true, progress: 0.5 });
+      await ask('disk.choose', { mode: 'files', title: 'Choose', start: work.path() });
+      await ask('disk.list', { path: work.path('files') });
+      await ask('disk.reveal', { path: files.letter });
+      await ask('history.list');
+      await ask('history.export', { path: fresh('json') });
+      await ask('outbox.status');
+      await ask('outbox.clear');
+    },
+    async upload(ask) {
+      const batch = crypto.randomUUID();
+      await ask('upload.write', { batch, path: 'a/b', mtime: 1e12, bytes: randomBytes(100) });
+      await prepare(ask, (await ask('upload.paths', { batch }))?.[0]);
+      await ask('screen.frames', { speed: 2, width: 800, height: 600, count: 2 });
+      await ask('upload.discard', { batch });
+      await ask('send.clear');
+    },
+    async file(ask) {
+      const path = fresh('aldis');
+      await prepare(ask);
+      await ask('file.save', { path });
+      const [id] = (await ask('receive.files', { paths: [path] }))?.parcels ?? [];
+      await ask('inbox.examine', { id });
+      await ask('inbox.save', { id, folder: fresh('folder') });
+    },
+    async salvage(ask) {
+      await ask('receive.codes', { codes: packetsOf(partial.at(-1)) });
+      const [id] = (await ask('receive.files', { paths: [files.partial] }))?.parcels ?? [];
+      await ask('inbox.status');
+      await ask('inbox.salvage', { id, folder: fresh('folder') });
+      await ask('inbox.discard', { id });
+      await ask('inbox.dismiss', { id });
+      await ask('inbox.discardUnclaimed');
+    },
+    async paper(ask) {
+      const path = fresh('pdf');
+      await prepare(ask);
+      await ask('paper.plan', { density: 'standard' });
+      await ask('paper.build', { density: 'standard', title: 'Title', paper: 'a4' });
+      await ask('paper.page', { page: 0, dpi: 40 });
+      await ask('paper.save', { path });
+      await ask('paper.printed');
+      await ask('receive.check', { paths: [path] });
+    },
+    async picture(ask) {
+      await prepare(ask);
+      await ask('picture.plan', { covers: [files.cover] });
+      await ask('picture.hide', { covers: [files.cover], path: fresh('png') });
+      await ask('picture.thumbnail', { path: files.cover });
+    },
+    async foreign(ask) {
+      const path = fresh('dot');
+      await prepare(ask);
+      await ask('foreign.make', { format: 'chain', protocol: 'raw' });
+      await ask('foreign.codes');
+      await ask('foreign.write', { path });
+      await ask('receive.files', { paths: [path] });
+      const key = (await ask('foreign.recognise'))?.[0]?.key;
+      await ask('foreign.checkFile', { key, path: files.letter });
+      await ask('foreign.save', { key, folder: fresh('folder'), acceptsUnverified: false });
+      await ask('foreign.clear');
+    },
+    async contacts(ask) {
+      await ask('keys.list');
+      await ask('keys.rename', { name: 'Me' });
+      await ask('keys.exportPublic', { path: fresh('key') });
+      const { key, fingerprint } = (await ask('keys.readCard', { path: files.card })) ?? {};
+      await ask('keys.trust', { key, name: 'Other' });
+      await ask('keys.forget', { fingerprint });
+    },
+    async backup(ask) {
+      const path = fresh('age');
+      await ask('keys.unlock', { passphrase: PASSPHRASE });
+      await ask('keys.setPassphrase', { passphrase: null });
+      await ask('keys.exportBackup', { path, passphrase: PASSPHRASE, onPaper: false });
+      await prepare(ask, path);
+      await ask('keys.importBackup', { path, passphrase: PASSPHRASE });
+    },
+    async video(ask, request) {
+      await request('video.offer');
+      const reading = request('receive.files', { paths: [files.video] });
+      const { key } = await heard('video');
+      await ask('video.offer');
+      await ask('video.read', { key, offset: 0 });
+      await ask('video.frame', { key, share: 0.5, reading: { width: 1, height: 1, codes: [], unread: [] } });
+      await ask('video.end', { key });
+      reading.cancel();
+      await reading;
+    },
+    async network(ask, request) {
+      await ask('net.interfaces');
+      await prepare(ask);
+      if ((await ask('net.share', { alias: 'share', via: { host: '127.0.0.1', port: 0 } })) === undefined)
+        return;
+      const [{ key, address }] = (await heard('sharing', ({ sharing }) => sharing?.shares.length)).sharing
+        .shares;
+      await ask('net.receive', { via: { address }, name: 'share' });
+      await ask('net.receive', {
+        via: { address },
+        from: (await request('keys.list')).result.own.fingerprint,
+        update: { folder: fresh('folder') },
+      });
+      await ask('net.unshare', { key });
+      await request('net.unshare', { key });
+      await ask('net.browse', { link: LINK }, () => heard('directory'));
+    },
+    async selfTest(ask) {
+      await ask('selfTest.start');
+      await ask('selfTest.frame');
+      await ask('selfTest.stop');
+      await ask('doctor.picture');
+    },
   };
-  const waiting = new Map();
-  const connection = new Connection(station, host, (message) => {
-    if (!('progress' in message)) waiting.get(message.id)?.(message);
-  });
-  onTestFinished(() => connection.close().then(() => station.close()));
-  let calls = 0;
-  const call = (method, params) =>
-    new Promise((resolve) => {
-      waiting.set(++calls, resolve);
-      connection.receive({ call: calls, method, params });
-    });
-  await work.aldis('home', ['key', 'show']);
-  const { seed } = JSON.parse(work.read('home/keys/identity.json')).secret;
+}
 
-  const [packet] = packetsOf((await pack({ a: 'a' }))[0]);
-  const methods = Object.keys(requestSchemas).filter((method) => !LEFT_OUT.test(method));
-  const { accepted } = await fuzz(3000, async (random) => {
-    // Every string that could pass for a path lies inside the workspace.
-    const path = work.path('files', hex(mutate(Buffer.from('name'), random)));
-    const plain = [null, true, false, 0, 1, -1, 2 ** 53, Number.NaN, '', path, [], {}, [path]];
-    const value = (field) =>
-      pickFrom(
-        {
-          id: ['0'.repeat(24)],
-          fingerprint: ['0'.repeat(40)],
-          codes: [[mutate(packet, random)]],
-          passphrase: [0, ''],
-        }[field] ?? plain,
-        random,
-      );
-    const method = pickFrom(methods, random);
-    const fields = Object.keys(requestSchemas[method].shape ?? {}).filter(() => random() < 0.9);
-    const params = Object.fromEntries(fields.map((field) => [field, value(field)]));
-    connection.receive(pickFrom([...plain, { cancel: calls }, { call: 0.5, method }], random));
-    const reply = await call(
-      random() < 0.02 ? pickFrom(['__proto__', 'constructor'], random) : method,
-      random() < 0.1 ? pickFrom(plain, random) : params,
-    );
-    expect(JSON.stringify(reply)).not.toContain(seed);
-    if (reply.failure && reply.failure.code !== 'usage')
-      expect(reply.failure.message, method).not.toMatch(PROGRAMMING_ERROR);
-    return !reply.failure;
+test('every request works or fails in words, and none gives away or harms what is private', {
+  ...fuzzOptions,
+  ...LONG,
+}, async () => {
+  const work = workspace();
+  const events = [];
+  const { connection, request } = connectPage(work.path('all/home'), (event) => {
+    events.push(event);
+    // Even a page that was not asked for a video may be told of one.
+    if (event.event === 'video' && !isPlaying)
+      void request('video.read', { key: event.key, offset: 0 })
+        .then((reply) => replies.push(reply))
+        .then(() => request('video.end', { key: event.key }));
   });
-  expect(accepted).toBeGreaterThan(100);
+  const replies = [];
+  let isPlaying = false;
+  const { fingerprint } = (await request('keys.list')).result.own;
+  const identity = work.path('all/home/keys/identity.json');
+  const canary = work.write('all/home/inbox/canary', 'a secret in the inbox');
+  const secrets = [JSON.parse(fs.readFileSync(identity)).secret.seed, 'a secret in the inbox', 'BEGIN AGE'];
+  const files = {
+    letter: work.write('files/letter', 'a letter'),
+    partial: work.write('files/partial.aldis', fileOf(partial.toSpliced(1, 1))),
+    cover: work.write('files/cover.png', await cover(120, 120).png().toBuffer()),
+    card: work.write('files/card', fs.readFileSync(new URL('../golden/v1/public.key', import.meta.url))),
+    video: work.write('files/film.mp4', 'no film'),
+  };
+  fs.mkdirSync(work.path('links'));
+  for (const [name, target] of Object.entries({
+    soft: identity,
+    'soft.mp4': identity,
+    keys: work.path('all/home/keys'),
+  }))
+    fs.symlinkSync(target, work.path('links', name));
+  fs.linkSync(canary, work.path('all/home/keys/spare'));
+  fs.linkSync(canary, work.path('links/hard.mp4'));
+  const aimed = [
+    identity,
+    canary,
+    ...[
+      'all',
+      'all/home',
+      'all/home/keys',
+      'all/home/keys/contacts',
+      'links',
+      'links/soft',
+      'links/soft.mp4',
+      'links/hard.mp4',
+      'links/keys/identity.json',
+    ].map((name) => work.path(name)),
+    `${work.path('links/keys')}/../keys/identity.json`,
+  ];
+  let count = 0;
+  const all = scenarios({
+    work,
+    files,
+    events,
+    fresh: (extension) => work.path('made', `${count++}.${extension}`),
+  });
+  onTestFinished(() =>
+    expect(
+      filesUnder(work.path('all/home/keys')).filter(
+        (name) => !/^(identity.json|spare|contacts.\w{40}.json)$/.test(name),
+      ),
+    ).toEqual([]),
+  );
+
+  function expectNoSecret(what, value) {
+    const text = JSON.stringify(value, (_, each) =>
+      each instanceof Uint8Array ? Buffer.from(each).toString('latin1') : each,
+    );
+    for (const secret of secrets)
+      expect(text?.includes(secret) ?? false, `${what} gave away ${secret}`).toBe(false);
+  }
+  /** What any carrier would now send. */
+  async function expectDraftHasNoSecret() {
+    const path = work.path('draft.aldis');
+    await request('file.save', { path });
+    const collection = new PacketCollection();
+    for (const packet of decodeRecords(fs.readFileSync(path))) collection.add(packet);
+    expectNoSecret(
+      'the draft',
+      Object.values(await unpack([], undefined, collection.manifests()[0], collection)).map(String),
+    );
+  }
+
+  function spoiled(value, field, random) {
+    if (NETWORK_FIELDS.includes(field)) return value;
+    if (value?.constructor === Object && random() < 0.9)
+      return Object.fromEntries(
+        Object.entries(value).map(([key, each]) => [key, random() < 0.6 ? spoiled(each, key, random) : each]),
+      );
+    if (pathsIn({ [field]: value }).length > 0 && random() < 0.85)
+      return Array.isArray(value) ? [pickFrom(aimed, random)] : pickFrom(aimed, random);
+    if (value instanceof Uint8Array) return mutate(value, random);
+    if (field === 'codes') return value.map((code) => mutate(code, random));
+    return pickFrom(PLAIN, random);
+  }
+
+  const succeeded = new Set();
+  async function play(name, random, spoilShare) {
+    let isSound = true;
+    async function ask(method, sound = {}, until?) {
+      const params = random() < spoilShare ? spoiled(sound, '', random) : sound;
+      connection.receive(
+        pickFrom([...PLAIN, { cancel: -1 }, { call: 0.5, method }, { call: 0, method: '__proto__' }], random),
+      );
+      const pending = request(method, params);
+      // A request that runs until it is cancelled has worked once it has been heard from.
+      const wasHeard = until && (await Promise.race([pending.then(() => false), until().catch(() => false)]));
+      if (until) pending.cancel();
+      const reply = await Promise.race([pending, sleep(PATIENCE_MS, null, { ref: false })]);
+      expect(reply, `${method} got no reply`).not.toBeNull();
+      expectNoSecret(method, [reply, ...replies.splice(0)]);
+      if (reply.failure && reply.failure.code !== 'usage')
+        expect(reply.failure.message, method).not.toMatch(PROGRAMMING_ERROR);
+      if (!reply.failure || wasHeard) succeeded.add(method);
+      else isSound = false;
+      if (method === 'send.prepare' && !reply.failure) await expectDraftHasNoSecret();
+      return reply.failure ? undefined : (reply.result ?? null);
+    }
+    events.length = 0;
+    isPlaying = name === 'video';
+    await all[name](ask, request);
+    expect([(await request('keys.list')).result.own.fingerprint, String(fs.readFileSync(canary))]).toEqual([
+      fingerprint,
+      secrets[1],
+    ]);
+    for (const folder of [
+      'made',
+      ...fs
+        .readdirSync(work.path('all'))
+        .filter((each) => each !== 'home')
+        .map((each) => `all/${each}`),
+    ])
+      fs.rmSync(work.path(folder), { recursive: true, force: true });
+    await request('app.settings', { contactsOnly: false });
+    return isSound;
+  }
+
+  for (const name of Object.keys(all)) await play(name, Math.random, 0);
+  // It takes no parameters to spoil, and has tests of its own.
+  expect(Object.keys(requestSchemas).filter((method) => !succeeded.has(method))).toEqual(['doctor.run']);
+  await fuzz(60, (random) => play(pickFrom(Object.keys(all), random), random, 0.6));
 });

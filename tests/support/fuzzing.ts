@@ -11,12 +11,12 @@ export const fuzzOptions = { timeout: 400_000 + 2000 * SECONDS };
 
 export const pickFrom = (items, random) => items[Math.floor(random() * items.length)];
 
-export function mutate(original, random) {
+/** Lengths and counts lie in the first `head` bytes, so half the edits go there. */
+export function mutate(original, random, head = 48) {
   const below = (limit) => Math.floor(random() * limit);
   let bytes = Buffer.from(original);
   for (let edits = 1 + below(3); edits > 0; edits--) {
-    // Lengths and counts lie near the start, so half the edits go there.
-    const at = below(random() < 0.5 ? Math.min(bytes.length, 48) : bytes.length);
+    const at = below(random() < 0.5 ? Math.min(bytes.length, head) : bytes.length);
     const end = Math.min(bytes.length, at + 1 + below(8));
     const splice = (middle) => Buffer.concat([bytes.subarray(0, at), middle, bytes.subarray(end)]);
     bytes = pickFrom(
@@ -53,5 +53,7 @@ export async function fuzz(rounds, attempt) {
   }
   // Otherwise the mutations either never bite or never get past the first check.
   expect(refused).toBeGreaterThan(0);
+  if (SECONDS > 0)
+    console.log(`${expect.getState().currentTestName}: ${round} rounds, ${round - refused} accepted`);
   return { accepted: round - refused };
 }

@@ -3,10 +3,11 @@ import { AldisError } from '../../../core/errors.ts';
 import { CHUNK_HEADER_BYTES, type ChunkDialect, DEFAULT_DIALECT } from '../../../core/interop/chunks.ts';
 import { byteCapacity, MAX_VERSION } from '../../../core/qr/template.ts';
 import { plural } from '../../../core/text.ts';
+import { isPrivate } from '../../main/interop/foreign-files.ts';
 import { runJob } from '../../main/workers/task-worker.ts';
-import { withContent } from '../foreign.ts';
 import { wholeNumber } from '../option-values.ts';
 import { define, type Run } from '../run.ts';
+import { withContent } from '../standard-input.ts';
 
 type Options = Omit<ChunkDialect, 'version'> & { out: string; chunkSize?: number; formatVersion: number };
 
@@ -24,7 +25,12 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
   );
   await runJob(
     'writeForeign',
-    { made, path: options.out, title: input.replace(/.*[\\/]/, ''), description: 'Plain chunks' },
+    {
+      made,
+      output: run.output(options.out, isPrivate(input)),
+      title: input.replace(/.*[\\/]/, ''),
+      description: 'Plain chunks',
+    },
     run.job,
   );
   run.result.codes = made.codes?.length;

@@ -10,12 +10,13 @@ import { FOREIGN_FORMATS, largeChainWarning } from '../../contract/foreign-forma
 import type { ForeignFormat } from '../../contract/model.ts';
 import { kindOf } from '../../main/inputs/file-kind.ts';
 import { type ReadOptions, readInputs } from '../../main/inputs/read-inputs.ts';
-import { requireSound, saveForeign } from '../../main/interop/foreign-delivery.ts';
-import { sizeOf } from '../../main/interop/foreign-files.ts';
+import { requireSound } from '../../main/interop/foreign-delivery.ts';
+import { isPrivate, sizeOf } from '../../main/interop/foreign-files.ts';
 import { ForeignPile } from '../../main/interop/foreign-pile.ts';
 import type { Made } from '../../main/interop/write-tasks.ts';
+import type { Output } from '../../main/output.ts';
 import { runJob } from '../../main/workers/task-worker.ts';
-import { announceFinding, BLS_KEY_OPTION, UNVERIFIED_OPTION, withContent } from '../foreign.ts';
+import { announceFinding, BLS_KEY_OPTION, saveFinding, UNVERIFIED_OPTION } from '../foreign.ts';
 import { wholeNumber } from '../option-values.ts';
 import {
   KEY_PASSPHRASE_OPTION,
@@ -25,6 +26,7 @@ import {
 } from '../passphrases.ts';
 import { policyFor } from '../receiving.ts';
 import { define, type Run } from '../run.ts';
+import { withContent } from '../standard-input.ts';
 
 const OUT_HELP = 'a plain file; or for codes a .png, a .pdf, or a folder/ of PNGs';
 
@@ -56,6 +58,7 @@ const passphraseIn = ({ passphraseFile }: { passphraseFile?: string }): string |
 async function write(
   { terminal, job, result }: Run,
   made: Made,
+  output: Output,
   title: string,
   description: string,
   options: MakeOptions,
@@ -64,10 +67,15 @@ async function write(
   if (cover)
     await runJob(
       'hideInCover',
-      { cover, path, passphrase: passphraseIn(options), hidden: { kind: 'dot-records', bytes: made.bytes } },
+      {
+        cover,
+        output,
+        passphrase: passphraseIn(options),
+        hidden: { kind: 'dot-records', bytes: made.bytes },
+      },
       job,
     );
-  else await runJob('writeForeign', { made, path, title, description }, job);
+  else await runJob('writeForeign', { made, output, title, description }, job);
   Object.assign(result, {
     bytes: made.bytes.length,
     codes: made.codes?.length,
@@ -104,7 +112,14 @@ async function make(run: Run, input: string, format: ForeignFormat, options: Mak
       run.job,
     );
   });
-  await write(run, made, input.replace(/.*[\\/]/, ''), FOREIGN_FORMATS[format].name, options);
+  await write(
+    run,
+    made,
+    run.output(options.out, format !== 'attestation' && isPrivate(input)),
+    input.replace(/.*[\\/]/, ''),
+    FOREIGN_FORMATS[format].name,
+    options,
+  );
 }
 
 async function find(run: Run, inputs: string[], options: CheckOptions): Promise<Finding> {
@@ -160,7 +175,7 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
 
 async function verify(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
   const finding = await find(run, inputs, options);
-  requireSound(run.station, finding, policyFor(run, options));
+  requireSound(run.station, finding, await policyFor(run, options));
   if (finding.verdict === 'unverified')
     throw new AldisError('unverified', `The ${finding.format} cannot be called verified.`);
   if (!options.file) return;
@@ -175,13 +190,7 @@ async function verify(run: Run, inputs: string[], options: CheckOptions): Promis
 
 async function unwrap(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
   const finding = await find(run, inputs, options);
-  const path = saveForeign(run.station, finding, {
-    policy: policyFor(run, options),
-    acceptsUnverified: options.unverified === true,
-    to: { file: options.out },
-  });
-  run.result.saved = [path];
-  run.terminal.say(`Saved ${path}${finding.verdict === 'verified' ? '' : ', NOT VERIFIED'}`);
+  await saveFinding(run, finding, options, { file: run.output(options.out) });
 }
 
 export function addDot(program: Command): void {
@@ -271,7 +280,14 @@ export function addDot(program: Command): void {
         payloads: texts.map(utf8),
         type: RECORD_TYPES.indexOf(options.type ?? 'public'),
       };
-      await write(run, await runJob('makeRecords', request), 'DOT records', 'DOT records', options);
+      await write(
+        run,
+        await runJob('makeRecords', request),
+        run.output(options.out),
+        'DOT records',
+        'DOT records',
+        options,
+      );
     },
   );
 }

@@ -6,11 +6,12 @@ import { describeShortfalls, FEC_DEFAULTS } from '../../../core/interop/fec/obje
 import { formatBytes, plural } from '../../../core/text.ts';
 import type { FecRequest } from '../../main/interop/fec-tasks.ts';
 import type { Content } from '../../main/interop/foreign-files.ts';
-import { writeJson } from '../../main/json-file.ts';
+import { isPrivate } from '../../main/interop/foreign-files.ts';
+import { type Output, requireReplaceable, writeOutput } from '../../main/output.ts';
 import { runJob } from '../../main/workers/task-worker.ts';
-import { withContent } from '../foreign.ts';
 import { wholeNumber } from '../option-values.ts';
 import { define, type Run } from '../run.ts';
+import { withContent } from '../standard-input.ts';
 
 interface Options {
   out: string;
@@ -37,7 +38,7 @@ function sixWidths(text: string): number[] {
   throw new InvalidArgumentError('It must be six widths, like 40,8,16,8,16,8.');
 }
 
-function requestFor(content: Content, options: Options): FecRequest {
+function requestFor(content: Content, output: Output, options: Options): FecRequest {
   const {
     symbolSize,
     blocks: sourceBlocks,
@@ -68,7 +69,7 @@ function requestFor(content: Content, options: Options): FecRequest {
     ...given,
     content,
     layout,
-    path: options.out,
+    output,
     repair: options.repair,
     numbering: options.numbering,
     partial: options.partial,
@@ -77,7 +78,7 @@ function requestFor(content: Content, options: Options): FecRequest {
 
 async function encode(run: Run, input: string, options: Options): Promise<void> {
   const oti = await withContent(run, input, (content) =>
-    runJob('encodeFec', requestFor(content, options), run.job),
+    runJob('encodeFec', requestFor(content, run.output(options.out, isPrivate(input)), options), run.job),
   );
   Object.assign(run.result, oti);
   if (options.blocks !== undefined && oti.sourceBlocks > options.blocks)
@@ -89,10 +90,15 @@ async function encode(run: Run, input: string, options: Options): Promise<void> 
 
 async function decode(run: Run, input: string, options: Options): Promise<void> {
   const { terminal } = run;
+  const gapsOutput = run.output(`${options.out}.gaps.json`);
+  if (options.partial && options.out === '-')
+    throw new AldisError('usage', '--partial writes two files, so it needs a name.');
+  if (options.partial) requireReplaceable(gapsOutput);
   const { oti, needed, gaps, isWritten, uncheckedBlocks, droppedPackets } = await withContent(
     run,
     input,
-    (content) => runJob('decodeFec', requestFor(content, options), run.job),
+    (content) =>
+      runJob('decodeFec', requestFor(content, run.output(options.out, isPrivate(input)), options), run.job),
   );
   Object.assign(run.result, oti, { needed, gaps, droppedPackets, verified: false });
   if (droppedPackets > 0)
@@ -107,7 +113,7 @@ async function decode(run: Run, input: string, options: Options): Promise<void> 
     return terminal.say(`Wrote ${options.out}. Raw RaptorQ is unsigned, so it is NOT VERIFIED.`);
   const shortfall = `Too few packets: ${describeShortfalls(needed)}.`;
   if (!isWritten) throw new AldisError('incomplete', `${shortfall} --partial writes what has arrived.`);
-  writeJson(`${options.out}.gaps.json`, { version: 1, gaps });
+  await writeOutput(gapsOutput, `${JSON.stringify({ version: 1, gaps }, null, 2)}\n`);
   throw new AldisError(
     'incomplete',
     `${shortfall} ${options.out} has zeros in ${plural(gaps.length, 'gap')}, which ${options.out}.gaps.json lists.`,

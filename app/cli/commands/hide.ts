@@ -35,7 +35,7 @@ export function addHide(program: Command): void {
           );
         const pictures = await runJob(
           'hideParcel',
-          { ...request, plan, path: options.out, passphrase },
+          { ...request, plan, output: run.output(options.out, parcel.summary.needsPrivacy), passphrase },
           run.job,
         );
         run.station.outbox.recordSent(parcel, 'picture');

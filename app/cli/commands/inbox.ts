@@ -1,15 +1,17 @@
 import type { Command } from 'commander';
 import { AldisError } from '../../../core/errors.ts';
 import { formatBytes, plural, quote } from '../../../core/text.ts';
+import { describeLeftover } from '../../contract/inbox-text.ts';
 import { readHistory } from '../../main/history.ts';
 import { describeSender, Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { define, type Run } from '../run.ts';
 import { describeShare } from '../terminal.ts';
 
 function list({ station, terminal, result }: Run): void {
-  const { transfers, unclaimedBytes } = station.inbox.status();
+  const { transfers, unclaimedBytes, leftovers } = station.inbox.status();
   const sealed = station.outbox.sealed();
   Object.assign(result, { transfers, unclaimedBytes, outbox: sealed });
+  for (const folder of leftovers) terminal.note(describeLeftover(folder));
   if (transfers.length === 0) terminal.say('The inbox has no transfers.');
   for (const { id, isComplete, bytesHeld, size, encrypted, sender } of transfers) {
     const state = isComplete
@@ -28,23 +30,25 @@ function list({ station, terminal, result }: Run): void {
 
 async function save(run: Run, id: string, options: ReceiverOptions): Promise<void> {
   const { inbox } = run.station;
-  const receiver = new Receiver(run, options);
+  const receiver = await Receiver.open(run, options);
   await inbox.collector.settle();
   const transfer = inbox.find(id);
-  if (transfer.isComplete) return receiver.save(transfer);
+  if (transfer.isComplete) return void (await receiver.save(transfer));
   throw receiver.shortfall([transfer], new AldisError('incomplete', 'The transfer is incomplete.'));
 }
 
 async function salvage(run: Run, id: string, options: ReceiverOptions): Promise<void> {
   const { inbox, delivery } = run.station;
-  const receiver = new Receiver(run, options);
+  const receiver = await Receiver.open(run, options);
   await inbox.collector.settle();
   const transfer = inbox.find(id);
-  if (transfer.isComplete) return receiver.save(transfer);
+  if (transfer.isComplete) return void (await receiver.save(transfer));
+  if (receiver.isStreaming) throw new AldisError('usage', 'A salvage needs a folder, not standard output.');
   const report = await receiver.withSecrets(transfer, (open) =>
     delivery.salvage(transfer, options.out, open),
   );
-  receiver.announce(transfer, report, 'SALVAGED from an incomplete parcel');
+  if (report.entryCount > 0) receiver.announce(transfer, report, 'SALVAGED from an incomplete parcel');
+  else run.terminal.say('No file has arrived whole yet, so nothing was saved.');
   run.result.missing = report.missing;
   for (const path of report.missing) run.terminal.say(`Missing ${quote(path)}`);
   if (report.missing.length > 0) {

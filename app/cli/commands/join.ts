@@ -48,7 +48,7 @@ async function join(
 ): Promise<void> {
   const { terminal, station, result } = run;
   const { inbox, delivery } = station;
-  const receiver = new Receiver(run, options);
+  const receiver = await Receiver.open(run, options);
   const source = open({
     ...options,
     inbox,
@@ -63,7 +63,7 @@ async function join(
       const acquisition = await source.acquire(signal).finally(() => clearInterval(timer));
       const { transfer } = acquisition;
       try {
-        if (!options.update) return await receiver.save(transfer);
+        if (!options.update) return void (await receiver.save(transfer));
         const report = await receiver.withSecrets(transfer, (secrets) =>
           delivery.update(acquisition, options.out, secrets),
         );

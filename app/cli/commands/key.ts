@@ -8,9 +8,11 @@ import { drawText } from '../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../core/qr/image.ts';
 import { collect } from '../../../core/streams.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
-import { writeAtomically } from '../../main/disk.ts';
-import { keyInText, keyTextInFile } from '../../main/keys/key-files.ts';
+import { keyTextInFile } from '../../main/keys/key-files.ts';
+import { keyInText } from '../../main/keys/offered-key.ts';
+import { writeOutput } from '../../main/output.ts';
 import { halfBlockLines } from '../half-blocks.ts';
+import { keyNamedBy } from '../key-argument.ts';
 import {
   KEY_PASSPHRASE_OPTION,
   type KeyPassphraseOption,
@@ -52,11 +54,10 @@ function list({ station, terminal, result }: Run): void {
   }
 }
 
-/** A backup may be the only copy of an identity, so nothing but a public key is ever replaced. */
-function refuseToReplace(path: string): void {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile() || stats.size === 0) return;
-  if (stats.size > MAX_CARD_BYTES || !looksLikeKeyCard(readFileSync(path, 'utf8')))
+/** A backup may be in a form that cannot be recognised, so an export replaces nothing but a public key. */
+function requireNoOtherContent(path: string): void {
+  const size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  if (size > 0 && (size > MAX_CARD_BYTES || !looksLikeKeyCard(readFileSync(path, 'utf8'))))
     throw new AldisError(
       'usage',
       `${quote(path)} exists, and may be a backup. Choose another name, or delete it first.`,
@@ -65,7 +66,8 @@ function refuseToReplace(path: string): void {
 
 async function exportKey(run: Run, options: KeyOptions): Promise<void> {
   const { own } = run.station.keyring;
-  const { out, age } = options;
+  const { age } = options;
+  const out = options.out === '-' ? undefined : options.out;
   const onPaper = options.paper || /\.pdf$/i.test(out ?? '');
   const isBackup = options.secret || options.paper || options.passphraseFile !== undefined;
   if (age && isBackup)
@@ -75,7 +77,7 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
     );
   if (onPaper && !(out && isBackup))
     throw new AldisError('usage', 'A backup on paper needs both --paper and --out FILE.pdf.');
-  if (out) refuseToReplace(out);
+  if (out) requireNoOtherContent(out);
   if (age || isBackup) await unlockOwnKey(run, options);
   const { fingerprint, card, ageRecipient } = own.describe();
   run.result.fingerprint = fingerprint;
@@ -83,7 +85,7 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
     isBackup &&
     (await obtainPassphrase(options.passphraseFile, 'Passphrase for the backup', { isNew: true }));
   if (passphrase && out) {
-    await own.writeBackup(out, passphrase, onPaper);
+    await own.writeBackup(run.output(out), passphrase, onPaper);
     return run.terminal.say(`Wrote your identity, encrypted, to ${out}`);
   }
   const text = passphrase
@@ -92,11 +94,11 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
       ? `# public key: ${ageRecipient}\n${ageSecretKey(own.secret())}\n`
       : `${card}\n`;
   if (out) {
-    writeAtomically(out, text);
+    await writeOutput(run.output(out, age), text);
     return run.terminal.say(`Wrote your ${age ? 'age secret key, unencrypted,' : 'public key'} to ${out}`);
   }
   run.result.key = text;
-  for (const line of text.trimEnd().split('\n')) run.terminal.say(line);
+  if (!run.terminal.isJson) process.stdout.write(text);
 }
 
 async function keyText(argument: string): Promise<string> {
@@ -187,8 +189,9 @@ export function addKey(program: Command): void {
     ).option('--name <name>', 'your name for them'),
     'aldis key trust vault.key --name Vault',
     async (run, argument: string, name: string | undefined, options: KeyOptions) => {
-      const known = run.station.keyring.contacts.named(argument)?.fingerprint;
-      trust(run, known ?? (await keyText(argument)), options.name ?? name);
+      const text =
+        argument === '-' ? await keyText(argument) : (await keyNamedBy(run.station.keyring, argument)).text;
+      trust(run, text, options.name ?? name);
     },
   );
   define(

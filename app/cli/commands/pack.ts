@@ -9,7 +9,7 @@ export function addPack(program: Command): void {
     program,
     'pack',
     'send as one file with repair data, for a stick or a disc',
-  ).requiredOption('--out <file.aldis>', 'the file to write');
+  ).requiredOption('--out <file.aldis>', 'the file to write, or - for standard output');
   define(
     command,
     'aldis pack archive/ --to Vault --out archive.aldis',
@@ -17,7 +17,7 @@ export function addPack(program: Command): void {
       withParcel(run, paths, options, async (parcel) => {
         const fileBytes = await runJob(
           'writePacketFile',
-          { spool: parcel.spool, path: options.out },
+          { spool: parcel.spool, output: run.output(options.out, parcel.summary.needsPrivacy) },
           run.job,
         );
         run.station.outbox.recordSent(parcel, 'file');

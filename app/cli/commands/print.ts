@@ -33,7 +33,14 @@ export function addPrint(program: Command): void {
       const { out, density, paper, spare, title = defaultTitle(parcel.summary) } = options;
       const printed = await runJob(
         'printParcel',
-        { spool: parcel.spool, path: out, title, density, paper, spare },
+        {
+          spool: parcel.spool,
+          output: run.output(out, parcel.summary.needsPrivacy),
+          title,
+          density,
+          paper,
+          spare,
+        },
         run.job,
       );
       run.station.outbox.recordSent(parcel, 'paper');

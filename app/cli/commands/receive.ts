@@ -1,124 +1,161 @@
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../../core/errors.ts';
+import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import { describeCoverage } from '../../../core/paper/coverage.ts';
-import { plural, quote } from '../../../core/text.ts';
+import { plural } from '../../../core/text.ts';
+import { remove } from '../../main/disk.ts';
 import { Ingest } from '../../main/inbox/ingest.ts';
+import type { PacketStream } from '../../main/inputs/read-inputs.ts';
 import { type ReadOptions, readInputs } from '../../main/inputs/read-inputs.ts';
-import { saveForeign } from '../../main/interop/foreign-delivery.ts';
 import { ForeignPile } from '../../main/interop/foreign-pile.ts';
 import { runJob } from '../../main/workers/task-worker.ts';
-import { announceFinding, BLS_KEY_OPTION, UNVERIFIED_OPTION } from '../foreign.ts';
-import { policyFor, Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
+import { announceFinding, BLS_KEY_OPTION, saveFinding, UNVERIFIED_OPTION } from '../foreign.ts';
+import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
+import { Reception } from '../reception.ts';
 import { define, type Run } from '../run.ts';
+import { standardInputToRead } from '../standard-input.ts';
 import { describeProgress, describeShare } from '../terminal.ts';
+
+/** Input is read again if what the inbox held of it turns out to be gone. */
+const MAX_READINGS = 3;
 
 interface Options extends ReceiverOptions {
   blsKey?: Uint8Array;
   unverified?: boolean;
+  wholeFilms?: boolean;
 }
 
-/** Says what other tools' formats were found, saves the best of them, and returns whether there were any. */
-async function saveForeignIn(run: Run, pile: ForeignPile, options: Options): Promise<boolean> {
-  const findings =
-    pile.size > 0
-      ? await runJob(
-          'recogniseForeign',
-          { codes: pile.codes, files: pile.files, blsKey: options.blsKey },
-          run.job,
-        )
-      : [];
-  const best =
-    findings.find(({ data, verdict }) => data && verdict === 'verified') ??
-    findings.find(({ data }) => data) ??
-    findings[0];
-  if (!best) return false;
-  if (findings.length > 1)
-    run.terminal.note(`Passed over ${plural(findings.length - 1, 'other item')} in other tools’ formats.`);
-  announceFinding(run, best);
-  const path = saveForeign(run.station, best, {
-    policy: policyFor(run, options),
-    acceptsUnverified: options.unverified === true,
-    to: { folder: options.out },
-  });
-  run.result.saved = [path];
-  run.terminal.say(`Saved ${path}${best.verdict === 'verified' ? '' : ', NOT VERIFIED'}`);
-  return true;
+interface Haul {
+  ingest: Ingest;
+  pile: ForeignPile;
+  unreadable: AldisError[];
 }
 
-async function receive(run: Run, inputs: string[], options: Options): Promise<void> {
-  const { terminal, station } = run;
-  const { inbox } = station;
-  const receiver = new Receiver(run, options);
-  const ingest = new Ingest(inbox);
-  const pile = new ForeignPile();
-  let printouts = inbox.coverage.report();
-  const unreadable: AldisError[] = [];
+async function read(
+  run: Run,
+  inputs: (string | PacketStream)[],
+  receiver: Receiver,
+  options: Options,
+): Promise<Haul> {
+  const {
+    terminal,
+    station: { inbox },
+  } = run;
+  const haul: Haul = { ingest: new Ingest(inbox), pile: new ForeignPile(), unreadable: [] };
+  const { sightings, tally } = haul.ingest;
   const readOptions: ReadOptions = {
     signal: run.job.signal,
     passphrase: receiver.passphrase,
+    hasHadEnough: (film) =>
+      !options.wholeFilms && sightings.isExhausted(film, (transfer) => receiver.accepts(transfer)),
     onNote: (note) => terminal.note(note),
-    onFailure: (error) => unreadable.push(error),
+    onFailure: (error) => haul.unreadable.push(error),
     onProgress: (progress) =>
       terminal.status(() => {
-        const [status] = receiver.seen().map((transfer) => inbox.statusOf(transfer));
+        const latest = [...sightings.carried().keys()].at(-1);
+        const status = latest && inbox.statusOf(latest);
         return (
           describeProgress(progress) +
           (status ? `, received ${describeShare(status.bytesHeld, status.size)}` : '')
         );
       }),
   };
-
-  Object.assign(run.result, ingest.tally);
-  let isSaved = false;
   try {
     for await (const found of readInputs(inputs, readOptions)) {
-      await ingest.add(found);
-      pile.add(found);
-      printouts = inbox.coverage.report();
-      Object.assign(run.result, ingest.tally, { printouts });
-      isSaved = await receiver.saveAnyOf(receiver.seen());
-      if (!isSaved) continue;
-      const unread = inputs.slice(inputs.indexOf(found.path) + 1 || inputs.length);
-      if (unread.length > 0)
-        terminal.note(
-          `Stopped at the first parcel saved, leaving ${plural(unread.length, 'input')} unread, from ${quote(unread[0])}.`,
-        );
-      break;
+      await haul.ingest.add(found);
+      haul.pile.add(found);
     }
     await inbox.collector.settle();
-    isSaved = (await receiver.saveAnyOf(receiver.seen())) || isSaved;
-  } catch (error) {
-    if (!hasCode(error, 'cancelled')) throw error;
-    throw new AldisError('incomplete', 'Stopped. The progress is kept.');
+  } finally {
+    Object.assign(run.result, tally, { printouts: inbox.coverage.report() });
   }
-  if (ingest.tally.packets === 0 && (await saveForeignIn(run, pile, options))) return;
+  return haul;
+}
+
+/** Saves the best of what is in other tools' formats, unless there were parcels. Returns whether it did. */
+async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Options): Promise<boolean> {
+  if (pile.size === 0) return false;
+  const findings = await runJob(
+    'recogniseForeign',
+    { codes: pile.codes, files: pile.files, blsKey: options.blsKey },
+    run.job,
+  );
+  const best =
+    ingest.tally.packets > 0
+      ? undefined
+      : (findings.find(({ data, verdict }) => data && verdict === 'verified') ??
+        findings.find(({ data }) => data) ??
+        findings[0]);
+  const others = findings.filter((finding) => finding !== best).map(({ format }) => format);
+  if (others.length > 0)
+    run.terminal.note(
+      `Passed over ${plural(others.length, 'other item')} in other tools’ formats (${[...new Set(others)].join(', ')}). Give each by itself.`,
+    );
+  if (!best) return false;
+  announceFinding(run, best);
+  await saveFinding(
+    run,
+    best,
+    options,
+    options.out === '-' ? { file: run.output('-') } : { folder: options.out },
+  );
+  return true;
+}
+
+async function receiveFrom(run: Run, inputs: (string | PacketStream)[], options: Options): Promise<void> {
+  const {
+    terminal,
+    station: { inbox },
+  } = run;
+  const receiver = await Receiver.open(run, options);
+  const reception = new Reception(run, receiver);
+  const readings = inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;
+  let haul: Haul;
+  for (let reading = 1; ; reading++) {
+    const { losses } = inbox;
+    haul = await read(run, inputs, receiver, options);
+    await reception.saveFrom(haul.ingest.sightings);
+    inbox.refresh();
+    if (reading === readings || inbox.losses === losses || !reception.lacksData) break;
+  }
+
+  const { ingest, unreadable } = haul;
+  const isForeign = await dealWithForeign(run, haul, options);
   const { damaged, 'failed-blocks': failedBlocks } = inbox.counts;
-  if (damaged > 0) terminal.note(`Dropped ${plural(damaged, 'damaged packet')}.`);
+  if (damaged > 0 && !isForeign) terminal.note(`Dropped ${plural(damaged, 'damaged packet')}.`);
   if (failedBlocks > 0)
     terminal.note(`${plural(failedBlocks, 'block')} failed a hash check, and had to be collected again.`);
-  const failure = isSaved
+  for (const line of (run.result.printouts as PrintoutCoverage[]).flatMap(describeCoverage))
+    terminal.tell(line);
+  const failure = isForeign
     ? null
-    : receiver.shortfall(
-        receiver.seen(),
-        unreadable[0] ?? ingest.whyNothing(receiver.passphrase !== undefined),
-      );
-  for (const line of printouts.flatMap(describeCoverage)) terminal.tell(line);
+    : reception.conclude(unreadable[0] ?? ingest.whyNothing(receiver.passphrase !== undefined));
   for (const advice of ingest.advice) if (advice !== failure?.message) terminal.note(advice);
   for (const error of unreadable) if (error !== failure) terminal.note(error.message);
   if (failure) throw failure;
-  const left = receiver.seen().length;
-  if (left > 0)
-    terminal.note(
-      `${plural(left, 'other transfer')} seen here stayed in the inbox; “aldis inbox list” shows them.`,
-    );
+}
+
+async function receive(run: Run, paths: string[], options: Options): Promise<void> {
+  const scratch = run.station.inbox.scratch();
+  try {
+    const piped = paths.includes('-') ? [await standardInputToRead(scratch, run.job.signal)] : [];
+    await receiveFrom(run, [...piped, ...paths.filter((path) => path !== '-')], options);
+  } catch (error) {
+    throw hasCode(error, 'cancelled')
+      ? new AldisError('incomplete', 'Stopped. The progress is kept.')
+      : error;
+  } finally {
+    remove(scratch);
+  }
 }
 
 export function addReceive(program: Command): void {
   const command = program
     .command('receive')
-    .description('read a parcel from images, PDFs, videos or .aldis files, verify it, and save it')
-    .argument('<input...>', 'files, or folders of them, in any order')
-    .requiredOption('--out <dir>', 'where to save')
+    .description('read parcels from images, PDFs, videos or .aldis files, verify them, and save them')
+    .argument('<input...>', 'files, or folders of them, in any order; - is standard input')
+    .requiredOption('--out <dir>', 'where to save; - writes one file or message to standard output')
+    .option('--whole-films', 'read each video to its end, in case another parcel follows the first')
     .option(...BLS_KEY_OPTION)
     .option(...UNVERIFIED_OPTION);
   define(

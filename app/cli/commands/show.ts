@@ -32,7 +32,11 @@ async function record(
   const needed = expectedSeconds(layout, summary);
   const seconds = options.seconds ?? (layout.isStill ? 0 : DEFAULT_MARGIN * needed + 1);
   const count = Math.max(1, Math.ceil(seconds * layout.fps));
-  await runJob('writeFrames', { spool, layout, size, count, folder }, run.job);
+  await runJob(
+    'writeFrames',
+    { spool, layout, size, count, output: run.output(folder, summary.needsPrivacy) },
+    run.job,
+  );
   run.result.frames = count;
   run.terminal.say(`Wrote ${plural(count, 'frame')} to ${folder}, to be played at ${layout.fps} a second.`);
   if (!layout.isStill) run.terminal.say(`A camera needs about ${formatDuration(needed)} of such frames.`);
@@ -45,6 +49,7 @@ export function addShow(program: Command): void {
     'show',
     'send as animated QR codes, in the terminal or as PNG frames',
   )
+    .alias('send')
     .option(
       '--speed <n>',
       `1 (any camera) to ${MAX_SPEED} (a sharp 1080p camera)`,

@@ -8,6 +8,7 @@ import { Ingest } from '../inbox/ingest.ts';
 import { readInputs } from '../inputs/read-inputs.ts';
 import type { SendRequest } from '../outbox/outbox.ts';
 import type { SpooledParcel } from '../outbox/spool-task.ts';
+import { type Output, outputTo } from '../output.ts';
 import { Station } from '../station.ts';
 
 /** Sends a sample one way, and throws unless it arrives. */
@@ -32,6 +33,10 @@ export class Trial {
 
   path(...names: string[]): string {
     return join(this.folder, ...names);
+  }
+
+  output(name: string): Output {
+    return outputTo(this.path(name), this.sender.home);
   }
 
   /** Packs a folder with this much noise, and with names that have tripped systems up. */

@@ -8,8 +8,8 @@ export const FILE_TRIAL: CarrierTrial = {
     const { spool } = await trial.pack(300_000, {
       encryption: { recipients: [trial.receiver.keyring.own.publicKeys] },
     });
-    const path = trial.path('sample.aldis');
-    await runJob('writePacketFile', { spool, path }, trial);
-    await trial.receive(path);
+    const output = trial.output('sample.aldis');
+    await runJob('writePacketFile', { spool, output }, trial);
+    await trial.receive(output.path);
   },
 };

@@ -3,6 +3,7 @@ import { AldisError, hasCode } from '../../../core/errors.ts';
 import type { BlockRef } from '../../../core/parcel/block.ts';
 import type { JobOptions } from '../../contract/model.ts';
 import { remove } from '../disk.ts';
+import type { Keyring } from '../keys/keyring.ts';
 import { runJob } from '../workers/task-worker.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import type { SenderPolicy } from './delivery.ts';
@@ -12,10 +13,16 @@ import { Provenance } from './provenance.ts';
 import type { Transfer } from './transfer.ts';
 
 /** An update replaces files, so it is never open to just anyone. */
-export function policyForUpdate(home: string, folder: string, policy: SenderPolicy): SenderPolicy {
+export function policyForUpdate(
+  { home, keyring }: { home: string; keyring: Keyring },
+  folder: string,
+  policy: SenderPolicy,
+): SenderPolicy {
   if (typeof policy === 'object') return policy;
   const earlierSigners = new Provenance(home, folder).signers();
-  if (earlierSigners.length > 0) return { earlierSigners };
+  const isAllowed = (signer: string): boolean =>
+    policy === 'anyone' || keyring.senderOf(signer).trust !== 'unknown';
+  if (earlierSigners.length > 0) return { earlierSigners: earlierSigners.filter(isAllowed) };
   throw new AldisError(
     'usage',
     'An update replaces files, so it needs a named sender, and nothing has been received into this folder before.',

@@ -53,11 +53,12 @@ export class Collector {
     sweepScratch(this.store.folder);
   }
 
-  /** Takes in what is on disk: from earlier runs, and from any other copy that shares the home. */
-  refresh(): void {
+  /** Takes in what is on disk: from earlier runs, and from any other copy that shares the home. Returns how many blocks have gone. */
+  refresh(): number {
     const before = this.stored;
     this.stored = new Set(this.store.keys());
-    for (const key of before) if (!this.stored.has(key)) this.account(key);
+    const gone = [...before].filter((key) => !this.stored.has(key));
+    for (const key of gone) this.account(key);
     for (const key of this.stored) if (!before.has(key)) this.noteStored(key);
     const known = new Set([...this.pools.values()].flat().map((pool) => pool.name));
     for (const name of readdirSync(this.folder).filter((other) => !known.has(other))) {
@@ -71,6 +72,7 @@ export class Collector {
         this.advance(pool);
       }
     }
+    return gone.length;
   }
 
   has(key: BlockKey): boolean {

@@ -58,6 +58,16 @@ export class Delivery {
     return report;
   }
 
+  /** Writes the parcel's one file to standard output. */
+  async pour(transfer: Transfer, isTerminal: boolean, options: OpenOptions): Promise<SaveReport> {
+    const report = await this.open(transfer, options, (request) =>
+      runJob('pourParcel', { ...request, isTerminal }, options),
+    );
+    this.record(transfer, 'saved', report);
+    this.inbox.remove(transfer, { wasSaved: true });
+    return report;
+  }
+
   /** Replaces the files that differ. The policy must come from `policyForUpdate`. */
   async update(
     { transfer, localPieces }: Acquisition,
@@ -93,7 +103,7 @@ export class Delivery {
     const report = await this.open(transfer, options, (request) =>
       runJob('salvageParcel', { ...request, destination }, options),
     );
-    this.record(transfer, 'salvaged', report);
+    if (report.entryCount > 0) this.record(transfer, 'salvaged', report);
     return report;
   }
 

@@ -8,7 +8,7 @@ import { linkStaysInside, splitPath } from '../../../core/parcel/names.ts';
 import { Placement } from '../../../core/parcel/placement.ts';
 import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
-import { setTime } from '../disk.ts';
+import { isRealFolder, setTime } from '../disk.ts';
 import { systemCode } from '../failures.ts';
 import { blamingFat, requireFits } from '../fat-limit.ts';
 import type { Notes } from '../notes.ts';
@@ -29,6 +29,8 @@ function unlessTaken(create: () => void): boolean {
 }
 
 export class Extractor {
+  /** The paths, as sent, of the entries that were not saved. */
+  readonly leftOut: string[] = [];
   private readonly root: string;
   private readonly keepsModes: boolean;
   private readonly notes: Notes;
@@ -112,9 +114,10 @@ export class Extractor {
 
   private link(names: string[], entry: Entry): void {
     // The depth as saved is what counts: a long path may have been moved up.
-    const depth = this.placement.folder(names.slice(0, -1)).split('/').length - 1;
-    if (names.length < 2 || !linkStaysInside(entry.target, depth)) {
-      this.leaveOut(entry, `it links to ${quote(entry.target)}, outside what was sent`);
+    const folder = this.placement.folder(names.slice(0, -1));
+    const isFolder = (path: string): boolean => isRealFolder(join(this.root, folder, path));
+    if (names.length < 2 || !linkStaysInside(entry.target, folder.split('/').length - 1, isFolder)) {
+      this.leaveOut(entry, `it links to ${quote(entry.target)}, which may lead outside what was sent`);
       return;
     }
     const made = ignoringUnsupported(() => {
@@ -129,6 +132,7 @@ export class Extractor {
   }
 
   private leaveOut(entry: Entry, reason: string): void {
+    this.leftOut.push(entry.path);
     this.notes.add(`Left out ${quote(entry.path)}: ${reason}.`);
   }
 }

@@ -44,6 +44,9 @@ export class Inbox {
   };
   /** Set by a command that will save what it sees, and exit. */
   takesLeases = false;
+  /** Rises when something held turns out to be gone: damaged, or cleared by another copy that has saved it. */
+  losses = 0;
+  private readonly leftovers: string[];
   private readonly leases: Leases;
   private readonly folder: string;
   private readonly keyring: Keyring;
@@ -65,14 +68,17 @@ export class Inbox {
     });
     this.leases = new Leases(home);
     sweepScratch(this.folder);
-    Staging.sweep(home);
+    this.leftovers = Staging.sweep(home);
     this.refresh();
   }
 
   /** Takes in what earlier runs, and other copies that share the home, have left on disk. */
   refresh(): void {
     const ids = new Set(readdirSync(this.folder).filter((name) => /^[0-9a-f]{24}$/.test(name)));
-    for (const transfer of this.transfers.values()) if (!ids.has(transfer.id)) this.forget(transfer);
+    for (const transfer of this.list().filter(({ id }) => !ids.has(id))) {
+      this.forget(transfer);
+      this.losses++;
+    }
     for (const id of ids) {
       const bytes = this.transfers.has(id) ? null : readIfPresent(join(this.folder, id));
       if (!bytes) continue;
@@ -89,14 +95,26 @@ export class Inbox {
         if (this.collector.store.has(key)) this.collector.noteStored(key);
       this.learnBlocks(transfer);
     }
-    this.collector.refresh();
+    this.losses += this.collector.refresh();
   }
 
-  accept(bytes: Uint8Array): Acceptance {
+  /** `onPacket` is told of it if it is sound. */
+  accept(bytes: Uint8Array, onPacket?: (packet: Packet) => void): Acceptance {
     const packet = decodePacket(bytes);
+    if (typeof packet !== 'string') onPacket?.(packet);
     const acceptance = typeof packet === 'string' ? packet : this.acceptPacket(packet, bytes);
     this.counts[acceptance]++;
     return acceptance;
+  }
+
+  /** For a camera, which goes on seeing a parcel after it has been saved or discarded. */
+  acceptLive(bytes: Uint8Array): Acceptance {
+    const now = Date.now();
+    const packet = now < this.echo.until ? decodePacket(bytes) : 'foreign';
+    if (typeof packet === 'string' || !this.echo.keys.has(keyOf(packet)) || this.claims.has(keyOf(packet)))
+      return this.accept(bytes);
+    this.echo.until = now + ECHO_MS;
+    return 'repeated';
   }
 
   /** For a carrier that has already had to look inside the packet. */
@@ -141,6 +159,10 @@ export class Inbox {
     );
   }
 
+  transferWithManifest(key: BlockKey): Transfer | undefined {
+    return this.transfers.get(this.knownManifests.get(key) ?? '');
+  }
+
   signerWith(fingerprint: string): PublicKeys | undefined {
     return this.list().find((transfer) => transfer.fingerprint === fingerprint)?.manifest.signer;
   }
@@ -155,6 +177,7 @@ export class Inbox {
       refusals: this.refusals,
       printouts: this.coverage.report(),
       unclaimedBytes: this.collector.quota.bytes,
+      leftovers: this.leftovers,
       problem: this.collector.problem?.message ?? null,
     };
   }
@@ -197,24 +220,21 @@ export class Inbox {
     await this.collector.close().finally(() => this.leases.releaseAll());
   }
 
-  private noteSeen(transfer: Transfer): void {
-    if (!transfer.wasSeen && this.takesLeases) this.leases.take(transfer.id);
-    transfer.wasSeen = true;
+  private noteAnnounced(transfer: Transfer): void {
+    if (this.takesLeases) this.leases.take(transfer.id);
+    transfer.announcedAt = Date.now();
+    transfer.lastSeen = transfer.announcedAt;
   }
 
   private acceptPacket(packet: Packet, bytes: Uint8Array): Acceptance {
     const key = keyOf(packet);
     const now = Date.now();
-    if (now < this.echo.until && this.echo.keys.has(key) && !this.claims.has(key)) {
-      this.echo.until = now + ECHO_MS;
-      return 'repeated';
-    }
     const knownAs = packet.kind === 'manifest' ? this.knownManifests.get(key) : undefined;
-    for (const transfer of knownAs ? [this.transfers.get(knownAs)] : (this.claims.get(key) ?? [])) {
-      if (!transfer) continue;
-      transfer.lastSeen = now;
-      this.noteSeen(transfer);
-    }
+    const announced = knownAs && this.transfers.get(knownAs);
+    if (announced) this.noteAnnounced(announced);
+    // Parcels share blocks, so data is no sign of a parcel that needs no more.
+    else if (!this.collector.has(key))
+      for (const transfer of this.claims.get(key) ?? []) transfer.lastSeen = now;
     if (knownAs || (packet.kind === 'data' && this.collector.has(key))) return 'repeated';
     return this.collector.add(packet, bytes) ? 'useful' : 'repeated';
   }
@@ -244,7 +264,7 @@ export class Inbox {
         if (transfer) this.release(transfer);
         transfer = this.track(manifest, key, Date.now());
       }
-      this.noteSeen(transfer);
+      this.noteAnnounced(transfer);
       this.learnBlocks(transfer);
     } catch (error) {
       this.addRefusal(id, toFailure(error, 'store the manifest in the inbox'));

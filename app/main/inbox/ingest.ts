@@ -4,6 +4,7 @@ import { plural, quote } from '../../../core/text.ts';
 import { type FileKind, LOSSLESS_KINDS } from '../inputs/file-kind.ts';
 import type { Found } from '../inputs/read-inputs.ts';
 import type { Inbox } from './inbox.ts';
+import { Sightings } from './sightings.ts';
 
 const LOSSY_KINDS: readonly FileKind[] = ['jpeg', 'heic', 'avif'];
 /** A packet file arrives faster than it decodes, so its decodes overlap, but only a few at a time. */
@@ -14,12 +15,14 @@ export class Ingest {
   readonly tally = { framesRead: 0, codes: 0, packets: 0 };
   /** About scans that are too coarse. */
   readonly advice: string[] = [];
+  readonly sightings: Sightings;
   private readonly inbox: Inbox;
   private readonly kinds = new Set<FileKind>();
   private damaged = 0;
 
   constructor(inbox: Inbox) {
     this.inbox = inbox;
+    this.sightings = new Sightings(inbox);
   }
 
   /** A picture was given that could be hiding something under a passphrase. */
@@ -27,7 +30,7 @@ export class Ingest {
     return LOSSLESS_KINDS.some((kind) => this.kinds.has(kind));
   }
 
-  async add({ path, kind, reading, packets, advice }: Found): Promise<void> {
+  async add({ path, film, kind, reading, packets, advice }: Found): Promise<void> {
     const { inbox, tally } = this;
     this.kinds.add(kind);
     if (advice) this.advice.push(`${quote(basename(path))} is too coarse to read: ${advice}.`);
@@ -37,7 +40,7 @@ export class Ingest {
       inbox.coverage.add(code.bytes);
     }
     for (const packet of packets) {
-      const acceptance = inbox.accept(packet);
+      const acceptance = inbox.accept(packet, (sound) => this.sightings.add(sound, film ?? path));
       if (acceptance === 'useful' || acceptance === 'repeated') tally.packets++;
       else if (acceptance === 'damaged') this.damaged++;
     }

@@ -1,20 +1,22 @@
 // Opening a parcel: to list it, to save it, or to salvage what has arrived.
 
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, lstatSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fromUtf8 } from '../../../core/bytes.ts';
-import { throwIfCancelled } from '../../../core/errors.ts';
+import { fromUtf8, utf8 } from '../../../core/bytes.ts';
+import { AldisError, throwIfCancelled } from '../../../core/errors.ts';
 import type { Secrets } from '../../../core/parcel/encryption.ts';
 import { type EntryWithContent, MAX_MESSAGE_BYTES, MESSAGE_NAME } from '../../../core/parcel/entry.ts';
 import type { Manifest } from '../../../core/parcel/manifest.ts';
 import { salvageEntries } from '../../../core/parcel/salvage.ts';
 import { unpackParcel } from '../../../core/parcel/unpack.ts';
 import { type Chunks, collect } from '../../../core/streams.ts';
-import { quote } from '../../../core/text.ts';
+import { linesOf, quote } from '../../../core/text.ts';
 import type { Contents, SaveReport } from '../../contract/model.ts';
 import { makeFolder, requireRoom } from '../disk.ts';
 import { systemCode, toAldisError } from '../failures.ts';
 import { Notes } from '../notes.ts';
+import { writeToStream } from '../output.ts';
+import { Privacy, refusalOf } from '../privacy.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { BlockStore } from './block-store.ts';
 import { Extractor } from './extract.ts';
@@ -90,19 +92,24 @@ async function commit(
   { home, destination, manifest, update }: SaveRequest,
   notes: Notes,
 ): Promise<string[]> {
-  const provenance = new Provenance(home, destination);
+  const names = staging.topLevelNames();
+  const privacy = new Privacy(home);
+  for (const name of names) privacy.refuse(join(destination, name));
   if (update) {
-    provenance.authorize(staging.topLevelNames(), manifest, update.isNamed);
-    const names = staging.topLevelNames();
-    const changes = await Update.plan(staging.root, destination);
+    const provenance = new Provenance(home, destination);
+    const requireSent = provenance.authorize(names, manifest, update.isNamed);
+    const changes = await Update.plan(staging.root, destination, (path, target) => {
+      requireSent(path);
+      if (privacy.isPrivateEntry(target, lstatSync(target))) throw refusalOf(target);
+    });
     // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
-    provenance.record(names, manifest);
+    provenance.record(staging.root, names, manifest, { isUpdate: true });
     changes.apply();
     return names.map((name) => join(destination, name));
   }
   const { paths, created } = await staging.deliver(notes);
   try {
-    provenance.record(created, manifest);
+    new Provenance(home, destination).record(destination, created, manifest);
   } catch {
     notes.add(
       'The files are saved, but who sent them could not be recorded, so an update will need the sender named.',
@@ -123,6 +130,7 @@ async function save(
   try {
     if (statSync(destination, { throwIfNoEntry: false })?.isFile())
       throw new Error('it is a file, not a folder.');
+    new Privacy(home).refuse(destination);
     makeFolder(destination);
     accessSync(destination, constants.W_OK);
     requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
@@ -135,7 +143,14 @@ async function save(
     extractor = writer;
     const contents = await survey(open(), request, 'Saving', context, (entry) => writer.add(entry));
     await writer.finish();
-    return { ...contents, paths: await commit(staging, request, notes), notes: notes.list() };
+    const leftOut = new Set(writer.leftOut);
+    return {
+      ...contents,
+      entries: contents.entries.filter(({ path }) => !leftOut.has(path)),
+      entryCount: contents.entryCount - writer.leftOut.length,
+      paths: await commit(staging, request, notes),
+      notes: notes.list(),
+    };
   } catch (error) {
     // Two mounts of one disk look like one device, yet refuse a move between them.
     if (systemCode(error) !== 'EXDEV' || mustStageThere)
@@ -152,6 +167,26 @@ export function saveParcel(request: SaveRequest, context: TaskContext): Promise<
   return save(request, context, () =>
     local ? entriesWithLocalPieces(request.home, request.manifest, local) : entriesOf(request),
   );
+}
+
+/** Writes a parcel's one file to standard output, having first verified all of it. */
+export async function pourParcel(
+  request: OpenRequest & { isTerminal: boolean },
+  context: TaskContext,
+): Promise<SaveReport> {
+  const contents = await examineParcel(request, context);
+  const refuse = (reason: string): never => {
+    throw new AldisError('usage', `${reason} It is kept in the inbox; give --out DIR.`);
+  };
+  if (contents.entryCount !== 1 || contents.entries[0].type !== 'file')
+    refuse('Standard output takes one file or message, and this parcel holds a folder or several.');
+  if (!request.isTerminal) {
+    await survey(entriesOf(request), request, 'Writing', context, async ({ content }) => {
+      for await (const chunk of content) writeToStream(1, chunk);
+    });
+  } else if (contents.message === null) refuse('This parcel is a file, which a terminal might obey.');
+  else writeToStream(1, utf8(`${linesOf(contents.message).join('\n')}\n`));
+  return { ...contents, message: null, paths: ['-'], notes: [] };
 }
 
 export async function salvageParcel(

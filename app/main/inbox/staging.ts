@@ -4,7 +4,15 @@ import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { type NameRules, safeName } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
-import { isAbandoned, moveUnlessPresent, readIfPresent, remove, scratchPath, syncFolder } from '../disk.ts';
+import {
+  isAbandoned,
+  moveUnlessPresent,
+  readIfPresent,
+  remove,
+  scratchPath,
+  syncFolder,
+  writeAtomically,
+} from '../disk.ts';
 import { homeFolder } from '../home.ts';
 import type { Notes } from '../notes.ts';
 import { isIdentical } from './identical.ts';
@@ -14,6 +22,7 @@ const POSIX_MAX_PATH = process.platform === 'darwin' ? 1023 : 4095;
 /** Room for " (99)" on a top-level name, and the separator. */
 const PATH_MARGIN = 6;
 const SHORTEST_PATH_LIMIT = 160;
+const AWAIT_DISK_MS = 365 * 24 * 3600 * 1000;
 
 export interface DiskRules extends NameRules {
   /** False on FAT, where all files have the same permissions. */
@@ -26,6 +35,7 @@ export class Staging {
   private readonly destination: string;
   /** In the inbox: the staging folder itself, or a file that says where it is. */
   private readonly record: string;
+  private isStarted = false;
 
   /** A move is atomic only within one disk, so for another disk the folder has to be at the destination. */
   constructor(home: string, destination: string, atDestination: boolean) {
@@ -33,22 +43,36 @@ export class Staging {
     this.destination = destination;
     this.record = scratchPath(folder);
     this.root = atDestination ? join(destination, basename(this.record)) : this.record;
-    if (atDestination) fs.writeFileSync(this.record, this.root);
-    fs.mkdirSync(this.root, { mode: 0o700 });
-    this.rules = this.probeRules();
+    if (atDestination) writeAtomically(this.record, this.root);
+    try {
+      fs.mkdirSync(this.root, { mode: 0o700 });
+      this.isStarted = true;
+      this.rules = this.probeRules();
+    } catch (error) {
+      this.remove();
+      throw error;
+    }
   }
 
-  /** Removes what killed processes left behind, wherever it is. */
-  static sweep(home: string): void {
+  /** Removes what killed processes left behind, wherever it is. Returns the folders that have to wait. */
+  static sweep(home: string): string[] {
     const folder = homeFolder(home, 'inbox', 'staging');
+    const stuck: string[] = [];
     for (const name of fs.readdirSync(folder).filter(isAbandoned)) {
       const record = join(folder, name);
-      const elsewhere = fs.statSync(record, { throwIfNoEntry: false })?.isFile()
-        ? readIfPresent(record)?.toString()
-        : null;
-      if (elsewhere && basename(elsewhere) === name) remove(elsewhere);
-      remove(record);
+      const stats = fs.statSync(record, { throwIfNoEntry: false });
+      const named = stats?.isFile() ? readIfPresent(record)?.toString() : null;
+      const root = named && basename(named) === name ? named : record;
+      // Its disk may be unplugged, and come back.
+      if (!fs.existsSync(root) && Date.now() - (stats?.mtimeMs ?? 0) < AWAIT_DISK_MS) continue;
+      try {
+        remove(root);
+        remove(record);
+      } catch {
+        if (fs.existsSync(root)) stuck.push(root);
+      }
     }
+    return stuck;
   }
 
   topLevelNames(): string[] {
@@ -90,6 +114,8 @@ export class Staging {
   /** What cannot be removed now keeps its record, for `sweep`. */
   remove(): void {
     try {
+      // If its disk has been pulled out, the folder is still on it.
+      if (this.isStarted && !fs.existsSync(this.root)) return;
       remove(this.root);
       remove(this.record);
     } catch {

@@ -15,8 +15,8 @@ export class Transfer {
   readonly fingerprint: string;
   readonly manifest: Manifest;
   lastSeen: number;
-  /** A packet of it has arrived since the inbox was opened. */
-  wasSeen = false;
+  /** When its own manifest last came in, or 0 if it has not since the inbox was opened. */
+  announcedAt = 0;
   /** Null until the manifest's tables, if it has any, have arrived. */
   blocks: BlockList | null = null;
   /** The distinct data blocks that have to arrive. */
@@ -82,6 +82,7 @@ export class Transfer {
       isComplete,
       canSalvage: !isComplete && this.hasIndex && fullness.includes(1),
       lastSeen: this.lastSeen,
+      announcedAt: this.announcedAt,
     };
   }
 

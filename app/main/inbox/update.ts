@@ -21,14 +21,25 @@ export class Update {
   /** Folders, and files that are the same but for their time. */
   private readonly times: { target: string; mtime: Date }[] = [];
 
-  private constructor(root: string) {
+  private readonly modes: { target: string; mode: number; oldMode: number }[] = [];
+  private readonly mayTouch: (path: string, target: string) => void;
+
+  private constructor(root: string, mayTouch: (path: string, target: string) => void) {
     this.root = root;
+    this.mayTouch = mayTouch;
   }
 
-  /** Changes nothing. Throws if a folder would have to give way to a file, or the reverse. */
-  static async plan(root: string, destination: string): Promise<Update> {
-    const update = new Update(root);
-    await update.compare(root, destination);
+  /**
+   * Changes nothing. Throws if a folder would have to give way to a file, or the reverse. `mayTouch` is asked about
+   * all that is there already, by its path within the parcel and on the disk.
+   */
+  static async plan(
+    root: string,
+    destination: string,
+    mayTouch: (path: string, target: string) => void,
+  ): Promise<Update> {
+    const update = new Update(root, mayTouch);
+    await update.compare(root, destination, '');
     return update;
   }
 
@@ -37,10 +48,16 @@ export class Update {
     const originals = makePrivateFolder(scratchPath(this.root));
     const originalOf = (index: number): string => join(originals, String(index));
     let done = 0;
+    let modesSet = 0;
     try {
       // Windows refuses even this to a file that is open, so most refusals come before any change.
       for (const { target, oldMode } of this.changes)
         if (oldMode !== null) updating(target, () => onceReleased(() => fs.renameSync(target, target)));
+      // Before the files, which may be the reason for making a folder private.
+      for (const { target, mode } of this.modes) {
+        updating(target, () => fs.chmodSync(target, mode));
+        modesSet++;
+      }
       for (const { staged, target, oldMode } of this.changes) {
         updating(target, () => {
           if (oldMode !== null) keepCopy(target, originalOf(done));
@@ -50,6 +67,7 @@ export class Update {
       }
     } catch (error) {
       const stuck = this.changes.slice(0, done).filter((change, i) => !undo(change, originalOf(i)));
+      for (const { target, oldMode } of this.modes.slice(0, modesSet)) fs.chmodSync(target, oldMode);
       const outcome =
         stuck.length === 0
           ? 'Nothing was changed.'
@@ -60,11 +78,12 @@ export class Update {
     for (const { target, mtime } of this.times) setTime(() => fs.utimesSync(target, new Date(), mtime));
   }
 
-  private async compare(from: string, into: string): Promise<void> {
+  private async compare(from: string, into: string, prefix: string): Promise<void> {
     for (const name of fs.readdirSync(from).sort()) {
       const [staged, target] = [join(from, name), join(into, name)];
       const ours = fs.lstatSync(staged);
       const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
+      if (theirs) this.mayTouch(prefix + name, target);
       // A link to a folder is not a folder here, so nothing is ever written through one.
       if (theirs && theirs.isDirectory() !== ours.isDirectory()) {
         const [is, was] = ours.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
@@ -74,7 +93,9 @@ export class Update {
         );
       }
       if (theirs?.isDirectory()) {
-        await this.compare(staged, target);
+        const mode = (theirs.mode & 0o7000) | (ours.mode & 0o777);
+        if (mode !== (theirs.mode & 0o7777)) this.modes.push({ target, mode, oldMode: theirs.mode });
+        await this.compare(staged, target, `${prefix}${name}/`);
         this.times.push({ target, mtime: ours.mtime });
       } else if (!theirs || ours.mode !== theirs.mode || !(await isIdentical(staged, target)))
         this.changes.push({ staged, target, oldMode: theirs?.mode ?? null });

@@ -1,19 +1,21 @@
 // Reads whatever the user hands over, in order: images, PDFs, videos, packet files, and folders of them.
 
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { lstatSync, readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { packetInCode } from '../../../core/codes.ts';
 import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
 import { decodeRecords, RecordScanner } from '../../../core/parcel/packet-stream.ts';
 import type { Hidden } from '../../../core/picture/hiding.ts';
 import type { Reading } from '../../../core/qr/image.ts';
+import type { Chunks } from '../../../core/streams.ts';
 import { formatBytes, quote } from '../../../core/text.ts';
 import type { JobOptions } from '../../contract/model.ts';
-import { fileChunks } from '../disk.ts';
+import { fileChunks, isRealFolder, realPath } from '../disk.ts';
 import { toAldisError } from '../failures.ts';
+import type { Privacy } from '../privacy.ts';
 import { TaskWorker } from '../workers/task-worker.ts';
 import { WorkerPool } from '../workers/worker-pool.ts';
-import { type FileKind, kindOf } from './file-kind.ts';
+import { type FileKind, FRAME_NAME, kindOf } from './file-kind.ts';
 import type { ImageFile } from './open-image.ts';
 import type { PageResult } from './read-tasks.ts';
 import { videoFrames } from './video.ts';
@@ -24,6 +26,8 @@ const byName = new Intl.Collator('en', { numeric: true }).compare;
 /** One frame, one page, or one stretch of a packet file. */
 export interface Found {
   path: string;
+  /** The video, or the folder of frames, that it is part of. */
+  film?: string;
   kind: FileKind;
   /** The frame or page within its file, from 0. */
   index: number;
@@ -34,8 +38,16 @@ export interface Found {
   advice?: string | null;
 }
 
+/** Packets that come from no file. */
+export interface PacketStream {
+  name: string;
+  chunks: Chunks;
+}
+
 interface Input {
   path: string;
+  film?: string;
+  chunks?: Chunks;
   kind: FileKind;
   /** The user named this very file, rather than a folder that holds it. */
   isNamed: boolean;
@@ -51,6 +63,10 @@ export interface ReadOptions extends JobOptions {
   player?: VideoPlayer;
   /** For pictures that hide something under one. */
   passphrase?: string;
+  /** What it holds is passed over in the folders that are read. */
+  privacy?: Privacy;
+  /** Asked before each frame. A film repeats itself, so the rest of it may be of no use. */
+  hasHadEnough?(film: string): boolean;
   onNote(note: string): void;
   /** Told of a named file that cannot be read. The other inputs are still read. */
   onFailure(error: AldisError): void;
@@ -62,16 +78,23 @@ function* inputsAt(path: string, isNamed: boolean, options: ReadOptions): Genera
     if (stats.isDirectory()) {
       for (const entry of readdirSync(path, { withFileTypes: true }).sort((a, b) => byName(a.name, b.name))) {
         const child = join(path, entry.name);
+        const isLink = entry.isSymbolicLink();
         // Following links to folders could go round for ever.
-        if (!entry.isSymbolicLink() || statSync(child, { throwIfNoEntry: false })?.isFile())
-          yield* inputsAt(child, false, options);
+        if (isLink && isRealFolder(realPath(child)))
+          options.onNote(`Skipped ${quote(child)}: it is a link to a folder.`);
+        else if (
+          isLink ? options.privacy?.holds(child) : options.privacy?.isPrivateEntry(child, lstatSync(child))
+        )
+          options.onNote(`Skipped ${quote(child)}: it is Aldis’s own state.`);
+        else yield* inputsAt(child, false, options);
       }
       return;
     }
     if (!stats.isFile() || stats.size === 0)
       throw new AldisError('malformed', stats.isFile() ? 'it is empty' : 'it is not a file');
     const kind = kindOf(path) ?? 'foreign';
-    yield { path, kind, isNamed };
+    const film = kind === 'video' ? path : FRAME_NAME.test(basename(path)) ? dirname(path) : undefined;
+    yield { path, film, kind, isNamed };
   } catch (error) {
     report({ path, isNamed }, error, options);
   }
@@ -88,13 +111,14 @@ function report({ path, isNamed }: Omit<Input, 'kind'>, error: unknown, options:
 }
 
 function foundIn(
-  { path, kind }: Input,
+  { path, film, kind }: Input,
   index: number,
   { reading, hidden, advice }: Pick<PageResult, 'reading'> & Partial<PageResult>,
 ): Found {
   const hiddenPackets = hidden?.kind === 'packets' ? decodeRecords(hidden.bytes) : [];
   return {
     path,
+    film,
     kind,
     index,
     reading,
@@ -104,21 +128,30 @@ function foundIn(
   };
 }
 
-function* packetFile({ path, kind }: Input, { onNote, onProgress }: ReadOptions): Generator<Found> {
+async function* packetFile(
+  { path, kind, chunks }: Input,
+  { onNote, onProgress }: ReadOptions,
+): AsyncGenerator<Found> {
   const scanner = new RecordScanner();
-  const total = statSync(path).size;
+  const total = chunks ? 0 : statSync(path).size;
+  const scan = (chunk: Uint8Array, isLast: boolean): Found => ({
+    path,
+    kind,
+    index: 0,
+    reading: null,
+    packets: scanner.scan(chunk, isLast),
+  });
   let done = 0;
-  for (const chunk of fileChunks(path)) {
+  for await (const chunk of chunks ?? fileChunks(path)) {
     done += chunk.length;
     onProgress?.({ label: 'Reading', done, total });
-    const skippedBefore = scanner.skippedBytes;
-    const packets = scanner.scan(chunk, done >= total);
-    if (skippedBefore === 0 && scanner.skippedBytes > 0)
-      onNote(`${quote(path)} is damaged or cut short. Repair data fills in what it can.`);
-    yield { path, kind, index: 0, reading: null, packets };
+    yield scan(chunk, false);
   }
-  if (scanner.skippedBytes === total)
-    throw new AldisError('malformed', `none of its ${formatBytes(total)} is an Aldis packet`);
+  yield scan(new Uint8Array(0), true);
+  if (scanner.skippedBytes === done)
+    throw new AldisError('malformed', `none of its ${formatBytes(done)} is an Aldis packet`);
+  if (scanner.skippedBytes > 0)
+    onNote(`${quote(path)} is damaged or cut short. Repair data fills in what it can.`);
 }
 
 /** Work that has started. It is wrapped, so that a generator can hand it on without waiting for it. */
@@ -127,8 +160,26 @@ interface Started {
   found: Promise<Found>;
 }
 
-export async function* readInputs(paths: readonly string[], options: ReadOptions): AsyncGenerator<Found> {
-  const inputs = paths.flatMap((path) => [...inputsAt(path, true, options)]);
+export async function* readInputs(
+  paths: readonly (string | PacketStream)[],
+  options: ReadOptions,
+): AsyncGenerator<Found> {
+  const inputs = paths.flatMap((path): Input[] =>
+    typeof path === 'string'
+      ? [...inputsAt(path, true, options)]
+      : [{ path: path.name, chunks: path.chunks, kind: 'packets', isNamed: true }],
+  );
+  const leftUnread = new Set<string>();
+  function isSpent({ film }: Input): boolean {
+    if (film === undefined) return false;
+    if (!leftUnread.has(film) && options.hasHadEnough?.(film)) {
+      leftUnread.add(film);
+      options.onNote(
+        `Left the rest of the frames in ${quote(film)} unread, having all of what it was showing.`,
+      );
+    }
+    return leftUnread.has(film);
+  }
   const pageReaders = new WorkerPool();
   // One thread sees all of a film's frames, because each frame helps it with the next.
   const frameReader = new TaskWorker();
@@ -154,7 +205,7 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
 
   async function* start(input: Input): AsyncGenerator<Started> {
     if (input.kind === 'packets') {
-      for (const found of packetFile(input, options)) yield { input, found: Promise.resolve(found) };
+      for await (const found of packetFile(input, options)) yield { input, found: Promise.resolve(found) };
     } else if (input.kind === 'foreign') {
       if (!(await pageReaders.run('shapeOfFile', input.path)))
         throw new AldisError('malformed', `it is not ${KNOWN_KINDS}`);
@@ -187,18 +238,20 @@ export async function* readInputs(paths: readonly string[], options: ReadOptions
     for (const { input, found } of running.splice(0, running.length - leaveRunning)) {
       const result = await found.catch((error) => report(input, error, options));
       throwIfCancelled(options.signal);
-      if (result) yield result;
+      if (result && !isSpent(input)) yield result;
     }
   }
 
   try {
     for (const input of inputs) {
+      if (isSpent(input)) continue;
       try {
         for await (const started of start(input)) {
           // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
           started.found.catch(() => undefined);
           running.push(started);
           yield* finish(pageReaders.size - 1);
+          if (leftUnread.has(input.film ?? '')) break;
         }
       } catch (error) {
         report(input, error, options);

@@ -1,5 +1,3 @@
-import { writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { concat, sum } from '../../../core/bytes.ts';
 import { crc32 } from '../../../core/crc32.ts';
 import { AldisError } from '../../../core/errors.ts';
@@ -12,7 +10,7 @@ import {
   planObject,
 } from '../../../core/interop/fec/object.ts';
 import type { Oti } from '../../../core/raptorq/object.ts';
-import { produceFile, requireRoom } from '../disk.ts';
+import { type Output, produceFile } from '../output.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { type Content, withByteSource } from './foreign-files.ts';
 
@@ -24,7 +22,7 @@ const WRITE_BYTES = 2 ** 20;
 
 export interface FecRequest extends Omit<FecOptions, 'layout' | 'signal'> {
   content: Content;
-  path: string;
+  output: Output;
   /** With the check function by name, since a function cannot cross to a worker. */
   layout: Omit<FecLayout, 'check' | 'remap'> & { checkBits: number; checkName: keyof typeof CHECK_FUNCTIONS };
   /** Writes what has arrived even if it is not all. */
@@ -49,16 +47,16 @@ export function encodeFec(request: FecRequest, context: TaskContext): Promise<Ot
   const options = optionsOf(request, context);
   return withByteSource(request.content, async (source) => {
     const oti = planObject(source.length, options);
-    await produceFile(request.path, (file) => {
+    await produceFile(request.output, (sink) => {
       const waiting: Uint8Array[] = [];
       let done = 0;
       for (const packet of encodeObject(source, options)) {
         done += oti.symbolSize;
         if (waiting.push(packet) * packet.length < WRITE_BYTES) continue;
-        writeFileSync(file, concat(waiting.splice(0)));
+        sink.write(concat(waiting.splice(0)));
         context.progress({ label: 'Encoding', done: Math.min(done, source.length), total: source.length });
       }
-      writeFileSync(file, concat(waiting));
+      sink.write(concat(waiting));
     });
     return oti;
   });
@@ -87,8 +85,8 @@ export function decodeFec(request: FecRequest, context: TaskContext): Promise<Fe
       uncheckedBlocks: 0,
     };
     if (sum(result.needed) > 0 && !request.partial) return result;
-    await produceFile(request.path, (file) => {
-      requireRoom(dirname(request.path), oti.transferLength, 'The decoded data');
+    await produceFile(request.output, (sink) => {
+      sink.expect(oti.transferLength);
       let block = 0;
       for (const { bytes, symbolsNeeded, gaps, isUnchecked } of reader.decode()) {
         result.needed[block++] = symbolsNeeded;
@@ -96,7 +94,7 @@ export function decodeFec(request: FecRequest, context: TaskContext): Promise<Fe
           throw new AldisError('incomplete', `Too few packets: ${describeShortfalls(result.needed)}.`);
         for (const gap of gaps) result.gaps.push(gap);
         result.uncheckedBlocks += Number(isUnchecked);
-        writeFileSync(file, bytes);
+        sink.write(bytes);
         context.progress({ label: 'Decoding', done: block, total: oti.sourceBlocks });
       }
     });

@@ -7,9 +7,11 @@ import type { Finding } from '../../../core/interop/findings.ts';
 import { safeName } from '../../../core/parcel/names.ts';
 import { sha256 } from '../../../core/sha256.ts';
 import type { Sender } from '../../contract/model.ts';
-import { makeFolder, moveUnlessPresent, remove, scratchPath, writeAtomically } from '../disk.ts';
+import { makeFolder, moveUnlessPresent, remove, scratchPath, syncFolder, writeAtomically } from '../disk.ts';
 import { appendToHistory } from '../history.ts';
 import type { SenderPolicy } from '../inbox/delivery.ts';
+import { type Output, writeOutput } from '../output.ts';
+import { Privacy } from '../privacy.ts';
 import type { Station } from '../station.ts';
 
 /** The contact, or the user, whose Ed25519 key signed all of it. */
@@ -41,14 +43,14 @@ export interface ForeignSave {
   /** The user's explicit word that unverified data may be saved. */
   acceptsUnverified: boolean;
   /** A folder, in which nothing is overwritten, or the very file to write. */
-  to: { folder: string } | { file: string };
+  to: { folder: string } | { file: Output };
 }
 
-export function saveForeign(
+export async function saveForeign(
   station: Station,
   finding: Finding,
   { policy, acceptsUnverified, to }: ForeignSave,
-): string {
+): Promise<string> {
   const { data, verdict, format, fileName } = finding;
   requireSound(station, finding, policy);
   if (!data)
@@ -59,8 +61,14 @@ export function saveForeign(
       `The ${format} is not verified, so it was not saved. --unverified saves it anyway.`,
     );
   }
-  const path = 'file' in to ? resolve(to.file) : placeIn(resolve(to.folder), fileName, data);
-  if ('file' in to) writeAtomically(path, data);
+  if ('file' in to) await writeOutput({ ...to.file, isPrivate: true }, data);
+  else new Privacy(station.home).refuse(to.folder);
+  const path =
+    'folder' in to
+      ? placeIn(resolve(to.folder), fileName, data)
+      : to.file.isStream
+        ? '-'
+        : resolve(to.file.path);
   const signer = knownSignerOf(station, finding)?.fingerprint ?? '';
   appendToHistory(station.home, {
     direction: 'received',
@@ -87,5 +95,6 @@ function placeIn(folder: string, name: string, data: Uint8Array): string {
     }
   } finally {
     remove(scratch);
+    syncFolder(folder);
   }
 }

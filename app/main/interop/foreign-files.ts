@@ -56,3 +56,8 @@ export async function withByteSource<T>(
     closeSync(file);
   }
 }
+
+/** Whether not everyone may read it. What comes from no file, such as `-`, is taken to be private. */
+export function isPrivate(path: string): boolean {
+  return path === '-' || ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o004) === 0;
+}

@@ -1,5 +1,4 @@
-import { writeFileSync } from 'node:fs';
-import { extname, join } from 'node:path';
+import { extname } from 'node:path';
 import { AldisError, throwIfCancelled } from '../../../core/errors.ts';
 import { CONTENT, HEADER_HEIGHT, MAX_PAGES } from '../../../core/paper/sheet.ts';
 import { drawBytes, type Modules } from '../../../core/qr/draw.ts';
@@ -7,8 +6,8 @@ import { withQuietZone } from '../../../core/qr/image.ts';
 import { QUIET_MODULES, sizeOf, versionFor } from '../../../core/qr/template.ts';
 import { enlarge } from '../../../core/screen/frames.ts';
 import { plural } from '../../../core/text.ts';
-import { makeFolder, produceFile } from '../disk.ts';
 import { lumaAsPng } from '../images.ts';
+import { type Output, produceFile, startSeries, writeOutput } from '../output.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import type { Made } from './write-tasks.ts';
 
@@ -18,21 +17,20 @@ const PRINTED_MODULE_DOTS = { several: 10, one: 24 };
 export interface OutputRequest {
   made: Made;
   /** Its form follows its name: a .pdf, a .png, a folder of PNGs where it ends in a slash, or else the bytes. */
-  path: string;
+  output: Output;
   title: string;
   /** What it is, for the printed page. */
   description: string;
 }
 
-async function writePng(code: Modules, path: string): Promise<void> {
+function asPng(code: Modules): Promise<Uint8Array> {
   const grid = withQuietZone(code);
   const side = grid.width * PNG_MODULE_PIXELS;
-  const png = await lumaAsPng(enlarge(grid, PNG_MODULE_PIXELS, { width: side, height: side }));
-  await produceFile(path, (file) => writeFileSync(file, png));
+  return lumaAsPng(enlarge(grid, PNG_MODULE_PIXELS, { width: side, height: side }));
 }
 
 async function writePdf(
-  { made, path, title, description }: OutputRequest,
+  { made, output, title, description }: OutputRequest,
   size: number,
   count: number,
   draw: (index: number) => Modules,
@@ -46,8 +44,8 @@ async function writePdf(
   const pages = Math.ceil(count / perPage);
   if (pages > MAX_PAGES)
     throw new AldisError('limit', `This would take ${pages} pages, and the limit is ${MAX_PAGES}.`);
-  await produceFile(path, (file) => {
-    const sheets = new PdfSheets(file, 'a4', title);
+  await produceFile(output, (sink) => {
+    const sheets = new PdfSheets(sink, 'a4', title);
     for (let i = 0; i < count; i++) {
       const cell = i % perPage;
       const facts = `${description}, in ${plural(count, 'code')}. Every code is needed: this format has no repair.`;
@@ -68,11 +66,11 @@ async function writePdf(
 }
 
 export async function writeForeign(request: OutputRequest, { signal, progress }: TaskContext): Promise<void> {
-  const { made, path } = request;
+  const { made, output } = request;
+  const { path } = output;
   const { codes, level } = made;
   const form = /[\\/]$/.test(path) ? 'folder' : extname(path).toLowerCase();
-  if (!['folder', '.pdf', '.png'].includes(form))
-    return produceFile(path, (file) => writeFileSync(file, made.bytes));
+  if (!['folder', '.pdf', '.png'].includes(form)) return writeOutput(output, made.bytes);
   if (!codes)
     throw new AldisError(
       'usage',
@@ -92,8 +90,7 @@ export async function writeForeign(request: OutputRequest, { signal, progress }:
       'usage',
       `This takes ${codes.length} codes. Write them to a .pdf, or to a folder, with a slash at its end.`,
     );
-  if (form === '.png') return writePng(draw(0), path);
-  makeFolder(path);
-  for (const i of codes.keys())
-    await writePng(draw(i), join(path, `code-${String(i + 1).padStart(5, '0')}.png`));
+  if (form === '.png') return writeOutput(output, await asPng(draw(0)));
+  const write = startSeries(output, /^code-\d{5,}\.png$/);
+  for (const i of codes.keys()) write(`code-${String(i + 1).padStart(5, '0')}.png`, await asPng(draw(i)));
 }

@@ -34,13 +34,17 @@ export class Contacts {
   }
 
   list(): Contact[] {
-    return readdirSync(this.folder)
-      .flatMap((file) => parseFingerprint(file.replace(/\.json$/, '')) ?? [])
-      .flatMap((fingerprint) => {
-        const name = this.nameOf(fingerprint);
-        return name === null ? [] : [{ name, fingerprint, canEncrypt: this.keysOf(fingerprint) !== null }];
-      })
-      .sort((a, b) => a.name.localeCompare(b.name));
+    const history = this.historyOnce();
+    return this.names().map((contact) => ({
+      ...contact,
+      canEncrypt: this.keysOf(contact.fingerprint, history) !== null,
+    }));
+  }
+
+  /** The keys of every contact whose keys are known. */
+  allKeys(): PublicKeys[] {
+    const history = this.historyOnce();
+    return this.names().flatMap(({ fingerprint }) => this.keysOf(fingerprint, history) ?? []);
   }
 
   nameOf(fingerprint: string): string | null {
@@ -48,24 +52,25 @@ export class Contacts {
   }
 
   /** A fingerprint pins both keys, so they may also come from a parcel that it signed. */
-  keysOf(fingerprint: string): PublicKeys | null {
-    const hex =
-      this.read(fingerprint)?.keys ??
-      readHistory(this.home).find((entry) => entry.signer === fingerprint && entry.signerKeys)?.signerKeys;
+  keysOf(fingerprint: string, history = this.historyOnce()): PublicKeys | null {
+    const hex = this.read(fingerprint)?.keys ?? history().get(fingerprint);
     const keys = hex ? readPublicKeys(new FieldReader(fromHex(hex), 'contact')) : null;
     return keys && fingerprintOf(keys) === fingerprint ? keys : null;
   }
 
-  named(name: string): Contact | undefined {
-    return this.list().find((contact) => foldName(contact.name) === foldName(name.trim()));
+  named(name: string): Omit<Contact, 'canEncrypt'> | undefined {
+    const [first, second] = this.namesakes(name);
+    if (!second) return first;
+    const both = [first, second].map(({ fingerprint }) => formatFingerprint(fingerprint)).join(' and ');
+    throw new AldisError('usage', `${quote(name)} is ambiguous: it names both ${both}. Give a fingerprint.`);
   }
 
   /** Adds a contact, or renames one. */
   trust(key: PublicKeys | string, chosenName: string): Contact {
     const name = checkedName(chosenName);
     const fingerprint = typeof key === 'string' ? key : fingerprintOf(key);
-    const namesake = this.named(name);
-    if (namesake && namesake.fingerprint !== fingerprint) {
+    const namesake = this.namesakes(name).find((other) => other.fingerprint !== fingerprint);
+    if (namesake) {
       const other = formatFingerprint(namesake.fingerprint);
       throw new AldisError(
         'usage',
@@ -79,6 +84,33 @@ export class Contacts {
 
   forget(fingerprint: string): void {
     remove(this.pathOf(fingerprint));
+  }
+
+  private names(): Omit<Contact, 'canEncrypt'>[] {
+    return readdirSync(this.folder)
+      .flatMap((file) => parseFingerprint(file.replace(/\.json$/, '')) ?? [])
+      .flatMap((fingerprint) => {
+        const name = this.nameOf(fingerprint);
+        return name === null ? [] : [{ name, fingerprint }];
+      })
+      .sort((a, b) => a.name.localeCompare(b.name));
+  }
+
+  private namesakes(name: string): Omit<Contact, 'canEncrypt'>[] {
+    return this.names().filter((contact) => foldName(contact.name) === foldName(name.trim()));
+  }
+
+  /** The signers' keys in the history, which is read on first use and no more. */
+  private historyOnce(): () => Map<string, string> {
+    let keys: Map<string, string> | undefined;
+    return () => {
+      keys ??= new Map(
+        readHistory(this.home).flatMap(({ signer, signerKeys }) =>
+          signerKeys ? [[signer, signerKeys]] : [],
+        ),
+      );
+      return keys;
+    };
   }
 
   /** A file that cannot be understood vouches for no one. Trusting the key again replaces it. */

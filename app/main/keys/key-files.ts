@@ -2,31 +2,14 @@
 import { readFileSync, statSync } from 'node:fs';
 import { fromUtf8 } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
-import { fingerprintOf, parseFingerprint } from '../../../core/identity/fingerprint.ts';
-import type { PublicKeys } from '../../../core/identity/identity.ts';
-import { decodeKeyCard, looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
+import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
 import { kindOf } from '../inputs/file-kind.ts';
 import { type ReadOptions, readInputs } from '../inputs/read-inputs.ts';
 
 const MAX_KEY_FILE_BYTES = 2 ** 20;
 
-export interface OfferedKey {
-  fingerprint: string;
-  /** Null when only a fingerprint was given. */
-  keys: PublicKeys | null;
-  claimedName: string;
-}
-
-export function keyInText(text: string): OfferedKey {
-  const fingerprint = parseFingerprint(text);
-  if (fingerprint) return { fingerprint, keys: null, claimedName: '' };
-  if (looksLikeBackup(text))
-    throw new AldisError('usage', 'This is the backup of a private identity, not a public key.');
-  const card = decodeKeyCard(text);
-  return { ...card, fingerprint: fingerprintOf(card.keys) };
-}
-
+/** From a picture, every key's code in it, so that the caller can tell when there are several. */
 export async function keyTextInFile(
   path: string,
   options: Pick<ReadOptions, 'player' | 'signal'> = {},
@@ -43,10 +26,17 @@ export async function keyTextInFile(
   const onFailure = (error: Error): never => {
     throw error;
   };
-  for await (const { reading } of readInputs([path], { ...options, onNote: () => undefined, onFailure })) {
-    const texts = (reading?.codes ?? []).map((code) => fromUtf8(code.bytes) ?? '');
-    const key = texts.find((text) => looksLikeKeyCard(text) || looksLikeBackup(text));
-    if (key) return key;
+  const found = new Set<string>();
+  for await (const { kind, reading } of readInputs([path], {
+    ...options,
+    onNote: () => undefined,
+    onFailure,
+  })) {
+    for (const text of (reading?.codes ?? []).map((code) => fromUtf8(code.bytes) ?? ''))
+      if (looksLikeKeyCard(text) || looksLikeBackup(text)) found.add(text);
+    if (kind === 'video' && found.size > 0) break;
   }
-  throw new AldisError('malformed', `No key’s QR code could be read in ${quote(path)}.`);
+  if (found.size === 0)
+    throw new AldisError('malformed', `No key’s QR code could be read in ${quote(path)}.`);
+  return [...found].join('\n');
 }

@@ -26,10 +26,7 @@ export class Keyring {
 
   /** Whose Ed25519 key this is, in hex, if it is the user's or a contact's. */
   holderOf(signingKey: string): Sender | null {
-    const known = [
-      this.own.publicKeys,
-      ...this.contacts.list().flatMap(({ fingerprint }) => this.contacts.keysOf(fingerprint) ?? []),
-    ];
+    const known = [this.own.publicKeys, ...this.contacts.allKeys()];
     const keys = known.find(({ signing }) => toHex(signing) === signingKey);
     return keys ? this.senderOf(fingerprintOf(keys)) : null;
   }
@@ -45,8 +42,7 @@ export class Keyring {
     );
   }
 
-  recipientFor(nameOrFingerprint: string): PublicKeys {
-    const fingerprint = this.fingerprintFor(nameOrFingerprint);
+  recipientFor(fingerprint: string): PublicKeys {
     const keys =
       fingerprint === fingerprintOf(this.own.publicKeys)
         ? this.own.publicKeys
@@ -54,7 +50,7 @@ export class Keyring {
     if (keys) return keys;
     throw new AldisError(
       'usage',
-      `Only the fingerprint of ${quote(nameOrFingerprint)} is known. To encrypt, add their public key as a contact.`,
+      `Only the fingerprint of ${quote(this.contacts.nameOf(fingerprint) ?? fingerprint)} is known. To encrypt, add their public key as a contact.`,
     );
   }
 }

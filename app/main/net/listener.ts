@@ -194,7 +194,7 @@ export class Listener implements NetworkSource {
     const streamOf = (transfer: Transfer): Stream | undefined => this.streams.get(tagOf(transfer.id));
     const isLive = (transfer: Transfer): boolean =>
       performance.now() - (streamOf(transfer)?.heardAt ?? -SILENCE_MS) < SILENCE_MS;
-    const offered = inbox.list().filter((transfer) => transfer.wasSeen && streamOf(transfer));
+    const offered = inbox.list().filter((transfer) => transfer.announcedAt > 0 && streamOf(transfer));
     const current = offered.find(
       (transfer) => transfer.id === this.acquisition?.transfer.id && this.isWanted(transfer),
     );

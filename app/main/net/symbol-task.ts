@@ -4,6 +4,7 @@ import type { Run } from '../../../core/net/schedule.ts';
 import type { SendableBlock } from '../../../core/parcel/block.ts';
 import { BlockSender } from '../../../core/parcel/block-sender.ts';
 import { PACKET_OVERHEAD } from '../../../core/parcel/packet.ts';
+import type { Spool } from '../outbox/spool.ts';
 import { openSpool } from '../outbox/spool.ts';
 
 /** Enough for the carousel's batch, and for the blocks that receivers are still repairing. */
@@ -24,10 +25,10 @@ export function datagramBytes(symbolSize: number): number {
   return DATA_HEADER_BYTES + PACKET_OVERHEAD + symbolSize;
 }
 
-function senderFor(spool: string, number: number, symbolSize: number): BlockSender {
-  const blocks = spools.get(spool) ?? numberedBlocks(openSpool(spool));
-  spools.set(spool, blocks);
-  const key = `${spool} ${number} ${symbolSize}`;
+function senderFor(spool: Spool, number: number, symbolSize: number): BlockSender {
+  const blocks = spools.get(spool.folder) ?? numberedBlocks(openSpool(spool));
+  spools.set(spool.folder, blocks);
+  const key = `${spool.folder} ${number} ${symbolSize}`;
   const sender = senders.get(key) ?? new BlockSender(blocks[number], symbolSize);
   senders.delete(key);
   senders.set(key, sender);
@@ -42,7 +43,7 @@ export function makeDatagrams({
   runs,
   symbolSize,
 }: {
-  spool: string;
+  spool: Spool;
   runs: Run[];
   symbolSize: number;
 }): Uint8Array {

@@ -12,7 +12,7 @@ import type { SpooledParcel, SpoolRequest } from './spool-task.ts';
 
 const KEEP_SEALED_MS = 30 * 24 * 3600 * 1000;
 
-export type SendRequest = Pick<SpoolRequest, 'sources' | 'alias' | 'encryption'>;
+export type SendRequest = Pick<SpoolRequest, 'sources' | 'withheld' | 'alias' | 'encryption'>;
 
 /**
  * Parcels on their way out. A plain one is deleted after use, since packing it again gives the same
@@ -50,7 +50,7 @@ export class Outbox {
   }
 
   release({ spool, manifest }: SpooledParcel): void {
-    if (!manifest.encrypted) remove(spool);
+    if (!manifest.encrypted) remove(spool.folder);
   }
 
   sealed(): { count: number; bytes: number } {

@@ -1,21 +1,39 @@
 // Turns what the user chose into entries, in an order that depends on the names alone.
+
 import * as fs from 'node:fs';
-import { basename, join, resolve } from 'node:path';
-import { fromUtf8 } from '../../../core/bytes.ts';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fromUtf8, sum } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import { type Entry, type EntryWithContent, entryFromBytes } from '../../../core/parcel/entry.ts';
+import { linkStaysInside } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
-import { fileChunks } from '../disk.ts';
+import { fileChunks, isRealFolder, realPath } from '../disk.ts';
 import { systemCode, toAldisError } from '../failures.ts';
+import { Privacy } from '../privacy.ts';
+import { type Extent, readExtent, type SealedFile } from './sealed-file.ts';
 
-/** A path on disk, bytes under a name, or a file that holds what came from a stream. */
-export type Source =
-  { path: string } | { name: string; bytes: Uint8Array } | { name: string; capturedAt: string };
+/** A file, or a folder if it has no extents. Its path starts with its source's name. */
+export interface HeldEntry {
+  path: string;
+  mtime: number;
+  extents: Extent[] | null;
+}
+
+/** What came from a stream or a browser, and has no file of its own. */
+export interface HeldSource {
+  name: string;
+  file: SealedFile;
+  entries: HeldEntry[];
+}
+
+export type Source = { path: string } | { name: string; bytes: Uint8Array } | HeldSource;
 
 export interface WalkOptions {
-  /** Aldis's own state, which must not be swept up with a folder that holds it. */
+  /** Aldis's own state, which is never sent. */
   home: string;
-  onSkip?: (note: string) => void;
+  /** Further files that are never sent. */
+  withheld?: string[];
+  onNote?: (note: string) => void;
 }
 
 export function nameOf(source: Source): string {
@@ -23,8 +41,7 @@ export function nameOf(source: Source): string {
 }
 
 export function* walkSources(sources: readonly Source[], options: WalkOptions): Generator<EntryWithContent> {
-  // By inode, since links can give the same folder many paths.
-  const privateFolders = [options.home, join(options.home, 'keys')].flatMap((path) => idOf(path) ?? []);
+  const privacy = new Privacy(options.home, options.withheld);
   const sorted = sources.toSorted((a, b) => Buffer.compare(Buffer.from(nameOf(a)), Buffer.from(nameOf(b))));
   for (const [i, source] of sorted.entries()) {
     const name = nameOf(source);
@@ -40,10 +57,9 @@ export function* walkSources(sources: readonly Source[], options: WalkOptions): 
       );
     }
     if ('bytes' in source) yield entryFromBytes(name, source.bytes);
-    else if ('capturedAt' in source) {
-      const { size } = fs.statSync(source.capturedAt);
-      yield { ...entryFromBytes(name, new Uint8Array(0)), size, content: fileChunks(source.capturedAt) };
-    } else {
+    else if ('entries' in source) yield* heldEntries(source);
+    else {
+      privacy.refuse(source.path);
       // A link that the user names is followed; links found inside a folder are sent as links.
       const stats = reading(source.path, () => fs.statSync(source.path));
       if (!stats.isFile() && !stats.isDirectory()) {
@@ -52,7 +68,7 @@ export function* walkSources(sources: readonly Source[], options: WalkOptions): 
           `${quote(source.path)} is not a file or a folder. To send a stream, pipe it to “-”.`,
         );
       }
-      yield* walk(resolve(source.path), name, stats, { ...options, privateFolders });
+      yield* walk(realPath(source.path), name, stats, { ...options, privacy });
     }
   }
 }
@@ -63,10 +79,38 @@ function portableMode(stats: fs.Stats): number {
   return stats.isDirectory() ? 0o755 : stats.mode & 0o644;
 }
 
-/** In whole numbers: Windows's file ids are too long for a double, which would take neighbours for one another. */
-function idOf(path: string): string | null {
-  const stats = fs.statSync(path, { bigint: true, throwIfNoEntry: false });
-  return stats ? `${stats.dev} ${stats.ino}` : null;
+/** Nothing says who could read the originals, so they arrive private. */
+function* heldEntries({ file, entries }: HeldSource): Generator<EntryWithContent> {
+  function* contentOf(extents: Extent[]): Generator<Uint8Array> {
+    for (const extent of extents) yield readExtent(file, extent);
+  }
+  // As a walk would find them: each folder's contents straight after it.
+  const keyed = entries.map((entry) => ({ entry, key: Buffer.from(entry.path.replaceAll('/', '\0')) }));
+  for (const {
+    entry: { path, mtime, extents },
+  } of keyed.sort((a, b) => Buffer.compare(a.key, b.key))) {
+    const shape = extents
+      ? ({ type: 'file', mode: 0o600 } as const)
+      : ({ type: 'directory', mode: 0o700 } as const);
+    const size = sum((extents ?? []).map(({ length }) => length));
+    yield { path, mtime, size, target: '', ...shape, content: contentOf(extents ?? []) };
+  }
+}
+
+function linkTarget(location: string, path: string, onNote: WalkOptions['onNote']): string {
+  const text = fromUtf8(reading(location, () => fs.readlinkSync(location, 'buffer')));
+  if (text === null)
+    throw new AldisError(
+      'malformed',
+      `The target of the link ${quote(location)} is not UTF-8. Change it, or move it away, first.`,
+    );
+  const target = process.platform === 'win32' ? text.replaceAll('\\', '/') : text;
+  const isFolder = (inner: string): boolean => isRealFolder(join(dirname(location), inner));
+  if (onNote && !linkStaysInside(target, path.split('/').length - 2, isFolder))
+    onNote(
+      `The receiver will leave out ${quote(path)}: it links to ${quote(target)}, which may lead outside what is sent.`,
+    );
+  return target;
 }
 
 function reading<T>(path: string, read: () => T): T {
@@ -81,7 +125,7 @@ function* walk(
   location: string,
   path: string,
   stats: fs.Stats,
-  options: WalkOptions & { privateFolders: string[] },
+  options: WalkOptions & { privacy: Privacy },
 ): Generator<EntryWithContent> {
   const entry: Entry = {
     path,
@@ -91,19 +135,12 @@ function* walk(
     size: 0,
     target: '',
   };
-  if (stats.isFile()) yield { ...entry, size: stats.size, content: unchangedContent(location, stats) };
-  else if (stats.isSymbolicLink()) {
-    const target = reading(location, () => fs.readlinkSync(location));
-    yield {
-      ...entry,
-      type: 'symlink',
-      target: process.platform === 'win32' ? target.replaceAll('\\', '/') : target,
-      content: [],
-    };
-  } else if (!stats.isDirectory())
-    options.onSkip?.(`Left out ${quote(path)}: it is a device, pipe or socket.`);
-  else if (options.privateFolders.includes(idOf(location) ?? ''))
-    options.onSkip?.(`Left out ${quote(path)}: it holds your private key and Aldis’s own state.`);
+  if (options.privacy.isPrivateEntry(location, stats))
+    options.onNote?.(`Left out ${quote(path)}: it holds your private key or Aldis’s own state.`);
+  else if (stats.isFile()) yield { ...entry, size: stats.size, content: unchangedContent(location, stats) };
+  else if (stats.isSymbolicLink())
+    yield { ...entry, type: 'symlink', target: linkTarget(location, path, options.onNote), content: [] };
+  else if (!stats.isDirectory()) options.onNote?.(`Left out ${quote(path)}: it is a device, pipe or socket.`);
   else {
     yield { ...entry, type: 'directory', content: [] };
     for (const rawName of reading(location, () => fs.readdirSync(location, 'buffer')).sort(Buffer.compare)) {

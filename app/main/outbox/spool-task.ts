@@ -14,13 +14,15 @@ import { packEntries } from '../../../core/parcel/pack.ts';
 import { symbolCount } from '../../../core/parcel/packet.ts';
 import { writeTar } from '../../../core/parcel/tar.ts';
 import type { ParcelSummary } from '../../contract/model.ts';
-import { makePrivateFolder, move, remove, scratchPath } from '../disk.ts';
+import { makePrivateFolder, move, remove, scratchPath, setTime } from '../disk.ts';
 import { toAldisError } from '../failures.ts';
 import { homeFolder } from '../home.ts';
 import { Notes } from '../notes.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { WorkerPool } from '../workers/worker-pool.ts';
+import { freshKey, SealedWriter } from './sealed-file.ts';
 import { nameOf, type Source, walkSources } from './sources.ts';
+import type { Spool } from './spool.ts';
 import { blocksPath, listPath, manifestOf, openSpool, redateSpool, type SpoolList } from './spool.ts';
 
 /** Below this, starting more threads costs more than it saves. */
@@ -29,13 +31,14 @@ const PARALLEL_BYTES = 4 * 2 ** 20;
 export interface SpoolRequest {
   home: string;
   sources: Source[];
+  withheld?: string[];
   identity: Identity;
   alias?: string;
   encryption?: Encryption;
 }
 
 export interface SpooledParcel {
-  spool: string;
+  spool: Spool;
   manifest: Manifest;
   summary: ParcelSummary;
 }
@@ -44,26 +47,28 @@ export interface SpooledParcel {
 export async function spoolParcel(request: SpoolRequest, context: TaskContext): Promise<SpooledParcel> {
   const outbox = homeFolder(request.home, 'outbox');
   const notes = new Notes();
-  const contentBytes = survey(request, notes, context);
+  const { contentBytes, isPrivate } = survey(request, notes, context);
   const sealedName =
     request.encryption && (await nameForSealed(request, request.encryption, contentBytes, context));
   const earlier = sealedName ? await findSealed(outbox, sealedName, request.encryption) : null;
-  let spool = earlier ?? (await pack(outbox, request, contentBytes, context));
+  const key = request.encryption ? null : freshKey();
+  let folder = earlier ?? (await pack(outbox, key, request, contentBytes, context));
   if (earlier) redateSpool(earlier, request.identity);
   else if (request.encryption) {
     // Kept under the name of other content, it would one day be sent in that content's place.
     if (sealedName !== (await nameForSealed(request, request.encryption, contentBytes, context))) {
-      remove(spool);
+      remove(folder);
       throw new AldisError(
         'io',
         'The files changed while they were being read. Send them again once they are at rest.',
       );
     }
     const kept = join(outbox, `${sealedName}-${randomBytes(4).toString('hex')}`);
-    move(spool, kept);
-    spool = kept;
+    move(folder, kept);
+    folder = kept;
   }
-  fs.utimesSync(spool, new Date(), new Date());
+  setTime(() => fs.utimesSync(folder, new Date(), new Date()));
+  const spool = { folder, key };
 
   const blocks = openSpool(spool);
   const manifest = manifestOf(blocks);
@@ -76,6 +81,7 @@ export async function spoolParcel(request: SpoolRequest, context: TaskContext): 
     symbols: sum(distinct(blocks).map((block) => symbolCount(block.length))),
     isTiny: manifest.inline !== null,
     encrypted: manifest.encrypted,
+    needsPrivacy: isPrivate && !manifest.encrypted,
     resumed: earlier !== null,
     notes: notes.list(),
   };
@@ -83,12 +89,18 @@ export async function spoolParcel(request: SpoolRequest, context: TaskContext): 
 }
 
 /** Reads no content, so that what is over a limit is refused at once. */
-function survey({ sources, home }: SpoolRequest, notes: Notes, { signal, progress }: TaskContext): number {
+function survey(
+  request: SpoolRequest,
+  notes: Notes,
+  { signal, progress }: TaskContext,
+): { contentBytes: number; isPrivate: boolean } {
+  let isPrivate = false;
   let bytes = 0;
   let entries = 0;
-  for (const entry of walkSources(sources, { home, onSkip: (note) => notes.add(note) })) {
+  for (const entry of walkSources(request.sources, { ...request, onNote: (note) => notes.add(note) })) {
     throwIfCancelled(signal);
     bytes += entry.size;
+    isPrivate ||= (entry.mode & 0o004) === 0;
     if (bytes > limits.MAX_CONTENT_BYTES)
       throw new AldisError('limit', `There is too much to send: ${limits.CONTENT_LIMIT_TEXT}.`);
     if (++entries > limits.MAX_ENTRIES)
@@ -96,29 +108,27 @@ function survey({ sources, home }: SpoolRequest, notes: Notes, { signal, progres
     progress({ label: 'Listing files', done: entries, total: 0 });
   }
   if (entries === 0) throw new AldisError('usage', ['There is nothing to send.', ...notes.list()].join(' '));
-  return bytes;
+  return { contentBytes: bytes, isPrivate };
 }
 
 async function pack(
   outbox: string,
+  key: Uint8Array | null,
   request: SpoolRequest,
   contentBytes: number,
   context: TaskContext,
 ): Promise<string> {
-  const { sources, home, identity, alias, encryption } = request;
+  const { sources, identity, alias, encryption } = request;
   const spool = makePrivateFolder(scratchPath(outbox));
   const list: SpoolList = { version: 1, blocks: [] };
-  const file = fs.openSync(blocksPath(spool), 'wx', 0o600);
+  const writer = new SealedWriter({ path: blocksPath(spool), key });
   const helpers = new WorkerPool(contentBytes > PARALLEL_BYTES ? availableParallelism() - 1 : 0);
-  let offset = 0;
   try {
     await packEntries(
-      walkSources(sources, { home }),
+      walkSources(sources, request),
       contentBytes,
       (block, bytes) => {
-        fs.writeFileSync(file, bytes);
-        list.blocks.push({ ...block, offset });
-        offset += bytes.length;
+        list.blocks.push({ ...block, ...writer.append(bytes) });
       },
       {
         identity,
@@ -132,7 +142,7 @@ async function pack(
         onProgress: (done) =>
           context.progress({ label: 'Packing', done: Math.min(done, contentBytes), total: contentBytes }),
       },
-    ).finally(() => fs.closeSync(file));
+    );
     fs.writeFileSync(listPath(spool), JSON.stringify(list));
     return spool;
   } catch (error) {
@@ -175,7 +185,7 @@ async function findSealed(
   for (const candidate of fs.readdirSync(outbox).filter((other) => other.startsWith(name))) {
     const spool = join(outbox, candidate);
     try {
-      const blocks = openSpool(spool);
+      const blocks = openSpool({ folder: spool, key: null });
       const { inline } = manifestOf(blocks);
       for (const block of blocks) block.read();
       if (encryption && 'passphrase' in encryption) {

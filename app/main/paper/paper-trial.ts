@@ -8,15 +8,15 @@ export const PAPER_TRIAL: CarrierTrial = {
   name: 'paper',
   async run(trial) {
     const { spool } = await trial.pack(4000);
-    const path = trial.path('sample.pdf');
+    const output = trial.output('sample.pdf');
     await runJob(
       'printParcel',
-      { spool, path, title: 'Sample', density: 'standard', paper: 'a4', spare: 0 },
+      { spool, output, title: 'Sample', density: 'standard', paper: 'a4', spare: 0 },
       trial,
     );
     writeAtomically(
       trial.path('scan.png'),
-      await runJob('pageAsPng', { path, page: 0, dpi: SCAN_DPI }, trial),
+      await runJob('pageAsPng', { path: output.path, page: 0, dpi: SCAN_DPI }, trial),
     );
     await trial.receive(trial.path('scan.png'));
   },

@@ -1,8 +1,8 @@
-import { writeFileSync } from 'node:fs';
 import PDFDocument from 'pdfkit';
 import { CONTENT, DPI, HEADER_HEIGHT, PAPERS, type Paper } from '../../../core/paper/sheet.ts';
 import type { Modules } from '../../../core/qr/draw.ts';
 import { escapeInvisible } from '../../../core/text.ts';
+import type { Sink } from '../output.ts';
 import { MONO_FONT, TEXT_FONT } from './fonts.ts';
 import { fitTitle, fontPath } from './title.ts';
 
@@ -25,11 +25,11 @@ export class PdfSheets {
   private readonly document: PDFKit.PDFDocument;
   private readonly paper: { width: number; height: number };
   private readonly drawTitle: (x: number, y: number) => void;
-  private readonly file: number;
+  private readonly sink: Sink;
 
-  constructor(file: number, paper: Paper, rawTitle: string) {
+  constructor(sink: Sink, paper: Paper, rawTitle: string) {
     const title = escapeInvisible(rawTitle);
-    this.file = file;
+    this.sink = sink;
     this.paper = PAPERS[paper];
     this.document = new PDFDocument({
       autoFirstPage: false,
@@ -87,12 +87,11 @@ export class PdfSheets {
 
   async end(): Promise<void> {
     this.document.end();
-    for await (const chunk of this.document) writeFileSync(this.file, chunk);
+    for await (const chunk of this.document) this.sink.write(chunk);
   }
 
   private flush(): void {
-    for (let chunk = this.document.read(); chunk; chunk = this.document.read())
-      writeFileSync(this.file, chunk);
+    for (let chunk = this.document.read(); chunk; chunk = this.document.read()) this.sink.write(chunk);
   }
 
   private pointsAt(x: number, y: number): [number, number] {

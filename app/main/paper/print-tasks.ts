@@ -10,8 +10,9 @@ import { drawBytes } from '../../../core/qr/draw.ts';
 import { QUIET_MODULES, sizeOf, versionFor } from '../../../core/qr/template.ts';
 import { formatBytes, plural } from '../../../core/text.ts';
 import type { PrintOptions, PrintSummary } from '../../contract/model.ts';
-import { produceFile } from '../disk.ts';
+import type { Spool } from '../outbox/spool.ts';
 import { manifestOf, openSpool } from '../outbox/spool.ts';
+import { BACKUP_TITLE, type Output, produceFile } from '../output.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { PdfSheets } from './pdf-sheets.ts';
 
@@ -41,7 +42,7 @@ function howToRestore(isText: boolean, sealing: Sealing): string[] {
 }
 
 export async function printParcel(
-  { spool, path, title, density, paper, spare }: PrintOptions & { spool: string; path: string },
+  { spool, output, title, density, paper, spare }: PrintOptions & { spool: Spool; output: Output },
   { signal, progress }: TaskContext,
 ): Promise<PrintSummary> {
   const blocks = openSpool(spool);
@@ -64,8 +65,8 @@ export async function printParcel(
   ];
   const facts = `Aldis archive of ${isoDate(manifest.time)}: ${plural(manifest.entryCount, 'item')}, ${formatBytes(manifest.joinedSize)}${sealed}. ${needed}`;
 
-  await produceFile(path, async (file) => {
-    const sheets = new PdfSheets(file, paper, title);
+  await produceFile(output, async (sink) => {
+    const sheets = new PdfSheets(sink, paper, title);
     for (let page = 1; page <= pages; page++) {
       throwIfCancelled(signal);
       progress({ label: 'Drawing pages', done: page - 1, total: pages });
@@ -99,17 +100,17 @@ export async function printParcel(
 
 /** An identity's backup as one code, and as text that can be typed back. */
 export function printBackup({
-  path,
+  output,
   paper,
   backup,
   name,
   fingerprint,
-}: Record<'path' | 'backup' | 'name' | 'fingerprint', string> & { paper: Paper }): Promise<void> {
+}: Record<'backup' | 'name' | 'fingerprint', string> & { output: Output; paper: Paper }): Promise<void> {
   const MODULE_DOTS = 28;
   const bytes = Buffer.from(backup);
   const code = drawBytes(bytes, versionFor(bytes.length, 'Q') as number, 'Q');
-  return produceFile(path, (file) => {
-    const sheets = new PdfSheets(file, paper, `Aldis identity: ${name}`);
+  return produceFile(output, (sink) => {
+    const sheets = new PdfSheets(sink, paper, BACKUP_TITLE + name);
     sheets.addPage('Private key', [
       `Backup of ${isoDate(Date.now())}, encrypted with a passphrase. Keep the two apart.`,
       `Fingerprint ${formatFingerprint(fingerprint)}`,

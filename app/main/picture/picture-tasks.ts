@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { sum } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
@@ -6,17 +5,18 @@ import { capacityOf, type Hidden, hideInPixels } from '../../../core/picture/hid
 import { bytesToHide, packShare, randomFirstSymbolId, spreadOver } from '../../../core/picture/spread.ts';
 import { plural } from '../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../contract/model.ts';
-import { produceFile } from '../disk.ts';
 import { kindOf } from '../inputs/file-kind.ts';
 import { type ImageFile, openImage } from '../inputs/open-image.ts';
+import type { Spool } from '../outbox/spool.ts';
 import { openSpool } from '../outbox/spool.ts';
+import { type Output, requireReplaceable, writeOutput } from '../output.ts';
 import type { TaskContext } from '../workers/protocol.ts';
 import { encodeCover, readCoverAt } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
 
 interface PictureRequest {
-  spool: string;
+  spool: Spool;
   covers: string[];
 }
 
@@ -38,21 +38,26 @@ export async function planPictures(
 }
 
 export async function hideInCover(
-  { cover, hidden, path, passphrase }: { cover: string; hidden: Hidden; path: string; passphrase?: string },
+  {
+    cover,
+    hidden,
+    output,
+    passphrase,
+  }: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
   { signal }: TaskContext,
 ): Promise<void> {
   const picture = await readCoverAt(cover);
   hideInPixels(picture.pixels, hidden, passphrase, signal);
-  const png = await encodeCover(picture);
-  await produceFile(path, (file) => writeFileSync(file, png));
+  await writeOutput(output, await encodeCover(picture));
 }
 
-/** One cover gives `path`. Several give it with -1, -2 and so on before its extension. */
+/** One cover gives the output's path. Several give it with -1, -2 and so on before its extension. */
 export async function hideParcel(
-  request: PictureRequest & { plan: PicturePlan; path: string; passphrase?: string },
+  request: PictureRequest & { plan: PicturePlan; output: Output; passphrase?: string },
   context: TaskContext,
 ): Promise<HiddenPicture[]> {
-  const { spool, covers, path, passphrase, plan } = request;
+  const { spool, covers, output, passphrase, plan } = request;
+  const { path } = output;
   const shares = spreadOver(openSpool(spool), plan.capacities);
   if (!shares) {
     const holds = `${covers.length === 1 ? 'The cover is too small: it holds' : 'The covers are too small: they hold'} ${plural(sum(plan.capacities), 'byte')}`;
@@ -67,23 +72,17 @@ export async function hideParcel(
   const used = shares
     .map((share, i) => ({ share, cover: covers[i] }))
     .filter(({ share }) => share.length > 0);
-  const pictures: HiddenPicture[] = [];
+  const stem = path.slice(0, path.length - extension.length);
+  const outputs = used.map((_, i) =>
+    used.length === 1 ? output : { ...output, path: `${stem}-${i + 1}${extension}` },
+  );
+  for (const each of outputs) requireReplaceable(each);
   for (const [i, { share, cover }] of used.entries()) {
     context.progress({ label: 'Hiding', done: i, total: used.length });
-    const numbered =
-      used.length === 1 ? path : `${path.slice(0, path.length - extension.length)}-${i + 1}${extension}`;
-    await hideInCover(
-      {
-        cover,
-        hidden: { kind: 'packets', bytes: packShare(share, firstSymbolId) },
-        path: numbered,
-        passphrase,
-      },
-      context,
-    );
-    pictures.push({ cover, path: numbered });
+    const hidden: Hidden = { kind: 'packets', bytes: packShare(share, firstSymbolId) };
+    await hideInCover({ cover, hidden, output: outputs[i], passphrase }, context);
   }
-  return pictures;
+  return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));
 }
 
 export async function thumbnail(path: string): Promise<Uint8Array> {

@@ -4,13 +4,14 @@ import { expectedSeconds, type Layout, layoutFor } from '../../../core/screen/la
 import { DEFAULT_SPEED } from '../../../core/screen/speeds.ts';
 import { writeAtomically } from '../disk.ts';
 import type { CarrierTrial, Trial } from '../doctor/trial.ts';
+import type { Spool } from '../outbox/spool.ts';
 import { openSpool } from '../outbox/spool.ts';
 import { runJob } from '../workers/task-worker.ts';
 
 const SIZE = { width: 1280, height: 720 };
 const SPARE_FRAMES = 4;
 
-async function prepare(trial: Trial): Promise<{ spool: string; layout: Layout; count: number }> {
+async function prepare(trial: Trial): Promise<{ spool: Spool; layout: Layout; count: number }> {
   const { spool, summary } = await trial.pack(4000);
   const layout = layoutFor(DEFAULT_SPEED, SIZE, summary);
   return { spool, layout, count: Math.ceil(expectedSeconds(layout, summary) * layout.fps) + SPARE_FRAMES };
@@ -19,9 +20,9 @@ async function prepare(trial: Trial): Promise<{ spool: string; layout: Layout; c
 export const SCREEN_TRIAL: CarrierTrial = {
   name: 'screen',
   async run(trial) {
-    const folder = trial.path('frames');
-    await runJob('writeFrames', { ...(await prepare(trial)), size: SIZE, folder }, trial);
-    await trial.receive(folder);
+    const output = trial.output('frames');
+    await runJob('writeFrames', { ...(await prepare(trial)), size: SIZE, output }, trial);
+    await trial.receive(output.path);
   },
 };
 

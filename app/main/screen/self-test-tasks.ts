@@ -4,6 +4,7 @@ import { DEFAULT_SPEED } from '../../../core/screen/speeds.ts';
 import { SimulatedCamera } from '../../../core/simulation/camera.ts';
 import { CAMERA_PROFILES } from '../../../core/simulation/camera-profiles.ts';
 import { liveScreen } from '../../../core/simulation/live-screen.ts';
+import type { Spool } from '../outbox/spool.ts';
 import { openSpool } from '../outbox/spool.ts';
 
 const SCREEN = { width: 1920, height: 1080 };
@@ -12,7 +13,7 @@ const CAMERA = { ...CAMERA_PROFILES.laptop, shake: 6 };
 
 let filming: { camera: SimulatedCamera; frame: number } | undefined;
 
-export function startFilming({ spool, load }: { spool: string; load: Load }): void {
+export function startFilming({ spool, load }: { spool: Spool; load: Load }): void {
   filming = {
     camera: new SimulatedCamera(
       CAMERA,

@@ -2,10 +2,12 @@ import * as z from 'zod';
 import { AldisError } from '../../../core/errors.ts';
 import type { ToRenderer } from '../../contract/messages.ts';
 import type { JobOptions } from '../../contract/model.ts';
+import { pathsIn } from '../../contract/paths.ts';
 import { toPlainData } from '../../contract/plain-data.ts';
 import { type Method, requestSchemas } from '../../contract/requests.ts';
 import { toFailure } from '../failures.ts';
 import { ForeignPile } from '../interop/foreign-pile.ts';
+import { Privacy } from '../privacy.ts';
 import type { Station } from '../station.ts';
 import { appHandlers } from './app-handlers.ts';
 import { doctorHandlers } from './doctor-handlers.ts';
@@ -22,6 +24,7 @@ import { screenHandlers } from './screen-handlers.ts';
 import { selfTestHandlers } from './self-test-handlers.ts';
 import { sendHandlers } from './send-handlers.ts';
 import { uploadHandlers } from './upload-handlers.ts';
+import { Uploads } from './uploads.ts';
 import { videoHandlers } from './video-handlers.ts';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -33,6 +36,7 @@ const messageSchema = z.union([
 
 /** Serves the contract to one page, over any transport. */
 export class Connection {
+  private readonly scope: Scope;
   private readonly handlers: Handlers;
   private readonly send: (message: ToRenderer) => void;
   private readonly running = new Map<number, { abort: AbortController; done: Promise<void> }>();
@@ -49,17 +53,19 @@ export class Connection {
         send('id' in message ? { id: message.id, failure } : { event: 'failure', failure });
       }
     };
-    const draft = new Draft(station.outbox);
+    const draft = new Draft(station);
     this.cleanUps.push(() => draft.replace(null));
     const scope: Scope = {
       station,
       host,
       draft,
+      uploads: new Uploads(station.outbox.scratch()),
       pile: new ForeignPile(),
       player: new PagePlayer(this.send),
       emit: this.send,
       onClose: (cleanUp) => this.cleanUps.push(cleanUp),
     };
+    this.scope = scope;
     this.handlers = {
       ...appHandlers(scope),
       ...uploadHandlers(scope),
@@ -111,6 +117,23 @@ export class Connection {
     return this.closing;
   }
 
+  /** The one gate for every path that a page names. */
+  private admitPaths(method: Method, params: unknown): void {
+    // Its path is a name within an upload.
+    const paths = method === 'upload.write' ? [] : pathsIn(params);
+    if (paths.length === 0) return;
+    const { station, uploads } = this.scope;
+    // A backup that the page has had written, under a passphrase that it knows, is as good as the key.
+    const privacy = new Privacy(
+      station.home,
+      method === 'keys.importBackup' ? [] : station.keyring.own.backupsWritten,
+    );
+    for (const path of paths) {
+      const isUpload = method === 'send.prepare' ? uploads.has(path) : uploads.unseal(path);
+      if (!isUpload) privacy.refuse(path);
+    }
+  }
+
   private async dispatch(method: string, params: unknown, job: JobOptions): Promise<unknown> {
     if (!Object.hasOwn(requestSchemas, method)) throw new AldisError('usage', 'There is no such method.');
     const parsed = requestSchemas[method as Method].safeParse(params);
@@ -121,6 +144,7 @@ export class Connection {
         `The request ${method} has a bad ${path.join('.') || 'form'}: ${message}.`,
       );
     }
+    this.admitPaths(method as Method, parsed.data);
     const handler = this.handlers[method as Method] as (params: unknown, job: JobOptions) => unknown;
     return handler(parsed.data, job);
   }

@@ -1,15 +1,19 @@
 import { AldisError } from '../../../core/errors.ts';
 import type { Outbox, SendRequest } from '../outbox/outbox.ts';
 import type { SpooledParcel } from '../outbox/spool-task.ts';
+import { type Output, outputTo } from '../output.ts';
+import type { Station } from '../station.ts';
 
 /** The parcel that a page has prepared, which any carrier may then send. */
 export class Draft {
   private current: { parcel: SpooledParcel; request: SendRequest } | null = null;
+  private readonly home: string;
   private readonly outbox: Outbox;
   private readonly recorded = new Set<string>();
   private readonly cleanUps: (() => unknown)[] = [];
 
-  constructor(outbox: Outbox) {
+  constructor({ outbox, home }: Station) {
+    this.home = home;
     this.outbox = outbox;
   }
 
@@ -25,6 +29,15 @@ export class Draft {
   get passphrase(): string | undefined {
     const { encryption } = this.request;
     return encryption && 'passphrase' in encryption ? encryption.passphrase : undefined;
+  }
+
+  /** Where a carrier may write the parcel, sparing what it was made from and the carrier's own `inputs`. */
+  output(path: string, inputs: readonly string[] = []): Output {
+    const sources = this.request.sources.flatMap((source) => ('path' in source ? source.path : []));
+    return {
+      ...outputTo(path, this.home, [...sources, ...inputs]),
+      isPrivate: this.parcel.summary.needsPrivacy,
+    };
   }
 
   private get prepared(): { parcel: SpooledParcel; request: SendRequest } {

@@ -9,13 +9,14 @@ import { appendToHistory } from '../history.ts';
 import { knownSignerOf, requireSound, saveForeign } from '../interop/foreign-delivery.ts';
 import type { Content } from '../interop/foreign-files.ts';
 import type { Made } from '../interop/write-tasks.ts';
+import { Privacy } from '../privacy.ts';
 import { senderPolicyOf } from '../settings.ts';
 import { runJob } from '../workers/task-worker.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
 const MAX_FINDINGS = 20;
 
-export function foreignHandlers({ station, draft, pile }: Scope): Handlers<'foreign'> {
+export function foreignHandlers({ station, draft, pile, uploads }: Scope): Handlers<'foreign'> {
   let output: { made: Made; format: keyof typeof FOREIGN_FORMATS } | null = null;
   /** By a hash of what each says and holds, so that a save gets exactly what the page was showing. */
   let findings = new Map<string, Finding>();
@@ -24,14 +25,16 @@ export function foreignHandlers({ station, draft, pile }: Scope): Handlers<'fore
   });
 
   function contentOfDraft(): { content: Content; name: string } {
-    const { sources, encryption } = draft.request;
+    const { sources, encryption, withheld } = draft.request;
     const [source] = sources;
     if (encryption) throw new AldisError('usage', 'These formats cannot be encrypted.');
-    if (sources.length > 1 || 'capturedAt' in source)
+    if (sources.length > 1 || draft.parcel.summary.entryCount > 1)
       throw new AldisError('usage', 'These formats carry one file or one message.');
-    return 'path' in source
-      ? { content: source.path, name: basename(source.path) }
-      : { content: source.bytes, name: source.name };
+    if ('bytes' in source) return { content: source.bytes, name: source.name };
+    if ('entries' in source) return { content: uploads.unsealed(source), name: source.name };
+    // The path may lead elsewhere by now.
+    new Privacy(station.home, withheld).refuse(source.path);
+    return { content: source.path, name: basename(source.path) };
   }
 
   function lastOutput(): NonNullable<typeof output> {
@@ -100,12 +103,17 @@ export function foreignHandlers({ station, draft, pile }: Scope): Handlers<'fore
       if (cover)
         return runJob(
           'hideInCover',
-          { cover, path, hidden: { kind: 'dot-records', bytes: made.bytes } },
+          { cover, output: draft.output(path, [cover]), hidden: { kind: 'dot-records', bytes: made.bytes } },
           job,
         );
       return runJob(
         'writeForeign',
-        { made, path, title: contentOfDraft().name, description: FOREIGN_FORMATS[format].name },
+        {
+          made,
+          output: draft.output(path),
+          title: contentOfDraft().name,
+          description: FOREIGN_FORMATS[format].name,
+        },
         job,
       );
     },

@@ -6,6 +6,7 @@ import type { Station } from '../station.ts';
 import type { Draft } from './draft.ts';
 import type { Host } from './host.ts';
 import type { PagePlayer } from './page-player.ts';
+import type { Uploads } from './uploads.ts';
 
 export type Handlers<Prefix extends string = string> = {
   [M in Method as M extends `${Prefix}.${string}` ? M : never]: (
@@ -19,6 +20,7 @@ export interface Scope {
   station: Station;
   host: Host;
   draft: Draft;
+  uploads: Uploads;
   pile: ForeignPile;
   player: PagePlayer;
   emit(event: AppEvent): void;

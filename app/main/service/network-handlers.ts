@@ -64,7 +64,7 @@ export function networkHandlers({ station, draft, emit, onClose }: Scope): Handl
     'net.receive': async ({ via, name, hash, from, update }, job) => {
       const setting = senderPolicyOf(home);
       const chosen: SenderPolicy = from ? { fingerprint: from } : setting;
-      const policy = update ? policyForUpdate(home, update.folder, chosen) : chosen;
+      const policy = update ? policyForUpdate(station, update.folder, chosen) : chosen;
       const notes: string[] = [];
       const options: SourceOptions = {
         inbox,

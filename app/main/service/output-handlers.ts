@@ -1,9 +1,10 @@
 // The carriers that end in a file: paper, pictures, and the packet file.
-import { writeFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import { planPaper } from '../../../core/paper/plan.ts';
-import { fileChunks, makePrivateFolder, produceFile, remove } from '../disk.ts';
+import { fileChunks, makePrivateFolder, remove } from '../disk.ts';
 import { openSpool } from '../outbox/spool.ts';
+import { produceFile, scratchOutput } from '../output.ts';
 import { runJob, TaskWorker } from '../workers/task-worker.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
@@ -21,12 +22,16 @@ export function outputHandlers({ station, draft }: Scope): Handlers<'paper' | 'p
     },
     'paper.build': (options, job) => {
       makePrivateFolder(scratch);
-      return printer.run('printParcel', { ...options, spool: draft.parcel.spool, path: pdf }, job);
+      return printer.run(
+        'printParcel',
+        { ...options, spool: draft.parcel.spool, output: scratchOutput(pdf) },
+        job,
+      );
     },
     'paper.page': (request, job) => printer.run('pageAsPng', { ...request, path: pdf }, job),
     'paper.save': async ({ path }) => {
-      await produceFile(path, (file) => {
-        for (const chunk of fileChunks(pdf)) writeFileSync(file, chunk);
+      await produceFile(draft.output(path), (sink) => {
+        for (const chunk of fileChunks(pdf)) sink.write(chunk);
       });
       draft.noteSent('paper');
     },
@@ -37,7 +42,7 @@ export function outputHandlers({ station, draft }: Scope): Handlers<'paper' | 'p
       const plan = await runJob('planPictures', request, job);
       const pictures = await runJob(
         'hideParcel',
-        { ...request, plan, path, passphrase: draft.passphrase },
+        { ...request, plan, output: draft.output(path, covers), passphrase: draft.passphrase },
         job,
       );
       draft.noteSent('picture');
@@ -45,7 +50,11 @@ export function outputHandlers({ station, draft }: Scope): Handlers<'paper' | 'p
     },
     'picture.thumbnail': ({ path }, job) => printer.run('thumbnail', path, job),
     'file.save': async ({ path }, job) => {
-      const size = await runJob('writePacketFile', { spool: draft.parcel.spool, path }, job);
+      const size = await runJob(
+        'writePacketFile',
+        { spool: draft.parcel.spool, output: draft.output(path) },
+        job,
+      );
       draft.noteSent('file');
       return size;
     },

@@ -7,9 +7,10 @@ import type { SenderPolicy } from '../inbox/delivery.ts';
 import { Ingest } from '../inbox/ingest.ts';
 import { type ReadOptions, readInputs } from '../inputs/read-inputs.ts';
 import { bytesOf } from '../interop/foreign-files.ts';
-import { writeJson } from '../json-file.ts';
 import { Notes } from '../notes.ts';
+import { outputTo, writeOutput } from '../output.ts';
 import { checkScans } from '../paper/check-scans.ts';
+import { Privacy } from '../privacy.ts';
 import { changeSettings, senderPolicyOf } from '../settings.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
@@ -43,6 +44,7 @@ export function receiveHandlers({
 }: Scope): Handlers<'receive' | 'inbox' | 'history'> {
   const { home, inbox, delivery } = station;
   const policy = (): SenderPolicy => senderPolicyOf(home);
+  const privacy = (): Privacy => new Privacy(home, station.keyring.own.backupsWritten);
   let lastSent = '';
   let lastRefresh = Date.now();
 
@@ -70,7 +72,7 @@ export function receiveHandlers({
     'receive.codes': ({ codes }) => {
       const before = pile.size;
       for (const code of codes) {
-        const acceptance = inbox.accept(packetInCode(code));
+        const acceptance = inbox.acceptLive(packetInCode(code));
         if (acceptance === 'foreign' || acceptance === 'damaged') pile.addCode(code);
         // A page that is still held up after its parcel was saved is no news.
         else if (acceptance === 'useful' || inbox.list().length > 0) inbox.coverage.add(code);
@@ -81,7 +83,7 @@ export function receiveHandlers({
       const ingest = new Ingest(inbox);
       const { options, remarks } = collectingRemarks(job);
       const before = pile.size;
-      for await (const found of readInputs(paths, { ...options, passphrase, player })) {
+      for await (const found of readInputs(paths, { ...options, passphrase, player, privacy: privacy() })) {
         await ingest.add(found);
         // In a browser the file is a copy that is about to be deleted.
         if (found.kind === 'foreign') pile.files.push(bytesOf(found.path));
@@ -92,6 +94,7 @@ export function receiveHandlers({
       const isEmpty = ingest.tally.packets === 0 && failures.length === 0;
       return {
         ...ingest.tally,
+        parcels: [...ingest.sightings.carried().keys()].map(({ id }) => id),
         failures,
         hasNewForeign: pile.size > before,
         notes: [...ingest.advice.slice(isEmpty ? 1 : 0), ...notes],
@@ -101,7 +104,7 @@ export function receiveHandlers({
     },
     'receive.check': async ({ paths }, job) => {
       const { options, remarks } = collectingRemarks(job);
-      const check = await checkScans(paths, { ...options, player });
+      const check = await checkScans(paths, { ...options, player, privacy: privacy() });
       const { notes, failures } = remarks();
       const sender = check.fingerprint ? station.keyring.senderOf(check.fingerprint) : null;
       return { ...check, sender, notes: [...failures.map(({ message }) => message), ...notes] };
@@ -119,6 +122,10 @@ export function receiveHandlers({
     'inbox.dismiss': ({ id }) => inbox.dismissRefusal(id),
     'inbox.discardUnclaimed': () => inbox.discardUnclaimed(),
     'history.list': () => readHistory(home).slice(-MAX_HISTORY_SHOWN).reverse(),
-    'history.export': ({ path }) => writeJson(path, readHistory(home)),
+    'history.export': ({ path }) =>
+      writeOutput(
+        { ...outputTo(path, home), isPrivate: true },
+        `${JSON.stringify(readHistory(home), null, 2)}\n`,
+      ),
   };
 }

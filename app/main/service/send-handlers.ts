@@ -4,14 +4,19 @@ import { MESSAGE_NAME } from '../../../core/parcel/entry.ts';
 import type { SendRequest } from '../outbox/outbox.ts';
 import type { Handlers, Scope } from './handlers.ts';
 
-export function sendHandlers({ station: { outbox, keyring }, draft }: Scope): Handlers<'send' | 'outbox'> {
+export function sendHandlers({
+  station: { outbox, keyring },
+  draft,
+  uploads,
+}: Scope): Handlers<'send' | 'outbox'> {
   return {
     'send.prepare': async ({ source, encryption }, job) => {
       const request: SendRequest = {
         sources:
           'text' in source
             ? [{ name: MESSAGE_NAME, bytes: utf8(source.text) }]
-            : source.paths.map((path) => ({ path })),
+            : source.paths.map((path) => uploads.sourceAt(path) ?? { path }),
+        withheld: keyring.own.backupsWritten,
         encryption:
           encryption && 'to' in encryption
             ? { recipients: encryption.to.map((to) => keyring.recipientFor(to)) }

@@ -14,6 +14,7 @@ export const taskLoaders = {
   decodePool: async () => (await import('../inbox/decode-task.ts')).decodePool,
   examineParcel: async () => (await import('../inbox/open-tasks.ts')).examineParcel,
   saveParcel: async () => (await import('../inbox/open-tasks.ts')).saveParcel,
+  pourParcel: async () => (await import('../inbox/open-tasks.ts')).pourParcel,
   salvageParcel: async () => (await import('../inbox/open-tasks.ts')).salvageParcel,
   startFrames: async () => (await import('../screen/frame-tasks.ts')).startFrames,
   nextFrames: async () => (await import('../screen/frame-tasks.ts')).nextFrames,

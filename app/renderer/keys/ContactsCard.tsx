@@ -105,6 +105,9 @@ export function ContactsCard(): ReactNode {
         />
         Accept parcels from contacts only
       </label>
+      <p className="muted">
+        This holds in the app. The command asks for the same with <code>--contacts-only</code>.
+      </p>
     </div>
   );
 }

@@ -12,7 +12,7 @@ import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
-import { noteSaved } from '../receive/receive-store.ts';
+import { noteSaved, useReceive } from '../receive/receive-store.ts';
 import { useJob } from '../use-job.ts';
 import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
@@ -52,6 +52,7 @@ export function NetworkIntake(): ReactNode {
     };
     browsing.cancel();
     useNetwork.setState({ reception: null });
+    useReceive.setState({ intakeStartedAt: Date.now() });
     await job.start('Receiving', async (options) => {
       const updated = await withUnlockedKey(() => call('net.receive', request, options));
       if (updated) noteSaved(updated);

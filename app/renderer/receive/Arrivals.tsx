@@ -1,6 +1,7 @@
 import { Inbox } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { formatBytes } from '../../../core/text.ts';
+import { formatBytes, plural } from '../../../core/text.ts';
+import { describeLeftover } from '../../contract/inbox-text.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Notice } from '../components/Notice.tsx';
@@ -16,7 +17,9 @@ const TRANSFERS_SHOWN = 8;
 
 /** What is arriving, what has been refused and what has been saved. */
 export function Arrivals(): ReactNode {
-  const { transfers, refusals, printouts, unclaimedBytes, problem } = useApp((state) => state.inbox);
+  const { transfers, refusals, printouts, unclaimedBytes, leftovers, problem } = useApp(
+    (state) => state.inbox,
+  );
   const { saved, resumedId } = useReceive();
   const findings = useForeign((state) => state.findings);
   // Cards keep the order in which they appeared, so that two live transfers do not swap places.
@@ -28,6 +31,11 @@ export function Arrivals(): ReactNode {
   return (
     <div className="stack">
       {problem && <Notice tone="bad">{problem} Free some room, and receiving carries on.</Notice>}
+      {leftovers.map((folder) => (
+        <Notice key={folder} tone="warn">
+          {describeLeftover(folder)}
+        </Notice>
+      ))}
       {refusals.map(({ id, message }) => (
         <Notice key={id} tone="bad" onDismiss={() => void call('inbox.dismiss', { id }).catch(alertOf)}>
           <strong>Failed. Nothing was saved.</strong> {message}
@@ -36,6 +44,9 @@ export function Arrivals(): ReactNode {
       {shown.map((transfer) => (
         <TransferCard key={transfer.id} transfer={transfer} />
       ))}
+      {transfers.length > shown.length && (
+        <Notice tone="info">The Inbox has {plural(transfers.length - shown.length, 'more transfer')}.</Notice>
+      )}
       {findings.map((finding) => (
         <ForeignCard key={finding.key} finding={finding} />
       ))}

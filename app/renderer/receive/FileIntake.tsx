@@ -22,7 +22,7 @@ export function FileIntake(): ReactNode {
   const read = (offer: Offer, passphrase?: string): unknown =>
     job.start('Reading', async (options) => {
       setLast(null);
-      useReceive.setState({ picturePassphrase: passphrase });
+      useReceive.setState({ picturePassphrase: passphrase, intakeStartedAt: Date.now() });
       const { paths, release } = await offer.locate(options);
       const summary = await call('receive.files', { paths, passphrase }, options).finally(release);
       const isForeign =
@@ -52,7 +52,8 @@ export function FileIntake(): ReactNode {
       {last && !whyNothing && (packets > 0 || failures.length === 0) && (
         <Notice tone="info">
           Read {plural(packets, 'packet')}
-          {framesRead > 0 && ` from ${plural(framesRead, 'image')}`}.
+          {framesRead > 0 && ` from ${plural(framesRead, 'image')}`}
+          {last.summary.parcels.length > 1 && `, of ${last.summary.parcels.length} parcels`}.
         </Notice>
       )}
       {last && mayNeedPassphrase && (

@@ -39,6 +39,10 @@ export function LiveCamera(): ReactNode {
     return () => clearInterval(timer);
   }, [advisor, isOn, knowsForeign]);
 
+  useEffect(() => {
+    if (isOn) useReceive.setState({ intakeStartedAt: Date.now() });
+  }, [isOn]);
+
   const isSampleHere = isSimulated && latest?.id === sampleId && latest?.isComplete;
   useEffect(() => {
     if (isSampleHere) useReceive.setState({ isCameraOn: false, isSimulated: false });
@@ -49,7 +53,7 @@ export function LiveCamera(): ReactNode {
     deliverCodes(reading).catch(alertOf);
   }
 
-  const isAllHere = latest?.isComplete && Date.now() - latest.lastSeen < 2 * ADVICE_INTERVAL_MS;
+  const isAllHere = latest?.isComplete && Date.now() - latest.announcedAt < 2 * ADVICE_INTERVAL_MS;
   return (
     <Camera
       isOn={isOn}

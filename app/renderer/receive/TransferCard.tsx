@@ -3,8 +3,11 @@ import type { ReactNode } from 'react';
 import { formatBytes, formatDuration, quote } from '../../../core/text.ts';
 import type { TransferStatus } from '../../contract/model.ts';
 import { Button } from '../components/Button.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { formatTime } from '../inbox/History.tsx';
 import { ArrivedParcel } from './ArrivedParcel.tsx';
 import { BlockMap } from './BlockMap.tsx';
+import { useReceive } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
 import { discardTransfer } from './transfer-actions.tsx';
 import { useRate } from './use-rate.ts';
@@ -39,8 +42,17 @@ function Arriving({ transfer }: { transfer: TransferStatus }): ReactNode {
 }
 
 export function TransferCard({ transfer }: { transfer: TransferStatus }): ReactNode {
+  const intakeStartedAt = useReceive((state) => state.intakeStartedAt);
+  // Versions of a parcel share blocks, so one can complete on another's data.
+  const isEarlier = transfer.isComplete && transfer.announcedAt <= intakeStartedAt;
   return (
     <article className="card stack">
+      {isEarlier && (
+        <Notice tone="warn">
+          <strong>An earlier transfer</strong>, signed {formatTime(transfer.signedAt)}.
+          {intakeStartedAt > 0 && ' What was read last did not name it.'}
+        </Notice>
+      )}
       {transfer.isComplete ? <ArrivedParcel transfer={transfer} /> : <Arriving transfer={transfer} />}
     </article>
   );

@@ -19,6 +19,8 @@ interface ReceiveState {
   picturePassphrase?: string;
   /** The transfer that was picked in the Inbox view, which is shown however old it is. */
   resumedId: string | null;
+  /** When files were last handed over, or the camera or a network was last started. */
+  intakeStartedAt: number;
   /** What has been saved since the app started, newest first. */
   saved: SavedParcel[];
 }
@@ -27,6 +29,7 @@ export const useReceive = create<ReceiveState>()(() => ({
   source: 'camera',
   isCameraOn: false,
   resumedId: null,
+  intakeStartedAt: 0,
   saved: [],
 }));
 

@@ -31,6 +31,7 @@ export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOp
   const [folder] = isAgreed ? await choosePaths('folder', 'Salvage into') : [];
   if (!folder) return;
   const { missing, ...report } = await call('inbox.salvage', { id, folder }, job);
+  if (report.entryCount === 0) throw new Error('No file has arrived whole yet, so nothing was saved.');
   noteSaved({ sender, report, missing });
   show('receive');
 }

@@ -1,5 +1,6 @@
 import { Eye, KeyRound, Lock } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { formatFingerprint } from '../../../core/identity/fingerprint.ts';
 import type { Params } from '../../contract/requests.ts';
 import { useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
@@ -49,7 +50,7 @@ export function Protection({
         {recipients.map(({ name, fingerprint, canEncrypt }) => (
           <label key={fingerprint} className="check">
             <input type="checkbox" name="to" value={fingerprint} disabled={!canEncrypt} />
-            {name}
+            {name} <code className="muted">{formatFingerprint(fingerprint.slice(0, 8))}…</code>
             {!canEncrypt && ' (their public key is needed first)'}
           </label>
         ))}

@@ -40,7 +40,7 @@ export function SourcePicker({ onFiles, onText }: SourcePickerProps): ReactNode 
             kind="quiet"
             icon={HardDrive}
             onClick={browse}
-            title="Keeps run bits, links and empty folders, which a browser leaves out, and makes no copy"
+            title="Keeps permissions, links and empty folders, which a browser leaves out, and makes no copy"
           >
             Pick by path
           </Button>

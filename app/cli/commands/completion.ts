@@ -1,0 +1,88 @@
+// Each shell's script only asks the command itself, so the scripts never go out of date.
+import { Argument, type Command } from 'commander';
+import { findHome } from '../../main/home.ts';
+import { Keyring } from '../../main/keys/keyring.ts';
+import { define } from '../run.ts';
+
+const ASK = '__complete';
+
+/** With no suggestion, each falls back on file names. None evaluates what it is given, which may be a contact's name. */
+const SCRIPTS: Record<string, string> = {
+  bash: `_aldis() {
+  local line typed=\${COMP_WORDS[COMP_CWORD]//\\\\/}
+  COMPREPLY=()
+  while IFS= read -r line; do
+    COMPREPLY+=("$(printf %q "$line")")
+  done < <(aldis ${ASK} "\${COMP_WORDS[@]:1:COMP_CWORD-1}" ":$typed" 2>/dev/null)
+}
+complete -o default -F _aldis aldis`,
+  zsh: `#compdef aldis
+_aldis() {
+  local -a found
+  found=(\${(f)"$(aldis ${ASK} "\${(@Q)words[2,CURRENT-1]}" ":\${(Q)PREFIX}" 2>/dev/null)"})
+  if (( $#found )); then compadd -- "\${found[@]}"; else _files; fi
+}
+if [[ $funcstack[1] == _aldis ]]; then _aldis "$@"; else compdef _aldis aldis; fi`,
+  fish: `function __aldis_suggest
+    set -l typed (commandline --cut-at-cursor --current-token)
+    set -l before (commandline --cut-at-cursor --current-process --tokenize)
+    aldis ${ASK} $before[2..-1] ":$typed" 2>/dev/null
+    or __fish_complete_path "$typed"
+end
+complete --command aldis --no-files --arguments '(__aldis_suggest)'`,
+  powershell: `Register-ArgumentCompleter -Native -CommandName aldis, aldis.cmd -ScriptBlock {
+  param($typed, $command, $cursor)
+  # The launcher is a batch file, so only plain words are passed to it.
+  $before = $command.CommandElements | Select-Object -Skip 1 | Where-Object { $_.Extent.EndOffset -lt $cursor } |
+    ForEach-Object { if ("$_" -match '^[\\w-]+$') { "$_" } else { '_' } }
+  $start = if ($typed.StartsWith('-')) { ':-' } else { ':' }
+  aldis ${ASK} @($before) $start 2>$null | Where-Object { $_.StartsWith($typed, 'OrdinalIgnoreCase') } | ForEach-Object {
+    $text = if ($_ -match '^[\\w-]+$') { $_ } else { "'" + [Management.Automation.Language.CodeGeneration]::EscapeSingleQuotedStringContent($_) + "'" }
+    [Management.Automation.CompletionResult]::new($text, $_, 'ParameterValue', $_)
+  }
+}`,
+};
+
+function contactNames(): string[] {
+  return new Keyring(findHome()).contacts.list().map(({ name }) => name);
+}
+
+function suggestions(program: Command, before: string[], typed: string): readonly string[] {
+  let command = program;
+  for (const word of before)
+    command = command.commands.find((other) => [other.name(), ...other.aliases()].includes(word)) ?? command;
+  const option = command.options.find(({ long, required }) => required && long === before.at(-1));
+  if (option)
+    return option.argChoices ?? (['--to', '--from'].includes(option.long ?? '') ? contactNames() : []);
+  if (typed.startsWith('-')) return [...command.options.flatMap(({ long }) => long ?? []), '--help'];
+  if (command.commands.length > 0)
+    return command.commands.flatMap((other) => [other.name(), ...other.aliases()]);
+  const [argument] = command.registeredArguments;
+  return argument?.argChoices ?? (argument?.name() === 'contact' ? contactNames() : []);
+}
+
+/** Answers a script, if that is who is asking. The word being typed comes behind a colon, since it may be empty. */
+export function answerCompletion(program: Command, [first, ...words]: string[]): boolean {
+  if (first !== ASK) return false;
+  const typed = words.pop()?.slice(1) ?? '';
+  const matches = suggestions(program, words, typed).filter((word) => word.startsWith(typed));
+  process.stdout.write(matches.map((word) => `${word}\n`).join(''));
+  process.exitCode = matches.length > 0 ? 0 : 1;
+  return true;
+}
+
+export function addCompletion(program: Command): void {
+  const command = program
+    .command('completion')
+    .description('print the script that makes Tab complete commands, options and contacts')
+    .addArgument(new Argument('<shell>', 'the shell').choices(Object.keys(SCRIPTS)));
+  const examples = [
+    'source <(aldis completion bash)       in ~/.bashrc; likewise for zsh',
+    'aldis completion fish | source',
+    'aldis completion powershell | Out-String | Invoke-Expression',
+  ];
+  define(command, examples.join('\n'), ({ terminal, result }, shell: string) => {
+    result.script = SCRIPTS[shell];
+    for (const line of SCRIPTS[shell].split('\n')) terminal.say(line);
+  });
+}

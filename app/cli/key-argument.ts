@@ -1,0 +1,56 @@
+// Which key an argument means: the same for --to, --from and `key trust`.
+import { statSync } from 'node:fs';
+import { sep } from 'node:path';
+import { AldisError, hasCode } from '../../core/errors.ts';
+import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
+import { looksLikeKeyCard } from '../../core/identity/key-text.ts';
+import { quote } from '../../core/text.ts';
+import { keyTextInFile } from '../main/keys/key-files.ts';
+import type { Keyring } from '../main/keys/keyring.ts';
+import { keyInText, type OfferedKey } from '../main/keys/offered-key.ts';
+
+/** A pipe counts, as from a shell's <(…). */
+function isReadable(path: string): boolean {
+  try {
+    return !statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+async function keyInFile(path: string): Promise<OfferedKey> {
+  const text = await keyTextInFile(path);
+  try {
+    return keyInText(text);
+  } catch (error) {
+    throw error instanceof AldisError
+      ? new AldisError(error.code, `${quote(path)}: ${error.message}`)
+      : error;
+  }
+}
+
+/** A full fingerprint, a contact's name, a public key, or a file with one. If it is two that differ, it is refused. */
+export async function keyNamedBy(keyring: Keyring, argument: string): Promise<OfferedKey> {
+  const isFile = isReadable(argument);
+  const fingerprint = parseFingerprint(argument) ?? keyring.contacts.named(argument)?.fingerprint;
+  if (!fingerprint) {
+    if (isFile) return keyInFile(argument);
+    if (looksLikeKeyCard(argument)) return keyInText(argument);
+    throw new AldisError(
+      'usage',
+      `${quote(argument)} is neither a contact’s name, a full fingerprint of 40 digits, a public key, nor a file that exists.`,
+    );
+  }
+  // A namesake that holds no key, such as what is being sent, means nothing.
+  const inFile = isFile
+    ? await keyInFile(argument).catch((error) => (hasCode(error, 'usage') ? Promise.reject(error) : null))
+    : null;
+  if (inFile && inFile.fingerprint !== fingerprint) {
+    const other = parseFingerprint(argument) ? 'move the file away' : 'give that fingerprint';
+    throw new AldisError(
+      'usage',
+      `${quote(argument)} is ambiguous. It means the key ${formatFingerprint(fingerprint)}, but a file of that name holds ${formatFingerprint(inFile.fingerprint)}. For the first, ${other}; for the second, write ${quote(`.${sep}${argument}`)}.`,
+    );
+  }
+  return inFile ?? keyInText(fingerprint);
+}

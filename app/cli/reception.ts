@@ -1,0 +1,160 @@
+// One run's choice of what to save, and its account of every parcel that its input held.
+import { AldisError, hasCode } from '../../core/errors.ts';
+import { formatBytes, quote } from '../../core/text.ts';
+import type { Sender } from '../contract/model.ts';
+import type { Sightings } from '../main/inbox/sightings.ts';
+import type { Transfer } from '../main/inbox/transfer.ts';
+import type { Receiver } from './receiving.ts';
+import type { Run } from './run.ts';
+import { describeShare } from './terminal.ts';
+
+/** An entry of the `parcels` list in the JSON result. */
+export interface ParcelOutcome {
+  id: string;
+  /** `kept`: it is all in the inbox, but could not be opened or saved. */
+  state: 'saved' | 'incomplete' | 'kept' | 'refused';
+  /** The input that carried its manifest. */
+  source: string | null;
+  sender: Sender | null;
+  saved: string[];
+  problem: string | null;
+}
+
+/** Beside a parcel that was saved, these are notes. Any other failure fails the run. */
+const OTHERS_BUSINESS = [
+  'bad-signature',
+  'not-a-recipient',
+  'wrong-passphrase',
+  'needs-passphrase',
+  'locked',
+] as const;
+
+export class Reception {
+  private readonly run: Run;
+  private readonly receiver: Receiver;
+  private readonly outcomes = new Map<string, ParcelOutcome>();
+  private readonly failures = new Map<string, AldisError>();
+  private chosen: Transfer[] = [];
+  private doubt: AldisError | null = null;
+
+  constructor(run: Run, receiver: Receiver) {
+    this.run = run;
+    this.receiver = receiver;
+  }
+
+  get hasSaved(): boolean {
+    return this.states().includes('saved');
+  }
+
+  get lacksData(): boolean {
+    return this.states().includes('incomplete') || this.outcomes.size === 0;
+  }
+
+  /** Saves each parcel that the input asked for and that is complete and acceptable. */
+  async saveFrom(sightings: Sightings): Promise<void> {
+    const carried: Map<Transfer, string | null> = sightings.hasManifest
+      ? sightings.carried()
+      : this.earlierTransfer(sightings);
+    this.chosen = [...carried.keys()];
+    const ready = this.chosen.filter((transfer) => transfer.isComplete && this.receiver.accepts(transfer));
+    if (this.receiver.isStreaming && ready.length > 1)
+      throw new AldisError(
+        'usage',
+        `The input holds ${ready.length} parcels, and standard output takes one. They are kept in the inbox.`,
+      );
+    if (
+      sightings.hasManifest &&
+      ready.length > 0 &&
+      sightings.goesBeyond(this.chosen) &&
+      this.chosen.every(({ blocks }) => blocks)
+    )
+      this.run.terminal.note(
+        'Some of the input belongs to a parcel whose manifest was not read. It is kept in the inbox.',
+      );
+    for (const [transfer, source] of carried) {
+      if (this.outcomes.get(transfer.id)?.state === 'saved')
+        this.run.station.inbox.remove(transfer, { wasSaved: true });
+      else this.outcomes.set(transfer.id, await this.settle(transfer, source));
+    }
+    for (const { id, message } of this.run.station.inbox.status().refusals)
+      if (!this.outcomes.has(id))
+        this.outcomes.set(id, {
+          id,
+          state: 'refused',
+          source: null,
+          sender: null,
+          saved: [],
+          problem: message,
+        });
+    this.run.result.parcels = [...this.outcomes.values()];
+  }
+
+  /** Names each parcel that was not saved, and returns the run's failure, if it has one. */
+  conclude(nothingFound: AldisError): AldisError | null {
+    const { terminal } = this.run;
+    const failures = [...this.failures.values()];
+    const failure = this.hasSaved
+      ? (failures.find((error) => !hasCode(error, ...OTHERS_BUSINESS)) ?? null)
+      : (failures[0] ?? this.doubt ?? this.receiver.shortfall(this.chosen, nothingFound));
+    for (const { id, state, source, problem } of this.outcomes.size > 1 ? this.outcomes.values() : [])
+      if (state !== 'saved')
+        terminal.note(
+          `NOT SAVED: parcel ${id.slice(0, 8)}${source ? ` in ${quote(source)}` : ''}. ${problem}`,
+        );
+    const signers = [...this.outcomes.values()].flatMap(({ state, sender }) =>
+      state === 'saved' ? [sender?.fingerprint] : [],
+    );
+    if (new Set(signers).size > 1) terminal.note('The parcels that were saved are not all from one sender.');
+    return failure;
+  }
+
+  private states(): ParcelOutcome['state'][] {
+    return [...this.outcomes.values()].map(({ state }) => state);
+  }
+
+  /** With no manifest to go by, the input may finish a transfer only if it can mean no other. */
+  private earlierTransfer(sightings: Sightings): Map<Transfer, null> {
+    const all = sightings.candidates();
+    const candidates = all.filter((transfer) => this.receiver.accepts(transfer));
+    const [only] = candidates;
+    if (candidates.length === 0) return new Map(all.map((transfer) => [transfer, null]));
+    const ids = candidates.map(({ id }) => id.slice(0, 8)).join(', ');
+    if (candidates.length === 1 && sightings.wasUnfinished(only)) {
+      this.run.terminal.note(
+        `The input has no manifest. It is taken to continue the earlier transfer ${ids}, the only one that it fits.`,
+      );
+      return new Map([[only, null]]);
+    }
+    this.doubt = new AldisError(
+      'incomplete',
+      `Incomplete: the input has no manifest, so it does not say which parcel it is. It fits ${ids} in the inbox. Give more of it, or choose with “aldis inbox save ID”. Nothing was saved.`,
+    );
+    return new Map();
+  }
+
+  private async settle(transfer: Transfer, source: string | null): Promise<ParcelOutcome> {
+    const { station, terminal } = this.run;
+    const { id, fingerprint } = transfer;
+    const outcome = { id, source, sender: station.keyring.senderOf(fingerprint), saved: [] };
+    const objection = station.delivery.objectionTo(fingerprint, this.receiver.policy);
+    if (objection) return { ...outcome, state: 'refused', problem: objection.message };
+    try {
+      if (transfer.isComplete)
+        return { ...outcome, state: 'saved', saved: await this.receiver.save(transfer), problem: null };
+    } catch (error) {
+      if (!(error instanceof AldisError) || error.code === 'cancelled') throw error;
+      if (error.code === 'incomplete') terminal.note(error.message);
+      else {
+        this.failures.set(id, error);
+        return {
+          ...outcome,
+          state: error.code === 'bad-signature' ? 'refused' : 'kept',
+          problem: error.message,
+        };
+      }
+    }
+    const { bytesHeld, bytesMissing, size } = station.inbox.statusOf(transfer);
+    const problem = `It is incomplete: ${describeShare(bytesHeld, size)} is kept, and it needs about ${formatBytes(bytesMissing)} more.`;
+    return { ...outcome, state: 'incomplete', problem };
+  }
+}

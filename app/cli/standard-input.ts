@@ -1,0 +1,81 @@
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { AldisError } from '../../core/errors.ts';
+import { ChunkReader, collect } from '../../core/streams.ts';
+import { makePrivateFolder, remove } from '../main/disk.ts';
+import { kindOfBytes } from '../main/inputs/file-kind.ts';
+import type { PacketStream } from '../main/inputs/read-inputs.ts';
+import type { Content } from '../main/interop/foreign-files.ts';
+import { freshKey, SealedWriter } from '../main/outbox/sealed-file.ts';
+import type { Source } from '../main/outbox/sources.ts';
+import type { Run } from './run.ts';
+
+export const STDIN_NAME = 'stdin';
+const PIECE_BYTES = 2 ** 20;
+const MEMORY_PIECES = 32;
+
+async function* standardInput(signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  const stop = (): unknown => process.stdin.destroy(new AldisError('cancelled', 'Cancelled.'));
+  signal.addEventListener('abort', stop);
+  try {
+    yield* new ChunkReader(process.stdin).pieces(PIECE_BYTES);
+  } finally {
+    signal.removeEventListener('abort', stop);
+  }
+}
+
+/** Small input stays in memory. Beyond that, every piece goes to `spill` instead, and the result is null. */
+async function capture(signal: AbortSignal, spill: (piece: Uint8Array) => void): Promise<Uint8Array | null> {
+  const held: Uint8Array[] = [];
+  let count = 0;
+  for await (const piece of standardInput(signal)) {
+    held.push(piece);
+    if (++count > MEMORY_PIECES) for (const each of held.splice(0)) spill(each);
+  }
+  return count > MEMORY_PIECES ? null : collect(held);
+}
+
+/** A tar header states the size before the content, so a stream has to be read to its end first. */
+export async function standardInputAsSource(scratch: string, signal: AbortSignal): Promise<Source> {
+  const writer = new SealedWriter({ path: scratch, key: freshKey() });
+  const extents: ReturnType<SealedWriter['append']>[] = [];
+  const bytes = await capture(signal, (piece) => extents.push(writer.append(piece)));
+  return bytes
+    ? { name: STDIN_NAME, bytes }
+    : { name: STDIN_NAME, file: writer.file, entries: [{ path: STDIN_NAME, mtime: 0, extents }] };
+}
+
+/** Lets `use` have a file, or standard input for `-`. It is for other tools' formats, which have no encryption. */
+export async function withContent<T>(
+  { station, job }: Run,
+  path: string,
+  use: (content: Content) => Promise<T>,
+): Promise<T> {
+  if (path !== '-') return use(path);
+  const scratch = station.outbox.scratch();
+  try {
+    return await use(
+      (await capture(job.signal, (piece) => appendFileSync(scratch, piece, { mode: 0o600 }))) ?? scratch,
+    );
+  } finally {
+    remove(scratch);
+  }
+}
+
+/** Packets are read as they come. Pictures, PDFs and films are not streams, so they go to a file in `scratch` first. */
+export async function standardInputToRead(
+  scratch: string,
+  signal: AbortSignal,
+): Promise<string | PacketStream> {
+  const pieces = standardInput(signal);
+  const { value: first } = await pieces.next();
+  if (!first) throw new AldisError('malformed', 'Standard input is empty.');
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    yield first;
+    yield* pieces;
+  }
+  if (kindOfBytes(first) === 'packets') return { name: 'standard input', chunks: chunks() };
+  const path = join(makePrivateFolder(scratch), 'standard input');
+  for await (const piece of chunks()) appendFileSync(path, piece, { mode: 0o600 });
+  return path;
+}
