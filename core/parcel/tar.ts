@@ -77,7 +77,8 @@ export async function* readTar(stream: Chunks): AsyncGenerator<EntryWithContent>
     const decoder = createTarDecoder({ strict: true });
     for await (const { header, body } of toReadable(stream).pipeThrough(decoder)) {
       yield { ...entryOf(header), content: contentOf(body) };
-      await body.cancel();
+      // Never cancelled: the decoder reads ahead, and would cut off the next entry's body instead.
+      for await (const _skipped of body);
     }
   } catch (error) {
     throw asTarError(error);
@@ -86,7 +87,7 @@ export async function* readTar(stream: Chunks): AsyncGenerator<EntryWithContent>
 
 async function* contentOf(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
   try {
-    yield* body;
+    yield* body.values({ preventCancel: true });
   } catch (error) {
     throw asTarError(error);
   }

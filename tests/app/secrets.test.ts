@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Keyring } from '../../app/main/keys/keyring.ts';
 import { outputTo, writeOutput } from '../../app/main/output.ts';
 import { randomBytes, same } from '../support/data.ts';
@@ -142,23 +142,22 @@ test('in the app too, an output replaces no source, cover or pipe', async () => 
 });
 
 /** The folders that were synced after the last file was put in place. */
-function foldersSynced(act) {
-  const opened = new Map();
-  const synced = [];
-  const real = process.getBuiltinModule('node:fs');
-  onTestFinished(() => vi.resetAllMocks());
-  vi.mocked(fs.openSync).mockImplementation((path, ...rest) => {
-    const file = real.openSync(path, ...rest);
-    opened.set(file, path);
-    return file;
-  });
-  vi.mocked(fs.fsyncSync).mockImplementation((file) => synced.push(opened.get(file)));
-  for (const name of ['renameSync', 'linkSync'])
-    vi.mocked(fs[name]).mockImplementation((...args) => {
-      synced.length = 0;
-      real[name](...args);
-    });
-  return Promise.resolve(act()).then(() => synced);
+async function foldersSynced(act) {
+  vi.clearAllMocks();
+  await act();
+  const callsOf = ({ mock }) =>
+    mock.calls.map(([first], i) => ({
+      first,
+      at: mock.invocationCallOrder[i],
+      result: mock.results[i].value,
+    }));
+  const placedAt = Math.max(...[fs.renameSync, fs.linkSync].flatMap(callsOf).map(({ at }) => at));
+  return callsOf(fs.fsyncSync)
+    .filter(({ at }) => at > placedAt)
+    .map(
+      (sync) =>
+        callsOf(fs.openSync).findLast(({ at, result }) => at < sync.at && result === sync.first).first,
+    );
 }
 
 test.skipIf(process.platform === 'win32')(

@@ -12,6 +12,7 @@ import { encodeRecords, RecordScanner } from '../../core/parcel/packet-stream.ts
 import { SignedIndex } from '../../core/parcel/signed-index.ts';
 import { SymbolRanges } from '../../core/parcel/symbol-ranges.ts';
 import { writeTar } from '../../core/parcel/tar.ts';
+import { unpackParcel } from '../../core/parcel/unpack.ts';
 import { compress, decompress } from '../../core/parcel/zstd.ts';
 import { seededRandom, shuffle } from '../../core/random.ts';
 import { collect } from '../../core/streams.ts';
@@ -221,4 +222,14 @@ test('symbol ranges count like a set', () => {
     }),
     { seed: 4, numRuns: 500 },
   );
+});
+
+test('skipping an entry’s content, or part of it, does not disturb the next', async () => {
+  const blocks = await pack({ a: 'skipped', b: 'read', c: randomBytes(3_000_000), d: 'read too' });
+  const read = [];
+  for await (const { path, content } of unpackParcel(manifestIn(blocks), sourceOf(blocks))) {
+    if (path === 'c') for await (const _chunk of content) break;
+    else if (path !== 'a') read.push(String(Buffer.from(await collect(content))));
+  }
+  expect(read).toEqual(['read', 'read too']);
 });

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import QRCode from 'qrcode';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
@@ -107,4 +109,21 @@ test('a locked key is asked for once, and a wrong parcel passphrase can be retri
   await app.page.getByLabel('Your name for them').fill('Other');
   await app.page.keyboard.press('Enter');
   await app.see('Verified: from your contact Other');
+});
+
+test('a damaged identity is reported at the start, where a backup can replace it', LONG, async () => {
+  const work = workspace();
+  work.write('home/keys/identity.json', '');
+  const golden = (name) => join(import.meta.dirname, '../golden/v1', name);
+  const app = await openApp(work.path('home'));
+  await app.see(/Your identity, .* is damaged/);
+  await app.audit('cannot-start');
+  await app.button('Restore a backup').click();
+  await app.answerPath(golden('backup.age'));
+  await app.page
+    .getByLabel('Passphrase of the backup')
+    .fill(readFileSync(golden('passphrase.txt'), 'utf8').trim());
+  await app.button('Restore').click();
+  await app.goTo('Keys');
+  await app.see('AFF7 318B');
 });

@@ -107,3 +107,20 @@ test(
     expect(JSON.parse(work.read('history.json')).map(({ how }) => how)).toEqual(['salvaged', 'saved']);
   },
 );
+
+test('an earlier version that completes on a newer one’s data is labelled as such', LONG, async () => {
+  const work = workspace();
+  const [one, two] = await Promise.all(
+    ['one', 'two'].map((name) => pack({ big: randomBytes(2_500_000), [name]: name })),
+  );
+  const app = await openApp(work.path('home'));
+  await app.goTo('Receive');
+  await app.pick(work.write('one.aldis', fileOf(one.slice(1))));
+  await app.see(/^Read \d/);
+  await app.pick(work.write('two.aldis', fileOf(two)));
+  const cardOf = (name) =>
+    app.page.getByRole('article').filter({ has: app.page.getByText(name, { exact: true }) });
+  await cardOf('one').getByText('What was read last did not name it.').waitFor();
+  expect(await cardOf('two').textContent()).not.toContain('earlier transfer');
+  await app.audit('receive-earlier');
+});
