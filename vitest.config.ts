@@ -2,7 +2,7 @@ import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** These take minutes. Started last, one would run on alone while the other core sat idle. */
-const LONGEST = /durability|windows\.|install\.|ui\//;
+const LONGEST = /durability|windows\.|install\.|renderer\//;
 
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
@@ -28,10 +28,13 @@ export default defineConfig({
     projects: [
       project('checkout', 'browser', { include: ['tests/**/*.test.ts'], exclude: ['tests/package/**'] }),
       project('packaged', 'packaged', {
-        include: ['tests/package/*.test.ts', ...(process.platform === 'linux' ? ['tests/ui/*.test.ts'] : [])],
+        include: [
+          'tests/package/*.test.ts',
+          ...(process.platform === 'linux' ? ['tests/app/renderer/*.test.ts'] : []),
+        ],
         globalSetup: 'tests/support/trees.ts',
       }),
-      project('electron', 'electron', { include: ['tests/ui/*.test.ts'] }),
+      project('electron', 'electron', { include: ['tests/app/renderer/*.test.ts'] }),
     ],
   },
 });

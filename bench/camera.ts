@@ -1,41 +1,27 @@
-import { randomBytes } from 'node:crypto';
-import { bundledWasm } from '../app/main/bundled.ts';
-import { videoFrames } from '../app/main/inputs/video.ts';
+import { videoFrames } from '../app/main/carriers/screen/video.ts';
+import { bundledWasm } from '../app/main/system/bundled.ts';
 import { packetInCode } from '../core/codes.ts';
-import { createIdentity } from '../core/identity/identity.ts';
-import { entryFromBytes } from '../core/parcel/entry.ts';
-import { packParcel } from '../core/parcel/pack.ts';
-import { decodePacket, symbolCount } from '../core/parcel/packet.ts';
+import { decodePacket } from '../core/parcel/packet.ts';
 import type { LumaImage, Reading } from '../core/qr/image.ts';
 import { CodeReader } from '../core/qr/reader.ts';
 import { provideZxing, readWithZxing } from '../core/qr/zxing.ts';
-import { seededRandom } from '../core/random.ts';
 import { drawFrame, FrameSource } from '../core/screen/frames.ts';
-import { layoutFor } from '../core/screen/layout.ts';
-import type { Screen } from '../core/simulation/camera.ts';
-import { CAMERA_PROFILES, type CameraSettings } from '../core/simulation/camera-profiles.ts';
-import { liveScreen } from '../core/simulation/live-screen.ts';
+import type { CameraSettings } from '../core/screen/simulation/settings.ts';
+import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { film } from './film.ts';
 import { median, medianMilliseconds, type Report } from './measure.ts';
+import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
 
-export const SCREEN = { width: 1920, height: 1080 };
 const PARCEL_BYTES = 8e6;
-const LOAD = { symbols: symbolCount(PARCEL_BYTES), isTiny: false };
 /** A little over the 1.7 s in which a 29.4 fps camera drifts through every phase of a 30 fps screen. */
 const FILM_SECONDS = 1.75;
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
-const blocks = await packParcel([entryFromBytes('data', randomBytes(PARCEL_BYTES))], {
-  identity: createIdentity(),
-});
-
-function screenAt(speed: number): Screen {
-  return liveScreen(blocks, layoutFor(speed, SCREEN, LOAD), SCREEN, seededRandom(1));
-}
+const { blocks, layoutAt, showing } = await sampleScreen(PARCEL_BYTES);
 
 export function modulePixelsAt(speed: number): number {
-  return layoutFor(speed, SCREEN, LOAD).modulePixels;
+  return layoutAt(speed).modulePixels;
 }
 
 export interface Rate {
@@ -68,7 +54,7 @@ async function rateOf(
 /** Our reader and stock zxing-wasm, on the same film. */
 export function readFilm(camera: CameraSettings, speed: number): Promise<{ ours: Rate; stock: Rate }> {
   return withScratch(async (path) => {
-    await film(camera, screenAt(speed), FILM_SECONDS, path('film.avi'));
+    await film(camera, showing(speed), FILM_SECONDS, path('film.avi'));
     const frames: LumaImage[] = [];
     for await (const frame of videoFrames(path('film.avi'))) frames.push(frame);
     const reader = new CodeReader();
@@ -115,7 +101,7 @@ export async function benchCamera(report: Report): Promise<void> {
       ...(target !== null && { target: `${target} kB/s`, met: ours.kilobytesPerSecond >= target }),
     });
   }
-  const layout = layoutFor(5, SCREEN, LOAD);
+  const layout = layoutAt(5);
   const source = new FrameSource(blocks);
   const [time] = medianMilliseconds(60, () => drawFrame(layout, source.next(layout)));
   report({

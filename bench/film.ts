@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { type Screen, SimulatedCamera } from '../core/simulation/camera.ts';
-import type { CameraSettings } from '../core/simulation/camera-profiles.ts';
+import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
+import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 
 /** Films a screen until `endSeconds` on its clock, as Motion JPEG in an .avi or .mjpeg file. */
 export async function film(

@@ -1,9 +1,10 @@
 // Runs the built command and the app as a user would. The tests use this too.
+
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { type Browser, chromium } from 'playwright-core';
+import { findChromium } from '../scripts/find-tools.ts';
 
 export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 
@@ -71,25 +72,6 @@ export function startAldis(
     ...env,
     ALDIS_HOME: home,
   });
-}
-
-export function findOnPath(...names: string[]): string | null {
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  const suffix = process.platform === 'win32' ? '.exe' : '';
-  return (
-    names
-      .flatMap((name) => folders.map((folder) => join(folder, name + suffix)))
-      .find((path) => existsSync(path)) ?? null
-  );
-}
-
-export function findChromium(): string | null {
-  const downloaded = chromium.executablePath();
-  return (
-    process.env.ALDIS_CHROMIUM ??
-    findOnPath('chromium', 'chromium-browser', 'google-chrome') ??
-    (existsSync(downloaded) ? downloaded : null)
-  );
 }
 
 /** With `webcam`, a .mjpeg or .y4m file, Chromium plays that as a camera which needs no permission. */

@@ -1,15 +1,8 @@
-import { randomBytes } from 'node:crypto';
-import { createIdentity } from '../core/identity/identity.ts';
-import { entryFromBytes } from '../core/parcel/entry.ts';
-import { packParcel } from '../core/parcel/pack.ts';
-import { symbolCount } from '../core/parcel/packet.ts';
-import { layoutFor } from '../core/screen/layout.ts';
-import { CAMERA_PROFILES } from '../core/simulation/camera-profiles.ts';
-import { liveScreen } from '../core/simulation/live-screen.ts';
-import { SCREEN } from './camera.ts';
+import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { film } from './film.ts';
 import { launchChromium, startBrowserHost } from './harness.ts';
 import type { Report } from './measure.ts';
+import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
 
 const PARCEL_BYTES = 5e6;
@@ -19,11 +12,12 @@ const FILM_SECONDS = 10;
 /** The real Receive view, with a film as its webcam, by the clock. */
 export function benchLive(report: Report): Promise<void> {
   return withScratch(async (path) => {
-    const blocks = await packParcel([entryFromBytes('data', randomBytes(PARCEL_BYTES))], {
-      identity: createIdentity(),
-    });
-    const layout = layoutFor(5, SCREEN, { symbols: symbolCount(PARCEL_BYTES), isTiny: false });
-    await film(CAMERA_PROFILES.good, liveScreen(blocks, layout, SCREEN), FILM_SECONDS, path('film.mjpeg'));
+    await film(
+      CAMERA_PROFILES.good,
+      (await sampleScreen(PARCEL_BYTES)).showing(5),
+      FILM_SECONDS,
+      path('film.mjpeg'),
+    );
     const [host, browser] = await Promise.all([
       startBrowserHost(path('home')),
       launchChromium(path('film.mjpeg')),

@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { findOnPath, startAldis, startProgram } from './harness.ts';
+import { findOnPath } from '../scripts/find-tools.ts';
+import { startAldis, startProgram } from './harness.ts';
 import type { Report } from './measure.ts';
 import { LAB_INTERFACE, labObstacle, NetworkLab } from './network-lab.ts';
 import { aldis, isCopy, type Scratch, withScratch, writeRandomFile } from './scratch.ts';

@@ -1,9 +1,10 @@
 // Rate against the camera's pixels per module. It rewrites the plot in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CAMERA_PROFILES } from '../core/simulation/camera-profiles.ts';
-import { modulePixelsAt, readFilm, SCREEN } from './camera.ts';
+import { modulePixelsAt, readFilm } from './camera.ts';
+import { CAMERA_PROFILES } from './camera-profiles.ts';
 import type { Report } from './measure.ts';
+import { SCREEN } from './sample-screen.ts';
 
 const PLOT = join(import.meta.dirname, '..', 'docs', 'images', 'rate.svg');
 /** The share of the camera's view that the screen fills, for each speed. */

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { equalBytes, getUint } from '../core/bytes.ts';
-import { seededRandom } from '../core/random.ts';
 import { BlockDecoder } from '../core/raptorq/decoder.ts';
 import { BlockEncoder } from '../core/raptorq/encoder.ts';
 import { parametersFor } from '../core/raptorq/parameters.ts';
 import { medianMilliseconds, type Report } from './measure.ts';
 import { PeerDecoder, PeerEncoder } from './npm-raptorq.ts';
+import { seededRandom } from './seeded-random.ts';
 
 const K = 1000;
 const T = 1280;

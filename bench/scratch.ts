@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { appendFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileChunks } from '../app/main/disk.ts';
+import { fileChunks } from '../app/main/system/disk/files.ts';
 import { startAldis } from './harness.ts';
 
 /** Gives paths inside a folder that is deleted afterwards. */

@@ -37,7 +37,7 @@ export { Fountain, type FountainPace } from './parcel/fountain.ts';
 export { decodeManifest, type Manifest } from './parcel/manifest.ts';
 export { type PackOptions, packParcel } from './parcel/pack.ts';
 export { decodePacket, encodePacket, type Packet, type PacketFault } from './parcel/packet.ts';
-export { type BlockSource, unpackParcel } from './parcel/unpack.ts';
+export { type AsyncBlockSource, type BlockSource, unpackParcel } from './parcel/unpack.ts';
 
 // RaptorQ: single blocks
 export { BlockDecoder } from './raptorq/decoder.ts';

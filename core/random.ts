@@ -1,15 +1,6 @@
 /** Gives numbers in [0, 1), like Math.random. Never used for keys. */
 export type Random = () => number;
 
-/** A repeatable sequence: a Weyl counter through an integer hash. */
-export function seededRandom(seed: number): Random {
-  let counter = mix32(seed);
-  return () => {
-    counter = (counter + 0x9e3779b9) | 0;
-    return mix32(counter) / 2 ** 32;
-  };
-}
-
 export function mix32(value: number): number {
   let x = Math.imul(value ^ (value >>> 16), 0x7feb352d);
   x = Math.imul(x ^ (x >>> 15), 0x846ca68b);

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
-import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/paper/fonts.ts';
+import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/carriers/paper/fonts.ts';
 import { iconPng } from './icons.ts';
 import { thirdPartyNotices } from './notices.ts';
 
@@ -36,8 +36,8 @@ const results = await Promise.all([
     ...common,
     entryPoints: {
       aldis: 'app/cli/main.ts',
-      'electron-main': 'app/main/electron/main.ts',
-      'task-worker': 'app/workers/task-worker.ts',
+      'electron-main': 'app/main/hosts/electron/main.ts',
+      'task-worker': 'app/main/hosts/task-worker.ts',
       index: 'core/index.ts',
     },
     outdir: dist,
@@ -51,7 +51,7 @@ const results = await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: ['app/main/electron/preload.ts'],
+    entryPoints: ['app/main/hosts/electron/preload.ts'],
     outfile: join(dist, 'preload.cjs'),
     format: 'cjs',
     external: ['electron'],

@@ -1,6 +1,6 @@
 // Gets the browser and the stock tools that the tests check Aldis against.
 import { spawnSync } from 'node:child_process';
-import { findChromium, findOnPath } from '../bench/harness.ts';
+import { findChromium, findOnPath } from './find-tools.ts';
 
 /** A command, and the Debian package that has it. */
 const TOOLS: Record<string, string> = {

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { bundledPath } from '../main/bundled.ts';
+import { bundledPath } from '../main/system/bundled.ts';
 
 /** An exit with an error this soon means that no window ever opened. */
 const STARTUP_MS = 10_000;

@@ -1,13 +1,15 @@
 // Which key an argument means: the same for --to, --from and `key trust`.
+
 import { statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../core/errors.ts';
 import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
 import { looksLikeKeyCard } from '../../core/identity/key-text.ts';
+import { keyInText, type OfferedKey } from '../../core/station/keys/offered-key.ts';
+import type { Station } from '../../core/station/station.ts';
+import type { Tasks } from '../../core/station/tasks.ts';
 import { quote } from '../../core/text.ts';
-import { keyTextInFile } from '../main/keys/key-files.ts';
-import type { Keyring } from '../main/keys/keyring.ts';
-import { keyInText, type OfferedKey } from '../main/keys/offered-key.ts';
+import { keyTextInFile } from '../main/desk/key-files.ts';
 
 /** A pipe counts, as from a shell's <(…). */
 function isReadable(path: string): boolean {
@@ -18,8 +20,8 @@ function isReadable(path: string): boolean {
   }
 }
 
-async function keyInFile(path: string): Promise<OfferedKey> {
-  const text = await keyTextInFile(path);
+async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
+  const text = await keyTextInFile(tasks, path);
   try {
     return keyInText(text);
   } catch (error) {
@@ -30,11 +32,11 @@ async function keyInFile(path: string): Promise<OfferedKey> {
 }
 
 /** A full fingerprint, a contact's name, a public key, or a file with one. If it is two that differ, it is refused. */
-export async function keyNamedBy(keyring: Keyring, argument: string): Promise<OfferedKey> {
+export async function keyNamedBy({ keyring, tasks }: Station, argument: string): Promise<OfferedKey> {
   const isFile = isReadable(argument);
-  const fingerprint = parseFingerprint(argument) ?? keyring.contacts.named(argument)?.fingerprint;
+  const fingerprint = await keyring.fingerprintFor(argument);
   if (!fingerprint) {
-    if (isFile) return keyInFile(argument);
+    if (isFile) return keyInFile(tasks, argument);
     if (looksLikeKeyCard(argument)) return keyInText(argument);
     throw new AldisError(
       'usage',
@@ -43,7 +45,9 @@ export async function keyNamedBy(keyring: Keyring, argument: string): Promise<Of
   }
   // A namesake that holds no key, such as what is being sent, means nothing.
   const inFile = isFile
-    ? await keyInFile(argument).catch((error) => (hasCode(error, 'usage') ? Promise.reject(error) : null))
+    ? await keyInFile(tasks, argument).catch((error) =>
+        hasCode(error, 'usage') ? Promise.reject(error) : null,
+      )
     : null;
   if (inFile && inFile.fingerprint !== fingerprint) {
     const other = parseFingerprint(argument) ? 'move the file away' : 'give that fingerprint';

@@ -1,25 +1,9 @@
 #!/usr/bin/env node
-import '../main/runtime.ts';
+import '../main/system/runtime.ts';
 import { Command, CommanderError } from 'commander';
-import { systemCode, toFailure } from '../main/failures.ts';
-import { VERSION } from '../main/version.ts';
-import { addCheck } from './commands/check.ts';
-import { addChunk } from './commands/chunk.ts';
+import { systemCode, toFailure } from '../../core/failures.ts';
+import { VERSION } from '../service/version.ts';
 import { addCompletion, answerCompletion } from './commands/completion.ts';
-import { addDoctor } from './commands/doctor.ts';
-import { addDot } from './commands/dot.ts';
-import { addFec } from './commands/fec.ts';
-import { addHide } from './commands/hide.ts';
-import { addInbox } from './commands/inbox.ts';
-import { addInspect } from './commands/inspect.ts';
-import { addFetch, addListen } from './commands/join.ts';
-import { addKey } from './commands/key.ts';
-import { addPack } from './commands/pack.ts';
-import { addPrint } from './commands/print.ts';
-import { addReceive } from './commands/receive.ts';
-import { addCast, addServe } from './commands/share.ts';
-import { addShow } from './commands/show.ts';
-import { addUi } from './commands/ui.ts';
 import { reportFailure } from './run.ts';
 import { Terminal } from './terminal.ts';
 import { adoptWindowsConsole } from './windows-console.ts';
@@ -41,28 +25,23 @@ const program = new Command('aldis')
   .configureOutput({ outputError: () => undefined });
 program.addHelpText('after', HELP_FOOTER);
 
-for (const add of [
-  addUi,
-  addShow,
-  addPrint,
-  addHide,
-  addPack,
-  addReceive,
-  addCheck,
-  addCast,
-  addListen,
-  addServe,
-  addFetch,
-  addInspect,
-  addKey,
-  addInbox,
-  addDot,
-  addFec,
-  addChunk,
-  addDoctor,
-  addCompletion,
-])
-  add(program);
+// A line for each carrier, and for each other group of commands, in the order of the help.
+const groups = await Promise.all([
+  import('./commands/ui.ts'),
+  import('./carriers/screen/commands.ts'),
+  import('./carriers/paper/commands.ts'),
+  import('./carriers/picture/commands.ts'),
+  import('./carriers/file/commands.ts'),
+  import('./commands/receive.ts'),
+  import('./carriers/network/commands.ts'),
+  import('./commands/inspect.ts'),
+  import('./commands/key.ts'),
+  import('./commands/inbox.ts'),
+  import('./carriers/foreign/commands.ts'),
+  import('./commands/doctor.ts'),
+]);
+for (const { addCommands } of groups) addCommands(program);
+addCompletion(program);
 
 // A reader that has gone, as with `| head`, is no failure. A full disk is.
 process.stdout.on('error', (error) => {
@@ -78,7 +57,7 @@ process.stderr.on('error', () => undefined);
 
 const args = process.argv.slice(2);
 try {
-  if (!answerCompletion(program, args))
+  if (!(await answerCompletion(program, args)))
     await program.parseAsync(args.length > 0 ? args : ['ui'], { from: 'user' });
 } catch (error) {
   if (!(error instanceof CommanderError)) throw error;

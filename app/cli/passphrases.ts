@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { AldisError } from '../../core/errors.ts';
+import { toAldisError } from '../../core/failures.ts';
 import { decodeSavedText, quote } from '../../core/text.ts';
-import { toAldisError } from '../main/failures.ts';
 import type { Run } from './run.ts';
 
 /** The file's text, without its byte-order mark or its final line end. */
@@ -76,7 +76,7 @@ export async function unlockOwnKey(
   { withRetired = false } = {},
 ): Promise<void> {
   const { own } = station.keyring;
-  if (!(withRetired ? own.hasLockedKeys : own.describe().isLocked)) return;
+  if (!(withRetired ? await own.hasLockedKeys() : (await own.describe()).isLocked)) return;
   if (!keyPassphraseFile && !canPrompt()) {
     throw new AldisError(
       'locked',

@@ -3,13 +3,14 @@
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../core/errors.ts';
 import { formatFingerprint } from '../../core/identity/fingerprint.ts';
+import type { OpenOptions, SenderPolicy } from '../../core/station/inbox/delivery.ts';
+import type { Transfer } from '../../core/station/inbox/transfer.ts';
+import type { SaveReport, Sender } from '../../core/station/model.ts';
 import { formatBytes, linesOf, plural, quote } from '../../core/text.ts';
 import { describeLeftover } from '../contract/inbox-text.ts';
-import type { SaveReport, Sender } from '../contract/model.ts';
-import { policyForUpdate } from '../main/inbox/acquisition.ts';
-import type { OpenOptions, SenderPolicy } from '../main/inbox/delivery.ts';
-import type { Transfer } from '../main/inbox/transfer.ts';
-import { isContactsOnly } from '../main/settings.ts';
+import { policyForUpdate } from '../main/carriers/network/acquisition.ts';
+import { hostTasks } from '../main/system/host-tasks.ts';
+import { senderPolicyOf } from '../service/settings.ts';
 import { keyNamedBy } from './key-argument.ts';
 import {
   canPrompt,
@@ -43,8 +44,8 @@ export async function policyFor(
   { from, contactsOnly }: Pick<ReceiverOptions, 'from' | 'contactsOnly'>,
 ): Promise<SenderPolicy> {
   if (from === undefined) return contactsOnly ? 'contacts' : 'anyone';
-  const { fingerprint } = await keyNamedBy(station.keyring, from);
-  if (contactsOnly && station.keyring.senderOf(fingerprint).trust === 'unknown')
+  const { fingerprint } = await keyNamedBy(station, from);
+  if (contactsOnly && (await station.keyring.senderOf(fingerprint)).trust === 'unknown')
     throw new AldisError(
       'usage',
       '--from names a key that is not a contact, so with --contacts-only nothing could be accepted.',
@@ -80,10 +81,10 @@ export class Receiver {
     const receiver = new Receiver(
       run,
       options,
-      options.update ? policyForUpdate(station, options.out, policy) : policy,
+      options.update ? await policyForUpdate(station, options.out, policy) : policy,
     );
-    station.inbox.takesLeases = true;
-    for (const folder of station.inbox.status().leftovers) terminal.note(describeLeftover(folder));
+    (await station.openInbox()).takesLeases = true;
+    for (const folder of station.leftovers) terminal.note(describeLeftover(folder));
     return receiver;
   }
 
@@ -91,8 +92,13 @@ export class Receiver {
     return this.options.out === '-';
   }
 
-  accepts(transfer: Transfer): boolean {
-    return !this.run.station.delivery.objectionTo(transfer.fingerprint, this.policy);
+  async accepts(transfer: Transfer): Promise<boolean> {
+    return !(await this.run.station.delivery.objectionTo(transfer.fingerprint, this.policy));
+  }
+
+  async accepted(transfers: readonly Transfer[]): Promise<Transfer[]> {
+    const verdicts = await Promise.all(transfers.map((transfer) => this.accepts(transfer)));
+    return transfers.filter((_, i) => verdicts[i]);
   }
 
   /** Returns where it went. */
@@ -100,23 +106,29 @@ export class Receiver {
     const { delivery } = this.run.station;
     const report = await this.withSecrets(transfer, (options) =>
       this.isStreaming
-        ? delivery.pour(transfer, process.stdout.isTTY, options)
+        ? delivery.handOver(
+            transfer,
+            'saved',
+            hostTasks.pourParcel,
+            { isTerminal: process.stdout.isTTY },
+            options,
+          )
         : delivery.save(transfer, this.options.out, options),
     );
-    this.announce(transfer, report, 'Verified');
+    await this.announce(transfer, report, 'Verified');
     return report.paths;
   }
 
-  announce(transfer: Transfer, report: SaveReport, verdict: string): void {
+  async announce(transfer: Transfer, report: SaveReport, verdict: string): Promise<void> {
     const { terminal, station, result } = this.run;
-    const sender = station.keyring.senderOf(transfer.fingerprint);
+    const sender = await station.keyring.senderOf(transfer.fingerprint);
     for (const note of report.notes) terminal.note(note);
     for (const path of this.isStreaming ? [] : report.paths) terminal.say(`Saved ${path}`);
     // Behind a bar, so that no line of it can pass for Aldis's own.
     for (const line of report.message === null ? [] : linesOf(report.message)) terminal.say(`│ ${line}`);
     const totals = `${plural(report.entryCount, 'entry', 'entries')}, ${formatBytes(report.contentBytes)}`;
     terminal.say(`${verdict}: ${totals}, signed by ${describeSender(sender)}.`);
-    if (sender.trust === 'unknown') this.adviseOnStranger(sender);
+    if (sender.trust === 'unknown') await this.adviseOnStranger(sender);
     const saved = [...((result.saved as string[] | undefined) ?? []), ...report.paths];
     const { encrypted, joinedHash: sha256 } = transfer.manifest;
     const { entryCount: entries, contentBytes: bytes, message } = report;
@@ -135,7 +147,7 @@ export class Receiver {
     result.saved = saved;
   }
 
-  private adviseOnStranger({ fingerprint }: Sender): void {
+  private async adviseOnStranger({ fingerprint }: Sender): Promise<void> {
     const { terminal, station } = this.run;
     const isNamed = this.options.from !== undefined;
     terminal.say(
@@ -144,19 +156,20 @@ export class Receiver {
         : 'What was saved is as that key signed it, but anyone can make a key. Compare the fingerprint with the sender, then:',
     );
     terminal.say(`  aldis key trust ${fingerprint} --name NAME`);
-    if (!isNamed && isContactsOnly(station.home))
+    // Damaged settings must not turn a remark into a failure.
+    if (!isNamed && (await senderPolicyOf(station.storage).catch(() => 'anyone')) === 'contacts')
       terminal.note(
         '“Contacts only” is set in the app, and holds only there. For the same here, give --contacts-only.',
       );
   }
 
   /** Why nothing was saved: the gravest reason first. */
-  shortfall(transfers: Transfer[], nothingFound: AldisError): AldisError {
-    const { inbox, delivery } = this.run.station;
-    const { refusals, unclaimedBytes } = inbox.status();
-    const unfinished = transfers
-      .filter((transfer) => !transfer.isComplete && this.accepts(transfer))
-      .map((transfer) => inbox.statusOf(transfer));
+  async shortfall(transfers: Transfer[], nothingFound: AldisError): Promise<AldisError> {
+    const { station } = this.run;
+    const { inbox, delivery } = station;
+    const { refusals, unclaimedBytes } = await station.inboxStatus();
+    const wanted = await this.accepted(transfers.filter(({ isComplete }) => !isComplete));
+    const unfinished = await Promise.all(wanted.map((transfer) => station.statusOf(transfer)));
     this.run.result.transfers = unfinished.map(({ id, size, bytesMissing, sender }) => ({
       id,
       size,
@@ -172,7 +185,8 @@ export class Receiver {
     }
     if (refusals.length > 0)
       return new AldisError(refusals[0].code, `${refusals[0].message} Nothing was saved.`);
-    const objection = transfers.length > 0 && delivery.objectionTo(transfers[0].fingerprint, this.policy);
+    const objection =
+      transfers.length > 0 && (await delivery.objectionTo(transfers[0].fingerprint, this.policy));
     if (objection)
       return new AldisError(
         'wrong-sender',

@@ -1,9 +1,9 @@
 // One run's choice of what to save, and its account of every parcel that its input held.
 import { AldisError, hasCode } from '../../core/errors.ts';
+import type { Sightings } from '../../core/station/inbox/sightings.ts';
+import type { Transfer } from '../../core/station/inbox/transfer.ts';
+import type { Sender } from '../../core/station/model.ts';
 import { formatBytes, quote } from '../../core/text.ts';
-import type { Sender } from '../contract/model.ts';
-import type { Sightings } from '../main/inbox/sightings.ts';
-import type { Transfer } from '../main/inbox/transfer.ts';
 import type { Receiver } from './receiving.ts';
 import type { Run } from './run.ts';
 import { describeShare } from './terminal.ts';
@@ -54,9 +54,9 @@ export class Reception {
   async saveFrom(sightings: Sightings): Promise<void> {
     const carried: Map<Transfer, string | null> = sightings.hasManifest
       ? sightings.carried()
-      : this.earlierTransfer(sightings);
+      : await this.earlierTransfer(sightings);
     this.chosen = [...carried.keys()];
-    const ready = this.chosen.filter((transfer) => transfer.isComplete && this.receiver.accepts(transfer));
+    const ready = await this.receiver.accepted(this.chosen.filter(({ isComplete }) => isComplete));
     if (this.receiver.isStreaming && ready.length > 1)
       throw new AldisError(
         'usage',
@@ -73,10 +73,10 @@ export class Reception {
       );
     for (const [transfer, source] of carried) {
       if (this.outcomes.get(transfer.id)?.state === 'saved')
-        this.run.station.inbox.remove(transfer, { wasSaved: true });
+        await this.run.station.inbox.remove(transfer, { wasSaved: true });
       else this.outcomes.set(transfer.id, await this.settle(transfer, source));
     }
-    for (const { id, message } of this.run.station.inbox.status().refusals)
+    for (const { id, message } of this.run.station.inbox.refusals.list())
       if (!this.outcomes.has(id))
         this.outcomes.set(id, {
           id,
@@ -90,12 +90,12 @@ export class Reception {
   }
 
   /** Names each parcel that was not saved, and returns the run's failure, if it has one. */
-  conclude(nothingFound: AldisError): AldisError | null {
+  async conclude(nothingFound: AldisError): Promise<AldisError | null> {
     const { terminal } = this.run;
     const failures = [...this.failures.values()];
     const failure = this.hasSaved
       ? (failures.find((error) => !hasCode(error, ...OTHERS_BUSINESS)) ?? null)
-      : (failures[0] ?? this.doubt ?? this.receiver.shortfall(this.chosen, nothingFound));
+      : (failures[0] ?? this.doubt ?? (await this.receiver.shortfall(this.chosen, nothingFound)));
     for (const { id, state, source, problem } of this.outcomes.size > 1 ? this.outcomes.values() : [])
       if (state !== 'saved')
         terminal.note(
@@ -113,9 +113,9 @@ export class Reception {
   }
 
   /** With no manifest to go by, the input may finish a transfer only if it can mean no other. */
-  private earlierTransfer(sightings: Sightings): Map<Transfer, null> {
+  private async earlierTransfer(sightings: Sightings): Promise<Map<Transfer, null>> {
     const all = sightings.candidates();
-    const candidates = all.filter((transfer) => this.receiver.accepts(transfer));
+    const candidates = await this.receiver.accepted(all);
     const [only] = candidates;
     if (candidates.length === 0) return new Map(all.map((transfer) => [transfer, null]));
     const ids = candidates.map(({ id }) => id.slice(0, 8)).join(', ');
@@ -135,8 +135,8 @@ export class Reception {
   private async settle(transfer: Transfer, source: string | null): Promise<ParcelOutcome> {
     const { station, terminal } = this.run;
     const { id, fingerprint } = transfer;
-    const outcome = { id, source, sender: station.keyring.senderOf(fingerprint), saved: [] };
-    const objection = station.delivery.objectionTo(fingerprint, this.receiver.policy);
+    const outcome = { id, source, sender: await station.keyring.senderOf(fingerprint), saved: [] };
+    const objection = await station.delivery.objectionTo(fingerprint, this.receiver.policy);
     if (objection) return { ...outcome, state: 'refused', problem: objection.message };
     try {
       if (transfer.isComplete)
@@ -153,7 +153,7 @@ export class Reception {
         };
       }
     }
-    const { bytesHeld, bytesMissing, size } = station.inbox.statusOf(transfer);
+    const { bytesHeld, bytesMissing, size } = await station.statusOf(transfer);
     const problem = `It is incomplete: ${describeShare(bytesHeld, size)} is kept, and it needs about ${formatBytes(bytesMissing)} more.`;
     return { ...outcome, state: 'incomplete', problem };
   }

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { AldisError, type ErrorCode, type Failure } from '../../core/errors.ts';
-import type { JobOptions } from '../contract/model.ts';
-import { idOf, isRealFolder, realPath } from '../main/disk.ts';
-import { toFailure } from '../main/failures.ts';
-import { findHome } from '../main/home.ts';
-import { type Output, outputTo, requireReplaceable } from '../main/output.ts';
-import { Station } from '../main/station.ts';
+import { toFailure } from '../../core/failures.ts';
+import type { JobOptions } from '../../core/station/model.ts';
+import { idOf, isRealFolder, realPath } from '../main/system/disk/files.ts';
+import { DiskStation } from '../main/system/disk-station.ts';
+import { findHome } from '../main/system/home.ts';
+import { type Output, outputTo, requireReplaceable } from '../main/system/output.ts';
 import { Terminal } from './terminal.ts';
 
 const EXIT_STATUS: Record<ErrorCode, number> = {
@@ -28,7 +28,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
 
 /** What a command works with. */
 export interface Run {
-  readonly station: Station;
+  station: DiskStation;
   terminal: Terminal;
   /** A place to write that spares all that this command reads. `-` is standard output. */
   output(path: string, isPrivate?: boolean): Output;
@@ -93,12 +93,9 @@ export function define<Args extends unknown[]>(
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => abort.abort());
     // A closing terminal may say so twice: by itself, and through its shell.
     process.on('SIGHUP', () => abort.abort());
-    let station: Station | undefined;
+    const station = new DiskStation();
     const run: Run = {
-      get station(): Station {
-        station ??= new Station();
-        return station;
-      },
+      station,
       terminal,
       output(path, isPrivate): Output {
         if (path === '-' && process.stdout.isTTY)
@@ -114,7 +111,7 @@ export function define<Args extends unknown[]>(
         checkOutput(command, terminal);
         await action(run, ...(args as Args));
       } finally {
-        await station?.close();
+        await station.close();
       }
       terminal.json({ ok: true, ...run.result, notes: terminal.notes });
     } catch (error) {

@@ -6,11 +6,10 @@ import { fingerprintOf, formatFingerprint } from '../../core/identity/fingerprin
 import type { PublicKeys } from '../../core/identity/identity.ts';
 import type { Encryption } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
+import type { Source } from '../../core/station/outbox/sources.ts';
+import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
+import type { Station } from '../../core/station/station.ts';
 import { formatBytes, plural } from '../../core/text.ts';
-import { remove } from '../main/disk.ts';
-import type { Keyring } from '../main/keys/keyring.ts';
-import type { Source } from '../main/outbox/sources.ts';
-import type { SpooledParcel } from '../main/outbox/spool-task.ts';
 import { keyNamedBy } from './key-argument.ts';
 import { repeated } from './option-values.ts';
 import {
@@ -40,9 +39,9 @@ export function senderCommand(program: Command, name: string, summary: string): 
     .option(...KEY_PASSPHRASE_OPTION);
 }
 
-async function recipientFor(keyring: Keyring, argument: string): Promise<PublicKeys> {
-  const { keys, fingerprint } = await keyNamedBy(keyring, argument);
-  return keys ?? keyring.recipientFor(fingerprint);
+async function recipientFor(station: Station, argument: string): Promise<PublicKeys> {
+  const { keys, fingerprint } = await keyNamedBy(station, argument);
+  return keys ?? station.keyring.recipientFor(fingerprint);
 }
 
 async function encryptionFor(
@@ -55,7 +54,7 @@ async function encryptionFor(
       'age encrypts to keys or to a passphrase. Give --to or --passphrase-file, not both.',
     );
   if (passphraseFile) return { passphrase: readPassphraseFile(passphraseFile) };
-  return to && { recipients: await Promise.all(to.map((key) => recipientFor(station.keyring, key))) };
+  return to && { recipients: await Promise.all(to.map((key) => recipientFor(station, key))) };
 }
 
 /** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
@@ -78,14 +77,14 @@ export async function withParcel(
     const sources: Source[] =
       options.text === undefined ? [] : [{ name: MESSAGE_NAME, bytes: Buffer.from(options.text) }];
     for (const path of paths)
-      sources.push(path === '-' ? await standardInputAsSource(overflowPath, job.signal) : { path });
+      sources.push(path === '-' ? await standardInputAsSource(station, overflowPath, job.signal) : { path });
     parcel = await station.outbox.prepare({ sources, alias: options.alias, encryption }, job);
   } finally {
-    remove(overflowPath);
+    await station.storage.remove(overflowPath);
   }
   try {
     const { summary, manifest } = parcel;
-    const { fingerprint } = station.keyring.own.describe();
+    const { fingerprint } = await station.keyring.own.describe();
     for (const note of summary.notes) terminal.note(note);
     if (summary.resumed) terminal.tell('Resuming the encrypted parcel from the outbox.');
     const sizes = `${formatBytes(summary.contentBytes)}, ${formatBytes(summary.packedBytes)} packed`;
@@ -94,7 +93,9 @@ export async function withParcel(
     );
     terminal.tell(`Signed by ${formatFingerprint(fingerprint)}.`);
     const keys = encryption && 'recipients' in encryption ? encryption.recipients : [];
-    const recipients = [...new Set(keys.map(fingerprintOf))].map((each) => station.keyring.senderOf(each));
+    const recipients = await Promise.all(
+      [...new Set(keys.map(fingerprintOf))].map((each) => station.keyring.senderOf(each)),
+    );
     for (const recipient of recipients) terminal.tell(`Encrypted to ${describeSender(recipient)}.`);
     Object.assign(run.result, {
       recipients,
@@ -107,6 +108,6 @@ export async function withParcel(
     });
     await send(parcel, encryption && 'passphrase' in encryption ? encryption.passphrase : undefined);
   } finally {
-    station.outbox.release(parcel);
+    await station.outbox.release(parcel);
   }
 }

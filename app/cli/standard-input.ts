@@ -1,13 +1,15 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AldisError } from '../../core/errors.ts';
+import type { Extent } from '../../core/station/outbox/sealed-file.ts';
+import { freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
+import type { Source } from '../../core/station/outbox/sources.ts';
+import type { Station } from '../../core/station/station.ts';
 import { ChunkReader, collect } from '../../core/streams.ts';
-import { makePrivateFolder, remove } from '../main/disk.ts';
-import { kindOfBytes } from '../main/inputs/file-kind.ts';
-import type { PacketStream } from '../main/inputs/read-inputs.ts';
-import type { Content } from '../main/interop/foreign-files.ts';
-import { freshKey, SealedWriter } from '../main/outbox/sealed-file.ts';
-import type { Source } from '../main/outbox/sources.ts';
+import type { Content } from '../main/carriers/foreign/foreign-files.ts';
+import type { InputStream } from '../main/desk/read-inputs.ts';
+import { recogniseBytes } from '../main/desk/recognise.ts';
+import { makePrivateFolder, remove } from '../main/system/disk/files.ts';
 import type { Run } from './run.ts';
 
 export const STDIN_NAME = 'stdin';
@@ -25,21 +27,28 @@ async function* standardInput(signal: AbortSignal): AsyncGenerator<Uint8Array> {
 }
 
 /** Small input stays in memory. Beyond that, every piece goes to `spill` instead, and the result is null. */
-async function capture(signal: AbortSignal, spill: (piece: Uint8Array) => void): Promise<Uint8Array | null> {
+async function capture(
+  signal: AbortSignal,
+  spill: (piece: Uint8Array) => unknown,
+): Promise<Uint8Array | null> {
   const held: Uint8Array[] = [];
   let count = 0;
   for await (const piece of standardInput(signal)) {
     held.push(piece);
-    if (++count > MEMORY_PIECES) for (const each of held.splice(0)) spill(each);
+    if (++count > MEMORY_PIECES) for (const each of held.splice(0)) await spill(each);
   }
   return count > MEMORY_PIECES ? null : collect(held);
 }
 
 /** A tar header states the size before the content, so a stream has to be read to its end first. */
-export async function standardInputAsSource(scratch: string, signal: AbortSignal): Promise<Source> {
-  const writer = new SealedWriter({ path: scratch, key: freshKey() });
-  const extents: ReturnType<SealedWriter['append']>[] = [];
-  const bytes = await capture(signal, (piece) => extents.push(writer.append(piece)));
+export async function standardInputAsSource(
+  { storage }: Station,
+  scratch: string,
+  signal: AbortSignal,
+): Promise<Source> {
+  const writer = new SealedWriter(storage, { path: scratch, key: freshKey() });
+  const extents: Extent[] = [];
+  const bytes = await capture(signal, async (piece) => extents.push(await writer.append(piece)));
   return bytes
     ? { name: STDIN_NAME, bytes }
     : { name: STDIN_NAME, file: writer.file, entries: [{ path: STDIN_NAME, mtime: 0, extents }] };
@@ -52,7 +61,7 @@ export async function withContent<T>(
   use: (content: Content) => Promise<T>,
 ): Promise<T> {
   if (path !== '-') return use(path);
-  const scratch = station.outbox.scratch();
+  const scratch = station.storage.locate(station.outbox.scratch());
   try {
     return await use(
       (await capture(job.signal, (piece) => appendFileSync(scratch, piece, { mode: 0o600 }))) ?? scratch,
@@ -66,7 +75,7 @@ export async function withContent<T>(
 export async function standardInputToRead(
   scratch: string,
   signal: AbortSignal,
-): Promise<string | PacketStream> {
+): Promise<string | InputStream> {
   const pieces = standardInput(signal);
   const { value: first } = await pieces.next();
   if (!first) throw new AldisError('malformed', 'Standard input is empty.');
@@ -74,7 +83,8 @@ export async function standardInputToRead(
     yield first;
     yield* pieces;
   }
-  if (kindOfBytes(first) === 'packets') return { name: 'standard input', chunks: chunks() };
+  const recognised = await recogniseBytes(first);
+  if (recognised?.kind === 'packets') return { ...recognised, name: 'standard input', chunks: chunks() };
   const path = join(makePrivateFolder(scratch), 'standard input');
   for await (const piece of chunks()) appendFileSync(path, piece, { mode: 0o600 });
   return path;

@@ -1,5 +1,5 @@
+import type { Progress } from '../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../core/text.ts';
-import type { Progress } from '../contract/model.ts';
 
 const REDRAW_MS = 100;
 /** A log gets a line now and then, where a terminal gets one that redraws itself. */

@@ -1,6 +1,6 @@
 // A diagnosis in words, the same in the app and on the command line.
 import { plural } from '../../core/text.ts';
-import type { Check } from './model.ts';
+import type { Check } from './doctor.ts';
 
 export function describeCheck({ name, ok, seconds, problem }: Check): string {
   return `${(ok ? 'ok' : 'FAILED').padEnd(8)}${name.padEnd(14)}${seconds.toFixed(1).padStart(5)} s${problem ? `  ${problem}` : ''}`;

@@ -1,22 +1,15 @@
 // The envelope around requests, the same over Electron's IPC and the browser host's WebSocket.
 
 import type { Failure } from '../../core/errors.ts';
-import type { Announcement } from '../../core/net/datagram.ts';
-import type { InboxStatus, Progress, ReceiveStatistics, Sharing } from './model.ts';
+import type { Progress } from '../../core/station/model.ts';
 
-export type View = 'send' | 'receive' | 'inbox' | 'keys';
-
-export type AppEvent =
-  | { event: 'inbox'; status: InboxStatus }
-  | { event: 'show'; view: View }
-  | { event: 'doctor' }
+/** What the service tells a page unasked, by name. The subjects' files add to it. */
+export interface Events {
   /** An event could not be sent. */
-  | { event: 'failure'; failure: Failure }
-  /** For a page that has called `video.offer`: play this, and report what it shows. */
-  | { event: 'video'; key: string; size: number }
-  | { event: 'sharing'; sharing: Sharing | null; failure?: Failure }
-  | { event: 'directory'; shares: Announcement[] }
-  | { event: 'reception'; statistics: ReceiveStatistics; notes: string[] };
+  failure: { failure: Failure };
+}
+
+export type AppEvent = { [Name in keyof Events]: { event: Name } & Events[Name] }[keyof Events];
 
 export type ToMain = { call: number; method: string; params: unknown } | { cancel: number };
 

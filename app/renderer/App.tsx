@@ -1,6 +1,6 @@
 import { Inbox, KeyRound, type LucideIcon, ScanLine, Send, Stethoscope } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { View } from '../contract/messages.ts';
+import type { View } from '../contract/app.ts';
 import { show, useApp } from './app-store.ts';
 import { Dialogs } from './components/Dialog.tsx';
 import { Notice } from './components/Notice.tsx';

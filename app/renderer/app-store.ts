@@ -1,8 +1,8 @@
 import { create } from 'zustand';
 import { hasCode, messageOf } from '../../core/errors.ts';
-import type { View } from '../contract/messages.ts';
-import type { InboxStatus } from '../contract/model.ts';
-import type { AppInfo, KeyList, Settings } from '../contract/requests.ts';
+import type { AppInfo, Settings, View } from '../contract/app.ts';
+import type { InboxStatus } from '../contract/inbox.ts';
+import type { KeyList } from '../contract/keys.ts';
 import { call, onEvent } from './client.ts';
 
 export interface AppState {

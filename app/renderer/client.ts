@@ -2,6 +2,7 @@
 
 import { decode, encode } from '@msgpack/msgpack';
 import { AldisError, throwIfCancelled } from '../../core/errors.ts';
+import type { JobOptions } from '../../core/station/model.ts';
 import {
   type AppEvent,
   MAX_REQUEST_BYTES,
@@ -9,7 +10,6 @@ import {
   type ToMain,
   type ToRenderer,
 } from '../contract/messages.ts';
-import type { JobOptions } from '../contract/model.ts';
 import type { Method, Params, Result } from '../contract/requests.ts';
 
 const DISCONNECTED = 'This page has lost Aldis. Start it again, and open the address that it prints.';

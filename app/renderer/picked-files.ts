@@ -1,5 +1,5 @@
 // Turns dropped, pasted or picked files into paths that the main process can read.
-import type { JobOptions } from '../contract/model.ts';
+import type { JobOptions } from '../../core/station/model.ts';
 import { call } from './client.ts';
 
 const CHUNK_BYTES = 2 ** 21;

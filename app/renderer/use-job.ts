@@ -1,6 +1,6 @@
 import { useCallback, useEffect, useRef, useState } from 'react';
 import { AldisError, type Failure, hasCode, messageOf } from '../../core/errors.ts';
-import type { JobOptions, Progress } from '../contract/model.ts';
+import type { JobOptions, Progress } from '../../core/station/model.ts';
 import { useActivity } from './use-activity.ts';
 
 export interface Job {

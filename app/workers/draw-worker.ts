@@ -2,8 +2,8 @@
 
 import { drawFrame, type Frame } from '../../core/screen/frames.ts';
 import type { Layout } from '../../core/screen/layout.ts';
-import { serve } from '../renderer/page-worker.ts';
-import { lumaToImageData } from '../renderer/paint-luma.ts';
+import { serve } from './page-worker.ts';
+import { lumaToImageData } from './paint-luma.ts';
 
 export interface DrawRequest {
   layout: Layout;

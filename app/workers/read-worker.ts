@@ -2,7 +2,7 @@
 import { type LumaImage, lumaFromRgba, type Reading } from '../../core/qr/image.ts';
 import { CodeReader } from '../../core/qr/reader.ts';
 import { provideZxing } from '../../core/qr/zxing.ts';
-import { serve } from '../renderer/page-worker.ts';
+import { serve } from './page-worker.ts';
 
 const reader = new CodeReader();
 const isReady = fetch('zxing_reader.wasm').then(async (response) =>

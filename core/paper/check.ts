@@ -51,9 +51,9 @@ class BlockTally {
   }
 }
 
-function isWhole(manifest: Manifest, packets: PacketCollection): boolean {
+async function isWhole(manifest: Manifest, packets: PacketCollection): Promise<boolean> {
   try {
-    for (const _block of verifiedBlocks(manifest, packets));
+    for await (const _block of verifiedBlocks(manifest, packets));
     return true;
   } catch (error) {
     if (hasCode(error, 'incomplete')) return false;
@@ -61,7 +61,7 @@ function isWhole(manifest: Manifest, packets: PacketCollection): boolean {
   }
 }
 
-export function checkPrintout(codes: readonly Uint8Array[]): PrintoutCheck {
+export async function checkPrintout(codes: readonly Uint8Array[]): Promise<PrintoutCheck> {
   const coverage = new Coverage();
   const packets = new PacketCollection();
   const tallies = new Map<string, BlockTally>();
@@ -94,7 +94,7 @@ export function checkPrintout(codes: readonly Uint8Array[]): PrintoutCheck {
   const margins = wanted.map(
     (ref) => tallies.get(idOf(ref))?.spareCodes ?? -Math.ceil(ref.length / codeBytes),
   );
-  const restores = manifest !== undefined && isWhole(manifest, packets);
+  const restores = manifest !== undefined && (await isWhole(manifest, packets));
   const vital = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
   return {
     coverage: printouts[0],

@@ -60,7 +60,7 @@ export interface PackedBlock extends BlockRef {
 export async function packEntries(
   entries: Iterable<EntryWithContent> | AsyncIterable<EntryWithContent>,
   contentBytes: number,
-  store: (block: PackedBlock, bytes: Uint8Array) => void,
+  store: (block: PackedBlock, bytes: Uint8Array) => unknown,
   {
     identity,
     alias = '',
@@ -74,16 +74,16 @@ export async function packEntries(
   if (utf8(alias).length > MAX_ALIAS_BYTES) {
     throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
   }
-  const keep = (role: PackedBlock['role'], bytes: Uint8Array): BlockRef => {
+  const keep = async (role: PackedBlock['role'], bytes: Uint8Array): Promise<BlockRef> => {
     const ref = refOf(bytes);
-    store({ ...ref, role }, bytes);
+    await store({ ...ref, role }, bytes);
     return ref;
   };
   const level = compressionLevel(contentBytes);
   const blocks: BlockList = { data: [], index: [] };
   const index = encryption
     ? null
-    : new IndexWriter(level, (block) => blocks.index.push(keep('index', block)));
+    : new IndexWriter(level, async (block) => blocks.index.push(await keep('index', block)));
   let entryCount = 0;
   let streamSize = 0;
 
@@ -118,9 +118,9 @@ export async function packEntries(
   let inline: Uint8Array | null = null;
   for await (const block of encryption ? seal(frames(), identity.publicKeys, encryption) : frames()) {
     joined.update(block);
-    if (inline) blocks.data.push(keep('data', inline));
+    if (inline) blocks.data.push(await keep('data', inline));
     inline = blocks.data.length === 0 && block.length <= MAX_INLINE_BYTES ? block : null;
-    if (!inline) blocks.data.push(keep('data', block));
+    if (!inline) blocks.data.push(await keep('data', block));
   }
   if (inline) blocks.data.push(refOf(inline));
   if (blocks.data.length > 1) await index?.flush();
@@ -128,8 +128,8 @@ export async function packEntries(
   const joinedHash = toHex(joined.digest());
   const facts = { time, alias, encrypted: encryption !== undefined, joinedHash, streamSize, entryCount };
   const { manifest, tables } = encodeManifest(facts, blocks, inline, identity);
-  for (const table of tables) keep('table', table);
-  keep('manifest', manifest);
+  for (const table of tables) await keep('table', table);
+  await keep('manifest', manifest);
 }
 
 /** Packs entries that fit in memory. */

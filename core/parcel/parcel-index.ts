@@ -28,9 +28,9 @@ export class IndexWriter {
   private records: Uint8Array[] = [];
   private length = 0;
   private readonly level: number;
-  private readonly onBlock: (block: Uint8Array) => void;
+  private readonly onBlock: (block: Uint8Array) => unknown;
 
-  constructor(level: number, onBlock: (block: Uint8Array) => void) {
+  constructor(level: number, onBlock: (block: Uint8Array) => unknown) {
     this.level = level;
     this.onBlock = onBlock;
   }
@@ -52,7 +52,7 @@ export class IndexWriter {
   }
 
   async flush(): Promise<void> {
-    this.onBlock(await compress(concat(this.records), this.level));
+    await this.onBlock(await compress(concat(this.records), this.level));
     this.records = [];
     this.length = 0;
   }

@@ -3,24 +3,26 @@ import type { Chunks } from '../streams.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 import type { Manifest } from './manifest.ts';
 import { SignedIndex } from './signed-index.ts';
-import { type BlockSource, readVerified } from './unpack.ts';
+import type { AsyncBlockSource } from './unpack.ts';
+import { fetchVerified } from './unpack.ts';
 
 /** The entries of an incomplete parcel that verified blocks cover in full. The rest go to `onMissing`. */
 export async function* salvageEntries(
   manifest: Manifest,
-  source: BlockSource,
+  source: AsyncBlockSource,
   onMissing: (entry: Entry) => void,
 ): AsyncGenerator<EntryWithContent> {
   const index = await SignedIndex.read(manifest, source);
   const { pieces } = index;
-  const isHeld = index.blocks.map((ref) => {
-    try {
-      return readVerified(source, ref).length > 0;
-    } catch (error) {
-      if (hasCode(error, 'incomplete')) return false;
-      throw error;
-    }
-  });
+  const isHeld: boolean[] = [];
+  for (const ref of index.blocks)
+    isHeld.push(
+      await fetchVerified(source, ref).then(
+        () => true,
+        (error) => (hasCode(error, 'incomplete') ? false : Promise.reject(error)),
+      ),
+    );
+
   let open = { number: -1, bytes: new Uint8Array(0) as Uint8Array };
   async function* content(
     first: number,

@@ -1,8 +1,9 @@
 import { AldisError } from '../errors.ts';
 import { type BlockRef, refOf } from './block.ts';
-import { blockListOf, type Manifest } from './manifest.ts';
+import type { BlockList, Manifest } from './manifest.ts';
 import { type IndexRecord, type Piece, readIndex } from './parcel-index.ts';
-import { type BlockSource, readVerified } from './unpack.ts';
+import type { AsyncBlockSource } from './unpack.ts';
+import { fetchBlockList, fetchVerified } from './unpack.ts';
 import { decompress } from './zstd.ts';
 
 /** A parcel's signed index, read from the blocks at hand. */
@@ -11,23 +12,22 @@ export class SignedIndex {
   /** What each of `blocks` decompresses to. */
   readonly pieces: Piece[] = [];
   private readonly indexBlocks: BlockRef[];
-  private readonly source: BlockSource;
+  private readonly source: AsyncBlockSource;
 
-  private constructor(manifest: Manifest, source: BlockSource) {
-    const { data, index } = blockListOf(manifest, (ref) => readVerified(source, ref));
+  private constructor({ data, index }: BlockList, source: AsyncBlockSource) {
     this.blocks = data;
     this.indexBlocks = index;
     this.source = source;
   }
 
-  static async read(manifest: Manifest, source: BlockSource): Promise<SignedIndex> {
+  static async read(manifest: Manifest, source: AsyncBlockSource): Promise<SignedIndex> {
     if (manifest.indexBlockCount === 0) {
       throw new AldisError(
         'incomplete',
         `${manifest.encrypted ? 'An encrypted parcel' : 'A parcel of one block'} has no index, so it opens only when it is whole.`,
       );
     }
-    const index = new SignedIndex(manifest, source);
+    const index = new SignedIndex(await fetchBlockList(manifest, source), source);
     const disagree = (): AldisError =>
       new AldisError('malformed', 'The parcel’s index does not agree with its manifest.');
     let entries = 0;
@@ -51,15 +51,15 @@ export class SignedIndex {
   records(): AsyncGenerator<IndexRecord> {
     const { indexBlocks, source } = this;
     return readIndex(
-      (function* () {
-        for (const ref of indexBlocks) yield readVerified(source, ref);
+      (async function* () {
+        for (const ref of indexBlocks) yield fetchVerified(source, ref);
       })(),
     );
   }
 
   /** Piece `number`, checked against both its block's hash and its own. */
   async piece(number: number): Promise<Uint8Array> {
-    const bytes = await decompress(readVerified(this.source, this.blocks[number]));
+    const bytes = await decompress(await fetchVerified(this.source, this.blocks[number]));
     if (refOf(bytes).hash !== this.pieces[number].hash || bytes.length !== this.pieces[number].length) {
       throw new AldisError('malformed', 'A block does not hold what the parcel’s index says.');
     }

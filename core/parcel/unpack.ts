@@ -5,6 +5,7 @@ import type { Chunks } from '../streams.ts';
 import { type BlockRef, refOf } from './block.ts';
 import { type Secrets, unseal } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
+import type { BlockList } from './manifest.ts';
 import { blockListOf, type Manifest } from './manifest.ts';
 import { readTar } from './tar.ts';
 import { decompress } from './zstd.ts';
@@ -17,19 +18,48 @@ export interface BlockSource {
   reject?(ref: BlockRef): void;
 }
 
+/** The same, where they may have to be waited for. */
+export interface AsyncBlockSource {
+  read(ref: BlockRef): Uint8Array | null | Promise<Uint8Array | null>;
+  reject?(ref: BlockRef): unknown;
+}
+
+function isBlock(bytes: Uint8Array | null, ref: BlockRef): bytes is Uint8Array {
+  if (!bytes) throw new AldisError('incomplete', 'A block of the parcel is missing.');
+  return bytes.length === ref.length && refOf(bytes).hash === ref.hash;
+}
+
+const failedHash = (): AldisError =>
+  new AldisError('incomplete', 'A block failed its hash and must be collected again.');
+
 export function readVerified(source: BlockSource, ref: BlockRef): Uint8Array {
   const bytes = source.read(ref);
-  if (!bytes) throw new AldisError('incomplete', 'A block of the parcel is missing.');
-  if (bytes.length === ref.length && refOf(bytes).hash === ref.hash) return bytes;
+  if (isBlock(bytes, ref)) return bytes;
   source.reject?.(ref);
-  throw new AldisError('incomplete', 'A block failed its hash and must be collected again.');
+  throw failedHash();
+}
+
+export async function fetchVerified(source: AsyncBlockSource, ref: BlockRef): Promise<Uint8Array> {
+  const bytes = await source.read(ref);
+  if (isBlock(bytes, ref)) return bytes;
+  await source.reject?.(ref);
+  throw failedHash();
+}
+
+export async function fetchBlockList(manifest: Manifest, source: AsyncBlockSource): Promise<BlockList> {
+  const tables = new Map<BlockRef, Uint8Array>();
+  for (const ref of manifest.tables) tables.set(ref, await fetchVerified(source, ref));
+  return blockListOf(manifest, (ref) => tables.get(ref) as Uint8Array);
 }
 
 /** Each block matches its signed hash. Only the end of the loop proves that the whole does too. */
-export function* verifiedBlocks(manifest: Manifest, source: BlockSource): Generator<Uint8Array> {
+export async function* verifiedBlocks(
+  manifest: Manifest,
+  source: AsyncBlockSource,
+): AsyncGenerator<Uint8Array> {
   const joined = createSha256();
-  for (const ref of blockListOf(manifest, (table) => readVerified(source, table)).data) {
-    const block = manifest.inline ?? readVerified(source, ref);
+  for (const ref of (await fetchBlockList(manifest, source)).data) {
+    const block = manifest.inline ?? (await fetchVerified(source, ref));
     joined.update(block);
     yield block;
   }
@@ -66,7 +96,7 @@ export async function* declaredEntries(manifest: Manifest, pieces: Chunks): Asyn
  */
 export function unpackParcel(
   manifest: Manifest,
-  source: BlockSource,
+  source: AsyncBlockSource,
   secrets: Secrets = {},
 ): AsyncGenerator<EntryWithContent> {
   async function* pieces(): AsyncGenerator<Uint8Array> {

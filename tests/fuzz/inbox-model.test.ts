@@ -1,15 +1,16 @@
 // Related parcels from several signers reach one inbox in random orders, with cuts, refusals and failed saves.
 // A plain model of who holds what says what each run must save.
+
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { Receiver } from '../../app/cli/receiving.ts';
 import { Reception } from '../../app/cli/reception.ts';
-import { Ingest } from '../../app/main/inbox/ingest.ts';
-import { Station } from '../../app/main/station.ts';
+import { DiskStation } from '../../app/main/system/disk-station.ts';
 import { fingerprintOf } from '../../core/identity/fingerprint.ts';
 import { writeTar } from '../../core/parcel/tar.ts';
 import { compress } from '../../core/parcel/zstd.ts';
 import { shuffle } from '../../core/random.ts';
+import { Ingest } from '../../core/station/inbox/ingest.ts';
 import { collect } from '../../core/streams.ts';
 import { randomBytes } from '../support/data.ts';
 import { fuzz, fuzzOptions, pickFrom } from '../support/fuzzing.ts';
@@ -74,7 +75,7 @@ class Model {
 
 /** As `aldis receive` does once it has read its input. */
 async function receive(home, packets, options) {
-  const station = new Station(home);
+  const station = new DiskStation(home);
   const terminal = { note() {}, say() {}, tell() {} };
   const run = { station, terminal, job: {}, result: {} };
   try {
@@ -83,7 +84,7 @@ async function receive(home, packets, options) {
     await ingest.add({ path: 'input', kind: 'packets', reading: null, packets });
     await station.inbox.collector.settle();
     await reception.saveFrom(ingest.sightings);
-    const failure = reception.conclude(new Error('nothing'));
+    const failure = await reception.conclude(new Error('nothing'));
     return { outcomes: run.result.parcels, failure, listed: station.inbox.list().length };
   } finally {
     await station.close();

@@ -2,8 +2,7 @@
 import * as fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { pathsIn } from '../../app/contract/paths.ts';
-import { requestSchemas } from '../../app/contract/requests.ts';
+import { pathsIn } from '../../app/contract/fields.ts';
 import { PacketCollection } from '../../core/parcel/collection.ts';
 import { decodeRecords } from '../../core/parcel/packet-stream.ts';
 import { randomBytes } from '../support/data.ts';
@@ -155,7 +154,7 @@ test('every request works or fails in words, and none gives away or harms what i
 }, async () => {
   const work = workspace();
   const events = [];
-  const { connection, request } = connectPage(work.path('all/home'), (event) => {
+  const { connection, request } = await connectPage(work.path('all/home'), (event) => {
     events.push(event);
     // Even a page that was not asked for a video may be told of one.
     if (event.event === 'video' && !isPlaying)
@@ -291,6 +290,10 @@ test('every request works or fails in words, and none gives away or harms what i
 
   for (const name of Object.keys(all)) await play(name, Math.random, 0);
   // It takes no parameters to spoil, and has tests of its own.
-  expect(Object.keys(requestSchemas).filter((method) => !succeeded.has(method))).toEqual(['doctor.run']);
+  expect(connection.methods.filter((method) => !succeeded.has(method))).toEqual(['doctor.run']);
+  // Chance alone would seldom send just the folder that holds the home.
+  for (const path of aimed)
+    if (!(await request('send.prepare', { source: { paths: [path] }, encryption: null })).failure)
+      await expectDraftHasNoSecret();
   await fuzz(60, (random) => play(pickFrom(Object.keys(all), random), random, 0.6));
 });

@@ -2,10 +2,10 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { packTar } from 'modern-tar';
 import { expect, test } from 'vitest';
-import { Extractor } from '../../app/main/inbox/extract.ts';
-import { Notes } from '../../app/main/notes.ts';
+import { Extractor } from '../../app/main/system/saving/extract.ts';
 import { sum } from '../../core/bytes.ts';
 import { declaredEntries } from '../../core/parcel/unpack.ts';
+import { Notes } from '../../core/station/notes.ts';
 import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
 import { workspace } from '../support/workspace.ts';
 

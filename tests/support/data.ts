@@ -1,4 +1,4 @@
-import { seededRandom } from '../../core/random.ts';
+import { seededRandom } from '../../bench/seeded-random.ts';
 
 export function randomBytes(length, seed = 1) {
   const random = seededRandom(seed);

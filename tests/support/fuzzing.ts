@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
+import { seededRandom } from '../../bench/seeded-random.ts';
 import { AldisError } from '../../core/errors.ts';
-import { seededRandom } from '../../core/random.ts';
 
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);

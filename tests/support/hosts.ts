@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { _electron } from 'playwright-core';
 import { inject } from 'vitest';
 import { findElectron } from '../../app/cli/electron-launcher.ts';
-import { bundledPath } from '../../app/main/bundled.ts';
+import { bundledPath } from '../../app/main/system/bundled.ts';
 import { cameraFlags, launchChromium, startBrowserHost, startProgram } from '../../bench/harness.ts';
 import { ROOT, writeStandIn } from './stand-in.ts';
 

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../core/random.ts';
+import { seededRandom } from '../../bench/seeded-random.ts';
 
 /** A switch in memory. Each link has its own `loss`, which may be a function of the datagram's count. */
 export function memoryNetwork() {

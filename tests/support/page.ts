@@ -1,11 +1,12 @@
 // Talks to the service as a page does, with no browser.
-import { onTestFinished } from 'vitest';
-import '../../app/main/runtime.ts';
-import { Connection } from '../../app/main/service/connection.ts';
-import { Station } from '../../app/main/station.ts';
 
-export function connectPage(home, onEvent = (_event) => {}) {
-  const station = new Station(home);
+import { onTestFinished } from 'vitest';
+import { openDiskService } from '../../app/main/desk/disk-service.ts';
+import { DiskStation } from '../../app/main/system/disk-station.ts';
+import '../../app/main/system/runtime.ts';
+
+export async function connectPage(home, onEvent = (_event) => {}) {
+  const station = new DiskStation(home);
   const host = {
     kind: 'browser',
     defaultFolder: home,
@@ -14,7 +15,7 @@ export function connectPage(home, onEvent = (_event) => {}) {
     setActivity() {},
   };
   const waiting = new Map();
-  const connection = new Connection(station, host, (message) => {
+  const connection = (await openDiskService(station)).connect(host, (message) => {
     if ('event' in message) onEvent(message);
     else if (!('progress' in message)) waiting.get(message.id)?.(message);
   });

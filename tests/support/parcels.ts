@@ -1,4 +1,4 @@
-import '../../app/main/runtime.ts';
+import '../../app/main/system/runtime.ts';
 import { concat, toHex } from '../../core/bytes.ts';
 import { createIdentity } from '../../core/identity/identity.ts';
 import { refOf } from '../../core/parcel/block.ts';

@@ -1,5 +1,5 @@
 import sharp from 'sharp';
-import { bundledWasm } from '../../app/main/bundled.ts';
+import { bundledWasm } from '../../app/main/system/bundled.ts';
 import { provideZxing } from '../../core/qr/zxing.ts';
 
 provideZxing(bundledWasm('zxing_reader.wasm'));

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { findOnPath } from '../../bench/harness.ts';
+import { findOnPath } from '../../scripts/find-tools.ts';
 import { INSPECTABLE, packageApp } from '../../scripts/packaging.ts';
 import { FUSES, ROOT, writeStandIn } from './stand-in.ts';
 

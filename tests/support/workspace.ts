@@ -2,8 +2,9 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { findOnPath, startAldis } from '../../bench/harness.ts';
+import { startAldis } from '../../bench/harness.ts';
 import { refOf } from '../../core/parcel/block.ts';
+import { findOnPath } from '../../scripts/find-tools.ts';
 
 export const lacks = (...tools) => tools.some((tool) => !findOnPath(tool));
 

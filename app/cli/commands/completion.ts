@@ -1,7 +1,7 @@
 // Each shell's script only asks the command itself, so the scripts never go out of date.
+
 import { Argument, type Command } from 'commander';
-import { findHome } from '../../main/home.ts';
-import { Keyring } from '../../main/keys/keyring.ts';
+import { DiskStation } from '../../main/system/disk-station.ts';
 import { define } from '../run.ts';
 
 const ASK = '__complete';
@@ -43,11 +43,11 @@ complete --command aldis --no-files --arguments '(__aldis_suggest)'`,
 }`,
 };
 
-function contactNames(): string[] {
-  return new Keyring(findHome()).contacts.list().map(({ name }) => name);
+async function contactNames(): Promise<string[]> {
+  return (await new DiskStation().keyring.contacts.list()).map(({ name }) => name);
 }
 
-function suggestions(program: Command, before: string[], typed: string): readonly string[] {
+async function suggestions(program: Command, before: string[], typed: string): Promise<readonly string[]> {
   let command = program;
   for (const word of before)
     command = command.commands.find((other) => [other.name(), ...other.aliases()].includes(word)) ?? command;
@@ -62,10 +62,10 @@ function suggestions(program: Command, before: string[], typed: string): readonl
 }
 
 /** Answers a script, if that is who is asking. The word being typed comes behind a colon, since it may be empty. */
-export function answerCompletion(program: Command, [first, ...words]: string[]): boolean {
+export async function answerCompletion(program: Command, [first, ...words]: string[]): Promise<boolean> {
   if (first !== ASK) return false;
   const typed = words.pop()?.slice(1) ?? '';
-  const matches = suggestions(program, words, typed).filter((word) => word.startsWith(typed));
+  const matches = (await suggestions(program, words, typed)).filter((word) => word.startsWith(typed));
   process.stdout.write(matches.map((word) => `${word}\n`).join(''));
   process.exitCode = matches.length > 0 ? 0 : 1;
   return true;

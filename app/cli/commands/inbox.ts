@@ -2,16 +2,15 @@ import type { Command } from 'commander';
 import { AldisError } from '../../../core/errors.ts';
 import { formatBytes, plural, quote } from '../../../core/text.ts';
 import { describeLeftover } from '../../contract/inbox-text.ts';
-import { readHistory } from '../../main/history.ts';
 import { describeSender, Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { define, type Run } from '../run.ts';
 import { describeShare } from '../terminal.ts';
 
-function list({ station, terminal, result }: Run): void {
-  const { transfers, unclaimedBytes, leftovers } = station.inbox.status();
-  const sealed = station.outbox.sealed();
+async function list({ station, terminal, result }: Run): Promise<void> {
+  const { transfers, unclaimedBytes } = await station.inboxStatus();
+  const sealed = await station.outbox.sealed();
   Object.assign(result, { transfers, unclaimedBytes, outbox: sealed });
-  for (const folder of leftovers) terminal.note(describeLeftover(folder));
+  for (const folder of station.leftovers) terminal.note(describeLeftover(folder));
   if (transfers.length === 0) terminal.say('The inbox has no transfers.');
   for (const { id, isComplete, bytesHeld, size, encrypted, sender } of transfers) {
     const state = isComplete
@@ -34,7 +33,7 @@ async function save(run: Run, id: string, options: ReceiverOptions): Promise<voi
   await inbox.collector.settle();
   const transfer = inbox.find(id);
   if (transfer.isComplete) return void (await receiver.save(transfer));
-  throw receiver.shortfall([transfer], new AldisError('incomplete', 'The transfer is incomplete.'));
+  throw await receiver.shortfall([transfer], new AldisError('incomplete', 'The transfer is incomplete.'));
 }
 
 async function salvage(run: Run, id: string, options: ReceiverOptions): Promise<void> {
@@ -47,7 +46,7 @@ async function salvage(run: Run, id: string, options: ReceiverOptions): Promise<
   const report = await receiver.withSecrets(transfer, (open) =>
     delivery.salvage(transfer, options.out, open),
   );
-  if (report.entryCount > 0) receiver.announce(transfer, report, 'SALVAGED from an incomplete parcel');
+  if (report.entryCount > 0) await receiver.announce(transfer, report, 'SALVAGED from an incomplete parcel');
   else run.terminal.say('No file has arrived whole yet, so nothing was saved.');
   run.result.missing = report.missing;
   for (const path of report.missing) run.terminal.say(`Missing ${quote(path)}`);
@@ -59,37 +58,40 @@ async function salvage(run: Run, id: string, options: ReceiverOptions): Promise<
   }
 }
 
-function discard(
+async function discard(
   { station, terminal }: Run,
   ids: string[],
   options: { all?: boolean; outbox?: boolean },
-): void {
-  const { inbox, outbox } = station;
+): Promise<void> {
+  const { outbox } = station;
   if (ids.length === 0 && !options.all && !options.outbox)
     throw new AldisError('usage', 'Name a transfer, or give --all or --outbox.');
+  const inbox = await station.openInbox();
   const transfers = options.all ? inbox.list() : ids.map((id) => inbox.find(id));
-  for (const transfer of transfers) inbox.remove(transfer);
-  if (options.all) inbox.discardUnclaimed();
-  if (options.outbox) outbox.clearSealed();
+  for (const transfer of transfers) await inbox.remove(transfer);
+  if (options.all) await inbox.discardUnclaimed();
+  if (options.outbox) await outbox.clearSealed();
   terminal.say(
     `Discarded ${plural(transfers.length, 'transfer')}${options.outbox ? ', and emptied the outbox' : ''}.`,
   );
 }
 
-function history({ station, terminal, result }: Run): void {
-  const entries = readHistory(station.home);
+async function history({ station, terminal, result }: Run): Promise<void> {
+  const entries = await station.history.read();
   result.history = entries;
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
   for (const { time, direction, how, size, signer, sha256, merkleRoot, paths } of entries) {
     terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
     terminal.say(
-      signer ? `  signed by ${describeSender(station.keyring.senderOf(signer))}` : '  with no known signer',
+      signer
+        ? `  signed by ${describeSender(await station.keyring.senderOf(signer))}`
+        : '  with no known signer',
     );
     terminal.say(`  SHA-256 of the ${merkleRoot ? 'packed parcel' : 'data'} ${sha256}`);
   }
 }
 
-export function addInbox(program: Command): void {
+export function addCommands(program: Command): void {
   const inbox = program
     .command('inbox')
     .description('transfers that are unfinished or not yet saved')

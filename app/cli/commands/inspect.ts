@@ -6,7 +6,7 @@ import { decodePacket } from '../../../core/parcel/packet.ts';
 import type { FoundCode } from '../../../core/qr/image.ts';
 import { versionOf } from '../../../core/qr/template.ts';
 import { plural, quote } from '../../../core/text.ts';
-import { readInputs } from '../../main/inputs/read-inputs.ts';
+import { readInputs } from '../../main/desk/read-inputs.ts';
 import { define, type Run } from '../run.ts';
 
 const PREVIEW_LENGTH = 100;
@@ -23,11 +23,11 @@ function describeCode({ bytes }: FoundCode): string {
   return `${plural(bytes.length, 'byte')}: ${text === null ? preview : quote(preview)}`;
 }
 
-async function inspect({ terminal, job, result }: Run, inputs: string[]): Promise<void> {
+async function inspect({ station, terminal, job, result }: Run, inputs: string[]): Promise<void> {
   const frames: object[] = [];
   const failures: AldisError[] = [];
   result.frames = frames;
-  const found = readInputs(inputs, {
+  const found = readInputs(station.tasks, inputs, {
     ...job,
     onNote: (note) => terminal.note(note),
     onFailure: (error) => failures.push(error),
@@ -61,7 +61,7 @@ async function inspect({ terminal, job, result }: Run, inputs: string[]): Promis
   if (failures.length > 0) throw failures[0];
 }
 
-export function addInspect(program: Command): void {
+export function addCommands(program: Command): void {
   const command = program
     .command('inspect')
     .description('list every QR code found, whoever made it; nothing is kept')

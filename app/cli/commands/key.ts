@@ -6,11 +6,11 @@ import { ageSecretKey } from '../../../core/identity/identity.ts';
 import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import { drawText } from '../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../core/qr/image.ts';
+import { keyInText } from '../../../core/station/keys/offered-key.ts';
 import { collect } from '../../../core/streams.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
-import { keyTextInFile } from '../../main/keys/key-files.ts';
-import { keyInText } from '../../main/keys/offered-key.ts';
-import { writeOutput } from '../../main/output.ts';
+import { keyTextInFile, writeBackup } from '../../main/desk/key-files.ts';
+import { writeOutput } from '../../main/system/output.ts';
 import { halfBlockLines } from '../half-blocks.ts';
 import { keyNamedBy } from '../key-argument.ts';
 import {
@@ -33,8 +33,8 @@ interface KeyOptions extends KeyPassphraseOption {
   age?: boolean;
 }
 
-function show({ station, terminal, result }: Run, { qr }: KeyOptions): void {
-  const { name, fingerprint, card, ageRecipient, hasPassphrase } = station.keyring.own.describe();
+async function show({ station, terminal, result }: Run, { qr }: KeyOptions): Promise<void> {
+  const { name, fingerprint, card, ageRecipient, hasPassphrase } = await station.keyring.own.describe();
   Object.assign(result, { name, fingerprint, publicKey: card, ageRecipient, locked: hasPassphrase });
   terminal.say(`Name         ${name}`);
   terminal.say(`Fingerprint  ${formatFingerprint(fingerprint)}`);
@@ -45,8 +45,8 @@ function show({ station, terminal, result }: Run, { qr }: KeyOptions): void {
     process.stdout.write(`${halfBlockLines(withQuietZone(drawText(card, 'L'))).join('\n')}\n`);
 }
 
-function list({ station, terminal, result }: Run): void {
-  const contacts = station.keyring.contacts.list();
+async function list({ station, terminal, result }: Run): Promise<void> {
+  const contacts = await station.keyring.contacts.list();
   result.contacts = contacts;
   if (contacts.length === 0) terminal.say('No contacts yet. Add one with “aldis key trust”.');
   for (const { name, fingerprint, canEncrypt } of contacts) {
@@ -79,19 +79,19 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
     throw new AldisError('usage', 'A backup on paper needs both --paper and --out FILE.pdf.');
   if (out) requireNoOtherContent(out);
   if (age || isBackup) await unlockOwnKey(run, options);
-  const { fingerprint, card, ageRecipient } = own.describe();
+  const { fingerprint, card, ageRecipient } = await own.describe();
   run.result.fingerprint = fingerprint;
   const passphrase =
     isBackup &&
     (await obtainPassphrase(options.passphraseFile, 'Passphrase for the backup', { isNew: true }));
   if (passphrase && out) {
-    await own.writeBackup(run.output(out), passphrase, onPaper);
+    await writeBackup(run.station, run.output(out), passphrase, onPaper);
     return run.terminal.say(`Wrote your identity, encrypted, to ${out}`);
   }
   const text = passphrase
     ? await own.backup(passphrase)
     : age
-      ? `# public key: ${ageRecipient}\n${ageSecretKey(own.secret())}\n`
+      ? `# public key: ${ageRecipient}\n${ageSecretKey(await own.secret())}\n`
       : `${card}\n`;
   if (out) {
     await writeOutput(run.output(out, age), text);
@@ -101,14 +101,19 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
   if (!run.terminal.isJson) process.stdout.write(text);
 }
 
-async function keyText(argument: string): Promise<string> {
+async function keyText({ station }: Run, argument: string): Promise<string> {
   if (argument === '-') return decodeSavedText(await collect(process.stdin)) ?? '';
   const isLiteral = parseFingerprint(argument) || (looksLikeKeyCard(argument) && !existsSync(argument));
-  return isLiteral ? argument : keyTextInFile(argument);
+  return isLiteral ? argument : keyTextInFile(station.tasks, argument);
 }
 
-function trust({ station, terminal, result }: Run, text: string, chosenName: string | undefined): void {
-  const { keys, fingerprint, claimedName } = keyInText(text);
+async function trust(
+  { station, terminal, result }: Run,
+  text: string,
+  chosenName: string | undefined,
+): Promise<void> {
+  const offered = keyInText(text);
+  const { fingerprint, claimedName } = offered;
   if (chosenName === undefined) {
     const claim = claimedName && ` calls itself ${quote(claimedName)}, which anyone could. It`;
     throw new AldisError(
@@ -116,23 +121,20 @@ function trust({ station, terminal, result }: Run, text: string, chosenName: str
       `The key ${formatFingerprint(fingerprint)}${claim} needs a name of your choosing: add --name NAME.`,
     );
   }
-  const contact = station.keyring.contacts.trust(
-    keys ?? station.inbox.signerWith(fingerprint) ?? fingerprint,
-    chosenName,
-  );
+  const contact = await station.trust(offered, chosenName);
   Object.assign(result, contact);
   terminal.say(`${quote(contact.name)} is now your contact ${formatFingerprint(fingerprint)}.`);
 }
 
 async function importKey(run: Run, file: string, options: KeyOptions): Promise<void> {
-  const text = await keyText(file);
+  const text = await keyText(run, file);
   if (!looksLikeBackup(text)) return trust(run, text, options.name);
   const { own } = run.station.keyring;
   const keptAt = await own.restore(
     text,
     await obtainPassphrase(options.passphraseFile, 'Passphrase of the backup'),
   );
-  const { name, fingerprint } = own.describe();
+  const { name, fingerprint } = await own.describe();
   Object.assign(run.result, { name, fingerprint });
   if (keptAt) run.terminal.note(`The identity that this replaces is kept in ${keptAt}`);
   run.terminal.say(
@@ -140,17 +142,22 @@ async function importKey(run: Run, file: string, options: KeyOptions): Promise<v
   );
 }
 
-function forget({ station, terminal, result }: Run, contact: string): void {
+async function forget({ station, terminal, result }: Run, contact: string): Promise<void> {
   const { keyring } = station;
-  const fingerprint = keyring.fingerprintFor(contact);
-  const name = keyring.contacts.nameOf(fingerprint);
+  const fingerprint = await keyring.fingerprintFor(contact);
+  if (!fingerprint)
+    throw new AldisError(
+      'usage',
+      `${quote(contact)} is neither a contact’s name nor a full fingerprint of 40 digits.`,
+    );
+  const name = await keyring.contacts.nameOf(fingerprint);
   if (name === null) throw new AldisError('usage', `${formatFingerprint(fingerprint)} is not a contact.`);
-  keyring.contacts.forget(fingerprint);
+  await keyring.contacts.forget(fingerprint);
   Object.assign(result, { name, fingerprint });
   terminal.say(`Forgot ${quote(name)}.`);
 }
 
-export function addKey(program: Command): void {
+export function addCommands(program: Command): void {
   const key = program
     .command('key')
     .description('your identity and your contacts')
@@ -190,8 +197,8 @@ export function addKey(program: Command): void {
     'aldis key trust vault.key --name Vault',
     async (run, argument: string, name: string | undefined, options: KeyOptions) => {
       const text =
-        argument === '-' ? await keyText(argument) : (await keyNamedBy(run.station.keyring, argument)).text;
-      trust(run, text, options.name ?? name);
+        argument === '-' ? await keyText(run, argument) : (await keyNamedBy(run.station, argument)).text;
+      await trust(run, text, options.name ?? name);
     },
   );
   define(
@@ -204,8 +211,8 @@ export function addKey(program: Command): void {
     'aldis key name "Signing laptop"',
     async (run, name: string, options: KeyOptions) => {
       await unlockOwnKey(run, options);
-      run.station.keyring.own.rename(name);
-      show(run, {});
+      await run.station.keyring.own.rename(name);
+      await show(run, {});
     },
   );
   define(

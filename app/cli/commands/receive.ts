@@ -1,15 +1,21 @@
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../../core/errors.ts';
 import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
-import { describeCoverage } from '../../../core/paper/coverage.ts';
+import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
+import type { ReadOptions } from '../../../core/station/inbox/found.ts';
+import { Ingest } from '../../../core/station/inbox/ingest.ts';
 import { plural } from '../../../core/text.ts';
-import { remove } from '../../main/disk.ts';
-import { Ingest } from '../../main/inbox/ingest.ts';
-import type { PacketStream } from '../../main/inputs/read-inputs.ts';
-import { type ReadOptions, readInputs } from '../../main/inputs/read-inputs.ts';
-import { ForeignPile } from '../../main/interop/foreign-pile.ts';
-import { runJob } from '../../main/workers/task-worker.ts';
-import { announceFinding, BLS_KEY_OPTION, saveFinding, UNVERIFIED_OPTION } from '../foreign.ts';
+import { ForeignPile } from '../../main/carriers/foreign/foreign-pile.ts';
+import { foreignTasks } from '../../main/carriers/foreign/tasks.ts';
+import type { InputStream } from '../../main/desk/read-inputs.ts';
+import { readInputs } from '../../main/desk/read-inputs.ts';
+import { remove } from '../../main/system/disk/files.ts';
+import {
+  announceFinding,
+  BLS_KEY_OPTION,
+  saveFinding,
+  UNVERIFIED_OPTION,
+} from '../carriers/foreign/findings.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { Reception } from '../reception.ts';
 import { define, type Run } from '../run.ts';
@@ -27,33 +33,33 @@ interface Options extends ReceiverOptions {
 
 interface Haul {
   ingest: Ingest;
+
   pile: ForeignPile;
   unreadable: AldisError[];
 }
 
 async function read(
   run: Run,
-  inputs: (string | PacketStream)[],
+  inputs: (string | InputStream)[],
   receiver: Receiver,
   options: Options,
 ): Promise<Haul> {
-  const {
-    terminal,
-    station: { inbox },
-  } = run;
+  const { terminal, station } = run;
+  const { inbox } = station;
   const haul: Haul = { ingest: new Ingest(inbox), pile: new ForeignPile(), unreadable: [] };
+  const coverage = new Coverage();
   const { sightings, tally } = haul.ingest;
   const readOptions: ReadOptions = {
     signal: run.job.signal,
     passphrase: receiver.passphrase,
-    hasHadEnough: (film) =>
+    hasHadEnough: async (film) =>
       !options.wholeFilms && sightings.isExhausted(film, (transfer) => receiver.accepts(transfer)),
     onNote: (note) => terminal.note(note),
     onFailure: (error) => haul.unreadable.push(error),
     onProgress: (progress) =>
       terminal.status(() => {
         const latest = [...sightings.carried().keys()].at(-1);
-        const status = latest && inbox.statusOf(latest);
+        const status = latest?.progress;
         return (
           describeProgress(progress) +
           (status ? `, received ${describeShare(status.bytesHeld, status.size)}` : '')
@@ -61,13 +67,14 @@ async function read(
       }),
   };
   try {
-    for await (const found of readInputs(inputs, readOptions)) {
+    for await (const found of readInputs(station.tasks, inputs, readOptions)) {
+      for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
       await haul.ingest.add(found);
       haul.pile.add(found);
     }
     await inbox.collector.settle();
   } finally {
-    Object.assign(run.result, tally, { printouts: inbox.coverage.report() });
+    Object.assign(run.result, tally, { printouts: coverage.report() });
   }
   return haul;
 }
@@ -75,8 +82,8 @@ async function read(
 /** Saves the best of what is in other tools' formats, unless there were parcels. Returns whether it did. */
 async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Options): Promise<boolean> {
   if (pile.size === 0) return false;
-  const findings = await runJob(
-    'recogniseForeign',
+  const findings = await run.station.run(
+    foreignTasks.recogniseForeign,
     { codes: pile.codes, files: pile.files, blsKey: options.blsKey },
     run.job,
   );
@@ -92,7 +99,7 @@ async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Option
       `Passed over ${plural(others.length, 'other item')} in other tools’ formats (${[...new Set(others)].join(', ')}). Give each by itself.`,
     );
   if (!best) return false;
-  announceFinding(run, best);
+  await announceFinding(run, best);
   await saveFinding(
     run,
     best,
@@ -102,7 +109,7 @@ async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Option
   return true;
 }
 
-async function receiveFrom(run: Run, inputs: (string | PacketStream)[], options: Options): Promise<void> {
+async function receiveFrom(run: Run, inputs: (string | InputStream)[], options: Options): Promise<void> {
   const {
     terminal,
     station: { inbox },
@@ -115,7 +122,8 @@ async function receiveFrom(run: Run, inputs: (string | PacketStream)[], options:
     const { losses } = inbox;
     haul = await read(run, inputs, receiver, options);
     await reception.saveFrom(haul.ingest.sightings);
-    inbox.refresh();
+
+    await inbox.refresh();
     if (reading === readings || inbox.losses === losses || !reception.lacksData) break;
   }
 
@@ -129,14 +137,14 @@ async function receiveFrom(run: Run, inputs: (string | PacketStream)[], options:
     terminal.tell(line);
   const failure = isForeign
     ? null
-    : reception.conclude(unreadable[0] ?? ingest.whyNothing(receiver.passphrase !== undefined));
+    : await reception.conclude(unreadable[0] ?? ingest.whyNothing(receiver.passphrase !== undefined));
   for (const advice of ingest.advice) if (advice !== failure?.message) terminal.note(advice);
   for (const error of unreadable) if (error !== failure) terminal.note(error.message);
   if (failure) throw failure;
 }
 
 async function receive(run: Run, paths: string[], options: Options): Promise<void> {
-  const scratch = run.station.inbox.scratch();
+  const scratch = run.station.scratchFolder();
   try {
     const piped = paths.includes('-') ? [await standardInputToRead(scratch, run.job.signal)] : [];
     await receiveFrom(run, [...piped, ...paths.filter((path) => path !== '-')], options);
@@ -149,7 +157,7 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
   }
 }
 
-export function addReceive(program: Command): void {
+export function addCommands(program: Command): void {
   const command = program
     .command('receive')
     .description('read parcels from images, PDFs, videos or .aldis files, verify them, and save them')

@@ -18,8 +18,8 @@ async function openApp(run: Run, options: UiOptions): Promise<void> {
     terminal.tell(`${obstacle}, so Aldis opens in your browser instead.`);
   }
   const [{ serveApp }, { openOnDesktop }] = await Promise.all([
-    import('../../main/browser/server.ts'),
-    import('../../main/browser/desktop.ts'),
+    import('../../main/hosts/browser/server.ts'),
+    import('../../main/hosts/browser/desktop.ts'),
   ]);
   const server = await serveApp(run.station, options.port ?? 0);
   terminal.say(server.url);
@@ -30,7 +30,7 @@ async function openApp(run: Run, options: UiOptions): Promise<void> {
   await server.close();
 }
 
-export function addUi(program: Command): void {
+export function addCommands(program: Command): void {
   const command = program
     .command('ui')
     .description('open the app; the same as “aldis” alone')

@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useRef } from 'react';
 import type { Modules } from '../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../core/qr/image.ts';
-import { paintLuma } from '../paint-luma.ts';
+import { paintLuma } from '../../workers/paint-luma.ts';
 
 /** One QR code on whole device pixels, as large as fits in `side` CSS pixels. */
 export function CodeImage({ code, side, label }: { code: Modules; side: number; label: string }): ReactNode {

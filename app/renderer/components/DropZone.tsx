@@ -1,6 +1,6 @@
 import { FolderOpen, type LucideIcon, Paperclip } from 'lucide-react';
 import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'react';
-import type { JobOptions } from '../../contract/model.ts';
+import type { JobOptions } from '../../../core/station/model.ts';
 import { type Located, locate, onDisk, type Picked, pickedFrom } from '../picked-files.ts';
 import { Button } from './Button.tsx';
 import { choosePaths } from './PathDialog.tsx';

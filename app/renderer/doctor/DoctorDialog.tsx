@@ -1,7 +1,7 @@
 import { CircleCheck, OctagonX } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { describeCheck, describeOutcome } from '../../contract/diagnosis-text.ts';
-import type { Diagnosis } from '../../contract/model.ts';
+import type { Diagnosis } from '../../contract/doctor.ts';
 import { call } from '../client.ts';
 import { CopyButton } from '../components/CopyButton.tsx';
 import { ask, Dialog } from '../components/Dialog.tsx';

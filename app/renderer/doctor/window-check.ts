@@ -2,10 +2,10 @@
 import { equalBytes } from '../../../core/bytes.ts';
 import { messageOf } from '../../../core/errors.ts';
 import { layoutFor } from '../../../core/screen/layout.ts';
-import type { Check } from '../../contract/model.ts';
+import type { Check } from '../../contract/doctor.ts';
 import type { DrawRequest } from '../../workers/draw-worker.ts';
+import { PageWorker } from '../../workers/page-worker.ts';
 import { call } from '../client.ts';
-import { PageWorker } from '../page-worker.ts';
 import { createReader, type Reader } from '../receive/scanner.ts';
 
 const MODULE_PIXELS = 6;

@@ -1,7 +1,7 @@
 import { ArrowDownLeft, ArrowUpRight, Download, FolderOpen } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
+import type { HistoryEntry } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../../core/text.ts';
-import type { HistoryEntry } from '../../contract/model.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';

@@ -1,7 +1,7 @@
 import { LifeBuoy, Play, Trash2 } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
+import type { TransferStatus } from '../../../core/station/model.ts';
 import { formatBytes, plural } from '../../../core/text.ts';
-import type { TransferStatus } from '../../contract/model.ts';
 import { alertOf, show, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';

@@ -1,6 +1,6 @@
 import { Camera, ClipboardPaste, FileKey, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Contact } from '../../contract/model.ts';
+import type { Contact } from '../../../core/station/model.ts';
 import { changeSettings, reloadKeys, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';

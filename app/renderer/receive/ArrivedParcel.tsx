@@ -1,7 +1,7 @@
 import { Download, LockOpen, Trash2 } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useState } from 'react';
+import type { Contents, TransferStatus } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../../core/text.ts';
-import type { Contents, TransferStatus } from '../../contract/model.ts';
 import { changeSettings, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';

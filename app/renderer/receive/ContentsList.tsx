@@ -1,7 +1,7 @@
 import { File, Folder, Link } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Contents } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes, plural } from '../../../core/text.ts';
-import type { Contents } from '../../contract/model.ts';
 
 const ICONS = { file: File, directory: Folder, symlink: Link, other: File };
 

@@ -1,14 +1,14 @@
 import { Images, LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { plural } from '../../../core/text.ts';
-import type { ReadSummary } from '../../contract/requests.ts';
+import type { ReadSummary } from '../../contract/receive.ts';
+import { recogniseForeign } from '../carriers/foreign/foreign-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { DropZone, type Offer } from '../components/DropZone.tsx';
 import { Field, textIn } from '../components/Field.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
-import { recogniseForeign } from '../interop/foreign-store.ts';
 import { useJob } from '../use-job.ts';
 import { useReceive } from './receive-store.ts';
 

@@ -1,11 +1,11 @@
 import { Camera, FileCheck, Network } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { NetworkIntake } from '../carriers/network/NetworkIntake.tsx';
+import { PrintoutCheck } from '../carriers/paper/PrintoutCheck.tsx';
 import { Choice } from '../components/Choice.tsx';
-import { NetworkIntake } from '../network/NetworkIntake.tsx';
 import { Arrivals } from './Arrivals.tsx';
 import { FileIntake } from './FileIntake.tsx';
 import { LiveCamera } from './LiveCamera.tsx';
-import { PrintoutCheck } from './PrintoutCheck.tsx';
 import { useReceive } from './receive-store.ts';
 
 const SOURCES = [

@@ -1,7 +1,7 @@
 import { FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Sender } from '../../../core/station/model.ts';
 import { escapeInvisible, plural } from '../../../core/text.ts';
-import type { Sender } from '../../contract/model.ts';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';

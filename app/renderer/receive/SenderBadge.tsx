@@ -1,6 +1,6 @@
 import { ShieldCheck, ShieldQuestionMark } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Sender } from '../../contract/model.ts';
+import type { Sender } from '../../../core/station/model.ts';
 import { Button } from '../components/Button.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { trustKey } from '../keys/key-dialogs.tsx';

@@ -1,7 +1,7 @@
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { TransferStatus } from '../../../core/station/model.ts';
 import { formatBytes, formatDuration, quote } from '../../../core/text.ts';
-import type { TransferStatus } from '../../contract/model.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { formatTime } from '../inbox/History.tsx';

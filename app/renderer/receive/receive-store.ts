@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { SaveReport, Sender } from '../../contract/model.ts';
+import type { SaveReport, Sender } from '../../../core/station/model.ts';
 
 export interface SavedParcel {
   key: string;

@@ -1,5 +1,5 @@
 import type { Reading } from '../../../core/qr/image.ts';
-import { PageWorker } from '../page-worker.ts';
+import { PageWorker } from '../../workers/page-worker.ts';
 
 const READERS = 2;
 

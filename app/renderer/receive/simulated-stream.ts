@@ -1,7 +1,7 @@
+import { paintLuma } from '../../workers/paint-luma.ts';
 import { alertOf } from '../app-store.ts';
 import { call } from '../client.ts';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
-import { paintLuma } from '../paint-luma.ts';
 import { useReceive } from './receive-store.ts';
 
 /** A camera that does not exist, filming a screen that is sending a sample. It runs until its track is stopped. */

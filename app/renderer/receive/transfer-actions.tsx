@@ -1,4 +1,4 @@
-import type { JobOptions, TransferStatus } from '../../contract/model.ts';
+import type { JobOptions, TransferStatus } from '../../../core/station/model.ts';
 import { show } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';

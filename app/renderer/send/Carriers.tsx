@@ -1,24 +1,15 @@
-import { Image, type LucideIcon, Monitor, Network, Printer, Shapes, Usb } from 'lucide-react';
+import { Image, Monitor, Network, Printer, Shapes, Usb } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { ParcelSummary } from '../../contract/model.ts';
+import { FilePanel } from '../carriers/file/FilePanel.tsx';
+import { OtherFormatsPanel } from '../carriers/foreign/OtherFormatsPanel.tsx';
+import { NetworkPanel } from '../carriers/network/NetworkPanel.tsx';
+import type { CarrierPanel, CarrierProps } from '../carriers/panel.ts';
+import { PaperPanel } from '../carriers/paper/PaperPanel.tsx';
+import { PicturePanel } from '../carriers/picture/PicturePanel.tsx';
+import { ScreenPanel } from '../carriers/screen/ScreenPanel.tsx';
 import { Choice } from '../components/Choice.tsx';
-import { OtherFormatsPanel } from '../interop/OtherFormatsPanel.tsx';
-import { NetworkPanel } from '../network/NetworkPanel.tsx';
-import { FilePanel } from './FilePanel.tsx';
-import { PaperPanel } from './PaperPanel.tsx';
-import { PicturePanel } from './PicturePanel.tsx';
-import { ScreenPanel } from './ScreenPanel.tsx';
 
-export interface CarrierProps {
-  parcel: ParcelSummary;
-}
-
-const CARRIERS: {
-  value: string;
-  label: string;
-  icon: LucideIcon;
-  Panel: (props: CarrierProps) => ReactNode;
-}[] = [
+const CARRIERS: CarrierPanel[] = [
   { value: 'screen', label: 'Screen', icon: Monitor, Panel: ScreenPanel },
   { value: 'paper', label: 'Paper', icon: Printer, Panel: PaperPanel },
   { value: 'picture', label: 'Picture', icon: Image, Panel: PicturePanel },

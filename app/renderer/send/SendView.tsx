@@ -1,16 +1,16 @@
 import { Package, X } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { MESSAGE_NAME } from '../../../core/parcel/entry.ts';
+import type { JobOptions, ParcelSummary } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes, plural } from '../../../core/text.ts';
-import type { JobOptions, ParcelSummary } from '../../contract/model.ts';
 import type { Params } from '../../contract/requests.ts';
+import { SharingCard } from '../carriers/network/SharingCard.tsx';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import type { Offer } from '../components/DropZone.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
-import { SharingCard } from '../network/SharingCard.tsx';
 import { useJob } from '../use-job.ts';
 import { Carriers } from './Carriers.tsx';
 import { type EncryptionChoice, Protection } from './Protection.tsx';

@@ -1,0 +1,297 @@
+import { type Command, Option } from 'commander';
+import { utf8 } from '../../../../core/bytes.ts';
+import { AldisError } from '../../../../core/errors.ts';
+import { MAX_RECORDS_PER_CODE } from '../../../../core/interop/dot/qr-modes.ts';
+import { RECORD_TYPES } from '../../../../core/interop/dot/record.ts';
+import { PROTOCOLS, type Protocol } from '../../../../core/interop/dot/wrapping.ts';
+import type { Finding } from '../../../../core/interop/findings.ts';
+import type { ReadOptions } from '../../../../core/station/inbox/found.ts';
+import { STRICTLY } from '../../../../core/station/inbox/found.ts';
+import { formatBytes, quote } from '../../../../core/text.ts';
+import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
+import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
+import { requireSound } from '../../../main/carriers/foreign/foreign-delivery.ts';
+import { isPrivate, sizeOf } from '../../../main/carriers/foreign/foreign-files.ts';
+import { ForeignPile } from '../../../main/carriers/foreign/foreign-pile.ts';
+import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
+import type { Made } from '../../../main/carriers/foreign/write-tasks.ts';
+import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
+import { readInputs } from '../../../main/desk/read-inputs.ts';
+import { recogniseAtSight } from '../../../main/desk/recognise.ts';
+import type { Output } from '../../../main/system/output.ts';
+import { wholeNumber } from '../../option-values.ts';
+import {
+  KEY_PASSPHRASE_OPTION,
+  type KeyPassphraseOption,
+  readPassphraseFile,
+  unlockOwnKey,
+} from '../../passphrases.ts';
+import { policyFor } from '../../receiving.ts';
+import { define, type Run } from '../../run.ts';
+import { withContent } from '../../standard-input.ts';
+import { announceFinding, BLS_KEY_OPTION, saveFinding, UNVERIFIED_OPTION } from './findings.ts';
+
+const OUT_HELP = 'a plain file; or for codes a .png, a .pdf, or a folder/ of PNGs';
+
+interface MakeOptions extends KeyPassphraseOption {
+  out: string;
+  as?: ForeignFormat;
+  protocol?: Protocol;
+  type?: (typeof RECORD_TYPES)[number];
+  carrier?: string;
+  cover?: string;
+  passphraseFile?: string;
+  yes?: boolean;
+}
+
+interface CheckOptions {
+  out: string;
+  blsKey?: Uint8Array;
+  carrier?: string;
+  count?: number;
+  from?: string;
+  file?: string;
+  passphraseFile?: string;
+  unverified?: boolean;
+}
+
+const passphraseIn = ({ passphraseFile }: { passphraseFile?: string }): string | undefined =>
+  passphraseFile ? readPassphraseFile(passphraseFile) : undefined;
+
+async function write(
+  { station, terminal, job, result }: Run,
+  made: Made,
+  output: Output,
+  title: string,
+  description: string,
+  options: MakeOptions,
+): Promise<void> {
+  const { out: path, cover } = options;
+  if (cover)
+    await station.run(
+      pictureTasks.hideInCover,
+      {
+        cover,
+        output,
+        passphrase: passphraseIn(options),
+        hidden: { kind: 'dot-records', bytes: made.bytes },
+      },
+      job,
+    );
+  else await station.run(foreignTasks.writeForeign, { made, output, title, description }, job);
+  Object.assign(result, {
+    bytes: made.bytes.length,
+    codes: made.codes?.length,
+    publicKey: made.signer,
+    blsKey: made.blsKey,
+  });
+  terminal.say(`Wrote ${description}, ${formatBytes(made.bytes.length)}, to ${path}`);
+  if (made.blsKey) terminal.say(`Its BLS key, without which it cannot be verified: ${made.blsKey}`);
+}
+
+async function make(run: Run, input: string, format: ForeignFormat, options: MakeOptions): Promise<void> {
+  const { carrier, cover, protocol, type = 'public' } = options;
+  if ((format === 'xor') !== (carrier !== undefined))
+    throw new AldisError('usage', '--carrier and --as xor go together.');
+  if (cover && (format !== 'chain' || !/\.png$/i.test(options.out)))
+    throw new AldisError('usage', '--cover hides a chain, and --out must end in .png.');
+  if (options.passphraseFile && !cover)
+    throw new AldisError('usage', 'DOT has no encryption. --passphrase-file goes with --cover.');
+  await unlockOwnKey(run, options);
+  const made = await withContent(run, input, async (content) => {
+    const warning = format === 'chain' && largeChainWarning(sizeOf(content));
+    if (warning && !options.yes)
+      throw new AldisError('usage', `${warning} Add --yes to make the chain anyway.`);
+    return run.station.run(
+      foreignTasks.makeForeign,
+      {
+        format,
+        content,
+        carrier,
+        protocol,
+        type: RECORD_TYPES.indexOf(type),
+        identity: await run.station.keyring.own.secret(),
+      },
+      run.job,
+    );
+  });
+  await write(
+    run,
+    made,
+    run.output(options.out, format !== 'attestation' && isPrivate(input)),
+    input.replace(/.*[\\/]/, ''),
+    FOREIGN_FORMATS[format].name,
+    options,
+  );
+}
+
+async function find(run: Run, inputs: string[], options: CheckOptions): Promise<Finding> {
+  const { blsKey, carrier, count } = options;
+  const pile = new ForeignPile();
+  const plainFiles = new Set(['-']);
+  // One that cannot be opened is reported when it is read.
+  for (const path of inputs)
+    if ((await recogniseAtSight(path).catch(() => undefined)) === null) plainFiles.add(path);
+  const isPlainFile = (path: string): boolean => plainFiles.has(path);
+  const readOptions: ReadOptions = {
+    ...run.job,
+    passphrase: passphraseIn(options),
+    onNote: (note) => run.terminal.note(note),
+    onFailure: STRICTLY.onFailure,
+  };
+  for await (const found of readInputs(
+    run.station.tasks,
+    inputs.filter((path) => !isPlainFile(path)),
+    readOptions,
+  ))
+    pile.add(found);
+  const plain = inputs.filter((path) => isPlainFile(path) && path !== '-');
+  const recognise = (...piped: ForeignPile['files']): Promise<Finding[]> =>
+    run.station.run(
+      foreignTasks.recogniseForeign,
+      {
+        codes: pile.codes,
+        files: [...pile.files, ...plain, ...piped],
+        blsKey,
+        xor: carrier ? { carrier, count } : undefined,
+      },
+      run.job,
+    );
+  const all = await (inputs.includes('-') ? withContent(run, '-', recognise) : recognise());
+  const findings = all.filter(({ format }) => format.startsWith('DOT'));
+  if (findings.length === 0)
+    throw new AldisError(
+      'malformed',
+      'No DOT record or frame was found: nothing here, or a different passphrase or carrier.',
+    );
+  if (findings.length > 1)
+    throw new AldisError(
+      'usage',
+      `There are ${findings.length} separate DOT chains or frames here. Give one at a time.`,
+    );
+  await announceFinding(run, findings[0]);
+  return findings[0];
+}
+
+async function verify(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
+  const finding = await find(run, inputs, options);
+  await requireSound(run.station, finding, await policyFor(run, options));
+  if (finding.verdict === 'unverified')
+    throw new AldisError('unverified', `The ${finding.format} cannot be called verified.`);
+  if (!options.file) return;
+  if (!finding.record)
+    throw new AldisError('usage', '--file is checked against an attestation, which is a single record.');
+  const matches = await run.station.run(
+    foreignTasks.isAttested,
+    { record: finding.record, path: options.file },
+    run.job,
+  );
+  run.result.matches = matches;
+  if (!matches)
+    throw new AldisError('bad-signature', `${quote(options.file)} is NOT the file that this record attests.`);
+  run.terminal.say(`${quote(options.file)} is the file that this record attests.`);
+}
+
+async function unwrap(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
+  const finding = await find(run, inputs, options);
+  await saveFinding(run, finding, options, { file: run.output(options.out) });
+}
+
+export function addDot(program: Command): void {
+  const dot = program
+    .command('dot')
+    .description('the DOT protocol’s signed records')
+    .addHelpText('after', '\nExample:\n  aldis dot wrap note.txt --as chain --out note.dot');
+  const maker = (name: string, summary: string): Command =>
+    dot
+      .command(name)
+      .description(summary)
+      .requiredOption('--out <path>', OUT_HELP)
+      .option(...KEY_PASSPHRASE_OPTION);
+  const typeOption = (): Option => new Option('--type <type>', 'the records’ label').choices(RECORD_TYPES);
+  const checker = (name: string, summary: string): Command =>
+    dot
+      .command(`${name} <input...>`)
+      .description(summary)
+      .option(...BLS_KEY_OPTION)
+      .option('--from <contact>', 'accept only records signed by this contact')
+      .option('--carrier <file>', 'the original carrier, for the XOR mode')
+      .option(
+        '--count <n>',
+        'how many records are in it (default: worked out)',
+        wholeNumber(1, MAX_RECORDS_PER_CODE),
+      )
+      .option('--passphrase-file <file>', 'for records hidden in a picture');
+
+  define(
+    maker('wrap <input>', 'wrap a file, or - for standard input')
+      .addOption(
+        new Option('--as <form>', 'the form (default: frame, or what the other options imply)').choices([
+          'frame',
+          'chain',
+          'binary',
+          'nested',
+          'xor',
+        ]),
+      )
+      .addOption(new Option('--protocol <tag>', 'the protocol tag').choices(PROTOCOLS))
+      .addOption(typeOption())
+      .option('--carrier <file>', 'the carrier for the XOR mode')
+      .option('--cover <image>', 'hide the chain in this picture')
+      .option('--passphrase-file <file>', 'hide it under this passphrase')
+      .option('--yes', 'make a large chain without asking'),
+    'aldis dot wrap data.json --protocol json --out data.frame\naldis dot wrap note.txt --as nested --out note.pdf',
+    (run, input: string, options: MakeOptions) => {
+      const implied = options.cover
+        ? 'chain'
+        : options.carrier
+          ? 'xor'
+          : /(\.pdf|\.png|[\\/])$/i.test(options.out)
+            ? 'nested'
+            : 'frame';
+      return make(run, input, options.as ?? implied, options);
+    },
+  );
+  define(
+    checker('unwrap', 'verify a chain, frame, codes or picture, and save the data')
+      .requiredOption('--out <file>', 'the file to write')
+      .option(...UNVERIFIED_OPTION),
+    'aldis dot unwrap --bls-key 8edf… data.frame --out data.json',
+    unwrap,
+  );
+  define(
+    maker('attest <file>', 'sign one record that vouches for a file by its hash'),
+    'aldis dot attest release.iso --out release.pdf',
+    (run, file: string, options: MakeOptions) => make(run, file, 'attestation', options),
+  );
+  define(
+    checker('verify', 'check records, and report exactly what holds').option(
+      '--file <file>',
+      'also check this file against an attestation',
+    ),
+    'aldis dot verify photo.jpg --file release.iso',
+    verify,
+  );
+  define(
+    maker('create <payload...>', 'sign a chain of records, each with a text of up to 16 bytes').addOption(
+      typeOption(),
+    ),
+    'aldis dot create "door opened" "door closed" --out log.dot',
+    async (run, texts: string[], options: MakeOptions) => {
+      await unlockOwnKey(run, options);
+      const request = {
+        identity: await run.station.keyring.own.secret(),
+        payloads: texts.map(utf8),
+        type: RECORD_TYPES.indexOf(options.type ?? 'public'),
+      };
+      await write(
+        run,
+        await run.station.run(foreignTasks.makeRecords, request),
+        run.output(options.out),
+        'DOT records',
+        'DOT records',
+        options,
+      );
+    },
+  );
+}

@@ -1,0 +1,147 @@
+// The receiving ends of the network carriers: `listen` and `fetch`.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Command, InvalidArgumentError } from 'commander';
+import { AldisError, hasCode } from '../../../../core/errors.ts';
+import { toAldisError } from '../../../../core/failures.ts';
+import { formatFingerprint } from '../../../../core/identity/fingerprint.ts';
+import { formatBytes, quote } from '../../../../core/text.ts';
+import type { LinkOptions } from '../../../contract/carriers/network.ts';
+import { describeReception } from '../../../contract/carriers/network-text.ts';
+import { Directory } from '../../../main/carriers/network/directory.ts';
+import { Listener } from '../../../main/carriers/network/listener.ts';
+import { Fetcher } from '../../../main/carriers/network/quic/fetcher.ts';
+import { parseAddress } from '../../../main/carriers/network/quic/peer.ts';
+import type { NetworkSource, ShareChoice, SourceOptions } from '../../../main/carriers/network/source.ts';
+import { UdpLink } from '../../../main/carriers/network/udp-link.ts';
+import { positiveNumber } from '../../option-values.ts';
+import { Receiver, type ReceiverOptions, withReceiverOptions } from '../../receiving.ts';
+import { define, type Run } from '../../run.ts';
+import { until, withLinkOptions } from './options.ts';
+
+const STATUS_MS = 250;
+const LISTING_SECONDS = 2;
+
+interface JoinOptions extends ReceiverOptions, ShareChoice {
+  timeout?: number;
+}
+
+function hashPrefix(text: string): string {
+  if (/^[0-9a-f]{4,64}$/i.test(text)) return text.toLowerCase();
+  throw new InvalidArgumentError('It must be 4 to 64 hex digits.');
+}
+
+function withJoinOptions(command: Command): Command {
+  return withReceiverOptions(command)
+    .option('--name <alias>', 'the share’s name')
+    .option('--hash <hex>', 'the share’s hash, or the start of it', hashPrefix)
+    .option(
+      '--update',
+      'fetch only what differs, and replace those files; needs --from, unless that sender sent them before',
+    )
+    .option('--timeout <s>', 'give up after this long, keeping the progress', positiveNumber);
+}
+
+async function join(
+  run: Run,
+  options: JoinOptions,
+  open: (options: SourceOptions) => NetworkSource,
+): Promise<void> {
+  const { terminal, station, result } = run;
+  const { inbox, delivery } = station;
+  const receiver = await Receiver.open(run, options);
+  const source = open({
+    ...options,
+    station,
+    updateFolder: options.update ? options.out : null,
+    objectionTo: (fingerprint) => delivery.objectionTo(fingerprint, receiver.policy),
+    onNote: (note) => terminal.note(note),
+  });
+  const signal = until(run.job.signal, options.timeout);
+  try {
+    for (;;) {
+      const timer = setInterval(() => terminal.status(() => describeReception(source.statistics)), STATUS_MS);
+      const acquisition = await source.acquire(signal).finally(() => clearInterval(timer));
+      const { transfer } = acquisition;
+      try {
+        if (!options.update) return void (await receiver.save(transfer));
+        const report = await receiver.withSecrets(transfer, (secrets) =>
+          acquisition.update(options.out, secrets),
+        );
+        return await receiver.announce(transfer, report, 'Verified and updated');
+      } catch (error) {
+        if (!hasCode(error, 'incomplete')) throw error;
+        terminal.note(error.message);
+      }
+    }
+  } catch (thrown) {
+    const error = toAldisError(thrown);
+    if (!hasCode(error, 'cancelled', 'incomplete')) throw error;
+    const { share } = source.statistics;
+    const [refusal] = inbox.refusals.list();
+    if (share === null && source.refusal) throw source.refusal;
+    if (share === null && refusal) throw new AldisError(refusal.code, refusal.message);
+    const cause =
+      error.code === 'incomplete' ? error.message : run.job.signal.aborted ? 'Stopped.' : 'Timed out.';
+    throw new AldisError(
+      'incomplete',
+      `${cause} ${share === null ? 'No sender was heard offering that share.' : `${Math.floor(100 * share)}% has arrived, and is kept.`}`,
+    );
+  } finally {
+    const { bytesReceived, loss } = source.statistics;
+    Object.assign(result, { bytesReceived, loss });
+    source.close();
+  }
+}
+
+async function listShares({ terminal, job, result }: Run, options: JoinOptions & LinkOptions): Promise<void> {
+  const link = new UdpLink(options);
+  try {
+    const directory = await new Directory().listenOn(link);
+    await sleep(1000 * Math.min(options.timeout ?? LISTING_SECONDS, 3600), undefined, { signal: job.signal });
+    const shares = directory.shares();
+    result.shares = shares;
+    terminal.say(shares.length > 0 ? 'Announced, and not yet verified:' : 'No share is being announced.');
+    for (const { alias, root, size, fingerprint, isOneWay } of shares) {
+      terminal.say(
+        `${root.slice(0, 16)}  ${alias ? quote(alias) : '(no name)'}, ${formatBytes(size)}${isOneWay ? ', one-way' : ''}, claims to be from ${formatFingerprint(fingerprint)}`,
+      );
+    }
+  } finally {
+    link.close();
+  }
+}
+
+export function addListen(program: Command): void {
+  const command = withJoinOptions(
+    withLinkOptions(program.command('listen').description('receive a share that is being cast')),
+  )
+    .option('--out <dir>', 'where to save')
+    .option('--one-way', 'send nothing at all')
+    .option('--list', 'only list what is being shared');
+  const example =
+    'aldis listen --interface eth0 --list\naldis listen --interface eth0 --name updates --out mirror --update --from Server';
+  define(
+    command,
+    example,
+    (run, options: JoinOptions & LinkOptions & { list?: boolean; oneWay?: boolean }) => {
+      if (options.list) return listShares(run, options);
+      if (!options.out)
+        throw new AldisError('usage', 'Give --out DIR, or --list to see what is being shared.');
+      if (!options.name && !options.hash)
+        throw new AldisError('usage', 'Give --name or --hash. --list shows what is being shared.');
+      return join(run, options, (source) => new Listener(new UdpLink(options), source));
+    },
+  );
+}
+
+export function addFetch(program: Command): void {
+  const command = withJoinOptions(program.command('fetch').description('receive a share from “aldis serve”'))
+    .argument('<address:port>', 'the server')
+    .requiredOption('--out <dir>', 'where to save');
+  define(
+    command,
+    'aldis fetch 192.168.1.20:4433 --out received --from Server',
+    (run, address: string, options: JoinOptions) =>
+      join(run, options, (source) => new Fetcher(parseAddress(address), source)),
+  );
+}

@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import { AldisError } from '../../../../core/errors.ts';
+import { describeMargin } from '../../../../core/paper/check.ts';
+import { describeCoverage } from '../../../../core/paper/coverage.ts';
+import type { ReadOptions } from '../../../../core/station/inbox/found.ts';
+import { checkScans } from '../../../main/carriers/paper/check-scans.ts';
+import { readInputs } from '../../../main/desk/read-inputs.ts';
+import { describeSender } from '../../receiving.ts';
+import { define, type Run } from '../../run.ts';
+
+async function check({ terminal, job, result, station }: Run, inputs: string[]): Promise<void> {
+  const onNote = (note: string): void => terminal.note(note);
+  const options: ReadOptions = { ...job, onNote, onFailure: (error) => onNote(error.message) };
+  const report = await checkScans(station, readInputs(station.tasks, inputs, options), options);
+  Object.assign(result, report);
+  for (const line of describeCoverage(report.coverage)) terminal.say(line);
+  if (!report.restores || !report.fingerprint) throw new AldisError('incomplete', describeMargin(report));
+  terminal.say(describeMargin(report));
+  terminal.say(`Signed by ${describeSender(await station.keyring.senderOf(report.fingerprint))}.`);
+}
+
+export function addCheck(program: Command): void {
+  const command = program
+    .command('check')
+    .description('check that scans of a printout restore, and by what margin; nothing is saved')
+    .argument('<input...>', 'scans, photos, PDFs, or folders of them');
+  define(command, 'aldis check scans/', check);
+}

@@ -1,0 +1,45 @@
+import * as z from 'zod';
+import { nothing, speed, text } from './fields.ts';
+
+export type View = 'send' | 'receive' | 'inbox' | 'keys';
+
+export const settingsSchema = z.object({
+  /** The camera's label. Its id would change with the browser host's port. */
+  camera: text,
+  speed,
+  saveFolder: z.string().max(32_767),
+  contactsOnly: z.boolean(),
+  flickerAccepted: z.boolean(),
+});
+export type Settings = z.infer<typeof settingsSchema>;
+
+export interface AppInfo {
+  host: 'electron' | 'browser';
+  version: string;
+  settings: Settings;
+  /** Where files are saved until the user chooses. */
+  defaultFolder: string;
+  separator: string;
+}
+
+export const appRequests = {
+  'app.info': nothing,
+  'app.settings': settingsSchema.partial(),
+  /** `progress` is from 0 to 1, or null when it has no end. */
+  'app.activity': z.strictObject({ busy: z.boolean(), progress: z.number().min(0).max(1).nullable() }),
+};
+
+interface Results {
+  'app.info': AppInfo;
+  'app.settings': Settings;
+}
+
+declare module './requests.ts' {
+  interface Contract extends Subject<typeof appRequests, Results> {}
+}
+
+declare module './messages.ts' {
+  interface Events {
+    show: { view: View };
+  }
+}

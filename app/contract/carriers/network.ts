@@ -1,0 +1,107 @@
+import * as z from 'zod';
+import type { Failure } from '../../../core/errors.ts';
+import type { Announcement } from '../../../core/net/datagram.ts';
+import type { SaveReport, Sender } from '../../../core/station/model.ts';
+import { fingerprint, nothing, passphrase, path, text } from '../fields.ts';
+
+export interface NetworkInterface {
+  name: string;
+  isLoopback: boolean;
+  addresses: { address: string; family: 'IPv4' | 'IPv6'; scope: number }[];
+}
+
+export interface LinkOptions {
+  /** May be left out when there is only one. */
+  interface?: string;
+  ipv6?: boolean;
+  hops?: number;
+  /** Lets receivers on this same computer hear. */
+  loopback?: boolean;
+  mtu?: number;
+}
+
+export interface CastOptions {
+  oneWay?: boolean;
+  /** In megabits a second: the rate of a one-way link, and otherwise the most to use. */
+  rate?: number;
+}
+
+/** Shares are from 0 to 1, and null where a carrier cannot know them. */
+export interface CastStatistics {
+  bytesSent: number;
+  bytesPerSecond: number;
+  loss: number | null;
+  repairShare: number | null;
+  receivers: number;
+  finished: number;
+}
+
+export interface Sharing {
+  /** The interface or address, in words. */
+  via: string;
+  isOneWay: boolean;
+  statistics: CastStatistics;
+  shares: { key: string; alias: string; root: string; size: number; address: string }[];
+}
+
+export interface ReceiveStatistics {
+  bytesReceived: number;
+  bytesPerSecond: number;
+  loss: number | null;
+  /** How much of the parcel is here; null until one has been found. */
+  share: number | null;
+}
+
+const linkSchema = z.strictObject({
+  interface: text.min(1),
+  ipv6: z.boolean(),
+  loopback: z.boolean(),
+  hops: z.int().min(1).max(255),
+});
+const multicastSchema = z.strictObject({
+  link: linkSchema,
+  oneWay: z.boolean(),
+  rate: z.number().min(0.01).max(100_000).optional(),
+});
+const quicSchema = z.strictObject({ host: text, port: z.int().min(0).max(65_535) });
+
+export const networkRequests = {
+  'net.interfaces': nothing,
+  /** Adds the prepared parcel to what is being shared. `via` is for the first share; the rest follow it. */
+  'net.share': z.strictObject({ alias: text, via: z.union([multicastSchema, quicSchema]).optional() }),
+  'net.unshare': z.strictObject({ key: z.uuid() }),
+  /** Lists shares as events, until it is cancelled. */
+  'net.browse': z.strictObject({ link: linkSchema }),
+  /** Without `update`, it ends with the parcel in the inbox. With it, it ends with the folder updated. */
+  'net.receive': z.strictObject({
+    via: z.union([
+      z.strictObject({ link: linkSchema, oneWay: z.boolean() }),
+      z.strictObject({ address: text }),
+    ]),
+    name: text.optional(),
+    hash: z
+      .string()
+      .regex(/^[0-9a-f]{4,64}$/)
+      .optional(),
+    from: fingerprint.optional(),
+    update: z.strictObject({ folder: path, passphrase: passphrase.optional() }).optional(),
+  }),
+};
+
+interface Results {
+  /** `quicProblem` says why QUIC is off. */
+  'net.interfaces': { interfaces: NetworkInterface[]; quicProblem: string | null };
+  'net.receive': { sender: Sender; report: SaveReport } | null;
+}
+
+declare module '../requests.ts' {
+  interface Contract extends Subject<typeof networkRequests, Results> {}
+}
+
+declare module '../messages.ts' {
+  interface Events {
+    sharing: { sharing: Sharing | null; failure?: Failure };
+    directory: { shares: Announcement[] };
+    reception: { statistics: ReceiveStatistics; notes: string[] };
+  }
+}

@@ -1,0 +1,32 @@
+import * as z from 'zod';
+import { path, paths } from '../fields.ts';
+
+export interface PicturePlan {
+  /** In bytes, for each cover. */
+  capacities: number[];
+  bytesNeeded: number;
+  /** Null when all of them together are too small. */
+  coversNeeded: number | null;
+}
+
+export interface HiddenPicture {
+  cover: string;
+  path: string;
+}
+
+export const pictureRequests = {
+  'picture.plan': z.strictObject({ covers: paths }),
+  'picture.hide': z.strictObject({ covers: paths, path }),
+  'picture.thumbnail': z.strictObject({ path }),
+};
+
+interface Results {
+  'picture.plan': PicturePlan;
+  'picture.hide': HiddenPicture[];
+  /** A PNG file. */
+  'picture.thumbnail': Uint8Array;
+}
+
+declare module '../requests.ts' {
+  interface Contract extends Subject<typeof pictureRequests, Results> {}
+}

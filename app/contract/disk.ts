@@ -1,0 +1,28 @@
+import * as z from 'zod';
+import { path, text } from './fields.ts';
+
+export interface FolderListing {
+  path: string;
+  parent: string | null;
+  entries: { name: string; path: string; isFolder: boolean }[];
+}
+
+export const diskRequests = {
+  'disk.choose': z.strictObject({
+    mode: z.enum(['files', 'folder', 'save']),
+    title: text,
+    start: z.string().max(32_767),
+  }),
+  'disk.list': z.strictObject({ path }),
+  'disk.reveal': z.strictObject({ path }),
+};
+
+interface Results {
+  /** Null where the host has no dialogs of its own. */
+  'disk.choose': string[] | null;
+  'disk.list': FolderListing;
+}
+
+declare module './requests.ts' {
+  interface Contract extends Subject<typeof diskRequests, Results> {}
+}

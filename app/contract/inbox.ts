@@ -1,0 +1,50 @@
+import * as z from 'zod';
+import type { PrintoutCoverage } from '../../core/paper/coverage.ts';
+import type {
+  Contents,
+  HistoryEntry,
+  InboxState,
+  SalvageReport,
+  SaveReport,
+} from '../../core/station/model.ts';
+import { nothing, passphrase, path, text } from './fields.ts';
+
+export interface InboxStatus extends InboxState {
+  /** The printed pages seen since the last save. */
+  printouts: PrintoutCoverage[];
+  /** Half-saved folders, perhaps decrypted, that lie on a disk which would not let them be removed. */
+  leftovers: string[];
+}
+
+const transfer = { id: z.string().regex(/^[0-9a-f]{24}$/) };
+const opening = { ...transfer, passphrase: passphrase.optional() };
+
+export const inboxRequests = {
+  'inbox.status': nothing,
+  'inbox.examine': z.strictObject(opening),
+  'inbox.save': z.strictObject({ ...opening, folder: path }),
+  'inbox.salvage': z.strictObject({ ...transfer, folder: path }),
+  'inbox.discard': z.strictObject(transfer),
+  'inbox.dismiss': z.strictObject({ id: text }),
+  'inbox.discardUnclaimed': nothing,
+  'history.list': nothing,
+  'history.export': z.strictObject({ path }),
+};
+
+interface Results {
+  'inbox.status': InboxStatus;
+  'inbox.examine': Contents;
+  'inbox.save': SaveReport;
+  'inbox.salvage': SalvageReport;
+  'history.list': HistoryEntry[];
+}
+
+declare module './requests.ts' {
+  interface Contract extends Subject<typeof inboxRequests, Results> {}
+}
+
+declare module './messages.ts' {
+  interface Events {
+    inbox: { status: InboxStatus };
+  }
+}

@@ -1,0 +1,57 @@
+import * as z from 'zod';
+import type { Failure } from '../../core/errors.ts';
+import { MAX_PACKET_BYTES } from '../../core/parcel/packet.ts';
+import { bytes, nothing, passphrase, paths, text } from './fields.ts';
+
+export interface ReadSummary {
+  framesRead: number;
+  codes: number;
+  /** Aldis packets among them, new or not. */
+  packets: number;
+  /** The transfers whose manifests these files carried. */
+  parcels: string[];
+  notes: string[];
+  failures: Failure[];
+  /** Set when no packet was found. */
+  whyNothing: string | null;
+  /** A picture among them may hide something under a passphrase. */
+  mayNeedPassphrase: boolean;
+  /** Something was read that may be another tool's format. */
+  hasNewForeign: boolean;
+}
+
+const point = z.object({ x: z.number(), y: z.number() });
+const sighting = z.object({ corners: z.tuple([point, point, point, point]), size: z.number() });
+const readingSchema = z.object({
+  width: z.number(),
+  height: z.number(),
+  codes: z.array(sighting.extend({ bytes: bytes(MAX_PACKET_BYTES) })).max(4096),
+  unread: z.array(sighting).max(4096),
+});
+
+export const receiveRequests = {
+  'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
+  'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
+  /** The page will answer each `video` event: by reading the file, reporting its frames, and ending. */
+  'video.offer': nothing,
+  'video.read': z.strictObject({ key: z.uuid(), offset: z.int().min(0) }),
+  'video.frame': z.strictObject({ key: z.uuid(), share: z.number().min(0).max(1), reading: readingSchema }),
+  'video.end': z.strictObject({ key: z.uuid(), failure: text.optional() }),
+};
+
+interface Results {
+  'receive.codes': { hasNewForeign: boolean };
+  'receive.files': ReadSummary;
+  'video.read': Uint8Array;
+}
+
+declare module './requests.ts' {
+  interface Contract extends Subject<typeof receiveRequests, Results> {}
+}
+
+declare module './messages.ts' {
+  interface Events {
+    /** For a page that has called `video.offer`: play this, and report what it shows. */
+    video: { key: string; size: number };
+  }
+}

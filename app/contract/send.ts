@@ -1,0 +1,45 @@
+import * as z from 'zod';
+import type { ParcelSummary } from '../../core/station/model.ts';
+import { bytes, fingerprint, nothing, passphrase, path, paths } from './fields.ts';
+
+export const sendRequests = {
+  /** For files that the page holds but cannot name on disk. `bytes` is null for a folder. */
+  'upload.write': z.strictObject({
+    batch: z.uuid(),
+    path,
+    mtime: z.number().min(0).max(8e15),
+    bytes: bytes(2 ** 22).nullable(),
+  }),
+  'upload.paths': z.strictObject({ batch: z.uuid() }),
+  'upload.discard': z.strictObject({ batch: z.uuid() }),
+
+  'send.prepare': z.strictObject({
+    source: z.union([
+      z.strictObject({ paths }),
+      z.strictObject({
+        text: z
+          .string()
+          .min(1)
+          .max(2 ** 22),
+      }),
+    ]),
+    encryption: z.union([
+      z.null(),
+      z.strictObject({ passphrase }),
+      z.strictObject({ to: z.array(fingerprint).min(1).max(100) }),
+    ]),
+  }),
+  'send.clear': nothing,
+  'outbox.status': nothing,
+  'outbox.clear': nothing,
+};
+
+interface Results {
+  'upload.paths': string[];
+  'send.prepare': ParcelSummary;
+  'outbox.status': { count: number; bytes: number };
+}
+
+declare module './requests.ts' {
+  interface Contract extends Subject<typeof sendRequests, Results> {}
+}

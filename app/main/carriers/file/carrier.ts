@@ -1,0 +1,9 @@
+import type { Carrier } from '../carrier.ts';
+import { PACKET_FILES } from './input.ts';
+import { fileTasks } from './tasks.ts';
+export default {
+  tasks: fileTasks,
+  inputs: [PACKET_FILES],
+  subject: async () => (await import('./handlers.ts')).fileSubject,
+  trials: async () => (await import('./trials.ts')).FILE_TRIALS,
+} satisfies Carrier;

@@ -1,0 +1,103 @@
+import { concat, sum } from '../../../../core/bytes.ts';
+import { crc32 } from '../../../../core/crc32.ts';
+import { AldisError } from '../../../../core/errors.ts';
+import type { FecLayout } from '../../../../core/interop/fec/layout.ts';
+import {
+  describeShortfalls,
+  encodeObject,
+  type FecOptions,
+  FecReader,
+  planObject,
+} from '../../../../core/interop/fec/object.ts';
+import type { Oti } from '../../../../core/raptorq/object.ts';
+import type { TaskContext } from '../../../../core/station/tasks.ts';
+import { type Output, produceFile } from '../../system/output.ts';
+import { type Content, withByteSource } from './foreign-files.ts';
+
+export const CHECK_FUNCTIONS = {
+  crc32,
+  sum: (bytes: Uint8Array): number => bytes.reduce((total, byte) => total + byte, 0),
+};
+const WRITE_BYTES = 2 ** 20;
+
+export interface FecRequest extends Omit<FecOptions, 'layout' | 'signal'> {
+  content: Content;
+  output: Output;
+  /** With the check function by name, since a function cannot cross to a worker. */
+  layout: Omit<FecLayout, 'check' | 'remap'> & { checkBits: number; checkName: keyof typeof CHECK_FUNCTIONS };
+  /** Writes what has arrived even if it is not all. */
+  partial?: boolean;
+}
+
+function optionsOf(
+  { layout: { checkBits, checkName, ...layout }, ...request }: FecRequest,
+  { signal }: TaskContext,
+): FecOptions {
+  return {
+    ...request,
+    signal,
+    layout: {
+      ...layout,
+      check: checkBits > 0 ? { bits: checkBits, of: CHECK_FUNCTIONS[checkName] } : undefined,
+    },
+  };
+}
+
+export function encodeFec(request: FecRequest, context: TaskContext): Promise<Oti> {
+  const options = optionsOf(request, context);
+  return withByteSource(request.content, async (source) => {
+    const oti = planObject(source.length, options);
+    await produceFile(request.output, (sink) => {
+      const waiting: Uint8Array[] = [];
+      let done = 0;
+      for (const packet of encodeObject(source, options)) {
+        done += oti.symbolSize;
+        if (waiting.push(packet) * packet.length < WRITE_BYTES) continue;
+        sink.write(concat(waiting.splice(0)));
+        context.progress({ label: 'Encoding', done: Math.min(done, source.length), total: source.length });
+      }
+      sink.write(concat(waiting));
+    });
+    return oti;
+  });
+}
+
+export interface FecResult {
+  oti: Oti;
+  /** For each block, how many more packets it needs. */
+  needed: number[];
+  isWritten: boolean;
+  gaps: { offset: number; length: number }[];
+  uncheckedBlocks: number;
+  droppedPackets: number;
+}
+
+export function decodeFec(request: FecRequest, context: TaskContext): Promise<FecResult> {
+  return withByteSource(request.content, async (source) => {
+    const reader = new FecReader(source, optionsOf(request, context));
+    const { oti, droppedPackets } = reader;
+    const result: FecResult = {
+      oti,
+      droppedPackets,
+      needed: reader.shortfalls(),
+      isWritten: false,
+      gaps: [],
+      uncheckedBlocks: 0,
+    };
+    if (sum(result.needed) > 0 && !request.partial) return result;
+    await produceFile(request.output, (sink) => {
+      sink.expect(oti.transferLength);
+      let block = 0;
+      for (const { bytes, symbolsNeeded, gaps, isUnchecked } of reader.decode()) {
+        result.needed[block++] = symbolsNeeded;
+        if (symbolsNeeded > 0 && !request.partial)
+          throw new AldisError('incomplete', `Too few packets: ${describeShortfalls(result.needed)}.`);
+        for (const gap of gaps) result.gaps.push(gap);
+        result.uncheckedBlocks += Number(isUnchecked);
+        sink.write(bytes);
+        context.progress({ label: 'Decoding', done: block, total: oti.sourceBlocks });
+      }
+    });
+    return { ...result, isWritten: true };
+  });
+}

@@ -1,0 +1,63 @@
+import { closeSync, fstatSync, openSync, readFileSync, statSync } from 'node:fs';
+import { AldisError } from '../../../../core/errors.ts';
+import { toAldisError } from '../../../../core/failures.ts';
+import { type ByteSource, inMemory } from '../../../../core/interop/fec/object.ts';
+import { createSha256 } from '../../../../core/sha256.ts';
+import { formatBytes, quote } from '../../../../core/text.ts';
+import { fileChunks, readRange } from '../../system/disk/files.ts';
+
+/** DOT and chunks are worked on in memory. */
+export const MAX_FOREIGN_BYTES = 160 * 2 ** 20;
+
+/** A path, or the bytes themselves. */
+export type Content = string | Uint8Array;
+
+export function sizeOf(content: Content): number {
+  if (typeof content !== 'string') return content.length;
+  try {
+    const stats = statSync(content);
+    if (stats.isFile()) return stats.size;
+  } catch (error) {
+    throw toAldisError(error, `read ${quote(content)}`);
+  }
+  throw new AldisError(
+    'usage',
+    `${quote(content)} is not a file. This format carries one file, and no folders.`,
+  );
+}
+
+export function bytesOf(content: Content): Uint8Array {
+  const size = sizeOf(content);
+  if (size > MAX_FOREIGN_BYTES)
+    throw new AldisError('limit', `It is ${formatBytes(size)}, and the limit for this format is 160 MiB.`);
+  return typeof content === 'string' ? readFileSync(content) : content;
+}
+
+export function hashOf(content: Content): Uint8Array {
+  sizeOf(content);
+  const hasher = createSha256();
+  for (const chunk of typeof content === 'string' ? fileChunks(content) : [content]) hasher.update(chunk);
+  return hasher.digest();
+}
+
+export async function withByteSource<T>(
+  content: Content,
+  use: (source: ByteSource) => Promise<T>,
+): Promise<T> {
+  if (typeof content !== 'string') return use(inMemory(content));
+  sizeOf(content);
+  const file = openSync(content, 'r');
+  try {
+    return await use({
+      length: fstatSync(file).size,
+      read: (offset, length) => readRange(file, offset, length),
+    });
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Whether not everyone may read it. What comes from no file, such as `-`, is taken to be private. */
+export function isPrivate(path: string): boolean {
+  return path === '-' || ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o004) === 0;
+}

@@ -1,0 +1,49 @@
+import { createHash } from 'node:crypto';
+import { packetInCode } from '../../../../core/codes.ts';
+import { decodePacket } from '../../../../core/parcel/packet.ts';
+import type { Found } from '../../../../core/station/inbox/found.ts';
+import type { Content } from './foreign-files.ts';
+
+const MAX_CODES = 70_000;
+const MAX_CODE_BYTES = 64 * 2 ** 20;
+
+/** What was read that is not Aldis's, kept in memory in case it is another tool's format. */
+export class ForeignPile {
+  readonly files: Content[] = [];
+  private readonly byHash = new Map<string, Uint8Array>();
+  private bytes = 0;
+
+  get codes(): Uint8Array[] {
+    return [...this.byHash.values()];
+  }
+
+  get size(): number {
+    return this.byHash.size + this.files.length;
+  }
+
+  clear(): void {
+    this.files.length = 0;
+    this.byHash.clear();
+    this.bytes = 0;
+  }
+
+  addCode(code: Uint8Array): void {
+    // Another format's first byte may be Aldis's by chance, which makes it look like a damaged packet.
+    if (
+      typeof decodePacket(packetInCode(code)) !== 'string' ||
+      this.byHash.size >= MAX_CODES ||
+      this.bytes >= MAX_CODE_BYTES
+    )
+      return;
+    const hash = createHash('sha256').update(code).digest('base64');
+    if (this.byHash.has(hash)) return;
+    this.byHash.set(hash, new Uint8Array(code));
+    this.bytes += code.length;
+  }
+
+  add({ path, kind, reading, hidden }: Found): void {
+    if (kind === 'foreign') this.files.push(path);
+    if (hidden?.kind === 'dot-records') this.files.push(hidden.bytes);
+    for (const { bytes } of reading?.codes ?? []) this.addCode(bytes);
+  }
+}

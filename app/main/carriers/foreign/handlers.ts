@@ -1,0 +1,171 @@
+import { basename } from 'node:path';
+import { fromHex, toHex } from '../../../../core/bytes.ts';
+import { AldisError } from '../../../../core/errors.ts';
+import type { Finding } from '../../../../core/interop/findings.ts';
+import { sha256 } from '../../../../core/sha256.ts';
+import type { JobOptions } from '../../../../core/station/model.ts';
+import type { ForeignFinding } from '../../../contract/carriers/foreign.ts';
+import { foreignRequests } from '../../../contract/carriers/foreign.ts';
+import { FOREIGN_FORMATS } from '../../../contract/carriers/foreign-formats.ts';
+import type { Onlooker, Served } from '../../../service/scope.ts';
+import { serving } from '../../../service/scope.ts';
+import { senderPolicyOf } from '../../../service/settings.ts';
+import type { DiskStation } from '../../system/disk-station.ts';
+import { Privacy } from '../../system/privacy.ts';
+import { draftOutput } from '../draft-output.ts';
+import { pictureTasks } from '../picture/tasks.ts';
+import { knownSignerOf, requireSound, saveForeign } from './foreign-delivery.ts';
+import type { Content } from './foreign-files.ts';
+import { bytesOf } from './foreign-files.ts';
+import { ForeignPile } from './foreign-pile.ts';
+import { foreignTasks } from './tasks.ts';
+import type { Made } from './write-tasks.ts';
+
+const MAX_FINDINGS = 20;
+
+/** Keeps what is read in the pile, and says whether that has grown. */
+function onlookerFor(pile: ForeignPile): Onlooker {
+  const grows = (add: () => unknown): boolean => {
+    const before = pile.size;
+    add();
+    return pile.size > before;
+  };
+  return {
+    seeCode: (code) => grows(() => pile.addCode(code)),
+    // In a browser the file is a copy that is about to be deleted.
+    seeFound: (found) =>
+      grows(() => (found.kind === 'foreign' ? pile.files.push(bytesOf(found.path)) : pile.add(found))),
+  };
+}
+
+export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (scope) => {
+  const { station, draft, uploads } = scope;
+  const pile = new ForeignPile();
+  scope.onlookers.push(onlookerFor(pile));
+  let output: { made: Made; format: keyof typeof FOREIGN_FORMATS } | null = null;
+  /** By a hash of what each says and holds, so that a save gets exactly what the page was showing. */
+  let findings = new Map<string, Finding>();
+  draft.onReplace(() => {
+    output = null;
+  });
+
+  async function contentOfDraft(): Promise<{ content: Content; name: string }> {
+    const { sources, encryption, withheld } = draft.request;
+    const [source] = sources;
+    if (encryption) throw new AldisError('usage', 'These formats cannot be encrypted.');
+    if (sources.length > 1 || draft.parcel.summary.entryCount > 1)
+      throw new AldisError('usage', 'These formats carry one file or one message.');
+    if ('bytes' in source) return { content: source.bytes, name: source.name };
+    if ('entries' in source) return { content: await uploads.unsealed(source), name: source.name };
+    // The path may lead elsewhere by now.
+    new Privacy(station.home, withheld).refuse(source.path);
+    return { content: source.path, name: basename(source.path) };
+  }
+
+  async function lastOutput(): Promise<NonNullable<typeof output>> {
+    if (!output) throw new AldisError('usage', 'Choose a format first.');
+    const { made, format } = output;
+    const signer = made.signer ? (await station.keyring.own.describe()).fingerprint : '';
+    const [how, paths] = [FOREIGN_FORMATS[format].name, [(await contentOfDraft()).name]];
+    await station.history.add({
+      direction: 'sent',
+      how,
+      signer,
+      sha256: toHex(sha256(made.bytes)),
+      size: made.bytes.length,
+      paths,
+    });
+    return { made, format };
+  }
+
+  function findingWith(key: string): Finding {
+    const finding = findings.get(key);
+    if (!finding) throw new AldisError('usage', 'That has changed or been dismissed. Look at it again.');
+    return finding;
+  }
+
+  async function recognise(blsKey: string | undefined, job: JobOptions): Promise<ForeignFinding[]> {
+    const found = await station.run(
+      foreignTasks.recogniseForeign,
+      { codes: pile.codes, files: pile.files, blsKey: blsKey ? fromHex(blsKey) : undefined },
+      job,
+    );
+    const keyOf = ({ statements, data, record }: Finding): string =>
+      toHex(sha256(Buffer.from(statements.join()), data ?? record ?? new Uint8Array(0)));
+    findings = new Map(found.slice(-MAX_FINDINGS).map((finding) => [keyOf(finding), finding]));
+    return Promise.all(
+      [...findings].map(async ([key, finding]) => {
+        const { format, verdict, statements, signer, data, record } = finding;
+        return {
+          key,
+          format,
+          verdict,
+          statements,
+          signer,
+          sender: await knownSignerOf(station, finding),
+          canSave: data !== null,
+          mayAttest: record !== undefined && !data,
+        };
+      }),
+    );
+  }
+
+  return {
+    'foreign.make': async ({ format, protocol }, job) => {
+      const identity = format === 'chunks' ? undefined : await station.keyring.own.secret();
+      const made = await station.run(
+        foreignTasks.makeForeign,
+        { format, protocol, identity, content: (await contentOfDraft()).content },
+        job,
+      );
+      output = { made, format };
+      return { size: made.bytes.length, codes: made.codes?.length ?? 0, blsKey: made.blsKey };
+    },
+    'foreign.codes': async () => {
+      const { codes, level } = (await lastOutput()).made;
+      return { codes: codes ?? [], level };
+    },
+    'foreign.write': async ({ path, cover }, job) => {
+      const { made, format } = await lastOutput();
+      if (cover)
+        return station.run(
+          pictureTasks.hideInCover,
+          {
+            cover,
+            output: draftOutput(scope, path, [cover]),
+            hidden: { kind: 'dot-records', bytes: made.bytes },
+          },
+          job,
+        );
+      return station.run(
+        foreignTasks.writeForeign,
+        {
+          made,
+          output: draftOutput(scope, path),
+          title: (await contentOfDraft()).name,
+          description: FOREIGN_FORMATS[format].name,
+        },
+        job,
+      );
+    },
+    'foreign.recognise': ({ blsKey }, job) => recognise(blsKey, job),
+    'foreign.save': async ({ key, folder, acceptsUnverified }) =>
+      saveForeign(station, findingWith(key), {
+        policy: await senderPolicyOf(station.storage),
+        acceptsUnverified,
+        to: { folder },
+      }),
+    'foreign.checkFile': async ({ key, path }, job) => {
+      const finding = findingWith(key);
+      await requireSound(station, finding, 'anyone');
+      return (
+        finding.record !== undefined &&
+        station.run(foreignTasks.isAttested, { record: finding.record, path }, job)
+      );
+    },
+    'foreign.clear': () => {
+      pile.clear();
+      findings.clear();
+    },
+  };
+});

@@ -1,0 +1,66 @@
+// How a carrier recognises its files among those that a user hands over, and reads them.
+
+import { basename } from 'node:path';
+import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
+import { packetsSeen } from '../../../core/station/inbox/found.ts';
+import type { Thread } from '../../../core/station/tasks.ts';
+import type { ThreadPool } from '../../../core/station/thread-pool.ts';
+import type { Chunks } from '../../../core/streams.ts';
+import { quote } from '../../../core/text.ts';
+import type { Seen } from '../images/read-codes.ts';
+
+export interface Input {
+  path: string;
+  kind: string;
+  /** The video, or the folder of frames, that it is part of. */
+  film?: string;
+  /** Set where it comes from no file. */
+  chunks?: Chunks;
+}
+
+export interface ReadContext extends ReadOptions {
+  /** For pages, which can be read in any order. */
+  pool: ThreadPool;
+  /** One thread for all of a film's frames, because each frame helps it with the next. */
+  filmThread: Thread;
+  /** Reports how much of this input has been read, from 0 to 1. */
+  onShare(share: number): void;
+}
+
+/** Work that has started. It is wrapped, so that a generator can hand it on without waiting for it. */
+export interface Started {
+  found: Promise<Found>;
+}
+
+/** The ways of knowing a file are tried in this order, each for all readers. They return its kind. */
+export interface InputReader {
+  /** Completes "It is not …". */
+  description: string;
+  /** `extension` is in lower case, with its dot. */
+  byName?(extension: string): string | undefined;
+  /** `start` is the first 16 bytes, in hex. */
+  bySignature?(start: string): string | undefined;
+  byContent?(start: Uint8Array): string | undefined;
+  /** For a format with no mark that is cheap to look for. */
+  byStudy?(path: string, pool: ThreadPool): Promise<string | undefined>;
+  /** The film that a file is, or is part of. */
+  filmOf?(path: string): string | undefined;
+  read(input: Input, context: ReadContext): AsyncIterable<Started>;
+}
+
+export function foundIn({ path, film, kind }: Input, index: number, seen: Seen): Found {
+  const advice = seen.advice && `${quote(basename(path))} is too coarse to read: ${seen.advice}.`;
+  return { path, film, kind, index, ...seen, advice, packets: packetsSeen(seen) };
+}
+
+export async function* startPages(
+  input: Input,
+  pages: number,
+  { onShare }: ReadContext,
+  read: (page: number) => Promise<Seen>,
+): AsyncGenerator<Started> {
+  for (let page = 0; page < pages; page++) {
+    onShare(page / pages);
+    yield { found: read(page).then((seen) => foundIn(input, page, seen)) };
+  }
+}

@@ -1,0 +1,188 @@
+import type { Socket } from 'node:dgram';
+import type { Connection, Host } from '@matrixai/quic/dist/native/types.js';
+import { AldisError, messageOf } from '../../../../../core/errors.ts';
+import { encodeFrame, type Frame, FrameReader } from '../../../../../core/net/frame.ts';
+import { MAX_UDP_PAYLOAD, PATIENCE_MS } from './addon.ts';
+
+const readBuffer = new Uint8Array(2 ** 18);
+/** A socket that is busy keeps what it is given, so sent packets cannot share one buffer. */
+const PACKETS_PER_SLAB = 64;
+
+export interface SessionEvents {
+  onEstablished?(): void;
+  /** Told of each datagram that leaves during the handshake. */
+  onSent?(datagram: Uint8Array): void;
+  onFrame(stream: number, frame: Frame): void;
+  onClosed(reason: Error): void;
+}
+
+/** How to end "closed the connection", or null if the peer has not. */
+function farewellOf(connection: Connection): string | null {
+  try {
+    const error = connection.peerError();
+    return error && `: ${Buffer.from(error.reason).toString() || `code ${error.errorCode}`}`;
+  } catch {
+    // Its reason comes in an external buffer, which Electron forbids.
+    return '.';
+  }
+}
+
+/** One QUIC connection, on which each stream carries one frame each way. All its state is its own. */
+export class Session {
+  readonly connection: Connection;
+  private readonly socket: Socket;
+  private readonly path: { from: Host; to: Host };
+  private readonly maxPayloadBytes: number;
+  private readonly events: SessionEvents;
+  /** Null once a stream's frame is whole. */
+  private readonly incoming = new Map<number, FrameReader | null>();
+  private readonly outgoing = new Map<number, Uint8Array>();
+  private slab = Buffer.alloc(0);
+  private timer: NodeJS.Timeout | undefined;
+  private lastProgress = performance.now();
+  private isScheduled = false;
+  private wasEstablished = false;
+  private isClosed = false;
+
+  constructor(
+    connection: Connection,
+    socket: Socket,
+    local: Host,
+    peer: Host,
+    maxPayloadBytes: number,
+    events: SessionEvents,
+  ) {
+    this.connection = connection;
+    this.socket = socket;
+    this.path = { from: peer, to: local };
+    this.maxPayloadBytes = maxPayloadBytes;
+    this.events = events;
+    this.schedule();
+  }
+
+  receive(datagram: Uint8Array): void {
+    try {
+      this.connection.recv(datagram, this.path);
+    } catch {
+      // Junk is dropped, and a fatal error closes the connection, which the next turn notices.
+    }
+    this.schedule();
+  }
+
+  /** quiche takes only what its windows allow, so the rest is kept and offered again. */
+  send(stream: number, frame: Frame): void {
+    this.outgoing.set(stream, encodeFrame(frame));
+    this.lastProgress = performance.now();
+    this.schedule();
+  }
+
+  /** Tells the peer, so that it need not wait for a timeout. */
+  close(reason: Error): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    clearTimeout(this.timer);
+    try {
+      this.connection.close(true, 0, Buffer.from(reason.message).subarray(0, 200));
+      this.flush();
+    } catch {
+      // It had closed already.
+    }
+    this.events.onClosed(reason);
+  }
+
+  /** Once for each batch of datagrams, which also spares most acknowledgements. */
+  private schedule(): void {
+    if (this.isScheduled) return;
+    this.isScheduled = true;
+    setImmediate(() => {
+      this.isScheduled = false;
+      try {
+        if (!this.isClosed) this.turn();
+      } catch (error) {
+        this.close(
+          error instanceof AldisError
+            ? error
+            : new AldisError('incomplete', `The connection failed: ${messageOf(error)}.`),
+        );
+      }
+    });
+  }
+
+  private turn(): void {
+    const { connection } = this;
+    if (connection.isEstablished() && !this.wasEstablished) {
+      this.wasEstablished = true;
+      this.events.onEstablished?.();
+    }
+    if (this.wasEstablished) {
+      for (const stream of [...connection.readable()]) this.read(stream);
+      for (const [stream, bytes] of this.outgoing) this.write(stream, bytes);
+    }
+    if (this.isClosed) return;
+    this.flush();
+    const farewell = farewellOf(connection);
+    if (farewell !== null)
+      throw new AldisError('incomplete', `The other side closed the connection${farewell}`);
+    // Keeping a connection alive is not enough: a peer must also get on with what it has started.
+    if (connection.isClosed() || performance.now() - this.lastProgress > PATIENCE_MS) {
+      throw new AldisError('incomplete', `The other side has not answered for ${PATIENCE_MS / 1000} s.`);
+    }
+    clearTimeout(this.timer);
+    this.timer = setTimeout(
+      () => {
+        connection.onTimeout();
+        this.schedule();
+      },
+      Math.min((connection.timeout() ?? 1000) + 1, 1000),
+    );
+  }
+
+  private read(stream: number): void {
+    for (
+      let result = this.connection.streamRecv(stream, readBuffer);
+      result;
+      result = this.connection.streamRecv(stream, readBuffer)
+    ) {
+      const [length, isLast] = result;
+      const reader = this.incoming.has(stream)
+        ? this.incoming.get(stream)
+        : new FrameReader(this.maxPayloadBytes);
+      const frame = reader?.add(readBuffer.subarray(0, length));
+      if (reader) this.lastProgress = performance.now();
+      if (isLast) this.incoming.delete(stream);
+      else this.incoming.set(stream, frame ? null : (reader ?? null));
+      if (frame) this.events.onFrame(stream, frame);
+      else if (reader && isLast)
+        throw new AldisError('malformed', 'A stream ended in the middle of its frame.');
+      if (isLast || this.isClosed) return;
+    }
+  }
+
+  private write(stream: number, bytes: Uint8Array): void {
+    let taken: number;
+    try {
+      taken = this.connection.streamSend(stream, bytes, true) ?? 0;
+    } catch (error) {
+      // The server allows a new stream as each old one ends.
+      if (messageOf(error).includes('StreamLimit')) return;
+      throw error;
+    }
+    if (taken > 0) this.lastProgress = performance.now();
+    if (taken === bytes.length) this.outgoing.delete(stream);
+    else this.outgoing.set(stream, bytes.subarray(taken));
+  }
+
+  private flush(): void {
+    const { host, port } = this.path.from;
+    for (;;) {
+      if (this.slab.length < MAX_UDP_PAYLOAD)
+        this.slab = Buffer.allocUnsafeSlow(PACKETS_PER_SLAB * MAX_UDP_PAYLOAD);
+      const sent = this.connection.send(this.slab);
+      if (!sent) return;
+      const datagram = this.slab.subarray(0, sent[0]);
+      if (!this.wasEstablished) this.events.onSent?.(datagram);
+      this.socket.send(datagram, port, host);
+      this.slab = this.slab.subarray(sent[0]);
+    }
+  }
+}

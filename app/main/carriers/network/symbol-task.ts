@@ -1,0 +1,65 @@
+import { sum } from '../../../../core/bytes.ts';
+import { DATA_HEADER_BYTES } from '../../../../core/net/datagram.ts';
+import type { Run } from '../../../../core/net/schedule.ts';
+import type { SendableBlock } from '../../../../core/parcel/block.ts';
+import { BlockSender } from '../../../../core/parcel/block-sender.ts';
+import { PACKET_OVERHEAD } from '../../../../core/parcel/packet.ts';
+import type { Spool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import type { TaskContext } from '../../../../core/station/tasks.ts';
+
+/** Enough for the carousel's batch, and for the blocks that receivers are still repairing. */
+const SENDERS_KEPT = 40;
+
+const spools = new Map<string, SendableBlock[]>();
+/** Least recently used first. */
+const senders = new Map<string, BlockSender>();
+
+/** As the network numbers them: the tables, the index, then the data. */
+export function numberedBlocks(blocks: readonly SendableBlock[]): SendableBlock[] {
+  return (['table', 'index', 'data'] as const).flatMap((role) =>
+    blocks.filter((block) => block.role === role),
+  );
+}
+
+export function datagramBytes(symbolSize: number): number {
+  return DATA_HEADER_BYTES + PACKET_OVERHEAD + symbolSize;
+}
+
+function senderFor(spool: Spool, blocks: SendableBlock[], number: number, symbolSize: number): BlockSender {
+  const key = `${spool.folder} ${number} ${symbolSize}`;
+  const sender = senders.get(key) ?? new BlockSender(blocks[number], symbolSize);
+  senders.delete(key);
+  senders.set(key, sender);
+  const [oldest] = senders.keys();
+  if (senders.size > SENDERS_KEPT) senders.delete(oldest);
+  return sender;
+}
+
+/** Datagrams end to end, with room left for their headers. The runs are interleaved. */
+export async function makeDatagrams(
+  {
+    spool,
+    runs,
+    symbolSize,
+  }: {
+    spool: Spool;
+    runs: Run[];
+    symbolSize: number;
+  },
+  { storage }: TaskContext,
+): Promise<Uint8Array> {
+  const blocks = spools.get(spool.folder) ?? numberedBlocks(await openSpool(storage, spool));
+  spools.set(spool.folder, blocks);
+  const size = datagramBytes(symbolSize);
+  const datagrams = new Uint8Array(size * sum(runs.map((run) => run.count)));
+  const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks, run.block, symbolSize) }));
+  for (let i = 0, at = 0; at < datagrams.length; i++) {
+    for (const { sender, firstSymbolId, count } of active) {
+      if (i >= count) continue;
+      sender.writePacket(datagrams.subarray(at + DATA_HEADER_BYTES, at + size), firstSymbolId + i);
+      at += size;
+    }
+  }
+  return datagrams;
+}

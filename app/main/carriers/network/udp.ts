@@ -1,0 +1,40 @@
+import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
+import { once } from 'node:events';
+import type { Family } from '../../../../core/net/groups.ts';
+
+/** About a tenth of a second of a gigabit link. Systems may grant less. */
+const BUFFER_BYTES = 16 * 2 ** 20;
+
+export async function bindUdp(
+  family: Family,
+  address: string,
+  port: number,
+  options: Partial<SocketOptions> = {},
+): Promise<Socket> {
+  const socket = createSocket({
+    type: family === 'IPv4' ? 'udp4' : 'udp6',
+    // Addresses here are always literal. This keeps DNS out of it, and saves a tick for each datagram.
+    lookup: (host, _options, done) => done(null, host, family === 'IPv4' ? 4 : 6),
+    ...options,
+  });
+  try {
+    const listening = once(socket, 'listening');
+    socket.bind(port, address);
+    await listening;
+  } catch (error) {
+    socket.close();
+    throw error;
+  }
+  // What a network reports later, such as an unreachable peer, is loss like any other.
+  socket.on('error', () => undefined);
+  for (const setSize of [socket.setRecvBufferSize, socket.setSendBufferSize]) {
+    // Linux trims a size that is too large, where macOS refuses it.
+    for (let bytes = BUFFER_BYTES; bytes >= 2 ** 18; bytes /= 2) {
+      try {
+        setSize.call(socket, bytes);
+        break;
+      } catch {}
+    }
+  }
+  return socket;
+}

@@ -1,0 +1,9 @@
+import type { Carrier } from '../carrier.ts';
+import { PDF_FILES } from './input.ts';
+import { paperTasks } from './tasks.ts';
+export default {
+  tasks: paperTasks,
+  inputs: [PDF_FILES],
+  subject: async () => (await import('./handlers.ts')).paperSubject,
+  trials: async () => (await import('./trials.ts')).PAPER_TRIALS,
+} satisfies Carrier;

@@ -1,0 +1,67 @@
+import { readFileSync, statSync } from 'node:fs';
+import { type PDFiumDocument, PDFiumLibrary, type PDFiumPage } from '@hyzyla/pdfium';
+import { clamp } from '../../../../core/bytes.ts';
+import type { LumaImage } from '../../../../core/qr/image.ts';
+import { lumaAsPng } from '../../images/sharp.ts';
+import { bundledWasm } from '../../system/bundled.ts';
+
+const POINTS_PER_INCH = 72;
+const PRINT_DPI = 600;
+/** Some scanners declare one point for each pixel, which at 600 dpi would make a page of gigapixels. */
+const MAX_RENDERED_PIXELS = 80_000_000;
+
+let library: Promise<PDFiumLibrary> | undefined;
+let current: { version: string; document: PDFiumDocument } | undefined;
+
+async function openDocument(path: string): Promise<PDFiumDocument> {
+  // Not by time alone, which FAT keeps only to two seconds.
+  const { mtimeMs, size, ino } = statSync(path);
+  const version = `${mtimeMs} ${size} ${ino} ${path}`;
+  if (current?.version === version) return current.document;
+  current?.document.destroy();
+  current = undefined;
+  library ??= PDFiumLibrary.init({ wasmBinary: bundledWasm('pdfium.wasm') });
+  current = { version, document: await (await library).loadDocument(readFileSync(path)) };
+  return current.document;
+}
+
+export async function countPdfPages(path: string): Promise<number> {
+  return (await openDocument(path)).getPageCount();
+}
+
+/** The longer side of the scan, when the page is one picture and little else. */
+async function scanPixels(page: PDFiumPage): Promise<number | null> {
+  const images = [...page.objects()].filter((object) => object.type === 'image');
+  if (images.length !== 1) return null;
+  const { width, height } = await images[0].getImageDataRaw();
+  const { originalWidth, originalHeight } = page.getOriginalSize();
+  const shape = (a: number, b: number): number => Math.max(a, b) / Math.min(a, b);
+  const coversPage = Math.abs(shape(width, height) / shape(originalWidth, originalHeight) - 1) < 0.02;
+  return coversPage ? Math.max(width, height) : null;
+}
+
+/** A scan comes out at its own resolution, and any other page at a printer's unless `dpi` is given. */
+export async function renderPdfPage(path: string, number: number, dpi?: number): Promise<LumaImage> {
+  const page = (await openDocument(path)).getPage(number);
+  const { originalWidth, originalHeight } = page.getOriginalSize();
+  const pixels = dpi ? null : await scanPixels(page);
+  const wanted = pixels
+    ? pixels / Math.max(originalWidth, originalHeight)
+    : (dpi ?? PRINT_DPI) / POINTS_PER_INCH;
+  const scale = clamp(wanted, 0, Math.sqrt(MAX_RENDERED_PIXELS / originalWidth / originalHeight));
+  const size = { width: Math.round(originalWidth * scale), height: Math.round(originalHeight * scale) };
+  const { data, width, height } = await page.render({ ...size, colorSpace: 'Gray', render: 'bitmap' });
+  return { data, width, height };
+}
+
+export async function pageAsPng({
+  path,
+  page,
+  dpi,
+}: {
+  path: string;
+  page: number;
+  dpi: number;
+}): Promise<Uint8Array> {
+  return lumaAsPng(await renderPdfPage(path, page, dpi));
+}

@@ -1,0 +1,84 @@
+// A picture's own sample values, in and out, with no colour conversion between.
+
+import { readFileSync } from 'node:fs';
+import type { Channels } from 'sharp';
+import { AldisError } from '../../../../core/errors.ts';
+import { toAldisError } from '../../../../core/failures.ts';
+import type { Pixels } from '../../../../core/picture/slots.ts';
+import { quote } from '../../../../core/text.ts';
+import { imageKindOf } from '../../images/image-kind.ts';
+import { type ImageFile, openImage } from '../../images/open-image.ts';
+import { loadSharp } from '../../images/sharp.ts';
+import { appearanceChunks, profileChunk, withChunks } from './png-chunks.ts';
+
+export interface Cover {
+  pixels: Pixels;
+  /** PNG chunks that keep it looking the same. */
+  chunks: Uint8Array[];
+}
+
+function colourspaceFor(isGrey: boolean, isDeep: boolean): string {
+  if (isGrey) return isDeep ? 'grey16' : 'b-w';
+  return isDeep ? 'rgb16' : 'srgb';
+}
+
+/** Turned upright, since the tag that says how to turn it goes with the rest of the metadata. */
+export async function readCover(file: ImageFile): Promise<Cover> {
+  const { space, depth, icc, hasAlpha } = await (await openImage(file)).metadata();
+  // CMYK has no place in a PNG, so that alone is converted, by its profile.
+  const isCmyk = space === 'cmyk';
+  const isGrey = space === 'b-w' || space === 'grey16';
+  const isDeep = depth === 'ushort';
+  const colourspace = colourspaceFor(isGrey, isDeep);
+  let image = (await openImage(file, 0, { ignoreIcc: !isCmyk })).autoOrient();
+  if (!isCmyk) image = image.pipelineColourspace(colourspace);
+  // Raw output drops a grey picture's alpha, so grey is read as colour and thinned out afterwards.
+  const { data: bytes, info } = await image
+    .toColourspace(colourspaceFor(isGrey && !hasAlpha, isDeep))
+    .raw({ depth: isDeep ? 'ushort' : 'uchar' })
+    .toBuffer({ resolveWithObject: true });
+  let data: Pixels['data'] = isDeep
+    ? new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2)
+    : bytes;
+  const isThinned = isGrey && info.channels === 4;
+  if (isThinned) data = data.filter((_, i) => i % 4 >= 2);
+  const chunks =
+    file.kind === 'png'
+      ? appearanceChunks(readFileSync(file.path))
+      : icc && !isCmyk
+        ? [profileChunk(icc)]
+        : [];
+  return {
+    pixels: { data, width: info.width, height: info.height, channels: isThinned ? 2 : info.channels },
+    chunks,
+  };
+}
+
+export async function readCoverAt(path: string): Promise<Cover> {
+  try {
+    const kind = imageKindOf(path);
+    if (!kind) throw new Error('it is not an image.');
+    return await readCover({ path, kind });
+  } catch (error) {
+    if (error instanceof AldisError)
+      throw new AldisError(error.code, `Cannot use ${quote(path)} as a cover: ${error.message}.`);
+    throw toAldisError(error, `use ${quote(path)} as a cover`);
+  }
+}
+
+export async function encodeCover({
+  pixels: { data, width, height, channels },
+  chunks,
+}: Cover): Promise<Uint8Array> {
+  const sharp = await loadSharp();
+  const colourspace = colourspaceFor(channels < 3, data instanceof Uint16Array);
+  const png = await sharp(data, {
+    raw: { width, height, channels: channels as Channels },
+    limitInputPixels: false,
+  })
+    .pipelineColourspace(colourspace)
+    .toColourspace(colourspace)
+    .png({ adaptiveFiltering: true })
+    .toBuffer();
+  return withChunks(png, chunks);
+}

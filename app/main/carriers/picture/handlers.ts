@@ -1,0 +1,28 @@
+import { pictureRequests } from '../../../contract/carriers/picture.ts';
+import type { Served } from '../../../service/scope.ts';
+import { serving } from '../../../service/scope.ts';
+import type { DiskStation } from '../../system/disk-station.ts';
+import { draftOutput } from '../draft-output.ts';
+import { pictureTasks } from './tasks.ts';
+export const pictureSubject: Served<DiskStation> = serving(pictureRequests, (scope) => {
+  const { station, draft } = scope;
+  const painter = station.tasks.newThread();
+  draft.onReplace(() => painter.close());
+  return {
+    'picture.plan': ({ covers }, job) =>
+      station.run(pictureTasks.planPictures, { spool: draft.parcel.spool, covers }, job),
+    'picture.hide': async ({ covers, path }, job) => {
+      const request = { spool: draft.parcel.spool, covers };
+      const plan = await station.run(pictureTasks.planPictures, request, job);
+      const output = draftOutput(scope, path, covers);
+      const pictures = await station.run(
+        pictureTasks.hideParcel,
+        { ...request, plan, output, passphrase: draft.passphrase },
+        job,
+      );
+      await draft.noteSent('picture');
+      return pictures;
+    },
+    'picture.thumbnail': ({ path }, job) => painter.run(pictureTasks.thumbnail, path, job),
+  };
+});

@@ -1,0 +1,17 @@
+import { spawnSync } from 'node:child_process';
+import { bundledPath } from '../../system/bundled.ts';
+
+/** An AppImage has one entry point, so the app itself passes a command on. Null when there is none. */
+export function commandIn(argv: readonly string[]): string[] | null {
+  // An AppImage's launcher may put this ahead of what the user typed.
+  const args = argv.slice(argv[1] === '--no-sandbox' ? 2 : 1);
+  return /^([a-z]+|--help|--version)$/.test(args[0] ?? '') ? args : null;
+}
+
+/** Returns the command's exit status. */
+export function runCommand(args: string[]): number {
+  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
+  return (
+    spawnSync(process.execPath, [bundledPath('aldis.js'), ...args], { stdio: 'inherit', env }).status ?? 1
+  );
+}

@@ -1,0 +1,69 @@
+import { readFileSync, statSync } from 'node:fs';
+import type { Sharp } from 'sharp';
+import { AldisError } from '../../../core/errors.ts';
+import type { ImageKind } from './image-kind.ts';
+import { loadSharp } from './sharp.ts';
+
+const MAX_PIXELS = 300_000_000;
+const MAX_SHARP_PATH = 250;
+const READ_WHOLE_BYTES = 32 * 2 ** 20;
+
+export interface ImageFile {
+  path: string;
+  kind: ImageKind;
+}
+
+export function checkPixelCount(width: number, height: number): void {
+  if (width * height > MAX_PIXELS) {
+    throw new AldisError('limit', `it is ${width}×${height} pixels, and the limit is 300 megapixels`);
+  }
+}
+
+/** libvips cuts a long path short, and takes brackets for options. So it gets a path only where that saves memory. */
+function sharpInput(path: string): string | Buffer {
+  const isPlain = Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');
+  return isPlain && statSync(path).size > READ_WHOLE_BYTES ? path : readFileSync(path);
+}
+
+/** One page of any raster format, not yet decoded where the format allows that. */
+export async function openImage(
+  { path, kind }: ImageFile,
+  page = 0,
+  { ignoreIcc = false } = {},
+): Promise<Sharp> {
+  const sharp = await loadSharp();
+  const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Sharp =>
+    sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
+
+  if (kind === 'bmp') {
+    const bytes = readFileSync(path);
+    checkPixelCount(bytes.readUInt32LE(18), Math.abs(bytes.readInt32LE(22)));
+    const { decode } = await import('bmp-ts');
+    const { data, width, height } = decode(bytes, { toRGBA: true, maxResolutionInMP: MAX_PIXELS / 1e6 });
+    // Most BMP files leave the fourth byte zero without meaning transparency.
+    for (let i = 3; i < data.length; i += 4) data[i] = 255;
+    return fromRgba(data, width, height);
+  }
+  if (kind === 'heic') {
+    const { default: heic } = await import('heic-decode');
+    const images = await heic.all({ buffer: readFileSync(path) });
+    try {
+      const [{ width, height, decode }] = images;
+      checkPixelCount(width, height);
+      return fromRgba((await decode()).data, width, height);
+    } finally {
+      images.dispose();
+    }
+  }
+  // A scan that is cut short still has codes worth reading.
+  const image = sharp(sharpInput(path), {
+    page,
+    ignoreIcc,
+    failOn: 'none',
+    limitInputPixels: false,
+    unlimited: kind === 'png',
+  });
+  const { width, height } = await image.metadata();
+  checkPixelCount(width, height);
+  return image;
+}

@@ -1,0 +1,5 @@
+import { defineTasks } from '../../../core/station/tasks.ts';
+export const imageTasks = defineTasks('images', {
+  readFrame: async () => (await import('./read-codes.ts')).readFrame,
+  lumaAsPng: async () => (await import('./sharp.ts')).lumaAsPng,
+});

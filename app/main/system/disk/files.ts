@@ -1,0 +1,204 @@
+// Small file operations that stay safe when the process is killed, or another copy shares the home.
+
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { systemCode, toAldisError, tooLittleRoom } from '../../../../core/failures.ts';
+import { quote } from '../../../../core/text.ts';
+import { onceReleased } from './held-files.ts';
+
+const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
+const READ_BYTES = 2 ** 20;
+
+/** With its parents. Asks first, since Windows refuses to make a drive's root although it exists. */
+export function makeFolder(path: string, mode = 0o777): string {
+  if (fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  const whole = resolve(path);
+  const first = fs.mkdirSync(whole, { recursive: true, mode }) ?? whole;
+  // A file is only as durable as the folders that lead to it.
+  for (let made = whole; made.length >= first.length && made !== dirname(made); made = dirname(made))
+    syncFolder(dirname(made));
+  return path;
+}
+
+export function makePrivateFolder(path: string): string {
+  return makeFolder(path, 0o700);
+}
+
+/** Not by `rmSync`, which differs between Node versions on read-only files and broken links. */
+export function remove(path: string): void {
+  try {
+    if (fs.lstatSync(path).isDirectory()) {
+      for (const name of fs.readdirSync(path)) remove(join(path, name));
+      onceReleased(() => fs.rmdirSync(path));
+    } else onceReleased(() => fs.unlinkSync(path));
+  } catch (error) {
+    if (systemCode(error) !== 'ENOENT') throw error;
+  }
+}
+
+/** Replaces any file at `to`, in one step. */
+export function move(from: string, to: string): void {
+  onceReleased(() => fs.renameSync(from, to));
+}
+
+/** Waits until the folder's new names are on the disk. */
+export function syncFolder(path: string): void {
+  // Windows cannot open a folder, and journals renames by itself.
+  if (process.platform === 'win32') return;
+  try {
+    withFile(path, 'r', fs.fsyncSync);
+  } catch (error) {
+    // Some network shares cannot, and a drop box may be written but not read.
+    if (!['EINVAL', 'ENOTSUP', 'ENOSYS', 'EACCES'].includes(systemCode(error) ?? '')) throw error;
+  }
+}
+
+/** Says whether the disk took it. FAT has no time before 1980, and on Linux lets only its mounter set any. */
+export function setTime(set: () => void): boolean {
+  try {
+    set();
+    return true;
+  } catch (error) {
+    if (['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(systemCode(error) ?? '')) return false;
+    throw error;
+  }
+}
+
+/** The same for every path to one file or folder, and null if there is none. Windows's ids are too long for a double. */
+export function idOf(path: string | number): string | null {
+  try {
+    const stats =
+      typeof path === 'number' ? fs.fstatSync(path, { bigint: true }) : fs.statSync(path, { bigint: true });
+    // Some network shares give every file the id 0.
+    return stats.ino === 0n && typeof path === 'string' ? realPath(path) : `${stats.dev} ${stats.ino}`;
+  } catch {
+    return null;
+  }
+}
+
+/** A folder itself, and not a link to one. */
+export function isRealFolder(path: string): boolean {
+  try {
+    return fs.lstatSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** With links followed, where the path exists and its disk can tell: some of Windows's virtual drives cannot. */
+export function realPath(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+/** A fresh path that carries this process's id, so that `sweepScratch` can tell when it is abandoned. */
+export function scratchPath(folder: string): string {
+  return join(folder, `.aldis-partial-${process.pid}-${randomBytes(6).toString('hex')}`);
+}
+
+export function isScratch(name: string): boolean {
+  return SCRATCH_NAME.test(name);
+}
+
+export function isAbandoned(path: string): boolean {
+  const owner = SCRATCH_NAME.exec(basename(path))?.[1];
+  if (!owner) return false;
+  try {
+    process.kill(Number(owner), 0);
+    return false;
+  } catch (error) {
+    return systemCode(error) === 'ESRCH';
+  }
+}
+
+export function sweepScratch(folder: string): void {
+  for (const name of fs.readdirSync(folder)) if (isAbandoned(name)) remove(join(folder, name));
+}
+
+export function readIfPresent(path: string): Buffer | null {
+  try {
+    return fs.readFileSync(path);
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') return null;
+    throw error;
+  }
+}
+
+export function readRange(file: number, position: number | null, length: number): Uint8Array {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  let filled = 0;
+  for (let read = -1; filled < length && read !== 0; filled += read) {
+    read = fs.readSync(file, bytes, filled, length - filled, position === null ? null : position + filled);
+  }
+  return new Uint8Array(bytes.buffer, 0, filled);
+}
+
+export function withFile<T>(path: string, flags: string, use: (file: number) => T): T {
+  const file = fs.openSync(path, flags, 0o600);
+  try {
+    return use(file);
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+export function* fileChunks(path: string): Generator<Uint8Array> {
+  const file = fs.openSync(path, 'r');
+  try {
+    // Sized to the file, because a megabyte for each of many small files adds up.
+    const length = Math.min(fs.fstatSync(file).size || READ_BYTES, READ_BYTES);
+    for (let chunk = readRange(file, null, length); chunk.length > 0; chunk = readRange(file, null, length))
+      yield chunk;
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+/** Readers see the old file or the whole new one. `durable` also waits for the disk. */
+export function writeAtomically(path: string, content: Uint8Array | string, durable = true): void {
+  const scratch = scratchPath(dirname(path));
+  try {
+    withFile(scratch, 'wx', (file) => {
+      fs.writeFileSync(file, content);
+      if (durable) fs.fsyncSync(file);
+    });
+    move(scratch, path);
+    if (durable) syncFolder(dirname(path));
+  } catch (error) {
+    if (fs.existsSync(scratch)) remove(scratch);
+    throw toAldisError(error, `write ${quote(path)}`);
+  }
+}
+
+/** Moves a file or folder unless the target exists, and says whether it did. */
+export function moveUnlessPresent(from: string, to: string): boolean {
+  const isPresent = (): boolean => fs.lstatSync(to, { throwIfNoEntry: false }) !== undefined;
+  if (isPresent()) return false;
+  try {
+    // A link fails if the target has appeared since the check, where a rename would replace it.
+    fs.linkSync(from, to);
+  } catch {
+    // Folders, and file systems without links, can only be renamed.
+    return onceReleased(() => {
+      try {
+        if (isPresent()) return false;
+        fs.renameSync(from, to);
+        return true;
+      } catch (error) {
+        if (isPresent()) return false;
+        throw error;
+      }
+    });
+  }
+  remove(from);
+  return true;
+}
+
+export function requireRoom(folder: string, bytes: number, what: string): void {
+  const { bavail, bsize } = fs.statfsSync(folder);
+  if (bytes > bavail * bsize) throw tooLittleRoom(what, bytes, folder, bavail * bsize);
+}

@@ -1,0 +1,33 @@
+// Antivirus scanners and indexers open each new file, and Windows will not move or delete a file that is open.
+import { systemCode } from '../../../../core/failures.ts';
+
+const HELD = ['EPERM', 'EACCES', 'EBUSY'];
+/** Elsewhere only a network share holds files, and a real refusal should not be kept waiting. */
+const PATIENCE_MS = process.platform === 'win32' ? 10_000 : 1500;
+const LONGEST_PAUSE_MS = 250;
+
+/** Blocks the thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+function isHeld(error: unknown): boolean {
+  return HELD.includes(systemCode(error) ?? '');
+}
+
+/** Repeats a move or a deletion for as long as its file may be held only in passing. */
+export function onceReleased<T>(change: () => T): T {
+  const deadline = performance.now() + PATIENCE_MS;
+  for (let wait = 5; ; wait = Math.min(2 * wait, LONGEST_PAUSE_MS)) {
+    try {
+      return change();
+    } catch (error) {
+      if (!isHeld(error)) throw error;
+      if (performance.now() > deadline)
+        throw process.platform === 'win32' && systemCode(error) === 'EPERM'
+          ? Object.assign(error as Error, { code: 'EHELD' })
+          : error;
+      pause(wait);
+    }
+  }
+}

@@ -1,0 +1,9 @@
+import { defineTasks } from '../../../core/station/tasks.ts';
+/** The tasks that touch the user's own files. The station asks for the first three by name. */
+export const hostTasks = defineTasks('host', {
+  spoolParcel: async () => (await import('./sending/spool-task.ts')).spoolFromDisk,
+  saveParcel: async () => (await import('./saving/save-tasks.ts')).saveParcel,
+  salvageParcel: async () => (await import('./saving/save-tasks.ts')).salvageParcel,
+  pourParcel: async () => (await import('./saving/save-tasks.ts')).pourParcel,
+  findLocalPieces: async () => (await import('./saving/local-pieces.ts')).findLocalPieces,
+});

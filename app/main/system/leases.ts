@@ -1,0 +1,41 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Leases } from '../../../core/station/inbox/inbox.ts';
+import { readIfPresent, remove, scratchPath, sweepScratch } from './disk/files.ts';
+import { homeFolder } from './home.ts';
+
+/** Each lease is a scratch file, so a program that is killed holds none. */
+export class LeaseFiles implements Leases {
+  private readonly home: string;
+  private readonly held = new Map<string, string>();
+
+  constructor(home: string) {
+    this.home = home;
+  }
+
+  private get folder(): string {
+    return homeFolder(this.home, 'inbox', 'leases');
+  }
+
+  take(id: string): void {
+    if (this.held.has(id)) return;
+    const path = scratchPath(this.folder);
+    writeFileSync(path, id);
+    this.held.set(id, path);
+  }
+
+  release(id: string): void {
+    const path = this.held.get(id);
+    if (path) remove(path);
+    this.held.delete(id);
+  }
+
+  releaseAll(): void {
+    for (const id of [...this.held.keys()]) this.release(id);
+  }
+
+  isTaken(id: string): boolean {
+    sweepScratch(this.folder);
+    return readdirSync(this.folder).some((name) => readIfPresent(join(this.folder, name))?.toString() === id);
+  }
+}

@@ -1,0 +1,158 @@
+// Every file that the user names as an output is written here, so what may be replaced is decided once.
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { AldisError } from '../../../core/errors.ts';
+import { systemCode, toAldisError } from '../../../core/failures.ts';
+import { holdsSecretKey } from '../../../core/identity/key-text.ts';
+import { decodeSavedText, quote } from '../../../core/text.ts';
+import { blamingFat, requireFits } from './disk/fat-limit.ts';
+import {
+  idOf,
+  makeFolder,
+  move,
+  realPath,
+  remove,
+  requireRoom,
+  scratchPath,
+  syncFolder,
+} from './disk/files.ts';
+import { pause } from './disk/held-files.ts';
+import { Privacy } from './privacy.ts';
+
+/** More than any backup, as text or as a page. */
+const MAX_BACKUP_BYTES = 2 ** 18;
+export const BACKUP_TITLE = 'Aldis identity: ';
+
+/** Where to write, and what must survive it. It is plain data, so that it can go to a worker. */
+export interface Output {
+  path: string;
+  /** Null for Aldis's own scratch files. */
+  home: string | null;
+  /** The ids of the files and folders that the job reads. */
+  inputs: string[];
+  /** What goes in is private and not encrypted, so only its owner may read the file. */
+  isPrivate?: boolean;
+  /** Standard output takes the place of the path. */
+  isStream?: boolean;
+}
+
+export interface Sink {
+  write(bytes: Uint8Array): void;
+  /** Refuses at once what the disk could never take. */
+  expect(bytes: number): void;
+}
+
+export function outputTo(path: string, home: string, inputs: readonly string[] = []): Output {
+  return { path, home, inputs: inputs.flatMap((input) => idOf(input) ?? []) };
+}
+
+export function scratchOutput(path: string): Output {
+  return { path, home: null, inputs: [], isPrivate: true };
+}
+
+function holdsBackup(path: string): boolean {
+  const bytes = fs.readFileSync(path);
+  const titles = [Buffer.from(BACKUP_TITLE), Buffer.from(BACKUP_TITLE, 'utf16le').swap16()];
+  if (bytes.subarray(0, 4).toString() === '%PDF') return titles.some((title) => bytes.includes(title));
+  return holdsSecretKey(decodeSavedText(bytes) ?? bytes.toString('latin1'));
+}
+
+function isInside(folders: readonly string[], path: string): boolean {
+  const parent = dirname(path);
+  return parent !== path && (folders.includes(idOf(parent) ?? '') || isInside(folders, parent));
+}
+
+/** Throws unless whatever is at the path may be lost. */
+export function requireReplaceable({ path, home, inputs, isStream }: Output): void {
+  if (isStream || home === null) return;
+  new Privacy(home).refuse(path);
+  const refuse = (reason: string, advice = 'Choose another name.'): never => {
+    throw new AldisError('usage', `Cannot write ${quote(path)}: ${reason}. ${advice}`);
+  };
+  const id = idOf(path);
+  if (id === null) return;
+  const stats = fs.statSync(path);
+  const folder = realPath(dirname(resolve(path)));
+  if (stats.isDirectory()) throw new AldisError('io', `Cannot write ${quote(path)}: it is a folder.`);
+  if (!stats.isFile() || /^\/(dev(\/fd)?|proc\/.*)$/.test(folder))
+    refuse('it is a pipe or a device', 'Name a file, or give - for standard output.');
+  if (inputs.includes(id)) refuse('it is one of the input files, which would be lost');
+  if ([realPath(path), resolve(folder, 'name')].some((each) => isInside(inputs, each)))
+    refuse('it is one of the input files, inside a folder that is being read');
+  if (stats.size <= MAX_BACKUP_BYTES && holdsBackup(path))
+    refuse('it holds a private key or its backup', 'Choose another name, or delete it first.');
+}
+
+/** A pipe may take part, or nothing just now. */
+export function writeToStream(descriptor: number, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; ) {
+    try {
+      at += fs.writeSync(descriptor, bytes, at);
+    } catch (error) {
+      if (systemCode(error) !== 'EAGAIN') throw toAldisError(error, 'write to standard output');
+      pause(1);
+    }
+  }
+}
+
+/** Builds a file beside its place, and moves it there only when it is whole and on the disk. */
+export async function produceFile<T>(output: Output, produce: (sink: Sink) => T | Promise<T>): Promise<T> {
+  if (output.isStream) return produce({ write: (bytes) => writeToStream(1, bytes), expect: () => undefined });
+  const { path } = output;
+  const folder = dirname(path);
+  const scratch = scratchPath(folder);
+  let isStarted = false;
+  try {
+    requireReplaceable(output);
+    makeFolder(folder);
+    const wasPrivate = ((fs.statSync(path, { throwIfNoEntry: false })?.mode ?? 0o044) & 0o044) === 0;
+    const file = fs.openSync(scratch, 'wx', output.isPrivate || wasPrivate ? 0o600 : 0o666);
+    isStarted = true;
+    let result: T;
+    try {
+      result = await produce({
+        write: (bytes) => fs.writeFileSync(file, bytes),
+        expect(bytes): void {
+          requireRoom(folder, bytes, quote(path));
+          requireFits(file, folder, bytes, path);
+        },
+      });
+      fs.fsyncSync(file);
+    } catch (error) {
+      throw blamingFat(error, file, path);
+    } finally {
+      fs.closeSync(file);
+    }
+    move(scratch, path);
+    syncFolder(folder);
+    return result;
+  } catch (error) {
+    if (isStarted) remove(scratch);
+    throw toAldisError(error, `write ${quote(path)}`);
+  }
+}
+
+export function writeOutput(output: Output, content: Uint8Array | string): Promise<void> {
+  return produceFile(output, (sink) =>
+    sink.write(typeof content === 'string' ? Buffer.from(content) : content),
+  );
+}
+
+/**
+ * Readies a folder for numbered files, and returns what writes each. Those of an earlier, longer series would
+ * pass for part of this one, so they go, unless even one of them may not.
+ */
+export function startSeries(output: Output, pattern: RegExp): (name: string, bytes: Uint8Array) => void {
+  const { path: folder, home, isPrivate, isStream } = output;
+  if (isStream)
+    throw new AldisError('usage', 'This writes a folder of files, which standard output cannot take.');
+  if (home !== null) new Privacy(home).refuse(folder);
+  const earlier = fs
+    .readdirSync(makeFolder(folder))
+    .filter((name) => pattern.test(name))
+    .map((name) => resolve(folder, name));
+  for (const path of earlier) requireReplaceable({ ...output, path });
+  for (const path of earlier) remove(path);
+  return (name, bytes) =>
+    fs.writeFileSync(resolve(folder, name), bytes, { flag: 'wx', mode: isPrivate ? 0o600 : 0o666 });
+}

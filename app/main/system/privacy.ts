@@ -1,0 +1,63 @@
+// What lies in the home's private folders is never read out, sent or overwritten on request, by any path or link.
+import * as fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { AldisError } from '../../../core/errors.ts';
+import { foldName } from '../../../core/parcel/names.ts';
+import { quote } from '../../../core/text.ts';
+import { idOf, realPath } from './disk/files.ts';
+
+const PRIVATE_NAMES = ['keys', 'inbox', 'outbox', 'provenance', 'electron', 'history.jsonl', 'settings.json'];
+
+function filesIn(folder: string): string[] {
+  return fs.existsSync(folder) ? fs.readdirSync(folder).map((name) => join(folder, name)) : [];
+}
+
+/** A look at the home as it is now. It goes by file ids, since links and mounts give one thing many paths. */
+export class Privacy {
+  private readonly homeId: string | null;
+  private readonly ids: Set<string>;
+  private readonly inodes: Set<number>;
+
+  /** `withheld` are further files to treat as private. */
+  constructor(home: string, withheld: readonly string[] = []) {
+    const keys = join(home, 'keys');
+    // The keys by themselves too, for a hard link to one has no private folder above it.
+    const secrets = [keys, join(keys, 'retired'), join(keys, 'damaged')].flatMap(filesIn);
+    this.homeId = idOf(home);
+    this.ids = new Set(
+      [...PRIVATE_NAMES.map((name) => join(home, name)), ...secrets, ...withheld].flatMap(
+        (path) => idOf(path) ?? [],
+      ),
+    );
+    this.inodes = new Set([...this.ids, this.homeId ?? ''].map((id) => Number(id.split(' ')[1])));
+  }
+
+  /** For a walk, which has passed each folder above already. The home itself counts too. */
+  isPrivateEntry(path: string, { ino }: fs.Stats): boolean {
+    const id = this.inodes.has(ino) && idOf(path);
+    return typeof id === 'string' && (id === this.homeId || this.ids.has(id));
+  }
+
+  /** The path need not exist. */
+  holds(path: string): boolean {
+    for (let at = resolve(path); ; at = dirname(at)) {
+      at = realPath(at);
+      const isReserved =
+        PRIVATE_NAMES.includes(foldName(basename(at))) && idOf(dirname(at)) === (this.homeId ?? '');
+      if (isReserved || this.ids.has(idOf(at) ?? '')) return true;
+      if (at === dirname(at)) return false;
+    }
+  }
+
+  refuse(path: string): void {
+    // Also as the system would take it, which differs where “..” follows a link.
+    if (this.holds(path) || this.holds(realPath(path))) throw refusalOf(path);
+  }
+}
+
+export function refusalOf(path: string): AldisError {
+  return new AldisError(
+    'usage',
+    `${quote(path)} is private: it is part of Aldis’s own keys and state, or a backup of the key. To copy an identity, back it up under Keys or with “aldis key export --secret”.`,
+  );
+}

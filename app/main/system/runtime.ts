@@ -1,0 +1,14 @@
+// Imported by each Node entry point for its effect.
+
+import { createCipheriv, createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import { provideCrc32 } from '../../../core/crc32.ts';
+import { provideSha256 } from '../../../core/sha256.ts';
+import { provideAesCtr } from '../../../core/station/outbox/sealed-file.ts';
+
+provideSha256(() => createHash('sha256'));
+provideCrc32(crc32);
+provideAesCtr((key, counter, bytes) => createCipheriv('aes-256-ctr', key, counter).update(bytes));
+
+// Electron's fs takes every file named *.asar for a folder. The switch is per thread.
+Object.assign(process, { noAsar: true });

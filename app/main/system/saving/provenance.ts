@@ -1,0 +1,177 @@
+// Who sent each thing in a folder, and when they signed it. That decides who may update it.
+
+import { createHash, randomBytes } from 'node:crypto';
+import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { AldisError } from '../../../../core/errors.ts';
+import { fingerprintOf, formatFingerprint } from '../../../../core/identity/fingerprint.ts';
+import type { Manifest } from '../../../../core/parcel/manifest.ts';
+import { foldName } from '../../../../core/parcel/names.ts';
+import { decodeJsonFile, encodeJsonFile, parseJson } from '../../../../core/station/json.ts';
+import { quote } from '../../../../core/text.ts';
+import { isRealFolder, readIfPresent, realPath, remove, writeAtomically } from '../disk/files.ts';
+import { homeFolder } from '../home.ts';
+import { SentPaths } from './sent-paths.ts';
+
+const fileSchema = z.object({
+  version: z.literal(1),
+  folder: z.string(),
+  folderId: z.string().optional(),
+  entries: z.array(
+    z.object({
+      name: z.string(),
+      signer: z.string(),
+      time: z.number(),
+      /** The file that lists what was sent below it. A plain file has none, nor has what release 0.1 saved. */
+      contents: z
+        .string()
+        .regex(/^\w+\.paths$/)
+        .optional(),
+    }),
+  ),
+});
+type FolderRecord = z.infer<typeof fileSchema> & { path: string };
+type Origin = FolderRecord['entries'][number];
+
+/** Throws unless an update may replace what is at this path, given from the destination with slashes. */
+export type ReplacementCheck = (path: string) => void;
+
+/** Lasts through renames, and through remounts, which change a device's number. Not every disk can give one. */
+function lastingIdOf(folder: string): string | undefined {
+  const stats = statSync(folder, { bigint: true, throwIfNoEntry: false });
+  return stats && stats.birthtimeNs > 0n ? `${stats.ino} ${stats.birthtimeNs}` : undefined;
+}
+
+function notFrom(path: string, signer: string): AldisError {
+  return new AldisError(
+    'wrong-sender',
+    `${quote(path)} did not come from ${formatFingerprint(signer)} before. To let that key add or replace it, name the sender. Nothing was changed.`,
+  );
+}
+
+export class Provenance {
+  private readonly store: string;
+  private readonly folder: string;
+  private readonly folderId: string | undefined;
+  private readonly path: string;
+  /** This folder's records, by its id or its path, and those of all other folders. */
+  private readonly own: FolderRecord[] = [];
+  private readonly others: FolderRecord[] = [];
+
+  constructor(home: string, destination: string) {
+    this.store = homeFolder(home, 'provenance');
+    this.folder = realPath(destination);
+    this.folderId = lastingIdOf(this.folder);
+    const pathFor = (key: string): string =>
+      join(this.store, `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.json`);
+    this.path = pathFor(this.folderId ?? this.folder);
+    for (const path of readdirSync(this.store)
+      .filter((name) => name.endsWith('.json'))
+      .map((name) => join(this.store, name))) {
+      // Damage to this folder's own record must not pass for a clean slate.
+      const isOwn = [this.path, pathFor(this.folder)].includes(path);
+      const bytes = readIfPresent(path);
+      const file =
+        bytes && (isOwn ? decodeJsonFile(bytes, fileSchema, path) : parseJson(String(bytes), fileSchema));
+      if (file)
+        (path === this.path || file.folder === this.folder ? this.own : this.others).push({ ...file, path });
+    }
+  }
+
+  signers(): string[] {
+    return [...new Set([...this.origins().values()].map((origin) => origin.signer))];
+  }
+
+  /** `root` is where these top-level names lie just now. */
+  record(root: string, names: readonly string[], manifest: Manifest, { isUpdate = false } = {}): void {
+    if (names.length === 0) return;
+    const signer = fingerprintOf(manifest.signer);
+    const origins = this.origins();
+    const replaced = names.flatMap((name) => origins.get(name)?.contents ?? []);
+    for (const name of names) {
+      const before = origins.get(name);
+      const follows = isUpdate && before?.signer === signer;
+      // Where it is unknown what they sent before, it stays so, or that would all become out of bounds.
+      const isListed = isRealFolder(join(root, name)) && !(follows && !before.contents);
+      const contents = isListed ? `${randomBytes(12).toString('hex')}.paths` : undefined;
+      if (contents)
+        writeAtomically(
+          join(this.store, contents),
+          SentPaths.under(join(root, name), follows ? this.sentPaths(before) : null).encode(),
+        );
+      origins.set(name, { name, signer, time: manifest.time, contents });
+    }
+    writeAtomically(
+      this.path,
+      encodeJsonFile({
+        version: 1,
+        folder: this.folder,
+        folderId: this.folderId,
+        entries: [...origins.values()],
+      }),
+    );
+    for (const { path, folderId } of this.own) if (path !== this.path && !folderId) remove(path);
+    const stillUsed = [
+      ...this.own.filter(({ path, folderId }) => path !== this.path && folderId),
+      ...this.others,
+    ].flatMap(({ entries }) => entries.map(({ contents }) => contents));
+    for (const name of replaced) if (!stillUsed.includes(name)) remove(join(this.store, name));
+  }
+
+  /** Throws unless this parcel may update these top-level names. `isNamed`: the user has named its signer. */
+  authorize(names: readonly string[], manifest: Manifest, isNamed: boolean): ReplacementCheck {
+    const signer = fingerprintOf(manifest.signer);
+    const exact = this.origins();
+    const folded = new Map([...exact.values()].map((origin) => [foldName(origin.name), origin]));
+    const sent = new Map<string, SentPaths | null>();
+    for (const name of names) {
+      const exists = lstatSync(join(this.folder, name), { throwIfNoEntry: false }) !== undefined;
+      // Where case makes no difference, another spelling of a name must not get round its record.
+      const origin = exact.get(name) ?? (exists ? folded.get(foldName(name)) : undefined);
+      if (!isNamed && (origin?.signer !== signer || !exact.has(name))) throw notFrom(name, signer);
+      if (!isNamed && origin) sent.set(name, this.sentPaths(origin));
+      // Another signer's clock counts only while their files are there, and only if it was not running ahead.
+      const counts = origin && (origin.signer === signer || (exists && origin.time <= Date.now()));
+      const lastApplied = Math.max(
+        counts ? origin.time : 0,
+        exists && !origin ? this.lastInLostFolders(name, signer) : 0,
+      );
+      if (manifest.time < lastApplied) {
+        const [theirs, ours] = [manifest.time, lastApplied].map((time) => new Date(time).toISOString());
+        throw new AldisError(
+          'stale',
+          `Refused: this parcel (${theirs}) is older than the last one applied to ${quote(name)} (${ours}). To have it anyway, receive it without updating.`,
+        );
+      }
+    }
+    return (path) => {
+      const [name] = path.split('/', 1);
+      if (path !== name && sent.get(name)?.has(path.slice(name.length)) === false)
+        throw notFrom(path, signer);
+    };
+  }
+
+  /** A folder that has moved to another disk has a new id and a new path. It may be any that has gone. */
+  private lastInLostFolders(name: string, signer: string): number {
+    return this.others
+      .flatMap(({ folder, entries }) =>
+        entries.filter(
+          (origin) => origin.name === name && origin.signer === signer && !existsSync(join(folder, name)),
+        ),
+      )
+      .reduce((latest, { time }) => Math.max(latest, time), 0);
+  }
+
+  /** By name. The record that follows the folder itself has the last word, and otherwise the newest. */
+  private origins(): Map<string, Origin> {
+    const entriesOf = (isFollowing: boolean): Origin[] =>
+      this.own.filter(({ path }) => (path === this.path) === isFollowing).flatMap(({ entries }) => entries);
+    const ranked = [...entriesOf(false).sort((a, b) => a.time - b.time), ...entriesOf(true)];
+    return new Map(ranked.map((origin) => [origin.name, origin]));
+  }
+
+  private sentPaths({ contents }: Origin): SentPaths | null {
+    return contents ? SentPaths.decode(readIfPresent(join(this.store, contents)) ?? Buffer.alloc(0)) : null;
+  }
+}

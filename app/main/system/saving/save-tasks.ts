@@ -1,0 +1,143 @@
+// Putting a parcel on the disk: saved, as an update, or salvaged.
+
+import { accessSync, constants, lstatSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { utf8 } from '../../../../core/bytes.ts';
+import { AldisError } from '../../../../core/errors.ts';
+import { systemCode, toAldisError } from '../../../../core/failures.ts';
+import type { SaveRequest } from '../../../../core/station/inbox/delivery.ts';
+import type { Entries, OpenRequest } from '../../../../core/station/inbox/opening.ts';
+import {
+  drain,
+  entriesOf,
+  examineParcel,
+  salvageWith,
+  survey,
+} from '../../../../core/station/inbox/opening.ts';
+import type { SalvageReport, SaveReport } from '../../../../core/station/model.ts';
+import { Notes } from '../../../../core/station/notes.ts';
+import type { TaskContext } from '../../../../core/station/tasks.ts';
+import { linesOf, quote } from '../../../../core/text.ts';
+import { makeFolder, requireRoom } from '../disk/files.ts';
+import { homeOf } from '../disk-storage.ts';
+import { writeToStream } from '../output.ts';
+import { Privacy, refusalOf } from '../privacy.ts';
+import { Extractor } from './extract.ts';
+import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
+import { Provenance } from './provenance.ts';
+import { Staging } from './staging.ts';
+import { Update } from './update.ts';
+
+interface DiskSave extends SaveRequest {
+  /** Set to replace files. `isNamed`: the user has named the signer, rather than relying on who sent them before. */
+  update?: { isNamed: boolean; localPieces: LocalPieces | null };
+}
+
+async function commit(
+  staging: Staging,
+  home: string,
+  { destination, manifest, update }: DiskSave,
+  notes: Notes,
+): Promise<string[]> {
+  const names = staging.topLevelNames();
+  const privacy = new Privacy(home);
+  for (const name of names) privacy.refuse(join(destination, name));
+  if (update) {
+    const provenance = new Provenance(home, destination);
+    const requireSent = provenance.authorize(names, manifest, update.isNamed);
+    const changes = await Update.plan(staging.root, destination, (path, target) => {
+      requireSent(path);
+      if (privacy.isPrivateEntry(target, lstatSync(target))) throw refusalOf(target);
+    });
+    // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
+    provenance.record(staging.root, names, manifest, { isUpdate: true });
+    changes.apply();
+    return names.map((name) => join(destination, name));
+  }
+  const { paths, created } = await staging.deliver(notes);
+  try {
+    new Provenance(home, destination).record(destination, created, manifest);
+  } catch {
+    notes.add(
+      'The files are saved, but who sent them could not be recorded, so an update will need the sender named.',
+    );
+  }
+  return paths;
+}
+
+async function save(
+  asked: DiskSave,
+  context: TaskContext,
+  open: () => Entries,
+  mustStageThere = false,
+): Promise<SaveReport> {
+  const home = homeOf(context);
+  const destination = resolve(asked.destination);
+  const request = { ...asked, destination };
+  let staging: Staging | undefined;
+  let extractor: Extractor | undefined;
+  try {
+    if (statSync(destination, { throwIfNoEntry: false })?.isFile())
+      throw new Error('it is a file, not a folder.');
+    new Privacy(home).refuse(destination);
+    makeFolder(destination);
+    accessSync(destination, constants.W_OK);
+    requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
+    const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;
+    // Nothing unverified may touch the user's folder, even under a hidden name.
+    if (stagesThere) await survey(open(), request, 'Verifying', context, drain);
+    staging = new Staging(home, destination, stagesThere);
+    const notes = new Notes();
+    const writer = new Extractor(staging.root, staging.rules, notes);
+    extractor = writer;
+    const contents = await survey(open(), request, 'Saving', context, (entry) => writer.add(entry));
+    await writer.finish();
+    const leftOut = new Set(writer.leftOut);
+    return {
+      ...contents,
+      entries: contents.entries.filter(({ path }) => !leftOut.has(path)),
+      entryCount: contents.entryCount - writer.leftOut.length,
+      paths: await commit(staging, home, request, notes),
+      notes: notes.list(),
+    };
+  } catch (error) {
+    // Two mounts of one disk look like one device, yet refuse a move between them.
+    if (systemCode(error) !== 'EXDEV' || mustStageThere)
+      throw toAldisError(error, `save to ${quote(destination)}`);
+  } finally {
+    extractor?.close();
+    staging?.remove();
+  }
+  return save(request, context, open, true);
+}
+
+export function saveParcel(request: DiskSave, context: TaskContext): Promise<SaveReport> {
+  const local = request.update?.localPieces;
+  return save(request, context, () =>
+    local ? entriesWithLocalPieces(context.storage, request.manifest, local) : entriesOf(request, context),
+  );
+}
+
+/** Writes a parcel's one file to standard output, having first verified all of it. */
+export async function pourParcel(
+  request: OpenRequest & { isTerminal: boolean },
+  context: TaskContext,
+): Promise<SaveReport> {
+  const contents = await examineParcel(request, context);
+  const refuse = (reason: string): never => {
+    throw new AldisError('usage', `${reason} It is kept in the inbox; give --out DIR.`);
+  };
+  if (contents.entryCount !== 1 || contents.entries[0].type !== 'file')
+    refuse('Standard output takes one file or message, and this parcel holds a folder or several.');
+  if (!request.isTerminal) {
+    await survey(entriesOf(request, context), request, 'Writing', context, async ({ content }) => {
+      for await (const chunk of content) writeToStream(1, chunk);
+    });
+  } else if (contents.message === null) refuse('This parcel is a file, which a terminal might obey.');
+  else writeToStream(1, utf8(`${linesOf(contents.message).join('\n')}\n`));
+  return { ...contents, message: null, paths: ['-'], notes: [] };
+}
+
+export function salvageParcel(request: SaveRequest, context: TaskContext): Promise<SalvageReport> {
+  return salvageWith(request, context, (open) => save(request, context, open));
+}

@@ -1,0 +1,156 @@
+// Merges verified files into a folder: all of them, or none.
+import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { AldisError } from '../../../../core/errors.ts';
+import { toFailure } from '../../../../core/failures.ts';
+import { quote } from '../../../../core/text.ts';
+import { makePrivateFolder, move, scratchPath, setTime, syncFolder } from '../disk/files.ts';
+import { onceReleased } from '../disk/held-files.ts';
+import { isIdentical } from './identical.ts';
+
+interface Change {
+  staged: string;
+  target: string;
+  /** The mode of what it replaces, or null if it is new. */
+  oldMode: number | null;
+}
+
+export class Update {
+  private readonly root: string;
+  private readonly changes: Change[] = [];
+  /** Folders, and files that are the same but for their time. */
+  private readonly times: { target: string; mtime: Date }[] = [];
+
+  private readonly modes: { target: string; mode: number; oldMode: number }[] = [];
+  private readonly mayTouch: (path: string, target: string) => void;
+
+  private constructor(root: string, mayTouch: (path: string, target: string) => void) {
+    this.root = root;
+    this.mayTouch = mayTouch;
+  }
+
+  /**
+   * Changes nothing. Throws if a folder would have to give way to a file, or the reverse. `mayTouch` is asked about
+   * all that is there already, by its path within the parcel and on the disk.
+   */
+  static async plan(
+    root: string,
+    destination: string,
+    mayTouch: (path: string, target: string) => void,
+  ): Promise<Update> {
+    const update = new Update(root, mayTouch);
+    await update.compare(root, destination, '');
+    return update;
+  }
+
+  /** Replaces each file that differs in one atomic step, and puts all back if one cannot be. It deletes nothing. */
+  apply(): void {
+    const originals = makePrivateFolder(scratchPath(this.root));
+    const originalOf = (index: number): string => join(originals, String(index));
+    let done = 0;
+    let modesSet = 0;
+    try {
+      // Windows refuses even this to a file that is open, so most refusals come before any change.
+      for (const { target, oldMode } of this.changes)
+        if (oldMode !== null) updating(target, () => onceReleased(() => fs.renameSync(target, target)));
+      // Before the files, which may be the reason for making a folder private.
+      for (const { target, mode } of this.modes) {
+        updating(target, () => fs.chmodSync(target, mode));
+        modesSet++;
+      }
+      for (const { staged, target, oldMode } of this.changes) {
+        updating(target, () => {
+          if (oldMode !== null) keepCopy(target, originalOf(done));
+          replaceEvenReadOnly(staged, target);
+        });
+        done++;
+      }
+    } catch (error) {
+      const stuck = this.changes.slice(0, done).filter((change, i) => !undo(change, originalOf(i)));
+      for (const { target, oldMode } of this.modes.slice(0, modesSet)) fs.chmodSync(target, oldMode);
+      const outcome =
+        stuck.length === 0
+          ? 'Nothing was changed.'
+          : `The folder is PARTLY updated: ${stuck.length} could not be put back, such as ${quote(stuck[0].target)}.`;
+      throw new AldisError('io', `${toFailure(error).message} ${outcome} Update again once that is mended.`);
+    }
+    for (const folder of new Set(this.changes.map(({ target }) => dirname(target)))) syncFolder(folder);
+    for (const { target, mtime } of this.times) setTime(() => fs.utimesSync(target, new Date(), mtime));
+  }
+
+  private async compare(from: string, into: string, prefix: string): Promise<void> {
+    for (const name of fs.readdirSync(from).sort()) {
+      const [staged, target] = [join(from, name), join(into, name)];
+      const ours = fs.lstatSync(staged);
+      const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
+      if (theirs) this.mayTouch(prefix + name, target);
+      // A link to a folder is not a folder here, so nothing is ever written through one.
+      if (theirs && theirs.isDirectory() !== ours.isDirectory()) {
+        const [is, was] = ours.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
+        throw new AldisError(
+          'io',
+          `${quote(target)} is ${is} in the parcel, but is ${was} here. An update deletes nothing, so move it away first. Nothing was changed.`,
+        );
+      }
+      if (theirs?.isDirectory()) {
+        const mode = (theirs.mode & 0o7000) | (ours.mode & 0o777);
+        if (mode !== (theirs.mode & 0o7777)) this.modes.push({ target, mode, oldMode: theirs.mode });
+        await this.compare(staged, target, `${prefix}${name}/`);
+        this.times.push({ target, mtime: ours.mtime });
+      } else if (!theirs || ours.mode !== theirs.mode || !(await isIdentical(staged, target)))
+        this.changes.push({ staged, target, oldMode: theirs?.mode ?? null });
+      else if (theirs.isFile() && ours.mtimeMs !== theirs.mtimeMs)
+        this.times.push({ target, mtime: ours.mtime });
+    }
+  }
+}
+
+function updating(target: string, change: () => void): void {
+  try {
+    change();
+  } catch (error) {
+    throw new AldisError('io', toFailure(error, `update ${quote(target)}`).message);
+  }
+}
+
+function keepCopy(path: string, copy: string): void {
+  const stats = fs.lstatSync(path);
+  if (stats.isSymbolicLink()) {
+    fs.symlinkSync(fs.readlinkSync(path), copy);
+    return;
+  }
+  try {
+    fs.linkSync(path, copy);
+  } catch {
+    // FAT has no hard links.
+    fs.copyFileSync(path, copy);
+    setTime(() => fs.utimesSync(copy, stats.atime, stats.mtime));
+  }
+}
+
+/** Windows will not replace a read-only file, where other systems ask only for a writable folder. */
+function replaceEvenReadOnly(from: string, to: string): void {
+  const mode = fs.lstatSync(to, { throwIfNoEntry: false })?.mode ?? 0o200;
+  const isGuarded = process.platform === 'win32' && (mode & 0o200) === 0;
+  if (isGuarded) fs.chmodSync(to, mode | 0o200);
+  try {
+    move(from, to);
+  } catch (error) {
+    if (isGuarded) fs.chmodSync(to, mode);
+    throw error;
+  }
+}
+
+function undo({ staged, target, oldMode }: Change, original: string): boolean {
+  try {
+    if (oldMode === null) move(target, staged);
+    else {
+      replaceEvenReadOnly(original, target);
+      // The copy is a link, and so lost its read-only flag with the file.
+      if (fs.lstatSync(target).mode !== oldMode) fs.chmodSync(target, oldMode);
+    }
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,36 @@
+import { create } from 'zustand';
+import type { JobOptions } from '../../../../core/station/model.ts';
+import type { ForeignFinding } from '../../../contract/carriers/foreign.ts';
+import { alertOf } from '../../app-store.ts';
+import { call } from '../../client.ts';
+
+const SETTLE_MS = 600;
+
+export const useForeign = create<{ findings: ForeignFinding[]; blsKey?: string }>()(() => ({ findings: [] }));
+
+export async function recogniseForeign(job?: JobOptions): Promise<number> {
+  const findings = await call('foreign.recognise', { blsKey: useForeign.getState().blsKey }, job);
+  useForeign.setState({ findings });
+  return findings.length;
+}
+
+let isDue = false;
+let last: Promise<unknown> = Promise.resolve();
+
+/** A camera brings codes faster than they can be checked, so each check takes in all that came meanwhile. */
+export function recogniseSoon(): void {
+  if (isDue) return;
+  isDue = true;
+  last = last
+    .then(() => new Promise((settled) => setTimeout(settled, SETTLE_MS)))
+    .then(() => {
+      isDue = false;
+      return recogniseForeign();
+    })
+    .catch(alertOf);
+}
+
+export async function clearForeign(): Promise<void> {
+  await call('foreign.clear', {});
+  useForeign.setState({ findings: [], blsKey: undefined });
+}

@@ -1,0 +1,151 @@
+import { Download, Search } from 'lucide-react';
+import { type FormEvent, type ReactNode, useRef, useState } from 'react';
+import { escapeInvisible, formatBytes } from '../../../../core/text.ts';
+import { describeReception } from '../../../contract/carriers/network-text.ts';
+import type { Params } from '../../../contract/requests.ts';
+import { useApp } from '../../app-store.ts';
+import { call } from '../../client.ts';
+import { Button } from '../../components/Button.tsx';
+import { Choice } from '../../components/Choice.tsx';
+import { Check, Field, SelectField, textIn } from '../../components/Field.tsx';
+import { JobStatus } from '../../components/JobStatus.tsx';
+import { NoteList, Notice } from '../../components/Notice.tsx';
+import { choosePaths } from '../../components/PathDialog.tsx';
+import { withUnlockedKey } from '../../keys/key-dialogs.tsx';
+import { noteSaved, useReceive } from '../../receive/receive-store.ts';
+import { useJob } from '../../use-job.ts';
+import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
+import { useInterfaces, useNetwork } from './network-store.ts';
+
+type Choices = Pick<Params<'net.receive'>, 'name' | 'hash'>;
+
+/** `#` and hex digits is a hash. Anything else is a name. */
+function choiceIn(typed: string): Choices {
+  const hash = /^#([0-9a-f]{4,64})$/i.exec(typed.trim())?.[1];
+  return hash ? { hash: hash.toLowerCase() } : { name: typed.trim() || undefined };
+}
+
+export function NetworkIntake(): ReactNode {
+  const job = useJob();
+  const browsing = useJob();
+  const form = useRef<HTMLFormElement>(null);
+  const [mode, setMode] = useState<Mode>('multicast');
+  const [isUpdate, setUpdate] = useState(false);
+  const contacts = useApp((state) => state.keys.contacts);
+  const { quicProblem, directory, reception } = useNetwork();
+  useInterfaces();
+  const isQuic = mode === 'quic';
+  const isOff = isQuic && quicProblem !== null;
+  const fields = (): FormData => new FormData(form.current as HTMLFormElement);
+
+  async function receive(choice: Choices): Promise<void> {
+    const values = fields();
+    const [folder] = isUpdate ? await choosePaths('folder', 'The folder that holds the files to update') : [];
+    if (isUpdate && !folder) return;
+    const request: Params<'net.receive'> = {
+      ...choice,
+      via: isQuic
+        ? { address: textIn(values, 'address') }
+        : { link: linkIn(values), oneWay: mode === 'one-way' },
+      from: textIn(values, 'from') || undefined,
+      update: folder ? { folder, passphrase: textIn(values, 'passphrase') || undefined } : undefined,
+    };
+    browsing.cancel();
+    useNetwork.setState({ reception: null });
+    useReceive.setState({ intakeStartedAt: Date.now() });
+    await job.start('Receiving', async (options) => {
+      const updated = await withUnlockedKey(() => call('net.receive', request, options));
+      if (updated) noteSaved(updated);
+    });
+  }
+
+  function submit(event: FormEvent): void {
+    event.preventDefault();
+    void receive(choiceIn(textIn(fields(), 'share')));
+  }
+
+  function browse(): unknown {
+    const select = form.current?.elements.namedItem('interface') as HTMLSelectElement;
+    useNetwork.setState({ directory: [] });
+    return (
+      select.reportValidity() &&
+      browsing.start('Looking for shares', (options) =>
+        call('net.browse', { link: linkIn(fields()) }, options),
+      )
+    );
+  }
+
+  return (
+    <form ref={form} className="card stack" onSubmit={submit}>
+      <Choice
+        label="Kind of network"
+        value={mode}
+        options={MODES}
+        onChange={(next) => {
+          browsing.cancel();
+          setMode(next);
+        }}
+      />
+      {isOff && <Notice tone="warn">{quicProblem}</Notice>}
+      <div className="row bottom">
+        {isQuic ? (
+          <Field label="Address and port" name="address" placeholder="192.168.1.20:4433" />
+        ) : (
+          <InterfaceField />
+        )}
+        <Field
+          label="Share’s name, or #hash"
+          name="share"
+          required={!isQuic}
+          placeholder={isQuic ? 'If it has several' : ''}
+        />
+        <SelectField label="Accept from" name="from" defaultValue="">
+          <option value="">{isUpdate ? 'Whoever sent it before' : 'Anyone'}</option>
+          {contacts.map(({ name, fingerprint }) => (
+            <option key={fingerprint} value={fingerprint}>
+              {name}
+            </option>
+          ))}
+        </SelectField>
+      </div>
+      <Check checked={isUpdate} onChange={({ target }) => setUpdate(target.checked)}>
+        Update a folder: fetch only what differs, and replace those files
+      </Check>
+      {isUpdate && (
+        <Field label="Passphrase, if the share has one" name="passphrase" type="password" required={false} />
+      )}
+      {!isQuic && <LinkOptionFields />}
+      <div className="row">
+        <Button type="submit" kind="primary" icon={Download} disabled={isOff || job.progress !== null}>
+          {isUpdate ? 'Choose the folder and update' : 'Start receiving'}
+        </Button>
+        {!isQuic && !browsing.progress && (
+          <Button icon={Search} disabled={job.progress !== null} onClick={browse}>
+            See what is shared
+          </Button>
+        )}
+      </div>
+      <JobStatus job={browsing} />
+      {browsing.progress && (
+        <ul className="list" aria-label="Shares">
+          {directory.map(({ tag, alias, root, size }) => (
+            <li key={tag + alias} className="row">
+              <div className="grow words">
+                <strong>{escapeInvisible(alias) || 'No name'}</strong>
+                <span className="muted">
+                  {formatBytes(size)} · hash <code>{root.slice(0, 16)}</code> · not yet verified
+                </span>
+              </div>
+              <Button onClick={() => receive({ hash: root, name: alias || undefined })}>Join</Button>
+            </li>
+          ))}
+        </ul>
+      )}
+      <JobStatus job={job} />
+      {job.progress && reception && (
+        <span className="muted job">{describeReception(reception.statistics)}</span>
+      )}
+      <NoteList notes={reception?.notes ?? []} />
+    </form>
+  );
+}

@@ -1,0 +1,87 @@
+import { Radio } from 'lucide-react';
+import { type FormEvent, type ReactNode, useState } from 'react';
+import type { Params } from '../../../contract/requests.ts';
+import { call } from '../../client.ts';
+import { Button } from '../../components/Button.tsx';
+import { Choice } from '../../components/Choice.tsx';
+import { Field, SelectField, textIn } from '../../components/Field.tsx';
+import { JobStatus } from '../../components/JobStatus.tsx';
+import { Notice } from '../../components/Notice.tsx';
+import { useJob } from '../../use-job.ts';
+import type { CarrierProps } from '../panel.ts';
+import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
+import { useInterfaces, useNetwork } from './network-store.ts';
+
+const HINTS: Record<Mode, string> = {
+  multicast: 'For machines on one switch. All of them receive at once, and each asks for what it missed.',
+  'one-way': 'For a data diode. Receivers send nothing, so it repeats at a set rate until you stop it.',
+  quic: 'An encrypted link from machine to machine, for networks that block multicast.',
+};
+
+function viaIn(form: FormData, mode: Mode): Params<'net.share'>['via'] {
+  if (mode === 'quic') return { host: textIn(form, 'host'), port: Number(form.get('port')) };
+  return { link: linkIn(form), oneWay: mode === 'one-way', rate: Number(form.get('rate')) || undefined };
+}
+
+export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
+  const job = useJob();
+  const [mode, setMode] = useState<Mode>('multicast');
+  const { interfaces, quicProblem, sharing } = useNetwork();
+  useInterfaces();
+  const isOff = mode === 'quic' && quicProblem !== null && !sharing;
+  const addresses = interfaces.flatMap(({ name, addresses: own }) =>
+    own.filter(({ scope }) => scope === 0).map(({ address }) => ({ name, address })),
+  );
+
+  function share(event: FormEvent<HTMLFormElement>): void {
+    event.preventDefault();
+    const form = new FormData(event.currentTarget);
+    void job.start('Packing', (options) =>
+      call(
+        'net.share',
+        { alias: textIn(form, 'alias'), via: sharing ? undefined : viaIn(form, mode) },
+        options,
+      ),
+    );
+  }
+
+  return (
+    <form className="stack" onSubmit={share}>
+      {!sharing && <Choice label="Kind of network" value={mode} options={MODES} onChange={setMode} />}
+      <p className="muted">
+        {sharing ? `A further share joins the others, over ${sharing.via}.` : HINTS[mode]}
+      </p>
+      {isOff && <Notice tone="warn">{quicProblem}</Notice>}
+      <div className="row bottom">
+        <Field
+          label="Name to share it under"
+          name="alias"
+          required={false}
+          defaultValue={parcel.encrypted ? '' : parcel.names[0]}
+        />
+        {!sharing && mode !== 'quic' && <InterfaceField />}
+        {!sharing && mode === 'one-way' && (
+          <Field label="Rate in Mbit/s" name="rate" type="number" min={0.1} step="any" defaultValue={80} />
+        )}
+        {!sharing && mode === 'quic' && (
+          <>
+            <SelectField label="Address" name="host" required defaultValue="">
+              <option value="">Choose…</option>
+              {addresses.map(({ name, address }) => (
+                <option key={address} value={address}>
+                  {address} ({name})
+                </option>
+              ))}
+            </SelectField>
+            <Field label="Port" name="port" type="number" min={0} max={65_535} defaultValue={4433} />
+          </>
+        )}
+        <Button type="submit" kind="primary" icon={Radio} disabled={isOff || job.progress !== null}>
+          {sharing ? 'Add share' : 'Start sharing'}
+        </Button>
+      </div>
+      {!sharing && mode !== 'quic' && <LinkOptionFields />}
+      <JobStatus job={job} />
+    </form>
+  );
+}

@@ -1,0 +1,38 @@
+import { Square } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { escapeInvisible, formatBytes } from '../../../../core/text.ts';
+import { describeCast } from '../../../contract/carriers/network-text.ts';
+import { call } from '../../client.ts';
+import { Button } from '../../components/Button.tsx';
+import { useActivity } from '../../use-activity.ts';
+import { useNetwork } from './network-store.ts';
+
+export function SharingCard(): ReactNode {
+  const sharing = useNetwork((state) => state.sharing);
+  useActivity(sharing !== null);
+  return (
+    sharing && (
+      <div className="card stack">
+        <div className="words">
+          <h2>Sharing over {sharing.via}</h2>
+          <span className="muted job">{describeCast(sharing.statistics, sharing.isOneWay)}</span>
+        </div>
+        <ul className="list">
+          {sharing.shares.map(({ key, alias, root, size, address }) => (
+            <li key={key} className="row">
+              <div className="grow words">
+                <strong>{escapeInvisible(alias) || 'No name'}</strong>
+                <span className="muted">
+                  {formatBytes(size)} · hash <code>{root.slice(0, 16)}</code> · at <code>{address}</code>
+                </span>
+              </div>
+              <Button icon={Square} onClick={() => call('net.unshare', { key })}>
+                Stop
+              </Button>
+            </li>
+          ))}
+        </ul>
+      </div>
+    )
+  );
+}

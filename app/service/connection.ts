@@ -1,0 +1,129 @@
+import * as z from 'zod';
+import { AldisError } from '../../core/errors.ts';
+import { toFailure } from '../../core/failures.ts';
+import type { JobOptions } from '../../core/station/model.ts';
+import type { Station } from '../../core/station/station.ts';
+import { pathsIn } from '../contract/fields.ts';
+import type { ToRenderer } from '../contract/messages.ts';
+import { toPlainData } from '../contract/plain-data.ts';
+import type { Method, Schemas } from '../contract/requests.ts';
+import { Draft } from './draft.ts';
+import type { Host } from './host.ts';
+import { PagePlayer } from './page-player.ts';
+import type { Scope, Served } from './scope.ts';
+import { Uploads } from './uploads.ts';
+
+const PROGRESS_INTERVAL_MS = 100;
+
+const messageSchema = z.union([
+  z.object({ call: z.int(), method: z.string().max(100), params: z.unknown() }),
+  z.object({ cancel: z.int() }),
+]);
+
+export interface ServiceParts<Home extends Station> extends Pick<Scope<Home>, 'station' | 'files' | 'watch'> {
+  subjects: Served<Home>[];
+}
+
+/** Serves the contract to one page, over any transport. */
+export class Connection<Home extends Station = Station> {
+  private readonly scope: Scope<Home>;
+  private readonly schemas: Schemas;
+  private readonly handlers: Record<string, (params: unknown, job: JobOptions) => unknown>;
+  private readonly send: (message: ToRenderer) => void;
+  private readonly running = new Map<number, { abort: AbortController; done: Promise<void> }>();
+  private readonly cleanUps: (() => unknown)[] = [];
+  private closing: Promise<void> | undefined;
+
+  constructor({ subjects, ...shared }: ServiceParts<Home>, host: Host, send: (message: ToRenderer) => void) {
+    this.send = (message) => {
+      if (this.closing) return;
+      try {
+        send(toPlainData(message));
+      } catch (error) {
+        const failure = toFailure(error, 'pass the result to the window');
+        send('id' in message ? { id: message.id, failure } : { event: 'failure', failure });
+      }
+    };
+    const { station, files } = shared;
+    const draft = new Draft(station.outbox);
+    this.cleanUps.push(() => draft.replace(null));
+    this.scope = {
+      ...shared,
+      host,
+      draft,
+      uploads: new Uploads(station, files.separator),
+      player: new PagePlayer(files, this.send),
+      onlookers: [],
+      emit: this.send,
+      onClose: (cleanUp) => this.cleanUps.push(cleanUp),
+    };
+    this.schemas = Object.assign({}, ...subjects.map(({ requests }) => requests));
+    this.handlers = Object.assign({}, ...subjects.map(({ handlersFor }) => handlersFor(this.scope)));
+  }
+
+  get methods(): string[] {
+    return Object.keys(this.schemas);
+  }
+
+  /** Takes anything: what is not a message is dropped, and a call that is not valid gets a failure. */
+  receive(untrusted: unknown): void {
+    const { data: message } = messageSchema.safeParse(untrusted);
+    if (!message || this.closing) return;
+    if ('cancel' in message) {
+      this.running.get(message.cancel)?.abort.abort();
+      return;
+    }
+    const id = message.call;
+    const abort = new AbortController();
+    let lastReport = 0;
+    const job: JobOptions = {
+      signal: abort.signal,
+      onProgress: (progress) => {
+        if (Date.now() - lastReport < PROGRESS_INTERVAL_MS) return;
+        lastReport = Date.now();
+        this.send({ id, progress });
+      },
+    };
+    const done = this.dispatch(message.method, message.params, job)
+      .then((result) => this.send({ id, result }))
+      .catch((error) => this.send({ id, failure: toFailure(error) }))
+      .finally(() => this.running.delete(id));
+    this.running.set(id, { abort, done });
+  }
+
+  close(): Promise<void> {
+    this.closing ??= (async () => {
+      for (const { abort } of this.running.values()) abort.abort();
+      await Promise.all([...this.running.values()].map(({ done }) => done));
+      await Promise.allSettled(this.cleanUps.map(async (cleanUp) => cleanUp()));
+    })();
+    return this.closing;
+  }
+
+  /** The one gate for every path that a page names. */
+  private async admitPaths(method: Method, paths: string[]): Promise<void> {
+    const { files, uploads } = this.scope;
+    const held = new Set(paths.filter((path) => uploads.has(path)));
+    files.admit(
+      paths.filter((path) => !held.has(path)),
+      method === 'keys.importBackup',
+    );
+    if (method !== 'send.prepare') for (const path of held) await uploads.unseal(path);
+  }
+
+  private async dispatch(method: string, params: unknown, job: JobOptions): Promise<unknown> {
+    if (!Object.hasOwn(this.schemas, method)) throw new AldisError('usage', 'There is no such method.');
+    const parsed = this.schemas[method].safeParse(params);
+    if (!parsed.success) {
+      const [{ path, message }] = parsed.error.issues;
+      throw new AldisError(
+        'usage',
+        `The request ${method} has a bad ${path.join('.') || 'form'}: ${message}.`,
+      );
+    }
+    // Its path is a name within an upload.
+    const paths = method === 'upload.write' ? [] : pathsIn(parsed.data);
+    if (paths.length > 0) await this.admitPaths(method as Method, paths);
+    return this.handlers[method](parsed.data, job);
+  }
+}

@@ -1,0 +1,59 @@
+import { AldisError } from '../../core/errors.ts';
+import type { Outbox, SendRequest } from '../../core/station/outbox/outbox.ts';
+import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
+
+/** The parcel that a page has prepared, which any carrier may then send. */
+export class Draft {
+  private current: { parcel: SpooledParcel; request: SendRequest } | null = null;
+
+  private readonly outbox: Outbox;
+  private readonly recorded = new Set<string>();
+  private readonly cleanUps: (() => unknown)[] = [];
+
+  constructor(outbox: Outbox) {
+    this.outbox = outbox;
+  }
+
+  get parcel(): SpooledParcel {
+    return this.prepared.parcel;
+  }
+
+  /** What the parcel was made from, for a carrier that has to sign it under a name. */
+  get request(): SendRequest {
+    return this.prepared.request;
+  }
+
+  get passphrase(): string | undefined {
+    const { encryption } = this.request;
+    return encryption && 'passphrase' in encryption ? encryption.passphrase : undefined;
+  }
+
+  private get prepared(): { parcel: SpooledParcel; request: SendRequest } {
+    if (!this.current) throw new AldisError('usage', 'Choose something to send first.');
+    return this.current;
+  }
+
+  /** Registers what a carrier must undo whenever the parcel is replaced. */
+  onReplace(cleanUp: () => unknown): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  /** Adds to the history, once for each carrier. */
+  async noteSent(carrier: string): Promise<void> {
+    const { parcel } = this;
+    if (this.recorded.has(carrier)) return;
+    this.recorded.add(carrier);
+    await this.outbox.recordSent(parcel, carrier).catch((error) => {
+      this.recorded.delete(carrier);
+      throw error;
+    });
+  }
+
+  async replace(next: { parcel: SpooledParcel; request: SendRequest } | null): Promise<void> {
+    const previous = this.current;
+    this.current = next;
+    this.recorded.clear();
+    await Promise.all(this.cleanUps.map((cleanUp) => cleanUp()));
+    if (previous) await this.outbox.release(previous.parcel);
+  }
+}

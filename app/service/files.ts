@@ -1,0 +1,19 @@
+import type { Found, ReadOptions } from '../../core/station/inbox/found.ts';
+import type { OpenFile } from '../../core/station/storage.ts';
+/** How the service reaches the user's own files, by the paths that a page names. */
+export interface Files {
+  readonly separator: string;
+  /** Files that must never be sent, beyond the station's own. */
+  readonly withheld: string[];
+  /** Half-saved folders that could not be removed. */
+  readonly leftovers: string[];
+  /** Throws if a page may not name one of these. A backup of the key may be named only to restore it. */
+  admit(paths: readonly string[], mayBeBackup: boolean): void;
+  /** The codes and packets in them, in order. */
+  read(paths: readonly string[], options: ReadOptions): AsyncIterable<Found>;
+  /** The text of a key, from a file of text or a picture of a code. */
+  keyText(path: string, options: Pick<ReadOptions, 'player' | 'signal'>): Promise<string>;
+  open(path: string): Promise<{ size: number; read: OpenFile }>;
+  write(path: string, text: string, isPrivate: boolean): Promise<void>;
+  writeBackup(path: string, passphrase: string, onPaper: boolean): Promise<void>;
+}

@@ -1,0 +1,69 @@
+import type { Transfer } from '../../core/station/inbox/transfer.ts';
+import { inboxRequests } from '../contract/inbox.ts';
+import type { Scope, Served } from './scope.ts';
+import { serving } from './scope.ts';
+import { changeSettings, senderPolicyOf } from './settings.ts';
+
+const STATUS_INTERVAL_MS = 150;
+/** How often to look for what another running copy has received. */
+const REFRESH_INTERVAL_MS = 3000;
+const MAX_HISTORY_SHOWN = 500;
+
+/** Tells the page of each change to the inbox, for as long as it is connected. */
+function keepPosted({ station: { inbox }, watch, emit, onClose }: Scope): void {
+  let lastSent = '';
+  let lastRefresh = Date.now();
+  let looking: Promise<void> | null = null;
+  async function look(): Promise<void> {
+    try {
+      if (Date.now() - lastRefresh > REFRESH_INTERVAL_MS) {
+        lastRefresh = Date.now();
+        await inbox.refresh();
+        await inbox.collector.flush();
+      }
+      const status = await watch.status();
+      const text = JSON.stringify(status);
+      if (text !== lastSent) emit({ event: 'inbox', status });
+      lastSent = text;
+    } catch {
+      // Whatever is wrong with the home, the page's next request reports it.
+    }
+    looking = null;
+  }
+  const timer = setInterval(() => {
+    looking ??= look();
+  }, STATUS_INTERVAL_MS);
+  onClose(async () => {
+    clearInterval(timer);
+    await looking;
+    await inbox.collector.flush();
+  });
+}
+
+export const inboxSubject: Served = serving(inboxRequests, (scope) => {
+  const { station, files, watch } = scope;
+  const { storage, inbox, delivery, history } = station;
+  const find = async (id: string): Promise<Transfer> => (await station.openInbox()).find(id);
+  keepPosted(scope);
+  return {
+    'inbox.status': () => watch.status(),
+    'inbox.examine': async ({ id, passphrase }, job) =>
+      delivery.examine(await find(id), { ...job, passphrase, policy: await senderPolicyOf(storage) }),
+    'inbox.save': async ({ id, passphrase, folder }, job) => {
+      await changeSettings(storage, { saveFolder: folder });
+      return delivery.save(await find(id), folder, {
+        ...job,
+        passphrase,
+        policy: await senderPolicyOf(storage),
+      });
+    },
+    'inbox.salvage': async ({ id, folder }, job) =>
+      delivery.salvage(await find(id), folder, { ...job, policy: await senderPolicyOf(storage) }),
+    'inbox.discard': async ({ id }) => inbox.remove(await find(id)),
+    'inbox.dismiss': ({ id }) => inbox.refusals.dismiss(id),
+    'inbox.discardUnclaimed': async () => (await station.openInbox()).discardUnclaimed(),
+    'history.list': async () => (await history.read()).slice(-MAX_HISTORY_SHOWN).reverse(),
+    'history.export': async ({ path }) =>
+      files.write(path, `${JSON.stringify(await history.read(), null, 2)}\n`, true),
+  };
+});

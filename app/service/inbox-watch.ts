@@ -1,0 +1,41 @@
+import { packetInCode } from '../../core/codes.ts';
+import { Coverage } from '../../core/paper/coverage.ts';
+import type { Acceptance } from '../../core/station/inbox/inbox.ts';
+import type { Station } from '../../core/station/station.ts';
+import type { InboxStatus } from '../contract/inbox.ts';
+import { Echo } from './echo.ts';
+import type { Files } from './files.ts';
+/** The inbox as its pages see it. All the pages of one station share it. */
+export class InboxWatch {
+  /** The printed pages seen since the last save. */
+  readonly coverage = new Coverage();
+  private readonly station: Station;
+  private readonly files: Files;
+  private readonly echo: Echo;
+
+  constructor(station: Station, files: Files) {
+    this.station = station;
+    this.files = files;
+    this.echo = new Echo(station.inbox);
+    station.inbox.onRemoval(() => this.coverage.clear());
+  }
+
+  /** Takes a code from a camera. The inbox must be open. */
+  acceptLive(code: Uint8Array): Acceptance {
+    const { inbox } = this.station;
+    const packet = packetInCode(code);
+    const acceptance = this.echo.swallows(packet) ? 'repeated' : inbox.accept(packet);
+    const isSound = acceptance !== 'foreign' && acceptance !== 'damaged';
+    // A page that is still held up after its parcel was saved is no news.
+    if (acceptance === 'useful' || (isSound && inbox.list().length > 0)) this.coverage.add(code);
+    return acceptance;
+  }
+
+  async status(): Promise<InboxStatus> {
+    return {
+      ...(await this.station.inboxStatus()),
+      printouts: this.coverage.report(),
+      leftovers: this.files.leftovers,
+    };
+  }
+}

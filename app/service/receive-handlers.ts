@@ -1,0 +1,51 @@
+import { AldisError } from '../../core/errors.ts';
+import { Ingest } from '../../core/station/inbox/ingest.ts';
+import { receiveRequests } from '../contract/receive.ts';
+import { collectingRemarks } from './remarks.ts';
+import type { Served } from './scope.ts';
+import { serving } from './scope.ts';
+export const receiveSubject: Served = serving(
+  receiveRequests,
+  ({ station, files, watch, player, onlookers }) => ({
+    'receive.codes': async ({ codes }) => {
+      await station.openInbox();
+      let hasNewForeign = false;
+      for (const code of codes) {
+        const acceptance = watch.acceptLive(code);
+        if (acceptance !== 'foreign' && acceptance !== 'damaged') continue;
+        for (const onlooker of onlookers) if (onlooker.seeCode(code)) hasNewForeign = true;
+      }
+      return { hasNewForeign };
+    },
+    'receive.files': async ({ paths, passphrase }, job) => {
+      const inbox = await station.openInbox();
+      const ingest = new Ingest(inbox);
+      const { options, remarks } = collectingRemarks(job);
+      let hasNewForeign = false;
+      for await (const found of files.read(paths, { ...options, passphrase, player })) {
+        for (const { bytes } of found.reading?.codes ?? []) watch.coverage.add(bytes);
+        await ingest.add(found);
+        for (const onlooker of onlookers) if (onlooker.seeFound(found)) hasNewForeign = true;
+      }
+      await inbox.collector.settle();
+      const { notes, failures } = remarks();
+      const isEmpty = ingest.tally.packets === 0 && failures.length === 0;
+      return {
+        ...ingest.tally,
+        parcels: [...ingest.sightings.carried().keys()].map(({ id }) => id),
+        failures,
+        hasNewForeign,
+        notes: [...ingest.advice.slice(isEmpty ? 1 : 0), ...notes],
+        whyNothing: isEmpty ? ingest.whyNothing(passphrase !== undefined).message : null,
+        mayNeedPassphrase: isEmpty && ingest.hadLosslessPicture,
+      };
+    },
+    'video.offer': () => {
+      player.isOffered = true;
+    },
+    'video.read': ({ key, offset }) => player.read(key, offset),
+    'video.frame': ({ key, reading, share }) => player.addFrame(key, reading, share),
+    'video.end': ({ key, failure }) =>
+      player.end(key, failure ? new AldisError('malformed', failure) : undefined),
+  }),
+);

@@ -1,0 +1,21 @@
+import type { Failure } from '../../core/errors.ts';
+import { toFailure } from '../../core/failures.ts';
+import type { ReadOptions } from '../../core/station/inbox/found.ts';
+import type { JobOptions } from '../../core/station/model.ts';
+import { Notes } from '../../core/station/notes.ts';
+/** Options for reading files that gather what there is to say, rather than stop at it. */
+export function collectingRemarks(job: JobOptions): {
+  options: ReadOptions;
+  remarks(): { notes: string[]; failures: Failure[] };
+} {
+  const notes = new Notes();
+  const failures: Failure[] = [];
+  return {
+    options: {
+      ...job,
+      onNote: (note) => notes.add(note),
+      onFailure: (error) => failures.push(toFailure(error)),
+    },
+    remarks: () => ({ notes: notes.list(), failures }),
+  };
+}

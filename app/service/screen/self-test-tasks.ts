@@ -1,0 +1,33 @@
+import type { LumaImage } from '../../../core/qr/image.ts';
+import { type Load, layoutFor } from '../../../core/screen/layout.ts';
+import { SimulatedCamera } from '../../../core/screen/simulation/camera.ts';
+import { liveScreen } from '../../../core/screen/simulation/live-screen.ts';
+import { LAPTOP_WEBCAM } from '../../../core/screen/simulation/settings.ts';
+import { DEFAULT_SPEED } from '../../../core/screen/speeds.ts';
+import type { Spool } from '../../../core/station/outbox/spool.ts';
+import { openSpool } from '../../../core/station/outbox/spool.ts';
+import type { TaskContext } from '../../../core/station/tasks.ts';
+
+const SCREEN = { width: 1920, height: 1080 };
+/** A laptop's webcam, held by hand. */
+const CAMERA = { ...LAPTOP_WEBCAM, shake: 6 };
+
+let filming: { camera: SimulatedCamera; frame: number } | undefined;
+
+export async function startFilming(
+  { spool, load }: { spool: Spool; load: Load },
+  { storage }: TaskContext,
+): Promise<void> {
+  filming = {
+    camera: new SimulatedCamera(
+      CAMERA,
+      liveScreen(await openSpool(storage, spool), layoutFor(DEFAULT_SPEED, SCREEN, load), SCREEN),
+    ),
+    frame: 0,
+  };
+}
+
+export function nextCameraFrame(): LumaImage {
+  if (!filming) throw new Error('startFilming must come first');
+  return filming.camera.capture(filming.frame++);
+}

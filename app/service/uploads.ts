@@ -1,0 +1,144 @@
+// A browser gives a page the bytes of a dropped file but not its path. They are kept sealed, names and all,
+// and written out in the clear only for a job that has to read real files: never for sending a parcel.
+
+import { AldisError } from '../../core/errors.ts';
+import { splitPath } from '../../core/parcel/names.ts';
+import type { Extent, SealedFile } from '../../core/station/outbox/sealed-file.ts';
+import { freshKey, openSealed, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
+import type { HeldEntry, HeldSource } from '../../core/station/outbox/sources.ts';
+import type { Station } from '../../core/station/station.ts';
+import { quote } from '../../core/text.ts';
+import type { Params } from '../contract/requests.ts';
+
+const SEALED = '.sealed';
+
+interface Batch {
+  writer: SealedWriter;
+  entries: Map<string, HeldEntry>;
+  /** The top-level names that have been written out. */
+  unsealed: Map<string, Promise<void>>;
+}
+
+function folderOf({ path }: SealedFile): string {
+  return path.slice(0, -SEALED.length);
+}
+
+export class Uploads {
+  private readonly station: Station;
+  private readonly separator: string;
+  private folder: string | undefined;
+  private readonly batches = new Map<string, Batch>();
+  /** The paths that the page has been given, which need not exist. */
+  private readonly named = new Map<string, { id: string; name: string }>();
+
+  constructor(station: Station, separator: string) {
+    this.station = station;
+    this.separator = separator;
+  }
+
+  private get root(): string {
+    this.folder ??= this.station.outbox.scratch();
+    return this.folder;
+  }
+
+  async write({ batch: id, path, mtime, bytes }: Params<'upload.write'>): Promise<void> {
+    const names = splitPath(path);
+    if (!names || names.some((name) => name.includes(this.separator)))
+      throw new AldisError('usage', `${quote(path)} is not a relative path.`);
+    const { writer, entries } = this.batch(id);
+    for (let depth = 1; depth <= names.length; depth++) {
+      const [at, isLeaf] = [names.slice(0, depth).join('/'), depth === names.length];
+      const isFile = isLeaf && bytes !== null;
+      const entry = entries.get(at) ?? {
+        path: at,
+        mtime: Math.floor(mtime / 1000),
+        extents: isFile ? [] : null,
+      };
+      if (isFile !== (entry.extents !== null))
+        throw new AldisError('usage', `${quote(at)} is both a file and a folder.`);
+      entries.set(at, entry);
+      if (isLeaf) entry.mtime = Math.floor(mtime / 1000);
+      if (isFile && bytes.length > 0) entry.extents?.push(await writer.append(bytes));
+    }
+  }
+
+  pathsOf(id: string): string[] {
+    const names = [...this.batch(id).entries.keys()].filter((path) => !path.includes('/')).sort();
+    return names.map((name) => {
+      const path = this.station.storage.locate(`${this.root}/${id}/${name}`);
+      this.named.set(path, { id, name });
+      return path;
+    });
+  }
+
+  has(path: string): boolean {
+    return this.named.has(path);
+  }
+
+  /** Null unless the path is one from `pathsOf`. */
+  sourceAt(path: string): HeldSource | null {
+    const { id = '', name = '' } = this.named.get(path) ?? {};
+    const batch = this.batches.get(id);
+    if (!batch) return null;
+    const entries = [...batch.entries.values()].filter((entry) => entry.path.split('/')[0] === name);
+    return { name, file: batch.writer.file, entries };
+  }
+
+  /** Makes a path from `pathsOf` real. */
+  async unseal(path: string): Promise<void> {
+    const source = this.sourceAt(path);
+    if (!source) return;
+    const { unsealed } = this.batch(this.named.get(path)?.id ?? '');
+    if (!unsealed.has(source.name)) unsealed.set(source.name, this.writeOut(source));
+    await unsealed.get(source.name)?.catch((error) => {
+      unsealed.delete(source.name);
+      throw error;
+    });
+  }
+
+  /** The path at which a source from `sourceAt` now lies in the clear. */
+  async unsealed({ file, name }: HeldSource): Promise<string> {
+    const path = this.station.storage.locate(`${folderOf(file)}/${name}`);
+    await this.unseal(path);
+    return path;
+  }
+
+  async discard(id: string): Promise<void> {
+    this.batches.delete(id);
+    for (const [path, { id: other }] of this.named) if (other === id) this.named.delete(path);
+    for (const name of [id, id + SEALED]) await this.station.storage.remove(`${this.root}/${name}`);
+  }
+
+  async clear(): Promise<void> {
+    if (this.folder) await this.station.storage.remove(this.folder);
+  }
+
+  private async writeOut({ name, file, entries }: HeldSource): Promise<void> {
+    const { storage } = this.station;
+    await storage.remove(`${folderOf(file)}/${name}`);
+    let read: ((extent: Extent) => Uint8Array) | undefined;
+    for (const { path, extents } of entries) {
+      // Storage has no empty folders but those that have held something.
+      const target = `${folderOf(file)}/${path}${extents ? '' : `/${SEALED}`}`;
+      await storage.append(target, new Uint8Array(0));
+      if (!extents) await storage.remove(target);
+      for (const extent of extents ?? []) {
+        read ??= await openSealed(storage, file);
+        await storage.append(target, read(extent));
+      }
+    }
+  }
+
+  private batch(id: string): Batch {
+    const batch = this.batches.get(id) ?? {
+      writer: new SealedWriter(this.station.storage, {
+        path: `${this.root}/${id}${SEALED}`,
+        key: freshKey(),
+      }),
+      entries: new Map(),
+      unsealed: new Map(),
+    };
+    this.batches.set(id, batch);
+    return batch;
+  }
+}

@@ -1,0 +1,33 @@
+import { randomBytes } from 'node:crypto';
+import { createIdentity } from '../core/identity/identity.ts';
+import type { SendableBlock } from '../core/parcel/block.ts';
+import { entryFromBytes } from '../core/parcel/entry.ts';
+import { packParcel } from '../core/parcel/pack.ts';
+import { symbolCount } from '../core/parcel/packet.ts';
+import type { Layout } from '../core/screen/layout.ts';
+import { layoutFor } from '../core/screen/layout.ts';
+import type { Screen } from '../core/screen/simulation/camera.ts';
+import { liveScreen } from '../core/screen/simulation/live-screen.ts';
+import { seededRandom } from './seeded-random.ts';
+
+export const SCREEN = { width: 1920, height: 1080 };
+
+export interface SampleScreen {
+  blocks: SendableBlock[];
+  layoutAt(speed: number): Layout;
+  showing(speed: number): Screen;
+}
+
+/** A parcel of noise on a 1080p screen. */
+export async function sampleScreen(bytes: number): Promise<SampleScreen> {
+  const blocks = await packParcel([entryFromBytes('data', randomBytes(bytes))], {
+    identity: createIdentity(),
+  });
+  const layoutAt = (speed: number): Layout =>
+    layoutFor(speed, SCREEN, { symbols: symbolCount(bytes), isTiny: false });
+  return {
+    blocks,
+    layoutAt,
+    showing: (speed) => liveScreen(blocks, layoutAt(speed), SCREEN, seededRandom(1)),
+  };
+}

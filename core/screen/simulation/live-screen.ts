@@ -1,0 +1,34 @@
+import type { SendableBlock } from '../../parcel/block.ts';
+import type { Random } from '../../random.ts';
+import { drawFrame, enlarge, FrameSource } from '../frames.ts';
+import type { Layout, ScreenSize } from '../layout.ts';
+import type { Screen } from './camera.ts';
+
+/** No camera frame spans more of the screen's. */
+const FRAMES_KEPT = 8;
+
+/** A screen that is sending a parcel, for the simulated camera to film. */
+export function liveScreen(
+  blocks: readonly SendableBlock[],
+  layout: Layout,
+  size: ScreenSize,
+  random?: Random,
+): Screen {
+  const source = new FrameSource(blocks, random);
+  const recent: Uint8Array[] = [];
+  let drawn = 0;
+  return {
+    ...size,
+    fps: layout.fps,
+    frame(index: number): Uint8Array {
+      for (; drawn <= index; drawn++) {
+        recent[drawn % FRAMES_KEPT] = enlarge(
+          drawFrame(layout, source.next(layout)),
+          layout.modulePixels,
+          size,
+        ).data;
+      }
+      return recent[index % FRAMES_KEPT];
+    },
+  };
+}

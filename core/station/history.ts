@@ -1,0 +1,71 @@
+// What crossed the gap, one JSON object a line.
+
+import * as z from 'zod';
+import { toHex, utf8 } from '../bytes.ts';
+import { fingerprintOf } from '../identity/fingerprint.ts';
+import { encodePublicKeys } from '../identity/identity.ts';
+import { type Manifest, parcelIdOf } from '../parcel/manifest.ts';
+import { parseJson } from './json.ts';
+import type { HistoryEntry } from './model.ts';
+import type { Storage } from './storage.ts';
+
+const PATH = 'history.jsonl';
+const MAX_PATHS = 100;
+
+const entrySchema: z.ZodType<HistoryEntry> = z.object({
+  time: z.string(),
+  direction: z.enum(['sent', 'received']),
+  how: z.string(),
+  parcelId: z.string(),
+  signer: z.string(),
+  signerKeys: z.string().regex(/^([0-9a-f]{128})?$/),
+  sha256: z.string(),
+  merkleRoot: z.string(),
+  size: z.number(),
+  encrypted: z.boolean(),
+  paths: z.array(z.string()),
+});
+
+type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths'>;
+
+export class History {
+  private readonly storage: Storage;
+
+  constructor(storage: Storage) {
+    this.storage = storage;
+  }
+
+  addParcel(manifest: Manifest, crossing: Crossing): Promise<void> {
+    return this.add({
+      ...crossing,
+      parcelId: parcelIdOf(manifest),
+      signer: fingerprintOf(manifest.signer),
+      signerKeys: toHex(encodePublicKeys(manifest.signer)),
+      sha256: manifest.joinedHash,
+      merkleRoot: manifest.root,
+      size: manifest.joinedSize,
+      encrypted: manifest.encrypted,
+    });
+  }
+
+  /** For what is not a parcel, the fields that only a parcel has stay empty. */
+  add(
+    known: Crossing & Partial<HistoryEntry> & Pick<HistoryEntry, 'signer' | 'sha256' | 'size'>,
+  ): Promise<void> {
+    const blank = { parcelId: '', signerKeys: '', merkleRoot: '', encrypted: false };
+    const entry: HistoryEntry = {
+      time: new Date().toISOString(),
+      ...blank,
+      ...known,
+      paths: known.paths.slice(0, MAX_PATHS),
+    };
+    // The line end comes first, so that a line torn by a crash cannot spoil the next.
+    return this.storage.append(PATH, utf8(`\n${JSON.stringify({ version: 1, ...entry })}`));
+  }
+
+  /** Oldest first. */
+  async read(): Promise<HistoryEntry[]> {
+    const text = new TextDecoder().decode((await this.storage.read(PATH)) ?? undefined);
+    return text.split('\n').flatMap((line) => parseJson(line, entrySchema) ?? []);
+  }
+}

@@ -1,0 +1,61 @@
+import { type BlockRef, idOf } from '../../parcel/block.ts';
+import type { Packet } from '../../parcel/packet.ts';
+import type { AsyncBlockSource } from '../../parcel/unpack.ts';
+import type { Storage } from '../storage.ts';
+
+/** A block's id and length: all that a packet says about which block it belongs to. */
+export type BlockKey = string;
+
+/** The same string each time for a recent id, whose hash a Map then need not work out again. */
+const recentKeys = new Map<string, { length: number; key: BlockKey }>();
+
+export function keyOf(block: BlockRef | Packet): BlockKey {
+  if ('hash' in block) return `${idOf(block)}-${block.length}`;
+  const { blockId, blockLength: length } = block;
+  const known = recentKeys.get(blockId);
+  if (known?.length === length) return known.key;
+  if (recentKeys.size >= 1024) recentKeys.clear();
+  const key = `${blockId}-${length}`;
+  recentKeys.set(blockId, { length, key });
+  return key;
+}
+
+export function lengthIn(key: BlockKey): number {
+  return Number(key.split('-')[1]);
+}
+
+const FOLDER = 'inbox/blocks';
+
+/** Whole blocks, one file each. The storage is the truth, so threads and programs can share it. */
+export class BlockStore implements AsyncBlockSource {
+  private readonly storage: Storage;
+
+  constructor(storage: Storage) {
+    this.storage = storage;
+  }
+
+  async keys(): Promise<BlockKey[]> {
+    return (await this.storage.list(FOLDER)).filter((name) => /^[0-9a-f]{16}-\d+$/.test(name));
+  }
+
+  async has(key: BlockKey): Promise<boolean> {
+    return (await this.storage.stat(`${FOLDER}/${key}`)) !== null;
+  }
+
+  read(ref: BlockRef): Promise<Uint8Array | null> {
+    return this.storage.read(`${FOLDER}/${keyOf(ref)}`);
+  }
+
+  /** Does not wait for the disk: a block that a power cut spoils fails its hash and is collected again. */
+  write(ref: BlockRef, bytes: Uint8Array): Promise<void> {
+    return this.storage.write(`${FOLDER}/${keyOf(ref)}`, bytes, { durable: false });
+  }
+
+  reject(ref: BlockRef): Promise<void> {
+    return this.delete(keyOf(ref));
+  }
+
+  delete(key: BlockKey): Promise<void> {
+    return this.storage.remove(`${FOLDER}/${key}`);
+  }
+}

@@ -1,0 +1,268 @@
+import { sum } from '../../bytes.ts';
+import type { AldisError } from '../../errors.ts';
+import { toAldisError } from '../../failures.ts';
+import { decodePacket, type Packet, SHARED_SYMBOL_SIZE } from '../../parcel/packet.ts';
+import { packetsIn, RECORD_OVERHEAD } from '../../parcel/packet-stream.ts';
+import { stationTasks } from '../station-tasks.ts';
+import type { Storage } from '../storage.ts';
+import type { Tasks } from '../tasks.ts';
+import { ThreadPool } from '../thread-pool.ts';
+import { type BlockKey, BlockStore, keyOf, lengthIn } from './block-store.ts';
+import type { Decoded } from './decode-task.ts';
+import { Pool, poolNameOf, SYMBOLS } from './pool.ts';
+import { Quota } from './quota.ts';
+
+const FLUSH_AFTER_MS = 1000;
+/** More than a sender's batch of blocks, so that a fast carrier's blocks finish without being logged. */
+const FLUSH_AFTER_BYTES = 48 * 2 ** 20;
+const MAX_POOLS_PER_BLOCK = 4;
+const MAX_DECODES = 16;
+const MAX_LATE_BYTES = 4 * 2 ** 20;
+
+export interface CollectorEvents {
+  isClaimed(key: BlockKey): boolean;
+  /** A block or manifest has decoded, or failed to. */
+  onDecoded(key: BlockKey, result: Decoded): Promise<void>;
+}
+
+/** Turns packets into whole blocks. It knows nothing of parcels, beyond which blocks are claimed. */
+export class Collector {
+  readonly store: BlockStore;
+  readonly quota = new Quota((key) => this.drop(key));
+  /** Set while progress cannot be written to storage. */
+  problem: AldisError | null = null;
+  private readonly storage: Storage;
+  private readonly events: CollectorEvents;
+  private readonly workers: ThreadPool;
+  private readonly pools = new Map<BlockKey, Pool[]>();
+  private readonly decodes = new Set<Promise<void>>();
+  /** Pools with enough symbols that wait for a worker, or for room on the disk. */
+  private readonly ready = new Set<Pool>();
+  private readonly unflushed = new Set<Pool>();
+  private unflushedBytes = 0;
+  private flushTimer: ReturnType<typeof setTimeout> | undefined;
+  private flushing: Promise<void> | undefined;
+  private readonly deletions = new Set<Promise<unknown>>();
+  private readonly stored = new Set<BlockKey>();
+
+  constructor(storage: Storage, tasks: Tasks, events: CollectorEvents) {
+    this.storage = storage;
+    this.workers = new ThreadPool(tasks);
+    this.store = new BlockStore(storage);
+    this.events = events;
+  }
+
+  /** Takes in what is stored: by earlier runs, and by any other copy that shares the home. Returns how many blocks have gone. */
+  async refresh(): Promise<number> {
+    // Only what was held before the listing can be missing from it.
+    const before = new Set(this.stored);
+    const listed = new Set(await this.store.keys());
+    const gone = [...before].filter((key) => !listed.has(key) && this.stored.delete(key));
+    for (const key of gone) this.account(key);
+    for (const key of listed) if (!before.has(key)) this.noteStored(key);
+    const names = await this.storage.list(SYMBOLS);
+    const known = new Set([...this.pools.values()].flat().map((pool) => pool.name));
+    for (const name of names.filter((other) => !known.has(other))) {
+      const logged = packetsIn(await this.storage.read(`${SYMBOLS}/${name}`)).filter(
+        (packet) => poolNameOf(packet) === name,
+      );
+      if (logged.length === 0 || this.has(keyOf(logged[0]))) await this.storage.remove(`${SYMBOLS}/${name}`);
+      else {
+        const pool = this.poolFor(logged[0]);
+        pool.recount(logged);
+        this.advance(pool);
+      }
+    }
+    return gone.length;
+  }
+
+  has(key: BlockKey): boolean {
+    return this.stored.has(key);
+  }
+
+  /** From 0 to 1, which only a whole block reaches. */
+  fullness(key: BlockKey): number {
+    return this.has(key) ? 1 : Math.max(0, ...(this.pools.get(key) ?? []).map((pool) => pool.fullness));
+  }
+
+  /** Null when no packet of this size has arrived for the block. */
+  symbolsNeeded(key: BlockKey, symbolSize: number): number | null {
+    return this.pools.get(key)?.find((pool) => pool.symbolSize === symbolSize)?.symbolsNeeded ?? null;
+  }
+
+  /** Returns whether the packet was of use. */
+  add(packet: Packet, bytes: Uint8Array): boolean {
+    if (this.problem && this.unflushedBytes > FLUSH_AFTER_BYTES) return false;
+    const pool = this.poolFor(packet);
+    if (pool.late) {
+      if (pool.late.length * bytes.length < MAX_LATE_BYTES) pool.late.push(bytes);
+      return false;
+    }
+    if (!pool.add(packet, bytes)) return false;
+    this.unflushed.add(pool);
+    this.unflushedBytes += bytes.length + RECORD_OVERHEAD;
+    this.advance(pool);
+    if (this.unflushedBytes > FLUSH_AFTER_BYTES) this.flushing ??= this.writeLogs();
+    else this.flushTimer ??= setTimeout(() => void this.flush(), FLUSH_AFTER_MS);
+    return true;
+  }
+
+  /** Waits until no more than `decodesLeft` are running. */
+  async settle(decodesLeft = 0): Promise<void> {
+    while (this.decodes.size > decodesLeft) await Promise.race(this.decodes);
+    if (this.problem) throw this.problem;
+  }
+
+  /** Logs what is only in memory. A failure becomes `problem`. */
+  async flush(): Promise<void> {
+    await this.flushing;
+    this.flushing ??= this.writeLogs();
+    await this.flushing;
+  }
+
+  async settleDeletions(): Promise<void> {
+    await Promise.all(this.deletions);
+  }
+
+  noteStored(key: BlockKey): void {
+    this.stored.add(key);
+    for (const pool of this.pools.get(key) ?? []) this.removePool(pool);
+    this.account(key);
+  }
+
+  drop(key: BlockKey): void {
+    if (this.stored.delete(key)) this.deleting(this.store.delete(key));
+    for (const pool of this.pools.get(key) ?? []) this.removePool(pool);
+    this.quota.release(key);
+  }
+
+  warmUp(): void {
+    this.workers.warmUp(stationTasks.decodePool);
+  }
+
+  /** Frees the decoding threads' memory. They start again when there is work. */
+  async rest(): Promise<void> {
+    if (this.decodes.size === 0) await this.workers.close();
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    try {
+      await this.settle();
+    } finally {
+      await this.flush();
+      await Promise.all([this.settleDeletions(), this.workers.close()]);
+    }
+  }
+
+  private async writeLogs(): Promise<void> {
+    clearTimeout(this.flushTimer);
+    this.flushTimer = undefined;
+    const pools = [...this.unflushed].filter((pool) => !pool.late);
+    this.unflushed.clear();
+    this.unflushedBytes = 0;
+    const results = await Promise.allSettled(pools.map((pool) => pool.flush()));
+    this.flushing = undefined;
+    this.problem = null;
+    for (const [i, result] of results.entries()) {
+      if (result.status === 'fulfilled' || !this.isLive(pools[i])) continue;
+      this.problem = toAldisError(result.reason, 'store progress in the inbox');
+      this.unflushed.add(pools[i]);
+      this.unflushedBytes += pools[i].unwrittenBytes;
+    }
+    this.startDecodes();
+  }
+
+  /** What cannot be deleted now is found again by the next refresh. */
+  private deleting(deletion: Promise<void>): void {
+    const settled: Promise<unknown> = deletion
+      .catch(() => undefined)
+      .then(() => this.deletions.delete(settled));
+    this.deletions.add(settled);
+  }
+
+  private poolFor(packet: Packet): Pool {
+    const key = keyOf(packet);
+    const pools = this.pools.get(key) ?? [];
+    const existing = pools.find((pool) => pool.symbolSize === packet.symbolSize && pool.kind === packet.kind);
+    if (existing) return existing;
+    if (pools.length >= MAX_POOLS_PER_BLOCK)
+      this.removePool(pools.findLast((pool) => pool.symbolSize !== SHARED_SYMBOL_SIZE) ?? pools[0]);
+    const pool = new Pool(this.storage, packet);
+    this.pools.set(key, [...(this.pools.get(key) ?? []), pool]);
+    return pool;
+  }
+
+  private isLive(pool: Pool): boolean {
+    return this.pools.get(pool.key)?.includes(pool) ?? false;
+  }
+
+  private removePool(pool: Pool): void {
+    const others = (this.pools.get(pool.key) ?? []).filter((other) => other !== pool);
+    if (others.length > 0) this.pools.set(pool.key, others);
+    else this.pools.delete(pool.key);
+    this.ready.delete(pool);
+    if (this.unflushed.delete(pool)) this.unflushedBytes -= pool.unwrittenBytes;
+    this.deleting(pool.delete());
+  }
+
+  private account(key: BlockKey): void {
+    if (this.events.isClaimed(key)) return;
+    const bytes = this.has(key) ? lengthIn(key) : sum((this.pools.get(key) ?? []).map((pool) => pool.bytes));
+    if (bytes > 0) this.quota.charge(key, bytes);
+    else this.quota.release(key);
+  }
+
+  private advance(pool: Pool): void {
+    if (pool.symbolsNeeded === 0) this.ready.add(pool);
+    if (pool.isBloated) this.removePool(pool);
+    this.account(pool.key);
+    this.startDecodes();
+  }
+
+  private startDecodes(): void {
+    for (const pool of this.ready) {
+      if (this.problem || this.decodes.size >= MAX_DECODES) return;
+      this.ready.delete(pool);
+      const decode = this.decode(pool).finally(() => {
+        this.decodes.delete(decode);
+        this.startDecodes();
+      });
+      this.decodes.add(decode);
+    }
+  }
+
+  private async decode(pool: Pool): Promise<void> {
+    const late: Uint8Array[] = [];
+    pool.late = late;
+    try {
+      const request = pool.decodeRequest();
+      const result = await this.workers.run(stationTasks.decodePool, request, {
+        transfer: [request.unwritten.buffer as ArrayBuffer],
+      });
+      const isStored =
+        result.outcome === 'stored' || (result.outcome === 'short' && (await this.store.has(pool.key)));
+      if (!isStored && result.outcome === 'short') await pool.expectMore(result.symbolsNeeded);
+      // A manifest's pool stays until it is known, or its next packets would start another.
+      if (result.outcome === 'manifest') await this.events.onDecoded(pool.key, result);
+      pool.late = null;
+      const wasDropped = !this.isLive(pool);
+      if (isStored) this.noteStored(pool.key);
+      else if (result.outcome === 'short' && !wasDropped) this.unflushed.add(pool);
+      else if (!wasDropped) this.removePool(pool);
+      this.account(pool.key);
+      if (result.outcome !== 'manifest')
+        await this.events.onDecoded(pool.key, isStored ? { outcome: 'stored' } : result);
+      if (wasDropped || this.has(pool.key) || (result.outcome !== 'short' && result.outcome !== 'wrong-hash'))
+        return;
+      for (const bytes of late) this.add(decodePacket(bytes) as Packet, bytes);
+    } catch (error) {
+      pool.late = null;
+      if (this.isLive(pool)) {
+        this.ready.add(pool);
+        this.unflushed.add(pool);
+      }
+      this.problem = toAldisError(error, 'store progress in the inbox');
+    }
+  }
+}

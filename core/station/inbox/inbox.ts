@@ -1,0 +1,214 @@
+import type { Failure } from '../../errors.ts';
+import { AldisError } from '../../errors.ts';
+import type { PublicKeys } from '../../identity/identity.ts';
+import type { BlockRef } from '../../parcel/block.ts';
+import { refOf } from '../../parcel/block.ts';
+import type { Manifest } from '../../parcel/manifest.ts';
+import type { Packet, PacketFault } from '../../parcel/packet.ts';
+import { decodePacket } from '../../parcel/packet.ts';
+import { quote } from '../../text.ts';
+import type { Storage } from '../storage.ts';
+import type { Tasks } from '../tasks.ts';
+import type { BlockKey } from './block-store.ts';
+import { keyOf } from './block-store.ts';
+import { Collector } from './collector.ts';
+import type { Decoded } from './decode-task.ts';
+import type { Refusals } from './refusals.ts';
+import type { Transfer } from './transfer.ts';
+import { Transfers } from './transfers.ts';
+export type Acceptance = 'useful' | 'repeated' | PacketFault;
+
+/** Marks the transfers that other programs are working on, so that one's saving does not clear another's blocks. */
+export interface Leases {
+  take(id: string): void;
+  release(id: string): void;
+  releaseAll(): void;
+  isTaken(id: string): boolean;
+}
+
+export interface Removal {
+  /** Its manifests and blocks. */
+  keys: BlockKey[];
+  /** False when it was refused. */
+  isFinished: boolean;
+}
+
+/** Pools packets from every carrier, in any order and across restarts, into the transfers that they make. */
+export class Inbox {
+  readonly collector: Collector;
+  readonly refusals: Refusals;
+  readonly counts: Record<Acceptance | 'failed-blocks', number> = {
+    useful: 0,
+    repeated: 0,
+    foreign: 0,
+    damaged: 0,
+    'newer-version': 0,
+    'over-limit': 0,
+    'failed-blocks': 0,
+  };
+  /** Set by a command that will save what it sees, and exit. */
+  takesLeases = false;
+  /** Rises when something held turns out to be gone: damaged, or cleared by another copy that has saved it. */
+  losses = 0;
+  private readonly transfers: Transfers;
+  private readonly leases: Leases | undefined;
+  private readonly removalListeners: ((removal: Removal) => void)[] = [];
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(storage: Storage, tasks: Tasks, leases?: Leases) {
+    this.leases = leases;
+    this.collector = new Collector(storage, tasks, {
+      isClaimed: (key) => this.isClaimed(key),
+      onDecoded: (key, result) => this.onDecoded(key, result),
+    });
+    this.transfers = new Transfers(storage, this.collector);
+    this.refusals = this.transfers.refusals;
+  }
+
+  /** Takes in what earlier runs, and other copies that share the home, have left in storage. */
+  refresh(): Promise<void> {
+    return this.inTurn(() => this.readStorage());
+  }
+
+  /** `onPacket` is told of it if it is sound. */
+  accept(bytes: Uint8Array, onPacket?: (packet: Packet) => void): Acceptance {
+    const packet = decodePacket(bytes);
+    if (typeof packet === 'string') {
+      this.counts[packet]++;
+      return packet;
+    }
+    onPacket?.(packet);
+    return this.acceptDecoded(packet, bytes);
+  }
+
+  /** For a carrier that has already had to look inside the packet. */
+  acceptDecoded(packet: Packet, bytes: Uint8Array): Acceptance {
+    const key = keyOf(packet);
+    const knownAs = packet.kind === 'manifest' ? this.transfers.manifests.idOf(key) : undefined;
+    const isHeld = packet.kind === 'data' ? this.collector.has(key) : knownAs !== undefined;
+    if (knownAs) this.noteAnnounced(this.transfers.get(knownAs));
+    // Parcels share blocks, so data is no sign of a parcel that does not need it.
+    else if (!isHeld) for (const transfer of this.transfers.claims.on(key)) transfer.lastSeen = Date.now();
+    const acceptance = !isHeld && this.collector.add(packet, bytes) ? 'useful' : 'repeated';
+    this.counts[acceptance]++;
+    return acceptance;
+  }
+
+  /** For a carrier that delivers whole blocks. The caller has verified the manifest by decoding it. */
+  async acceptManifest(manifest: Manifest, bytes: Uint8Array): Promise<Transfer> {
+    const transfer = await this.admit(keyOf(refOf(bytes)), manifest, bytes);
+    if (transfer) return transfer;
+    const [{ code, message }] = this.refusals.list();
+    throw new AldisError(code, message);
+  }
+
+  async acceptBlock(ref: BlockRef, bytes: Uint8Array): Promise<void> {
+    if (refOf(bytes).hash !== ref.hash)
+      throw new AldisError('bad-signature', 'A block does not have the hash that was signed.');
+    await this.collector.store.write(ref, bytes);
+    this.collector.noteStored(keyOf(ref));
+    await this.onDecoded(keyOf(ref), { outcome: 'stored' });
+  }
+
+  list(): Transfer[] {
+    return this.transfers.list();
+  }
+
+  /** By id, or by the start of one. */
+  find(id: string): Transfer {
+    const matches = this.list().filter((transfer) => id !== '' && transfer.id.startsWith(id.toLowerCase()));
+    if (matches.length === 1) return matches[0];
+    throw new AldisError(
+      'usage',
+      `The inbox has ${matches.length > 1 ? 'several transfers' : 'no transfer'} starting with ${quote(id)}.`,
+    );
+  }
+
+  isClaimed(key: BlockKey): boolean {
+    return this.transfers.claims.has(key);
+  }
+
+  transferWithManifest(key: BlockKey): Transfer | undefined {
+    return this.transfers.get(this.transfers.manifests.idOf(key));
+  }
+
+  signerWith(fingerprint: string): PublicKeys | undefined {
+    return this.list().find((transfer) => transfer.fingerprint === fingerprint)?.manifest.signer;
+  }
+
+  onRemoval(listener: (removal: Removal) => void): void {
+    this.removalListeners.push(listener);
+  }
+
+  /** Deletes a transfer, and each of its blocks that no other needs. A saved one stays while another program is at it. */
+  remove(transfer: Transfer, { wasSaved = false } = {}): Promise<void> {
+    return this.inTurn(() => this.delete(transfer, wasSaved, null));
+  }
+
+  /** Deletes a transfer that can never verify, and keeps its manifests from starting it again. */
+  refuse(transfer: Transfer, failure: Failure): Promise<void> {
+    return this.inTurn(() => this.delete(transfer, false, failure));
+  }
+
+  async discardUnclaimed(): Promise<void> {
+    for (const key of this.collector.quota.keys()) this.collector.drop(key);
+    await this.collector.settleDeletions();
+  }
+
+  async close(): Promise<void> {
+    await this.collector.close().finally(() => this.queue.then(() => this.leases?.releaseAll()));
+  }
+
+  /** Changes that span several calls to storage must not interleave. */
+  private inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(change);
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  private async readStorage(): Promise<void> {
+    const gone = (await this.transfers.refresh()) + (await this.collector.refresh());
+    this.losses += gone;
+  }
+
+  private async delete(transfer: Transfer, wasSaved: boolean, failure: Failure | null): Promise<void> {
+    const manifests = this.transfers.manifests.keysOf(transfer.id);
+    await this.readStorage();
+    const blocks = transfer.claimedKeys();
+    this.transfers.forget(transfer);
+    if (failure) this.refusals.add(transfer.id, failure, manifests);
+    for (const listener of this.removalListeners)
+      listener({ keys: [...manifests, ...blocks], isFinished: !failure });
+    this.leases?.release(transfer.id);
+    if (wasSaved && this.leases?.isTaken(transfer.id)) return;
+    for (const key of blocks) if (!this.isClaimed(key)) this.collector.drop(key);
+    await this.collector.settleDeletions();
+    // The manifest goes last, so that a crash here leaves nothing that is not listed.
+    await this.transfers.deleteManifest(transfer);
+  }
+
+  private noteAnnounced(transfer: Transfer | null | undefined): void {
+    if (!transfer) return;
+    if (this.takesLeases) this.leases?.take(transfer.id);
+    transfer.announcedAt = Date.now();
+    transfer.lastSeen = transfer.announcedAt;
+  }
+
+  private admit(key: BlockKey, manifest: Manifest, bytes: Uint8Array): Promise<Transfer | null> {
+    return this.inTurn(async () => {
+      const transfer = await this.transfers.admit(key, manifest, bytes);
+      this.noteAnnounced(transfer);
+      return transfer;
+    });
+  }
+
+  private async onDecoded(key: BlockKey, result: Decoded): Promise<void> {
+    if (result.outcome === 'wrong-hash') this.counts['failed-blocks']++;
+    else if (result.outcome === 'manifest') await this.admit(key, result.manifest, result.bytes);
+    else if (result.outcome === 'refused') this.refusals.add(key, result.failure, [key]);
+    else if (result.outcome === 'stored')
+      await this.inTurn(async () => {
+        for (const transfer of [...this.transfers.claims.on(key)]) await this.transfers.learnBlocks(transfer);
+      });
+  }
+}

@@ -1,0 +1,65 @@
+import { AldisError } from '../../errors.ts';
+import { plural } from '../../text.ts';
+import type { Found } from './found.ts';
+import type { Inbox } from './inbox.ts';
+import { Sightings } from './sightings.ts';
+
+/** A packet file arrives faster than it decodes, so its decodes overlap, but only a few at a time. */
+const OVERLAPPING_DECODES = 4;
+
+/** Feeds what is read from files to the inbox, and keeps what is needed to explain an empty result. */
+export class Ingest {
+  readonly tally = { framesRead: 0, codes: 0, packets: 0 };
+  /** About scans that are too coarse. */
+  readonly advice: string[] = [];
+  readonly sightings: Sightings;
+  private readonly inbox: Inbox;
+  private readonly fidelities = new Set<Found['fidelity']>();
+  private damaged = 0;
+
+  constructor(inbox: Inbox) {
+    this.inbox = inbox;
+    this.sightings = new Sightings(inbox);
+  }
+
+  /** A picture was given that could be hiding something under a passphrase. */
+  get hadLosslessPicture(): boolean {
+    return this.fidelities.has('lossless');
+  }
+
+  async add({ path, film, fidelity, reading, packets, advice }: Found): Promise<void> {
+    const { inbox, tally } = this;
+    this.fidelities.add(fidelity);
+    if (advice) this.advice.push(advice);
+    if (reading) tally.framesRead++;
+    tally.codes += reading?.codes.length ?? 0;
+    for (const packet of packets) {
+      const acceptance = inbox.accept(packet, (sound) => this.sightings.add(sound, film ?? path));
+      if (acceptance === 'useful' || acceptance === 'repeated') tally.packets++;
+      else if (acceptance === 'damaged') this.damaged++;
+    }
+    await inbox.collector.settle(reading ? 0 : OVERLAPPING_DECODES);
+  }
+
+  /** The likeliest reason why no packet was found. */
+  whyNothing(hasPassphrase: boolean): AldisError {
+    const { framesRead, codes } = this.tally;
+    const where = plural(framesRead, 'image');
+    const because = (reason: string): AldisError => new AldisError('malformed', reason);
+    if (this.damaged > 0) return because(`Every Aldis packet found (${this.damaged}) is damaged.`);
+    if (this.advice.length > 0) return because(this.advice[0]);
+    if (codes > 0) return because(`Found ${plural(codes, 'QR code')} in ${where}, but none made by Aldis.`);
+    if (framesRead === 0) return because('There is nothing to read in the input.');
+    const noCode = `No QR code could be read in ${where}.`;
+    if (this.hadLosslessPicture) {
+      return new AldisError(
+        hasPassphrase ? 'wrong-passphrase' : 'malformed',
+        `${noCode} As for hidden data: nothing here, or a different passphrase.${hasPassphrase ? '' : ' None was given.'}`,
+      );
+    }
+    if (!this.fidelities.has('lossy')) return because(noCode);
+    return because(
+      `${noCode} A JPEG or other lossy image cannot hold a hidden parcel: recompression, as messengers do it, destroys hidden data. Ask for the original PNG, sent as a file.`,
+    );
+  }
+}

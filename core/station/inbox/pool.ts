@@ -1,0 +1,111 @@
+import type { BlockKind } from '../../parcel/block.ts';
+import { PACKET_OVERHEAD, type Packet, symbolCount } from '../../parcel/packet.ts';
+import { decodeRecords, packetsIn, RECORD_OVERHEAD, RecordWriter } from '../../parcel/packet-stream.ts';
+import { SymbolRanges } from '../../parcel/symbol-ranges.ts';
+import type { Storage } from '../storage.ts';
+import { type BlockKey, keyOf } from './block-store.ts';
+import type { DecodeRequest } from './decode-task.ts';
+
+export const SYMBOLS = 'inbox/symbols';
+
+export function poolNameOf(packet: Packet): string {
+  return `${keyOf(packet)}-${packet.symbolSize}-${packet.kind}`;
+}
+
+/** The packets collected for one block at one symbol size: a log in storage, and the newest in memory. */
+export class Pool {
+  readonly name: string;
+  readonly key: BlockKey;
+  readonly kind: BlockKind;
+  readonly symbolSize: number;
+  /** Logged and in memory together. */
+  bytes = 0;
+  /** Packets that arrived during a decode. They are kept apart, in case the earlier ones prove bad. */
+  late: Uint8Array[] | null = null;
+  private readonly storage: Storage;
+  private readonly path: string;
+  private readonly blockLength: number;
+  private readonly sourceSymbols: number;
+  private ids = new SymbolRanges();
+  private enough: number;
+  private unwritten: RecordWriter;
+  private hasLog = false;
+
+  constructor(storage: Storage, packet: Packet) {
+    this.storage = storage;
+    this.name = poolNameOf(packet);
+    this.key = keyOf(packet);
+    this.kind = packet.kind;
+    this.symbolSize = packet.symbolSize;
+    this.path = `${SYMBOLS}/${this.name}`;
+    this.blockLength = packet.blockLength;
+    this.sourceSymbols = symbolCount(packet.blockLength, packet.symbolSize);
+    this.enough = this.sourceSymbols;
+    this.unwritten = new RecordWriter(Math.ceil(1.05 * this.blockLength));
+  }
+
+  get symbolsNeeded(): number {
+    return Math.max(0, this.enough - this.ids.size);
+  }
+
+  get unwrittenBytes(): number {
+    return this.unwritten.bytes.length;
+  }
+
+  /** The share of the block that is in hand, short of 1 until it has decoded. */
+  get fullness(): number {
+    return Math.max(0, 1 - Math.max(this.symbolsNeeded, 0.5) / this.sourceSymbols);
+  }
+
+  /** No honest sender comes near this, even one that puts each symbol in a packet of its own. */
+  get isBloated(): boolean {
+    return (
+      this.bytes > 3 * this.blockLength + (PACKET_OVERHEAD + RECORD_OVERHEAD) * this.sourceSymbols + 2 ** 18
+    );
+  }
+
+  /** Returns whether the packet held any new symbol. */
+  add(packet: Packet, bytes: Uint8Array): boolean {
+    if (!this.count(packet)) return false;
+    this.unwritten.add(bytes);
+    return true;
+  }
+
+  /** Counts afresh from the log, which another running copy may have added to or removed. */
+  recount(logged: Packet[]): void {
+    this.ids = new SymbolRanges();
+    this.bytes = 0;
+    this.hasLog ||= logged.length > 0;
+    for (const packet of [...logged, ...packetsIn(this.unwritten.bytes)]) this.count(packet);
+  }
+
+  async expectMore(symbols: number): Promise<void> {
+    this.recount(packetsIn(await this.storage.read(this.path)));
+    this.enough = this.ids.size < this.sourceSymbols ? this.sourceSymbols : this.ids.size + symbols;
+  }
+
+  /** The packets stay in memory until they are in the log, so that a decode meanwhile misses none. */
+  async flush(): Promise<void> {
+    const records = this.unwritten.bytes;
+    if (records.length === 0) return;
+    this.hasLog = true;
+    await this.storage.append(this.path, records);
+    const later = decodeRecords(this.unwritten.bytes.subarray(records.length));
+    this.unwritten = new RecordWriter(Math.ceil(1.05 * this.symbolsNeeded * this.symbolSize));
+    for (const packet of later) this.unwritten.add(packet);
+  }
+
+  decodeRequest(): DecodeRequest {
+    return { logPath: this.hasLog ? this.path : null, unwritten: this.unwritten.bytes.slice() };
+  }
+
+  async delete(): Promise<void> {
+    if (this.hasLog) await this.storage.remove(this.path);
+  }
+
+  private count(packet: Packet): boolean {
+    if (this.ids.add(packet.firstSymbolId, packet.symbols.length / packet.symbolSize) === 0) return false;
+    this.bytes += packet.symbols.length + PACKET_OVERHEAD + RECORD_OVERHEAD;
+    return true;
+  }
+}

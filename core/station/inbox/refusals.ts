@@ -1,0 +1,36 @@
+import type { Failure } from '../../errors.ts';
+import type { Refusal } from '../model.ts';
+import type { BlockKey } from './block-store.ts';
+import type { KnownManifests } from './known-manifests.ts';
+
+const MAX_REFUSALS = 20;
+
+/** The parcels that were turned away since the inbox was opened, newest first. */
+export class Refusals {
+  private refusals: Refusal[] = [];
+  private readonly manifests: KnownManifests;
+
+  constructor(manifests: KnownManifests) {
+    this.manifests = manifests;
+  }
+
+  list(): Refusal[] {
+    return this.refusals;
+  }
+
+  /** `keys` are its manifests, which will not start it again. */
+  add(id: string, failure: Failure, keys: readonly BlockKey[] = []): void {
+    for (const key of keys) this.manifests.remember(key, id);
+    this.refusals = [{ id, ...failure }, ...this.without(id)].slice(0, MAX_REFUSALS);
+  }
+
+  /** Lets it be tried afresh. */
+  dismiss(id: string): void {
+    this.refusals = this.without(id);
+    this.manifests.forget(id);
+  }
+
+  private without(id: string): Refusal[] {
+    return this.refusals.filter((refusal) => refusal.id !== id);
+  }
+}

@@ -1,0 +1,69 @@
+import type { Packet } from '../../parcel/packet.ts';
+import { type BlockKey, keyOf } from './block-store.ts';
+import type { Inbox } from './inbox.ts';
+import type { Transfer } from './transfer.ts';
+
+/**
+ * What one run's own input carried. Parcels share blocks, so data says nothing of which parcel is meant:
+ * only a manifest does.
+ */
+export class Sightings {
+  private readonly inbox: Inbox;
+  /** The manifests in each file or film, in the order in which they came. */
+  private readonly manifests = new Map<string, Set<BlockKey>>();
+  private readonly data = new Set<BlockKey>();
+  private readonly unfinishedAtFirst: Set<string>;
+
+  constructor(inbox: Inbox) {
+    this.inbox = inbox;
+    this.unfinishedAtFirst = new Set(inbox.list().flatMap(({ id, isComplete }) => (isComplete ? [] : id)));
+  }
+
+  get hasManifest(): boolean {
+    return this.manifests.size > 0;
+  }
+
+  add(packet: Packet, source: string): void {
+    if (packet.kind === 'data') this.data.add(keyOf(packet));
+    else this.manifests.set(source, (this.manifests.get(source) ?? new Set()).add(keyOf(packet)));
+  }
+
+  /** The transfers whose manifests the input carried, each with where it first did. */
+  carried(): Map<Transfer, string> {
+    const found = new Map<Transfer, string>();
+    for (const [source, keys] of this.manifests)
+      for (const transfer of [...keys].flatMap((key) => this.inbox.transferWithManifest(key) ?? []))
+        if (!found.has(transfer)) found.set(transfer, source);
+    return found;
+  }
+
+  /** Whether a film has shown a wanted parcel, and all of every one that it has shown. */
+  async isExhausted(film: string, isWanted: (transfer: Transfer) => Promise<boolean>): Promise<boolean> {
+    const shown = [...(this.manifests.get(film) ?? [])].flatMap(
+      (key) => this.inbox.transferWithManifest(key) ?? [],
+    );
+    if (!shown.some(({ isComplete }) => isComplete)) return false;
+    const verdicts = await Promise.all(shown.map(isWanted));
+    const wanted = shown.filter((_, i) => verdicts[i]);
+    return wanted.length > 0 && wanted.every(({ isComplete }) => isComplete);
+  }
+
+  /** The transfers that all of the input's data belongs to. */
+  candidates(): Transfer[] {
+    if (this.data.size === 0) return [];
+    return this.inbox.list().filter((transfer) => {
+      const claimed = new Set(transfer.claimedKeys());
+      return [...this.data].every((key) => claimed.has(key));
+    });
+  }
+
+  wasUnfinished({ id }: Transfer): boolean {
+    return this.unfinishedAtFirst.has(id);
+  }
+
+  /** Whether some of the input is part of none of these parcels. */
+  goesBeyond(transfers: readonly Transfer[]): boolean {
+    const claimed = new Set(transfers.flatMap((transfer) => transfer.claimedKeys()));
+    return [...this.data].some((key) => !claimed.has(key));
+  }
+}

@@ -1,0 +1,98 @@
+import { sum } from '../../bytes.ts';
+import { fingerprintOf } from '../../identity/fingerprint.ts';
+import { type BlockRef, distinct } from '../../parcel/block.ts';
+import { type BlockList, type Manifest, parcelIdOf } from '../../parcel/manifest.ts';
+import { fetchBlockList } from '../../parcel/unpack.ts';
+import type { Sender, TransferStatus } from '../model.ts';
+import { type BlockKey, keyOf } from './block-store.ts';
+import type { Collector } from './collector.ts';
+
+const MAX_MAP_CELLS = 400;
+
+/** A parcel whose manifest has verified, and how much of it is here. */
+export class Transfer {
+  readonly id: string;
+  readonly fingerprint: string;
+  readonly manifest: Manifest;
+  lastSeen: number;
+  /** When its own manifest last came in, or 0 if it has not since the inbox was opened. */
+  announcedAt = 0;
+  /** Null until the manifest's tables, if it has any, have arrived. */
+  blocks: BlockList | null = null;
+  /** The distinct data blocks that have to arrive. */
+  wanted: (BlockRef & { key: BlockKey })[] = [];
+  private readonly collector: Collector;
+
+  constructor(manifest: Manifest, collector: Collector, lastSeen: number) {
+    this.id = parcelIdOf(manifest);
+    this.fingerprint = fingerprintOf(manifest.signer);
+    this.manifest = manifest;
+    this.collector = collector;
+    this.lastSeen = lastSeen;
+  }
+
+  /** Reads the block list if that has become possible, and says whether it did. */
+  async learnBlocks(): Promise<boolean> {
+    const { manifest, collector } = this;
+    if (this.blocks || !this.holdsAll(manifest.tables)) return false;
+    this.blocks = await fetchBlockList(manifest, collector.store);
+    if (!manifest.inline)
+      this.wanted = distinct(this.blocks.data).map((ref) => ({ ...ref, key: keyOf(ref) }));
+    return true;
+  }
+
+  claimedKeys(): BlockKey[] {
+    return [...this.manifest.tables, ...(this.blocks?.index ?? []), ...this.wanted].map(keyOf);
+  }
+
+  get isComplete(): boolean {
+    return this.blocks !== null && this.wanted.every(({ key }) => this.collector.has(key));
+  }
+
+  get hasProgress(): boolean {
+    return (
+      this.manifest.inline !== null || this.claimedKeys().some((key) => this.collector.fullness(key) > 0)
+    );
+  }
+
+  get hasIndex(): boolean {
+    return this.blocks !== null && this.blocks.index.length > 0 && this.holdsAll(this.blocks.index);
+  }
+
+  get progress(): { size: number; bytesHeld: number } {
+    const { manifest, wanted, collector } = this;
+    const size = wanted.length > 0 ? sum(wanted.map((ref) => ref.length)) : manifest.joinedSize;
+    const held = sum(wanted.map(({ key, length }) => length * collector.fullness(key)));
+    return { size, bytesHeld: this.isComplete ? size : Math.floor(held) };
+  }
+
+  status(sender: Sender): TransferStatus {
+    const { manifest, wanted, isComplete } = this;
+    const { size, bytesHeld } = this.progress;
+    const fullness = wanted.map(({ key }) => this.collector.fullness(key));
+    const group = Math.ceil(fullness.length / MAX_MAP_CELLS);
+    const cells = Array.from({ length: Math.ceil(fullness.length / group) }, (_, i) =>
+      fullness.slice(i * group, (i + 1) * group),
+    );
+    return {
+      id: this.id,
+      sender,
+      alias: manifest.alias,
+      signedAt: manifest.time,
+      encrypted: manifest.encrypted,
+      entryCount: manifest.entryCount,
+      size,
+      bytesHeld,
+      bytesMissing: size - bytesHeld,
+      blocks: cells.length > 0 ? cells.map((cell) => sum(cell) / cell.length) : [isComplete ? 1 : 0],
+      isComplete,
+      canSalvage: !isComplete && this.hasIndex && fullness.includes(1),
+      lastSeen: this.lastSeen,
+      announcedAt: this.announcedAt,
+    };
+  }
+
+  private holdsAll(refs: readonly BlockRef[]): boolean {
+    return refs.every((ref) => this.collector.has(keyOf(ref)));
+  }
+}

@@ -1,0 +1,139 @@
+import { AldisError, hasCode } from '../../errors.ts';
+import { toFailure, tooLittleRoom } from '../../failures.ts';
+import { refOf } from '../../parcel/block.ts';
+import type { Manifest } from '../../parcel/manifest.ts';
+import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
+import type { Storage } from '../storage.ts';
+import type { BlockKey } from './block-store.ts';
+import { keyOf } from './block-store.ts';
+import { Claims } from './claims.ts';
+import type { Collector } from './collector.ts';
+import { KnownManifests } from './known-manifests.ts';
+import { Refusals } from './refusals.ts';
+import { Transfer } from './transfer.ts';
+
+const FOLDER = 'inbox/manifests';
+const MAX_TRANSFERS = 1000;
+
+/** The parcels whose manifests are stored. Its methods wait on storage, so its owner runs them one at a time. */
+export class Transfers {
+  readonly claims = new Claims();
+  readonly manifests = new KnownManifests();
+  readonly refusals = new Refusals(this.manifests);
+  private readonly byId = new Map<string, Transfer>();
+  private readonly storage: Storage;
+  private readonly collector: Collector;
+
+  constructor(storage: Storage, collector: Collector) {
+    this.storage = storage;
+    this.collector = collector;
+  }
+
+  get(id: string | undefined): Transfer | undefined {
+    return this.byId.get(id ?? '');
+  }
+
+  list(): Transfer[] {
+    return [...this.byId.values()].sort((a, b) => b.lastSeen - a.lastSeen);
+  }
+
+  /** Takes in what other programs have stored or removed. Returns how many transfers have gone. */
+  async refresh(): Promise<number> {
+    const ids = new Set((await this.storage.list(FOLDER)).filter((name) => /^[0-9a-f]{24}$/.test(name)));
+    const gone = this.list().filter(({ id }) => !ids.has(id));
+    for (const transfer of gone) this.forget(transfer);
+    for (const id of ids) {
+      const bytes = this.byId.has(id) ? null : await this.storage.read(`${FOLDER}/${id}`);
+      if (!bytes) continue;
+      const seen = (await this.storage.stat(`${FOLDER}/${id}`))?.modifiedAt ?? Date.now();
+      try {
+        this.track(decodeManifest(bytes), keyOf(refOf(bytes)), seen);
+      } catch {
+        // The disk has damaged it. Its blocks stay, and the sender's next manifest replaces it.
+      }
+    }
+    // Tables first: the blocks that they name must be claimed before the quota weighs them.
+    for (const transfer of this.list().filter(({ blocks }) => !blocks)) {
+      for (const key of transfer.manifest.tables.map(keyOf))
+        if (await this.collector.store.has(key)) this.collector.noteStored(key);
+      await this.learnBlocks(transfer);
+    }
+    return gone.length;
+  }
+
+  /** Stores a verified manifest, unless a newer one of its parcel is here. Null if it is refused. */
+  async admit(key: BlockKey, manifest: Manifest, bytes: Uint8Array): Promise<Transfer | null> {
+    const id = parcelIdOf(manifest);
+    let transfer = this.byId.get(id);
+    this.manifests.remember(key, id);
+    try {
+      if (!transfer) await this.makeRoomFor(manifest);
+      if (!transfer || transfer.manifest.time < manifest.time) {
+        await this.storage.write(`${FOLDER}/${id}`, bytes, { durable: false });
+        const older = transfer;
+        transfer = this.track(manifest, key, Date.now());
+        // Only once the new one has its claims, so that the quota never gets hold of its blocks.
+        await this.learnBlocks(transfer);
+        if (older) this.claims.remove(older);
+      }
+      return this.byId.get(id) ?? null;
+    } catch (error) {
+      this.refusals.add(id, toFailure(error, 'store the manifest in the inbox'));
+      return null;
+    }
+  }
+
+  async learnBlocks(transfer: Transfer): Promise<void> {
+    try {
+      if (this.byId.get(transfer.id) === transfer && (await transfer.learnBlocks())) this.claim(transfer);
+    } catch (error) {
+      if (hasCode(error, 'incomplete'))
+        for (const table of transfer.manifest.tables) this.collector.drop(keyOf(table));
+      else {
+        this.forget(transfer);
+        await this.deleteManifest(transfer);
+        this.refusals.add(transfer.id, toFailure(error));
+      }
+    }
+  }
+
+  /** Leaves what is stored as it is. */
+  forget(transfer: Transfer): void {
+    this.claims.remove(this.byId.get(transfer.id) ?? transfer);
+    this.byId.delete(transfer.id);
+    this.manifests.forget(transfer.id);
+  }
+
+  deleteManifest({ id }: Transfer): Promise<void> {
+    return this.storage.remove(`${FOLDER}/${id}`);
+  }
+
+  /** Anyone can sign manifests, so their number is bounded, and only those with no data give way. */
+  private async makeRoomFor({ joinedSize }: Manifest): Promise<void> {
+    const bytes = joinedSize - this.collector.quota.bytes;
+    const free = await this.storage.freeBytes();
+    if (bytes > free) throw tooLittleRoom('The parcel', bytes, this.storage.locate('inbox'), free);
+    if (this.byId.size < MAX_TRANSFERS) return;
+    const idle = this.list().findLast((transfer) => !transfer.hasProgress);
+    if (!idle)
+      throw new AldisError(
+        'limit',
+        `The inbox holds its limit of ${MAX_TRANSFERS} transfers. Save or discard some.`,
+      );
+    this.forget(idle);
+    await this.deleteManifest(idle);
+  }
+
+  private track(manifest: Manifest, key: BlockKey, lastSeen: number): Transfer {
+    const transfer = new Transfer(manifest, this.collector, lastSeen);
+    this.byId.set(transfer.id, transfer);
+    this.manifests.remember(key, transfer.id);
+    this.claim(transfer);
+    return transfer;
+  }
+
+  private claim(transfer: Transfer): void {
+    this.claims.add(transfer);
+    for (const key of transfer.claimedKeys()) this.collector.quota.release(key);
+  }
+}

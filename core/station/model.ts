@@ -1,0 +1,131 @@
+// What the station reports, to the app and to the command alike.
+
+import type { Failure } from '../errors.ts';
+import type { Entry } from '../parcel/entry.ts';
+import type { Load } from '../screen/layout.ts';
+
+export interface Progress {
+  label: string;
+  done: number;
+  /** 0 when the end is not known. */
+  total: number;
+}
+
+export interface JobOptions {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Who signed, as far as this computer knows. `name` is the one that the user gave, never the sender's claim. */
+export type Sender = { fingerprint: string } & (
+  | { trust: 'contact' | 'self'; name: string }
+  | { trust: 'unknown' }
+);
+
+export interface ParcelSummary extends Load {
+  id: string;
+  /** The names at the top level. */
+  names: string[];
+  entryCount: number;
+  contentBytes: number;
+  /** After compression and encryption. */
+  packedBytes: number;
+  encrypted: boolean;
+  /** It holds something that not everyone may read, and is not encrypted. */
+  needsPrivacy: boolean;
+  /** It was sealed earlier and taken from the outbox, so receivers keep their progress. */
+  resumed: boolean;
+  notes: string[];
+}
+
+export interface TransferStatus {
+  id: string;
+  sender: Sender;
+  /** The sender's own word, and no more. */
+  alias: string;
+  signedAt: number;
+  encrypted: boolean;
+  entryCount: number;
+  size: number;
+  /** Counts only symbols that bring the end nearer. */
+  bytesHeld: number;
+  bytesMissing: number;
+  /** How full each block is, from 0 to 1. Long lists are averaged down. */
+  blocks: number[];
+  isComplete: boolean;
+  canSalvage: boolean;
+  lastSeen: number;
+  /** When its own manifest last came in, or 0 if it was left by an earlier run. */
+  announcedAt: number;
+}
+
+/** A parcel that was refused before it became a transfer. */
+export interface Refusal extends Failure {
+  id: string;
+}
+
+export interface InboxState {
+  transfers: TransferStatus[];
+  refusals: Refusal[];
+  /** Data whose manifest has not arrived. */
+  unclaimedBytes: number;
+  /** Why progress cannot be stored just now. */
+  problem: string | null;
+}
+
+export interface Contents {
+  /** The first thousand. */
+  entries: Pick<Entry, 'path' | 'type' | 'size'>[];
+  entryCount: number;
+  contentBytes: number;
+  /** The text, when the parcel is a typed message. */
+  message: string | null;
+}
+
+/** Its entries and counts are of what was saved, without what was left out. */
+export interface SaveReport extends Contents {
+  /** Where each top-level entry now is. */
+  paths: string[];
+  /** What was renamed, stripped or left out. */
+  notes: string[];
+}
+
+export interface SalvageReport extends SaveReport {
+  /** The files that had not arrived whole. */
+  missing: string[];
+}
+
+export interface OwnKey {
+  name: string;
+  fingerprint: string;
+  /** The public key as text. */
+  card: string;
+  ageRecipient: string;
+  hasPassphrase: boolean;
+  isLocked: boolean;
+}
+
+export interface Contact {
+  name: string;
+  fingerprint: string;
+  /** False for a contact known only by fingerprint. */
+  canEncrypt: boolean;
+}
+
+export interface HistoryEntry {
+  /** ISO 8601. */
+  time: string;
+  direction: 'sent' | 'received';
+  /** Sent: the carrier. Received: `saved`, `updated` or `salvaged`. */
+  how: string;
+  parcelId: string;
+  signer: string;
+  /** The signer's two public keys, in hex. */
+  signerKeys: string;
+  sha256: string;
+  merkleRoot: string;
+  size: number;
+  encrypted: boolean;
+  /** Sent: the top-level names. Received: where they were saved. */
+  paths: string[];
+}

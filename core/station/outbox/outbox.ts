@@ -1,0 +1,83 @@
+import { sum } from '../../bytes.ts';
+import type { History } from '../history.ts';
+import type { Keyring } from '../keys/keyring.ts';
+import type { JobOptions } from '../model.ts';
+import type { Storage } from '../storage.ts';
+import type { Tasks } from '../tasks.ts';
+import { hostTask, runAlone } from '../tasks.ts';
+import type { SpooledParcel } from './spool.ts';
+import { blocksPath, KEPT_PREFIX, listPath, OUTBOX } from './spool.ts';
+import type { SpoolRequest } from './spool-task.ts';
+
+const KEEP_SEALED_MS = 30 * 24 * 3600 * 1000;
+
+export type SendRequest = Omit<SpoolRequest, 'identity'>;
+
+/** The host's part is to say how its files are read: see `spoolParcel`. */
+export const SPOOL_PARCEL = hostTask<SpoolRequest, SpooledParcel>('spoolParcel');
+
+interface Parts {
+  storage: Storage;
+  tasks: Tasks;
+  keyring: Keyring;
+  history: History;
+}
+
+/**
+ * Parcels on their way out. A plain one is deleted after use, since packing it again gives the same
+ * blocks. An encrypted one is kept, since age would encrypt it differently and void the receiver's progress.
+ */
+export class Outbox {
+  private readonly station: Parts;
+
+  constructor(station: Parts) {
+    this.station = station;
+  }
+
+  async prepare(request: SendRequest, options?: JobOptions): Promise<SpooledParcel> {
+    const { tasks, keyring } = this.station;
+    await this.kept();
+    return runAlone(tasks, SPOOL_PARCEL, { ...request, identity: await keyring.own.secret() }, options);
+  }
+
+  /** A path in storage for input that has no file of its own. It is swept away if this program dies. */
+  scratch(): string {
+    return this.station.storage.scratch(OUTBOX);
+  }
+
+  recordSent({ manifest, summary }: SpooledParcel, carrier: string): Promise<void> {
+    return this.station.history.addParcel(manifest, {
+      direction: 'sent',
+      how: carrier,
+      paths: summary.names,
+    });
+  }
+
+  async release({ spool, manifest }: SpooledParcel): Promise<void> {
+    if (!manifest.encrypted) await this.station.storage.remove(spool.folder);
+  }
+
+  async sealed(): Promise<{ count: number; bytes: number }> {
+    const sizes = await Promise.all(
+      (await this.kept()).map((folder) => this.station.storage.stat(blocksPath(folder))),
+    );
+    return { count: sizes.length, bytes: sum(sizes.map((stats) => stats?.size ?? 0)) };
+  }
+
+  async clearSealed(): Promise<void> {
+    for (const folder of await this.kept()) await this.station.storage.remove(folder);
+  }
+
+  /** The encrypted parcels' folders, once those that have expired are gone. */
+  private async kept(): Promise<string[]> {
+    const { storage } = this.station;
+    const kept: string[] = [];
+    for (const name of (await storage.list(OUTBOX)).filter((each) => each.startsWith(KEPT_PREFIX))) {
+      const folder = `${OUTBOX}/${name}`;
+      const usedAt = (await storage.stat(listPath(folder)))?.modifiedAt ?? 0;
+      if (Date.now() - usedAt > KEEP_SEALED_MS) await storage.remove(folder);
+      else kept.push(folder);
+    }
+    return kept;
+  }
+}

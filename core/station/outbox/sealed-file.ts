@@ -1,0 +1,67 @@
+// Scratch space for what is about to be sent, and may be a secret. Its key is in memory only, so whatever a
+// crash leaves behind is noise. Parcels carry their own hashes, so it needs no authentication.
+
+import { ctr } from '@noble/ciphers/aes.js';
+import { randomBytes } from '@noble/hashes/utils.js';
+import { concat, uint } from '../../bytes.ts';
+import type { Storage } from '../storage.ts';
+
+export interface SealedFile {
+  path: string;
+  /** Null where the content is encrypted already. */
+  key: Uint8Array | null;
+}
+
+/** What one `append` wrote. */
+export interface Extent {
+  offset: number;
+  length: number;
+}
+
+type AesCtr = (key: Uint8Array, counter: Uint8Array, bytes: Uint8Array) => Uint8Array;
+
+let aesCtr: AesCtr = (key, counter, bytes) => ctr(key, counter).encrypt(bytes);
+
+/** Lets a host supply its native AES, which is many times faster than JavaScript's. */
+export function provideAesCtr(native: AesCtr): void {
+  aesCtr = native;
+}
+
+export function freshKey(): Uint8Array {
+  return randomBytes(32);
+}
+
+/** Each extent has its own stretch of the counter, so it is read only as a whole. */
+function scrambled(key: Uint8Array | null, offset: number, bytes: Uint8Array): Uint8Array {
+  return key ? aesCtr(key, concat([uint(offset, 8), uint(0, 8)]), bytes) : bytes;
+}
+
+export class SealedWriter {
+  readonly file: SealedFile;
+  private readonly storage: Storage;
+  private size = 0;
+  private written: Promise<void> = Promise.resolve();
+
+  constructor(storage: Storage, file: SealedFile) {
+    this.storage = storage;
+    this.file = file;
+  }
+
+  /** After one has failed, all do, since the file's end is no longer known. */
+  async append(bytes: Uint8Array): Promise<Extent> {
+    const extent = { offset: this.size, length: bytes.length };
+    this.size += bytes.length;
+    const sealed = scrambled(this.file.key, extent.offset, bytes);
+    this.written = this.written.then(() => this.storage.append(this.file.path, sealed));
+    await this.written;
+    return extent;
+  }
+}
+
+export async function openSealed(
+  storage: Storage,
+  { path, key }: SealedFile,
+): Promise<(extent: Extent) => Uint8Array> {
+  const read = await storage.open(path);
+  return ({ offset, length }) => scrambled(key, offset, read(offset, length));
+}

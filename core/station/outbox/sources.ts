@@ -1,0 +1,94 @@
+// Turns what the user chose into entries, in an order that depends on the names alone.
+import { sum, utf8 } from '../../bytes.ts';
+import { AldisError } from '../../errors.ts';
+import type { EntryWithContent } from '../../parcel/entry.ts';
+import { entryFromBytes } from '../../parcel/entry.ts';
+import { quote } from '../../text.ts';
+import type { Storage } from '../storage.ts';
+import type { Extent, SealedFile } from './sealed-file.ts';
+import { openSealed } from './sealed-file.ts';
+
+/** A file, or a folder if it has no extents. Its path starts with its source's name. */
+export interface HeldEntry {
+  path: string;
+  mtime: number;
+  extents: Extent[] | null;
+}
+
+/** What came from a stream or a browser, and has no file of its own. */
+export interface HeldSource {
+  name: string;
+  file: SealedFile;
+  entries: HeldEntry[];
+}
+
+/** `path` is one of the user's own files or folders, which only the host can read. */
+export type Source = { path: string } | { name: string; bytes: Uint8Array } | HeldSource;
+
+export interface HostFiles {
+  /** The name that it arrives under. */
+  nameOf(path: string): string;
+  walk(path: string, name: string, onNote?: (note: string) => void): Iterable<EntryWithContent>;
+}
+
+export function nameOf(source: Source, files: HostFiles): string {
+  return 'path' in source ? files.nameOf(source.path) : source.name;
+}
+
+function byBytes(a: Uint8Array, b: Uint8Array): number {
+  const differs = a.findIndex((byte, i) => byte !== b[i]);
+  return differs < 0 || differs >= b.length ? a.length - b.length : a[differs] - b[differs];
+}
+
+/** As a walk would find them: each folder's contents straight after it. */
+function inWalkOrder<T>(items: readonly T[], pathOf: (item: T) => string): T[] {
+  const keyed = items.map((item) => ({ item, key: utf8(pathOf(item).replaceAll('/', '\0')) }));
+  return keyed.sort((a, b) => byBytes(a.key, b.key)).map(({ item }) => item);
+}
+
+/** Nothing says who could read the originals, so they arrive private. */
+async function* heldEntries(
+  storage: Storage,
+  { file, entries }: HeldSource,
+): AsyncGenerator<EntryWithContent> {
+  let read: ((extent: Extent) => Uint8Array) | undefined;
+  async function* contentOf(extents: Extent[]): AsyncGenerator<Uint8Array> {
+    for (const extent of extents) {
+      read ??= await openSealed(storage, file);
+      yield read(extent);
+    }
+  }
+  for (const { path, mtime, extents } of inWalkOrder(entries, (entry) => entry.path)) {
+    const shape = extents
+      ? ({ type: 'file', mode: 0o600 } as const)
+      : ({ type: 'directory', mode: 0o700 } as const);
+    const size = sum((extents ?? []).map(({ length }) => length));
+    yield { path, mtime, size, target: '', ...shape, content: contentOf(extents ?? []) };
+  }
+}
+
+export async function* walkSources(
+  sources: readonly Source[],
+  storage: Storage,
+  files: HostFiles,
+  onNote?: (note: string) => void,
+): AsyncGenerator<EntryWithContent> {
+  let previous: string | undefined;
+  for (const source of inWalkOrder(sources, (each) => nameOf(each, files))) {
+    const name = nameOf(source, files);
+    if (name === '')
+      throw new AldisError(
+        'usage',
+        'The root of a disk has no name to arrive under. Send the folders in it.',
+      );
+    if (name === previous)
+      throw new AldisError(
+        'usage',
+        `Two of the paths are named ${quote(name)}, and would arrive as one. Rename one, or send the folder that holds both.`,
+      );
+    previous = name;
+    if ('bytes' in source) yield entryFromBytes(name, source.bytes);
+    else if ('entries' in source) yield* heldEntries(storage, source);
+    else yield* files.walk(source.path, name, onNote);
+  }
+}

@@ -1,0 +1,8 @@
+import { defineTasks } from './tasks.ts';
+export const stationTasks = defineTasks('station', {
+  lockIdentity: async () => (await import('./keys/key-tasks.ts')).lockIdentity,
+  unlockIdentity: async () => (await import('./keys/key-tasks.ts')).unlockIdentity,
+  compressPiece: async () => (await import('../parcel/pack.ts')).compressPiece,
+  decodePool: async () => (await import('./inbox/decode-task.ts')).decodePool,
+  examineParcel: async () => (await import('./inbox/opening.ts')).examineParcel,
+});

@@ -1,0 +1,78 @@
+import { History } from './history.ts';
+import { Delivery } from './inbox/delivery.ts';
+import type { Leases } from './inbox/inbox.ts';
+import { Inbox } from './inbox/inbox.ts';
+import type { Transfer } from './inbox/transfer.ts';
+import { Keyring } from './keys/keyring.ts';
+import type { OfferedKey } from './keys/offered-key.ts';
+import type { Contact, InboxState, TransferStatus } from './model.ts';
+import { Outbox } from './outbox/outbox.ts';
+import type { Storage } from './storage.ts';
+import type { Task, TaskOptions, Tasks } from './tasks.ts';
+import { runAlone } from './tasks.ts';
+/** One home's keys, outbox, inbox and history: the rules that every host shares. Making one touches nothing. */
+export class Station {
+  readonly storage: Storage;
+  readonly tasks: Tasks;
+  readonly history: History;
+  readonly keyring: Keyring;
+  readonly outbox: Outbox;
+  /** Empty until `openInbox` has read it. */
+  readonly inbox: Inbox;
+  readonly delivery: Delivery;
+  private opening: Promise<Inbox> | undefined;
+
+  /** `leases` are for a host where several programs share the storage. */
+  constructor(storage: Storage, tasks: Tasks, leases?: Leases) {
+    this.storage = storage;
+    this.tasks = tasks;
+    this.history = new History(storage);
+    this.keyring = new Keyring(storage, tasks, this.history);
+    this.outbox = new Outbox(this);
+    this.inbox = new Inbox(storage, tasks, leases);
+    this.delivery = new Delivery(this);
+  }
+
+  openInbox(): Promise<Inbox> {
+    this.opening ??= this.inbox.refresh().then(
+      () => this.inbox,
+      (error) => {
+        this.opening = undefined;
+        throw error;
+      },
+    );
+    return this.opening;
+  }
+
+  async statusOf(transfer: Transfer): Promise<TransferStatus> {
+    return transfer.status(await this.keyring.senderOf(transfer.fingerprint));
+  }
+
+  async inboxStatus(): Promise<InboxState> {
+    const { collector, refusals } = await this.openInbox();
+    return {
+      transfers: await Promise.all(this.inbox.list().map((transfer) => this.statusOf(transfer))),
+      refusals: refusals.list(),
+      unclaimedBytes: collector.quota.bytes,
+      problem: collector.problem?.message ?? null,
+    };
+  }
+
+  /** Where only a fingerprint is offered, the keys are taken from a parcel in the inbox that they signed. */
+  async trust({ keys, fingerprint }: OfferedKey, name: string): Promise<Contact> {
+    return this.keyring.contacts.trust(
+      keys ?? (await this.openInbox()).signerWith(fingerprint) ?? fingerprint,
+      name,
+    );
+  }
+
+  /** Runs a task on a thread of its own. */
+  run<Input, Output>(task: Task<Input, Output>, input: Input, options?: TaskOptions): Promise<Output> {
+    return runAlone(this.tasks, task, input, options);
+  }
+
+  /** Writes out any progress that is still in memory. */
+  close(): Promise<void> {
+    return this.inbox.close();
+  }
+}

@@ -1,0 +1,22 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+
+export function findOnPath(...names: string[]): string | null {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const suffix = process.platform === 'win32' ? '.exe' : '';
+  return (
+    names
+      .flatMap((name) => folders.map((folder) => join(folder, name + suffix)))
+      .find((path) => existsSync(path)) ?? null
+  );
+}
+
+export function findChromium(): string | null {
+  const downloaded = chromium.executablePath();
+  return (
+    process.env.ALDIS_CHROMIUM ??
+    findOnPath('chromium', 'chromium-browser', 'google-chrome') ??
+    (existsSync(downloaded) ? downloaded : null)
+  );
+}

@@ -1,0 +1,44 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { openDiskService } from '../../../app/main/desk/disk-service.ts';
+import { DiskStation } from '../../../app/main/system/disk-station.ts';
+import { acrossIpc } from '../../support/electron/api.mjs';
+import { workspace } from '../../support/workspace.ts';
+
+/** `disk.choose` replies with whatever the host gives it, so it can be made to reply with anything. */
+async function replyTo(result, carry = acrossIpc) {
+  const station = new DiskStation(workspace().path('home'));
+  const host = { choosePaths: async () => result, setActivity() {} };
+  const service = await openDiskService(station);
+  return new Promise((resolve) => {
+    const connection = service.connect(host, (message) => {
+      const arrived = carry(message);
+      if (arrived.id === 1) resolve(arrived);
+    });
+    onTestFinished(() => connection.close().then(() => station.close()));
+    connection.receive({ call: 1, method: 'disk.choose', params: { mode: 'files', title: '', start: '' } });
+  });
+}
+
+test('bytes in shared memory cross, and without what lies beside them', async () => {
+  const memory = new Uint8Array(new SharedArrayBuffer(1000)).fill(7);
+  const { result } = await replyTo({ pages: [memory.subarray(10, 12)] });
+  expect([...new Uint8Array(result.pages[0].buffer)]).toEqual([7, 7]);
+});
+
+test.each([
+  ['a function', [() => 1]],
+  ['a map', { inner: new Map() }],
+  ['a symbol', Symbol('s')],
+])('a reply that holds %s becomes an error', async (_name, result) => {
+  expect((await replyTo(result)).failure.message).toMatch(
+    /^Cannot pass the result to the window: .* not plain data/,
+  );
+});
+
+test('a reply that the transport throws out becomes an error', async () => {
+  const carry = (message) => {
+    if ('result' in message) throw new Error('too large');
+    return message;
+  };
+  expect((await replyTo([], carry)).failure.message).toMatch(/too large/);
+});
