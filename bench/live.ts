@@ -1,44 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import type { Browser, Page } from 'playwright-core';
+import { bundledPath } from '../app/main/system/bundled.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { film } from './film.ts';
 import { launchChromium, startBrowserHost } from './harness.ts';
-import type { Report } from './measure.ts';
+import { median, type Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
 
-const PARCEL_BYTES = 5e6;
-/** Long enough at the target rate that the film does not loop. */
+export const PORTABLE_PAGE = pathToFileURL(bundledPath('aldis.html')).href;
+const FAST = { bytes: 5e6, speed: 5, camera: CAMERA_PROFILES.good };
+const SLOW = { bytes: 1.5e6, speed: 3, camera: CAMERA_PROFILES.laptop };
+/** Long enough at the target rates that the film does not loop. */
 const FILM_SECONDS = 10;
+const RUNS = 3;
+const SLOWDOWN = 4;
+const SLICE_MS = 4;
 
-/** The real Receive view, with a film as its webcam, by the clock. */
+/** Returns what ends it. */
+type Hindrance = (page: Page, browser: Browser) => Promise<() => unknown>;
+
+/** DevTools' own, which slows the page's thread and not its workers. */
+const throttled: Hindrance = async (page) => {
+  await (await page.context().newCDPSession(page)).send('Emulation.setCPUThrottlingRate', { rate: SLOWDOWN });
+  return () => undefined;
+};
+
+/** Stops the page's whole process, workers too, for three slices in four. */
+const starved: Hindrance = async (_page, browser) => {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+  const signal = (name: NodeJS.Signals): void => {
+    for (const { id, type } of processInfo) if (type === 'renderer') process.kill(id, name);
+  };
+  let isOver = false;
+  const starving = (async () => {
+    while (!isOver) {
+      signal('SIGSTOP');
+      await sleep(SLICE_MS * (SLOWDOWN - 1));
+      signal('SIGCONT');
+      await sleep(SLICE_MS);
+    }
+  })();
+  return () => {
+    isOver = true;
+    return starving;
+  };
+};
+
+/** In kB/s, from Start camera to verified. */
+async function liveRate(url: string, webcam: string, bytes: number, hinder?: Hindrance): Promise<number> {
+  const browser = await launchChromium(webcam);
+  let end: (() => unknown) | undefined;
+  try {
+    const page = await browser.newPage();
+    await page.goto(url);
+    await page.getByRole('navigation').getByRole('button', { name: 'Receive' }).click();
+    end = await hinder?.(page, browser);
+    await page.getByRole('button', { name: 'Start camera' }).click();
+    const began = performance.now();
+    await page.getByText('Verified intact').waitFor({ timeout: 90_000 });
+    return bytes / (performance.now() - began);
+  } finally {
+    await end?.();
+    await browser.close();
+  }
+}
+
+/** The real Receive view, in the app and in the one-file page, with a film as its webcam, by the clock. */
 export function benchLive(report: Report): Promise<void> {
   return withScratch(async (path) => {
-    await film(
-      CAMERA_PROFILES.good,
-      (await sampleScreen(PARCEL_BYTES)).showing(5),
-      FILM_SECONDS,
-      path('film.mjpeg'),
-    );
-    const [host, browser] = await Promise.all([
-      startBrowserHost(path('home')),
-      launchChromium(path('film.mjpeg')),
-    ]);
-    try {
-      const page = await browser.newPage();
-      await page.goto(host.url);
-      await page.getByRole('navigation').getByRole('button', { name: 'Receive' }).click();
-      await page.getByRole('button', { name: 'Start camera' }).click();
-      const began = performance.now();
-      await page.getByText('Verified intact').waitFor({ timeout: 90_000 });
-      const rate = PARCEL_BYTES / (performance.now() - began);
+    const [fast, slow] = [path('fast.mjpeg'), path('slow.mjpeg')];
+    for (const [{ bytes, speed, camera }, file] of [
+      [FAST, fast],
+      [SLOW, slow],
+    ] as const)
+      await film(camera, (await sampleScreen(bytes)).showing(speed), FILM_SECONDS, file);
+    const runs = { app: [] as number[], page: [] as number[] };
+    for (let run = 0; run < RUNS; run++) {
+      const host = await startBrowserHost(path(`home${run}`));
+      runs.app.push(await liveRate(host.url, fast, FAST.bytes).finally(host.stop));
+      runs.page.push(await liveRate(PORTABLE_PAGE, fast, FAST.bytes));
+    }
+    const [app, page] = [median(runs.app), median(runs.page)];
+    const share = (rate: number, of: number): string =>
+      `${rate.toFixed(0)} kB/s, ${((100 * rate) / of).toFixed(0)}% of ${of.toFixed(0)}`;
+    report({
+      name: 'Receive view in Chromium, good camera, speed 5, from Start camera to 5 MB verified',
+      result: `${app.toFixed(0)} kB/s`,
+      target: '500 kB/s',
+      met: app >= 500,
+    });
+    report({
+      name: 'The same in the one-file page',
+      result: share(page, app),
+      target: '80% of the app',
+      met: page >= 0.8 * app,
+    });
+
+    const unhindered = await liveRate(PORTABLE_PAGE, slow, SLOW.bytes);
+    for (const [how, hinder] of [
+      ['by DevTools', throttled],
+      ['with its workers', starved],
+    ] as const) {
+      const rate = await liveRate(PORTABLE_PAGE, slow, SLOW.bytes, hinder);
       report({
-        name: 'Receive view in Chromium, good camera, speed 5, from Start camera to 5 MB verified',
-        result: `${rate.toFixed(0)} kB/s`,
-        target: '500 kB/s',
-        met: rate >= 500,
+        name: `The page at speed 3, laptop camera, slowed fourfold ${how}`,
+        result: share(rate, unhindered),
+        target: '80% of unslowed',
+        met: rate >= 0.8 * unhindered,
       });
-    } finally {
-      await browser.close();
-      await host.stop();
     }
   });
 }

@@ -6,6 +6,7 @@ const BENCHMARKS: Record<string, (report: Report) => Promise<void>> = {
   camera: async (report) => (await import('./camera.ts')).benchCamera(report),
   plot: async (report) => (await import('./plot.ts')).benchPlot(report),
   live: async (report) => (await import('./live.ts')).benchLive(report),
+  page: async (report) => (await import('./page.ts')).benchPage(report),
   paper: async (report) => (await import('./paper.ts')).benchPaper(report),
   memory: async (report) => (await import('./memory.ts')).benchMemory(report),
   network: async (report) => (await import('./network.ts')).benchNetwork(report),

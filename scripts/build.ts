@@ -1,10 +1,11 @@
-// Builds dist/: the command, the Electron shell, the worker, and the renderer.
+// Builds dist/: the command, the Electron shell, the worker, the renderer, and the one-file page.
 import './build-kernels.ts';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/carriers/paper/fonts.ts';
+import { buildPage } from './build-page.ts';
 import { iconPng } from './icons.ts';
 import { thirdPartyNotices } from './notices.ts';
 
@@ -92,6 +93,7 @@ execFileSync(
   { cwd: root, stdio: 'inherit' },
 );
 writeFileSync(join(dist, 'renderer', 'icon.png'), await iconPng(256));
+copied.push(...(await buildPage(root, dist)));
 const bundled = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
 writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(root, [...bundled, ...copied]));
 chmodSync(join(dist, 'aldis.js'), 0o755);

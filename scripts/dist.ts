@@ -1,6 +1,7 @@
-// `npm run dist`: this platform's installers, with their SHA-256 sums. `-- --inspectable` makes the test build.
+// `npm run dist`: this platform's installers and the one-file page, with their SHA-256 sums. `-- --inspectable` makes the test build.
+
 import { createHash } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { messageOf } from '../core/errors.ts';
 import { INSPECTABLE, packageApp } from './packaging.ts';
@@ -9,7 +10,9 @@ const target = process.platform === 'win32' ? 'win' : 'linux';
 try {
   const built = await packageApp(target, process.argv.includes('--inspectable') ? INSPECTABLE : {});
   const installers = built.filter((path) => /\.(exe|zip|deb|AppImage)$/.test(path)).sort();
-  const sums = installers
+  const page = join(dirname(installers[0]), 'aldis.html');
+  copyFileSync(join(import.meta.dirname, '..', 'dist', 'aldis.html'), page);
+  const sums = [...installers, page]
     .map((path) => `${createHash('sha256').update(readFileSync(path)).digest('hex')}  ${basename(path)}\n`)
     .join('');
   writeFileSync(join(dirname(installers[0]), `SHA256SUMS-${target}.txt`), sums);

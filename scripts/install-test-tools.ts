@@ -15,6 +15,10 @@ const TOOLS: Record<string, string> = {
   ip: 'iproute2',
   nft: 'nftables',
   ...(process.argv.includes('--long') && {
+    unzip: 'unzip',
+    'firefox-esr': 'firefox-esr',
+    WebKitWebDriver: 'webkit2gtk-driver gstreamer1.0-plugins-good',
+    'xvfb-run': 'xvfb xauth',
     zsh: 'zsh',
     fish: 'fish',
     makensis: 'nsis',

@@ -65,4 +65,5 @@ jobs:
           name: aldis-${{ runner.os }}
           path: |
             release/Aldis-*
+            release/aldis.html
             release/SHA256SUMS-*

@@ -38,6 +38,7 @@ const groups = await Promise.all([
   import('./commands/key.ts'),
   import('./commands/inbox.ts'),
   import('./carriers/foreign/commands.ts'),
+  import('./commands/page.ts'),
   import('./commands/doctor.ts'),
 ]);
 for (const { addCommands } of groups) addCommands(program);

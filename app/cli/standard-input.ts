@@ -7,9 +7,9 @@ import type { Source } from '../../core/station/outbox/sources.ts';
 import type { Station } from '../../core/station/station.ts';
 import { ChunkReader, collect } from '../../core/streams.ts';
 import type { Content } from '../main/carriers/foreign/foreign-files.ts';
-import type { InputStream } from '../main/desk/read-inputs.ts';
-import { recogniseBytes } from '../main/desk/recognise.ts';
+import { kindAtSight } from '../main/desk/read-inputs.ts';
 import { makePrivateFolder, remove } from '../main/system/disk/files.ts';
+import type { Listed } from '../service/reading/read-listed.ts';
 import type { Run } from './run.ts';
 
 export const STDIN_NAME = 'stdin';
@@ -72,10 +72,7 @@ export async function withContent<T>(
 }
 
 /** Packets are read as they come. Pictures, PDFs and films are not streams, so they go to a file in `scratch` first. */
-export async function standardInputToRead(
-  scratch: string,
-  signal: AbortSignal,
-): Promise<string | InputStream> {
+export async function standardInputToRead(scratch: string, signal: AbortSignal): Promise<string | Listed> {
   const pieces = standardInput(signal);
   const { value: first } = await pieces.next();
   if (!first) throw new AldisError('malformed', 'Standard input is empty.');
@@ -83,8 +80,9 @@ export async function standardInputToRead(
     yield first;
     yield* pieces;
   }
-  const recognised = await recogniseBytes(first);
-  if (recognised?.kind === 'packets') return { ...recognised, name: 'standard input', chunks: chunks() };
+  const start = (): Uint8Array => first;
+  if ((await kindAtSight('', start)) === 'packets')
+    return { path: 'standard input', isNamed: true, content: { size: 0, start, chunks } };
   const path = join(makePrivateFolder(scratch), 'standard input');
   for await (const piece of chunks()) appendFileSync(path, piece, { mode: 0o600 });
   return path;

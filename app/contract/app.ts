@@ -14,7 +14,7 @@ export const settingsSchema = z.object({
 export type Settings = z.infer<typeof settingsSchema>;
 
 export interface AppInfo {
-  host: 'electron' | 'browser';
+  host: 'electron' | 'browser' | 'page';
   version: string;
   settings: Settings;
   /** Where files are saved until the user chooses. */

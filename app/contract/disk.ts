@@ -15,12 +15,16 @@ export const diskRequests = {
   }),
   'disk.list': z.strictObject({ path }),
   'disk.reveal': z.strictObject({ path }),
+  /** Writes aldis.html. */
+  'disk.savePage': z.strictObject({ path }),
 };
 
 interface Results {
   /** Null where the host has no dialogs of its own. */
   'disk.choose': string[] | null;
   'disk.list': FolderListing;
+  /** Its SHA-256. */
+  'disk.savePage': string;
 }
 
 declare module './requests.ts' {

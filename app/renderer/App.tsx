@@ -1,12 +1,15 @@
-import { Inbox, KeyRound, type LucideIcon, ScanLine, Send, Stethoscope } from 'lucide-react';
+import { FileDown, Inbox, KeyRound, type LucideIcon, ScanLine, Send, Stethoscope } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { View } from '../contract/app.ts';
-import { show, useApp } from './app-store.ts';
+import { alertOf, show, useApp } from './app-store.ts';
 import { Dialogs } from './components/Dialog.tsx';
 import { Notice } from './components/Notice.tsx';
 import { checkInstallation } from './doctor/DoctorDialog.tsx';
 import { InboxView } from './inbox/InboxView.tsx';
 import { KeysView } from './keys/KeysView.tsx';
+import { MemoryWarning } from './page/PageCard.tsx';
+import { savePortablePage } from './page/save-page.tsx';
+import { page } from './page/surroundings.ts';
 import { ReceiveView } from './receive/ReceiveView.tsx';
 import { SendView } from './send/SendView.tsx';
 
@@ -26,7 +29,7 @@ export function App(): ReactNode {
     <div className="app">
       <nav className="sidebar" aria-label="Views">
         <div className="brand">
-          <img src="icon.svg" alt="" width={30} height={30} />
+          <img src={page?.icon ?? 'icon.svg'} alt="" width={30} height={30} />
           <span>Aldis</span>
         </div>
         {VIEWS.map(({ view, title, Icon }) => (
@@ -41,10 +44,18 @@ export function App(): ReactNode {
             {view === 'inbox' && waiting > 0 && <span className="count">{waiting}</span>}
           </button>
         ))}
-        <button type="button" className="doctor" onClick={checkInstallation}>
-          <Stethoscope size={15} />
-          Check this installation
-        </button>
+        {!page && (
+          <div className="tools">
+            <button type="button" onClick={() => void savePortablePage().catch(alertOf)}>
+              <FileDown size={15} />
+              <span>Save the portable page</span>
+            </button>
+            <button type="button" onClick={checkInstallation}>
+              <Stethoscope size={15} />
+              <span>Check this installation</span>
+            </button>
+          </div>
+        )}
         <span className="version">Version {version}</span>
       </nav>
       <main>
@@ -57,6 +68,7 @@ export function App(): ReactNode {
                 {alert}
               </Notice>
             )}
+            {view === current && <MemoryWarning />}
             <Content />
           </section>
         ))}

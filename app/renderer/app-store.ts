@@ -4,6 +4,7 @@ import type { AppInfo, Settings, View } from '../contract/app.ts';
 import type { InboxStatus } from '../contract/inbox.ts';
 import type { KeyList } from '../contract/keys.ts';
 import { call, onEvent } from './client.ts';
+import { isTouchScreen, page } from './page/surroundings.ts';
 
 export interface AppState {
   info: AppInfo;
@@ -21,7 +22,12 @@ export const useApp = create<AppState>()(() => ({}) as AppState);
 export async function loadApp(): Promise<void> {
   // First, because a damaged identity can be restored only with these.
   const info = await call('app.info', {});
-  useApp.setState({ info, settings: info.settings, view: 'send', alert: null });
+  useApp.setState({
+    info,
+    settings: info.settings,
+    view: page && isTouchScreen ? 'receive' : 'send',
+    alert: null,
+  });
   const [keys, inbox] = await Promise.all([call('keys.list', {}), call('inbox.status', {})]);
   useApp.setState({ keys, inbox });
   onEvent((event) => {

@@ -3,6 +3,10 @@ declare module '*.css';
 interface Window {
   /** Present inside Electron only. */
   aldis?: import('../contract/messages.ts').Bridge;
+  /** Present in the one-file page only. */
+  aldisPage?: import('../contract/page-host.ts').PageHost;
+  /** Present in Chromium on a computer only. */
+  showDirectoryPicker?(options: { mode: 'readwrite' }): Promise<FileSystemDirectoryHandle>;
   /** Present in Chromium only. */
   MediaStreamTrackProcessor?: new (init: {
     track: MediaStreamTrack;

@@ -61,8 +61,9 @@ function openSocket(): (message: ToMain) => void {
   };
 }
 
-window.aldis?.listen(receive);
-const send = window.aldis?.send ?? openSocket();
+const bridge = window.aldis ?? window.aldisPage;
+bridge?.listen(receive);
+const send = bridge?.send ?? openSocket();
 
 export function onEvent(listener: (event: ClientEvent) => void): void {
   listeners.add(listener);

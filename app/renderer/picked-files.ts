@@ -1,5 +1,8 @@
 // Turns dropped, pasted or picked files into paths that the main process can read.
+
 import type { JobOptions } from '../../core/station/model.ts';
+import type { PickedItem } from '../contract/picked-items.ts';
+import { folderTimes } from '../contract/picked-items.ts';
 import { call } from './client.ts';
 
 const CHUNK_BYTES = 2 ** 21;
@@ -17,12 +20,6 @@ export interface Located {
   release(): void;
 }
 
-interface Item {
-  path: string;
-  /** Null for a folder. */
-  file: File | null;
-}
-
 export function pickedFrom(transfer: DataTransfer): Picked {
   const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
   return { files: [...transfer.files], entries: entries.some((entry) => entry.isDirectory) ? entries : [] };
@@ -32,7 +29,7 @@ export function onDisk(paths: string[]): Located {
   return { paths, release: () => undefined };
 }
 
-async function* itemsIn(entry: FileSystemEntry): AsyncGenerator<Item> {
+async function* itemsIn(entry: FileSystemEntry): AsyncGenerator<PickedItem> {
   const path = entry.fullPath.slice(1);
   if (entry.isFile) {
     yield {
@@ -50,25 +47,12 @@ async function* itemsIn(entry: FileSystemEntry): AsyncGenerator<Item> {
   }
 }
 
-async function listItems({ files, entries }: Picked): Promise<Item[]> {
+async function listItems({ files, entries }: Picked): Promise<PickedItem[]> {
   if (entries.length === 0)
     return files.map((file) => ({ path: file.webkitRelativePath || file.name, file }));
-  const items: Item[] = [];
+  const items: PickedItem[] = [];
   for (const entry of entries) for await (const item of itemsIn(entry)) items.push(item);
   return items;
-}
-
-/** Browsers hide a folder's own time. Its newest file's time stands in, so that a second drop gives the same parcel. */
-function folderTimes(items: Item[]): Map<string, number> {
-  const times = new Map<string, number>();
-  for (const { path, file } of items) {
-    const names = path.split('/');
-    for (let depth = file ? names.length - 1 : names.length; depth > 0; depth--) {
-      const folder = names.slice(0, depth).join('/');
-      times.set(folder, Math.max(times.get(folder) ?? 0, file?.lastModified ?? 0));
-    }
-  }
-  return times;
 }
 
 export async function locate(picked: Picked, job: JobOptions): Promise<Located> {
@@ -78,6 +62,7 @@ export async function locate(picked: Picked, job: JobOptions): Promise<Located> 
   const items = await listItems(picked);
   if (new Set(items.map((item) => item.path)).size < items.length)
     throw new Error('Two of the files have the same name. Rename one, or choose their folder.');
+  if (window.aldisPage) return window.aldisPage.hold(items);
   const batch = crypto.randomUUID();
   const release = (): void => void call('upload.discard', { batch }).catch(() => undefined);
   const total = items.reduce((bytes, { file }) => bytes + (file?.size ?? 0), 0);

@@ -1,5 +1,9 @@
 import type { Found, ReadOptions } from '../../core/station/inbox/found.ts';
-import type { OpenFile } from '../../core/station/storage.ts';
+export interface UserFile {
+  size: number;
+  read(offset: number, length: number): Uint8Array | Promise<Uint8Array>;
+}
+
 /** How the service reaches the user's own files, by the paths that a page names. */
 export interface Files {
   readonly separator: string;
@@ -13,7 +17,7 @@ export interface Files {
   read(paths: readonly string[], options: ReadOptions): AsyncIterable<Found>;
   /** The text of a key, from a file of text or a picture of a code. */
   keyText(path: string, options: Pick<ReadOptions, 'player' | 'signal'>): Promise<string>;
-  open(path: string): Promise<{ size: number; read: OpenFile }>;
+  open(path: string): Promise<UserFile>;
   write(path: string, text: string, isPrivate: boolean): Promise<void>;
   writeBackup(path: string, passphrase: string, onPaper: boolean): Promise<void>;
 }

@@ -3,15 +3,12 @@
 import { AldisError, throwIfCancelled } from '../../core/errors.ts';
 import type { Reading } from '../../core/qr/image.ts';
 import type { JobOptions } from '../../core/station/model.ts';
-import type { OpenFile } from '../../core/station/storage.ts';
 import type { AppEvent } from '../contract/messages.ts';
-import type { Files } from './files.ts';
+import type { Files, UserFile } from './files.ts';
 
 const CHUNK_BYTES = 2 ** 22;
 
-interface Showing {
-  size: number;
-  read: OpenFile;
+interface Showing extends UserFile {
   job: JobOptions;
   /** Holds the page back until each reading has been taken. */
   frames: WritableStreamDefaultWriter<Reading>;
@@ -49,7 +46,7 @@ export class PagePlayer {
     }
   }
 
-  read(key: string, offset: number): Uint8Array {
+  async read(key: string, offset: number): Promise<Uint8Array> {
     const { read, size, job } = this.showing(key);
     job.onProgress?.({ label: 'Loading the video', done: offset, total: size });
     return read(offset, CHUNK_BYTES);

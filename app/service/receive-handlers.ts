@@ -28,6 +28,8 @@ export const receiveSubject: Served = serving(
         for (const onlooker of onlookers) if (onlooker.seeFound(found)) hasNewForeign = true;
       }
       await inbox.collector.settle();
+      // A page that is closed straight afterwards gets no time to do it.
+      await inbox.collector.flush();
       const { notes, failures } = remarks();
       const isEmpty = ingest.tally.packets === 0 && failures.length === 0;
       return {

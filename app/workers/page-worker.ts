@@ -8,7 +8,7 @@ export class PageWorker<Input, Output> {
   private readonly waiting: { resolve(output: Output): void; reject(error: Error): void }[] = [];
 
   constructor(script: 'draw-worker.js' | 'read-worker.js') {
-    this.worker = new Worker(script, { type: 'module' });
+    this.worker = window.aldisPage?.startWorker(script) ?? new Worker(script, { type: 'module' });
     this.worker.onmessage = ({ data }: MessageEvent<Reply<Output>>) => {
       const request = this.waiting.shift();
       if ('error' in data) request?.reject(new Error(data.error));

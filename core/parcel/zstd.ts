@@ -7,10 +7,16 @@ import { MAX_BLOCK_BYTES, MAX_PIECE_BYTES } from './limits.ts';
 const FRAME_MAGIC = 0xfd2fb528;
 const RLE_BLOCK = 1;
 
+let ownWasm: (() => Promise<Uint8Array>) | undefined;
 let loaded: Promise<void> | undefined;
 
+/** For a host that cannot let the library fetch its own WebAssembly. */
+export function provideZstd(wasm: () => Promise<Uint8Array>): void {
+  ownWasm = wasm;
+}
+
 function load(): Promise<void> {
-  loaded ??= zstd.init();
+  loaded ??= ownWasm ? ownWasm().then(zstd.init as (wasm: Uint8Array) => Promise<void>) : zstd.init();
   return loaded;
 }
 

@@ -88,6 +88,8 @@ export interface SaveReport extends Contents {
   paths: string[];
   /** What was renamed, stripped or left out. */
   notes: string[];
+  /** It went to something that does not say whether it kept it, so the parcel stays in the inbox. */
+  isUnconfirmed?: boolean;
 }
 
 export interface SalvageReport extends SaveReport {

@@ -1,6 +1,6 @@
 import { History } from './history.ts';
 import { Delivery } from './inbox/delivery.ts';
-import type { Leases } from './inbox/inbox.ts';
+import type { InboxOptions } from './inbox/inbox.ts';
 import { Inbox } from './inbox/inbox.ts';
 import type { Transfer } from './inbox/transfer.ts';
 import { Keyring } from './keys/keyring.ts';
@@ -22,14 +22,13 @@ export class Station {
   readonly delivery: Delivery;
   private opening: Promise<Inbox> | undefined;
 
-  /** `leases` are for a host where several programs share the storage. */
-  constructor(storage: Storage, tasks: Tasks, leases?: Leases) {
+  constructor(storage: Storage, tasks: Tasks, options: InboxOptions = {}) {
     this.storage = storage;
     this.tasks = tasks;
     this.history = new History(storage);
     this.keyring = new Keyring(storage, tasks, this.history);
     this.outbox = new Outbox(this);
-    this.inbox = new Inbox(storage, tasks, leases);
+    this.inbox = new Inbox(storage, tasks, options);
     this.delivery = new Delivery(this);
   }
 

@@ -144,6 +144,7 @@ function scenarios({ work, files, events, fresh }) {
       await ask('selfTest.frame');
       await ask('selfTest.stop');
       await ask('doctor.picture');
+      await ask('disk.savePage', { path: fresh('html') });
     },
   };
 }

@@ -36,7 +36,7 @@ export async function openApp(
 }
 
 /** `answerDialog` is there only where the host has the system's dialogs. */
-function driving({ page, answerDialog }, audits) {
+export function driving({ page, answerDialog }, audits) {
   const button = (name) => page.getByRole('button', { name, exact: typeof name === 'string' });
   const dialog = () => page.getByRole('dialog').last();
   return {

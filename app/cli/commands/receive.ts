@@ -7,9 +7,9 @@ import { Ingest } from '../../../core/station/inbox/ingest.ts';
 import { plural } from '../../../core/text.ts';
 import { ForeignPile } from '../../main/carriers/foreign/foreign-pile.ts';
 import { foreignTasks } from '../../main/carriers/foreign/tasks.ts';
-import type { InputStream } from '../../main/desk/read-inputs.ts';
 import { readInputs } from '../../main/desk/read-inputs.ts';
 import { remove } from '../../main/system/disk/files.ts';
+import type { Listed } from '../../service/reading/read-listed.ts';
 import {
   announceFinding,
   BLS_KEY_OPTION,
@@ -40,7 +40,7 @@ interface Haul {
 
 async function read(
   run: Run,
-  inputs: (string | InputStream)[],
+  inputs: (string | Listed)[],
   receiver: Receiver,
   options: Options,
 ): Promise<Haul> {
@@ -109,7 +109,7 @@ async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Option
   return true;
 }
 
-async function receiveFrom(run: Run, inputs: (string | InputStream)[], options: Options): Promise<void> {
+async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Options): Promise<void> {
   const {
     terminal,
     station: { inbox },

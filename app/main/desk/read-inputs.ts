@@ -1,38 +1,27 @@
-// Reads whatever the user hands over, in order: images, PDFs, videos, packet files, and folders of them.
+// Lists the files and folders that the user hands over, for the carriers to read.
 
 import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
-import { toAldisError } from '../../../core/failures.ts';
+import { AldisError } from '../../../core/errors.ts';
 import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
 import type { Tasks } from '../../../core/station/tasks.ts';
-import { ThreadPool } from '../../../core/station/thread-pool.ts';
-import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
-import type { Started } from '../carriers/input.ts';
-import { isRealFolder, realPath } from '../system/disk/files.ts';
+import type { InputReader } from '../../service/reading/input.ts';
+import { SNIFF_BYTES } from '../../service/reading/input.ts';
+import type { Listed } from '../../service/reading/read-listed.ts';
+import { byName, readListed, reportUnread } from '../../service/reading/read-listed.ts';
+import { recogniseAtSight } from '../../service/reading/recognise.ts';
+import { allCarriers } from '../carriers/registry.ts';
+import { fileChunks, isRealFolder, readRange, realPath, withFile } from '../system/disk/files.ts';
 import type { Privacy } from '../system/privacy.ts';
-import type { Recognised } from './recognise.ts';
-import { recognise } from './recognise.ts';
-
-const byName = new Intl.Collator('en', { numeric: true }).compare;
-
-/** Input that comes from no file. */
-export interface InputStream extends Recognised {
-  name: string;
-  chunks: Chunks;
-}
-
-interface Listed {
-  path: string;
-  /** The user named this very file, rather than a folder that holds it. */
-  isNamed: boolean;
-  stream?: InputStream;
-}
 
 interface Options extends ReadOptions {
   /** What it holds is passed over in the folders that are read. */
   privacy?: Privacy;
+}
+
+function startOf(path: string): Uint8Array {
+  return withFile(path, 'r', (file) => readRange(file, 0, SNIFF_BYTES));
 }
 
 function* inputsAt(path: string, isNamed: boolean, options: Options): Generator<Listed> {
@@ -55,80 +44,36 @@ function* inputsAt(path: string, isNamed: boolean, options: Options): Generator<
     }
     if (!stats.isFile() || stats.size === 0)
       throw new AldisError('malformed', stats.isFile() ? 'it is empty' : 'it is not a file');
-    yield { path, isNamed };
+    yield {
+      path,
+      isNamed,
+      content: { size: stats.size, start: () => startOf(path), chunks: () => fileChunks(path) },
+    };
   } catch (error) {
-    report({ path, isNamed }, error, options);
+    reportUnread({ path, isNamed }, error, options);
   }
 }
 
-function report({ path, isNamed }: Listed, error: unknown, options: ReadOptions): void {
-  if (hasCode(error, 'cancelled')) throw error;
-  const failure =
-    error instanceof AldisError
-      ? new AldisError(error.code, `Cannot read ${quote(path)}: ${error.message.replace(/\.$/, '')}.`)
-      : toAldisError(error, `read ${quote(path)}`);
-  if (isNamed || hasCode(failure, 'missing-tool')) options.onFailure(failure);
-  else options.onNote(failure.message.replace('Cannot read', 'Skipped'));
+async function readers(): Promise<InputReader[]> {
+  return (await allCarriers()).flatMap(({ inputs }) => inputs);
 }
 
+/** Null unless a carrier knows it by its name or its first bytes. */
+export async function kindAtSight(
+  path: string,
+  start = (): Uint8Array => startOf(path),
+): Promise<string | null> {
+  return (await recogniseAtSight(await readers(), path, { start }))?.kind ?? null;
+}
+
+/** What comes from no file is given ready listed. */
 export async function* readInputs(
   tasks: Tasks,
-  paths: readonly (string | InputStream)[],
+  inputs: readonly (string | Listed)[],
   options: Options,
 ): AsyncGenerator<Found> {
-  const listing = paths.flatMap((path): Listed[] =>
-    typeof path === 'string'
-      ? [...inputsAt(path, true, options)]
-      : [{ path: path.name, stream: path, isNamed: true }],
+  const listing = inputs.flatMap((input) =>
+    typeof input === 'string' ? [...inputsAt(input, true, options)] : input,
   );
-  const leftUnread = new Set<string>();
-  async function isSpent(film: string | undefined): Promise<boolean> {
-    if (film === undefined) return false;
-    if (!leftUnread.has(film) && (await options.hasHadEnough?.(film))) {
-      leftUnread.add(film);
-      options.onNote(
-        `Left the rest of the frames in ${quote(film)} unread, having all of what it was showing.`,
-      );
-    }
-    return leftUnread.has(film);
-  }
-
-  const running: (Started & { listed: Listed })[] = [];
-  async function* finish(leaveRunning: number): AsyncGenerator<Found> {
-    for (const { listed, found } of running.splice(0, running.length - leaveRunning)) {
-      const result = await found.catch((error) => report(listed, error, options));
-      throwIfCancelled(options.signal);
-      if (result && !(await isSpent(result.film))) yield result;
-    }
-  }
-
-  const pool = new ThreadPool(tasks);
-  const filmThread = tasks.newThread();
-  try {
-    for (const [done, listed] of listing.entries()) {
-      const { path, stream } = listed;
-      const onShare = (share: number): void =>
-        options.onProgress?.({ label: 'Reading', done: done + share, total: listing.length });
-      try {
-        const { reader, kind } = stream ?? (await recognise(path, pool));
-        const film = reader.filmOf?.(path);
-        if (await isSpent(film)) continue;
-        for await (const { found } of reader.read(
-          { path, kind, film, chunks: stream?.chunks },
-          { ...options, pool, filmThread, onShare },
-        )) {
-          // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
-          found.catch(() => undefined);
-          running.push({ listed, found });
-          yield* finish(pool.size - 1);
-          if (leftUnread.has(film ?? '')) break;
-        }
-      } catch (error) {
-        report(listed, error, options);
-      }
-    }
-    yield* finish(0);
-  } finally {
-    await Promise.all([pool.close(), filmThread.close()]);
-  }
+  yield* readListed(tasks, await readers(), listing, options);
 }

@@ -1,22 +1,15 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Sharp } from 'sharp';
-import { AldisError } from '../../../core/errors.ts';
-import type { ImageKind } from './image-kind.ts';
+import type { ImageKind } from '../../service/carriers/picture/signs.ts';
+import { checkPixelCount, MAX_PIXELS } from '../../service/reading/pixel-limit.ts';
 import { loadSharp } from './sharp.ts';
 
-const MAX_PIXELS = 300_000_000;
 const MAX_SHARP_PATH = 250;
 const READ_WHOLE_BYTES = 32 * 2 ** 20;
 
 export interface ImageFile {
   path: string;
   kind: ImageKind;
-}
-
-export function checkPixelCount(width: number, height: number): void {
-  if (width * height > MAX_PIXELS) {
-    throw new AldisError('limit', `it is ${width}×${height} pixels, and the limit is 300 megapixels`);
-  }
 }
 
 /** libvips cuts a long path short, and takes brackets for options. So it gets a path only where that saves memory. */

@@ -1,8 +1,8 @@
-import { coarseScanAdvice } from '../../../core/paper/coverage.ts';
 import type { LumaImage, Reading } from '../../../core/qr/image.ts';
 import { CodeReader } from '../../../core/qr/reader.ts';
 import { provideZxing } from '../../../core/qr/zxing.ts';
-import type { Found } from '../../../core/station/inbox/found.ts';
+import type { Seen } from '../../service/reading/input.ts';
+import { seeStill } from '../../service/reading/stills.ts';
 import { bundledWasm } from '../system/bundled.ts';
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
@@ -13,14 +13,6 @@ export function readFrame(image: LumaImage): Promise<Reading> {
   return reader.readFrame(image);
 }
 
-/** What one page or frame shows. */
-export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
-  reading: Reading;
-  /** What to do about a scan that is too coarse to read. */
-  advice?: string | null;
-}
-
-export async function readStill(image: LumaImage): Promise<Seen> {
-  const reading = await reader.readStill(image);
-  return { reading, advice: coarseScanAdvice(image, reading) };
+export function readStill(image: LumaImage): Promise<Seen> {
+  return seeStill(image);
 }

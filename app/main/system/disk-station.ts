@@ -5,7 +5,7 @@ import { DiskStorage } from './disk-storage.ts';
 import { findHome, homeFolder } from './home.ts';
 import { LeaseFiles } from './leases.ts';
 import { Staging } from './saving/staging.ts';
-import { workerThreads } from './threads/thread.ts';
+import { workerThreads } from './threads.ts';
 
 /** The station on this computer's disk and threads, with what only a disk has. */
 export class DiskStation extends Station {
@@ -15,7 +15,7 @@ export class DiskStation extends Station {
   private stuck: string[] | undefined;
 
   constructor(home: string = findHome()) {
-    super(new DiskStorage(home), workerThreads(home), new LeaseFiles(home));
+    super(new DiskStorage(home), workerThreads(home), { leases: new LeaseFiles(home) });
     this.home = home;
   }
 

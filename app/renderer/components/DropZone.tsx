@@ -1,6 +1,7 @@
 import { FolderOpen, type LucideIcon, Paperclip } from 'lucide-react';
 import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import type { JobOptions } from '../../../core/station/model.ts';
+import { isTouchScreen } from '../page/surroundings.ts';
 import { type Located, locate, onDisk, type Picked, pickedFrom } from '../picked-files.ts';
 import { Button } from './Button.tsx';
 import { choosePaths } from './PathDialog.tsx';
@@ -12,6 +13,11 @@ export interface Offer {
 
 function offerOf(picked: Picked): Offer {
   return { locate: (job) => locate(picked, job) };
+}
+
+export function offerChosen(input: HTMLInputElement, onOffer: (offer: Offer) => void): void {
+  if (input.files?.length) onOffer(offerOf({ files: [...input.files], entries: [] }));
+  input.value = '';
 }
 
 export function offerOfPaths(paths: string[]): Offer {
@@ -81,7 +87,7 @@ export function DropZone({
         <Button icon={Paperclip} onClick={() => choose('files')}>
           Choose files
         </Button>
-        {!filesOnly && (
+        {!filesOnly && !isTouchScreen && (
           <Button icon={FolderOpen} onClick={() => choose('folder')}>
             Choose a folder
           </Button>
@@ -96,10 +102,7 @@ export function DropZone({
           multiple
           hidden
           {...(mode === 'folder' && { webkitdirectory: '' })}
-          onChange={({ target }) => {
-            if (target.files?.length) onOffer(offerOf({ files: [...target.files], entries: [] }));
-            target.value = '';
-          }}
+          onChange={({ target }) => offerChosen(target, onOffer)}
         />
       ))}
     </section>

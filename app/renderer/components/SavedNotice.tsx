@@ -2,9 +2,11 @@ import type { ReactNode } from 'react';
 import { escapeInvisible } from '../../../core/text.ts';
 import { alertOf } from '../app-store.ts';
 import { call } from '../client.ts';
+import { isSavedIn, page } from '../page/surroundings.ts';
 import { Notice } from './Notice.tsx';
 
 export function SavedNotice({ path, children }: { path: string | null; children?: ReactNode }): ReactNode {
+  if (path && page) return <Notice tone="good">It {isSavedIn(escapeInvisible(path))}</Notice>;
   return (
     path && (
       <Notice tone="good">

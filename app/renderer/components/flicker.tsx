@@ -1,4 +1,5 @@
 import { changeSettings, useApp } from '../app-store.ts';
+import { isTouchScreen } from '../page/surroundings.ts';
 import { askAndDo } from './Dialog.tsx';
 
 /** Warns before the first animation, and resolves to whether it may go ahead. */
@@ -12,8 +13,8 @@ export async function acceptFlicker(): Promise<boolean> {
     },
     <p>
       Black and white patterns will change up to 30 times a second. That can cause seizures in people with
-      photosensitive epilepsy. Only the camera needs to see them, so feel free to look away. Esc stops them at
-      once.
+      photosensitive epilepsy. Only the camera needs to see them, so feel free to look away.{' '}
+      {isTouchScreen ? 'Stop ends' : 'Esc stops'} them at once.
     </p>,
   );
 }

@@ -8,6 +8,7 @@ import { Button } from '../components/Button.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { SavedNotice } from '../components/SavedNotice.tsx';
+import { page } from '../page/surroundings.ts';
 
 export function formatTime(time: number | string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
@@ -50,7 +51,7 @@ function HistoryRow({
           </dd>
         </dl>
       </details>
-      {!isSent && paths.length > 0 && (
+      {!isSent && !page && paths.length > 0 && (
         <Button kind="quiet" icon={FolderOpen} onClick={() => call('disk.reveal', { path: paths[0] })}>
           Show in folder
         </Button>

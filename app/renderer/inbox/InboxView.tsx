@@ -6,6 +6,8 @@ import { alertOf, show, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { lacksLiveCamera, page } from '../page/surroundings.ts';
 import { useReceive } from '../receive/receive-store.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
 import { discardTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
@@ -20,7 +22,7 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
       source: 'camera',
       isSimulated: false,
       resumedId: id,
-      isCameraOn: isCameraOn || !isComplete,
+      isCameraOn: isCameraOn || (!isComplete && !lacksLiveCamera),
     }));
     show('receive');
   }
@@ -77,6 +79,11 @@ function InboxContent(): ReactNode {
     <>
       <div className="card stack">
         <h2>Unfinished</h2>
+        {page?.keeping === 'evictable' && transfers.length > 0 && (
+          <Notice tone="warn">
+            The browser may clear these when it needs room, or after some days unused.
+          </Notice>
+        )}
         <ul className="list">
           {transfers.length === 0 && (
             <li className="muted">

@@ -8,6 +8,7 @@ import { ask, askAndDo, Dialog } from '../components/Dialog.tsx';
 import { textIn } from '../components/Field.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { lacksLiveCamera, page } from '../page/surroundings.ts';
 import { trustKey } from './key-dialogs.tsx';
 import { PairingDialog } from './PairingDialog.tsx';
 
@@ -57,14 +58,16 @@ export function ContactsCard(): ReactNode {
     <div className="card stack">
       <div className="row">
         <h2 className="grow">Contacts</h2>
-        <Button icon={Camera} onClick={addByCamera}>
-          Scan a key
-        </Button>
+        {!lacksLiveCamera && (
+          <Button icon={Camera} onClick={addByCamera}>
+            Scan a key
+          </Button>
+        )}
         <Button icon={ClipboardPaste} onClick={addByText}>
           Paste a key
         </Button>
         <Button icon={FileKey} onClick={addByFile}>
-          Open a key file
+          {lacksLiveCamera ? 'Open or photograph a key' : 'Open a key file'}
         </Button>
       </div>
       <ul className="list">
@@ -105,9 +108,11 @@ export function ContactsCard(): ReactNode {
         />
         Accept parcels from contacts only
       </label>
-      <p className="muted">
-        This holds in the app. The command asks for the same with <code>--contacts-only</code>.
-      </p>
+      {!page && (
+        <p className="muted">
+          This holds in the app. The command asks for the same with <code>--contacts-only</code>.
+        </p>
+      )}
     </div>
   );
 }

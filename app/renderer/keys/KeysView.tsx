@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { PageCard } from '../page/PageCard.tsx';
 import { ContactsCard } from './ContactsCard.tsx';
 import { OwnKeyCard } from './OwnKeyCard.tsx';
 
@@ -7,6 +8,7 @@ export function KeysView(): ReactNode {
     <>
       <OwnKeyCard />
       <ContactsCard />
+      <PageCard />
     </>
   );
 }

@@ -8,10 +8,19 @@ import { CodeImage } from '../components/CodeImage.tsx';
 import { CopyButton } from '../components/CopyButton.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { Notice } from '../components/Notice.tsx';
+import { page } from '../page/surroundings.ts';
 import { unlockKey } from './key-dialogs.tsx';
 import * as actions from './own-key-actions.tsx';
 
 const CODE_CSS_PIXELS = 250;
+
+function whoCanRead(): string {
+  if (!page) return 'Only your user account can read it.';
+  if (page.keeping === 'memory') return 'It is in memory only.';
+  return page.isFromFile
+    ? 'Browsers may give all pages that are opened from files one storage, so any other HTML file that you open here could take it. Set a passphrase.'
+    : `Any other page on ${location.host} could take it. Set a passphrase.`;
+}
 
 export function OwnKeyCard(): ReactNode {
   const { name, fingerprint, card, hasPassphrase, isLocked } = useApp((state) => state.keys.own);
@@ -21,7 +30,7 @@ export function OwnKeyCard(): ReactNode {
     setOutcome(await action());
   return (
     <div className="card stack">
-      <div className="row top">
+      <div className="row top own-key">
         <div className="grow stack">
           <div className="row">
             <h2>You: {escapeInvisible(name)}</h2>
@@ -44,7 +53,7 @@ export function OwnKeyCard(): ReactNode {
           <p className="muted">
             {hasPassphrase
               ? `Your private key has a passphrase, and is ${isLocked ? 'locked' : 'unlocked until you quit'}.`
-              : 'Your private key has no passphrase. Only your user account can read it.'}
+              : `Your private key has no passphrase. ${whoCanRead()}`}
           </p>
           <div className="row">
             {isLocked && (

@@ -1,9 +1,11 @@
 // Each resolves to what it did, in words, or to null if the user backed out.
+
 import { reloadKeys } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
 import { Field, NewPassphraseFields, newPassphraseIn, textIn } from '../components/Field.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { isSavedIn, page } from '../page/surroundings.ts';
 import { withUnlockedKey } from './key-dialogs.tsx';
 
 const change = (work: () => Promise<unknown>): Promise<void> => withUnlockedKey(work).then(reloadKeys);
@@ -23,7 +25,7 @@ export async function exportPublicKey(): Promise<string | null> {
   const [path] = await choosePaths('save', 'Save your public key', 'aldis-public-key.txt');
   if (!path) return null;
   await call('keys.exportPublic', { path });
-  return `Your public key is saved in ${path}`;
+  return `Your public key ${isSavedIn(path)}`;
 }
 
 export async function setPassphrase(): Promise<string | null> {
@@ -70,19 +72,21 @@ export async function backUp(): Promise<string | null> {
     path = chosen;
   }
   await askAndDo(
-    { title: 'Back up your identity', action: 'Choose where', onSubmit: write },
+    { title: 'Back up your identity', action: page ? 'Download' : 'Choose where', onSubmit: write },
     <>
       <p className="muted">
         The backup holds your private key, encrypted with this passphrase. Keep the two apart.
       </p>
       <NewPassphraseFields />
-      <label className="check">
-        <input type="checkbox" name="paper" />
-        As a page to print
-      </label>
+      {!page && (
+        <label className="check">
+          <input type="checkbox" name="paper" />
+          As a page to print
+        </label>
+      )}
     </>,
   );
-  return path ? `The backup is saved in ${path}` : null;
+  return path ? `The backup ${isSavedIn(path)}` : null;
 }
 
 export async function restore(): Promise<string | null> {
@@ -104,6 +108,6 @@ export async function restore(): Promise<string | null> {
       </>,
     ));
   return isDone
-    ? `Your identity is restored, with no passphrase set.${keptAt ? ` The one it replaces is kept in ${keptAt}` : ''}`
+    ? `Your identity is restored, with no passphrase set.${keptAt ? ` The one it replaces is kept in ${page ? 'the browser’s storage, and still opens what was sent to it.' : keptAt}` : ''}`
     : null;
 }

@@ -11,6 +11,8 @@ import { JobStatus } from '../components/JobStatus.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
+import { PageSaving } from '../page/PageSaving.tsx';
+import { page } from '../page/surroundings.ts';
 import { useJob } from '../use-job.ts';
 import { ContentsList } from './ContentsList.tsx';
 import { noteSaved, useReceive } from './receive-store.ts';
@@ -58,25 +60,38 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
   );
   if (opened && !isBarred) {
     const { message } = opened.contents;
+    const others = (
+      <>
+        {message !== null && <CopyButton text={message} />}
+        <span className="grow" />
+        {discard}
+      </>
+    );
     return (
       <>
         <SenderBadge sender={sender} isVerified />
         <ContentsList contents={opened.contents} />
         <JobStatus job={job} />
-        <div className="row">
-          <Button kind="primary" icon={Download} disabled={job.progress !== null} onClick={save}>
-            Save
-          </Button>
-          {message !== null && <CopyButton text={message} />}
-          <span className="grow" />
-          {discard}
-        </div>
-        <p className="muted">
-          Saves into <bdi>{escapeInvisible(folder)}</bdi>{' '}
-          <button type="button" className="link" onClick={changeFolder}>
-            Change folder
-          </button>
-        </p>
+        {page ? (
+          <PageSaving transfer={transfer} contents={opened.contents} passphrase={opened.passphrase} job={job}>
+            {others}
+          </PageSaving>
+        ) : (
+          <>
+            <div className="row">
+              <Button kind="primary" icon={Download} disabled={job.progress !== null} onClick={save}>
+                Save
+              </Button>
+              {others}
+            </div>
+            <p className="muted">
+              Saves into <bdi>{escapeInvisible(folder)}</bdi>{' '}
+              <button type="button" className="link" onClick={changeFolder}>
+                Change folder
+              </button>
+            </p>
+          </>
+        )}
       </>
     );
   }

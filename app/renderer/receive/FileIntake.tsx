@@ -9,6 +9,8 @@ import { DropZone, type Offer } from '../components/DropZone.tsx';
 import { Field, textIn } from '../components/Field.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
+import { CaptureInstead } from '../page/CaptureInstead.tsx';
+import { isTouchScreen, lacksLiveCamera, page } from '../page/surroundings.ts';
 import { useJob } from '../use-job.ts';
 import { useReceive } from './receive-store.ts';
 
@@ -39,12 +41,13 @@ export function FileIntake(): ReactNode {
     mayNeedPassphrase,
   } = last?.summary ?? {};
   return (
-    <>
+    <div className={`stack ${lacksLiveCamera ? '' : 'after-arrivals'}`}>
+      {lacksLiveCamera && <CaptureInstead onOffer={read} />}
       <DropZone
         isCompact
         icon={Images}
-        title="Or drop files here"
-        hint="Videos, photos, scans, PDFs, pictures and .aldis files"
+        title={isTouchScreen ? 'Or open files' : 'Or drop files here'}
+        hint={`Videos, photos, scans, ${page ? '' : 'PDFs, '}pictures and .aldis files`}
         onOffer={read}
       />
       <JobStatus job={job} />
@@ -70,6 +73,6 @@ export function FileIntake(): ReactNode {
         </Notice>
       ))}
       <NoteList notes={[...failures.slice(FAILURES_SHOWN).map(({ message }) => message), ...notes]} />
-    </>
+    </div>
   );
 }

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { NetworkIntake } from '../carriers/network/NetworkIntake.tsx';
 import { PrintoutCheck } from '../carriers/paper/PrintoutCheck.tsx';
 import { Choice } from '../components/Choice.tsx';
+import { lacksLiveCamera, page } from '../page/surroundings.ts';
 import { Arrivals } from './Arrivals.tsx';
 import { FileIntake } from './FileIntake.tsx';
 import { LiveCamera } from './LiveCamera.tsx';
@@ -18,15 +19,17 @@ export function ReceiveView(): ReactNode {
   const source = useReceive((state) => state.source);
   return (
     <>
-      <Choice
-        label="Receive from"
-        value={source}
-        options={SOURCES}
-        onChange={(next) => useReceive.setState({ source: next, isCameraOn: false })}
-      />
+      {!page && (
+        <Choice
+          label="Receive from"
+          value={source}
+          options={SOURCES}
+          onChange={(next) => useReceive.setState({ source: next, isCameraOn: false })}
+        />
+      )}
       <div className="columns">
-        <div className="stack">
-          {source === 'camera' && <LiveCamera />}
+        <div className="stack sources">
+          {source === 'camera' && !lacksLiveCamera && <LiveCamera />}
           {source === 'camera' && <FileIntake />}
           {source === 'network' && <NetworkIntake />}
           {source === 'check' && <PrintoutCheck />}

@@ -6,6 +6,7 @@ import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { NoteList } from '../components/Notice.tsx';
+import { page } from '../page/surroundings.ts';
 import { dismissSaved, type SavedParcel } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
 
@@ -35,9 +36,12 @@ export function SavedCard({ parcel: { key, sender, report, missing } }: { parcel
       {paths.slice(0, PATHS_SHOWN).map((path) => (
         <div key={path} className="row">
           <bdi className="grow">{escapeInvisible(path)}</bdi>
-          <Button icon={FolderOpen} onClick={() => call('disk.reveal', { path })}>
-            Show in folder
-          </Button>
+          {report.isUnconfirmed && <span className="muted">Look for it among your downloads.</span>}
+          {!page && (
+            <Button icon={FolderOpen} onClick={() => call('disk.reveal', { path })}>
+              Show in folder
+            </Button>
+          )}
         </div>
       ))}
       {paths.length > PATHS_SHOWN && (

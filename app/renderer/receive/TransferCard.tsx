@@ -5,6 +5,7 @@ import { formatBytes, formatDuration, quote } from '../../../core/text.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { formatTime } from '../inbox/History.tsx';
+import { page } from '../page/surroundings.ts';
 import { ArrivedParcel } from './ArrivedParcel.tsx';
 import { BlockMap } from './BlockMap.tsx';
 import { useReceive } from './receive-store.ts';
@@ -29,7 +30,7 @@ function Arriving({ transfer }: { transfer: TransferStatus }): ReactNode {
         <span className="grow muted">
           {rate > 0
             ? `${formatBytes(rate)}/s · ${formatDuration(bytesMissing / rate)} left`
-            : `About ${formatBytes(bytesMissing)} to go. The progress is kept, even if you quit.`}
+            : `About ${formatBytes(bytesMissing)} to go.${page?.keeping === 'memory' ? '' : ' The progress is kept, even if you quit.'}`}
           {alias && ` · It calls itself ${quote(alias)}.`}
         </span>
         <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>

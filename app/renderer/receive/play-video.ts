@@ -1,7 +1,9 @@
 // Plays the videos that the main process cannot read, with the browser's own decoder.
+
 import { messageOf } from '../../../core/errors.ts';
+import type { Picture } from '../../workers/serve-frames.ts';
 import { call, onEvent } from '../client.ts';
-import { createReader } from './scanner.ts';
+import { createReader, pictureIn } from './scanner.ts';
 
 /** The step where a frame does not say how long it lasts, and the longest step where it does. */
 const USUAL_FRAME_SECONDS = 1 / 30;
@@ -21,7 +23,7 @@ async function load(key: string, size: number): Promise<Blob> {
 }
 
 /** Each frame once, with how far through it is. None, if the browser cannot play the file. */
-async function* framesIn(file: Blob): AsyncGenerator<[VideoFrame, number]> {
+async function* framesIn(file: Blob): AsyncGenerator<[Picture, number]> {
   const video = document.createElement('video');
   const succeeds = (event: 'onloadeddata' | 'onseeked'): Promise<boolean> =>
     new Promise((resolve) => {
@@ -33,6 +35,8 @@ async function* framesIn(file: Blob): AsyncGenerator<[VideoFrame, number]> {
     return succeeds('onseeked');
   };
   video.muted = true;
+  video.playsInline = true;
+  video.preload = 'auto';
   video.src = URL.createObjectURL(file);
   try {
     if (!(await succeeds('onloadeddata')) || video.videoWidth === 0) return;
@@ -42,13 +46,15 @@ async function* framesIn(file: Blob): AsyncGenerator<[VideoFrame, number]> {
     let shown = Number.NaN;
     for (let time = SHORTEST_FRAME_SECONDS / 2; time < end; ) {
       if (!(await seek(time))) throw new Error(`it cannot be played beyond ${time.toFixed(1)} s`);
-      const frame = new VideoFrame(video);
-      const seconds = (frame.duration ?? 0) / 1e6 || USUAL_FRAME_SECONDS;
+      const frame = await pictureIn(video);
+      const { duration, timestamp } = 'timestamp' in frame ? frame : { duration: null, timestamp: time };
+      const seconds = (duration ?? 0) / 1e6 || USUAL_FRAME_SECONDS;
       const share = time / end;
       time += Math.min(Math.max(seconds, SHORTEST_FRAME_SECONDS), USUAL_FRAME_SECONDS);
-      if (frame.timestamp === shown) frame.close();
+      // Firefox gives every frame the time 0.
+      if (timestamp > 0 && timestamp === shown) frame.close();
       else {
-        shown = frame.timestamp;
+        shown = timestamp;
         yield [frame, share];
       }
     }

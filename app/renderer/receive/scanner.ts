@@ -1,25 +1,31 @@
 import type { Reading } from '../../../core/qr/image.ts';
 import { PageWorker } from '../../workers/page-worker.ts';
+import type { Picture } from '../../workers/serve-frames.ts';
 
 const READERS = 2;
 
-export type Reader = PageWorker<VideoFrame, Reading>;
+export type Reader = PageWorker<Picture, Reading>;
 
 export function createReader(): Reader {
   return new PageWorker('read-worker.js');
+}
+
+/** What a video shows now. */
+export async function pictureIn(video: HTMLVideoElement): Promise<Picture> {
+  return typeof VideoFrame === 'function' ? new VideoFrame(video) : createImageBitmap(video);
 }
 
 function nextPresentedFrame(video: HTMLVideoElement): Promise<VideoFrameCallbackMetadata> {
   return new Promise((resolve) => video.requestVideoFrameCallback((_now, metadata) => resolve(metadata)));
 }
 
-async function* framesOf(video: HTMLVideoElement, track: MediaStreamTrack): AsyncGenerator<VideoFrame> {
+async function* framesOf(video: HTMLVideoElement, track: MediaStreamTrack): AsyncGenerator<Picture> {
   // Straight from the track where the browser can: that does not wait for the page to be painted.
   if (window.MediaStreamTrackProcessor)
     yield* new window.MediaStreamTrackProcessor({ track, maxBufferSize: 2 }).readable;
   while (track.readyState === 'live') {
     await nextPresentedFrame(video);
-    yield new VideoFrame(video);
+    yield await pictureIn(video);
   }
 }
 

@@ -3,6 +3,7 @@ import { show } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { page } from '../page/surroundings.ts';
 import { noteSaved } from './receive-store.ts';
 
 export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boolean> {
@@ -22,7 +23,7 @@ export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boo
 
 export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOptions): Promise<void> {
   const isAgreed = await askAndDo(
-    { title: 'Salvage an incomplete parcel?', action: 'Choose a folder' },
+    { title: 'Salvage an incomplete parcel?', action: page ? 'Salvage' : 'Choose a folder' },
     <p>
       Only files that have arrived whole, and match what was signed, are saved. The rest are listed. The
       transfer stays in the inbox.

@@ -8,6 +8,7 @@ import { PaperPanel } from '../carriers/paper/PaperPanel.tsx';
 import { PicturePanel } from '../carriers/picture/PicturePanel.tsx';
 import { ScreenPanel } from '../carriers/screen/ScreenPanel.tsx';
 import { Choice } from '../components/Choice.tsx';
+import { page } from '../page/surroundings.ts';
 
 const CARRIERS: CarrierPanel[] = [
   { value: 'screen', label: 'Screen', icon: Monitor, Panel: ScreenPanel },
@@ -23,7 +24,8 @@ export function Carriers(props: CarrierProps): ReactNode {
   const { Panel } = CARRIERS.find(({ value }) => value === chosen) ?? CARRIERS[0];
   return (
     <div className="card stack">
-      <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />
+      {/* A page has only the first. */}
+      {!page && <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />}
       <Panel key={props.parcel.id} {...props} />
     </div>
   );

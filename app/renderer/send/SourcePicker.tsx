@@ -3,6 +3,7 @@ import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Button } from '../components/Button.tsx';
 import { DropZone, type Offer, offerOfPaths } from '../components/DropZone.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { isTouchScreen, page } from '../page/surroundings.ts';
 
 interface SourcePickerProps {
   onFiles(offer: Offer): void;
@@ -31,11 +32,11 @@ export function SourcePicker({ onFiles, onText }: SourcePickerProps): ReactNode 
     <>
       <DropZone
         icon={Upload}
-        title="Drop files or folders here"
+        title={isTouchScreen ? 'Send files' : 'Drop files or folders here'}
         hint="They are signed with your key, and checked before the other side saves them."
         onOffer={onFiles}
       >
-        {!window.aldis && (
+        {!window.aldis && !page && (
           <Button
             kind="quiet"
             icon={HardDrive}

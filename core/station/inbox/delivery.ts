@@ -76,7 +76,7 @@ export class Delivery {
   ): Promise<SaveReport> {
     const report = await this.open(transfer, task, extra, options);
     await this.record(transfer, how, report);
-    await this.station.inbox.remove(transfer, { wasSaved: true });
+    if (!report.isUnconfirmed) await this.station.inbox.remove(transfer, { wasSaved: true });
     return report;
   }
 

@@ -26,6 +26,13 @@ export interface Leases {
   isTaken(id: string): boolean;
 }
 
+export interface InboxOptions {
+  /** For a host where several programs share the storage. */
+  leases?: Leases;
+  /** For a host that can take less than the format allows, packed or unpacked. */
+  maxParcelBytes?: number;
+}
+
 export interface Removal {
   /** Its manifests and blocks. */
   keys: BlockKey[];
@@ -55,13 +62,17 @@ export class Inbox {
   private readonly removalListeners: ((removal: Removal) => void)[] = [];
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(storage: Storage, tasks: Tasks, leases?: Leases) {
+  constructor(
+    storage: Storage,
+    tasks: Tasks,
+    { leases, maxParcelBytes = Number.POSITIVE_INFINITY }: InboxOptions,
+  ) {
     this.leases = leases;
     this.collector = new Collector(storage, tasks, {
       isClaimed: (key) => this.isClaimed(key),
       onDecoded: (key, result) => this.onDecoded(key, result),
     });
-    this.transfers = new Transfers(storage, this.collector);
+    this.transfers = new Transfers(storage, this.collector, maxParcelBytes);
     this.refusals = this.transfers.refusals;
   }
 

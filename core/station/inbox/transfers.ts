@@ -3,6 +3,7 @@ import { toFailure, tooLittleRoom } from '../../failures.ts';
 import { refOf } from '../../parcel/block.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
+import { formatBytes } from '../../text.ts';
 import type { Storage } from '../storage.ts';
 import type { BlockKey } from './block-store.ts';
 import { keyOf } from './block-store.ts';
@@ -23,8 +24,10 @@ export class Transfers {
   private readonly byId = new Map<string, Transfer>();
   private readonly storage: Storage;
   private readonly collector: Collector;
+  private readonly maxParcelBytes: number;
 
-  constructor(storage: Storage, collector: Collector) {
+  constructor(storage: Storage, collector: Collector, maxParcelBytes: number) {
+    this.maxParcelBytes = maxParcelBytes;
     this.storage = storage;
     this.collector = collector;
   }
@@ -109,7 +112,13 @@ export class Transfers {
   }
 
   /** Anyone can sign manifests, so their number is bounded, and only those with no data give way. */
-  private async makeRoomFor({ joinedSize }: Manifest): Promise<void> {
+  private async makeRoomFor({ joinedSize, streamSize }: Manifest): Promise<void> {
+    const size = Math.max(joinedSize, streamSize);
+    if (size > this.maxParcelBytes)
+      throw new AldisError(
+        'limit',
+        `The parcel is ${formatBytes(size)}, and the limit here is ${formatBytes(this.maxParcelBytes)}. The installed app takes more.`,
+      );
     const bytes = joinedSize - this.collector.quota.bytes;
     const free = await this.storage.freeBytes();
     if (bytes > free) throw tooLittleRoom('The parcel', bytes, this.storage.locate('inbox'), free);

@@ -41,7 +41,7 @@ function byBytes(a: Uint8Array, b: Uint8Array): number {
 }
 
 /** As a walk would find them: each folder's contents straight after it. */
-function inWalkOrder<T>(items: readonly T[], pathOf: (item: T) => string): T[] {
+export function inWalkOrder<T>(items: readonly T[], pathOf: (item: T) => string): T[] {
   const keyed = items.map((item) => ({ item, key: utf8(pathOf(item).replaceAll('/', '\0')) }));
   return keyed.sort((a, b) => byBytes(a.key, b.key)).map(({ item }) => item);
 }

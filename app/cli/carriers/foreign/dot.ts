@@ -16,8 +16,7 @@ import { ForeignPile } from '../../../main/carriers/foreign/foreign-pile.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import type { Made } from '../../../main/carriers/foreign/write-tasks.ts';
 import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
-import { readInputs } from '../../../main/desk/read-inputs.ts';
-import { recogniseAtSight } from '../../../main/desk/recognise.ts';
+import { kindAtSight, readInputs } from '../../../main/desk/read-inputs.ts';
 import type { Output } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
 import {
@@ -131,7 +130,7 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
   const plainFiles = new Set(['-']);
   // One that cannot be opened is reported when it is read.
   for (const path of inputs)
-    if ((await recogniseAtSight(path).catch(() => undefined)) === null) plainFiles.add(path);
+    if ((await kindAtSight(path).catch(() => undefined)) === null) plainFiles.add(path);
   const isPlainFile = (path: string): boolean => plainFiles.has(path);
   const readOptions: ReadOptions = {
     ...run.job,

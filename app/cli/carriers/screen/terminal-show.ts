@@ -3,7 +3,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import { drawFrame } from '../../../../core/screen/frames.ts';
 import { type Layout, layoutInModules } from '../../../../core/screen/layout.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
-import { screenTasks } from '../../../service/screen/tasks.ts';
+import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
 import { halfBlockLines } from '../../half-blocks.ts';
 import type { Run } from '../../run.ts';
 

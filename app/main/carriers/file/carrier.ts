@@ -1,5 +1,5 @@
+import { PACKET_FILES } from '../../../service/carriers/file/input.ts';
 import type { Carrier } from '../carrier.ts';
-import { PACKET_FILES } from './input.ts';
 import { fileTasks } from './tasks.ts';
 export default {
   tasks: fileTasks,

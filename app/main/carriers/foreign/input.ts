@@ -1,4 +1,4 @@
-import type { InputReader } from '../input.ts';
+import type { InputReader } from '../../../service/reading/input.ts';
 import { foreignTasks } from './tasks.ts';
 /** Such a file yields no packets. Whoever wants it takes it by its path. */
 export const FOREIGN_FILES: InputReader = {

@@ -1,9 +1,10 @@
-import type { InputReader } from '../input.ts';
-import { startPages } from '../input.ts';
+import { PDF_SIGNS } from '../../../service/carriers/paper/signs.ts';
+import type { InputReader } from '../../../service/reading/input.ts';
+import { startPages } from '../../../service/reading/input.ts';
 import { paperTasks } from './tasks.ts';
 export const PDF_FILES: InputReader = {
   description: 'a PDF',
-  bySignature: (start) => (start.startsWith('25504446') ? 'pdf' : undefined),
+  ...PDF_SIGNS,
   async *read(input, context) {
     const { path } = input;
     const pages = await context.pool.run(paperTasks.countPdfPages, path);

@@ -1,13 +1,10 @@
-import { basename, dirname } from 'node:path';
-import type { ImageKind } from '../../images/image-kind.ts';
-import { FRAME_NAME, imageKindIn } from '../../images/image-kind.ts';
-import type { InputReader } from '../input.ts';
-import { startPages } from '../input.ts';
+import type { ImageKind } from '../../../service/carriers/picture/signs.ts';
+import { IMAGE_SIGNS } from '../../../service/carriers/picture/signs.ts';
+import type { InputReader } from '../../../service/reading/input.ts';
+import { startPages } from '../../../service/reading/input.ts';
 import { pictureTasks } from './tasks.ts';
 export const PICTURE_FILES: InputReader = {
-  description: 'an image',
-  bySignature: imageKindIn,
-  filmOf: (path) => (FRAME_NAME.test(basename(path)) ? dirname(path) : undefined),
+  ...IMAGE_SIGNS,
   async *read(input, context) {
     const { pool, passphrase } = context;
     const file = { path: input.path, kind: input.kind as ImageKind };

@@ -1,10 +1,9 @@
-import { placeOfCode } from '../../../../core/codes.ts';
-import { revealFromPixels } from '../../../../core/picture/hiding.ts';
+import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
-import { LOSSLESS_KINDS } from '../../images/image-kind.ts';
+import { withHidden } from '../../../service/carriers/picture/reveal.ts';
+import type { Seen } from '../../../service/reading/input.ts';
 import type { ImageFile } from '../../images/open-image.ts';
 import { openImage } from '../../images/open-image.ts';
-import type { Seen } from '../../images/read-codes.ts';
 import { readStill } from '../../images/read-codes.ts';
 import { readCover } from './cover.ts';
 export async function countPages(file: ImageFile): Promise<number> {
@@ -30,19 +29,6 @@ export async function readPicture({
   page: number;
   passphrase?: string;
 }): Promise<Seen> {
-  const { reading, advice } = await readStill(await lumaOf(file, page));
-  const isLossless = LOSSLESS_KINDS.includes(file.kind);
-  const mayHide = page === 0 && isLossless && !reading.codes.some((code) => placeOfCode(code.bytes));
-  const pixels = mayHide ? (await readCover(file)).pixels : null;
-  // Without a passphrase first, since that costs nothing and a parcel may be encrypted in a plain picture.
-  const hidden =
-    pixels &&
-    (revealFromPixels(pixels) ?? (passphrase === undefined ? null : revealFromPixels(pixels, passphrase)));
-  const isLossy = ['jpeg', 'heic', 'avif'].includes(file.kind);
-  return {
-    reading,
-    hidden,
-    advice: hidden ? null : advice,
-    fidelity: isLossless ? 'lossless' : isLossy ? 'lossy' : undefined,
-  };
+  const pixels = page === 0 ? async (): Promise<Pixels> => (await readCover(file)).pixels : null;
+  return withHidden(await readStill(await lumaOf(file, page)), file.kind, pixels, passphrase);
 }

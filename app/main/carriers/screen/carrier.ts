@@ -1,10 +1,10 @@
-import { screenTasks } from '../../../service/screen/tasks.ts';
+import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
 import type { Carrier } from '../carrier.ts';
 import { VIDEO_FILES } from './input.ts';
 import { recordingTasks } from './tasks.ts';
 export default {
   tasks: { ...screenTasks, ...recordingTasks },
   inputs: [VIDEO_FILES],
-  subject: async () => (await import('../../../service/screen/handlers.ts')).screenSubject,
+  subject: async () => (await import('../../../service/carriers/screen/handlers.ts')).screenSubject,
   trials: async () => (await import('./trials.ts')).SCREEN_TRIALS,
 } satisfies Carrier;

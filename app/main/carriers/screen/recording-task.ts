@@ -4,7 +4,7 @@ import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
 import type { Spool } from '../../../../core/station/outbox/spool.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
-import { FRAME_NAME } from '../../images/image-kind.ts';
+import { FRAME_NAME } from '../../../service/carriers/picture/signs.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
 import { type Output, startSeries } from '../../system/output.ts';
 

@@ -5,7 +5,7 @@ import { systemCode } from '../../../../core/failures.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { ChunkReader } from '../../../../core/streams.ts';
 import { escapeInvisible } from '../../../../core/text.ts';
-import { checkPixelCount } from '../../images/open-image.ts';
+import { checkPixelCount } from '../../../service/reading/pixel-limit.ts';
 
 /** Containers only: a playlist could make ffmpeg open other files, or the network. */
 const FORMATS = 'mov,avi,matroska,mjpeg,jpeg_pipe,image2,yuv4mpegpipe,mpeg,mpegts,asf,ogg,flv';

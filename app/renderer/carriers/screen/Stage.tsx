@@ -60,7 +60,7 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
     });
     created.isPaused = true;
     setPlayer(created);
-    const onFullScreen = (): void => setFullScreen(document.fullscreenElement !== null);
+    const onFullScreen = (): void => setFullScreen(Boolean(document.fullscreenElement));
     document.addEventListener('fullscreenchange', onFullScreen);
     return () => {
       document.removeEventListener('fullscreenchange', onFullScreen);
@@ -113,6 +113,7 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
       onClose={onClose}
       onKeyDown={onKeyDown}
       onPointerMove={revealControls}
+      onPointerDown={revealControls}
     >
       <div
         ref={stage}
@@ -138,9 +139,12 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
               {isPaused ? 'Resume' : 'Pause'} <kbd>Space</kbd>
             </Button>
           )}
-          <Button icon={isFullScreen ? Minimize : Maximize} onClick={toggleFullScreen}>
-            {isFullScreen ? 'Leave full screen' : 'Full screen'} <kbd>F</kbd>
-          </Button>
+          {/* An iPhone has none. */}
+          {document.fullscreenEnabled && (
+            <Button icon={isFullScreen ? Minimize : Maximize} onClick={toggleFullScreen}>
+              {isFullScreen ? 'Leave full screen' : 'Full screen'} <kbd>F</kbd>
+            </Button>
+          )}
           <Button icon={X} onClick={() => dialog.current?.close()}>
             Stop <kbd>Esc</kbd>
           </Button>

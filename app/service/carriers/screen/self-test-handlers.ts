@@ -1,8 +1,8 @@
 import { randomBytes } from '@noble/hashes/utils.js';
-import { concat, utf8 } from '../../../core/bytes.ts';
-import type { SpooledParcel } from '../../../core/station/outbox/spool.ts';
-import type { screenRequests } from '../../contract/carriers/screen.ts';
-import type { Handlers, Scope } from '../scope.ts';
+import { concat, utf8 } from '../../../../core/bytes.ts';
+import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
+import type { screenRequests } from '../../../contract/carriers/screen.ts';
+import type { Handlers, Scope } from '../../scope.ts';
 import { screenTasks } from './tasks.ts';
 
 /** More than one draw of random bytes may give. */

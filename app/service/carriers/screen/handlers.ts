@@ -1,7 +1,7 @@
-import { layoutFor } from '../../../core/screen/layout.ts';
-import { screenRequests } from '../../contract/carriers/screen.ts';
-import type { Served } from '../scope.ts';
-import { serving } from '../scope.ts';
+import { layoutFor } from '../../../../core/screen/layout.ts';
+import { screenRequests } from '../../../contract/carriers/screen.ts';
+import type { Served } from '../../scope.ts';
+import { serving } from '../../scope.ts';
 import { selfTestHandlers } from './self-test-handlers.ts';
 import { screenTasks } from './tasks.ts';
 

@@ -1,4 +1,4 @@
-import { defineTasks } from '../../../core/station/tasks.ts';
+import { defineTasks } from '../../../../core/station/tasks.ts';
 export const screenTasks = defineTasks('screen', {
   startFrames: async () => (await import('./frame-tasks.ts')).startFrames,
   nextFrames: async () => (await import('./frame-tasks.ts')).nextFrames,

@@ -1,25 +1,23 @@
-import { statSync } from 'node:fs';
 import { AldisError } from '../../../../core/errors.ts';
 import { decodeRecords, RecordScanner } from '../../../../core/parcel/packet-stream.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
-import { fileChunks } from '../../system/disk/files.ts';
-import type { InputReader, Started } from '../input.ts';
+import type { InputReader, Started } from '../../reading/input.ts';
 export const PACKET_FILES: InputReader = {
   description: 'an .aldis file',
   // It may be damaged at its start.
   byName: (extension) => (extension === '.aldis' ? 'packets' : undefined),
   bySignature: (start) => (start.startsWith('414c4450') ? 'packets' : undefined),
   byContent: (start) => (decodeRecords(start).length > 0 ? 'packets' : undefined),
-  async *read({ path, kind, chunks }, { onNote, onProgress }) {
+  async *read({ path, kind, content }, { onNote, onProgress }) {
     const scanner = new RecordScanner();
-    const total = chunks ? 0 : statSync(path).size;
+
     const scan = (chunk: Uint8Array, isLast: boolean): Started => ({
       found: Promise.resolve({ path, kind, index: 0, reading: null, packets: scanner.scan(chunk, isLast) }),
     });
     let done = 0;
-    for await (const chunk of chunks ?? fileChunks(path)) {
+    for await (const chunk of content.chunks()) {
       done += chunk.length;
-      onProgress?.({ label: 'Reading', done, total });
+      onProgress?.({ label: 'Reading', done, total: content.size });
       yield scan(chunk, false);
     }
     yield scan(new Uint8Array(0), true);

@@ -1,12 +1,12 @@
-import type { LumaImage } from '../../../core/qr/image.ts';
-import { type Load, layoutFor } from '../../../core/screen/layout.ts';
-import { SimulatedCamera } from '../../../core/screen/simulation/camera.ts';
-import { liveScreen } from '../../../core/screen/simulation/live-screen.ts';
-import { LAPTOP_WEBCAM } from '../../../core/screen/simulation/settings.ts';
-import { DEFAULT_SPEED } from '../../../core/screen/speeds.ts';
-import type { Spool } from '../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../core/station/outbox/spool.ts';
-import type { TaskContext } from '../../../core/station/tasks.ts';
+import type { LumaImage } from '../../../../core/qr/image.ts';
+import { type Load, layoutFor } from '../../../../core/screen/layout.ts';
+import { SimulatedCamera } from '../../../../core/screen/simulation/camera.ts';
+import { liveScreen } from '../../../../core/screen/simulation/live-screen.ts';
+import { LAPTOP_WEBCAM } from '../../../../core/screen/simulation/settings.ts';
+import { DEFAULT_SPEED } from '../../../../core/screen/speeds.ts';
+import type { Spool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import type { TaskContext } from '../../../../core/station/tasks.ts';
 
 const SCREEN = { width: 1920, height: 1080 };
 /** A laptop's webcam, held by hand. */

@@ -1,21 +1,37 @@
 // How a carrier recognises its files among those that a user hands over, and reads them.
 
-import { basename } from 'node:path';
+import type { Reading } from '../../../core/qr/image.ts';
 import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
 import { packetsSeen } from '../../../core/station/inbox/found.ts';
 import type { Thread } from '../../../core/station/tasks.ts';
 import type { ThreadPool } from '../../../core/station/thread-pool.ts';
 import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
-import type { Seen } from '../images/read-codes.ts';
+
+export interface Content {
+  /** 0 for a stream. */
+  size: number;
+  /** As much of `SNIFF_BYTES` as it has. */
+  start(): Uint8Array | Promise<Uint8Array>;
+  chunks(): Chunks;
+}
+
+/** Enough to find a packet behind a damaged start. */
+export const SNIFF_BYTES = 2 ** 16;
 
 export interface Input {
   path: string;
+  content: Content;
   kind: string;
   /** The video, or the folder of frames, that it is part of. */
   film?: string;
-  /** Set where it comes from no file. */
-  chunks?: Chunks;
+}
+
+/** What one page or frame shows. */
+export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
+  reading: Reading;
+  /** What to do about a scan that is too coarse to read. */
+  advice?: string | null;
 }
 
 export interface ReadContext extends ReadOptions {
@@ -34,8 +50,8 @@ export interface Started {
 
 /** The ways of knowing a file are tried in this order, each for all readers. They return its kind. */
 export interface InputReader {
-  /** Completes "It is not …". */
-  description: string;
+  /** Completes "It is not …". Left out by a reader that only explains why it cannot. */
+  description?: string;
   /** `extension` is in lower case, with its dot. */
   byName?(extension: string): string | undefined;
   /** `start` is the first 16 bytes, in hex. */
@@ -49,7 +65,8 @@ export interface InputReader {
 }
 
 export function foundIn({ path, film, kind }: Input, index: number, seen: Seen): Found {
-  const advice = seen.advice && `${quote(basename(path))} is too coarse to read: ${seen.advice}.`;
+  const advice =
+    seen.advice && `${quote(path.replace(/.*[\\/]/s, ''))} is too coarse to read: ${seen.advice}.`;
   return { path, film, kind, index, ...seen, advice, packets: packetsSeen(seen) };
 }
 
@@ -64,3 +81,5 @@ export async function* startPages(
     yield { found: read(page).then((seen) => foundIn(input, page, seen)) };
   }
 }
+
+export type Signs = Omit<InputReader, 'read'>;

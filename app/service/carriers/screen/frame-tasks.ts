@@ -1,9 +1,9 @@
-import type { Frame } from '../../../core/screen/frames.ts';
-import { FrameSource } from '../../../core/screen/frames.ts';
-import type { Layout } from '../../../core/screen/layout.ts';
-import type { Spool } from '../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../core/station/outbox/spool.ts';
-import type { TaskContext } from '../../../core/station/tasks.ts';
+import type { Frame } from '../../../../core/screen/frames.ts';
+import { FrameSource } from '../../../../core/screen/frames.ts';
+import type { Layout } from '../../../../core/screen/layout.ts';
+import type { Spool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import type { TaskContext } from '../../../../core/station/tasks.ts';
 
 let source: FrameSource | undefined;
 

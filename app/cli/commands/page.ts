@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { writePortablePage } from '../../main/desk/portable-page.ts';
+import { define } from '../run.ts';
+export function addCommands(program: Command): void {
+  const command = program
+    .command('page')
+    .description('write Aldis as one HTML file, for a computer where nothing can be installed')
+    .requiredOption('--out <file.html>', 'the file to write, or - for standard output');
+  define(
+    command,
+    'aldis page --out aldis.html',
+    async ({ terminal, result, output }, { out }: { out: string }) => {
+      result.sha256 = await writePortablePage(output(out));
+      terminal.say(`Wrote ${out}, whose SHA-256 is ${result.sha256}`);
+    },
+  );
+}

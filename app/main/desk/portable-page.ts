@@ -1,0 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { toHex } from '../../../core/bytes.ts';
+import { sha256 } from '../../../core/sha256.ts';
+import { bundledPath } from '../system/bundled.ts';
+import type { Output } from '../system/output.ts';
+import { writeOutput } from '../system/output.ts';
+/** Returns its SHA-256. */
+export async function writePortablePage(output: Output): Promise<string> {
+  const page = readFileSync(bundledPath('aldis.html'));
+  await writeOutput(output, page);
+  return toHex(sha256(page));
+}

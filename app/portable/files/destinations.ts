@@ -1,0 +1,50 @@
+import { downloadZip } from 'client-zip';
+import { FOR_SHARING } from '../../contract/page-host.ts';
+import type { PageServices, Saved } from '../threads/messages.ts';
+import { download, shareFile } from './browser-dialogs.ts';
+import { fillFolder } from './fill-folder.ts';
+
+function zipOf(entries: Saved[]): Promise<Blob> {
+  const members = entries.map(({ path, blob, mode, mtime }) => {
+    // A zip has no time before 1980.
+    const lastModified = new Date(mtime > Date.UTC(1980, 0, 2) / 1000 ? 1000 * mtime : Date.now());
+    return blob ? { name: path, input: blob, lastModified, mode } : { name: `${path}/`, lastModified, mode };
+  });
+  return downloadZip(members).blob();
+}
+
+/** Where the page can put what has verified: the downloads, the share sheet, or a folder that the user has chosen. */
+export class Destinations {
+  private folder: FileSystemDirectoryHandle | undefined;
+  private readonly toShare = new Map<string, Blob>();
+
+  readonly handOver: PageServices['handOver'] = async (destination, entries) => {
+    if (entries.length === 0) return { paths: [] };
+    if (this.folder && destination === `${this.folder.name}/`)
+      return { paths: (await fillFolder(this.folder, entries)).map((name) => destination + name) };
+    const tops = entries.filter(({ path }) => !path.includes('/'));
+    const only = entries.length === 1 && entries[0].blob;
+    const name = only ? tops[0].path : `${tops.length === 1 ? tops[0].path : 'aldis-parcel'}.zip`;
+    const blob = only || (await zipOf(entries));
+    this.toShare.clear();
+    if (destination === FOR_SHARING) this.toShare.set(name, blob);
+    else download(name, blob);
+    return { paths: [name], isUnconfirmed: true };
+  };
+
+  readonly chooseFolder = async (): Promise<string | null> => {
+    try {
+      this.folder = await window.showDirectoryPicker?.({ mode: 'readwrite' });
+    } catch (error) {
+      if ((error as DOMException).name === 'AbortError') return null;
+      throw error;
+    }
+    // The slash keeps a folder that is called Downloads apart from the downloads.
+    return `${this.folder?.name}/`;
+  };
+
+  readonly share = async (name: string): Promise<boolean> => {
+    const blob = this.toShare.get(name);
+    return blob !== undefined && shareFile(name, blob);
+  };
+}

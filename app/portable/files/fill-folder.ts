@@ -1,0 +1,42 @@
+import { AldisError, messageOf } from '../../../core/errors.ts';
+import type { NameRules } from '../../../core/parcel/names.ts';
+import { foldName, safeName } from '../../../core/parcel/names.ts';
+import { quote } from '../../../core/text.ts';
+import type { Saved } from '../threads/messages.ts';
+
+const AS_THEY_ARE: NameRules = { windows: true, foldsCase: true, maxPathLength: 255 };
+
+/** Overwrites nothing, and takes back what it has made if it cannot finish. Returns the top-level names. */
+export async function fillFolder(root: FileSystemDirectoryHandle, entries: Saved[]): Promise<string[]> {
+  const taken = new Set<string>();
+  for await (const name of root.keys()) taken.add(foldName(name));
+  const folders = new Map([['', root]]);
+  const made: string[] = [];
+  let current = '';
+  try {
+    for (const { path, blob } of entries) {
+      current = path;
+      const cut = path.lastIndexOf('/');
+      const parent = folders.get(path.slice(0, Math.max(cut, 0))) as FileSystemDirectoryHandle;
+      let name = path.slice(cut + 1);
+      if (cut < 0) {
+        for (let attempt = 2; taken.has(foldName(name)); attempt++)
+          name = safeName(path, AS_THEY_ARE, attempt);
+        taken.add(foldName(name));
+        made.push(name);
+      }
+      if (!blob) folders.set(path, await parent.getDirectoryHandle(name, { create: true }));
+      else
+        await blob
+          .stream()
+          .pipeTo(await (await parent.getFileHandle(name, { create: true })).createWritable());
+    }
+    return made;
+  } catch (error) {
+    await Promise.allSettled(made.map((name) => root.removeEntry(name, { recursive: true })));
+    throw new AldisError(
+      'io',
+      `The browser would not write ${quote(current)} (${messageOf(error)}). The parcel is kept; Save gives it as a zip.`,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import { Station } from '../../core/station/station.ts';
+import type { Storage } from '../../core/station/storage.ts';
+import { diskRequests } from '../contract/disk.ts';
+import type { ToRenderer } from '../contract/messages.ts';
+import type { PageHost } from '../contract/page-host.ts';
+import { DOWNLOADS } from '../contract/page-host.ts';
+import { screenSubject } from '../service/carriers/screen/handlers.ts';
+import type { Host } from '../service/host.ts';
+import type { Served } from '../service/scope.ts';
+import { serving } from '../service/scope.ts';
+import { Service } from '../service/service.ts';
+import { chunkOf } from './blobs.ts';
+import { pickFile } from './files/browser-dialogs.ts';
+import { Destinations } from './files/destinations.ts';
+import { HeldFiles } from './files/held-files.ts';
+import { pageFiles } from './files/page-files.ts';
+import { install } from './installed/registration.ts';
+import { MAX_PARCEL_BYTES } from './limits.ts';
+import { openStorage } from './storage/open-storage.ts';
+import type { PageServices } from './threads/messages.ts';
+import { startWorker, webThreads } from './threads/web-threads.ts';
+
+function servicesFor(storage: Storage, held: HeldFiles, { handOver }: Destinations): PageServices {
+  return {
+    read: (path) => storage.read(path),
+    write: (path, bytes, options) => storage.write(path, bytes, options),
+    append: (path, bytes) => storage.append(path, bytes),
+    list: (folder) => storage.list(folder),
+    stat: (path) => storage.stat(path),
+    move: (from, to) => storage.move(from, to),
+    remove: (path) => storage.remove(path),
+    freeBytes: () => storage.freeBytes(),
+    itemsAt: async (top) => held.under(top).map(([, item]) => item),
+    readPart: (path, offset) => chunkOf(held.fileAt(path), offset),
+    handOver,
+  };
+}
+
+function hostFor(held: HeldFiles): Host {
+  return {
+    kind: 'page',
+    defaultFolder: DOWNLOADS,
+    async choosePaths({ mode, start }) {
+      if (mode === 'save') return [start.slice(start.lastIndexOf('/') + 1)];
+      if (mode === 'folder') return [DOWNLOADS];
+      const file = await pickFile();
+      return file ? held.hold([{ path: file.name, file }]).paths : [];
+    },
+    reveal: () => undefined,
+    // The views hold the wake lock themselves.
+    setActivity: () => undefined,
+  };
+}
+
+const choosing: Served = serving({ 'disk.choose': diskRequests['disk.choose'] }, ({ host }) => ({
+  'disk.choose': (request) => host.choosePaths(request),
+}));
+
+/** Starts a station and its service in this page. */
+export async function openPageHost(): Promise<PageHost> {
+  const { storage, keeping } = await openStorage();
+  const [held, destinations] = [new HeldFiles(), new Destinations()];
+  const station = new Station(storage, webThreads(servicesFor(storage, held, destinations)), {
+    maxParcelBytes: MAX_PARCEL_BYTES,
+  });
+  let tell: (message: ToRenderer) => void = () => undefined;
+  const service = new Service(station, pageFiles(station, held), [screenSubject, choosing]);
+  const connection = service.connect(hostFor(held), (message) => tell(message));
+  // A phone may end a hidden page without another word.
+  document.addEventListener('visibilitychange', () => void station.inbox.collector.flush());
+
+  const installed = install();
+  const host: PageHost = {
+    send: (message) => connection.receive(message),
+    listen: (listener) => {
+      tell = listener;
+    },
+    icon: ICON_URL,
+    keeping,
+    isFromFile: !location.protocol.startsWith('http'),
+    maxParcelBytes: MAX_PARCEL_BYTES,
+    startWorker,
+    hold: (items) => held.hold(items),
+    chooseFolder: window.showDirectoryPicker && destinations.chooseFolder,
+    share: navigator.canShare?.({ files: [new File([''], 'a.txt', { type: 'text/plain' })] })
+      ? destinations.share
+      : undefined,
+    updates: installed?.updates,
+  };
+  void installed?.isLasting.then((isLasting) => {
+    if (isLasting && keeping === 'evictable') host.keeping = 'lasting';
+  });
+  return host;
+}

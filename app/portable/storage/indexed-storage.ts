@@ -1,0 +1,153 @@
+import { concat } from '../../../core/bytes.ts';
+import { AldisError, messageOf } from '../../../core/errors.ts';
+import type { Storage, WriteOptions } from '../../../core/station/storage.ts';
+import { MemoryStorage } from './memory-storage.ts';
+import { namesIn, PathStorage, SCRATCH_MARK } from './path-storage.ts';
+
+// The storage port on IndexedDB: docs/format.md, section 14. Each call is one transaction, which keeps them in order.
+
+const DATABASE = 'aldis';
+const VERSION = 1;
+const STORE = 'parts';
+
+/** A file is its parts, each under its path and the offset at which it ends. */
+type Key = [path: string, end: number];
+interface Part {
+  bytes: Uint8Array;
+  modifiedAt: number;
+}
+
+const fileAt = (path: string): IDBKeyRange => IDBKeyRange.bound([path], [path, []]);
+/** `0` follows `/`. */
+const allUnder = (folder: string): IDBKeyRange => IDBKeyRange.bound([`${folder}/`], [`${folder}0`]);
+const isScratch = (path: string): boolean => path.includes(`/${SCRATCH_MARK}`);
+
+function resultOf<T>(request: IDBRequest<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+}
+
+async function sizeOf(store: IDBObjectStore, path: string): Promise<number | null> {
+  const last = await resultOf(store.openKeyCursor(fileAt(path), 'prev'));
+  return last && (last.key as Key)[1];
+}
+
+/** A copy, since a view would take all of its buffer along. */
+const partOf = (bytes: Uint8Array): Part => ({ bytes: new Uint8Array(bytes), modifiedAt: Date.now() });
+
+export class IndexedStorage extends PathStorage implements Storage {
+  private readonly database: IDBDatabase;
+  /** Scratch files never reach the disk, so nothing is left to sweep. */
+  private readonly memory = new MemoryStorage();
+
+  private constructor(database: IDBDatabase) {
+    super();
+    this.database = database;
+    database.onversionchange = () => database.close();
+  }
+
+  /** Throws where the browser refuses. */
+  static async open(): Promise<IndexedStorage> {
+    const request = indexedDB.open(DATABASE, VERSION);
+    request.onupgradeneeded = () => request.result.createObjectStore(STORE);
+    return new IndexedStorage(await resultOf(request));
+  }
+
+  async read(path: string): Promise<Uint8Array | null> {
+    if (isScratch(path)) return this.memory.read(path);
+    const parts: Part[] = await this.inTransaction('readonly', (store) =>
+      resultOf(store.getAll(fileAt(path))),
+    );
+    return parts.length > 0 ? concat(parts.map(({ bytes }) => bytes)) : null;
+  }
+
+  write(path: string, bytes: Uint8Array, options: WriteOptions = {}): Promise<void> {
+    if (isScratch(path)) return this.memory.write(path, bytes, options);
+    const part = partOf(bytes);
+    const replace = async (store: IDBObjectStore): Promise<void> => {
+      if (options.unlessPresent && (await sizeOf(store, path)) !== null) return;
+      store.delete(fileAt(path));
+      store.put(part, [path, part.bytes.length]);
+    };
+    return this.inTransaction('readwrite', replace, options.durable === false ? 'relaxed' : 'strict');
+  }
+
+  append(path: string, bytes: Uint8Array): Promise<void> {
+    if (isScratch(path)) return this.memory.append(path, bytes);
+    const part = partOf(bytes);
+    return this.inTransaction('readwrite', async (store) => {
+      const size = await sizeOf(store, path);
+      if (size === null || part.bytes.length > 0) store.put(part, [path, (size ?? 0) + part.bytes.length]);
+    });
+  }
+
+  async list(folder: string): Promise<string[]> {
+    if (isScratch(folder)) return this.memory.list(folder);
+    const keys = await this.inTransaction('readonly', (store) =>
+      resultOf(store.getAllKeys(allUnder(folder))),
+    );
+    return namesIn(
+      folder,
+      (keys as Key[]).map(([path]) => path),
+    );
+  }
+
+  stat(path: string): Promise<{ size: number; modifiedAt: number } | null> {
+    if (isScratch(path)) return this.memory.stat(path);
+    return this.inTransaction('readonly', async (store) => {
+      const last = await resultOf(store.openCursor(fileAt(path), 'prev'));
+      return last && { size: (last.key as Key)[1], modifiedAt: (last.value as Part).modifiedAt };
+    });
+  }
+
+  move(from: string, to: string): Promise<void> {
+    if (!isScratch(from) || isScratch(to))
+      throw new Error('Only a scratch folder is moved, and only to be kept.');
+    const files = this.memory.take(from);
+    return this.inTransaction('readwrite', async (store) => {
+      for (const [path, parts] of files) {
+        let end = 0;
+        for (const bytes of parts.filter(({ length }, i) => length > 0 || i === 0)) {
+          end += bytes.length;
+          store.put({ bytes, modifiedAt: Date.now() }, [to + path, end]);
+        }
+      }
+    });
+  }
+
+  remove(path: string): Promise<void> {
+    if (isScratch(path)) return this.memory.remove(path);
+    return this.inTransaction('readwrite', async (store) => {
+      for (const range of [fileAt(path), allUnder(path)]) store.delete(range);
+    });
+  }
+
+  async freeBytes(): Promise<number> {
+    const { quota = Number.POSITIVE_INFINITY, usage = 0 } =
+      (await navigator.storage?.estimate?.().catch(() => null)) ?? {};
+    return quota - usage;
+  }
+
+  private async inTransaction<T>(
+    mode: IDBTransactionMode,
+    use: (store: IDBObjectStore) => Promise<T>,
+    durability: IDBTransactionDurability = 'relaxed',
+  ): Promise<T> {
+    try {
+      const transaction = this.database.transaction(STORE, mode, { durability });
+      const ended = new Promise((resolve, reject) => {
+        transaction.oncomplete = resolve;
+        transaction.onabort = () => reject(transaction.error);
+      });
+      return (await Promise.all([use(transaction.objectStore(STORE)), ended]))[0];
+    } catch (error) {
+      const isFull = (error as DOMException | null)?.name === 'QuotaExceededError';
+      throw new AldisError(
+        'io',
+        isFull ? 'The browser’s storage is full.' : `The browser’s storage failed: ${messageOf(error)}`,
+      );
+    }
+  }
+}

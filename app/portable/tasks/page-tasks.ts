@@ -1,0 +1,8 @@
+import { defineTasks } from '../../../core/station/tasks.ts';
+/** The tasks that touch the user's own files. The station asks for the first three by name. */
+export const pageTasks = defineTasks('host', {
+  spoolParcel: async () => (await import('./spool-task.ts')).spoolFromPage,
+  saveParcel: async () => (await import('./save-tasks.ts')).saveInPage,
+  salvageParcel: async () => (await import('./save-tasks.ts')).salvageInPage,
+  readPicture: async () => (await import('./picture-task.ts')).readPictureInPage,
+});

@@ -1,0 +1,53 @@
+import { toFailure } from '../../../core/failures.ts';
+import { MessageThread } from '../../../core/station/message-thread.ts';
+import type { Tasks, Thread } from '../../../core/station/tasks.ts';
+import type { FromWorker, PageServices, ToWorker } from './messages.ts';
+
+/** Each holds its own copy of zstd and of a block, and phones end a page that takes much memory. */
+const MAX_CORES = 2;
+
+let scriptUrl: string | undefined;
+
+/** A classic worker, since a page opened from a file may have no other. Its name tells the script what to be. */
+export function startWorker(name: string): Worker {
+  scriptUrl ??= URL.createObjectURL(new Blob([WORKER_SCRIPT], { type: 'text/javascript' }));
+  return new Worker(scriptUrl, { name });
+}
+
+function webThread(services: PageServices): Thread {
+  return new MessageThread((onReply, onEnd) => {
+    const worker = startWorker('task-worker.js');
+    const post = (message: ToWorker, transfer: ArrayBuffer[] = []): void =>
+      worker.postMessage(message, transfer);
+    worker.onmessage = async ({ data }: MessageEvent<FromWorker>) => {
+      if (!('ask' in data)) return onReply(data);
+      try {
+        const result = await (services[data.service] as (...args: unknown[]) => Promise<unknown>)(
+          ...data.args,
+        );
+        post(
+          { answer: data.ask, result },
+          result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : [],
+        );
+      } catch (error) {
+        post({ answer: data.ask, failure: toFailure(error) });
+      }
+    };
+    worker.onerror = ({ message }) => onEnd(new Error(`A worker stopped working: ${message}`));
+    return {
+      post(request, transfer) {
+        post(request, transfer);
+        return () => post({ cancel: request.id });
+      },
+      terminate: () => worker.terminate(),
+    };
+  });
+}
+
+/** The tasks port on web workers. */
+export function webThreads(services: PageServices): Tasks {
+  return {
+    cores: Math.min(navigator.hardwareConcurrency || 1, MAX_CORES),
+    newThread: () => webThread(services),
+  };
+}

@@ -1,0 +1,12 @@
+export function inflated(embedded: string): Promise<ArrayBuffer> {
+  // Several times as quick as a decoder that checks, and every reader waits for it.
+  const text = atob(embedded);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const gzipped = new Response(bytes).body;
+  return new Response(gzipped?.pipeThrough(new DecompressionStream('gzip'))).arrayBuffer();
+}
+
+export function zxingWasm(): Promise<ArrayBuffer> {
+  return inflated(ZXING_WASM);
+}

@@ -1,0 +1,97 @@
+import { Check, Download, FolderOpen, Share2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { Contents, SaveReport, TransferStatus } from '../../../core/station/model.ts';
+import { quote } from '../../../core/text.ts';
+import { DOWNLOADS, FOR_SHARING } from '../../contract/page-host.ts';
+import { call } from '../client.ts';
+import { Button } from '../components/Button.tsx';
+import { NoteList, Notice } from '../components/Notice.tsx';
+import { noteSaved } from '../receive/receive-store.ts';
+import type { Job } from '../use-job.ts';
+import { page } from './surroundings.ts';
+
+interface PageSavingProps {
+  transfer: TransferStatus;
+  contents: Contents;
+  passphrase: string | undefined;
+  job: Job;
+  /** Further buttons. */
+  children: ReactNode;
+}
+
+type Outcome = { report: SaveReport; how: 'downloaded' | 'shared' | 'refused' };
+
+/** A page's ways to save. Only a folder confirms that it has the files, so after the others the user does. */
+export function PageSaving({
+  transfer: { id, sender },
+  contents,
+  passphrase,
+  job,
+  children,
+}: PageSavingProps): ReactNode {
+  const [outcome, setOutcome] = useState<Outcome | null>(null);
+  const saveTo = (folder: string, then: (report: SaveReport) => unknown): unknown =>
+    job.start('Saving', async (options) => {
+      const report = await call('inbox.save', { id, folder, passphrase }, options);
+      await (report.isUnconfirmed ? then(report) : noteSaved({ sender, report }));
+    });
+  const offer = async (report: SaveReport): Promise<void> =>
+    setOutcome({ report, how: (await page?.share?.(report.paths[0])) ? 'shared' : 'refused' });
+  const download = (report: SaveReport): void => setOutcome({ report, how: 'downloaded' });
+  async function intoFolder(): Promise<void> {
+    const folder = await page?.chooseFolder?.();
+    if (folder) saveTo(folder, download);
+  }
+
+  const disabled = job.progress !== null;
+  const isSeveral = contents.entryCount > 1;
+  const name = outcome && quote(outcome.report.paths[0]);
+  return (
+    <>
+      {outcome?.how === 'refused' && (
+        <Notice tone="warn">
+          The browser did not open its share sheet. Tap Share again, now that {name} is ready. If it still
+          refuses, save it.
+        </Notice>
+      )}
+      {outcome && outcome.how !== 'refused' && (
+        <Notice tone="good">
+          {name} has gone to{' '}
+          {outcome.how === 'shared' ? 'the app that you chose' : 'your browser’s downloads'}. It stays in the
+          inbox too, until you say that you have it.
+        </Notice>
+      )}
+      <NoteList notes={outcome?.report.notes ?? []} />
+      <div className="row">
+        {outcome && outcome.how !== 'refused' && (
+          <Button kind="primary" icon={Check} onClick={() => call('inbox.discard', { id })}>
+            I have it
+          </Button>
+        )}
+        <Button
+          kind={outcome ? undefined : 'primary'}
+          icon={Download}
+          disabled={disabled}
+          onClick={() => saveTo(DOWNLOADS, download)}
+        >
+          {isSeveral ? 'Save as a zip' : 'Save'}
+        </Button>
+        {isSeveral && page?.chooseFolder && (
+          <Button icon={FolderOpen} disabled={disabled} onClick={intoFolder}>
+            Save into a folder
+          </Button>
+        )}
+        {page?.share && (
+          <Button
+            icon={Share2}
+            disabled={disabled}
+            onClick={() => (outcome?.how === 'refused' ? offer(outcome.report) : saveTo(FOR_SHARING, offer))}
+          >
+            Share
+          </Button>
+        )}
+        {children}
+      </div>
+    </>
+  );
+}

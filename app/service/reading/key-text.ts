@@ -1,0 +1,30 @@
+import { fromUtf8 } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
+import type { Found } from '../../../core/station/inbox/found.ts';
+import { decodeSavedText, quote } from '../../../core/text.ts';
+export const MAX_KEY_FILE_BYTES = 2 ** 20;
+
+/** `bytes` is null for a file that is too large to be a key. */
+export function keyTextOfBytes(path: string, bytes: Uint8Array | null): string {
+  const text = bytes && decodeSavedText(bytes);
+  if (text === null)
+    throw new AldisError(
+      'malformed',
+      `${quote(path)} is neither UTF-8 or UTF-16 text nor a picture of a key.`,
+    );
+  return text;
+}
+
+/** Every key's code in a picture, so that the caller can tell when there are several. */
+export async function keyTextInCodes(path: string, pages: AsyncIterable<Found>): Promise<string> {
+  const found = new Set<string>();
+  for await (const { kind, reading } of pages) {
+    for (const text of (reading?.codes ?? []).map((code) => fromUtf8(code.bytes) ?? ''))
+      if (looksLikeKeyCard(text) || looksLikeBackup(text)) found.add(text);
+    if (kind === 'video' && found.size > 0) break;
+  }
+  if (found.size === 0)
+    throw new AldisError('malformed', `No key’s QR code could be read in ${quote(path)}.`);
+  return [...found].join('\n');
+}

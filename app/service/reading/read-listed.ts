@@ -1,0 +1,91 @@
+// Reads whatever the user hands over, in order, with each carrier's own reader.
+
+import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
+import { toAldisError } from '../../../core/failures.ts';
+import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
+import type { Tasks } from '../../../core/station/tasks.ts';
+import { ThreadPool } from '../../../core/station/thread-pool.ts';
+import { quote } from '../../../core/text.ts';
+import type { Content, InputReader, Started } from './input.ts';
+import { recognise } from './recognise.ts';
+
+export const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+export interface Listed {
+  path: string;
+  content: Content;
+  /** The user named this very file, rather than a folder that holds it. */
+  isNamed: boolean;
+}
+
+export function reportUnread(
+  { path, isNamed }: Omit<Listed, 'content'>,
+  error: unknown,
+  options: ReadOptions,
+): void {
+  if (hasCode(error, 'cancelled')) throw error;
+  const failure =
+    error instanceof AldisError
+      ? new AldisError(error.code, `Cannot read ${quote(path)}: ${error.message.replace(/\.$/, '')}.`)
+      : toAldisError(error, `read ${quote(path)}`);
+  if (isNamed || hasCode(failure, 'missing-tool')) options.onFailure(failure);
+  else options.onNote(failure.message.replace('Cannot read', 'Skipped'));
+}
+
+export async function* readListed(
+  tasks: Tasks,
+  readers: InputReader[],
+  listing: Listed[],
+  options: ReadOptions,
+): AsyncGenerator<Found> {
+  const leftUnread = new Set<string>();
+  async function isSpent(film: string | undefined): Promise<boolean> {
+    if (film === undefined) return false;
+    if (!leftUnread.has(film) && (await options.hasHadEnough?.(film))) {
+      leftUnread.add(film);
+      options.onNote(
+        `Left the rest of the frames in ${quote(film)} unread, having all of what it was showing.`,
+      );
+    }
+    return leftUnread.has(film);
+  }
+
+  const running: (Started & { listed: Listed })[] = [];
+  async function* finish(leaveRunning: number): AsyncGenerator<Found> {
+    for (const { listed, found } of running.splice(0, running.length - leaveRunning)) {
+      const result = await found.catch((error) => reportUnread(listed, error, options));
+      throwIfCancelled(options.signal);
+      if (result && !(await isSpent(result.film))) yield result;
+    }
+  }
+
+  const pool = new ThreadPool(tasks);
+  const filmThread = tasks.newThread();
+  try {
+    for (const [done, listed] of listing.entries()) {
+      const { path, content } = listed;
+      const onShare = (share: number): void =>
+        options.onProgress?.({ label: 'Reading', done: done + share, total: listing.length });
+      try {
+        const { reader, kind } = await recognise(readers, path, content, pool);
+        const film = reader.filmOf?.(path);
+        if (await isSpent(film)) continue;
+        for await (const { found } of reader.read(
+          { path, kind, film, content },
+          { ...options, pool, filmThread, onShare },
+        )) {
+          // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
+          found.catch(() => undefined);
+          running.push({ listed, found });
+          yield* finish(pool.size - 1);
+          if (leftUnread.has(film ?? '')) break;
+        }
+      } catch (error) {
+        reportUnread(listed, error, options);
+      }
+    }
+    yield* finish(0);
+  } finally {
+    await Promise.all([pool.close(), filmThread.close()]);
+  }
+}

@@ -1,0 +1,55 @@
+// Asks each carrier whether a file is one of its own.
+import { toHex } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import type { ThreadPool } from '../../../core/station/thread-pool.ts';
+import type { Content, InputReader } from './input.ts';
+import { SNIFF_BYTES } from './input.ts';
+
+export interface Recognised {
+  reader: InputReader;
+  kind: string;
+}
+
+async function first(
+  readers: InputReader[],
+  ask: (reader: InputReader) => string | undefined | Promise<string | undefined>,
+): Promise<Recognised | null> {
+  for (const reader of readers) {
+    const kind = await ask(reader);
+    if (kind) return { reader, kind };
+  }
+  return null;
+}
+
+/** By its name or its first bytes. */
+export async function recogniseAtSight(
+  readers: InputReader[],
+  path: string,
+  content: Pick<Content, 'start'>,
+): Promise<Recognised | null> {
+  const extension = /\.\w+$/.exec(path)?.[0].toLowerCase() ?? '';
+  const named = await first(readers, (reader) => reader.byName?.(extension));
+  if (named) return named;
+  const start = (await content.start()).subarray(0, SNIFF_BYTES);
+  const signature = toHex(start.subarray(0, 16));
+  return (
+    (await first(readers, (reader) => reader.bySignature?.(signature))) ??
+    first(readers, (reader) => reader.byContent?.(start))
+  );
+}
+
+export async function recognise(
+  readers: InputReader[],
+  path: string,
+  content: Content,
+  pool: ThreadPool,
+): Promise<Recognised> {
+  const recognised =
+    (await recogniseAtSight(readers, path, content)) ??
+    (await first(readers, (reader) => reader.byStudy?.(path, pool)));
+  if (recognised) return recognised;
+  const known = new Intl.ListFormat('en', { type: 'disjunction' }).format(
+    readers.flatMap(({ description }) => description ?? []),
+  );
+  throw new AldisError('malformed', `it is not ${known}`);
+}

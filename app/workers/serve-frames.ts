@@ -1,0 +1,43 @@
+// Reads the codes in camera frames, away from the page's own thread.
+import { type LumaImage, lumaFromRgba, type Reading } from '../../core/qr/image.ts';
+import { CodeReader } from '../../core/qr/reader.ts';
+import { provideZxing } from '../../core/qr/zxing.ts';
+import { serve } from './page-worker.ts';
+
+const reader = new CodeReader();
+let canvas: OffscreenCanvas | undefined;
+let planes = new Uint8Array(0);
+
+/** A bitmap, where the browser has no VideoFrame. */
+export type Picture = VideoFrame | ImageBitmap;
+
+async function lumaOf(frame: Picture): Promise<LumaImage> {
+  const { width, height } =
+    'format' in frame ? (frame.visibleRect ?? { width: frame.codedWidth, height: frame.codedHeight }) : frame;
+  // In these formats the luma is the first plane, so no colour conversion is needed.
+  if ('format' in frame && /^(I4\d\dA?|NV12)$/.test(frame.format ?? '')) {
+    if (planes.length < frame.allocationSize()) planes = new Uint8Array(frame.allocationSize());
+    const [{ offset, stride }] = await frame.copyTo(planes);
+    if (offset === 0 && stride === width) return { data: planes.subarray(0, width * height), width, height };
+  }
+  return 'format' in frame
+    ? drawnLuma(frame, frame.displayWidth, frame.displayHeight)
+    : drawnLuma(frame, width, height);
+}
+
+function drawnLuma(frame: Picture, width: number, height: number): LumaImage {
+  if (canvas?.width !== width || canvas.height !== height) canvas = new OffscreenCanvas(width, height);
+  const context = canvas.getContext('2d', { willReadFrequently: true });
+  if (!context) throw new Error('This browser cannot draw in a worker.');
+  context.drawImage(frame, 0, 0, width, height);
+  return lumaFromRgba(context.getImageData(0, 0, width, height).data, width, height);
+}
+
+export function serveFrames(zxing: Promise<ArrayBuffer>): void {
+  const isReady = zxing.then(provideZxing);
+  serve(async (frame: Picture): Promise<Reading> => {
+    const image = await lumaOf(frame).finally(() => frame.close());
+    await isReady;
+    return reader.readFrame(image);
+  });
+}

@@ -1,0 +1,128 @@
+// Firefox and WebKit as Debian ships them, which Playwright cannot drive. Each gives a way to run a function in a page.
+
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, onTestFinished } from 'vitest';
+import { WebSocket } from 'ws';
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** In a group of its own, so that all that it starts ends with it. */
+function start(work, program, args, env = {}) {
+  const child = spawn(program, args, {
+    detached: true,
+    stdio: 'ignore',
+    env: { ...process.env, HOME: work.path(), ...env },
+  });
+  onTestFinished(async () => {
+    const ended = once(child, 'exit');
+    process.kill(-child.pid, 'SIGKILL');
+    await ended;
+  });
+}
+
+const asExpression = (run, argument) =>
+  `(${run})(${JSON.stringify(argument)}).then((result) => JSON.stringify({ result }), (error) => JSON.stringify({ error: error + '\\n' + document.body.innerText }))`;
+
+function resultIn(json) {
+  const { result, error } = JSON.parse(json);
+  if (error) throw new Error(error);
+  return result;
+}
+
+/** Over WebDriver BiDi. */
+async function firefox(work, url) {
+  const port = await freePort();
+  const preferences = {
+    'browser.download.folderList': 2,
+    'browser.download.dir': work.path('downloads'),
+    'browser.download.alwaysOpenPanel': false,
+    // It calls home by itself otherwise.
+    'network.dns.disabled': true,
+    'network.proxy.type': 0,
+  };
+  work.write(
+    'profile/user.js',
+    Object.entries(preferences)
+      .map((pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});`)
+      .join('\n'),
+  );
+  start(work, 'firefox-esr', [
+    '--headless',
+    '--profile',
+    work.path('profile'),
+    '--remote-debugging-port',
+    String(port),
+  ]);
+  let socket = null;
+  await expect
+    .poll(
+      () => {
+        socket = new WebSocket(`ws://127.0.0.1:${port}/session`);
+        return once(socket, 'open');
+      },
+      { interval: 300 },
+    )
+    .toBeDefined();
+  socket.on('error', () => undefined);
+  let calls = 0;
+  async function send(method, params) {
+    socket.send(JSON.stringify({ id: ++calls, method, params }));
+    const reply = JSON.parse((await once(socket, 'message'))[0]);
+    if (reply.type !== 'success') throw new Error(`${method}: ${reply.message}`);
+    return reply.result;
+  }
+  await send('session.new', { capabilities: {} });
+  const { context } = await send('browsingContext.create', { type: 'tab' });
+  await send('browsingContext.navigate', { context, url, wait: 'complete' });
+  return async (run, argument = null) =>
+    resultIn(
+      (
+        await send('script.evaluate', {
+          expression: asExpression(run, argument),
+          target: { context },
+          awaitPromise: true,
+          userActivation: true,
+        })
+      ).result.value,
+    );
+}
+
+/** Over WebDriver. */
+async function webkit(work, url) {
+  const port = await freePort();
+  start(work, 'xvfb-run', ['-a', 'WebKitWebDriver', `--port=${port}`], {
+    WEBKIT_DISABLE_COMPOSITING_MODE: '1',
+  });
+  async function send(path, body) {
+    const { value } = await (
+      await fetch(`http://127.0.0.1:${port}/${path}`, body && { method: 'POST', body: JSON.stringify(body) })
+    ).json();
+    if (value?.error) throw new Error(`${path}: ${value.error} ${value.message}`);
+    return value;
+  }
+  await expect.poll(() => send('status'), { interval: 300 }).toBeDefined();
+  const { sessionId } = await send('session', {
+    capabilities: { alwaysMatch: { timeouts: { script: 250_000 } } },
+  });
+  await send(`session/${sessionId}/url`, { url });
+  return async (run, argument = null) =>
+    resultIn(
+      await send(`session/${sessionId}/execute/async`, {
+        script: `${asExpression(run, argument)}.then(arguments[0])`,
+        args: [],
+      }),
+    );
+}
+
+export const ENGINES = [
+  ['Firefox', ['firefox-esr'], firefox],
+  ['WebKit', ['WebKitWebDriver', 'xvfb-run'], webkit],
+];
