@@ -3,6 +3,7 @@ import './build-kernels.ts';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import type { Plugin } from 'esbuild';
 import { type BuildOptions, build } from 'esbuild';
 import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/carriers/paper/fonts.ts';
 import { buildPage } from './build-page.ts';
@@ -23,6 +24,32 @@ const common: BuildOptions = {
 const COMMONJS_GLOBALS = `import { createRequire as createBundleRequire } from 'node:module';
 const require = createBundleRequire(import.meta.url), __dirname = import.meta.dirname, __filename = import.meta.filename;`;
 
+const forNode: BuildOptions = {
+  ...common,
+  outdir: dist,
+  platform: 'node',
+  target: 'node20',
+  splitting: true,
+  external: ['electron', 'sharp', '@matrixai/quic', 'bufferutil', 'utf-8-validate'],
+  // Its Node build reads its shaping tables from files beside it; this one has them inside.
+  alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },
+  banner: { js: COMMONJS_GLOBALS },
+};
+
+/**
+ * Leaves out what these files load on demand: only a worker loads a task, and it loads no handlers. Each such
+ * import would cut the shared code into more chunks, and each chunk adds to the time that a start takes.
+ */
+function leavingOut(importers: RegExp): Plugin {
+  return {
+    name: 'leaving-out',
+    setup: ({ onResolve }) =>
+      onResolve({ filter: /^\..*\.ts$/ }, ({ kind, importer }) =>
+        kind === 'dynamic-import' && importers.test(importer) ? { external: true } : undefined,
+      ),
+  };
+}
+
 const copied: string[] = [];
 
 function copyInto(folder: string, ...sources: string[]): void {
@@ -34,21 +61,19 @@ function copyInto(folder: string, ...sources: string[]): void {
 rmSync(dist, { recursive: true, force: true });
 const results = await Promise.all([
   build({
-    ...common,
+    ...forNode,
     entryPoints: {
       aldis: 'app/cli/main.ts',
       'electron-main': 'app/main/hosts/electron/main.ts',
-      'task-worker': 'app/main/hosts/task-worker.ts',
       index: 'core/index.ts',
     },
-    outdir: dist,
-    platform: 'node',
-    target: 'node20',
-    splitting: true,
-    external: ['electron', 'sharp', '@matrixai/quic', 'bufferutil', 'utf-8-validate'],
-    // Its Node build reads its shaping tables from files beside it; this one has them inside.
-    alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },
-    banner: { js: COMMONJS_GLOBALS },
+    plugins: [leavingOut(/tasks\.ts$/)],
+  }),
+  build({
+    ...forNode,
+    entryPoints: { 'task-worker': 'app/main/hosts/task-worker.ts' },
+    chunkNames: 'task-[name]-[hash]',
+    plugins: [leavingOut(/carrier\.ts$/)],
   }),
   build({
     ...common,

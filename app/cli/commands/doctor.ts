@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import { AldisError } from '../../../core/errors.ts';
 import { describeCheck, describeOutcome } from '../../contract/diagnosis-text.ts';
 import { diagnose } from '../../main/desk/doctor.ts';
+import { program } from '../program.ts';
 import { define, type Run } from '../run.ts';
 
 async function doctor({ terminal, job, result }: Run): Promise<void> {
@@ -14,9 +14,11 @@ async function doctor({ terminal, job, result }: Run): Promise<void> {
   terminal.say(describeOutcome(checks));
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = program
     .command('doctor')
     .description('send a sample through every carrier, to check this installation');
   define(command, 'aldis doctor --json', doctor);
 }
+
+addCommands();

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { AldisError } from '../../../core/errors.ts';
 import { formatBytes, plural, quote } from '../../../core/text.ts';
 import { describeLeftover } from '../../contract/inbox-text.ts';
+import { program } from '../program.ts';
 import { describeSender, Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { define, type Run } from '../run.ts';
 import { describeShare } from '../terminal.ts';
@@ -91,7 +92,7 @@ async function history({ station, terminal, result }: Run): Promise<void> {
   }
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const inbox = program
     .command('inbox')
     .description('transfers that are unfinished or not yet saved')
@@ -135,3 +136,5 @@ export function addCommands(program: Command): void {
     history,
   );
 }
+
+addCommands();

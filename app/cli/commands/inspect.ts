@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { fromUtf8, toHex } from '../../../core/bytes.ts';
 import { packetInCode } from '../../../core/codes.ts';
 import type { AldisError } from '../../../core/errors.ts';
@@ -7,6 +6,7 @@ import type { FoundCode } from '../../../core/qr/image.ts';
 import { versionOf } from '../../../core/qr/template.ts';
 import { plural, quote } from '../../../core/text.ts';
 import { readInputs } from '../../main/desk/read-inputs.ts';
+import { program } from '../program.ts';
 import { define, type Run } from '../run.ts';
 
 const PREVIEW_LENGTH = 100;
@@ -61,10 +61,12 @@ async function inspect({ station, terminal, job, result }: Run, inputs: string[]
   if (failures.length > 0) throw failures[0];
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = program
     .command('inspect')
     .description('list every QR code found, whoever made it; nothing is kept')
     .argument('<input...>', 'images, PDFs, videos, or folders of them');
   define(command, 'aldis inspect photo.jpg --json', inspect);
 }
+
+addCommands();

@@ -19,6 +19,7 @@ import {
   obtainPassphrase,
   unlockOwnKey,
 } from '../passphrases.ts';
+import { program } from '../program.ts';
 import { define, type Run } from '../run.ts';
 
 const MAX_CARD_BYTES = 1024;
@@ -157,7 +158,7 @@ async function forget({ station, terminal, result }: Run, contact: string): Prom
   terminal.say(`Forgot ${quote(name)}.`);
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const key = program
     .command('key')
     .description('your identity and your contacts')
@@ -239,3 +240,5 @@ export function addCommands(program: Command): void {
     },
   );
 }
+
+addCommands();

@@ -1,7 +1,8 @@
-import type { Command } from 'commander';
 import { writePortablePage } from '../../main/desk/portable-page.ts';
+import { program } from '../program.ts';
 import { define } from '../run.ts';
-export function addCommands(program: Command): void {
+
+function addCommands(): void {
   const command = program
     .command('page')
     .description('write Aldis as one HTML file, for a computer where nothing can be installed')
@@ -15,3 +16,5 @@ export function addCommands(program: Command): void {
     },
   );
 }
+
+addCommands();

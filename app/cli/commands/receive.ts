@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../../core/errors.ts';
 import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
@@ -16,6 +15,7 @@ import {
   saveFinding,
   UNVERIFIED_OPTION,
 } from '../carriers/foreign/findings.ts';
+import { program } from '../program.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { Reception } from '../reception.ts';
 import { define, type Run } from '../run.ts';
@@ -157,7 +157,7 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
   }
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = program
     .command('receive')
     .description('read parcels from images, PDFs, videos or .aldis files, verify them, and save them')
@@ -172,3 +172,5 @@ export function addCommands(program: Command): void {
     receive,
   );
 }
+
+addCommands();

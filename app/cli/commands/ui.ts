@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import type { Command } from 'commander';
 import { runElectron } from '../electron-launcher.ts';
 import { wholeNumber } from '../option-values.ts';
+import { program } from '../program.ts';
 import { define, type Run } from '../run.ts';
 
 interface UiOptions {
@@ -30,7 +30,7 @@ async function openApp(run: Run, options: UiOptions): Promise<void> {
   await server.close();
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = program
     .command('ui')
     .description('open the app; the same as “aldis” alone')
@@ -39,3 +39,5 @@ export function addCommands(program: Command): void {
     .option('--no-open', 'do not start a browser');
   define(command, 'aldis ui --browser --port 7420 --no-open', openApp);
 }
+
+addCommands();

@@ -1,10 +1,10 @@
-import type { Command } from 'commander';
 import { formatBytes } from '../../../../core/text.ts';
 import { fileTasks } from '../../../main/carriers/file/tasks.ts';
+import { program } from '../../program.ts';
 import { define } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = senderCommand(
     program,
     'pack',
@@ -26,3 +26,5 @@ export function addCommands(program: Command): void {
       }),
   );
 }
+
+addCommands();

@@ -1,9 +1,8 @@
-import type { Command } from 'commander';
+import { program } from '../../program.ts';
 import { addChunk } from './chunk.ts';
 import { addDot } from './dot.ts';
 import { addFec } from './fec.ts';
-export function addCommands(program: Command): void {
-  addDot(program);
-  addFec(program);
-  addChunk(program);
-}
+
+addDot(program);
+addFec(program);
+addChunk(program);

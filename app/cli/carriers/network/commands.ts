@@ -1,9 +1,8 @@
-import type { Command } from 'commander';
+import { program } from '../../program.ts';
 import { addFetch, addListen } from './join.ts';
 import { addCast, addServe } from './share.ts';
-export function addCommands(program: Command): void {
-  addCast(program);
-  addListen(program);
-  addServe(program);
-  addFetch(program);
-}
+
+addCast(program);
+addListen(program);
+addServe(program);
+addFetch(program);

@@ -1,7 +1,6 @@
-import type { Command } from 'commander';
+import { program } from '../../program.ts';
 import { addCheck } from './check.ts';
 import { addPrint } from './print.ts';
-export function addCommands(program: Command): void {
-  addPrint(program);
-  addCheck(program);
-}
+
+addPrint(program);
+addCheck(program);

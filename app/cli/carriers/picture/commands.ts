@@ -1,13 +1,13 @@
-import type { Command } from 'commander';
 import { sum } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
 import { repeated } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = senderCommand(program, 'hide', 'send inside a picture')
     .requiredOption(
       '--cover <image>',
@@ -50,3 +50,5 @@ export function addCommands(program: Command): void {
     },
   );
 }
+
+addCommands();

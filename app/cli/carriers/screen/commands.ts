@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import { expectedSeconds, type Layout, layoutFor, type ScreenSize } from '../../../../core/screen/layout.ts';
 import { DEFAULT_SPEED, MAX_SPEED } from '../../../../core/screen/speeds.ts';
@@ -6,6 +5,7 @@ import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import { formatDuration, plural } from '../../../../core/text.ts';
 import { recordingTasks } from '../../../main/carriers/screen/tasks.ts';
 import { positiveNumber, screenSize, wholeNumber } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 import { showInTerminal } from './terminal-show.ts';
@@ -43,7 +43,7 @@ async function record(
   return layout;
 }
 
-export function addCommands(program: Command): void {
+function addCommands(): void {
   const command = senderCommand(
     program,
     'show',
@@ -74,3 +74,5 @@ export function addCommands(program: Command): void {
     },
   );
 }
+
+addCommands();
