@@ -48,8 +48,28 @@ const starved: Hindrance = async (_page, browser) => {
   };
 };
 
-/** In kB/s, from Start camera to verified. */
-async function liveRate(url: string, webcam: string, bytes: number, hinder?: Hindrance): Promise<number> {
+/** In kB/s: from Start camera to verified, and between 20% and 90%, which leaves out starting and verifying. */
+interface Rates {
+  whole: number;
+  steady: number;
+}
+
+/** Runs in the page. Gives the share of the parcel that arrives in a millisecond. */
+async function steadyShare(): Promise<number> {
+  const marks: { at: number; percent: number }[] = [];
+  for (const least of [20, 90]) {
+    let percent = 0;
+    while (!(percent >= least)) {
+      await new Promise((later) => setTimeout(later, 50));
+      const text = document.querySelector('.percent')?.textContent;
+      percent = text ? Number.parseInt(text, 10) : 100 * marks.length;
+    }
+    marks.push({ at: performance.now(), percent });
+  }
+  return (marks[1].percent - marks[0].percent) / 100 / (marks[1].at - marks[0].at);
+}
+
+async function liveRates(url: string, webcam: string, bytes: number, hinder?: Hindrance): Promise<Rates> {
   const browser = await launchChromium(webcam);
   let end: (() => unknown) | undefined;
   try {
@@ -59,8 +79,11 @@ async function liveRate(url: string, webcam: string, bytes: number, hinder?: Hin
     end = await hinder?.(page, browser);
     await page.getByRole('button', { name: 'Start camera' }).click();
     const began = performance.now();
-    await page.getByText('Verified intact').waitFor({ timeout: 90_000 });
-    return bytes / (performance.now() - began);
+    const [share] = await Promise.all([
+      page.evaluate(steadyShare),
+      page.getByText('Verified intact').waitFor({ timeout: 90_000 }),
+    ]);
+    return { whole: bytes / (performance.now() - began), steady: bytes * share };
   } finally {
     await end?.();
     await browser.close();
@@ -79,8 +102,8 @@ export function benchLive(report: Report): Promise<void> {
     const runs = { app: [] as number[], page: [] as number[] };
     for (let run = 0; run < RUNS; run++) {
       const host = await startBrowserHost(path(`home${run}`));
-      runs.app.push(await liveRate(host.url, fast, FAST.bytes).finally(host.stop));
-      runs.page.push(await liveRate(PORTABLE_PAGE, fast, FAST.bytes));
+      runs.app.push((await liveRates(host.url, fast, FAST.bytes).finally(host.stop)).whole);
+      runs.page.push((await liveRates(PORTABLE_PAGE, fast, FAST.bytes)).whole);
     }
     const [app, page] = [median(runs.app), median(runs.page)];
     const share = (rate: number, of: number): string =>
@@ -98,18 +121,19 @@ export function benchLive(report: Report): Promise<void> {
       met: page >= 0.8 * app,
     });
 
-    const unhindered = await liveRate(PORTABLE_PAGE, slow, SLOW.bytes);
+    const unhindered = await liveRates(PORTABLE_PAGE, slow, SLOW.bytes);
     for (const [how, hinder] of [
       ['by DevTools', throttled],
       ['with its workers', starved],
     ] as const) {
-      const rate = await liveRate(PORTABLE_PAGE, slow, SLOW.bytes, hinder);
-      report({
-        name: `The page at speed 3, laptop camera, slowed fourfold ${how}`,
-        result: share(rate, unhindered),
-        target: '80% of unslowed',
-        met: rate >= 0.8 * unhindered,
-      });
+      const rates = await liveRates(PORTABLE_PAGE, slow, SLOW.bytes, hinder);
+      for (const part of ['steady', 'whole'] as const)
+        report({
+          name: `The page at speed 3, laptop camera, slowed fourfold ${how}, ${part}`,
+          result: share(rates[part], unhindered[part]),
+          target: '80% of unslowed',
+          met: rates[part] >= 0.8 * unhindered[part],
+        });
     }
   });
 }

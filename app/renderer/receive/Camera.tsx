@@ -9,6 +9,9 @@ import { listCameras, openCamera, stopStream, UNPLUGGED } from './camera.ts';
 import { outlineCodes } from './outline.ts';
 import { scan } from './scanner.ts';
 
+/** Painting for every frame would cost a slow processor the frames themselves. */
+const OUTLINE_INTERVAL_MS = 125;
+
 interface CameraProps {
   isOn: boolean;
   /** Stands in for a real camera. */
@@ -25,6 +28,7 @@ interface CameraProps {
 export function Camera({ isOn, simulate, offer, onSwitch, onReading, children }: CameraProps): ReactNode {
   const video = useRef<HTMLVideoElement>(null);
   const overlay = useRef<HTMLCanvasElement>(null);
+  const outlinedAt = useRef(0);
   const wanted = useApp((state) => state.settings.camera);
   const [cameras, setCameras] = useState<string[]>([]);
   const [track, setTrack] = useState<MediaStreamTrack | null>(null);
@@ -36,7 +40,10 @@ export function Camera({ isOn, simulate, offer, onSwitch, onReading, children }:
   });
   const handle = useEffectEvent((reading: Reading): void => {
     if (!overlay.current || !video.current) return;
-    outlineCodes(overlay.current, reading);
+    if (performance.now() - outlinedAt.current >= OUTLINE_INTERVAL_MS) {
+      outlinedAt.current = performance.now();
+      outlineCodes(overlay.current, reading);
+    }
     onReading(reading, video.current);
   });
 

@@ -40,7 +40,9 @@ export async function scan(
   try {
     for await (const frame of framesOf(video, track)) {
       // Always the first if it is free, because a reader does best on consecutive frames.
-      const reader = readers.find(({ load }) => load === 0);
+      // One more may wait, since a busy page hears late that a reader is free.
+      const reader =
+        readers.find(({ load }) => load === 0) ?? (readers[0].load === 1 ? readers[0] : undefined);
       if (reader) reader.run(frame, [frame]).then(onReading, onFailure);
       else frame.close();
     }

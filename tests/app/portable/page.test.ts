@@ -265,11 +265,24 @@ test('it runs the self-test, and salvages what has arrived whole', LONG, async (
 
   const files = { first: randomBytes(1000), second: randomBytes(3_000_000, 2) };
   const blocks = await pack(files);
-  await app.receive(workspace().write('part.aldis', fileOf(blocks.toSpliced(blocks.findLastIndex(({ role }) => role === 'data'), 1))));
+  await app.receive(
+    workspace().write(
+      'part.aldis',
+      fileOf(
+        blocks.toSpliced(
+          blocks.findLastIndex(({ role }) => role === 'data'),
+          1,
+        ),
+      ),
+    ),
+  );
   await app.see(/Read [\d,]+ packets/);
   await app.goTo('Inbox');
   await app.button('Salvage').click();
-  const [download] = await Promise.all([app.page.waitForEvent('download'), app.dialog().getByRole('button', { name: 'Salvage' }).click()]);
+  const [download] = await Promise.all([
+    app.page.waitForEvent('download'),
+    app.dialog().getByRole('button', { name: 'Salvage' }).click(),
+  ]);
   expect(same(fs.readFileSync(await download.path()), files.first)).toBe(true);
   await app.see('1 missing file');
 });
