@@ -27,7 +27,7 @@ export async function openPortable({
   const page = await (
     await browser.newContext({ viewport: { width: 1280, height: 720 }, ...contextOptions })
   ).newPage();
-  page.setDefaultTimeout(Number(process.env.PATIENCE ?? 90_000));
+  page.setDefaultTimeout(90_000);
   const faults = [];
   const own = url === PAGE_URL ? (other) => other === url : (other) => other.startsWith(url);
   page
@@ -43,14 +43,6 @@ export async function openPortable({
   page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
   page.on('dialog', (dialog) => dialog.accept());
   onTestFinished(async () => {
-    if (process.env.PATIENCE)
-      console.log(
-        await page
-          .locator('body')
-          .innerText()
-          .catch(() => ''),
-        faults,
-      );
     await browser.close();
     expect(faults).toEqual([]);
   });

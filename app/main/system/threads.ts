@@ -5,6 +5,9 @@ import { MessageThread } from '../../../core/station/message-thread.ts';
 import type { Tasks, Thread } from '../../../core/station/tasks.ts';
 import { bundledPath } from './bundled.ts';
 
+/** A dead block is freed only when the young heap is swept, and a large one is swept seldom. */
+const YOUNG_HEAP_MB = 12;
+
 export interface FlaggedRequest extends TaskRequest {
   /** Set to 1 to cancel. It is shared memory, because a busy worker reads no messages. */
   cancelFlag: Int32Array;
@@ -13,7 +16,11 @@ export interface FlaggedRequest extends TaskRequest {
 /** It holds the process open only while it works. */
 function workerThread(home: string): Thread {
   return new MessageThread((onReply, onEnd) => {
-    const worker = new Worker(bundledPath('task-worker.js'), { execArgv: [], workerData: home });
+    const worker = new Worker(bundledPath('task-worker.js'), {
+      execArgv: [],
+      workerData: home,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+    });
     worker.on('message', onReply).on('error', onEnd);
     worker.on('exit', (status) => onEnd(new Error(`A worker thread ended with status ${status}.`)));
     return {

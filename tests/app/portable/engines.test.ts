@@ -95,7 +95,7 @@ test.for(ENGINES)(
       paths.map((path) => [path.split('/').at(-1), work.read(path).toString('base64')]);
 
     const inPage = await open(work, PAGE_URL);
-    await inPage(addHands, Number(process.env.PATIENCE ?? 120_000));
+    await inPage(addHands, 120_000);
     const decrypted = await inPage(
       async (files) => {
         await click('Receive');
