@@ -2,8 +2,8 @@ import type { Bridge } from './messages.ts';
 import type { PickedItem } from './picked-items.ts';
 /** Where the page saves, unless `chooseFolder` has given somewhere else. */
 export const DOWNLOADS = 'Downloads';
-/** Saving here only makes the file, for `share`. */
-export const FOR_SHARING = 'Shared';
+/** Saving to this, followed by the transfer's id, only makes the file, for `share`. */
+export const FOR_SHARING = 'Shared:';
 
 export interface Updates {
   /** Fetches the published page, and gives its SHA-256, or null if it is this one. */
@@ -24,8 +24,8 @@ export interface PageHost extends Pick<Bridge, 'send' | 'listen'> {
   hold(items: PickedItem[]): { paths: string[]; release(): void };
   /** Where the browser has a picker for folders. Null if the user backs out. */
   chooseFolder?(): Promise<string | null>;
-  /** Where it has a share sheet. Offers what was last saved to `FOR_SHARING`, and is false if the browser refuses. */
-  share?(name: string): Promise<boolean>;
+  /** Where it has a share sheet. False if the browser refuses. */
+  share?(destination: string): Promise<boolean>;
   /** In the installed form. */
   updates?: Updates;
 }

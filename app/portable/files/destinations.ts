@@ -16,7 +16,7 @@ function zipOf(entries: Saved[]): Promise<Blob> {
 /** Where the page can put what has verified: the downloads, the share sheet, or a folder that the user has chosen. */
 export class Destinations {
   private folder: FileSystemDirectoryHandle | undefined;
-  private readonly toShare = new Map<string, Blob>();
+  private readonly toShare = new Map<string, { name: string; blob: Blob }>();
 
   readonly handOver: PageServices['handOver'] = async (destination, entries) => {
     if (entries.length === 0) return { paths: [] };
@@ -26,8 +26,8 @@ export class Destinations {
     const only = entries.length === 1 && entries[0].blob;
     const name = only ? tops[0].path : `${tops.length === 1 ? tops[0].path : 'aldis-parcel'}.zip`;
     const blob = only || (await zipOf(entries));
-    this.toShare.clear();
-    if (destination === FOR_SHARING) this.toShare.set(name, blob);
+
+    if (destination.startsWith(FOR_SHARING)) this.toShare.set(destination, { name, blob });
     else download(name, blob);
     return { paths: [name], isUnconfirmed: true };
   };
@@ -43,8 +43,10 @@ export class Destinations {
     return `${this.folder?.name}/`;
   };
 
-  readonly share = async (name: string): Promise<boolean> => {
-    const blob = this.toShare.get(name);
-    return blob !== undefined && shareFile(name, blob);
+  readonly share = async (destination: string): Promise<boolean> => {
+    const file = this.toShare.get(destination);
+    const isShared = file !== undefined && (await shareFile(file.name, file.blob));
+    if (isShared) this.toShare.delete(destination);
+    return isShared;
   };
 }

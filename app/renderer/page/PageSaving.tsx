@@ -36,7 +36,7 @@ export function PageSaving({
       await (report.isUnconfirmed ? then(report) : noteSaved({ sender, report }));
     });
   const offer = async (report: SaveReport): Promise<void> =>
-    setOutcome({ report, how: (await page?.share?.(report.paths[0])) ? 'shared' : 'refused' });
+    setOutcome({ report, how: (await page?.share?.(FOR_SHARING + id)) ? 'shared' : 'refused' });
   const download = (report: SaveReport): void => setOutcome({ report, how: 'downloaded' });
   async function intoFolder(): Promise<void> {
     const folder = await page?.chooseFolder?.();
@@ -85,7 +85,9 @@ export function PageSaving({
           <Button
             icon={Share2}
             disabled={disabled}
-            onClick={() => (outcome?.how === 'refused' ? offer(outcome.report) : saveTo(FOR_SHARING, offer))}
+            onClick={() =>
+              outcome?.how === 'refused' ? offer(outcome.report) : saveTo(FOR_SHARING + id, offer)
+            }
           >
             Share
           </Button>

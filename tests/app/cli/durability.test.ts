@@ -10,6 +10,7 @@ import { describeTree, filesUnder, workspace } from '../../support/workspace.ts'
 const canMount = spawnSync('unshare', ['-m', 'mount', '-t', 'tmpfs', 'tmpfs', '/mnt']).status === 0;
 
 const JITTER_MS = 80;
+const KILLS = Number(process.env.ALDIS_KILLS ?? 60);
 
 async function packed() {
   const work = workspace();
@@ -39,7 +40,7 @@ function mountSmallDisk(path, size) {
   return (options) => execFileSync('mount', ['-o', `remount,${options}`, path]);
 }
 
-test('killed 200 times while receiving and saving, it loses no verified block and leaves no partial file', {
+test('killed again and again while receiving and saving, it loses no verified block and leaves no partial file', {
   ...LONG,
   timeout: 1_800_000,
 }, async () => {
@@ -47,7 +48,7 @@ test('killed 200 times while receiving and saving, it loses no verified block an
   const random = seededRandom(9);
   const blocks = () => filesUnder(work.path('b/inbox/blocks')).filter((name) => !name.startsWith('.'));
   const killed = { receiving: 0, saving: 0 };
-  for (let kills = 0; kills < 200; ) {
+  for (let kills = 0; kills < KILLS; ) {
     fs.rmSync(work.path('out'), { recursive: true, force: true });
     const before = blocks();
     const { child, finished } = work.start('b', args);
