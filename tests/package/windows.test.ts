@@ -1,5 +1,7 @@
 // The packaged Windows tree on Windows's own Node, under Wine and under Electron's limits.
+
 import * as fs from 'node:fs';
+import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { packTar } from 'modern-tar';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
@@ -207,8 +209,9 @@ describe.skipIf(!tree || lacks('wine', 'script') || labObstacle())('on Windows',
     // Wine's cmd turns every failing status into 1.
     expect((await type('inbox discard')).status).not.toBe(0);
 
-    const shims = () =>
-      filesUnder(join(wine.prefix, 'drive_c/users')).filter((name) => name.endsWith('aldis.cmd'));
+    // Not the whole profile, whose other folders are links into the real home.
+    const local = join(wine.prefix, 'drive_c/users', userInfo().username, 'AppData/Local');
+    const shims = () => filesUnder(local).filter((name) => name.endsWith('aldis.cmd'));
     expect(shims()).toHaveLength(1);
     wine.runSync('env', 'UNINSTALL=1', ...installer.slice(0, 2));
     expect(shims()).toEqual([]);

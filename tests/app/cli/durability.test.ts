@@ -48,7 +48,8 @@ test('killed again and again while receiving and saving, it loses no verified bl
   const random = seededRandom(9);
   const blocks = () => filesUnder(work.path('b/inbox/blocks')).filter((name) => !name.startsWith('.'));
   const killed = { receiving: 0, saving: 0 };
-  for (let kills = 0; kills < KILLS; ) {
+  const rarest = () => Math.min(killed.receiving, killed.saving);
+  for (let kills = 0; kills < KILLS || (rarest() <= 5 && kills < 4 * KILLS); ) {
     fs.rmSync(work.path('out'), { recursive: true, force: true });
     const before = blocks();
     const { child, finished } = work.start('b', args);
@@ -73,7 +74,7 @@ test('killed again and again while receiving and saving, it loses no verified bl
     if (delivered.length === 0) expect(blocks()).toEqual(expect.arrayContaining(before));
     else expect([delivered, describeTree(work.path('out/tree'))]).toEqual([['tree'], tree]);
   }
-  expect(Math.min(killed.receiving, killed.saving)).toBeGreaterThan(5);
+  expect(rarest()).toBeGreaterThan(5);
   expect((await work.aldis('b', args)).status).toBe(0);
   expect(filesUnder(work.path('b/inbox'))).toEqual([]);
 });
