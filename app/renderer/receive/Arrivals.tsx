@@ -3,9 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { formatBytes, plural } from '../../../core/text.ts';
 import { describeLeftover } from '../../contract/inbox-text.ts';
 import { alertOf, useApp } from '../app-store.ts';
-import { ForeignCard } from '../carriers/foreign/ForeignCard.tsx';
-import { useForeign } from '../carriers/foreign/foreign-store.ts';
-import { PageMap } from '../carriers/paper/PageMap.tsx';
+import { CARRIERS, onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
 import { Notice } from '../components/Notice.tsx';
 import { useReceive } from './receive-store.ts';
@@ -17,11 +15,9 @@ const TRANSFERS_SHOWN = 8;
 
 /** What is arriving, what has been refused and what has been saved. */
 export function Arrivals(): ReactNode {
-  const { transfers, refusals, printouts, unclaimedBytes, leftovers, problem } = useApp(
-    (state) => state.inbox,
-  );
+  const { transfers, refusals, unclaimedBytes, leftovers, problem } = useApp((state) => state.inbox);
   const { saved, resumedId } = useReceive();
-  const findings = useForeign((state) => state.findings);
+  const findings = onlookers.useCount();
   // Cards keep the order in which they appeared, so that two live transfers do not swap places.
   const [order] = useState(() => new Map<string, number>());
   const shown = transfers.filter(({ id }, i) => i < TRANSFERS_SHOWN || id === resumedId);
@@ -47,18 +43,11 @@ export function Arrivals(): ReactNode {
       {transfers.length > shown.length && (
         <Notice tone="info">The Inbox has {plural(transfers.length - shown.length, 'more transfer')}.</Notice>
       )}
-      {findings.map((finding) => (
-        <ForeignCard key={finding.key} finding={finding} />
-      ))}
-      {printouts.map((coverage) => (
-        <div key={coverage.printout} className="card">
-          <PageMap coverage={coverage} />
-        </div>
-      ))}
+      {CARRIERS.map(({ value, Cards }) => Cards && <Cards key={value} />)}
       {saved.map((parcel) => (
         <SavedCard key={parcel.key} parcel={parcel} />
       ))}
-      {transfers.length + saved.length + refusals.length + findings.length === 0 && (
+      {transfers.length + saved.length + refusals.length + findings === 0 && (
         <div className="empty">
           <Inbox size={32} strokeWidth={1.5} />
           <strong>

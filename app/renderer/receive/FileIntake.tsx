@@ -2,7 +2,7 @@ import { Images, LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { plural } from '../../../core/text.ts';
 import type { ReadSummary } from '../../contract/receive.ts';
-import { recogniseForeign } from '../carriers/foreign/foreign-store.ts';
+import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { DropZone, type Offer } from '../components/DropZone.tsx';
@@ -28,7 +28,7 @@ export function FileIntake(): ReactNode {
       const { paths, release } = await offer.locate(options);
       const summary = await call('receive.files', { paths, passphrase }, options).finally(release);
       const isForeign =
-        summary.hasNewForeign && (await recogniseForeign(options)) > 0 && summary.packets === 0;
+        summary.hasNewForeign && (await onlookers.study(options)) > 0 && summary.packets === 0;
       setLast(isForeign ? null : { offer, summary });
     });
 

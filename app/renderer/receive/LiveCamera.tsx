@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Advisor } from '../../../core/screen/advice.ts';
 import { alertOf, useApp } from '../app-store.ts';
-import { recogniseSoon, useForeign } from '../carriers/foreign/foreign-store.ts';
+import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
@@ -21,14 +21,14 @@ async function deliverCodes({ codes }: Reading): Promise<void> {
     codes.length > 0 &&
     (await call('receive.codes', { codes: codes.map((code) => code.bytes) })).hasNewForeign
   )
-    recogniseSoon();
+    onlookers.studySoon();
 }
 
 /** The camera that feeds the inbox, with advice on aiming it. */
 export function LiveCamera(): ReactNode {
   const { isCameraOn: isOn, isSimulated, sampleId } = useReceive();
   const latest = useApp((state) => state.inbox.transfers[0]);
-  const knowsForeign = useForeign((state) => state.findings.length > 0);
+  const knowsForeign = onlookers.useCount() > 0;
   const [advisor] = useState(() => new Advisor());
   const [advice, setAdvice] = useState(() => advisor.advise());
   useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);

@@ -1,7 +1,7 @@
-import { Camera, FileCheck, Network } from 'lucide-react';
+import { Camera } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { NetworkIntake } from '../carriers/network/NetworkIntake.tsx';
-import { PrintoutCheck } from '../carriers/paper/PrintoutCheck.tsx';
+import type { Source } from '../carriers/carrier.ts';
+import { SOURCES } from '../carriers/registry.ts';
 import { Choice } from '../components/Choice.tsx';
 import { lacksLiveCamera, page } from '../page/surroundings.ts';
 import { Arrivals } from './Arrivals.tsx';
@@ -9,32 +9,38 @@ import { FileIntake } from './FileIntake.tsx';
 import { LiveCamera } from './LiveCamera.tsx';
 import { useReceive } from './receive-store.ts';
 
-const SOURCES = [
-  { value: 'camera', label: 'Camera and files', icon: Camera },
-  { value: 'network', label: 'Network', icon: Network },
-  { value: 'check', label: 'Check a printout', icon: FileCheck },
-] as const;
+function CameraAndFiles(): ReactNode {
+  return (
+    <>
+      {!lacksLiveCamera && <LiveCamera />}
+      <FileIntake />
+    </>
+  );
+}
+
+const TABS: Source[] = [
+  { value: 'camera', label: 'Camera and files', icon: Camera, Intake: CameraAndFiles, feedsInbox: true },
+  ...SOURCES,
+];
 
 export function ReceiveView(): ReactNode {
   const source = useReceive((state) => state.source);
+  const { Intake, feedsInbox } = TABS.find(({ value }) => value === source) ?? TABS[0];
   return (
     <>
       {!page && (
         <Choice
           label="Receive from"
           value={source}
-          options={SOURCES}
+          options={TABS}
           onChange={(next) => useReceive.setState({ source: next, isCameraOn: false })}
         />
       )}
       <div className="columns">
         <div className="stack sources">
-          {source === 'camera' && !lacksLiveCamera && <LiveCamera />}
-          {source === 'camera' && <FileIntake />}
-          {source === 'network' && <NetworkIntake />}
-          {source === 'check' && <PrintoutCheck />}
+          <Intake />
         </div>
-        {source !== 'check' && <Arrivals />}
+        {feedsInbox && <Arrivals />}
       </div>
     </>
   );

@@ -10,7 +10,8 @@ export interface SavedParcel {
 }
 
 interface ReceiveState {
-  source: 'camera' | 'network' | 'check';
+  /** The tab that is open. */
+  source: string;
   isCameraOn: boolean;
   /** The camera is the self-test's, and this is the parcel that it films. */
   isSimulated?: boolean;

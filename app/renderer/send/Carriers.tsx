@@ -1,23 +1,8 @@
-import { Image, Monitor, Network, Printer, Shapes, Usb } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { FilePanel } from '../carriers/file/FilePanel.tsx';
-import { OtherFormatsPanel } from '../carriers/foreign/OtherFormatsPanel.tsx';
-import { NetworkPanel } from '../carriers/network/NetworkPanel.tsx';
-import type { CarrierPanel, CarrierProps } from '../carriers/panel.ts';
-import { PaperPanel } from '../carriers/paper/PaperPanel.tsx';
-import { PicturePanel } from '../carriers/picture/PicturePanel.tsx';
-import { ScreenPanel } from '../carriers/screen/ScreenPanel.tsx';
+import type { CarrierProps } from '../carriers/carrier.ts';
+import { CARRIERS } from '../carriers/registry.ts';
 import { Choice } from '../components/Choice.tsx';
 import { page } from '../page/surroundings.ts';
-
-const CARRIERS: CarrierPanel[] = [
-  { value: 'screen', label: 'Screen', icon: Monitor, Panel: ScreenPanel },
-  { value: 'paper', label: 'Paper', icon: Printer, Panel: PaperPanel },
-  { value: 'picture', label: 'Picture', icon: Image, Panel: PicturePanel },
-  { value: 'file', label: 'File', icon: Usb, Panel: FilePanel },
-  { value: 'network', label: 'Network', icon: Network, Panel: NetworkPanel },
-  { value: 'other', label: 'Other formats', icon: Shapes, Panel: OtherFormatsPanel },
-];
 
 export function Carriers(props: CarrierProps): ReactNode {
   const [chosen, setChosen] = useState(CARRIERS[0].value);
@@ -29,4 +14,8 @@ export function Carriers(props: CarrierProps): ReactNode {
       <Panel key={props.parcel.id} {...props} />
     </div>
   );
+}
+
+export function OngoingSends(): ReactNode {
+  return CARRIERS.map(({ value, Ongoing }) => Ongoing && <Ongoing key={value} />);
 }

@@ -4,7 +4,6 @@ import { MESSAGE_NAME } from '../../../core/parcel/entry.ts';
 import type { JobOptions, ParcelSummary } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes, plural } from '../../../core/text.ts';
 import type { Params } from '../../contract/requests.ts';
-import { SharingCard } from '../carriers/network/SharingCard.tsx';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import type { Offer } from '../components/DropZone.tsx';
@@ -12,7 +11,7 @@ import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import { useJob } from '../use-job.ts';
-import { Carriers } from './Carriers.tsx';
+import { Carriers, OngoingSends } from './Carriers.tsx';
 import { type EncryptionChoice, Protection } from './Protection.tsx';
 import { SourcePicker } from './SourcePicker.tsx';
 
@@ -48,7 +47,7 @@ export function SendView(): ReactNode {
   if (!prepared) {
     return (
       <>
-        <SharingCard />
+        <OngoingSends />
         <JobStatus job={job} />
         <SourcePicker onFiles={sendFiles} onText={sendText} />
       </>
@@ -93,7 +92,7 @@ export function SendView(): ReactNode {
       </div>
       {/* After a failed attempt to encrypt, the plain parcel must not be one click from going out. */}
       {!job.progress && !job.failure && <Carriers parcel={parcel} />}
-      <SharingCard />
+      <OngoingSends />
     </>
   );
 }

@@ -7,8 +7,8 @@ import { JobStatus } from '../../components/JobStatus.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
 import { useJob } from '../../use-job.ts';
+import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
-import type { CarrierProps } from '../panel.ts';
 
 export function FilePanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();

@@ -24,7 +24,7 @@ function headline({ verdict, sender, signer }: ForeignFinding): [Tone, string] {
     : ['good', 'Verified under the key that you gave'];
 }
 
-export function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
+function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
   const { key, format, verdict, statements, signer, canSave, mayAttest } = finding;
   const job = useJob();
   const [savedTo, setSavedTo] = useState<string | null>(null);
@@ -112,4 +112,10 @@ export function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode
       )}
     </article>
   );
+}
+
+export function ForeignCards(): ReactNode {
+  return useForeign((state) => state.findings).map((finding) => (
+    <ForeignCard key={finding.key} finding={finding} />
+  ));
 }

@@ -15,8 +15,8 @@ import { Notice } from '../../components/Notice.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
 import { useJob } from '../../use-job.ts';
+import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
-import type { CarrierProps } from '../panel.ts';
 import { CodeShow } from './CodeShow.tsx';
 
 type Format = Params<'foreign.make'>['format'];

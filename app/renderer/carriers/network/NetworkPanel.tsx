@@ -8,7 +8,7 @@ import { Field, SelectField, textIn } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { useJob } from '../../use-job.ts';
-import type { CarrierProps } from '../panel.ts';
+import type { CarrierProps } from '../carrier.ts';
 import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
 

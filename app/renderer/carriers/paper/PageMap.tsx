@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { describeCoverage, type PrintoutCoverage, unseenPages } from '../../../../core/paper/coverage.ts';
+import { useApp } from '../../app-store.ts';
 
 const PAGES_SHOWN = 60;
 
@@ -33,4 +34,13 @@ export function PageMap({ coverage }: { coverage: PrintoutCoverage }): ReactNode
       {unseenPages(coverage).length > 0 && <span className="muted">{descriptions.at(-1)}</span>}
     </div>
   );
+}
+
+/** The printouts that are being received. */
+export function PageMaps(): ReactNode {
+  return useApp((state) => state.inbox.printouts).map((coverage) => (
+    <div key={coverage.printout} className="card">
+      <PageMap coverage={coverage} />
+    </div>
+  ));
 }

@@ -17,8 +17,8 @@ import { choosePaths } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
 import { useJob } from '../../use-job.ts';
+import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
-import type { CarrierProps } from '../panel.ts';
 import { MAX_PRINTED_PAGES, printPages } from './print-pages.ts';
 
 const PREVIEW_DPI = 110;

@@ -1,0 +1,18 @@
+import { Shapes } from 'lucide-react';
+import type { CarrierViews } from '../carrier.ts';
+import { ForeignCards } from './ForeignCard.tsx';
+import { recogniseForeign, recogniseSoon, useForeign } from './foreign-store.ts';
+import { OtherFormatsPanel } from './OtherFormatsPanel.tsx';
+
+export default {
+  value: 'other',
+  label: 'Other formats',
+  icon: Shapes,
+  Panel: OtherFormatsPanel,
+  Cards: ForeignCards,
+  onlooker: {
+    study: recogniseForeign,
+    studySoon: recogniseSoon,
+    useCount: () => useForeign((state) => state.findings.length),
+  },
+} satisfies CarrierViews;
