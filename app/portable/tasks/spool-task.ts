@@ -1,32 +1,22 @@
 import { sum } from '../../../core/bytes.ts';
-import { AldisError } from '../../../core/errors.ts';
 import type { EntryWithContent } from '../../../core/parcel/entry.ts';
-import { inWalkOrder } from '../../../core/station/outbox/sources.ts';
+import { inWalkOrder, privateEntry } from '../../../core/station/outbox/sources.ts';
 import type { SpooledParcel } from '../../../core/station/outbox/spool.ts';
 import type { SpoolRequest } from '../../../core/station/outbox/spool-task.ts';
 import { spoolParcel } from '../../../core/station/outbox/spool-task.ts';
+import { requireWithinLimit } from '../../../core/station/size-limit.ts';
 import type { TaskContext } from '../../../core/station/tasks.ts';
-import { formatBytes } from '../../../core/text.ts';
 import type { PickedItem } from '../../contract/picked-items.ts';
 import { folderTimes } from '../../contract/picked-items.ts';
 import { chunksOf } from '../blobs.ts';
 import { MAX_PARCEL_BYTES } from '../limits.ts';
 import { asking } from '../threads/ask-page.ts';
 
-/** As from the app's browser host: private, and with a folder dated by its newest file. */
+/** A folder is dated by its newest file, as in the app's browser host. */
 function entryOf(batch: string, { path, file }: PickedItem, times: Map<string, number>): EntryWithContent {
-  const shape = file
-    ? ({ type: 'file', mode: 0o600 } as const)
-    : ({ type: 'directory', mode: 0o700 } as const);
   const mtime = Math.floor(Math.max(file?.lastModified ?? times.get(path) ?? 0, 0) / 1000);
-  return {
-    path,
-    mtime,
-    size: file?.size ?? 0,
-    target: '',
-    ...shape,
-    content: chunksOf(file?.size ?? 0, (offset) => asking('readPart')(`${batch}/${path}`, offset)),
-  };
+  const content = chunksOf(file?.size ?? 0, (offset) => asking('readPart')(`${batch}/${path}`, offset));
+  return privateEntry(path, mtime, file?.size ?? null, content);
 }
 
 export async function spoolFromPage(request: SpoolRequest, context: TaskContext): Promise<SpooledParcel> {
@@ -34,11 +24,7 @@ export async function spoolFromPage(request: SpoolRequest, context: TaskContext)
   for (const source of request.sources)
     if ('path' in source) held.set(source.path, await asking('itemsAt')(source.path));
   const bytes = sum([...held.values()].flat().map(({ file }) => file?.size ?? 0));
-  if (bytes > MAX_PARCEL_BYTES)
-    throw new AldisError(
-      'limit',
-      `That is ${formatBytes(bytes)}, and the limit here is ${formatBytes(MAX_PARCEL_BYTES)}. The installed app takes more.`,
-    );
+  requireWithinLimit('That', bytes, MAX_PARCEL_BYTES);
   return spoolParcel(request, context, {
     nameOf: (path) => path.slice(path.lastIndexOf('/') + 1),
     walk(path) {

@@ -3,7 +3,7 @@ import { toFailure, tooLittleRoom } from '../../failures.ts';
 import { refOf } from '../../parcel/block.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
-import { formatBytes } from '../../text.ts';
+import { requireWithinLimit } from '../size-limit.ts';
 import type { Storage } from '../storage.ts';
 import type { BlockKey } from './block-store.ts';
 import { keyOf } from './block-store.ts';
@@ -113,12 +113,7 @@ export class Transfers {
 
   /** Anyone can sign manifests, so their number is bounded, and only those with no data give way. */
   private async makeRoomFor({ joinedSize, streamSize }: Manifest): Promise<void> {
-    const size = Math.max(joinedSize, streamSize);
-    if (size > this.maxParcelBytes)
-      throw new AldisError(
-        'limit',
-        `The parcel is ${formatBytes(size)}, and the limit here is ${formatBytes(this.maxParcelBytes)}. The installed app takes more.`,
-      );
+    requireWithinLimit('The parcel', Math.max(joinedSize, streamSize), this.maxParcelBytes);
     const bytes = joinedSize - this.collector.quota.bytes;
     const free = await this.storage.freeBytes();
     if (bytes > free) throw tooLittleRoom('The parcel', bytes, this.storage.locate('inbox'), free);

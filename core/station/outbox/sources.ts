@@ -3,6 +3,7 @@ import { sum, utf8 } from '../../bytes.ts';
 import { AldisError } from '../../errors.ts';
 import type { EntryWithContent } from '../../parcel/entry.ts';
 import { entryFromBytes } from '../../parcel/entry.ts';
+import type { Chunks } from '../../streams.ts';
 import { quote } from '../../text.ts';
 import type { Storage } from '../storage.ts';
 import type { Extent, SealedFile } from './sealed-file.ts';
@@ -46,7 +47,18 @@ export function inWalkOrder<T>(items: readonly T[], pathOf: (item: T) => string)
   return keyed.sort((a, b) => byBytes(a.key, b.key)).map(({ item }) => item);
 }
 
-/** Nothing says who could read the originals, so they arrive private. */
+/** A file, or a folder if it has no size. Nothing says who could read the original, so it arrives private. */
+export function privateEntry(
+  path: string,
+  mtime: number,
+  size: number | null,
+  content: Chunks,
+): EntryWithContent {
+  const shape =
+    size === null ? ({ type: 'directory', mode: 0o700 } as const) : ({ type: 'file', mode: 0o600 } as const);
+  return { path, mtime, size: size ?? 0, target: '', ...shape, content };
+}
+
 async function* heldEntries(
   storage: Storage,
   { file, entries }: HeldSource,
@@ -59,11 +71,8 @@ async function* heldEntries(
     }
   }
   for (const { path, mtime, extents } of inWalkOrder(entries, (entry) => entry.path)) {
-    const shape = extents
-      ? ({ type: 'file', mode: 0o600 } as const)
-      : ({ type: 'directory', mode: 0o700 } as const);
-    const size = sum((extents ?? []).map(({ length }) => length));
-    yield { path, mtime, size, target: '', ...shape, content: contentOf(extents ?? []) };
+    const size = extents && sum(extents.map(({ length }) => length));
+    yield privateEntry(path, mtime, size, contentOf(extents ?? []));
   }
 }
 

@@ -1,0 +1,11 @@
+import { AldisError } from '../errors.ts';
+import { formatBytes } from '../text.ts';
+
+/** For a host that takes less than the format allows. */
+export function requireWithinLimit(subject: string, bytes: number, limit: number): void {
+  if (bytes > limit)
+    throw new AldisError(
+      'limit',
+      `${subject} is ${formatBytes(bytes)}, and the limit here is ${formatBytes(limit)}. The installed app takes more.`,
+    );
+}
