@@ -34,8 +34,13 @@ export function formatDuration(seconds: number): string {
   return minutes < 90 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** Loading the locale's data takes a noticeable part of a short command, so small counts do without. */
+function formatCount(count: number): string {
+  return count < 1000 && Number.isInteger(count) ? String(count) : count.toLocaleString('en');
+}
+
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
-  return `${count.toLocaleString('en')} ${count === 1 ? noun : nouns}`;
+  return `${formatCount(count)} ${count === 1 ? noun : nouns}`;
 }
 
 /**

@@ -1,13 +1,12 @@
 // Identities and signatures: docs/format.md, section 2.
-import { x25519 } from '@noble/curves/ed25519.js';
-import * as ed25519 from '@noble/ed25519';
-import { sha512 } from '@noble/hashes/sha2.js';
+import { ed25519, x25519 } from '@noble/curves/ed25519.js';
 import { randomBytes } from '@noble/hashes/utils.js';
 import { bech32 } from '@scure/base';
 import { concat, type FieldReader, utf8 } from '../bytes.ts';
 import { sha256 } from '../sha256.ts';
 
-ed25519.hashes.sha512 = sha512;
+// A run signs once or twice, so a large table would cost each start more than it saves.
+ed25519.Point.BASE.precompute(3);
 
 export const KEY_BYTES = 32;
 export const SIGNATURE_BYTES = 64;
