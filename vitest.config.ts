@@ -18,10 +18,7 @@ function project(name: string, host: string, test: object): TestProjectInlineCon
 
 export default defineConfig({
   test: {
-    tags: [
-      { name: 'long', description: 'Run by `npm run test:long`, and not by `npm test`.' },
-      { name: 'exhaustive', description: 'Run only by `npm run test:exhaustive`.' },
-    ],
+    tags: [{ name: 'long', description: 'Run by `npm run test:long`, and not by `npm test`.' }],
     // Generous, because the tests must also pass beside other heavy work. A limit only ends a hang.
     testTimeout: 400_000,
     hookTimeout: 200_000,
@@ -35,10 +32,6 @@ export default defineConfig({
           'tests/package/*.test.ts',
           ...(process.platform === 'linux' ? ['tests/app/renderer/*.test.ts'] : []),
         ],
-        // These add no carrier to what the browser host has covered. `test:exhaustive` runs them here too.
-        exclude: process.argv.includes('--tags-filter=!exhaustive')
-          ? ['tests/app/renderer/{keys,receive}.test.ts']
-          : [],
         globalSetup: 'tests/support/trees.ts',
       }),
       project('electron', 'electron', { include: ['tests/app/renderer/*.test.ts'] }),

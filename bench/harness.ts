@@ -3,13 +3,13 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import type { Browser } from 'playwright-core';
 import { findChromium } from '../scripts/find-tools.ts';
 
 export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 
 /** Aldis uses none, and loading them doubles the time that Node takes to start. */
-const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
+export const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
 export interface Finished {
   status: number | null;
@@ -85,14 +85,16 @@ export function cameraFlags(webcam?: string): string[] {
     : [];
 }
 
-export function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
+export async function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
+  // It takes a second to load, which most tests can do without.
+  const { chromium } = await import('playwright-core');
   const quiet = [
     '--disable-gpu',
     '--disable-quic',
     '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
   ];
   return chromium.launch({
-    executablePath: findChromium() ?? undefined,
+    executablePath: (await findChromium()) ?? undefined,
     args: [...quiet, ...flags, ...cameraFlags(webcam)],
   });
 }
@@ -102,6 +104,7 @@ export async function startBrowserHost(
   env: NodeJS.ProcessEnv = {},
 ): Promise<{ url: string; stop(): Promise<Finished> }> {
   const { child, finished, printed } = startProgram([process.execPath, CLI, 'ui', '--browser', '--no-open'], {
+    ...NO_CERTIFICATES,
     ...env,
     ALDIS_HOME: home,
   });

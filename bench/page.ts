@@ -17,7 +17,7 @@ export function benchPage(report: Report): Promise<void> {
     writeFileSync(path('large'), content);
     await startAldis(path('home'), ['pack', path('large'), '--out', path('large.aldis')]).finished;
     const browser = await chromium.launchPersistentContext(path('profile'), {
-      executablePath: findChromium() ?? undefined,
+      executablePath: (await findChromium()) ?? undefined,
       offline: true,
     });
     try {

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
 
 export function findOnPath(...names: string[]): string | null {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -12,7 +11,8 @@ export function findOnPath(...names: string[]): string | null {
   );
 }
 
-export function findChromium(): string | null {
+export async function findChromium(): Promise<string | null> {
+  const { chromium } = await import('playwright-core');
   const downloaded = chromium.executablePath();
   return (
     process.env.ALDIS_CHROMIUM ??

@@ -41,12 +41,12 @@ function run(command: string): boolean {
 const missing = (): string[] =>
   Object.entries(TOOLS).flatMap(([command, name]) => (findOnPath(command) ? [] : [name]));
 
-const wanted = [...missing(), ...(findChromium() ? [] : ['chromium'])];
+const wanted = [...missing(), ...((await findChromium()) ? [] : ['chromium'])];
 if (wanted.length > 0 && process.getuid?.() === 0 && findOnPath('apt-get')) {
   console.error(`Installing ${wanted.join(', ')}…`);
   run(`apt-get update -qq; apt-get install -y -qq --no-install-recommends ${wanted.join(' ')} >/dev/null`);
 }
-if (!findChromium() && !run('npx playwright-core install --no-shell chromium')) {
+if (!(await findChromium()) && !run('npx playwright-core install --no-shell chromium')) {
   console.error('The tests need Chromium. Install it, or name its binary in ALDIS_CHROMIUM.');
   process.exit(1);
 }

@@ -9,6 +9,7 @@ import { randomBytes, same } from '../support/data.ts';
 import { LIMITS, ROOT } from '../support/stand-in.ts';
 import { workspace } from '../support/workspace.ts';
 
+/** Each is built with the present packages, which therefore keep what it imports, such as @noble/ed25519. */
 const RELEASES = ['ff9472f'];
 const isInHistory = (commit) => spawnSync('git', ['cat-file', '-e', commit], { cwd: ROOT }).status === 0;
 

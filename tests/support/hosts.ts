@@ -1,10 +1,15 @@
 // The ways in which the views' tests open the app. Each gives a page, and a way to answer its file dialogs.
 import { dirname, join } from 'node:path';
-import { _electron } from 'playwright-core';
 import { inject } from 'vitest';
 import { findElectron } from '../../app/cli/electron-launcher.ts';
 import { bundledPath } from '../../app/main/system/bundled.ts';
-import { cameraFlags, launchChromium, startBrowserHost, startProgram } from '../../bench/harness.ts';
+import {
+  cameraFlags,
+  launchChromium,
+  NO_CERTIFICATES,
+  startBrowserHost,
+  startProgram,
+} from '../../bench/harness.ts';
 import { ROOT, writeStandIn } from './stand-in.ts';
 
 async function openPage({ webcam, flags, contextOptions }) {
@@ -31,7 +36,12 @@ async function browserHost(home, options) {
 
 /** The real shell and preload, behind the stand-in. Its user has no Downloads folder. */
 async function standInHost(binary, home, options) {
-  const shell = startProgram([binary], { ...options.hostEnv, ALDIS_HOME: home, HOME: dirname(home) });
+  const shell = startProgram([binary], {
+    ...NO_CERTIFICATES,
+    ...options.hostEnv,
+    ALDIS_HOME: home,
+    HOME: dirname(home),
+  });
   const [[url], { browser, page }] = await Promise.all([shell.printed(/^http:\S+/), openPage(options)]);
   await page.addInitScript(await (await fetch(`${url}stand-in/preload`)).json());
   return {
@@ -52,6 +62,7 @@ async function electronHost(home, { webcam, flags, hostEnv, contextOptions }) {
   const installed = process.env.ALDIS_INSTALLED_APP;
   const executablePath = installed ?? findElectron();
   if (!executablePath) throw new Error('Set ALDIS_INSTALLED_APP, or run npm start once to fetch Electron.');
+  const { _electron } = await import('playwright-core');
   const app = await _electron.launch({
     executablePath,
     args: [...(installed ? [] : [bundledPath('electron-main.js')]), ...flags, ...cameraFlags(webcam)],

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { labObstacle, NetworkLab } from '../../../bench/network-lab.ts';
-import { EXHAUSTIVE, LONG } from '../../support/tags.ts';
+import { LONG } from '../../support/tags.ts';
 import { lacks, workspace } from '../../support/workspace.ts';
 
 const NETWORK = ['multicast', 'one-way', 'QUIC'];
@@ -33,7 +33,7 @@ test.skipIf(labObstacle() || lacks('ffmpeg'))(
 
 test.skipIf(labObstacle())(
   'doctor exits 1 and names each carrier that fails, with the cause',
-  EXHAUSTIVE,
+  LONG,
   async () => {
     const { status, stdout, stderr } = await workspace().start('home', ['doctor'], ['unshare', '--net'])
       .finished;

@@ -10,7 +10,7 @@ import { describeTree, filesUnder, workspace } from '../../support/workspace.ts'
 const canMount = spawnSync('unshare', ['-m', 'mount', '-t', 'tmpfs', 'tmpfs', '/mnt']).status === 0;
 
 const JITTER_MS = 80;
-const KILLS = Number(process.env.ALDIS_KILLS ?? 60);
+const KILLS = 200;
 
 async function packed() {
   const work = workspace();
@@ -40,7 +40,7 @@ function mountSmallDisk(path, size) {
   return (options) => execFileSync('mount', ['-o', `remount,${options}`, path]);
 }
 
-test('killed again and again while receiving and saving, it loses no verified block and leaves no partial file', {
+test('killed 200 times while receiving and saving, it loses no verified block and leaves no partial file', {
   ...LONG,
   timeout: 1_800_000,
 }, async () => {

@@ -2,13 +2,13 @@ import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { randomBytes } from '../../support/data.ts';
 import { cover } from '../../support/pictures.ts';
-import { EXHAUSTIVE, LONG } from '../../support/tags.ts';
+import { LONG } from '../../support/tags.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const OFFLINE = ['unshare', '--map-root-user', '--net'];
 const canGoOffline = spawnSync(OFFLINE[0], [...OFFLINE.slice(1), 'true']).status === 0;
 
-test('every command has help with an example of itself', EXHAUSTIVE, async () => {
+test('every command has help with an example of itself', LONG, async () => {
   const work = workspace();
   const seen = [];
   async function visit(command) {

@@ -6,6 +6,7 @@ import { CAMERA_PROFILES } from '../../../bench/camera-profiles.ts';
 import { film } from '../../../bench/film.ts';
 import { openApp, startAnimation } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
+import { filmedScreenshot } from '../../support/films.ts';
 import { openPortable } from '../../support/portable.ts';
 import { captureFrames } from '../../support/send-view.ts';
 import { LONG } from '../../support/tags.ts';
@@ -77,12 +78,33 @@ test.skipIf(lacks('ffmpeg'))(
     expect((await work.aldis('home', ['history'])).json.history[0].signer).toBe(fingerprint);
 
     await app.button('Save the portable page').click();
+    await app.audit('page-path');
     await app.answerPath(work.path('aldis.html'));
     await app.see(
       createHash('sha256')
         .update(fs.readFileSync(bundledPath('aldis.html')))
         .digest('hex'),
     );
+    await app.audit('page-written');
     expect(work.read('aldis.html').length).toBeLessThanOrEqual(3e6);
   },
 );
+
+test('the page pairs with the app by camera, and then names it as the sender', LONG, async () => {
+  const work = workspace();
+  const app = await openApp(work.path('home'));
+  await app.goTo('Keys');
+  await app.page.locator('.fingerprint.large').waitFor();
+  const webcam = work.write('camera.mjpeg', await filmedScreenshot(app.page));
+  await app.close();
+  await work.aldis('home', ['pack', '--text', 'hello', '--out', work.path('hello.aldis')]);
+
+  const page = await openPortable({ webcam });
+  await page.goTo('Keys');
+  await page.button('Scan a key').click();
+  await page.page.getByLabel('Your name for them').fill('The laptop');
+  await page.button('They match: trust it').click();
+  await page.button('Forget').waitFor();
+  await page.receive(work.path('hello.aldis'));
+  await page.see('Verified: from your contact The laptop');
+});

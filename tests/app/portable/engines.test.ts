@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { randomBytes, same } from '../../support/data.ts';
 import { ENGINES } from '../../support/engines.ts';
+import { encodeFrames } from '../../support/films.ts';
 import { PAGE_URL } from '../../support/portable.ts';
 import { LONG } from '../../support/tags.ts';
 import { filesUnder, lacks, workspace } from '../../support/workspace.ts';
@@ -76,21 +76,7 @@ test.for(ENGINES)(
       show('secret', secret, '--passphrase-file', work.write('pass', 'a passphrase')),
       show('filmed', filmed),
     ]);
-    execFileSync('ffmpeg', [
-      '-v',
-      'error',
-      '-framerate',
-      '15',
-      '-i',
-      work.path('filmed/frame-%07d.png'),
-      '-c:v',
-      'libvpx',
-      '-b:v',
-      '20M',
-      '-pix_fmt',
-      'yuv420p',
-      work.path('film.webm'),
-    ]);
+    encodeFrames(work.path('filmed'), work.path('film.webm'), '-c:v', 'libvpx', '-b:v', '20M');
     const filesOf = (...paths) =>
       paths.map((path) => [path.split('/').at(-1), work.read(path).toString('base64')]);
 

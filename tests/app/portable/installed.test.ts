@@ -46,6 +46,7 @@ test(
     await page.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
     await app.button('Check for an update').click();
     await app.see('The site has a different page');
+    await app.audit('page-update');
     await page.goto('about:blank');
     await page.goto(site.url);
     expect(await page.title()).toBe('Aldis');

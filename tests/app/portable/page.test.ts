@@ -220,6 +220,7 @@ test(
     await app.receive(work.write('p.aldis', fileOf(await pack({ 'note.txt': 'words' }))));
     await app.button('Share').click();
     await app.see('Tap Share again');
+    await app.audit('page-memory');
     await app.button('Share').click();
     await app.see('the app that you chose');
     expect(await app.page.evaluate(() => globalThis.shared)).toEqual(['note.txt', 'text/plain', 'words']);

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { CAMERA_PROFILES } from '../../../bench/camera-profiles.ts';
@@ -6,6 +5,7 @@ import { film } from '../../../bench/film.ts';
 import { sampleScreen } from '../../../bench/sample-screen.ts';
 import { openApp, startAnimation } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
+import { encodeFrames } from '../../support/films.ts';
 import { golden, openPortable, phone } from '../../support/portable.ts';
 import { LONG } from '../../support/tags.ts';
 import { serveSite } from '../../support/web-site.ts';
@@ -112,17 +112,7 @@ test.skipIf(lacks('ffmpeg'))(
       '--seconds',
       0.6,
     ]);
-    execFileSync('ffmpeg', [
-      '-v',
-      'error',
-      '-framerate',
-      '15',
-      '-i',
-      work.path('frames/frame-%07d.png'),
-      '-pix_fmt',
-      'yuv420p',
-      work.path('film.mp4'),
-    ]);
+    encodeFrames(work.path('frames'), work.path('film.mp4'));
     const app = await openPortable(phone(390, 750));
     await app.see('gives no live camera to a page that was opened from a file');
     await expectToFit(app, 'from-file');

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import QRCode from 'qrcode';
-import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { openApp } from '../../support/browser.ts';
+import { filmedScreenshot } from '../../support/films.ts';
 import { LONG } from '../../support/tags.ts';
 import { workspace } from '../../support/workspace.ts';
 
@@ -16,17 +16,10 @@ test(
     const ann = await openApp(work.path('ann'));
     await ann.goTo('Keys');
     await ann.audit('keys-empty');
-    const photo = await sharp(await ann.page.screenshot())
-      .rotate(4)
-      .resize(1280, 720, { fit: 'contain' })
-      .blur(0.6)
-      .jpeg()
-      .toBuffer();
+    const webcam = work.write('camera.mjpeg', await filmedScreenshot(ann.page));
 
     await work.aldis('ann', ['pack', '--text', 'early', '--out', work.path('early.aldis')]);
-    const bob = await openApp(work.path('bob'), {
-      webcam: work.write('camera.mjpeg', Buffer.concat([photo, photo])),
-    });
+    const bob = await openApp(work.path('bob'), { webcam });
     await bob.goTo('Keys');
     await bob.page.getByLabel('Accept parcels from contacts only').check();
     await bob.goTo('Receive');

@@ -30,7 +30,7 @@ import {
   sourceOf,
   unpack,
 } from '../../support/parcels.ts';
-import { EXHAUSTIVE } from '../../support/tags.ts';
+import { LONG } from '../../support/tags.ts';
 import { lacks, workspace } from '../../support/workspace.ts';
 
 const dataOf = (blocks) => blocks.filter(({ role }) => role === 'data');
@@ -166,7 +166,7 @@ test('a fountain delivers through any loss, order, duplicates and damage', async
 
 test(
   'a restarted fountain sends fresh symbols, and every block of a large parcel gets its share',
-  EXHAUSTIVE,
+  LONG,
   async () => {
     const blocks = await pack({ a: randomBytes(70_000_000) });
     const pace = { symbolsPerPacket: 500, packetsPerSecond: 500 };

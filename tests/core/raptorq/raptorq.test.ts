@@ -11,7 +11,7 @@ import { fromSymbols, sourceBlocksOf, toSymbols } from '../../../core/raptorq/ob
 import { MAX_SYMBOL_ID, parametersFor } from '../../../core/raptorq/parameters.ts';
 import constants from '../../../core/raptorq/rfc6330-constants.json' with { type: 'json' };
 import { hex, randomBytes, same, unhex } from '../../support/data.ts';
-import { EXHAUSTIVE } from '../../support/tags.ts';
+import { LONG } from '../../support/tags.ts';
 import vectors from '../../vectors/raptorq-fec.json' with { type: 'json' };
 
 describe.each(vectors.cases)('the vector with F $F, T $T, Z $Z, N $N', (vector) => {
@@ -62,7 +62,7 @@ test.each([1, 10, 11, 101, 1000, 5000, 20_000, 56_403])('K %i matches npm raptor
   expect(same(decoded, data)).toBe(true);
 });
 
-test('every K′ in the RFC’s table decodes from repair symbols alone', EXHAUSTIVE, () => {
+test('every K′ in the RFC’s table decodes from repair symbols alone', LONG, () => {
   for (const [K] of constants.table2) {
     const data = randomBytes(K * 4, K);
     const decoder = new BlockDecoder(data.length, 4);

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { openSpool } from '../../../core/station/outbox/spool.ts';
 import { randomBytes, same } from '../../support/data.ts';
 import { HOMES } from '../../support/stations.ts';
-import { EXHAUSTIVE } from '../../support/tags.ts';
+import { LONG } from '../../support/tags.ts';
 
 describe.each(HOMES)('the outbox and keys on %s', (_name, newHome) => {
   test('stations that start together on a new home agree on one identity', async () => {
@@ -49,7 +49,7 @@ describe.each(HOMES)('the outbox and keys on %s', (_name, newHome) => {
 
   test(
     'a locked key signs nothing, and its backup restores elsewhere beside the key that was there',
-    EXHAUSTIVE,
+    LONG,
     async () => {
       const home = newHome();
       await (await home.open()).station.keyring.own.setPassphrase('first');

@@ -9,7 +9,7 @@ import { planPaper } from '../../../../core/paper/plan.ts';
 import { restoreRecipe } from '../../../../core/paper/recipe.ts';
 import { randomBytes, same } from '../../../support/data.ts';
 import { scannerPdf } from '../../../support/scanner-pdf.ts';
-import { EXHAUSTIVE, LONG } from '../../../support/tags.ts';
+import { LONG } from '../../../support/tags.ts';
 import { lacks, workspace } from '../../../support/workspace.ts';
 
 async function printed(size, options = []) {
@@ -143,7 +143,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     },
   );
 
-  test('a page restores from every format, turned, mirrored, or beside another', EXHAUSTIVE, async () => {
+  test('a page restores from every format, turned, mirrored, or beside another', LONG, async () => {
     const { work, render, expectRestores } = await printed(30_000, ['--spare', 0]);
     const [first, second] = render();
     const to = (name) => work.path(name);
@@ -180,7 +180,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     await expectRestores(to('pages.tiff'));
   });
 
-  test('a page restores from scanners’ PDFs, and from a phone’s HEIC', EXHAUSTIVE, async ({ skip }) => {
+  test('a page restores from scanners’ PDFs, and from a phone’s HEIC', LONG, async ({ skip }) => {
     const { work, render, expectRestores } = await printed(3000);
     const [page] = render();
     for (const coding of ['JPEG', 'CCITT'])

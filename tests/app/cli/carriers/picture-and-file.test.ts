@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { capacityOf, hideInPixels, revealFromPixels } from '../../../../core/picture/hiding.ts';
 import { randomBytes, same } from '../../../support/data.ts';
 import { cover } from '../../../support/pictures.ts';
-import { EXHAUSTIVE, LONG } from '../../../support/tags.ts';
+import { LONG } from '../../../support/tags.ts';
 import { lacks, workspace } from '../../../support/workspace.ts';
 
 const raw = (path, depth = 'uchar') =>
@@ -109,7 +109,7 @@ test.each([
 
 test(
   'a parcel spreads over several covers under a passphrase; one is too small, with both sizes named',
-  EXHAUSTIVE,
+  LONG,
   async () => {
     const { work, hide, expectRecovers, receive } = hiding(30_000);
     const passphrase = ['--passphrase-file', work.write('pass', 'open sesame')];
