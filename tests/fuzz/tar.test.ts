@@ -95,7 +95,10 @@ test(
         );
         for await (const entry of declaredEntries(declared, pieces)) {
           count++;
+          const before = entry.path.split('/').includes('..') && treeOf(root).length;
           await extractor.add(entry);
+          // Left out, and not merely renamed into something harmless.
+          if (before !== false) expect(treeOf(root), entry.path).toHaveLength(before);
         }
         await extractor.finish();
         expect([count, tar.length]).toEqual([declared.entryCount, declared.streamSize]);
