@@ -7,13 +7,16 @@ const core = join(import.meta.dirname, '..', 'core');
 const sources = readdirSync(core, { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.as.ts'))
   .map((name) => join(core, name));
-const lastEdit = Math.max(...[import.meta.filename, ...sources].map((path) => statSync(path).mtimeMs));
+const isKernel = (path: string): boolean => path.endsWith('kernel.as.ts');
+const shared = [import.meta.filename, ...sources.filter((path) => !isKernel(path))];
 
-for (const source of sources.filter((path) => path.endsWith('kernel.as.ts'))) {
+for (const source of sources.filter(isKernel)) {
   const target = source.replace('.as.ts', '.generated.ts');
+  const lastEdit = Math.max(...[source, ...shared].map((path) => statSync(path).mtimeMs));
   if (existsSync(target) && statSync(target).mtimeMs > lastEdit) continue;
   const { main: compile } = await import('assemblyscript/asc');
-  const flags = '-O3 --noAssert --enable simd --runtime stub --use abort= --outFile kernel.wasm';
+  const flags =
+    '-O3 --noAssert --enable simd --runtime stub --use abort= --disableWarning 112 --outFile kernel.wasm';
   const { error, stderr } = await compile([source, ...flags.split(' ')], {
     writeFile: (_name, wasm) =>
       writeFileSync(target, `export const wasmBase64: string = '${Buffer.from(wasm).toString('base64')}';\n`),

@@ -1,34 +1,73 @@
 // A model of a camera filming a black and white screen: perspective, lens distortion, shake, rolling
-// shutter, the monitor's repaint, blur, glare, vignetting, a noisy Bayer sensor and sharpening. It leaves
-// out moiré, focus hunting, auto-exposure and backlight flicker.
+// shutter, the monitor's repaint, blur, glare, vignetting, a noisy Bayer sensor that clips, and sharpening.
+// It leaves out moiré and backlight flicker.
 import { clamp } from '../../bytes.ts';
 import type { LumaImage } from '../../qr/image.ts';
 import { mix32 } from '../../random.ts';
+import { instantiate, type KernelExports, reserve } from '../../wasm.ts';
 import type { ScreenSize } from '../layout.ts';
-import { blurred, noiseAt } from './optics.ts';
+import { wasmBase64 } from './kernel.generated.ts';
 import type { CameraSettings } from './settings.ts';
 
 const REFRESH_HZ = 60;
-const GAMMA = 2.2;
-const TO_LINEAR = Float32Array.from({ length: 256 }, (_, i) => (i / 255) ** GAMMA);
-const TO_GAMMA = Float32Array.from({ length: 4096 }, (_, i) => 255 * (i / 4095) ** (1 / GAMMA));
+/** No camera frame spans more of the screen's. */
+export const FRAMES_KEPT = 8;
+const SHARPENING_SIGMA = 1.2;
+
+interface Kernel extends KernelExports {
+  setUp(width: number, height: number): number;
+  expose(
+    row: number,
+    seenX: number,
+    seenY: number,
+    screen: number,
+    screenWidth: number,
+    screenHeight: number,
+    dx: number,
+    dy: number,
+    share: number,
+  ): void;
+  illuminate(plane: number, gain: number, vignette: number, glare: number): void;
+  blur(from: number, to: number, line: number, sigma: number): void;
+  sense(plane: number, warmth: number, noise: number, key: number): void;
+  demosaic(mosaic: number, luma: number): void;
+  sharpen(luma: number, soft: number, bytes: number, amount: number): void;
+}
 
 export interface Screen extends ScreenSize {
   fps: number;
-  /** Asked for in order, and each frame several times. */
+  /** Asked for in order. */
   frame(index: number): Uint8Array;
 }
+
+/** What a camera's controls can change between frames. */
+export type Adjustments = Partial<Pick<CameraSettings, 'gain' | 'blur'>>;
 
 export class SimulatedCamera {
   private readonly settings: CameraSettings;
   private readonly screen: Screen;
-  /** For each camera pixel, the x and y of the screen position that it sees. */
-  private readonly sightlines: Float32Array;
+  private readonly kernel = instantiate<Kernel>(wasmBase64);
+  /** Addresses in the kernel's memory. */
+  private readonly at: Record<'seenX' | 'seenY' | 'light' | 'spare' | 'bytes' | 'screens', number>;
+  private readonly floats: Float32Array;
+  private readonly bytes: Uint8Array;
+  /** The screen frame that each slot holds. */
+  private readonly slots: number[] = [];
 
   constructor(settings: CameraSettings, screen: Screen) {
+    const { width, height } = settings;
+    if (width % 4 !== 0) throw new RangeError(`a simulated camera's width is a multiple of 4, not ${width}`);
     this.settings = settings;
     this.screen = screen;
-    this.sightlines = aim(settings, screen);
+    const start = this.kernel.setUp(width, height);
+    const [seenX, seenY, light, spare, bytes] = [0, 1, 2, 3, 4].map(
+      (plane) => start + plane * 4 * width * height,
+    );
+    this.at = { seenX, seenY, light, spare, bytes, screens: bytes + width * height };
+    const memory = reserve(this.kernel, this.at.screens + FRAMES_KEPT * screen.width * screen.height + 4);
+    this.floats = new Float32Array(memory);
+    this.bytes = new Uint8Array(memory);
+    aim(settings, screen, this.floats.subarray(seenX / 4));
   }
 
   /** When, by the screen's clock, the last row of this frame has been exposed. */
@@ -37,13 +76,21 @@ export class SimulatedCamera {
     return startSeconds + frame / fps + (readoutMs + exposureMs) / 1000;
   }
 
-  capture(frame: number): LumaImage {
-    const { width, height, blur, sharpen } = this.settings;
-    const luma = demosaic(this.sense(blurred(this.expose(frame), width, blur), frame), width, height);
-    const soft = blurred(luma, width, 1.2);
-    const data = new Uint8ClampedArray(luma.length);
-    for (let i = 0; i < data.length; i++) data[i] = luma[i] + sharpen * (luma[i] - soft[i]);
-    return { data: new Uint8Array(data.buffer), width, height };
+  capture(frame: number, adjustments: Adjustments = {}): LumaImage {
+    const { width, height, blur, sharpen, gain, vignette, glare, warmth, noise, seed } = {
+      ...this.settings,
+      ...adjustments,
+    };
+    const { kernel } = this;
+    const { light, spare, bytes } = this.at;
+    this.expose(frame);
+    kernel.illuminate(light, gain, vignette, glare);
+    kernel.blur(light, spare, bytes, blur);
+    kernel.sense(spare, warmth, noise, mix32(mix32(seed) + frame));
+    kernel.demosaic(spare, light);
+    kernel.blur(light, spare, bytes, SHARPENING_SIGMA);
+    kernel.sharpen(light, spare, bytes, sharpen);
+    return { data: this.bytes.slice(bytes, bytes + width * height), width, height };
   }
 
   /** How much of a row's exposure falls on each of the screen's frames. */
@@ -63,109 +110,64 @@ export class SimulatedCamera {
     return shares;
   }
 
-  private expose(frame: number): Float32Array {
-    const { width, height, startSeconds, fps, readoutMs, shake, gain, vignette, glare, seed } = this.settings;
-    const { sightlines, screen } = this;
-    const light = new Float32Array(width * height);
+  private addressOf(screenFrame: number): number {
+    const slot = screenFrame % FRAMES_KEPT;
+    const address = this.at.screens + slot * this.screen.width * this.screen.height;
+    if (this.slots[slot] !== screenFrame) this.bytes.set(this.screen.frame(screenFrame), address);
+    this.slots[slot] = screenFrame;
+    return address;
+  }
+
+  private expose(frame: number): void {
+    const { width, height, startSeconds, fps, readoutMs, shake, seed } = this.settings;
+    const { seenX, seenY, light, spare } = this.at;
+    const { screen } = this;
     const phase = (mix32(seed) % 628) / 100;
+    this.bytes.fill(0, light, spare);
     for (let y = 0; y < height; y++) {
+      const row = 4 * y * width;
       const time = startSeconds + frame / fps + (readoutMs * y) / height / 1000;
       const dx = shake * (Math.sin(time * 5.1 + phase) + 0.3 * Math.sin(time * 47 + phase * 2));
       const dy = shake * (Math.sin(time * 3.7 + phase * 3) + 0.3 * Math.sin(time * 53 + phase));
-      for (const [index, share] of this.framesSeen(time, sightlines[2 * (y * width + (width >> 1)) + 1])) {
-        const pixels = screen.frame(index);
-        for (let at = y * width; at < (y + 1) * width; at++) {
-          const sx = sightlines[2 * at] + dx;
-          const sy = sightlines[2 * at + 1] + dy;
-          if (sx < 0 || sy < 0 || sx >= screen.width - 1 || sy >= screen.height - 1) continue;
-          const fx = sx - (sx | 0);
-          const above = (sy | 0) * screen.width + (sx | 0);
-          const below = above + screen.width;
-          const top = TO_LINEAR[pixels[above]] * (1 - fx) + TO_LINEAR[pixels[above + 1]] * fx;
-          const bottom = TO_LINEAR[pixels[below]] * (1 - fx) + TO_LINEAR[pixels[below + 1]] * fx;
-          light[at] += share * (top + (bottom - top) * (sy - (sy | 0)));
-        }
-      }
-      const ry = (y - height / 2) / width;
-      for (let x = 0, at = y * width; x < width; x++, at++) {
-        const rx = x / width - 0.5;
-        light[at] = gain * (1 - (vignette * (rx * rx + ry * ry)) / 0.33) * (light[at] + glare * (1 + rx));
-      }
+      for (const [index, share] of this.framesSeen(time, this.floats[(seenY + row + 2 * width) / 4]))
+        this.kernel.expose(
+          light + row,
+          seenX + row,
+          seenY + row,
+          this.addressOf(index),
+          screen.width,
+          screen.height,
+          dx,
+          dy,
+          share,
+        );
     }
-    return light;
-  }
-
-  /** An RGGB mosaic with shot noise, in place. */
-  private sense(light: Float32Array, frame: number): Float32Array {
-    const { width, height, warmth, noise, seed } = this.settings;
-    const noiseKey = mix32(mix32(seed) + frame);
-    for (let y = 0, at = 0; y < height; y++) {
-      for (let x = 0; x < width; x++, at++) {
-        const value = light[at] * (1 + warmth * (1 - (x & 1) - (y & 1)));
-        light[at] = Math.min(value + noise * Math.sqrt(value + 0.02) * noiseAt((at + noiseKey) | 0), 1);
-      }
-    }
-    return light;
   }
 }
 
-function aim(settings: CameraSettings, screen: ScreenSize): Float32Array {
+/** Fills in, for each camera pixel, the screen position that it sees: all the x values, then all the y values. */
+function aim(settings: CameraSettings, screen: ScreenSize, sightlines: Float32Array): void {
   const { width, height, barrel, fill } = settings;
   const [yaw, pitch, roll] = [settings.yaw, settings.pitch, settings.roll].map(
     (degrees) => (degrees * Math.PI) / 180,
   );
   const { sin, cos } = Math;
+  const [sinRoll, cosRoll] = [sin(roll), cos(roll)];
   const focal = 0.85 * width;
   const distance = focal / (fill * Math.min(width / screen.width, height / screen.height));
   const across = [cos(yaw), 0, sin(yaw)];
   const down = [-sin(pitch) * sin(yaw), cos(pitch), sin(pitch) * cos(yaw)];
   const normal = [-sin(yaw) * cos(pitch), -sin(pitch), cos(yaw) * cos(pitch)];
-  const sightlines = new Float32Array(2 * width * height);
   for (let at = 0; at < width * height; at++) {
     const px = (at % width) + 0.5 - width / 2;
     const py = Math.floor(at / width) + 0.5 - height / 2;
     const bend = 1 + (4 * barrel * (px * px + py * py)) / (width * width + height * height);
-    const rayX = bend * (px * cos(roll) - py * sin(roll));
-    const rayY = bend * (px * sin(roll) + py * cos(roll));
+    const rayX = bend * (px * cosRoll - py * sinRoll);
+    const rayY = bend * (px * sinRoll + py * cosRoll);
     const reach = (distance * normal[2]) / (rayX * normal[0] + rayY * normal[1] + focal * normal[2]);
     const depth = reach * focal - distance;
-    sightlines[2 * at] = reach * rayX * across[0] + depth * across[2] + screen.width / 2 - 0.5;
-    sightlines[2 * at + 1] =
+    sightlines[at] = reach * rayX * across[0] + depth * across[2] + screen.width / 2 - 0.5;
+    sightlines[width * height + at] =
       reach * (rayX * down[0] + rayY * down[1]) + depth * down[2] + screen.height / 2 - 0.5;
   }
-  return sightlines;
-}
-
-function encoded(light: number): number {
-  return TO_GAMMA[light <= 0 ? 0 : light >= 1 ? 4095 : (light * 4095) | 0];
-}
-
-/** Malvar, He and Cutler's interpolation, straight to gamma-encoded luma. */
-function demosaic(mosaic: Float32Array, width: number, height: number): Float32Array {
-  const luma = new Float32Array(width * height);
-  for (let row = 0; row < height; row++) {
-    const y = clamp(row, 2, height - 3);
-    const [ownWeight, otherWeight] = y & 1 ? [0.114, 0.299] : [0.299, 0.114];
-    for (let column = 0; column < width; column++) {
-      const x = clamp(column, 2, width - 3);
-      const at = y * width + x;
-      const centre = mosaic[at];
-      const near = mosaic[at - 1] + mosaic[at + 1];
-      const far = mosaic[at - 2] + mosaic[at + 2];
-      const nearV = mosaic[at - width] + mosaic[at + width];
-      const farV = mosaic[at - 2 * width] + mosaic[at + 2 * width];
-      const corners =
-        mosaic[at - width - 1] + mosaic[at - width + 1] + mosaic[at + width - 1] + mosaic[at + width + 1];
-      const isGreen = (x & 1) !== (y & 1);
-      // `own` is the colour that shares this row with green, and `other` is the third.
-      const green = isGreen ? centre : (4 * centre + 2 * (near + nearV) - far - farV) / 8;
-      const own = isGreen ? (5 * centre + 4 * near - far - corners + farV / 2) / 8 : centre;
-      const other = isGreen
-        ? (5 * centre + 4 * nearV - farV - corners + far / 2) / 8
-        : (6 * centre + 2 * corners - 1.5 * (far + farV)) / 8;
-      luma[row * width + column] =
-        ownWeight * encoded(own) + 0.587 * encoded(green) + otherWeight * encoded(other);
-    }
-  }
-  return luma;
 }

@@ -2,10 +2,7 @@ import type { SendableBlock } from '../../parcel/block.ts';
 import type { Random } from '../../random.ts';
 import { drawFrame, enlarge, FrameSource } from '../frames.ts';
 import type { Layout, ScreenSize } from '../layout.ts';
-import type { Screen } from './camera.ts';
-
-/** No camera frame spans more of the screen's. */
-const FRAMES_KEPT = 8;
+import { FRAMES_KEPT, type Screen } from './camera.ts';
 
 /** A screen that is sending a parcel, for the simulated camera to film. */
 export function liveScreen(
