@@ -27,10 +27,14 @@ export class BlockSender {
   /** Fills `bytes`, which must be zeros and the size of a packet. */
   writePacket(bytes: Uint8Array, firstSymbolId: number): void {
     const { block, symbolSize, blockId } = this;
-    this.encoder ??= new BlockEncoder(block.read(), symbolSize);
+    this.encoder ??= this.newEncoder();
     this.encoder.writeSymbols(symbolsIn(bytes), firstSymbolId);
     const kind = block.role === 'manifest' ? 'manifest' : 'data';
     sealPacket(bytes, { kind, symbolSize, blockId, blockLength: block.length, firstSymbolId });
+  }
+
+  protected newEncoder(): BlockEncoder {
+    return new BlockEncoder(this.block.read(), this.symbolSize);
   }
 
   /** Frees the block's memory until its next packet. */

@@ -1,17 +1,26 @@
 import { clamp, sum } from '../bytes.ts';
 import type { Random } from '../random.ts';
+import type { BlockEncoder } from '../raptorq/encoder.ts';
 import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
 import { distinct, type SendableBlock } from './block.ts';
 import { BlockSender, batchesOf } from './block-sender.ts';
 import { SHARED_SYMBOL_SIZE } from './packet.ts';
 
-const BATCH_BYTES = 32 * 2 ** 20;
-/** A parcel of several batches visits each this often per pass, which bounds the wait for a last symbol. */
-const TURNS_PER_PASS = 16;
+const BATCH_BYTES = 128 * 2 ** 20;
+/**
+ * A parcel of several batches visits each this often per pass. More turns shorten the wait for a last symbol, but
+ * every turn encodes its blocks afresh, which a fast screen has no time for.
+ */
+const TURNS_PER_PASS = { slow: 16, fast: 6 };
+const FAST_BYTES_PER_SECOND = 3e6;
+/** No block gets less of a pass than this, or one of a few packets could be the last to arrive. */
+const LEAST_SHARE_OF_PASS = 1 / 4000;
 const MANIFESTS_PER_SECOND = 2;
 const MIN_PACKETS_PER_MANIFEST = 14;
 /** Tables say which blocks belong to the parcel, so they get a share of their own and arrive early. */
 const PACKETS_PER_TABLE = 100;
+/** They need it only until they have arrived, so in a long pass they come round this often. */
+const TABLE_PASSES_PER_PASS = 16;
 
 export interface FountainPace {
   symbolsPerPacket: number;
@@ -35,6 +44,13 @@ class Stream extends BlockSender {
     return this.packet(this.nextId - count, count);
   }
 
+  /** Nearly all of its symbols are repair symbols. */
+  protected override newEncoder(): BlockEncoder {
+    const encoder = super.newEncoder();
+    encoder.forgetData();
+    return encoder;
+  }
+
   /** Loss varies more, in proportion, for a small block, so it gets a larger margin. */
   packetsPerPass(symbolsPerPacket: number): number {
     const packets = Math.ceil(this.sourceSymbols / symbolsPerPacket);
@@ -54,8 +70,9 @@ export class Fountain {
   private readonly manifest: Stream;
   private readonly tables: Stream[];
   private readonly batches: Stream[][];
-  private batchIndex = 0;
-  private turnEnd = 1 / TURNS_PER_PASS;
+  private batchIndex: number;
+  private turnEnd = 0;
+  private plan = { symbolsPerPacket: 0, packetsPerPass: 0, packetsPerTable: 0 };
   private sinceManifest = Number.POSITIVE_INFINITY;
   private sinceTable = 0;
 
@@ -65,7 +82,12 @@ export class Fountain {
       streams.filter((stream) => roles.includes(stream.block.role));
     [this.manifest] = withRole('manifest');
     this.tables = withRole('table');
-    this.batches = batchesOf(withRole('index', 'data'), BATCH_BYTES);
+    const data = withRole('index', 'data');
+    // Blocks of like size share the costly part of their encoding.
+    if (sum(data.map(({ block }) => block.length)) > BATCH_BYTES)
+      data.sort((a, b) => a.sourceSymbols - b.sourceSymbols);
+    this.batches = batchesOf(data, BATCH_BYTES);
+    this.batchIndex = this.batches.length - 1;
   }
 
   /** The pace may change from call to call. */
@@ -74,10 +96,26 @@ export class Fountain {
       this.sinceManifest = 0;
       return this.manifest.next(pace.symbolsPerPacket);
     }
-    const isTablesTurn = this.tables.length > 0 && ++this.sinceTable % PACKETS_PER_TABLE === 0;
-    const stream = isTablesTurn ? furthestBehind(this.tables) : this.nextInBatch();
-    stream.passes += 1 / stream.packetsPerPass(pace.symbolsPerPacket);
+    const { packetsPerPass, packetsPerTable } = this.planFor(pace.symbolsPerPacket);
+    const isTablesTurn = this.tables.length > 0 && ++this.sinceTable >= packetsPerTable;
+    if (isTablesTurn) this.sinceTable = 0;
+    const stream = isTablesTurn ? furthestBehind(this.tables) : this.nextInBatch(pace);
+    stream.passes +=
+      1 / Math.max(stream.packetsPerPass(pace.symbolsPerPacket), LEAST_SHARE_OF_PASS * packetsPerPass);
     return stream.next(pace.symbolsPerPacket);
+  }
+
+  private planFor(symbolsPerPacket: number): typeof this.plan {
+    if (this.plan.symbolsPerPacket === symbolsPerPacket) return this.plan;
+    const packetsIn = (streams: Stream[]): number =>
+      sum(streams.map((stream) => stream.packetsPerPass(symbolsPerPacket)));
+    const packetsPerPass = packetsIn(this.batches[0]);
+    const packetsPerTable = Math.max(
+      PACKETS_PER_TABLE,
+      packetsPerPass / (TABLE_PASSES_PER_PASS * packetsIn(this.tables)),
+    );
+    this.plan = { symbolsPerPacket, packetsPerPass, packetsPerTable };
+    return this.plan;
   }
 
   private packetsPerManifest({ symbolsPerPacket, packetsPerSecond }: FountainPace): number {
@@ -86,18 +124,19 @@ export class Fountain {
       packetsPerSecond / MANIFESTS_PER_SECOND / manifestPackets,
       MIN_PACKETS_PER_MANIFEST,
     );
-    const pass = sum(this.batches[0].map((stream) => stream.packetsPerPass(symbolsPerPacket)));
-    return clamp(pass / this.manifest.packetsPerPass(symbolsPerPacket), 2, byTime);
+    const { packetsPerPass } = this.planFor(symbolsPerPacket);
+    return clamp(packetsPerPass / this.manifest.packetsPerPass(symbolsPerPacket), 2, byTime);
   }
 
-  private nextInBatch(): Stream {
+  private nextInBatch({ symbolsPerPacket, packetsPerSecond }: FountainPace): Stream {
+    const isFast = symbolsPerPacket * packetsPerSecond * SHARED_SYMBOL_SIZE > FAST_BYTES_PER_SECOND;
     for (;;) {
       const batch = this.batches[this.batchIndex];
       const stream = furthestBehind(batch);
       if (this.batches.length === 1 || stream.passes < this.turnEnd) return stream;
       for (const finished of batch) finished.release();
       this.batchIndex = (this.batchIndex + 1) % this.batches.length;
-      if (this.batchIndex === 0) this.turnEnd += 1 / TURNS_PER_PASS;
+      if (this.batchIndex === 0) this.turnEnd += 1 / TURNS_PER_PASS[isFast ? 'fast' : 'slow'];
     }
   }
 }

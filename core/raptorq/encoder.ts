@@ -38,15 +38,20 @@ function consecutive(first: number, count: number): Int32Array {
 
 const row = new Int32Array(MAX_ROW_WEIGHT);
 
+interface Repair {
+  intermediate: Int32Array | Uint8Array;
+  sum: Uint8Array;
+}
+
 /** Makes any symbol of one source block on demand, numbered as in RFC 6330. */
 export class BlockEncoder {
   /** K: the symbols with lower ids are the data itself, the last one padded with zeros. */
   readonly sourceSymbols: number;
   readonly symbolSize: number;
-  private readonly data: Uint8Array;
+  private data: Uint8Array | null;
   private readonly parameters: Parameters;
   private readonly signal: CancelSignal | undefined;
-  private repair: { intermediate: Int32Array | Uint8Array; sum: Uint8Array } | undefined;
+  private repair: Repair | undefined;
 
   /** Keeps `data`, which must not change. The costly work waits for the first repair symbol. */
   constructor(data: Uint8Array, symbolSize: number, signal?: CancelSignal) {
@@ -71,14 +76,14 @@ export class BlockEncoder {
     const endId = firstId + bytes.length / symbolSize;
     checkSymbolId(firstId);
     checkSymbolId(Math.max(endId - 1, 0));
-    bytes.set(this.data.subarray(firstId * symbolSize, endId * symbolSize));
-    if (endId <= sourceSymbols) return;
+    if (this.data) bytes.set(this.data.subarray(firstId * symbolSize, endId * symbolSize));
+    const firstMade = this.data ? Math.max(firstId, sourceSymbols) : firstId;
+    if (endId <= firstMade) return;
 
-    this.repair ??= { intermediate: this.asLanes(this.solve()), sum: new Uint8Array(symbolSize) };
-    const { intermediate, sum } = this.repair;
+    const { intermediate, sum } = this.solved();
     const lanes = this.asLanes(sum);
     const width = lanes.length;
-    for (let id = Math.max(firstId, sourceSymbols); id < endId; id++) {
+    for (let id = firstMade; id < endId; id++) {
       const weight = writeRow(this.parameters, internalId(id, sourceSymbols, this.parameters), row, 0);
       lanes.fill(0);
       for (let term = 0; term < weight; term++) {
@@ -89,15 +94,29 @@ export class BlockEncoder {
     }
   }
 
+  /** Does the costly work now and lets go of the data, which halves the memory. Source symbols are then made too. */
+  forgetData(): void {
+    this.solved();
+    this.data = null;
+  }
+
+  private solved(): Repair {
+    this.repair ??= {
+      intermediate: this.asLanes(this.solve(this.data as Uint8Array)),
+      sum: new Uint8Array(this.symbolSize),
+    };
+    return this.repair;
+  }
+
   private asLanes(bytes: Uint8Array): Int32Array | Uint8Array {
     return this.symbolSize % 4 === 0 ? new Int32Array(bytes.buffer) : bytes;
   }
 
-  private solve(): Uint8Array {
+  private solve(data: Uint8Array): Uint8Array {
     const { parameters, symbolSize, signal } = this;
     const { program, intermediate } = encodingPlan(parameters, signal);
     const padding = new Uint8Array((parameters.Kp - this.sourceSymbols) * symbolSize);
     const outputs = consecutive(intermediate, parameters.L);
-    return execute(program, { symbolSize, inputs: [this.data, padding], outputs, signal });
+    return execute(program, { symbolSize, inputs: [data, padding], outputs, signal });
   }
 }

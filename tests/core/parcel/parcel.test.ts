@@ -164,18 +164,48 @@ test('a fountain delivers through any loss, order, duplicates and damage', async
   );
 });
 
+/** As far as a fountain can tell. */
+function parcelOf(mebibytes) {
+  const data = randomBytes(2 ** 20);
+  const reads = { count: 0 };
+  const blockOf = (role, length, i) => ({
+    role,
+    length,
+    hash: i.toString(16).padStart(16, '0').padEnd(64, '0'),
+    read: () => ++reads.count && data.subarray(0, length),
+  });
+  const blocks = Array.from({ length: mebibytes }, (_, i) => blockOf('data', data.length, i + 2));
+  return { reads, blocks: [blockOf('manifest', 300, 0), blockOf('table', 4000, 1), ...blocks] };
+}
+
+test(
+  'a fountain of 100 MB encodes each block once, and spends little on its manifest and table',
+  LONG,
+  () => {
+    const { blocks, reads } = parcelOf(96);
+    const fountain = new Fountain(blocks);
+    const packets = Array.from({ length: 20_000 }, () =>
+      decodePacket(fountain.next({ symbolsPerPacket: 23, packetsPerSecond: 840 })),
+    );
+    expect(reads.count).toBe(blocks.length);
+    expect(packets.filter(({ blockLength }) => blockLength < 5000).length).toBeLessThan(
+      0.005 * packets.length,
+    );
+  },
+);
+
 test(
   'a restarted fountain sends fresh symbols, and every block of a large parcel gets its share',
   LONG,
   async () => {
-    const blocks = await pack({ a: randomBytes(70_000_000) });
-    const pace = { symbolsPerPacket: 500, packetsPerSecond: 500 };
+    const { blocks } = parcelOf(140);
+    const pace = { symbolsPerPacket: 1000, packetsPerSecond: 40 };
     const run = (count) => {
       const fountain = new Fountain(blocks);
       return Array.from({ length: count }, () => decodePacket(fountain.next(pace)));
     };
     const names = (packets) => packets.map(({ blockId, firstSymbolId }) => `${blockId} ${firstSymbolId}`);
-    const first = run(300);
+    const first = run(400);
     expect(names(run(50)).filter((name) => names(first).includes(name))).toEqual([]);
     expect(new Set(first.map(({ blockId }) => blockId)).size).toBe(blocks.length);
   },
