@@ -1,6 +1,6 @@
 import QRCode from 'qrcode';
-import { parityOf } from './reed-solomon.ts';
-import { byteCapacity, dataCodewords, type Level, type Template, templateOf } from './template.ts';
+import { codecFor } from './codec/codec.ts';
+import { byteCapacity, dataCodewords, type Level, templateOf } from './template.ts';
 
 /** A square of modules, row by row. 1 is dark. */
 export interface Modules {
@@ -33,25 +33,16 @@ export function drawBytes(payload: Uint8Array, version: number, level: Level): M
   }
   const template = templateOf({ version, level, mask: FIXED_MASK });
   const segment = byteSegment(payload, version, level);
-  const codewords = new Uint8Array(template.bitModules.length / 8);
+  const codec = codecFor(template);
   let from = 0;
   let to = 0;
   for (const length of template.blockDataLengths) {
-    const data = segment.subarray(from, from + length);
-    codewords.set(data, to);
-    codewords.set(parityOf(data, template.parityLength), to + length);
+    codec.codewords.set(segment.subarray(from, from + length), to);
+    codec.addParity(to, length);
     from += length;
     to += length + template.parityLength;
   }
-  return placeCodewords(template, codewords);
-}
-
-/** `codewords` are in block order, each block's parity behind its data. */
-export function placeCodewords({ size, blank, bitModules }: Template, codewords: Uint8Array): Modules {
-  const data = blank.slice();
-  for (let bit = 0; bit < bitModules.length; bit++)
-    data[bitModules[bit]] ^= (codewords[bit >> 3] >> (~bit & 7)) & 1;
-  return { size, data };
+  return { size: template.size, data: codec.draw() };
 }
 
 /** Text of digits, capitals and ` $%*+-./:`, in alphanumeric mode. */

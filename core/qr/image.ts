@@ -27,16 +27,31 @@ export interface FoundCode extends Sighting {
   bytes: Uint8Array;
 }
 
+/** What a camera's frame is like where the codes are, or in its middle if none are known. */
+export interface Quality {
+  /** How bright its white is, from 0 to 1. */
+  white: number;
+  /** The share of its bright pixels that are as bright as the camera can tell. */
+  clipped: number;
+  /** How alike neighbouring modules look, or pixels two apart: 0 when sharp, and towards 1 with blur. */
+  softness: number;
+  /** How unlike places some modules apart look: 1 for codes, and near 0 for a room. */
+  busyness: number;
+  /** The same for a frame that the camera has repeated. */
+  checksum: number;
+}
+
 export interface Reading {
   width: number;
   height: number;
   codes: FoundCode[];
   /** Codes that were found but could not be read. */
   unread: Sighting[];
+  quality?: Quality;
 }
 
 export function distance(a: Point, b: Point): number {
-  return Math.hypot(a.x - b.x, a.y - b.y);
+  return Math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2);
 }
 
 export function centreOf(points: readonly Point[]): Point {

@@ -34,3 +34,8 @@ declare module 'qrcode/lib/core/format-info.js' {
   const format: { getEncodedBits(level: { bit: number }, mask: number): number };
   export default format;
 }
+
+declare module 'qrcode/lib/core/version.js' {
+  const versions: { getEncodedBits(version: number): number };
+  export default versions;
+}

@@ -2,44 +2,21 @@
 import { EXP, invert, LOG, multiply } from '../gf256.ts';
 
 /** A correction is refused when random bytes would pass as easily as this, because it might be wrong. */
-const MAX_CHANCE_OF_MISCORRECTION = 1e-7;
+export const MAX_CHANCE_OF_MISCORRECTION = 1e-7;
 
-/** By parity length: for each byte, its product with the generator polynomial, in 32 bytes. */
-const generatorProducts = new Map<number, Int32Array>();
-
-function productsFor(parityLength: number): Int32Array {
-  const known = generatorProducts.get(parityLength);
-  if (known) return known;
+/** For each byte, its product with the generator polynomial, in 32 bytes. */
+export function generatorProducts(parityLength: number): Uint8Array {
   let generator = [1];
   for (let i = 0; i < parityLength; i++) generator = timesOnePlus(generator, EXP[i]);
-  const products = new Int32Array(256 * 8);
-  for (let byte = 0; byte < 256; byte++) {
-    for (let j = 0; j < parityLength; j++)
-      products[byte * 8 + (j >> 2)] |= multiply(byte, generator[j + 1]) << (8 * (j & 3));
-  }
-  generatorProducts.set(parityLength, products);
+  const products = new Uint8Array(256 * 32);
+  for (let byte = 0; byte < 256; byte++)
+    for (let j = 0; j < parityLength; j++) products[byte * 32 + j] = multiply(byte, generator[j + 1]);
   return products;
 }
 
 /** polynomial · (1 + factor · x), lowest power first. */
 function timesOnePlus(polynomial: number[], factor: number): number[] {
   return [...polynomial, 0].map((term, i) => term ^ (i > 0 ? multiply(polynomial[i - 1], factor) : 0));
-}
-
-const register = new Int32Array(9);
-
-/** Divides with a shift register, four bytes to the word. */
-export function parityOf(data: Uint8Array, parityLength: number): Uint8Array {
-  const products = productsFor(parityLength);
-  register.fill(0);
-  for (let i = 0; i < data.length; i++) {
-    const row = 8 * ((data[i] ^ register[0]) & 255);
-    for (let w = 0; w < 8; w++)
-      register[w] = ((register[w] >>> 8) | (register[w + 1] << 24)) ^ products[row + w];
-  }
-  const parity = new Uint8Array(parityLength);
-  for (let j = 0; j < parityLength; j++) parity[j] = register[j >> 2] >>> (8 * (j & 3));
-  return parity;
 }
 
 /** The polynomial's value at α to the given power. */
@@ -50,19 +27,16 @@ function valueAt(polynomial: ArrayLike<number>, power: number): number {
   return value;
 }
 
-/** Null when the block is a codeword. They come from the short remainder, which has the same ones. */
-export function syndromesOf(block: Uint8Array, parityLength: number): number[] | null {
-  const dataLength = block.length - parityLength;
-  const remainder = parityOf(block.subarray(0, dataLength), parityLength);
-  let any = 0;
-  for (let j = 0; j < parityLength; j++) {
-    remainder[j] ^= block[dataLength + j];
-    any |= remainder[j];
+/** A block's syndromes, from its short remainder, which has the same ones. */
+export function syndromesOf(remainder: Uint8Array): number[] {
+  const syndromes: number[] = new Array(remainder.length).fill(0);
+  for (let j = 0; j < remainder.length; j++) {
+    const step = remainder.length - 1 - j;
+    for (let power = 0, log = LOG[remainder[j]]; remainder[j] !== 0 && power < remainder.length; power++) {
+      syndromes[power] ^= EXP[log];
+      log += log + step >= 255 ? step - 255 : step;
+    }
   }
-  if (any === 0) return null;
-  remainder.reverse();
-  const syndromes: number[] = [];
-  for (let power = 0; power < parityLength; power++) syndromes.push(valueAt(remainder, power));
   return syndromes;
 }
 

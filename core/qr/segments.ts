@@ -16,10 +16,13 @@ const MODES: Record<number, Mode | undefined> = {
   [BYTE_MODE]: { countBits: [8, 16, 16], groupBits: [8], radix: 256 },
 };
 
+let spelt = new Uint8Array(0);
+
 /** The bytes that a code's data spells. Null for malformed data, and for the rarer modes, which zxing reads. */
 export function readSegments(data: Uint8Array, version: number): Uint8Array | null {
   const end = 8 * data.length;
-  const bytes = new Uint8Array(3 * data.length);
+  if (spelt.length < 3 * data.length) spelt = new Uint8Array(3 * data.length);
+  const bytes = spelt;
   let length = 0;
   let at = 0;
   const take = (bits: number): number => {
@@ -34,11 +37,18 @@ export function readSegments(data: Uint8Array, version: number): Uint8Array | nu
     if (indicator === TERMINATOR) break;
     const mode = MODES[indicator];
     if (!mode) return null;
-    for (let left = take(mode.countBits[version < 10 ? 0 : version < 27 ? 1 : 2]); left > 0 && at <= end; ) {
+    let left = take(mode.countBits[version < 10 ? 0 : version < 27 ? 1 : 2]);
+    if (indicator === BYTE_MODE) {
+      if (at + 8 * left > end) return null;
+      const shift = 8 - (at & 7);
+      for (let i = at >> 3; left > 0; i++, left--, at += 8)
+        bytes[length++] = shift === 8 ? data[i] : ((data[i] << 8) | data[i + 1]) >> shift;
+    }
+    while (left > 0 && at <= end) {
       const count = Math.min(left, mode.groupBits.length);
       let value = take(mode.groupBits[count - 1]);
       for (let i = count - 1; i >= 0; i--) {
-        bytes[length + i] = indicator === BYTE_MODE ? value : ALPHANUMERIC.charCodeAt(value % mode.radix);
+        bytes[length + i] = ALPHANUMERIC.charCodeAt(value % mode.radix);
         value = Math.floor(value / mode.radix);
       }
       if (value > 0) return null;

@@ -1,3 +1,4 @@
+import { roundUp } from '../bytes.ts';
 import type { SendableBlock } from '../parcel/block.ts';
 import { BlockSender } from '../parcel/block-sender.ts';
 import { Fountain } from '../parcel/fountain.ts';
@@ -7,7 +8,7 @@ import type { LumaImage } from '../qr/image.ts';
 import { QUIET_MODULES, sizeOf } from '../qr/template.ts';
 import { type Random, shuffle } from '../random.ts';
 import { labelForScreen } from './label.ts';
-import { gridModules, type Layout, SCREEN_LEVEL, type ScreenSize } from './layout.ts';
+import { gridModules, type Layout, type ScreenSize } from './layout.ts';
 
 /** What each code of one frame holds, row by row. */
 export type Frame = Uint8Array[];
@@ -25,7 +26,7 @@ export class FrameSource {
     this.random = random;
   }
 
-  next({ speed, fps, columns, rows, symbolsPerCode, isStill }: Layout): Frame {
+  next({ speed, fps, columns, rows, symbolsPerCode, isStill }: Layout, isTrial = false): Frame {
     const pace = { symbolsPerPacket: symbolsPerCode, packetsPerSecond: columns * rows * fps };
     const packets = isStill
       ? [new BlockSender(this.blocks[0], SHARED_SYMBOL_SIZE).packet(0, symbolsPerCode)]
@@ -34,7 +35,7 @@ export class FrameSource {
     // Shuffled, so that a tile under glare starves no block.
     return shuffle(packets, this.random).map((packet, i) =>
       labelForScreen(
-        { speed, columns, rows, column: i % columns, row: Math.floor(i / columns), frame },
+        { speed, columns, rows, column: i % columns, row: Math.floor(i / columns), frame, isTrial },
         packet,
       ),
     );
@@ -42,20 +43,21 @@ export class FrameSource {
 }
 
 /** The grid at one pixel a module, quiet zone included. */
-export function drawFrame({ version, columns, rows }: Layout, frame: Frame): LumaImage {
+export function drawFrame({ version, level, columns, rows }: Layout, frame: Frame): LumaImage {
   const width = gridModules(version, columns);
   const height = gridModules(version, rows);
-  const data = new Uint8Array(width * height).fill(255);
+  const data = new Uint8Array(roundUp(width * height, 4));
   const pitch = sizeOf(version) + QUIET_MODULES;
   frame.forEach((payload, i) => {
-    const { size, data: modules } = drawBytes(payload, version, SCREEN_LEVEL);
+    const { size, data: modules } = drawBytes(payload, version, level);
     const corner =
       (QUIET_MODULES + Math.floor(i / columns) * pitch) * width + QUIET_MODULES + (i % columns) * pitch;
-    for (let y = 0; y < size; y++) {
-      for (let x = 0; x < size; x++) data[corner + y * width + x] = modules[y * size + x] - 1;
-    }
+    for (let y = 0; y < size; y++) data.set(modules.subarray(y * size, (y + 1) * size), corner + y * width);
   });
-  return { data, width, height };
+  // From 1 for dark to luma, four modules at a time.
+  const words = new Int32Array(data.buffer);
+  for (let i = 0; i < words.length; i++) words[i] = Math.imul(words[i] ^ 0x01010101, 255);
+  return { data: data.subarray(0, width * height), width, height };
 }
 
 /** A drawn grid as a screen shows it: enlarged without smoothing, and centred on white. */

@@ -1,26 +1,42 @@
 // What a screen code says about its place, ahead of its packet: docs/format.md, section 10.
 import { concat } from '../bytes.ts';
-import { MAX_SPEED } from './speeds.ts';
+import { MAX_SPEED, type SpeedName } from './speeds.ts';
 
 const SCREEN_TAG = 0xae;
+const FILM = 255;
+/** Added to the speed. */
+const TRIAL = 64;
 export const SCREEN_LABEL_BYTES = 7;
 
 /** It serves the receiver's aim and advice only. Nothing that is saved depends on it. */
 export interface ScreenLabel {
-  speed: number;
+  speed: SpeedName;
   columns: number;
   rows: number;
   column: number;
   row: number;
   /** Counts frames, modulo 256. */
   frame: number;
+  /** The sender is stepping through the speeds, for the receiver to compare. */
+  isTrial?: boolean;
 }
 
 export function labelForScreen(
-  { speed, columns, rows, column, row, frame }: ScreenLabel,
+  { speed, columns, rows, column, row, frame, isTrial }: ScreenLabel,
   packet: Uint8Array,
 ): Uint8Array {
-  return concat([Uint8Array.of(SCREEN_TAG, speed, columns, rows, column, row, frame), packet]);
+  return concat([
+    Uint8Array.of(
+      SCREEN_TAG,
+      speed === 'film' ? FILM : speed + (isTrial ? TRIAL : 0),
+      columns,
+      rows,
+      column,
+      row,
+      frame,
+    ),
+    packet,
+  ]);
 }
 
 export function parseScreenCode(code: Uint8Array): { label: ScreenLabel; packet: Uint8Array } | null {
@@ -33,6 +49,8 @@ export function parseScreenCode(code: Uint8Array): { label: ScreenLabel; packet:
     row >= rows
   )
     return null;
-  const label = { speed: Math.min(speed, MAX_SPEED), columns, rows, column, row, frame };
+  const isTrial = speed > TRIAL && speed <= TRIAL + MAX_SPEED;
+  const name = speed === FILM ? 'film' : Math.min(speed - (isTrial ? TRIAL : 0), MAX_SPEED);
+  const label: ScreenLabel = { speed: name, columns, rows, column, row, frame, ...(isTrial && { isTrial }) };
   return { label, packet: code.subarray(SCREEN_LABEL_BYTES) };
 }

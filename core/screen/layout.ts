@@ -1,13 +1,13 @@
 import { AldisError } from '../errors.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolsThatFit } from '../parcel/packet.ts';
-import { byteCapacity, QUIET_MODULES, sizeOf, versionFor } from '../qr/template.ts';
+import { byteCapacity, type Level, QUIET_MODULES, sizeOf, versionFor } from '../qr/template.ts';
 import { SCREEN_LABEL_BYTES } from './label.ts';
-import { speedOf } from './speeds.ts';
+import { type SpeedName, speedOf } from './speeds.ts';
 
-export const SCREEN_LEVEL = 'L';
 /** The smallest code that holds a packet. */
 const SMALLEST_VERSION = 5;
-const SMALLEST_MODULE_PIXELS = 2;
+/** A module of one pixel is the finest there is, so it is kept until the screen is this much larger. */
+const ONE_PIXEL_SLACK = 0.25;
 const MAX_TILES_ACROSS = 32;
 
 /** In device pixels. */
@@ -17,9 +17,10 @@ export interface ScreenSize {
 }
 
 export interface Layout {
-  speed: number;
+  speed: SpeedName;
   fps: number;
   version: number;
+  level: Level;
   columns: number;
   rows: number;
   modulePixels: number;
@@ -47,44 +48,56 @@ function tilesAcross(version: number, modules: number): number {
   );
 }
 
-function symbolsPerFrame({ columns, rows, symbolsPerCode }: Layout): number {
+export function symbolsPerFrame({ columns, rows, symbolsPerCode }: Layout): number {
   return columns * rows * symbolsPerCode;
 }
 
-/** The grid that carries the most in this space, on whole pixels and with no code cut off. */
-export function layoutFor(speed: number, size: ScreenSize, load: Load): Layout {
-  const { width, height } = size;
+/** The screen pixels per module that a speed wants, and the fewest that it will do with in a small space. */
+function modulePixelsFor(
+  speed: SpeedName,
+  { width, height }: ScreenSize,
+): { wanted: number; fewest: number } {
+  const { modulePixels, isCaptured } = speedOf(speed);
   // A camera frames the whole screen, so what matters is a module's share of it.
-  const scale = Math.min(Math.max(width, height) / 1920, Math.min(width, height) / 1080);
-  const wanted = Math.max(Math.round(speedOf(speed).modulePixels * scale), SMALLEST_MODULE_PIXELS);
-  for (let pixels = wanted; pixels >= SMALLEST_MODULE_PIXELS; pixels--) {
+  const scale = isCaptured ? 1 : Math.min(Math.max(width, height) / 1920, Math.min(width, height) / 1080);
+  const fewest = Math.min(modulePixels, 2);
+  const scaled = modulePixels === 1 ? Math.ceil(scale - ONE_PIXEL_SLACK) : Math.round(modulePixels * scale);
+  return { wanted: Math.max(scaled, fewest), fewest };
+}
+
+/** The grid that carries the most in this space, on whole pixels and with no code cut off. */
+export function layoutFor(speed: SpeedName, size: ScreenSize, load: Load): Layout {
+  const { width, height } = size;
+  const { wanted, fewest } = modulePixelsFor(speed, size);
+  for (let pixels = wanted; pixels >= fewest; pixels--) {
     const layout = layoutInModules(speed, Math.floor(width / pixels), Math.floor(height / pixels), load);
     if (!layout) continue;
     const { version, columns, rows } = layout;
     const largest = Math.min(width / gridModules(version, columns), height / gridModules(version, rows));
     return { ...layout, modulePixels: Math.floor(largest) };
   }
-  const least = gridModules(SMALLEST_VERSION, 1) * SMALLEST_MODULE_PIXELS;
+  const least = gridModules(SMALLEST_VERSION, 1) * fewest;
   throw new AldisError('usage', `${width}×${height} is too small for a code, which needs ${least}×${least}.`);
 }
 
 /** The layout for a space measured in modules, as a terminal is. Null when no code fits. */
-export function layoutInModules(speed: number, across: number, down: number, load: Load): Layout | null {
-  const { fps, versions } = speedOf(speed);
+export function layoutInModules(speed: SpeedName, across: number, down: number, load: Load): Layout | null {
+  const { fps, versions, level } = speedOf(speed);
   const grid = (version: number, mostTiles: number): Layout => ({
     speed,
     fps,
     version,
+    level,
     columns: Math.min(tilesAcross(version, across), mostTiles),
     rows: Math.min(tilesAcross(version, down), mostTiles),
     modulePixels: 1,
-    symbolsPerCode: symbolsThatFit(byteCapacity(version, SCREEN_LEVEL) - SCREEN_LABEL_BYTES),
+    symbolsPerCode: symbolsThatFit(byteCapacity(version, level) - SCREEN_LABEL_BYTES),
     isStill: false,
   });
   const fits = (layout: Layout): boolean => layout.columns > 0 && layout.rows > 0;
 
   const stillBytes = SCREEN_LABEL_BYTES + PACKET_OVERHEAD + load.symbols * SHARED_SYMBOL_SIZE;
-  const stillVersion = load.isTiny ? versionFor(stillBytes, SCREEN_LEVEL) : null;
+  const stillVersion = load.isTiny ? versionFor(stillBytes, level) : null;
   const still = stillVersion ? grid(stillVersion, 1) : null;
   if (still && fits(still)) return { ...still, symbolsPerCode: load.symbols, isStill: true };
 
@@ -102,4 +115,16 @@ const TYPICAL_YIELD = 0.8;
 
 export function expectedSeconds(layout: Layout, { symbols }: Load): number {
   return layout.isStill ? 0 : symbols / (symbolsPerFrame(layout) * layout.fps * TYPICAL_YIELD);
+}
+
+/** A recording is this much longer than a good camera needs, and a second more. */
+const RECORDING_MARGIN = 1.5;
+
+export function secondsToRecord(layout: Layout, load: Load): number {
+  return RECORDING_MARGIN * expectedSeconds(layout, load) + 1;
+}
+
+/** Whether a camera that does as well as most could receive the parcel from this many frames. */
+export function isEnough(frames: number, layout: Layout, load: Load): boolean {
+  return frames / layout.fps >= expectedSeconds(layout, load);
 }

@@ -16,6 +16,14 @@ function termsAt(u: number, v: number): number[] {
   return [1, u, v, u * u, u * v, v * v, u * u * u, u * u * v, u * v * v, v * v * v];
 }
 
+/** The sum of `termsAt`, weighted by the coefficients from `i` on. */
+function cubicAt(c: Float64Array, i: number, u: number, v: number): number {
+  const constant = c[i] + v * (c[i + 2] + v * (c[i + 5] + v * c[i + 9]));
+  return (
+    constant + u * (c[i + 1] + v * (c[i + 4] + v * c[i + 8]) + u * (c[i + 3] + v * c[i + 7] + u * c[i + 6]))
+  );
+}
+
 /**
  * Where a code's modules lie in the image: a cubic in each direction, which follows perspective, lens
  * distortion, rolling shutter and a gently curved page alike.
@@ -50,13 +58,9 @@ export class Geometry {
 
   /** From modules, with the code's top left corner at 0, to pixels. */
   pixelOf({ x, y }: Point): Point {
-    const terms = termsAt((2 * x) / this.size - 1, (2 * y) / this.size - 1);
-    const pixel = { x: 0, y: 0 };
-    for (let i = 0; i < TERM_COUNT; i++) {
-      pixel.x += terms[i] * this.coefficients[i];
-      pixel.y += terms[i] * this.coefficients[TERM_COUNT + i];
-    }
-    return pixel;
+    const u = (2 * x) / this.size - 1;
+    const v = (2 * y) / this.size - 1;
+    return { x: cubicAt(this.coefficients, 0, u, v), y: cubicAt(this.coefficients, TERM_COUNT, u, v) };
   }
 
   /** The step in pixels for a step `by` modules from `at`. */

@@ -1,5 +1,7 @@
 // Places a code by its finder and alignment patterns, well enough for its data to do the rest.
+
 import patterns from 'qrcode/lib/core/alignment-pattern.js';
+import { SOFT_ONE, type Soft } from '../codec/codec.ts';
 import type { Point } from '../image.ts';
 import { versionOf } from '../template.ts';
 import type { Geometry, Shift } from './geometry.ts';
@@ -9,6 +11,7 @@ import type { Sampler } from './sampler.ts';
 const FINDER_SCORE = 0.5;
 const ALIGNMENT_SCORE = 0.5;
 /** In modules. */
+const CLOSE_REACH = 1;
 const NEAR_REACH = 3;
 const FAR_REACH = 16;
 const ALIGNMENT_REACH = 1.5;
@@ -29,22 +32,44 @@ function alignmentPlaces(size: number): Point[] {
   return lines.flatMap((y) => lines.map((x) => ({ x, y }))).filter((place) => !isFinder(place));
 }
 
-function nearbyFinders(sampler: Sampler, geometry: Geometry): Geometry | null {
+/** Whether the alignment patterns are where a sampled code should have them. They stay put through any blend. */
+export function showsAlignments(soft: Soft, size: number): boolean {
+  const places = alignmentPlaces(size);
+  const shown = places.filter(({ x, y }) => {
+    const at = Math.floor(y) * size + Math.floor(x);
+    const around = (reach: number): number =>
+      soft[at - reach] + soft[at + reach] + soft[at - reach * size] + soft[at + reach * size];
+    return around(1) - around(2) - 2 * soft[at] > 5 * SOFT_ONE;
+  });
+  return places.length > 1 && shown.length >= 0.9 * places.length;
+}
+
+function nearbyFinders(sampler: Sampler, geometry: Geometry, reach = NEAR_REACH): Geometry | null {
   const marks = finderPlaces(geometry.size).map((at) => ({
     at,
-    ...sampler.findMarks(geometry, 'finder', [at], NEAR_REACH),
+    ...sampler.findMarks(geometry, 'finder', [at], reach),
   }));
   const found = marks.filter(({ score }) => score > FINDER_SCORE);
   if (found.length < 2) return null;
+  // At the edge of so short a reach, a better fit may lie beyond it.
+  if (
+    reach === CLOSE_REACH &&
+    marks.some(({ score, by }) => score < FINDER_SCORE || Math.hypot(by.x, by.y) > reach / 2)
+  )
+    return null;
   // A finder under a stain or a glint is taken to have moved with the others.
   const usual = { x: (found[0].by.x + found[1].by.x) / 2, y: (found[0].by.y + found[1].by.y) / 2 };
   return geometry.corrected(marks.map((mark) => (found.includes(mark) ? mark : { at: mark.at, by: usual })));
 }
 
+/** How far a code may be from where it is expected. A `close` one is most likely just there. */
+export type Reach = 'close' | 'near' | 'far';
+
 /** Moves a geometry onto the finder patterns. Null when there is no code here. */
-export function onFinders(sampler: Sampler, geometry: Geometry, mayBeFar: boolean): Geometry | null {
-  const near = nearbyFinders(sampler, geometry);
-  if (near || !mayBeFar) return near;
+export function onFinders(sampler: Sampler, geometry: Geometry, reach: Reach): Geometry | null {
+  const near =
+    (reach === 'close' && nearbyFinders(sampler, geometry, CLOSE_REACH)) || nearbyFinders(sampler, geometry);
+  if (near || reach !== 'far') return near;
   // All three at once, since alone each could settle on a neighbouring code's finder.
   const { by } = sampler.findMarks(geometry, 'finder', finderPlaces(geometry.size), FAR_REACH);
   return nearbyFinders(

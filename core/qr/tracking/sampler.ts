@@ -1,13 +1,13 @@
-import { roundUp } from '../../bytes.ts';
+import { clamp, roundUp } from '../../bytes.ts';
 import { solveNormal } from '../../least-squares.ts';
 import { instantiate, type KernelExports, reserve } from '../../wasm.ts';
-import type { Modules } from '../draw.ts';
+import type { Soft } from '../codec/codec.ts';
 import type { LumaImage, Point } from '../image.ts';
 import type { Geometry, Shift } from './geometry.ts';
 import { wasmBase64 } from './kernel.generated.ts';
 
 interface Kernel extends KernelExports {
-  exchange(): number;
+  EXCHANGE: { value: number };
   setImageSize(width: number, height: number): number;
   scoreMark(
     x: number,
@@ -20,30 +20,32 @@ interface Kernel extends KernelExports {
     reach: number,
   ): void;
   sample(size: number, offsetX: number, offsetY: number, curve: number, isFirst: boolean): void;
-  normalize(size: number): void;
-  equalize(size: number): void;
+  normalize(size: number): number;
+  equalize(size: number, usesGuesses: boolean): void;
+  guess(size: number, gain: number): void;
   exportSoft(size: number): void;
-  importModules(size: number): void;
-  correlate(size: number, rowStep: number): void;
+  importSoft(size: number): void;
+  sureness(size: number): number;
+  correlate(size: number, terms: number): void;
   measureDrift(start: number, side: number, count: number): void;
 }
 
-/** The weights of thirteen neighbouring samples, and a bias. */
+/** The weights of thirteen neighbouring samples, and a bias. A longer one goes on to weigh eight neighbours' guesses. */
 export type Filter = Float64Array;
 
-const TAPS = 13;
-const EXCHANGE_FLOATS = 32 * 1024;
+const LINEAR_TERMS = 14;
+const GUESSING_TERMS = 22;
+const EXCHANGE_FLOATS = 8 * 1024;
+const WORTH_SPARING = 0.7;
 const MARK_RADIUS = { finder: 4, alignment: 2 };
 /** Above this, a module's one central sample would waste most of its pixels. */
 const SUPERSAMPLE_PIXELS = 3.8;
 const SUPERSAMPLE_OFFSET = 0.17;
 /** From the timing detector's output to modules, at the blur where precision matters. */
 const DRIFT_GAIN = 0.7;
-/** Enough modules to fit a filter to. */
-const TRAINING_MODULES = 3000;
 
 export function sharpeningFilter(strength: number): Filter {
-  return Float64Array.from({ length: TAPS + 1 }, (_, i) =>
+  return Float64Array.from({ length: LINEAR_TERMS }, (_, i) =>
     i === 0 ? 1 + 2 * strength : i <= 4 ? -strength : 0,
   );
 }
@@ -52,18 +54,37 @@ export function sharpeningFilter(strength: number): Filter {
 export class Sampler {
   width = 0;
   height = 0;
+  /** Of the levels that were sampled last. */
+  skew = 0;
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   private exchange = new Float32Array(0);
+  private pixels = new Uint8Array(0);
+  private untaken: Uint8Array | null = null;
   private size = 0;
 
-  setImage({ data, width, height }: LumaImage): void {
+  /** Copying a frame costs as much as reading several codes, so only the columns in `span` are taken at first. */
+  setImage(image: LumaImage, span?: { left: number; right: number }): void {
+    const { data, width, height } = image;
     const start = this.kernel.setImageSize(width, height);
     // The last row is read four bytes at a time.
     const memory = reserve(this.kernel, start + data.length + width + 4);
-    new Uint8Array(memory, start).set(data);
-    this.exchange = new Float32Array(memory, this.kernel.exchange(), EXCHANGE_FLOATS);
+    this.pixels = new Uint8Array(memory, start);
+    this.exchange = new Float32Array(memory, this.kernel.EXCHANGE.value, EXCHANGE_FLOATS);
     this.width = width;
     this.height = height;
+    this.untaken = data;
+    // Shared memory is copied a word at a time only if both ends are aligned.
+    const left = 8 * Math.floor(clamp(span?.left ?? 0, 0, width) / 8);
+    const right = Math.min(roundUp(Math.ceil(span?.right ?? width), 8), width);
+    if (!(right - left < WORTH_SPARING * width)) this.takeWholeImage();
+    else
+      for (let at = 0; at < data.length; at += width)
+        this.pixels.set(data.subarray(at + left, at + right), at + left);
+  }
+
+  takeWholeImage(): void {
+    if (this.untaken) this.pixels.set(this.untaken);
+    this.untaken = null;
   }
 
   /** The one offset, within `reach` modules, at which the marks at these places fit best, and their mean score. */
@@ -117,39 +138,54 @@ export class Sampler {
           i === 0,
         );
     }
-    kernel.normalize(size);
+    this.skew = kernel.normalize(size);
   }
 
   equalize(filter: Filter): void {
     this.exchange.set(filter);
-    this.kernel.equalize(this.size);
+    this.kernel.equalize(this.size, filter.length > LINEAR_TERMS);
   }
 
-  /** The filter's output, about 1 for light and -1 for dark. It is valid until the next call of any kind. */
-  soft(): Float32Array {
+  /** Keeps the present output, amplified, as the guesses that a longer filter weighs. */
+  guess(gain: number): void {
+    this.kernel.guess(this.size, gain);
+  }
+
+  /** The last filter's output. */
+  soft(): Soft {
     this.kernel.exportSoft(this.size);
-    return this.exchange.subarray(0, this.size ** 2);
+    return new Int8Array(this.exchange.buffer, this.exchange.byteOffset, this.size ** 2).slice();
   }
 
-  /** Makes `fitFilter` and `drift` go by the true modules rather than by the filter's guesses. */
-  assume({ data }: Modules): void {
-    new Uint8Array(this.exchange.buffer, this.exchange.byteOffset).set(data);
-    this.kernel.importModules(this.size);
+  /** How two-valued that output is: 1 for a perfect picture, and 0.64 for noise or an even blend. */
+  sureness(): number {
+    return this.kernel.sureness(this.size);
+  }
+
+  /** Makes the fits go by the true modules rather than by the last filter's output. */
+  assume(ideal: Soft): void {
+    new Int8Array(this.exchange.buffer, this.exchange.byteOffset).set(ideal);
+    this.kernel.importSoft(this.size);
   }
 
   fitFilter(): Filter | null {
-    const { exchange, size } = this;
-    this.kernel.correlate(size, Math.ceil(size ** 2 / TRAINING_MODULES));
-    const n = TAPS + 1;
-    const gram = new Float64Array(n * n);
-    const moments = new Float64Array(n);
-    for (let i = 0; i < n; i++) {
-      for (let j = 0; j <= i && i < TAPS; j++) gram[i * n + j] = exchange[16 * i + j];
-      gram[TAPS * n + i] = exchange[16 * i + TAPS];
-      gram[i * n + i] *= 1.002;
-      moments[i] = exchange[16 * i + TAPS + 1];
+    return this.fit(LINEAR_TERMS);
+  }
+
+  fitToGuesses(): Filter | null {
+    return this.fit(GUESSING_TERMS);
+  }
+
+  private fit(terms: number): Filter | null {
+    const { exchange } = this;
+    this.kernel.correlate(this.size, terms);
+    const gram = new Float64Array(terms * terms);
+    for (let i = 0; i < terms; i++) {
+      for (let j = 0; j <= i; j++) gram[i * terms + j] = exchange[i * (terms + 1) + j];
+      gram[i * terms + i] *= 1.002;
     }
-    return solveNormal(gram, moments)?.[0] ?? null;
+    const last = terms * (terms + 1);
+    return solveNormal(gram, Float64Array.from(exchange.subarray(last, last + terms)))?.[0] ?? null;
   }
 
   /** How far each part of the code lies from where it was sampled. */

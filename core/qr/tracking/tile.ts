@@ -1,13 +1,21 @@
+import { parseScreenCode } from '../../screen/label.ts';
+import type { Cell } from '../assignment.ts';
+import type { Soft } from '../codec/codec.ts';
 import type { FoundCode, Point } from '../image.ts';
 import type { Geometry } from './geometry.ts';
-import { onAlignments, onFinders } from './marks.ts';
+import { onAlignments, onFinders, type Reach, showsAlignments } from './marks.ts';
 import { type Filter, type Sampler, sharpeningFilter } from './sampler.ts';
+import { isClipped, secondOpinions } from './second-opinions.ts';
 import { type Unblended, Unblender } from './unblend.ts';
 
 /** Sampling again is not worth a correction smaller than this, in modules. */
 const SETTLED = 0.07;
 const MAX_SETTLING_ROUNDS = 4;
-const REFIT_EVERY_FRAMES = 3;
+const REFIT_EVERY_FRAMES = 6;
+/** A picture that is less two-valued than this is an even blend, or noise. */
+const HOPELESS_SURENESS = 0.68;
+/** After a hard picture, this many more skip the linear filter's. */
+const HARD_FOR_FRAMES = 5;
 /** Starting points for a code that nothing is known about: a camera's gamma, then ink on paper. */
 const COLD_STARTS = [
   { curve: 1, sharpening: 0.2 },
@@ -25,27 +33,35 @@ export interface Optics {
 export class Tile {
   geometry: Geometry;
   optics: Optics | null;
+  /** Known for a screen's codes. */
+  cell: Cell | null = null;
   /** Frames since its finder patterns were last seen, and since it last gave a code. */
   framesUnseen = 0;
   framesUnread = 1;
   hasRead = false;
+  /** It gave no code, but not for want of being in the right place. */
+  isInPlace = false;
   private readonly sampler: Sampler;
-  private readonly unblender = new Unblender();
+  private readonly unblender: Unblender;
+  private framesSinceHard = Number.POSITIVE_INFINITY;
   private framesSinceFit = Number.POSITIVE_INFINITY;
 
   constructor(sampler: Sampler, geometry: Geometry, optics: Optics | null) {
     this.sampler = sampler;
     this.geometry = geometry;
     this.optics = optics;
+    this.unblender = new Unblender(geometry.size);
   }
 
   /** Finds the tile in a new frame, given how the picture is thought to have moved. Says whether it is there. */
-  locate(motion: Point, mayBeFar: boolean): boolean {
-    const located = onFinders(this.sampler, this.geometry.moved(motion), mayBeFar);
+  locate(motion: Point, reach: Reach): boolean {
+    const located = onFinders(this.sampler, this.geometry.moved(motion), reach);
     this.unblender.advance(this.framesUnseen === 0);
     this.geometry = located ?? this.geometry;
     this.framesUnseen = located ? 0 : this.framesUnseen + 1;
     this.framesUnread++;
+    this.framesSinceHard++;
+    this.framesSinceFit++;
     return located !== null;
   }
 
@@ -54,7 +70,7 @@ export class Tile {
     const start = this.geometry;
     let result = this.hasRead && this.optics ? this.attempt(this.optics, false) : null;
     // One failure is most likely a blend. Placing the tile afresh costs more, so that waits for another.
-    if (!result && (isThorough || !this.hasRead || this.framesUnread % 3 === 2)) {
+    if (!result && (isThorough || !this.hasRead || this.isDueForPlacing)) {
       const aligned = onAlignments(this.sampler, start).geometry;
       const cold = COLD_STARTS.map(({ curve, sharpening }) => ({
         curve,
@@ -70,9 +86,14 @@ export class Tile {
     }
     if (!result) return [];
     this.hasRead = true;
+    this.cell = parseScreenCode(result.codes[0].bytes)?.label ?? null;
     this.framesUnread = 0;
     const { corners, size } = this.geometry;
     return result.codes.map(({ bytes }) => ({ bytes, corners, size }));
+  }
+
+  private get isDueForPlacing(): boolean {
+    return this.isInPlace ? this.framesUnread % 9 === 8 : this.framesUnread % 3 === 2;
   }
 
   /** `adapts` refits the filter to its own guesses, which converges even from a tenth of them wrong. */
@@ -89,15 +110,28 @@ export class Tile {
       const isSettled = this.followDrift() < SETTLED;
       if (round === MAX_SETTLING_ROUNDS + (adapts ? 2 : 0) || (isSettled && (!adapts || round > 2))) break;
     }
-    const result = this.unblender.decode(sampler.soft(), this.geometry.size);
+    const soft = sampler.soft();
+    const isHopeful = isClipped(sampler) || sampler.sureness() > HOPELESS_SURENESS;
+    const result = this.unblender.decode(soft, isHopeful ? this.pictures(soft, filter) : []);
+    this.isInPlace = result.codes.length === 0 && this.hasRead && showsAlignments(soft, this.geometry.size);
     if (result.codes.length === 0) return null;
-    if (result.clean && ++this.framesSinceFit >= REFIT_EVERY_FRAMES) {
-      sampler.assume(result.clean.modules);
+    if (result.clean && this.framesSinceFit >= REFIT_EVERY_FRAMES) {
+      sampler.assume(result.clean.ideal);
       filter = sampler.fitFilter() ?? filter;
       this.framesSinceFit = 0;
     }
     this.optics = { curve, filter };
     return result;
+  }
+
+  private *pictures(linear: Soft, filter: Filter): Generator<Soft> {
+    const isHard = this.framesSinceHard <= HARD_FOR_FRAMES;
+    if (!isHard) yield linear;
+    // Taken back if these fail too, since then the cause is another.
+    if (!isHard) this.framesSinceHard = 0;
+    yield* secondOpinions(this.sampler, filter);
+    this.framesSinceHard = Number.POSITIVE_INFINITY;
+    if (isHard) yield linear;
   }
 
   /** Returns the mean distance that the code's corners moved, in modules. */

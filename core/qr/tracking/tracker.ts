@@ -1,3 +1,4 @@
+import { type Cell, cellBeside } from '../assignment.ts';
 import {
   distance,
   type FoundCode,
@@ -26,7 +27,9 @@ const MAX_FRAMES_UNSEEN = 8;
 const MAX_FRAMES_UNREAD = 30;
 const DOUBT_AFTER_FRAMES = 3;
 const MAX_TILES = 1024;
-const MIN_MODULE_PIXELS = 1.1;
+/** How far a tile is followed from one frame to the next. */
+const FARTHEST_MODULES = 24;
+const MIN_MODULE_PIXELS = 0.9;
 /** With the wrong number of modules, few alignment patterns are where they should be. */
 const MIN_ALIGNMENT_SHARE = 0.5;
 
@@ -39,15 +42,15 @@ export class Tracker {
   /** Moves on to the next frame, and reads the tiles that are already known. */
   follow(image: LumaImage, isThorough: boolean): FoundCode[] {
     if (image.width !== this.sampler.width || image.height !== this.sampler.height) this.tiles = [];
-    this.sampler.setImage(image);
+    this.sampler.setImage(image, this.span);
     this.isThorough = isThorough;
     const codes: FoundCode[] = [];
     let motion = STILL;
     let farSearches = 3;
     for (const tile of this.tiles) {
       const before = tile.geometry.centre;
-      const mayBeFar = motion === STILL && farSearches-- > 0;
-      if (!tile.locate(motion, mayBeFar)) continue;
+      const reach = motion !== STILL ? 'close' : farSearches-- > 0 ? 'far' : 'near';
+      if (!tile.locate(motion, reach)) continue;
       const after = tile.geometry.centre;
       motion = { x: after.x - before.x, y: after.y - before.y };
       codes.push(...tile.read(isThorough));
@@ -59,12 +62,27 @@ export class Tracker {
     return codes;
   }
 
+  /** The columns of pixels in which the known tiles will be looked for. */
+  private get span(): { left: number; right: number } | undefined {
+    if (this.tiles.length === 0) return undefined;
+    const xs = this.tiles.flatMap(({ geometry }) => geometry.corners.map(({ x }) => x));
+    const margin = FARTHEST_MODULES * this.tiles[0].geometry.modulePixels;
+    return { left: Math.min(...xs) - margin, right: Math.max(...xs) + margin };
+  }
+
   /** Whether all of a grid is in view, with no tile that has just come into doubt. */
   holds(cells: number): boolean {
     return (
-      this.tiles.filter((tile) => tile.framesUnseen === 0 && tile.framesUnread !== DOUBT_AFTER_FRAMES)
-        .length >= cells
+      this.tiles.filter(
+        (tile) => tile.framesUnseen === 0 && (tile.isInPlace || tile.framesUnread !== DOUBT_AFTER_FRAMES),
+      ).length >= cells
     );
+  }
+
+  get inView(): Sighting[] {
+    return this.tiles
+      .filter((tile) => tile.framesUnseen === 0)
+      .map(({ geometry: { corners, size } }) => ({ corners, size }));
   }
 
   /** The tiles that are in view but gave no code this frame. */
@@ -75,10 +93,11 @@ export class Tracker {
   }
 
   /** Starts following a code that was seen some other way, and reads it if it can. */
-  adopt({ corners, size }: Sighting): FoundCode[] {
+  adopt({ corners, size }: Sighting, mayBeFar = false): FoundCode[] {
+    this.sampler.takeWholeImage();
     const here = this.tiles.filter((tile) => isSamePlace(tile.geometry.corners, corners));
     if (size < sizeOf(1) || here.some((tile) => tile.framesUnread === 0)) return [];
-    const geometry = this.bestFit(corners, versionOf(size));
+    const geometry = this.bestFit(corners, versionOf(size), mayBeFar);
     if (!geometry) return [];
     const optics = this.tiles.find((other) => other.hasRead)?.optics ?? null;
     let tile = new Tile(this.sampler, geometry, optics);
@@ -94,19 +113,19 @@ export class Tracker {
     return codes;
   }
 
-  private bestFit(corners: Quad, likelyVersion: number): Geometry | null {
+  private bestFit(corners: Quad, likelyVersion: number, mayBeFar: boolean): Geometry | null {
     for (const version of [0, 1, -1]
       .map((step) => likelyVersion + step)
       .filter((v) => v >= 1 && v <= MAX_VERSION)) {
       const guess = Geometry.fromCorners(corners, sizeOf(version));
-      const geometry = guess && onFinders(this.sampler, guess, false);
+      const geometry = guess && onFinders(this.sampler, guess, mayBeFar ? 'far' : 'near');
       if (geometry && onAlignments(this.sampler, geometry).share >= MIN_ALIGNMENT_SHARE) return geometry;
     }
     return null;
   }
 
   /** Looks beside each tile for another, for as long as that finds more. */
-  grow(): FoundCode[] {
+  grow(isWanted: (cell: Cell) => boolean = () => true): FoundCode[] {
     const codes: FoundCode[] = [];
     const sources = this.tiles
       .filter((tile) => tile.framesUnseen === 0)
@@ -117,6 +136,8 @@ export class Tracker {
       if (!this.tiles.includes(source) || this.tiles.length >= MAX_TILES) continue;
       const { size, modulePixels } = source.geometry;
       for (const [columns, rows] of SIDES) {
+        const cell = source.cell && cellBeside(source.cell, columns, rows);
+        if (source.cell && !(cell && isWanted(cell))) continue;
         const pitch = size + QUIET_MODULES;
         const beside = source.geometry.pixelOf({ x: size / 2 + pitch * columns, y: size / 2 + pitch * rows });
         const there = this.tiles.filter(
@@ -125,11 +146,15 @@ export class Tracker {
         // After a jolt a tile may have settled on the wrong finders. One that has just read outranks it.
         const holds = (tile: Tile): boolean =>
           tile.framesUnseen === 0 &&
-          (tile.framesUnread < DOUBT_AFTER_FRAMES || source.framesUnread > 0 || placed.has(tile));
+          (tile.isInPlace ||
+            tile.framesUnread < DOUBT_AFTER_FRAMES ||
+            source.framesUnread > 0 ||
+            placed.has(tile));
         const tile = there.some(holds)
           ? null
           : this.tileAt(source.geometry.neighbour(columns, rows), source.optics);
         if (!tile) continue;
+        tile.cell = cell;
         const found = tile.read(this.isThorough);
         const rival = there.find((other) => other.framesUnseen === 0);
         if (rival && found.length === 0) placed.add(rival);
@@ -147,10 +172,11 @@ export class Tracker {
   private tileAt(guess: Geometry | null, optics: Optics | null): Tile | null {
     const { width, height } = this.sampler;
     if (!guess || guess.modulePixels < MIN_MODULE_PIXELS) return null;
+    this.sampler.takeWholeImage();
     const { centre, corners } = guess;
     if (Math.min(centre.x, centre.y, width - centre.x, height - centre.y) < 0.35 * sideOf(corners))
       return null;
-    const geometry = onFinders(this.sampler, guess, false);
+    const geometry = onFinders(this.sampler, guess, 'near');
     return geometry && new Tile(this.sampler, geometry, optics);
   }
 }

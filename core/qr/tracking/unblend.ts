@@ -1,69 +1,47 @@
 // A frame exposed while the screen changed shows two codes at once: mixed, or one above the other.
 // Taking away a code that is known leaves the other, and what is left helps with the next frame.
+// Frames that show the same code, each too noisy to read, are added up.
+import { clamp, sum } from '../../bytes.ts';
+import type { Soft } from '../codec/codec.ts';
 import { type Decoded, decodeSoft } from '../decode.ts';
-import type { Modules } from '../draw.ts';
+import { compareCells, type Likeness, mixCells } from './cells.ts';
 
-/** Shares are measured over squares, since the tear runs along the camera's rows and not the code's. */
-const CELL_MODULES = 22;
 /** A share below this is chance. */
 const PRESENT = 0.2;
 /** What remains is worth a decode once it is this many times the noise. */
 const WORTH_DECODING = 2.2;
+/** Below the first, two pictures show different codes. From the second, they show the same. */
+const SAME_CODE = [0.45, 0.7];
+const FAINT = 0.3;
+const PREVAILING = 0.7;
+/** A picture was a blend if another code explains this much of what the first left. Compression leaves less. */
+const BLEND_EXPLAINS = 0.4;
+/** A camera drifts slowly against the screen, so one blend foretells more. */
+const BLENDS_LAST_FRAMES = 3;
+const MAX_SUMMED = 6;
 
 interface Remainder {
-  soft: Float32Array;
-  /** For each cell, the mean square of what remains. */
-  power: Float32Array;
+  soft: Soft;
+  cells: Likeness[];
 }
 
-/** Calls `visit` with each run of modules in a row that lie in one cell. */
-function forEachRun(size: number, visit: (cell: number, start: number, end: number) => void): void {
-  const cells = cellsAcross(size);
-  for (let row = 0; row < size; row++) {
-    const first = Math.floor((row * cells) / size) * cells;
-    for (let i = 0; i < cells; i++) {
-      visit(
-        first + i,
-        row * size + Math.floor((i * size) / cells),
-        row * size + Math.floor(((i + 1) * size) / cells),
-      );
-    }
-  }
+/** The mean of recent frames that were not read, and how many of them it holds in each cell. */
+interface Sum {
+  soft: Soft;
+  counts: number[];
 }
 
-function cellsAcross(size: number): number {
-  return Math.max(1, Math.round(size / CELL_MODULES));
+function mean(cells: Likeness[], field: keyof Likeness): number {
+  let total = 0;
+  for (const cell of cells) total += cell[field];
+  return total / Math.max(cells.length, 1);
 }
 
-/** For each cell: how much of the code is in `soft`, and the mean square of the rest. */
-function measure(soft: Float32Array, { size, data }: Modules): { shares: Float32Array; power: Float32Array } {
-  const shares = new Float32Array(cellsAcross(size) ** 2);
-  const power = new Float32Array(shares.length);
-  const scale = shares.length / soft.length;
-  forEachRun(size, (cell, start, end) => {
-    let along = 0;
-    let squares = 0;
-    for (let i = start; i < end; i++) {
-      along += soft[i] * (1 - 2 * data[i]);
-      squares += soft[i] * soft[i];
-    }
-    shares[cell] += along * scale;
-    power[cell] += squares * scale;
-  });
-  return { shares, power: power.map((squares, cell) => squares - shares[cell] ** 2) };
-}
-
-function without(soft: Float32Array, { size, data }: Modules, shares: Float32Array): Float32Array {
-  const rest = new Float32Array(soft.length);
-  forEachRun(size, (cell, start, end) => {
-    const share = shares[cell];
-    for (let i = start; i < end; i++) rest[i] = soft[i] - share * (1 - 2 * data[i]);
-  });
-  return rest;
-}
-
-function mean(values: Float32Array): number {
-  return values.reduce((total, value) => total + value) / values.length;
+/** The share of a picture's power that is this code. */
+function explains(code: Soft, picture: Soft): number {
+  const cells = compareCells(picture, code);
+  const own = sum(cells.map(({ share }) => share ** 2)) / cells.length;
+  return own / (own + mean(cells, 'restPower'));
 }
 
 export interface Unblended {
@@ -74,59 +52,110 @@ export interface Unblended {
 
 /** Decodes one place on the screen, frame after frame. */
 export class Unblender {
+  private readonly size: number;
   /** The mean square error of a clean frame here. */
-  noise = 0.15;
-  private known: Modules | null = null;
+  private noise = 0.15;
+  private framesSinceBlend = Number.POSITIVE_INFINITY;
+  private known: Soft | null = null;
   private remainder: Remainder | null = null;
   private earlier: Remainder | null = null;
+  private sum: Sum | null = null;
+  private earlierSum: Sum | null = null;
+
+  constructor(size: number) {
+    this.size = size;
+  }
 
   /** Starts a frame. `decode` may then be tried several times, as the sampling improves. */
   advance(isConsecutive: boolean): void {
     this.earlier = isConsecutive ? this.remainder : null;
+    this.earlierSum = this.sum;
+    this.framesSinceBlend++;
     this.remainder = null;
+    this.sum = null;
   }
 
-  decode(soft: Float32Array, size: number): Unblended {
-    const first = decodeSoft(soft, size) ?? this.decodeWithEarlier(soft, size);
-    const codes = first ? [first] : [];
-    const subtracted = first?.modules ?? this.known;
-    if (!subtracted) return { codes, clean: null };
+  /** `soft` is linear in the light. `pictures` show the same, but are made for reading and not for subtracting. */
+  decode(soft: Soft, pictures: Iterable<Soft>): Unblended {
+    const { known: previous, earlier } = this;
+    const before = previous ? compareCells(soft, previous) : [];
+    const share = mean(before, 'share');
+    const lingers = share > PRESENT || before.some((cell) => cell.share > 2 * PRESENT);
+    const isFadingIn = earlier !== null && !lingers && mean(earlier.cells, 'restPower') > 1.5 * this.noise;
+    // Where the last code lingers but does not prevail, the picture as it stands would only waste time.
+    const isMixed = share > FAINT && share < PREVAILING;
+    const first = isMixed
+      ? null
+      : isFadingIn && this.framesSinceBlend < BLENDS_LAST_FRAMES
+        ? (this.decodeWithEarlier(soft) ?? this.decodeAny(pictures))
+        : (this.decodeAny(pictures) ?? this.decodeWithEarlier(soft));
+    if (!first)
+      return { codes: previous && lingers ? this.decodeRest(soft, previous, before, null) : [], clean: null };
 
-    const { shares, power } = measure(soft, subtracted);
-    const error = mean(power) / mean(shares) ** 2;
-    const isClean = first !== null && Math.min(...shares) > 0.6 && error < 1.3 * this.noise;
-    if (first) this.noise = Math.min(isClean ? (this.noise + error) / 2 : 1.02 * this.noise + 0.002, 0.3);
-    if (first) this.noise = Math.max(this.noise, 0.02);
-    const previous = this.known;
-    this.known = subtracted;
-    if (isClean) return { codes, clean: first };
-    if (!first && Math.max(...shares) < 2 * PRESENT && mean(shares) < PRESENT) return { codes, clean: null };
+    const cells = compareCells(soft, first.ideal);
+    const [own, power] = [mean(cells, 'share'), mean(cells, 'restPower')];
+    const error = power / own ** 2;
+    const fills = own > 0.5 && cells.every((cell) => cell.share > 0.6 * own);
+    const isClean = fills && error < 1.3 * this.noise;
+    this.noise = clamp(isClean ? (this.noise + error) / 2 : 1.02 * this.noise + 0.002, 0.02, 0.3);
+    this.known = first.ideal;
+    if (earlier && explains(first.ideal, earlier.soft) > BLEND_EXPLAINS) this.framesSinceBlend = 0;
+    if (isClean) return { codes: [first], clean: first };
+    return { codes: [first, ...this.decodeRest(soft, first.ideal, cells, previous)], clean: null };
+  }
 
-    const rest = without(soft, subtracted, shares);
-    // If the rest is only the code before this one, fading out, there is nothing new in it.
-    if (first && previous && mean(measure(rest, previous).shares) ** 2 > mean(power) / 5)
-      return { codes, clean: null };
-    const second =
-      mean(power) > WORTH_DECODING * this.noise * mean(shares) ** 2 ? decodeSoft(rest, size) : null;
-    if (second) {
-      codes.push(second);
-      this.known = second.modules;
-    } else this.remainder = { soft: rest, power };
-    return { codes, clean: null };
+  private decodeAny(pictures: Iterable<Soft>): Decoded | null {
+    let last: Soft | null = null;
+    for (last of pictures) {
+      const decoded = decodeSoft(last, this.size);
+      // Other pictures of a blend are no better.
+      if (decoded || this.framesSinceBlend < 2) return decoded;
+    }
+    return last && this.decodeSummed(last);
+  }
+
+  /** Takes a code away, and reads or keeps what remains, unless that is only the code before it, fading out. */
+  private decodeRest(soft: Soft, taken: Soft, cells: Likeness[], before: Soft | null): Decoded[] {
+    const rest = mixCells(soft, taken, (cell) => [1, -cells[cell].share]);
+    const stale = before ? explains(before, rest) : 0;
+    if (stale > BLEND_EXPLAINS) this.framesSinceBlend = 0;
+    if (stale > BLEND_EXPLAINS / 2) return [];
+    const isStrong = mean(cells, 'restPower') > WORTH_DECODING * this.noise * mean(cells, 'share') ** 2;
+    const next = isStrong ? decodeSoft(rest, this.size) : null;
+    if (!next) {
+      this.remainder = { soft: rest, cells };
+      return [];
+    }
+    this.known = next.ideal;
+    this.framesSinceBlend = 0;
+    return [next];
   }
 
   /** The code that was fading in on the last frame is the one fading out on this one, in the same places. */
-  private decodeWithEarlier(soft: Float32Array, size: number): Decoded | null {
+  private decodeWithEarlier(soft: Soft): Decoded | null {
     const { earlier, noise } = this;
     if (!earlier) return null;
-    const combined = new Float32Array(soft.length);
-    forEachRun(size, (cell, start, end) => {
-      const incoming = Math.min(Math.max(earlier.power[cell] - noise, 0), 1);
-      const earlierWeight = Math.sqrt(incoming) / noise;
-      const weight = Math.sqrt(1 - incoming) / (incoming + noise);
-      for (let i = start; i < end; i++)
-        combined[i] = noise * (weight * soft[i] + earlierWeight * earlier.soft[i]);
+    const combined = mixCells(soft, earlier.soft, (cell) => {
+      const incoming = clamp(earlier.cells[cell].restPower - noise, 0, 1);
+      return [(noise * Math.sqrt(1 - incoming)) / (incoming + noise), Math.sqrt(incoming)];
     });
-    return decodeSoft(combined, size);
+    return decodeSoft(combined, this.size);
+  }
+
+  private decodeSummed(soft: Soft): Decoded | null {
+    const earlier = this.earlierSum;
+    const [unlike, alike] = SAME_CODE;
+    const weights = (earlier ? compareCells(soft, earlier.soft) : []).map(
+      ({ correlation }, cell) =>
+        clamp((correlation - unlike) / (alike - unlike), 0, 1) * (earlier?.counts[cell] ?? 1),
+    );
+    const counts = weights.map((weight) => Math.min(1 + weight, MAX_SUMMED));
+    const helps = earlier && weights.some((weight) => weight > 0);
+    const summed = helps
+      ? mixCells(soft, earlier.soft, (cell) => [1 / counts[cell], 1 - 1 / counts[cell]])
+      : soft;
+    const decoded = helps ? decodeSoft(summed, this.size) : null;
+    this.sum = decoded ? null : { soft: summed, counts };
+    return decoded;
   }
 }

@@ -3,15 +3,24 @@ import QRCode from 'qrcode';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../../bench/seeded-random.ts';
 import { concat } from '../../../core/bytes.ts';
+import { codecFor, SOFT_ONE } from '../../../core/qr/codec/codec.ts';
 import { decodeSoft } from '../../../core/qr/decode.ts';
 import { drawBytes, FIXED_MASK } from '../../../core/qr/draw.ts';
-import { correct, parityOf, syndromesOf } from '../../../core/qr/reed-solomon.ts';
-import { byteCapacity } from '../../../core/qr/template.ts';
+import { correct, syndromesOf } from '../../../core/qr/reed-solomon.ts';
+import { byteCapacity, templateOf } from '../../../core/qr/template.ts';
 import { shuffle } from '../../../core/random.ts';
-import { gridModules, layoutFor } from '../../../core/screen/layout.ts';
 import { randomBytes, same } from '../../support/data.ts';
+import { noisy, softOf } from '../../support/soft.ts';
 
-const softOf = ({ data }) => Float32Array.from(data, (isDark) => 1 - 2 * isDark);
+/** Blocks of 118 bytes and 30 of parity. */
+const WITH_30_PARITY = templateOf({ version: 28, level: 'L', mask: 0 });
+
+function parityOf(data) {
+  const codec = codecFor(WITH_30_PARITY);
+  codec.codewords.set(data);
+  codec.addParity(0, data.length);
+  return codec.codewords.slice(data.length, data.length + 30);
+}
 
 test('the fast drawer and the decoder agree with qrcode at every version and level', () => {
   for (let version = 1; version <= 40; version++) {
@@ -41,12 +50,13 @@ test('Reed-Solomon corrects errors and erasures within its reach, and beyond it 
   fc.assert(
     fc.property(fc.nat(16), fc.integer({ min: 1, max: 25 }), fc.nat(), (erased, errors, seed) => {
       const data = randomBytes(118, seed);
-      const block = concat([data, parityOf(data, 30)]);
+      const block = concat([data, parityOf(data)]);
       const places = shuffle([...block.keys()], seededRandom(seed));
       const damaged = block.map((byte, i) =>
         places.indexOf(i) < erased + errors ? byte ^ (1 + (i % 255)) : byte,
       );
-      const isCorrected = correct(damaged, syndromesOf(damaged, 30), places.slice(0, erased));
+      const remainder = parityOf(damaged.subarray(0, 118)).map((byte, i) => byte ^ damaged[118 + i]);
+      const isCorrected = correct(damaged, syndromesOf(remainder), places.slice(0, erased));
       if (isCorrected) return same(damaged, block);
       return 2 * errors + erased > (erased === 0 ? 30 : 28);
     }),
@@ -65,27 +75,45 @@ test('doubtful modules are treated as erasures, which reads a code that errors a
   expect(same(decodeSoft(smudge(0.1), code.size).bytes, payload)).toBe(true);
 });
 
-test('the grid fits any window, at any speed', () => {
-  const side = fc.integer({ min: 100, max: 5000 });
-  fc.assert(
-    fc.property(side, side, fc.integer({ min: 1, max: 5 }), (width, height, speed) => {
-      const { version, columns, rows, modulePixels, symbolsPerCode, fps } = layoutFor(
-        speed,
-        { width, height },
-        { symbols: 1e6, isTiny: false },
-      );
-      const fits =
-        gridModules(version, columns) * modulePixels <= width &&
-        gridModules(version, rows) * modulePixels <= height;
-      return (
-        fits &&
-        Number.isInteger(modulePixels) &&
-        modulePixels >= 2 &&
-        symbolsPerCode >= 1 &&
-        Number.isInteger(60 / fps) &&
-        fps <= 30
-      );
-    }),
-    { seed: 7, numRuns: 1000 },
-  );
+test.each([
+  [28, 'L', 0.44],
+  [20, 'M', 0.54],
+  [5, 'L', 0.5],
+])('version %i-%s is read through noise that defeats decoding by the bytes', (version, level, spread) => {
+  const random = seededRandom(version);
+  const payload = randomBytes(byteCapacity(version, level));
+  const code = drawBytes(payload, version, level);
+  const read = { withDoubts: 0, without: 0 };
+  for (let round = 0; round < 30; round++) {
+    const soft = noisy(softOf(code), spread, random);
+    const decoded = decodeSoft(soft, code.size);
+    if (decoded)
+      expect([same(decoded.bytes, payload), String(decoded.ideal) === String(softOf(code))]).toEqual([
+        true,
+        true,
+      ]);
+    read.withDoubts += Number(decoded !== null);
+    read.without += Number(
+      decodeSoft(
+        soft.map((value) => (value < 0 ? -SOFT_ONE : SOFT_ONE)),
+        code.size,
+      ) !== null,
+    );
+  }
+  expect(read.withDoubts).toBeGreaterThanOrEqual(26);
+  expect(read.without).toBeLessThanOrEqual(12);
+});
+
+test('a code that is too noisy is refused, and never read as something else', () => {
+  const random = seededRandom(3);
+  let refused = 0;
+  for (let round = 0; round < 4000; round++) {
+    const [version, level] = [1 + (round % 5), 'LMQH'[(round >> 3) % 4]];
+    const payload = randomBytes(byteCapacity(version, level), round);
+    const code = drawBytes(payload, version, level);
+    const decoded = decodeSoft(noisy(softOf(code), 0.5 + random() / 2, random), code.size);
+    if (decoded) expect(same(decoded.bytes, payload), `round ${round}`).toBe(true);
+    else refused++;
+  }
+  expect([refused > 500, refused < 3500]).toEqual([true, true]);
 });

@@ -3,29 +3,25 @@ import { CAMERA_PROFILES } from '../../../bench/camera-profiles.ts';
 import { seededRandom } from '../../../bench/seeded-random.ts';
 import { packetInCode } from '../../../core/codes.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
-import { Advisor } from '../../../core/screen/advice.ts';
-import { layoutFor } from '../../../core/screen/layout.ts';
-import { SimulatedCamera } from '../../../core/screen/simulation/camera.ts';
-import { liveScreen } from '../../../core/screen/simulation/live-screen.ts';
+import { decodeSoft } from '../../../core/qr/decode.ts';
+import { drawBytes } from '../../../core/qr/draw.ts';
+import { Unblender } from '../../../core/qr/tracking/unblend.ts';
 import { hex, randomBytes } from '../../support/data.ts';
-import { pack } from '../../support/parcels.ts';
+import { FULL_HD, filming, showing } from '../../support/filming.ts';
 import { CodeReader, readWithZxing } from '../../support/reading.ts';
+import { noisy, softOf } from '../../support/soft.ts';
 import { LONG } from '../../support/tags.ts';
 
-const FULL_HD = { width: 1920, height: 1080 };
-const blocks = await pack({ data: randomBytes(400_000) }, { time: 1 });
-const { good, phone, laptop, poor } = CAMERA_PROFILES;
-
-function filming(settings, speed) {
-  const layout = layoutFor(speed, FULL_HD, { symbols: 1e6, isTiny: false });
-  const camera = new SimulatedCamera(settings, liveScreen(blocks, layout, FULL_HD, seededRandom(1)));
-  return { tiles: layout.columns * layout.rows, capture: (frame) => camera.capture(frame) };
-}
+const { good, phone, fast, laptop, poor } = CAMERA_PROFILES;
 
 test.each([
   ['good at speed 5', good, 5],
   ['good at speed 5, upside down', { ...good, roll: 181, readoutMs: 4 }, 5],
   ['a shaking phone at speed 5', { ...phone, startSeconds: 0.01 }, 5],
+  ['a fast phone at speed 6', fast, 6],
+  ['twice too much light at speed 5', { ...good, gain: 1.8, startSeconds: 0.7 }, 5],
+  ['a soft lens at speed 5', { ...good, blur: 1.2, startSeconds: 0.7 }, 5],
+  ['a distant screen at speed 5', { ...good, fill: 0.68 }, 5],
   ['a laptop at speed 3', { ...laptop, startSeconds: 0.008 }, 3],
   ['a poor camera at speed 1', poor, 1],
   ['a camera on its side, at a slant', { ...good, roll: 80, yaw: 20, fill: 0.5, startSeconds: 0.015 }, 3],
@@ -75,26 +71,22 @@ test(
   },
 );
 
-test.each([
-  [{ ...good, width: 1280, height: 720, fill: 0.9 }, 1, /go up to speed [34]/],
-  [{ ...good, width: 1280, height: 720, fill: 1.3 }, 4, /Move back/],
-])('advice names what to do (%#)', LONG, async (settings, speed, expected) => {
-  const { capture } = filming({ ...settings, fps: 20, startSeconds: 0.015 }, speed);
+test('a capture card’s frames, at one pixel a module, give every code', async () => {
+  const screen = showing(8);
   const reader = new CodeReader();
-  const advisor = new Advisor();
-  expect(advisor.advise().text).toMatch(/Point the camera/);
-  for (let frame = 0; frame < 24; frame++)
-    advisor.observe(await reader.readFrame(capture(frame)), frame / 20);
-  expect(advisor.advise().text).toMatch(expected);
+  for (let frame = 0; frame < 3; frame++)
+    expect((await reader.readFrame({ ...FULL_HD, data: screen.frame(frame) })).codes).toHaveLength(112);
 });
 
-test('advice says to move closer when codes are seen but not read, and names foreign codes', () => {
-  const corners = [0, 1, 2, 3].map((i) => ({ x: i, y: i }));
-  const advise = (reading) => {
-    const advisor = new Advisor();
-    advisor.observe({ ...FULL_HD, codes: [], unread: [], ...reading }, 0);
-    return advisor.advise().text;
-  };
-  expect(advise({ unread: [{ corners, size: 101 }] })).toMatch(/Move closer/);
-  expect(advise({ codes: [{ corners, size: 21, bytes: Buffer.from('menu') }] })).toMatch(/not made by Aldis/);
+test('frames that show the same code add up, where each is too noisy alone', () => {
+  const random = seededRandom(2);
+  const codes = [1, 2].map((seed) => randomBytes(800, seed));
+  const unblender = new Unblender(97);
+  const read = [0, 0, 0, 1, 1, 1].map((which) => {
+    const soft = noisy(softOf(drawBytes(codes[which], 20, 'L')), 0.6, random);
+    expect(decodeSoft(soft, 97)).toBeNull();
+    unblender.advance(true);
+    return unblender.decode(soft, [soft]).codes.map(({ bytes }) => hex(bytes));
+  });
+  expect([read.slice(0, 3).flat()[0], read.slice(3).flat()[0]]).toEqual(codes.map(hex));
 });

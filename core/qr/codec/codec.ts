@@ -1,0 +1,114 @@
+import { instantiate, type KernelExports } from '../../wasm.ts';
+import { generatorProducts, MAX_CHANCE_OF_MISCORRECTION } from '../reed-solomon.ts';
+import type { Template } from '../template.ts';
+import { wasmBase64 } from './kernel.generated.ts';
+
+/** A value for each module, row by row: about SOFT_ONE for light, its negative for dark, and near 0 in doubt. */
+export type Soft = Int8Array;
+export const SOFT_ONE = 32;
+
+type Constant =
+  | 'SOFT'
+  | 'MODULES'
+  | 'CODEWORDS'
+  | 'REGISTER'
+  | 'BLANK'
+  | 'BIT_MODULES'
+  | 'PRODUCTS'
+  | 'CANDIDATES'
+  | 'SPARE_CHECKS';
+
+interface Kernel extends KernelExports, Record<Constant, { value: number }> {
+  prepareTemplate(codewords: number): void;
+  prepareRemainders(parityLength: number): void;
+  divide(start: number, length: number): void;
+  readBlock(start: number, dataLength: number, parityLength: number): number;
+  solveDoubtfulBits(start: number, length: number, parityLength: number, mostFlips: number): number;
+  idealise(modules: number, codewords: number): number;
+  placeCodewords(modules: number, codewords: number): void;
+}
+
+/** The most of the doubtful bits that may be changed before random bits would pass too easily. */
+function mostFlipsFor(checks: number, doubtful: number, candidates: number): number {
+  let [flips, patterns] = [0, 1];
+  for (let total = 1; flips < doubtful; flips++) {
+    patterns *= (doubtful - flips) / (flips + 1);
+    total += patterns;
+    if ((total * candidates ** 4) / 24 / 2 ** checks > MAX_CHANCE_OF_MISCORRECTION) break;
+  }
+  return flips;
+}
+
+/** Works on one code of one template at a time. Blocks lie one after another in `codewords`, parity behind data. */
+class Codec {
+  codewords = new Uint8Array(0);
+  private readonly kernel = instantiate<Kernel>(wasmBase64);
+  private readonly memory = this.kernel.memory.buffer;
+  private template: Template | null = null;
+  private modules = new Uint8Array(0);
+  private soft = new Int8Array(0);
+  private register = new Uint8Array(0);
+  private mostFlips = 0;
+
+  use(template: Template): this {
+    if (template === this.template) return this;
+    const { kernel, memory } = this;
+    const { blank, bitModules, parityLength } = template;
+    new Uint8Array(memory, kernel.BLANK.value).set(blank);
+    new Uint16Array(memory, kernel.BIT_MODULES.value).set(bitModules);
+    kernel.prepareTemplate(bitModules.length / 8);
+    if (parityLength !== this.register.length) {
+      new Uint8Array(memory, kernel.PRODUCTS.value).set(generatorProducts(parityLength));
+      kernel.prepareRemainders(parityLength);
+      this.register = new Uint8Array(memory, kernel.REGISTER.value, parityLength);
+      this.mostFlips = mostFlipsFor(
+        8 * parityLength,
+        8 * parityLength - kernel.SPARE_CHECKS.value,
+        kernel.CANDIDATES.value,
+      );
+    }
+    this.codewords = new Uint8Array(memory, kernel.CODEWORDS.value, bitModules.length / 8);
+    this.modules = new Uint8Array(memory, kernel.MODULES.value, blank.length);
+    this.soft = new Int8Array(memory, kernel.SOFT.value, blank.length);
+    this.template = template;
+    return this;
+  }
+
+  addParity(start: number, dataLength: number): void {
+    this.kernel.divide(start, dataLength);
+    this.codewords.set(this.register, start + dataLength);
+  }
+
+  /** The modules that hold the codewords, with 1 for dark. */
+  draw(): Uint8Array {
+    this.kernel.placeCodewords(this.modules.length, this.codewords.length);
+    return this.modules.slice();
+  }
+
+  look(soft: Soft): void {
+    this.soft.set(soft);
+  }
+
+  /** Reads a block into `codewords`. Returns its remainder, or null if nothing is wrong. */
+  readBlock(start: number, dataLength: number): Uint8Array | null {
+    return this.kernel.readBlock(start, dataLength, this.register.length) ? null : this.register;
+  }
+
+  /** Corrects the block that was read last, or leaves it alone. */
+  solveDoubtfulBits(start: number, length: number): boolean {
+    return this.kernel.solveDoubtfulBits(start, length, this.register.length, this.mostFlips) !== 0;
+  }
+
+  /** Once every block is right: a perfect picture of the code, and the share of its bits that were wrong. */
+  conclude(): { ideal: Soft; errorShare: number } {
+    const wrong = this.kernel.idealise(this.soft.length, this.codewords.length);
+    return { ideal: this.soft.slice(), errorShare: wrong / (8 * this.codewords.length) };
+  }
+}
+
+let codec: Codec | undefined;
+
+export function codecFor(template: Template): Codec {
+  codec ??= new Codec();
+  return codec.use(template);
+}

@@ -1,0 +1,16 @@
+// AssemblyScript: what codec.ts may call and address.
+export {
+  BIT_MODULES,
+  BLANK,
+  CODEWORDS,
+  divide,
+  idealise,
+  MODULES,
+  PRODUCTS,
+  placeCodewords,
+  prepareTemplate,
+  REGISTER,
+  readBlock,
+  SOFT,
+} from './blocks.as';
+export { CANDIDATES, prepareRemainders, SPARE_CHECKS, solveDoubtfulBits } from './doubtful-bits.as';

@@ -1,0 +1,120 @@
+import type { ReaderOptions } from 'zxing-wasm/reader';
+import { equalBytes } from '../bytes.ts';
+import { crop, magnify, type Region, shrink, within } from './enhance.ts';
+import {
+  type FoundCode,
+  isSamePlace,
+  type LumaImage,
+  mapQuad,
+  type Point,
+  type Reading,
+  type Sighting,
+} from './image.ts';
+import { MAX_SEARCHED_SIDE } from './seeding/finders.ts';
+import { findSeeds } from './seeding/seeds.ts';
+import type { Tracker } from './tracking/tracker.ts';
+import { readWithZxing } from './zxing.ts';
+
+/** A square this size holds a whole code of a fine grid, wherever it falls. */
+export const MAGNIFIED_PIXELS = 560;
+const MAGNIFIED_SHARPENING = 0.8;
+const MAX_UNREAD_SEEDS = { frame: 6, still: 200 };
+
+export function squareAround(centre: Point, side: number): Region {
+  return { left: centre.x - side / 2, top: centre.y - side / 2, width: side, height: side };
+}
+
+/** The codes found so far in one image, and the ways of finding more. */
+export class Search {
+  readonly codes: FoundCode[] = [];
+  private readonly image: LumaImage;
+  private readonly tracker: Tracker;
+  private unreadSeedsLeft: number;
+
+  constructor(image: LumaImage, tracker: Tracker, kind: 'frame' | 'still') {
+    this.image = image;
+    this.tracker = tracker;
+    this.unreadSeedsLeft = MAX_UNREAD_SEEDS[kind];
+    this.add(tracker.follow(image, kind === 'still'));
+  }
+
+  get reading(): Reading {
+    const { image, codes } = this;
+    const unread = this.tracker.unread.filter(
+      ({ corners }) => !codes.some((code) => isSamePlace(code.corners, corners)),
+    );
+    return { width: image.width, height: image.height, codes, unread };
+  }
+
+  add(codes: readonly FoundCode[]): void {
+    for (const code of codes) {
+      if (
+        !this.codes.some(
+          (other) => equalBytes(other.bytes, code.bytes) && isSamePlace(other.corners, code.corners),
+        )
+      )
+        this.codes.push(code);
+    }
+  }
+
+  whole(options: ReaderOptions, shrinking = 1): Promise<void> {
+    return this.scan(
+      shrinking > 1 ? shrink(this.image, shrinking) : this.image,
+      { left: 0, top: 0 },
+      shrinking,
+      options,
+    );
+  }
+
+  part(wanted: Region, options: ReaderOptions & { magnified?: boolean } = {}): Promise<void> {
+    const region = within(this.image, wanted);
+    const part = crop(this.image, region);
+    const { magnified, ...rest } = options;
+    return this.scan(magnified ? magnify(part, MAGNIFIED_SHARPENING) : part, region, magnified ? 0.5 : 1, {
+      tryDownscale: false,
+      ...rest,
+    });
+  }
+
+  closely({ x, y }: Point, side = MAGNIFIED_PIXELS): Promise<void> {
+    return this.part(squareAround({ x: x * this.image.width, y: y * this.image.height }, side), {
+      magnified: true,
+    });
+  }
+
+  /** Quick, and for grids alone. */
+  byFinders({ x, y }: Point): void {
+    const { image, tracker } = this;
+    const region = within(
+      image,
+      squareAround({ x: x * image.width, y: y * image.height }, MAX_SEARCHED_SIDE),
+    );
+    for (const { corners, size } of findSeeds(crop(image, region))) {
+      const placed = mapQuad(corners, (corner) => ({ x: region.left + corner.x, y: region.top + corner.y }));
+      if (this.codes.length === 0) this.add(tracker.adopt({ corners: placed, size }));
+    }
+    this.add(tracker.grow());
+  }
+
+  private async scan(
+    view: LumaImage,
+    { left, top }: Pick<Region, 'left' | 'top'>,
+    scale: number,
+    options: ReaderOptions,
+  ): Promise<void> {
+    const { codes, unread } = await readWithZxing(view, options);
+    const placed = <T extends Sighting>(sighting: T): T => ({
+      ...sighting,
+      corners: mapQuad(sighting.corners, ({ x, y }) => ({ x: left + x * scale, y: top + y * scale })),
+    });
+    for (const code of codes.map(placed)) this.add([...this.tracker.adopt(code), code]);
+    this.add(this.tracker.grow());
+    // Most of these are chance triples of finder patterns, which straddle codes that are already known.
+    const known = [...this.codes, ...this.tracker.unread];
+    const fresh = unread
+      .map(placed)
+      .filter(({ corners }) => !known.some((other) => isSamePlace(other.corners, corners)));
+    for (const sighting of fresh) if (this.unreadSeedsLeft-- > 0) this.add(this.tracker.adopt(sighting));
+    if (fresh.length > 0) this.add(this.tracker.grow());
+  }
+}

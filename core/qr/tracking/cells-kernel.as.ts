@@ -1,0 +1,96 @@
+// AssemblyScript: compares and mixes two planes of soft values, square by square. cells.ts is the caller.
+
+const MAX_MODULES = 177 * 177 + 32;
+
+export const FIRST = memory.data(MAX_MODULES, 16);
+export const SECOND = memory.data(MAX_MODULES, 16);
+/** Three floats for each cell. */
+export const NUMBERS = memory.data(16 * 16 * 12, 16);
+
+/** The first `count` lanes. */
+function leading(count: i32): v128 {
+  return i8x16.gt_s(
+    i8x16.splat(i8(min(count, 16))),
+    i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
+  );
+}
+
+function dot(a: v128, b: v128): v128 {
+  return i32x4.add(
+    i32x4.dot_i16x8_s(i16x8.extend_low_i8x16_s(a), i16x8.extend_low_i8x16_s(b)),
+    i32x4.dot_i16x8_s(i16x8.extend_high_i8x16_s(a), i16x8.extend_high_i8x16_s(b)),
+  );
+}
+
+function meanOf(sums: v128, count: i32): f32 {
+  const total =
+    i32x4.extract_lane(sums, 0) +
+    i32x4.extract_lane(sums, 1) +
+    i32x4.extract_lane(sums, 2) +
+    i32x4.extract_lane(sums, 3);
+  return f32(total) / f32(count);
+}
+
+/** For each cell: the mean square of the first plane, the mean product of the two, and the mean square of the second. */
+export function compare(size: i32, cells: i32): void {
+  for (let cell = 0; cell < cells * cells; cell++) {
+    const top = ((cell / cells) * size) / cells;
+    const bottom = ((cell / cells + 1) * size) / cells;
+    const left = ((cell % cells) * size) / cells;
+    const right = (((cell % cells) + 1) * size) / cells;
+    let firsts = i32x4.splat(0);
+    let products = firsts;
+    let seconds = firsts;
+    for (let column = left; column < right; column += 16) {
+      const inside = leading(right - column);
+      for (let at = top * size + column; at < bottom * size; at += size) {
+        const a = v128.and(v128.load(FIRST + at), inside);
+        const b = v128.and(v128.load(SECOND + at), inside);
+        firsts = i32x4.add(firsts, inline.always(dot(a, a)));
+        products = i32x4.add(products, inline.always(dot(a, b)));
+        seconds = i32x4.add(seconds, inline.always(dot(b, b)));
+      }
+    }
+    const count = (bottom - top) * (right - left);
+    store<f32>(NUMBERS + cell * 12, meanOf(firsts, count));
+    store<f32>(NUMBERS + cell * 12, meanOf(products, count), 4);
+    store<f32>(NUMBERS + cell * 12, meanOf(seconds, count), 8);
+  }
+}
+
+/** Weights are in 128ths. */
+function weighted(a: v128, b: v128, weightA: v128, weightB: v128): v128 {
+  return i16x8.shr_s(
+    i16x8.add_sat_s(i16x8.add_sat_s(i16x8.mul(a, weightA), i16x8.mul(b, weightB)), i16x8.splat(64)),
+    7,
+  );
+}
+
+function weightAt(at: usize): v128 {
+  return i16x8.splat(i16(nearest(min<f32>(max<f32>(load<f32>(at), -1.99), 1.99) * 128)));
+}
+
+/** Replaces the first plane with the sum of both, by each cell's two weights. */
+export function mix(size: i32, cells: i32): void {
+  for (let cell = 0; cell < cells * cells; cell++) {
+    const top = ((cell / cells) * size) / cells;
+    const bottom = ((cell / cells + 1) * size) / cells;
+    const right = (((cell % cells) + 1) * size) / cells;
+    const weightA = weightAt(NUMBERS + cell * 12);
+    const weightB = weightAt(NUMBERS + cell * 12 + 4);
+    for (let column = ((cell % cells) * size) / cells; column < right; column += 16) {
+      const inside = leading(right - column);
+      for (let at = top * size + column; at < bottom * size; at += size) {
+        const a = v128.load(FIRST + at);
+        const b = v128.load(SECOND + at);
+        const sum = i8x16.narrow_i16x8_s(
+          inline.always(weighted(i16x8.extend_low_i8x16_s(a), i16x8.extend_low_i8x16_s(b), weightA, weightB)),
+          inline.always(
+            weighted(i16x8.extend_high_i8x16_s(a), i16x8.extend_high_i8x16_s(b), weightA, weightB),
+          ),
+        );
+        v128.store(FIRST + at, v128.bitselect(sum, a, inside));
+      }
+    }
+  }
+}

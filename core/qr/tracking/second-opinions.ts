@@ -1,0 +1,48 @@
+// A linear filter aims at the least square error, which is not the fewest wrong modules. When its picture cannot be
+// read, these make another from the same samples. They need no code to have been read first.
+import type { Soft } from '../codec/codec.ts';
+import { type Filter, type Sampler, sharpeningFilter } from './sampler.ts';
+
+/** Random modules give as many high levels as low ones, unless the sensor has cut the high ones off. */
+const CLIPPED_SKEW = -0.2;
+const BURNT_SKEW = -0.45;
+const CLIPPED_FILTER = sharpeningFilter(0.17);
+const FEEDBACK_ROUNDS = 3;
+const GUESS_GAIN = 2;
+
+/** Half of a code's modules are dark, so the median parts them. */
+function balanced(soft: Soft): Soft {
+  const counts = new Int32Array(256);
+  for (let i = 0; i < soft.length; i++) counts[soft[i] + 128]++;
+  let median = -128;
+  for (let below = counts[0]; 2 * below < soft.length; below += counts[median + 128]) median++;
+  for (let i = 0; i < soft.length; i++) soft[i] = Math.max(-127, Math.min(127, soft[i] - median));
+  return soft;
+}
+
+/** In too much light a lone dark module is only just below white, and a fitted filter gives up on it. */
+function despiteClipping(sampler: Sampler): Soft {
+  sampler.equalize(CLIPPED_FILTER);
+  return balanced(sampler.soft());
+}
+
+/** Takes away the light that each module's neighbours are thought to spill on it, which amplifies no noise. */
+function withFeedback(sampler: Sampler, linear: Filter): Soft {
+  sampler.equalize(linear);
+  for (let round = 0; round < FEEDBACK_ROUNDS; round++) {
+    sampler.guess(GUESS_GAIN);
+    const filter = sampler.fitToGuesses();
+    if (!filter) break;
+    sampler.equalize(filter);
+  }
+  return sampler.soft();
+}
+
+export function isClipped({ skew }: Sampler): boolean {
+  return skew < CLIPPED_SKEW;
+}
+
+export function* secondOpinions(sampler: Sampler, linear: Filter): Generator<Soft> {
+  if (isClipped(sampler)) yield despiteClipping(sampler);
+  if (sampler.skew > BURNT_SKEW) yield withFeedback(sampler, linear);
+}
