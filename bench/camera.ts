@@ -1,5 +1,6 @@
 import { videoFrames } from '../app/main/carriers/screen/video.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
+import { sum } from '../core/bytes.ts';
 import { packetInCode } from '../core/codes.ts';
 import { decodePacket } from '../core/parcel/packet.ts';
 import type { LumaImage, Reading } from '../core/qr/image.ts';
@@ -7,15 +8,18 @@ import { CodeReader } from '../core/qr/reader.ts';
 import { provideZxing, readWithZxing } from '../core/qr/zxing.ts';
 import { drawFrame, FrameSource } from '../core/screen/frames.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
+import type { SpeedName } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
-import { film } from './film.ts';
-import { median, medianMilliseconds, type Report } from './measure.ts';
+import { encode, film } from './film.ts';
+import { medianMilliseconds, type Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
 
 const PARCEL_BYTES = 8e6;
 /** A little over the 1.7 s in which a 29.4 fps camera drifts through every phase of a 30 fps screen. */
 const FILM_SECONDS = 1.75;
+/** zxing-wasm is slow, so it gets no more of a film than this. */
+const STOCK_PIXELS = 52 * 1920 * 1080;
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
 const { blocks, layoutAt, showing } = await sampleScreen(PARCEL_BYTES);
@@ -29,7 +33,7 @@ export interface Rate {
   millisecondsPerFrame: number;
 }
 
-/** Counts each data symbol once, however many frames show it. */
+/** Counts each data symbol once, however many frames show it. The first frame's time goes to finding the grid. */
 async function rateOf(
   frames: LumaImage[],
   fps: number,
@@ -48,31 +52,59 @@ async function rateOf(
     }
   }
   const bytes = [...bytesByPacket.values()].reduce((total, length) => total + length, 0);
-  return { kilobytesPerSecond: (bytes * fps) / frames.length / 1000, millisecondsPerFrame: median(times) };
+  return {
+    kilobytesPerSecond: (bytes * fps) / frames.length / 1000,
+    millisecondsPerFrame: sum(times.slice(1)) / (times.length - 1),
+  };
+}
+
+interface Rates {
+  ours: Rate;
+  stock: Rate;
 }
 
 /** Our reader and stock zxing-wasm, on the same film. */
-export function readFilm(camera: CameraSettings, speed: number): Promise<{ ours: Rate; stock: Rate }> {
+async function ratesOn(video: string, fps: number): Promise<Rates> {
+  const frames: LumaImage[] = [];
+  for await (const { image } of videoFrames(video)) frames.push(image);
+  const reader = new CodeReader();
+  return {
+    ours: await rateOf(frames, fps, (frame) => reader.readFrame(frame)),
+    stock: await rateOf(frames.slice(0, STOCK_PIXELS / frames[0].data.length), fps, (frame) =>
+      readWithZxing(frame),
+    ),
+  };
+}
+
+/** With `megabits`, the film is a phone's H.264 recording. */
+export function readFilm(camera: CameraSettings, speed: SpeedName, megabits?: number): Promise<Rates> {
   return withScratch(async (path) => {
-    await film(camera, showing(speed), FILM_SECONDS, path('film.avi'));
-    const frames: LumaImage[] = [];
-    for await (const frame of videoFrames(path('film.avi'))) frames.push(frame);
-    const reader = new CodeReader();
-    return {
-      ours: await rateOf(frames, camera.fps, (frame) => reader.readFrame(frame)),
-      stock: await rateOf(frames, camera.fps, (frame) => readWithZxing(frame)),
-    };
+    const video = path(megabits ? 'film.mp4' : 'film.avi');
+    await film(camera, showing(speed), (megabits ? 2 : 1) * FILM_SECONDS, video, megabits);
+    return ratesOn(video, camera.fps);
+  });
+}
+
+/** A capture card gets the screen's own pixels. */
+function readCapture(speed: number, codec: string): Promise<Rates> {
+  return withScratch(async (path) => {
+    const screen = showing(speed);
+    const frames = Array.from({ length: screen.fps / 2 }, (_, i) => screen.frame(i));
+    await encode(frames, screen, codec, path('capture.mkv'));
+    return ratesOn(path('capture.mkv'), screen.fps);
   });
 }
 
 type Case = [
   profile: keyof typeof CAMERA_PROFILES,
-  speed: number,
+  speed: SpeedName,
   target: number | null,
-  Partial<CameraSettings>?,
+  (Partial<CameraSettings> & { megabits?: number })?,
 ];
 
 const CASES: Case[] = [
+  ['uhd', 7, 4000],
+  ['fast', 6, 1800],
   ['good', 5, 800],
   ['phone', 5, 500],
   ['laptop', 3, 135],
@@ -83,31 +115,49 @@ const CASES: Case[] = [
   ['good', 4, 300, { roll: 181 }],
   ['laptop', 2, 55, { yaw: 11, blur: 1.1, fill: 0.8 }],
   ['good', 5, null, { roll: 181, yaw: 10 }],
-  ['good', 5, null, { blur: 0.95 }],
+  ['good', 5, null, { blur: 1.25 }],
   ['good', 5, null, { exposureMs: 12, shake: 7, sharpen: 0 }],
+  ['good', 5, null, { fill: 0.68 }],
+  ['good', 5, 500, { gain: 1.8 }],
+  ['good', 5, null, { gain: 2 }],
+  ['phone', 'film', 300, { megabits: 17 }],
+  ['phone', 3, null, { megabits: 17 }],
+  ['phone', 5, null, { megabits: 17 }],
+  ['phone', 'film', null, { megabits: 8 }],
+  ['phone', 2, null, { megabits: 8 }],
 ];
 
 export async function benchCamera(report: Report): Promise<void> {
   const describe = ({ kilobytesPerSecond, millisecondsPerFrame }: Rate): string =>
     `${kilobytesPerSecond.toFixed(kilobytesPerSecond < 10 ? 1 : 0)} kB/s, ${millisecondsPerFrame.toFixed(0)} ms a frame`;
-  for (const [profile, speed, target, changes = {}] of CASES) {
-    const { ours, stock } = await readFilm({ ...CAMERA_PROFILES[profile], ...changes }, speed);
+  function row(name: string, { ours, stock }: Rates, fps: number, target: number | null): void {
+    const cores = ((ours.millisecondsPerFrame * fps) / 1000).toFixed(1);
     report({
-      name: [
-        `Camera ${profile}, speed ${speed}`,
-        ...Object.entries(changes).map((pair) => pair.join(' ')),
-      ].join(', '),
-      result: `${describe(ours)}; zxing-wasm ${describe(stock)}`,
+      name,
+      result: `${describe(ours)}, ${cores} cores; zxing-wasm ${describe(stock)}`,
       ...(target !== null && { target: `${target} kB/s`, met: ours.kilobytesPerSecond >= target }),
     });
   }
-  const layout = layoutAt(5);
+  for (const [profile, speed, target, changes = {}] of CASES) {
+    const camera = { ...CAMERA_PROFILES[profile], ...changes };
+    const name = [
+      `Camera ${profile}, speed ${speed}`,
+      ...Object.entries(changes).map((pair) => pair.join(' ')),
+    ].join(', ');
+    row(name, await readFilm(camera, speed, changes.megabits), camera.fps, target);
+  }
+  for (const [name, codec] of [
+    ['YUV', '-c:v rawvideo -pix_fmt yuv420p'],
+    ['JPEG', '-c:v mjpeg -pix_fmt yuvj422p -q:v 8'],
+  ])
+    row(`Capture card's ${name}, speed 8`, await readCapture(8, codec), 60, 9000);
+  const layout = layoutAt(8);
   const source = new FrameSource(blocks);
   const [time] = medianMilliseconds(60, () => drawFrame(layout, source.next(layout)));
   report({
-    name: 'Encoding and drawing a frame at speed 5',
+    name: 'Encoding and drawing a frame at speed 8',
     result: `${time.toFixed(1)} ms`,
-    target: '33 ms',
+    target: '16.7 ms',
     met: time < 1000 / layout.fps,
   });
 }

@@ -1,27 +1,43 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import type { ScreenSize } from '../core/screen/layout.ts';
 import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 
-/** Films a screen until `endSeconds` on its clock, as Motion JPEG in an .avi or .mjpeg file. */
-export async function film(
+/** What a phone's camera app gives a 1080p video at 30 frames a second. */
+const PHONE_MBIT = 17;
+
+/** `codec` is ffmpeg's flags for it. */
+export async function encode(
+  frames: Iterable<Uint8Array>,
+  { width, height, fps }: ScreenSize & { fps: number },
+  codec: string,
+  path: string,
+): Promise<void> {
+  const flags = `-v error -y -f rawvideo -pix_fmt gray -s ${width}x${height} -r ${fps} -i - ${codec}`;
+  const ffmpeg = spawn('ffmpeg', [...flags.split(' '), path], { stdio: ['pipe', 'inherit', 'inherit'] });
+  const closed = once(ffmpeg, 'close');
+  for (const frame of frames) if (!ffmpeg.stdin.write(frame)) await once(ffmpeg.stdin, 'drain');
+  ffmpeg.stdin.end();
+  const [status] = await closed;
+  if (status !== 0) throw new Error('ffmpeg could not encode the film.');
+}
+
+/** Films a screen until `endSeconds` on its clock: as Motion JPEG in an .avi or .mjpeg file, or H.264 in an .mp4. */
+export function film(
   settings: CameraSettings,
   screen: Screen,
   endSeconds: number,
   path: string,
+  megabits = PHONE_MBIT,
 ): Promise<void> {
-  const { width, height, fps, jpeg } = settings;
-  const input = `-f rawvideo -pix_fmt gray -s ${width}x${height} -r ${fps} -i -`;
-  const output = `-c:v mjpeg -pix_fmt yuvj420p -q:v ${jpeg}`;
-  const ffmpeg = spawn('ffmpeg', [...`-v error -y ${input} ${output}`.split(' '), path], {
-    stdio: ['pipe', 'inherit', 'inherit'],
-  });
-  const closed = once(ffmpeg, 'close');
   const camera = new SimulatedCamera(settings, screen);
-  for (let frame = 0; camera.endOf(frame) < endSeconds; frame++) {
-    if (!ffmpeg.stdin.write(camera.capture(frame).data)) await once(ffmpeg.stdin, 'drain');
+  function* frames(): Generator<Uint8Array> {
+    for (let frame = 0; camera.endOf(frame) < endSeconds; frame++) yield camera.capture(frame).data;
   }
-  ffmpeg.stdin.end();
-  const [status] = await closed;
-  if (status !== 0) throw new Error('ffmpeg could not encode the film.');
+  const rate = `-b:v ${megabits}M -maxrate ${megabits}M -bufsize ${megabits}M`;
+  const codec = path.endsWith('.mp4')
+    ? `-c:v libx264 -preset veryfast ${rate} -bf 0 -pix_fmt yuv420p`
+    : `-c:v mjpeg -pix_fmt yuvj420p -q:v ${settings.jpeg}`;
+  return encode(frames(), settings, codec, path);
 }

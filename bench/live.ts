@@ -4,17 +4,15 @@ import type { Browser, Page } from 'playwright-core';
 import { bundledPath } from '../app/main/system/bundled.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { film } from './film.ts';
-import { launchChromium, startBrowserHost } from './harness.ts';
-import { median, type Report } from './measure.ts';
+import { launchChromium, startBrowserHost, startProgram } from './harness.ts';
+import type { Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
-import { withScratch } from './scratch.ts';
+import { aldis, withScratch } from './scratch.ts';
 
 export const PORTABLE_PAGE = pathToFileURL(bundledPath('aldis.html')).href;
-const FAST = { bytes: 5e6, speed: 5, camera: CAMERA_PROFILES.good };
-const SLOW = { bytes: 1.5e6, speed: 3, camera: CAMERA_PROFILES.laptop };
-/** Long enough at the target rates that the film does not loop. */
-const FILM_SECONDS = 10;
-const RUNS = 3;
+/** Each film is long enough, at the target rates, not to loop. */
+const FAST = { bytes: 20e6, seconds: 22, speed: 5, camera: CAMERA_PROFILES.good };
+const SLOW = { bytes: 1.5e6, seconds: 10, speed: 3, camera: CAMERA_PROFILES.laptop };
 const SLOWDOWN = 4;
 const SLICE_MS = 4;
 
@@ -93,33 +91,69 @@ async function liveRates(url: string, webcam: string, bytes: number, hinder?: Hi
 /** The real Receive view, in the app and in the one-file page, with a film as its webcam, by the clock. */
 export function benchLive(report: Report): Promise<void> {
   return withScratch(async (path) => {
-    const [fast, slow] = [path('fast.mjpeg'), path('slow.mjpeg')];
-    for (const [{ bytes, speed, camera }, file] of [
+    const [fast, slow, raw] = [path('fast.mjpeg'), path('slow.mjpeg'), path('fast.y4m')];
+    for (const [{ bytes, seconds, speed, camera }, file] of [
       [FAST, fast],
       [SLOW, slow],
     ] as const)
-      await film(camera, (await sampleScreen(bytes)).showing(speed), FILM_SECONDS, file);
-    const runs = { app: [] as number[], page: [] as number[] };
-    for (let run = 0; run < RUNS; run++) {
-      const host = await startBrowserHost(path(`home${run}`));
-      runs.app.push((await liveRates(host.url, fast, FAST.bytes).finally(host.stop)).whole);
-      runs.page.push((await liveRates(PORTABLE_PAGE, fast, FAST.bytes)).whole);
-    }
-    const [app, page] = [median(runs.app), median(runs.page)];
+      await film(camera, (await sampleScreen(bytes)).showing(speed), seconds, file);
+    await startProgram([
+      'ffmpeg',
+      '-nostdin',
+      '-i',
+      fast,
+      '-fps_mode',
+      'passthrough',
+      '-pix_fmt',
+      'yuv420p',
+      raw,
+    ]).finished;
     const share = (rate: number, of: number): string =>
       `${rate.toFixed(0)} kB/s, ${((100 * rate) / of).toFixed(0)}% of ${of.toFixed(0)}`;
-    report({
-      name: 'Receive view in Chromium, good camera, speed 5, from Start camera to 5 MB verified',
-      result: `${app.toFixed(0)} kB/s`,
-      target: '500 kB/s',
-      met: app >= 500,
-    });
+
+    let app = 0;
+    for (const [format, webcam] of [
+      ['raw', raw],
+      ['JPEG', fast],
+    ]) {
+      const host = await startBrowserHost(path(`home-${format}`));
+      const { steady, whole } = await liveRates(host.url, webcam, FAST.bytes).finally(host.stop);
+      const name = `Receive view in Chromium, good camera giving ${format} frames, speed 5`;
+      report({ name, result: `${steady.toFixed(0)} kB/s`, target: '1,000 kB/s', met: steady >= 1000 });
+      report({
+        name: 'The same from Start camera to 20 MB verified',
+        result: `${whole.toFixed(0)} kB/s`,
+        target: '500 kB/s',
+        met: whole >= 500,
+      });
+      app = whole;
+    }
+    const page = (await liveRates(PORTABLE_PAGE, fast, FAST.bytes)).whole;
     report({
       name: 'The same in the one-file page',
       result: share(page, app),
       target: '80% of the app',
       met: page >= 0.8 * app,
     });
+
+    for (const [format, video] of [
+      ['raw', raw],
+      ['JPEG', fast],
+    ]) {
+      const { seconds, framesRead } = await aldis<{ framesRead: number }>(path(`home-film-${format}`), [
+        'receive',
+        video,
+        '--out',
+        path('out'),
+      ]);
+      const played = framesRead / FAST.camera.fps;
+      report({
+        name: `The command on that film, as ${format} frames`,
+        result: `${played.toFixed(1)} s of it in ${seconds.toFixed(1)} s`,
+        target: 'half its playing time',
+        met: seconds <= played / 2,
+      });
+    }
 
     const unhindered = await liveRates(PORTABLE_PAGE, slow, SLOW.bytes);
     for (const [how, hinder] of [

@@ -3,8 +3,10 @@ import type { Report } from './measure.ts';
 
 const BENCHMARKS: Record<string, (report: Report) => Promise<void>> = {
   raptorq: async (report) => (await import('./raptorq.ts')).benchRaptorq(report),
+  fountain: async (report) => (await import('./fountain.ts')).benchFountain(report),
   camera: async (report) => (await import('./camera.ts')).benchCamera(report),
   plot: async (report) => (await import('./plot.ts')).benchPlot(report),
+  sending: async (report) => (await import('./sending.ts')).benchSending(report),
   live: async (report) => (await import('./live.ts')).benchLive(report),
   page: async (report) => (await import('./page.ts')).benchPage(report),
   paper: async (report) => (await import('./paper.ts')).benchPaper(report),

@@ -8,14 +8,15 @@ import type { Layout } from '../core/screen/layout.ts';
 import { layoutFor } from '../core/screen/layout.ts';
 import type { Screen } from '../core/screen/simulation/camera.ts';
 import { liveScreen } from '../core/screen/simulation/live-screen.ts';
+import type { SpeedName } from '../core/screen/speeds.ts';
 import { seededRandom } from './seeded-random.ts';
 
 export const SCREEN = { width: 1920, height: 1080 };
 
 export interface SampleScreen {
   blocks: SendableBlock[];
-  layoutAt(speed: number): Layout;
-  showing(speed: number): Screen;
+  layoutAt(speed: SpeedName): Layout;
+  showing(speed: SpeedName): Screen;
 }
 
 /** A parcel of noise on a 1080p screen. */
@@ -23,7 +24,7 @@ export async function sampleScreen(bytes: number): Promise<SampleScreen> {
   const blocks = await packParcel([entryFromBytes('data', randomBytes(bytes))], {
     identity: createIdentity(),
   });
-  const layoutAt = (speed: number): Layout =>
+  const layoutAt = (speed: SpeedName): Layout =>
     layoutFor(speed, SCREEN, { symbols: symbolCount(bytes), isTiny: false });
   return {
     blocks,

@@ -52,6 +52,8 @@ async function bundle(root: string, entry: string, constants: Record<string, str
     target: ['chrome120', 'firefox130', 'safari17'],
     define: Object.fromEntries(all.map(([name, value]) => [name, JSON.stringify(value)])),
     plugins: [withoutFonts],
+    // The page offers no saving of videos.
+    external: ['*/video-library.ts'],
   });
   const textOf = (extension: string): string =>
     outputFiles.find(({ path }) => path.endsWith(extension))?.text ?? '';

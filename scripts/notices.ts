@@ -4,7 +4,8 @@ import { join } from 'node:path';
 /** The licences of the packages that these files, given from the project's root, belong to. */
 export function thirdPartyNotices(root: string, files: string[]): string {
   const folders = new Set(
-    files.flatMap((file) => /^(.*node_modules\/(@[^/]+\/)?[^/]+)\//.exec(file)?.[1] ?? []),
+    // The bundler marks what a package leaves out of browsers as `(disabled):`.
+    files.flatMap((file) => /^(?!\(disabled\))(.*node_modules\/(@[^/]+\/)?[^/]+)\//.exec(file)?.[1] ?? []),
   );
   const sections = [...folders].sort().map((folder) => {
     const { name, version, license } = JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));

@@ -13,7 +13,7 @@ export const path = z
 export const paths = z.array(path).min(1).max(100_000);
 export const passphrase = z.string().min(1).max(4096);
 export const fingerprint = z.string().regex(/^[0-9a-f]{40}$/);
-export const speed = z.int().min(1).max(MAX_SPEED);
+export const speed = z.union([z.int().min(1).max(MAX_SPEED), z.literal('film')]);
 export const bytes = (most: number) =>
   z.custom<Uint8Array>((value) => value instanceof Uint8Array && value.length <= most);
 

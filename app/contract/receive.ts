@@ -27,9 +27,20 @@ const readingSchema = z.object({
   height: z.number(),
   codes: z.array(sighting.extend({ bytes: bytes(MAX_PACKET_BYTES) })).max(4096),
   unread: z.array(sighting).max(4096),
+  quality: z
+    .object({
+      white: z.number(),
+      clipped: z.number(),
+      softness: z.number(),
+      busyness: z.number(),
+      checksum: z.number(),
+    })
+    .optional(),
 });
 
 export const receiveRequests = {
+  /** A camera is starting, so the threads that its codes will need may start too. */
+  'receive.prepare': nothing,
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
   /** The page will answer each `video` event: by reading the file, reporting its frames, and ending. */

@@ -7,6 +7,7 @@ import { serving } from './scope.ts';
 export const receiveSubject: Served = serving(
   receiveRequests,
   ({ station, files, watch, player, onlookers }) => ({
+    'receive.prepare': async () => (await station.openInbox()).collector.warmUp(),
     'receive.codes': async ({ codes }) => {
       await station.openInbox();
       let hasNewForeign = false;

@@ -1,9 +1,9 @@
 // Draws a frame's codes ahead of time, away from the page's own thread.
 
+import type { LumaImage } from '../../core/qr/image.ts';
 import { drawFrame, type Frame } from '../../core/screen/frames.ts';
 import type { Layout } from '../../core/screen/layout.ts';
 import { serve } from './page-worker.ts';
-import { lumaToImageData } from './paint-luma.ts';
 
 export interface DrawRequest {
   layout: Layout;
@@ -11,6 +11,6 @@ export interface DrawRequest {
 }
 
 serve(
-  ({ layout, frame }: DrawRequest): Promise<ImageBitmap> =>
-    createImageBitmap(lumaToImageData(drawFrame(layout, frame))),
+  async ({ layout, frame }: DrawRequest): Promise<LumaImage> => drawFrame(layout, frame),
+  ({ data }) => [data.buffer],
 );

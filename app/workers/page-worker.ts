@@ -23,10 +23,10 @@ export class PageWorker<Input, Output> {
     return this.waiting.length;
   }
 
-  run(input: Input, transfer: Transferable[] = []): Promise<Output> {
+  run(input: Input): Promise<Output> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ resolve, reject });
-      this.worker.postMessage(input, transfer);
+      this.worker.postMessage(input);
     });
   }
 
@@ -36,14 +36,15 @@ export class PageWorker<Input, Output> {
 }
 
 /** The worker's side. */
-export function serve<Input, Output>(handle: (input: Input) => Promise<Output>): void {
+export function serve<Input, Output>(
+  handle: (input: Input) => Promise<Output>,
+  movedFrom: (output: Output) => Transferable[] = () => [],
+): void {
   let queue = Promise.resolve();
   self.onmessage = ({ data }: MessageEvent<Input>) => {
     queue = queue
       .then(() => handle(data))
-      .then((output) =>
-        self.postMessage({ output }, { transfer: output instanceof ImageBitmap ? [output] : [] }),
-      )
+      .then((output) => self.postMessage({ output }, { transfer: movedFrom(output) }))
       .catch((error) => self.postMessage({ error: messageOf(error) }));
   };
 }

@@ -1,4 +1,5 @@
 // Reads the codes in camera frames, away from the page's own thread.
+import type { Assignment } from '../../core/qr/assignment.ts';
 import { type LumaImage, lumaFromRgba, type Reading } from '../../core/qr/image.ts';
 import { CodeReader } from '../../core/qr/reader.ts';
 import { provideZxing } from '../../core/qr/zxing.ts';
@@ -10,6 +11,11 @@ let planes = new Uint8Array(0);
 
 /** A bitmap, where the browser has no VideoFrame. */
 export type Picture = VideoFrame | ImageBitmap;
+
+export interface ReadRequest {
+  frame: Picture;
+  assignment: Assignment;
+}
 
 async function lumaOf(frame: Picture): Promise<LumaImage> {
   const { width, height } =
@@ -35,9 +41,9 @@ function drawnLuma(frame: Picture, width: number, height: number): LumaImage {
 
 export function serveFrames(zxing: Promise<ArrayBuffer>): void {
   const isReady = zxing.then(provideZxing);
-  serve(async (frame: Picture): Promise<Reading> => {
+  serve(async ({ frame, assignment }: ReadRequest): Promise<Reading> => {
     const image = await lumaOf(frame).finally(() => frame.close());
     await isReady;
-    return reader.readFrame(image);
+    return reader.readFrame(image, assignment);
   });
 }

@@ -1,134 +1,162 @@
 // The sender cannot hear the receiver, so the receiver tells the person what to change.
 
-import { sum } from '../bytes.ts';
-import { parsePaperCode } from '../paper/label.ts';
-import { type Quad, type Reading, sideOf } from '../qr/image.ts';
-import { parseScreenCode, type ScreenLabel } from './label.ts';
+import type { Reading } from '../qr/image.ts';
+import {
+  type Conditions,
+  ConditionsWatch,
+  type GridConditions,
+  isBlurred,
+  isBurntOut,
+  showsCodes,
+} from './conditions.ts';
 import { MAX_SPEED, speedOf } from './speeds.ts';
 
 const WINDOW_SECONDS = 2;
+/** Advice stands for this long, and other advice replaces it only after being right for the second time. */
+const HOLD_SECONDS = 3;
+const CONFIRM_SECONDS = 1;
 /** Camera pixels per module below which the reader starts to lose codes. */
 const NEEDED_PIXELS_PER_MODULE = 1.6;
+/** A rate below this share of the one wanted is named as the cause. */
+const TOO_FEW = 0.75;
 
 export interface Advice {
   tone: 'waiting' | 'problem' | 'good';
   text: string;
 }
 
-interface Sighting {
-  label: ScreenLabel;
-  corners: Quad;
-  size: number;
-}
-
-interface Observation {
-  seconds: number;
-  width: number;
-  height: number;
-  sightings: Sighting[];
-  otherCodes: number;
-  printedCodes: number;
-  unread: number;
-}
-
 const problem = (text: string): Advice => ({ tone: 'problem', text });
+const good = (text: string): Advice => ({ tone: 'good', text });
+
+const WAITING: Advice = {
+  tone: 'waiting',
+  text: 'Point the camera at the sender’s screen or a printed page, so that it just fills the picture.',
+};
+const STARTING = good('Reading.');
+const TOO_BRIGHT = problem(
+  'Too much light: the white is burnt out. Dim the sender’s screen, move closer, or light the room.',
+);
+const BLURRED = problem(
+  'The picture is blurred. Let the camera focus, move back a little, or ask for a lower speed.',
+);
+
+function adviseWithoutGrid(conditions: Conditions, knowsForeign: boolean): Advice {
+  if (conditions.printedCodes > 0)
+    return good('Reading a page. Move it slowly, until every code on it has been in view.');
+  if (conditions.codesRead > 0)
+    return knowsForeign
+      ? good('Reading another tool’s codes.')
+      : problem('These QR codes were not made by Aldis, so they are ignored.');
+  const seesCodes = showsCodes(conditions);
+  if (seesCodes && isBurntOut(conditions)) return TOO_BRIGHT;
+  if (seesCodes && isBlurred(conditions)) return BLURRED;
+  if (seesCodes)
+    return problem('The codes are too fine to read. Move closer, or ask the sender for a lower speed.');
+  return WAITING;
+}
+
+/** Frames that never reach the reader lose codes however good the aim is. */
+function adviseOnFrames(
+  { cameraFps, shareLookedAt, shareNew }: Conditions,
+  { senderFps }: GridConditions,
+): Advice | null {
+  const wanted = TOO_FEW * Math.min(cameraFps, senderFps);
+  const [camera, sender] = [Math.round(cameraFps), Math.round(senderFps)];
+  if (cameraFps * shareLookedAt < wanted)
+    return problem(
+      `This computer cannot keep up: it reads ${Math.round(cameraFps * shareLookedAt)} of ${camera} frames a second. It will still arrive, and sooner with other programs closed.`,
+    );
+  if (cameraFps * shareNew < wanted)
+    return problem(
+      `The camera repeats its frames: only ${Math.round(cameraFps * shareNew)} a second are new. Light the room, or choose a smaller picture.`,
+    );
+  if (cameraFps < TOO_FEW * senderFps)
+    return problem(
+      `The camera gives ${camera} frames a second, and the sender shows ${sender}. Choose a higher frame rate, or ask for a lower speed.`,
+    );
+  return null;
+}
+
+/** The fastest speed that this camera's pixels and frames would do for. */
+function fastestFor({ cameraFps }: Conditions, { speed, pixelsPerModule }: GridConditions): number {
+  const pixelsPerScreenPixel = pixelsPerModule / speedOf(speed).modulePixels;
+  const suits = (other: number): boolean => {
+    const { modulePixels, fps, isCaptured } = speedOf(other);
+    return (
+      !isCaptured &&
+      modulePixels * pixelsPerScreenPixel >= NEEDED_PIXELS_PER_MODULE &&
+      (fps <= 30 || cameraFps > TOO_FEW * fps)
+    );
+  };
+  return Array.from({ length: MAX_SPEED }, (_, i) => i + 1).findLast(suits) ?? 1;
+}
+
+function adviseOnGrid(conditions: Conditions, grid: GridConditions): Advice {
+  const { speed, senderFps, shareRead, fill, isCutOff } = grid;
+  if (grid.seconds < WINDOW_SECONDS / 2) return STARTING;
+  if (grid.isLooping)
+    return problem(
+      'The same codes are coming round again. If this is a video, it is too short: make a longer one.',
+    );
+  if (senderFps < 1 && shareRead > 0.5)
+    return problem('The codes are not changing. The sender may be paused.');
+  if (isCutOff && fill > 0.85) return problem('Move back: some codes are out of view.');
+  const aboutFrames = shareRead < TOO_FEW && adviseOnFrames(conditions, grid);
+  if (aboutFrames) return aboutFrames;
+  if (shareRead < TOO_FEW && isBurntOut(conditions)) return TOO_BRIGHT;
+  if (shareRead < 0.6 && fill < 0.6) return problem('Move closer, until the codes fill the picture.');
+  if (isCutOff) return problem('Centre the screen: some codes are out of view.');
+  if (shareRead < 0.6 && isBlurred(conditions)) return BLURRED;
+  if (shareRead < 0.4)
+    return problem(
+      speed === 1
+        ? 'Many codes are missed. Hold steady and avoid glare.'
+        : `Many codes are missed. Hold steady, or ask the sender for speed ${speed === 'film' ? 3 : speed - 1}.`,
+    );
+  if (grid.hasUnreadCells) return problem('Some codes never read. Tilt the screen away from glare.');
+  if (senderFps < TOO_FEW * speedOf(speed).fps)
+    return good(
+      `Reading well, but the sender repeats its frames: it shows only ${Math.round(senderFps)} a second.`,
+    );
+  const fastest =
+    shareRead > 0.7 && conditions.shareLookedAt > TOO_FEW / 2 ? fastestFor(conditions, grid) : 1;
+  return good(
+    fastest > (speed === 'film' ? 3 : speed)
+      ? `Reading well. The sender can go up to speed ${fastest}.`
+      : 'Reading well. Hold it there.',
+  );
+}
+
+/** Figures that waver do not make it other advice. */
+function kindOf({ text }: Advice): string {
+  return text.replace(/(?<!speed )\b\d+/g, '');
+}
 
 export class Advisor {
-  private recent: Observation[] = [];
+  private readonly watch = new ConditionsWatch(WINDOW_SECONDS);
+  private now = 0;
+  private standing = { advice: WAITING, since: 0 };
+  private rival = { kind: '', since: 0 };
 
-  observe({ width, height, codes, unread }: Reading, seconds: number): void {
-    const sightings = codes.flatMap(({ bytes, corners, size }) => {
-      const label = parseScreenCode(bytes)?.label;
-      return label ? [{ label, corners, size }] : [];
-    });
-    this.recent = this.recent.filter((earlier) => seconds - earlier.seconds < WINDOW_SECONDS);
-    this.recent.push({
-      seconds,
-      width,
-      height,
-      sightings,
-      otherCodes: codes.length - sightings.length,
-      printedCodes: codes.filter((code) => parsePaperCode(code.bytes)).length,
-      unread: unread.length,
-    });
+  /** `reading` is null for a frame that there was no time to read. */
+  observe(reading: Reading | null, seconds: number): void {
+    this.watch.observe(reading, seconds);
+    this.now = seconds;
   }
 
-  /** `knowsForeign`: other codes have turned out to be a format that Aldis reads. */
+  /** Ask regularly. `knowsForeign`: other codes have turned out to be a format that Aldis reads. */
   advise(knowsForeign = false): Advice {
-    const all = this.recent.flatMap((observation) => observation.sightings);
-    if (all.length === 0) return this.adviseWithoutCodes(knowsForeign);
-    const { speed, columns, rows } = all[all.length - 1].label;
-    const isCurrent = ({ label }: Sighting): boolean =>
-      label.speed === speed && label.columns === columns && label.rows === rows;
-    const sightings = all.filter(isCurrent);
-    const { width, height, seconds } = this.recent[this.recent.length - 1];
-    const span =
-      seconds -
-      (this.recent.find((observation) => observation.sightings.some(isCurrent))?.seconds ?? seconds);
-    if (span < WINDOW_SECONDS / 2) return { tone: 'good', text: 'Reading.' };
-
-    const distinct = (key: (label: ScreenLabel) => unknown): number =>
-      new Set(sightings.map(({ label }) => key(label))).size;
-    const share =
-      distinct(({ frame, column, row }) => `${frame} ${column} ${row}`) /
-      (span * speedOf(speed).fps * columns * rows);
-    const side = sum(sightings.map(({ corners }) => sideOf(corners))) / sightings.length;
-    const fill = Math.max(
-      (Math.max(columns, rows) * side) / Math.max(width, height),
-      (Math.min(columns, rows) * side) / Math.min(width, height),
-    );
-    const isCutOff = distinct((label) => label.column) < columns || distinct((label) => label.row) < rows;
-    const touchesEdge = sightings.some(({ corners }) =>
-      corners.some(({ x, y }) => Math.min(x, y, width - x, height - y) < side),
-    );
-
-    if (isCutOff && touchesEdge && fill > 0.85) return problem('Move back: some codes are out of view.');
-    if (share < 0.6 && fill < 0.6) return problem('Move closer, until the codes fill the picture.');
-    if (isCutOff && touchesEdge) return problem('Centre the screen: some codes are out of view.');
-    if (share < 0.4) {
-      return problem(
-        speed > 1
-          ? `Many codes are missed. Hold steady, or ask the sender for speed ${speed - 1}.`
-          : 'Many codes are missed. Hold steady and avoid glare.',
-      );
-    }
-    if (distinct(({ column, row }) => `${column} ${row}`) < columns * rows)
-      return problem('Some codes never read. Tilt the screen away from glare.');
-
-    const cameraPixelsPerScreenPixel = side / sightings[0].size / speedOf(speed).modulePixels;
-    let fastest = speed;
-    while (
-      share > 0.7 &&
-      fastest < MAX_SPEED &&
-      speedOf(fastest + 1).modulePixels * cameraPixelsPerScreenPixel >= NEEDED_PIXELS_PER_MODULE
-    )
-      fastest++;
-    return {
-      tone: 'good',
-      text:
-        fastest > speed
-          ? `Reading well. The sender can go up to speed ${fastest}.`
-          : 'Reading well. Hold it there.',
-    };
-  }
-
-  private adviseWithoutCodes(knowsForeign: boolean): Advice {
-    if (this.recent.some((observation) => observation.printedCodes > 0)) {
-      return {
-        tone: 'good',
-        text: 'Reading a page. Move it slowly, until every code on it has been in view.',
-      };
-    }
-    if (this.recent.some((observation) => observation.otherCodes > 0)) {
-      if (knowsForeign) return { tone: 'good', text: 'Reading another tool’s codes.' };
-      return problem('These QR codes were not made by Aldis, so they are ignored.');
-    }
-    if (this.recent.filter((observation) => observation.unread > 0).length > this.recent.length / 4) {
-      return problem('The codes are too fine to read. Move closer, or ask the sender for a lower speed.');
-    }
-    return {
-      tone: 'waiting',
-      text: 'Point the camera at the sender’s screen or a printed page, so that it just fills the picture.',
-    };
+    const { now, standing } = this;
+    const { conditions } = this.watch;
+    const advice = conditions.grid
+      ? adviseOnGrid(conditions, conditions.grid)
+      : adviseWithoutGrid(conditions, knowsForeign);
+    const kind = kindOf(advice);
+    if (kind !== this.rival.kind) this.rival = { kind, since: now };
+    const isNews =
+      advice.tone !== 'waiting' && (standing.advice.tone === 'waiting' || standing.advice === STARTING);
+    const isDue = now - standing.since >= HOLD_SECONDS && now - this.rival.since >= CONFIRM_SECONDS;
+    if (isNews || isDue) this.standing = { advice, since: now };
+    return this.standing.advice;
   }
 }

@@ -47,6 +47,13 @@ function scenarios({ work, files, events, fresh }) {
       await ask('upload.write', { batch, path: 'a/b', mtime: 1e12, bytes: randomBytes(100) });
       await prepare(ask, (await ask('upload.paths', { batch }))?.[0]);
       await ask('screen.frames', { speed: 2, width: 800, height: 600, count: 2 });
+      const key = crypto.randomUUID();
+      await ask('screen.saveVideo', { key, path: fresh('mp4') }, async () => {
+        await sleep(20);
+        await ask('screen.videoPart', { key, bytes: randomBytes(100) });
+        await ask('screen.videoPart', { key, bytes: null });
+        await sleep(1000);
+      });
       await ask('upload.discard', { batch });
       await ask('send.clear');
     },
@@ -59,6 +66,7 @@ function scenarios({ work, files, events, fresh }) {
       await ask('inbox.save', { id, folder: fresh('folder') });
     },
     async salvage(ask) {
+      await ask('receive.prepare');
       await ask('receive.codes', { codes: packetsOf(partial.at(-1)) });
       const [id] = (await ask('receive.files', { paths: [files.partial] }))?.parcels ?? [];
       await ask('inbox.status');

@@ -52,6 +52,11 @@ describe.each(RELEASES)('release %s', (commit) => {
       expect(same(work.read(`${out}/data`), work.read('data'))).toBe(true);
     };
 
+    if (sender === 'present') {
+      await start(sender, 'show', data, '--speed', 'film', '--seconds', '1.3', '--out', work.path('frames'))
+        .finished;
+      await expectArrives('seen', 'receive', work.path('frames'));
+    }
     const [address] = await start(sender, 'serve', data, '--host', '127.0.0.1', '--port', '0').printed(
       /127.0.0.1:\d+/,
     );

@@ -15,6 +15,7 @@ import {
   saveFinding,
   UNVERIFIED_OPTION,
 } from '../carriers/foreign/findings.ts';
+import { CAMERA_OPTIONS, type CameraOptions, readCamera } from '../carriers/screen/camera.ts';
 import { program } from '../program.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { Reception } from '../reception.ts';
@@ -25,7 +26,7 @@ import { describeProgress, describeShare } from '../terminal.ts';
 /** Input is read again if what the inbox held of it turns out to be gone. */
 const MAX_READINGS = 3;
 
-interface Options extends ReceiverOptions {
+interface Options extends ReceiverOptions, CameraOptions {
   blsKey?: Uint8Array;
   unverified?: boolean;
   wholeFilms?: boolean;
@@ -67,7 +68,10 @@ async function read(
       }),
   };
   try {
-    for await (const found of readInputs(station.tasks, inputs, readOptions)) {
+    const source = options.camera
+      ? readCamera(run, options, readOptions)
+      : readInputs(station.tasks, inputs, readOptions);
+    for await (const found of source) {
       for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
       await haul.ingest.add(found);
       haul.pile.add(found);
@@ -116,7 +120,7 @@ async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Optio
   } = run;
   const receiver = await Receiver.open(run, options);
   const reception = new Reception(run, receiver);
-  const readings = inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;
+  const readings = !options.camera && inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;
   let haul: Haul;
   for (let reading = 1; ; reading++) {
     const { losses } = inbox;
@@ -144,6 +148,12 @@ async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Optio
 }
 
 async function receive(run: Run, paths: string[], options: Options): Promise<void> {
+  if (options.camera && paths.length > 0) throw new AldisError('usage', 'Give files or --camera, not both.');
+  if (!options.camera && paths.length === 0)
+    throw new AldisError('usage', 'Name what to read, or give --camera.');
+  if (options.camera && options.wholeFilms) throw new AldisError('usage', '--whole-films goes with files.');
+  if (!options.camera && (options.cameraSize || options.cameraFps))
+    throw new AldisError('usage', '--camera-size and --camera-fps go with --camera.');
   const scratch = run.station.scratchFolder();
   try {
     const piped = paths.includes('-') ? [await standardInputToRead(scratch, run.job.signal)] : [];
@@ -160,15 +170,18 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
 function addCommands(): void {
   const command = program
     .command('receive')
-    .description('read parcels from images, PDFs, videos or .aldis files, verify them, and save them')
-    .argument('<input...>', 'files, or folders of them, in any order; - is standard input')
+    .description(
+      'read parcels from images, PDFs, videos, .aldis files or a camera, verify them, and save them',
+    )
+    .argument('[input...]', 'files, or folders of them, in any order; - is standard input')
     .requiredOption('--out <dir>', 'where to save; - writes one file or message to standard output')
     .option('--whole-films', 'read each video to its end, in case another parcel follows the first')
     .option(...BLS_KEY_OPTION)
     .option(...UNVERIFIED_OPTION);
+  for (const option of CAMERA_OPTIONS) command.addOption(option);
   define(
     withReceiverOptions(command),
-    'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received',
+    'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received\naldis receive --camera --out received',
     receive,
   );
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { LumaImage } from '../../../core/qr/image.ts';
 import type { Frame } from '../../../core/screen/frames.ts';
-import { nothing, speed } from '../fields.ts';
+import { bytes, nothing, path, speed } from '../fields.ts';
 
 export const screenRequests = {
   'screen.frames': z.strictObject({
@@ -9,6 +9,8 @@ export const screenRequests = {
     width: z.int().min(1).max(16_384),
     height: z.int().min(1).max(16_384),
     count: z.int().min(1).max(16),
+    /** They are part of a trial of the speeds. */
+    isTrial: z.boolean().optional(),
   }),
 
   'selfTest.start': nothing,
@@ -16,7 +18,17 @@ export const screenRequests = {
   'selfTest.stop': nothing,
 };
 
+/** The page encodes a video, and a host with a disk writes it. */
+export const videoOutRequests = {
+  /** Ends when the file is whole and in place. Cancelling it leaves nothing. */
+  'screen.saveVideo': z.strictObject({ key: z.uuid(), path }),
+  /** The video's next bytes, or null at its end. */
+  'screen.videoPart': z.strictObject({ key: z.uuid(), bytes: bytes(2 ** 24).nullable() }),
+};
+
 interface Results {
+  /** The file's size. */
+  'screen.saveVideo': number;
   'screen.frames': Frame[];
   /** The sample's id. */
   'selfTest.start': string;
@@ -24,5 +36,5 @@ interface Results {
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof screenRequests, Results> {}
+  interface Contract extends Subject<typeof screenRequests & typeof videoOutRequests, Results> {}
 }

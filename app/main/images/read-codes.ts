@@ -1,3 +1,4 @@
+import type { Assignment } from '../../../core/qr/assignment.ts';
 import type { LumaImage, Reading } from '../../../core/qr/image.ts';
 import { CodeReader } from '../../../core/qr/reader.ts';
 import { provideZxing } from '../../../core/qr/zxing.ts';
@@ -9,8 +10,14 @@ provideZxing(bundledWasm('zxing_reader.wasm'));
 
 const reader = new CodeReader();
 
-export function readFrame(image: LumaImage): Promise<Reading> {
-  return reader.readFrame(image);
+export function readFrame({
+  image,
+  assignment,
+}: {
+  image: LumaImage;
+  assignment: Assignment;
+}): Promise<Reading> {
+  return reader.readFrame(image, assignment);
 }
 
 export function readStill(image: LumaImage): Promise<Seen> {

@@ -1,27 +1,30 @@
 // What only the page can try: its own workers, and a picture's way from the main process.
+
 import { equalBytes } from '../../../core/bytes.ts';
 import { messageOf } from '../../../core/errors.ts';
+import type { LumaImage } from '../../../core/qr/image.ts';
 import { layoutFor } from '../../../core/screen/layout.ts';
 import type { Check } from '../../contract/doctor.ts';
 import type { DrawRequest } from '../../workers/draw-worker.ts';
 import { PageWorker } from '../../workers/page-worker.ts';
 import { call } from '../client.ts';
-import { createReader, type Reader } from '../receive/scanner.ts';
+import { LumaCanvas } from '../luma-canvas.ts';
+import { type Readers, startReaders } from '../receive/scanner.ts';
 
 const MODULE_PIXELS = 6;
 
-async function codesIn(reader: Reader, modules: ImageBitmap): Promise<Uint8Array[]> {
+async function codesIn(reader: Readers, modules: ImageBitmap | HTMLCanvasElement): Promise<Uint8Array[]> {
   const canvas = new OffscreenCanvas(modules.width * MODULE_PIXELS, modules.height * MODULE_PIXELS);
   const context = canvas.getContext('2d') as OffscreenCanvasRenderingContext2D;
   context.imageSmoothingEnabled = false;
   context.drawImage(modules, 0, 0, canvas.width, canvas.height);
   const frame = new VideoFrame(canvas, { timestamp: 0 });
-  return (await reader.run(frame, [frame])).codes.map(({ bytes }) => bytes);
+  return (await reader.team.read(frame).finally(() => frame.close())).codes.map(({ bytes }) => bytes);
 }
 
 async function tryWindow(
-  reader: Reader,
-  drawer: PageWorker<DrawRequest, ImageBitmap>,
+  reader: Readers,
+  drawer: PageWorker<DrawRequest, LumaImage>,
 ): Promise<string | null> {
   const png = (await call('doctor.picture', {})) as Uint8Array<ArrayBuffer>;
   if ((await codesIn(reader, await createImageBitmap(new Blob([png])))).length === 0)
@@ -32,7 +35,7 @@ async function tryWindow(
     rows: 1,
   };
   const sample = crypto.getRandomValues(new Uint8Array(40));
-  const codes = await codesIn(reader, await drawer.run({ layout, frame: [sample] }));
+  const codes = await codesIn(reader, new LumaCanvas().paint(await drawer.run({ layout, frame: [sample] })));
   return codes.some((code) => equalBytes(code, sample))
     ? null
     : 'The window could not read a code that it drew.';
@@ -40,7 +43,7 @@ async function tryWindow(
 
 export async function checkWindow(): Promise<Check> {
   const began = performance.now();
-  const [reader, drawer] = [createReader(), new PageWorker<DrawRequest, ImageBitmap>('draw-worker.js')];
+  const [reader, drawer] = [startReaders(), new PageWorker<DrawRequest, LumaImage>('draw-worker.js')];
   const problem = await tryWindow(reader, drawer).catch(messageOf);
   for (const worker of [reader, drawer]) worker.close();
   return { name: 'window', ok: problem === null, seconds: (performance.now() - began) / 1000, problem };

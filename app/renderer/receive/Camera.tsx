@@ -1,13 +1,14 @@
 import { Camera as CameraIcon, CameraOff } from 'lucide-react';
-import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { messageOf } from '../../../core/errors.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
-import { listCameras, openCamera, stopStream, UNPLUGGED } from './camera.ts';
+import { CameraSettings } from './CameraSettings.tsx';
+import { listCameras, type PictureChoice } from './camera.ts';
 import { outlineCodes } from './outline.ts';
-import { scan } from './scanner.ts';
+import { useCamera } from './use-camera.ts';
 
 /** Painting for every frame would cost a slow processor the frames themselves. */
 const OUTLINE_INTERVAL_MS = 125;
@@ -18,58 +19,67 @@ interface CameraProps {
   simulate?: () => Promise<MediaStream>;
   /** Shown beside Start camera. */
   offer?: ReactNode;
+  /** The picture to ask for, unless the user has chosen one. */
+  suggestion?: PictureChoice;
   onSwitch(isOn: boolean): void;
+  onTrack?(track: MediaStreamTrack | null): void;
+  /** Every frame, with null for those that there was no time to read. */
+  onFrame?(reading: Reading | null, seconds: number): void;
   onReading(reading: Reading, video: HTMLVideoElement): void;
   /** Shown under the picture while the camera is on. */
   children?: ReactNode;
 }
 
 /** A live picture with the codes in it outlined, and the choice of camera. */
-export function Camera({ isOn, simulate, offer, onSwitch, onReading, children }: CameraProps): ReactNode {
+export function Camera({
+  isOn,
+  simulate,
+  offer,
+  suggestion,
+  onSwitch,
+  onReading,
+  onFrame,
+  onTrack,
+  children,
+}: CameraProps): ReactNode {
   const video = useRef<HTMLVideoElement>(null);
   const overlay = useRef<HTMLCanvasElement>(null);
   const outlinedAt = useRef(0);
-  const wanted = useApp((state) => state.settings.camera);
+  const label = useApp((state) => state.settings.camera);
   const [cameras, setCameras] = useState<string[]>([]);
-  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
+  const [choice, setChoice] = useState<PictureChoice>({});
   const [failure, setFailure] = useState<string | null>(null);
 
-  const fail = useEffectEvent((error: unknown): void => {
-    setFailure(messageOf(error));
-    onSwitch(false);
+  const open = useCamera({
+    isOn,
+    label,
+    ...(choice.height || choice.fps ? choice : suggestion),
+    simulate,
+    video,
+    onFrame(reading, seconds): void {
+      onFrame?.(reading, seconds);
+      if (!reading || !overlay.current || !video.current) return;
+      if (performance.now() - outlinedAt.current >= OUTLINE_INTERVAL_MS) {
+        outlinedAt.current = performance.now();
+        outlineCodes(overlay.current, reading);
+      }
+      onReading(reading, video.current);
+    },
+    onFailure(error): void {
+      setFailure(messageOf(error));
+      onSwitch(false);
+    },
   });
-  const handle = useEffectEvent((reading: Reading): void => {
-    if (!overlay.current || !video.current) return;
-    if (performance.now() - outlinedAt.current >= OUTLINE_INTERVAL_MS) {
-      outlinedAt.current = performance.now();
-      outlineCodes(overlay.current, reading);
-    }
-    onReading(reading, video.current);
-  });
+  const track = open?.track;
 
   useEffect(() => {
-    if (!isOn) return;
-    let isCurrent = true;
-    setFailure(null);
-    const opening = simulate?.() ?? openCamera(wanted);
-    opening
-      .then(async (stream) => {
-        const [opened] = stream.getVideoTracks();
-        if (!isCurrent || !video.current) return;
-        opened.onended = () => fail(UNPLUGGED);
-        video.current.srcObject = stream;
-        setTrack(opened);
-        if (!simulate)
-          void listCameras().then((devices) => setCameras(devices.map((device) => device.label)));
-        await scan(video.current, opened, handle, fail);
-      })
-      .catch((error) => isCurrent && fail(error));
-    return () => {
-      isCurrent = false;
-      setTrack(null);
-      opening.then(stopStream, () => undefined);
-    };
-  }, [isOn, wanted, simulate]);
+    if (isOn) setFailure(null);
+  }, [isOn]);
+  useEffect(() => {
+    if (track && !simulate)
+      void listCameras().then((devices) => setCameras(devices.map((device) => device.label)));
+  }, [track, simulate]);
+  useEffect(() => onTrack?.(track ?? null), [track, onTrack]);
 
   const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
   return (
@@ -116,6 +126,7 @@ export function Camera({ isOn, simulate, offer, onSwitch, onReading, children }:
           </Button>
         </div>
       )}
+      {isOn && !simulate && <CameraSettings open={open} choice={choice} onChoice={setChoice} />}
     </div>
   );
 }

@@ -1,7 +1,8 @@
 import { FlaskConical } from 'lucide-react';
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Advisor } from '../../../core/screen/advice.ts';
+import { SpeedTrial, type TrialResult } from '../../../core/screen/speed-trial.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
@@ -11,8 +12,9 @@ import { useActivity } from '../use-activity.ts';
 import { Camera } from './Camera.tsx';
 import { useReceive } from './receive-store.ts';
 import { openSimulatedCamera } from './simulated-stream.ts';
+import { TrialTable } from './TrialTable.tsx';
+import { useSuggestedPicture } from './use-suggested-picture.ts';
 
-/** Slow enough to be read. */
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 
@@ -29,18 +31,28 @@ export function LiveCamera(): ReactNode {
   const { isCameraOn: isOn, isSimulated, sampleId } = useReceive();
   const latest = useApp((state) => state.inbox.transfers[0]);
   const knowsForeign = onlookers.useCount() > 0;
-  const [advisor] = useState(() => new Advisor());
-  const [advice, setAdvice] = useState(() => advisor.advise());
+  const judges = useRef({ advisor: new Advisor(), trial: new SpeedTrial() });
+  const [advice, setAdvice] = useState(() => judges.current.advisor.advise());
+  const [trial, setTrial] = useState<TrialResult | null>(null);
+  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
+  const [suggestion, observeSpeed] = useSuggestedPicture(track);
   useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
 
   useEffect(() => {
-    if (!isOn) return;
-    const timer = setInterval(() => setAdvice(advisor.advise(knowsForeign)), ADVICE_INTERVAL_MS);
+    function judge(): void {
+      setAdvice(judges.current.advisor.advise(knowsForeign));
+      setTrial(judges.current.trial.result);
+    }
+    if (!isOn) judges.current = { advisor: new Advisor(), trial: new SpeedTrial() };
+    judge();
+    const timer = isOn ? setInterval(judge, ADVICE_INTERVAL_MS) : undefined;
     return () => clearInterval(timer);
-  }, [advisor, isOn, knowsForeign]);
+  }, [isOn, knowsForeign]);
 
   useEffect(() => {
-    if (isOn) useReceive.setState({ intakeStartedAt: Date.now() });
+    if (!isOn) return;
+    useReceive.setState({ intakeStartedAt: Date.now() });
+    call('receive.prepare', {}).catch(alertOf);
   }, [isOn]);
 
   const isSampleHere = isSimulated && latest?.id === sampleId && latest?.isComplete;
@@ -48,8 +60,13 @@ export function LiveCamera(): ReactNode {
     if (isSampleHere) useReceive.setState({ isCameraOn: false, isSimulated: false });
   }, [isSampleHere]);
 
+  function onFrame(reading: Reading | null, seconds: number): void {
+    judges.current.advisor.observe(reading, seconds);
+    judges.current.trial.observe(reading, seconds);
+  }
+
   function onReading(reading: Reading): void {
-    advisor.observe(reading, performance.now() / 1000);
+    observeSpeed(reading);
     deliverCodes(reading).catch(alertOf);
   }
 
@@ -67,7 +84,10 @@ export function LiveCamera(): ReactNode {
           Run a self-test
         </Button>
       }
+      suggestion={suggestion}
       onReading={onReading}
+      onFrame={onFrame}
+      onTrack={setTrack}
     >
       {isSimulated ? (
         <Notice tone="info">
@@ -75,6 +95,8 @@ export function LiveCamera(): ReactNode {
         </Notice>
       ) : isAllHere ? (
         <Notice tone="good">It is all here. The sender can stop.</Notice>
+      ) : trial ? (
+        <TrialTable result={trial} />
       ) : (
         <Notice tone={TONES[advice.tone]}>{advice.text}</Notice>
       )}

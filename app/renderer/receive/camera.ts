@@ -1,13 +1,23 @@
 import { isTouchScreen } from '../page/surroundings.ts';
 
-/** Ideals, which a browser meets as nearly as it can. The frame rate rules out a sensor's slow stills mode. */
-const BEST_PICTURE: MediaTrackConstraints = {
-  // A phone has 4K to give, but not the cores to read it.
-  ...(isTouchScreen
-    ? { width: { ideal: 1920 }, height: { ideal: 1080 } }
-    : { width: { ideal: 4096 }, height: { ideal: 2160 } }),
-  frameRate: { min: 15, ideal: 30 },
-};
+/** What the user has asked of the camera. Whatever is left out is chosen for them. */
+export interface PictureChoice {
+  height?: number;
+  fps?: number;
+}
+
+/** A phone has 4K to give, but not the cores to read it. */
+const LARGEST_HEIGHT = isTouchScreen ? 1080 : 2160;
+const FASTEST_FPS = 60;
+
+/** Ideals, which a browser meets as nearly as it can. The least frame rate rules out a sensor's slow stills mode. */
+function constraintsFor({ height = LARGEST_HEIGHT, fps }: PictureChoice): MediaTrackConstraints {
+  return {
+    width: { ideal: (height * 16) / 9 },
+    height: { ideal: height },
+    frameRate: { min: 15, ideal: fps ?? FASTEST_FPS, max: (fps ?? FASTEST_FPS) + 1 },
+  };
+}
 
 export const UNPLUGGED =
   'The camera was unplugged or switched off. What it had read is kept; connect it and start it again.';
@@ -32,17 +42,26 @@ export async function listCameras(): Promise<MediaDeviceInfo[]> {
   );
 }
 
-async function request(device: MediaDeviceInfo | undefined): Promise<MediaStream> {
+async function request(device: MediaDeviceInfo | undefined, choice: PictureChoice): Promise<MediaStream> {
   const video = {
-    ...BEST_PICTURE,
+    ...constraintsFor(choice),
     ...(device ? { deviceId: { exact: device.deviceId } } : { facingMode: { ideal: 'environment' } }),
+    // Chromium hides the zoom unless it is asked for.
+    zoom: true,
   };
-  try {
-    return await navigator.mediaDevices.getUserMedia({ video });
-  } catch (error) {
-    if ((error as DOMException).name !== 'OverconstrainedError') throw error;
-    return navigator.mediaDevices.getUserMedia({ video: { ...video, frameRate: undefined } });
+  // An iPhone gives a high rate only when nothing else will do.
+  const rates = [
+    ...(choice.fps ? [{ exact: choice.fps }, { min: choice.fps - 2, max: choice.fps + 1 }] : []),
+    video.frameRate,
+  ];
+  for (const frameRate of rates) {
+    try {
+      return await navigator.mediaDevices.getUserMedia({ video: { ...video, frameRate } });
+    } catch (error) {
+      if ((error as DOMException).name !== 'OverconstrainedError') throw error;
+    }
   }
+  return navigator.mediaDevices.getUserMedia({ video: { ...video, frameRate: undefined } });
 }
 
 export function stopStream(stream: MediaStream): void {
@@ -50,18 +69,18 @@ export function stopStream(stream: MediaStream): void {
 }
 
 /** Opens the camera with this label if it is there, and otherwise one that faces away. */
-export async function openCamera(label: string): Promise<MediaStream> {
+export async function openCamera(label: string, choice: PictureChoice): Promise<MediaStream> {
   const find = async (): Promise<MediaDeviceInfo | undefined> =>
     (await listCameras()).find((device) => device.label === label);
   if (!navigator.mediaDevices) throw new Error(NOT_OFFERED);
   try {
     const known = await find();
-    const stream = await request(known);
+    const stream = await request(known, choice);
     // Labels stay hidden until permission has been given once.
     const revealed = known || stream.getVideoTracks()[0].label === label ? undefined : await find();
     if (!revealed) return stream;
     stopStream(stream);
-    return await request(revealed);
+    return await request(revealed, choice);
   } catch (error) {
     const { name, message } = error as DOMException;
     throw new Error(FAILURES[name] ?? `The camera could not be started: ${message}`);

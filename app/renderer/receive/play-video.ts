@@ -3,7 +3,7 @@
 import { messageOf } from '../../../core/errors.ts';
 import type { Picture } from '../../workers/serve-frames.ts';
 import { call, onEvent } from '../client.ts';
-import { createReader, pictureIn } from './scanner.ts';
+import { pictureIn, startReaders } from './scanner.ts';
 
 /** The step where a frame does not say how long it lasts, and the longest step where it does. */
 const USUAL_FRAME_SECONDS = 1 / 30;
@@ -64,15 +64,18 @@ async function* framesIn(file: Blob): AsyncGenerator<[Picture, number]> {
 }
 
 async function play(key: string, size: number): Promise<void> {
-  const reader = createReader();
+  const { team, close } = startReaders();
   let failure: string | undefined;
   try {
-    for await (const [frame, share] of framesIn(await load(key, size)))
-      await call('video.frame', { key, share, reading: await reader.run(frame, [frame]) });
+    for await (const [frame, share] of framesIn(await load(key, size))) {
+      const reading = team.read(frame);
+      frame.close();
+      await call('video.frame', { key, share, reading: await reading });
+    }
   } catch (error) {
     failure = messageOf(error).slice(0, 1000);
   } finally {
-    reader.close();
+    close();
   }
   await call('video.end', { key, failure });
 }

@@ -1,13 +1,44 @@
 import type { Reading } from '../../../core/qr/image.ts';
+import { ReadingTeam, readersFor } from '../../../core/screen/team.ts';
 import { PageWorker } from '../../workers/page-worker.ts';
-import type { Picture } from '../../workers/serve-frames.ts';
+import type { Picture, ReadRequest } from '../../workers/serve-frames.ts';
 
-const READERS = 2;
+export interface Readers {
+  /** Each reader gets its own hold on a frame, so the caller closes its own at once. */
+  team: ReadingTeam<Picture>;
+  isClosed: boolean;
+  close(): void;
+}
 
-export type Reader = PageWorker<Picture, Reading>;
-
-export function createReader(): Reader {
-  return new PageWorker('read-worker.js');
+export function startReaders(): Readers {
+  const workers = Array.from(
+    { length: readersFor(navigator.hardwareConcurrency || 2) },
+    () => new PageWorker<ReadRequest, Reading>('read-worker.js'),
+  );
+  const reading = new Set<Promise<Reading>>();
+  const readers = {
+    isClosed: false,
+    team: new ReadingTeam<Picture>(
+      workers.map((worker) => ({
+        get load(): number {
+          return worker.load;
+        },
+        read(frame, assignment): Promise<Reading> {
+          const read = worker.run({ frame, assignment }).finally(() => reading.delete(read));
+          reading.add(read);
+          return read;
+        },
+      })),
+    ),
+    close(): void {
+      readers.isClosed = true;
+      // A worker that is ended with frames in hand leaves the camera short of buffers.
+      void Promise.allSettled(reading).then(() => {
+        for (const worker of workers) worker.close();
+      });
+    },
+  };
+  return readers;
 }
 
 /** What a video shows now. */
@@ -29,24 +60,19 @@ async function* framesOf(video: HTMLVideoElement, track: MediaStreamTrack): Asyn
   }
 }
 
-/** Reads a camera's frames until its track ends. A frame that finds every reader busy is dropped. */
+/** Reads a camera's frames until its track ends. A frame that finds every reader busy gives null. */
 export async function scan(
+  readers: Readers,
   video: HTMLVideoElement,
   track: MediaStreamTrack,
-  onReading: (reading: Reading) => void,
+  onFrame: (reading: Reading | null, seconds: number) => void,
   onFailure: (error: unknown) => void,
 ): Promise<void> {
-  const readers = Array.from({ length: READERS }, createReader);
-  try {
-    for await (const frame of framesOf(video, track)) {
-      // Always the first if it is free, because a reader does best on consecutive frames.
-      // One more may wait, since a busy page hears late that a reader is free.
-      const reader =
-        readers.find(({ load }) => load === 0) ?? (readers[0].load === 1 ? readers[0] : undefined);
-      if (reader) reader.run(frame, [frame]).then(onReading, onFailure);
-      else frame.close();
-    }
-  } finally {
-    for (const reader of readers) reader.close();
+  let inOrder = Promise.resolve();
+  for await (const frame of framesOf(video, track)) {
+    const seconds = performance.now() / 1000;
+    const reading = readers.isClosed ? null : readers.team.readIfFree(frame);
+    frame.close();
+    inOrder = Promise.all([reading, inOrder]).then(([read]) => onFrame(read, seconds), onFailure);
   }
 }

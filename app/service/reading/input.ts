@@ -3,7 +3,7 @@
 import type { Reading } from '../../../core/qr/image.ts';
 import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
 import { packetsSeen } from '../../../core/station/inbox/found.ts';
-import type { Thread } from '../../../core/station/tasks.ts';
+import type { Tasks } from '../../../core/station/tasks.ts';
 import type { ThreadPool } from '../../../core/station/thread-pool.ts';
 import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
@@ -37,8 +37,8 @@ export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
 export interface ReadContext extends ReadOptions {
   /** For pages, which can be read in any order. */
   pool: ThreadPool;
-  /** One thread for all of a film's frames, because each frame helps it with the next. */
-  filmThread: Thread;
+  /** For a reader that needs threads of its own. */
+  tasks: Tasks;
   /** Reports how much of this input has been read, from 0 to 1. */
   onShare(share: number): void;
 }

@@ -60,7 +60,6 @@ export async function* readListed(
   }
 
   const pool = new ThreadPool(tasks);
-  const filmThread = tasks.newThread();
   try {
     for (const [done, listed] of listing.entries()) {
       const { path, content } = listed;
@@ -72,7 +71,7 @@ export async function* readListed(
         if (await isSpent(film)) continue;
         for await (const { found } of reader.read(
           { path, kind, film, content },
-          { ...options, pool, filmThread, onShare },
+          { ...options, pool, tasks, onShare },
         )) {
           // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
           found.catch(() => undefined);
@@ -86,6 +85,6 @@ export async function* readListed(
     }
     yield* finish(0);
   } finally {
-    await Promise.all([pool.close(), filmThread.close()]);
+    await pool.close();
   }
 }

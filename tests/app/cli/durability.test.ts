@@ -24,7 +24,7 @@ async function packed() {
 }
 
 async function waitFor(hasHappened, child) {
-  for (; child.exitCode === null; await sleep(2)) {
+  for (; child.exitCode === null; await sleep(5)) {
     try {
       if (hasHappened()) return;
     } catch {

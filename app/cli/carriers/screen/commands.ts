@@ -1,21 +1,28 @@
+import { InvalidArgumentError } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
-import { expectedSeconds, type Layout, layoutFor, type ScreenSize } from '../../../../core/screen/layout.ts';
-import { DEFAULT_SPEED, MAX_SPEED } from '../../../../core/screen/speeds.ts';
+import {
+  expectedSeconds,
+  isEnough,
+  type Layout,
+  layoutFor,
+  type ScreenSize,
+  secondsToRecord,
+} from '../../../../core/screen/layout.ts';
+import { DEFAULT_SPEED, MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import { formatDuration, plural } from '../../../../core/text.ts';
 import { recordingTasks } from '../../../main/carriers/screen/tasks.ts';
-import { positiveNumber, screenSize, wholeNumber } from '../../option-values.ts';
+import { isRealFolder } from '../../../main/system/disk/files.ts';
+import { positiveNumber, screenSize } from '../../option-values.ts';
 import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 import { showInTerminal } from './terminal-show.ts';
 
 const DEFAULT_SIZE: ScreenSize = { width: 1920, height: 1080 };
-/** Without --seconds, a recording is this much longer than a good camera needs, and a second more. */
-const DEFAULT_MARGIN = 1.5;
 
 interface ShowOptions extends SenderOptions {
-  speed: number;
+  speed: SpeedName;
   out?: string;
   size?: ScreenSize;
   seconds?: number;
@@ -24,44 +31,62 @@ interface ShowOptions extends SenderOptions {
 async function record(
   run: Run,
   { spool, summary }: SpooledParcel,
-  folder: string,
+  out: string,
   options: ShowOptions,
 ): Promise<Layout> {
   const size = options.size ?? DEFAULT_SIZE;
+  const isVideo = /\.mp4$/i.test(out) && !isRealFolder(out);
+  if (isVideo && (size.width % 2 !== 0 || size.height % 2 !== 0))
+    throw new AldisError('usage', 'A video’s width and height must be even.');
   const layout = layoutFor(options.speed, size, summary);
-  const needed = expectedSeconds(layout, summary);
-  const seconds = options.seconds ?? (layout.isStill ? 0 : DEFAULT_MARGIN * needed + 1);
+  const needed = formatDuration(expectedSeconds(layout, summary));
+  const seconds = options.seconds ?? (layout.isStill && !isVideo ? 0 : secondsToRecord(layout, summary));
   const count = Math.max(1, Math.ceil(seconds * layout.fps));
   await run.station.run(
-    recordingTasks.writeFrames,
-    { spool, layout, size, count, output: run.output(folder, summary.needsPrivacy) },
+    isVideo ? recordingTasks.writeVideo : recordingTasks.writeFrames,
+    { spool, layout, size, count, output: run.output(out, summary.needsPrivacy) },
     run.job,
   );
-  run.result.frames = count;
-  run.terminal.say(`Wrote ${plural(count, 'frame')} to ${folder}, to be played at ${layout.fps} a second.`);
-  if (!layout.isStill) run.terminal.say(`A camera needs about ${formatDuration(needed)} of such frames.`);
+  const enough = isEnough(count, layout, summary);
+  Object.assign(run.result, { frames: count, enough });
+  run.terminal.say(
+    isVideo
+      ? `Wrote ${formatDuration(count / layout.fps)} of video to ${out}. Play it in full screen, unscaled.`
+      : `Wrote ${plural(count, 'frame')} to ${out}, to be played at ${Number(layout.fps.toFixed(2))} a second.`,
+  );
+  if (!enough)
+    run.terminal.note(
+      `That is too short to receive from: a camera needs about ${needed}, and playing it again adds little. Leave out --seconds.`,
+    );
+  else if (!layout.isStill) run.terminal.say(`A camera needs about ${needed} of such frames.`);
   return layout;
+}
+
+function speedName(text: string): SpeedName {
+  if (text === 'film') return text;
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_SPEED) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from 1 to ${MAX_SPEED}, or film.`);
 }
 
 function addCommands(): void {
   const command = senderCommand(
     program,
     'show',
-    'send as animated QR codes, in the terminal or as PNG frames',
+    'send as animated QR codes, in the terminal, as PNG frames or as a video',
   )
     .alias('send')
     .option(
       '--speed <n>',
-      `1 (any camera) to ${MAX_SPEED} (a sharp 1080p camera)`,
-      wholeNumber(1, MAX_SPEED),
+      `1 (any camera) to 5 (1080p), 6 (60 fps), 7 (4K), 8 (capture card), or film (a phone’s recording)`,
+      speedName,
       DEFAULT_SPEED,
     )
-    .option('--out <dir>', 'write PNG frames here instead of animating')
+    .option('--out <dir>', 'write PNG frames here, or a video if it ends in .mp4, instead of animating')
     .option('--size <WxH>', 'the size of those frames (default: 1920x1080)', screenSize)
     .option('--seconds <s>', 'how long to send', positiveNumber);
   define(
     command,
-    'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out frames --seconds 10',
+    'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out report.mp4',
     (run, paths: string[], options: ShowOptions) => {
       if (options.size && !options.out) throw new AldisError('usage', '--size goes with --out.');
       return withParcel(run, paths, options, async (parcel) => {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AldisError } from '../../../../core/errors.ts';
 import { drawFrame } from '../../../../core/screen/frames.ts';
 import { type Layout, layoutInModules } from '../../../../core/screen/layout.ts';
+import type { SpeedName } from '../../../../core/screen/speeds.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
 import { halfBlockLines } from '../../half-blocks.ts';
@@ -19,7 +20,7 @@ const CLEAR = '\x1b[2J';
 export async function showInTerminal(
   run: Run,
   parcel: SpooledParcel,
-  speed: number,
+  speed: SpeedName,
   seconds = Number.POSITIVE_INFINITY,
 ): Promise<Layout> {
   const screen = run.terminal.isJson ? process.stderr : process.stdout;

@@ -1,25 +1,43 @@
 import { AldisError, hasCode } from '../../../../core/errors.ts';
-import { playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
-import type { InputReader } from '../../../service/reading/input.ts';
-import { foundIn } from '../../../service/reading/input.ts';
-import { imageTasks } from '../../images/tasks.ts';
+import type { Reading } from '../../../../core/qr/image.ts';
+import { readAhead } from '../../../../core/streams.ts';
+import { filmFrames, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
+import type { InputReader, ReadContext } from '../../../service/reading/input.ts';
+import { startReaders } from './readers.ts';
 import { videoFrames } from './video.ts';
+
+/** Some frames take several times as long as others, and ffmpeg must not wait for those. */
+const FRAMES_AHEAD = 12;
+
+async function* readingsOf(path: string, { tasks, onProgress }: ReadContext): AsyncGenerator<Reading> {
+  const { team, close } = startReaders(tasks);
+  const stopped = new AbortController();
+  async function* started(): AsyncGenerator<{ reading: Promise<Reading> }> {
+    for await (const { image, release } of videoFrames(path, stopped.signal)) {
+      const reading = team.read(image).finally(release);
+      reading.catch(() => undefined);
+      yield { reading };
+    }
+  }
+  try {
+    let done = 0;
+    for await (const { reading } of readAhead(started(), FRAMES_AHEAD, () => stopped.abort())) {
+      onProgress?.({ label: 'Reading frames', done: ++done, total: 0 });
+      yield await reading;
+    }
+  } finally {
+    await close();
+  }
+}
 
 export const VIDEO_FILES: InputReader = {
   ...VIDEO_SIGNS,
   async *read(input, context) {
-    let frames = 0;
     try {
-      for await (const image of videoFrames(input.path)) {
-        const index = frames++;
-        context.onProgress?.({ label: 'Reading frames', done: frames, total: 0 });
-        const ownsBuffer = image.data.byteLength === image.data.buffer.byteLength;
-        const transfer = ownsBuffer ? [image.data.buffer as ArrayBuffer] : [];
-        const read = context.filmThread.run(imageTasks.readFrame, image, { transfer });
-        yield { found: read.then((reading) => foundIn(input, index, { reading })) };
-      }
+      yield* filmFrames(input, context, readingsOf(input.path, context));
     } catch (error) {
-      if (frames > 0 || !context.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;
+      // ffmpeg gives these only when it has found no frame.
+      if (!context.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;
       if ((yield* playedFrames(input, context)) === 0)
         throw new AldisError(error.code, `the app cannot play it, and ${error.message}`);
     }

@@ -1,32 +1,76 @@
-import { throwIfCancelled } from '../../../../core/errors.ts';
+import { text } from 'node:stream/consumers';
+import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
+import type { LumaImage } from '../../../../core/qr/image.ts';
 import { drawFrame, enlarge, FrameSource } from '../../../../core/screen/frames.ts';
 import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
 import type { Spool } from '../../../../core/station/outbox/spool.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { FRAME_NAME } from '../../../service/carriers/picture/signs.ts';
-import { lumaAsPng } from '../../images/sharp.ts';
-import { type Output, startSeries } from '../../system/output.ts';
+import { type Output, produceFile, startSeries } from '../../system/output.ts';
+import { lastWordsOf, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
 
 interface Recording {
   spool: Spool;
   layout: Layout;
   size: ScreenSize;
   count: number;
-  /** A folder. */
   output: Output;
 }
 
-export async function writeFrames(
-  { spool, layout, size, count, output }: Recording,
+async function* screensOf(
+  { spool, layout, size, count }: Recording,
   context: TaskContext,
-): Promise<void> {
+): AsyncGenerator<LumaImage> {
   const frames = new FrameSource(await openSpool(context.storage, spool));
-  const write = startSeries(output, FRAME_NAME);
-  for (let i = 0; i < count; i++) {
+  for (let done = 1; done <= count; done++) {
     throwIfCancelled(context.signal);
-    const png = await lumaAsPng(enlarge(drawFrame(layout, frames.next(layout)), layout.modulePixels, size));
-    write(`frame-${String(i + 1).padStart(7, '0')}.png`, png);
-    context.progress({ label: 'Drawing frames', done: i + 1, total: count });
+    yield enlarge(drawFrame(layout, frames.next(layout)), layout.modulePixels, size);
+    context.progress({ label: 'Drawing frames', done, total: count });
   }
+}
+
+/** The output is a folder. */
+export async function writeFrames(recording: Recording, context: TaskContext): Promise<void> {
+  const { lumaAsPng } = await import('../../images/sharp.ts');
+  const write = startSeries(recording.output, FRAME_NAME);
+  let number = 0;
+  for await (const screen of screensOf(recording, context))
+    write(`frame-${String(++number).padStart(7, '0')}.png`, await lumaAsPng(screen));
+}
+
+async function encoderFlags(): Promise<string> {
+  const { child, ended } = startFfmpeg(['-encoders']);
+  const [encoders, { isMissing }] = await Promise.all([text(child.stdout), ended]);
+  if (isMissing) throw missingFfmpeg('Writing a video', 'give --out a folder for the frames.');
+  // No two frames are alike, so there is no motion to search for.
+  return encoders.includes('libx264')
+    ? '-c:v libx264 -preset ultrafast -coder cabac -qp 26 -g 1'
+    : '-c:v mpeg4 -q:v 4 -g 1';
+}
+
+/** The file is in fragments, which need no seeking back. */
+export async function writeVideo(recording: Recording, context: TaskContext): Promise<void> {
+  const { layout, size, output } = recording;
+  const input = `-f rawvideo -pix_fmt gray -s ${size.width}x${size.height} -r ${layout.fps} -i pipe:0`;
+  const container = '-movflags empty_moov+default_base_moof -frag_duration 1000000 -f mp4 pipe:1';
+  const flags = `${input} ${await encoderFlags()} -pix_fmt yuv420p ${container}`;
+  await produceFile(output, async (sink) => {
+    const { child, ended } = startFfmpeg(flags.split(' '));
+    async function feed(): Promise<void> {
+      for await (const { data } of screensOf(recording, context))
+        if (await new Promise((written) => child.stdin.write(data, written))) return;
+      child.stdin.end();
+    }
+    async function drain(): Promise<void> {
+      for await (const bytes of child.stdout) sink.write(bytes);
+    }
+    try {
+      const [ending] = await Promise.all([ended, feed(), drain()]);
+      if (!ending.succeeded)
+        throw new AldisError('io', `ffmpeg could not write the video (${lastWordsOf(ending)}).`);
+    } finally {
+      child.kill('SIGKILL');
+    }
+  });
 }

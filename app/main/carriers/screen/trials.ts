@@ -6,8 +6,8 @@ import type { Spool } from '../../../../core/station/outbox/spool.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import { writeAtomically } from '../../system/disk/files.ts';
 import type { CarrierTrial, Trial } from '../trial.ts';
+import { hasFfmpeg } from './ffmpeg.ts';
 import { recordingTasks } from './tasks.ts';
-import { hasFfmpeg } from './video.ts';
 
 const SIZE = { width: 1280, height: 720 };
 const SPARE_FRAMES = 4;

@@ -1,22 +1,44 @@
-import { Play } from 'lucide-react';
+import { Film, Gauge, Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { expectedSeconds, layoutFor } from '../../../../core/screen/layout.ts';
-import { speedOf } from '../../../../core/screen/speeds.ts';
-import type { ParcelSummary } from '../../../../core/station/model.ts';
-import { formatDuration } from '../../../../core/text.ts';
-import { useApp } from '../../app-store.ts';
+import { expectedSeconds, layoutFor, secondsToRecord } from '../../../../core/screen/layout.ts';
+import { DEFAULT_SPEED, speedOf } from '../../../../core/screen/speeds.ts';
+import { formatBytes, formatDuration } from '../../../../core/text.ts';
+import { changeSettings, useApp } from '../../app-store.ts';
 import { Button } from '../../components/Button.tsx';
+import { Check } from '../../components/Field.tsx';
+import { JobStatus } from '../../components/JobStatus.tsx';
+import { choosePaths } from '../../components/PathDialog.tsx';
+import { SavedNotice } from '../../components/SavedNotice.tsx';
+import { page } from '../../page/surroundings.ts';
+import { useJob } from '../../use-job.ts';
+import type { CarrierProps } from '../carrier.ts';
+import { suggestedName } from '../file-name.ts';
 import { SpeedSlider } from './SpeedSlider.tsx';
 import { Stage } from './Stage.tsx';
+import { saveVideo, VIDEO_SIZE } from './save-video.ts';
 
-export function ScreenPanel({ parcel }: { parcel: ParcelSummary }): ReactNode {
+export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
   const speed = useApp((state) => state.settings.speed);
-  const [isShowing, setShowing] = useState(false);
+  const job = useJob();
+  const [showing, setShowing] = useState<'codes' | 'trial' | null>(null);
+  const [saved, setSaved] = useState<{ path: string; seconds: number; size: number } | null>(null);
   const layout = layoutFor(
     speed,
     { width: screen.width * devicePixelRatio, height: screen.height * devicePixelRatio },
     parcel,
   );
+
+  async function save(): Promise<void> {
+    const [path] = await choosePaths('save', 'Save as video', suggestedName(parcel, 'mp4'));
+    if (!path) return;
+    const recorded = layoutFor(speed, VIDEO_SIZE, parcel);
+    const seconds = secondsToRecord(recorded, parcel);
+    setSaved(null);
+    await job.start('Making the video', async (options) =>
+      setSaved({ path, seconds, size: await saveVideo(path, recorded, seconds, options) }),
+    );
+  }
+
   return (
     <div className="stack">
       <p className="muted">
@@ -24,20 +46,43 @@ export function ScreenPanel({ parcel }: { parcel: ParcelSummary }): ReactNode {
         faster.
       </p>
       <div className="row">
-        <SpeedSlider />
+        <SpeedSlider speed={speed} onChange={(next) => changeSettings({ speed: next })} />
         <span className="muted">{speedOf(speed).meantFor}</span>
       </div>
+      <Check
+        checked={speed === 'film'}
+        onChange={(event) => changeSettings({ speed: event.target.checked ? 'film' : DEFAULT_SPEED })}
+      >
+        I will film it with a phone, and receive from the video
+      </Check>
       <div className="row">
-        <Button kind="primary" icon={Play} onClick={() => setShowing(true)}>
+        <Button kind="primary" icon={Play} onClick={() => setShowing('codes')}>
           Start sending
         </Button>
-        <span>
+        <span className="grow">
           {layout.isStill
             ? 'It fits in one still code.'
             : `Expect about ${formatDuration(expectedSeconds(layout, parcel))} in full screen.`}
         </span>
+        {!layout.isStill && (
+          <Button icon={Gauge} onClick={() => setShowing('trial')}>
+            Find the best speed
+          </Button>
+        )}
+        {!page && (
+          <Button icon={Film} disabled={job.progress !== null} onClick={save}>
+            Save as video
+          </Button>
+        )}
       </div>
-      {isShowing && <Stage load={parcel} onClose={() => setShowing(false)} />}
+      <JobStatus job={job} />
+      {saved && (
+        <SavedNotice path={saved.path}>
+          It lasts {formatDuration(saved.seconds)}, which is long enough to receive from, and is{' '}
+          {formatBytes(saved.size)}. Play it in full screen.
+        </SavedNotice>
+      )}
+      {showing && <Stage load={parcel} startsTrial={showing === 'trial'} onClose={() => setShowing(null)} />}
     </div>
   );
 }

@@ -1,19 +1,31 @@
 import type { ReactNode } from 'react';
-import { MAX_SPEED } from '../../../../core/screen/speeds.ts';
-import { changeSettings, useApp } from '../../app-store.ts';
+import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 
-export function SpeedSlider(): ReactNode {
-  const speed = useApp((state) => state.settings.speed);
+/** Where the slider stands for `film`, which carries about as much. */
+const FILM_POSITION = 4;
+
+export function positionOf(speed: SpeedName): number {
+  return speed === 'film' ? FILM_POSITION : speed;
+}
+
+export function SpeedSlider({
+  speed,
+  onChange,
+}: {
+  speed: SpeedName;
+  onChange(speed: SpeedName): void;
+}): ReactNode {
   return (
     <label className="speed">
       <strong>Speed {speed}</strong>
       <input
         type="range"
         aria-label="Speed"
+        aria-valuetext={String(speed)}
         min={1}
         max={MAX_SPEED}
-        value={speed}
-        onChange={(event) => changeSettings({ speed: Number(event.target.value) })}
+        value={positionOf(speed)}
+        onChange={(event) => onChange(Number(event.target.value))}
       />
     </label>
   );

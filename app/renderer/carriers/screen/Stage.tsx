@@ -2,18 +2,21 @@ import { Maximize, Minimize, Pause, Play, X } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { clamp } from '../../../../core/bytes.ts';
 import { messageOf } from '../../../../core/errors.ts';
-import { expectedSeconds, type Layout, type Load } from '../../../../core/screen/layout.ts';
-import { MAX_SPEED } from '../../../../core/screen/speeds.ts';
-import { formatDuration } from '../../../../core/text.ts';
+import type { Pace } from '../../../../core/screen/cadence.ts';
+import type { Layout, Load } from '../../../../core/screen/layout.ts';
+import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
+import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import { changeSettings, useApp } from '../../app-store.ts';
 import { Button } from '../../components/Button.tsx';
 import { acceptFlicker } from '../../components/flicker.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { useActivity } from '../../use-activity.ts';
 import { Player } from './player.ts';
-import { SpeedSlider } from './SpeedSlider.tsx';
+import { positionOf, SpeedSlider } from './SpeedSlider.tsx';
+import { describeStage } from './stage-status.ts';
 
 const CONTROLS_LINGER_MS = 1500;
+const PACE_INTERVAL_MS = 1000;
 const SPEED_STEPS: Record<string, number> = {
   ArrowRight: 1,
   ArrowUp: 1,
@@ -32,12 +35,24 @@ function watchSize(element: Element, onChange: () => void): () => void {
 }
 
 /** The codes, over the whole window. */
-export function Stage({ load, onClose }: { load: Load; onClose(): void }): ReactNode {
+export function Stage({
+  load,
+  startsTrial,
+  onClose,
+}: {
+  load: Load;
+  startsTrial: boolean;
+  onClose(): void;
+}): ReactNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const stage = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const lingering = useRef<ReturnType<typeof setTimeout>>(undefined);
-  const { speed, flickerAccepted } = useApp((state) => state.settings);
+  const { speed: chosen, flickerAccepted } = useApp((state) => state.settings);
+  /** The speed whose turn it is, while each is tried. */
+  const [trialSpeed, setTrialSpeed] = useState(startsTrial ? 1 : null);
+  const [isShown, setShown] = useState(false);
+  const [pace, setPace] = useState<Pace | null>(null);
   const [player, setPlayer] = useState<Player | null>(null);
   const [layout, setLayout] = useState<Layout | null>(null);
   const [failure, setFailure] = useState<string | null>(null);
@@ -45,6 +60,9 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
   const [isFullScreen, setFullScreen] = useState(false);
   const [showsControls, setShowsControls] = useState(false);
   const isAnimated = layout?.isStill === false;
+  const speed = trialSpeed ?? chosen;
+  const isTrial = trialSpeed !== null;
+  const isRunning = isShown && !isPaused && flickerAccepted;
   useActivity(!isPaused);
 
   useEffect(() => {
@@ -52,10 +70,12 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
     stage.current?.focus();
     const onLayout = (next: Layout): void => {
       setLayout(next);
+      setShown(false);
       setFailure(null);
     };
     const created = new Player(canvas.current as HTMLCanvasElement, load, {
       onLayout,
+      onShown: () => setShown(true),
       onFailure: (error) => setFailure(messageOf(error)),
     });
     created.isPaused = true;
@@ -70,8 +90,20 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
 
   useEffect(() => {
     const area = canvas.current?.parentElement;
-    if (player && area) return watchSize(area, () => player.configure(speed, area.getBoundingClientRect()));
-  }, [player, speed]);
+    if (player && area)
+      return watchSize(area, () => player.configure(speed, area.getBoundingClientRect(), isTrial));
+  }, [player, speed, isTrial]);
+
+  useEffect(() => {
+    if (trialSpeed === null || !isRunning) return;
+    const timer = setTimeout(() => setTrialSpeed(speedAfter(trialSpeed)), 1000 * TRIAL_STEP_SECONDS);
+    return () => clearTimeout(timer);
+  }, [trialSpeed, isRunning]);
+
+  useEffect(() => {
+    const timer = setInterval(() => setPace(player?.pace ?? null), PACE_INTERVAL_MS);
+    return () => clearInterval(timer);
+  }, [player]);
 
   useEffect(() => {
     if (player) player.isPaused = isPaused || !flickerAccepted;
@@ -83,6 +115,11 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
       void acceptFlicker().then((isAccepted) => isAccepted || dialog.current?.close());
   }, [isAnimated, flickerAccepted]);
 
+  function choose(next: SpeedName): void {
+    setTrialSpeed(null);
+    changeSettings({ speed: next });
+  }
+
   function toggleFullScreen(): unknown {
     stage.current?.focus();
     return document.fullscreenElement ? document.exitFullscreen() : stage.current?.requestFullscreen();
@@ -93,8 +130,8 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (key === 'f') void toggleFullScreen();
     else if (key === ' ' && !(target instanceof HTMLButtonElement)) setPaused(!isPaused);
-    else if (Number(key) >= 1 && Number(key) <= MAX_SPEED) changeSettings({ speed: Number(key) });
-    else if (key in SPEED_STEPS) changeSettings({ speed: clamp(speed + SPEED_STEPS[key], 1, MAX_SPEED) });
+    else if (Number(key) >= 1 && Number(key) <= MAX_SPEED) choose(Number(key));
+    else if (key in SPEED_STEPS) choose(clamp(positionOf(speed) + SPEED_STEPS[key], 1, MAX_SPEED));
     else return;
     event.preventDefault();
   }
@@ -125,14 +162,9 @@ export function Stage({ load, onClose }: { load: Load; onClose(): void }): React
           {failure && <Notice tone="bad">{failure}</Notice>}
         </div>
         <div className="row controls">
-          <SpeedSlider />
+          <SpeedSlider speed={speed} onChange={choose} />
           <span className="grow muted" role="status">
-            {isPaused
-              ? 'Paused'
-              : layout?.isStill
-                ? 'One still code holds it all.'
-                : layout &&
-                  `About ${formatDuration(expectedSeconds(layout, load))}. Stop when the receiver says Verified.`}
+            {isPaused ? 'Paused' : layout && describeStage(layout, load, pace, isTrial)}
           </span>
           {isAnimated && (
             <Button icon={isPaused ? Play : Pause} onClick={() => setPaused(!isPaused)}>

@@ -1,15 +1,17 @@
+import type { LumaImage } from '../../../../core/qr/image.ts';
+import { Cadence, type Pace } from '../../../../core/screen/cadence.ts';
 import { type Layout, type Load, layoutFor, type ScreenSize } from '../../../../core/screen/layout.ts';
-import type { DrawRequest } from '../../../workers/draw-worker.ts';
-import { PageWorker } from '../../../workers/page-worker.ts';
-import { call } from '../../client.ts';
+import type { SpeedName } from '../../../../core/screen/speeds.ts';
+import { FramePainter } from './frame-painter.ts';
+import { FRAMES_PER_REQUEST, FrameSupply } from './frame-supply.ts';
 
-const FRAMES_AHEAD = 8;
-const FRAMES_PER_REQUEST = 4;
-/** Refresh times jitter, and without this allowance a frame would now and then be held one refresh longer. */
-const JITTER_MS = 3;
+const SECONDS_AHEAD = 0.3;
+const LEAST_FRAMES_AHEAD = 8;
 
 export interface PlayerEvents {
   onLayout(layout: Layout): void;
+  /** The layout's first frame is on the screen. */
+  onShown(): void;
   onFailure(error: unknown): void;
 }
 
@@ -17,48 +19,60 @@ export interface PlayerEvents {
 interface Reel {
   layout: Layout;
   size: ScreenSize;
-  ready: ImageBitmap[];
-  isFilling: boolean;
+  isTrial: boolean;
+  ready: LumaImage[];
+  /** Those that failed stay counted, so that a failure is not repeated for ever. */
+  framesAskedFor: number;
+  /** Keeps the frames in order. */
+  filling: Promise<unknown>;
   hasShown: boolean;
 }
 
 /** Shows the prepared parcel's frames on a canvas, changing them on the display's refresh. */
 export class Player {
   isPaused = false;
-  private readonly canvas: HTMLCanvasElement;
+  private readonly painter: FramePainter;
   private readonly load: Load;
   private readonly events: PlayerEvents;
-  private readonly drawer = new PageWorker<DrawRequest, ImageBitmap>('draw-worker.js');
+  private readonly supply = new FrameSupply();
+  private readonly cadence = new Cadence();
   private reel: Reel | null = null;
-  private shownAt = Number.NEGATIVE_INFINITY;
   private animation: number;
 
   constructor(canvas: HTMLCanvasElement, load: Load, events: PlayerEvents) {
-    this.canvas = canvas;
+    this.painter = new FramePainter(canvas);
     this.load = load;
     this.events = events;
     this.animation = requestAnimationFrame(this.refresh);
   }
 
+  get pace(): Pace | null {
+    return this.reel && this.cadence.paceAt(this.reel.layout.fps);
+  }
+
   /** `area` is in CSS pixels. The canvas gets one pixel for each of the device's, so nothing is resampled. */
-  configure(speed: number, area: ScreenSize): void {
+  configure(speed: SpeedName, area: ScreenSize, isTrial: boolean): void {
+    const { canvas } = this.painter;
     const size = {
       width: Math.floor(area.width * devicePixelRatio),
       height: Math.floor(area.height * devicePixelRatio),
     };
     this.discardReel();
-    Object.assign(this.canvas, size);
-    this.canvas.style.width = `${size.width / devicePixelRatio}px`;
-    this.canvas.style.height = `${size.height / devicePixelRatio}px`;
+    this.painter.resize(size);
+    canvas.style.width = `${size.width / devicePixelRatio}px`;
+    canvas.style.height = `${size.height / devicePixelRatio}px`;
     try {
+      const layout = layoutFor(speed, size, this.load);
       this.reel = {
-        layout: layoutFor(speed, size, this.load),
+        layout,
         size,
+        isTrial,
         ready: [],
-        isFilling: false,
+        framesAskedFor: 0,
+        filling: Promise.resolve(),
         hasShown: false,
       };
-      this.events.onLayout(this.reel.layout);
+      this.events.onLayout(layout);
     } catch (error) {
       this.events.onFailure(error);
     }
@@ -67,53 +81,43 @@ export class Player {
   close(): void {
     cancelAnimationFrame(this.animation);
     this.discardReel();
-    this.drawer.close();
+    this.supply.close();
   }
 
   private discardReel(): void {
-    for (const bitmap of this.reel?.ready ?? []) bitmap.close();
     this.reel = null;
+    this.cadence.restart();
   }
 
   private readonly refresh = (now: number): void => {
     this.animation = requestAnimationFrame(this.refresh);
-    const { reel } = this;
-    if (!reel || (reel.hasShown && (this.isPaused || reel.layout.isStill))) return;
-    if (!reel.isFilling && reel.ready.length <= FRAMES_AHEAD - FRAMES_PER_REQUEST) void this.fill(reel);
-    const bitmap = now - this.shownAt >= 1000 / reel.layout.fps - JITTER_MS && reel.ready.shift();
-    if (!bitmap) return;
-    this.shownAt = now;
+    const { reel, cadence } = this;
+    cadence.refreshed(now);
+    if (!reel || (reel.hasShown && (this.isPaused || reel.layout.isStill))) {
+      cadence.restart();
+      return;
+    }
+    const { layout, ready } = reel;
+    const ahead = layout.isStill
+      ? FRAMES_PER_REQUEST
+      : Math.max(LEAST_FRAMES_AHEAD, SECONDS_AHEAD * layout.fps);
+    if (ready.length + reel.framesAskedFor + FRAMES_PER_REQUEST <= ahead) this.fill(reel);
+    const frame = cadence.isDue(layout.fps) && ready.shift();
+    if (!frame) return;
+    cadence.changed();
+    this.painter.paint(frame, layout.modulePixels);
+    if (!reel.hasShown) this.events.onShown();
     reel.hasShown = true;
-    const context = this.canvas.getContext('2d') as CanvasRenderingContext2D;
-    const width = bitmap.width * reel.layout.modulePixels;
-    const height = bitmap.height * reel.layout.modulePixels;
-    context.imageSmoothingEnabled = false;
-    context.drawImage(
-      bitmap,
-      (reel.size.width - width) >> 1,
-      (reel.size.height - height) >> 1,
-      width,
-      height,
-    );
-    bitmap.close();
   };
 
-  private async fill(reel: Reel): Promise<void> {
-    const { layout, size } = reel;
-    reel.isFilling = true;
-    try {
-      const frames = await call('screen.frames', {
-        speed: layout.speed,
-        ...size,
-        count: layout.isStill ? 1 : FRAMES_PER_REQUEST,
-      });
-      for (const frame of frames) {
-        if (reel !== this.reel) return;
-        reel.ready.push(await this.drawer.run({ layout, frame }));
-      }
-      reel.isFilling = false;
-    } catch (error) {
-      if (reel === this.reel) this.events.onFailure(error);
-    }
+  private fill(reel: Reel): void {
+    reel.framesAskedFor += FRAMES_PER_REQUEST;
+    reel.filling = Promise.all([this.supply.fetch(reel.layout, reel.size, reel.isTrial), reel.filling]).then(
+      ([frames]) => {
+        reel.framesAskedFor -= FRAMES_PER_REQUEST;
+        reel.ready.push(...frames);
+      },
+      (error) => reel === this.reel && this.events.onFailure(error),
+    );
   }
 }

@@ -12,8 +12,16 @@ export async function startFrames(spool: Spool, { storage }: TaskContext): Promi
   source = new FrameSource(await openSpool(storage, spool));
 }
 
-export function nextFrames({ layout, count }: { layout: Layout; count: number }): Frame[] {
+export function nextFrames({
+  layout,
+  count,
+  isTrial,
+}: {
+  layout: Layout;
+  count: number;
+  isTrial?: boolean;
+}): Frame[] {
   const frames = source;
   if (!frames) throw new Error('startFrames must come first');
-  return Array.from({ length: count }, () => frames.next(layout));
+  return Array.from({ length: count }, () => frames.next(layout, isTrial));
 }

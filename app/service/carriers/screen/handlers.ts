@@ -15,13 +15,14 @@ export const screenSubject: Served = serving(screenRequests, (scope) => {
   });
   return {
     ...selfTestHandlers(scope),
-    'screen.frames': async ({ speed, width, height, count }) => {
+    'screen.frames': async ({ speed, width, height, count, isTrial }) => {
       const { spool, summary } = draft.parcel;
       started ??= fountain.run(screenTasks.startFrames, spool);
       await Promise.all([started, draft.noteSent('screen')]);
       return fountain.run(screenTasks.nextFrames, {
         layout: layoutFor(speed, { width, height }, summary),
         count,
+        isTrial,
       });
     },
   };

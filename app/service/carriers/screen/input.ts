@@ -1,3 +1,6 @@
+import type { Reading } from '../../../../core/qr/image.ts';
+import { FilmAdvisor } from '../../../../core/screen/film-advice.ts';
+import { quote } from '../../../../core/text.ts';
 import type { Input, ReadContext, Signs, Started } from '../../reading/input.ts';
 import { foundIn } from '../../reading/input.ts';
 import { imageKindIn } from '../picture/signs.ts';
@@ -13,10 +16,24 @@ export const VIDEO_SIGNS: Signs = {
   filmOf: (path) => path,
 };
 
-/** The frames that the page's own decoder gives. Returns how many. */
-export async function* playedFrames(input: Input, context: ReadContext): AsyncGenerator<Started, number> {
+/** Passes a film's readings on, and says at its end why it gave little, if it did. Returns how many there were. */
+export async function* filmFrames(
+  input: Input,
+  context: ReadContext,
+  readings: AsyncIterable<Reading> | Reading[],
+): AsyncGenerator<Started, number> {
+  const advisor = new FilmAdvisor();
   let frames = 0;
-  for await (const reading of context.player?.play(input.path, context) ?? [])
+  for await (const reading of readings) {
+    advisor.observe(reading);
     yield { found: Promise.resolve(foundIn(input, frames++, { reading })) };
+  }
+  const advice = advisor.advise();
+  if (advice) context.onNote(`${quote(input.path.replace(/.*[\\/]/s, ''))} ${advice}`);
   return frames;
+}
+
+/** The frames that the page's own decoder gives. Returns how many. */
+export function playedFrames(input: Input, context: ReadContext): AsyncGenerator<Started, number> {
+  return filmFrames(input, context, context.player?.play(input.path, context) ?? []);
 }

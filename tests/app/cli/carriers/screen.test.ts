@@ -127,8 +127,11 @@ test.skipIf(lacks('script'))('show animates a readable code in a terminal', asyn
 test.each([
   [['show', 'missing-file', '--out', 'x'], 1, /does not exist/],
   [['show', '--out', 'x'], 2, /at least one path/],
-  [['show', '-', '--speed', '9'], 2, /1 to 5/],
+  [['show', '-', '--speed', '9'], 2, /1 to 8, or film/],
   [['show', '-', '--size', '20x20', '--out', 'x'], 2, /too small/],
+  [['show', '-', '--size', '801x600', '--out', 'x.mp4'], 2, /must be even/],
+  [['receive', '--out', 'x'], 2, /Name what to read, or give --camera/],
+  [['receive', 'file', '--camera', '--out', 'x'], 2, /not both/],
   [['receive', 'missing-file'], 2, /--out/],
   [['receive', 'missing-file', '--out', 'x'], 1, /does not exist/],
   [['receive', CLI, '--out', 'x'], 1, /not an image/],

@@ -1,0 +1,58 @@
+import { Option } from 'commander';
+import { Advisor } from '../../../../core/screen/advice.ts';
+import type { ScreenSize } from '../../../../core/screen/layout.ts';
+import { describeTrial, SpeedTrial } from '../../../../core/screen/speed-trial.ts';
+import { type Found, packetsSeen, type ReadOptions } from '../../../../core/station/inbox/found.ts';
+import { watchCamera } from '../../../main/carriers/screen/live-camera.ts';
+import { positiveNumber, screenSize } from '../../option-values.ts';
+import type { Run } from '../../run.ts';
+
+const ADVICE_INTERVAL_SECONDS = 0.5;
+const SOURCE = 'the camera';
+
+export interface CameraOptions {
+  camera?: string | true;
+  cameraSize?: ScreenSize;
+  cameraFps?: number;
+}
+
+export const CAMERA_OPTIONS = [
+  new Option('--camera [device]', 'read a webcam or capture card live, through ffmpeg (default: the first)'),
+  new Option('--camera-size <WxH>', 'its picture (default: its largest)').argParser(screenSize),
+  new Option('--camera-fps <n>', 'its frame rate (default: its highest, up to 60)').argParser(positiveNumber),
+];
+
+/** What a camera sees until a parcel is whole. Advice is printed as it changes. */
+export async function* readCamera(
+  { station, terminal, job }: Run,
+  { camera, cameraSize: size, cameraFps: fps }: CameraOptions,
+  { hasHadEnough, onProgress }: ReadOptions,
+): AsyncGenerator<Found> {
+  const choice = { device: camera === true ? undefined : camera, size, fps };
+  const [advisor, trial] = [new Advisor(), new SpeedTrial()];
+  let told = { text: '', at: 0 };
+  let index = 0;
+  station.inbox.collector.warmUp();
+  for await (const { reading, seconds } of watchCamera(station.tasks, choice, job.signal)) {
+    advisor.observe(reading, seconds);
+    trial.observe(reading, seconds);
+    if (seconds - told.at > ADVICE_INTERVAL_SECONDS) {
+      const { result } = trial;
+      const text = result ? describeTrial(result) : advisor.advise().text;
+      if (text !== told.text) terminal.tell(text);
+      told = { text, at: seconds };
+    }
+    if (!reading) continue;
+    yield {
+      path: SOURCE,
+      film: SOURCE,
+      kind: 'camera',
+      index: index++,
+      reading,
+      packets: packetsSeen({ reading }),
+    };
+    onProgress?.({ label: 'Camera frames', done: index, total: 0 });
+    if (await hasHadEnough?.(SOURCE)) return;
+  }
+  terminal.note('The camera stopped.');
+}

@@ -1,0 +1,146 @@
+// What to tell ffmpeg to open a webcam or capture card. Left alone, it takes a small picture or a slow one.
+import { statSync } from 'node:fs';
+import { AldisError } from '../../../../core/errors.ts';
+import type { ScreenSize } from '../../../../core/screen/layout.ts';
+import { startFfmpeg } from './ffmpeg.ts';
+import { fileInput } from './video.ts';
+
+const MOST_PIXELS = 4096 * 2160;
+const FULL_HD_PIXELS = 1920 * 1080;
+const WANTED_FPS = 60;
+const USABLE_FPS = 24;
+
+export interface CameraChoice {
+  /** Left out, it is the first. */
+  device?: string;
+  size?: ScreenSize;
+  fps?: number;
+}
+
+interface Mode extends ScreenSize {
+  /** Video4Linux does not list it, and gives the nearest to what is asked. */
+  fps?: number;
+  format?: string;
+}
+
+/** Gives what ffmpeg prints for these arguments. */
+export type Ask = (args: string[]) => Promise<string>;
+
+const askFfmpeg: Ask = async (args) => (await startFfmpeg(args, 'info').ended).log;
+
+function bestOf(modes: Mode[], { size, fps }: CameraChoice): Mode | undefined {
+  const pixelsOf = ({ width, height }: Mode): number => width * height;
+  const isCompressed = (mode: Mode): number => Number(mode.format === 'mjpeg');
+  const rateOf = (mode: Mode): number => Math.min(mode.fps ?? WANTED_FPS, WANTED_FPS);
+  const fitting = modes
+    .filter((mode) =>
+      size ? mode.width === size.width && mode.height === size.height : pixelsOf(mode) <= MOST_PIXELS,
+    )
+    .filter(
+      (mode) =>
+        mode.format !== 'h264' &&
+        mode.format !== 'hevc' &&
+        rateOf(mode) + 0.5 >= Math.min(fps ?? USABLE_FPS, WANTED_FPS),
+    );
+  // Where no rate is listed, a size over 1080p is often a slow one for stills. A raw picture over USB is slow too.
+  const isDoubtful = (mode: Mode): number =>
+    Number(
+      mode.fps === undefined && pixelsOf(mode) > FULL_HD_PIXELS && pixelsOf(mode) !== 4 * FULL_HD_PIXELS,
+    );
+  return fitting.sort(
+    (a, b) =>
+      isDoubtful(a) - isDoubtful(b) ||
+      pixelsOf(b) - pixelsOf(a) ||
+      rateOf(b) - rateOf(a) ||
+      isCompressed(b) - isCompressed(a),
+  )[0];
+}
+
+function modeFlags(mode: Mode | undefined, { size, fps }: CameraChoice): string[] {
+  const picture = size ?? mode;
+  const listed =
+    mode?.fps && (!fps || Math.abs(mode.fps - fps) < 0.5) && mode.fps < WANTED_FPS + 0.5
+      ? mode.fps
+      : undefined;
+  return [
+    ...(picture ? ['-video_size', `${picture.width}x${picture.height}`] : []),
+    '-framerate',
+    String(listed ?? fps ?? WANTED_FPS),
+  ];
+}
+
+async function video4linux(choice: CameraChoice, ask: Ask): Promise<string[]> {
+  const name = choice.device ?? '0';
+  const device = ['-i', /^\d+$/.test(name) ? `/dev/video${name}` : name];
+  const listing = await ask(['-f', 'v4l2', '-list_formats', 'all', ...device]);
+  const modes = [...listing.matchAll(/(?:Raw|Compressed) *: +([a-z\d]+) : .* :(.*)/g)].flatMap(
+    ([, format, sizes]) =>
+      [...sizes.matchAll(/ (\d+)x(\d+)/g)].map(([, width, height]) => ({
+        format,
+        width: Number(width),
+        height: Number(height),
+      })),
+  );
+  const mode = bestOf(modes, choice);
+  return [
+    '-f',
+    'v4l2',
+    ...(mode?.format ? ['-input_format', mode.format] : []),
+    ...modeFlags(mode, choice),
+    ...device,
+  ];
+}
+
+async function firstDirectShowCamera(ask: Ask): Promise<string> {
+  const listing = await ask(['-f', 'dshow', '-list_devices', 'true', '-i', 'dummy']);
+  // Before version 5, the cameras stood under a heading.
+  const name = (/\] +"(.+)" \(video/.exec(listing) ?? /video devices.*\n.*\] +"(.+)"/.exec(listing))?.[1];
+  if (!name) throw new AldisError('io', 'No camera was found. Connect one, or name it after --camera.');
+  return name;
+}
+
+async function directShow(choice: CameraChoice, ask: Ask): Promise<string[]> {
+  const device = ['-i', `video=${choice.device ?? (await firstDirectShowCamera(ask))}`];
+  const listing = await ask(['-f', 'dshow', '-list_options', 'true', ...device]);
+  const modes = [
+    ...listing.matchAll(/(?:vcodec|pixel_format)=(\w+) +min .* max s=(\d+)x(\d+) fps=([\d.]+)/g),
+  ].map(([, format, width, height, fps]) => ({
+    format,
+    width: Number(width),
+    height: Number(height),
+    fps: Number(fps),
+  }));
+  const mode = bestOf(modes, choice);
+  const format = mode?.format ? [mode.format === 'mjpeg' ? '-vcodec' : '-pixel_format', mode.format] : [];
+  return ['-f', 'dshow', '-rtbufsize', '64M', ...format, ...modeFlags(mode, choice), ...device];
+}
+
+async function avFoundation(choice: CameraChoice, ask: Ask): Promise<string[]> {
+  const device = ['-i', `${choice.device ?? 0}:none`];
+  // It lists its modes only when asked for one that it lacks.
+  const listing = await ask(['-f', 'avfoundation', '-video_size', '2x2', ...device]);
+  const modes = [...listing.matchAll(/(\d+)x(\d+)@\[[\d.]+ ([\d.]+)\]fps/g)].map(
+    ([, width, height, fps]) => ({
+      width: Number(width),
+      height: Number(height),
+      fps: Number(fps),
+    }),
+  );
+  return ['-f', 'avfoundation', ...modeFlags(bestOf(modes, choice), choice), ...device];
+}
+
+/** A named pipe is read as it comes, and a file at the pace at which it plays. */
+export async function cameraInput(
+  choice: CameraChoice,
+  platform = process.platform,
+  ask = askFfmpeg,
+): Promise<string[]> {
+  const { device } = choice;
+  const stats = device && /[./\\]/.test(device) ? statSync(device, { throwIfNoEntry: false }) : undefined;
+  if (device && (stats?.isFile() || stats?.isFIFO()))
+    return [...(stats.isFile() ? ['-re'] : []), ...fileInput(device)];
+  return (platform === 'win32' ? directShow : platform === 'darwin' ? avFoundation : video4linux)(
+    choice,
+    ask,
+  );
+}

@@ -1,0 +1,50 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { AldisError } from '../../../../core/errors.ts';
+import { systemCode } from '../../../../core/failures.ts';
+import { escapeInvisible } from '../../../../core/text.ts';
+
+const KEPT_CHARACTERS = 2 ** 16;
+
+export interface Ffmpeg {
+  child: ChildProcessWithoutNullStreams;
+  /** Never rejects. */
+  ended: Promise<Ending>;
+}
+
+export interface Ending {
+  isMissing: boolean;
+  succeeded: boolean;
+  /** What it printed. */
+  log: string;
+}
+
+export function startFfmpeg(args: string[], logLevel = 'error'): Ffmpeg {
+  const child = spawn('ffmpeg', ['-nostdin', '-hide_banner', '-v', logLevel, ...args], { windowsHide: true });
+  let log = '';
+  child.stderr.on('data', (text) => {
+    log = (log + text).slice(-KEPT_CHARACTERS);
+  });
+  // Its own ending says more than a broken pipe does.
+  child.stdin.on('error', () => undefined);
+  const ended = new Promise<Error | number | null>((settle) =>
+    child.on('error', settle).on('close', settle),
+  ).then((status) => ({ isMissing: systemCode(status) === 'ENOENT', succeeded: status === 0, log }));
+  return { child, ended };
+}
+
+export async function hasFfmpeg(): Promise<boolean> {
+  const { child, ended } = startFfmpeg(['-version']);
+  child.stdout.resume();
+  return !(await ended).isMissing;
+}
+
+export function missingFfmpeg(job: string, otherwise: string): AldisError {
+  return new AldisError(
+    'missing-tool',
+    `${job} needs ffmpeg, which is not on the PATH. Install it, or ${otherwise}`,
+  );
+}
+
+export function lastWordsOf({ log }: Ending): string {
+  return escapeInvisible(log.trim().split(/\r?\n/).at(-1) ?? '');
+}

@@ -1,0 +1,48 @@
+import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
+import type { Reading } from '../../../../core/qr/image.ts';
+import type { Tasks } from '../../../../core/station/tasks.ts';
+import { readAhead } from '../../../../core/streams.ts';
+import { type CameraChoice, cameraInput } from './camera-device.ts';
+import { hasFfmpeg, lastWordsOf, missingFfmpeg } from './ffmpeg.ts';
+import { startReaders } from './readers.ts';
+import { decodedFrames } from './video.ts';
+
+export interface CameraFrame {
+  /** Null when no reader was free. */
+  reading: Reading | null;
+  seconds: number;
+}
+
+/** Reads a camera until it ends or the caller stops. A slow caller does not hold the camera back. */
+export async function* watchCamera(
+  tasks: Tasks,
+  choice: CameraChoice,
+  signal: AbortSignal,
+): AsyncGenerator<CameraFrame> {
+  if (!(await hasFfmpeg())) throw missingFfmpeg('Reading a camera', 'use the app.');
+  const input = await cameraInput(choice);
+  throwIfCancelled(signal);
+  const { team, close } = startReaders(tasks);
+  const stopped = new AbortController();
+
+  async function* started(): AsyncGenerator<{ reading: Promise<Reading | null>; seconds: number }> {
+    const frames = decodedFrames(input, AbortSignal.any([signal, stopped.signal]));
+    let next = await frames.next();
+    for (; !next.done; next = await frames.next()) {
+      const reading = Promise.resolve(team.readIfFree(next.value.image)).finally(next.value.release);
+      reading.catch(() => undefined);
+      yield { reading, seconds: performance.now() / 1000 };
+    }
+    throwIfCancelled(signal);
+    if (next.value.frames === 0)
+      throw new AldisError('io', `The camera could not be started (${lastWordsOf(next.value)}).`);
+  }
+  try {
+    for await (const { reading, seconds } of readAhead(started(), Number.POSITIVE_INFINITY, () =>
+      stopped.abort(),
+    ))
+      yield { reading: await reading, seconds };
+  } finally {
+    await close();
+  }
+}

@@ -1,0 +1,26 @@
+import type { LumaImage } from '../../../../core/qr/image.ts';
+import { ReadingTeam, readersFor } from '../../../../core/screen/team.ts';
+import type { Tasks } from '../../../../core/station/tasks.ts';
+import { imageTasks } from '../../images/tasks.ts';
+
+export interface Readers {
+  team: ReadingTeam<LumaImage>;
+  close(): Promise<unknown>;
+}
+
+/** A thread for each reader. Frames in shared memory reach them all without a copy. */
+export function startReaders(tasks: Tasks): Readers {
+  const threads = Array.from({ length: readersFor(tasks.cores) }, () => tasks.newThread());
+  threads[0].warmUp(imageTasks.readFrame);
+  return {
+    team: new ReadingTeam(
+      threads.map((thread) => ({
+        get load(): number {
+          return thread.load;
+        },
+        read: (image, assignment) => thread.run(imageTasks.readFrame, { image, assignment }),
+      })),
+    ),
+    close: () => Promise.all(threads.map((thread) => thread.close())),
+  };
+}

@@ -1,0 +1,73 @@
+// A frame that is held for part of a refresh more or less is torn, so frames change only on whole refreshes.
+import { sum } from '../bytes.ts';
+
+const USUAL_HZ = 60;
+const REFRESHES_KEPT = 120;
+const REFRESHES_NEEDED = 10;
+/** A display may be this much faster than a multiple of the frame rate, and still count as one. */
+const TOLERANCE = 1.05;
+const JUDGED_OVER_MS = 3000;
+const KEEPING_UP = 0.9;
+/** A longer gap is a hidden window or a pause, and says nothing of speed. */
+const INTERRUPTION_MS = 1000;
+
+export interface Pace {
+  refreshHz: number;
+  /** The speed's own rate, or the nearest below it that the display allows. */
+  fps: number;
+  /** Set when this computer has been showing fewer. */
+  achievedFps: number | null;
+}
+
+/** Never faster than the speed's rate, since the camera was chosen for that. */
+export function refreshesPerFrame(fps: number, refreshHz: number): number {
+  return Math.max(1, Math.ceil(refreshHz / fps / TOLERANCE));
+}
+
+/** Measures the display by its refreshes, and says on which of them to change the frame. Times are in ms. */
+export class Cadence {
+  private intervals: number[] = [];
+  private lastRefresh = Number.NaN;
+  private changes: number[] = [];
+  private interval = 1000 / USUAL_HZ;
+
+  refreshed(now: number): void {
+    const interval = now - this.lastRefresh;
+    this.lastRefresh = now;
+    if (interval >= INTERRUPTION_MS) this.restart();
+    if (!(interval > 0 && interval < INTERRUPTION_MS)) return;
+    this.intervals = [...this.intervals.slice(1 - REFRESHES_KEPT), interval];
+    if (this.intervals.length < REFRESHES_NEEDED) return;
+    // A busy page misses refreshes, so the short intervals are the true ones. Clocks are coarse, so it takes their mean.
+    const short = this.intervals.toSorted((a, b) => a - b)[Math.floor(this.intervals.length / 8)];
+    const single = this.intervals.filter((each) => each > 0.7 * short && each < 1.4 * short);
+    this.interval = sum(single) / single.length;
+  }
+
+  isDue(fps: number): boolean {
+    const held = this.lastRefresh - (this.changes.at(-1) ?? Number.NEGATIVE_INFINITY);
+    return held > (refreshesPerFrame(fps, 1000 / this.interval) - 0.5) * this.interval;
+  }
+
+  changed(): void {
+    this.changes.push(this.lastRefresh);
+    while (this.lastRefresh - this.changes[1] > JUDGED_OVER_MS) this.changes.shift();
+  }
+
+  /** After a pause or a new layout. */
+  restart(): void {
+    this.changes = [];
+  }
+
+  paceAt(wantedFps: number): Pace {
+    const refreshHz = 1000 / this.interval;
+    const fps = refreshHz / refreshesPerFrame(wantedFps, refreshHz);
+    const span = this.lastRefresh - this.changes[0];
+    const achieved = (1000 * this.changes.length) / span;
+    return {
+      refreshHz,
+      fps,
+      achievedFps: span >= JUDGED_OVER_MS && achieved < KEEPING_UP * fps ? achieved : null,
+    };
+  }
+}

@@ -1,0 +1,198 @@
+// What the last moments of a camera's readings add up to. Advice and steering both go by it.
+import { sum, toHex } from '../bytes.ts';
+import { parsePaperCode } from '../paper/label.ts';
+import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
+import { type Quad, type Quality, type Reading, sideOf } from '../qr/image.ts';
+import { parseScreenCode, type ScreenLabel } from './label.ts';
+import type { SpeedName } from './speeds.ts';
+
+/** Enough to know a looping video again. */
+const MAX_REMEMBERED = 50_000;
+
+export interface SeenCode {
+  label: ScreenLabel;
+  /** The same only for the same packet. */
+  key: string;
+  payloadBytes: number;
+  corners: Quad;
+  size: number;
+}
+
+export function screenCodesIn({ codes }: Reading): SeenCode[] {
+  return codes.flatMap(({ bytes, corners, size }) => {
+    const code = parseScreenCode(bytes);
+    if (!code) return [];
+    const { label, packet } = code;
+    return {
+      label,
+      key: toHex(packet.subarray(8, PACKET_HEADER_BYTES)),
+      payloadBytes: packet.length - PACKET_OVERHEAD,
+      corners,
+      size,
+    };
+  });
+}
+
+interface Observation {
+  seconds: number;
+  /** Null for a frame that no reader was free for. */
+  reading: Reading | null;
+  skipped: number;
+  codes: SeenCode[];
+}
+
+export interface GridConditions {
+  speed: SpeedName;
+  /** How long it has been in view. */
+  seconds: number;
+  /** How often the sender changes its frame. */
+  senderFps: number;
+  /** Of the codes that the sender showed. */
+  shareRead: number;
+  pixelsPerModule: number;
+  /** How much of the picture the grid would span. */
+  fill: number;
+  isCutOff: boolean;
+  hasUnreadCells: boolean;
+  /** Its codes were all seen before, as when a video loops. */
+  isLooping: boolean;
+}
+
+export interface Conditions extends Omit<Quality, 'checksum'> {
+  cameraFps: number;
+  /** Of the camera's frames: the share that there was time to read, and of those the share that were new. */
+  shareLookedAt: number;
+  shareNew: number;
+  /** In a frame, on average. */
+  codesRead: number;
+  codesUnread: number;
+  printedCodes: number;
+  grid: GridConditions | null;
+}
+
+function meanOf(values: number[]): number {
+  return sum(values) / Math.max(values.length, 1);
+}
+
+function isSameGrid(a: ScreenLabel, b: ScreenLabel): boolean {
+  return a.speed === b.speed && a.columns === b.columns && a.rows === b.rows;
+}
+
+export class ConditionsWatch {
+  private readonly windowSeconds: number;
+  private recent: Observation[] = [];
+  private readonly firstSeen = new Map<string, number>();
+
+  constructor(windowSeconds: number) {
+    this.windowSeconds = windowSeconds;
+  }
+
+  observe(reading: (Reading & { skipped?: number }) | null, seconds: number): void {
+    const codes = reading ? screenCodesIn(reading) : [];
+    if (this.firstSeen.size > MAX_REMEMBERED) this.firstSeen.clear();
+    for (const { key } of codes) if (!this.firstSeen.has(key)) this.firstSeen.set(key, seconds);
+    while (seconds - this.recent[0]?.seconds >= this.windowSeconds) this.recent.shift();
+    this.recent.push({ seconds, reading, skipped: reading ? (reading.skipped ?? 0) : 1, codes });
+  }
+
+  forget(): void {
+    this.recent = [];
+  }
+
+  get conditions(): Conditions {
+    const { recent } = this;
+    const readings = recent.flatMap(({ reading }) => reading ?? []);
+    const qualities = readings.flatMap(({ quality }) => quality ?? []);
+    const span = (recent.at(-1)?.seconds ?? 0) - (recent[0]?.seconds ?? 0);
+    const repeats = qualities.filter(({ checksum }, i) => checksum === qualities[i - 1]?.checksum);
+    return {
+      cameraFps: span > 0 ? (recent.length - 1) / span : 0,
+      shareLookedAt: 1 - meanOf(recent.map(({ skipped }) => skipped)),
+      shareNew: 1 - repeats.length / Math.max(qualities.length, 1),
+      white: meanOf(qualities.map(({ white }) => white)),
+      clipped: meanOf(qualities.map(({ clipped }) => clipped)),
+      softness: meanOf(qualities.map(({ softness }) => softness)),
+      busyness: meanOf(qualities.map(({ busyness }) => busyness)),
+      codesRead: meanOf(readings.map(({ codes }) => codes.length)),
+      codesUnread: meanOf(readings.map(({ unread }) => unread.length)),
+      printedCodes: meanOf(
+        readings.map(({ codes }) => codes.filter(({ bytes }) => parsePaperCode(bytes)).length),
+      ),
+      grid: this.gridConditions(),
+    };
+  }
+
+  private gridConditions(): GridConditions | null {
+    const last = this.recent.findLast(({ codes }) => codes.length > 0);
+    if (!last?.reading) return null;
+    const { label, size } = last.codes[0];
+    const { speed, columns, rows } = label;
+    const { width, height } = last.reading;
+    const shown = this.recent
+      .map(({ seconds, codes }) => ({
+        seconds,
+        codes: codes.filter((code) => isSameGrid(code.label, label)),
+      }))
+      .filter(({ codes }) => codes.length > 0);
+    const codes = shown.flatMap((each) => each.codes);
+    const distinct = (keyOf: (code: SeenCode) => unknown): number => new Set(codes.map(keyOf)).size;
+
+    // Frame numbers wrap, and a blend shows an earlier one after a later.
+    const frames = shown.map((each) => each.codes[0].label.frame);
+    const advance = Math.max(
+      0,
+      sum(frames.slice(1).map((frame, i) => ((frame - frames[i] + 384) % 256) - 128)),
+    );
+    const seconds = (this.recent.at(-1)?.seconds ?? 0) - shown[0].seconds;
+    const senderFps = advance / Math.max(last.seconds - shown[0].seconds, 0.01);
+    const side = meanOf(codes.map(({ corners }) => sideOf(corners)));
+    const touchesEdge = codes.some(({ corners }) =>
+      corners.some(({ x, y }) => Math.min(x, y, width - x, height - y) < side),
+    );
+    const isOld = ({ key }: SeenCode): boolean =>
+      (this.firstSeen.get(key) ?? last.seconds) < shown[0].seconds - this.windowSeconds / 4;
+    return {
+      speed,
+      seconds,
+      senderFps,
+      shareRead: Math.min(
+        1,
+        distinct(({ key }) => key) / ((advance > 0 ? senderFps * seconds + 1 : 1) * columns * rows),
+      ),
+      pixelsPerModule: side / size,
+      fill: Math.max(
+        (Math.max(columns, rows) * side) / Math.max(width, height),
+        (Math.min(columns, rows) * side) / Math.min(width, height),
+      ),
+      isCutOff:
+        touchesEdge &&
+        (distinct((code) => code.label.column) < columns || distinct((code) => code.label.row) < rows),
+      hasUnreadCells: distinct((code) => code.label.row * columns + code.label.column) < columns * rows,
+      isLooping: new Set(frames).size > 1 && codes.filter(isOld).length > 0.9 * codes.length,
+    };
+  }
+}
+
+/** With more of its bright pixels burnt out, fine codes begin to fail. */
+const CLIPPED_SHARE = 0.42;
+const BLURRED_SOFTNESS = 0.58;
+/** Smaller modules run together however good the focus is. */
+const SHARP_PIXELS_PER_MODULE = 1.6;
+const CODES_BUSYNESS = 0.5;
+
+/** Whether codes seem to be in view, read or not. */
+export function showsCodes({ codesRead, codesUnread, busyness }: Conditions): boolean {
+  return codesRead + codesUnread > 0.25 || busyness > CODES_BUSYNESS;
+}
+
+/** Large modules have flat whites, which may sit at the top without harm. Their neighbours do not run together. */
+export function isBurntOut({ clipped, softness }: Conditions): boolean {
+  return clipped > CLIPPED_SHARE && (softness > 0.2 || clipped > 0.75);
+}
+
+export function isBlurred({ softness, grid }: Conditions): boolean {
+  return (
+    softness > BLURRED_SOFTNESS &&
+    (grid?.pixelsPerModule ?? SHARP_PIXELS_PER_MODULE) >= SHARP_PIXELS_PER_MODULE
+  );
+}

@@ -1,0 +1,56 @@
+import { sum } from '../bytes.ts';
+import type { Reading } from '../qr/image.ts';
+import { type Conditions, ConditionsWatch, isBlurred, isBurntOut, showsCodes } from './conditions.ts';
+
+const FRAMES_A_LOOK = 15;
+/** A film that gives more of its codes than this needs no comment. */
+const POOR_SHARE = 0.45;
+/** Below this, no compression is needed to explain a failure. */
+const LEAST_PIXELS_PER_MODULE = 1.3;
+
+/** Works out why a recording gave little. */
+export class FilmAdvisor {
+  /** Its clock counts frames. */
+  private readonly watch = new ConditionsWatch(FRAMES_A_LOOK);
+  private readonly looks: Conditions[] = [];
+  private frames = 0;
+
+  observe(reading: Reading): void {
+    this.watch.observe(reading, this.frames++);
+    if (this.frames % FRAMES_A_LOOK === 0) this.looks.push(this.watch.conditions);
+  }
+
+  /** The cause and the remedy, to follow the film's name. Null if it read well, or shows no codes of a screen's. */
+  advise(): string | null {
+    const all = this.looks.length > 0 ? this.looks : [this.watch.conditions];
+    // Most films start and end pointing elsewhere.
+    const looks = all.filter((look) => look.grid || (look.codesRead === 0 && showsCodes(look)));
+    const share =
+      sum(
+        looks.map(({ grid }) =>
+          grid && grid.senderFps > 0 ? grid.shareRead : grid ? grid.shareRead / 2 : 0,
+        ),
+      ) / looks.length;
+    if (!(share < POOR_SHARE)) return null;
+    const isMostly = (test: (look: Conditions) => boolean): boolean =>
+      looks.filter(test).length > looks.length / 2;
+    const speed = looks.findLast(({ grid }) => grid)?.grid?.speed;
+    const gave =
+      share > 0 ? `gave only ${Math.ceil(100 * share)}% of its codes` : 'shows codes that cannot be read';
+    const slower = `speed ${typeof speed === 'number' && speed <= 2 ? 1 : 2}`;
+    if (isMostly(isBurntOut))
+      return `${gave}: there was too much light, and the white is burnt out. Dim the screen or lower the exposure, or send at ${slower}.`;
+    if (isMostly(({ grid }) => grid?.isCutOff ?? false))
+      return `${gave}: some were out of view. Film the whole screen.`;
+    if (
+      isMostly(
+        ({ grid }) => grid !== null && (grid.fill < 0.55 || grid.pixelsPerModule < LEAST_PIXELS_PER_MODULE),
+      )
+    )
+      return `${gave}: they are too small in the picture. Fill it with the screen, or send at ${slower}.`;
+    if (isMostly(isBlurred)) return `${gave}: it is blurred. Tap the screen to focus, or send at ${slower}.`;
+    return speed === 'film' || (speed !== undefined && speed <= 3)
+      ? `${gave}: it is too heavily compressed. Use the camera’s own file, not a messenger’s copy, or send at ${slower}.`
+      : `${gave}: a video’s compression cannot keep up with codes so fine and fast. Send at speed “film” (--speed film).`;
+  }
+}

@@ -1,0 +1,86 @@
+// A camera's automatic exposure and focus are made for faces. This sets them by the codes that are read instead.
+import type { Reading } from '../qr/image.ts';
+import { type Conditions, ConditionsWatch, isBurntOut, showsCodes } from './conditions.ts';
+
+/** A camera takes some frames to obey, and those are not judged. */
+const SETTLE_SECONDS = 0.25;
+const LOOK_SECONDS = 0.4;
+const DARKEST_STOPS = -6;
+const DIM_WHITE = 0.5;
+/** A step that leaves fewer than this share of the codes is taken back, and none follows for a while. */
+const WORSE = 0.6;
+const REST_SECONDS = 5;
+/** After this long without a sign of codes, the camera gets its own way again. */
+const GIVE_UP_SECONDS = 3;
+/** What was bright was then a lamp or a wall, and not a screen too burnt out to know. It is left alone this long. */
+const LAMP_SECONDS = 30;
+const SHARP_SHARE = 0.8;
+const LOST_SHARE = 0.3;
+const LOST_SECONDS = 1.5;
+
+/** Each is absent where the camera has no such control, or the user has taken it over. */
+export interface CameraControls {
+  /** In stops from where the camera had it. Null hands it back. */
+  setExposure?(stops: number | null): void;
+  lockFocus?(isLocked: boolean): void;
+}
+
+function stepFor(conditions: Conditions, stops: number): number {
+  if (isBurntOut(conditions) && stops > DARKEST_STOPS) return conditions.clipped > 0.6 ? -1 : -0.5;
+  return stops < 0 && conditions.white < DIM_WHITE && showsCodes(conditions) ? 0.5 : 0;
+}
+
+export class Steering {
+  private readonly controls: CameraControls;
+  private readonly watch = new ConditionsWatch(Number.POSITIVE_INFINITY);
+  private lookFrom = Number.NaN;
+  private stops = 0;
+  private lastStep: { by: number; codesBefore: number } | null = null;
+  private restUntil = 0;
+  private lampUntil = 0;
+  private sawCodesAt = 0;
+  private readWellAt = 0;
+  private isFocusLocked = false;
+
+  constructor(controls: CameraControls) {
+    this.controls = controls;
+  }
+
+  observe(reading: Reading, seconds: number): void {
+    if (Number.isNaN(this.lookFrom)) this.lookFrom = seconds;
+    if (seconds >= this.lookFrom) this.watch.observe(reading, seconds);
+    if (seconds < this.lookFrom + LOOK_SECONDS) return;
+    const { conditions } = this.watch;
+    this.watch.forget();
+    this.lookFrom = seconds;
+    if (showsCodes(conditions) || this.stops === 0) this.sawCodesAt = seconds;
+    this.steerFocus(conditions, seconds);
+    if (this.controls.setExposure) this.steerExposure(conditions, seconds);
+  }
+
+  private steerFocus({ codesRead, codesUnread, grid }: Conditions, seconds: number): void {
+    const share = codesRead / Math.max(codesRead + codesUnread, 1);
+    if (share > LOST_SHARE) this.readWellAt = seconds;
+    // A page is moved about under the camera, so only a screen is locked on.
+    const locks = this.isFocusLocked
+      ? seconds - this.readWellAt < LOST_SECONDS
+      : grid !== null && share > SHARP_SHARE;
+    if (locks !== this.isFocusLocked) this.controls.lockFocus?.(locks);
+    this.isFocusLocked = locks;
+  }
+
+  private steerExposure(conditions: Conditions, seconds: number): void {
+    const { lastStep } = this;
+    const isWorse = lastStep !== null && conditions.codesRead < WORSE * lastStep.codesBefore;
+    const isInVain = seconds - this.sawCodesAt > GIVE_UP_SECONDS;
+    const rests = seconds < this.restUntil || (seconds < this.lampUntil && !showsCodes(conditions));
+    const by = isInVain ? -this.stops : isWorse ? -lastStep.by : rests ? 0 : stepFor(conditions, this.stops);
+    if (isWorse) this.restUntil = seconds + REST_SECONDS;
+    if (isInVain) this.lampUntil = seconds + LAMP_SECONDS;
+    this.lastStep = by === 0 || isWorse || isInVain ? null : { by, codesBefore: conditions.codesRead };
+    if (by === 0) return;
+    this.stops += by;
+    this.controls.setExposure?.(this.stops === 0 ? null : this.stops);
+    this.lookFrom = seconds + SETTLE_SECONDS;
+  }
+}

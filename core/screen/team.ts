@@ -1,0 +1,89 @@
+import { clamp } from '../bytes.ts';
+import { ALONE, type Assignment } from '../qr/assignment.ts';
+import type { FoundCode, Reading } from '../qr/image.ts';
+import { parseScreenCode } from './label.ts';
+
+/** With fewer, handing a reader the frame costs more than it saves. */
+const MIN_CELLS_EACH = 5;
+/** Counted in frames that gave no code of the grid. */
+const SEED_FRESH_FOR = 1;
+const GRID_KEPT_FOR = 12;
+/** One frame may wait for a reader, since a busy caller hears late that it is free. */
+const MAX_LIVE_LOAD = 2;
+const MAX_READERS = 8;
+
+export interface Member<Frame> {
+  /** How many frames it is reading or has waiting. */
+  readonly load: number;
+  read(frame: Frame, assignment: Assignment): Promise<Reading>;
+}
+
+export interface TeamReading extends Reading {
+  /** The share of the frame that was not looked at, because its readers were busy. */
+  skipped: number;
+}
+
+/** One core is left for decoding the pictures. */
+export function readersFor(cores: number): number {
+  return clamp(cores - 1, 1, MAX_READERS);
+}
+
+/** Shares each frame's tiles among readers. Each sees every frame of its own, which taking blends apart depends on. */
+export class ReadingTeam<Frame> {
+  private readonly members: readonly Member<Frame>[];
+  private latest: { seed: FoundCode; grid: string; count: number } | null = null;
+  private emptyFrames = 0;
+
+  constructor(members: readonly Member<Frame>[]) {
+    this.members = members;
+  }
+
+  /** For a film, which can wait. */
+  read(frame: Frame): Promise<TeamReading> {
+    return this.share(frame, this.assignments());
+  }
+
+  /** For a camera, which cannot. Null when every reader is busy. */
+  readIfFree(frame: Frame): Promise<TeamReading> | null {
+    const free = this.assignments().filter(({ index }) => this.members[index].load < MAX_LIVE_LOAD);
+    return free.length > 0 ? this.share(frame, free) : null;
+  }
+
+  private assignments(): Assignment[] {
+    if (!this.latest || this.latest.count === 1 || this.emptyFrames > GRID_KEPT_FOR) return [ALONE];
+    const {
+      seed: { corners, size },
+      grid,
+      count,
+    } = this.latest;
+    const seed = this.emptyFrames > SEED_FRESH_FOR ? null : { corners, size };
+    return Array.from({ length: count }, (_, index) => ({ index, count, grid, seed }));
+  }
+
+  private async share(frame: Frame, assignments: Assignment[]): Promise<TeamReading> {
+    const parts = await Promise.all(
+      assignments.map((assignment) => this.members[assignment.index].read(frame, assignment)),
+    );
+    const codes = parts.flatMap((part) => part.codes);
+    this.note(codes);
+    const fullest = parts.reduce((a, b) =>
+      b.codes.length + b.unread.length > a.codes.length + a.unread.length ? b : a,
+    );
+    return {
+      ...fullest,
+      codes,
+      unread: parts.flatMap((part) => part.unread),
+      skipped: 1 - parts.length / assignments[0].count,
+    };
+  }
+
+  private note(codes: FoundCode[]): void {
+    const seed = codes[codes.length >> 1];
+    const label = seed && parseScreenCode(seed.bytes)?.label;
+    this.emptyFrames = label ? 0 : this.emptyFrames + 1;
+    if (!label) return;
+    const { speed, columns, rows } = label;
+    const count = Math.max(1, Math.min(this.members.length, Math.floor((columns * rows) / MIN_CELLS_EACH)));
+    this.latest = { seed, grid: `${speed} ${columns} ${rows}`, count };
+  }
+}
