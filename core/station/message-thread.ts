@@ -91,7 +91,8 @@ export class MessageThread implements Thread {
     } finally {
       signal?.removeEventListener('abort', cancel);
       this.calls.delete(id);
-      if (this.calls.size === 0) running.onIdle?.();
+      // One that is being ended must hold the process open until it has.
+      if (this.calls.size === 0 && this.running === running) running.onIdle?.();
     }
   }
 
