@@ -42,18 +42,17 @@ function scenarios({ work, files, events, fresh }) {
       await ask('outbox.status');
       await ask('outbox.clear');
     },
-    async upload(ask) {
+    async upload(ask, request) {
       const batch = crypto.randomUUID();
       await ask('upload.write', { batch, path: 'a/b', mtime: 1e12, bytes: randomBytes(100) });
       await prepare(ask, (await ask('upload.paths', { batch }))?.[0]);
       await ask('screen.frames', { speed: 2, width: 800, height: 600, count: 2 });
-      const key = crypto.randomUUID();
-      await ask('screen.saveVideo', { key, path: fresh('mp4') }, async () => {
-        await sleep(20);
-        await ask('screen.videoPart', { key, bytes: randomBytes(100) });
-        await ask('screen.videoPart', { key, bytes: null });
-        await sleep(1000);
-      });
+      await ask('screen.startVideo', { path: fresh('mp4') });
+      await ask('screen.addToVideo', { bytes: randomBytes(100) });
+      await ask('screen.finishVideo');
+      await ask('screen.startVideo', { path: fresh('mp4') });
+      await ask('screen.dropVideo');
+      await request('screen.dropVideo');
       await ask('upload.discard', { batch });
       await ask('send.clear');
     },

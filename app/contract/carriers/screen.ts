@@ -20,15 +20,17 @@ export const screenRequests = {
 
 /** The page encodes a video, and a host with a disk writes it. */
 export const videoOutRequests = {
-  /** Ends when the file is whole and in place. Cancelling it leaves nothing. */
-  'screen.saveVideo': z.strictObject({ key: z.uuid(), path }),
-  /** The video's next bytes, or null at its end. */
-  'screen.videoPart': z.strictObject({ key: z.uuid(), bytes: bytes(2 ** 24).nullable() }),
+  /** Drops any video that was not finished. */
+  'screen.startVideo': z.strictObject({ path }),
+  'screen.addToVideo': z.strictObject({ bytes: bytes(2 ** 24) }),
+  /** Only now does the file appear. */
+  'screen.finishVideo': nothing,
+  'screen.dropVideo': nothing,
 };
 
 interface Results {
   /** The file's size. */
-  'screen.saveVideo': number;
+  'screen.finishVideo': number;
   'screen.frames': Frame[];
   /** The sample's id. */
   'selfTest.start': string;

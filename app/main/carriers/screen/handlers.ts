@@ -1,44 +1,63 @@
-import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
+import { AldisError } from '../../../../core/errors.ts';
 import { videoOutRequests } from '../../../contract/carriers/screen.ts';
 import { screenSubject } from '../../../service/carriers/screen/handlers.ts';
 import { type Served, serving } from '../../../service/scope.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
-import { produceFile } from '../../system/output.ts';
+import { type Output, produceFile, requireReplaceable } from '../../system/output.ts';
 import { draftOutput } from '../draft-output.ts';
 
-const notBeingSaved = (): AldisError => new AldisError('cancelled', 'That video is no longer being saved.');
+interface Video {
+  parts: WritableStreamDefaultWriter<Uint8Array>;
+  /** Gives its size, or the reason why it cannot be written. */
+  written: Promise<number>;
+}
+
+function startVideo(output: Output): Video {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const written = produceFile(output, async (sink) => {
+    let size = 0;
+    for await (const bytes of readable) {
+      sink.write(bytes);
+      size += bytes.length;
+    }
+    return size;
+  });
+  written.catch(() => readable.cancel()).catch(() => undefined);
+  return { parts: writable.getWriter(), written };
+}
 
 const videoOut: Served<DiskStation> = serving(videoOutRequests, (scope) => {
-  const writers = new Map<string, WritableStreamDefaultWriter<Uint8Array>>();
+  let video: Video | null = null;
+  function current(): Video {
+    if (!video) throw new AldisError('usage', 'No video is being saved.');
+    return video;
+  }
+  async function drop(next: Video | null = null): Promise<void> {
+    const dropped = video;
+    video = next;
+    await Promise.allSettled([
+      dropped?.parts.abort(new AldisError('cancelled', 'Cancelled.')),
+      dropped?.written,
+    ]);
+  }
+  scope.onClose(drop);
   return {
-    'screen.saveVideo': async ({ key, path }, { signal }) => {
-      throwIfCancelled(signal);
+    'screen.startVideo': ({ path }) => {
       const output = draftOutput(scope, path);
-      const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
-      const writer = writable.getWriter();
-      const cancel = (): void => void writer.abort(notBeingSaved()).catch(() => undefined);
-      writers.set(key, writer);
-      signal?.addEventListener('abort', cancel);
-      try {
-        let size = 0;
-        await produceFile(output, async (sink) => {
-          for await (const bytes of readable) {
-            sink.write(bytes);
-            size += bytes.length;
-          }
-        });
-        return size;
-      } finally {
-        writers.delete(key);
-        // A part that is waiting must not wait for ever.
-        await readable.cancel().catch(() => undefined);
-      }
+      requireReplaceable(output);
+      return drop(startVideo(output));
     },
-    'screen.videoPart': async ({ key, bytes }) => {
-      const writer = writers.get(key);
-      if (!writer) throw notBeingSaved();
-      await (bytes ? writer.write(bytes) : writer.close()).catch(() => Promise.reject(notBeingSaved()));
+    'screen.addToVideo': async ({ bytes }) => {
+      const { parts, written } = current();
+      await parts.write(bytes).catch(() => written);
     },
+    'screen.finishVideo': async () => {
+      const { parts, written } = current();
+      video = null;
+      await parts.close().catch(() => undefined);
+      return written;
+    },
+    'screen.dropVideo': () => drop(),
   };
 });
 

@@ -1,6 +1,6 @@
 // Encodes the frames with the browser's own encoder, so that the app needs no ffmpeg.
 
-import { AldisError, hasCode, throwIfCancelled } from '../../../../core/errors.ts';
+import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
 import { gridModules, type Layout, type ScreenSize } from '../../../../core/screen/layout.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { call } from '../../client.ts';
@@ -13,12 +13,7 @@ const BITS_PER_MODULE = 9;
 const MAX_BITRATE = 240e6;
 const PART_BYTES = 2 ** 22;
 
-async function encode(
-  key: string,
-  layout: Layout,
-  count: number,
-  { signal, onProgress }: JobOptions,
-): Promise<void> {
+async function encode(layout: Layout, count: number, { signal, onProgress }: JobOptions): Promise<void> {
   const { CanvasSource, getFirstEncodableVideoCodec, Mp4OutputFormat, Output, StreamTarget } = await import(
     './video-library.ts'
   );
@@ -39,7 +34,7 @@ async function encode(
   const parts = new WritableStream<{ data: Uint8Array }>({
     async write({ data }) {
       for (let at = 0; at < data.length; at += PART_BYTES)
-        await call('screen.videoPart', { key, bytes: data.slice(at, at + PART_BYTES) });
+        await call('screen.addToVideo', { bytes: data.slice(at, at + PART_BYTES) });
     },
   });
   const output = new Output({
@@ -60,7 +55,6 @@ async function encode(
       }
     }
     await output.finalize();
-    await call('screen.videoPart', { key, bytes: null });
   } finally {
     supply.close();
     if (output.state !== 'finalized') await output.cancel().catch(() => undefined);
@@ -74,18 +68,12 @@ export async function saveVideo(
   seconds: number,
   job: Required<JobOptions>,
 ): Promise<number> {
-  const key = crypto.randomUUID();
-  const failed = new AbortController();
-  const signal = AbortSignal.any([job.signal, failed.signal]);
-  const halves = [
-    call('screen.saveVideo', { key, path }, { signal }),
-    encode(key, layout, Math.ceil(seconds * layout.fps), { ...job, signal }),
-  ] as const;
-  const results = await Promise.allSettled(
-    halves.map((half) => half.catch((error) => Promise.reject(error).finally(() => failed.abort()))),
-  );
-  // Whichever fails stops the other, which then says only that it was cancelled.
-  const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
-  if (failures.length > 0) throw failures.find((error) => !hasCode(error, 'cancelled')) ?? failures[0];
-  return halves[0];
+  await call('screen.startVideo', { path });
+  try {
+    await encode(layout, Math.ceil(seconds * layout.fps), job);
+  } catch (error) {
+    await call('screen.dropVideo', {});
+    throw error;
+  }
+  return call('screen.finishVideo', {});
 }
