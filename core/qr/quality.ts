@@ -6,7 +6,7 @@ const SAMPLES = 1024;
 const USUAL_MODULE_PIXELS = 2;
 const FAR_MODULES = 5;
 /** A plain wall's noise has less spread than this. */
-const LEAST_VARIANCE = 30;
+const LEAST_VARIANCE = 150;
 const WHITE_PERCENTILE = 0.9;
 /** Video's white is 235, and a JPEG's 255. Compression scatters either by a few levels. */
 const CEILINGS = { video: 230, videoMost: 238, jpeg: 246 };

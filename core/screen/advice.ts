@@ -94,6 +94,7 @@ function fastestFor({ cameraFps }: Conditions, { speed, pixelsPerModule }: GridC
 function adviseOnGrid(conditions: Conditions, grid: GridConditions): Advice {
   const { speed, senderFps, shareRead, fill, isCutOff } = grid;
   if (grid.seconds < WINDOW_SECONDS / 2) return STARTING;
+  if (grid.isStill) return good('The code has been read.');
   if (grid.isLooping)
     return problem(
       'The same codes are coming round again. If this is a video, it is too short: make a longer one.',

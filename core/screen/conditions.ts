@@ -56,6 +56,8 @@ export interface GridConditions {
   hasUnreadCells: boolean;
   /** Its codes were all seen before, as when a video loops. */
   isLooping: boolean;
+  /** One code holds the whole parcel. */
+  isStill: boolean;
 }
 
 export interface Conditions extends Omit<Quality, 'checksum'> {
@@ -168,6 +170,7 @@ export class ConditionsWatch {
         touchesEdge &&
         (distinct((code) => code.label.column) < columns || distinct((code) => code.label.row) < rows),
       hasUnreadCells: distinct((code) => code.label.row * columns + code.label.column) < columns * rows,
+      isStill: columns * rows === 1 && frames.every((frame) => frame === 0),
       isLooping: new Set(frames).size > 1 && codes.filter(isOld).length > 0.9 * codes.length,
     };
   }
@@ -179,10 +182,12 @@ const BLURRED_SOFTNESS = 0.58;
 /** Smaller modules run together however good the focus is. */
 const SHARP_PIXELS_PER_MODULE = 1.6;
 const CODES_BUSYNESS = 0.5;
+/** The noise of a dark room is busy too. */
+const CODES_WHITE = 0.4;
 
 /** Whether codes seem to be in view, read or not. */
-export function showsCodes({ codesRead, codesUnread, busyness }: Conditions): boolean {
-  return codesRead + codesUnread > 0.25 || busyness > CODES_BUSYNESS;
+export function showsCodes({ codesRead, codesUnread, busyness, white }: Conditions): boolean {
+  return codesRead + codesUnread > 0.25 || (busyness > CODES_BUSYNESS && white > CODES_WHITE);
 }
 
 /** Large modules have flat whites, which may sit at the top without harm. Their neighbours do not run together. */

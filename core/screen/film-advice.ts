@@ -23,8 +23,9 @@ export class FilmAdvisor {
   /** The cause and the remedy, to follow the film's name. Null if it read well, or shows no codes of a screen's. */
   advise(): string | null {
     const all = this.looks.length > 0 ? this.looks : [this.watch.conditions];
+    const hasOtherCodes = all.some(({ grid, codesRead }) => codesRead > 0 && !grid);
     // Most films start and end pointing elsewhere.
-    const looks = all.filter((look) => look.grid || (look.codesRead === 0 && showsCodes(look)));
+    const looks = all.filter((look) => look.grid || (!hasOtherCodes && showsCodes(look)));
     const share =
       sum(
         looks.map(({ grid }) =>
@@ -36,7 +37,9 @@ export class FilmAdvisor {
       looks.filter(test).length > looks.length / 2;
     const speed = looks.findLast(({ grid }) => grid)?.grid?.speed;
     const gave =
-      share > 0 ? `gave only ${Math.ceil(100 * share)}% of its codes` : 'shows codes that cannot be read';
+      share > 0
+        ? `gave only ${Math.ceil(100 * share)}% of its codes`
+        : 'seems to show codes that cannot be read';
     const slower = `speed ${typeof speed === 'number' && speed <= 2 ? 1 : 2}`;
     if (isMostly(isBurntOut))
       return `${gave}: there was too much light, and the white is burnt out. Dim the screen or lower the exposure, or send at ${slower}.`;

@@ -113,3 +113,10 @@ test('arguments outside the RFC are refused by name', () => {
   expect(() => new BlockEncoder(new Uint8Array(8), 8).symbols(2 ** 24)).toThrow('symbol id');
   expect(() => new BlockDecoder(100, 8).add(0, new Uint8Array(9))).toThrow('whole number');
 });
+
+test('an encoder that has let go of its data makes the same symbols, source ones too', () => {
+  const data = randomBytes(10_001);
+  const [keeping, forgetting] = [new BlockEncoder(data, 64), new BlockEncoder(data, 64)];
+  forgetting.forgetData();
+  expect(same(forgetting.symbols(0, 300), keeping.symbols(0, 300))).toBe(true);
+});

@@ -4,6 +4,7 @@ import { Advisor } from '../../../core/screen/advice.ts';
 import { FilmAdvisor } from '../../../core/screen/film-advice.ts';
 import { SpeedTrial, TRIAL_STEP_SECONDS } from '../../../core/screen/speed-trial.ts';
 import { speedOf } from '../../../core/screen/speeds.ts';
+import { randomBytes } from '../../support/data.ts';
 import { FULL_HD, filming } from '../../support/filming.ts';
 import { CodeReader } from '../../support/reading.ts';
 import { sending } from '../../support/readings.ts';
@@ -51,8 +52,13 @@ test.each([
   expect(filmAdvisor.advise()).toMatch(filmed);
 });
 
-test('a bright, plain room is not taken for codes', async () => {
-  const data = Uint8Array.from({ length: 640 * 480 }, (_, i) => Math.min(255, (i % 640) * 0.7 + (i % 7)));
+const noise = randomBytes(640 * 480);
+
+test.each([
+  ['a bright, plain room', (i) => Math.min(255, (i % 640) * 0.7 + (i % 7))],
+  ['a dark, noisy room', (i) => 10 + noise[i] / 5],
+])('%s is not taken for codes', async (_name, levelAt) => {
+  const data = Uint8Array.from(noise, (_, i) => levelAt(i));
   const reading = await new CodeReader().readFrame({ data, width: 640, height: 480 });
   const [advisor, filmAdvisor] = [new Advisor(), new FilmAdvisor()];
   advisor.observe(reading, 0);
