@@ -85,12 +85,20 @@ export function cameraFlags(webcam?: string): string[] {
     : [];
 }
 
+/** The browser's own pages take more processor time than the app does. This list replaces Playwright's. */
+const UNWANTED_FEATURES = [
+  'WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI,SpareRendererForSitePerProcess',
+  'AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,GlobalMediaControls,HttpsUpgrades',
+  'LensOverlay,MediaRouter,OptimizationHints,PaintHolding,Translate',
+].join();
+
 export async function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
   // It takes a second to load, which most tests can do without.
   const { chromium } = await import('playwright-core');
   const quiet = [
     '--disable-gpu',
     '--disable-quic',
+    `--disable-features=${UNWANTED_FEATURES}`,
     '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
   ];
   return chromium.launch({

@@ -87,11 +87,16 @@ export function driving({ page, answerDialog }, audits) {
     async audit(name) {
       if (!audits) return;
       const { default: axe } = await import('axe-core');
-      await page.evaluate(axe.source);
+      if (!(await page.evaluate(() => 'axe' in globalThis))) await page.evaluate(axe.source);
       const folder = process.env.ALDIS_SCREENSHOTS;
       for (const colorScheme of ['dark', 'light']) {
         await page.emulateMedia({ colorScheme });
-        const { violations } = await page.evaluate(() => globalThis.axe.run());
+        // Only colours differ between the themes.
+        const options = {
+          resultTypes: ['violations'],
+          ...(colorScheme === 'light' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
+        };
+        const { violations } = await page.evaluate((wanted) => globalThis.axe.run(wanted), options);
         const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
         expect(serious.map(({ id, nodes }) => `${name}, ${colorScheme}: ${id} at ${nodes[0].html}`)).toEqual(
           [],
