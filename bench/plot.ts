@@ -8,7 +8,7 @@ import { SCREEN } from './sample-screen.ts';
 
 const PLOT = join(import.meta.dirname, '..', 'docs', 'images', 'rate.svg');
 /** The share of the camera's view that the screen fills, for each speed. */
-const FILLS = { 5: [0.62, 0.7, 0.8, 0.9], 4: [0.42, 0.5, 0.6, 0.75, 0.9] };
+const FILLS = { 5: [0.6, 0.65, 0.7, 0.8, 0.9], 4: [0.42, 0.5, 0.6, 0.75, 0.9] };
 const COLOURS: Record<string, string> = { 5: '#1f5fd0', 4: '#c2570c' };
 
 interface Line {
