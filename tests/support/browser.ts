@@ -91,11 +91,7 @@ export function driving({ page, answerDialog }, audits) {
       const folder = process.env.ALDIS_SCREENSHOTS;
       for (const colorScheme of ['dark', 'light']) {
         await page.emulateMedia({ colorScheme });
-        // Only colours differ between the themes.
-        const options = {
-          resultTypes: ['violations'],
-          ...(colorScheme === 'light' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
-        };
+        const options = { resultTypes: ['violations'] };
         const { violations } = await page.evaluate((wanted) => globalThis.axe.run(wanted), options);
         const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
         expect(serious.map(({ id, nodes }) => `${name}, ${colorScheme}: ${id} at ${nodes[0].html}`)).toEqual(
