@@ -1,6 +1,6 @@
 // What the carriers' QR codes have in common: a place in a grid, and a packet.
 import { parsePaperCode } from './paper/label.ts';
-import { parseScreenCode } from './screen/label.ts';
+import { gridOf, parseScreenCode } from './screen/label.ts';
 
 export interface GridPlace {
   /** The same for every code of one page, or of one arrangement on a screen. */
@@ -19,9 +19,9 @@ export function packetInCode(code: Uint8Array): Uint8Array {
 export function placeOfCode(code: Uint8Array): GridPlace | null {
   const screen = parseScreenCode(code)?.label;
   if (screen) {
-    const { speed, columns, rows, column, row } = screen;
+    const { columns, rows, column, row } = screen;
     return {
-      grid: `screen ${speed} ${columns} ${rows}`,
+      grid: gridOf(screen),
       cell: row * columns + column,
       cells: columns * rows,
       columns,

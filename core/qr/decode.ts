@@ -21,8 +21,6 @@ export interface Decoded {
   bytes: Uint8Array;
   /** The code as it was drawn. */
   ideal: Soft;
-  /** The share of its bits that had to be corrected. */
-  errorShare: number;
 }
 
 /** The format that agrees best with both copies of the format bits. */
@@ -85,5 +83,5 @@ export function decodeSoft(soft: Soft, size: number): Decoded | null {
     start = end;
   }
   const bytes = readSegments(data, template.version);
-  return bytes && { bytes, ...codec.conclude() };
+  return bytes && { bytes, ideal: codec.idealise() };
 }

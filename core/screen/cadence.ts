@@ -20,7 +20,7 @@ export interface Pace {
 }
 
 /** Never faster than the speed's rate, since the camera was chosen for that. */
-export function refreshesPerFrame(fps: number, refreshHz: number): number {
+function refreshesPerFrame(fps: number, refreshHz: number): number {
   return Math.max(1, Math.ceil(refreshHz / fps / TOLERANCE));
 }
 

@@ -21,6 +21,11 @@ export interface ScreenLabel {
   isTrial?: boolean;
 }
 
+/** The same for all codes of one layout at one speed. */
+export function gridOf({ speed, columns, rows }: ScreenLabel): string {
+  return `screen ${speed} ${columns} ${rows}`;
+}
+
 export function labelForScreen(
   { speed, columns, rows, column, row, frame, isTrial }: ScreenLabel,
   packet: Uint8Array,

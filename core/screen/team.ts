@@ -1,7 +1,7 @@
 import { clamp } from '../bytes.ts';
 import { ALONE, type Assignment } from '../qr/assignment.ts';
 import type { FoundCode, Reading } from '../qr/image.ts';
-import { parseScreenCode } from './label.ts';
+import { gridOf, parseScreenCode } from './label.ts';
 
 /** With fewer, handing a reader the frame costs more than it saves. */
 const MIN_CELLS_EACH = 5;
@@ -82,8 +82,8 @@ export class ReadingTeam<Frame> {
     const label = seed && parseScreenCode(seed.bytes)?.label;
     this.emptyFrames = label ? 0 : this.emptyFrames + 1;
     if (!label) return;
-    const { speed, columns, rows } = label;
+    const { columns, rows } = label;
     const count = Math.max(1, Math.min(this.members.length, Math.floor((columns * rows) / MIN_CELLS_EACH)));
-    this.latest = { seed, grid: `${speed} ${columns} ${rows}`, count };
+    this.latest = { seed, grid: gridOf(label), count };
   }
 }

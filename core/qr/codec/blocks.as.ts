@@ -2,7 +2,7 @@
 
 const MAX_MODULES = 177 * 177 + 16;
 const MAX_CODEWORDS = 3712;
-export const ONE: i8 = 32;
+const ONE: i8 = 32;
 
 /** A signed byte for each module: ONE for light, and its negative for dark. */
 export const SOFT = memory.data(MAX_MODULES, 16);
@@ -72,8 +72,8 @@ export function readBlock(start: i32, dataLength: i32, parityLength: i32): bool 
   return !v128.any_true(v128.or(v128.load(REGISTER), v128.load(REGISTER, 16)));
 }
 
-/** Makes SOFT what it would be for a perfect picture of the corrected code. Returns how many bits were wrong. */
-export function idealise(modules: i32, codewords: i32): i32 {
+/** Makes SOFT what it would be for a perfect picture of the corrected code. */
+export function idealise(modules: i32, codewords: i32): void {
   const zero = i8x16.splat(0);
   for (let at = 0; at < modules; at += 16) {
     const isDark = v128.bitselect(
@@ -83,15 +83,12 @@ export function idealise(modules: i32, codewords: i32): i32 {
     );
     v128.store(SOFT + at, v128.bitselect(i8x16.splat(-ONE), i8x16.splat(ONE), isDark));
   }
-  let wrong = 0;
   for (let i = 0; i < codewords; i++) {
     for (let flips = u32(load<u8>(CODEWORDS + i) ^ load<u8>(RECEIVED + i)); flips; flips &= flips - 1) {
       const at = SOFT + moduleOf(i * 8 + 7 - ctz(flips));
       store<i8>(at, -load<i8>(at));
-      wrong++;
     }
   }
-  return wrong;
 }
 
 /** Draws CODEWORDS in MODULES, with 1 for dark. */

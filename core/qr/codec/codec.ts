@@ -24,7 +24,7 @@ interface Kernel extends KernelExports, Record<Constant, { value: number }> {
   divide(start: number, length: number): void;
   readBlock(start: number, dataLength: number, parityLength: number): number;
   solveDoubtfulBits(start: number, length: number, parityLength: number, mostFlips: number): number;
-  idealise(modules: number, codewords: number): number;
+  idealise(modules: number, codewords: number): void;
   placeCodewords(modules: number, codewords: number): void;
 }
 
@@ -99,10 +99,10 @@ class Codec {
     return this.kernel.solveDoubtfulBits(start, length, this.register.length, this.mostFlips) !== 0;
   }
 
-  /** Once every block is right: a perfect picture of the code, and the share of its bits that were wrong. */
-  conclude(): { ideal: Soft; errorShare: number } {
-    const wrong = this.kernel.idealise(this.soft.length, this.codewords.length);
-    return { ideal: this.soft.slice(), errorShare: wrong / (8 * this.codewords.length) };
+  /** Once every block is right: a perfect picture of the code. */
+  idealise(): Soft {
+    this.kernel.idealise(this.soft.length, this.codewords.length);
+    return this.soft.slice();
   }
 }
 

@@ -1,6 +1,6 @@
 // AssemblyScript: ordered-statistics decoding. A Reed-Solomon block is also a binary code, with a check for each
 // parity bit. So its least certain bits can be solved for one by one, where erasing whole bytes would spend eight
-// checks on each. That reads about three times as many wrong modules.
+// checks on each.
 import { CODEWORDS, moduleOf, PRODUCTS, REGISTER, SOFT } from './blocks.as';
 
 const MAX_BLOCK_BYTES = 160;

@@ -8,7 +8,7 @@ import { FramePainter } from './frame-painter.ts';
 import { FrameSupply } from './frame-supply.ts';
 
 export const VIDEO_SIZE: ScreenSize = { width: 1920, height: 1080 };
-/** What sharp edges cost, with room to spare, up to what players accept. */
+/** What sharp edges cost, with room to spare. */
 const BITS_PER_MODULE = 9;
 const MAX_BITRATE = 240e6;
 const PART_BYTES = 2 ** 22;
