@@ -1,12 +1,16 @@
 // A large parcel's packets: how fast they come, and how many more than its size a lossy receiver needs.
 import { randomBytes } from 'node:crypto';
+import { appendFileSync } from 'node:fs';
 import { createIdentity } from '../core/identity/identity.ts';
 import { idOf, type SendableBlock } from '../core/parcel/block.ts';
 import { entryFromBytes } from '../core/parcel/entry.ts';
 import { Fountain, type FountainPace } from '../core/parcel/fountain.ts';
 import { packParcel } from '../core/parcel/pack.ts';
 import { decodePacket, type Packet, SHARED_SYMBOL_SIZE, symbolCount } from '../core/parcel/packet.ts';
+import { encodeRecords } from '../core/parcel/packet-stream.ts';
 import type { Report } from './measure.ts';
+import { LIMIT_MB, measure } from './memory.ts';
+import { withScratch } from './scratch.ts';
 import { seededRandom } from './seeded-random.ts';
 
 const LOSS = 0.3;
@@ -42,6 +46,32 @@ function overheadOf(
   return received / RECEIVERS / size - 1;
 }
 
+/** Every block is unfinished until the end, as it is behind a camera. */
+function benchReceiving(report: Report, blocks: SendableBlock[], bytes: number): Promise<void> {
+  return withScratch(async (path) => {
+    const fountain = new Fountain(blocks);
+    for (let written = 0; written < 1.1 * bytes; ) {
+      const packets = Array.from({ length: 1000 }, () => fountain.next(PACES[8]));
+      const records = encodeRecords(packets.filter(() => Math.random() >= LOSS));
+      appendFileSync(path('stream.aldis'), records);
+      written += records.length;
+    }
+    const { seconds, megabytes } = await measure(path, [
+      'receive',
+      path('stream.aldis'),
+      '--out',
+      path('out'),
+    ]);
+    const rate = bytes / 1e6 / seconds;
+    report({
+      name: `Pooling, decoding and saving those ${bytes / 1e6} MB`,
+      result: `${rate.toFixed(1)} MB/s, in ${megabytes.toFixed(0)} MB of memory`,
+      target: `9 MB/s, in under ${LIMIT_MB} MB`,
+      met: rate >= 9 && megabytes < LIMIT_MB,
+    });
+  });
+}
+
 export async function benchFountain(report: Report): Promise<void> {
   for (const [megabytes, speed] of [
     [100, 5],
@@ -75,5 +105,6 @@ export async function benchFountain(report: Report): Promise<void> {
         ...(megabytes === 100 && { target: 'under 5%', met: overhead < 0.05 }),
       });
     }
+    if (megabytes === 100 && speed === 8) await benchReceiving(report, blocks, megabytes * 1e6);
   }
 }

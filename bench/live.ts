@@ -3,15 +3,12 @@ import { pathToFileURL } from 'node:url';
 import type { Browser, Page } from 'playwright-core';
 import { bundledPath } from '../app/main/system/bundled.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
-import { film } from './film.ts';
-import { launchChromium, startBrowserHost, startProgram } from './harness.ts';
+import { launchChromium, startBrowserHost } from './harness.ts';
 import type { Report } from './measure.ts';
-import { sampleScreen } from './sample-screen.ts';
-import { aldis, withScratch } from './scratch.ts';
+import { FAST, filmCase } from './recording.ts';
+import { withScratch } from './scratch.ts';
 
 export const PORTABLE_PAGE = pathToFileURL(bundledPath('aldis.html')).href;
-/** Each film is long enough, at the target rates, not to loop. */
-const FAST = { bytes: 20e6, seconds: 22, speed: 5, camera: CAMERA_PROFILES.good };
 const SLOW = { bytes: 1.5e6, seconds: 10, speed: 3, camera: CAMERA_PROFILES.laptop };
 const SLOWDOWN = 4;
 const SLICE_MS = 4;
@@ -92,22 +89,8 @@ async function liveRates(url: string, webcam: string, bytes: number, hinder?: Hi
 export function benchLive(report: Report): Promise<void> {
   return withScratch(async (path) => {
     const [fast, slow, raw] = [path('fast.mjpeg'), path('slow.mjpeg'), path('fast.y4m')];
-    for (const [{ bytes, seconds, speed, camera }, file] of [
-      [FAST, fast],
-      [SLOW, slow],
-    ] as const)
-      await film(camera, (await sampleScreen(bytes)).showing(speed), seconds, file);
-    await startProgram([
-      'ffmpeg',
-      '-nostdin',
-      '-i',
-      fast,
-      '-fps_mode',
-      'passthrough',
-      '-pix_fmt',
-      'yuv420p',
-      raw,
-    ]).finished;
+    await filmCase(FAST, fast, raw);
+    await filmCase(SLOW, slow);
     const share = (rate: number, of: number): string =>
       `${rate.toFixed(0)} kB/s, ${((100 * rate) / of).toFixed(0)}% of ${of.toFixed(0)}`;
 
@@ -135,25 +118,6 @@ export function benchLive(report: Report): Promise<void> {
       target: '80% of the app',
       met: page >= 0.8 * app,
     });
-
-    for (const [format, video] of [
-      ['raw', raw],
-      ['JPEG', fast],
-    ]) {
-      const { seconds, framesRead } = await aldis<{ framesRead: number }>(path(`home-film-${format}`), [
-        'receive',
-        video,
-        '--out',
-        path('out'),
-      ]);
-      const played = framesRead / FAST.camera.fps;
-      report({
-        name: `The command on that film, as ${format} frames`,
-        result: `${played.toFixed(1)} s of it in ${seconds.toFixed(1)} s`,
-        target: 'half its playing time',
-        met: seconds <= played / 2,
-      });
-    }
 
     const unhindered = await liveRates(PORTABLE_PAGE, slow, SLOW.bytes);
     for (const [how, hinder] of [

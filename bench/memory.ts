@@ -4,12 +4,15 @@ import { CLI, startProgram } from './harness.ts';
 import type { Report } from './measure.ts';
 import { isCopy, type Scratch, withScratch, writeRandomFile } from './scratch.ts';
 
-const LIMIT_MB = 500;
+export const LIMIT_MB = 500;
 const FILES_PER_FOLDER = 1000;
 const PRINT_PEAK = `import { isMainThread } from 'node:worker_threads';
 if (isMainThread) process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));`;
 
-async function measure(path: Scratch, args: string[]): Promise<{ megabytes: number; seconds: number }> {
+export async function measure(
+  path: Scratch,
+  args: string[],
+): Promise<{ megabytes: number; seconds: number }> {
   writeFileSync(path('peak.mjs'), PRINT_PEAK);
   const { status, stderr, seconds } = await startProgram(
     [process.execPath, '--import', pathToFileURL(path('peak.mjs')).href, CLI, ...args],

@@ -8,6 +8,7 @@ const BENCHMARKS: Record<string, (report: Report) => Promise<void>> = {
   plot: async (report) => (await import('./plot.ts')).benchPlot(report),
   sending: async (report) => (await import('./sending.ts')).benchSending(report),
   live: async (report) => (await import('./live.ts')).benchLive(report),
+  recording: async (report) => (await import('./recording.ts')).benchRecording(report),
   page: async (report) => (await import('./page.ts')).benchPage(report),
   paper: async (report) => (await import('./paper.ts')).benchPaper(report),
   memory: async (report) => (await import('./memory.ts')).benchMemory(report),

@@ -3,7 +3,7 @@ import { sum, toHex } from '../bytes.ts';
 import { parsePaperCode } from '../paper/label.ts';
 import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
 import { type Quad, type Quality, type Reading, sideOf } from '../qr/image.ts';
-import { parseScreenCode, type ScreenLabel } from './label.ts';
+import { gridOf, parseScreenCode, type ScreenLabel } from './label.ts';
 import type { SpeedName } from './speeds.ts';
 
 /** Enough to know a looping video again. */
@@ -76,10 +76,6 @@ function meanOf(values: number[]): number {
   return sum(values) / Math.max(values.length, 1);
 }
 
-function isSameGrid(a: ScreenLabel, b: ScreenLabel): boolean {
-  return a.speed === b.speed && a.columns === b.columns && a.rows === b.rows;
-}
-
 export class ConditionsWatch {
   private readonly windowSeconds: number;
   private recent: Observation[] = [];
@@ -133,7 +129,7 @@ export class ConditionsWatch {
     const shown = this.recent
       .map(({ seconds, codes }) => ({
         seconds,
-        codes: codes.filter((code) => isSameGrid(code.label, label)),
+        codes: codes.filter((code) => gridOf(code.label) === gridOf(label)),
       }))
       .filter(({ codes }) => codes.length > 0);
     const codes = shown.flatMap((each) => each.codes);

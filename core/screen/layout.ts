@@ -4,6 +4,8 @@ import { byteCapacity, type Level, QUIET_MODULES, sizeOf, versionFor } from '../
 import { SCREEN_LABEL_BYTES } from './label.ts';
 import { type SpeedName, speedOf } from './speeds.ts';
 
+/** The fountain makes up for lost codes more cheaply than stronger correction would. */
+const LEVEL: Level = 'L';
 /** The smallest code that holds a packet. */
 const SMALLEST_VERSION = 5;
 /** A module of one pixel is the finest there is, so it is kept until the screen is this much larger. */
@@ -82,22 +84,22 @@ export function layoutFor(speed: SpeedName, size: ScreenSize, load: Load): Layou
 
 /** The layout for a space measured in modules, as a terminal is. Null when no code fits. */
 export function layoutInModules(speed: SpeedName, across: number, down: number, load: Load): Layout | null {
-  const { fps, versions, level } = speedOf(speed);
+  const { fps, versions } = speedOf(speed);
   const grid = (version: number, mostTiles: number): Layout => ({
     speed,
     fps,
     version,
-    level,
+    level: LEVEL,
     columns: Math.min(tilesAcross(version, across), mostTiles),
     rows: Math.min(tilesAcross(version, down), mostTiles),
     modulePixels: 1,
-    symbolsPerCode: symbolsThatFit(byteCapacity(version, level) - SCREEN_LABEL_BYTES),
+    symbolsPerCode: symbolsThatFit(byteCapacity(version, LEVEL) - SCREEN_LABEL_BYTES),
     isStill: false,
   });
   const fits = (layout: Layout): boolean => layout.columns > 0 && layout.rows > 0;
 
   const stillBytes = SCREEN_LABEL_BYTES + PACKET_OVERHEAD + load.symbols * SHARED_SYMBOL_SIZE;
-  const stillVersion = load.isTiny ? versionFor(stillBytes, level) : null;
+  const stillVersion = load.isTiny ? versionFor(stillBytes, LEVEL) : null;
   const still = stillVersion ? grid(stillVersion, 1) : null;
   if (still && fits(still)) return { ...still, symbolsPerCode: load.symbols, isStill: true };
 

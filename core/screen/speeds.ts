@@ -1,5 +1,3 @@
-import type { Level } from '../qr/template.ts';
-
 /** 1 to MAX_SPEED, or the one that is tuned for a compressed recording. */
 export type SpeedName = number | 'film';
 
@@ -10,19 +8,18 @@ export interface Speed {
   fps: number;
   /** The QR versions to choose from. Smaller codes lose less to a torn frame; larger ones waste less room. */
   versions: readonly [number, number];
-  level: Level;
   /** It is read from the screen's own pixels, so its modules do not grow with the screen. */
   isCaptured?: boolean;
   meantFor: string;
 }
 
-const FINE = { versions: [20, 28], level: 'L' } as const;
+const FINE = { versions: [20, 28] } as const;
 
 const SPEEDS: readonly Speed[] = [
-  { modulePixels: 13, fps: 7.5, versions: [5, 14], level: 'L', meantFor: 'Any camera' },
-  { modulePixels: 6, fps: 20, versions: [11, 17], level: 'L', meantFor: 'A 720p laptop webcam' },
-  { modulePixels: 4, fps: 30, versions: [17, 25], level: 'L', meantFor: 'A phone, or a good 720p webcam' },
-  { modulePixels: 3, fps: 30, versions: [17, 25], level: 'L', meantFor: 'A 1080p camera' },
+  { modulePixels: 13, fps: 7.5, versions: [5, 14], meantFor: 'Any camera' },
+  { modulePixels: 6, fps: 20, versions: [11, 17], meantFor: 'A 720p laptop webcam' },
+  { modulePixels: 4, fps: 30, versions: [17, 25], meantFor: 'A phone, or a good 720p webcam' },
+  { modulePixels: 3, fps: 30, versions: [17, 25], meantFor: 'A 1080p camera' },
   { modulePixels: 2, fps: 30, ...FINE, meantFor: 'A sharp 1080p camera, filled by the screen' },
   { modulePixels: 2, fps: 60, ...FINE, meantFor: 'A 1080p camera at 60 frames a second' },
   { modulePixels: 1, fps: 30, ...FINE, meantFor: 'A 4K camera' },

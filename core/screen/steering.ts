@@ -18,11 +18,11 @@ const SHARP_SHARE = 0.8;
 const LOST_SHARE = 0.3;
 const LOST_SECONDS = 1.5;
 
-/** Each is absent where the camera has no such control, or the user has taken it over. */
+/** Each does nothing where the camera has no such control, or the user has taken it over. */
 export interface CameraControls {
   /** In stops from where the camera had it. Null hands it back. */
-  setExposure?(stops: number | null): void;
-  lockFocus?(isLocked: boolean): void;
+  setExposure(stops: number | null): void;
+  lockFocus(isLocked: boolean): void;
 }
 
 function stepFor(conditions: Conditions, stops: number): number {
@@ -55,7 +55,7 @@ export class Steering {
     this.lookFrom = seconds;
     if (showsCodes(conditions) || this.stops === 0) this.sawCodesAt = seconds;
     this.steerFocus(conditions, seconds);
-    if (this.controls.setExposure) this.steerExposure(conditions, seconds);
+    this.steerExposure(conditions, seconds);
   }
 
   private steerFocus({ codesRead, codesUnread, grid }: Conditions, seconds: number): void {
@@ -65,7 +65,7 @@ export class Steering {
     const locks = this.isFocusLocked
       ? seconds - this.readWellAt < LOST_SECONDS
       : grid !== null && share > SHARP_SHARE;
-    if (locks !== this.isFocusLocked) this.controls.lockFocus?.(locks);
+    if (locks !== this.isFocusLocked) this.controls.lockFocus(locks);
     this.isFocusLocked = locks;
   }
 
@@ -80,7 +80,7 @@ export class Steering {
     this.lastStep = by === 0 || isWorse || isInVain ? null : { by, codesBefore: conditions.codesRead };
     if (by === 0) return;
     this.stops += by;
-    this.controls.setExposure?.(this.stops === 0 ? null : this.stops);
+    this.controls.setExposure(this.stops === 0 ? null : this.stops);
     this.lookFrom = seconds + SETTLE_SECONDS;
   }
 }

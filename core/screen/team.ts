@@ -23,9 +23,9 @@ export interface TeamReading extends Reading {
   skipped: number;
 }
 
-/** One core is left for decoding the pictures. */
-export function readersFor(cores: number): number {
-  return clamp(cores - 1, 1, MAX_READERS);
+/** A decoder of the pictures needs one core. */
+export function readersFor(cores: number, hasDecoder = true): number {
+  return clamp(cores - Number(hasDecoder), 1, MAX_READERS);
 }
 
 /** Shares each frame's tiles among readers. Each sees every frame of its own, which taking blends apart depends on. */

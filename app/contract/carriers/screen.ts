@@ -11,6 +11,8 @@ export const screenRequests = {
     count: z.int().min(1).max(16),
     /** They are part of a trial of the speeds. */
     isTrial: z.boolean().optional(),
+    /** They go into a video, which counts as sent only once it is saved. */
+    isRecorded: z.boolean().optional(),
   }),
 
   'selfTest.start': nothing,

@@ -64,9 +64,12 @@ export interface InputReader {
   read(input: Input, context: ReadContext): AsyncIterable<Started>;
 }
 
+export function quotedName(path: string): string {
+  return quote(path.replace(/.*[\\/]/s, ''));
+}
+
 export function foundIn({ path, film, kind }: Input, index: number, seen: Seen): Found {
-  const advice =
-    seen.advice && `${quote(path.replace(/.*[\\/]/s, ''))} is too coarse to read: ${seen.advice}.`;
+  const advice = seen.advice && `${quotedName(path)} is too coarse to read: ${seen.advice}.`;
   return { path, film, kind, index, ...seen, advice, packets: packetsSeen(seen) };
 }
 

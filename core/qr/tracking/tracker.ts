@@ -80,15 +80,17 @@ export class Tracker {
   }
 
   get inView(): Sighting[] {
-    return this.tiles
-      .filter((tile) => tile.framesUnseen === 0)
-      .map(({ geometry: { corners, size } }) => ({ corners, size }));
+    return this.sightings(0);
   }
 
   /** The tiles that are in view but gave no code this frame. */
   get unread(): Sighting[] {
+    return this.sightings(1);
+  }
+
+  private sightings(leastFramesUnread: number): Sighting[] {
     return this.tiles
-      .filter((tile) => tile.framesUnseen === 0 && tile.framesUnread > 0)
+      .filter((tile) => tile.framesUnseen === 0 && tile.framesUnread >= leastFramesUnread)
       .map(({ geometry: { corners, size } }) => ({ corners, size }));
   }
 

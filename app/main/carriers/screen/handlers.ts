@@ -55,7 +55,9 @@ const videoOut: Served<DiskStation> = serving(videoOutRequests, (scope) => {
       const { parts, written } = current();
       video = null;
       await parts.close().catch(() => undefined);
-      return written;
+      const size = await written;
+      await scope.draft.noteSent('screen');
+      return size;
     },
     'screen.dropVideo': () => drop(),
   };

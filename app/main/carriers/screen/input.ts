@@ -2,18 +2,23 @@ import { AldisError, hasCode } from '../../../../core/errors.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { readAhead } from '../../../../core/streams.ts';
 import { filmFrames, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
-import type { InputReader, ReadContext } from '../../../service/reading/input.ts';
+import type { Input, InputReader, ReadContext } from '../../../service/reading/input.ts';
+import { rawFrames, rawVideoIn } from './raw-video.ts';
 import { startReaders } from './readers.ts';
 import { videoFrames } from './video.ts';
 
 /** Some frames take several times as long as others, and ffmpeg must not wait for those. */
 const FRAMES_AHEAD = 12;
 
-async function* readingsOf(path: string, { tasks, onProgress }: ReadContext): AsyncGenerator<Reading> {
-  const { team, close } = startReaders(tasks);
+async function* readingsOf(
+  { path, content }: Input,
+  { tasks, onProgress }: ReadContext,
+): AsyncGenerator<Reading> {
+  const raw = content.size > 0 ? rawVideoIn(await content.start()) : null;
+  const { team, close } = startReaders(tasks, !raw);
   const stopped = new AbortController();
   async function* started(): AsyncGenerator<{ reading: Promise<Reading> }> {
-    for await (const { image, release } of videoFrames(path, stopped.signal)) {
+    for await (const { image, release } of raw ? rawFrames(path, raw) : videoFrames(path, stopped.signal)) {
       const reading = team.read(image).finally(release);
       reading.catch(() => undefined);
       yield { reading };
@@ -34,7 +39,7 @@ export const VIDEO_FILES: InputReader = {
   ...VIDEO_SIGNS,
   async *read(input, context) {
     try {
-      yield* filmFrames(input, context, readingsOf(input.path, context));
+      yield* filmFrames(input, context, readingsOf(input, context));
     } catch (error) {
       // ffmpeg gives these only when it has found no frame.
       if (!context.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;

@@ -9,9 +9,9 @@ export interface Readers {
 }
 
 /** A thread for each reader. Frames in shared memory reach them all without a copy. */
-export function startReaders(tasks: Tasks): Readers {
-  const threads = Array.from({ length: readersFor(tasks.cores) }, () => tasks.newThread());
-  threads[0].warmUp(imageTasks.readFrame);
+export function startReaders(tasks: Tasks, hasDecoder = true): Readers {
+  const threads = Array.from({ length: readersFor(tasks.cores, hasDecoder) }, () => tasks.newThread());
+  for (const thread of threads.slice(0, 2)) thread.warmUp(imageTasks.readFrame);
   return {
     team: new ReadingTeam(
       threads.map((thread) => ({

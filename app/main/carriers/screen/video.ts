@@ -1,20 +1,13 @@
 import { resolve } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
-import type { LumaImage } from '../../../../core/qr/image.ts';
 import { ChunkReader } from '../../../../core/streams.ts';
-import { checkPixelCount } from '../../../service/reading/pixel-limit.ts';
 import { type Ending, lastWordsOf, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
+import { frameMemory, type VideoFrame } from './frame-memory.ts';
+import { sizeInHeader } from './raw-video.ts';
 
 /** Containers only: a playlist could make ffmpeg open other files, or the network. */
 const FORMATS = 'mov,avi,matroska,mjpeg,jpeg_pipe,image2,yuv4mpegpipe,mpeg,mpegts,asf,ogg,flv';
 const FRAME_HEADER_BYTES = 'FRAME\n'.length;
-
-export interface VideoFrame {
-  /** In shared memory. */
-  image: LumaImage;
-  /** Lets a later frame have that memory. */
-  release(): void;
-}
 
 export function fileInput(path: string): string[] {
   return ['-protocol_whitelist', 'file', '-format_whitelist', FORMATS, '-i', `file:${resolve(path)}`];
@@ -40,14 +33,11 @@ export async function* decodedFrames(
   signal?.addEventListener('abort', stop);
   try {
     const reader = new ChunkReader(child.stdout);
-    const [, width = 0, height = 0] = / W(\d+) H(\d+)/.exec(await readLine(reader))?.map(Number) ?? [];
-    checkPixelCount(width, height);
-    const spare: Uint8Array[] = [];
+    const nextFrame = frameMemory(sizeInHeader(await readLine(reader)));
     let frames = 0;
     for (; (await reader.read(FRAME_HEADER_BYTES)).length > 0; frames++) {
-      const data = spare.pop() ?? new Uint8Array(new SharedArrayBuffer(width * height));
-      if (await reader.fill(data))
-        yield { image: { data, width, height }, release: () => void spare.push(data) };
+      const frame = nextFrame();
+      if (await reader.fill(frame.image.data)) yield frame;
     }
     const ending = await ended;
     // Before version 5.1 the flag had another name.

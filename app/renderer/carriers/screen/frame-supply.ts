@@ -2,6 +2,7 @@ import { clamp } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
+import type { Params } from '../../../contract/requests.ts';
 import type { DrawRequest } from '../../../workers/draw-worker.ts';
 import { PageWorker } from '../../../workers/page-worker.ts';
 import { call } from '../../client.ts';
@@ -9,15 +10,17 @@ import { call } from '../../client.ts';
 export const FRAMES_PER_REQUEST = 4;
 const MAX_DRAWERS = 4;
 
+export type Purpose = Pick<Params<'screen.frames'>, 'isTrial' | 'isRecorded'>;
+
 /** Fetches the prepared parcel's frames, and draws them on the cores that the page can spare. */
 export class FrameSupply {
   private readonly drawers: PageWorker<DrawRequest, LumaImage>[] = [];
   private isClosed = false;
 
   /** At one pixel a module. */
-  async fetch(layout: Layout, size: ScreenSize, isTrial = false): Promise<LumaImage[]> {
+  async fetch(layout: Layout, size: ScreenSize, purpose: Purpose): Promise<LumaImage[]> {
     const count = layout.isStill ? 1 : FRAMES_PER_REQUEST;
-    const frames = await call('screen.frames', { speed: layout.speed, ...size, count, isTrial });
+    const frames = await call('screen.frames', { speed: layout.speed, ...size, count, ...purpose });
     return Promise.all(frames.map((frame) => this.idlest().run({ layout, frame })));
   }
 

@@ -112,7 +112,10 @@ export class Player {
 
   private fill(reel: Reel): void {
     reel.framesAskedFor += FRAMES_PER_REQUEST;
-    reel.filling = Promise.all([this.supply.fetch(reel.layout, reel.size, reel.isTrial), reel.filling]).then(
+    reel.filling = Promise.all([
+      this.supply.fetch(reel.layout, reel.size, { isTrial: reel.isTrial }),
+      reel.filling,
+    ]).then(
       ([frames]) => {
         reel.framesAskedFor -= FRAMES_PER_REQUEST;
         reel.ready.push(...frames);

@@ -47,7 +47,7 @@ async function encode(layout: Layout, count: number, { signal, onProgress }: Job
   try {
     await output.start();
     for (let done = 0; done < count; ) {
-      for (const frame of await supply.fetch(layout, VIDEO_SIZE)) {
+      for (const frame of await supply.fetch(layout, VIDEO_SIZE, { isRecorded: true })) {
         throwIfCancelled(signal);
         painter.paint(frame, layout.modulePixels);
         await source.add(done++ / fps, 1 / fps);

@@ -15,10 +15,10 @@ export const screenSubject: Served = serving(screenRequests, (scope) => {
   });
   return {
     ...selfTestHandlers(scope),
-    'screen.frames': async ({ speed, width, height, count, isTrial }) => {
+    'screen.frames': async ({ speed, width, height, count, isTrial, isRecorded }) => {
       const { spool, summary } = draft.parcel;
       started ??= fountain.run(screenTasks.startFrames, spool);
-      await Promise.all([started, draft.noteSent('screen')]);
+      await Promise.all([started, isRecorded || draft.noteSent('screen')]);
       return fountain.run(screenTasks.nextFrames, {
         layout: layoutFor(speed, { width, height }, summary),
         count,

@@ -1,8 +1,7 @@
 import type { Reading } from '../../../../core/qr/image.ts';
 import { FilmAdvisor } from '../../../../core/screen/film-advice.ts';
-import { quote } from '../../../../core/text.ts';
 import type { Input, ReadContext, Signs, Started } from '../../reading/input.ts';
-import { foundIn } from '../../reading/input.ts';
+import { foundIn, quotedName } from '../../reading/input.ts';
 import { imageKindIn } from '../picture/signs.ts';
 
 const EXTENSION = /^\.(mp4|m4v|mov|avi|mkv|webm|mjpe?g|y4m|mpe?g|m2?ts|3gp|wmv|ogv|flv)$/;
@@ -29,7 +28,7 @@ export async function* filmFrames(
     yield { found: Promise.resolve(foundIn(input, frames++, { reading })) };
   }
   const advice = advisor.advise();
-  if (advice) context.onNote(`${quote(input.path.replace(/.*[\\/]/s, ''))} ${advice}`);
+  if (advice) context.onNote(`${quotedName(input.path)} ${advice}`);
   return frames;
 }
 

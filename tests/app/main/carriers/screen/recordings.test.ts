@@ -1,0 +1,50 @@
+import { execFileSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { rawFrames, rawVideoIn } from '../../../../../app/main/carriers/screen/raw-video.ts';
+import { randomBytes, same } from '../../../../support/data.ts';
+import { showing } from '../../../../support/filming.ts';
+import { connectPage } from '../../../../support/page.ts';
+import { lacks, workspace } from '../../../../support/workspace.ts';
+
+test.skipIf(lacks('ffmpeg'))('raw frames are those that ffmpeg wrote, at odd sizes too', async () => {
+  const work = workspace();
+  const luma = randomBytes(3 * 33 * 17);
+  const write = (format) => {
+    const flags = `-v error -f rawvideo -pix_fmt gray -s 33x17 -i - -pix_fmt ${format} -strict -1`;
+    execFileSync('ffmpeg', [...flags.split(' '), work.path(`${format}.y4m`)], { input: luma });
+    return rawVideoIn(work.read(`${format}.y4m`));
+  };
+  for (const format of ['yuvj420p', 'yuvj422p', 'yuvj444p', 'gray']) {
+    const frames = [];
+    for await (const { image } of rawFrames(work.path(`${format}.y4m`), write(format)))
+      frames.push(image.data);
+    expect(same(Buffer.concat(frames), luma), format).toBe(true);
+  }
+  expect(write('yuv420p10le')).toBe(null);
+});
+
+test('a raw video that is cut short is received without ffmpeg', async () => {
+  const work = workspace();
+  work.env.PATH = work.path();
+  const screen = showing(8);
+  const frames = [0, 1, 2, 3, 4].flatMap((i) => [Buffer.from('FRAME Ip\n'), screen.frame(i)]);
+  const video = Buffer.concat([Buffer.from('YUV4MPEG2 H1080 W1920 F60:1 Cmono\n'), ...frames]);
+  const input = work.write('cut.y4m', video.subarray(0, -1000));
+  expect((await work.aldis('home', ['receive', input, '--out', work.path('out')])).json.ok).toBe(true);
+  expect(same(work.read('out/data'), randomBytes(400_000))).toBe(true);
+});
+
+test('a video enters the history only when it has been saved', async () => {
+  const work = workspace();
+  const { call } = await connectPage(work.path('home'));
+  await call('send.prepare', { source: { text: 'hello' }, encryption: null });
+  for (const [ending, entries] of [
+    ['screen.dropVideo', 0],
+    ['screen.finishVideo', 1],
+  ]) {
+    await call('screen.startVideo', { path: work.path('out.mp4') });
+    await call('screen.frames', { speed: 2, width: 800, height: 600, count: 1, isRecorded: true });
+    await call(ending);
+    expect(await call('history.list')).toHaveLength(entries);
+  }
+});
