@@ -1,4 +1,5 @@
 // What the carriers' QR codes have in common: a place in a grid, and a packet.
+import { kindOfMessage } from './face/envelope.ts';
 import { parsePaperCode } from './paper/label.ts';
 import { gridOf, parseScreenCode } from './screen/label.ts';
 
@@ -27,6 +28,7 @@ export function placeOfCode(code: Uint8Array): GridPlace | null {
       columns,
     };
   }
+  if (kindOfMessage(code)) return { grid: 'reply', cell: 0, cells: 1, columns: 1 };
   const paper = parsePaperCode(code)?.label;
   return paper
     ? {

@@ -3,6 +3,7 @@ import '@fontsource/jetbrains-mono/latin-500.css';
 import './styles/base.css';
 import './styles/controls.css';
 import './styles/views.css';
+import './styles/face.css';
 import './styles/phone.css';
 import { createRoot } from 'react-dom/client';
 import { App } from './App.tsx';

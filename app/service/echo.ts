@@ -21,6 +21,11 @@ export class Echo {
     });
   }
 
+  /** The user has asked for whatever is shown next. */
+  forget(): void {
+    this.until = 0;
+  }
+
   /** Whether a camera's packet is only more of it. */
   swallows(bytes: Uint8Array): boolean {
     const now = Date.now();

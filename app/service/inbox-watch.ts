@@ -11,7 +11,7 @@ export class InboxWatch {
   readonly coverage = new Coverage();
   private readonly station: Station;
   private readonly files: Files;
-  private readonly echo: Echo;
+  readonly echo: Echo;
 
   constructor(station: Station, files: Files) {
     this.station = station;

@@ -1,4 +1,6 @@
+import { packetInCode } from '../../core/codes.ts';
 import { AldisError } from '../../core/errors.ts';
+import { kindOfMessage } from '../../core/face/envelope.ts';
 import { Ingest } from '../../core/station/inbox/ingest.ts';
 import { receiveRequests } from '../contract/receive.ts';
 import { collectingRemarks } from './remarks.ts';
@@ -12,6 +14,7 @@ export const receiveSubject: Served = serving(
       await station.openInbox();
       let hasNewForeign = false;
       for (const code of codes) {
+        if (kindOfMessage(packetInCode(code))) continue;
         const acceptance = watch.acceptLive(code);
         if (acceptance !== 'foreign' && acceptance !== 'damaged') continue;
         for (const onlooker of onlookers) if (onlooker.seeCode(code)) hasNewForeign = true;

@@ -28,6 +28,11 @@ export function idOf({ hash }: BlockRef): string {
   return hash.slice(0, 2 * BLOCK_ID_BYTES);
 }
 
+/** The order in which two ends count a parcel's blocks, to say which are wanted. */
+export function blockOrder<Ref extends BlockRef>(tables: Ref[], index: Ref[], data: Ref[]): Ref[] {
+  return distinct([...tables, ...index, ...data]);
+}
+
 /** Equal runs of input give equal blocks, which need to travel only once. */
 export function distinct<Ref extends BlockRef>(refs: readonly Ref[]): Ref[] {
   return [...new Map(refs.map((ref) => [ref.hash, ref])).values()];

@@ -2,7 +2,7 @@ import { clamp, sum } from '../bytes.ts';
 import type { Random } from '../random.ts';
 import type { BlockEncoder } from '../raptorq/encoder.ts';
 import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
-import { distinct, type SendableBlock } from './block.ts';
+import { blockOrder, distinct, type SendableBlock } from './block.ts';
 import { BlockSender, batchesOf } from './block-sender.ts';
 import { SHARED_SYMBOL_SIZE } from './packet.ts';
 
@@ -70,6 +70,8 @@ export class Fountain {
   private readonly manifest: Stream;
   private readonly tables: Stream[];
   private readonly batches: Stream[][];
+  private readonly inOrder: Stream[];
+  private wanted: Stream[] | null = null;
   private batchIndex: number;
   private turnEnd = 0;
   private plan = { symbolsPerPacket: 0, packetsPerPass: 0, packetsPerTable: 0 };
@@ -83,6 +85,11 @@ export class Fountain {
     [this.manifest] = withRole('manifest');
     this.tables = withRole('table');
     const data = withRole('index', 'data');
+    const byHash = new Map(streams.map((stream) => [stream.block.hash, stream]));
+    const [tables, index, content] = ['table', 'index', 'data'].map((role) =>
+      blocks.filter((block) => block.role === role),
+    );
+    this.inOrder = blockOrder(tables, index, content).flatMap(({ hash }) => byHash.get(hash) ?? []);
     // Blocks of like size share the costly part of their encoding.
     if (sum(data.map(({ block }) => block.length)) > BATCH_BYTES)
       data.sort((a, b) => a.sourceSymbols - b.sourceSymbols);
@@ -90,26 +97,51 @@ export class Fountain {
     this.batchIndex = this.batches.length - 1;
   }
 
+  /** Sends only the blocks at these places in `blockOrder`, as many at a time as fit in memory. Null sends all. */
+  keepTo(places: readonly number[] | null): void {
+    const before = new Set(this.wanted);
+    if (!places && !this.wanted) return;
+    let bytes = 0;
+    const fits = ({ block }: Stream): boolean => {
+      bytes += block.length;
+      return bytes <= BATCH_BYTES;
+    };
+    const wanted = places?.flatMap((place) => this.inOrder[place] ?? []).filter(fits) ?? null;
+    const staying = new Set(wanted?.filter((stream) => before.has(stream)));
+    // One that joins starts level with the others, or it would have the stream to itself.
+    const level = staying.size > 0 ? furthestBehind([...staying]).passes : 0;
+    if (this.batches.length > 1)
+      for (const stream of this.wanted ?? this.inOrder) if (!staying.has(stream)) stream.release();
+    for (const stream of wanted ?? this.inOrder) if (!staying.has(stream)) stream.passes = level;
+    this.turnEnd = 0;
+    this.wanted = wanted;
+  }
+
   /** The pace may change from call to call. */
   next(pace: FountainPace): Uint8Array {
+    if (this.wanted)
+      return this.nextOf(this.wanted.length > 0 ? furthestBehind(this.wanted) : this.manifest, pace);
     if (this.batches.length === 0 || ++this.sinceManifest >= this.packetsPerManifest(pace)) {
       this.sinceManifest = 0;
       return this.manifest.next(pace.symbolsPerPacket);
     }
-    const { packetsPerPass, packetsPerTable } = this.planFor(pace.symbolsPerPacket);
+    const { packetsPerTable } = this.planFor(pace.symbolsPerPacket);
     const isTablesTurn = this.tables.length > 0 && ++this.sinceTable >= packetsPerTable;
     if (isTablesTurn) this.sinceTable = 0;
-    const stream = isTablesTurn ? furthestBehind(this.tables) : this.nextInBatch(pace);
-    stream.passes +=
-      1 / Math.max(stream.packetsPerPass(pace.symbolsPerPacket), LEAST_SHARE_OF_PASS * packetsPerPass);
-    return stream.next(pace.symbolsPerPacket);
+    return this.nextOf(isTablesTurn ? furthestBehind(this.tables) : this.nextInBatch(pace), pace);
+  }
+
+  private nextOf(stream: Stream, { symbolsPerPacket }: FountainPace): Uint8Array {
+    const least = LEAST_SHARE_OF_PASS * this.planFor(symbolsPerPacket).packetsPerPass;
+    stream.passes += 1 / Math.max(stream.packetsPerPass(symbolsPerPacket), least);
+    return stream.next(symbolsPerPacket);
   }
 
   private planFor(symbolsPerPacket: number): typeof this.plan {
     if (this.plan.symbolsPerPacket === symbolsPerPacket) return this.plan;
     const packetsIn = (streams: Stream[]): number =>
       sum(streams.map((stream) => stream.packetsPerPass(symbolsPerPacket)));
-    const packetsPerPass = packetsIn(this.batches[0]);
+    const packetsPerPass = packetsIn(this.batches[0] ?? []);
     const packetsPerTable = Math.max(
       PACKETS_PER_TABLE,
       packetsPerPass / (TABLE_PASSES_PER_PASS * packetsIn(this.tables)),

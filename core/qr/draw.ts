@@ -1,6 +1,6 @@
 import QRCode from 'qrcode';
 import { codecFor } from './codec/codec.ts';
-import { byteCapacity, dataCodewords, type Level, templateOf } from './template.ts';
+import { byteCapacity, dataCodewords, type Level, MAX_VERSION, templateOf, versionFor } from './template.ts';
 
 /** A square of modules, row by row. 1 is dark. */
 export interface Modules {
@@ -43,6 +43,11 @@ export function drawBytes(payload: Uint8Array, version: number, level: Level): M
     to += length + template.parityLength;
   }
   return { size: template.size, data: codec.draw() };
+}
+
+/** In the smallest code that holds them. */
+export function drawSmallest(payload: Uint8Array, level: Level): Modules {
+  return drawBytes(payload, versionFor(payload.length, level) ?? MAX_VERSION, level);
 }
 
 /** Text of digits, capitals and ` $%*+-./:`, in alphanumeric mode. */

@@ -1,9 +1,10 @@
 import { roundUp } from '../bytes.ts';
 import type { SendableBlock } from '../parcel/block.ts';
 import { BlockSender } from '../parcel/block-sender.ts';
-import { Fountain } from '../parcel/fountain.ts';
-import { SHARED_SYMBOL_SIZE } from '../parcel/packet.ts';
+import { Fountain, type FountainPace } from '../parcel/fountain.ts';
+import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE } from '../parcel/packet.ts';
 import { drawBytes } from '../qr/draw.ts';
+import type { Region } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
 import { QUIET_MODULES, sizeOf } from '../qr/template.ts';
 import { type Random, shuffle } from '../random.ts';
@@ -13,12 +14,27 @@ import { gridModules, type Layout, type ScreenSize } from './layout.ts';
 /** What each code of one frame holds, row by row. */
 export type Frame = Uint8Array[];
 
+/** What a sender that hears its receiver changes in its frames. */
+export interface Feedback {
+  /** Shown in place of a packet, this often. */
+  beacon: Uint8Array;
+  beaconSeconds: number;
+  /** Of the codes shown. What has to arrive every so often is shown more often to make up. */
+  shareRead: number;
+  /** Places in `blockOrder`. Null for all. */
+  wanted: number[] | null;
+}
+
+/** However few codes there are, most carry data. */
+const LEAST_CODES_PER_BEACON = 5;
+
 /** A parcel's endless frames. The layout may change between any two. */
 export class FrameSource {
   private readonly blocks: readonly SendableBlock[];
   private readonly fountain: Fountain;
   private readonly random: Random;
   private count = 0;
+  private codesSinceBeacon = Number.POSITIVE_INFINITY;
 
   constructor(blocks: readonly SendableBlock[], random: Random = Math.random) {
     this.blocks = blocks;
@@ -26,11 +42,19 @@ export class FrameSource {
     this.random = random;
   }
 
-  next({ speed, fps, columns, rows, symbolsPerCode, isStill }: Layout, isTrial = false): Frame {
-    const pace = { symbolsPerPacket: symbolsPerCode, packetsPerSecond: columns * rows * fps };
+  next(layout: Layout, isTrial = false, feedback?: Feedback): Frame {
+    const { speed, fps, columns, rows, symbolsPerCode, isStill } = layout;
+    const pace = {
+      symbolsPerPacket: symbolsPerCode,
+      packetsPerSecond: columns * rows * fps * (feedback?.shareRead ?? 1),
+    };
+    this.fountain.keepTo(feedback?.wanted ?? null);
     const packets = isStill
       ? [new BlockSender(this.blocks[0], SHARED_SYMBOL_SIZE).packet(0, symbolsPerCode)]
-      : Array.from({ length: columns * rows }, () => this.fountain.next(pace));
+      : Array.from(
+          { length: columns * rows },
+          () => this.beaconIfDue(pace, feedback) ?? this.fountain.next(pace),
+        );
     const frame = isStill ? 0 : this.count++ % 256;
     // Shuffled, so that a tile under glare starves no block.
     return shuffle(packets, this.random).map((packet, i) =>
@@ -39,6 +63,19 @@ export class FrameSource {
         packet,
       ),
     );
+  }
+
+  /** Filled with noise to a packet's size, since the reader learns its filters from what it reads. */
+  private beaconIfDue(
+    { symbolsPerPacket, packetsPerSecond }: FountainPace,
+    feedback?: Feedback,
+  ): Uint8Array | null {
+    if (!feedback) return null;
+    if (++this.codesSinceBeacon < Math.max(feedback.beaconSeconds * packetsPerSecond, LEAST_CODES_PER_BEACON))
+      return null;
+    this.codesSinceBeacon = 0;
+    const length = PACKET_OVERHEAD + symbolsPerPacket * SHARED_SYMBOL_SIZE;
+    return Uint8Array.from({ length }, (_, i) => feedback.beacon[i] ?? 256 * this.random());
   }
 }
 
@@ -60,11 +97,16 @@ export function drawFrame({ version, level, columns, rows }: Layout, frame: Fram
   return { data: data.subarray(0, width * height), width, height };
 }
 
-/** A drawn grid as a screen shows it: enlarged without smoothing, and centred on white. */
-export function enlarge(grid: LumaImage, modulePixels: number, { width, height }: ScreenSize): LumaImage {
+/** A drawn grid as a screen shows it: enlarged without smoothing, and centred in an area, on white. */
+export function enlarge(
+  grid: LumaImage,
+  modulePixels: number,
+  { width, height }: ScreenSize,
+  area: Region = { left: 0, top: 0, width, height },
+): LumaImage {
   const data = new Uint8Array(width * height).fill(255);
-  const left = (width - grid.width * modulePixels) >> 1;
-  const top = (height - grid.height * modulePixels) >> 1;
+  const left = area.left + ((area.width - grid.width * modulePixels) >> 1);
+  const top = area.top + ((area.height - grid.height * modulePixels) >> 1);
   for (let y = 0; y < grid.height; y++) {
     const start = (top + y * modulePixels) * width;
     for (let x = 0, at = start + left; x < grid.width; x++) {

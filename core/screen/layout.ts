@@ -38,6 +38,9 @@ export interface Load {
   isTiny: boolean;
 }
 
+/** For codes that must keep moving, even if one would hold the parcel. */
+export const ENDLESS: Load = { symbols: 0, isTiny: false };
+
 /** Modules across a row of tiles. Neighbours share the quiet zone between them. */
 export function gridModules(version: number, tiles: number): number {
   return tiles * (sizeOf(version) + QUIET_MODULES) + QUIET_MODULES;
@@ -54,6 +57,10 @@ export function symbolsPerFrame({ columns, rows, symbolsPerCode }: Layout): numb
   return columns * rows * symbolsPerCode;
 }
 
+export function bytesPerSecond(layout: Layout): number {
+  return symbolsPerFrame(layout) * SHARED_SYMBOL_SIZE * layout.fps;
+}
+
 /** The screen pixels per module that a speed wants, and the fewest that it will do with in a small space. */
 function modulePixelsFor(
   speed: SpeedName,
@@ -67,10 +74,10 @@ function modulePixelsFor(
   return { wanted: Math.max(scaled, fewest), fewest };
 }
 
-/** The grid that carries the most in this space, on whole pixels and with no code cut off. */
-export function layoutFor(speed: SpeedName, size: ScreenSize, load: Load): Layout {
-  const { width, height } = size;
-  const { wanted, fewest } = modulePixelsFor(speed, size);
+/** The grid that carries the most in `room`, a part of the screen, on whole pixels and with no code cut off. */
+export function layoutFor(speed: SpeedName, screen: ScreenSize, load: Load, room = screen): Layout {
+  const { width, height } = room;
+  const { wanted, fewest } = modulePixelsFor(speed, screen);
   for (let pixels = wanted; pixels >= fewest; pixels--) {
     const layout = layoutInModules(speed, Math.floor(width / pixels), Math.floor(height / pixels), load);
     if (!layout) continue;

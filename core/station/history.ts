@@ -12,21 +12,23 @@ import type { Storage } from './storage.ts';
 const PATH = 'history.jsonl';
 const MAX_PATHS = 100;
 
+const keys = z.string().regex(/^([0-9a-f]{128})?$/);
 const entrySchema: z.ZodType<HistoryEntry> = z.object({
   time: z.string(),
   direction: z.enum(['sent', 'received']),
   how: z.string(),
   parcelId: z.string(),
   signer: z.string(),
-  signerKeys: z.string().regex(/^([0-9a-f]{128})?$/),
+  signerKeys: keys,
   sha256: z.string(),
   merkleRoot: z.string(),
   size: z.number(),
   encrypted: z.boolean(),
   paths: z.array(z.string()),
+  receipt: z.object({ signer: z.string(), signerKeys: keys, code: z.string() }).optional(),
 });
 
-type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths'>;
+type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths' | 'receipt'>;
 
 export class History {
   private readonly storage: Storage;
@@ -66,6 +68,15 @@ export class History {
   /** Oldest first. */
   async read(): Promise<HistoryEntry[]> {
     const text = new TextDecoder().decode((await this.storage.read(PATH)) ?? undefined);
-    return text.split('\n').flatMap((line) => parseJson(line, entrySchema) ?? []);
+    const entries: HistoryEntry[] = [];
+    for (const entry of text.split('\n').flatMap((line) => parseJson(line, entrySchema) ?? [])) {
+      // The line with a receipt takes the place of the one that was written when the sending began.
+      const begun = entry.receipt
+        ? entries.findLastIndex(({ parcelId, how }) => parcelId === entry.parcelId && how === entry.how)
+        : -1;
+      if (begun >= 0 && !entries[begun].receipt) entries.splice(begun, 1);
+      entries.push(entry);
+    }
+    return entries;
   }
 }

@@ -130,4 +130,6 @@ export interface HistoryEntry {
   encrypted: boolean;
   /** Sent: the top-level names. Received: where they were saved. */
   paths: string[];
+  /** For a parcel that was sent face to face. `code` is the whole receipt, in hex. */
+  receipt?: { signer: string; signerKeys: string; code: string };
 }

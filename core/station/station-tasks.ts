@@ -4,5 +4,6 @@ export const stationTasks = defineTasks('station', {
   unlockIdentity: async () => (await import('./keys/key-tasks.ts')).unlockIdentity,
   compressPiece: async () => (await import('../parcel/pack.ts')).compressPiece,
   decodePool: async () => (await import('./inbox/decode-task.ts')).decodePool,
+  verifyBlocks: async () => (await import('./inbox/opening.ts')).verifyBlocks,
   examineParcel: async () => (await import('./inbox/opening.ts')).examineParcel,
 });

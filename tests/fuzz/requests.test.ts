@@ -74,6 +74,23 @@ function scenarios({ work, files, events, fresh }) {
       await ask('inbox.dismiss', { id });
       await ask('inbox.discardUnclaimed');
     },
+    async face(ask, request) {
+      const { id: parcelId } = (await prepare(ask)) ?? {};
+      const sending = await ask('face.startSending');
+      const face = {
+        room: { width: 500, height: 500 },
+        beacon: randomBytes(48),
+        beaconSeconds: 1,
+        shareRead: 1,
+        wanted: [0],
+      };
+      await ask('screen.frames', { speed: 2, width: 800, height: 600, count: 2, face });
+      await ask('face.takeReceipt', { code: randomBytes(142) });
+      await ask('face.startAnswering');
+      await ask('face.answer', { parcelId, sending });
+      await ask('face.stopAnswering');
+      await request('face.stopAnswering');
+    },
     async paper(ask) {
       const path = fresh('pdf');
       await prepare(ask);

@@ -35,7 +35,7 @@ export function diskHome(work = workspace()) {
   return home(() => new DiskStation(work.path('home')), work.path('out'), saved);
 }
 
-function memoryHome() {
+export function memoryHome() {
   const [storage, saved] = [memoryStorage(), new Map()];
   return home(
     () => new Station(storage, memoryTasks(storage, saved)),

@@ -1,18 +1,31 @@
 import * as z from 'zod';
+import { WANTED_SPAN } from '../../../core/face/reply.ts';
+import { SHARED_SYMBOL_SIZE } from '../../../core/parcel/packet.ts';
 import type { LumaImage } from '../../../core/qr/image.ts';
 import type { Frame } from '../../../core/screen/frames.ts';
 import { bytes, nothing, path, speed } from '../fields.ts';
 
+const size = { width: z.int().min(1).max(16_384), height: z.int().min(1).max(16_384) };
+
 export const screenRequests = {
   'screen.frames': z.strictObject({
     speed,
-    width: z.int().min(1).max(16_384),
-    height: z.int().min(1).max(16_384),
+    ...size,
     count: z.int().min(1).max(16),
     /** They are part of a trial of the speeds. */
     isTrial: z.boolean().optional(),
     /** They go into a video, which counts as sent only once it is saved. */
     isRecorded: z.boolean().optional(),
+    /** They go face to face, in a `room` of the screen. */
+    face: z
+      .strictObject({
+        room: z.strictObject(size),
+        beacon: bytes(SHARED_SYMBOL_SIZE),
+        beaconSeconds: z.number().min(0),
+        shareRead: z.number().positive().max(1),
+        wanted: z.array(z.int().min(0)).max(WANTED_SPAN).nullable(),
+      })
+      .optional(),
   }),
 
   'selfTest.start': nothing,

@@ -15,17 +15,17 @@ export function formatTime(time: number | string): string {
 }
 
 function HistoryRow({
-  entry: { time, direction, how, signer, sha256, merkleRoot, size, encrypted, paths },
+  entry: { time, direction, how, signer, sha256, merkleRoot, size, encrypted, paths, receipt },
 }: {
   entry: HistoryEntry;
 }): ReactNode {
   const { own, contacts } = useApp((state) => state.keys);
   const separator = useApp((state) => state.info.separator);
-  const signerName =
-    signer === own.fingerprint
+  const nameOf = (key: string): string =>
+    key === own.fingerprint
       ? 'you'
-      : (contacts.find((contact) => contact.fingerprint === signer)?.name ??
-        (signer ? 'an unknown key' : 'no one known'));
+      : (contacts.find((contact) => contact.fingerprint === key)?.name ??
+        (key ? 'an unknown key' : 'no one known'));
   const isSent = direction === 'sent';
   return (
     <li className="row top">
@@ -37,7 +37,9 @@ function HistoryRow({
           </strong>{' '}
           <span className="muted">
             {isSent ? `Sent by ${how}` : `Received and ${how}`} · {formatBytes(size)}
-            {encrypted && ', encrypted'} · signed by {signerName} · {formatTime(time)}
+            {encrypted && ', encrypted'} · signed by {nameOf(signer)} ·{' '}
+            {receipt && `received by ${nameOf(receipt.signer)} · `}
+            {formatTime(time)}
           </span>
         </summary>
         <dl className="facts">
@@ -45,6 +47,14 @@ function HistoryRow({
           <dd>
             <Fingerprint value={signer} />
           </dd>
+          {receipt && (
+            <>
+              <dt>Receipt signed by</dt>
+              <dd>
+                <Fingerprint value={receipt.signer} />
+              </dd>
+            </>
+          )}
           <dt>{merkleRoot ? 'Parcel’s SHA-256' : 'SHA-256'}</dt>
           <dd>
             <code>{sha256}</code>

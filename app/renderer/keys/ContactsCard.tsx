@@ -1,4 +1,4 @@
-import { Camera, ClipboardPaste, FileKey, Pencil, Trash2 } from 'lucide-react';
+import { ArrowLeftRight, Camera, ClipboardPaste, FileKey, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Contact } from '../../../core/station/model.ts';
 import { changeSettings, reloadKeys, useApp } from '../app-store.ts';
@@ -8,6 +8,7 @@ import { ask, askAndDo, Dialog } from '../components/Dialog.tsx';
 import { textIn } from '../components/Field.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { pairFaceToFace } from '../face/PairStage.tsx';
 import { lacksLiveCamera, page } from '../page/surroundings.ts';
 import { trustKey } from './key-dialogs.tsx';
 import { PairingDialog } from './PairingDialog.tsx';
@@ -59,9 +60,14 @@ export function ContactsCard(): ReactNode {
       <div className="row">
         <h2 className="grow">Contacts</h2>
         {!lacksLiveCamera && (
-          <Button icon={Camera} onClick={addByCamera}>
-            Scan a key
-          </Button>
+          <>
+            <Button icon={ArrowLeftRight} onClick={pairFaceToFace}>
+              Pair face to face
+            </Button>
+            <Button icon={Camera} onClick={addByCamera}>
+              Scan a key
+            </Button>
+          </>
         )}
         <Button icon={ClipboardPaste} onClick={addByText}>
           Paste a key

@@ -5,8 +5,9 @@ import type { Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
+import { CameraSelect } from './CameraSelect.tsx';
 import { CameraSettings } from './CameraSettings.tsx';
-import { listCameras, type PictureChoice } from './camera.ts';
+import type { PictureChoice } from './camera.ts';
 import { outlineCodes } from './outline.ts';
 import { useCamera } from './use-camera.ts';
 
@@ -46,7 +47,6 @@ export function Camera({
   const overlay = useRef<HTMLCanvasElement>(null);
   const outlinedAt = useRef(0);
   const label = useApp((state) => state.settings.camera);
-  const [cameras, setCameras] = useState<string[]>([]);
   const [choice, setChoice] = useState<PictureChoice>({});
   const [failure, setFailure] = useState<string | null>(null);
 
@@ -75,10 +75,6 @@ export function Camera({
   useEffect(() => {
     if (isOn) setFailure(null);
   }, [isOn]);
-  useEffect(() => {
-    if (track && !simulate)
-      void listCameras().then((devices) => setCameras(devices.map((device) => device.label)));
-  }, [track, simulate]);
   useEffect(() => onTrack?.(track ?? null), [track, onTrack]);
 
   const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
@@ -104,15 +100,7 @@ export function Camera({
       {isOn && (
         <div className="row">
           {track && !simulate && (
-            <select
-              aria-label="Camera"
-              value={track.label}
-              onChange={(event) => changeSettings({ camera: event.target.value })}
-            >
-              {[...new Set([...cameras, track.label])].map((label) => (
-                <option key={label}>{label}</option>
-              ))}
-            </select>
+            <CameraSelect track={track} onChange={(camera) => changeSettings({ camera })} />
           )}
           <span className="grow muted">
             {simulate

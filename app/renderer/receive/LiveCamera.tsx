@@ -1,5 +1,6 @@
-import { FlaskConical } from 'lucide-react';
+import { ArrowLeftRight, FlaskConical } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { beaconIn } from '../../../core/face/beacon.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Advisor } from '../../../core/screen/advice.ts';
 import { SpeedTrial, type TrialResult } from '../../../core/screen/speed-trial.ts';
@@ -8,8 +9,10 @@ import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
+import { answerFaceToFace } from '../face/AnswerStage.tsx';
 import { useActivity } from '../use-activity.ts';
 import { Camera } from './Camera.tsx';
+import { deliverCodes } from './deliver-codes.ts';
 import { useReceive } from './receive-store.ts';
 import { openSimulatedCamera } from './simulated-stream.ts';
 import { TrialTable } from './TrialTable.tsx';
@@ -17,14 +20,6 @@ import { useSuggestedPicture } from './use-suggested-picture.ts';
 
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
-
-async function deliverCodes({ codes }: Reading): Promise<void> {
-  if (
-    codes.length > 0 &&
-    (await call('receive.codes', { codes: codes.map((code) => code.bytes) })).hasNewForeign
-  )
-    onlookers.studySoon();
-}
 
 /** The camera that feeds the inbox, with advice on aiming it. */
 export function LiveCamera(): ReactNode {
@@ -34,6 +29,7 @@ export function LiveCamera(): ReactNode {
   const judges = useRef({ advisor: new Advisor(), trial: new SpeedTrial() });
   const [advice, setAdvice] = useState(() => judges.current.advisor.advise());
   const [trial, setTrial] = useState<TrialResult | null>(null);
+  const [isAskedToAnswer, setAskedToAnswer] = useState(false);
   const [track, setTrack] = useState<MediaStreamTrack | null>(null);
   const [suggestion, observeSpeed] = useSuggestedPicture(track);
   useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
@@ -44,6 +40,7 @@ export function LiveCamera(): ReactNode {
       setTrial(judges.current.trial.result);
     }
     if (!isOn) judges.current = { advisor: new Advisor(), trial: new SpeedTrial() };
+    if (!isOn) setAskedToAnswer(false);
     judge();
     const timer = isOn ? setInterval(judge, ADVICE_INTERVAL_MS) : undefined;
     return () => clearInterval(timer);
@@ -67,9 +64,15 @@ export function LiveCamera(): ReactNode {
 
   function onReading(reading: Reading): void {
     observeSpeed(reading);
-    deliverCodes(reading).catch(alertOf);
+    if (reading.codes.some(({ bytes }) => beaconIn(bytes))) setAskedToAnswer(true);
+    deliverCodes(reading).then((hasForeign) => hasForeign && onlookers.studySoon(), alertOf);
   }
 
+  const faceToFace = (
+    <Button icon={ArrowLeftRight} onClick={answerFaceToFace}>
+      Face to face
+    </Button>
+  );
   const isAllHere = latest?.isComplete && Date.now() - latest.announcedAt < 2 * ADVICE_INTERVAL_MS;
   return (
     <Camera
@@ -77,12 +80,15 @@ export function LiveCamera(): ReactNode {
       onSwitch={(isCameraOn) => useReceive.setState({ isCameraOn, isSimulated: false })}
       simulate={isSimulated ? openSimulatedCamera : undefined}
       offer={
-        <Button
-          icon={FlaskConical}
-          onClick={() => useReceive.setState({ isCameraOn: true, isSimulated: true, sampleId: undefined })}
-        >
-          Run a self-test
-        </Button>
+        <>
+          {faceToFace}
+          <Button
+            icon={FlaskConical}
+            onClick={() => useReceive.setState({ isCameraOn: true, isSimulated: true, sampleId: undefined })}
+          >
+            Run a self-test
+          </Button>
+        </>
       }
       suggestion={suggestion}
       onReading={onReading}
@@ -99,6 +105,14 @@ export function LiveCamera(): ReactNode {
         <TrialTable result={trial} />
       ) : (
         <Notice tone={TONES[advice.tone]}>{advice.text}</Notice>
+      )}
+      {isAskedToAnswer && (
+        <div className="row">
+          <span className="grow">
+            The sender is watching for a reply, which would let it set its own speed.
+          </span>
+          {faceToFace}
+        </div>
       )}
     </Camera>
   );

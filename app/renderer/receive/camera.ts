@@ -6,6 +6,11 @@ export interface PictureChoice {
   fps?: number;
 }
 
+export interface CameraChoice extends PictureChoice {
+  /** The camera beside the screen, rather than a phone's back one. */
+  facesUser?: boolean;
+}
+
 /** A phone has 4K to give, but not the cores to read it. */
 const LARGEST_HEIGHT = isTouchScreen ? 1080 : 2160;
 const FASTEST_FPS = 60;
@@ -42,10 +47,12 @@ export async function listCameras(): Promise<MediaDeviceInfo[]> {
   );
 }
 
-async function request(device: MediaDeviceInfo | undefined, choice: PictureChoice): Promise<MediaStream> {
+async function request(device: MediaDeviceInfo | undefined, choice: CameraChoice): Promise<MediaStream> {
   const video = {
     ...constraintsFor(choice),
-    ...(device ? { deviceId: { exact: device.deviceId } } : { facingMode: { ideal: 'environment' } }),
+    ...(device
+      ? { deviceId: { exact: device.deviceId } }
+      : { facingMode: { ideal: choice.facesUser ? 'user' : 'environment' } }),
     // Chromium hides the zoom unless it is asked for.
     zoom: true,
   };
@@ -68,8 +75,8 @@ export function stopStream(stream: MediaStream): void {
   for (const track of stream.getTracks()) track.stop();
 }
 
-/** Opens the camera with this label if it is there, and otherwise one that faces away. */
-export async function openCamera(label: string, choice: PictureChoice): Promise<MediaStream> {
+/** Opens the camera with this label if it is there, and otherwise one that faces the chosen way. */
+export async function openCamera(label: string, choice: CameraChoice): Promise<MediaStream> {
   const find = async (): Promise<MediaDeviceInfo | undefined> =>
     (await listCameras()).find((device) => device.label === label);
   if (!navigator.mediaDevices) throw new Error(NOT_OFFERED);

@@ -3,20 +3,27 @@ import { ReadingTeam, readersFor } from '../../../core/screen/team.ts';
 import { PageWorker } from '../../workers/page-worker.ts';
 import type { Picture, ReadRequest } from '../../workers/serve-frames.ts';
 
+/** A frame that is due may come a little early. */
+const JITTER = 0.9;
+
 export interface Readers {
   /** Each reader gets its own hold on a frame, so the caller closes its own at once. */
   team: ReadingTeam<Picture>;
+  /** Frames that come sooner than this after the last that was read are passed over. */
+  restSeconds: number;
   isClosed: boolean;
   close(): void;
 }
 
-export function startReaders(): Readers {
+/** With `looksPerSecond`, one reader is enough. */
+export function startReaders(looksPerSecond?: number): Readers {
   const workers = Array.from(
-    { length: readersFor(navigator.hardwareConcurrency || 2) },
+    { length: looksPerSecond ? 1 : readersFor(navigator.hardwareConcurrency || 2) },
     () => new PageWorker<ReadRequest, Reading>('read-worker.js'),
   );
   const reading = new Set<Promise<Reading>>();
   const readers = {
+    restSeconds: looksPerSecond ? JITTER / looksPerSecond : 0,
     isClosed: false,
     team: new ReadingTeam<Picture>(
       workers.map((worker) => ({
@@ -68,10 +75,13 @@ export async function scan(
   onFrame: (reading: Reading | null, seconds: number) => void,
   onFailure: (error: unknown) => void,
 ): Promise<void> {
+  let lookedAt = 0;
   let inOrder = Promise.resolve();
   for await (const frame of framesOf(video, track)) {
     const seconds = performance.now() / 1000;
-    const reading = readers.isClosed ? null : readers.team.readIfFree(frame);
+    const rests = readers.isClosed || seconds - lookedAt < readers.restSeconds;
+    const reading = rests ? null : readers.team.readIfFree(frame);
+    if (reading) lookedAt = seconds;
     frame.close();
     inOrder = Promise.all([reading, inOrder]).then(([read]) => onFrame(read, seconds), onFailure);
   }

@@ -1,7 +1,7 @@
 import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Steering } from '../../../core/screen/steering.ts';
-import { openCamera, type PictureChoice, stopStream, UNPLUGGED } from './camera.ts';
+import { type CameraChoice, openCamera, stopStream, UNPLUGGED } from './camera.ts';
 import { Lens } from './lens.ts';
 import { scan, startReaders } from './scanner.ts';
 
@@ -10,9 +10,11 @@ export interface OpenCamera {
   lens: Lens;
 }
 
-interface CameraUse extends PictureChoice {
+interface CameraUse extends CameraChoice {
   isOn: boolean;
   label: string;
+  /** Reads no more frames than this, where a few will do. */
+  looksPerSecond?: number;
   simulate?: () => Promise<MediaStream>;
   video: RefObject<HTMLVideoElement | null>;
   onFrame(reading: Reading | null, seconds: number): void;
@@ -31,6 +33,8 @@ export function useCamera({
   label,
   height,
   fps,
+  facesUser,
+  looksPerSecond,
   simulate,
   video,
   ...events
@@ -45,8 +49,8 @@ export function useCamera({
     let lens: Lens | undefined;
     const fail = (error: unknown): unknown => isCurrent && onFailure(error);
     // They start while the camera does.
-    const readers = startReaders();
-    const opening = closing.then(() => simulate?.() ?? openCamera(label, { height, fps }));
+    const readers = startReaders(looksPerSecond);
+    const opening = closing.then(() => simulate?.() ?? openCamera(label, { height, fps, facesUser }));
     opening
       .then(async (stream) => {
         const [track] = stream.getVideoTracks();
@@ -76,6 +80,6 @@ export function useCamera({
       // One that is still waiting for permission holds nothing.
       if (lens) closing = stopped;
     };
-  }, [isOn, label, height, fps, simulate, video]);
+  }, [isOn, label, height, fps, facesUser, looksPerSecond, simulate, video]);
   return open;
 }

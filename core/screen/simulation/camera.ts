@@ -147,7 +147,7 @@ export class SimulatedCamera {
 
 /** Fills in, for each camera pixel, the screen position that it sees: all the x values, then all the y values. */
 function aim(settings: CameraSettings, screen: ScreenSize, sightlines: Float32Array): void {
-  const { width, height, barrel, fill } = settings;
+  const { width, height, barrel, fill, panX = 0, panY = 0 } = settings;
   const [yaw, pitch, roll] = [settings.yaw, settings.pitch, settings.roll].map(
     (degrees) => (degrees * Math.PI) / 180,
   );
@@ -166,8 +166,8 @@ function aim(settings: CameraSettings, screen: ScreenSize, sightlines: Float32Ar
     const rayY = bend * (px * sinRoll + py * cosRoll);
     const reach = (distance * normal[2]) / (rayX * normal[0] + rayY * normal[1] + focal * normal[2]);
     const depth = reach * focal - distance;
-    sightlines[at] = reach * rayX * across[0] + depth * across[2] + screen.width / 2 - 0.5;
+    sightlines[at] = reach * rayX * across[0] + depth * across[2] + screen.width * (0.5 + panX) - 0.5;
     sightlines[width * height + at] =
-      reach * (rayX * down[0] + rayY * down[1]) + depth * down[2] + screen.height / 2 - 0.5;
+      reach * (rayX * down[0] + rayY * down[1]) + depth * down[2] + screen.height * (0.5 + panY) - 0.5;
   }
 }

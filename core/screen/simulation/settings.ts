@@ -5,6 +5,9 @@ export interface CameraSettings {
   fps: number;
   /** The share of the view that the screen fills. */
   fill: number;
+  /** How far from the screen's middle the camera points, as shares of its width and height. */
+  panX?: number;
+  panY?: number;
   /** In degrees. */
   yaw: number;
   pitch: number;

@@ -62,6 +62,12 @@ export class Delivery {
     return this.open(transfer, stationTasks.examineParcel, {}, options);
   }
 
+  /** As far as can be done with no secret: an encrypted parcel is not opened. */
+  async verify(transfer: Transfer, options: OpenOptions): Promise<void> {
+    if (transfer.manifest.encrypted) await this.open(transfer, stationTasks.verifyBlocks, {}, options);
+    else await this.examine(transfer, options);
+  }
+
   save(transfer: Transfer, destination: string, options: OpenOptions): Promise<SaveReport> {
     return this.handOver(transfer, 'saved', SAVE_PARCEL, { destination }, options);
   }

@@ -7,7 +7,7 @@ import type { EntryWithContent } from '../../parcel/entry.ts';
 import { MAX_MESSAGE_BYTES, MESSAGE_NAME } from '../../parcel/entry.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { salvageEntries } from '../../parcel/salvage.ts';
-import { unpackParcel } from '../../parcel/unpack.ts';
+import { unpackParcel, verifiedBlocks } from '../../parcel/unpack.ts';
 import type { Chunks } from '../../streams.ts';
 import { collect } from '../../streams.ts';
 import type { Contents, SalvageReport, SaveReport } from '../model.ts';
@@ -68,6 +68,13 @@ export function entriesOf({ manifest, secrets }: OpenRequest, { storage }: TaskC
 /** Checks every hash and lists the contents, writing nothing. */
 export function examineParcel(request: OpenRequest, context: TaskContext): Promise<Contents> {
   return survey(entriesOf(request, context), request, 'Verifying', context, drain);
+}
+
+export async function verifyBlocks(
+  { manifest }: OpenRequest,
+  { storage, signal }: TaskContext,
+): Promise<void> {
+  for await (const _block of verifiedBlocks(manifest, new BlockStore(storage))) throwIfCancelled(signal);
 }
 
 /** Lets `save` have the entries that have arrived whole, as often as it needs them, and lists the rest. */

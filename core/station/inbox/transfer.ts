@@ -1,6 +1,6 @@
 import { sum } from '../../bytes.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
-import { type BlockRef, distinct } from '../../parcel/block.ts';
+import { type BlockRef, blockOrder, distinct } from '../../parcel/block.ts';
 import { type BlockList, type Manifest, parcelIdOf } from '../../parcel/manifest.ts';
 import { fetchBlockList } from '../../parcel/unpack.ts';
 import type { Sender, TransferStatus } from '../model.ts';
@@ -43,6 +43,14 @@ export class Transfer {
 
   claimedKeys(): BlockKey[] {
     return [...this.manifest.tables, ...(this.blocks?.index ?? []), ...this.wanted].map(keyOf);
+  }
+
+  /** The places in `blockOrder` of the blocks that have yet to arrive, once the list of them is known. */
+  missingPlaces(): number[] {
+    const { manifest, blocks, wanted, collector } = this;
+    return blockOrder<BlockRef>(manifest.tables, blocks?.index ?? [], wanted).flatMap((ref, place) =>
+      collector.has(keyOf(ref)) ? [] : place,
+    );
   }
 
   get isComplete(): boolean {

@@ -118,7 +118,11 @@ export class Contacts {
         .read()
         .then(
           (all) =>
-            new Map(all.flatMap(({ signer, signerKeys }) => (signerKeys ? [[signer, signerKeys]] : []))),
+            new Map(
+              all
+                .flatMap((entry) => [entry, entry.receipt ?? entry])
+                .flatMap(({ signer, signerKeys }) => (signerKeys ? [[signer, signerKeys]] : [])),
+            ),
         );
       return keys;
     };

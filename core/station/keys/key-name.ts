@@ -17,3 +17,10 @@ export function checkedName(text: string): string {
   if (parseFingerprint(name)) throw new AldisError('usage', 'A name cannot look like a fingerprint.');
   return name;
 }
+
+export const DEFAULT_NAME = 'Unnamed';
+
+/** What to offer as a contact's name, for a key that claims this one. */
+export function suggestedKeyName(claimedName = ''): string {
+  return claimedName === DEFAULT_NAME ? '' : escapeInvisible(claimedName);
+}

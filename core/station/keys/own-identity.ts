@@ -13,11 +13,10 @@ import { stationTasks } from '../station-tasks.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
 import { runAlone } from '../tasks.ts';
-import { checkedName } from './key-name.ts';
+import { checkedName, DEFAULT_NAME } from './key-name.ts';
 
 const PATH = 'keys/identity.json';
 const RETIRED = 'keys/retired';
-const DEFAULT_NAME = 'Unnamed';
 
 const fileSchema = z.object({
   version: z.literal(1),

@@ -9,7 +9,8 @@ import { Check } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { page } from '../../page/surroundings.ts';
+import { FaceToFaceOffer } from '../../face/FaceToFaceOffer.tsx';
+import { lacksLiveCamera, page } from '../../page/surroundings.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
@@ -82,6 +83,7 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
           {formatBytes(saved.size)}. Play it in full screen.
         </SavedNotice>
       )}
+      {!lacksLiveCamera && <FaceToFaceOffer parcel={parcel} />}
       {showing && <Stage load={parcel} startsTrial={showing === 'trial'} onClose={() => setShowing(null)} />}
     </div>
   );

@@ -1,8 +1,9 @@
+import type { Region } from '../../../../core/qr/enhance.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { LumaCanvas } from '../../luma-canvas.ts';
 
-/** Puts frames in the middle of a white canvas, enlarged without smoothing. */
+/** Puts frames on a white canvas, in the middle of an area, enlarged without smoothing. */
 export class FramePainter {
   readonly canvas: HTMLCanvasElement;
   private readonly context: CanvasRenderingContext2D;
@@ -24,13 +25,14 @@ export class FramePainter {
     );
   }
 
-  paint(frame: LumaImage, modulePixels: number): void {
+  paint(frame: LumaImage, modulePixels: number, area?: Region): void {
     const { canvas, context } = this;
+    const { left = 0, top = 0 } = area ?? {};
     const [width, height] = [frame.width * modulePixels, frame.height * modulePixels];
     context.drawImage(
       this.modules.paint(frame),
-      (canvas.width - width) >> 1,
-      (canvas.height - height) >> 1,
+      left + (((area ?? canvas).width - width) >> 1),
+      top + (((area ?? canvas).height - height) >> 1),
       width,
       height,
     );

@@ -10,7 +10,7 @@ import { call } from '../../client.ts';
 export const FRAMES_PER_REQUEST = 4;
 const MAX_DRAWERS = 4;
 
-export type Purpose = Pick<Params<'screen.frames'>, 'isTrial' | 'isRecorded'>;
+export type Purpose = Pick<Params<'screen.frames'>, 'isTrial' | 'isRecorded' | 'face'>;
 
 /** Fetches the prepared parcel's frames, and draws them on the cores that the page can spare. */
 export class FrameSupply {

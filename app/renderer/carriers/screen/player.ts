@@ -1,25 +1,31 @@
+import type { Region } from '../../../../core/qr/enhance.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { Cadence, type Pace } from '../../../../core/screen/cadence.ts';
-import { type Layout, type Load, layoutFor, type ScreenSize } from '../../../../core/screen/layout.ts';
-import type { SpeedName } from '../../../../core/screen/speeds.ts';
+import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
 import { FramePainter } from './frame-painter.ts';
-import { FRAMES_PER_REQUEST, FrameSupply } from './frame-supply.ts';
+import { FRAMES_PER_REQUEST, FrameSupply, type Purpose } from './frame-supply.ts';
 
 const SECONDS_AHEAD = 0.3;
 const LEAST_FRAMES_AHEAD = 8;
 
 export interface PlayerEvents {
-  onLayout(layout: Layout): void;
   /** The layout's first frame is on the screen. */
   onShown(): void;
   onFailure(error: unknown): void;
 }
 
-/** One layout's supply of drawn frames. A change of speed or size starts a new one. */
-interface Reel {
+/** What to show. Sizes are in device pixels. */
+export interface Programme {
   layout: Layout;
   size: ScreenSize;
-  isTrial: boolean;
+  /** The whole canvas, unless given. */
+  area?: Region;
+  /** Asked each time that frames are fetched. */
+  purpose(): Purpose;
+}
+
+/** One layout's supply of drawn frames. A change of speed or size starts a new one. */
+interface Reel extends Programme {
   ready: LumaImage[];
   /** Those that failed stay counted, so that a failure is not repeated for ever. */
   framesAskedFor: number;
@@ -32,16 +38,14 @@ interface Reel {
 export class Player {
   isPaused = false;
   private readonly painter: FramePainter;
-  private readonly load: Load;
   private readonly events: PlayerEvents;
   private readonly supply = new FrameSupply();
   private readonly cadence = new Cadence();
   private reel: Reel | null = null;
   private animation: number;
 
-  constructor(canvas: HTMLCanvasElement, load: Load, events: PlayerEvents) {
+  constructor(canvas: HTMLCanvasElement, events: PlayerEvents) {
     this.painter = new FramePainter(canvas);
-    this.load = load;
     this.events = events;
     this.animation = requestAnimationFrame(this.refresh);
   }
@@ -50,42 +54,26 @@ export class Player {
     return this.reel && this.cadence.paceAt(this.reel.layout.fps);
   }
 
-  /** `area` is in CSS pixels. The canvas gets one pixel for each of the device's, so nothing is resampled. */
-  configure(speed: SpeedName, area: ScreenSize, isTrial: boolean): void {
+  /** The canvas gets one pixel for each of the device's, so nothing is resampled. */
+  play(programme: Programme): void {
     const { canvas } = this.painter;
-    const size = {
-      width: Math.floor(area.width * devicePixelRatio),
-      height: Math.floor(area.height * devicePixelRatio),
-    };
-    this.discardReel();
+    const { size } = programme;
+    this.stop();
     this.painter.resize(size);
     canvas.style.width = `${size.width / devicePixelRatio}px`;
     canvas.style.height = `${size.height / devicePixelRatio}px`;
-    try {
-      const layout = layoutFor(speed, size, this.load);
-      this.reel = {
-        layout,
-        size,
-        isTrial,
-        ready: [],
-        framesAskedFor: 0,
-        filling: Promise.resolve(),
-        hasShown: false,
-      };
-      this.events.onLayout(layout);
-    } catch (error) {
-      this.events.onFailure(error);
-    }
+    this.reel = { ...programme, ready: [], framesAskedFor: 0, filling: Promise.resolve(), hasShown: false };
   }
 
   close(): void {
     cancelAnimationFrame(this.animation);
-    this.discardReel();
+    this.stop();
     this.supply.close();
   }
 
-  private discardReel(): void {
+  stop(): void {
     this.reel = null;
+    this.painter.resize(this.painter.canvas);
     this.cadence.restart();
   }
 
@@ -105,7 +93,7 @@ export class Player {
     const frame = cadence.isDue(layout.fps) && ready.shift();
     if (!frame) return;
     cadence.changed();
-    this.painter.paint(frame, layout.modulePixels);
+    this.painter.paint(frame, layout.modulePixels, reel.area);
     if (!reel.hasShown) this.events.onShown();
     reel.hasShown = true;
   };
@@ -113,7 +101,7 @@ export class Player {
   private fill(reel: Reel): void {
     reel.framesAskedFor += FRAMES_PER_REQUEST;
     reel.filling = Promise.all([
-      this.supply.fetch(reel.layout, reel.size, { isTrial: reel.isTrial }),
+      this.supply.fetch(reel.layout, reel.size, reel.purpose()),
       reel.filling,
     ]).then(
       ([frames]) => {

@@ -1,4 +1,4 @@
-import type { Frame } from '../../../../core/screen/frames.ts';
+import type { Feedback, Frame } from '../../../../core/screen/frames.ts';
 import { FrameSource } from '../../../../core/screen/frames.ts';
 import type { Layout } from '../../../../core/screen/layout.ts';
 import type { Spool } from '../../../../core/station/outbox/spool.ts';
@@ -16,12 +16,14 @@ export function nextFrames({
   layout,
   count,
   isTrial,
+  feedback,
 }: {
   layout: Layout;
   count: number;
   isTrial?: boolean;
+  feedback?: Feedback;
 }): Frame[] {
   const frames = source;
   if (!frames) throw new Error('startFrames must come first');
-  return Array.from({ length: count }, () => frames.next(layout, isTrial));
+  return Array.from({ length: count }, () => frames.next(layout, isTrial, feedback));
 }

@@ -1,11 +1,13 @@
-import { layoutFor } from '../../../../core/screen/layout.ts';
+import { ENDLESS, layoutFor } from '../../../../core/screen/layout.ts';
+import { faceRequests } from '../../../contract/carriers/face.ts';
 import { screenRequests } from '../../../contract/carriers/screen.ts';
 import type { Served } from '../../scope.ts';
 import { serving } from '../../scope.ts';
+import { faceHandlers } from './face-handlers.ts';
 import { selfTestHandlers } from './self-test-handlers.ts';
 import { screenTasks } from './tasks.ts';
 
-export const screenSubject: Served = serving(screenRequests, (scope) => {
+export const screenSubject: Served = serving({ ...screenRequests, ...faceRequests }, (scope) => {
   const { station, draft } = scope;
   const fountain = station.tasks.newThread();
   let started: Promise<void> | null = null;
@@ -15,12 +17,14 @@ export const screenSubject: Served = serving(screenRequests, (scope) => {
   });
   return {
     ...selfTestHandlers(scope),
-    'screen.frames': async ({ speed, width, height, count, isTrial, isRecorded }) => {
+    ...faceHandlers(scope),
+    'screen.frames': async ({ speed, width, height, count, isTrial, isRecorded, face }) => {
       const { spool, summary } = draft.parcel;
       started ??= fountain.run(screenTasks.startFrames, spool);
       await Promise.all([started, isRecorded || draft.noteSent('screen')]);
       return fountain.run(screenTasks.nextFrames, {
-        layout: layoutFor(speed, { width, height }, summary),
+        layout: layoutFor(speed, { width, height }, face ? ENDLESS : summary, face?.room),
+        feedback: face,
         count,
         isTrial,
       });

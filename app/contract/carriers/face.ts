@@ -1,0 +1,29 @@
+import * as z from 'zod';
+import { RECEIPT_BYTES } from '../../../core/face/receipt.ts';
+import type { Answer } from '../../../core/station/face/answering.ts';
+import type { Received } from '../../../core/station/face/sending.ts';
+import { bytes, fingerprint, nothing } from '../fields.ts';
+
+const id = z.string().regex(/^[0-9a-f]{24}$/);
+
+export const faceRequests = {
+  /** Without `meantFor`, it is for those to whom it is encrypted, or else for anyone. */
+  'face.startSending': z.strictObject({ meantFor: fingerprint.optional() }),
+  'face.takeReceipt': z.strictObject({ code: bytes(RECEIPT_BYTES) }),
+
+  /** Fails if the key that would sign a receipt is locked. */
+  'face.startAnswering': nothing,
+  'face.answer': z.strictObject({ parcelId: id, sending: id }),
+  'face.stopAnswering': nothing,
+};
+
+interface Results {
+  /** The sending's id. */
+  'face.startSending': string;
+  'face.takeReceipt': Received | null;
+  'face.answer': Answer;
+}
+
+declare module '../requests.ts' {
+  interface Contract extends Subject<typeof faceRequests, Results> {}
+}

@@ -1,0 +1,15 @@
+import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
+import { Player, type PlayerEvents } from './player.ts';
+
+/** Null until the canvas is there. */
+export function usePlayer(canvas: RefObject<HTMLCanvasElement | null>, events: PlayerEvents): Player | null {
+  const [player, setPlayer] = useState<Player | null>(null);
+  const onShown = useEffectEvent(events.onShown);
+  const onFailure = useEffectEvent(events.onFailure);
+  useEffect(() => {
+    const created = new Player(canvas.current as HTMLCanvasElement, { onShown, onFailure });
+    setPlayer(created);
+    return () => created.close();
+  }, [canvas]);
+  return player;
+}

@@ -1,0 +1,93 @@
+import { Maximize, Minimize, X } from 'lucide-react';
+import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
+import { Button } from './Button.tsx';
+
+const CONTROLS_LINGER_MS = 1500;
+
+interface StageFrameProps {
+  title: string;
+  /** In the bar, before Full screen. */
+  controls?: ReactNode;
+  /** In full screen the bar otherwise gives way to the codes. */
+  holdsControls?: boolean;
+  closeLabel?: string;
+  /** Returns whether it has used the key. */
+  onKey?(event: KeyboardEvent): boolean;
+  onClose(): void;
+  children: ReactNode;
+}
+
+/** Takes the whole window for something that a camera is to see. */
+export function StageFrame({
+  title,
+  controls,
+  holdsControls,
+  closeLabel = 'Stop',
+  onKey,
+  onClose,
+  children,
+}: StageFrameProps): ReactNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const stage = useRef<HTMLDivElement>(null);
+  const lingering = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const [isFullScreen, setFullScreen] = useState(false);
+  const [isPointedAt, setPointedAt] = useState(false);
+
+  useEffect(() => {
+    dialog.current?.showModal();
+    stage.current?.focus();
+    const onFullScreen = (): void => setFullScreen(Boolean(document.fullscreenElement));
+    document.addEventListener('fullscreenchange', onFullScreen);
+    return () => document.removeEventListener('fullscreenchange', onFullScreen);
+  }, []);
+
+  function toggleFullScreen(): unknown {
+    stage.current?.focus();
+    return document.fullscreenElement ? document.exitFullscreen() : stage.current?.requestFullscreen();
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const isTyping = (event.target as Element).matches('.field input, select');
+    if (event.ctrlKey || event.metaKey || event.altKey || isTyping) return;
+    if (event.key === 'f') void toggleFullScreen();
+    if (event.key === 'f' || onKey?.(event)) event.preventDefault();
+  }
+
+  function revealControls(): void {
+    setPointedAt(true);
+    clearTimeout(lingering.current);
+    lingering.current = setTimeout(() => setPointedAt(false), CONTROLS_LINGER_MS);
+  }
+
+  return (
+    <dialog
+      ref={dialog}
+      className="stage-dialog"
+      aria-label={title}
+      onClose={onClose}
+      onKeyDown={onKeyDown}
+      onPointerMove={revealControls}
+      onPointerDown={revealControls}
+    >
+      <div
+        ref={stage}
+        tabIndex={-1}
+        className={`stage ${isFullScreen ? 'full' : ''} ${isPointedAt || holdsControls ? 'with-controls' : ''}`}
+      >
+        {children}
+        <div className="row controls">
+          {controls}
+          {/* An iPhone has none. */}
+          {document.fullscreenEnabled && (
+            <Button icon={isFullScreen ? Minimize : Maximize} onClick={toggleFullScreen}>
+              {isFullScreen ? 'Leave full screen' : 'Full screen'} <kbd>F</kbd>
+            </Button>
+          )}
+          <Button icon={X} onClick={() => dialog.current?.close()}>
+            {closeLabel} <kbd>Esc</kbd>
+          </Button>
+        </div>
+      </div>
+    </dialog>
+  );
+}

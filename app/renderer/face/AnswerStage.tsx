@@ -1,0 +1,115 @@
+import { type ReactNode, useEffect, useState } from 'react';
+import { messageOf } from '../../../core/errors.ts';
+import type { TransferStatus } from '../../../core/station/model.ts';
+import { formatBytes, formatDuration } from '../../../core/text.ts';
+import { useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import { ask } from '../components/Dialog.tsx';
+import { acceptFlicker } from '../components/flicker.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { StageFrame } from '../components/StageFrame.tsx';
+import { withUnlockedKey } from '../keys/key-dialogs.tsx';
+import { BlockMap } from '../receive/BlockMap.tsx';
+import { deliverCodes } from '../receive/deliver-codes.ts';
+import { useReceive } from '../receive/receive-store.ts';
+import { nameOfSender } from '../receive/SenderBadge.tsx';
+import { useRate } from '../receive/use-rate.ts';
+import { useSuggestedPicture } from '../receive/use-suggested-picture.ts';
+import { useActivity } from '../use-activity.ts';
+import { AimView } from './AimView.tsx';
+import { LoneCode } from './LoneCode.tsx';
+import { useFacingCamera } from './use-facing-camera.tsx';
+import { useResponder } from './use-responder.ts';
+
+function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
+  const { sender, size, bytesHeld, bytesMissing, blocks } = transfer;
+  const rate = useRate(bytesHeld);
+  return (
+    <>
+      <span className="percent">{Math.floor((100 * bytesHeld) / size)}%</span>
+      <BlockMap blocks={blocks} />
+      <p className="muted">
+        {formatBytes(size)}, signed by {nameOfSender(sender)}.
+        {rate > 0 &&
+          bytesMissing > 0 &&
+          ` ${formatBytes(rate)}/s, ${formatDuration(bytesMissing / rate)} left.`}
+      </p>
+    </>
+  );
+}
+
+/** Receives with the camera while the screen answers. */
+function AnswerStage({ onClose }: { onClose(): void }): ReactNode {
+  const [failure, setFailure] = useState<string | null>(null);
+  const fail = (error: unknown): void => setFailure(messageOf(error));
+  const [responder, state] = useResponder(fail);
+  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
+  const [suggestion, observeSpeed] = useSuggestedPicture(track);
+  const camera = useFacingCamera(suggestion, (reading, seconds) => {
+    responder.observe(reading, seconds);
+    if (!reading) return;
+    observeSpeed(reading);
+    deliverCodes(reading).catch(fail);
+  });
+  const transfer = useApp(({ inbox }) => inbox.transfers.find(({ id }) => id === state?.parcelId));
+  const storageProblem = useApp(({ inbox }) => inbox.problem);
+  const problem = failure ?? camera.failure ?? state?.answer?.objection ?? storageProblem;
+  const hasReceipt = Boolean(state?.answer?.receipt);
+  useActivity(true, transfer ? transfer.bytesHeld / transfer.size : null);
+  useEffect(() => setTrack(camera.track), [camera.track]);
+  useEffect(() => {
+    if (state?.isOver) onClose();
+  }, [state?.isOver, onClose]);
+
+  const controls = (
+    <>
+      {camera.select}
+      <span className="grow muted">Anyone who sees this screen can read its replies.</span>
+    </>
+  );
+  return (
+    <StageFrame
+      title="Receiving face to face"
+      controls={controls}
+      closeLabel={hasReceipt ? 'Done' : 'Stop'}
+      onClose={onClose}
+    >
+      <div className="facing">
+        <div className="aims">
+          <AimView aim={state?.ownAim ?? null} at="codes" camera={camera} />
+          <AimView aim={state?.sendersAim ?? null} at="reply" />
+        </div>
+        <LoneCode
+          code={failure ? null : (state?.code ?? null)}
+          place={state?.place ?? 0}
+          label={hasReceipt ? 'Your receipt, for the sender’s camera' : 'A reply for the sender’s camera'}
+        />
+        <div className="stack">
+          <h2>Receiving face to face</h2>
+          {transfer && <Progress transfer={transfer} />}
+          {problem ? (
+            <Notice tone="bad">{problem}</Notice>
+          ) : hasReceipt ? (
+            <Notice tone="good">It is all here. Hold still while the sender reads your receipt.</Notice>
+          ) : (
+            !transfer && (
+              <Notice tone="info">
+                Choose “Face to face” on the sender too, and turn the two screens towards each other.
+              </Notice>
+            )
+          )}
+        </div>
+      </div>
+    </StageFrame>
+  );
+}
+
+/** It makes this computer emit, so it is asked for each time and never remembered. */
+export async function answerFaceToFace(): Promise<void> {
+  if (!(await acceptFlicker())) return;
+  useReceive.setState({ isCameraOn: false, intakeStartedAt: Date.now() });
+  await withUnlockedKey(() => call('face.startAnswering', {}));
+  await call('receive.prepare', {});
+  await ask((close) => <AnswerStage onClose={() => close(null)} />);
+  await call('face.stopAnswering', {});
+}

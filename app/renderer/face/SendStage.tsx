@@ -1,0 +1,153 @@
+import { Play } from 'lucide-react';
+import { type ReactNode, useMemo, useRef, useState } from 'react';
+import { toHex } from '../../../core/bytes.ts';
+import { messageOf } from '../../../core/errors.ts';
+import { encodeBeacon } from '../../../core/face/beacon.ts';
+import { kindOfMessage } from '../../../core/face/envelope.ts';
+import type { Sending } from '../../../core/face/pilot.ts';
+import { RECEIPT_BYTES } from '../../../core/face/receipt.ts';
+import { drawSmallest } from '../../../core/qr/draw.ts';
+import type { Reading } from '../../../core/qr/image.ts';
+import { labelForScreen } from '../../../core/screen/label.ts';
+import type { Received } from '../../../core/station/face/sending.ts';
+import type { ParcelSummary } from '../../../core/station/model.ts';
+import { formatBytes } from '../../../core/text.ts';
+import { call } from '../client.ts';
+import { Button } from '../components/Button.tsx';
+import { ask } from '../components/Dialog.tsx';
+import { acceptFlicker } from '../components/flicker.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { StageFrame } from '../components/StageFrame.tsx';
+import { nameOfSender } from '../receive/SenderBadge.tsx';
+import { useActivity } from '../use-activity.ts';
+import { useDeviceSize } from '../use-device-size.ts';
+import { AimView } from './AimView.tsx';
+import { LoneCode } from './LoneCode.tsx';
+import { ReceiptNotice } from './ReceiptNotice.tsx';
+import { GLANCE, useFacingCamera } from './use-facing-camera.tsx';
+import { type Flight, usePilot } from './use-pilot.ts';
+
+function describeFlight({ speed, reply, answer }: Flight): string {
+  if (!reply)
+    return `No reply, so it sends one way at speed ${speed}. Choose “Face to face” on the receiver.`;
+  if (answer?.stage === 'refused') return 'The receiver says that it refuses this. Its screen says why.';
+  if (answer?.stage === 'verifying') return 'The receiver is verifying it.';
+  if (!reply.view) return `The receiver reads nothing at speed ${speed}.`;
+  return `Speed ${speed} · ${formatBytes(reply.view.bytesPerSecond)}/s${answer ? ` · ${answer.percent}% there` : ''}`;
+}
+
+interface Props {
+  sending: Sending;
+  /** Receipts that have been looked at, which the camera may go on seeing. */
+  seen: Set<string>;
+  onReceived(received: Received): void;
+  onClose(): void;
+}
+
+function Flying({ sending, seen, onReceived, onClose }: Props): ReactNode {
+  const area = useRef<HTMLDivElement>(null);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [failure, setFailure] = useState<string | null>(null);
+  const [stranger, setStranger] = useState<Received | null>(null);
+  const fail = (error: unknown): void => setFailure(messageOf(error));
+  const [observe, flight] = usePilot(sending, canvas, useDeviceSize(area), fail);
+  const camera = useFacingCamera(GLANCE, (reading) => {
+    if (!reading) return;
+    observe(reading);
+    takeReceipts(reading).catch(fail);
+  });
+  useActivity(true, flight?.answer ? flight.answer.percent / 100 : null);
+
+  async function takeReceipts({ codes }: Reading): Promise<void> {
+    for (const { bytes: code } of codes) {
+      if (kindOfMessage(code) !== 'receipt' || code.length > RECEIPT_BYTES || seen.has(toHex(code))) continue;
+      seen.add(toHex(code));
+      const received = await call('face.takeReceipt', { code });
+      if (received?.isStranger) setStranger(received);
+      else if (received) onReceived(received);
+    }
+  }
+
+  const problem = failure ?? camera.failure;
+  const controls = (
+    <>
+      {camera.select}
+      <span className="grow muted" role="status">
+        {flight && describeFlight(flight)}
+      </span>
+    </>
+  );
+  return (
+    <StageFrame title="Sending face to face" controls={controls} onClose={onClose}>
+      <div ref={area} className="codes">
+        <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
+        <div className={`aims ${flight?.isLiningUp ? '' : 'lined-up'}`}>
+          <AimView aim={flight?.ownAim ?? null} at="reply" camera={camera} />
+          <AimView aim={flight?.reply?.view?.aim ?? null} at="codes" />
+        </div>
+        {problem && <Notice tone="bad">{problem}</Notice>}
+        {stranger && (
+          <Notice tone="warn" onDismiss={() => setStranger(null)}>
+            A receipt came from {nameOfSender(stranger.by)}, for whom this is not meant. It is still being
+            sent.
+          </Notice>
+        )}
+      </div>
+    </StageFrame>
+  );
+}
+
+function SendStage({
+  sending,
+  isEncrypted,
+  onClose,
+}: {
+  sending: Sending;
+  isEncrypted: boolean;
+  onClose(received: Received | null): void;
+}): ReactNode {
+  const [seen] = useState(() => new Set<string>());
+  const [received, setReceived] = useState<Received | null>(null);
+  const farewell = useMemo(() => {
+    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, heard: 0 });
+    return drawSmallest(
+      labelForScreen({ speed: 1, columns: 1, rows: 1, column: 0, row: 0, frame: 0 }, beacon),
+      'L',
+    );
+  }, [sending]);
+  if (!received)
+    return <Flying sending={sending} seen={seen} onReceived={setReceived} onClose={() => onClose(null)} />;
+  return (
+    <StageFrame
+      title="Received"
+      controls={<span className="grow muted">The code tells the receiver that its receipt was read.</span>}
+      holdsControls
+      closeLabel="Done"
+      onClose={() => onClose(received)}
+    >
+      <div className="facing">
+        <div />
+        <LoneCode code={farewell} place={0} label="A last code for the receiving camera" />
+        <div className="stack">
+          <ReceiptNotice received={received} isEncrypted={isEncrypted} />
+          <Button icon={Play} onClick={() => setReceived(null)}>
+            Keep sending
+          </Button>
+        </div>
+      </div>
+    </StageFrame>
+  );
+}
+
+/** Resolves when the user leaves the stage, with the receipt if one came. */
+export async function sendFaceToFace(parcel: ParcelSummary, meantFor?: string): Promise<Received | null> {
+  if (!(await acceptFlicker())) return null;
+  const sending = {
+    sending: await call('face.startSending', { meantFor }),
+    parcelId: parcel.id,
+    load: parcel,
+  };
+  return ask<Received>((close) => (
+    <SendStage sending={sending} isEncrypted={parcel.encrypted} onClose={close} />
+  ));
+}

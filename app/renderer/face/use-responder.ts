@@ -1,0 +1,50 @@
+import { useEffect, useEffectEvent, useState } from 'react';
+import type { Aim } from '../../../core/face/aim.ts';
+import { NOTHING_HELD } from '../../../core/face/reply.ts';
+import { REPLY_SECONDS, Responder } from '../../../core/face/responder.ts';
+import { drawSmallest, type Modules } from '../../../core/qr/draw.ts';
+import type { Answer } from '../../../core/station/face/answering.ts';
+import { call } from '../client.ts';
+
+export interface Responding {
+  code: Modules;
+  place: number;
+  answer: Answer | null;
+  parcelId: string | null;
+  ownAim: Aim | null;
+  sendersAim: Aim | null;
+  /** The sender has taken the receipt. */
+  isOver: boolean;
+}
+
+/** Makes a new reply several times a second, from what the responder has been shown. */
+export function useResponder(onError: (error: unknown) => void): [Responder, Responding | null] {
+  const [responder] = useState(() => new Responder());
+  const [state, setState] = useState<Responding | null>(null);
+  const fail = useEffectEvent(onError);
+  useEffect(() => {
+    let isAsking = false;
+    async function respond(): Promise<void> {
+      const { beacon } = responder;
+      isAsking = true;
+      const answer =
+        beacon && (await call('face.answer', { parcelId: beacon.parcelId, sending: beacon.sending }));
+      isAsking = false;
+      // An answer about one sending must not go out under another's name.
+      if (beacon?.sending !== responder.beacon?.sending) return;
+      const reply = responder.nextReply(answer ?? NOTHING_HELD);
+      setState({
+        code: drawSmallest(answer?.receipt ?? reply, 'L'),
+        place: responder.place,
+        answer,
+        parcelId: beacon?.parcelId ?? null,
+        ownAim: responder.view?.aim ?? null,
+        sendersAim: responder.sendersAim,
+        isOver: Boolean(answer?.receipt && beacon?.isOver),
+      });
+    }
+    const timer = setInterval(() => isAsking || respond().catch(fail), 1000 * REPLY_SECONDS);
+    return () => clearInterval(timer);
+  }, [responder]);
+  return [responder, state];
+}

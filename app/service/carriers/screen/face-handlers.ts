@@ -1,0 +1,41 @@
+import { AldisError } from '../../../../core/errors.ts';
+import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
+import { Answering } from '../../../../core/station/face/answering.ts';
+import { FaceSending } from '../../../../core/station/face/sending.ts';
+import type { faceRequests } from '../../../contract/carriers/face.ts';
+import type { Handlers, Scope } from '../../scope.ts';
+import { senderPolicyOf } from '../../settings.ts';
+
+export function faceHandlers({ station, draft, watch, onClose }: Scope): Handlers<typeof faceRequests> {
+  let sending: FaceSending | null = null;
+  let answering: Answering | null = null;
+  function stopAnswering(): void {
+    answering?.stop();
+    answering = null;
+  }
+  onClose(stopAnswering);
+  draft.onReplace(() => {
+    sending = null;
+  });
+  return {
+    'face.startSending': ({ meantFor }) => {
+      const { encryption } = draft.request;
+      const recipients = encryption && 'recipients' in encryption ? encryption.recipients : [];
+      sending = new FaceSending(station, draft.parcel, meantFor ? [meantFor] : recipients.map(fingerprintOf));
+      return sending.id;
+    },
+    'face.takeReceipt': ({ code }) => sending?.takeReceipt(code) ?? null,
+    'face.startAnswering': async () => {
+      await station.keyring.own.secret();
+      const policy = await senderPolicyOf(station.storage);
+      stopAnswering();
+      watch.echo.forget();
+      answering = new Answering(station, policy);
+    },
+    'face.answer': ({ parcelId, sending }) => {
+      if (!answering) throw new AldisError('usage', 'Face to face is not on.');
+      return answering.answer(parcelId, sending);
+    },
+    'face.stopAnswering': stopAnswering,
+  };
+}

@@ -1,0 +1,178 @@
+// A sender and a receiver, each filming the other's screen through the camera model, by the model's clock.
+import { loadSharp } from '../app/main/images/sharp.ts';
+import { bundledWasm } from '../app/main/system/bundled.ts';
+import { packetInCode } from '../core/codes.ts';
+import type { Course } from '../core/face/navigator.ts';
+import { LOOKS_PER_SECOND, Pilot } from '../core/face/pilot.ts';
+import { placeFor } from '../core/face/places.ts';
+import type { Holdings } from '../core/face/reply.ts';
+import { REPLY_SECONDS, Responder } from '../core/face/responder.ts';
+import type { SendableBlock } from '../core/parcel/block.ts';
+import { decodePacket, symbolCount } from '../core/parcel/packet.ts';
+import { drawSmallest } from '../core/qr/draw.ts';
+import { type Reading, withQuietZone } from '../core/qr/image.ts';
+import { CodeReader } from '../core/qr/reader.ts';
+import { provideZxing } from '../core/qr/zxing.ts';
+import { drawFrame, enlarge, FrameSource } from '../core/screen/frames.ts';
+import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
+import type { CameraSettings } from '../core/screen/simulation/settings.ts';
+import { SCREEN } from './sample-screen.ts';
+import { seededRandom } from './seeded-random.ts';
+
+/** From the end of a camera's frame until its reader has acted on it, in each direction. */
+const DELAY_SECONDS = 0.15;
+const REFRESH_HZ = 60;
+/** The sender's screen is blank for this long while it draws a new layout. */
+const REDRAW_REFRESHES = 4;
+/** What the aims hide of the sender's codes while they are shown. */
+const AIMS = { width: 440, height: 150 };
+const BLANK = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
+
+provideZxing(bundledWasm('zxing_reader.wasm'));
+
+/** A camera with its JPEG compression, and its reader. */
+export class Eye {
+  settings: CameraSettings;
+  frame = 0;
+  private readonly screen: Screen;
+  private readonly reader = new CodeReader();
+  private camera: SimulatedCamera;
+
+  constructor(settings: CameraSettings, screen: Screen) {
+    this.settings = settings;
+    this.screen = screen;
+    this.camera = new SimulatedCamera(settings, screen);
+  }
+
+  /** When its next frame is complete. */
+  get due(): number {
+    return this.camera.endOf(this.frame);
+  }
+
+  change(settings: CameraSettings): void {
+    this.settings = settings;
+    this.camera = new SimulatedCamera(settings, this.screen);
+  }
+
+  async look(): Promise<Reading> {
+    const { data, width, height } = this.camera.capture(this.frame++);
+    const sharp = await loadSharp();
+    const jpeg = await sharp(data, { raw: { width, height, channels: 1 } })
+      .toColourspace('b-w')
+      .jpeg({ quality: 100 - 4 * this.settings.jpeg, optimiseCoding: false })
+      .toBuffer();
+    const decoded = await sharp(jpeg).toColourspace('b-w').raw().toBuffer();
+    return this.reader.readFrame({ data: decoded, width, height });
+  }
+}
+
+/** Notes when each data packet was first read. */
+export class Tally {
+  private readonly packets = new Map<string, { seconds: number; bytes: number }>();
+
+  add({ codes }: Reading, seconds: number): void {
+    for (const { bytes } of codes) {
+      const packet = decodePacket(packetInCode(bytes));
+      if (typeof packet === 'string' || packet.kind !== 'data') continue;
+      const key = `${packet.blockId} ${packet.firstSymbolId}`;
+      if (!this.packets.has(key)) this.packets.set(key, { seconds, bytes: packet.symbols.length });
+    }
+  }
+
+  /** In bytes a second. */
+  rate(from: number, to: number): number {
+    const within = [...this.packets.values()].filter(({ seconds }) => seconds > from && seconds <= to);
+    return within.reduce((total, { bytes }) => total + bytes, 0) / (to - from);
+  }
+}
+
+/** A screen whose refreshes are added as time passes. */
+function display(): Screen & { refreshes: Uint8Array[] } {
+  const refreshes: Uint8Array[] = [];
+  return { ...SCREEN, fps: REFRESH_HZ, refreshes, frame: (index) => refreshes[index] ?? BLANK };
+}
+
+export class FaceLoop {
+  readonly tally = new Tally();
+  /** Each course, and when it was chosen. */
+  readonly courses: (Course & { seconds: number })[] = [];
+  private readonly screens = { sender: display(), receiver: display() };
+  private readonly eyes: Record<'sender' | 'receiver', Eye>;
+  private readonly pilot: Pilot;
+  private readonly responder = new Responder();
+  private readonly source: FrameSource;
+  private readonly holdings: Holdings;
+  private readonly delayed: { at: number; act(): void }[] = [];
+  private refresh = 0;
+  private shown = {
+    course: null as Course | null,
+    from: 0,
+    codes: BLANK as Uint8Array,
+    reply: BLANK as Uint8Array,
+  };
+
+  /** Both ends have the same camera. The receiver goes on wanting every block, so that the rate can be measured. */
+  constructor(blocks: SendableBlock[], camera: CameraSettings) {
+    const symbols = blocks.reduce((total, { length }) => total + symbolCount(length), 0);
+    const ids = { sending: 'ab'.repeat(12), parcelId: 'cd'.repeat(12) };
+    this.pilot = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
+    this.source = new FrameSource(blocks, seededRandom(1));
+    this.holdings = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
+    this.eyes = {
+      sender: new Eye(camera, this.screens.receiver),
+      receiver: new Eye(camera, this.screens.sender),
+    };
+  }
+
+  change(camera: CameraSettings): void {
+    for (const eye of Object.values(this.eyes)) eye.change(camera);
+  }
+
+  async runUntil(end: number): Promise<void> {
+    const { eyes, delayed } = this;
+    for (; this.refresh / REFRESH_HZ < end; this.refresh++) {
+      const now = this.refresh / REFRESH_HZ;
+      while (delayed[0]?.at <= now) delayed.shift()?.act();
+      this.paint(now);
+      while (eyes.receiver.due <= now) {
+        const { due } = eyes.receiver;
+        const reading = await eyes.receiver.look();
+        this.tally.add(reading, due);
+        delayed.push({ at: now + DELAY_SECONDS, act: () => this.responder.observe(reading, due) });
+      }
+      if (eyes.sender.due <= now) {
+        const reading = await eyes.sender.look();
+        eyes.sender.frame += Math.ceil(eyes.sender.settings.fps / LOOKS_PER_SECOND) - 1;
+        delayed.push({
+          at: now + DELAY_SECONDS,
+          act: () => this.pilot.observe(reading, now + DELAY_SECONDS),
+        });
+      }
+    }
+  }
+
+  private paint(now: number): void {
+    const { pilot, responder, shown, refresh, screens } = this;
+    const { course } = pilot;
+    if (course !== shown.course) {
+      Object.assign(shown, { course, from: refresh + REDRAW_REFRESHES, codes: BLANK });
+      this.courses.push({ ...course, seconds: now });
+    }
+    const { layout, area } = course;
+    if (refresh === shown.from) pilot.shown(now);
+    if (refresh >= shown.from && (refresh - shown.from) % (REFRESH_HZ / layout.fps) === 0) {
+      const grid = drawFrame(layout, this.source.next(layout, false, pilot.feedback));
+      shown.codes = enlarge(grid, layout.modulePixels, SCREEN, area).data;
+      for (let row = 1; pilot.isLiningUp && row <= AIMS.height; row++)
+        shown.codes.subarray(-row * SCREEN.width).fill(0, 0, AIMS.width);
+    }
+    if (refresh % (REPLY_SECONDS * REFRESH_HZ) === 0) {
+      const code = withQuietZone(drawSmallest(responder.nextReply(this.holdings), 'L'));
+      const place = placeFor(responder.place, SCREEN);
+      shown.reply = enlarge(code, Math.floor(place.width / code.width), SCREEN, place).data;
+    }
+    screens.sender.refreshes[refresh] = shown.codes;
+    screens.receiver.refreshes[refresh] = shown.reply;
+    for (const { refreshes } of Object.values(screens)) delete refreshes[refresh - REFRESH_HZ];
+  }
+}

@@ -1,0 +1,61 @@
+// Where one screen's codes lie in the other's camera picture.
+import { clamp, concat, type FieldReader, uint } from '../bytes.ts';
+import type { Cell } from '../qr/assignment.ts';
+import { fitHomography, squareAt } from '../qr/homography.ts';
+import { distance, mapQuad, type Point, type Quad, type Sighting } from '../qr/image.ts';
+import { QUIET_MODULES } from '../qr/template.ts';
+import type { ScreenSize } from '../screen/layout.ts';
+
+/** The corners of all the codes together, as shares of the picture. Those out of view are beyond 0 to 1. */
+export type Aim = Quad;
+
+export const AIM_BYTES = 16;
+const UNITS_PER_PICTURE = 8192;
+const ORIGIN = 2 ** 15;
+/** A hand that holds a phone still moves it less. */
+const MOVED = 0.03;
+const ALONE: Cell = { column: 0, row: 0, columns: 1, rows: 1 };
+
+export function encodeAim(aim: Aim | null): Uint8Array {
+  const field = (share: number): Uint8Array =>
+    uint(clamp(Math.round(ORIGIN + share * UNITS_PER_PICTURE) || 1, 1, 0xffff), 2);
+  return aim ? concat(aim.flatMap(({ x, y }) => [field(x), field(y)])) : new Uint8Array(AIM_BYTES);
+}
+
+export function readAim(reader: FieldReader): Aim | null {
+  const fields = Array.from({ length: 8 }, () => reader.uint(2, 'aim'));
+  const share = (i: number): number => (fields[i] - ORIGIN) / UNITS_PER_PICTURE;
+  return fields.includes(0) ? null : ([0, 2, 4, 6].map((i) => ({ x: share(i), y: share(i + 1) })) as Aim);
+}
+
+/** From some codes of one grid, or from a code that stands alone. */
+export function aimOf(codes: readonly (Sighting & { label?: Cell })[], picture: ScreenSize): Aim | null {
+  const { size, label: { columns, rows } = ALONE } = codes[0];
+  const pitch = size + QUIET_MODULES;
+  const view = fitHomography(
+    codes.flatMap(({ label: { column, row } = ALONE }) => squareAt(column * pitch, row * pitch, size)),
+    codes.flatMap(({ corners }) => corners),
+  );
+  const grid = mapQuad(squareAt(0, 0, 1), ({ x, y }) => ({
+    x: x * (columns * pitch - QUIET_MODULES),
+    y: y * (rows * pitch - QUIET_MODULES),
+  }));
+  const inPicture = ({ x, y }: Point): Point => ({ x: x / picture.width, y: y / picture.height });
+  return view && mapQuad(mapQuad(grid, view), inPicture);
+}
+
+export function isInPicture({ x, y }: Point): boolean {
+  return Math.min(x, y, 1 - x, 1 - y) >= 0;
+}
+
+export function hasMoved(from: Aim | null, to: Aim | null): boolean {
+  return from && to ? from.some((corner, i) => distance(corner, to[i]) > MOVED) : from !== to;
+}
+
+/** `wantedSpan` is the share of the picture below which the codes are better brought closer. */
+export function judgeAim(aim: Aim | null, wantedSpan: number): 'unseen' | 'cut off' | 'far' | 'good' {
+  if (!aim) return 'unseen';
+  if (!aim.every(isInPicture)) return 'cut off';
+  const spanOf = (values: number[]): number => Math.max(...values) - Math.min(...values);
+  return Math.max(spanOf(aim.map(({ x }) => x)), spanOf(aim.map(({ y }) => y))) < wantedSpan ? 'far' : 'good';
+}

@@ -1,0 +1,42 @@
+// The sender's word to the receiver, shown now and then in place of a packet: docs/format.md, section 15.
+import { fromHex, toHex } from '../bytes.ts';
+import { parseScreenCode } from '../screen/label.ts';
+import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
+import { openMessage, SENDING_BYTES, sealMessage } from './envelope.ts';
+
+const PARCEL_ID_BYTES = 12;
+
+export interface Beacon {
+  /** In hex, as is the parcel's id. */
+  sending: string;
+  parcelId: string;
+  /** It has taken a receipt, and stopped. */
+  isOver: boolean;
+  /** Where the sender's camera sees the reply. Null while it reads none. */
+  aim: Aim | null;
+  /** The count of the last reply that it read. */
+  heard: number;
+}
+
+export function encodeBeacon({ sending, parcelId, isOver, aim, heard }: Beacon): Uint8Array {
+  return sealMessage('beacon', [
+    fromHex(sending),
+    fromHex(parcelId),
+    Uint8Array.of(Number(isOver), heard),
+    encodeAim(aim),
+  ]);
+}
+
+/** `code` is a whole screen code, with its label. */
+export function beaconIn(code: Uint8Array): Beacon | null {
+  const inside = parseScreenCode(code)?.packet;
+  const reader = inside && openMessage(inside, 'beacon', SENDING_BYTES + PARCEL_ID_BYTES + 2 + AIM_BYTES);
+  if (!reader) return null;
+  return {
+    sending: toHex(reader.bytes(SENDING_BYTES, 'sending')),
+    parcelId: toHex(reader.bytes(PARCEL_ID_BYTES, 'parcel id')),
+    isOver: reader.uint(1, 'state') === 1,
+    heard: reader.uint(1, 'count'),
+    aim: readAim(reader),
+  };
+}

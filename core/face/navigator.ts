@@ -1,0 +1,112 @@
+// Turns the receiver's views into a speed, and a part of the screen to show it in.
+import { hasCode } from '../errors.ts';
+import type { Region } from '../qr/enhance.ts';
+import { ENDLESS, type Layout, layoutFor, type ScreenSize, symbolsPerFrame } from '../screen/layout.ts';
+import { DEFAULT_SPEED } from '../screen/speeds.ts';
+import { type Aim, isInPicture } from './aim.ts';
+import { codesWithin, placeFor, visibleArea } from './places.ts';
+import type { View } from './reply.ts';
+import { SpeedChoice } from './speed-choice.ts';
+
+/** A rate is believed once it has been measured for this long, and over this many of the screen's frames. */
+const JUDGED = { seconds: 0.45, frames: 5 };
+/** How long after a change the replies may still speak of what came before it. */
+const ECHO_SECONDS = 0.9;
+const NEVER_SEEN_SECONDS = 3;
+const WORTH_MOVING = 1.1;
+const LEAST_SHARE_OF_SIDE = 1 / 4;
+
+export interface Course {
+  speed: number;
+  /** In device pixels. */
+  area: Region;
+  layout: Layout;
+}
+
+function isViewOf(
+  { speed, columns, rows }: Layout,
+  view: Pick<Layout, 'speed' | 'columns' | 'rows'>,
+): boolean {
+  return view.speed === speed && view.columns === columns && view.rows === rows;
+}
+
+export class Navigator {
+  course: Course;
+  private readonly screen: ScreenSize;
+  private readonly opening: Course;
+  private readonly choice = new SpeedChoice((speed) => this.layoutIn(this.course.area, speed));
+  private previous: Layout | null = null;
+  private searches = 0;
+
+  /** Fails if the screen is too small for a code. */
+  constructor(screen: ScreenSize) {
+    this.screen = screen;
+    const layout = layoutFor(DEFAULT_SPEED, screen, ENDLESS);
+    this.opening = { speed: DEFAULT_SPEED, area: { left: 0, top: 0, ...screen }, layout };
+    this.course = this.opening;
+  }
+
+  /** For a receiver that cannot answer: what any webcam reads, unless this one has been found not to. */
+  get safeCourse(): Course {
+    return this.course.speed < DEFAULT_SPEED ? this.course : this.opening;
+  }
+
+  /** `shownFor` is how many seconds the present course has been on the screen. */
+  follow(view: View | null, shownFor: number, now: number): void {
+    const { speed, layout } = this.course;
+    const isCurrent = view !== null && isViewOf(layout, view);
+    const mayBeEarlier = !isCurrent || (this.previous !== null && isViewOf(layout, this.previous));
+    if (mayBeEarlier && shownFor < (view && !isCurrent ? NEVER_SEEN_SECONDS : ECHO_SECONDS)) return;
+    if (isCurrent) {
+      this.searches = 0;
+      this.choice.glimpsed(layout, view);
+      if (view.aim && this.moveIntoView(view.aim)) return;
+      if (view.seconds < Math.max(JUDGED.seconds, JUDGED.frames / layout.fps)) return;
+    }
+    this.choice.measured(speed, isCurrent ? view : null, now);
+    const next = this.choice.after(speed, now);
+    if (next === null) this.search();
+    else if (next !== speed) this.steer(next, this.course.area);
+  }
+
+  private layoutIn(area: Region, speed: number): Layout | null {
+    try {
+      return layoutFor(speed, this.screen, ENDLESS, area);
+    } catch (error) {
+      if (hasCode(error, 'usage')) return null;
+      throw error;
+    }
+  }
+
+  private steer(speed: number, area: Region): void {
+    const layout = this.layoutIn(area, speed);
+    this.previous = this.course.layout;
+    this.course = layout ? { speed, area, layout } : this.opening;
+  }
+
+  /** Returns whether it did. */
+  private moveIntoView(aim: Aim): boolean {
+    const { screen } = this;
+    const { speed, area, layout } = this.course;
+    const visible = visibleArea(aim, codesWithin(layout, area), screen);
+    if (
+      !visible ||
+      Math.min(visible.width / screen.width, visible.height / screen.height) < LEAST_SHARE_OF_SIDE
+    )
+      return false;
+    const there = this.layoutIn(visible, speed);
+    const isLarger = there !== null && symbolsPerFrame(there) > WORTH_MOVING * symbolsPerFrame(layout);
+    if (!there || (aim.every(isInPicture) && !isLarger)) return false;
+    if (JSON.stringify(visible) === JSON.stringify(area)) return false;
+    this.choice.moved();
+    this.steer(speed, visible);
+    return true;
+  }
+
+  /** Nothing is read at any speed. The codes may be out of view, so one is shown in each place in turn. */
+  private search(): void {
+    this.choice.forget();
+    if (this.searches++ % 2 === 0) this.steer(DEFAULT_SPEED, this.opening.area);
+    else this.steer(1, placeFor(Math.floor(this.searches / 2), this.screen));
+  }
+}

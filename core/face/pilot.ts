@@ -1,0 +1,124 @@
+// The sender's half of the loop. Replies are not signed, so they decide only what is shown first and how fast.
+import { clamp } from '../bytes.ts';
+import type { Reading } from '../qr/image.ts';
+import type { Feedback } from '../screen/frames.ts';
+import { bytesPerSecond, expectedSeconds, type Load, type ScreenSize } from '../screen/layout.ts';
+import { type Aim, aimOf, hasMoved } from './aim.ts';
+import { encodeBeacon } from './beacon.ts';
+import { kindOfMessage } from './envelope.ts';
+import { type Course, Navigator } from './navigator.ts';
+import { decodeReply, prefixOf, type Reply } from './reply.ts';
+
+/** Replies change five times a second, and reading more would take time from drawing. */
+export const LOOKS_PER_SECOND = 10;
+const SILENT_SECONDS = 2;
+/** Longer than a reply stays in a place that is only being tried. The speed must hold until it has settled. */
+const STEADY_SECONDS = 0.65;
+const UNSEEN_SECONDS = 1;
+const LINING_UP_SECONDS = 2;
+const BEACON_SECONDS = { unanswered: 0.15, liningUp: 0.3, unheard: 0.5, steady: 2 };
+const LEAST_SHARE_READ = 0.15;
+/** Replies get as long as no replies would need, and this much more. After that they get every other turn. */
+const GRACE_SECONDS = 30;
+const TURN_SECONDS = 5;
+
+export interface Sending {
+  /** In hex. */
+  sending: string;
+  parcelId: string;
+  load: Load;
+}
+
+export class Pilot {
+  /** The latest, until replies stop. */
+  reply: Reply | null = null;
+  /** Where this camera sees the receiver's code. */
+  ownAim: Aim | null = null;
+  /** What to show. It is the same object for as long as it holds. */
+  course: Course;
+  private readonly of: Sending;
+  private readonly navigator: Navigator;
+  private now = Number.NaN;
+  private shownAt = Number.NaN;
+  private seenAt = 0;
+  private repliedAt = Number.NEGATIVE_INFINITY;
+  private steadySince = 0;
+  private lastCount = Number.NaN;
+  private obeyedSeconds = 0;
+  private lineUp = { own: null as Aim | null, theirs: null as Aim | null, at: 0 };
+
+  constructor(of: Sending, screen: ScreenSize) {
+    this.of = of;
+    this.navigator = new Navigator(screen);
+    this.course = this.navigator.course;
+  }
+
+  /** The course has reached the screen. */
+  shown(seconds: number): void {
+    this.shownAt = seconds;
+  }
+
+  /** Call it regularly, with null if the camera has given nothing. */
+  observe(reading: Reading | null, seconds: number): void {
+    if (this.reply) this.obeyedSeconds += seconds - this.now;
+    this.now = seconds;
+    const code = reading?.codes.find(({ bytes }) => kindOfMessage(bytes));
+    if (reading && code) [this.ownAim, this.seenAt] = [aimOf([code], reading), seconds];
+    else if (seconds - this.seenAt > UNSEEN_SECONDS) this.ownAim = null;
+
+    const reply = code && decodeReply(code.bytes);
+    if (reply && reply.count !== this.lastCount) this.take(reply);
+    else if (seconds - this.repliedAt > SILENT_SECONDS) this.reply = null;
+
+    const next = this.obeys ? this.navigator.course : this.navigator.safeCourse;
+    if (next !== this.course) [this.course, this.shownAt] = [next, Number.NaN];
+    this.noteLineUp();
+  }
+
+  /** Someone is moving one of the two, or has yet to. */
+  get isLiningUp(): boolean {
+    return !this.ownAim || !this.reply || this.now - this.lineUp.at < LINING_UP_SECONDS;
+  }
+
+  /** The reply, if it speaks of this sending. */
+  get answer(): Reply | null {
+    return this.reply?.sending === prefixOf(this.of.sending) ? this.reply : null;
+  }
+
+  get feedback(): Feedback {
+    const { answer } = this;
+    const offered = bytesPerSecond(this.course.layout);
+    const isListed = answer?.stage === 'collecting' || answer?.stage === 'verifying';
+    const pace = !this.reply ? 'unheard' : !answer ? 'unanswered' : this.isLiningUp ? 'liningUp' : 'steady';
+    return {
+      beacon: encodeBeacon({ ...this.of, isOver: false, aim: this.ownAim, heard: this.lastCount }),
+      beaconSeconds: BEACON_SECONDS[pace],
+      shareRead: clamp((this.reply?.view?.bytesPerSecond ?? offered) / offered, LEAST_SHARE_READ, 1),
+      wanted: isListed && this.obeys ? answer.wanted : null,
+    };
+  }
+
+  private get obeys(): boolean {
+    const due = expectedSeconds(this.navigator.safeCourse.layout, this.of.load) + GRACE_SECONDS;
+    const turn = Math.floor((this.obeyedSeconds - due) / TURN_SECONDS);
+    return this.reply !== null && (turn < 0 || turn % 2 === 1);
+  }
+
+  private take(reply: Reply): void {
+    const { now, navigator } = this;
+    if (now - this.repliedAt > UNSEEN_SECONDS) this.steadySince = now;
+    [this.reply, this.repliedAt, this.lastCount] = [reply, now, reply.count];
+    if (this.course === navigator.course && now >= this.shownAt && now - this.steadySince >= STEADY_SECONDS)
+      navigator.follow(reply.view, now - this.shownAt, now);
+  }
+
+  private noteLineUp(): void {
+    const { ownAim: own, lineUp, now } = this;
+    // Another layout covers another part of the screen, though nothing has moved.
+    const isSettled = now - this.shownAt > LINING_UP_SECONDS;
+    const theirs = this.reply?.view?.aim ?? null;
+    const isMoved = hasMoved(lineUp.own, own) || (isSettled && hasMoved(lineUp.theirs, theirs));
+    if (isMoved) this.lineUp = { own, theirs, at: now };
+    else if (!isSettled) lineUp.theirs = theirs;
+  }
+}

@@ -1,0 +1,47 @@
+// A receiver's signed word that it holds a parcel, whole and verified: docs/format.md, section 15.
+import { concat, FieldReader, fromHex, toHex } from '../bytes.ts';
+import {
+  encodePublicKeys,
+  type Identity,
+  KEY_BYTES,
+  type PublicKeys,
+  readPublicKeys,
+  SIGNATURE_BYTES,
+  sign,
+  verify,
+} from '../identity/identity.ts';
+import type { Manifest } from '../parcel/manifest.ts';
+import { headerFor, kindOfMessage, SENDING_BYTES } from './envelope.ts';
+
+const LABEL = 'aldis-receipt-v1';
+const HEADER = headerFor('receipt');
+export const RECEIPT_BYTES = HEADER.length + SENDING_BYTES + 2 * KEY_BYTES + SIGNATURE_BYTES;
+
+/** What names a parcel. */
+type Parcel = Pick<Manifest, 'signer' | 'root'>;
+
+export interface Receipt {
+  /** In hex. */
+  sending: string;
+  receiver: PublicKeys;
+}
+
+function signedPart(body: Uint8Array, { signer, root }: Parcel): Uint8Array {
+  return concat([body, encodePublicKeys(signer), fromHex(root)]);
+}
+
+export function signReceipt(identity: Identity, parcel: Parcel, sending: string): Uint8Array {
+  const body = concat([HEADER, fromHex(sending), encodePublicKeys(identity.publicKeys)]);
+  return concat([body, sign(identity, LABEL, signedPart(body, parcel))]);
+}
+
+/** Null unless it is a receipt for this very parcel. The caller checks which sending it names, and whose it is. */
+export function verifyReceipt(code: Uint8Array, parcel: Parcel): Receipt | null {
+  if (kindOfMessage(code) !== 'receipt' || code.length !== RECEIPT_BYTES) return null;
+  const body = code.subarray(0, -SIGNATURE_BYTES);
+  const reader = new FieldReader(body.subarray(HEADER.length), 'receipt');
+  const sending = toHex(reader.bytes(SENDING_BYTES, 'sending'));
+  const receiver = readPublicKeys(reader);
+  const isSigned = verify(receiver, LABEL, signedPart(body, parcel), code.subarray(body.length));
+  return isSigned ? { sending, receiver } : null;
+}

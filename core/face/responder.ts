@@ -1,0 +1,135 @@
+// The receiver's half of the loop: it measures what its camera gets, and says so.
+import { sum } from '../bytes.ts';
+import { type Quality, type Reading, sideOf } from '../qr/image.ts';
+import { type SeenCode, screenCodesIn } from '../screen/conditions.ts';
+import { gridOf } from '../screen/label.ts';
+import { type Aim, aimOf } from './aim.ts';
+import { type Beacon, beaconIn } from './beacon.ts';
+import { PLACE_COUNT } from './places.ts';
+import { encodeReply, type Holdings, RATE_SECONDS, type View } from './reply.ts';
+
+/** A slow camera needs a code to stand for two or three of its frames. */
+export const REPLY_SECONDS = 0.2;
+const LOOK_SECONDS = 0.4;
+/** A grid is lost when it has given nothing for this long, and in this many frames. */
+const LOST_SECONDS = 0.5;
+const LOST_FRAMES = 7;
+const BEACON_FRESH_SECONDS = 6;
+/** How long a reply stays in a place while the sender says that it reads none, and while the sender is not seen. */
+const PLACE_SECONDS = { unheard: 0.5, alone: 2 };
+
+interface Sighted {
+  seconds: number;
+  reading: Reading;
+  codes: SeenCode[];
+  /** In codes that no earlier frame gave. */
+  newBytes: number;
+}
+
+export class Responder {
+  beacon: Beacon | null = null;
+  /** Which of `placeFor`'s turns the reply stands in. */
+  place = 0;
+  private readonly placeOfReply = new Uint8Array(256);
+  private beaconAt = Number.NEGATIVE_INFINITY;
+  private placedAt = Number.NaN;
+  private now = 0;
+  private count = 0;
+  private cameraFrames: number[] = [];
+  private grid = { name: '', since: 0 };
+  private recent: Sighted[] = [];
+  private emptyFrames = 0;
+  private readonly lastSeen = new Map<number, number>();
+
+  /** `reading` is null for a frame that there was no time to read. */
+  observe(reading: Reading | null, seconds: number): void {
+    this.now = seconds;
+    this.cameraFrames = [...this.cameraFrames.filter((at) => seconds - at < RATE_SECONDS), seconds];
+    for (const { bytes } of reading?.codes ?? []) {
+      const beacon = beaconIn(bytes);
+      if (beacon) this.take(beacon);
+    }
+    if (reading) this.measure(reading, seconds);
+    const patience = PLACE_SECONDS[seconds - this.beaconAt < PLACE_SECONDS.alone ? 'unheard' : 'alone'];
+    if (this.sendersAim || Number.isNaN(this.placedAt)) this.placedAt = seconds;
+    else if (seconds - this.placedAt > patience)
+      [this.place, this.placedAt] = [(this.place + 1) % PLACE_COUNT, seconds];
+  }
+
+  get sendersAim(): Aim | null {
+    return this.now - this.beaconAt < BEACON_FRESH_SECONDS ? (this.beacon?.aim ?? null) : null;
+  }
+
+  get view(): View | null {
+    const { now, recent, cameraFrames } = this;
+    const last = recent.at(-1);
+    if (!last) return null;
+    const { label, size } = last.codes[0];
+    const from = Math.max(this.grid.since, now - RATE_SECONDS);
+    const counted = recent.filter(({ seconds }) => seconds > from);
+    const latest = recent.filter(({ seconds }) => last.seconds - seconds < LOOK_SECONDS);
+    const mean = (name: keyof Quality): number =>
+      sum(latest.map(({ reading }) => reading.quality?.[name] ?? 0)) / latest.length;
+    const fullest = latest.reduce((a, b) => (b.codes.length >= a.codes.length ? b : a));
+    return {
+      speed: Number(label.speed) || 0,
+      columns: label.columns,
+      rows: label.rows,
+      seconds: now - this.grid.since,
+      bytesPerSecond: sum(counted.map(({ newBytes }) => newBytes)) / (now - from) || 0,
+      cameraFps: (cameraFrames.length - 1) / (now - cameraFrames[0]) || 0,
+      pixelsPerModule: sum(fullest.codes.map((code) => sideOf(code.corners))) / fullest.codes.length / size,
+      white: mean('white'),
+      clipped: mean('clipped'),
+      softness: mean('softness'),
+      aim: aimOf(fullest.codes, fullest.reading),
+    };
+  }
+
+  /** `holdings` are of the parcel that the last beacon named. */
+  nextReply(holdings: Holdings): Uint8Array {
+    this.placeOfReply[this.count % 256] = this.place;
+    return encodeReply({
+      ...holdings,
+      count: this.count++,
+      sending: this.beacon?.sending ?? '',
+      view: this.view,
+    });
+  }
+
+  private take(beacon: Beacon): void {
+    const hasHeardMore = beacon.sending === this.beacon?.sending && beacon.heard !== this.beacon.heard;
+    // The reply has moved on by the time the sender says that it has read one, and goes back.
+    if (hasHeardMore && !this.sendersAim)
+      [this.place, this.placedAt] = [this.placeOfReply[beacon.heard], this.now + PLACE_SECONDS.alone];
+    [this.beacon, this.beaconAt] = [beacon, this.now];
+  }
+
+  private measure(reading: Reading, seconds: number): void {
+    const all = screenCodesIn(reading);
+    if (all.length === 0) {
+      const quiet = seconds - (this.recent.at(-1)?.seconds ?? 0);
+      if (++this.emptyFrames >= LOST_FRAMES && quiet >= LOST_SECONDS) this.startGrid('', seconds);
+      return;
+    }
+    this.emptyFrames = 0;
+    const name = gridOf(all[0].label);
+    if (name !== this.grid.name) this.startGrid(name, seconds);
+    const codes = all.filter(({ label }) => gridOf(label) === name);
+    let newBytes = 0;
+    for (const { label, payloadBytes } of codes) {
+      // Frame numbers come round again after four seconds at the soonest.
+      const key = (label.frame << 16) | (label.row << 8) | label.column;
+      if (!(seconds - (this.lastSeen.get(key) ?? Number.NaN) < RATE_SECONDS)) newBytes += payloadBytes;
+      this.lastSeen.set(key, seconds);
+    }
+    this.recent = this.recent.filter((each) => seconds - each.seconds < RATE_SECONDS);
+    this.recent.push({ seconds, reading, codes, newBytes });
+  }
+
+  private startGrid(name: string, since: number): void {
+    this.grid = { name, since };
+    this.recent = [];
+    this.lastSeen.clear();
+  }
+}

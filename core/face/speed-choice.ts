@@ -1,0 +1,118 @@
+import { bytesPerSecond, type Layout } from '../screen/layout.ts';
+import { MAX_SPEED } from '../screen/speeds.ts';
+import { RATE_SECONDS, type View } from './reply.ts';
+
+const SPEEDS = Array.from({ length: MAX_SPEED }, (_, i) => i + 1);
+/** No reader does with fewer camera pixels to a module. */
+const LEAST_PIXELS_PER_MODULE = 1.1;
+/** A change of speed costs some codes, and measurements waver. */
+const WORTH_CHANGING = 1.12;
+/** A rate that has not been taken over its whole time may be low by this much. */
+const EARLY_DOUBT = 1.6;
+/** A speed that did worse is tried again after this long, and then half as often each time. */
+const RETRY_SECONDS = { first: 6, most: 100 };
+/** Changes beyond these mean another light, focus or distance, in which old measurements do not hold. */
+const CHANGED = { white: 0.12, clipped: 0.15, softness: 0.12, scale: 1.12, rate: 2 };
+
+interface Measurement {
+  bytesPerSecond: number;
+  isEarly: boolean;
+  at: number;
+  /** The first view of it. */
+  look: View | null;
+}
+
+function looksChanged(before: View, after: View): boolean {
+  const ratio = (name: 'pixelsPerModule' | 'bytesPerSecond'): number =>
+    Math.max(before[name] / after[name], after[name] / before[name]);
+  return (
+    ratio('pixelsPerModule') > CHANGED.scale ||
+    ratio('bytesPerSecond') > CHANGED.rate ||
+    (['white', 'clipped', 'softness'] as const).some(
+      (name) => Math.abs(before[name] - after[name]) > CHANGED[name],
+    )
+  );
+}
+
+export class SpeedChoice {
+  private readonly layoutAt: (speed: number) => Layout | null;
+  private readonly measurements = new Map<number, Measurement>();
+  private readonly retries = new Map<number, number>();
+  private camera: { fps: number; pixelsPerScreenPixel: number } | null = null;
+
+  constructor(layoutAt: (speed: number) => Layout | null) {
+    this.layoutAt = layoutAt;
+  }
+
+  /** What even a glimpse tells of the camera. */
+  glimpsed({ modulePixels }: Layout, { cameraFps, pixelsPerModule }: View): void {
+    this.camera = { fps: cameraFps, pixelsPerScreenPixel: pixelsPerModule / modulePixels };
+  }
+
+  /** `view` is null if nothing was read. */
+  measured(speed: number, view: View | null, now: number): void {
+    const before = this.measurements.get(speed)?.look ?? null;
+    const hasChanged = before !== null && (!view || looksChanged(before, view));
+    if (hasChanged) this.forget();
+    const look = hasChanged ? view : (before ?? view);
+    this.measurements.set(speed, {
+      bytesPerSecond: view?.bytesPerSecond ?? 0,
+      isEarly: (view?.seconds ?? 0) < RATE_SECONDS,
+      at: now,
+      look,
+    });
+  }
+
+  /** In another part of the screen the rates are other, but what could not be read still cannot. */
+  moved(): void {
+    for (const [speed, { look }] of this.measurements) if (look) this.measurements.delete(speed);
+  }
+
+  forget(): void {
+    this.measurements.clear();
+    this.retries.clear();
+  }
+
+  /** The speed to show next, given that `current` has been measured. Null if none is left to hope for. */
+  after(current: number, now: number): number | null {
+    this.retryAbove(current, now);
+    let best = current;
+    for (const speed of SPEEDS) if (this.hopeFor(speed) > WORTH_CHANGING * this.hopeFor(best)) best = speed;
+    const isDoubtful =
+      this.measurements.get(current)?.isEarly && this.hopeFor(best) < EARLY_DOUBT * this.hopeFor(current);
+    if (best < current && isDoubtful) return current;
+    return this.hopeFor(best) > 0 ? best : null;
+  }
+
+  private retryAbove(current: number, now: number): void {
+    const next = SPEEDS.find(
+      (speed) => speed > current && this.ceilingOf(speed) > WORTH_CHANGING * this.ceilingOf(current),
+    );
+    const last = next && this.measurements.get(next);
+    if (!last) return;
+    const retries = this.retries.get(next) ?? 0;
+    if (now - last.at < Math.min(RETRY_SECONDS.first * 2 ** retries, RETRY_SECONDS.most)) return;
+    this.retries.set(next, retries + 1);
+    this.measurements.delete(next);
+  }
+
+  /** What it would give if the camera read every code of every frame that it has time to see. */
+  private ceilingOf(speed: number): number {
+    const { camera } = this;
+    const layout = this.layoutAt(speed);
+    if (!layout) return 0;
+    const isTooFine = camera && camera.pixelsPerScreenPixel * layout.modulePixels < LEAST_PIXELS_PER_MODULE;
+    const fps = Math.min(layout.fps, camera?.fps ?? layout.fps);
+    return isTooFine && speed > 2 ? 0 : bytesPerSecond({ ...layout, fps: Math.max(fps, 1) });
+  }
+
+  private hopeFor(speed: number): number {
+    const measured = this.measurements.get(speed);
+    if (measured) return measured.bytesPerSecond;
+    // It will not lose a smaller share than a slower one did.
+    const shares = [...this.measurements]
+      .filter(([other]) => other < speed)
+      .map(([other, slower]) => slower.bytesPerSecond / this.ceilingOf(other) || 0);
+    return this.ceilingOf(speed) * Math.min(1, ...shares);
+  }
+}

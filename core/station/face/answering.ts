@@ -1,0 +1,79 @@
+import { hasCode, messageOf } from '../../errors.ts';
+import { signReceipt } from '../../face/receipt.ts';
+import { type Holdings, NOTHING_HELD, WANTED_SPAN } from '../../face/reply.ts';
+import type { Manifest } from '../../parcel/manifest.ts';
+import type { SenderPolicy } from '../inbox/delivery.ts';
+import type { Transfer } from '../inbox/transfer.ts';
+import type { Station } from '../station.ts';
+
+export interface Answer extends Holdings {
+  /** Only once the parcel has verified. */
+  receipt: Uint8Array | null;
+  /** Why it is refused. It is for this computer's user, and is not sent. */
+  objection: string | null;
+}
+
+type Outcome = 'verifying' | { verified: Manifest } | { objection: string };
+
+/** One spell of answering a sender face to face. Nothing else makes a station tell what it holds. */
+export class Answering {
+  private readonly station: Station;
+  private readonly policy: SenderPolicy;
+  private readonly startedAt = Date.now();
+  private readonly stopped = new AbortController();
+  private readonly outcomes = new Map<string, Outcome>();
+
+  constructor(station: Station, policy: SenderPolicy) {
+    this.station = station;
+    this.policy = policy;
+  }
+
+  async answer(parcelId: string, sending: string): Promise<Answer> {
+    const { keyring, delivery } = this.station;
+    const inbox = await this.station.openInbox();
+    const plain = { ...NOTHING_HELD, receipt: null, objection: null };
+    const outcome = this.outcomes.get(parcelId);
+    if (outcome === 'verifying') return { ...plain, stage: 'verifying', percent: 100 };
+    if (outcome && 'objection' in outcome) return { ...plain, stage: 'refused', ...outcome };
+    if (outcome) {
+      const receipt = signReceipt(await keyring.own.secret(), outcome.verified, sending);
+      return { ...plain, stage: 'verifying', percent: 100, receipt };
+    }
+    // A beacon is unsigned, so by itself it must not be enough to ask whether a parcel is here.
+    const transfer = inbox
+      .list()
+      .find(({ id, announcedAt }) => id === parcelId && announcedAt >= this.startedAt);
+    const objection = transfer
+      ? await delivery.objectionTo(transfer.fingerprint, this.policy)
+      : inbox.refusals.list().find(({ id }) => id === parcelId);
+    if (objection) return { ...plain, stage: 'refused', objection: objection.message };
+    if (!transfer?.blocks) return plain;
+    if (transfer.isComplete) void this.verify(transfer);
+    const { bytesHeld, size } = transfer.progress;
+    const wanted = transfer.missingPlaces();
+    return {
+      ...plain,
+      stage: transfer.isComplete ? 'verifying' : 'collecting',
+      percent: Math.floor((100 * bytesHeld) / size),
+      wanted: wanted.filter((place) => place - wanted[0] < WANTED_SPAN),
+    };
+  }
+
+  stop(): void {
+    this.stopped.abort();
+  }
+
+  private async verify(transfer: Transfer): Promise<void> {
+    const { id, manifest } = transfer;
+    if (this.outcomes.has(id)) return;
+    this.outcomes.set(id, 'verifying');
+    try {
+      await this.station.delivery.verify(transfer, { policy: this.policy, signal: this.stopped.signal });
+      this.outcomes.set(id, { verified: manifest });
+    } catch (error) {
+      // A block that has failed its hash is wanted again.
+      if (hasCode(error, 'incomplete')) this.outcomes.delete(id);
+      else this.outcomes.set(id, { objection: messageOf(error) });
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import { randomBytes } from '@noble/hashes/utils.js';
+import { toHex } from '../../bytes.ts';
+import { SENDING_BYTES } from '../../face/envelope.ts';
+import { verifyReceipt } from '../../face/receipt.ts';
+import { fingerprintOf } from '../../identity/fingerprint.ts';
+import { encodePublicKeys } from '../../identity/identity.ts';
+import type { Sender } from '../model.ts';
+import type { SpooledParcel } from '../outbox/spool.ts';
+import type { Station } from '../station.ts';
+
+export interface Received {
+  by: Sender;
+  /** The parcel is meant for certain keys, and this is none of them. The sending goes on. */
+  isStranger: boolean;
+}
+
+/** One sending of a parcel face to face, which only a receipt made for it can end. */
+export class FaceSending {
+  readonly id = toHex(randomBytes(SENDING_BYTES));
+  private readonly station: Station;
+  private readonly parcel: SpooledParcel;
+  private readonly meantFor: readonly string[];
+  private readonly recorded = new Set<string>();
+
+  /** `meantFor` holds fingerprints. With none, it is for anyone. */
+  constructor(station: Station, parcel: SpooledParcel, meantFor: readonly string[]) {
+    this.station = station;
+    this.parcel = parcel;
+    this.meantFor = meantFor;
+  }
+
+  /** Null for a code that is no receipt for this sending. */
+  async takeReceipt(code: Uint8Array): Promise<Received | null> {
+    const { manifest, summary } = this.parcel;
+    const receipt = verifyReceipt(code, manifest);
+    if (receipt?.sending !== this.id) return null;
+    const signer = fingerprintOf(receipt.receiver);
+    const isStranger = this.meantFor.length > 0 && !this.meantFor.includes(signer);
+    if (!isStranger && !this.recorded.has(signer)) {
+      await this.station.history.addParcel(manifest, {
+        direction: 'sent',
+        how: 'screen',
+        paths: summary.names,
+        receipt: { signer, signerKeys: toHex(encodePublicKeys(receipt.receiver)), code: toHex(code) },
+      });
+      this.recorded.add(signer);
+    }
+    return { by: await this.station.keyring.senderOf(signer), isStranger };
+  }
+}

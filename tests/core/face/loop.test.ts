@@ -1,0 +1,148 @@
+import { expect, test } from 'vitest';
+import { PLACE_COUNT, placeFor } from '../../../core/face/places.ts';
+import { idOf } from '../../../core/parcel/block.ts';
+import { Fountain } from '../../../core/parcel/fountain.ts';
+import { decodePacket } from '../../../core/parcel/packet.ts';
+import { bytesPerSecond } from '../../../core/screen/layout.ts';
+import { randomBytes } from '../../support/data.ts';
+import { faceLink } from '../../support/face-link.ts';
+import { FULL_HD, layoutAt } from '../../support/filming.ts';
+import { asBlock } from '../../support/parcels.ts';
+
+const offered = (speed) => bytesPerSecond(layoutAt(speed));
+const upTo = (speed) => Object.fromEntries(Array.from({ length: speed }, (_, i) => [i + 1, 1]));
+const small = (count, role = 'data', from = 0) =>
+  Array.from({ length: count }, (_, i) => asBlock(role, randomBytes(5000 + from + i)));
+
+test.each([
+  [1, upTo(1)],
+  [2, upTo(2)],
+  [3, { ...upTo(3), 4: 0.3 }],
+  [4, { ...upTo(4), 5: 0.2 }],
+  [5, { ...upTo(4), 5: 0.6 }],
+])('it finds speed %i within 6 s', (speed, shares) => {
+  const { pilot, run } = faceLink({ shares });
+  run(6);
+  expect(pilot.course.speed).toBe(speed);
+});
+
+test('trying faster speeds again costs little, and finds one that has come to work unnoticed', () => {
+  const world = { shares: upTo(2) };
+  const { pilot, run } = faceLink(world);
+  run(6);
+  expect(run(60)).toBeGreaterThan(0.9 * offered(2));
+  world.shares = upTo(3);
+  run(40);
+  expect(pilot.course.speed).toBe(3);
+});
+
+test('it backs off when the light burns out, and comes back when that ends', () => {
+  const world = { shares: upTo(4), clipped: 0 };
+  const { pilot, run } = faceLink(world);
+  run(4);
+  Object.assign(world, { shares: upTo(2), clipped: 0.8 });
+  run(5);
+  expect(pilot.course.speed).toBe(2);
+  Object.assign(world, { shares: upTo(4), clipped: 0 });
+  run(4);
+  expect(pilot.course.speed).toBe(4);
+});
+
+test('the grid shrinks to what the camera sees, and grows again', () => {
+  const world = { shares: upTo(3), left: 640 };
+  const { pilot, run } = faceLink(world);
+  run(6);
+  expect(pilot.course.area).toMatchObject({ left: 660, width: 1260, height: 1080 });
+  world.left = 0;
+  run(3);
+  expect(pilot.course.area.width).toBe(1920);
+});
+
+test.each([0, 1, 2, 3])(
+  'the reply settles in place %i if that is the one which the sender can see',
+  (visiblePlace) => {
+    const { pilot, responder, run } = faceLink({ shares: upTo(3), visiblePlace });
+    run(8);
+    expect([responder.place, pilot.course.speed]).toEqual([visiblePlace, 3]);
+  },
+);
+
+test('with any third of a screen out of view, a place for the reply is left whole', () => {
+  for (const screen of [FULL_HD, { width: 1080, height: 1920 }]) {
+    const places = Array.from({ length: PLACE_COUNT }, (_, turn) => placeFor(turn, screen));
+    for (const [start, length] of [
+      ['left', 'width'],
+      ['top', 'height'],
+    ]) {
+      expect(places.some((place) => place[start] >= screen[length] / 3)).toBe(true);
+      expect(places.some((place) => place[start] + place[length] <= (2 * screen[length]) / 3)).toBe(true);
+    }
+  }
+});
+
+test.each(['isReplyHidden', 'isFrozen'])('when the reply %s, it sends everything at speed 2', (mishap) => {
+  const world = { shares: upTo(4), holdings: { stage: 'collecting', percent: 0, wanted: [0] } };
+  const { pilot, run } = faceLink(world);
+  run(4);
+  expect([pilot.course.speed, pilot.feedback.wanted]).toEqual([4, [0]]);
+  world[mishap] = true;
+  run(3);
+  expect([pilot.course.speed, pilot.feedback.wanted]).toEqual([2, null]);
+  expect(run(3)).toBeGreaterThan(0.9 * offered(2));
+});
+
+test.each([
+  ['wants nothing', (reply) => ({ ...reply, stage: 'verifying', percent: 100, wanted: [] })],
+  ['wants what is not there', (reply) => ({ ...reply, stage: 'collecting', wanted: [9e6] })],
+  ['wants one block for ever', (reply) => ({ ...reply, stage: 'collecting', wanted: [0] })],
+  [
+    'praises a speed that gives nothing',
+    (reply, { layout }) => ({
+      ...reply,
+      view: {
+        ...layout,
+        seconds: 5,
+        bytesPerSecond: layout.speed === 3 ? 1e7 : 1e5,
+        cameraFps: 30,
+        pixelsPerModule: 9,
+      },
+    }),
+  ],
+])('a forger who %s only slows the transfer', (_, forge) => {
+  const blocks = [...small(8), asBlock('manifest', randomBytes(300))];
+  const missing = new Map(blocks.map((block) => [idOf(block), block.length]));
+  const world = { shares: upTo(2) };
+  const link = faceLink(world, {
+    blocks,
+    symbols: 700,
+    onPacket: ({ blockId, symbols }) => missing.set(blockId, missing.get(blockId) - symbols.length),
+  });
+  world.forge = (reply) => forge({ ...reply, sending: 'abababab' }, link.pilot.course);
+  link.run(2);
+  for (const block of blocks) missing.set(idOf(block), block.length);
+  link.run(25);
+  expect(Math.max(...missing.values())).toBeGreaterThan(0);
+  link.run(12);
+  expect(Math.max(...missing.values())).toBeLessThanOrEqual(0);
+});
+
+test('a fountain keeps to the blocks that are wanted, shares evenly with one that joins, and goes back to all', () => {
+  const [data, index, table] = [small(3), small(1, 'index', 10), small(1, 'table', 20)];
+  const fountain = new Fountain([
+    data[0],
+    ...index,
+    data[1],
+    data[0],
+    data[2],
+    ...table,
+    asBlock('manifest', randomBytes(300)),
+  ]);
+  function sent(places) {
+    fountain.keepTo(places);
+    const pace = { symbolsPerPacket: 4, packetsPerSecond: 30 };
+    return Array.from({ length: 400 }, () => decodePacket(fountain.next(pace)).blockId);
+  }
+  expect(new Set(sent([1, 3]))).toEqual(new Set([index[0], data[1]].map(idOf)));
+  expect(sent([3, 4]).filter((id) => id === idOf(data[2])).length).toBeCloseTo(200, -1);
+  expect(new Set(sent(null)).size).toBe(6);
+});

@@ -1,0 +1,47 @@
+/** Runs in a page. Its camera then shows whatever `showCamera` is given, and is counted while it is on. */
+function standInCamera() {
+  const canvas = Object.assign(document.createElement('canvas'), { width: 960, height: 540 });
+  const context = canvas.getContext('2d', { alpha: false });
+  globalThis.cameras = [];
+  navigator.mediaDevices.getUserMedia = async ({ video }) => {
+    const stream = canvas.captureStream();
+    globalThis.cameras.push({ stream, facing: video.facingMode?.ideal });
+    return stream;
+  };
+  globalThis.showCamera = async (jpeg) => {
+    const picture = await createImageBitmap(new Blob([Uint8Array.fromBase64(jpeg)]));
+    context.resetTransform();
+    context.fillRect(0, 0, canvas.width, canvas.height);
+    context.translate(50, 14);
+    context.rotate(0.025);
+    context.drawImage(picture, 0, 0, 864, 486);
+    picture.close();
+  };
+}
+
+/** Points the viewer's camera, a little askew, at all that the other page shows. */
+async function point(viewer, screen) {
+  await viewer.evaluate(standInCamera);
+  const session = await screen.context().newCDPSession(screen);
+  let latest = null;
+  const unacknowledged = [];
+  session.on('Page.screencastFrame', ({ data, sessionId }) => {
+    latest = data;
+    unacknowledged.push(sessionId);
+  });
+  await session.send('Page.startScreencast', { format: 'jpeg', quality: 80 });
+  async function film() {
+    for (; ; await viewer.waitForTimeout(60)) {
+      if (latest) await viewer.evaluate((jpeg) => globalThis.showCamera(jpeg), latest);
+      for (const sessionId of unacknowledged.splice(0))
+        await session.send('Page.screencastFrameAck', { sessionId });
+    }
+  }
+  // It ends when either page closes.
+  film().catch(() => undefined);
+}
+
+export const faceEachOther = (a, b) => Promise.all([point(a.page, b.page), point(b.page, a.page)]);
+
+export const camerasOn = ({ page }) =>
+  page.evaluate(() => globalThis.cameras.filter(({ stream }) => stream.active).map(({ facing }) => facing));
