@@ -34,7 +34,9 @@ export class Navigator {
   course: Course;
   private readonly screen: ScreenSize;
   private readonly opening: Course;
-  private readonly choice = new SpeedChoice((speed) => this.layoutIn(this.course.area, speed));
+  private readonly choice = new SpeedChoice((speed) => this.layoutIn(this.area, speed));
+  /** Where the next course will be. */
+  private area: Region;
   private previous: Layout | null = null;
   private searches = 0;
 
@@ -44,6 +46,7 @@ export class Navigator {
     const layout = layoutFor(DEFAULT_SPEED, screen, ENDLESS);
     this.opening = { speed: DEFAULT_SPEED, area: { left: 0, top: 0, ...screen }, layout };
     this.course = this.opening;
+    this.area = this.opening.area;
   }
 
   /** For a receiver that cannot answer: what any webcam reads, unless this one has been found not to. */
@@ -60,7 +63,7 @@ export class Navigator {
     if (isCurrent) {
       this.searches = 0;
       this.choice.glimpsed(layout, view);
-      if (view.aim && this.moveIntoView(view.aim)) return;
+      if (view.aim && this.moveIntoView(view.aim, now)) return;
       if (view.seconds < Math.max(JUDGED.seconds, JUDGED.frames / layout.fps)) return;
     }
     this.choice.measured(speed, isCurrent ? view : null, now);
@@ -82,10 +85,11 @@ export class Navigator {
     const layout = this.layoutIn(area, speed);
     this.previous = this.course.layout;
     this.course = layout ? { speed, area, layout } : this.opening;
+    this.area = this.course.area;
   }
 
   /** Returns whether it did. */
-  private moveIntoView(aim: Aim): boolean {
+  private moveIntoView(aim: Aim, now: number): boolean {
     const { screen } = this;
     const { speed, area, layout } = this.course;
     const visible = visibleArea(aim, codesWithin(layout, area), screen);
@@ -98,8 +102,9 @@ export class Navigator {
     const isLarger = there !== null && symbolsPerFrame(there) > WORTH_MOVING * symbolsPerFrame(layout);
     if (!there || (aim.every(isInPicture) && !isLarger)) return false;
     if (JSON.stringify(visible) === JSON.stringify(area)) return false;
+    this.area = visible;
     this.choice.moved();
-    this.steer(speed, visible);
+    this.steer(this.choice.after(speed, now) ?? speed, visible);
     return true;
   }
 

@@ -73,7 +73,7 @@ export class SpeedChoice {
     this.retries.clear();
   }
 
-  /** The speed to show next, given that `current` has been measured. Null if none is left to hope for. */
+  /** The speed to show next. Null if none is left to hope for. */
   after(current: number, now: number): number | null {
     this.retryAbove(current, now);
     let best = current;

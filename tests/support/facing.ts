@@ -23,18 +23,14 @@ function standInCamera() {
 async function point(viewer, screen) {
   await viewer.evaluate(standInCamera);
   const session = await screen.context().newCDPSession(screen);
-  let latest = null;
-  const unacknowledged = [];
-  session.on('Page.screencastFrame', ({ data, sessionId }) => {
-    latest = data;
-    unacknowledged.push(sessionId);
-  });
-  await session.send('Page.startScreencast', { format: 'jpeg', quality: 80 });
   async function film() {
-    for (; ; await viewer.waitForTimeout(60)) {
-      if (latest) await viewer.evaluate((jpeg) => globalThis.showCamera(jpeg), latest);
-      for (const sessionId of unacknowledged.splice(0))
-        await session.send('Page.screencastFrameAck', { sessionId });
+    for (;;) {
+      const { data } = await session.send('Page.captureScreenshot', {
+        format: 'jpeg',
+        optimizeForSpeed: true,
+      });
+      await viewer.evaluate((jpeg) => globalThis.showCamera(jpeg), data);
+      await viewer.waitForTimeout(80);
     }
   }
   // It ends when either page closes.
