@@ -1,6 +1,7 @@
 // What the carriers' QR codes have in common: a place in a grid, and a packet.
 import { kindOfMessage } from './face/envelope.ts';
 import { parsePaperCode } from './paper/label.ts';
+import { isCopyGrid } from './paper/sheet.ts';
 import { gridOf, parseScreenCode } from './screen/label.ts';
 
 export interface GridPlace {
@@ -30,12 +31,14 @@ export function placeOfCode(code: Uint8Array): GridPlace | null {
   }
   if (kindOfMessage(code)) return { grid: 'reply', cell: 0, cells: 1, columns: 1 };
   const paper = parsePaperCode(code)?.label;
-  return paper
-    ? {
-        grid: `page ${paper.printout} ${paper.page}`,
-        cell: paper.cell - 1,
-        cells: paper.cells,
-        columns: paper.columns,
-      }
-    : null;
+  if (!paper) return null;
+  const { printout, page, cell, columns } = paper;
+  // The rows above the gap and those below it do not line up as one grid.
+  const cells = isCopyGrid({ columns, rows: paper.cells / columns }) ? paper.cells / 2 : paper.cells;
+  return {
+    grid: `page ${printout} ${page} ${Math.ceil(cell / cells)}`,
+    cell: (cell - 1) % cells,
+    cells,
+    columns,
+  };
 }

@@ -11,6 +11,7 @@ export type ErrorCode =
   | 'wrong-sender'
   | 'stale'
   | 'unverified'
+  | 'needs-shares'
   | 'needs-passphrase'
   | 'wrong-passphrase'
   | 'not-a-recipient'

@@ -16,6 +16,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
   cancelled: 1,
   usage: 2,
   incomplete: 3,
+  'needs-shares': 3,
   'bad-signature': 4,
   'wrong-sender': 4,
   stale: 1,

@@ -5,6 +5,7 @@ import { AldisError } from '../../core/errors.ts';
 import { fingerprintOf, formatFingerprint } from '../../core/identity/fingerprint.ts';
 import type { PublicKeys } from '../../core/identity/identity.ts';
 import type { Encryption } from '../../core/parcel/encryption.ts';
+import { recipientsIn } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
@@ -61,13 +62,13 @@ async function encryptionFor(
 export async function withParcel(
   run: Run,
   paths: string[],
-  options: SenderOptions & { alias?: string },
-  send: (parcel: SpooledParcel, passphrase: string | undefined) => Promise<void>,
+  options: SenderOptions & { alias?: string; encryption?: Encryption },
+  send: (parcel: SpooledParcel, encryption: Encryption | undefined) => Promise<void>,
 ): Promise<void> {
   if (paths.length === 0 && options.text === undefined)
     throw new AldisError('usage', 'Name at least one path to send, or give --text.');
   const { station, terminal, job } = run;
-  const encryption = await encryptionFor(run, options);
+  const encryption = options.encryption ?? (await encryptionFor(run, options));
   await unlockOwnKey(run, options);
   if (paths.filter((path) => path === '-').length > 1)
     throw new AldisError('usage', 'Standard input can be sent only once.');
@@ -92,7 +93,7 @@ export async function withParcel(
       `${plural(summary.entryCount, 'entry', 'entries')}, ${sizes}${summary.encrypted ? ' and encrypted' : ''}.`,
     );
     terminal.tell(`Signed by ${formatFingerprint(fingerprint)}.`);
-    const keys = encryption && 'recipients' in encryption ? encryption.recipients : [];
+    const keys = recipientsIn(encryption);
     const recipients = await Promise.all(
       [...new Set(keys.map(fingerprintOf))].map((each) => station.keyring.senderOf(each)),
     );
@@ -106,7 +107,7 @@ export async function withParcel(
       bytes: summary.packedBytes,
       encrypted: summary.encrypted,
     });
-    await send(parcel, encryption && 'passphrase' in encryption ? encryption.passphrase : undefined);
+    await send(parcel, encryption);
   } finally {
     await station.outbox.release(parcel);
   }

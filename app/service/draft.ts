@@ -1,4 +1,5 @@
 import { AldisError } from '../../core/errors.ts';
+import { passphraseIn } from '../../core/parcel/encryption.ts';
 import type { Outbox, SendRequest } from '../../core/station/outbox/outbox.ts';
 import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
 
@@ -24,8 +25,7 @@ export class Draft {
   }
 
   get passphrase(): string | undefined {
-    const { encryption } = this.request;
-    return encryption && 'passphrase' in encryption ? encryption.passphrase : undefined;
+    return passphraseIn(this.request.encryption);
   }
 
   private get prepared(): { parcel: SpooledParcel; request: SendRequest } {

@@ -24,7 +24,8 @@ export class InboxWatch {
   acceptLive(code: Uint8Array): Acceptance {
     const { inbox } = this.station;
     const packet = packetInCode(code);
-    const acceptance = this.echo.swallows(packet) ? 'repeated' : inbox.accept(packet);
+    const acceptance =
+      inbox.shares.take(code) || this.echo.swallows(packet) ? 'repeated' : inbox.accept(packet);
     const isSound = acceptance !== 'foreign' && acceptance !== 'damaged';
     // A page that is still held up after its parcel was saved is no news.
     if (acceptance === 'useful' || (isSound && inbox.list().length > 0)) this.coverage.add(code);

@@ -6,6 +6,7 @@ import { AldisError } from '../errors.ts';
 import { decrypt, encrypt } from '../parcel/encryption.ts';
 import { collect } from '../streams.ts';
 import {
+  ageSecretKey,
   createIdentity,
   encodePublicKeys,
   type Identity,
@@ -16,6 +17,7 @@ import {
   sign,
   verify,
 } from './identity.ts';
+import { withoutLineChecks } from './line-checks.ts';
 
 const CARD_PREFIX = 'ALDIS-KEY-1:';
 const CARD_LABEL = 'aldis-key-card-v1';
@@ -88,7 +90,9 @@ export function decodeKeyCard(text: string): KeyCard {
 
 /** An identity under a passphrase, as an armoured age file. */
 export async function encodeBackup(identity: Identity, name: string, passphrase: string): Promise<string> {
-  const secret = `${SECRET_PREFIX}${base32nopad.encode(concat([identity.seed, prefixedText(name, 1)]))}.\n`;
+  const fields = base32nopad.encode(concat([identity.seed, prefixedText(name, 1)]));
+  // The second line follows from the first. It is for those who have age but not Aldis.
+  const secret = `${SECRET_PREFIX}${fields}.\n${ageSecretKey(identity)}\n`;
   return armor.encode(await collect(await encrypt([utf8(secret)], { passphrase })));
 }
 
@@ -101,15 +105,13 @@ export async function decodeBackup(
   passphrase: string,
 ): Promise<{ identity: Identity; name: string }> {
   const backups = new Set(
-    [...text.matchAll(new RegExp(ARMOR, 'g'))].map(([, body]) => body.replace(FILLER, '')),
+    [...text.matchAll(new RegExp(ARMOR, 'g'))].map(([, body]) => withoutLineChecks(body).replace(FILLER, '')),
   );
   if (backups.size > 1)
     throw new AldisError('usage', `There are ${backups.size} backups here. Give one by itself.`);
   let sealed: Uint8Array;
   try {
-    sealed = Uint8Array.from(atob(ARMOR.exec(text)?.[1].replace(FILLER, '') ?? '?'), (byte) =>
-      byte.charCodeAt(0),
-    );
+    sealed = Uint8Array.from(atob([...backups][0] ?? '?'), (byte) => byte.charCodeAt(0));
   } catch {
     throw new AldisError(
       'malformed',

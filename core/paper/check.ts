@@ -9,45 +9,65 @@ import { type Packet, symbolCount } from '../parcel/packet.ts';
 import { readVerified, verifiedBlocks } from '../parcel/unpack.ts';
 import { plural } from '../text.ts';
 import { Coverage, type PrintoutCoverage } from './coverage.ts';
-import { parsePaperCode } from './label.ts';
+import { type PageLabel, parsePaperCode } from './label.ts';
+import { decodeShare, opens, type Share, type Split, shareInCode, splitOf } from './shares.ts';
 
 export interface PrintoutCheck {
   coverage: PrintoutCoverage;
   /** Null when no manifest could be read. */
   fingerprint: string | null;
-  /** The signature and every hash check out. */
+  /** The signature and every hash check out. Of a printing in shares, one keeper's set is enough for this. */
   restores: boolean;
+  /** For a printing in shares, with the numbers of those that were read and are sound. */
+  shares: (Split & { read: number[] }) | null;
   /** How many more codes could fail, at worst all in one block. Below zero, how many more are needed. */
   spareCodes: number;
   /** How many of the pages that were seen could be lost, whichever they are. */
   sparePages: number;
 }
 
-/** For one block, the distinct codes that each page gave. */
+/** For one block, where each of its distinct codes was read. */
 class BlockTally {
-  readonly byPage = new Map<number, Set<number>>();
-  readonly needed: number;
   readonly isManifest: boolean;
+  private readonly needed: number;
+  /** By first symbol: its pages, and its cells on each. */
+  private readonly places = new Map<number, Map<number, Set<number>>>();
 
   constructor({ kind, blockLength, symbols, symbolSize }: Packet) {
     this.needed = Math.ceil(symbolCount(blockLength, symbolSize) / (symbols.length / symbolSize));
     this.isManifest = kind === 'manifest';
   }
 
+  add({ firstSymbolId }: Packet, { page, cell }: PageLabel): void {
+    const pages = this.places.get(firstSymbolId) ?? new Map<number, Set<number>>();
+    this.places.set(firstSymbolId, pages.set(page, (pages.get(page) ?? new Set()).add(cell)));
+  }
+
+  /** A code is lost only with all its copies, so at worst those with the fewest go. */
   get spareCodes(): number {
-    return sum([...this.byPage.values()].map((cells) => cells.size)) - this.needed;
+    const copies = [...this.places.values()].map((pages) => sum([...pages.values()].map(({ size }) => size)));
+    const extra = copies.length - this.needed;
+    return extra < 0 ? extra : sum(copies.sort((a, b) => a - b).slice(0, extra + 1)) - 1;
   }
 
   get sparePages(): number {
-    let left = this.spareCodes;
-    const counts = [...this.byPage.values()].map((cells) => cells.size).sort((a, b) => b - a);
-    return Math.max(
-      0,
-      counts.findIndex((count) => {
-        left -= count;
-        return left < 0;
-      }),
+    const everywhere = [...this.places.values()];
+    const countsOf = (pages: number[]): number[] => {
+      const counts = new Map<number, number>();
+      for (const page of pages) counts.set(page, (counts.get(page) ?? 0) + 1);
+      return [...counts.values()].sort((a, b) => b - a);
+    };
+    const wholePages = countsOf(everywhere.flatMap((pages) => [...pages.keys()])).filter(
+      (count) => count >= this.needed,
     );
+    let left = everywhere.length - this.needed;
+    const byRepair = countsOf(everywhere.map((pages) => Math.min(...pages.keys()))).findIndex((count) => {
+      left -= count;
+      return left < 0;
+    });
+    const byCopies =
+      everywhere.reduce((fewest, { size }) => Math.min(fewest, size), Number.POSITIVE_INFINITY) - 1;
+    return Math.max(0, wholePages.length - 1, byRepair, byCopies);
   }
 }
 
@@ -65,19 +85,22 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
   const coverage = new Coverage();
   const packets = new PacketCollection();
   const tallies = new Map<string, BlockTally>();
+  const shares: Share[] = [];
   let codeBytes = 1;
   for (const code of codes) {
     const parsed = parsePaperCode(code);
+    const share = shareInCode(code);
+    if (share) {
+      coverage.add(code);
+      shares.push(decodeShare(share));
+    }
     const packet = parsed && packets.add(parsed.packet);
     if (!parsed || !packet || typeof packet === 'string') continue;
     coverage.add(code);
     codeBytes = packet.symbols.length;
     const tally = tallies.get(packet.blockId) ?? new BlockTally(packet);
     tallies.set(packet.blockId, tally);
-    tally.byPage.set(
-      parsed.label.page,
-      (tally.byPage.get(parsed.label.page) ?? new Set()).add(parsed.label.cell),
-    );
+    tally.add(packet, parsed.label);
   }
   const printouts = coverage.report();
   if (printouts.length === 0)
@@ -94,16 +117,22 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
   const margins = wanted.map(
     (ref) => tallies.get(idOf(ref))?.spareCodes ?? -Math.ceil(ref.length / codeBytes),
   );
-  const restores = manifest !== undefined && (await isWhole(manifest, packets));
+  const split = manifest ? splitOf(manifest) : null;
+  const sound = split ? shares.filter((share) => opens(share, manifest)) : [];
+  const isAllHere = manifest !== undefined && (await isWhole(manifest, packets));
   const vital = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
   return {
     coverage: printouts[0],
     fingerprint: manifest ? fingerprintOf(manifest.signer) : null,
-    restores,
-    spareCodes: restores
+    restores: isAllHere && (!split || sound.length > 0),
+    shares: split && {
+      ...split,
+      read: [...new Set(sound.map(({ number }) => number))].sort((a, b) => a - b),
+    },
+    spareCodes: isAllHere
       ? Math.min(...(wanted.length > 0 ? margins : ofManifest.map((tally) => tally.spareCodes)))
       : Math.min(-1, sum(margins.filter((margin) => margin < 0))),
-    sparePages: restores ? Math.min(...vital.map((tally) => tally.sparePages)) : 0,
+    sparePages: isAllHere ? Math.min(...vital.map((tally) => tally.sparePages)) : 0,
   };
 }
 
@@ -113,7 +142,10 @@ export function describeMargin({
   sparePages,
   fingerprint,
   coverage,
+  shares,
 }: PrintoutCheck): string {
+  if (!restores && shares && spareCodes >= 0)
+    return 'The encrypted archive is whole, but no sound share of it could be read.';
   if (!restores) {
     return `It does not restore yet: ${fingerprint ? `it needs at least ${plural(-spareCodes, 'more code')}` : 'its manifest could not be read'}.`;
   }
@@ -121,5 +153,8 @@ export function describeMargin({
     return `It restores, and its signature and hashes check out. ${sparePages > 0 ? `Any ${plural(sparePages, 'page')} could be lost.` : 'Its one code has no spare copy.'}`;
   const pages =
     sparePages > 0 ? `any ${plural(sparePages, 'page')} could be lost` : 'no whole page can be lost';
-  return `It restores, and its signature and hashes check out. Margin: ${plural(spareCodes, 'more code')} of data could fail; ${pages}.`;
+  const verdict = shares
+    ? `The encrypted archive is whole, and so ${shares.read.length > 1 ? 'are shares' : 'is share'} ${shares.read.join(', ')}. Any ${shares.needed} of the ${shares.total} open it.`
+    : 'It restores, and its signature and hashes check out.';
+  return `${verdict} Margin: ${plural(spareCodes, 'more code')} of data could fail; ${pages}.`;
 }

@@ -1,12 +1,7 @@
-// Which pages of a printout have been read, and where their codes failed.
-import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
 import { plural } from '../text.ts';
 import { parsePaperCode } from './label.ts';
-import { DENSITIES, DPI, PAPERS } from './sheet.ts';
 
 const MAX_PRINTOUTS = 20;
-/** A scan a little under the mark is still not what is wrong. */
-const DPI_TOLERANCE = 0.9;
 
 export interface PrintoutCoverage {
   printout: string;
@@ -69,46 +64,4 @@ export function describeCoverage(coverage: PrintoutCoverage): string[] {
   return unseen.length > 0
     ? [...lines, `Not seen: ${unseen.length === 1 ? 'page' : 'pages'} ${unseen.join(', ')}.`]
     : lines;
-}
-
-/** A light border around a darker middle, in the shape of a sheet. */
-function looksLikePage({ data, width, height }: LumaImage): boolean {
-  const shape = Math.max(width, height) / Math.min(width, height);
-  const mean = (points: (t: number) => [number, number][]): number => {
-    const values = upTo(199).flatMap((i) =>
-      points(i / 200).map(([x, y]) => data[Math.floor(y * height) * width + Math.floor(x * width)]),
-    );
-    return values.reduce((a, b) => a + b) / values.length;
-  };
-  const border = mean((t) => [
-    [t, 0.01],
-    [t, 0.99],
-    [0.01, t],
-    [0.99, t],
-  ]);
-  const middle = mean((t) => [
-    [0.25 + t / 2, 0.25 + t / 2],
-    [0.25 + t / 2, 0.75 - t / 2],
-  ]);
-  return shape > 1.2 && shape < 1.55 && border > 170 && middle < 0.85 * border;
-}
-
-/** Says so when a page went mostly unread because it was scanned too coarsely. */
-export function coarseScanAdvice(image: LumaImage, { codes }: Reading): string | null {
-  const about = (dpi: number): string => `about ${Math.round(dpi / 10) * 10} dpi`;
-  const { standard, dense } = DENSITIES;
-  if (codes.length > 0) {
-    const code = parsePaperCode(codes[0].bytes);
-    if (!code || codes.length > 0.8 * code.label.cells) return null;
-    const { grid, scanDpi } = code.isDense ? dense : standard;
-    const dpi = ((sideOf(codes[0].corners) / codes[0].size) * DPI) / grid.moduleDots;
-    return dpi < DPI_TOLERANCE * scanDpi ? `${about(dpi)}; needs ${scanDpi}` : null;
-  }
-  if (!looksLikePage(image)) return null;
-  const dpi = (Math.min(image.width, image.height) * DPI) / PAPERS.a4.width;
-  if (dpi < DPI_TOLERANCE * standard.scanDpi)
-    return `${about(dpi)}; needs ${standard.scanDpi}, or ${dense.scanDpi} for a dense page`;
-  return dpi < DPI_TOLERANCE * dense.scanDpi
-    ? `${about(dpi)}; needs ${dense.scanDpi} if it is a dense page`
-    : null;
 }

@@ -6,7 +6,7 @@ import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolsThatFit } from '../parcel/p
 const DENSE_TAG = 0xaf;
 export const DENSE_LABEL_BYTES = 10;
 const TEXT_CODE =
-  /^ALDIS1 ([0-9A-F]{4}) (\d{1,4}) (\d{1,4}) (\d{1,3}) (\d{1,3}) (\d{1,2}) [MDR] \d+ \d+ \d+ ([A-Z2-7]+)$/;
+  /^ALDIS1 ([0-9A-F]{4}) (\d{1,4}) (\d{1,4}) (\d{1,3}) (\d{1,3}) (\d{1,2}) [MDRS] \d+ \d+ \d+ ([A-Z2-7]+)$/;
 /** The longest that the fields before the base32 can be. */
 export const TEXT_LABEL_CHARACTERS = 'ALDIS1 FFFF 1000 1000 42 42 6 D 42000 42000 704 '.length;
 
@@ -24,9 +24,9 @@ export interface PageLabel {
 
 /** Where a code's symbols belong when the parcel is put together by hand. */
 export interface Serial {
-  /** The manifest, the joined data blocks, or anything that only Aldis needs. */
-  part: 'M' | 'D' | 'R';
-  /** From 1, through the manifest and then the data. 0 for part R. */
+  /** The manifest, the joined data blocks, anything that only Aldis needs, or a keeper's share. */
+  part: 'M' | 'D' | 'R' | 'S';
+  /** From 1, through the manifest and then the data. 0 for part R, and the share's own for S. */
   number: number;
   total: number;
   /** How many of the symbols' bytes are not padding. */

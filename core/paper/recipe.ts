@@ -1,30 +1,117 @@
 // The shell script that is printed on standard pages, which restores them without Aldis.
+import { toHex, utf8 } from '../bytes.ts';
 import { FINGERPRINT_DIGITS, FINGERPRINT_LABEL } from '../identity/fingerprint.ts';
-import { MANIFEST_LABEL, MANIFEST_OFFSETS } from '../parcel/manifest.ts';
+import { MANIFEST_LABEL, MANIFEST_OFFSETS, type Manifest } from '../parcel/manifest.ts';
 import { PACKET_HEADER_BYTES } from '../parcel/packet.ts';
+import { sha256 } from '../sha256.ts';
+import type { PaperPlan } from './plan.ts';
+import { SECRET_BYTES, SHARE_OFFSETS, splitOf } from './shares.ts';
 
-export type Sealing = 'none' | 'passphrase' | 'key';
+export type Sealing = 'none' | 'passphrase' | 'key' | 'shares';
+
+export interface Subject {
+  printout: string;
+  plan: Pick<PaperPlan, 'grid' | 'sources'>;
+  manifest: Manifest;
+  sealing: Sealing;
+}
 
 /** What comes before an Ed25519 public key in DER, in base64. */
 const ED25519_DER_PREFIX = 'MCowBQYDK2VwAyEA';
+const CHECKSUM_DIGITS = 8;
+export const CHECKSUM_COMMAND = "tr -d ' \\n' <recipe.sh | sha256sum";
+/** After these a line break is white space, and elsewhere it stands for a semicolon. */
+const RUNS_ON = /(\bdo|[{|])$/;
 
-const UNPACK = 'mkdir restored; zstd -d <D | tar -x -C restored)';
-const CHECK_INNER_SIGNER =
-  'test "$(head -c 72 P | tail -c 64 | sha256sum)" = "$(sha256sum <K)" || { echo Re-signed; exit 1; }';
+/** zbarimg misses a clean code now and then, but seldom the same one at another size. */
+const READ = [
+  '(set -e',
+  'for f in scans/*; do',
+  'zbarimg -q --raw --nodbus -Sdisable -Sqr.enable "$f" "$f[3500x3500]" "$f[4300x4300]" "$f[5200x5200]" || :',
+  'done >codes',
+];
 
-export function restoreRecipe(sealing: Sealing): string[] {
-  const { signer, joinedHash, inlineBlock } = MANIFEST_OFFSETS;
-  const decrypt = `age -d ${sealing === 'key' ? '-i age-key.txt ' : ''}-o P D; ${CHECK_INNER_SIGNER}; mv P D; `;
+function sorting({ printout, plan: { grid, sources } }: Subject): string[] {
+  const { total, before, ofManifest, perPage, isInOrder } = sources;
+  const isMissing = isInOrder ? '!K[i]' : `i>${ofManifest} ? !((p,c+1) in S) : !K[i]`;
   return [
-    // zbarimg misses a clean code now and then, but seldom the same one at another scan density.
-    '(set -e; for f in scans/*; do for d in 1 2 3; do zbarimg -q --raw -Sx-density=$d -Sy-density=$d "$f" || :; done; done >codes',
-    `awk '$1=="ALDIS1" {P=$4; C=$6; N=$10; seen[$3,$5]; if ($8~/^[MD]$/) code[$9]=$8" "$11" "$12} END {for (i=1; i in code; i++) print code[i] >"parts"; if (N && i>N) exit 0`,
-    `for (p=1; p<=P; p++) for (c=1; c<=C; c++) if (!((p,c) in seen)) print "Missing: page", p, "code", c; print "Incomplete"; exit 1}' codes`,
-    `rm -f M D; while read part size text; do echo $text | base32 -d | tail -c +${PACKET_HEADER_BYTES + 1} | head -c $size >>$part; done <parts; tail -c +${signer + 1} M | head -c 64 >K`,
-    `{ printf ${MANIFEST_LABEL}; head -c -64 M; } >signed; tail -c 64 M >sig; { echo ${ED25519_DER_PREFIX} | base64 -d; head -c 32 K; } >key`,
-    `openssl pkeyutl -verify -pubin -keyform DER -inkey key -rawin -in signed -sigfile sig; test -f D || tail -c +${inlineBlock + 1} M | head -c -64 >D`,
-    `test $(od -An -v -tx1 -j${joinedHash} -N32 M | tr -d ' \\n') = $(sha256sum <D | head -c 64) || { echo Damaged; exit 1; }`,
-    `echo Signed by $({ printf ${FINGERPRINT_LABEL}; cat K; } | sha256sum | head -c ${FINGERPRINT_DIGITS})`,
-    (sealing === 'none' ? '' : decrypt) + UNPACK,
+    `awk '$2=="${printout.toUpperCase()}" {`,
+    `${isInOrder ? '' : 'S[$3,$5]; '}if ($8~/[MD]/) K[$9]=$8" "$11" "$12} END {`,
+    `for (i=1; i<=${total}; i++) {`,
+    `print K[i] >"parts"`,
+    `p=int((i-${ofManifest + 1})/${perPage})+1`,
+    `c=i${before ? '' : '-1'}-(p-1)*${perPage}`,
+    `if (${isMissing}) {`,
+    `print "Missing: page", p, "row", int(c/${grid.columns})+1, "column", c%${grid.columns}+1`,
+    "e=1}}; exit e}' codes",
   ];
+}
+
+function verifying({ manifest }: Subject): string[] {
+  const { signer, joinedHash } = MANIFEST_OFFSETS;
+  return [
+    'rm -f M D',
+    'while read p n t; do',
+    `echo $t | base32 -d | tail -c +${PACKET_HEADER_BYTES + 1} | head -c $n >>$p`,
+    'done <parts',
+    `tail -c +${signer + 1} M | head -c 64 >K`,
+    'tail -c 64 M >sig',
+    `{ printf ${MANIFEST_LABEL}; head -c -64 M; } >signed`,
+    `{ echo ${ED25519_DER_PREFIX} | base64 -d; head -c 32 K; } >key`,
+    'openssl pkeyutl -verify -pubin -keyform DER -inkey key -rawin -in signed -sigfile sig',
+    ...(manifest.inline ? [`head -c -64 M | tail -c ${manifest.joinedSize} >D`] : []),
+    `test $(od -An -v -tx1 -j${joinedHash} -N32 M | tr -d ' \\n') = $(sha256sum <D | head -c 64) ||`,
+    '{ echo Damaged; exit 1; }',
+    `echo Signed by $({ printf ${FINGERPRINT_LABEL}; cat K; } | sha256sum | head -c ${FINGERPRINT_DIGITS})`,
+  ];
+}
+
+/** Lagrange's formula at 0, in AES's field. `m` multiplies, and division is a search. A false share fails in age. */
+function combining({ printout, manifest }: Subject): string[] {
+  const needed = splitOf(manifest)?.needed;
+  const width = SECRET_BYTES + 1;
+  return [
+    `for t in $(awk '$2=="${printout.toUpperCase()}" && $8=="S" && !s[$9]++ && n++<${needed} {print $12}' codes); do`,
+    `echo $t | base32 -d | od -An -v -tu1 -w${width} -j${SHARE_OFFSETS.point} -N${width}`,
+    'done >Y',
+    `test $(wc -l <Y) = ${needed} || { echo Too few shares; exit 1; }`,
+    'm() { p=0 a=$1 b=$2; until test $b = 0; do p=$((p^b%2*a)) a=$((a*2^a/128*283)) b=$((b/2)); done; }',
+    'printf "Passphrase: "',
+    `for n in $(seq ${SECRET_BYTES}); do`,
+    `s=0; for r in $(awk "{print \\$$n*256+\\$${width}}" Y); do`,
+    'y=$((r/256)) x=$((r%256))',
+    `for o in $(awk '{print $${width}}' Y); do`,
+    'test $o = $x && continue',
+    'm $y $o; q=$p y=0',
+    'until m $y $((o^x)); test $p = $q; do y=$((y+1)); done',
+    'done; s=$((s^y)); done',
+    'printf %02x $s; done; echo',
+  ];
+}
+
+function unpacking({ sealing }: Subject): string[] {
+  const decrypting = [
+    `age -d ${sealing === 'key' ? '-i age-key.txt ' : ''}-o P D`,
+    'head -c 72 P | tail -c 64 | cmp -s - K || { echo Re-signed; exit 1; }',
+    'mv P D',
+  ];
+  return [...(sealing === 'none' ? [] : decrypting), 'mkdir restored', 'zstd -d <D | tar -x -C restored)'];
+}
+
+/** In lines of at most `width` characters, where its phrases allow. */
+export function restoreRecipe(subject: Subject, width: number): string[] {
+  const steps = [sorting, verifying, ...(subject.sealing === 'shares' ? [combining] : []), unpacking];
+  const lines: string[] = [];
+  for (const phrase of [...READ, ...steps.flatMap((step) => step(subject))]) {
+    const last = lines.at(-1) ?? '';
+    const joined = `${last}${RUNS_ON.test(last) ? '' : ';'} ${phrase}`;
+    if (last && joined.length <= width) lines[lines.length - 1] = joined;
+    else lines.push(phrase);
+  }
+  return lines;
+}
+
+/** The start of what CHECKSUM_COMMAND prints for it. */
+export function checksumOf(lines: string[]): string {
+  return toHex(sha256(utf8(lines.join('').replaceAll(' ', '')))).slice(0, CHECKSUM_DIGITS);
 }

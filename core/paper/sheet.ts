@@ -1,5 +1,5 @@
 // A page's measurements, in the dots of a 600 dpi printer.
-import type { Level } from '../qr/template.ts';
+import { type Level, QUIET_MODULES, sizeOf } from '../qr/template.ts';
 
 export const DPI = 600;
 export const MAX_PAGES = 1000;
@@ -10,7 +10,9 @@ export type Paper = keyof typeof PAPERS;
 
 /** Centred on the page, this is clear of a printer's margins on both papers, so either prints on the other. */
 export const CONTENT = { width: 4392, height: 6240 };
+/** Down to the columns' numbers. */
 export const HEADER_HEIGHT = 300;
+export const COVER_PAGES = 2;
 
 export interface Grid {
   version: number;
@@ -29,11 +31,18 @@ export interface DensityRules {
 }
 
 export const DENSITIES = {
-  // 8 dots is the finest that zbarimg, which the restore recipe uses, reads from a 300 dpi scan.
+  // 8 dots is the finest that zbarimg, which the restore recipe uses, reads reliably.
   standard: {
     grid: { version: 22, level: 'L', moduleDots: 8, columns: 5, rows: 6 },
     repairsWithAllPages: 6,
     repairsWithSparesLost: 4,
+    scanDpi: 300,
+  },
+  // A fold takes a row, and a stain up to nine.
+  compact: {
+    grid: { version: 26, level: 'L', moduleDots: 5, columns: 7, rows: 9 },
+    repairsWithAllPages: 19,
+    repairsWithSparesLost: 8,
     scanDpi: 300,
   },
   dense: {
@@ -44,3 +53,54 @@ export const DENSITIES = {
   },
 } satisfies Record<string, DensityRules>;
 export type Density = keyof typeof DENSITIES;
+
+/** A small secret has a copy of each code in each row. Two rows are at the top, and two below a gap for the recipe. */
+export const COPIES = { columns: 5, rows: 4, gapRows: 2 };
+
+/** The sturdiest first. */
+export const COPY_GRIDS: Grid[] = (
+  [
+    [14, 'M', 11],
+    [16, 'L', 10],
+    [19, 'L', 9],
+    [22, 'L', 8],
+  ] as const
+).map(([version, level, moduleDots]) => ({
+  version,
+  level,
+  moduleDots,
+  columns: COPIES.columns,
+  rows: COPIES.rows,
+}));
+
+export function isCopyGrid({ columns, rows }: Pick<Grid, 'columns' | 'rows'>): boolean {
+  return columns === COPIES.columns && rows === COPIES.rows;
+}
+
+export interface Frame {
+  /** The side of a code. */
+  side: number;
+  /** Where each column and row starts. */
+  lefts: number[];
+  tops: number[];
+  /** The largest stretch of the page that is left for text, and the one after the codes. */
+  room: { top: number; bottom: number };
+  foot: { top: number; bottom: number };
+}
+
+export function frameOf(grid: Grid): Frame {
+  const side = sizeOf(grid.version) * grid.moduleDots;
+  const quiet = QUIET_MODULES * grid.moduleDots;
+  const pitch = side + quiet;
+  const left = (CONTENT.width - grid.columns * pitch + quiet) >> 1;
+  const half = grid.rows / 2;
+  const gapRows = isCopyGrid(grid) ? COPIES.gapRows : 0;
+  const lefts = Array.from({ length: grid.columns }, (_, column) => left + column * pitch);
+  const tops = Array.from(
+    { length: grid.rows },
+    (_, row) => HEADER_HEIGHT + Math.max(quiet, 30) + (row + (row >= half ? gapRows : 0)) * pitch,
+  );
+  const foot = { top: tops[grid.rows - 1] + pitch, bottom: CONTENT.height };
+  const room = gapRows > 0 ? { top: tops[half - 1] + pitch + quiet, bottom: tops[half] - 2 * quiet } : foot;
+  return { side, lefts, tops, room, foot };
+}

@@ -21,6 +21,14 @@ const MAX_WORK_FACTOR = 18;
 /** age encrypts either to a passphrase or to keys, never both. */
 export type Encryption = { passphrase: string } | { recipients: PublicKeys[] };
 
+export function passphraseIn(encryption: Encryption | undefined): string | undefined {
+  return encryption && 'passphrase' in encryption ? encryption.passphrase : undefined;
+}
+
+export function recipientsIn(encryption: Encryption | undefined): PublicKeys[] {
+  return encryption && 'recipients' in encryption ? encryption.recipients : [];
+}
+
 export interface Secrets {
   passphrase?: string;
   /** Every identity that the parcel might be meant for. */

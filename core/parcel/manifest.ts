@@ -16,8 +16,8 @@ import * as limits from './limits.ts';
 
 export const MANIFEST_LABEL = 'aldis-manifest-v1';
 export const MAX_INLINE_BYTES = 1536;
-/** Where fields lie in a manifest with no alias, for restoring by hand. */
-export const MANIFEST_OFFSETS = { time: 6, signer: 12, joinedHash: 76, inlineBlock: 159 } as const;
+/** For restoring by hand. */
+export const MANIFEST_OFFSETS = { time: 6, signer: 12, joinedHash: 76 } as const;
 
 const MAGIC = utf8('ALDM');
 const VERSION = 1;

@@ -30,6 +30,17 @@ export function capacityOf(pixels: Pixels): number {
   return capacityOfSlots(new Slots(pixels));
 }
 
+/** To follow its name, for a picture of which at least half is transparent. */
+export function describeTransparency({ data, channels, width, height }: Pixels): string | null {
+  let clear = 0;
+  for (let at = channels - 1; channels % 2 === 0 && at < data.length; at += channels)
+    if (data[at] === 0) clear++;
+  const percent = Math.floor((100 * clear) / (width * height));
+  return percent < 50
+    ? null
+    : `is ${percent === 100 ? 'fully' : `${percent}%`} transparent, and transparent pixels hide nothing.`;
+}
+
 /** The salt lies in slots that anyone can find, and looks like any other low bits. */
 function saltSlots(slots: Slots): number[] {
   const next = slots.walk(sha256(LABEL));
@@ -92,7 +103,10 @@ export function hideInPixels(
   const slots = new Slots(pixels);
   const capacity = capacityOfSlots(slots);
   if (bytes.length > capacity || capacity === 0)
-    throw new AldisError('limit', `The picture holds ${capacity} bytes, and ${bytes.length} are needed.`);
+    throw new AldisError(
+      'limit',
+      `The picture ${describeTransparency(pixels)?.concat(' It ') ?? ''}holds ${capacity} bytes, and ${bytes.length} are needed.`,
+    );
   const salt = randomBytes(SALT_BYTES);
   const { next, scramble } = keyed(slots, salt, passphrase);
   writeBytes(slots, inTurn(saltSlots(slots)), salt);

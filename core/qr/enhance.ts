@@ -29,6 +29,23 @@ export function crop(image: LumaImage, { left, top, width, height }: Region): Lu
   return { data, width, height };
 }
 
+export function inverted({ data, width, height }: LumaImage): LumaImage {
+  const negative = new Uint8Array(data.length);
+  for (let at = 0; at < data.length; at++) negative[at] = 255 - data[at];
+  return { data: negative, width, height };
+}
+
+/** Whether most of the image's edge is dark, as no paper is. */
+export function isDarkAround({ data, width, height }: LumaImage): boolean {
+  const SAMPLES = 50;
+  const levelAt = (x: number, y: number): number =>
+    data[Math.floor(y * height) * width + Math.floor(x * width)];
+  const levels = Array.from({ length: SAMPLES }, (_, i) => (i + 0.5) / SAMPLES).flatMap((t) =>
+    [0.02, 0.98].flatMap((edge) => [levelAt(t, edge), levelAt(edge, t)]),
+  );
+  return levels.filter((level) => level < 100).length > levels.length / 2;
+}
+
 /** Averages squares of pixels. */
 export function shrink(image: LumaImage, factor: number): LumaImage {
   const width = Math.floor(image.width / factor);

@@ -54,6 +54,8 @@ export interface TransferStatus {
   blocks: number[];
   isComplete: boolean;
   canSalvage: boolean;
+  /** For a parcel that was printed in shares. */
+  shares: { held: number; needed: number; seen: number } | null;
   lastSeen: number;
   /** When its own manifest last came in, or 0 if it was left by an earlier run. */
   announcedAt: number;

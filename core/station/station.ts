@@ -44,7 +44,8 @@ export class Station {
   }
 
   async statusOf(transfer: Transfer): Promise<TransferStatus> {
-    return transfer.status(await this.keyring.senderOf(transfer.fingerprint));
+    const sender = await this.keyring.senderOf(transfer.fingerprint);
+    return { ...transfer.status(sender), shares: this.inbox.shares.tallyFor(transfer.manifest) };
   }
 
   async inboxStatus(): Promise<InboxState> {

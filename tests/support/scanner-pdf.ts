@@ -1,6 +1,6 @@
-// One-page PDFs as scanners write them: a single image, in one of two codings. JBIG2 is among the golden files.
+// One-page PDFs as scanners write them: a single image, in one of these codings. Arithmetic JBIG2 is among the golden files.
 import sharp from 'sharp';
-import { concat, utf8 } from '../../core/bytes.ts';
+import { concat, uint, utf8 } from '../../core/bytes.ts';
 
 const DPI = 300;
 const STRIP_OFFSET = 273;
@@ -25,7 +25,18 @@ async function group4(image, height) {
   return tiff.subarray(fields.get(STRIP_OFFSET), fields.get(STRIP_OFFSET) + fields.get(STRIP_LENGTH));
 }
 
-export async function scannerPdf(image, coding: 'JPEG' | 'CCITT') {
+/** T.88: a page, and then one generic region that is coded as a fax is. */
+function jbig2(fax, width, height) {
+  const size = concat([uint(width, 4), uint(height, 4), new Uint8Array(9)]);
+  const segment = (number, type, data) =>
+    concat([uint(number, 4), Uint8Array.of(type, 0, 1), uint(data.length, 4), data]);
+  return concat([
+    segment(0, 48, concat([size, uint(0, 2)])),
+    segment(1, 38, concat([size, uint(1, 1), fax])),
+  ]);
+}
+
+export async function scannerPdf(image, coding: 'JPEG' | 'CCITT' | 'MMR' | 'unknown') {
   const { width, height } = await sharp(image).metadata();
   const [filter, data] = await {
     JPEG: async () => ['8/Filter/DCTDecode', await sharp(image).toColourspace('b-w').jpeg().toBuffer()],
@@ -33,6 +44,8 @@ export async function scannerPdf(image, coding: 'JPEG' | 'CCITT') {
       `1/Filter/CCITTFaxDecode/DecodeParms<</K -1/Columns ${width}/Rows ${height}>>`,
       await group4(image, height),
     ],
+    MMR: async () => ['1/Filter/JBIG2Decode', jbig2(await group4(image, height), width, height)],
+    unknown: async () => ['1/Filter/JBIG2Decode', utf8('not a picture')],
   }[coding]();
   const [across, down] = [width, height].map((pixels) => ((72 * pixels) / DPI).toFixed(2));
   const stream = (keys, bytes) =>

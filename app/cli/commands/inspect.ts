@@ -1,6 +1,7 @@
 import { fromUtf8, toHex } from '../../../core/bytes.ts';
 import { packetInCode } from '../../../core/codes.ts';
 import type { AldisError } from '../../../core/errors.ts';
+import { decodeShare, shareInCode } from '../../../core/paper/shares.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
 import type { FoundCode } from '../../../core/qr/image.ts';
 import { versionOf } from '../../../core/qr/template.ts';
@@ -12,6 +13,8 @@ import { define, type Run } from '../run.ts';
 const PREVIEW_LENGTH = 100;
 
 function describeCode({ bytes }: FoundCode): string {
+  const share = shareInCode(bytes);
+  if (share) return `Aldis share ${decodeShare(share).number}, unverified`;
   const packet = decodePacket(packetInCode(bytes));
   if (typeof packet !== 'string') {
     const symbols = plural(packet.symbols.length / packet.symbolSize, 'symbol');

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import type { PrintoutCheck } from '../../../core/paper/check.ts';
+import { isSplit, type Split } from '../../../core/paper/shares.ts';
 import type { Density, Paper } from '../../../core/paper/sheet.ts';
-import { MAX_PAGES, MAX_SPARE_PAGES } from '../../../core/paper/sheet.ts';
+import { MAX_SPARE_PAGES } from '../../../core/paper/sheet.ts';
 import type { Sender } from '../../../core/station/model.ts';
 import { nothing, path, paths, text } from '../fields.ts';
 
@@ -11,23 +12,33 @@ export interface PrintOptions {
   paper: Paper;
   /** Left out, it is about a fifth of the pages. */
   spare?: number;
+  coverSheet?: boolean;
+  shares?: Split;
 }
 
 export interface PrintSummary {
+  /** Of codes, in one set. */
   pages: number;
   spare: number;
 }
 
 const pageChoices = {
-  density: z.enum(['standard', 'dense']),
+  density: z.enum(['standard', 'compact', 'dense']),
+  shares: z.strictObject({ needed: z.int(), total: z.int() }).refine(isSplit).optional(),
   spare: z.int().min(0).max(MAX_SPARE_PAGES).optional(),
 };
 
 export const paperRequests = {
   'paper.plan': z.strictObject(pageChoices),
   /** Builds the PDF, which the next two then show and save. */
-  'paper.build': z.strictObject({ ...pageChoices, title: text, paper: z.enum(['a4', 'letter']) }),
-  'paper.page': z.strictObject({ page: z.int().min(0).max(MAX_PAGES), dpi: z.int().min(30).max(600) }),
+  'paper.build': z.strictObject({
+    ...pageChoices,
+    title: text,
+    paper: z.enum(['a4', 'letter']),
+    coverSheet: z.boolean().optional(),
+  }),
+  /** Pages count from 0, through the cover and on through each keeper's set. */
+  'paper.page': z.strictObject({ page: z.int().min(0), dpi: z.int().min(30).max(600) }),
   'paper.save': z.strictObject({ path }),
   'paper.printed': nothing,
   'receive.check': z.strictObject({ paths }),
@@ -36,6 +47,8 @@ export const paperRequests = {
 interface Results {
   'paper.plan': PrintSummary;
   'paper.build': PrintSummary;
+  /** The files that were written. */
+  'paper.save': string[];
   /** A PNG file. */
   'paper.page': Uint8Array;
   'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };

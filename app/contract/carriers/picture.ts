@@ -4,6 +4,8 @@ import { path, paths } from '../fields.ts';
 export interface PicturePlan {
   /** In bytes, for each cover. */
   capacities: number[];
+  /** Names the covers that are mostly transparent. */
+  transparency: string | null;
   bytesNeeded: number;
   /** Null when all of them together are too small. */
   coversNeeded: number | null;

@@ -10,26 +10,30 @@ const READ_WHOLE_BYTES = 32 * 2 ** 20;
 export interface ImageFile {
   path: string;
   kind: ImageKind;
+  /** For one that is not on the disk. */
+  bytes?: Uint8Array;
+}
+
+export function bytesOf({ path, bytes }: ImageFile): Buffer {
+  return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readFileSync(path);
 }
 
 /** libvips cuts a long path short, and takes brackets for options. So it gets a path only where that saves memory. */
-function sharpInput(path: string): string | Buffer {
-  const isPlain = Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');
-  return isPlain && statSync(path).size > READ_WHOLE_BYTES ? path : readFileSync(path);
+function sharpInput(file: ImageFile): string | Buffer {
+  const { path } = file;
+  const isPlain = !file.bytes && Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');
+  return isPlain && statSync(path).size > READ_WHOLE_BYTES ? path : bytesOf(file);
 }
 
 /** One page of any raster format, not yet decoded where the format allows that. */
-export async function openImage(
-  { path, kind }: ImageFile,
-  page = 0,
-  { ignoreIcc = false } = {},
-): Promise<Sharp> {
+export async function openImage(file: ImageFile, page = 0, { ignoreIcc = false } = {}): Promise<Sharp> {
+  const { kind } = file;
   const sharp = await loadSharp();
   const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Sharp =>
     sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
 
   if (kind === 'bmp') {
-    const bytes = readFileSync(path);
+    const bytes = bytesOf(file);
     checkPixelCount(bytes.readUInt32LE(18), Math.abs(bytes.readInt32LE(22)));
     const { decode } = await import('bmp-ts');
     const { data, width, height } = decode(bytes, { toRGBA: true, maxResolutionInMP: MAX_PIXELS / 1e6 });
@@ -39,7 +43,7 @@ export async function openImage(
   }
   if (kind === 'heic') {
     const { default: heic } = await import('heic-decode');
-    const images = await heic.all({ buffer: readFileSync(path) });
+    const images = await heic.all({ buffer: bytesOf(file) });
     try {
       const [{ width, height, decode }] = images;
       checkPixelCount(width, height);
@@ -49,7 +53,7 @@ export async function openImage(
     }
   }
   // A scan that is cut short still has codes worth reading.
-  const image = sharp(sharpInput(path), {
+  const image = sharp(sharpInput(file), {
     page,
     ignoreIcc,
     failOn: 'none',

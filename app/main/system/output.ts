@@ -1,6 +1,6 @@
 // Every file that the user names as an output is written here, so what may be replaced is decided once.
 import * as fs from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, extname, resolve } from 'node:path';
 import { AldisError } from '../../../core/errors.ts';
 import { systemCode, toAldisError } from '../../../core/failures.ts';
 import { holdsSecretKey } from '../../../core/identity/key-text.ts';
@@ -48,6 +48,16 @@ export function outputTo(path: string, home: string, inputs: readonly string[] =
 
 export function scratchOutput(path: string): Output {
   return { path, home: null, inputs: [], isPrivate: true };
+}
+
+/** One is the output itself. Several have -1, -2 and so on before its extension. */
+export function numberedOutputs(output: Output, count: number): Output[] {
+  if (count === 1) return [output];
+  if (output.isStream)
+    throw new AldisError('usage', `This writes ${count} files, which standard output cannot take.`);
+  const extension = extname(output.path);
+  const stem = output.path.slice(0, output.path.length - extension.length);
+  return Array.from({ length: count }, (_, i) => ({ ...output, path: `${stem}-${i + 1}${extension}` }));
 }
 
 function holdsBackup(path: string): boolean {

@@ -4,6 +4,7 @@ import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
 import { STRICTLY } from '../../../core/station/inbox/found.ts';
 import type { Station } from '../../../core/station/station.ts';
 import { PACKET_FILES } from '../../service/carriers/file/input.ts';
+import { pnmFiles, ZIP_FILES } from '../../service/carriers/paper/scans.ts';
 import { PDF_SIGNS } from '../../service/carriers/paper/signs.ts';
 import type { ImageKind } from '../../service/carriers/picture/signs.ts';
 import { IMAGE_SIGNS } from '../../service/carriers/picture/signs.ts';
@@ -21,7 +22,7 @@ import { pageTasks } from '../tasks/page-tasks.ts';
 import { download } from './browser-dialogs.ts';
 import type { HeldFiles } from './held-files.ts';
 
-async function seePicture(file: File, kind: ImageKind, { pool, passphrase }: ReadContext): Promise<Seen> {
+async function seePicture(file: Blob, kind: ImageKind, { pool, passphrase }: ReadContext): Promise<Seen> {
   const png = kind === 'png' ? await bytesIn(file) : null;
   if (png && png.length >= 24) checkPixelCount(getUint(png, 16, 4), getUint(png, 20, 4));
   const bitmap = await createImageBitmap(file, { colorSpaceConversion: 'none' }).catch(() => {
@@ -42,13 +43,19 @@ function readersFor(held: HeldFiles): InputReader[] {
   return [
     {
       ...IMAGE_SIGNS,
+      readsMemory: true,
       read: (input, context) =>
         startPages(input, 1, context, () =>
-          seePicture(held.fileAt(input.path), input.kind as ImageKind, context),
+          seePicture(
+            input.content.bytes ? new Blob([input.content.bytes as BlobPart]) : held.fileAt(input.path),
+            input.kind as ImageKind,
+            context,
+          ),
         ),
     },
     {
       ...PDF_SIGNS,
+      readsMemory: true,
       read() {
         throw new AldisError(
           'malformed',
@@ -63,6 +70,8 @@ function readersFor(held: HeldFiles): InputReader[] {
           throw new AldisError('malformed', 'this browser cannot play it');
       },
     },
+    pnmFiles(pageTasks.readStill),
+    ZIP_FILES,
     PACKET_FILES,
   ];
 }

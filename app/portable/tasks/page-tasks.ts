@@ -4,5 +4,6 @@ export const pageTasks = defineTasks('host', {
   spoolParcel: async () => (await import('./spool-task.ts')).spoolFromPage,
   saveParcel: async () => (await import('./save-tasks.ts')).saveInPage,
   salvageParcel: async () => (await import('./save-tasks.ts')).salvageInPage,
+  readStill: async () => (await import('./picture-task.ts')).readStillInPage,
   readPicture: async () => (await import('./picture-task.ts')).readPictureInPage,
 });

@@ -1,7 +1,7 @@
 import { decode } from 'fast-png';
 import { AldisError } from '../../../core/errors.ts';
 import type { Pixels } from '../../../core/picture/slots.ts';
-import { lumaFromRgba } from '../../../core/qr/image.ts';
+import { type LumaImage, lumaFromRgba } from '../../../core/qr/image.ts';
 import { provideZxing } from '../../../core/qr/zxing.ts';
 import { withHidden } from '../../service/carriers/picture/reveal.ts';
 import type { ImageKind } from '../../service/carriers/picture/signs.ts';
@@ -46,6 +46,12 @@ function samplesOfPng(bytes: Uint8Array): Pixels | null {
   }
 }
 
+export async function readStillInPage(image: LumaImage): Promise<Seen> {
+  isReady ??= zxingWasm().then(provideZxing);
+  await isReady;
+  return seeStill(image);
+}
+
 interface PictureRequest {
   bitmap: ImageBitmap;
   /** The file itself, if it is a PNG. */
@@ -55,9 +61,7 @@ interface PictureRequest {
 }
 
 export async function readPictureInPage({ bitmap, png, kind, passphrase }: PictureRequest): Promise<Seen> {
-  isReady ??= zxingWasm().then(provideZxing);
-  await isReady;
   const pixels = drawn(bitmap);
-  const seen = await seeStill(lumaFromRgba(pixels.data, pixels.width, pixels.height));
+  const seen = await readStillInPage(lumaFromRgba(pixels.data, pixels.width, pixels.height));
   return withHidden(seen, kind, async () => (png && samplesOfPng(png)) ?? pixels, passphrase);
 }

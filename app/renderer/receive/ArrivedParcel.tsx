@@ -37,9 +37,12 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
       }),
     [id, job.start],
   );
+  // Each further share is a reason to try again, until it has opened.
+  const sharesSeen =
+    transfer.shares && (transfer.shares.held < transfer.shares.needed ? transfer.shares.seen : -1);
   useEffect(() => {
-    if (!isBarred) void examine(useReceive.getState().picturePassphrase);
-  }, [examine, isBarred]);
+    if (!isBarred) void examine(sharesSeen === null ? useReceive.getState().picturePassphrase : undefined);
+  }, [examine, isBarred, sharesSeen]);
 
   const save = (): unknown =>
     job.start('Saving', async (options) =>
@@ -105,7 +108,8 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
       {isBarred && (
         <Notice tone="bad">Refused: you accept parcels from contacts only, and this key is not one.</Notice>
       )}
-      {!isBarred && code !== 'needs-passphrase' && <JobStatus job={job} />}
+      {code === 'needs-shares' && <Notice tone="info">{job.failure?.message}</Notice>}
+      {!isBarred && code !== 'needs-passphrase' && code !== 'needs-shares' && <JobStatus job={job} />}
       {wantsPassphrase && (
         <form className="row bottom" action={(form) => void examine(textIn(form, 'passphrase'))}>
           <Field label="It is encrypted. Passphrase" name="passphrase" type="password" />
@@ -115,7 +119,7 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
         </form>
       )}
       <div className="row end">
-        {!isBarred && !job.progress && !wantsPassphrase && (
+        {!isBarred && !job.progress && !wantsPassphrase && code !== 'needs-shares' && (
           <Button onClick={() => examine()}>Verify again</Button>
         )}
         {discard}

@@ -31,7 +31,7 @@ function Arriving({ transfer }: { transfer: TransferStatus }): ReactNode {
           {rate > 0
             ? `${formatBytes(rate)}/s · ${formatDuration(bytesMissing / rate)} left`
             : `About ${formatBytes(bytesMissing)} to go.${page?.keeping === 'memory' ? '' : ' The progress is kept, even if you quit.'}`}
-          {alias && ` · It calls itself ${quote(alias)}.`}
+          {alias && !transfer.shares && ` · It calls itself ${quote(alias)}.`}
         </span>
         <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
           Discard

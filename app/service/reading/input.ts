@@ -14,6 +14,8 @@ export interface Content {
   /** As much of `SNIFF_BYTES` as it has. */
   start(): Uint8Array | Promise<Uint8Array>;
   chunks(): Chunks;
+  /** All of it, for what came out of an archive and has no file of its own. */
+  bytes?: Uint8Array;
 }
 
 /** Enough to find a packet behind a damaged start. */
@@ -30,7 +32,7 @@ export interface Input {
 /** What one page or frame shows. */
 export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
   reading: Reading;
-  /** What to do about a scan that is too coarse to read. */
+  /** Why a page could not be read, to follow its name. */
   advice?: string | null;
 }
 
@@ -39,12 +41,16 @@ export interface ReadContext extends ReadOptions {
   pool: ThreadPool;
   /** For a reader that needs threads of its own. */
   tasks: Tasks;
+  /** For an archive's reader, to hand its files on. */
+  readers: InputReader[];
   /** Reports how much of this input has been read, from 0 to 1. */
   onShare(share: number): void;
 }
 
 /** Work that has started. It is wrapped, so that a generator can hand it on without waiting for it. */
 export interface Started {
+  /** Set when it is not the file that was given, but one inside it. */
+  member?: string;
   found: Promise<Found>;
 }
 
@@ -59,6 +65,8 @@ export interface InputReader {
   byContent?(start: Uint8Array): string | undefined;
   /** For a format with no mark that is cheap to look for. */
   byStudy?(path: string, pool: ThreadPool): Promise<string | undefined>;
+  /** It can read `content.bytes`. */
+  readsMemory?: boolean;
   /** The film that a file is, or is part of. */
   filmOf?(path: string): string | undefined;
   read(input: Input, context: ReadContext): AsyncIterable<Started>;
@@ -69,7 +77,8 @@ export function quotedName(path: string): string {
 }
 
 export function foundIn({ path, film, kind }: Input, index: number, seen: Seen): Found {
-  const advice = seen.advice && `${quotedName(path)} is too coarse to read: ${seen.advice}.`;
+  const page = index > 0 ? `Page ${index + 1} of ` : '';
+  const advice = seen.advice && `${page}${quotedName(path)} ${seen.advice}`;
   return { path, film, kind, index, ...seen, advice, packets: packetsSeen(seen) };
 }
 

@@ -69,13 +69,13 @@ export async function* readListed(
         const { reader, kind } = await recognise(readers, path, content, pool);
         const film = reader.filmOf?.(path);
         if (await isSpent(film)) continue;
-        for await (const { found } of reader.read(
+        for await (const { found, member } of reader.read(
           { path, kind, film, content },
-          { ...options, pool, tasks, onShare },
+          { ...options, pool, tasks, readers, onShare },
         )) {
           // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
           found.catch(() => undefined);
-          running.push({ listed, found });
+          running.push({ listed: member ? { ...listed, path: member, isNamed: false } : listed, found });
           yield* finish(pool.size - 1);
           if (leftUnread.has(film ?? '')) break;
         }

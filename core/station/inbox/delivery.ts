@@ -64,7 +64,7 @@ export class Delivery {
 
   /** As far as can be done with no secret: an encrypted parcel is not opened. */
   async verify(transfer: Transfer, options: OpenOptions): Promise<void> {
-    if (transfer.manifest.encrypted) await this.open(transfer, stationTasks.verifyBlocks, {}, options);
+    if (transfer.manifest.encrypted) await this.run(transfer, stationTasks.verifyBlocks, {}, options);
     else await this.examine(transfer, options);
   }
 
@@ -81,6 +81,7 @@ export class Delivery {
     options: OpenOptions,
   ): Promise<SaveReport> {
     const report = await this.open(transfer, task, extra, options);
+    report.notes.push(...this.station.inbox.shares.objectionsFor(transfer.manifest));
     await this.record(transfer, how, report);
     if (!report.isUnconfirmed) await this.station.inbox.remove(transfer, { wasSaved: true });
     return report;
@@ -107,6 +108,19 @@ export class Delivery {
   }
 
   private async open<Extra, Output>(
+    transfer: Transfer,
+    task: Task<OpenRequest & Extra, Output>,
+    extra: Extra,
+    options: OpenOptions,
+  ): Promise<Output> {
+    // Shares may have been combined by hand, so a passphrase that is given stands in for them.
+    const shared = await this.station.inbox.shares.passphraseFor(transfer.manifest).catch((error) => {
+      if (options.passphrase === undefined) throw error;
+    });
+    return this.run(transfer, task, extra, { ...options, passphrase: shared ?? options.passphrase });
+  }
+
+  private async run<Extra, Output>(
     transfer: Transfer,
     task: Task<OpenRequest & Extra, Output>,
     extra: Extra,

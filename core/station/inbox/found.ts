@@ -1,6 +1,7 @@
 // What hosts find in the files that a user hands over.
 import { packetInCode } from '../../codes.ts';
 import type { AldisError } from '../../errors.ts';
+import { shareInCode } from '../../paper/shares.ts';
 import { decodeRecords } from '../../parcel/packet-stream.ts';
 import type { Hidden } from '../../picture/hiding.ts';
 import type { Reading } from '../../qr/image.ts';
@@ -20,7 +21,7 @@ export interface Found {
   reading: Reading | null;
   packets: Uint8Array[];
   hidden?: Hidden | null;
-  /** Set when a scan is too coarse to read. */
+  /** Why a page could not be read, if much of it could not. */
   advice?: string | null;
 }
 
@@ -51,6 +52,8 @@ export const STRICTLY: Pick<ReadOptions, 'onNote' | 'onFailure'> = {
 
 /** The packets in a picture's codes, and in what it hides. */
 export function packetsSeen({ reading, hidden }: Pick<Found, 'reading' | 'hidden'>): Uint8Array[] {
-  const inCodes = (reading?.codes ?? []).map((code) => packetInCode(code.bytes));
+  const inCodes = (reading?.codes ?? []).flatMap(({ bytes }) =>
+    shareInCode(bytes) ? [] : [packetInCode(bytes)],
+  );
   return hidden?.kind === 'packets' ? [...inCodes, ...decodeRecords(hidden.bytes)] : inCodes;
 }

@@ -14,6 +14,7 @@ import { keyOf } from './block-store.ts';
 import { Collector } from './collector.ts';
 import type { Decoded } from './decode-task.ts';
 import type { Refusals } from './refusals.ts';
+import { ShareRing } from './share-ring.ts';
 import type { Transfer } from './transfer.ts';
 import { Transfers } from './transfers.ts';
 export type Acceptance = 'useful' | 'repeated' | PacketFault;
@@ -44,6 +45,7 @@ export interface Removal {
 export class Inbox {
   readonly collector: Collector;
   readonly refusals: Refusals;
+  readonly shares = new ShareRing();
   readonly counts: Record<Acceptance | 'failed-blocks', number> = {
     useful: 0,
     repeated: 0,
@@ -187,6 +189,7 @@ export class Inbox {
     await this.readStorage();
     const blocks = transfer.claimedKeys();
     this.transfers.forget(transfer);
+    this.shares.forget(transfer.manifest);
     if (failure) this.refusals.add(transfer.id, failure, manifests);
     for (const listener of this.removalListeners)
       listener({ keys: [...manifests, ...blocks], isFinished: !failure });

@@ -10,7 +10,7 @@ const OVERLAPPING_DECODES = 4;
 /** Feeds what is read from files to the inbox, and keeps what is needed to explain an empty result. */
 export class Ingest {
   readonly tally = { framesRead: 0, codes: 0, packets: 0 };
-  /** About scans that are too coarse. */
+  /** Why pages could not be read. */
   readonly advice: string[] = [];
   readonly sightings: Sightings;
   private readonly inbox: Inbox;
@@ -33,6 +33,7 @@ export class Ingest {
     if (advice) this.advice.push(advice);
     if (reading) tally.framesRead++;
     tally.codes += reading?.codes.length ?? 0;
+    for (const { bytes } of reading?.codes ?? []) inbox.shares.take(bytes, path);
     for (const packet of packets) {
       const acceptance = inbox.accept(packet, (sound) => this.sightings.add(sound, film ?? path));
       if (acceptance === 'useful' || acceptance === 'repeated') tally.packets++;

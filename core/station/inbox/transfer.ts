@@ -74,7 +74,7 @@ export class Transfer {
     return { size, bytesHeld: this.isComplete ? size : Math.floor(held) };
   }
 
-  status(sender: Sender): TransferStatus {
+  status(sender: Sender): Omit<TransferStatus, 'shares'> {
     const { manifest, wanted, isComplete } = this;
     const { size, bytesHeld } = this.progress;
     const fullness = wanted.map(({ key }) => this.collector.fullness(key));

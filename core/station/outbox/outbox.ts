@@ -57,6 +57,11 @@ export class Outbox {
     if (!manifest.encrypted) await this.station.storage.remove(spool.folder);
   }
 
+  /** For an encrypted parcel that will never be sent again. */
+  discard({ spool }: SpooledParcel): Promise<void> {
+    return this.station.storage.remove(spool.folder);
+  }
+
   async sealed(): Promise<{ count: number; bytes: number }> {
     const sizes = await Promise.all(
       (await this.kept()).map((folder) => this.station.storage.stat(blocksPath(folder))),

@@ -1,22 +1,77 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { AldisError } from '../../../../core/errors.ts';
+import { isSplit, MAX_SHARES, type Split, sealingForShares } from '../../../../core/paper/shares.ts';
 import { DENSITIES, MAX_SPARE_PAGES, PAPERS } from '../../../../core/paper/sheet.ts';
 import { defaultTitle } from '../../../../core/paper/title.ts';
 import { plural } from '../../../../core/text.ts';
 import type { PrintOptions } from '../../../contract/carriers/paper.ts';
+import { printingOf } from '../../../main/carriers/paper/printing.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
+import { numberedOutputs, requireReplaceable } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
-import { define } from '../../run.ts';
+import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
 type Options = SenderOptions & Omit<PrintOptions, 'title'> & { out: string; title?: string };
 
+function splitIn(text: string): Split {
+  const [, needed, total] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
+  if (isSplit({ needed, total })) return { needed, total };
+  throw new InvalidArgumentError(`It must look like 2/3: at least 2 needed, of at most ${MAX_SHARES} sets.`);
+}
+
+function print(run: Run, paths: string[], options: Options): Promise<void> {
+  const { station, terminal } = run;
+  const { out, density, paper, spare, coverSheet, shares: split } = options;
+  if (split && (options.to || options.passphraseFile))
+    throw new AldisError('usage', 'Shares have their own encryption. Leave out --to and --passphrase-file.');
+  const outputs = numberedOutputs(run.output(out), split?.total ?? 1);
+  for (const output of outputs) requireReplaceable(output);
+  return withParcel(
+    run,
+    paths,
+    { ...options, ...(split && sealingForShares(split)) },
+    async (parcel, encryption) => {
+      const { spool, summary } = parcel;
+      const { recipients, shares } = await printingOf(station, parcel, encryption);
+      const isPrivate = summary.needsPrivacy || split !== undefined;
+      const sets = outputs.map((output, i) => ({ output: { ...output, isPrivate }, share: shares[i] }));
+      const title = options.title ?? defaultTitle(summary);
+      const printed = await station
+        .run(
+          paperTasks.printParcel,
+          { spool, sets, recipients, title, density, paper, spare, coverSheet },
+          run.job,
+        )
+        .finally(() => split && station.outbox.discard(parcel));
+      await station.outbox.recordSent(parcel, 'paper');
+      const files = outputs.map(({ path }) => path);
+      Object.assign(run.result, printed, {
+        pagesNeeded: printed.pages - printed.spare,
+        files,
+        shares: split ?? null,
+      });
+      const margin = printed.spare > 0 ? `, of which any ${printed.spare} may be lost` : '';
+      for (const file of files)
+        terminal.say(
+          `Wrote ${coverSheet ? 'a cover sheet and ' : ''}${plural(printed.pages, 'page')} to ${file}${margin}.`,
+        );
+      if (split)
+        terminal.say(
+          `Any ${split.needed} of these restore it. Give each to another keeper, and then delete the files.`,
+        );
+      terminal.say('Print at actual size. Then scan the pages and run “aldis check” on them.');
+    },
+  );
+}
+
 export function addPrint(program: Command): void {
   const command = senderCommand(program, 'print', 'send on paper, as a PDF of signed pages')
-    .requiredOption('--out <file.pdf>', 'the PDF to write')
+    .requiredOption('--out <file.pdf>', 'the PDF to write; with --shares, FILE-1.pdf and so on')
     .addOption(
       new Option(
         '--density <density>',
-        'standard restores with stock tools too; dense needs Aldis and a 600 dpi scan',
+        'standard restores with stock tools too; compact needs Aldis; dense also needs a 600 dpi scan',
       )
         .choices(Object.keys(DENSITIES))
         .default('standard'),
@@ -27,27 +82,12 @@ export function addPrint(program: Command): void {
       'how many pages may be lost (default: about a fifth)',
       wholeNumber(0, MAX_SPARE_PAGES),
     )
+    .option('--shares <k/n>', 'print n encrypted sets for n keepers, of which any k restore', splitIn)
+    .option('--cover-sheet', 'start with two pages for someone who has never heard of Aldis')
     .option('--title <title>', 'the title on each page (default: the names sent)');
-  define(command, 'aldis print keys/ --out keys.pdf --spare 2', (run, paths: string[], options: Options) =>
-    withParcel(run, paths, options, async (parcel) => {
-      const { out, density, paper, spare, title = defaultTitle(parcel.summary) } = options;
-      const printed = await run.station.run(
-        paperTasks.printParcel,
-        {
-          spool: parcel.spool,
-          output: run.output(out, parcel.summary.needsPrivacy),
-          title,
-          density,
-          paper,
-          spare,
-        },
-        run.job,
-      );
-      await run.station.outbox.recordSent(parcel, 'paper');
-      Object.assign(run.result, printed, { pagesNeeded: printed.pages - printed.spare });
-      const margin = printed.spare > 0 ? `, of which any ${printed.spare} may be lost` : '';
-      run.terminal.say(`Wrote ${plural(printed.pages, 'page')} to ${out}${margin}.`);
-      run.terminal.say('Print at actual size. Then scan the pages and run “aldis check” on them.');
-    }),
+  define(
+    command,
+    'aldis print keys/ --out keys.pdf --spare 2\naldis print seed.txt --shares 2/3 --cover-sheet --out vault.pdf',
+    print,
   );
 }

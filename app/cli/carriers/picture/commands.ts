@@ -1,5 +1,6 @@
 import { sum } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
+import { passphraseIn } from '../../../../core/parcel/encryption.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
 import { repeated } from '../../option-values.ts';
@@ -24,7 +25,8 @@ function addCommands(): void {
           'usage',
           '--out must end in .png: hidden data survives only in a lossless file.',
         );
-      return withParcel(run, paths, options, async (parcel, passphrase) => {
+      return withParcel(run, paths, options, async (parcel, encryption) => {
+        const passphrase = passphraseIn(encryption);
         const request = { spool: parcel.spool, covers: options.cover };
         const plan = await run.station.run(pictureTasks.planPictures, request, run.job);
         const capacity = sum(plan.capacities);

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { packetInCode } from '../../../../core/codes.ts';
+import { shareInCode } from '../../../../core/paper/shares.ts';
 import { decodePacket } from '../../../../core/parcel/packet.ts';
 import type { Found } from '../../../../core/station/inbox/found.ts';
 import type { Content } from './foreign-files.ts';
@@ -31,6 +32,7 @@ export class ForeignPile {
     // Another format's first byte may be Aldis's by chance, which makes it look like a damaged packet.
     if (
       typeof decodePacket(packetInCode(code)) !== 'string' ||
+      shareInCode(code) ||
       this.byHash.size >= MAX_CODES ||
       this.bytes >= MAX_CODE_BYTES
     )

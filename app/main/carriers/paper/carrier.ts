@@ -1,9 +1,11 @@
+import { pnmFiles, ZIP_FILES } from '../../../service/carriers/paper/scans.ts';
+import { imageTasks } from '../../images/tasks.ts';
 import type { Carrier } from '../carrier.ts';
 import { PDF_FILES } from './input.ts';
 import { paperTasks } from './tasks.ts';
 export default {
   tasks: paperTasks,
-  inputs: [PDF_FILES],
+  inputs: [PDF_FILES, pnmFiles(imageTasks.readStill), ZIP_FILES],
   subject: async () => (await import('./handlers.ts')).paperSubject,
   trials: async () => (await import('./trials.ts')).PAPER_TRIALS,
 } satisfies Carrier;

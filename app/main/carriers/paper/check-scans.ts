@@ -13,7 +13,7 @@ export async function checkScans(
   for await (const { reading, advice } of scans) {
     if (advice) options.onNote(advice);
     for (const { bytes } of reading?.codes ?? [])
-      codes.set(Buffer.from(bytes.subarray(0, 96)).toString('latin1'), bytes);
+      codes.set(Buffer.from(bytes.subarray(0, 512)).toString('latin1'), bytes);
   }
   return station.run(paperTasks.checkPrintout, [...codes.values()], options);
 }

@@ -5,11 +5,12 @@ import { paperTasks } from './tasks.ts';
 export const PDF_FILES: InputReader = {
   description: 'a PDF',
   ...PDF_SIGNS,
+  readsMemory: true,
   async *read(input, context) {
-    const { path } = input;
-    const pages = await context.pool.run(paperTasks.countPdfPages, path);
+    const file = { path: input.path, bytes: input.content.bytes };
+    const pages = await context.pool.run(paperTasks.countPdfPages, file);
     yield* startPages(input, pages, context, (page) =>
-      context.pool.run(paperTasks.readPdfPage, { path, page }),
+      context.pool.run(paperTasks.readPdfPage, { ...file, page }),
     );
   },
 };

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { type PDFiumDocument, PDFiumLibrary, type PDFiumPage } from '@hyzyla/pdfium';
 import { clamp } from '../../../../core/bytes.ts';
+import { refOf } from '../../../../core/parcel/block.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
 import { bundledWasm } from '../../system/bundled.ts';
@@ -13,20 +14,35 @@ const MAX_RENDERED_PIXELS = 80_000_000;
 let library: Promise<PDFiumLibrary> | undefined;
 let current: { version: string; document: PDFiumDocument } | undefined;
 
-async function openDocument(path: string): Promise<PDFiumDocument> {
+export interface PdfFile {
+  path: string;
+  /** For one that is not on the disk. */
+  bytes?: Uint8Array;
+}
+
+async function openDocument({ path, bytes }: PdfFile): Promise<PDFiumDocument> {
   // Not by time alone, which FAT keeps only to two seconds.
-  const { mtimeMs, size, ino } = statSync(path);
-  const version = `${mtimeMs} ${size} ${ino} ${path}`;
+  const stats = bytes ? null : statSync(path);
+  const version = bytes ? refOf(bytes).hash : `${stats?.mtimeMs} ${stats?.size} ${stats?.ino} ${path}`;
   if (current?.version === version) return current.document;
   current?.document.destroy();
   current = undefined;
   library ??= PDFiumLibrary.init({ wasmBinary: bundledWasm('pdfium.wasm') });
-  current = { version, document: await (await library).loadDocument(readFileSync(path)) };
+  current = { version, document: await (await library).loadDocument(bytes ?? readFileSync(path)) };
   return current.document;
 }
 
-export async function countPdfPages(path: string): Promise<number> {
-  return (await openDocument(path)).getPageCount();
+export async function countPdfPages(file: PdfFile): Promise<number> {
+  return (await openDocument(file)).getPageCount();
+}
+
+/** How the pictures on a page are compressed. */
+export async function codingsOn(file: PdfFile, number: number): Promise<string[]> {
+  const images = [...(await openDocument(file)).getPage(number).objects()].filter(
+    (object) => object.type === 'image',
+  );
+  const pictures = await Promise.all(images.map((image) => image.getImageDataRaw()));
+  return [...new Set(pictures.map(({ filters }) => filters.at(-1)?.replace(/Decode$/, '') ?? 'raw'))];
 }
 
 /** The longer side of the scan, when the page is one picture and little else. */
@@ -41,8 +57,8 @@ async function scanPixels(page: PDFiumPage): Promise<number | null> {
 }
 
 /** A scan comes out at its own resolution, and any other page at a printer's unless `dpi` is given. */
-export async function renderPdfPage(path: string, number: number, dpi?: number): Promise<LumaImage> {
-  const page = (await openDocument(path)).getPage(number);
+export async function renderPdfPage(file: PdfFile, number: number, dpi?: number): Promise<LumaImage> {
+  const page = (await openDocument(file)).getPage(number);
   const { originalWidth, originalHeight } = page.getOriginalSize();
   const pixels = dpi ? null : await scanPixels(page);
   const wanted = pixels
@@ -63,5 +79,5 @@ export async function pageAsPng({
   page: number;
   dpi: number;
 }): Promise<Uint8Array> {
-  return lumaAsPng(await renderPdfPage(path, page, dpi));
+  return lumaAsPng(await renderPdfPage({ path }, page, dpi));
 }

@@ -1,5 +1,5 @@
 import PDFDocument from 'pdfkit';
-import { CONTENT, DPI, HEADER_HEIGHT, PAPERS, type Paper } from '../../../../core/paper/sheet.ts';
+import { CONTENT, DPI, PAPERS, type Paper } from '../../../../core/paper/sheet.ts';
 import type { Modules } from '../../../../core/qr/draw.ts';
 import { escapeInvisible } from '../../../../core/text.ts';
 import type { Sink } from '../../system/output.ts';
@@ -8,7 +8,13 @@ import { fitTitle, fontPath } from './title.ts';
 
 const POINTS_PER_DOT = 72 / DPI;
 const TITLE_POINTS = 13;
-const CORNER_DOTS = 1150;
+const HEADER_POINTS = 7.5;
+const CORNER_DOTS = 1650;
+const LEADING = 1.18;
+const PROSE_LEADING = 1.15;
+const MONO_ADVANCE = 0.6;
+/** What the text font has by itself. */
+const PLAIN = /^[ -~‘’“”]*$/;
 /** Renderers ink every dot that a shape touches, so each is drawn a hair inside its dots. In modules. */
 const INSET = 0.004;
 /** Ligatures would print `<=` as one sign, which could not be typed back. */
@@ -17,7 +23,17 @@ const NO_LIGATURES = { calt: false, liga: false } as unknown as PDFKit.Mixins.Op
 interface LineStyle {
   points: number;
   isMono?: boolean;
-  alignsRight?: boolean;
+  /** Where it starts, or where it ends. */
+  left?: number;
+  right?: number;
+}
+
+export function lineDots(points: number): number {
+  return (LEADING * points) / POINTS_PER_DOT;
+}
+
+export function monoCharacters(points: number): number {
+  return Math.floor((CONTENT.width * POINTS_PER_DOT) / (MONO_ADVANCE * points));
 }
 
 /** A PDF whose pages are laid out in printer dots, from the top left of the area that every paper has. */
@@ -48,24 +64,56 @@ export class PdfSheets {
     );
   }
 
-  /** Starts a page with the title, `corner` beside it, and two lines beneath. */
-  addPage(corner: string, lines: [string, string]): void {
+  /** Starts a page with the title, `corner` beside it, and two lines beneath. The first may be in any script. */
+  addPage(corner: string, [facts, signer]: [string, string]): void {
     const { width, height } = this.paper;
     this.flush();
     this.document.addPage({ size: [width * POINTS_PER_DOT, height * POINTS_PER_DOT], margin: 0 });
-    this.drawTitle(...this.pointsAt(0, 100));
-    this.line(corner, 100, { points: 11, alignsRight: true });
-    this.line(lines[0], 195, { points: 7.5 });
-    this.line(lines[1], HEADER_HEIGHT - 25, { points: 7.5, isMono: true });
+    this.drawTitle(...this.pointsAt(0, 80));
+    this.line(corner, 80, { points: 11, right: CONTENT.width });
+    this.prose(facts, 165, HEADER_POINTS);
+    this.line(signer, 238, { points: HEADER_POINTS, isMono: true });
   }
 
-  line(text: string, baseline: number, { points, isMono, alignsRight }: LineStyle): void {
+  /** One that is too wide is made smaller. */
+  line(text: string, baseline: number, { points, isMono, left = 0, right }: LineStyle): void {
     const { document } = this;
     const options = { lineBreak: false, baseline: 'alphabetic', features: NO_LIGATURES } as const;
     document.font(fontPath(isMono ? MONO_FONT : TEXT_FONT)).fontSize(points);
     const width = document.widthOfString(text, options) / POINTS_PER_DOT;
     if (width > CONTENT.width) document.fontSize((points * CONTENT.width) / width);
-    document.text(text, ...this.pointsAt(alignsRight ? CONTENT.width - width : 0, baseline), options);
+    document.text(text, ...this.pointsAt(right === undefined ? left : right - width, baseline), options);
+  }
+
+  /** Returns the last baseline. */
+  lines(texts: string[], top: number, style: LineStyle): number {
+    for (const [i, text] of texts.entries()) this.line(text, top + (i + 1) * lineDots(style.points), style);
+    return top + texts.length * lineDots(style.points);
+  }
+
+  /** Wraps it to the page's width, in any script. Returns the last baseline. */
+  paragraph(text: string, top: number, points: number): number {
+    const lines = [''];
+    for (const word of text.split(' ')) {
+      const longer = `${lines.at(-1)} ${word}`.trimStart();
+      const width = this.document.font(fontPath(TEXT_FONT)).fontSize(points).widthOfString(longer);
+      if (width <= CONTENT.width * POINTS_PER_DOT) lines[lines.length - 1] = longer;
+      else lines.push(word);
+    }
+    const leading = PROSE_LEADING * lineDots(points);
+    for (const [i, line] of lines.entries()) this.prose(line, top + (i + 1) * leading, points);
+    return top + lines.length * leading;
+  }
+
+  private prose(text: string, baseline: number, points: number): void {
+    if (PLAIN.test(text)) this.line(text, baseline, { points });
+    else
+      fitTitle(
+        this.document,
+        escapeInvisible(text),
+        points,
+        CONTENT.width * POINTS_PER_DOT,
+      )(...this.pointsAt(0, baseline));
   }
 
   code({ size, data }: Modules, left: number, top: number, moduleDots: number): void {

@@ -12,7 +12,7 @@ export const PAPER_TRIALS: CarrierTrial[] = [
       const output = trial.output('sample.pdf');
       await trial.run(paperTasks.printParcel, {
         spool,
-        output,
+        sets: [{ output }],
         title: 'Sample',
         density: 'standard',
         paper: 'a4',

@@ -1,13 +1,12 @@
 // A picture's own sample values, in and out, with no colour conversion between.
 
-import { readFileSync } from 'node:fs';
 import type { Channels } from 'sharp';
 import { AldisError } from '../../../../core/errors.ts';
 import { toAldisError } from '../../../../core/failures.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import { quote } from '../../../../core/text.ts';
 import { imageKindOf } from '../../images/image-kind.ts';
-import { type ImageFile, openImage } from '../../images/open-image.ts';
+import { bytesOf, type ImageFile, openImage } from '../../images/open-image.ts';
 import { loadSharp } from '../../images/sharp.ts';
 import { appearanceChunks, profileChunk, withChunks } from './png-chunks.ts';
 
@@ -43,11 +42,7 @@ export async function readCover(file: ImageFile): Promise<Cover> {
   const isThinned = isGrey && info.channels === 4;
   if (isThinned) data = data.filter((_, i) => i % 4 >= 2);
   const chunks =
-    file.kind === 'png'
-      ? appearanceChunks(readFileSync(file.path))
-      : icc && !isCmyk
-        ? [profileChunk(icc)]
-        : [];
+    file.kind === 'png' ? appearanceChunks(bytesOf(file)) : icc && !isCmyk ? [profileChunk(icc)] : [];
   return {
     pixels: { data, width: info.width, height: info.height, channels: isThinned ? 2 : info.channels },
     chunks,

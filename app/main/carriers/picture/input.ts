@@ -5,9 +5,10 @@ import { startPages } from '../../../service/reading/input.ts';
 import { pictureTasks } from './tasks.ts';
 export const PICTURE_FILES: InputReader = {
   ...IMAGE_SIGNS,
+  readsMemory: true,
   async *read(input, context) {
     const { pool, passphrase } = context;
-    const file = { path: input.path, kind: input.kind as ImageKind };
+    const file = { path: input.path, kind: input.kind as ImageKind, bytes: input.content.bytes };
     const pages = ['tiff', 'gif', 'webp'].includes(file.kind)
       ? await pool.run(pictureTasks.countPages, file)
       : 1;

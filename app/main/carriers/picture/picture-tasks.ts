@@ -1,16 +1,21 @@
-import { extname } from 'node:path';
+import { basename } from 'node:path';
 import { sum } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
-import { capacityOf, type Hidden, hideInPixels } from '../../../../core/picture/hiding.ts';
+import {
+  capacityOf,
+  describeTransparency,
+  type Hidden,
+  hideInPixels,
+} from '../../../../core/picture/hiding.ts';
 import { bytesToHide, packShare, randomFirstSymbolId, spreadOver } from '../../../../core/picture/spread.ts';
 import type { Spool } from '../../../../core/station/outbox/spool.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
-import { plural } from '../../../../core/text.ts';
+import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
 import { imageKindOf } from '../../images/image-kind.ts';
 import { type ImageFile, openImage } from '../../images/open-image.ts';
-import { type Output, requireReplaceable, writeOutput } from '../../system/output.ts';
+import { numberedOutputs, type Output, requireReplaceable, writeOutput } from '../../system/output.ts';
 import { encodeCover, readCoverAt } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
@@ -26,12 +31,17 @@ export async function planPictures(
 ): Promise<PicturePlan> {
   const blocks = await openSpool(storage, spool);
   const capacities: number[] = [];
+  const transparent: string[] = [];
   for (const cover of covers) {
     progress({ label: 'Measuring', done: capacities.length, total: covers.length });
-    capacities.push(capacityOf((await readCoverAt(cover)).pixels));
+    const { pixels } = await readCoverAt(cover);
+    capacities.push(capacityOf(pixels));
+    const remark = describeTransparency(pixels);
+    if (remark) transparent.push(`${quote(basename(cover))} ${remark}`);
   }
   return {
     capacities,
+    transparency: transparent.slice(0, 3).join(' ') || null,
     bytesNeeded: bytesToHide(blocks),
     coversNeeded: spreadOver(blocks, capacities)?.length ?? null,
   };
@@ -57,25 +67,22 @@ export async function hideParcel(
   context: TaskContext,
 ): Promise<HiddenPicture[]> {
   const { spool, covers, output, passphrase, plan } = request;
-  const { path } = output;
   const shares = spreadOver(await openSpool(context.storage, spool), plan.capacities);
   if (!shares) {
-    const holds = `${covers.length === 1 ? 'The cover is too small: it holds' : 'The covers are too small: they hold'} ${plural(sum(plan.capacities), 'byte')}`;
+    const [subject, verb] =
+      covers.length === 1 ? ['The cover is', 'it holds'] : ['The covers are', 'they hold'];
+    const cause = plan.transparency ? `${plan.transparency} So` : `${subject} too small:`;
     const headers = covers.length > 1 ? ', and a little more for each cover' : '';
     throw new AldisError(
       'limit',
-      `${holds}, and the parcel needs ${plural(plan.bytesNeeded, 'byte')}${headers}. Use a larger picture, or several.`,
+      `${cause} ${verb} ${plural(sum(plan.capacities), 'byte')}, and the parcel needs ${plural(plan.bytesNeeded, 'byte')}${headers}. Use ${plan.transparency ? 'another' : 'a larger'} picture, or several.`,
     );
   }
   const firstSymbolId = randomFirstSymbolId();
-  const extension = extname(path);
   const used = shares
     .map((share, i) => ({ share, cover: covers[i] }))
     .filter(({ share }) => share.length > 0);
-  const stem = path.slice(0, path.length - extension.length);
-  const outputs = used.map((_, i) =>
-    used.length === 1 ? output : { ...output, path: `${stem}-${i + 1}${extension}` },
-  );
+  const outputs = numberedOutputs(output, used.length);
   for (const each of outputs) requireReplaceable(each);
   for (const [i, { share, cover }] of used.entries()) {
     context.progress({ label: 'Hiding', done: i, total: used.length });

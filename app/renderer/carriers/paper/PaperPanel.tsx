@@ -1,16 +1,13 @@
 import { ChevronLeft, ChevronRight, Download, Eye, Printer } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { clamp } from '../../../../core/bytes.ts';
 import { messageOf } from '../../../../core/errors.ts';
-import { MAX_SPARE_PAGES } from '../../../../core/paper/sheet.ts';
+import { COVER_PAGES } from '../../../../core/paper/sheet.ts';
 import { defaultTitle } from '../../../../core/paper/title.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { plural } from '../../../../core/text.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
-import { Choice } from '../../components/Choice.tsx';
-import { Field } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
@@ -19,21 +16,10 @@ import { SavedNotice } from '../../components/SavedNotice.tsx';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
+import { PaperOptions } from './PaperOptions.tsx';
 import { MAX_PRINTED_PAGES, printPages } from './print-pages.ts';
 
 const PREVIEW_DPI = 110;
-const DENSITY_OPTIONS = [
-  { value: 'standard', label: 'Standard' },
-  { value: 'dense', label: 'Dense' },
-] as const;
-const PAPER_OPTIONS = [
-  { value: 'a4', label: 'A4' },
-  { value: 'letter', label: 'Letter' },
-] as const;
-const DENSITY_HINTS = {
-  standard: 'Restores from a 300 dpi scan or a photo, and without Aldis by the recipe on each page.',
-  dense: 'Nine times as much on a page. Needs a laser printer, a 600 dpi scan, and Aldis.',
-};
 
 export function PaperPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
@@ -44,16 +30,25 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
   });
   const [plan, setPlan] = useState<PrintSummary | string | null>(null);
   const [preview, setPreview] = useState<{ page: number; png: Uint8Array } | null>(null);
-  const [savedTo, setSavedTo] = useState<string | null>(null);
-  const { density, spare } = options;
-  useEffect(
-    () => void call('paper.plan', { density, spare }).then(setPlan, (error) => setPlan(messageOf(error))),
-    [density, spare],
-  );
+  const [savedTo, setSavedTo] = useState<string[] | null>(null);
+  const { density, spare, shares } = options;
+  useEffect(() => {
+    let isCurrent = true;
+    void call('paper.plan', { density, spare, shares })
+      .catch(messageOf)
+      .then((next) => isCurrent && setPlan(next));
+    return () => {
+      isCurrent = false;
+    };
+  }, [density, spare, shares]);
 
   function change(choice: Partial<PrintOptions>): void {
     job.cancel();
-    setOptions({ ...options, ...choice });
+    // A title that gives the names away would undo what the shares hide.
+    const titleFor = (split: unknown): string =>
+      defaultTitle({ ...parcel, encrypted: parcel.encrypted || Boolean(split) });
+    const next = { ...options, ...choice };
+    setOptions({ ...next, title: next.title === titleFor(shares) ? titleFor(next.shares) : next.title });
     setPreview(null);
     setSavedTo(null);
   }
@@ -69,59 +64,30 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     });
   const page = preview?.page ?? 0;
   async function save(): Promise<void> {
-    const [path] = await choosePaths('save', 'Save the PDF', suggestedName(parcel, 'pdf'));
-    if (path) await withPdf(page, () => call('paper.save', { path }).then(() => setSavedTo(path)));
+    const [path] = await choosePaths(
+      'save',
+      'Save the PDF',
+      suggestedName({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) }, 'pdf'),
+    );
+    if (path) await withPdf(page, () => call('paper.save', { path }).then(setSavedTo));
   }
 
-  const pages = typeof plan === 'string' ? 0 : (plan?.pages ?? 0);
+  const pagesEach =
+    typeof plan === 'string' || !plan ? 0 : plan.pages + (options.coverSheet ? COVER_PAGES : 0);
+  const pages = pagesEach * (shares?.total ?? 1);
   const isUnavailable = pages === 0 || job.progress !== null;
   return (
     <div className="with-preview">
       <div className="stack">
-        <div className="row bottom">
-          <Field
-            label="Title on each page"
-            value={options.title}
-            onChange={({ target }) => change({ title: target.value })}
-          />
-          <Field
-            label="Spare pages"
-            type="number"
-            min={0}
-            max={MAX_SPARE_PAGES}
-            placeholder="About a fifth"
-            value={spare ?? ''}
-            onChange={({ target }) =>
-              change({
-                spare:
-                  target.value === ''
-                    ? undefined
-                    : clamp(Math.round(Number(target.value)), 0, MAX_SPARE_PAGES),
-              })
-            }
-          />
-        </div>
-        <div className="row">
-          <Choice
-            label="Density"
-            value={density}
-            options={DENSITY_OPTIONS}
-            onChange={(value) => change({ density: value })}
-          />
-          <Choice
-            label="Paper"
-            value={options.paper}
-            options={PAPER_OPTIONS}
-            onChange={(paper) => change({ paper })}
-          />
-        </div>
-        <p className="muted">{DENSITY_HINTS[density]}</p>
+        <PaperOptions options={options} isEncrypted={parcel.encrypted} onChange={change} />
         {typeof plan === 'string' ? (
           <Notice tone="bad">{plan}</Notice>
         ) : (
           plan && (
             <strong>
-              {plural(pages, 'page')}
+              {shares && `${shares.total} sets, each of `}
+              {options.coverSheet && 'a cover and '}
+              {plural(plan.pages, 'page')}
               {plan.spare > 0 && `, of which any ${plan.spare} may be lost`}
             </strong>
           )
@@ -147,7 +113,9 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
           <p className="muted">For more than {MAX_PRINTED_PAGES} pages, save the PDF and print that.</p>
         )}
         <JobStatus job={job} />
-        <SavedNotice path={savedTo}>
+        <SavedNotice path={savedTo?.[0] ?? null}>
+          {shares &&
+            `The other ${shares.total > 2 ? `${shares.total - 1} sets are` : 'set is'} beside it. Delete the files once they are printed. `}
           Print it at actual size, then check the printout under Receive.
         </SavedNotice>
       </div>

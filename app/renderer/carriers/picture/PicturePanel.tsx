@@ -77,7 +77,7 @@ export function PicturePanel(): ReactNode {
               parcel needs {formatBytes(plan.bytesNeeded)}
               {plan.coversNeeded
                 ? `, and takes ${plural(plan.coversNeeded, 'picture')}.`
-                : '. Choose a larger picture, or several.'}
+                : `. ${plan.transparency ?? ''} Choose ${plan.transparency ? 'another' : 'a larger'} picture, or several.`}
             </Notice>
           </div>
           <Button

@@ -8,6 +8,7 @@ export const PACKET_FILES: InputReader = {
   byName: (extension) => (extension === '.aldis' ? 'packets' : undefined),
   bySignature: (start) => (start.startsWith('414c4450') ? 'packets' : undefined),
   byContent: (start) => (decodeRecords(start).length > 0 ? 'packets' : undefined),
+  readsMemory: true,
   async *read({ path, kind, content }, { onNote, onProgress }) {
     const scanner = new RecordScanner();
 

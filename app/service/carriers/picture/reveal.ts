@@ -24,5 +24,6 @@ export async function withHidden(
     pixels &&
     (revealFromPixels(pixels) ?? (passphrase === undefined ? null : revealFromPixels(pixels, passphrase)));
   const fidelity = isLossless ? 'lossless' : LOSSY_KINDS.includes(kind) ? 'lossy' : undefined;
-  return { reading, hidden, advice: hidden ? null : advice, fidelity };
+  // What is known to be a printed page is not told about hidden data.
+  return hidden || !advice ? { reading, hidden, fidelity } : { reading, advice };
 }

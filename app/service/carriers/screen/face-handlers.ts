@@ -1,5 +1,6 @@
 import { AldisError } from '../../../../core/errors.ts';
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
+import { recipientsIn } from '../../../../core/parcel/encryption.ts';
 import { Answering } from '../../../../core/station/face/answering.ts';
 import { FaceSending } from '../../../../core/station/face/sending.ts';
 import type { faceRequests } from '../../../contract/carriers/face.ts';
@@ -20,7 +21,7 @@ export function faceHandlers({ station, draft, watch, onClose }: Scope): Handler
   return {
     'face.startSending': ({ meantFor }) => {
       const { encryption } = draft.request;
-      const recipients = encryption && 'recipients' in encryption ? encryption.recipients : [];
+      const recipients = recipientsIn(encryption);
       sending = new FaceSending(station, draft.parcel, meantFor ? [meantFor] : recipients.map(fingerprintOf));
       return sending.id;
     },

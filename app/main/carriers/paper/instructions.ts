@@ -1,0 +1,71 @@
+// The words on a printout's pages and its cover, each as large as there is room for.
+import { FORMAT_SUMMARY, introductionOf } from '../../../../core/paper/cover-text.ts';
+import { checksumOf, restoreRecipe } from '../../../../core/paper/recipe.ts';
+import { CONTENT, type Frame, HEADER_HEIGHT } from '../../../../core/paper/sheet.ts';
+import {
+  howWithAldis,
+  howWithoutAldis,
+  type Printout,
+  WITHOUT_RECIPE,
+} from '../../../../core/paper/wording.ts';
+import { lineDots, monoCharacters, type PdfSheets } from './pdf-sheets.ts';
+
+const POINTS = { largest: 9, smallest: 4.5, step: 0.1 };
+const COVER_POINTS = 9.5;
+/** The type is narrower than the recipe's, so its lines hold as much when they are this much larger. */
+const WORDS_TO_RECIPE = 1.05;
+const ROOMY_WORDS_POINTS = 7;
+/** What a sentence that may wrap takes, on average and with its wider leading. */
+const WRAPPED_LINES = 1.8;
+
+/** `lead` goes first. Where there is little room the words keep to one line each, however small that makes them. */
+function setRecipe(
+  sheets: PdfSheets,
+  printout: Printout,
+  { top, bottom }: Frame['room'],
+  lead: string[],
+): void {
+  for (let points = POINTS.largest; ; points -= POINTS.step) {
+    const recipe = restoreRecipe(printout, monoCharacters(points));
+    const [scanning, typing, checking] = howWithoutAldis(printout, checksumOf(recipe));
+    const wraps = points >= ROOMY_WORDS_POINTS;
+    const words = [...lead, scanning, ...(wraps ? [typing, checking] : [`${typing} ${checking}`])];
+    const height = lineDots(points) * (recipe.length + WORDS_TO_RECIPE * words.length * (wraps ? WRAPPED_LINES : 1));
+    const isTooWide = recipe.some((line) => line.length > monoCharacters(points));
+    if ((top + height > bottom || isTooWide) && points > POINTS.smallest) continue;
+    const end = wraps
+      ? words.reduce((from, text) => sheets.paragraph(text, from, points), top) + lineDots(points) / 2
+      : sheets.lines(words, top, { points: WORDS_TO_RECIPE * points });
+    sheets.lines(recipe, end, { points, isMono: true });
+    return;
+  }
+}
+
+/** The recipe is set last, so that a PDF's text ends with it. */
+export function setInstructions(sheets: PdfSheets, printout: Printout, { room, foot }: Frame): void {
+  const first = howWithAldis(printout);
+  if (!printout.plan.isText) sheets.lines([first, WITHOUT_RECIPE], foot.top + 20, { points: 7 });
+  else if (room === foot) setRecipe(sheets, printout, room, [first]);
+  else {
+    sheets.paragraph(`Each row of codes is a whole copy. ${first}`, foot.top + 60, POINTS.largest);
+    setRecipe(sheets, printout, room, []);
+  }
+}
+
+function setParagraphs(sheets: PdfSheets, paragraphs: string[]): number {
+  return paragraphs.reduce(
+    (top, text) =>
+      text.endsWith(':')
+        ? sheets.lines([text.slice(0, -1)], top + 50, { points: 12 })
+        : sheets.paragraph(text, top + 20, COVER_POINTS),
+    HEADER_HEIGHT,
+  );
+}
+
+export function setCover(sheets: PdfSheets, printout: Printout, addPage: (name: string) => void): void {
+  addPage('Read this first');
+  const top = setParagraphs(sheets, introductionOf(printout)) + 60;
+  if (printout.plan.isText) setRecipe(sheets, printout, { top, bottom: CONTENT.height }, []);
+  addPage('The format');
+  setParagraphs(sheets, FORMAT_SUMMARY);
+}

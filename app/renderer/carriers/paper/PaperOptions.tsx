@@ -1,0 +1,117 @@
+import type { ReactNode } from 'react';
+import { clamp } from '../../../../core/bytes.ts';
+import { MAX_SHARES } from '../../../../core/paper/shares.ts';
+import { MAX_SPARE_PAGES } from '../../../../core/paper/sheet.ts';
+import type { PrintOptions } from '../../../contract/carriers/paper.ts';
+import { Choice } from '../../components/Choice.tsx';
+import { Check, Field, SelectField } from '../../components/Field.tsx';
+
+const DENSITY_OPTIONS = [
+  { value: 'standard', label: 'Standard' },
+  { value: 'compact', label: 'Compact' },
+  { value: 'dense', label: 'Dense' },
+] as const;
+const PAPER_OPTIONS = [
+  { value: 'a4', label: 'A4' },
+  { value: 'letter', label: 'Letter' },
+] as const;
+const DENSITY_HINTS = {
+  standard: 'Restores from a 300 dpi scan or a photo, and without Aldis by the recipe on each page.',
+  compact: 'Three times as much on a page. Restores from a 300 dpi scan or a photo, with Aldis.',
+  dense: 'Nine times as much on a page. Needs a laser printer, a 600 dpi scan, and Aldis.',
+};
+
+function numbersUpTo(most: number): ReactNode {
+  return Array.from({ length: most - 1 }, (_, i) => i + 2).map((number) => (
+    <option key={number}>{number}</option>
+  ));
+}
+
+export function PaperOptions({
+  options,
+  isEncrypted,
+  onChange: change,
+}: {
+  options: PrintOptions;
+  isEncrypted: boolean;
+  onChange(choice: Partial<PrintOptions>): void;
+}): ReactNode {
+  const { density, spare, shares, coverSheet = false } = options;
+  return (
+    <>
+      <div className="row bottom">
+        <Field
+          label="Title on each page"
+          value={options.title}
+          onChange={({ target }) => change({ title: target.value })}
+        />
+        <Field
+          label="Spare pages"
+          type="number"
+          min={0}
+          max={MAX_SPARE_PAGES}
+          placeholder="About a fifth"
+          value={spare ?? ''}
+          onChange={({ target }) =>
+            change({
+              spare:
+                target.value === '' ? undefined : clamp(Math.round(Number(target.value)), 0, MAX_SPARE_PAGES),
+            })
+          }
+        />
+      </div>
+      <div className="row">
+        <Choice
+          label="Density"
+          value={density}
+          options={DENSITY_OPTIONS}
+          onChange={(value) => change({ density: value })}
+        />
+        <Choice
+          label="Paper"
+          value={options.paper}
+          options={PAPER_OPTIONS}
+          onChange={(paper) => change({ paper })}
+        />
+      </div>
+      <p className="muted">{DENSITY_HINTS[density]}</p>
+
+      <Check checked={coverSheet} onChange={({ target }) => change({ coverSheet: target.checked })}>
+        Add a cover sheet, for someone who has never heard of Aldis
+      </Check>
+      <Check
+        checked={shares !== undefined}
+        disabled={isEncrypted}
+        onChange={({ target }) => change({ shares: target.checked ? { needed: 2, total: 3 } : undefined })}
+      >
+        Split it among keepers, so that no one of them can read it
+        {isEncrypted && <span className="muted">(remove the encryption first: this has its own)</span>}
+      </Check>
+      {shares && (
+        <div className="row bottom">
+          <SelectField
+            label="Keepers"
+            value={shares.total}
+            onChange={({ target }) =>
+              change({
+                shares: {
+                  total: Number(target.value),
+                  needed: Math.min(shares.needed, Number(target.value)),
+                },
+              })
+            }
+          >
+            {numbersUpTo(MAX_SHARES)}
+          </SelectField>
+          <SelectField
+            label="Needed to restore"
+            value={shares.needed}
+            onChange={({ target }) => change({ shares: { ...shares, needed: Number(target.value) } })}
+          >
+            {numbersUpTo(shares.total)}
+          </SelectField>
+        </div>
+      )}
+    </>
+  );
+}

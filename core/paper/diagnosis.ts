@@ -1,0 +1,104 @@
+// Why a page gave few of its codes: first whether it is a page at all, and then what can be measured of it.
+import { sum } from '../bytes.ts';
+import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
+import { parsePaperCode } from './label.ts';
+import { measurePage, type PageMeasure } from './page-measure.ts';
+import { DENSITIES, type Density, DPI } from './sheet.ts';
+
+/** How wide a full page's grid is, at any density. */
+const GRID_DOTS = 4335;
+const WELL_READ = 0.8;
+/** A scan a little under the mark is still not what is wrong. */
+const DPI_TOLERANCE = 0.85;
+const SCANNER_DPIS = [300, 400, 600, 1200];
+const SCALED = { least: 0.85, most: 0.98 };
+/** The share of the codes' area that is ink, where half is meant. */
+const INK = { faint: 0.3, heavy: 0.66 };
+const DITHERED_SHARE = 0.02;
+/** How alike the picture is this many dots apart tells the modules' size: the bounds are dense's and compact's. */
+const LIKENESS = { dots: 5, dense: 0.2, compact: 0.42 };
+
+function inkShareOf({ sample: { data }, paperLevel }: PageMeasure): number {
+  const sorted = data.toSorted();
+  const black = sorted[Math.floor(sorted.length / 200)];
+  return (
+    (paperLevel - sorted.reduce((total, level) => total + level, 0) / sorted.length) / (paperLevel - black)
+  );
+}
+
+/** Dithering leaves single pixels, which printed modules never do at a usable resolution. */
+function isDithered({ data, width }: LumaImage): boolean {
+  let [extreme, lone] = [0, 0];
+  for (let at = width; at < data.length - width; at++) {
+    if (data[at] < 24 || data[at] > 231) extreme++;
+    if ([-1, 1, -width, width].every((step) => Math.abs(data[at] - data[at + step]) > 128)) lone++;
+  }
+  return extreme > 0.95 * (data.length - 2 * width) && lone > DITHERED_SHARE * data.length;
+}
+
+function densityByLook({ data }: LumaImage, dpi: number): Density {
+  const lag = Math.max(1, Math.round((LIKENESS.dots * dpi) / DPI));
+  const mean = data.reduce((total, level) => total + level, 0) / data.length;
+  let [products, squares] = [0, 0];
+  for (let at = lag; at < data.length; at++) {
+    products += (data[at] - mean) * (data[at - lag] - mean);
+    squares += (data[at] - mean) ** 2;
+  }
+  const likeness = products / squares;
+  return likeness < LIKENESS.dense ? 'dense' : likeness < LIKENESS.compact ? 'compact' : 'standard';
+}
+
+/** `density` is null when the picture is too coarse to tell. */
+function faultIn(page: PageMeasure | null, dpi: number, density: Density | null): string | null {
+  const about = `about ${Math.round(dpi / 10) * 10} dpi`;
+  if (page && isDithered(page.sample))
+    return 'is dithered into black and white dots, which breaks up the codes. Scan it again in grey.';
+  if (!density)
+    return `is too coarse to read: ${about}; needs ${DENSITIES.standard.scanDpi}, or ${DENSITIES.dense.scanDpi} for a dense page.`;
+  const { scanDpi } = DENSITIES[density];
+  if (dpi < (density === 'standard' ? 0.6 : DPI_TOLERANCE) * scanDpi)
+    return `is too coarse to read: ${about}; needs ${scanDpi}${density === 'dense' ? ' for a dense page, which takes a scanner' : ''}.`;
+  if (!page) return null;
+  const ink = inkShareOf(page);
+  const covers = `ink covers ${Math.round(100 * ink)}% of its codes, where half is right`;
+  if (ink > INK.heavy)
+    return `is too dark: ${covers}. The ink has spread, or the scan is set too dark. Scan it lighter and in grey, or print at a lower density.`;
+  if (ink < INK.faint) return `is too faint: ${covers}. Scan it darker and in grey, or print it again.`;
+  const scale = SCANNER_DPIS.map((usual) => dpi / usual).find(
+    (each) => each > SCALED.least && each < SCALED.most,
+  );
+  if (page.isScan && scale && density !== 'standard')
+    return `seems scaled to ${Math.round(100 * scale)}%, as by “fit to page”, which makes fine codes uneven. Print it at actual size.`;
+  return null;
+}
+
+/** To follow the file's name. Null unless it is a printed page of which much went unread. */
+export function diagnosePage(image: LumaImage, { codes }: Reading): string | null {
+  const printed = codes.flatMap((code) => (parsePaperCode(code.bytes) ? code : []));
+  const first = printed.length > 0 ? parsePaperCode(printed[0].bytes) : null;
+  if (codes.length > 0 && (!first || printed.length > WELL_READ * first.label.cells)) return null;
+  const page = measurePage(image);
+  if (first) {
+    const { cells, columns } = first.label;
+    const density = !first.isDense
+      ? 'standard'
+      : columns === DENSITIES.dense.grid.columns
+        ? 'dense'
+        : 'compact';
+    // With the gap beside it, a code takes its share of the grid's width.
+    const pitch =
+      (sum(printed.map(({ corners }) => sideOf(corners))) / printed.length) * (1 + 4 / printed[0].size);
+    const dpi = (pitch * columns * DPI) / (GRID_DOTS + 24);
+    return (
+      (cells > 1 && faultIn(page, dpi, density)) ||
+      `gave ${printed.length} of its ${cells} codes, though it is fine enough. The rest are damaged, covered or out of the picture.`
+    );
+  }
+  if (!page) return null;
+  const dpi = (page.span * DPI) / GRID_DOTS;
+  const isTooCoarseToTell = dpi < 0.6 * DENSITIES.standard.scanDpi;
+  return (
+    faultIn(page, dpi, isTooCoarseToTell ? null : densityByLook(page.sample, dpi)) ??
+    `looks like a printed page of codes, and at about ${Math.round(dpi / 10) * 10} dpi is fine enough, but none reads. It is blurred or damaged, or the print itself is not sharp: print the PDF at 600 dpi and actual size, and not as an image.`
+  );
+}

@@ -1,0 +1,73 @@
+// Netpbm's PBM, PGM and PPM, which is what SANE's scanimage writes unless it is told otherwise.
+import { AldisError } from '../errors.ts';
+import type { LumaImage } from '../qr/image.ts';
+
+const HASH = 35;
+const ZERO = 48;
+
+class Numbers {
+  at = 0;
+  private readonly bytes: Uint8Array;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+  }
+
+  /** Passes over white space and comments, and says whether anything follows. */
+  hasMore(): boolean {
+    const { bytes } = this;
+    for (; bytes[this.at] <= 32 || bytes[this.at] === HASH; this.at++)
+      if (bytes[this.at] === HASH) while (bytes[this.at + 1] >= 32 || bytes[this.at + 1] === 9) this.at++;
+    return this.at < bytes.length;
+  }
+
+  /** NaN if there is none. */
+  next(mostDigits = 9): number {
+    const { bytes } = this;
+    this.hasMore();
+    const start = this.at;
+    let value = 0;
+    while (this.at - start < mostDigits && bytes[this.at] >= ZERO && bytes[this.at] <= ZERO + 9)
+      value = 10 * value + bytes[this.at++] - ZERO;
+    return this.at > start ? value : Number.NaN;
+  }
+}
+
+/** Each picture in the file. One that is cut short ends in white, since its first codes are still worth reading. */
+export function* decodePnm(
+  bytes: Uint8Array,
+  checkSize: (width: number, height: number) => void,
+): Generator<LumaImage> {
+  const numbers = new Numbers(bytes);
+  while (numbers.hasMore()) {
+    const type = bytes[numbers.at] === 0x50 ? bytes[numbers.at + 1] - ZERO : 0;
+    numbers.at += 2;
+    const [isBits, isText, channels] = [type % 3 === 1, type <= 3, type % 3 === 0 ? 3 : 1];
+    const [width, height, most] = [numbers.next(), numbers.next(), isBits ? 1 : numbers.next()];
+    if (!(type >= 1 && type <= 6 && width > 0 && height > 0 && most > 0 && most < 2 ** 16))
+      throw new AldisError(
+        'malformed',
+        'its PNM header is damaged, or is of a kind other than PBM, PGM and PPM',
+      );
+    checkSize(width, height);
+    numbers.at++;
+    const data = new Uint8Array(width * height).fill(255);
+    const sample = (): number => {
+      if (isText) return numbers.next(isBits ? 1 : 9);
+      return most > 255 ? 256 * bytes[numbers.at++] + bytes[numbers.at++] : bytes[numbers.at++];
+    };
+    for (let y = 0; y < height && numbers.at < bytes.length; y++) {
+      const row = data.subarray(y * width, (y + 1) * width);
+      if (type === 4) {
+        for (let x = 0; x < width; x++) row[x] = (bytes[numbers.at + (x >> 3)] << (x & 7)) & 128 ? 0 : 255;
+        numbers.at += Math.ceil(width / 8);
+        continue;
+      }
+      for (let x = 0; x < width; x++) {
+        const level = channels === 3 ? 0.3 * sample() + 0.59 * sample() + 0.11 * sample() : sample();
+        row[x] = (255 * (isBits ? 1 - level : Math.min(level, most))) / most + 0.5;
+      }
+    }
+    yield { data, width, height };
+  }
+}

@@ -1,0 +1,81 @@
+// What a printout says in words.
+import { formatFingerprint } from '../identity/fingerprint.ts';
+import { formatBytes, plural } from '../text.ts';
+import type { PaperPlan } from './plan.ts';
+import { CHECKSUM_COMMAND, type Subject } from './recipe.ts';
+import { splitOf } from './shares.ts';
+
+const RECIPIENTS_IN_HEADER = 2;
+const SHORT_FINGERPRINT_DIGITS = 16;
+
+export interface Recipient {
+  fingerprint: string;
+  /** The sender's name for it, if there is one. */
+  name: string | null;
+}
+
+export interface Printout extends Subject {
+  plan: PaperPlan<unknown>;
+  scanDpi: number;
+  recipients: Recipient[];
+}
+
+export function isoDate(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+export function nameOfRecipient({ name, fingerprint }: Recipient, digits?: number): string {
+  return `${name ?? 'the key'} (${formatFingerprint(fingerprint.slice(0, digits))})`;
+}
+
+function sealedTo({ sealing, manifest, recipients }: Printout): string {
+  const split = splitOf(manifest);
+  if (split) return `, encrypted so that any ${split.needed} of ${split.total} shares open it`;
+  if (sealing !== 'key') return sealing === 'none' ? '' : ', encrypted with a passphrase';
+  const named = recipients
+    .slice(0, RECIPIENTS_IN_HEADER)
+    .map((each) => nameOfRecipient(each, SHORT_FINGERPRINT_DIGITS));
+  const others = recipients.length - named.length;
+  return `, encrypted to ${named.join(', ') || 'a key'}${others > 0 ? ` and ${plural(others, 'other')}` : ''}`;
+}
+
+export function factsOf(printout: Printout): string {
+  const { time, entryCount, joinedSize } = printout.manifest;
+  return `Aldis archive of ${isoDate(time)}: ${plural(entryCount, 'item')}, ${formatBytes(joinedSize)}${sealedTo(printout)}.`;
+}
+
+function withAldis({ plan: { pages, spare } }: Printout): string {
+  if (pages === 1) return 'this page';
+  return spare > 0 ? `any ${pages - spare} of the ${pages} pages` : `all ${pages} pages`;
+}
+
+function withRecipe({ plan: { sources } }: Printout): string {
+  return sources.pages === 1 ? 'page 1' : `pages 1 to ${sources.pages}`;
+}
+
+function fromKeepers({ manifest }: Printout): string {
+  const split = splitOf(manifest);
+  return split ? `, and a page from ${plural(split.needed - 1, 'other keeper')},` : '';
+}
+
+export function howWithAldis(printout: Printout): string {
+  return `To restore, scan ${withAldis(printout)}${fromKeepers(printout)} in grey at ${printout.scanDpi} dpi or more into a folder named scans, and run: aldis receive scans --out restored`;
+}
+
+/** What goes before the recipe, whose checksum is given. */
+export function howWithoutAldis(printout: Printout, checksum: string): string[] {
+  const secret = {
+    none: '',
+    passphrase: ' It asks for the passphrase.',
+    key: ' It needs age-key.txt: see that key’s backup.',
+    shares: ' It prints a passphrase, and then asks for it.',
+  }[printout.sealing];
+  return [
+    `Without Aldis, scan ${withRecipe(printout)}${fromKeepers(printout)} as PNG or JPEG images. Convert a PDF with: pdftoppm -r 300 -png FILE.pdf scans/p`,
+    `Type this into recipe.sh, run it with sh, and compare the signer.${secret}`,
+    `To check your typing: ${CHECKSUM_COMMAND} starts ${checksum}`,
+  ];
+}
+
+export const WITHOUT_RECIPE =
+  'Each square is a QR code that holds a label and RaptorQ (RFC 6330) symbols of a signed tar.zst archive, in Aldis format 1.';
