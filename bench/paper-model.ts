@@ -5,9 +5,14 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 
 const run = promisify(execFile);
+const SKEW_DEGREES = 1.2;
 
 /** Toner spreads, paper is not white, and toner is not black. */
-const PRINTING = ['gblur=sigma=0.7', "lut=c0='35+200*pow(val/255,1.5)'"];
+const PRINTERS = {
+  laser: ['gblur=sigma=0.7', "lut=c0='35+200*pow(val/255,1.5)'"],
+  /** Ink that runs into the paper. */
+  spreading: ['gblur=sigma=1.4', "lut=c0='35+200*pow(val/255,2.6)'"],
+};
 /** A fold across the middle, a stain, and a torn-off corner. */
 const DAMAGE = [
   'drawbox=0:ih*0.5:iw:14:white:fill',
@@ -16,6 +21,7 @@ const DAMAGE = [
 ];
 
 const SCANNERS = {
+  flatbed200: (skew: string) => [skew, 'scale=iw/3:-2:flags=area', 'gblur=sigma=0.6', 'noise=c0s=9'],
   flatbed300: (skew: string) => [skew, 'scale=iw/2:-2:flags=area', 'gblur=sigma=0.7', 'noise=c0s=9'],
   flatbed600: (skew: string) => [skew, 'gblur=sigma=1.1', 'noise=c0s=11'],
   photo: (skew: string) => [
@@ -30,21 +36,28 @@ const SCANNERS = {
 };
 export type Scanner = keyof typeof SCANNERS;
 
+export interface Printing {
+  isDamaged?: boolean;
+  printer?: keyof typeof PRINTERS;
+  /** Below 1 for “fit to page”. */
+  scale?: number;
+}
+
 /** Returns the paths of the scans, a JPEG for each page. */
 export async function scanPdf(
   scanner: Scanner,
   pdf: string,
   folder: string,
-  { isDamaged = false, skewDegrees = 1.2 } = {},
+  { isDamaged = false, printer = 'laser', scale = 1 }: Printing = {},
 ): Promise<string[]> {
   mkdirSync(folder, { recursive: true });
-  await run('pdftoppm', ['-r', '600', '-mono', pdf, join(folder, 'page')]);
-  const seen = SCANNERS[scanner](`rotate=${skewDegrees}*PI/180:fillcolor=0xE0E0E0`);
+  await run('pdftoppm', ['-r', String(600 * scale), '-mono', pdf, join(folder, 'page')]);
+  const seen = SCANNERS[scanner](`rotate=${SKEW_DEGREES}*PI/180:fillcolor=0xE0E0E0`);
   const filters = [
     'format=yuvj444p',
     ...(isDamaged ? DAMAGE : []),
     'format=gray',
-    ...PRINTING,
+    ...PRINTERS[printer],
     ...seen,
     'format=yuvj420p',
   ];

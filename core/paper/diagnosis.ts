@@ -15,15 +15,27 @@ const SCALED = { least: 0.85, most: 0.98 };
 /** The share of the codes' area that is ink, where half is meant. */
 const INK = { faint: 0.3, heavy: 0.66 };
 const DITHERED_SHARE = 0.02;
-/** How alike the picture is this many dots apart tells the modules' size: the bounds are dense's and compact's. */
-const LIKENESS = { dots: 5, dense: 0.2, compact: 0.42 };
+/** Sharp modules swing between ink and paper, which is a contrast of 1. Below this they have run together. */
+const RESOLVED_CONTRAST = 0.5;
+/** No page reads with less. */
+const LEAST_DPI = 180;
+
+function meanOf(data: Uint8Array, term: (level: number) => number = (level) => level): number {
+  return data.reduce((total, level) => total + term(level), 0) / data.length;
+}
 
 function inkShareOf({ sample: { data }, paperLevel }: PageMeasure): number {
-  const sorted = data.toSorted();
-  const black = sorted[Math.floor(sorted.length / 200)];
-  return (
-    (paperLevel - sorted.reduce((total, level) => total + level, 0) / sorted.length) / (paperLevel - black)
-  );
+  const black = data.toSorted()[Math.floor(data.length / 200)];
+  return (paperLevel - meanOf(data)) / (paperLevel - black);
+}
+
+function contrastOf({ sample: { data }, paperLevel }: PageMeasure): number {
+  const mean = meanOf(data);
+  return Math.sqrt(meanOf(data, (level) => (level - mean) ** 2)) / (paperLevel - mean);
+}
+
+function about(dpi: number): string {
+  return `about ${Math.round(dpi / 10) * 10} dpi`;
 }
 
 /** Dithering leaves single pixels, which printed modules never do at a usable resolution. */
@@ -36,38 +48,41 @@ function isDithered({ data, width }: LumaImage): boolean {
   return extreme > 0.95 * (data.length - 2 * width) && lone > DITHERED_SHARE * data.length;
 }
 
-function densityByLook({ data }: LumaImage, dpi: number): Density {
-  const lag = Math.max(1, Math.round((LIKENESS.dots * dpi) / DPI));
-  const mean = data.reduce((total, level) => total + level, 0) / data.length;
-  let [products, squares] = [0, 0];
-  for (let at = lag; at < data.length; at++) {
-    products += (data[at] - mean) * (data[at - lag] - mean);
-    squares += (data[at] - mean) ** 2;
+/** `density` is null when no code has been read. */
+function resolutionFault(page: PageMeasure | null, dpi: number, density: Density | null): string | null {
+  const { standard, dense } = DENSITIES;
+  const tooCoarse = `is too coarse to read: ${about(dpi)}; needs`;
+  if (density) {
+    const { scanDpi } = DENSITIES[density];
+    return dpi < (density === 'standard' ? LEAST_DPI : DPI_TOLERANCE * scanDpi)
+      ? `${tooCoarse} ${scanDpi}.`
+      : null;
   }
-  const likeness = products / squares;
-  return likeness < LIKENESS.dense ? 'dense' : likeness < LIKENESS.compact ? 'compact' : 'standard';
+  if (dpi < LEAST_DPI) return `${tooCoarse} ${standard.scanDpi}, or ${dense.scanDpi} for a dense page.`;
+  return page && dpi < DPI_TOLERANCE * dense.scanDpi && contrastOf(page) < RESOLVED_CONTRAST
+    ? `shows codes whose dots run together, at ${about(dpi)}. A dense page needs a scanner at ${dense.scanDpi} dpi. Any other is out of focus.`
+    : null;
 }
 
-/** `density` is null when the picture is too coarse to tell. */
 function faultIn(page: PageMeasure | null, dpi: number, density: Density | null): string | null {
-  const about = `about ${Math.round(dpi / 10) * 10} dpi`;
   if (page && isDithered(page.sample))
     return 'is dithered into black and white dots, which breaks up the codes. Scan it again in grey.';
-  if (!density)
-    return `is too coarse to read: ${about}; needs ${DENSITIES.standard.scanDpi}, or ${DENSITIES.dense.scanDpi} for a dense page.`;
-  const { scanDpi } = DENSITIES[density];
-  if (dpi < (density === 'standard' ? 0.6 : DPI_TOLERANCE) * scanDpi)
-    return `is too coarse to read: ${about}; needs ${scanDpi}${density === 'dense' ? ' for a dense page, which takes a scanner' : ''}.`;
-  if (!page) return null;
+  const tooCoarse = resolutionFault(page, dpi, density);
+  if (!page || (tooCoarse && (density || dpi < LEAST_DPI))) return tooCoarse;
   const ink = inkShareOf(page);
   const covers = `ink covers ${Math.round(100 * ink)}% of its codes, where half is right`;
   if (ink > INK.heavy)
     return `is too dark: ${covers}. The ink has spread, or the scan is set too dark. Scan it lighter and in grey, or print at a lower density.`;
   if (ink < INK.faint) return `is too faint: ${covers}. Scan it darker and in grey, or print it again.`;
+  if (tooCoarse) return tooCoarse;
   const scale = SCANNER_DPIS.map((usual) => dpi / usual).find(
     (each) => each > SCALED.least && each < SCALED.most,
   );
-  if (page.isScan && scale && density !== 'standard')
+  if (
+    page.isScan &&
+    scale &&
+    (density ? density !== 'standard' : dpi > DPI_TOLERANCE * DENSITIES.dense.scanDpi)
+  )
     return `seems scaled to ${Math.round(100 * scale)}%, as by “fit to page”, which makes fine codes uneven. Print it at actual size.`;
   return null;
 }
@@ -96,9 +111,8 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
   }
   if (!page) return null;
   const dpi = (page.span * DPI) / GRID_DOTS;
-  const isTooCoarseToTell = dpi < 0.6 * DENSITIES.standard.scanDpi;
   return (
-    faultIn(page, dpi, isTooCoarseToTell ? null : densityByLook(page.sample, dpi)) ??
-    `looks like a printed page of codes, and at about ${Math.round(dpi / 10) * 10} dpi is fine enough, but none reads. It is blurred or damaged, or the print itself is not sharp: print the PDF at 600 dpi and actual size, and not as an image.`
+    faultIn(page, dpi, null) ??
+    `looks like a printed page of codes, and at ${about(dpi)} is fine enough, but none reads. It is blurred or damaged, or the print itself is not sharp: print the PDF at 600 dpi and actual size, and not as an image.`
   );
 }

@@ -4,7 +4,7 @@ import type { LumaImage } from '../qr/image.ts';
 
 const THUMBNAIL_PIXELS = 300;
 /** Where, along the page, to look across it. A small secret has text in its middle. */
-const CROSSINGS = [0.13, 0.2, 0.27, 0.4, 0.5, 0.6, 0.68, 0.75];
+const CROSSINGS = [0.14, 0.2, 0.27, 0.4, 0.5, 0.6, 0.73, 0.8, 0.86];
 const BAND_PIXELS = 5;
 /** Codes are half ink. Next to their level, paper is at least this much lighter, and text is not. */
 const PAPER_OVER_CODES = 1.22;

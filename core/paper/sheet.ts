@@ -12,6 +12,7 @@ export type Paper = keyof typeof PAPERS;
 export const CONTENT = { width: 4392, height: 6240 };
 /** Down to the columns' numbers. */
 export const HEADER_HEIGHT = 300;
+const LEAST_GAP = 30;
 export const COVER_PAGES = 2;
 
 export interface Grid {
@@ -54,8 +55,8 @@ export const DENSITIES = {
 } satisfies Record<string, DensityRules>;
 export type Density = keyof typeof DENSITIES;
 
-/** A small secret has a copy of each code in each row. Two rows are at the top, and two below a gap for the recipe. */
-export const COPIES = { columns: 5, rows: 4, gapRows: 2 };
+/** A small secret has a copy of each code in each row. Two rows are at the top of the page, and two at its foot. */
+export const COPIES = { columns: 5, rows: 4 };
 
 /** The sturdiest first. */
 export const COPY_GRIDS: Grid[] = (
@@ -83,9 +84,8 @@ export interface Frame {
   /** Where each column and row starts. */
   lefts: number[];
   tops: number[];
-  /** The largest stretch of the page that is left for text, and the one after the codes. */
+  /** The stretch of the page that is left for text. */
   room: { top: number; bottom: number };
-  foot: { top: number; bottom: number };
 }
 
 export function frameOf(grid: Grid): Frame {
@@ -93,14 +93,16 @@ export function frameOf(grid: Grid): Frame {
   const quiet = QUIET_MODULES * grid.moduleDots;
   const pitch = side + quiet;
   const left = (CONTENT.width - grid.columns * pitch + quiet) >> 1;
-  const half = grid.rows / 2;
-  const gapRows = isCopyGrid(grid) ? COPIES.gapRows : 0;
   const lefts = Array.from({ length: grid.columns }, (_, column) => left + column * pitch);
-  const tops = Array.from(
-    { length: grid.rows },
-    (_, row) => HEADER_HEIGHT + Math.max(quiet, 30) + (row + (row >= half ? gapRows : 0)) * pitch,
+  const upperRows = isCopyGrid(grid) ? grid.rows / 2 : grid.rows;
+  const tops = Array.from({ length: grid.rows }, (_, row) =>
+    row < upperRows
+      ? HEADER_HEIGHT + Math.max(quiet, LEAST_GAP) + row * pitch
+      : CONTENT.height + quiet - (grid.rows - row) * pitch,
   );
-  const foot = { top: tops[grid.rows - 1] + pitch, bottom: CONTENT.height };
-  const room = gapRows > 0 ? { top: tops[half - 1] + pitch + quiet, bottom: tops[half] - 2 * quiet } : foot;
-  return { side, lefts, tops, room, foot };
+  const top = tops[upperRows - 1] + pitch;
+  const room = isCopyGrid(grid)
+    ? { top: top + quiet, bottom: tops[upperRows] - 2 * quiet }
+    : { top, bottom: CONTENT.height };
+  return { side, lefts, tops, room };
 }

@@ -4,6 +4,7 @@ import { formatBytes, plural } from '../text.ts';
 import type { PaperPlan } from './plan.ts';
 import { CHECKSUM_COMMAND, type Subject } from './recipe.ts';
 import { splitOf } from './shares.ts';
+import { isCopyGrid } from './sheet.ts';
 
 const RECIPIENTS_IN_HEADER = 2;
 const SHORT_FINGERPRINT_DIGITS = 16;
@@ -59,7 +60,7 @@ function fromKeepers({ manifest }: Printout): string {
 }
 
 export function howWithAldis(printout: Printout): string {
-  return `To restore, scan ${withAldis(printout)}${fromKeepers(printout)} in grey at ${printout.scanDpi} dpi or more into a folder named scans, and run: aldis receive scans --out restored`;
+  return `${isCopyGrid(printout.plan.grid) ? 'Each row of codes is a whole copy. ' : ''}To restore, scan ${withAldis(printout)}${fromKeepers(printout)} in grey at ${printout.scanDpi} dpi or more into a folder named scans, and run: aldis receive scans --out restored`;
 }
 
 /** What goes before the recipe, whose checksum is given. */

@@ -94,7 +94,7 @@ function scenarios({ work, files, events, fresh }) {
     async paper(ask) {
       const path = fresh('pdf');
       await prepare(ask);
-      await ask('paper.plan', { density: 'standard' });
+      await ask('paper.plan', { density: 'compact', shares: { needed: 2, total: 3 } });
       await ask('paper.build', { density: 'standard', title: 'Title', paper: 'a4' });
       await ask('paper.page', { page: 0, dpi: 40 });
       await ask('paper.save', { path });

@@ -30,7 +30,8 @@ function setRecipe(
     const [scanning, typing, checking] = howWithoutAldis(printout, checksumOf(recipe));
     const wraps = points >= ROOMY_WORDS_POINTS;
     const words = [...lead, scanning, ...(wraps ? [typing, checking] : [`${typing} ${checking}`])];
-    const height = lineDots(points) * (recipe.length + WORDS_TO_RECIPE * words.length * (wraps ? WRAPPED_LINES : 1));
+    const height =
+      lineDots(points) * (recipe.length + WORDS_TO_RECIPE * words.length * (wraps ? WRAPPED_LINES : 1));
     const isTooWide = recipe.some((line) => line.length > monoCharacters(points));
     if ((top + height > bottom || isTooWide) && points > POINTS.smallest) continue;
     const end = wraps
@@ -42,14 +43,10 @@ function setRecipe(
 }
 
 /** The recipe is set last, so that a PDF's text ends with it. */
-export function setInstructions(sheets: PdfSheets, printout: Printout, { room, foot }: Frame): void {
+export function setInstructions(sheets: PdfSheets, printout: Printout, { room }: Frame): void {
   const first = howWithAldis(printout);
-  if (!printout.plan.isText) sheets.lines([first, WITHOUT_RECIPE], foot.top + 20, { points: 7 });
-  else if (room === foot) setRecipe(sheets, printout, room, [first]);
-  else {
-    sheets.paragraph(`Each row of codes is a whole copy. ${first}`, foot.top + 60, POINTS.largest);
-    setRecipe(sheets, printout, room, []);
-  }
+  if (printout.plan.isText) setRecipe(sheets, printout, room, [first]);
+  else sheets.lines([first, WITHOUT_RECIPE], room.top + 20, { points: 7 });
 }
 
 function setParagraphs(sheets: PdfSheets, paragraphs: string[]): number {

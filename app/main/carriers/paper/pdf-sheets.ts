@@ -128,9 +128,9 @@ export class PdfSheets {
         if (column > start)
           path += `${start} ${row} ${column - start - 1 || ''}${shortfall} ${shortfall} re\n`;
       }
-      path += 'f\n';
     }
-    this.document.save().transform(scale, 0, 0, scale, x, y).addContent(path).restore();
+    // One fill for the whole code: a renderer that smooths would leave a pale seam between rows filled apart.
+    this.document.save().transform(scale, 0, 0, scale, x, y).addContent(`${path}f`).restore();
   }
 
   async end(): Promise<void> {

@@ -1,82 +1,13 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import fc from 'fast-check';
+import { zipSync } from 'fflate';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { scanPdf } from '../../../../bench/paper-model.ts';
-import { sum } from '../../../../core/bytes.ts';
-import { planPaper } from '../../../../core/paper/plan.ts';
-import { restoreRecipe } from '../../../../core/paper/recipe.ts';
-import { randomBytes, same } from '../../../support/data.ts';
+import { printed } from '../../../support/printing.ts';
 import { scannerPdf } from '../../../support/scanner-pdf.ts';
 import { LONG } from '../../../support/tags.ts';
-import { lacks, workspace } from '../../../support/workspace.ts';
-
-async function printed(size, options = []) {
-  const work = workspace();
-  const content = randomBytes(size);
-  const { json } = await work.aldis('a', [
-    'print',
-    work.write('data', content),
-    '--out',
-    work.path('p.pdf'),
-    ...options,
-  ]);
-  let homes = 0;
-  const receive = (...inputs) =>
-    work.aldis(`b${homes}`, ['receive', ...inputs, '--out', work.path(`out${homes++}`)]);
-  return {
-    work,
-    json,
-    content,
-    receive,
-    render(dpi = 300) {
-      fs.mkdirSync(work.path('scans'), { recursive: true });
-      execFileSync('pdftoppm', [
-        '-r',
-        String(dpi),
-        '-gray',
-        '-png',
-        work.path('p.pdf'),
-        work.path('scans/page'),
-      ]);
-      return fs.readdirSync(work.path('scans')).map((name) => work.path('scans', name));
-    },
-    async expectRestores(...inputs) {
-      const result = await receive(...inputs);
-      expect(result.status, `${inputs}: ${result.stderr}`).toBe(0);
-      expect(same(fs.readFileSync(result.json.saved[0]), content)).toBe(true);
-      return result;
-    },
-    /** Runs the recipe exactly as the PDF has it. */
-    runRecipe() {
-      const text = execFileSync('pdftotext', ['-layout', '-l', '1', work.path('p.pdf'), '-'], {
-        encoding: 'utf8',
-      });
-      const recipe = /\(set -e;.*restored\)/s.exec(text)[0];
-      return { recipe, ...spawnSync('sh', ['-c', recipe], { cwd: work.path(), encoding: 'utf8' }) };
-    },
-  };
-}
-
-test('whichever pages are lost, up to the spares, every block keeps enough codes', () => {
-  const sizes = fc.array(fc.integer({ min: 100, max: 900_000 }), { minLength: 1, maxLength: 6 });
-  fc.assert(
-    fc.property(sizes, fc.nat(5), fc.constantFrom('standard', 'dense'), (lengths, spare, density) => {
-      const blocks = [
-        ...lengths.map((length, i) => ({ role: 'data', hash: `${i}`, length })),
-        { role: 'manifest', hash: 'm', length: 223 + 35 * lengths.length },
-      ];
-      const { pages, allotments, grid } = planPaper(blocks, density, spare);
-      expect(sum(allotments.map(({ codes }) => codes))).toBe(pages * grid.columns * grid.rows);
-      return allotments.every(
-        ({ codes, sourceCodes }) =>
-          codes - spare * Math.floor(codes / pages) - Math.min(spare, codes % pages) > sourceCodes,
-      );
-    }),
-    { seed: 8 },
-  );
-});
+import { lacks } from '../../../support/workspace.ts';
 
 describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
   test(
@@ -143,9 +74,61 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     },
   );
 
+  test(
+    '50 kB is one compact page, which restores damaged, photographed, or shrunk with spreading ink',
+    LONG,
+    async () => {
+      const { work, json, expectRestores } = await printed(50_000, ['--density', 'compact']);
+      expect(json.pages).toBe(1);
+      for (const [name, scanner, printing] of [
+        ['damaged', 'flatbed300', { isDamaged: true }],
+        ['photo', 'photo', {}],
+        ['shrunk', 'flatbed300', { scale: 0.94, printer: 'spreading' }],
+      ])
+        await expectRestores(...(await scanPdf(scanner, work.path('p.pdf'), work.path(name), printing)));
+    },
+  );
+
+  test('a page restores inverted, as PNM, and from a ZIP, whose other files are named', LONG, async () => {
+    const { work, render, expectRestores, receive } = await printed(100);
+    const [page] = render(250, 'jpeg');
+    await expectRestores(
+      work.write('negative.png', await sharp(page).negate().png({ compressionLevel: 1 }).toBuffer()),
+    );
+    execFileSync('pdftoppm', ['-r', '150', '-singlefile', work.path('p.pdf'), work.path('sane')]);
+    const others = {
+      'notes.txt': Buffer.from('hello'),
+      '__MACOSX/._a': Buffer.from('x'),
+      '../cut.jpg': fs.readFileSync(page).subarray(0, 20),
+    };
+    const zip = zipSync({ 'scans/a.pnm': work.read('sane.ppm'), ...others }, { level: 1 });
+    expect((await expectRestores(work.write('scans.zip', zip))).json.notes).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/^Skipped “notes.txt” in/),
+        expect.stringMatching(/^Skipped .*zip\/..\/cut.jpg/),
+      ]),
+    );
+    await expectRestores(work.write('pdf.zip', zipSync({ 'p.pdf': work.read('p.pdf') })));
+    const small = Buffer.from(zipSync({ 'a.png': randomBytes(3e6) }));
+    const sizeAt = small.indexOf('PK\x01\x02') + 24;
+    for (const [bytes, message] of [
+      [zip.subarray(0, -30), /damaged or cut short/],
+      [Buffer.from(small).fill(1, 6, 7), /has a password/],
+      [Buffer.from(small).fill(0x7f, sizeAt, sizeAt + 4), /over the limit of 128 MB/],
+      [
+        zipSync(Object.fromEntries(Array.from({ length: 2001 }, (_, i) => [`${i}`, new Uint8Array(0)]))),
+        /more than 2,000 files/,
+      ],
+    ])
+      expect(await receive(work.write('bad.zip', bytes))).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(message),
+      });
+  });
+
   test('a page restores from every format, turned, mirrored, or beside another', LONG, async () => {
     const { work, render, expectRestores } = await printed(30_000, ['--spare', 0]);
-    const [first, second] = render();
+    const [first, second] = render(300, 'jpeg');
     const to = (name) => work.path(name);
     const ffmpeg = (...args) => execFileSync('ffmpeg', ['-v', 'error', ...args]);
     await sharp(first).toColourspace('cmyk').withMetadata({ orientation: 6 }).toFile(to('cmyk.JPG'));
@@ -181,10 +164,12 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
   });
 
   test('a page restores from scanners’ PDFs, and from a phone’s HEIC', LONG, async ({ skip }) => {
-    const { work, render, expectRestores } = await printed(3000);
-    const [page] = render();
-    for (const coding of ['JPEG', 'CCITT'])
+    const { work, render, expectRestores, receive } = await printed(3000);
+    const [page] = render(300, 'jpeg');
+    for (const coding of ['JPEG', 'CCITT', 'MMR'])
       await expectRestores(work.write(`${coding}.pdf`, await scannerPdf(page, coding)));
+    const { stderr } = await receive(work.write('odd.pdf', await scannerPdf(page, 'unknown')));
+    expect(stderr).toMatch(/“odd.pdf” shows nothing, though it holds a picture \(JBIG2\)/);
     const encoded = spawnSync('heif-enc', ['-p', 'preset=ultrafast', '-o', work.path('a.heic'), page]);
     skip(encoded.status !== 0, 'heif-enc cannot write HEIC here');
     await expectRestores(work.path('a.heic'));
@@ -203,11 +188,13 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
       '-mono',
       '-png',
       '-y',
-      '2000',
+      '1200',
       '-H',
       '1',
+      '-x',
+      '290',
       '-W',
-      '4961',
+      '4400',
       work.path('p.pdf'),
       work.path('row'),
     ]);
@@ -218,39 +205,5 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
       .slice(1, -1)
       .map((run) => run.length);
     expect(runs.filter((length) => length % Math.min(...runs) !== 0)).toEqual([]);
-  });
-
-  describe.skipIf(lacks('zbarimg', 'zstd', 'openssl', 'age'))('the printed recipe', () => {
-    test('restores scanned pages with stock tools, and names what is missing', LONG, async () => {
-      const { work, json, content, runRecipe } = await printed(30_000, ['--spare', 0]);
-      const scans = await scanPdf('flatbed300', work.path('p.pdf'), work.path('scans'));
-      const { recipe, status, stdout } = runRecipe();
-      expect(recipe.split('\n').map((line) => line.trim())).toEqual(restoreRecipe('none'));
-      expect([status, stdout]).toEqual([
-        0,
-        `Signature Verified Successfully\nSigned by ${json.fingerprint}\n`,
-      ]);
-      expect(same(work.read('restored/data'), content)).toBe(true);
-
-      fs.rmSync(work.path('restored'), { recursive: true });
-      fs.rmSync(scans[1]);
-      expect(runRecipe()).toMatchObject({
-        status: 1,
-        stdout: expect.stringMatching(/Missing: page 2 code 30\nIncomplete/),
-      });
-      expect(work.exists('restored')).toBe(false);
-    });
-
-    test('opens a short secret, encrypted to a key, from its one large code', async () => {
-      const keys = workspace();
-      await keys.aldis('reader', ['key', 'export', '--out', keys.path('public')]);
-      const { work, json, content, render, runRecipe } = await printed(64, ['--to', keys.path('public')]);
-      await keys.aldis('reader', ['key', 'export', '--age', '--out', work.path('age-key.txt')]);
-      expect(
-        (await work.aldis('a', ['inspect', ...render(100)])).json.frames.map(({ codes }) => codes.length),
-      ).toEqual([1]);
-      expect(runRecipe()).toMatchObject({ status: 0, stdout: expect.stringContaining(json.fingerprint) });
-      expect(same(work.read('restored/data'), content)).toBe(true);
-    });
   });
 });

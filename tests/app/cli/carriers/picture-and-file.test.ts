@@ -118,6 +118,8 @@ test(
       status: 1,
       stderr: expect.stringMatching(/too small: it holds 21,575 bytes, and the parcel needs 30,\d+ bytes/),
     });
+    await cover(240, 240).ensureAlpha(0).toFile(work.path('clear.png'));
+    expect((await hide(['clear.png'])).stderr).toMatch(/aldis: “clear.png” is fully transparent/);
     const { pictures } = (await hide(['1.png', '2.png', '3.png'], ...passphrase)).json;
     expect(pictures).toEqual([work.path('h-1.png'), work.path('h-2.png')]);
     await expectRecovers(...pictures.toReversed(), ...passphrase);
