@@ -19,6 +19,10 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ELOOP: 'its links form a loop',
   EPIPE: 'its reader has gone',
   EIO: 'the disk reported an error',
+  ENETUNREACH: 'this computer has no route to that network',
+  EHOSTUNREACH: 'this computer has no route to that address',
+  ENETDOWN: 'the network is down',
+  ENODEV: 'the device has gone',
   EADDRINUSE: 'the port is in use',
   EADDRNOTAVAIL: 'this computer has no such address',
 };

@@ -30,6 +30,8 @@ const forNode: BuildOptions = {
   platform: 'node',
   target: 'node20',
   splitting: true,
+  // Less to parse at each start. Names stay, for the sake of stack traces.
+  minifyWhitespace: true,
   external: ['electron', 'sharp', '@matrixai/quic', 'bufferutil', 'utf-8-validate'],
   // Its Node build reads its shaping tables from files beside it; this one has them inside.
   alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },
@@ -37,7 +39,7 @@ const forNode: BuildOptions = {
 };
 
 /**
- * Leaves out what these files load on demand: only a worker loads a task, and it loads no handlers. Each such
+ * Leaves out what these files load on demand: only a worker loads a long task, and it loads no handlers. Each such
  * import would cut the shared code into more chunks, and each chunk adds to the time that a start takes.
  */
 function leavingOut(importers: RegExp): Plugin {
@@ -67,7 +69,7 @@ const results = await Promise.all([
       'electron-main': 'app/main/hosts/electron/main.ts',
       index: 'core/index.ts',
     },
-    plugins: [leavingOut(/tasks\.ts$/)],
+    plugins: [leavingOut(/(?<!station-|host-|file[\\/])tasks\.ts$/)],
   }),
   build({
     ...forNode,

@@ -1,16 +1,18 @@
 #!/usr/bin/env node
 import '../main/system/runtime.ts';
-import './registry.ts';
 import { CommanderError } from 'commander';
 import { systemCode, toFailure } from '../../core/failures.ts';
 import { addCompletion, answerCompletion } from './commands/completion.ts';
 import { program } from './program.ts';
+import { loadCommands } from './registry.ts';
 import { reportFailure } from './run.ts';
 import { Terminal } from './terminal.ts';
 import { adoptWindowsConsole } from './windows-console.ts';
 
 adoptWindowsConsole();
 
+const args = process.argv.slice(2);
+await loadCommands(args[0] ?? 'ui');
 addCompletion(program);
 
 // A reader that has gone, as with `| head`, is no failure. A full disk is.
@@ -25,7 +27,6 @@ process.stdout.on('error', (error) => {
 // Once its terminal has closed, a command must still be able to clear up.
 process.stderr.on('error', () => undefined);
 
-const args = process.argv.slice(2);
 try {
   if (!(await answerCompletion(program, args)))
     await program.parseAsync(args.length > 0 ? args : ['ui'], { from: 'user' });

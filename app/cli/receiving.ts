@@ -10,6 +10,7 @@ import { formatBytes, linesOf, plural, quote } from '../../core/text.ts';
 import { describeLeftover } from '../contract/inbox-text.ts';
 import { policyForUpdate } from '../main/carriers/network/acquisition.ts';
 import { hostTasks } from '../main/system/host-tasks.ts';
+import { Saver } from '../main/system/saving/saver.ts';
 import { senderPolicyOf } from '../service/settings.ts';
 import { keyNamedBy } from './key-argument.ts';
 import {
@@ -63,6 +64,7 @@ export function describeSender(sender: Sender): string {
 export class Receiver {
   readonly policy: SenderPolicy;
   readonly passphrase: string | undefined;
+  private readonly saver: Saver;
   private readonly run: Run;
   private readonly options: ReceiverOptions;
 
@@ -70,6 +72,8 @@ export class Receiver {
     this.run = run;
     this.options = options;
     this.policy = policy;
+    this.saver = new Saver(run.station, options.out, policy);
+    run.cleanUps.push(() => this.saver.close());
     this.passphrase = options.passphraseFile ? readPassphraseFile(options.passphraseFile) : undefined;
   }
 
@@ -101,6 +105,11 @@ export class Receiver {
     return transfers.filter((_, i) => verdicts[i]);
   }
 
+  /** For a parcel that is on its way, and will probably be saved. */
+  expect(transfer: Transfer): void {
+    if (!this.isStreaming && !this.options.update) this.saver.expect(transfer);
+  }
+
   /** Returns where it went. */
   async save(transfer: Transfer): Promise<string[]> {
     const { delivery } = this.run.station;
@@ -113,7 +122,7 @@ export class Receiver {
             { isTerminal: process.stdout.isTTY },
             options,
           )
-        : delivery.save(transfer, this.options.out, options),
+        : this.saver.save(transfer, options),
     );
     await this.announce(transfer, report, 'Verified');
     return report.paths;

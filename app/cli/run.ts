@@ -37,6 +37,8 @@ export interface Run {
   job: Required<JobOptions>;
   /** The fields of the --json object. They are printed even if the command then fails. */
   result: Record<string, unknown>;
+  /** Run when the command has ended, however it did. */
+  cleanUps: (() => unknown)[];
 }
 
 export function reportFailure(terminal: Terminal, failure: Failure, result: object = {}): void {
@@ -79,11 +81,15 @@ function checkOutput(command: Command, terminal: Terminal): void {
   else if (out !== undefined && !isRealFolder(realPath(out))) requireReplaceable(outputOf(command, out));
 }
 
-/** Gives a command --json, an example in its help, Ctrl+C, and the exit statuses. */
+/**
+ * Gives a command --json, an example in its help, Ctrl+C, and the exit statuses. `keepsTime` is for one that
+ * serves sockets or a camera, and so may do no work on its own thread.
+ */
 export function define<Args extends unknown[]>(
   command: Command,
   example: string,
   action: (run: Run, ...args: Args) => unknown,
+  { keepsTime = false } = {},
 ): void {
   command.option('--json', 'print the result as one JSON object');
   command.addHelpText('after', `\nExample:\n  ${example.replaceAll('\n', '\n  ')}`);
@@ -94,7 +100,7 @@ export function define<Args extends unknown[]>(
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => abort.abort());
     // A closing terminal may say so twice: by itself, and through its shell.
     process.on('SIGHUP', () => abort.abort());
-    const station = new DiskStation();
+    const station = new DiskStation(findHome(), keepsTime || command.opts().camera ? 'standing' : 'in-place');
     const run: Run = {
       station,
       terminal,
@@ -105,6 +111,7 @@ export function define<Args extends unknown[]>(
       },
       job: { signal: abort.signal, onProgress: terminal.onProgress },
       result: {},
+      cleanUps: [],
     };
     try {
       try {
@@ -112,6 +119,7 @@ export function define<Args extends unknown[]>(
         checkOutput(command, terminal);
         await action(run, ...(args as Args));
       } finally {
+        await Promise.allSettled(run.cleanUps.map(async (cleanUp) => cleanUp()));
         await station.close();
       }
       terminal.json({ ok: true, ...run.result, notes: terminal.notes });

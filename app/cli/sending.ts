@@ -1,6 +1,7 @@
 // What every sending command shares.
 
 import type { Command } from 'commander';
+import { sum } from '../../core/bytes.ts';
 import { AldisError } from '../../core/errors.ts';
 import { fingerprintOf, formatFingerprint } from '../../core/identity/fingerprint.ts';
 import type { PublicKeys } from '../../core/identity/identity.ts';
@@ -11,6 +12,7 @@ import type { Source } from '../../core/station/outbox/sources.ts';
 import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
 import type { Station } from '../../core/station/station.ts';
 import { formatBytes, plural } from '../../core/text.ts';
+import { fileSize } from '../main/system/disk/files.ts';
 import { keyNamedBy } from './key-argument.ts';
 import { repeated } from './option-values.ts';
 import {
@@ -45,7 +47,7 @@ async function recipientFor(station: Station, argument: string): Promise<PublicK
   return keys ?? station.keyring.recipientFor(fingerprint);
 }
 
-async function encryptionFor(
+export async function encryptionFor(
   { station }: Run,
   { to, passphraseFile }: SenderOptions,
 ): Promise<Encryption | undefined> {
@@ -56,6 +58,14 @@ async function encryptionFor(
     );
   if (passphraseFile) return { passphrase: readPassphraseFile(passphraseFile) };
   return to && { recipients: await Promise.all(to.map((key) => recipientFor(station, key))) };
+}
+
+/** Known only when no folder has to be walked. */
+function sizeAtSight(sources: Source[]): number | undefined {
+  const sizes = sources.map((source) =>
+    'bytes' in source ? source.bytes.length : 'path' in source ? fileSize(source.path) : null,
+  );
+  return sizes.every((size) => size !== null) ? sum(sizes) : undefined;
 }
 
 /** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
@@ -79,7 +89,11 @@ export async function withParcel(
       options.text === undefined ? [] : [{ name: MESSAGE_NAME, bytes: Buffer.from(options.text) }];
     for (const path of paths)
       sources.push(path === '-' ? await standardInputAsSource(station, overflowPath, job.signal) : { path });
-    parcel = await station.outbox.prepare({ sources, alias: options.alias, encryption }, job);
+    parcel = await station.outbox.prepare(
+      { sources, alias: options.alias, encryption },
+      job,
+      sizeAtSight(sources),
+    );
   } finally {
     await station.storage.remove(overflowPath);
   }

@@ -60,6 +60,16 @@ export class Terminal {
     this.clearStatus();
     if (!this.isJson || this.hasPrintedJson) return;
     this.hasPrintedJson = true;
+    this.printJson(result);
+  }
+
+  /** For a service, which prints a line for each thing that happens, and the usual object last. */
+  event(event: object, line: string): void {
+    this.say(line);
+    if (this.isJson) this.printJson({ ...event, time: new Date().toISOString() });
+  }
+
+  private printJson(result: object): void {
     // JSON leaves these characters raw, and a terminal would obey them.
     const escaped = JSON.stringify(result).replace(/[^ -~]/g, (character) =>
       escapeInvisible(character) === character

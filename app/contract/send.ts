@@ -2,6 +2,13 @@ import * as z from 'zod';
 import type { ParcelSummary } from '../../core/station/model.ts';
 import { bytes, fingerprint, nothing, passphrase, path, paths } from './fields.ts';
 
+export const encryptionSchema = z.union([
+  z.null(),
+  z.strictObject({ passphrase }),
+  z.strictObject({ to: z.array(fingerprint).min(1).max(100) }),
+]);
+export type EncryptionChoice = z.infer<typeof encryptionSchema>;
+
 export const sendRequests = {
   /** For files that the page holds but cannot name on disk. `bytes` is null for a folder. */
   'upload.write': z.strictObject({
@@ -23,11 +30,7 @@ export const sendRequests = {
           .max(2 ** 22),
       }),
     ]),
-    encryption: z.union([
-      z.null(),
-      z.strictObject({ passphrase }),
-      z.strictObject({ to: z.array(fingerprint).min(1).max(100) }),
-    ]),
+    encryption: encryptionSchema,
   }),
   'send.clear': nothing,
   'outbox.status': nothing,

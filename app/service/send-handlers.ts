@@ -1,10 +1,21 @@
 import { utf8 } from '../../core/bytes.ts';
 import { throwIfCancelled } from '../../core/errors.ts';
+import type { Encryption } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
+import type { Keyring } from '../../core/station/keys/keyring.ts';
 import type { SendRequest } from '../../core/station/outbox/outbox.ts';
-import { sendRequests } from '../contract/send.ts';
+import { type EncryptionChoice, sendRequests } from '../contract/send.ts';
 import type { Served } from './scope.ts';
 import { serving } from './scope.ts';
+
+export async function encryptionFor(
+  keyring: Keyring,
+  choice: EncryptionChoice,
+): Promise<Encryption | undefined> {
+  return choice && 'to' in choice
+    ? { recipients: await Promise.all(choice.to.map((to) => keyring.recipientFor(to))) }
+    : (choice ?? undefined);
+}
 
 export const sendSubject: Served = serving(
   sendRequests,
@@ -21,10 +32,7 @@ export const sendSubject: Served = serving(
               ? [{ name: MESSAGE_NAME, bytes: utf8(source.text) }]
               : source.paths.map((path) => uploads.sourceAt(path) ?? { path }),
           withheld: files.withheld,
-          encryption:
-            encryption && 'to' in encryption
-              ? { recipients: await Promise.all(encryption.to.map((to) => keyring.recipientFor(to))) }
-              : (encryption ?? undefined),
+          encryption: await encryptionFor(keyring, encryption),
         };
         const parcel = await outbox.prepare(request, job);
         if (job.signal?.aborted) await outbox.release(parcel);

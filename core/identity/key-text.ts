@@ -1,6 +1,5 @@
 // Keys as text that survives being pasted, saved and shown as a QR code: docs/format.md, section 2.
 import { base32nopad } from '@scure/base';
-import { armor } from 'age-encryption';
 import { concat, FieldReader, fromUtf8, prefixedText, utf8 } from '../bytes.ts';
 import { AldisError } from '../errors.ts';
 import { decrypt, encrypt } from '../parcel/encryption.ts';
@@ -93,6 +92,7 @@ export async function encodeBackup(identity: Identity, name: string, passphrase:
   const fields = base32nopad.encode(concat([identity.seed, prefixedText(name, 1)]));
   // The second line follows from the first. It is for those who have age but not Aldis.
   const secret = `${SECRET_PREFIX}${fields}.\n${ageSecretKey(identity)}\n`;
+  const { armor } = await import('age-encryption');
   return armor.encode(await collect(await encrypt([utf8(secret)], { passphrase })));
 }
 

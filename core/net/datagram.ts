@@ -19,6 +19,7 @@ const MAGIC = 0xab;
 const DATA = 0x10;
 const REPORT = 0x11;
 const ANNOUNCEMENT = 0x12;
+const BULLETIN = 0x13;
 const TAG_BYTES = 8;
 const IPV6_AND_UDP_BYTES = 48;
 
@@ -86,7 +87,8 @@ export interface Announcement {
 export type Datagram =
   | ({ type: 'data'; packet: Uint8Array } & DataHeader)
   | ({ type: 'report' } & Report)
-  | ({ type: 'announcement' } & Announcement);
+  | ({ type: 'announcement' } & Announcement)
+  | { type: 'bulletin'; signed: Uint8Array };
 
 /** Fills in the room left ahead of a packet. The sequence number is known only at the moment of sending. */
 export function writeDataHeader(
@@ -142,6 +144,11 @@ export function encodeAnnouncement({
   ]);
 }
 
+/** `signed` is from `signBulletin`. */
+export function encodeBulletin(signed: Uint8Array): Uint8Array {
+  return withChecksum(BULLETIN, [signed]);
+}
+
 function readReport(reader: FieldReader, tag: string): Datagram {
   const report: Report = {
     tag,
@@ -174,6 +181,10 @@ function readAnnouncement(reader: FieldReader, tag: string): Datagram {
   };
 }
 
+export function isAnnouncement(bytes: Uint8Array): boolean {
+  return bytes[1] === ANNOUNCEMENT;
+}
+
 /** Null for anything else, since a network may deliver anything. A data datagram's packet has its own checksum. */
 export function decodeDatagram(bytes: Uint8Array): Datagram | null {
   if (bytes[0] !== MAGIC || bytes.length <= DATA_HEADER_BYTES) return null;
@@ -190,6 +201,7 @@ export function decodeDatagram(bytes: Uint8Array): Datagram | null {
   }
   const body = bytes.subarray(0, -4);
   if (getUint(bytes, body.length, 4) !== crc32(body)) return null;
+  if (bytes[1] === BULLETIN) return { type: 'bulletin', signed: body.subarray(2) };
   try {
     const reader = new FieldReader(body.subarray(2), 'datagram');
     const tag = toHex(reader.bytes(TAG_BYTES, 'tag'));

@@ -9,7 +9,7 @@ export interface Channel {
   port: number;
 }
 
-const PORTS = { data: 42_424, feedback: 42_425, directory: 42_426 };
+export const PORTS = { data: 42_424, feedback: 42_425, directory: 42_426 };
 
 /** Aliases match whatever their Unicode normal form. */
 export function normalizeAlias(alias: string): string {
@@ -31,6 +31,10 @@ export function channelFor(purpose: keyof typeof PORTS, name: string, family: Fa
   return { group, port: PORTS[purpose] };
 }
 
-export function directoryChannel(family: Family): Channel {
-  return channelFor('directory', '', family);
+/** A channel in whichever family. */
+export interface Topic {
+  purpose: keyof typeof PORTS;
+  name: string;
 }
+
+export const DIRECTORY: Topic = { purpose: 'directory', name: '' };

@@ -56,7 +56,11 @@ export class RateControl {
   }
 
   hear({ receiver: id, tag, sequence, received, lost, isDone }: Report, now: number): void {
-    if (this.receivers.size >= MAX_RECEIVERS && !this.receivers.has(id)) return;
+    if (this.receivers.size >= MAX_RECEIVERS && !this.receivers.has(id)) {
+      const [finished] = [...this.receivers].find(([, other]) => other.isDone) ?? [];
+      if (finished === undefined) return;
+      this.receivers.delete(finished);
+    }
     const receiver = this.receivers.get(id) ?? {
       tag,
       sequence,

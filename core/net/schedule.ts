@@ -49,13 +49,22 @@ class SymbolIds {
 
 /** Blocks go this many at a time, interleaved, so that a burst of loss costs each a little. */
 const CAROUSEL_BATCH = 16;
-const SLICES_PER_BLOCK = 12;
-/** Every pass carries a third of each block in repair, the first too: it then survives a fifth being lost. */
-const REPAIR_SLICES = 4;
+const SLICES_PER_PASS = 16;
+/** Later passes go round in quarters, so that a receiver who lacks little soon gets it. */
+const ROUNDS_PER_LATER_PASS = 4;
+const LOSS_SURVIVED = 0.2;
 
-/** Sends every block over and over, for receivers that cannot ask. */
+/** Enough that a pass survives that loss even if it is four standard deviations worse, which small blocks feel most. */
+function symbolsPerPass(sourceSymbols: number): number {
+  const withMargin = sourceSymbols + 1.8 * Math.sqrt(sourceSymbols) + 8;
+  return Math.max(withMargin / (1 - LOSS_SURVIVED), (4 * sourceSymbols) / 3);
+}
+
+/** Sends every block over and over, for receivers that cannot ask. Each pass is enough by itself. */
 export class Carousel implements Schedule {
-  private readonly runs: Iterator<Run[], never>;
+  /** How many whole passes have been taken. */
+  passes = 0;
+  private readonly runs: Iterator<{ runs: Run[]; endsPass: boolean }, never>;
 
   /** `blocks` are the numbers to send; the first `describing` of them say what the parcel is, and go more often. */
   constructor(
@@ -66,13 +75,20 @@ export class Carousel implements Schedule {
   ) {
     const ids = new SymbolIds(sourceSymbols, random);
     const slice = (block: number): Run[] =>
-      ids.take(block, Math.ceil(sourceSymbols[block] / SLICES_PER_BLOCK));
-    this.runs = (function* (): Generator<Run[], never> {
-      for (let slices = SLICES_PER_BLOCK + REPAIR_SLICES, turn = 0; ; slices = REPAIR_SLICES) {
-        for (let start = 0; start === 0 || start < blocks.length; start += CAROUSEL_BATCH) {
+      ids.take(block, Math.ceil(symbolsPerPass(sourceSymbols[block]) / SLICES_PER_PASS));
+    // Equal batches, since a short last one would be spread over too little time.
+    const batches = Math.max(Math.ceil(blocks.length / CAROUSEL_BATCH), 1);
+    const startOf = (batch: number): number => Math.round((batch * blocks.length) / batches);
+    this.runs = (function* (): Generator<{ runs: Run[]; endsPass: boolean }, never> {
+      for (let round = 0, turn = 0; ; round++) {
+        const slices = round === 0 ? SLICES_PER_PASS : SLICES_PER_PASS / ROUNDS_PER_LATER_PASS;
+        for (let batch = 0; batch < batches; batch++) {
           for (let i = 0; i < slices; i++) {
             const extra = describing > 0 ? [blocks[turn++ % describing]] : [];
-            yield [...extra, ...blocks.slice(start, start + CAROUSEL_BATCH)].flatMap(slice);
+            yield {
+              runs: [...extra, ...blocks.slice(startOf(batch), startOf(batch + 1))].flatMap(slice),
+              endsPass: round % ROUNDS_PER_LATER_PASS === 0 && batch === batches - 1 && i === slices - 1,
+            };
           }
         }
       }
@@ -80,7 +96,9 @@ export class Carousel implements Schedule {
   }
 
   take(): Run[] {
-    return this.runs.next().value;
+    const { runs, endsPass } = this.runs.next().value;
+    if (endsPass) this.passes++;
+    return runs;
   }
 }
 

@@ -24,7 +24,7 @@ export class BlockSender {
     return bytes;
   }
 
-  /** Fills `bytes`, which must be zeros and the size of a packet. */
+  /** Fills `bytes`, which must be the size of a packet. */
   writePacket(bytes: Uint8Array, firstSymbolId: number): void {
     const { block, symbolSize, blockId } = this;
     this.encoder ??= this.newEncoder();
@@ -44,7 +44,7 @@ export class BlockSender {
 }
 
 /** Splits senders into runs whose blocks fit in memory together. */
-export function batchesOf<Sender extends BlockSender>(
+export function batchesOf<Sender extends Pick<BlockSender, 'block'>>(
   senders: readonly Sender[],
   batchBytes: number,
 ): Sender[][] {

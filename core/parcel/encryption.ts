@@ -1,5 +1,5 @@
 // docs/format.md, section 9.
-import { Decrypter, Encrypter, type Stanza } from 'age-encryption';
+import type { Stanza } from 'age-encryption';
 import { concat, equalBytes } from '../bytes.ts';
 import { AldisError, messageOf } from '../errors.ts';
 import {
@@ -45,6 +45,8 @@ function signerFrame(signer: PublicKeys): Uint8Array {
 }
 
 export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Chunks> {
+  // On demand, since it is a quarter of all that a start would otherwise load.
+  const { Encrypter } = await import('age-encryption');
   const encrypter = new Encrypter();
   if ('passphrase' in encryption) encrypter.setPassphrase(normalizePassphrase(encryption.passphrase));
   else for (const keys of encryption.recipients) encrypter.addRecipient(ageRecipient(keys));
@@ -56,6 +58,7 @@ export async function* decrypt(
   { passphrase, identities = [] }: Secrets,
 ): AsyncGenerator<Uint8Array> {
   let wantsPassphrase = false;
+  const { Decrypter } = await import('age-encryption');
   const decrypter = new Decrypter();
   // Identities are tried in order, so this one sees the header before any costly work.
   decrypter.addIdentity({

@@ -24,6 +24,8 @@ const PIECES_AHEAD = 6;
 export interface CompressedPiece {
   piece: BlockRef;
   frame: Uint8Array;
+  /** Spares the packer hashing the frame. */
+  frameRef?: BlockRef;
 }
 
 export async function compressPiece({
@@ -33,7 +35,8 @@ export async function compressPiece({
   piece: Uint8Array;
   level: number;
 }): Promise<CompressedPiece> {
-  return { piece: refOf(piece), frame: await compress(piece, level) };
+  const frame = await compress(piece, level);
+  return { piece: refOf(piece), frame, frameRef: refOf(frame) };
 }
 
 export interface PackOptions {
@@ -74,8 +77,9 @@ export async function packEntries(
   if (utf8(alias).length > MAX_ALIAS_BYTES) {
     throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
   }
+  const knownRefs = new WeakMap<Uint8Array, BlockRef | undefined>();
   const keep = async (role: PackedBlock['role'], bytes: Uint8Array): Promise<BlockRef> => {
-    const ref = refOf(bytes);
+    const ref = knownRefs.get(bytes) ?? refOf(bytes);
     await store({ ...ref, role }, bytes);
     return ref;
   };
@@ -95,7 +99,8 @@ export async function packEntries(
     });
     const running: Promise<CompressedPiece>[] = [];
     async function finishOldest(): Promise<Uint8Array> {
-      const { piece, frame } = await (running.shift() as Promise<CompressedPiece>);
+      const { piece, frame, frameRef } = await (running.shift() as Promise<CompressedPiece>);
+      knownRefs.set(frame, frameRef);
       await index?.addPiece(piece);
       return frame;
     }

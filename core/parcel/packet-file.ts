@@ -2,52 +2,92 @@
 import { sum } from '../bytes.ts';
 import { distinct, type SendableBlock } from './block.ts';
 import { BlockSender, batchesOf } from './block-sender.ts';
-import { SHARED_SYMBOL_SIZE } from './packet.ts';
+import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolCount } from './packet.ts';
+import { RECORD_OVERHEAD, recordAt } from './packet-stream.ts';
 
 const BATCH_BYTES = 24 * 2 ** 20;
 const REPAIR_SHARE = 0.15;
-/** Packets are small enough that a bad sector costs little more than itself. */
-const SYMBOLS_PER_PACKET = 16;
 /** So that even a small file survives the loss of a few 4 kB sectors. */
-const EXTRA_PACKETS = 16;
+const EXTRA_BYTES = 2 ** 14;
+/** Up to here a file pools with paper and screen. Beyond it, small symbols would be most of the work. */
+const MAX_POOLING_BYTES = 8 * 2 ** 20;
+/** Packets are small enough that a bad sector costs little more than itself. */
+const POOLING = { symbolSize: SHARED_SYMBOL_SIZE, symbolsPerPacket: 16 };
+/** The size that Ethernet uses, so these pool with a cast. */
+const LARGE = { symbolSize: 1408, symbolsPerPacket: 3 };
 
-/** Each batch's blocks are spread evenly through it, so that a damaged stretch takes a little of each. */
-export function* filePackets(
-  blocks: readonly SendableBlock[],
-  onProgress?: (share: number) => void,
-): Generator<Uint8Array> {
-  const senders = distinct(blocks).map((block) => new BlockSender(block, SHARED_SYMBOL_SIZE));
-  const describes = ({ block }: BlockSender): boolean => block.role === 'manifest' || block.role === 'table';
+/** One block's packets in a batch. `block` is its place in the parcel's list. */
+interface Part {
+  block: number;
+  symbolSize: number;
+  symbols: number;
+  packets: number;
+}
+
+/** A stretch of the file. It is plain data, so that batches can be made on several threads. */
+export interface FileBatch {
+  parts: Part[];
+  bytes: number;
+}
+
+function packetBytes({ symbols, symbolSize }: Part): number {
+  return PACKET_OVERHEAD + symbols * symbolSize;
+}
+
+export function planPacketFile(blocks: readonly SendableBlock[]): FileBatch[] {
+  const sent = distinct(blocks);
+  const isLarge = sum(sent.map(({ length }) => length)) > MAX_POOLING_BYTES;
+  const places = new Map(blocks.map((block, place) => [block, place]));
+  const describes = ({ role }: SendableBlock): boolean => role === 'manifest' || role === 'table';
+  function partOf(block: SendableBlock): Part {
+    const { symbolSize, symbolsPerPacket } = isLarge && block.role !== 'manifest' ? LARGE : POOLING;
+    const sourceSymbols = symbolCount(block.length, symbolSize);
+    const symbols = Math.min(symbolsPerPacket, sourceSymbols);
+    const extra =
+      Math.ceil(EXTRA_BYTES / (symbolsPerPacket * symbolSize)) * (sourceSymbols > symbols ? 1 : 2);
+    const packets = Math.ceil((sourceSymbols / symbols) * (1 + REPAIR_SHARE)) + extra;
+    return { block: places.get(block) as number, symbolSize, symbols, packets };
+  }
   const [first = [], ...later] = batchesOf(
-    senders.filter((sender) => !describes(sender)),
+    sent.filter((block) => !describes(block)).map((block) => ({ block })),
     BATCH_BYTES,
-  );
-  const manifest = senders.filter(({ block }) => block.role === 'manifest');
+  ).map((batch) => batch.map(({ block }) => block));
+  const manifest = sent.filter(({ role }) => role === 'manifest');
   // What describes the parcel comes in the first batch, so that a receiver can place all that follows.
-  const batches = [
-    [...senders.filter(describes), ...first],
-    ...later.map((batch) => [...manifest, ...batch]),
-  ];
-  const total = sum(batches.map((batch) => batch.length));
-  let done = 0;
-  for (const batch of batches) {
-    const order = batch.flatMap((sender, i) => {
-      const symbols = Math.min(SYMBOLS_PER_PACKET, sender.sourceSymbols);
-      const count =
-        Math.ceil((sender.sourceSymbols / symbols) * (1 + REPAIR_SHARE)) +
-        (sender.sourceSymbols > symbols ? 1 : 2) * EXTRA_PACKETS;
-      return Array.from({ length: count }, (_, number) => ({
-        sender,
-        symbols,
-        number,
-        position: (number + i / batch.length) / count,
-      }));
-    });
-    for (const [i, { sender, symbols, number }] of order.sort((a, b) => a.position - b.position).entries()) {
-      if (i % 64 === 0) onProgress?.((done + (batch.length * i) / order.length) / total);
-      yield sender.packet(number * symbols, symbols);
-    }
-    for (const sender of batch) sender.release();
-    done += batch.length;
+  return [[...sent.filter(describes), ...first], ...later.map((batch) => [...manifest, ...batch])]
+    .map((batch) => batch.map(partOf))
+    .map((parts) => ({
+      parts,
+      bytes: sum(parts.map((part) => part.packets * (RECORD_OVERHEAD + packetBytes(part)))),
+    }));
+}
+
+/** Each block is spread evenly through its batch, so that a damaged stretch takes a little of each. */
+function offsetsIn({ parts }: FileBatch): number[][] {
+  const order = parts.flatMap(({ packets }, part) =>
+    Array.from({ length: packets }, (_, i) => ({ part, position: (i + part / parts.length) / packets })),
+  );
+  const offsets = parts.map((): number[] => []);
+  let at = 0;
+  for (const { part } of order.sort((a, b) => a.position - b.position)) {
+    offsets[part].push(at);
+    at += RECORD_OVERHEAD + packetBytes(parts[part]);
+  }
+  return offsets;
+}
+
+/** Fills the start of `records`. `onBlock` may throw, to stop. */
+export function writeBatch(
+  blocks: readonly SendableBlock[],
+  batch: FileBatch,
+  records: Uint8Array,
+  onBlock: () => void,
+): void {
+  for (const [i, offsets] of offsetsIn(batch).entries()) {
+    onBlock();
+    const part = batch.parts[i];
+    const sender = new BlockSender(blocks[part.block], part.symbolSize);
+    for (let number = 0; number < offsets.length; number++)
+      sender.writePacket(recordAt(records, offsets[number], packetBytes(part)), number * part.symbols);
   }
 }

@@ -1,20 +1,32 @@
 // Packets one after another, as files, pictures and the inbox keep them: docs/format.md, section 8.
-import { concat, getUint, setUint, utf8 } from '../bytes.ts';
-import { decodePacket, PACKET_MAGIC, type Packet } from './packet.ts';
+import { concat, getUint, utf8 } from '../bytes.ts';
+import { decodeCheckedPacket, decodePacket, PACKET_MAGIC, type Packet, type PacketFault } from './packet.ts';
 
 const RECORD_MARKER = utf8('ALDP');
 /** The marker, the length, and the length's complement. */
 export const RECORD_OVERHEAD = 8;
 
+/** Writes a record's header, and returns the place for its packet. */
+export function recordAt(buffer: Uint8Array, at: number, packetBytes: number): Uint8Array {
+  for (let i = 0; i < RECORD_MARKER.length; i++) buffer[at + i] = RECORD_MARKER[i];
+  buffer[at + 4] = packetBytes >> 8;
+  buffer[at + 5] = packetBytes;
+  buffer[at + 6] = ~packetBytes >> 8;
+  buffer[at + 7] = ~packetBytes;
+  return buffer.subarray(at + RECORD_OVERHEAD, at + RECORD_OVERHEAD + packetBytes);
+}
+
 /** Gathers records in one buffer that grows. */
 export class RecordWriter {
-  private buffer = new Uint8Array(0);
+  private buffer: Uint8Array = new Uint8Array(0);
   private length = 0;
   private readonly expectedBytes: number;
+  private readonly allocate: (bytes: number) => Uint8Array;
 
   /** It grows to `expectedBytes` in one step, but only once enough has come to make that likely. */
-  constructor(expectedBytes = 0) {
+  constructor(expectedBytes = 0, allocate = (bytes: number): Uint8Array => new Uint8Array(bytes)) {
     this.expectedBytes = expectedBytes;
+    this.allocate = allocate;
   }
 
   /** A view, which later records leave as it is. */
@@ -26,14 +38,11 @@ export class RecordWriter {
     const at = this.length;
     this.length += RECORD_OVERHEAD + packet.length;
     if (this.length > this.buffer.length) {
-      const larger = new Uint8Array(Math.max(this.length, 2 * at, Math.min(this.expectedBytes, 32 * at)));
+      const larger = this.allocate(Math.max(this.length, 2 * at, Math.min(this.expectedBytes, 32 * at)));
       larger.set(this.buffer.subarray(0, at));
       this.buffer = larger;
     }
-    this.buffer.set(RECORD_MARKER, at);
-    setUint(this.buffer, at + 4, 2, packet.length);
-    setUint(this.buffer, at + 6, 2, packet.length ^ 0xffff);
-    this.buffer.set(packet, at + RECORD_OVERHEAD);
+    recordAt(this.buffer, at, packet.length).set(packet);
   }
 }
 
@@ -50,19 +59,33 @@ export class RecordScanner {
   private rest: Uint8Array = new Uint8Array(0);
 
   /** The packets that this chunk completes, as views into it. Set `isLast` on the final chunk. */
-  scan(chunk: Uint8Array, isLast: boolean, onDecoded?: (packet: Packet) => void): Uint8Array[] {
+  scan(chunk: Uint8Array, isLast: boolean, onDecoded?: (packet: Packet | PacketFault) => void): Uint8Array[] {
+    const missing = isRecordStart(this.rest, 0) ? recordEnd(this.rest, 0) - this.rest.length : 0;
+    // The record that was cut is finished by itself, which spares a copy of the whole chunk.
+    if (missing > 0 && missing < chunk.length) {
+      const first = this.scan(chunk.subarray(0, missing), false, onDecoded);
+      return first.concat(this.scanJoined(chunk.subarray(missing), isLast, onDecoded));
+    }
+    return this.scanJoined(chunk, isLast, onDecoded);
+  }
+
+  private scanJoined(
+    chunk: Uint8Array,
+    isLast: boolean,
+    onDecoded?: (packet: Packet | PacketFault) => void,
+  ): Uint8Array[] {
     const bytes = this.rest.length > 0 ? concat([this.rest, chunk]) : chunk;
     const packets: Uint8Array[] = [];
     let at = 0;
     while (at + RECORD_OVERHEAD < bytes.length) {
       if (isRecordStart(bytes, at)) {
-        const end = at + RECORD_OVERHEAD + getUint(bytes, at + 4, 2);
+        const end = recordEnd(bytes, at);
         if (end > bytes.length && !isLast) break;
         const packet = bytes.subarray(at + RECORD_OVERHEAD, end);
         const decoded = decodePacket(packet);
         if (decoded !== 'damaged' && decoded !== 'foreign') {
           packets.push(packet);
-          if (typeof decoded !== 'string') onDecoded?.(decoded);
+          onDecoded?.(decoded);
           at = end;
           continue;
         }
@@ -75,6 +98,10 @@ export class RecordScanner {
     if (isLast) this.skippedBytes += this.rest.length;
     return packets;
   }
+}
+
+function recordEnd(bytes: Uint8Array, at: number): number {
+  return at + RECORD_OVERHEAD + getUint(bytes, at + 4, 2);
 }
 
 function isRecordStart(bytes: Uint8Array, at: number): boolean {
@@ -92,6 +119,18 @@ export function decodeRecords(bytes: Uint8Array): Uint8Array[] {
 /** The same, already decoded, and without those that this version cannot use. */
 export function packetsIn(records: Uint8Array | null): Packet[] {
   const packets: Packet[] = [];
-  if (records) new RecordScanner().scan(records, true, (packet) => packets.push(packet));
+  if (records)
+    new RecordScanner().scan(records, true, (packet) => typeof packet !== 'string' && packets.push(packet));
+  return packets;
+}
+
+/** The same, for sound packets that a `RecordWriter` has held in memory, and that need no second check. */
+export function checkedPacketsIn(records: Uint8Array): Packet[] {
+  const packets: Packet[] = [];
+  for (let at = 0; at < records.length; ) {
+    const start = at + RECORD_OVERHEAD;
+    at = recordEnd(records, at);
+    packets.push(decodeCheckedPacket(records.subarray(start, at)) as Packet);
+  }
   return packets;
 }

@@ -66,6 +66,11 @@ function checksumOf(packet: Uint8Array): number {
 export function decodePacket(bytes: Uint8Array): Packet | PacketFault {
   if (bytes[0] !== PACKET_MAGIC || bytes.length <= PACKET_OVERHEAD) return 'foreign';
   if (getUint(bytes, bytes.length - CHECKSUM_BYTES, CHECKSUM_BYTES) !== checksumOf(bytes)) return 'damaged';
+  return decodeCheckedPacket(bytes);
+}
+
+/** For bytes whose checksum has held, and that have been in memory since. */
+export function decodeCheckedPacket(bytes: Uint8Array): Packet | PacketFault {
   const kind = KINDS[bytes[1] & 15];
   if (bytes[1] >> 4 !== VERSION || !kind) return 'newer-version';
 
@@ -83,6 +88,11 @@ export function decodePacket(bytes: Uint8Array): Packet | PacketFault {
   if (blockLength > longest || bytes.length > MAX_PACKET_BYTES) return 'over-limit';
   const blockId = idToHex(bytes, 4);
   return { kind, symbolSize, blockId, blockLength, firstSymbolId, symbols };
+}
+
+/** A glance that checks nothing. */
+export function claimsToBeManifest(bytes: Uint8Array): boolean {
+  return KINDS[bytes[1] & 15] === 'manifest';
 }
 
 /** How many shared-size symbols a packet of at most `bytes` holds. */

@@ -5,7 +5,11 @@ import type { ChunkReader } from '../streams.ts';
 import { MAX_BLOCK_BYTES, MAX_PIECE_BYTES } from './limits.ts';
 
 const FRAME_MAGIC = 0xfd2fb528;
+const RAW_BLOCK = 0;
 const RLE_BLOCK = 1;
+const MAX_ZSTD_BLOCK_BYTES = 2 ** 17;
+/** A single segment with a four-byte size, and no checksum or dictionary. */
+const PLAIN_DESCRIPTOR = 0xa0;
 
 let ownWasm: (() => Promise<Uint8Array>) | undefined;
 let loaded: Promise<void> | undefined;
@@ -52,6 +56,21 @@ function headerLayout(start: Uint8Array): { sizeAt: number; sizeBytes: number; h
   };
 }
 
+/** What a frame holds if none of it is compressed, as with most large files. The library is slow to copy that. */
+function storedContent(frame: Uint8Array, blocksAt: number): Uint8Array | null {
+  if (frame[4] !== PLAIN_DESCRIPTOR) return null;
+  const parts: Uint8Array[] = [];
+  for (let at = blocksAt; at + 3 <= frame.length; ) {
+    const header = littleEndian(frame.subarray(at, at + 3));
+    if (((header >> 1) & 3) !== RAW_BLOCK || header >> 3 > MAX_ZSTD_BLOCK_BYTES) break;
+    const start = at + 3;
+    at = start + (header >> 3);
+    parts.push(frame.subarray(start, at));
+    if (header & 1) return at === frame.length ? concat(parts) : null;
+  }
+  return null;
+}
+
 /** Checks the size that the frame declares first, because the library would allocate whatever it says. */
 export async function decompress(frame: Uint8Array): Promise<Uint8Array> {
   const { sizeAt, sizeBytes } = headerLayout(frame);
@@ -59,6 +78,8 @@ export async function decompress(frame: Uint8Array): Promise<Uint8Array> {
     throw malformed('its zstd frame declares no size');
   const size = littleEndian(frame.subarray(sizeAt, sizeAt + sizeBytes));
   if (size > MAX_PIECE_BYTES) throw malformed(`it would unpack to ${size} bytes, and the limit is 2 MiB`);
+  const stored = storedContent(frame, sizeAt + sizeBytes);
+  if (stored?.length === size) return stored;
   await load();
   try {
     return zstd.decompress(frame);

@@ -1,4 +1,4 @@
-import QRCode from 'qrcode';
+import QRCode from 'qrcode/lib/core/qrcode.js';
 import { codecFor } from './codec/codec.ts';
 import { byteCapacity, dataCodewords, type Level, MAX_VERSION, templateOf, versionFor } from './template.ts';
 

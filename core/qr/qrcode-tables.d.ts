@@ -39,3 +39,8 @@ declare module 'qrcode/lib/core/version.js' {
   const versions: { getEncodedBits(version: number): number };
   export default versions;
 }
+
+declare module 'qrcode/lib/core/qrcode.js' {
+  const core: Pick<typeof import('qrcode'), 'create'>;
+  export default core;
+}

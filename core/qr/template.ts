@@ -1,8 +1,9 @@
 // Everything about a QR code that does not depend on its data (ISO/IEC 18004), worked out once.
-import QRCode, { type QRCodeMaskPattern } from 'qrcode';
+import type { QRCodeMaskPattern } from 'qrcode';
 import tables from 'qrcode/lib/core/error-correction-code.js';
 import levels from 'qrcode/lib/core/error-correction-level.js';
 import masks from 'qrcode/lib/core/mask-pattern.js';
+import QRCode from 'qrcode/lib/core/qrcode.js';
 import utils from 'qrcode/lib/core/utils.js';
 
 export type Level = 'L' | 'M' | 'Q' | 'H';

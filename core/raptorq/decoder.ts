@@ -8,7 +8,7 @@ import {
   parametersFor,
   writeRow,
 } from './parameters.ts';
-import { execute, Program } from './program.ts';
+import { execute, type Program } from './program.ts';
 import { planSolution } from './solver.ts';
 
 /**
@@ -71,10 +71,24 @@ export class BlockDecoder {
       if (id < K) outputs[id] = slot;
       internalIds[slot++] = internalId(id, K, parameters);
     }
+    if (!outputs.includes(-1)) return this.joinSource(internalIds);
     const program = this.planMissingSymbols(outputs, internalIds, signal);
     return (
       program && execute(program, { symbolSize, inputs: this.runs, outputs, signal }).subarray(0, this.length)
     );
+  }
+
+  /** With no source symbol missing, there is nothing to solve. */
+  private joinSource(internalIds: Int32Array): Uint8Array {
+    const { length, symbolSize } = this;
+    const block = new Uint8Array(length);
+    let slot = 0;
+    for (const run of this.runs) {
+      const at = internalIds[slot] * symbolSize;
+      if (at < length) block.set(at + run.length > length ? run.subarray(0, length - at) : run, at);
+      slot += run.length / symbolSize;
+    }
+    return block;
   }
 
   /** Fills each -1 in `outputs` with the slot where the returned program leaves that source symbol. */
@@ -83,11 +97,6 @@ export class BlockDecoder {
     internalIds: Int32Array,
     signal?: CancelSignal,
   ): Program | null {
-    if (!outputs.includes(-1)) {
-      const copyOnly = new Program(1);
-      copyOnly.allocate(internalIds.length);
-      return copyOnly;
-    }
     const plan = planSolution(this.parameters, this.sourceSymbols, internalIds, signal);
     if (typeof plan === 'number') {
       this.enough = internalIds.length + plan;

@@ -70,13 +70,17 @@ export class BlockEncoder {
     return bytes;
   }
 
-  /** Fills `bytes`, which must be zeros, with consecutive symbols. */
+  /** Fills `bytes` with consecutive symbols. */
   writeSymbols(bytes: Uint8Array, firstId: number): void {
     const { symbolSize, sourceSymbols } = this;
     const endId = firstId + bytes.length / symbolSize;
     checkSymbolId(firstId);
     checkSymbolId(Math.max(endId - 1, 0));
-    if (this.data) bytes.set(this.data.subarray(firstId * symbolSize, endId * symbolSize));
+    if (this.data && firstId < sourceSymbols) {
+      const source = this.data.subarray(firstId * symbolSize, endId * symbolSize);
+      bytes.set(source);
+      if (source.length < bytes.length) bytes.fill(0, source.length);
+    }
     const firstMade = this.data ? Math.max(firstId, sourceSymbols) : firstId;
     if (endId <= firstMade) return;
 

@@ -25,10 +25,11 @@ const entrySchema: z.ZodType<HistoryEntry> = z.object({
   size: z.number(),
   encrypted: z.boolean(),
   paths: z.array(z.string()),
+  isUnfinished: z.boolean().optional(),
   receipt: z.object({ signer: z.string(), signerKeys: keys, code: z.string() }).optional(),
 });
 
-type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths' | 'receipt'>;
+type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished'>;
 
 export class History {
   private readonly storage: Storage;
@@ -70,11 +71,13 @@ export class History {
     const text = new TextDecoder().decode((await this.storage.read(PATH)) ?? undefined);
     const entries: HistoryEntry[] = [];
     for (const entry of text.split('\n').flatMap((line) => parseJson(line, entrySchema) ?? [])) {
-      // The line with a receipt takes the place of the one that was written when the sending began.
-      const begun = entry.receipt
-        ? entries.findLastIndex(({ parcelId, how }) => parcelId === entry.parcelId && how === entry.how)
-        : -1;
-      if (begun >= 0 && !entries[begun].receipt) entries.splice(begun, 1);
+      // The line with a sending's outcome takes the place of the one that was written when it began.
+      const begun =
+        entry.receipt || entry.isUnfinished === false
+          ? entries.findLastIndex(({ parcelId, how }) => parcelId === entry.parcelId && how === entry.how)
+          : -1;
+      if (begun >= 0 && (entry.receipt ? !entries[begun].receipt : entries[begun].isUnfinished))
+        entries.splice(begun, 1);
       entries.push(entry);
     }
     return entries;

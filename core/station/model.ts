@@ -132,6 +132,8 @@ export interface HistoryEntry {
   encrypted: boolean;
   /** Sent: the top-level names. Received: where they were saved. */
   paths: string[];
+  /** A one-way sending that has not finished one whole pass. */
+  isUnfinished?: boolean;
   /** For a parcel that was sent face to face. `code` is the whole receipt, in hex. */
   receipt?: { signer: string; signerKeys: string; code: string };
 }

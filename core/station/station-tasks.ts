@@ -3,6 +3,7 @@ export const stationTasks = defineTasks('station', {
   lockIdentity: async () => (await import('./keys/key-tasks.ts')).lockIdentity,
   unlockIdentity: async () => (await import('./keys/key-tasks.ts')).unlockIdentity,
   compressPiece: async () => (await import('../parcel/pack.ts')).compressPiece,
+  makeFileBatch: async () => (await import('./outbox/file-batch-task.ts')).makeFileBatch,
   decodePool: async () => (await import('./inbox/decode-task.ts')).decodePool,
   verifyBlocks: async () => (await import('./inbox/opening.ts')).verifyBlocks,
   examineParcel: async () => (await import('./inbox/opening.ts')).examineParcel,

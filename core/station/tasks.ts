@@ -26,7 +26,11 @@ export type TaskGroup = Record<string, Task>;
 export interface TaskOptions extends JobOptions {
   /** Buffers to move to the thread rather than copy. */
   transfer?: ArrayBuffer[];
+  /** About how long it will take. Given only for a task that keeps no state and needs little memory. */
+  expectedMs?: number;
 }
+
+export type Runner = Pick<Thread, 'run'>;
 
 /** Runs tasks one at a time and in order, so a task may keep state for the next. It starts on first use. */
 export interface Thread {
@@ -41,7 +45,15 @@ export interface Thread {
 
 export interface Tasks {
   readonly cores: number;
+  /** A task's input may lie in a SharedArrayBuffer. */
+  readonly sharesMemory?: boolean;
   newThread(): Thread;
+  /** Somewhere to run a task so short that starting a thread would be most of its cost, if there is one. */
+  shortcut?(expectedMs: number): Runner | null;
+}
+
+export function shortcutFor(tasks: Tasks, { expectedMs }: TaskOptions = {}): Runner | null {
+  return expectedMs === undefined ? null : (tasks.shortcut?.(expectedMs) ?? null);
 }
 
 type Loader = () => Promise<TaskFunction<never, unknown>>;
@@ -71,6 +83,8 @@ export async function runAlone<Input, Output>(
   input: Input,
   options?: TaskOptions,
 ): Promise<Output> {
+  const shortcut = shortcutFor(tasks, options);
+  if (shortcut) return shortcut.run(task, input, options);
   const thread = tasks.newThread();
   try {
     return await thread.run(task, input, options);

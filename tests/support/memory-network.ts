@@ -1,30 +1,37 @@
 import { seededRandom } from '../../bench/seeded-random.ts';
 
-/** A switch in memory. Each link has its own `loss`, which may be a function of the datagram's count. */
+/** A switch in memory. As on Linux, a member hears every group on its port.
+ * Each link has its own `loss`, which may be a function of the datagram's count. */
 export function memoryNetwork() {
   const members = new Set();
   const random = seededRandom(11);
   return (loss: number | ((count: number) => number) = 0) => {
     let arrivals = 0;
     const link = {
-      family: 'IPv4',
+      carrier: 'multicast',
+      families: ['IPv4'],
+      trouble: null,
+      blindSpot: null,
+      addressOf: ({ name }) => name,
       mtu: 1500,
       loss,
       bytesSent: 0,
       async join(channel, onDatagram) {
         const deliver = (bytes) =>
           random() >= (typeof link.loss === 'number' ? link.loss : link.loss(arrivals++)) &&
-          onDatagram(Uint8Array.from(bytes));
+          onDatagram(Uint8Array.from(bytes), 'IPv4');
         const member = { link, ...channel, deliver };
         members.add(member);
         return () => members.delete(member);
       },
-      async send({ group, port }, datagrams) {
+      async send({ purpose }, _family, datagrams) {
+        if (link.trouble) return false;
         for (const bytes of datagrams) {
           link.bytesSent += bytes.length;
           for (const member of members)
-            if (member.link !== link && member.group === group && member.port === port) member.deliver(bytes);
+            if (member.link !== link && member.purpose === purpose) member.deliver(bytes);
         }
+        return true;
       },
       close() {
         for (const member of members) if (member.link === link) members.delete(member);

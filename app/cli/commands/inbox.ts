@@ -81,13 +81,14 @@ async function history({ station, terminal, result }: Run): Promise<void> {
   const entries = await station.history.read();
   result.history = entries;
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
-  for (const { time, direction, how, size, signer, sha256, merkleRoot, paths, receipt } of entries) {
+  for (const { time, direction, how, size, signer, sha256, merkleRoot, paths, receipt, isUnfinished } of entries) {
     terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
     terminal.say(
       signer
         ? `  signed by ${describeSender(await station.keyring.senderOf(signer))}`
         : '  with no known signer',
     );
+    if (isUnfinished) terminal.say('  UNFINISHED: not all of it has been sent');
     if (receipt)
       terminal.say(`  receipt from ${describeSender(await station.keyring.senderOf(receipt.signer))}`);
     terminal.say(`  SHA-256 of the ${merkleRoot ? 'packed parcel' : 'data'} ${sha256}`);

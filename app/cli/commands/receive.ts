@@ -75,6 +75,8 @@ async function read(
       for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
       await haul.ingest.add(found);
       haul.pile.add(found);
+      if (found.kind === 'packets')
+        for (const transfer of sightings.carried().keys()) receiver.expect(transfer);
     }
     await inbox.collector.settle();
   } finally {

@@ -1,17 +1,21 @@
 // Network statistics in words, the same in the app and on the command line.
+import type { Failure } from '../../../core/errors.ts';
 import { formatBytes, plural } from '../../../core/text.ts';
 import type { CastStatistics, ReceiveStatistics } from './network.ts';
+
+export const QUIC_PORT = 4433;
 
 function percent(share: number | null, what: string): string[] {
   return share === null ? [] : [`${(100 * share).toFixed(1)}% ${what}`];
 }
 
 export function describeCast(
-  { bytesPerSecond, bytesSent, loss, repairShare, receivers, finished }: CastStatistics,
+  { bytesPerSecond, bytesSent, loss, repairShare, receivers, finished, passes, trouble }: CastStatistics,
   isOneWay = false,
 ): string {
+  if (trouble) return 'Waiting for the link…';
   const heard = isOneWay
-    ? []
+    ? [passes ? plural(passes, 'whole pass', 'whole passes') : 'first pass']
     : [...percent(loss, 'loss'), plural(receivers, 'receiver'), `${finished} finished`];
   return [
     `${formatBytes(bytesPerSecond)}/s`,
@@ -29,4 +33,15 @@ export function describeReception({ bytesPerSecond, bytesReceived, loss, share }
     `${formatBytes(bytesReceived)} received`,
     ...percent(loss, 'loss'),
   ].join(' · ');
+}
+
+/** Why a sender that has stopped cannot claim success, or null. */
+export function whyUnsent({ passes, bytesSent, trouble, finished }: CastStatistics): Failure | null {
+  if (passes === 0) {
+    const message = `Stopped before one whole pass, after ${formatBytes(bytesSent)}, so no receiver can have all of it. Receivers keep what they got.`;
+    return { code: 'incomplete', message: trouble ? `${message} ${trouble}` : message };
+  }
+  return trouble && passes === null && finished === 0
+    ? { code: 'io', message: `Stopped with the link down, and no receiver finished. ${trouble}` }
+    : null;
 }

@@ -3,6 +3,8 @@ import type { Failure } from '../../../core/errors.ts';
 import type { Announcement } from '../../../core/net/datagram.ts';
 import type { SaveReport, Sender } from '../../../core/station/model.ts';
 import { fingerprint, nothing, passphrase, path, text } from '../fields.ts';
+import { encryptionSchema } from '../send.ts';
+import type { DiodeEvent } from './diode.ts';
 
 export interface NetworkInterface {
   name: string;
@@ -18,12 +20,18 @@ export interface LinkOptions {
   /** Lets receivers on this same computer hear. */
   loopback?: boolean;
   mtu?: number;
+  /** A sender's HOST[:PORT], for unicast in place of multicast. */
+  address?: string;
+  /** A listener's port, for unicast in place of multicast. */
+  port?: number;
 }
 
 export interface CastOptions {
   oneWay?: boolean;
   /** In megabits a second: the rate of a one-way link, and otherwise the most to use. */
   rate?: number;
+  /** How many whole passes a one-way link gives each share. */
+  passes?: number;
 }
 
 /** Shares are from 0 to 1, and null where a carrier cannot know them. */
@@ -34,6 +42,10 @@ export interface CastStatistics {
   repairShare: number | null;
   receivers: number;
   finished: number;
+  /** Whole passes that every share has had, on a one-way link. */
+  passes: number | null;
+  /** Why nothing is leaving just now. */
+  trouble: string | null;
 }
 
 export interface Sharing {
@@ -53,7 +65,9 @@ export interface ReceiveStatistics {
 }
 
 const linkSchema = z.strictObject({
-  interface: text.min(1),
+  interface: text.min(1).optional(),
+  address: text.min(1).optional(),
+  port: z.int().min(1).max(65_535).optional(),
   ipv6: z.boolean(),
   loopback: z.boolean(),
   hops: z.int().min(1).max(255),
@@ -62,6 +76,7 @@ const multicastSchema = z.strictObject({
   link: linkSchema,
   oneWay: z.boolean(),
   rate: z.number().min(0.01).max(100_000).optional(),
+  passes: z.int().min(1).max(1_000_000).optional(),
 });
 const quicSchema = z.strictObject({ host: text, port: z.int().min(0).max(65_535) });
 
@@ -69,6 +84,20 @@ export const networkRequests = {
   'net.interfaces': nothing,
   /** Adds the prepared parcel to what is being shared. `via` is for the first share; the rest follow it. */
   'net.share': z.strictObject({ alias: text, via: z.union([multicastSchema, quicSchema]).optional() }),
+  /** These two tell of what happens as events, until they are cancelled. */
+  'net.watch': z.strictObject({
+    folder: path,
+    name: text.min(1).optional(),
+    via: multicastSchema,
+    encryption: encryptionSchema,
+  }),
+  'net.keep': z.strictObject({
+    folder: path,
+    name: text.min(1),
+    via: z.strictObject({ link: linkSchema, oneWay: z.boolean() }),
+    from: fingerprint.optional(),
+    passphrase: passphrase.optional(),
+  }),
   'net.unshare': z.strictObject({ key: z.uuid() }),
   /** Lists shares as events, until it is cancelled. */
   'net.browse': z.strictObject({ link: linkSchema }),
@@ -100,7 +129,9 @@ declare module '../requests.ts' {
 
 declare module '../messages.ts' {
   interface Events {
-    sharing: { sharing: Sharing | null; failure?: Failure };
+    /** `last` comes with the end. */
+    sharing: { sharing: Sharing | null; failure?: Failure; last?: CastStatistics };
+    diode: { end: 'watch' | 'keep'; happened: DiodeEvent; time: number };
     directory: { shares: Announcement[] };
     reception: { statistics: ReceiveStatistics; notes: string[] };
   }

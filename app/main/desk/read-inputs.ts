@@ -47,7 +47,11 @@ function* inputsAt(path: string, isNamed: boolean, options: Options): Generator<
     yield {
       path,
       isNamed,
-      content: { size: stats.size, start: () => startOf(path), chunks: () => fileChunks(path) },
+      content: {
+        size: stats.size,
+        start: () => startOf(path),
+        chunks: (buffers) => fileChunks(path, buffers),
+      },
     };
   } catch (error) {
     reportUnread({ path, isNamed }, error, options);

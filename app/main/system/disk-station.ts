@@ -5,6 +5,7 @@ import { DiskStorage } from './disk-storage.ts';
 import { findHome, homeFolder } from './home.ts';
 import { LeaseFiles } from './leases.ts';
 import { Staging } from './saving/staging.ts';
+import { type Shortcut, withShortcut } from './shortcuts.ts';
 import { workerThreads } from './threads.ts';
 
 /** The station on this computer's disk and threads, with what only a disk has. */
@@ -14,8 +15,9 @@ export class DiskStation extends Station {
   readonly backupsWritten: string[] = [];
   private stuck: string[] | undefined;
 
-  constructor(home: string = findHome()) {
-    super(new DiskStorage(home), workerThreads(home), { leases: new LeaseFiles(home) });
+  constructor(home: string = findHome(), shortcut?: Shortcut) {
+    const storage = new DiskStorage(home);
+    super(storage, withShortcut(workerThreads(home), storage, shortcut), { leases: new LeaseFiles(home) });
     this.home = home;
   }
 

@@ -4,6 +4,7 @@ export const hostTasks = defineTasks('host', {
   spoolParcel: async () => (await import('./sending/spool-task.ts')).spoolFromDisk,
   saveParcel: async () => (await import('./saving/save-tasks.ts')).saveParcel,
   salvageParcel: async () => (await import('./saving/save-tasks.ts')).salvageParcel,
+  unpackEarly: async () => (await import('./saving/unpack-task.ts')).unpackEarly,
   pourParcel: async () => (await import('./saving/save-tasks.ts')).pourParcel,
   findLocalPieces: async () => (await import('./saving/local-pieces.ts')).findLocalPieces,
 });

@@ -17,6 +17,7 @@ import {
   syncFolder,
 } from './disk/files.ts';
 import { pause } from './disk/held-files.ts';
+import { SteadyWriter } from './disk/steady-writer.ts';
 import { Privacy } from './privacy.ts';
 
 /** More than any backup, as text or as a page. */
@@ -119,18 +120,21 @@ export async function produceFile<T>(output: Output, produce: (sink: Sink) => T 
     const file = fs.openSync(scratch, 'wx', output.isPrivate || wasPrivate ? 0o600 : 0o666);
     isStarted = true;
     let result: T;
+    const writer = new SteadyWriter(file);
     try {
       result = await produce({
-        write: (bytes) => fs.writeFileSync(file, bytes),
+        write: (bytes) => writer.write(bytes),
         expect(bytes): void {
           requireRoom(folder, bytes, quote(path));
           requireFits(file, folder, bytes, path);
         },
       });
+      await writer.settle();
       fs.fsyncSync(file);
     } catch (error) {
       throw blamingFat(error, file, path);
     } finally {
+      await writer.settle().catch(() => undefined);
       fs.closeSync(file);
     }
     move(scratch, path);

@@ -10,5 +10,9 @@ provideSha256(() => createHash('sha256'));
 provideCrc32(crc32);
 provideAesCtr((key, counter, bytes) => createCipheriv('aes-256-ctr', key, counter).update(bytes));
 
+// glibc gives freed memory back at once, and faults it in again for the next block, until it has seen one large
+// allocation freed. This one is never touched, so it costs nothing.
+void new ArrayBuffer(2 ** 24);
+
 // Electron's fs takes every file named *.asar for a folder. The switch is per thread.
 Object.assign(process, { noAsar: true });

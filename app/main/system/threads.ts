@@ -38,5 +38,5 @@ function workerThread(home: string): Thread {
 
 /** The tasks port on worker threads. */
 export function workerThreads(home: string): Tasks {
-  return { cores: availableParallelism(), newThread: () => workerThread(home) };
+  return { cores: availableParallelism(), sharesMemory: true, newThread: () => workerThread(home) };
 }

@@ -13,7 +13,8 @@ export interface Content {
   size: number;
   /** As much of `SNIFF_BYTES` as it has. */
   start(): Uint8Array | Promise<Uint8Array>;
-  chunks(): Chunks;
+  /** With `buffers`, a chunk's memory may be used again once that many more have been read. */
+  chunks(buffers?: number): Chunks;
   /** All of it, for what came out of an archive and has no file of its own. */
   bytes?: Uint8Array;
 }

@@ -3,14 +3,14 @@ import type { AldisError } from '../../errors.ts';
 import { toAldisError } from '../../failures.ts';
 import { decodePacket, type Packet, SHARED_SYMBOL_SIZE } from '../../parcel/packet.ts';
 import { packetsIn, RECORD_OVERHEAD } from '../../parcel/packet-stream.ts';
-import { stationTasks } from '../station-tasks.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
-import { ThreadPool } from '../thread-pool.ts';
 import { type BlockKey, BlockStore, keyOf, lengthIn } from './block-store.ts';
 import type { Decoded } from './decode-task.ts';
+import { Decoders } from './decoders.ts';
 import { Pool, poolNameOf, SYMBOLS } from './pool.ts';
 import { Quota } from './quota.ts';
+import { Slabs } from './slabs.ts';
 
 const FLUSH_AFTER_MS = 1000;
 /** More than a sender's batch of blocks, so that a fast carrier's blocks finish without being logged. */
@@ -33,7 +33,8 @@ export class Collector {
   problem: AldisError | null = null;
   private readonly storage: Storage;
   private readonly events: CollectorEvents;
-  private readonly workers: ThreadPool;
+  private readonly workers: Decoders;
+  private readonly slabs: Slabs;
   private readonly pools = new Map<BlockKey, Pool[]>();
   private readonly decodes = new Set<Promise<void>>();
   /** Pools with enough symbols that wait for a worker, or for room on the disk. */
@@ -47,7 +48,8 @@ export class Collector {
 
   constructor(storage: Storage, tasks: Tasks, events: CollectorEvents) {
     this.storage = storage;
-    this.workers = new ThreadPool(tasks);
+    this.workers = new Decoders(tasks);
+    this.slabs = new Slabs(tasks.sharesMemory ?? false);
     this.store = new BlockStore(storage);
     this.events = events;
   }
@@ -95,7 +97,7 @@ export class Collector {
     if (this.problem && this.unflushedBytes > FLUSH_AFTER_BYTES) return false;
     const pool = this.poolFor(packet);
     if (pool.late) {
-      if (pool.late.length * bytes.length < MAX_LATE_BYTES) pool.late.push(bytes);
+      if (pool.late.length * bytes.length < MAX_LATE_BYTES) pool.late.push(new Uint8Array(bytes));
       return false;
     }
     if (!pool.add(packet, bytes)) return false;
@@ -105,6 +107,11 @@ export class Collector {
     if (this.unflushedBytes > FLUSH_AFTER_BYTES) this.flushing ??= this.writeLogs();
     else this.flushTimer ??= setTimeout(() => void this.flush(), FLUSH_AFTER_MS);
     return true;
+  }
+
+  /** It has enough packets, and only the decoding is left. */
+  isDecoding(key: BlockKey): boolean {
+    return this.pools.get(key)?.some((pool) => pool.symbolsNeeded === 0) ?? false;
   }
 
   /** Waits until no more than `decodesLeft` are running. */
@@ -137,11 +144,12 @@ export class Collector {
   }
 
   warmUp(): void {
-    this.workers.warmUp(stationTasks.decodePool);
+    this.workers.warmUp();
   }
 
   /** Frees the decoding threads' memory. They start again when there is work. */
   async rest(): Promise<void> {
+    this.slabs.freeSpare();
     if (this.decodes.size === 0) await this.workers.close();
   }
 
@@ -188,7 +196,7 @@ export class Collector {
     if (existing) return existing;
     if (pools.length >= MAX_POOLS_PER_BLOCK)
       this.removePool(pools.findLast((pool) => pool.symbolSize !== SHARED_SYMBOL_SIZE) ?? pools[0]);
-    const pool = new Pool(this.storage, packet);
+    const pool = new Pool(this.storage, this.slabs, packet);
     this.pools.set(key, [...(this.pools.get(key) ?? []), pool]);
     return pool;
   }
@@ -204,6 +212,7 @@ export class Collector {
     this.ready.delete(pool);
     if (this.unflushed.delete(pool)) this.unflushedBytes -= pool.unwrittenBytes;
     this.deleting(pool.delete());
+    pool.release();
   }
 
   private account(key: BlockKey): void {
@@ -225,6 +234,7 @@ export class Collector {
       if (this.problem || this.decodes.size >= MAX_DECODES) return;
       this.ready.delete(pool);
       const decode = this.decode(pool).finally(() => {
+        if (!this.isLive(pool)) pool.release();
         this.decodes.delete(decode);
         this.startDecodes();
       });
@@ -236,10 +246,7 @@ export class Collector {
     const late: Uint8Array[] = [];
     pool.late = late;
     try {
-      const request = pool.decodeRequest();
-      const result = await this.workers.run(stationTasks.decodePool, request, {
-        transfer: [request.unwritten.buffer as ArrayBuffer],
-      });
+      const result = await this.workers.decode(pool);
       const isStored =
         result.outcome === 'stored' || (result.outcome === 'short' && (await this.store.has(pool.key)));
       if (!isStored && result.outcome === 'short') await pool.expectMore(result.symbolsNeeded);

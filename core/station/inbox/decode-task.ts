@@ -1,7 +1,7 @@
 import type { Failure } from '../../errors.ts';
 import { toFailure } from '../../failures.ts';
 import { decodeManifest, type Manifest } from '../../parcel/manifest.ts';
-import { packetsIn } from '../../parcel/packet-stream.ts';
+import { checkedPacketsIn, packetsIn } from '../../parcel/packet-stream.ts';
 import { rebuildBlock } from '../../parcel/rebuild.ts';
 import type { TaskContext } from '../tasks.ts';
 import { BlockStore } from './block-store.ts';
@@ -23,7 +23,10 @@ export async function decodePool(
   { logPath, unwritten }: DecodeRequest,
   { signal, storage }: TaskContext,
 ): Promise<Decoded> {
-  const packets = [...packetsIn(logPath ? await storage.read(logPath) : null), ...packetsIn(unwritten)];
+  const packets = [
+    ...packetsIn(logPath ? await storage.read(logPath) : null),
+    ...checkedPacketsIn(unwritten),
+  ];
   if (packets.length === 0) return { outcome: 'short', symbolsNeeded: 1 };
   const rebuilt = rebuildBlock(packets, signal);
   if (rebuilt.outcome !== 'done') return rebuilt;

@@ -1,5 +1,6 @@
 import { AldisError, hasCode } from '../../errors.ts';
 import { formatFingerprint } from '../../identity/fingerprint.ts';
+import { timeToOpen } from '../effort.ts';
 import type { History } from '../history.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { Contents, JobOptions, SalvageReport, SaveReport } from '../model.ts';
@@ -10,12 +11,19 @@ import type { Inbox } from './inbox.ts';
 import type { OpenRequest } from './opening.ts';
 import type { Transfer } from './transfer.ts';
 
+/** A save this brief needs too little memory to be worth ending the decoding threads for. */
+const BRIEF_MS = 1000;
+
 /** Whose parcels may be opened. `earlierSigners` are those who have sent to a folder before. */
 export type SenderPolicy = 'anyone' | 'contacts' | { fingerprint: string } | { earlierSigners: string[] };
 
 export interface OpenOptions extends JobOptions {
   policy: SenderPolicy;
   passphrase?: string;
+  /** For a caller that knows better than the manifest how much is left to do. */
+  expectedMs?: number;
+  /** Told once the files are in place, and before the inbox lets go of the parcel. */
+  onSaved?(report: SaveReport): Promise<void>;
 }
 
 export interface SaveRequest extends OpenRequest {
@@ -83,6 +91,7 @@ export class Delivery {
     const report = await this.open(transfer, task, extra, options);
     report.notes.push(...this.station.inbox.shares.objectionsFor(transfer.manifest));
     await this.record(transfer, how, report);
+    await options.onSaved?.(report);
     if (!report.isUnconfirmed) await this.station.inbox.remove(transfer, { wasSaved: true });
     return report;
   }
@@ -130,14 +139,15 @@ export class Delivery {
     if (objection) throw objection;
     const { manifest } = transfer;
     const { tasks, inbox, keyring } = this.station;
-    await inbox.collector.rest();
+    const expectedMs = options.expectedMs ?? timeToOpen(manifest);
+    if (expectedMs === undefined || expectedMs > BRIEF_MS) await inbox.collector.rest();
     const identities = manifest.encrypted ? await keyring.own.decryptionIdentities() : [];
     try {
       return await runAlone(
         tasks,
         task,
         { ...extra, manifest, secrets: { passphrase: options.passphrase, identities } },
-        options,
+        { ...options, expectedMs },
       );
     } catch (error) {
       // A block that failed its hash has been deleted, and now shows as missing.

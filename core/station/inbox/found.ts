@@ -2,6 +2,7 @@
 import { packetInCode } from '../../codes.ts';
 import type { AldisError } from '../../errors.ts';
 import { shareInCode } from '../../paper/shares.ts';
+import type { Packet, PacketFault } from '../../parcel/packet.ts';
 import { decodeRecords } from '../../parcel/packet-stream.ts';
 import type { Hidden } from '../../picture/hiding.ts';
 import type { Reading } from '../../qr/image.ts';
@@ -20,6 +21,8 @@ export interface Found {
   index: number;
   reading: Reading | null;
   packets: Uint8Array[];
+  /** What each of `packets` decodes to, if the reader has had to find out. */
+  decoded?: (Packet | PacketFault)[];
   hidden?: Hidden | null;
   /** Why a page could not be read, if much of it could not. */
   advice?: string | null;

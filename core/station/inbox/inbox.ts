@@ -83,19 +83,12 @@ export class Inbox {
     return this.inTurn(() => this.readStorage());
   }
 
-  /** `onPacket` is told of it if it is sound. */
-  accept(bytes: Uint8Array, onPacket?: (packet: Packet) => void): Acceptance {
-    const packet = decodePacket(bytes);
+  /** `packet` is for a carrier that has already had to look inside. */
+  accept(bytes: Uint8Array, packet: Packet | PacketFault = decodePacket(bytes)): Acceptance {
     if (typeof packet === 'string') {
       this.counts[packet]++;
       return packet;
     }
-    onPacket?.(packet);
-    return this.acceptDecoded(packet, bytes);
-  }
-
-  /** For a carrier that has already had to look inside the packet. */
-  acceptDecoded(packet: Packet, bytes: Uint8Array): Acceptance {
     const key = keyOf(packet);
     const knownAs = packet.kind === 'manifest' ? this.transfers.manifests.idOf(key) : undefined;
     const isHeld = packet.kind === 'data' ? this.collector.has(key) : knownAs !== undefined;
@@ -125,6 +118,10 @@ export class Inbox {
 
   list(): Transfer[] {
     return this.transfers.list();
+  }
+
+  get(id: string): Transfer | undefined {
+    return this.transfers.get(id);
   }
 
   /** By id, or by the start of one. */

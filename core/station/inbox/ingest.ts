@@ -1,4 +1,5 @@
 import { AldisError } from '../../errors.ts';
+import { decodePacket } from '../../parcel/packet.ts';
 import { plural } from '../../text.ts';
 import type { Found } from './found.ts';
 import type { Inbox } from './inbox.ts';
@@ -27,15 +28,17 @@ export class Ingest {
     return this.fidelities.has('lossless');
   }
 
-  async add({ path, film, fidelity, reading, packets, advice }: Found): Promise<void> {
+  async add({ path, film, fidelity, reading, packets, decoded, advice }: Found): Promise<void> {
     const { inbox, tally } = this;
     this.fidelities.add(fidelity);
     if (advice) this.advice.push(advice);
     if (reading) tally.framesRead++;
     tally.codes += reading?.codes.length ?? 0;
     for (const { bytes } of reading?.codes ?? []) inbox.shares.take(bytes, path);
-    for (const packet of packets) {
-      const acceptance = inbox.accept(packet, (sound) => this.sightings.add(sound, film ?? path));
+    for (const [i, bytes] of packets.entries()) {
+      const packet = decoded?.[i] ?? decodePacket(bytes);
+      if (typeof packet !== 'string') this.sightings.add(packet, film ?? path);
+      const acceptance = inbox.accept(bytes, packet);
       if (acceptance === 'useful' || acceptance === 'repeated') tally.packets++;
       else if (acceptance === 'damaged') this.damaged++;
     }

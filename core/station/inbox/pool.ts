@@ -5,6 +5,7 @@ import { SymbolRanges } from '../../parcel/symbol-ranges.ts';
 import type { Storage } from '../storage.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import type { DecodeRequest } from './decode-task.ts';
+import type { Slabs } from './slabs.ts';
 
 export const SYMBOLS = 'inbox/symbols';
 
@@ -18,20 +19,24 @@ export class Pool {
   readonly key: BlockKey;
   readonly kind: BlockKind;
   readonly symbolSize: number;
+  readonly blockLength: number;
   /** Logged and in memory together. */
   bytes = 0;
   /** Packets that arrived during a decode. They are kept apart, in case the earlier ones prove bad. */
   late: Uint8Array[] | null = null;
   private readonly storage: Storage;
+  private readonly slabs: Slabs;
+  /** All that `unwritten` has been given, and that a decode may still be reading. */
+  private buffers: Uint8Array[] = [];
   private readonly path: string;
-  private readonly blockLength: number;
   private readonly sourceSymbols: number;
   private ids = new SymbolRanges();
   private enough: number;
   private unwritten: RecordWriter;
   private hasLog = false;
 
-  constructor(storage: Storage, packet: Packet) {
+  constructor(storage: Storage, slabs: Slabs, packet: Packet) {
+    this.slabs = slabs;
     this.storage = storage;
     this.name = poolNameOf(packet);
     this.key = keyOf(packet);
@@ -41,7 +46,7 @@ export class Pool {
     this.blockLength = packet.blockLength;
     this.sourceSymbols = symbolCount(packet.blockLength, packet.symbolSize);
     this.enough = this.sourceSymbols;
-    this.unwritten = new RecordWriter(Math.ceil(1.05 * this.blockLength));
+    this.unwritten = this.newWriter(this.blockLength);
   }
 
   get symbolsNeeded(): number {
@@ -91,16 +96,35 @@ export class Pool {
     this.hasLog = true;
     await this.storage.append(this.path, records);
     const later = decodeRecords(this.unwritten.bytes.subarray(records.length));
-    this.unwritten = new RecordWriter(Math.ceil(1.05 * this.symbolsNeeded * this.symbolSize));
+    const old = this.late ? [] : this.buffers.splice(0);
+    this.unwritten = this.newWriter(this.symbolsNeeded * this.symbolSize);
     for (const packet of later) this.unwritten.add(packet);
+    for (const buffer of old) this.slabs.giveBack(buffer);
   }
 
   decodeRequest(): DecodeRequest {
-    return { logPath: this.hasLog ? this.path : null, unwritten: this.unwritten.bytes.slice() };
+    const { bytes } = this.unwritten;
+    const unwritten = bytes.buffer instanceof ArrayBuffer ? bytes.slice() : bytes;
+    return { logPath: this.hasLog ? this.path : null, unwritten };
+  }
+
+  /** For a pool that has been removed. It does nothing during a decode, so call it again after. */
+  release(): void {
+    if (this.late) return;
+    this.unwritten = new RecordWriter();
+    for (const buffer of this.buffers.splice(0)) this.slabs.giveBack(buffer);
   }
 
   async delete(): Promise<void> {
     if (this.hasLog) await this.storage.remove(this.path);
+  }
+
+  private newWriter(symbolBytes: number): RecordWriter {
+    return new RecordWriter(Math.ceil(1.05 * symbolBytes), (bytes) => {
+      const buffer = this.slabs.take(bytes);
+      if (!(buffer.buffer instanceof ArrayBuffer)) this.buffers.push(buffer);
+      return buffer;
+    });
   }
 
   private count(packet: Packet): boolean {

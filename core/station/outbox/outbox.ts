@@ -1,4 +1,6 @@
 import { sum } from '../../bytes.ts';
+import { passphraseIn } from '../../parcel/encryption.ts';
+import { timeToPack } from '../effort.ts';
 import type { History } from '../history.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { JobOptions } from '../model.ts';
@@ -34,9 +36,12 @@ export class Outbox {
     this.station = station;
   }
 
-  async prepare(request: SendRequest, options?: JobOptions): Promise<SpooledParcel> {
+  /** `bytes` is the size of the sources, if the caller happens to know it. */
+  async prepare(request: SendRequest, job?: JobOptions, bytes?: number): Promise<SpooledParcel> {
     const { tasks, keyring } = this.station;
     await this.kept();
+    const isModest = bytes !== undefined && passphraseIn(request.encryption) === undefined;
+    const options = { ...job, expectedMs: isModest ? timeToPack(bytes) : undefined };
     return runAlone(tasks, SPOOL_PARCEL, { ...request, identity: await keyring.own.secret() }, options);
   }
 
@@ -45,11 +50,13 @@ export class Outbox {
     return this.station.storage.scratch(OUTBOX);
   }
 
-  recordSent({ manifest, summary }: SpooledParcel, carrier: string): Promise<void> {
+  /** A sending that starts as unfinished is recorded again, with false, once it has finished. */
+  recordSent({ manifest, summary }: SpooledParcel, carrier: string, isUnfinished?: boolean): Promise<void> {
     return this.station.history.addParcel(manifest, {
       direction: 'sent',
       how: carrier,
       paths: summary.names,
+      isUnfinished,
     });
   }
 

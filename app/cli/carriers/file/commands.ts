@@ -1,3 +1,4 @@
+import { timeToCode } from '../../../../core/station/effort.ts';
 import { formatBytes } from '../../../../core/text.ts';
 import { fileTasks } from '../../../main/carriers/file/tasks.ts';
 import { program } from '../../program.ts';
@@ -18,7 +19,7 @@ function addCommands(): void {
         const fileBytes = await run.station.run(
           fileTasks.writePacketFile,
           { spool: parcel.spool, output: run.output(options.out, parcel.summary.needsPrivacy) },
-          run.job,
+          { ...run.job, expectedMs: timeToCode(parcel.summary.packedBytes) },
         );
         await run.station.outbox.recordSent(parcel, 'file');
         run.result.fileBytes = fileBytes;

@@ -1,18 +1,22 @@
 // The sending ends of the network carriers: `cast` and `serve`.
 import { type Command, InvalidArgumentError } from 'commander';
+import { AldisError } from '../../../../core/errors.ts';
 import { MAX_MTU, MIN_MTU } from '../../../../core/net/datagram.ts';
-import { normalizeAlias } from '../../../../core/net/groups.ts';
-import { formatBytes, quote } from '../../../../core/text.ts';
+import { normalizeAlias, PORTS } from '../../../../core/net/groups.ts';
+import { formatBytes, plural, quote } from '../../../../core/text.ts';
 import type { CastOptions, LinkOptions } from '../../../contract/carriers/network.ts';
-import { describeCast } from '../../../contract/carriers/network-text.ts';
+import { describeCast, QUIC_PORT, whyUnsent } from '../../../contract/carriers/network-text.ts';
 import { Caster, DEFAULT_RATES } from '../../../main/carriers/network/caster.ts';
+import { DEFAULT_SETTLE_SECONDS } from '../../../main/carriers/network/diode/watcher.ts';
+import { sendingLink } from '../../../main/carriers/network/links.ts';
 import { QuicServer } from '../../../main/carriers/network/quic/server.ts';
-import { UdpLink } from '../../../main/carriers/network/udp-link.ts';
+import { addShare, runSender } from '../../../main/carriers/network/sender.ts';
 import { positiveNumber, wholeNumber } from '../../option-values.ts';
 import { unlockOwnKey } from '../../passphrases.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 import { until, withLinkOptions } from './options.ts';
+import { watch } from './service.ts';
 
 const STATUS_MS = 250;
 
@@ -45,7 +49,6 @@ function shareCommand(program: Command, name: string, summary: string): Command 
 async function send(
   run: Run,
   sender: Caster | QuicServer,
-  carrier: string,
   paths: string[],
   options: ShareOptions,
 ): Promise<void> {
@@ -62,13 +65,13 @@ async function send(
         () => terminal.status(() => describeCast(sender.statistics, options.oneWay)),
         STATUS_MS,
       );
-      return sender.run(until(job.signal, options.seconds)).finally(() => clearInterval(timer));
+      const signal = until(job.signal, options.seconds);
+      return runSender(sender, signal, (note) => terminal.tell(note)).finally(() => clearInterval(timer));
     }
     const { alias, paths: own, text } = shares[index];
     await withParcel(run, own, { ...options, text, alias: normalizeAlias(alias) }, async (parcel) => {
       const { root, joinedSize } = parcel.manifest;
-      const address = await sender.add(parcel);
-      await station.outbox.recordSent(parcel, carrier);
+      const address = await addShare(station, sender, parcel);
       listed.push({ alias, merkleRoot: root, bytes: joinedSize, address });
       terminal.tell(`Sharing ${alias ? `${quote(alias)}, ` : ''}hash ${root.slice(0, 16)}, at ${address}`);
       await from(index + 1);
@@ -77,9 +80,13 @@ async function send(
   await from(0);
   const { statistics } = sender;
   Object.assign(result, statistics, { shares: listed });
-  terminal.say(
-    `Stopped, after sending ${formatBytes(statistics.bytesSent)}.${options.oneWay ? '' : ` Receivers that finished: ${statistics.finished}.`}`,
-  );
+  const { bytesSent, passes, finished } = statistics;
+  const outcome = options.oneWay
+    ? `, in ${plural(passes ?? 0, 'whole pass', 'whole passes')}.`
+    : `. Receivers that finished: ${finished}.`;
+  const failure = whyUnsent(statistics);
+  if (failure) throw new AldisError(failure.code, failure.message);
+  terminal.say(`Stopped, after sending ${formatBytes(bytesSent)}${outcome}`);
 }
 
 export function addCast(program: Command): void {
@@ -87,6 +94,21 @@ export function addCast(program: Command): void {
     shareCommand(program, 'cast', 'send by multicast to a room, or over a one-way link'),
   )
     .option('--one-way', 'expect no answers: send everything over and over')
+    .option(
+      '--address <host[:port]>',
+      `send by unicast, one way, to this address (default port: ${PORTS.data})`,
+    )
+    .option(
+      '--passes <n>',
+      'on a one-way link, stop after this many whole passes; for --watch, of each item',
+      wholeNumber(1, 1_000_000),
+    )
+    .option('--watch <dir>', 'send each file or folder that appears in this one, until stopped')
+    .option(
+      '--settle <s>',
+      `for --watch, how long a thing must not have changed (default: ${DEFAULT_SETTLE_SECONDS})`,
+      positiveNumber,
+    )
     .option(
       '--rate <mbit>',
       `the rate of a one-way link (default: ${DEFAULT_RATES.oneWay}), and otherwise the most to use`,
@@ -99,23 +121,31 @@ export function addCast(program: Command): void {
     );
   define(
     command,
-    'aldis cast updates/ --interface eth0 --name updates',
-    async (run, paths: string[], options: ShareOptions & LinkOptions) => {
-      const link = new UdpLink(options);
-      await send(run, new Caster(run.station, link, options), 'multicast', paths, options).finally(() =>
-        link.close(),
-      );
+    'aldis cast updates/ --interface eth0 --name updates\naldis cast --watch outgoing/ --name logs --address 10.0.0.2 --rate 50',
+    async (run, paths: string[], given: ShareOptions & LinkOptions & { watch?: string; settle?: number }) => {
+      const options = { ...given, oneWay: given.oneWay || given.address !== undefined };
+      if (options.passes && !options.oneWay) throw new AldisError('usage', '--passes goes with --one-way.');
+      if (options.settle && !options.watch) throw new AldisError('usage', '--settle goes with --watch.');
+      if (options.watch && (paths.length > 0 || options.text !== undefined || options.share))
+        throw new AldisError(
+          'usage',
+          '--watch sends what is in its folder. Give no other path, text or share.',
+        );
+      if (options.watch) return watch(run, options.watch, options);
+      const link = sendingLink(options);
+      await send(run, new Caster(run.station, link, options), paths, options).finally(() => link.close());
     },
+    { keepsTime: true },
   );
 }
 
 export function addServe(program: Command): void {
   const command = shareCommand(program, 'serve', 'send over a direct, encrypted QUIC link')
     .requiredOption('--host <address>', 'this computer’s IP address to listen on')
-    .requiredOption('--port <n>', 'the UDP port; 0 picks a free one', wholeNumber(0, 65_535));
+    .option('--port <n>', 'the UDP port; 0 picks a free one', wholeNumber(0, 65_535), QUIC_PORT);
   define(
     command,
-    'aldis serve updates/ --host 192.168.1.20 --port 4433',
+    'aldis serve updates/ --host 192.168.1.20',
     async (run, paths: string[], options: ShareOptions & { host: string; port: number }) => {
       await unlockOwnKey(run, options);
       const server = await QuicServer.open(
@@ -123,7 +153,7 @@ export function addServe(program: Command): void {
         options.host === 'localhost' ? '127.0.0.1' : options.host,
         options.port,
       );
-      await send(run, server, 'QUIC', paths, options).finally(() => server.close());
+      await send(run, server, paths, options).finally(() => server.close());
     },
   );
 }

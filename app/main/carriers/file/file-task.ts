@@ -1,35 +1,58 @@
 import { sum } from '../../../../core/bytes.ts';
 import { throwIfCancelled } from '../../../../core/errors.ts';
-import { distinct } from '../../../../core/parcel/block.ts';
-import { filePackets } from '../../../../core/parcel/packet-file.ts';
-import { encodeRecords } from '../../../../core/parcel/packet-stream.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { type FileBatch, planPacketFile, writeBatch } from '../../../../core/parcel/packet-file.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
+import { stationTasks } from '../../../../core/station/station-tasks.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
+import { ThreadPool } from '../../../../core/station/thread-pool.ts';
 import { type Output, produceFile } from '../../system/output.ts';
-
-const PACKETS_PER_WRITE = 1024;
 
 /** Returns the file's size. */
 export function writePacketFile(
   { spool, output }: { spool: Spool; output: Output },
-  { signal, progress, storage }: TaskContext,
+  { signal, progress, storage, tasks }: TaskContext,
 ): Promise<number> {
   return produceFile(output, async (sink) => {
     const blocks = await openSpool(storage, spool);
-    sink.expect(sum(distinct(blocks).map(({ length }) => length)));
-    let size = 0;
-    const waiting: Uint8Array[] = [];
-    const flush = (): void => {
+    const batches = planPacketFile(blocks);
+    const total = sum(batches.map(({ bytes }) => bytes));
+    sink.expect(total);
+    const largest = batches.reduce((most, { bytes }) => Math.max(most, bytes), 0);
+    // This thread is kept busy by the writing, so it makes only a lone batch itself.
+    const helpers = new ThreadPool(tasks, batches.length > 1 ? tasks.cores : 0);
+    const step = (done: number): void => {
       throwIfCancelled(signal);
-      const records = encodeRecords(waiting.splice(0));
-      sink.write(records);
-      size += records.length;
+      progress({ label: 'Writing', done, total });
     };
-    for (const packet of filePackets(blocks, (done) => progress({ label: 'Writing', done, total: 1 }))) {
-      if (waiting.push(packet) === PACKETS_PER_WRITE) flush();
+    const make = async (batch: FileBatch, records: Uint8Array): Promise<Uint8Array> => {
+      const transfer = [records.buffer as ArrayBuffer];
+      if (helpers.size > 0)
+        return helpers.run(stationTasks.makeFileBatch, { spool, batch, records }, { transfer });
+      writeBatch(blocks, batch, records, () => step(0));
+      return records;
+    };
+    const underWay: Promise<Uint8Array>[] = [];
+    const start = (records: Uint8Array): void => {
+      const making = make(waiting.shift() as FileBatch, records);
+      // Its failure is raised when its turn comes.
+      making.catch(() => undefined);
+      underWay.push(making);
+    };
+    const waiting = [...batches];
+    try {
+      while (waiting.length > 0 && underWay.length <= helpers.size) start(new Uint8Array(largest));
+      let done = 0;
+      for (const { bytes } of batches) {
+        const records = await (underWay.shift() as Promise<Uint8Array>);
+        step(done);
+        sink.write(records.subarray(0, bytes));
+        done += bytes;
+        // The buffer is used again, since fresh memory is slow to touch.
+        if (waiting.length > 0) start(records);
+      }
+    } finally {
+      await helpers.close();
     }
-    flush();
-    return size;
+    return total;
   });
 }

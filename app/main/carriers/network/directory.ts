@@ -1,5 +1,5 @@
 import { type Announcement, decodeDatagram } from '../../../../core/net/datagram.ts';
-import { directoryChannel } from '../../../../core/net/groups.ts';
+import { DIRECTORY } from '../../../../core/net/groups.ts';
 import type { Link } from './link.ts';
 
 const FORGET_AFTER_MS = 4000;
@@ -11,7 +11,7 @@ export class Directory {
 
   /** Listens until the link is closed. */
   async listenOn(link: Link): Promise<this> {
-    await link.join(directoryChannel(link.family), (bytes) => {
+    await link.join(DIRECTORY, (bytes) => {
       const datagram = decodeDatagram(bytes);
       if (datagram?.type !== 'announcement') return;
       const { type: _, ...share } = datagram;

@@ -1,12 +1,23 @@
-import type { Channel, Family } from '../../../../core/net/groups.ts';
+import type { Family, Topic } from '../../../../core/net/groups.ts';
 
-/** A network that carries multicast. Tests supply one in memory. */
+export type OnDatagram = (bytes: Uint8Array, family: Family) => void;
+
+/** A network that carries datagrams. It outlasts cables and addresses that come and go. Tests supply one in memory. */
 export interface Link {
-  readonly family: Family;
+  /** For the history. */
+  readonly carrier: 'multicast' | 'unicast';
+  /** Those that can be used just now, the preferred one first. None while the link is down. */
+  readonly families: readonly Family[];
   readonly mtu: number;
-  /** Datagrams for other groups on the same port may arrive too. Resolves to a function that leaves. */
-  join(channel: Channel, onDatagram: (bytes: Uint8Array) => void): Promise<() => void>;
-  /** Resolves once they have left, or been dropped because the link is down. */
-  send(channel: Channel, datagrams: readonly Uint8Array[]): Promise<void>;
+  /** Why nothing can be sent or heard just now. */
+  readonly trouble: string | null;
+  /** Which senders it could never hear, if any. */
+  readonly blindSpot: string | null;
+  /** Where datagrams on a topic go, in words. */
+  addressOf(topic: Topic): string;
+  /** Datagrams for other topics on the same port may arrive too. Resolves to a function that leaves. */
+  join(topic: Topic, onDatagram: OnDatagram): Promise<() => void>;
+  /** Resolves to whether they left. */
+  send(topic: Topic, family: Family, datagrams: readonly Uint8Array[]): Promise<boolean>;
   close(): void;
 }

@@ -3,15 +3,22 @@ import type { Failure } from '../../../../core/errors.ts';
 import { toFailure } from '../../../../core/failures.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../core/station/station.ts';
-import type { Sharing } from '../../../contract/carriers/network.ts';
+import type { CastStatistics, Sharing } from '../../../contract/carriers/network.ts';
+import { whyUnsent } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { Caster } from './caster.ts';
+import type { Link } from './link.ts';
+import { sendingLink } from './links.ts';
 import { QuicServer } from './quic/server.ts';
-import { UdpLink } from './udp-link.ts';
+import { addShare, runSender } from './sender.ts';
 
 const UPDATE_MS = 400;
 
 type Via = NonNullable<Params<'net.share'>['via']>;
+type Report = (sharing: Sharing | null, failure?: Failure, last?: CastStatistics) => void;
+
+export const isOneWay = (via: Via): boolean =>
+  'link' in via && (via.oneWay || via.link.address !== undefined);
 
 /** What a page is sharing on the network. Its shares outlive the draft that each was made from. */
 export class SharingSession {
@@ -26,32 +33,27 @@ export class SharingSession {
     station: Station,
     via: Via,
     sender: Caster | QuicServer,
-    link: UdpLink | null,
-    report: (sharing: Sharing | null, failure?: Failure) => void,
+    link: Link | null,
+    report: Report,
   ) {
     this.station = station;
     this.via = via;
     this.sender = sender;
     const timer = setInterval(() => report(this.describe()), UPDATE_MS);
-    this.ended = sender
-      .run(this.stop.signal)
-      .then(() => undefined, toFailure)
+    this.ended = runSender(sender, this.stop.signal, () => undefined)
+      .then(() => whyUnsent(sender.statistics) ?? undefined, toFailure)
       .then(async (failure) => {
         clearInterval(timer);
         link?.close();
         await Promise.allSettled(
           [...this.shares.values()].map(({ parcel }) => station.outbox.release(parcel)),
         );
-        report(null, failure);
+        report(null, failure, sender.statistics);
       });
   }
 
   /** `report` is told how it is going, and null when it has ended. */
-  static async open(
-    station: Station,
-    via: Via,
-    report: (sharing: Sharing | null, failure?: Failure) => void,
-  ): Promise<SharingSession> {
+  static async open(station: Station, via: Via, report: Report): Promise<SharingSession> {
     if ('host' in via)
       return new SharingSession(
         station,
@@ -60,20 +62,25 @@ export class SharingSession {
         null,
         report,
       );
-    const link = new UdpLink(via.link);
-    return new SharingSession(station, via, new Caster(station, link, via), link, report);
+    const link = sendingLink(via.link);
+    return new SharingSession(
+      station,
+      via,
+      new Caster(station, link, { ...via, oneWay: isOneWay(via) }),
+      link,
+      report,
+    );
   }
 
   /** Takes the parcel over, and releases it in the end whatever happens. */
   async add(parcel: SpooledParcel): Promise<void> {
     try {
-      this.shares.set(randomUUID(), { parcel, address: await this.sender.add(parcel) });
+      this.shares.set(randomUUID(), { parcel, address: await addShare(this.station, this.sender, parcel) });
     } catch (error) {
       await this.station.outbox.release(parcel);
       if (this.shares.size === 0) await this.close();
       throw error;
     }
-    await this.station.outbox.recordSent(parcel, 'host' in this.via ? 'QUIC' : 'multicast');
   }
 
   async remove(key: string): Promise<void> {
@@ -93,8 +100,13 @@ export class SharingSession {
   private describe(): Sharing {
     const { via } = this;
     return {
-      via: 'host' in via ? 'QUIC' : `${via.oneWay ? 'one-way ' : ''}multicast on ${via.link.interface}`,
-      isOneWay: 'oneWay' in via && via.oneWay,
+      via:
+        'host' in via
+          ? 'QUIC'
+          : via.link.address
+            ? `one-way unicast to ${via.link.address}`
+            : `${via.oneWay ? 'one-way ' : ''}multicast on ${via.link.interface}`,
+      isOneWay: isOneWay(via),
       statistics: this.sender.statistics,
       shares: [...this.shares].map(
         ([

@@ -11,8 +11,10 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 /** Enough for the carousel's batch, and for the blocks that receivers are still repairing. */
 const SENDERS_KEPT = 40;
 
+const SPOOLS_KEPT = 32;
+
+/** Both have the least recently used first. */
 const spools = new Map<string, SendableBlock[]>();
-/** Least recently used first. */
 const senders = new Map<string, BlockSender>();
 
 /** As the network numbers them: the tables, the index, then the data. */
@@ -50,7 +52,10 @@ export async function makeDatagrams(
   { storage }: TaskContext,
 ): Promise<Uint8Array> {
   const blocks = spools.get(spool.folder) ?? numberedBlocks(await openSpool(storage, spool));
+  spools.delete(spool.folder);
   spools.set(spool.folder, blocks);
+  const [oldest] = spools.keys();
+  if (spools.size > SPOOLS_KEPT) spools.delete(oldest);
   const size = datagramBytes(symbolSize);
   const datagrams = new Uint8Array(size * sum(runs.map((run) => run.count)));
   const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks, run.block, symbolSize) }));

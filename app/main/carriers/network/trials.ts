@@ -1,12 +1,13 @@
 // On the loopback interface only, so nothing leaves this computer.
 import { randomUUID } from 'node:crypto';
 import { AldisError } from '../../../../core/errors.ts';
+import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
 import type { CarrierTrial, Trial } from '../trial.ts';
+import { parseAddress } from './address.ts';
 import { Caster } from './caster.ts';
 import { listInterfaces } from './interfaces.ts';
 import { Listener } from './listener.ts';
 import { Fetcher } from './quic/fetcher.ts';
-import { parseAddress } from './quic/peer.ts';
 import { QuicServer } from './quic/server.ts';
 import type { NetworkSource, SourceOptions } from './source.ts';
 import { UdpLink } from './udp-link.ts';
@@ -64,9 +65,11 @@ async function cast(trial: Trial, oneWay: boolean): Promise<void> {
 async function serve(trial: Trial): Promise<void> {
   requireLoopback();
   const server = await QuicServer.open(trial.sender, LOOPBACK, 0);
-  await share(trial, server, (options) => new Fetcher(parseAddress(server.address), options)).finally(() =>
-    server.close(),
-  );
+  await share(
+    trial,
+    server,
+    (options) => new Fetcher(parseAddress(server.address, QUIC_PORT), options),
+  ).finally(() => server.close());
 }
 
 export const NETWORK_TRIALS: CarrierTrial[] = [

@@ -1,5 +1,6 @@
 import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
 import { once } from 'node:events';
+import { systemCode, toFailure } from '../../../../core/failures.ts';
 import type { Family } from '../../../../core/net/groups.ts';
 
 /** About a tenth of a second of a gigabit link. Systems may grant less. */
@@ -37,4 +38,34 @@ export async function bindUdp(
     }
   }
   return socket;
+}
+
+export function wildcardOf(family: Family): string {
+  return family === 'IPv4' ? '0.0.0.0' : '::';
+}
+
+/** A filter that drops a share of what is sent fails each such send, and that is only loss. */
+const ATTEMPTS = 12;
+
+/** Resolves to the error that keeps datagrams from leaving, or null. The last one speaks for them all. */
+export async function sendAll(
+  socket: Socket,
+  datagrams: readonly Uint8Array[],
+  { host, port }: { host: string; port: number },
+): Promise<unknown> {
+  let error: unknown = null;
+  try {
+    for (let i = 0; i < datagrams.length - 1; i++) socket.send(datagrams[i], port, host);
+    for (let attempt = 0; attempt < ATTEMPTS && (attempt === 0 || error); attempt++)
+      error = await new Promise((sent) => socket.send(datagrams[datagrams.length - 1], port, host, sent));
+    return error;
+  } catch (closed) {
+    return closed;
+  }
+}
+
+export function whyNotSent(error: unknown, where: string): string {
+  return systemCode(error) === 'EPERM'
+    ? `Cannot send ${where}: this computer’s firewall refuses it.`
+    : toFailure(error, `send ${where}`).message;
 }

@@ -39,7 +39,7 @@ export function startShell(electron: Electron): void {
   app.on('window-all-closed', () => app.quit());
   app
     .whenReady()
-    .then(() => openApp(electron, new DiskStation(home)))
+    .then(() => openApp(electron, new DiskStation(home, 'standing')))
     .catch((error) => {
       dialog.showErrorBox('Aldis cannot start', toFailure(error).message);
       app.exit(1);

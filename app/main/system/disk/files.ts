@@ -86,6 +86,16 @@ export function isRealFolder(path: string): boolean {
   }
 }
 
+/** Null for anything but a file. */
+export function fileSize(path: string): number | null {
+  try {
+    const stats = fs.statSync(path);
+    return stats.isFile() ? stats.size : null;
+  } catch {
+    return null;
+  }
+}
+
 /** With links followed, where the path exists and its disk can tell: some of Windows's virtual drives cannot. */
 export function realPath(path: string): string {
   try {
@@ -128,8 +138,12 @@ export function readIfPresent(path: string): Buffer | null {
   }
 }
 
-export function readRange(file: number, position: number | null, length: number): Uint8Array {
-  const bytes = Buffer.allocUnsafeSlow(length);
+export function readRange(
+  file: number,
+  position: number | null,
+  length: number,
+  bytes: Uint8Array = Buffer.allocUnsafeSlow(length),
+): Uint8Array {
   let filled = 0;
   for (let read = -1; filled < length && read !== 0; filled += read) {
     read = fs.readSync(file, bytes, filled, length - filled, position === null ? null : position + filled);
@@ -146,13 +160,20 @@ export function withFile<T>(path: string, flags: string, use: (file: number) => 
   }
 }
 
-export function* fileChunks(path: string): Generator<Uint8Array> {
+/** With `buffers`, that many take turns, so a chunk lasts only until that many more have been read. */
+export function* fileChunks(path: string, buffers = 0): Generator<Uint8Array> {
   const file = fs.openSync(path, 'r');
   try {
     // Sized to the file, because a megabyte for each of many small files adds up.
     const length = Math.min(fs.fstatSync(file).size || READ_BYTES, READ_BYTES);
-    for (let chunk = readRange(file, null, length); chunk.length > 0; chunk = readRange(file, null, length))
+    const used: Uint8Array[] = [];
+    for (;;) {
+      const bytes = (used.length === buffers && used.shift()) || Buffer.allocUnsafeSlow(length);
+      if (buffers > 0) used.push(bytes);
+      const chunk = readRange(file, null, length, bytes);
+      if (chunk.length === 0) return;
       yield chunk;
+    }
   } finally {
     fs.closeSync(file);
   }

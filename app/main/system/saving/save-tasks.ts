@@ -22,21 +22,25 @@ import { makeFolder, requireRoom } from '../disk/files.ts';
 import { homeOf } from '../disk-storage.ts';
 import { writeToStream } from '../output.ts';
 import { Privacy, refusalOf } from '../privacy.ts';
-import { Extractor } from './extract.ts';
 import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
 import { Provenance } from './provenance.ts';
 import { Staging } from './staging.ts';
+import { type Unpacked, unpackInto } from './unpack-task.ts';
 import { Update } from './update.ts';
 
 interface DiskSave extends SaveRequest {
   /** Set to replace files. `isNamed`: the user has named the signer, rather than relying on who sent them before. */
   update?: { isNamed: boolean; localPieces: LocalPieces | null };
+  /** False leaves out the record of who sent it, which grows with each file. */
+  isRecorded?: boolean;
+  /** From `unpackEarly`, for this very manifest and destination. */
+  unpacked?: Unpacked | null;
 }
 
 async function commit(
   staging: Staging,
   home: string,
-  { destination, manifest, update }: DiskSave,
+  { destination, manifest, update, isRecorded = true }: DiskSave,
   notes: Notes,
 ): Promise<string[]> {
   const names = staging.topLevelNames();
@@ -56,7 +60,7 @@ async function commit(
   }
   const { paths, created } = await staging.deliver(notes);
   try {
-    new Provenance(home, destination).record(destination, created, manifest);
+    if (isRecorded) new Provenance(home, destination).record(destination, created, manifest);
   } catch {
     notes.add(
       'The files are saved, but who sent them could not be recorded, so an update will need the sender named.',
@@ -75,37 +79,27 @@ async function save(
   const destination = resolve(asked.destination);
   const request = { ...asked, destination };
   let staging: Staging | undefined;
-  let extractor: Extractor | undefined;
   try {
     if (statSync(destination, { throwIfNoEntry: false })?.isFile())
       throw new Error('it is a file, not a folder.');
     new Privacy(home).refuse(destination);
     makeFolder(destination);
     accessSync(destination, constants.W_OK);
-    requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
     const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;
+    const early = stagesThere ? null : asked.unpacked;
+    if (!early) requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
     // Nothing unverified may touch the user's folder, even under a hidden name.
     if (stagesThere) await survey(open(), request, 'Verifying', context, drain);
-    staging = new Staging(home, destination, stagesThere);
+    staging = new Staging(home, destination, stagesThere, early ?? undefined);
+    const { report } = early ?? (await unpackInto(staging, open(), request, context));
     const notes = new Notes();
-    const writer = new Extractor(staging.root, staging.rules, notes);
-    extractor = writer;
-    const contents = await survey(open(), request, 'Saving', context, (entry) => writer.add(entry));
-    await writer.finish();
-    const leftOut = new Set(writer.leftOut);
-    return {
-      ...contents,
-      entries: contents.entries.filter(({ path }) => !leftOut.has(path)),
-      entryCount: contents.entryCount - writer.leftOut.length,
-      paths: await commit(staging, home, request, notes),
-      notes: notes.list(),
-    };
+    const paths = await commit(staging, home, request, notes);
+    return { ...report, paths, notes: [...report.notes, ...notes.list()] };
   } catch (error) {
     // Two mounts of one disk look like one device, yet refuse a move between them.
     if (systemCode(error) !== 'EXDEV' || mustStageThere)
       throw toAldisError(error, `save to ${quote(destination)}`);
   } finally {
-    extractor?.close();
     staging?.remove();
   }
   return save(request, context, open, true);

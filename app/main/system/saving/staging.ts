@@ -37,17 +37,24 @@ export class Staging {
   private readonly record: string;
   private isStarted = false;
 
-  /** A move is atomic only within one disk, so for another disk the folder has to be at the destination. */
-  constructor(home: string, destination: string, atDestination: boolean) {
-    const folder = homeFolder(home, 'inbox', 'staging');
+  /**
+   * A move is atomic only within one disk, so for another disk the folder has to be at the destination. `filled` is
+   * the root and the rules of one in the home that an earlier task has filled.
+   */
+  constructor(
+    home: string,
+    destination: string,
+    atDestination: boolean,
+    filled?: Pick<Staging, 'root' | 'rules'>,
+  ) {
     this.destination = destination;
-    this.record = scratchPath(folder);
+    this.record = filled?.root ?? scratchPath(homeFolder(home, 'inbox', 'staging'));
     this.root = atDestination ? join(destination, basename(this.record)) : this.record;
     if (atDestination) writeAtomically(this.record, this.root);
     try {
-      fs.mkdirSync(this.root, { mode: 0o700 });
+      if (!filled) fs.mkdirSync(this.root, { mode: 0o700 });
       this.isStarted = true;
-      this.rules = this.probeRules();
+      this.rules = filled?.rules ?? this.probeRules();
     } catch (error) {
       this.remove();
       throw error;

@@ -110,7 +110,8 @@ function* walk(
 function* unchangedContent(location: string, before: fs.Stats): Generator<Uint8Array> {
   let after: fs.Stats;
   try {
-    yield* fileChunks(location);
+    // Whatever packs or hashes a chunk has done so before it asks for the next.
+    yield* fileChunks(location, 1);
     after = fs.statSync(location);
   } catch (error) {
     if (systemCode(error) === 'ENOENT')

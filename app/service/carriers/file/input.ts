@@ -1,4 +1,5 @@
 import { AldisError } from '../../../../core/errors.ts';
+import type { Packet, PacketFault } from '../../../../core/parcel/packet.ts';
 import { decodeRecords, RecordScanner } from '../../../../core/parcel/packet-stream.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
 import type { InputReader, Started } from '../../reading/input.ts';
@@ -9,14 +10,16 @@ export const PACKET_FILES: InputReader = {
   bySignature: (start) => (start.startsWith('414c4450') ? 'packets' : undefined),
   byContent: (start) => (decodeRecords(start).length > 0 ? 'packets' : undefined),
   readsMemory: true,
-  async *read({ path, kind, content }, { onNote, onProgress }) {
+  async *read({ path, kind, content }, { onNote, onProgress, pool }) {
     const scanner = new RecordScanner();
-
-    const scan = (chunk: Uint8Array, isLast: boolean): Started => ({
-      found: Promise.resolve({ path, kind, index: 0, reading: null, packets: scanner.scan(chunk, isLast) }),
-    });
+    const scan = (chunk: Uint8Array, isLast: boolean): Started => {
+      const decoded: (Packet | PacketFault)[] = [];
+      const packets = scanner.scan(chunk, isLast, (packet) => decoded.push(packet));
+      return { found: Promise.resolve({ path, kind, index: 0, reading: null, packets, decoded }) };
+    };
     let done = 0;
-    for await (const chunk of content.chunks()) {
+    // The inbox copies what it keeps, and takes each stretch at most a pool's size after it was read.
+    for await (const chunk of content.chunks(pool.size + 2)) {
       done += chunk.length;
       onProgress?.({ label: 'Reading', done, total: content.size });
       yield scan(chunk, false);

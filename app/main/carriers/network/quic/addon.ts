@@ -8,7 +8,8 @@ import { MAX_BLOCK_BYTES } from '../../../../../core/parcel/limits.ts';
 
 export type Quiche = typeof import('@matrixai/quic/dist/native/index.js').quiche;
 
-export const MAX_UDP_PAYLOAD = 1350;
+/** QUIC's least, which every path must carry. The addon cannot find out whether a path carries more. */
+export const MAX_UDP_PAYLOAD = 1200;
 export const CONNECTION_ID_BYTES = 20;
 /** Requests that one connection may have open. It bounds what a client can make the server hold. */
 export const MAX_STREAMS = 4;

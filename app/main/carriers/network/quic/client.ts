@@ -1,12 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { isIP } from 'node:net';
 import { AldisError } from '../../../../../core/errors.ts';
 import type { PublicKeys } from '../../../../../core/identity/identity.ts';
 import { MAX_BLOCK_BYTES } from '../../../../../core/parcel/limits.ts';
 import { escapeInvisible } from '../../../../../core/text.ts';
-import { bindUdp } from '../udp.ts';
+import { type Address, familyOf, withoutZone } from '../address.ts';
+import { bindUdp, wildcardOf } from '../udp.ts';
 import { CONNECTION_ID_BYTES, loadQuiche, quicConfig } from './addon.ts';
-import type { Address } from './peer.ts';
 import { ERROR_ROUTE } from './routes.ts';
 import { Session } from './session.ts';
 import { HandshakeWitness, identityProvedBy } from './witness.ts';
@@ -31,16 +30,16 @@ export async function connectQuic(
   { signal, scratch, onBytes }: ConnectOptions,
 ): Promise<QuicClient> {
   const quiche = loadQuiche();
-  const isIpv4 = isIP(peer.host) === 4;
+  const family = familyOf(peer.host);
   const isLoopback = peer.host === '127.0.0.1' || peer.host === '::1';
-  const host = isLoopback ? peer.host : isIpv4 ? '0.0.0.0' : '::';
-  const socket = await bindUdp(isIpv4 ? 'IPv4' : 'IPv6', host, 0);
+  const host = isLoopback ? peer.host : wildcardOf(family);
+  const socket = await bindUdp(family, host, 0);
   const local = { host, port: socket.address().port };
   const connection = quiche.Connection.connect(
     null,
     randomBytes(CONNECTION_ID_BYTES),
     local,
-    { ...peer, host: peer.host.replace(/%.*/, '') },
+    withoutZone(peer),
     quicConfig(quiche),
   );
   let witness: HandshakeWitness;

@@ -1,29 +1,42 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fromHex, utf8 } from '../../../../../core/bytes.ts';
-import { AldisError } from '../../../../../core/errors.ts';
+import { AldisError, hasCode } from '../../../../../core/errors.ts';
 import { fingerprintOf } from '../../../../../core/identity/fingerprint.ts';
 import { normalizeAlias } from '../../../../../core/net/groups.ts';
 import { distinct } from '../../../../../core/parcel/block.ts';
-import { decodeManifest } from '../../../../../core/parcel/manifest.ts';
+import { decodeManifest, type Manifest } from '../../../../../core/parcel/manifest.ts';
 import { parseJson } from '../../../../../core/station/json.ts';
 import { quote } from '../../../../../core/text.ts';
 import type { ReceiveStatistics } from '../../../../contract/carriers/network.ts';
 import { Acquisition } from '../acquisition.ts';
+import { type Address, formatAddress } from '../address.ts';
 import { Meter } from '../meter.ts';
 import type { NetworkSource, SourceOptions } from '../source.ts';
 import { MAX_STREAMS } from './addon.ts';
 import { connectQuic, type QuicClient } from './client.ts';
-import { type Address, formatAddress, GOODBYE } from './peer.ts';
-import { listSchema } from './routes.ts';
+import { GOODBYE, listSchema } from './routes.ts';
+
+const RETRY_MS = 1000;
+
+export interface FetchOptions extends SourceOptions {
+  /** When to connect again after a failure. Left out, never. */
+  retries?: 'always' | 'once-reached';
+}
+
+const versionOf = ({ root, time }: Manifest): string => `${root} ${time}`;
 
 /** Fetches one share from a QUIC server. The blocks that it has stored are its resume point. */
 export class Fetcher implements NetworkSource {
-  readonly refusal = null;
+  refusal: AldisError | null = null;
+  hindrance: string | null = null;
   private readonly address: Address;
-  private readonly options: SourceOptions;
+  private readonly options: FetchOptions;
+  /** The manifest that `passOver` was told of. */
+  private passedOver = '';
   private readonly meter = new Meter();
   private acquisition: Acquisition | null = null;
 
-  constructor(address: Address, options: SourceOptions) {
+  constructor(address: Address, options: FetchOptions) {
     this.address = address;
     this.options = options;
   }
@@ -38,13 +51,45 @@ export class Fetcher implements NetworkSource {
   }
 
   async acquire(signal: AbortSignal): Promise<Acquisition> {
+    const { retries, onNote } = this.options;
+    for (; ; await sleep(RETRY_MS, undefined, { signal })) {
+      try {
+        const acquisition = await this.attempt(signal);
+        if (acquisition) return acquisition;
+      } catch (error) {
+        if (!hasCode(error, 'incomplete')) throw error;
+        const problem = this.acquisition
+          ? error.message
+          : `Cannot connect to ${formatAddress(this.address)}. ${error.message}`;
+        if (retries !== 'always' && !(retries && this.acquisition))
+          throw this.acquisition ? error : new AldisError('io', problem);
+        if (problem !== this.hindrance) onNote(`${problem} Trying again.`);
+        this.hindrance = problem;
+      }
+    }
+  }
+
+  passOver(refusal: AldisError): boolean {
+    if (this.acquisition) this.passedOver = versionOf(this.acquisition.transfer.manifest);
+    this.close();
+    this.acquisition = null;
+    this.refusal = refusal;
+    return this.options.retries === 'always';
+  }
+
+  close(): void {
+    this.acquisition?.release();
+  }
+
+  /** It asks what is served each time, since a server that has restarted may serve something else. */
+  private async attempt(signal: AbortSignal): Promise<Acquisition | null> {
     const inbox = await this.options.station.openInbox();
-    const acquisition =
-      this.acquisition ??
-      (await this.connected(signal, async (client) => {
-        this.acquisition = await this.chooseShare(client);
-        return this.acquisition;
-      }));
+    await this.connected(signal, async (client) => {
+      await this.chooseShare(client);
+      if (this.acquisition) await this.fetchWanted(client, this.acquisition);
+    });
+    const { acquisition } = this;
+    if (!acquisition) return null;
     while (!acquisition.isReady) {
       if (!inbox.list().includes(acquisition.transfer)) {
         const [refusal] = inbox.refusals.list();
@@ -60,10 +105,6 @@ export class Fetcher implements NetworkSource {
     return acquisition;
   }
 
-  close(): void {
-    this.acquisition?.release();
-  }
-
   private async connected<T>(signal: AbortSignal, use: (client: QuicClient) => Promise<T>): Promise<T> {
     const client = await connectQuic(this.address, {
       signal,
@@ -71,12 +112,8 @@ export class Fetcher implements NetworkSource {
       onBytes: (count) => {
         this.meter.total += count;
       },
-    }).catch((error) => {
-      const isUnanswered = error instanceof AldisError && error.code === 'incomplete' && !this.acquisition;
-      throw isUnanswered
-        ? new AldisError('io', `Cannot connect to ${formatAddress(this.address)}. ${error.message}`)
-        : error;
     });
+    this.hindrance = null;
     try {
       const objection = await this.options.objectionTo(fingerprintOf(client.server));
       if (objection)
@@ -93,8 +130,8 @@ export class Fetcher implements NetworkSource {
     }
   }
 
-  private async chooseShare(client: QuicClient): Promise<Acquisition> {
-    const { name, hash = '', station, updateFolder } = this.options;
+  private async chooseShare(client: QuicClient): Promise<void> {
+    const { name, hash = '', station, updateFolder, onFound } = this.options;
     const isChosen = ({ alias, root }: { alias: string; root: string }): boolean =>
       (name === undefined || normalizeAlias(alias) === normalizeAlias(name)) && root.startsWith(hash);
     const list = parseJson(Buffer.from(await client.request('list')).toString(), listSchema);
@@ -122,7 +159,12 @@ export class Fetcher implements NetworkSource {
         'The server sent a manifest other than its own for the share that was asked for.',
       );
     }
-    return new Acquisition(station, await station.inbox.acceptManifest(manifest, bytes), updateFolder);
+    if (versionOf(manifest) === this.passedOver) return;
+    const transfer = await station.inbox.acceptManifest(manifest, bytes);
+    if (transfer === this.acquisition?.transfer) return;
+    this.close();
+    this.acquisition = new Acquisition(station, transfer, updateFolder);
+    onFound?.(transfer);
   }
 
   private async fetchWanted(client: QuicClient, acquisition: Acquisition): Promise<void> {

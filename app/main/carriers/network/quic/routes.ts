@@ -4,9 +4,10 @@ import { toFailure } from '../../../../../core/failures.ts';
 import type { Frame } from '../../../../../core/net/frame.ts';
 import type { SendableBlock } from '../../../../../core/parcel/block.ts';
 import type { SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
-import { GOODBYE } from './peer.ts';
 
 export const ERROR_ROUTE = 'error';
+/** What a client says when it has all that it came for: as a route, and for release 0.1 as its reason for closing. */
+export const GOODBYE = 'done';
 
 export const listSchema = z.object({
   version: z.literal(1),

@@ -9,12 +9,12 @@ import { openSpool } from '../../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../../core/station/station.ts';
 import { quote } from '../../../../../core/text.ts';
 import type { CastStatistics } from '../../../../contract/carriers/network.ts';
+import { familyOf, formatAddress, withoutZone, withZone } from '../address.ts';
 import { Meter } from '../meter.ts';
 import { bindUdp } from '../udp.ts';
 import { CONNECTION_ID_BYTES, loadQuiche, quicConfig } from './addon.ts';
 import { issueCertificate } from './certificate.ts';
-import { formatAddress, GOODBYE } from './peer.ts';
-import { Routes } from './routes.ts';
+import { GOODBYE, Routes } from './routes.ts';
 import { Session } from './session.ts';
 
 const MAX_CLIENTS = 32;
@@ -54,11 +54,11 @@ export class QuicServer {
     if (!isIP(host))
       throw new AldisError('usage', `${quote(host)} is not an IP address. Give one of this computer’s.`);
     const config = quicConfig(quiche, await issueCertificate(identity));
-    const socket = await bindUdp(isIP(host) === 4 ? 'IPv4' : 'IPv6', host, port).catch((error) => {
+    const socket = await bindUdp(familyOf(host), withZone(host), port).catch((error) => {
       throw toAldisError(error, `listen on ${formatAddress({ host, port })}`);
     });
     const server = new QuicServer(station, socket);
-    const local = { host: host.replace(/%.*/, ''), port: socket.address().port };
+    const local = withoutZone({ host, port: socket.address().port });
     socket.on('message', (datagram: Buffer, { address, port: peerPort }: RemoteInfo) => {
       // While shares are still being packed, a client's Initial goes unanswered, and it tries again.
       if (!server.isRunning) return;
@@ -69,7 +69,7 @@ export class QuicServer {
           randomBytes(CONNECTION_ID_BYTES),
           null,
           local,
-          { ...peer, host: address.replace(/%.*/, '') },
+          withoutZone(peer),
           config,
         );
         let isDone = false;
@@ -103,6 +103,8 @@ export class QuicServer {
       repairShare: null,
       receivers,
       finished: this.finished,
+      passes: null,
+      trouble: null,
     };
   }
 

@@ -1,7 +1,10 @@
 import type { Socket } from 'node:dgram';
 import type { Connection, Host } from '@matrixai/quic/dist/native/types.js';
 import { AldisError, messageOf } from '../../../../../core/errors.ts';
+import { systemCode } from '../../../../../core/failures.ts';
 import { encodeFrame, type Frame, FrameReader } from '../../../../../core/net/frame.ts';
+import { withoutZone } from '../address.ts';
+import { whyNotSent } from '../udp.ts';
 import { MAX_UDP_PAYLOAD, PATIENCE_MS } from './addon.ts';
 
 const readBuffer = new Uint8Array(2 ** 18);
@@ -31,6 +34,7 @@ function farewellOf(connection: Connection): string | null {
 export class Session {
   readonly connection: Connection;
   private readonly socket: Socket;
+  private readonly peer: Host;
   private readonly path: { from: Host; to: Host };
   private readonly maxPayloadBytes: number;
   private readonly events: SessionEvents;
@@ -40,6 +44,7 @@ export class Session {
   private slab = Buffer.alloc(0);
   private timer: NodeJS.Timeout | undefined;
   private lastProgress = performance.now();
+  private refusedSends = 0;
   private isScheduled = false;
   private wasEstablished = false;
   private isClosed = false;
@@ -54,7 +59,9 @@ export class Session {
   ) {
     this.connection = connection;
     this.socket = socket;
-    this.path = { from: peer, to: local };
+    this.peer = peer;
+    // quiche knows no zones, and the socket needs one.
+    this.path = { from: withoutZone(peer), to: local };
     this.maxPayloadBytes = maxPayloadBytes;
     this.events = events;
     this.schedule();
@@ -172,8 +179,16 @@ export class Session {
     else this.outgoing.set(stream, bytes.subarray(taken));
   }
 
+  private readonly onHandshakeSent = (error: Error | null): void => {
+    // A firewall may drop only some.
+    if (error && (systemCode(error) !== 'EPERM' || ++this.refusedSends > 2))
+      this.close(new AldisError('incomplete', whyNotSent(error, 'to it')));
+  };
+
   private flush(): void {
-    const { host, port } = this.path.from;
+    const { host, port } = this.peer;
+    // One in each flush is enough to learn of a missing route. Later failures may be a link that comes back.
+    let onSent = this.wasEstablished ? undefined : this.onHandshakeSent;
     for (;;) {
       if (this.slab.length < MAX_UDP_PAYLOAD)
         this.slab = Buffer.allocUnsafeSlow(PACKETS_PER_SLAB * MAX_UDP_PAYLOAD);
@@ -181,7 +196,8 @@ export class Session {
       if (!sent) return;
       const datagram = this.slab.subarray(0, sent[0]);
       if (!this.wasEstablished) this.events.onSent?.(datagram);
-      this.socket.send(datagram, port, host);
+      this.socket.send(datagram, port, host, onSent);
+      onSent = undefined;
       this.slab = this.slab.subarray(sent[0]);
     }
   }

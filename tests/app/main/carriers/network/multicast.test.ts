@@ -4,7 +4,7 @@ import { Caster } from '../../../../../app/main/carriers/network/caster.ts';
 import { Directory } from '../../../../../app/main/carriers/network/directory.ts';
 import { Listener } from '../../../../../app/main/carriers/network/listener.ts';
 import { DiskStation } from '../../../../../app/main/system/disk-station.ts';
-import { channelFor, shareName } from '../../../../../core/net/groups.ts';
+import { shareName } from '../../../../../core/net/groups.ts';
 import { RateControl } from '../../../../../core/net/rate-control.ts';
 import { randomBytes, same } from '../../../../support/data.ts';
 import { memoryNetwork } from '../../../../support/memory-network.ts';
@@ -144,7 +144,7 @@ test(
         i % 2 ? Buffer.concat([Buffer.of(0xab, 0x10 + (i % 3)), bytes]) : bytes,
       );
       for (const purpose of ['data', 'feedback'])
-        noise.send(channelFor(purpose, shareName({ alias: 'same', root: '' }), 'IPv4'), junk);
+        noise.send({ purpose, name: shareName({ alias: 'same', root: '' }) }, 'IPv4', junk);
     }, 5);
     onTestFinished(() => clearInterval(timer));
     const [named, any] = await Promise.all([

@@ -1,0 +1,81 @@
+import type { OpenOptions, SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
+import type { Transfer } from '../../../../core/station/inbox/transfer.ts';
+import type { JobOptions, SaveReport } from '../../../../core/station/model.ts';
+import type { Station } from '../../../../core/station/station.ts';
+import { remove } from '../disk/files.ts';
+import { hostTasks } from '../host-tasks.ts';
+import type { Unpacked } from './unpack-task.ts';
+
+/** Anything smaller is saved in less time than a thread takes to start. */
+const WORTHWHILE_BYTES = 32 * 2 ** 20;
+
+interface HeadStart {
+  transfer: Transfer;
+  stop: AbortController;
+  unpacked: Promise<Unpacked | null>;
+  hasFailed?: boolean;
+  onProgress?: JobOptions['onProgress'];
+}
+
+/** Saves to one folder. Told of a parcel early, it verifies and unpacks it, out of sight, as it arrives. */
+export class Saver {
+  private readonly station: Station;
+  private readonly destination: string;
+  private readonly policy: SenderPolicy;
+  private headStart: HeadStart | null = null;
+
+  constructor(station: Station, destination: string, policy: SenderPolicy) {
+    this.station = station;
+    this.destination = destination;
+    this.policy = policy;
+  }
+
+  /** It takes one at a time. Whatever goes wrong early, the save itself meets again, and reports. */
+  expect(transfer: Transfer): void {
+    const { station, destination, policy } = this;
+    const { manifest, fingerprint } = transfer;
+    if (manifest.encrypted || manifest.joinedSize < WORTHWHILE_BYTES) return;
+    const current = this.headStart;
+    if (current?.transfer === transfer) return;
+    if (current && !current.hasFailed && station.inbox.get(current.transfer.id) === current.transfer) return;
+    const stop = new AbortController();
+    const job: JobOptions = {
+      signal: stop.signal,
+      onProgress: (progress) => headStart.onProgress?.(progress),
+    };
+    const unpacked = this.close()
+      .then(() => station.delivery.objectionTo(fingerprint, policy))
+      .then((objection) =>
+        objection ? null : station.run(hostTasks.unpackEarly, { manifest, destination, secrets: {} }, job),
+      )
+      .catch(() => null);
+    const headStart: HeadStart = { transfer, stop, unpacked };
+    this.headStart = headStart;
+    void unpacked.then((result) => Object.assign(headStart, { hasFailed: result === null }));
+  }
+
+  /** `isRecorded` is whether to note who sent it, for a later update. */
+  async save(transfer: Transfer, options: OpenOptions, isRecorded = true): Promise<SaveReport> {
+    const early = this.headStart?.transfer === transfer ? this.headStart : null;
+    const stop = (): void => early?.stop.abort();
+    options.signal?.addEventListener('abort', stop);
+    try {
+      if (early) early.onProgress = options.onProgress;
+      const unpacked = await early?.unpacked;
+      const request = { destination: this.destination, unpacked, isRecorded };
+      const timed = unpacked ? { ...options, expectedMs: 0 } : options;
+      return await this.station.delivery.handOver(transfer, 'saved', hostTasks.saveParcel, request, timed);
+    } finally {
+      options.signal?.removeEventListener('abort', stop);
+      if (early && early === this.headStart) await this.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    const { headStart } = this;
+    this.headStart = null;
+    headStart?.stop.abort();
+    const unpacked = await headStart?.unpacked;
+    if (unpacked) remove(unpacked.root);
+  }
+}

@@ -1,0 +1,46 @@
+// Ways to run a short task without starting a thread for it, which takes about 150 ms.
+import { throwIfCancelled } from '../../../core/errors.ts';
+import { toAldisError } from '../../../core/failures.ts';
+import type { Storage } from '../../../core/station/storage.ts';
+import type { Runner, Task, TaskOptions, Tasks } from '../../../core/station/tasks.ts';
+import { hostTasks } from './host-tasks.ts';
+
+/** In all, so that a long job made of short tasks soon moves to threads. */
+const BLOCKING_MS = 600;
+const LONGEST_IN_PLACE_MS = 200;
+const LONGEST_SHARED_MS = 1000;
+
+/** `in-place` suits a command that does one job. `standing` suits a service, whose own thread must stay free. */
+export type Shortcut = 'in-place' | 'standing';
+
+function inPlace(tasks: Tasks, storage: Storage): Tasks['shortcut'] {
+  let spentMs = 0;
+  const runner: Runner = {
+    async run<Input, Output>(task: Task<Input, Output>, input: Input, options: TaskOptions = {}) {
+      const { signal = { aborted: false }, onProgress: progress = (): void => undefined } = options;
+      throwIfCancelled(signal);
+      const own = task.group === 'host' ? hostTasks[task.name as keyof typeof hostTasks] : task;
+      try {
+        return await (await (own as Task<Input, Output>).load())(input, { signal, progress, storage, tasks });
+      } catch (error) {
+        throw toAldisError(error);
+      }
+    },
+  };
+  return (expectedMs) => {
+    if (expectedMs > LONGEST_IN_PLACE_MS || spentMs > BLOCKING_MS) return null;
+    spentMs += expectedMs;
+    return runner;
+  };
+}
+
+function standing(tasks: Tasks): Tasks['shortcut'] {
+  const thread = tasks.newThread();
+  return (expectedMs) => (expectedMs <= LONGEST_SHARED_MS ? thread : null);
+}
+
+export function withShortcut(tasks: Tasks, storage: Storage, kind: Shortcut | undefined): Tasks {
+  return kind
+    ? { ...tasks, shortcut: kind === 'in-place' ? inPlace(tasks, storage) : standing(tasks) }
+    : tasks;
+}
