@@ -1,5 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { plural } from '../core/text.ts';
 import { findOnPath } from '../scripts/find-tools.ts';
 import { startAldis, startProgram } from './harness.ts';
 import type { Report } from './measure.ts';
@@ -51,12 +52,12 @@ async function cast(
   return result;
 }
 
-async function udpcastSeconds(lab: NetworkLab, path: Scratch, hosts: number[]): Promise<number> {
+async function udpcastSeconds(lab: NetworkLab, path: Scratch, hosts: number[], tries = 3): Promise<number> {
   const run = (host: number, program: string, ...flags: string[]): Promise<unknown> =>
     startProgram([
       ...lab.on(host),
       'timeout',
-      LIMIT_SECONDS,
+      '20',
       program,
       '--nokbd',
       '--interface',
@@ -78,9 +79,10 @@ async function udpcastSeconds(lab: NetworkLab, path: Scratch, hosts: number[]): 
   await Promise.all(receivers);
   const seconds = (performance.now() - began) / 1000;
   await sender;
-  if (!hosts.every((host) => isCopy(path('data'), path(`peer${host}`))))
-    throw new Error('udpcast did not deliver.');
-  return seconds;
+  if (hosts.every((host) => isCopy(path('data'), path(`peer${host}`)))) return seconds;
+  // Under loss it sometimes stalls.
+  if (tries > 1) return udpcastSeconds(lab, path, hosts, tries - 1);
+  throw new Error('udpcast did not deliver.');
 }
 
 export async function benchNetwork(report: Report): Promise<void> {
@@ -98,21 +100,24 @@ export async function benchNetwork(report: Report): Promise<void> {
         report({
           name,
           result: `${ours.toFixed(0)} MB/s; udpcast ${theirs.toFixed(0)} MB/s`,
-          target: 'half of udpcast',
-          met: ours >= theirs / 2,
+          target: '0.6 of udpcast',
+          met: ours >= 0.6 * theirs,
         });
     });
   }
-  await inLab(2, 0.2, async (lab, path, hosts) => {
-    writeRandomFile(path('data'), 200e6);
-    const rate = 200 / (await cast(lab, path, hosts, ['--one-way', '--rate', '300'], ['--one-way'])).seconds;
-    report({
-      name: 'One-way at 300 Mbit/s, 200 MB, 20% loss',
-      result: `${rate.toFixed(1)} MB/s`,
-      target: '15 MB/s',
-      met: rate >= 15,
+  for (const receivers of [1, 2]) {
+    await inLab(receivers, 0.2, async (lab, path, hosts) => {
+      writeRandomFile(path('data'), 200e6);
+      const rate =
+        200 / (await cast(lab, path, hosts, ['--one-way', '--rate', '300'], ['--one-way'])).seconds;
+      report({
+        name: `One-way at 300 Mbit/s, 200 MB to ${plural(receivers, 'receiver')}, 20% loss`,
+        result: `${rate.toFixed(1)} MB/s`,
+        target: '18 MB/s',
+        met: rate >= 18,
+      });
     });
-  });
+  }
   await inLab(1, 0, async (lab, path, hosts) => {
     const before = readFileSync(writeRandomFile(path('before'), 100e6));
     mkdirSync(path('out1'));

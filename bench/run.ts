@@ -13,6 +13,8 @@ const BENCHMARKS: Record<string, (report: Report) => Promise<void>> = {
   page: async (report) => (await import('./page.ts')).benchPage(report),
   paper: async (report) => (await import('./paper.ts')).benchPaper(report),
   memory: async (report) => (await import('./memory.ts')).benchMemory(report),
+  files: async (report) => (await import('./files.ts')).benchFiles(report),
+  soak: async (report) => (await import('./soak.ts')).benchSoak(report),
   network: async (report) => (await import('./network.ts')).benchNetwork(report),
 };
 

@@ -105,6 +105,11 @@ export class Receiver {
     return transfers.filter((_, i) => verdicts[i]);
   }
 
+  /** For a command that starts by waiting. */
+  warmUp(): void {
+    if (!this.isStreaming && !this.options.update) this.saver.warmUp();
+  }
+
   /** For a parcel that is on its way, and will probably be saved. */
   expect(transfer: Transfer): void {
     if (!this.isStreaming && !this.options.update) this.saver.expect(transfer);

@@ -33,6 +33,12 @@ export class BlockSender {
     sealPacket(bytes, { kind, symbolSize, blockId, blockLength: block.length, firstSymbolId });
   }
 
+  /** Says that these repair symbols are about to be sent, and perhaps `spare` more after them. */
+  expect(firstSymbolId: number, count: number, spare = 0): void {
+    this.encoder ??= this.newEncoder();
+    if (!this.encoder.hasPrepared(firstSymbolId, count)) this.encoder.prepare(firstSymbolId, count + spare);
+  }
+
   protected newEncoder(): BlockEncoder {
     return new BlockEncoder(this.block.read(), this.symbolSize);
   }

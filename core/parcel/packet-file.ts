@@ -87,6 +87,7 @@ export function writeBatch(
     onBlock();
     const part = batch.parts[i];
     const sender = new BlockSender(blocks[part.block], part.symbolSize);
+    sender.expect(sender.sourceSymbols, part.packets * part.symbols - sender.sourceSymbols);
     for (let number = 0; number < offsets.length; number++)
       sender.writePacket(recordAt(records, offsets[number], packetBytes(part)), number * part.symbols);
   }

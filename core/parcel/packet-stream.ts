@@ -6,13 +6,26 @@ const RECORD_MARKER = utf8('ALDP');
 /** The marker, the length, and the length's complement. */
 export const RECORD_OVERHEAD = 8;
 
-/** Writes a record's header, and returns the place for its packet. */
-export function recordAt(buffer: Uint8Array, at: number, packetBytes: number): Uint8Array {
+type Copy = (target: Uint8Array, at: number, bytes: Uint8Array) => void;
+
+let copy: Copy = (target, at, bytes) => target.set(bytes, at);
+
+/** Lets a host supply its own, since V8 copies into shared memory a byte at a time. */
+export function provideCopy(native: Copy): void {
+  copy = native;
+}
+
+function writeHeader(buffer: Uint8Array, at: number, packetBytes: number): void {
   for (let i = 0; i < RECORD_MARKER.length; i++) buffer[at + i] = RECORD_MARKER[i];
   buffer[at + 4] = packetBytes >> 8;
   buffer[at + 5] = packetBytes;
   buffer[at + 6] = ~packetBytes >> 8;
   buffer[at + 7] = ~packetBytes;
+}
+
+/** Writes a record's header, and returns the place for its packet. */
+export function recordAt(buffer: Uint8Array, at: number, packetBytes: number): Uint8Array {
+  writeHeader(buffer, at, packetBytes);
   return buffer.subarray(at + RECORD_OVERHEAD, at + RECORD_OVERHEAD + packetBytes);
 }
 
@@ -42,7 +55,8 @@ export class RecordWriter {
       larger.set(this.buffer.subarray(0, at));
       this.buffer = larger;
     }
-    recordAt(this.buffer, at, packet.length).set(packet);
+    writeHeader(this.buffer, at, packet.length);
+    copy(this.buffer, at + RECORD_OVERHEAD, packet);
   }
 }
 

@@ -4,11 +4,12 @@ import {
   checkSymbolSize,
   internalId,
   MAX_ROW_WEIGHT,
+  MAX_SYMBOL_ID,
   type Parameters,
   parametersFor,
   writeRow,
 } from './parameters.ts';
-import { execute } from './program.ts';
+import { execute, Program } from './program.ts';
 import { type Plan, planSolution } from './solver.ts';
 
 const PLAN_CACHE_BYTES = 32 * 2 ** 20;
@@ -52,6 +53,7 @@ export class BlockEncoder {
   private readonly parameters: Parameters;
   private readonly signal: CancelSignal | undefined;
   private repair: Repair | undefined;
+  private prepared: { firstId: number; endId: number; symbols: Uint8Array } | undefined;
 
   /** Keeps `data`, which must not change. The costly work waits for the first repair symbol. */
   constructor(data: Uint8Array, symbolSize: number, signal?: CancelSignal) {
@@ -84,6 +86,13 @@ export class BlockEncoder {
     const firstMade = this.data ? Math.max(firstId, sourceSymbols) : firstId;
     if (endId <= firstMade) return;
 
+    if (this.prepared && this.hasPrepared(firstMade, endId - firstMade)) {
+      const from = (firstMade - this.prepared.firstId) * symbolSize;
+      const made = this.prepared.symbols.subarray(from, from + (endId - firstMade) * symbolSize);
+      bytes.set(made, (firstMade - firstId) * symbolSize);
+      return;
+    }
+
     const { intermediate, sum } = this.solved();
     const lanes = this.asLanes(sum);
     const width = lanes.length;
@@ -96,6 +105,33 @@ export class BlockEncoder {
       }
       bytes.set(sum, (id - firstId) * symbolSize);
     }
+  }
+
+  hasPrepared(firstId: number, count: number): boolean {
+    return (
+      this.prepared !== undefined &&
+      firstId >= this.prepared.firstId &&
+      firstId + count <= this.prepared.endId
+    );
+  }
+
+  /** Makes a run of repair symbols in one go, which is about twice as fast as making them when they are asked for. */
+  prepare(firstId: number, count: number): void {
+    const { data, parameters, sourceSymbols, symbolSize, signal } = this;
+    if (!data || this.repair) return;
+    checkSymbolId(firstId);
+    const endId = Math.min(firstId + count, MAX_SYMBOL_ID + 1);
+    const { program, intermediate } = encodingPlan(parameters, signal);
+    const sequel = new Program(12 * count + 16);
+    const firstSlot = sequel.allocate(program.slotCount) + program.slotCount;
+    for (let id = firstId; id < endId; id++) {
+      sequel.sum(sequel.allocate(1));
+      const weight = writeRow(parameters, internalId(id, sourceSymbols, parameters), row, 0);
+      for (let term = 0; term < weight; term++) sequel.add(intermediate + row[term]);
+    }
+    const outputs = consecutive(firstSlot, endId - firstId);
+    const symbols = execute(program, { symbolSize, inputs: this.padded(data), outputs, sequel, signal });
+    this.prepared = { firstId, endId, symbols };
   }
 
   /** Does the costly work now and lets go of the data, which halves the memory. Source symbols are then made too. */
@@ -119,8 +155,11 @@ export class BlockEncoder {
   private solve(data: Uint8Array): Uint8Array {
     const { parameters, symbolSize, signal } = this;
     const { program, intermediate } = encodingPlan(parameters, signal);
-    const padding = new Uint8Array((parameters.Kp - this.sourceSymbols) * symbolSize);
     const outputs = consecutive(intermediate, parameters.L);
-    return execute(program, { symbolSize, inputs: [data, padding], outputs, signal });
+    return execute(program, { symbolSize, inputs: this.padded(data), outputs, signal });
+  }
+
+  private padded(data: Uint8Array): Uint8Array[] {
+    return [data, new Uint8Array((this.parameters.Kp - this.sourceSymbols) * this.symbolSize)];
   }
 }

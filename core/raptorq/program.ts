@@ -93,18 +93,26 @@ export interface Execution {
   inputs: readonly Uint8Array[];
   /** The slots to return, joined in this order. */
   outputs: Int32Array;
+  /** Runs after the program, on the same slots. */
+  sequel?: Program;
   signal?: CancelSignal;
 }
 
-export function execute(program: Program, { symbolSize, inputs, outputs, signal }: Execution): Uint8Array {
+export function execute(
+  program: Program,
+  { symbolSize, inputs, outputs, sequel, signal }: Execution,
+): Uint8Array {
   kernel ??= instantiate<Kernel>(wasmBase64);
-  const { code, slotCount } = program;
+  const { code } = program;
+  const { slotCount } = sequel ?? program;
+  const codeBytes = code.byteLength + (sequel?.code.byteLength ?? 0);
   const affordable = Math.floor(WORKING_BYTES / slotCount / LANE_BYTES) * LANE_BYTES;
   const stride = clamp(affordable, LANE_BYTES, roundUp(symbolSize, LANE_BYTES));
   const codeStart = kernel.freeMemoryStart();
-  const slotsStart = roundUp(codeStart + code.byteLength, LANE_BYTES);
+  const slotsStart = roundUp(codeStart + codeBytes, LANE_BYTES);
   const memory = reserve(kernel, slotsStart + slotCount * stride);
   new Int32Array(memory, codeStart).set(code);
+  if (sequel) new Int32Array(memory, codeStart).set(sequel.code, code.length);
   const slots = new Uint8Array(memory, slotsStart);
   const result = new Uint8Array(outputs.length * symbolSize);
 
@@ -112,7 +120,7 @@ export function execute(program: Program, { symbolSize, inputs, outputs, signal 
     throwIfCancelled(signal);
     const stripe = { symbolSize, stride, from, width: Math.min(stride, symbolSize - from) };
     load(slots, inputs, stripe);
-    kernel.run(codeStart, codeStart + code.byteLength, slotsStart, stride);
+    kernel.run(codeStart, codeStart + codeBytes, slotsStart, stride);
     unload(slots, outputs, result, stripe);
   }
   return result;

@@ -30,7 +30,7 @@ export interface TaskOptions extends JobOptions {
   expectedMs?: number;
 }
 
-export type Runner = Pick<Thread, 'run'>;
+export type Runner = Pick<Thread, 'run'> & Partial<Pick<Thread, 'warmUp'>>;
 
 /** Runs tasks one at a time and in order, so a task may keep state for the next. It starts on first use. */
 export interface Thread {

@@ -13,8 +13,15 @@ export class ThreadPool {
     this.threads = Array.from({ length: this.size }, () => tasks.newThread());
   }
 
-  run<Input, Output>(task: Task<Input, Output>, input: Input, options?: TaskOptions): Promise<Output> {
+  /** `spread` keeps light work to the first few threads, since each has to compile the task for itself. */
+  run<Input, Output>(
+    task: Task<Input, Output>,
+    input: Input,
+    options?: TaskOptions,
+    spread = this.size,
+  ): Promise<Output> {
     return this.threads
+      .slice(0, spread)
       .reduce((idlest, thread) => (thread.load < idlest.load ? thread : idlest))
       .run(task, input, options);
   }

@@ -1,33 +1,25 @@
-// Against each release itself, built from its commit: the network protocols must keep working both ways.
-import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { CLI, startProgram } from '../../bench/harness.ts';
+import { buildRelease, isInHistory, RELEASES } from '../../bench/released.ts';
 import { randomBytes, same } from '../support/data.ts';
-import { LIMITS, ROOT } from '../support/stand-in.ts';
+import { LIMITS } from '../support/stand-in.ts';
 import { workspace } from '../support/workspace.ts';
-
-/** Each is built with the present packages, which therefore keep what it imports, such as @noble/ed25519. */
-const RELEASES = ['ff9472f'];
-const isInHistory = (commit) => spawnSync('git', ['cat-file', '-e', commit], { cwd: ROOT }).status === 0;
 
 describe.each(RELEASES)('release %s', (commit) => {
   let folder = '';
   beforeAll(() => {
     folder = fs.mkdtempSync(join(tmpdir(), 'aldis-release-'));
-    if (!isInHistory(commit)) return;
-    execFileSync('sh', ['-c', 'git archive "$0" | tar x -C "$1"', commit, folder], { cwd: ROOT });
-    fs.symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
-    execFileSync(join(ROOT, 'node_modules/.bin/tsx'), ['scripts/build.ts'], { cwd: folder });
+    if (isInHistory(commit)) buildRelease(commit, folder);
   });
   afterAll(() => fs.rmSync(folder, { recursive: true }));
 
   test.skipIf(!isInHistory(commit)).each([
     ['released', 'present'],
     ['present', 'released'],
-  ])('a %s sender reaches a %s receiver, by QUIC and by multicast', async (sender, receiver) => {
+  ])('a %s sender reaches a %s receiver, by every network carrier and by file', async (sender, receiver) => {
     const work = workspace();
     const start = (version, ...args) => {
       const program = version === 'released' ? [join(folder, 'dist/aldis.js')] : ['--require', LIMITS, CLI];
@@ -37,7 +29,7 @@ describe.each(RELEASES)('release %s', (commit) => {
       onTestFinished(() => void started.child.kill('SIGKILL'));
       return started;
     };
-    const data = work.write('data', randomBytes(300_000));
+    const data = work.write('in/data', randomBytes(300_000));
     const { fingerprint } = JSON.parse((await start(sender, 'key', 'show', '--json').finished).stdout);
     const expectArrives = async (out, ...args) => {
       const { status, stderr } = await start(
@@ -49,13 +41,22 @@ describe.each(RELEASES)('release %s', (commit) => {
         work.path(out),
       ).finished;
       expect(status, stderr).toBe(0);
-      expect(same(work.read(`${out}/data`), work.read('data'))).toBe(true);
+      expect(same(work.read(`${out}/data`), work.read('in/data'))).toBe(true);
     };
 
     if (sender === 'present') {
       await start(sender, 'show', data, '--speed', 'film', '--seconds', '1.3', '--out', work.path('frames'))
         .finished;
       await expectArrives('seen', 'receive', work.path('frames'));
+    }
+    if (receiver === 'released') {
+      const large = work.write('large', randomBytes(9_000_000));
+      const packed = work.path('large.aldis');
+      await start('present', 'pack', large, '--out', packed).finished;
+      expect((await start(receiver, 'receive', packed, '--out', work.path('opened')).finished).status).toBe(
+        0,
+      );
+      expect(same(work.read('opened/large'), work.read('large'))).toBe(true);
     }
     const [address] = await start(sender, 'serve', data, '--host', '127.0.0.1', '--port', '0').printed(
       /127.0.0.1:\d+/,
@@ -65,5 +66,13 @@ describe.each(RELEASES)('release %s', (commit) => {
     const link = ['--interface', 'lo', '--name', `released-${process.pid}`];
     start(sender, 'cast', data, ...link, '--seconds', '200');
     await expectArrives('heard', 'listen', ...link);
+
+    const diode = ['--interface', 'lo', '--name', `diode-${process.pid}`, '--one-way'];
+    const source =
+      sender === 'present' ? ['--watch', dirname(data), '--passes', '100000', '--settle', '0.1'] : [data];
+    start(sender, 'cast', ...source, ...diode, '--rate', '10', '--seconds', '200');
+    if (receiver === 'released') await expectArrives('passed', 'listen', ...diode);
+    else await start(receiver, 'listen', '--keep', ...diode, '--out', work.path('passed')).printed(/Saved/);
+    expect(same(work.read('passed/data'), work.read('in/data'))).toBe(true);
   });
 });

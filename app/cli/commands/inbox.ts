@@ -81,7 +81,18 @@ async function history({ station, terminal, result }: Run): Promise<void> {
   const entries = await station.history.read();
   result.history = entries;
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
-  for (const { time, direction, how, size, signer, sha256, merkleRoot, paths, receipt, isUnfinished } of entries) {
+  for (const {
+    time,
+    direction,
+    how,
+    size,
+    signer,
+    sha256,
+    merkleRoot,
+    paths,
+    receipt,
+    isUnfinished,
+  } of entries) {
     terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
     terminal.say(
       signer

@@ -3,11 +3,13 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { provideCrc32 } from '../../../core/crc32.ts';
+import { provideCopy } from '../../../core/parcel/packet-stream.ts';
 import { provideSha256 } from '../../../core/sha256.ts';
 import { provideAesCtr } from '../../../core/station/outbox/sealed-file.ts';
 
 provideSha256(() => createHash('sha256'));
 provideCrc32(crc32);
+provideCopy((target, at, bytes) => Buffer.prototype.fill.call(target, bytes, at, at + bytes.length));
 provideAesCtr((key, counter, bytes) => createCipheriv('aes-256-ctr', key, counter).update(bytes));
 
 // glibc gives freed memory back at once, and faults it in again for the next block, until it has seen one large

@@ -39,7 +39,7 @@ export class Collector {
   private readonly decodes = new Set<Promise<void>>();
   /** Pools with enough symbols that wait for a worker, or for room on the disk. */
   private readonly ready = new Set<Pool>();
-  private readonly unflushed = new Set<Pool>();
+  private unflushed = new Set<Pool>();
   private unflushedBytes = 0;
   private flushTimer: ReturnType<typeof setTimeout> | undefined;
   private flushing: Promise<void> | undefined;
@@ -105,7 +105,7 @@ export class Collector {
     this.unflushedBytes += bytes.length + RECORD_OVERHEAD;
     this.advance(pool);
     if (this.unflushedBytes > FLUSH_AFTER_BYTES) this.flushing ??= this.writeLogs();
-    else this.flushTimer ??= setTimeout(() => void this.flush(), FLUSH_AFTER_MS);
+    else this.flushLater();
     return true;
   }
 
@@ -121,9 +121,11 @@ export class Collector {
   }
 
   /** Logs what is only in memory. A failure becomes `problem`. */
-  async flush(): Promise<void> {
+  async flush(olderThanMs = 0): Promise<void> {
     await this.flushing;
-    this.flushing ??= this.writeLogs();
+    // One that has begun meanwhile may be sparing the young.
+    if (olderThanMs === 0) await this.flushing;
+    this.flushing ??= this.writeLogs(olderThanMs);
     await this.flushing;
   }
 
@@ -163,12 +165,21 @@ export class Collector {
     }
   }
 
-  private async writeLogs(): Promise<void> {
+  /** A young pool is spared, since on a fast carrier it is about to finish. */
+  private flushLater(): void {
+    this.flushTimer ??= setTimeout(() => void this.flush(0.9 * FLUSH_AFTER_MS), FLUSH_AFTER_MS);
+  }
+
+  private async writeLogs(olderThanMs = 0): Promise<void> {
     clearTimeout(this.flushTimer);
     this.flushTimer = undefined;
-    const pools = [...this.unflushed].filter((pool) => !pool.late);
-    this.unflushed.clear();
-    this.unflushedBytes = 0;
+    const young = [...this.unflushed].filter(
+      (pool) => olderThanMs > 0 && Date.now() - pool.startedAt < olderThanMs,
+    );
+    const pools = [...this.unflushed].filter((pool) => !pool.late && !young.includes(pool));
+    this.unflushed = new Set(young);
+    this.unflushedBytes = sum(young.map((pool) => pool.unwrittenBytes));
+    if (young.length > 0) this.flushLater();
     const results = await Promise.allSettled(pools.map((pool) => pool.flush()));
     this.flushing = undefined;
     this.problem = null;

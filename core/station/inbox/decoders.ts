@@ -1,3 +1,4 @@
+import { SHARED_SYMBOL_SIZE } from '../../parcel/packet.ts';
 import { timeToCode } from '../effort.ts';
 import { stationTasks } from '../station-tasks.ts';
 import { shortcutFor, type Tasks } from '../tasks.ts';
@@ -24,9 +25,13 @@ export class Decoders {
     const expectedMs = timeToCode(pool.blockLength, pool.symbolSize);
     this.spentMs += expectedMs;
     const shortcut = this.spentMs <= SHORTCUT_MS ? shortcutFor(this.tasks, { expectedMs }) : null;
-    return (shortcut ?? this.threads).run(stationTasks.decodePool, request, {
+    const options = {
       transfer: [request.unwritten.buffer].filter((buffer) => buffer instanceof ArrayBuffer),
-    });
+    };
+    if (shortcut) return shortcut.run(stationTasks.decodePool, request, options);
+    // Large symbols decode faster than they can arrive.
+    const spread = pool.symbolSize > SHARED_SYMBOL_SIZE ? Math.max(this.tasks.cores - 1, 1) : undefined;
+    return this.threads.run(stationTasks.decodePool, request, options, spread);
   }
 
   /** For a caller that knows that much is coming. */

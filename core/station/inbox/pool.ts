@@ -20,6 +20,7 @@ export class Pool {
   readonly kind: BlockKind;
   readonly symbolSize: number;
   readonly blockLength: number;
+  readonly startedAt = Date.now();
   /** Logged and in memory together. */
   bytes = 0;
   /** Packets that arrived during a decode. They are kept apart, in case the earlier ones prove bad. */

@@ -62,6 +62,7 @@ async function join(
     onNote: (note) => terminal.note(note),
     onFound: (transfer) => receiver.expect(transfer),
   });
+  if (source instanceof Listener) receiver.warmUp();
   const signal = until(run.job.signal, options.timeout);
   try {
     for (;;) {

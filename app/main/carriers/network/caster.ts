@@ -219,7 +219,12 @@ export class Caster {
     if (share.passesTaken >= limit) return [];
     const runs = share.schedule.take(SYMBOLS_PER_BATCH);
     if (runs.length === 0 && !this.isOneWay) return [];
-    const request = { spool: share.parcel.spool, runs, symbolSize: share.symbolSize };
+    const request = {
+      spool: share.parcel.spool,
+      runs,
+      symbolSize: share.symbolSize,
+      spareShare: this.isOneWay ? 0.4 : 0.03,
+    };
     const datagrams =
       runs.length > 0
         ? this.worker.run(networkTasks.makeDatagrams, request)

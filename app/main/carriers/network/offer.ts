@@ -10,6 +10,7 @@ import { type BlockKey, keyOf } from '../../../../core/station/inbox/block-store
 export const SILENCE_MS = 3000;
 /** A jump this large is a restarted sender, not loss. */
 const RESTART_GAP = 1_000_000;
+const FAMILY_PATIENCE_MS = 1500;
 const MAX_MANIFESTS = 16;
 /** More than any manifest needs at the smallest MTU. */
 const MAX_PACKETS = 32;
@@ -51,12 +52,14 @@ export class Offer {
   }
 
   hear(header: DataHeader, family: Family, now: number): void {
+    const isPreferred = family === 'IPv4' && this.family !== family;
+    if (isPreferred || now - this.heardAt > FAMILY_PATIENCE_MS) this.family = family;
+    // A beacon comes in each family, and in the idle one it overtakes the data, which would look like loss.
+    if (family !== this.family) return;
     const step = ahead(header.sequence, this.header.sequence);
-    // A beacon comes once in each family.
-    if (step !== 0) this.counts.received++;
+    this.counts.received++;
     if (step > 0 && step < RESTART_GAP) this.counts.lost += step - 1;
     if (step > 0 || step < -RESTART_GAP) this.header = header;
-    if (family === 'IPv4' || now - this.heardAt > SILENCE_MS) this.family = family;
     this.heardAt = now;
   }
 

@@ -44,10 +44,13 @@ export async function makeDatagrams(
     spool,
     runs,
     symbolSize,
+    spareShare,
   }: {
     spool: Spool;
     runs: Run[];
     symbolSize: number;
+    /** How much more repair a block is likely to need, once it needs any. */
+    spareShare: number;
   },
   { storage }: TaskContext,
 ): Promise<Uint8Array> {
@@ -59,6 +62,9 @@ export async function makeDatagrams(
   const size = datagramBytes(symbolSize);
   const datagrams = new Uint8Array(size * sum(runs.map((run) => run.count)));
   const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks, run.block, symbolSize) }));
+  for (const { sender, firstSymbolId, count } of active)
+    if (firstSymbolId >= sender.sourceSymbols)
+      sender.expect(firstSymbolId, count, Math.ceil(spareShare * sender.sourceSymbols));
   for (let i = 0, at = 0; at < datagrams.length; i++) {
     for (const { sender, firstSymbolId, count } of active) {
       if (i >= count) continue;

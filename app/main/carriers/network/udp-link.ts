@@ -1,9 +1,11 @@
 import type { Socket } from 'node:dgram';
+import { once } from 'node:events';
 import { AldisError } from '../../../../core/errors.ts';
 import { systemCode, toAldisError } from '../../../../core/failures.ts';
 import { channelFor, type Family, type Topic } from '../../../../core/net/groups.ts';
 import { quote } from '../../../../core/text.ts';
 import type { LinkOptions, NetworkInterface } from '../../../contract/carriers/network.ts';
+import type { Address } from './address.ts';
 import {
   findInterface,
   indexOf,
@@ -35,8 +37,9 @@ export class UdpLink implements Link {
   /** All that the sockets depend on. Null when they must be opened again. */
   private boundTo: string | null = null;
   private readonly members = new Set<Member>();
-  private readonly senders = new Map<Family, Promise<Socket>>();
-  private readonly groups = new WeakMap<Topic, Partial<Record<Family, { host: string; port: number }>>>();
+  /** By family, and for data by group too, since a connected socket sends for less. */
+  private readonly senders = new Map<string, Promise<Socket>>();
+  private readonly groups = new WeakMap<Topic, Partial<Record<Family, Address>>>();
   private readonly timer: NodeJS.Timeout;
   private queue: Promise<unknown> = Promise.resolve();
   private isClosed = false;
@@ -84,8 +87,11 @@ export class UdpLink implements Link {
   async send(topic: Topic, family: Family, datagrams: readonly Uint8Array[]): Promise<boolean> {
     const { place } = this;
     if (!place || this.isClosed || !this.families.includes(family)) return false;
-    const error = await this.senderFor(place, family).then(
-      (socket) => sendAll(socket, datagrams, this.groupOf(topic, family)),
+    const group = this.groupOf(topic, family);
+    const connectedTo = topic.purpose === 'data' ? group : null;
+    const key = connectedTo?.host ?? family;
+    const error = await this.senderFor(key, place, family, connectedTo).then(
+      (socket) => sendAll(socket, datagrams, connectedTo ? null : group),
       (refusal: unknown) => refusal,
     );
     if (systemCode(error) === 'EMSGSIZE')
@@ -93,7 +99,7 @@ export class UdpLink implements Link {
         'usage',
         `${quote(place.name)} does not take datagrams for an MTU of ${this.mtu}.`,
       );
-    if (error) this.closeSender(family);
+    if (error) this.closeSender(key);
     if (this.place && family === this.families[0])
       this.trouble = error ? whyNotSent(error, `on ${quote(place.name)}`) : null;
     return !error;
@@ -102,12 +108,12 @@ export class UdpLink implements Link {
   close(): void {
     this.isClosed = true;
     clearInterval(this.timer);
-    for (const family of [...this.senders.keys()]) this.closeSender(family);
+    for (const key of [...this.senders.keys()]) this.closeSender(key);
     for (const { sockets } of this.members) for (const socket of sockets.splice(0)) socket.close();
     this.members.clear();
   }
 
-  private groupOf(topic: Topic, family: Family): { host: string; port: number } {
+  private groupOf(topic: Topic, family: Family): Address {
     const known = this.groups.get(topic) ?? {};
     if (!known[family]) {
       const { group, port } = channelFor(topic.purpose, topic.name, family);
@@ -130,7 +136,7 @@ export class UdpLink implements Link {
     this.boundTo = state;
     const obstacle = place ? `${quote(place.name)} has no IPv6 address.` : whyNoInterface(this.name);
     this.trouble = this.place ? null : obstacle;
-    for (const family of [...this.senders.keys()]) this.closeSender(family);
+    for (const key of [...this.senders.keys()]) this.closeSender(key);
     for (const member of this.members)
       this.inTurn(() => this.listen(member)).catch((error: Error) => {
         this.trouble = error.message;
@@ -163,37 +169,46 @@ export class UdpLink implements Link {
     }
   }
 
-  private senderFor(place: NetworkInterface, family: Family): Promise<Socket> {
+  private senderFor(
+    key: string,
+    place: NetworkInterface,
+    family: Family,
+    to: Address | null,
+  ): Promise<Socket> {
     const { hops = 1, loopback = false } = this.options;
     const sender =
-      this.senders.get(family) ??
-      open(family, 0, (socket) => {
+      this.senders.get(key) ??
+      open(family, 0, async (socket) => {
         socket.setMulticastInterface(socketNameOf(place, family));
         socket.setMulticastTTL(hops);
         // The loopback interface hands datagrams back by itself on Linux, and would otherwise do so twice.
         socket.setMulticastLoopback(place.isLoopback ? process.platform !== 'linux' : loopback);
+        if (!to) return;
+        const connected = once(socket, 'connect');
+        socket.connect(to.port, to.host);
+        await connected;
       });
-    this.senders.set(family, sender);
+    this.senders.set(key, sender);
     return sender;
   }
 
-  private closeSender(family: Family): void {
-    this.senders.get(family)?.then(
+  private closeSender(key: string): void {
+    this.senders.get(key)?.then(
       (socket) => socket.close(),
       () => undefined,
     );
-    this.senders.delete(family);
+    this.senders.delete(key);
   }
 }
 
-async function open(family: Family, port: number, configure: (socket: Socket) => void): Promise<Socket> {
+async function open(family: Family, port: number, configure: (socket: Socket) => unknown): Promise<Socket> {
   // The wildcard address, because Windows refuses to bind to a group's. It takes unicast too.
   const socket = await bindUdp(family, wildcardOf(family), port, {
     reuseAddr: port !== 0,
     ipv6Only: family === 'IPv6',
   });
   try {
-    configure(socket);
+    await configure(socket);
     return socket;
   } catch (error) {
     socket.close();

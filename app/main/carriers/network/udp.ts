@@ -47,17 +47,22 @@ export function wildcardOf(family: Family): string {
 /** A filter that drops a share of what is sent fails each such send, and that is only loss. */
 const ATTEMPTS = 12;
 
-/** Resolves to the error that keeps datagrams from leaving, or null. The last one speaks for them all. */
+/**
+ * Resolves to the error that keeps datagrams from leaving, or null. The last one speaks for them all.
+ * `to` is null for a connected socket.
+ */
 export async function sendAll(
   socket: Socket,
   datagrams: readonly Uint8Array[],
-  { host, port }: { host: string; port: number },
+  to: { host: string; port: number } | null,
 ): Promise<unknown> {
+  const send = (datagram: Uint8Array, onSent?: (error: unknown) => void): void =>
+    to ? socket.send(datagram, to.port, to.host, onSent) : socket.send(datagram, onSent);
   let error: unknown = null;
   try {
-    for (let i = 0; i < datagrams.length - 1; i++) socket.send(datagrams[i], port, host);
+    for (let i = 0; i < datagrams.length - 1; i++) send(datagrams[i]);
     for (let attempt = 0; attempt < ATTEMPTS && (attempt === 0 || error); attempt++)
-      error = await new Promise((sent) => socket.send(datagrams[datagrams.length - 1], port, host, sent));
+      error = await new Promise((sent) => send(datagrams[datagrams.length - 1], sent));
     return error;
   } catch (closed) {
     return closed;

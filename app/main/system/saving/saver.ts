@@ -1,7 +1,8 @@
-import type { OpenOptions, SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
+import type { OpenOptions, SaveRequest, SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
 import type { Transfer } from '../../../../core/station/inbox/transfer.ts';
 import type { JobOptions, SaveReport } from '../../../../core/station/model.ts';
 import type { Station } from '../../../../core/station/station.ts';
+import type { Thread } from '../../../../core/station/tasks.ts';
 import { remove } from '../disk/files.ts';
 import { hostTasks } from '../host-tasks.ts';
 import type { Unpacked } from './unpack-task.ts';
@@ -23,11 +24,20 @@ export class Saver {
   private readonly destination: string;
   private readonly policy: SenderPolicy;
   private headStart: HeadStart | null = null;
+  private thread: Thread | undefined;
 
   constructor(station: Station, destination: string, policy: SenderPolicy) {
     this.station = station;
     this.destination = destination;
     this.policy = policy;
+  }
+
+  /** For a caller with time to spare, whose threads then need not start once every moment counts. */
+  warmUp(): void {
+    const { tasks } = this.station;
+    this.thread ??= tasks.newThread();
+    this.thread.warmUp(hostTasks.unpackEarly);
+    tasks.shortcut?.(0)?.warmUp?.(hostTasks.saveParcel);
   }
 
   /** It takes one at a time. Whatever goes wrong early, the save itself meets again, and reports. */
@@ -43,11 +53,9 @@ export class Saver {
       signal: stop.signal,
       onProgress: (progress) => headStart.onProgress?.(progress),
     };
-    const unpacked = this.close()
+    const unpacked = this.abandon()
       .then(() => station.delivery.objectionTo(fingerprint, policy))
-      .then((objection) =>
-        objection ? null : station.run(hostTasks.unpackEarly, { manifest, destination, secrets: {} }, job),
-      )
+      .then((objection) => (objection ? null : this.unpack({ manifest, destination, secrets: {} }, job)))
       .catch(() => null);
     const headStart: HeadStart = { transfer, stop, unpacked };
     this.headStart = headStart;
@@ -67,11 +75,22 @@ export class Saver {
       return await this.station.delivery.handOver(transfer, 'saved', hostTasks.saveParcel, request, timed);
     } finally {
       options.signal?.removeEventListener('abort', stop);
-      if (early && early === this.headStart) await this.close();
+      if (early && early === this.headStart) await this.abandon();
     }
   }
 
   async close(): Promise<void> {
+    await this.abandon();
+    await this.thread?.close();
+  }
+
+  private unpack(request: SaveRequest, job: JobOptions): Promise<Unpacked | null> {
+    const { thread = this.station.tasks.newThread() } = this;
+    this.thread = undefined;
+    return thread.run(hostTasks.unpackEarly, request, job).finally(() => thread.close());
+  }
+
+  private async abandon(): Promise<void> {
     const { headStart } = this;
     this.headStart = null;
     headStart?.stop.abort();
