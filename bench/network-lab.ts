@@ -28,17 +28,26 @@ export class NetworkLab {
     ip(`netns add ${bridge}`);
     ip(`-n ${bridge} link add bridge0 up type bridge mcast_snooping 0`);
     for (let host = 0; host < hosts; host++) {
-      const name = this.namespace(host);
-      ip(`netns add ${name}`);
-      ip(
-        `-n ${bridge} link add port${host} up master bridge0 type veth peer name ${LAB_INTERFACE} netns ${name}`,
-      );
-      ip(`-n ${name} address add ${this.addressOf(host)}/24 brd + dev ${LAB_INTERFACE}`);
-      ip(`-n ${name} address add fd00::${host + 1}/64 dev ${LAB_INTERFACE} nodad`);
-      ip(`-n ${name} link set ${LAB_INTERFACE} up`);
-      ip(`-n ${name} link set lo up`);
-      ip(`-n ${name} route add 224.0.0.0/4 dev ${LAB_INTERFACE}`);
+      ip(`netns add ${this.namespace(host)}`);
+      this.ip(host, 'link set lo up');
+      this.addAdapter(host);
     }
+  }
+
+  ip(host: number | 'bridge', command: string): string {
+    return ip(`-n ${this.namespace(host)} ${command}`);
+  }
+
+  addAdapter(host: number): void {
+    this.ip(
+      'bridge',
+      `link add port${host} up master bridge0 type veth peer name ${LAB_INTERFACE} netns ${this.namespace(host)}`,
+    );
+    this.ip(host, `address add ${this.addressOf(host)}/24 brd + dev ${LAB_INTERFACE}`);
+    for (const prefix of ['fd00', 'fe80'])
+      this.ip(host, `address add ${prefix}::${host + 1}/64 dev ${LAB_INTERFACE} nodad`);
+    this.ip(host, `link set ${LAB_INTERFACE} up`);
+    this.ip(host, `route add 224.0.0.0/4 dev ${LAB_INTERFACE}`);
   }
 
   addressOf(host: number): string {
@@ -56,6 +65,11 @@ export class NetworkLab {
       share > 0
         ? `meta l4proto udp ${share < 1 ? `numgen random mod 1000 < ${Math.round(1000 * share)}` : ''} drop`
         : '';
+    this.filterInput(host, rule);
+  }
+
+  /** Makes this nftables rule a host's only one. */
+  filterInput(host: number, rule: string): void {
     const input = `flush ruleset\ntable inet lab {\n chain input {\n type filter hook input priority 0\n ${rule}\n }\n}\n`;
     const [program, ...args] = [...this.on(host), 'sh', '-c', 'cat | nft -f -'];
     execFileSync(program, args, { input });

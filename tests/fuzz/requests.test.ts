@@ -162,6 +162,10 @@ function scenarios({ work, files, events, fresh }) {
       await ask('net.unshare', { key });
       await request('net.unshare', { key });
       await ask('net.browse', { link: LINK }, () => heard('directory'));
+      const [name, via] = [`fuzz ${process.pid}`, { link: LINK, oneWay: true }];
+      const began = (event) => () => heard('diode', ({ happened }) => happened.event === event);
+      await ask('net.keep', { folder: fresh('folder'), name, via }, began('listening'));
+      await ask('net.watch', { folder: work.path('files'), name, via, encryption: null }, began('watching'));
     },
     async selfTest(ask) {
       await ask('selfTest.start');

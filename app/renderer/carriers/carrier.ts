@@ -33,6 +33,8 @@ export interface CarrierViews extends Tab {
   Panel: (props: CarrierProps) => ReactNode;
   /** Stays in the Send view while other things are prepared. */
   Ongoing?: () => ReactNode;
+  /** A way of sending that needs nothing prepared. It is offered while nothing is. */
+  Standalone?: () => ReactNode;
   source?: Source;
   /** Shown in the Receive view, under the transfers. */
   Cards?: () => ReactNode;

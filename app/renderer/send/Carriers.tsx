@@ -19,3 +19,7 @@ export function Carriers(props: CarrierProps): ReactNode {
 export function OngoingSends(): ReactNode {
   return CARRIERS.map(({ value, Ongoing }) => Ongoing && <Ongoing key={value} />);
 }
+
+export function StandaloneSends(): ReactNode {
+  return !page && CARRIERS.map(({ value, Standalone }) => Standalone && <Standalone key={value} />);
+}

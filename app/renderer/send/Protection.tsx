@@ -1,13 +1,11 @@
 import { Eye, KeyRound, Lock } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatFingerprint } from '../../../core/identity/fingerprint.ts';
-import type { Params } from '../../contract/requests.ts';
+import type { EncryptionChoice } from '../../contract/send.ts';
 import { useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
 import { askAndDo } from '../components/Dialog.tsx';
 import { NewPassphraseFields, newPassphraseIn } from '../components/Field.tsx';
-
-export type EncryptionChoice = Params<'send.prepare'>['encryption'];
 
 export function Protection({
   value,

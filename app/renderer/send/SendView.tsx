@@ -4,6 +4,7 @@ import { MESSAGE_NAME } from '../../../core/parcel/entry.ts';
 import type { JobOptions, ParcelSummary } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes, plural } from '../../../core/text.ts';
 import type { Params } from '../../contract/requests.ts';
+import type { EncryptionChoice } from '../../contract/send.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import type { Offer } from '../components/DropZone.tsx';
@@ -11,8 +12,8 @@ import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import { useJob } from '../use-job.ts';
-import { Carriers, OngoingSends } from './Carriers.tsx';
-import { type EncryptionChoice, Protection } from './Protection.tsx';
+import { Carriers, OngoingSends, StandaloneSends } from './Carriers.tsx';
+import { Protection } from './Protection.tsx';
 import { SourcePicker } from './SourcePicker.tsx';
 
 const NAMES_SHOWN = 3;
@@ -50,6 +51,7 @@ export function SendView(): ReactNode {
         <OngoingSends />
         <JobStatus job={job} />
         <SourcePicker onFiles={sendFiles} onText={sendText} />
+        <StandaloneSends />
       </>
     );
   }

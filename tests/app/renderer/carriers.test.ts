@@ -149,7 +149,7 @@ test('network: a QUIC share is received, and then updates its folder', LONG, asy
 });
 
 test.skipIf(process.platform !== 'linux')(
-  'network: a multicast share is picked from the live list',
+  'network: a multicast share is picked from the live list, and a watched folder is kept',
   LONG,
   async () => {
     const { work, app, choose, expectSaved } = await sending(2_000_000, 'Network');
@@ -175,6 +175,28 @@ test.skipIf(process.platform !== 'linux')(
     await app.goTo('Send');
     await app.see(/1 finished/);
     await app.button('Stop').click();
+    await app.see('1 receiver got all of it');
+
+    await app.goTo('Receive');
+    await choose('One-way link');
+    await app.page.getByLabel(/^Share’s name/).fill(`watched ${process.pid}`);
+    await app.page.getByLabel(/^Keep receiving/).check();
+    await app.button('Choose the folder and start').click();
+    await app.answerFolder(work.path('kept'));
+    await app.see(/^Listening for/);
+    await app.goTo('Send');
+    await app.button('Send something else').click();
+    await app.page.getByText(/^Or watch a folder/).click();
+    await app.page.getByLabel('Name that the receiver listens for').fill(`watched ${process.pid}`);
+    await app.page.getByRole('combobox', { name: 'Interface' }).selectOption('lo');
+    await app.audit('send-watch');
+    await app.button('Choose the folder and start').click();
+    await app.answerFolder(work.path('out'));
+    await app.see('1 sent');
+    await app.goTo('Receive');
+    await app.see('1 saved');
+    await app.audit('receive-keep');
+    expectSaved('kept/data');
   },
 );
 

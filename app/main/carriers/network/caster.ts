@@ -223,6 +223,7 @@ export class Caster {
       spool: share.parcel.spool,
       runs,
       symbolSize: share.symbolSize,
+      shared: [...this.shares.keys()].map(({ parcel }) => parcel.spool.folder),
       spareShare: this.isOneWay ? 0.4 : 0.03,
     };
     const datagrams =

@@ -11,10 +11,8 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 /** Enough for the carousel's batch, and for the blocks that receivers are still repairing. */
 const SENDERS_KEPT = 40;
 
-const SPOOLS_KEPT = 32;
-
-/** Both have the least recently used first. */
 const spools = new Map<string, SendableBlock[]>();
+/** Least recently used first. */
 const senders = new Map<string, BlockSender>();
 
 /** As the network numbers them: the tables, the index, then the data. */
@@ -38,6 +36,11 @@ function senderFor(spool: Spool, blocks: SendableBlock[], number: number, symbol
   return sender;
 }
 
+function forget(folder: string): void {
+  spools.delete(folder);
+  for (const key of senders.keys()) if (key.startsWith(`${folder} `)) senders.delete(key);
+}
+
 /** Datagrams end to end, with room left for their headers. The runs are interleaved. */
 export async function makeDatagrams(
   {
@@ -45,20 +48,21 @@ export async function makeDatagrams(
     runs,
     symbolSize,
     spareShare,
+    shared,
   }: {
     spool: Spool;
     runs: Run[];
     symbolSize: number;
     /** How much more repair a block is likely to need, once it needs any. */
     spareShare: number;
+    /** The folders of all the spools that are still being sent. */
+    shared: string[];
   },
   { storage }: TaskContext,
 ): Promise<Uint8Array> {
   const blocks = spools.get(spool.folder) ?? numberedBlocks(await openSpool(storage, spool));
-  spools.delete(spool.folder);
   spools.set(spool.folder, blocks);
-  const [oldest] = spools.keys();
-  if (spools.size > SPOOLS_KEPT) spools.delete(oldest);
+  for (const folder of spools.keys()) if (!shared.includes(folder)) forget(folder);
   const size = datagramBytes(symbolSize);
   const datagrams = new Uint8Array(size * sum(runs.map((run) => run.count)));
   const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks, run.block, symbolSize) }));

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { PORTS } from '../../../../core/net/groups.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { Check, Field, SelectField, textIn } from '../../components/Field.tsx';
 import { useNetwork } from './network-store.ts';
@@ -6,17 +7,50 @@ import { useNetwork } from './network-store.ts';
 export const MODES = [
   { value: 'multicast', label: 'Multicast' },
   { value: 'one-way', label: 'One-way link' },
+  { value: 'unicast', label: 'One-way, to an address' },
   { value: 'quic', label: 'Direct (QUIC)' },
 ] as const;
 export type Mode = (typeof MODES)[number]['value'];
 
 export function linkIn(form: FormData): Params<'net.browse'>['link'] {
   return {
-    interface: textIn(form, 'interface'),
+    interface: textIn(form, 'interface') || undefined,
+    address: textIn(form, 'to') || undefined,
+    port: Number(form.get('on')) || undefined,
     ipv6: form.has('ipv6'),
     loopback: form.has('loopback'),
     hops: Number(form.get('hops') || 1),
   };
+}
+
+export function castIn(form: FormData, mode: Mode): Params<'net.watch'>['via'] {
+  const [rate, passes] = ['rate', 'passes'].map((name) => Number(form.get(name)) || undefined);
+  return { link: linkIn(form), oneWay: mode !== 'multicast', rate, passes };
+}
+
+/** Where and how fast to send, for every mode but QUIC. */
+export function CastFields({
+  mode,
+  passes,
+}: {
+  mode: Mode;
+  passes: { label: string; placeholder: string };
+}): ReactNode {
+  return (
+    <>
+      {mode === 'unicast' ? (
+        <Field label="Receiver’s address" name="to" placeholder={`10.0.0.2:${PORTS.data}`} />
+      ) : (
+        <InterfaceField />
+      )}
+      {mode !== 'multicast' && (
+        <>
+          <Field label="Rate in Mbit/s" name="rate" type="number" min={0.01} step="any" defaultValue={80} />
+          <Field {...passes} name="passes" type="number" min={1} max={1_000_000} required={false} />
+        </>
+      )}
+    </>
+  );
 }
 
 /** Nothing is chosen for the user: a virtual adapter often looks like the main one. */

@@ -1,9 +1,10 @@
 import { Download, Search } from 'lucide-react';
 import { type FormEvent, type ReactNode, useRef, useState } from 'react';
-import { escapeInvisible, formatBytes } from '../../../../core/text.ts';
+import { PORTS } from '../../../../core/net/groups.ts';
+import { escapeInvisible, formatBytes, quote } from '../../../../core/text.ts';
 import { describeReception } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
-import { useApp } from '../../app-store.ts';
+import { alertOf, useApp } from '../../app-store.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
 import { Choice } from '../../components/Choice.tsx';
@@ -14,6 +15,7 @@ import { choosePaths } from '../../components/PathDialog.tsx';
 import { withUnlockedKey } from '../../keys/key-dialogs.tsx';
 import { noteSaved, useReceive } from '../../receive/receive-store.ts';
 import { useJob } from '../../use-job.ts';
+import { runService, useDiode } from './diode-store.ts';
 import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
 
@@ -30,15 +32,36 @@ export function NetworkIntake(): ReactNode {
   const browsing = useJob();
   const form = useRef<HTMLFormElement>(null);
   const [mode, setMode] = useState<Mode>('multicast');
-  const [isUpdate, setUpdate] = useState(false);
+  const [purpose, setPurpose] = useState<'once' | 'update' | 'keep'>('once');
+  const isKeeping = useDiode((state) => Boolean(state.keep?.stop));
   const contacts = useApp((state) => state.keys.contacts);
   const { quicProblem, directory, reception } = useNetwork();
   useInterfaces();
   const isQuic = mode === 'quic';
+  const [isUpdate, isKeep] = [purpose === 'update', purpose === 'keep' && !isQuic];
   const isOff = isQuic && quicProblem !== null;
   const fields = (): FormData => new FormData(form.current as HTMLFormElement);
 
+  async function keep(name: string): Promise<void> {
+    const values = fields();
+    const [folder] = await choosePaths('folder', 'The folder to save everything into');
+    const [from, passphrase] = ['from', 'passphrase'].map((field) => textIn(values, field) || undefined);
+    const request = {
+      folder,
+      name,
+      from,
+      passphrase,
+      via: { link: linkIn(values), oneWay: mode !== 'multicast' },
+    };
+    if (folder)
+      void runService('keep', `Saving all that comes as ${quote(name)}`, (options) =>
+        call('net.keep', request, options),
+      );
+  }
+
   async function receive(choice: Choices): Promise<void> {
+    if (isKeep && !choice.name) throw new Error('To keep receiving, give the share’s name.');
+    if (isKeep) return keep(choice.name as string);
     const values = fields();
     const [folder] = isUpdate ? await choosePaths('folder', 'The folder that holds the files to update') : [];
     if (isUpdate && !folder) return;
@@ -46,7 +69,7 @@ export function NetworkIntake(): ReactNode {
       ...choice,
       via: isQuic
         ? { address: textIn(values, 'address') }
-        : { link: linkIn(values), oneWay: mode === 'one-way' },
+        : { link: linkIn(values), oneWay: mode !== 'multicast' },
       from: textIn(values, 'from') || undefined,
       update: folder ? { folder, passphrase: textIn(values, 'passphrase') || undefined } : undefined,
     };
@@ -61,11 +84,13 @@ export function NetworkIntake(): ReactNode {
 
   function submit(event: FormEvent): void {
     event.preventDefault();
-    void receive(choiceIn(textIn(fields(), 'share')));
+    receive(choiceIn(textIn(fields(), 'share'))).catch(alertOf);
   }
 
   function browse(): unknown {
-    const select = form.current?.elements.namedItem('interface') as HTMLSelectElement;
+    const select = form.current?.elements.namedItem(
+      mode === 'unicast' ? 'on' : 'interface',
+    ) as HTMLSelectElement;
     useNetwork.setState({ directory: [] });
     return (
       select.reportValidity() &&
@@ -90,6 +115,8 @@ export function NetworkIntake(): ReactNode {
       <div className="row bottom">
         {isQuic ? (
           <Field label="Address and port" name="address" placeholder="192.168.1.20:4433" />
+        ) : mode === 'unicast' ? (
+          <Field label="Port" name="on" type="number" min={1} max={65_535} defaultValue={PORTS.data} />
         ) : (
           <InterfaceField />
         )}
@@ -108,16 +135,30 @@ export function NetworkIntake(): ReactNode {
           ))}
         </SelectField>
       </div>
-      <Check checked={isUpdate} onChange={({ target }) => setUpdate(target.checked)}>
+      <Check checked={isUpdate} onChange={({ target }) => setPurpose(target.checked ? 'update' : 'once')}>
         Update a folder: fetch only what differs, and replace those files
       </Check>
-      {isUpdate && (
+      {!isQuic && (
+        <Check checked={isKeep} onChange={({ target }) => setPurpose(target.checked ? 'keep' : 'once')}>
+          Keep receiving: save everything that comes under this name, and report what is missing
+        </Check>
+      )}
+      {(isUpdate || isKeep) && (
         <Field label="Passphrase, if the share has one" name="passphrase" type="password" required={false} />
       )}
-      {!isQuic && <LinkOptionFields />}
+      {!isQuic && mode !== 'unicast' && <LinkOptionFields />}
       <div className="row">
-        <Button type="submit" kind="primary" icon={Download} disabled={isOff || job.progress !== null}>
-          {isUpdate ? 'Choose the folder and update' : 'Start receiving'}
+        <Button
+          type="submit"
+          kind="primary"
+          icon={Download}
+          disabled={isOff || job.progress !== null || (isKeep && isKeeping)}
+        >
+          {isUpdate
+            ? 'Choose the folder and update'
+            : isKeep
+              ? 'Choose the folder and start'
+              : 'Start receiving'}
         </Button>
         {!isQuic && !browsing.progress && (
           <Button icon={Search} disabled={job.progress !== null} onClick={browse}>

@@ -1,5 +1,6 @@
 import { Radio } from 'lucide-react';
 import { type FormEvent, type ReactNode, useState } from 'react';
+import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
@@ -9,18 +10,19 @@ import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
-import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
+import { CastFields, castIn, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
 
 const HINTS: Record<Mode, string> = {
   multicast: 'For machines on one switch. All of them receive at once, and each asks for what it missed.',
-  'one-way': 'For a data diode. Receivers send nothing, so it repeats at a set rate until you stop it.',
+  'one-way': 'For a data diode. Receivers send nothing, so it repeats at a set rate.',
+  unicast: 'For a data diode that forwards only to one address and port.',
   quic: 'An encrypted link from machine to machine, for networks that block multicast.',
 };
 
 function viaIn(form: FormData, mode: Mode): Params<'net.share'>['via'] {
   if (mode === 'quic') return { host: textIn(form, 'host'), port: Number(form.get('port')) };
-  return { link: linkIn(form), oneWay: mode === 'one-way', rate: Number(form.get('rate')) || undefined };
+  return castIn(form, mode);
 }
 
 export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
@@ -59,9 +61,8 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
           required={false}
           defaultValue={parcel.encrypted ? '' : parcel.names[0]}
         />
-        {!sharing && mode !== 'quic' && <InterfaceField />}
-        {!sharing && mode === 'one-way' && (
-          <Field label="Rate in Mbit/s" name="rate" type="number" min={0.1} step="any" defaultValue={80} />
+        {!sharing && mode !== 'quic' && (
+          <CastFields mode={mode} passes={{ label: 'Times to send it', placeholder: 'Until stopped' }} />
         )}
         {!sharing && mode === 'quic' && (
           <>
@@ -73,14 +74,14 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
                 </option>
               ))}
             </SelectField>
-            <Field label="Port" name="port" type="number" min={0} max={65_535} defaultValue={4433} />
+            <Field label="Port" name="port" type="number" min={0} max={65_535} defaultValue={QUIC_PORT} />
           </>
         )}
         <Button type="submit" kind="primary" icon={Radio} disabled={isOff || job.progress !== null}>
           {sharing ? 'Add share' : 'Start sharing'}
         </Button>
       </div>
-      {!sharing && mode !== 'quic' && <LinkOptionFields />}
+      {!sharing && mode !== 'quic' && mode !== 'unicast' && <LinkOptionFields />}
       <JobStatus job={job} />
     </form>
   );

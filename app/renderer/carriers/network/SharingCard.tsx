@@ -1,13 +1,39 @@
 import { Square } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { escapeInvisible, formatBytes } from '../../../../core/text.ts';
+import { escapeInvisible, formatBytes, plural } from '../../../../core/text.ts';
 import { describeCast } from '../../../contract/carriers/network-text.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
+import { Notice } from '../../components/Notice.tsx';
 import { useActivity } from '../../use-activity.ts';
 import { useNetwork } from './network-store.ts';
+import { ServiceCard } from './ServiceCard.tsx';
 
-export function SharingCard(): ReactNode {
+function Ending(): ReactNode {
+  const ending = useNetwork((state) => state.ending);
+  if (!ending) return null;
+  const { failure, last } = ending;
+  const outcome = last.passes
+    ? `All of it was sent ${last.passes === 1 ? 'once' : `${last.passes} times`}. Only the receiver can tell whether it arrived.`
+    : `${plural(last.finished, 'receiver')} got all of it.`;
+  return (
+    <Notice tone={failure ? 'bad' : 'info'} onDismiss={() => useNetwork.setState({ ending: null })}>
+      Sharing has ended. {failure?.message ?? outcome}
+    </Notice>
+  );
+}
+
+export function OngoingShares(): ReactNode {
+  return (
+    <>
+      <Ending />
+      <SharingCard />
+      <ServiceCard end="watch" />
+    </>
+  );
+}
+
+function SharingCard(): ReactNode {
   const sharing = useNetwork((state) => state.sharing);
   useActivity(sharing !== null);
   return (
@@ -17,6 +43,7 @@ export function SharingCard(): ReactNode {
           <h2>Sharing over {sharing.via}</h2>
           <span className="muted job">{describeCast(sharing.statistics, sharing.isOneWay)}</span>
         </div>
+        {sharing.statistics.trouble && <Notice tone="warn">{sharing.statistics.trouble}</Notice>}
         <ul className="list">
           {sharing.shares.map(({ key, alias, root, size, address }) => (
             <li key={key} className="row">

@@ -2,13 +2,17 @@ import { Network } from 'lucide-react';
 import type { CarrierViews } from '../carrier.ts';
 import { NetworkIntake } from './NetworkIntake.tsx';
 import { NetworkPanel } from './NetworkPanel.tsx';
-import { SharingCard } from './SharingCard.tsx';
+import { KeepingCard } from './ServiceCard.tsx';
+import { OngoingShares } from './SharingCard.tsx';
+import { WatchForm } from './WatchForm.tsx';
 
 export default {
   value: 'network',
   label: 'Network',
   icon: Network,
   Panel: NetworkPanel,
-  Ongoing: SharingCard,
+  Ongoing: OngoingShares,
+  Standalone: WatchForm,
+  Cards: KeepingCard,
   source: { value: 'network', label: 'Network', icon: Network, Intake: NetworkIntake, feedsInbox: true },
 } satisfies CarrierViews;

@@ -1,13 +1,16 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
+import type { Failure } from '../../../../core/errors.ts';
 import type { Announcement } from '../../../../core/net/datagram.ts';
-import type { ReceiveStatistics, Sharing } from '../../../contract/carriers/network.ts';
+import type { CastStatistics, ReceiveStatistics, Sharing } from '../../../contract/carriers/network.ts';
 import type { Result } from '../../../contract/requests.ts';
-import { alertOf, useApp } from '../../app-store.ts';
+import { alertOf } from '../../app-store.ts';
 import { call, onEvent } from '../../client.ts';
 
 type NetworkState = Result<'net.interfaces'> & {
   sharing: Sharing | null;
+  /** How the last sharing ended. */
+  ending: { failure?: Failure; last: CastStatistics } | null;
   directory: Announcement[];
   reception: { statistics: ReceiveStatistics; notes: string[] } | null;
 };
@@ -16,6 +19,7 @@ export const useNetwork = create<NetworkState>()(() => ({
   interfaces: [],
   quicProblem: null,
   sharing: null,
+  ending: null,
   directory: [],
   reception: null,
 }));
@@ -24,8 +28,8 @@ onEvent((event) => {
   if (event.event === 'directory') useNetwork.setState({ directory: event.shares });
   else if (event.event === 'reception') useNetwork.setState({ reception: event });
   else if (event.event === 'sharing') {
-    useNetwork.setState({ sharing: event.sharing });
-    if (event.failure) useApp.setState({ alert: `Sharing has stopped. ${event.failure.message}` });
+    const { sharing, failure, last } = event;
+    useNetwork.setState({ sharing, ending: last ? { failure, last } : null });
   }
 });
 

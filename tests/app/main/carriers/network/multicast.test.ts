@@ -9,7 +9,7 @@ import { RateControl } from '../../../../../core/net/rate-control.ts';
 import { randomBytes, same } from '../../../../support/data.ts';
 import { memoryNetwork } from '../../../../support/memory-network.ts';
 import { LONG } from '../../../../support/tags.ts';
-import { workspace } from '../../../../support/workspace.ts';
+import { filesUnder, workspace } from '../../../../support/workspace.ts';
 import '../../../../../app/main/system/runtime.ts';
 
 function room() {
@@ -25,9 +25,9 @@ function room() {
   const newStation = () => new DiskStation(work.path(`home${homes++}`));
   return {
     plug,
-    async cast(shares, options = {}) {
-      const station = newStation();
-      const link = plug();
+    newStation,
+    work,
+    async cast(shares, options = {}, station = newStation(), link = plug()) {
       const caster = new Caster(station, link, { rate: 200, ...options });
       const roots = [];
       for (const [alias, bytes] of Object.entries(shares)) {
@@ -38,8 +38,7 @@ function room() {
       running.push(caster.run(stop.signal));
       return { link, caster, roots, fingerprint: (await station.keyring.own.describe()).fingerprint };
     },
-    listen(choice, link = plug()) {
-      const station = newStation();
+    listen(choice, link = plug(), station = newStation()) {
       const { delivery } = station;
       const policy = choice.from ? { fingerprint: choice.from } : 'anyone';
       const listener = new Listener(link, {
@@ -155,6 +154,35 @@ test(
     expect(contents.some((content) => same(any, content))).toBe(true);
   },
 );
+
+test('of two shares with one name and signer the newer is taken, and no other share enters the inbox', async () => {
+  const { plug, cast, listen, newStation, work } = room();
+  const [sender, receiver] = [newStation(), newStation()];
+  const [late, newer] = [plug(), randomBytes(30_000, 2)];
+  late.trouble = 'down';
+  await cast({ site: randomBytes(400_000, 1) }, { rate: 0.3 }, sender);
+  await cast({ site: newer }, {}, sender, late);
+  await cast({ other: randomBytes(100_000, 3) }, { oneWay: true, rate: 5 });
+  const copy = listen({ name: 'site' }, plug(), receiver);
+  await expect.poll(() => receiver.inbox.list()[0]?.hasProgress).toBe(true);
+  late.trouble = null;
+  expect(same(await copy, newer)).toBe(true);
+  expect(filesUnder(work.path('home1/inbox'))).toEqual([]);
+});
+
+test('the rate bounds all that is sent, and nothing counts as sent while the link is down', async () => {
+  const { plug, cast } = room();
+  const down = Object.assign(plug(), { trouble: 'down' });
+  const stuck = await cast({ tiny: randomBytes(100) }, { oneWay: true }, undefined, down);
+  const began = performance.now();
+  const { link } = await cast(
+    { one: randomBytes(20_000), two: randomBytes(100) },
+    { oneWay: true, rate: 0.05 },
+  );
+  await expect.poll(() => link.bytesSent).toBeGreaterThan(12_000);
+  expect(link.bytesSent).toBeLessThan(1500 + (performance.now() - began) * (50 / 8));
+  expect(stuck.caster.statistics).toMatchObject({ bytesSent: 0, passes: 0, trouble: 'down' });
+});
 
 test.each([
   ['a bottleneck', 50e6, 0, [25e6, 70e6]],

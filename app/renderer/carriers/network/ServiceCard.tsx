@@ -1,0 +1,77 @@
+import { Square, TriangleAlert, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { escapeInvisible } from '../../../../core/text.ts';
+import { type DiodeEvent, describeDiodeEvent, isTrouble } from '../../../contract/carriers/diode.ts';
+import { Button } from '../../components/Button.tsx';
+import { Notice } from '../../components/Notice.tsx';
+import { useActivity } from '../../use-activity.ts';
+import { type End, useDiode } from './diode-store.ts';
+
+/** The first is shown even at 0. */
+const COUNTED: Record<End, [DiodeEvent['event'], string][]> = {
+  watch: [
+    ['sent', 'sent'],
+    ['failed', 'failed'],
+    ['skipped', 'skipped'],
+  ],
+  keep: [
+    ['saved', 'saved'],
+    ['missing', 'missing'],
+    ['refused', 'refused'],
+    ['kept', 'left in the inbox'],
+  ],
+};
+
+/** A watched folder or a keeping listener: its totals, and what has happened of late. */
+export function ServiceCard({ end }: { end: End }): ReactNode {
+  const service = useDiode((state) => state[end]);
+  useActivity(Boolean(service?.stop));
+  if (!service) return null;
+  const { stop, title, events, counts, failure } = service;
+  const totals = COUNTED[end]
+    .filter(([name], i) => i === 0 || counts[name])
+    .map(([name, words]) => `${counts[name] ?? 0} ${words}`);
+  const isSilent = stop && (counts.silent ?? 0) > (counts.resumed ?? 0);
+  return (
+    <article className="card stack" aria-label={title}>
+      <div className="row">
+        <div className="grow words">
+          <h2>{stop ? title : `Stopped: ${title[0].toLowerCase()}${title.slice(1)}`}</h2>
+          <span className="muted" role="status">
+            {totals.join(' · ')}
+          </span>
+        </div>
+        {stop ? (
+          <Button icon={Square} onClick={() => stop.abort()}>
+            Stop
+          </Button>
+        ) : (
+          <Button
+            kind="quiet"
+            icon={X}
+            aria-label="Dismiss"
+            onClick={() => useDiode.setState({ [end]: null })}
+          />
+        )}
+      </div>
+      {failure && <Notice tone="bad">{failure}</Notice>}
+      {isSilent && (
+        <Notice tone="warn">The sender has gone silent. Check that it runs, and that the link is up.</Notice>
+      )}
+      {events.length > 0 && (
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: a list that scrolls has to be reachable by keyboard
+        <ul className="files log" aria-label="What has happened" tabIndex={0}>
+          {events.map(({ key, time, happened }) => (
+            <li key={key} className={isTrouble(happened) ? 'trouble' : ''}>
+              <time className="muted">{new Date(time).toLocaleTimeString()}</time>
+              {isTrouble(happened) && <TriangleAlert size={15} />}
+              <span className="grow">{escapeInvisible(describeDiodeEvent(happened))}</span>
+            </li>
+          ))}
+        </ul>
+      )}
+    </article>
+  );
+}
+
+export const KeepingCard = (): ReactNode => <ServiceCard end="keep" />;
