@@ -9,7 +9,13 @@ import { quote } from '../../../core/text.ts';
 import type { Content, InputReader, Started } from './input.ts';
 import { recognise } from './recognise.ts';
 
-export const byName = new Intl.Collator('en', { numeric: true }).compare;
+let collator: Intl.Collator | undefined;
+
+/** The collator is made on first use, since loading its data takes a noticeable part of a short command. */
+export function byName(a: string, b: string): number {
+  collator ??= new Intl.Collator('en', { numeric: true });
+  return collator.compare(a, b);
+}
 
 export interface Listed {
   path: string;

@@ -7,6 +7,9 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { ThreadPool } from '../../../../core/station/thread-pool.ts';
 import { type Output, produceFile } from '../../system/output.ts';
 
+/** A third would take the memory past its limit. */
+const MAX_HELPERS = 2;
+
 /** Returns the file's size. */
 export function writePacketFile(
   { spool, output }: { spool: Spool; output: Output },
@@ -19,7 +22,7 @@ export function writePacketFile(
     sink.expect(total);
     const largest = batches.reduce((most, { bytes }) => Math.max(most, bytes), 0);
     // This thread is kept busy by the writing, so it makes only a lone batch itself.
-    const helpers = new ThreadPool(tasks, batches.length > 1 ? tasks.cores : 0);
+    const helpers = new ThreadPool(tasks, batches.length > 1 ? Math.min(tasks.cores, MAX_HELPERS) : 0);
     const step = (done: number): void => {
       throwIfCancelled(signal);
       progress({ label: 'Writing', done, total });
