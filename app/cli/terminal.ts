@@ -11,6 +11,8 @@ export class Terminal {
   readonly isJson: boolean;
   /** Everything that `note` has printed, for the JSON result. */
   readonly notes: string[] = [];
+  /** Takes Aldis's own scratch paths out of notes. */
+  tidy = (line: string): string => line;
   private lastDrawn = process.stderr.isTTY ? 0 : Date.now();
   private results: 'stdout' | 'stderr' = 'stdout';
   private hasStatusLine = false;
@@ -32,7 +34,8 @@ export class Terminal {
   }
 
   /** Says each thing once. */
-  note(line: string): void {
+  note(text: string): void {
+    const line = this.tidy(text);
     if (this.notes.includes(line)) return;
     this.notes.push(line);
     this.tell(line);

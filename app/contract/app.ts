@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { nothing, speed, text } from './fields.ts';
+import { fingerprint, nothing, speed, text } from './fields.ts';
 
 export type View = 'send' | 'receive' | 'inbox' | 'keys';
 
@@ -9,6 +9,8 @@ export const settingsSchema = z.object({
   speed,
   saveFolder: z.string().max(32_767),
   contactsOnly: z.boolean(),
+  /** The contacts whose parcels are saved without asking. */
+  autoSave: z.array(fingerprint).max(1000),
   flickerAccepted: z.boolean(),
 });
 export type Settings = z.infer<typeof settingsSchema>;

@@ -28,6 +28,7 @@ export const inboxRequests = {
   'inbox.dismiss': z.strictObject({ id: text }),
   'inbox.discardUnclaimed': nothing,
   'history.list': nothing,
+  'history.clear': nothing,
   'history.export': z.strictObject({ path }),
 };
 

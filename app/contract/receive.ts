@@ -10,6 +10,13 @@ export interface ReadSummary {
   packets: number;
   /** The transfers whose manifests these files carried. */
   parcels: string[];
+  /** When each of those was last saved, if the history has it. */
+  savedBefore: Record<string, string>;
+  /** False when all of it was here already. */
+  hadNews: boolean;
+  /** Public keys that were among them, as text, and whether a private key's backup was. */
+  keys: string[];
+  hasBackup: boolean;
   notes: string[];
   failures: Failure[];
   /** Set when no packet was found. */

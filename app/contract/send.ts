@@ -21,15 +21,14 @@ export const sendRequests = {
   'upload.discard': z.strictObject({ batch: z.uuid() }),
 
   'send.prepare': z.strictObject({
-    source: z.union([
-      z.strictObject({ paths }),
-      z.strictObject({
-        text: z
-          .string()
-          .min(1)
-          .max(2 ** 22),
-      }),
-    ]),
+    source: z.strictObject({
+      paths: paths.optional(),
+      text: z
+        .string()
+        .min(1)
+        .max(2 ** 22)
+        .optional(),
+    }),
     encryption: encryptionSchema,
   }),
   'send.clear': nothing,

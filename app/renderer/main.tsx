@@ -11,12 +11,15 @@ import { loadApp } from './app-store.ts';
 import { CannotStart } from './CannotStart.tsx';
 import { onEvent } from './client.ts';
 import { checkInstallation } from './doctor/DoctorDialog.tsx';
+import { keepFocus } from './focus.ts';
 import { offerToPlayVideos } from './receive/play-video.ts';
 
 // A file dropped beside a drop zone would otherwise replace the app.
 for (const type of ['dragover', 'drop']) window.addEventListener(type, (event) => event.preventDefault());
 // A fresh address pasted over an old one differs only in its token, which is no navigation to a browser.
 window.addEventListener('hashchange', () => location.reload());
+
+keepFocus();
 
 const root = createRoot(document.getElementById('root') as HTMLElement);
 onEvent(({ event }) => event === 'doctor' && checkInstallation());

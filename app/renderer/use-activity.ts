@@ -1,5 +1,7 @@
-// While anything is under way the display stays awake, the taskbar shows it, and leaving asks first.
-import { useEffect, useId } from 'react';
+// While anything is under way the display stays awake, the sidebar and the taskbar show it, and leaving asks first.
+import { createContext, use, useEffect, useId } from 'react';
+import { create } from 'zustand';
+import type { View } from '../contract/app.ts';
 import { call } from './client.ts';
 
 const activities = new Map<string, number | null>();
@@ -32,7 +34,37 @@ document.addEventListener('visibilitychange', () => {
 if (!window.aldis)
   window.addEventListener('beforeunload', (event) => activities.size > 0 && event.preventDefault());
 
-export function useActivity(isActive: boolean, progress: number | null = null): void {
+/** The view that a component is in. Null in a dialog, which is in plain sight. */
+export const InView = createContext<View | null>(null);
+
+export interface Running {
+  view: View;
+  label: string;
+  progress: number | null;
+}
+
+export const useRunning = create<Record<string, Running>>()(() => ({}));
+
+/** Lists something in the sidebar while `label` is set. */
+export function useListing(label: string | null, progress: number | null = null): void {
+  const [id, view] = [useId(), use(InView)];
+  const rounded = progress === null ? null : Math.floor(100 * progress) / 100;
+  useEffect(() => {
+    if (label && view) useRunning.setState({ [id]: { view, label, progress: rounded } });
+  }, [id, view, label, rounded]);
+  const isListed = label !== null;
+  useEffect(
+    () => (isListed ? () => useRunning.setState(({ [id]: _, ...others }) => others, true) : undefined),
+    [id, isListed],
+  );
+}
+
+export function useActivity(
+  isActive: boolean,
+  progress: number | null = null,
+  label: string | null = null,
+): void {
+  useListing(isActive ? label : null, progress);
   const id = useId();
   const rounded = progress === null ? null : Math.min(Math.round(progress * 100) / 100, 1);
   useEffect(() => {

@@ -17,7 +17,11 @@ export function useJob(): Job {
   const [state, setState] = useState<Pick<Job, 'progress' | 'failure'>>({ progress: null, failure: null });
   const current = useRef<AbortController | null>(null);
   const { progress } = state;
-  useActivity(progress !== null, progress && progress.total > 0 ? progress.done / progress.total : null);
+  useActivity(
+    progress !== null,
+    progress && progress.total > 0 ? progress.done / progress.total : null,
+    progress?.label,
+  );
 
   const cancel = useCallback(() => {
     current.current?.abort();

@@ -11,6 +11,7 @@ import { Draft } from './draft.ts';
 import type { Host } from './host.ts';
 import { PagePlayer } from './page-player.ts';
 import type { Scope, Served } from './scope.ts';
+import { tidied } from './tidy.ts';
 import { Uploads } from './uploads.ts';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -38,7 +39,7 @@ export class Connection<Home extends Station = Station> {
     this.send = (message) => {
       if (this.closing) return;
       try {
-        send(toPlainData(message));
+        send(tidied(toPlainData(message)));
       } catch (error) {
         const failure = toFailure(error, 'pass the result to the window');
         send('id' in message ? { id: message.id, failure } : { event: 'failure', failure });

@@ -63,6 +63,7 @@ export const inboxSubject: Served = serving(inboxRequests, (scope) => {
     'inbox.dismiss': ({ id }) => inbox.refusals.dismiss(id),
     'inbox.discardUnclaimed': async () => (await station.openInbox()).discardUnclaimed(),
     'history.list': async () => (await history.read()).slice(-MAX_HISTORY_SHOWN).reverse(),
+    'history.clear': () => history.clear(),
     'history.export': async ({ path }) =>
       files.write(path, `${JSON.stringify(await history.read(), null, 2)}\n`, true),
   };

@@ -1,5 +1,7 @@
 import { packetInCode } from '../../core/codes.ts';
 import { Coverage } from '../../core/paper/coverage.ts';
+import { claimsToBeManifest, decodePacket } from '../../core/parcel/packet.ts';
+import { keyOf } from '../../core/station/inbox/block-store.ts';
 import type { Acceptance } from '../../core/station/inbox/inbox.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { InboxStatus } from '../contract/inbox.ts';
@@ -26,6 +28,8 @@ export class InboxWatch {
     const packet = packetInCode(code);
     const acceptance =
       inbox.shares.take(code) || this.echo.swallows(packet) ? 'repeated' : inbox.accept(packet);
+    const manifest = claimsToBeManifest(packet) ? decodePacket(packet) : 'foreign';
+    if (typeof manifest !== 'string') inbox.noteRoute(inbox.transferWithManifest(keyOf(manifest)), 'camera');
     const isSound = acceptance !== 'foreign' && acceptance !== 'damaged';
     // A page that is still held up after its parcel was saved is no news.
     if (acceptance === 'useful' || (isSound && inbox.list().length > 0)) this.coverage.add(code);
@@ -33,6 +37,8 @@ export class InboxWatch {
   }
 
   async status(): Promise<InboxStatus> {
+    // They are in a later status, if they are not in time for this one.
+    void this.station.naming.learn((await this.station.openInbox()).list());
     return {
       ...(await this.station.inboxStatus()),
       printouts: this.coverage.report(),

@@ -31,14 +31,24 @@ export const receiveSubject: Served = serving(
         await ingest.add(found);
         for (const onlooker of onlookers) if (onlooker.seeFound(found)) hasNewForeign = true;
       }
-      await inbox.collector.settle();
+      await ingest.finish();
       // A page that is closed straight afterwards gets no time to do it.
       await inbox.collector.flush();
       const { notes, failures } = remarks();
-      const isEmpty = ingest.tally.packets === 0 && failures.length === 0;
+      const { keys, hasBackup } = ingest.keysSeen;
+      const isEmpty = ingest.tally.packets + failures.length + keys.length === 0 && !hasBackup;
+      const parcels = [...ingest.sightings.carried().keys()].map(({ id }) => id);
+      const saves = (parcels.length > 0 ? await station.history.read() : []).filter(
+        ({ direction, how, parcelId }) =>
+          direction === 'received' && how !== 'salvaged' && parcels.includes(parcelId),
+      );
       return {
         ...ingest.tally,
-        parcels: [...ingest.sightings.carried().keys()].map(({ id }) => id),
+        parcels,
+        savedBefore: Object.fromEntries(saves.map(({ parcelId, time }) => [parcelId, time])),
+        hadNews: ingest.hadNews,
+        keys: keys.map(({ text }) => text),
+        hasBackup,
         failures,
         hasNewForeign,
         notes: [...ingest.advice.slice(isEmpty ? 1 : 0), ...notes],

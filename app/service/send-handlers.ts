@@ -27,10 +27,10 @@ export const sendSubject: Served = serving(
       'upload.discard': ({ batch }) => uploads.discard(batch),
       'send.prepare': async ({ source, encryption }, job) => {
         const request: SendRequest = {
-          sources:
-            'text' in source
-              ? [{ name: MESSAGE_NAME, bytes: utf8(source.text) }]
-              : source.paths.map((path) => uploads.sourceAt(path) ?? { path }),
+          sources: [
+            ...(source.paths ?? []).map((path) => uploads.sourceAt(path) ?? { path }),
+            ...(source.text === undefined ? [] : [{ name: MESSAGE_NAME, bytes: utf8(source.text) }]),
+          ],
           withheld: files.withheld,
           encryption: await encryptionFor(keyring, encryption),
         };

@@ -9,6 +9,7 @@ const DEFAULTS: Settings = {
   speed: DEFAULT_SPEED,
   saveFolder: '',
   contactsOnly: false,
+  autoSave: [],
   flickerAccepted: false,
 };
 const fileSchema = settingsSchema.partial().extend({ version: z.literal(1) });

@@ -16,9 +16,9 @@ import {
   sign,
   verify,
 } from './identity.ts';
+import { CARD_PREFIX } from './key-code.ts';
 import { withoutLineChecks } from './line-checks.ts';
 
-const CARD_PREFIX = 'ALDIS-KEY-1:';
 const CARD_LABEL = 'aldis-key-card-v1';
 const SECRET_PREFIX = 'ALDIS-SECRET-1:';
 const ARMOR = /-----BEGIN AGE ENCRYPTED FILE-----([^-]*)-----END AGE ENCRYPTED FILE-----/;

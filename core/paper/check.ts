@@ -147,7 +147,7 @@ export function describeMargin({
   if (!restores && shares && spareCodes >= 0)
     return 'The encrypted archive is whole, but no sound share of it could be read.';
   if (!restores) {
-    return `It does not restore yet: ${fingerprint ? `it needs at least ${plural(-spareCodes, 'more code')}` : 'its manifest could not be read'}.`;
+    return `It does not restore yet: ${fingerprint ? `it needs at least ${plural(-spareCodes, 'more code')}` : 'the codes that say what it is could not be read'}.`;
   }
   if (coverage.cells === 1)
     return `It restores, and its signature and hashes check out. ${sparePages > 0 ? `Any ${plural(sparePages, 'page')} could be lost.` : 'Its one code has no spare copy.'}`;

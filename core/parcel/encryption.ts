@@ -112,7 +112,7 @@ export async function* unseal(
   if (!equalBytes(await reader.read(expected.length), expected)) {
     throw new AldisError(
       'bad-signature',
-      'The parcel was signed by someone other than the one who encrypted it.',
+      'The transfer was signed by someone other than the one who encrypted it.',
     );
   }
   yield* splitFrames(reader);

@@ -12,5 +12,5 @@ export const MAX_INDEX_BLOCKS = 4096;
 export const MAX_MANIFEST_BYTES = 4096;
 export const MAX_ALIAS_BYTES = 255;
 
-export const CONTENT_LIMIT_TEXT = 'a parcel holds at most 64 GiB';
-export const ENTRY_LIMIT_TEXT = 'a parcel holds at most 1,000,000 entries';
+export const CONTENT_LIMIT_TEXT = 'a transfer holds at most 64 GiB';
+export const ENTRY_LIMIT_TEXT = 'a transfer holds at most 1,000,000 entries';

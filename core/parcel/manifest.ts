@@ -1,5 +1,16 @@
 // docs/format.md, section 5.
-import { concat, FieldReader, fromHex, prefixedText, startsWith, sum, toHex, uint, utf8 } from '../bytes.ts';
+import {
+  concat,
+  FieldReader,
+  fromHex,
+  fromUtf8,
+  prefixedText,
+  startsWith,
+  sum,
+  toHex,
+  uint,
+  utf8,
+} from '../bytes.ts';
 import { AldisError } from '../errors.ts';
 import {
   encodePublicKeys,
@@ -21,6 +32,7 @@ export const MANIFEST_OFFSETS = { time: 6, signer: 12, joinedHash: 76 } as const
 
 const MAGIC = utf8('ALDM');
 const VERSION = 1;
+const ALIAS_OFFSET = 158;
 const ENCRYPTED = 1;
 const INLINE = 2;
 const MAX_DIRECT_REFS = 64;
@@ -122,6 +134,14 @@ export function redateManifest(bytes: Uint8Array, time: number, identity: Identi
   return concat([body, sign(identity, MANIFEST_LABEL, body)]);
 }
 
+/** What a manifest says that it is called, before anything has been checked. It is good only for passing one over. */
+export function claimedAliasIn(bytes: Uint8Array): string | null {
+  const isKnownLayout = bytes[MAGIC.length] === VERSION && bytes.length > ALIAS_OFFSET;
+  return isKnownLayout
+    ? fromUtf8(bytes.subarray(ALIAS_OFFSET + 1, ALIAS_OFFSET + 1 + bytes[ALIAS_OFFSET]))
+    : null;
+}
+
 /** Checks the signature, then every field. Nothing in a manifest is believed before that. */
 export function decodeManifest(bytes: Uint8Array): Manifest {
   const body = bytes.subarray(0, Math.max(0, bytes.length - SIGNATURE_BYTES));
@@ -130,12 +150,15 @@ export function decodeManifest(bytes: Uint8Array): Manifest {
   const version = reader.uint(1, 'version');
   const flags = reader.uint(1, 'flags');
   if (version !== VERSION || flags > (ENCRYPTED | INLINE)) {
-    throw new AldisError('malformed', `This parcel needs a newer Aldis (format ${version}, flags ${flags}).`);
+    throw new AldisError(
+      'malformed',
+      `This transfer needs a newer Aldis (format ${version}, flags ${flags}).`,
+    );
   }
   const time = reader.uint(6, 'time');
   const signer = readPublicKeys(reader);
   if (!verify(signer, MANIFEST_LABEL, body, bytes.subarray(body.length))) {
-    throw new AldisError('bad-signature', 'The signature is not valid: the parcel was altered or forged.');
+    throw new AldisError('bad-signature', 'The signature is not valid: the transfer was altered or forged.');
   }
   const manifest: Manifest = {
     time,
@@ -179,16 +202,16 @@ function checkLimits({
   indexBlockCount,
 }: Manifest): void {
   const refuse = (claim: string, limit: string): never => {
-    throw new AldisError('limit', `The parcel claims ${claim}, but ${limit}.`);
+    throw new AldisError('limit', `The transfer claims ${claim}, but ${limit}.`);
   };
   const size = Math.max(joinedSize, streamSize);
   if (size > limits.MAX_STREAM_BYTES) refuse(`${size} bytes`, limits.CONTENT_LIMIT_TEXT);
   if (entryCount > limits.MAX_ENTRIES) refuse(`${entryCount} entries`, limits.ENTRY_LIMIT_TEXT);
   if (dataBlockCount === 0 || dataBlockCount > limits.MAX_DATA_BLOCKS) {
-    refuse(`${dataBlockCount} blocks`, `a parcel has 1 to ${limits.MAX_DATA_BLOCKS}`);
+    refuse(`${dataBlockCount} blocks`, `a transfer has 1 to ${limits.MAX_DATA_BLOCKS}`);
   }
   if (indexBlockCount > limits.MAX_INDEX_BLOCKS) {
-    refuse(`${indexBlockCount} index blocks`, `a parcel has at most ${limits.MAX_INDEX_BLOCKS}`);
+    refuse(`${indexBlockCount} index blocks`, `a transfer has at most ${limits.MAX_INDEX_BLOCKS}`);
   }
 }
 

@@ -96,5 +96,5 @@ async function* contentOf(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint
 /** Errors from the stream's source, which carry a code, pass through. */
 function asTarError(error: unknown): unknown {
   if (error instanceof Error && 'code' in error) return error;
-  return new AldisError('malformed', `The parcel's tar stream is malformed: ${messageOf(error)}`);
+  return new AldisError('malformed', `The transfer's tar stream is malformed: ${messageOf(error)}`);
 }

@@ -25,12 +25,12 @@ export interface AsyncBlockSource {
 }
 
 function isBlock(bytes: Uint8Array | null, ref: BlockRef): bytes is Uint8Array {
-  if (!bytes) throw new AldisError('incomplete', 'A block of the parcel is missing.');
+  if (!bytes) throw new AldisError('incomplete', 'A part of the transfer is missing.');
   return bytes.length === ref.length && refOf(bytes).hash === ref.hash;
 }
 
 const failedHash = (): AldisError =>
-  new AldisError('incomplete', 'A block failed its hash and must be collected again.');
+  new AldisError('incomplete', 'A part was damaged, and must be received again.');
 
 export function readVerified(source: BlockSource, ref: BlockRef): Uint8Array {
   const bytes = source.read(ref);
@@ -71,7 +71,7 @@ export async function* verifiedBlocks(
 /** The entries of a tar stream, which must have the size and entry count that the manifest declared. */
 export async function* declaredEntries(manifest: Manifest, pieces: Chunks): AsyncGenerator<EntryWithContent> {
   const refuse = (what: string): never => {
-    throw new AldisError('malformed', `The parcel does not hold the ${what} that its manifest declared.`);
+    throw new AldisError('malformed', `The transfer does not hold the ${what} that its manifest declared.`);
   };
   async function* bounded(): AsyncGenerator<Uint8Array> {
     let size = 0;

@@ -43,6 +43,7 @@ const BLURRED = problem(
 function adviseWithoutGrid(conditions: Conditions, knowsForeign: boolean): Advice {
   if (conditions.printedCodes > 0)
     return good('Reading a page. Move it slowly, until every code on it has been in view.');
+  if (conditions.keyCodes > 0) return good('That code is a public key, for pairing.');
   if (conditions.codesRead > 0)
     return knowsForeign
       ? good('Reading another tool’s codes.')

@@ -1,5 +1,7 @@
 // What the last moments of a camera's readings add up to. Advice and steering both go by it.
+
 import { sum, toHex } from '../bytes.ts';
+import { isKeyCode } from '../identity/key-code.ts';
 import { parsePaperCode } from '../paper/label.ts';
 import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
 import { type Quad, type Quality, type Reading, sideOf } from '../qr/image.ts';
@@ -69,6 +71,7 @@ export interface Conditions extends Omit<Quality, 'checksum'> {
   codesRead: number;
   codesUnread: number;
   printedCodes: number;
+  keyCodes: number;
   grid: GridConditions | null;
 }
 
@@ -113,6 +116,7 @@ export class ConditionsWatch {
       busyness: meanOf(qualities.map(({ busyness }) => busyness)),
       codesRead: meanOf(readings.map(({ codes }) => codes.length)),
       codesUnread: meanOf(readings.map(({ unread }) => unread.length)),
+      keyCodes: meanOf(readings.map(({ codes }) => codes.filter(({ bytes }) => isKeyCode(bytes)).length)),
       printedCodes: meanOf(
         readings.map(({ codes }) => codes.filter(({ bytes }) => parsePaperCode(bytes)).length),
       ),

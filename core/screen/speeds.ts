@@ -36,6 +36,7 @@ const FILM: Speed = {
 
 export const DEFAULT_SPEED = 2;
 export const MAX_SPEED = SPEEDS.length;
+export const SPEED_NAMES: readonly SpeedName[] = [...SPEEDS.map((_, i) => i + 1), 'film'];
 
 export function speedOf(name: SpeedName): Speed {
   const speed = name === 'film' ? FILM : SPEEDS[name - 1];

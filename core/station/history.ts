@@ -6,7 +6,7 @@ import { fingerprintOf } from '../identity/fingerprint.ts';
 import { encodePublicKeys } from '../identity/identity.ts';
 import { type Manifest, parcelIdOf } from '../parcel/manifest.ts';
 import { parseJson } from './json.ts';
-import type { HistoryEntry } from './model.ts';
+import type { HistoryEntry, Origin } from './model.ts';
 import type { Storage } from './storage.ts';
 
 const PATH = 'history.jsonl';
@@ -25,11 +25,13 @@ const entrySchema: z.ZodType<HistoryEntry> = z.object({
   size: z.number(),
   encrypted: z.boolean(),
   paths: z.array(z.string()),
+  sources: z.array(z.string()).optional(),
+  recipients: z.array(z.string()).optional(),
   isUnfinished: z.boolean().optional(),
   receipt: z.object({ signer: z.string(), signerKeys: keys, code: z.string() }).optional(),
 });
 
-type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished'>;
+type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished' | keyof Origin>;
 
 export class History {
   private readonly storage: Storage;
@@ -61,9 +63,15 @@ export class History {
       ...blank,
       ...known,
       paths: known.paths.slice(0, MAX_PATHS),
+      // A part of them would pass for all.
+      sources: (known.sources?.length ?? 0) > MAX_PATHS ? undefined : known.sources,
     };
     // The line end comes first, so that a line torn by a crash cannot spoil the next.
     return this.storage.append(PATH, utf8(`\n${JSON.stringify({ version: 1, ...entry })}`));
+  }
+
+  clear(): Promise<void> {
+    return this.storage.remove(PATH);
   }
 
   /** Oldest first. */

@@ -22,10 +22,29 @@ export type Sender = { fingerprint: string } & (
   | { trust: 'unknown' }
 );
 
+export interface Origin {
+  /** Left out unless all of it came from files that have a path. */
+  sources?: string[];
+  /** The fingerprints that it was encrypted to. */
+  recipients?: string[];
+}
+
+/** The first few names at a parcel's top level, as its signer gave them. */
+export interface Names {
+  first: string[];
+  hasMore: boolean;
+}
+
+export type Route = 'camera' | 'files' | 'network';
+
 export interface ParcelSummary extends Load {
   id: string;
   /** The names at the top level. */
   names: string[];
+  /** The size of each, in the same order. */
+  items: { bytes: number; entries: number; isFolder: boolean }[];
+  /** What sending it again would take. */
+  origin: Origin;
   entryCount: number;
   contentBytes: number;
   /** After compression and encryption. */
@@ -54,6 +73,13 @@ export interface TransferStatus {
   blocks: number[];
   isComplete: boolean;
   canSalvage: boolean;
+  /** Why an unfinished one cannot be. */
+  whyNoSalvage: string | null;
+  /** Null until they can be read, and for an encrypted parcel. */
+  names: Names | null;
+  /** How it last came in, if that is known. */
+  route: Route | null;
+  root: string;
   /** For a parcel that was printed in shares. */
   shares: { held: number; needed: number; seen: number } | null;
   lastSeen: number;
@@ -116,7 +142,7 @@ export interface Contact {
   canEncrypt: boolean;
 }
 
-export interface HistoryEntry {
+export interface HistoryEntry extends Origin {
   /** ISO 8601. */
   time: string;
   direction: 'sent' | 'received';

@@ -5,6 +5,7 @@ export const stationTasks = defineTasks('station', {
   compressPiece: async () => (await import('../parcel/pack.ts')).compressPiece,
   makeFileBatch: async () => (await import('./outbox/file-batch-task.ts')).makeFileBatch,
   decodePool: async () => (await import('./inbox/decode-task.ts')).decodePool,
+  readNames: async () => (await import('./inbox/names-task.ts')).readNames,
   verifyBlocks: async () => (await import('./inbox/opening.ts')).verifyBlocks,
   examineParcel: async () => (await import('./inbox/opening.ts')).examineParcel,
 });

@@ -2,6 +2,7 @@ import { History } from './history.ts';
 import { Delivery } from './inbox/delivery.ts';
 import type { InboxOptions } from './inbox/inbox.ts';
 import { Inbox } from './inbox/inbox.ts';
+import { Naming } from './inbox/naming.ts';
 import type { Transfer } from './inbox/transfer.ts';
 import { Keyring } from './keys/keyring.ts';
 import type { OfferedKey } from './keys/offered-key.ts';
@@ -20,6 +21,7 @@ export class Station {
   /** Empty until `openInbox` has read it. */
   readonly inbox: Inbox;
   readonly delivery: Delivery;
+  readonly naming: Naming;
   private opening: Promise<Inbox> | undefined;
 
   constructor(storage: Storage, tasks: Tasks, options: InboxOptions = {}) {
@@ -30,6 +32,7 @@ export class Station {
     this.outbox = new Outbox(this);
     this.inbox = new Inbox(storage, tasks, options);
     this.delivery = new Delivery(this);
+    this.naming = new Naming(tasks);
   }
 
   openInbox(): Promise<Inbox> {

@@ -38,6 +38,7 @@ function scenarios({ work, files, events, fresh }) {
       await ask('disk.list', { path: work.path('files') });
       await ask('disk.reveal', { path: files.letter });
       await ask('history.list');
+      await ask('history.clear');
       await ask('history.export', { path: fresh('json') });
       await ask('outbox.status');
       await ask('outbox.clear');
@@ -170,6 +171,7 @@ function scenarios({ work, files, events, fresh }) {
     async selfTest(ask) {
       await ask('selfTest.start');
       await ask('selfTest.frame');
+      await ask('selfTest.verify');
       await ask('selfTest.stop');
       await ask('doctor.picture');
       await ask('disk.savePage', { path: fresh('html') });

@@ -46,9 +46,11 @@ export function driving({ page, answerDialog }, audits) {
     hasOwnDialogs: !answerDialog,
     goTo: (view) => page.getByRole('navigation').getByRole('button', { name: view }).click(),
     see: (text) => page.getByText(text).filter({ visible: true }).first().waitFor(),
+    /** `chooser` is a button, or the name of one. */
     async pick(files, chooser = 'Choose files') {
-      if (answerDialog) return answerDialog([files].flat()).then(() => button(chooser).click());
-      const [opened] = await Promise.all([page.waitForEvent('filechooser'), button(chooser).click()]);
+      const target = typeof chooser === 'string' ? button(chooser).first() : chooser;
+      if (answerDialog) return answerDialog([files].flat()).then(() => target.click());
+      const [opened] = await Promise.all([page.waitForEvent('filechooser'), target.click()]);
       await opened.setFiles(files);
     },
     /** In the way that keeps run bits and empty folders. */
@@ -103,6 +105,7 @@ export function driving({ page, answerDialog }, audits) {
         for (const [width, height] of [
           [1920, 1080],
           [1280, 720],
+          [390, 844],
         ]) {
           await page.setViewportSize({ width, height });
           await page.screenshot({ path: `${folder}/${name}-${colorScheme}-${height}.png` });
@@ -118,4 +121,30 @@ export async function startAnimation({ button, see }) {
   await button('Start sending').click();
   await see('photosensitive');
   await button('Show the codes').click();
+}
+
+/** The text of what has the focus, if that is on the screen. */
+export function focusOf({ page }) {
+  return page.evaluate(() => {
+    const { activeElement } = document;
+    const { top, bottom } = activeElement.getBoundingClientRect();
+    if (activeElement === document.body) return 'the body';
+    return bottom > 0 && top < innerHeight
+      ? (activeElement.labels?.[0] ?? activeElement).textContent
+      : 'off the screen';
+  });
+}
+
+/** Tabs to the control whose name matches, and presses a key on it. */
+export async function byKeyboard({ page }, name, key = 'Enter') {
+  const isThere = (source) => {
+    const { activeElement: active } = document;
+    const label = active.ariaLabel ?? (active.labels?.[0] ?? active).textContent;
+    return active.tabIndex >= 0 && new RegExp(source).test(label.trim());
+  };
+  for (let tabs = 0; !(await page.evaluate(isThere, name.source)); tabs++) {
+    if (tabs === 150) throw new Error(`The keyboard does not reach ${name}.`);
+    await page.keyboard.press('Tab');
+  }
+  if (key) await page.keyboard.press(key);
 }

@@ -1,24 +1,25 @@
 import type { Command } from 'commander';
 import { AldisError } from '../../../core/errors.ts';
 import { formatBytes, plural, quote } from '../../../core/text.ts';
-import { describeLeftover } from '../../contract/inbox-text.ts';
+import { describeLeftover, describeNames } from '../../contract/inbox-text.ts';
 import { program } from '../program.ts';
 import { describeSender, Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { define, type Run } from '../run.ts';
 import { describeShare } from '../terminal.ts';
 
 async function list({ station, terminal, result }: Run): Promise<void> {
+  await station.naming.learn((await station.openInbox()).list());
   const { transfers, unclaimedBytes } = await station.inboxStatus();
   const sealed = await station.outbox.sealed();
   Object.assign(result, { transfers, unclaimedBytes, outbox: sealed });
   for (const folder of station.leftovers) terminal.note(describeLeftover(folder));
   if (transfers.length === 0) terminal.say('The inbox has no transfers.');
-  for (const { id, isComplete, bytesHeld, size, encrypted, sender } of transfers) {
+  for (const { id, isComplete, bytesHeld, size, encrypted, sender, names } of transfers) {
     const state = isComplete
       ? `${formatBytes(size)}, all here and not yet saved`
       : describeShare(bytesHeld, size);
     terminal.say(
-      `${id.slice(0, 8)}  ${state}${encrypted ? ', encrypted' : ''}, signed by ${describeSender(sender)}`,
+      `${id.slice(0, 8)}  ${names ? `${quote(describeNames(names))}, ` : ''}${state}${encrypted ? ', encrypted' : ''}, signed by ${describeSender(sender)}`,
     );
   }
   if (unclaimedBytes > 0) terminal.say(`${formatBytes(unclaimedBytes)} is waiting for a manifest.`);
@@ -77,7 +78,11 @@ async function discard(
   );
 }
 
-async function history({ station, terminal, result }: Run): Promise<void> {
+async function history({ station, terminal, result }: Run, options: { clear?: boolean }): Promise<void> {
+  if (options.clear) {
+    await station.history.clear();
+    return terminal.say('The history is cleared, with its receipts. No file was deleted.');
+  }
   const entries = await station.history.read();
   result.history = entries;
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
@@ -145,7 +150,10 @@ function addCommands(): void {
     discard,
   );
   define(
-    program.command('history').description('what has crossed the gap, in either direction'),
+    program
+      .command('history')
+      .description('what has crossed the gap, in either direction')
+      .option('--clear', 'delete it, with its receipts'),
     'aldis history --json > history.json',
     history,
   );

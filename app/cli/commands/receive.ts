@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../../core/errors.ts';
 import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
@@ -16,6 +17,7 @@ import {
   UNVERIFIED_OPTION,
 } from '../carriers/foreign/findings.ts';
 import { CAMERA_OPTIONS, type CameraOptions, readCamera } from '../carriers/screen/camera.ts';
+import { explainKeys } from '../keys-seen.ts';
 import { program } from '../program.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
 import { Reception } from '../reception.ts';
@@ -78,7 +80,7 @@ async function read(
       if (found.kind === 'packets')
         for (const transfer of sightings.carried().keys()) receiver.expect(transfer);
     }
-    await inbox.collector.settle();
+    await haul.ingest.finish();
   } finally {
     Object.assign(run.result, tally, { printouts: coverage.report() });
   }
@@ -141,11 +143,15 @@ async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Optio
     terminal.note(`${plural(failedBlocks, 'block')} failed a hash check, and had to be collected again.`);
   for (const line of (run.result.printouts as PrintoutCoverage[]).flatMap(describeCoverage))
     terminal.tell(line);
+  const aboutKeys = explainKeys(ingest.keysSeen);
   const failure = isForeign
     ? null
-    : await reception.conclude(unreadable[0] ?? ingest.whyNothing(receiver.passphrase !== undefined));
+    : await reception.conclude(
+        unreadable[0] ?? aboutKeys ?? ingest.whyNothing(receiver.passphrase !== undefined),
+      );
   for (const advice of ingest.advice) if (advice !== failure?.message) terminal.note(advice);
-  for (const error of unreadable) if (error !== failure) terminal.note(error.message);
+  for (const error of [...unreadable, aboutKeys ?? []].flat())
+    if (error !== failure) terminal.note(error.message);
   if (failure) throw failure;
 }
 
@@ -157,13 +163,13 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
   if (!options.camera && (options.cameraSize || options.cameraFps))
     throw new AldisError('usage', '--camera-size and --camera-fps go with --camera.');
   const scratch = run.station.scratchFolder();
+  run.terminal.tidy = (line) => line.replaceAll(scratch + sep, '');
   try {
     const piped = paths.includes('-') ? [await standardInputToRead(scratch, run.job.signal)] : [];
     await receiveFrom(run, [...piped, ...paths.filter((path) => path !== '-')], options);
   } catch (error) {
-    throw hasCode(error, 'cancelled')
-      ? new AldisError('incomplete', 'Stopped. The progress is kept.')
-      : error;
+    if (hasCode(error, 'cancelled')) throw new AldisError('incomplete', 'Stopped. The progress is kept.');
+    throw error instanceof AldisError ? new AldisError(error.code, run.terminal.tidy(error.message)) : error;
   } finally {
     remove(scratch);
   }

@@ -30,6 +30,9 @@ export const screenRequests = {
 
   'selfTest.start': nothing,
   'selfTest.frame': nothing,
+  /** Checks every hash of the sample that has arrived. */
+  'selfTest.verify': nothing,
+  /** Also clears the sample out of the inbox. */
   'selfTest.stop': nothing,
 };
 

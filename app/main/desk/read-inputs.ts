@@ -8,6 +8,7 @@ import type { Tasks } from '../../../core/station/tasks.ts';
 import { quote } from '../../../core/text.ts';
 import type { InputReader } from '../../service/reading/input.ts';
 import { SNIFF_BYTES } from '../../service/reading/input.ts';
+import { KEY_FILES } from '../../service/reading/key-text.ts';
 import type { Listed } from '../../service/reading/read-listed.ts';
 import { byName, readListed, reportUnread } from '../../service/reading/read-listed.ts';
 import { recogniseAtSight } from '../../service/reading/recognise.ts';
@@ -79,5 +80,5 @@ export async function* readInputs(
   const listing = inputs.flatMap((input) =>
     typeof input === 'string' ? [...inputsAt(input, true, options)] : input,
   );
-  yield* readListed(tasks, await readers(), listing, options);
+  yield* readListed(tasks, [...(await readers()), KEY_FILES], listing, options);
 }

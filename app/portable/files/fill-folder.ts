@@ -36,7 +36,7 @@ export async function fillFolder(root: FileSystemDirectoryHandle, entries: Saved
     await Promise.allSettled(made.map((name) => root.removeEntry(name, { recursive: true })));
     throw new AldisError(
       'io',
-      `The browser would not write ${quote(current)} (${messageOf(error)}). The parcel is kept; Save gives it as a zip.`,
+      `The browser would not write ${quote(current)} (${messageOf(error)}). The transfer is kept; Save gives it as a zip.`,
     );
   }
 }

@@ -12,7 +12,12 @@ import { playedFrames, VIDEO_SIGNS } from '../../service/carriers/screen/input.t
 import type { Files } from '../../service/files.ts';
 import type { Content, InputReader, ReadContext, Seen } from '../../service/reading/input.ts';
 import { SNIFF_BYTES, startPages } from '../../service/reading/input.ts';
-import { keyTextInCodes, keyTextOfBytes, MAX_KEY_FILE_BYTES } from '../../service/reading/key-text.ts';
+import {
+  KEY_FILES,
+  keyTextInCodes,
+  keyTextOfBytes,
+  MAX_KEY_FILE_BYTES,
+} from '../../service/reading/key-text.ts';
 import { checkPixelCount } from '../../service/reading/pixel-limit.ts';
 import type { Listed } from '../../service/reading/read-listed.ts';
 import { byName, readListed, reportUnread } from '../../service/reading/read-listed.ts';
@@ -99,7 +104,7 @@ export function pageFiles({ tasks, keyring }: Station, held: HeldFiles): Files {
         else if (file) listing.push({ path, isNamed, content: contentOf(file) });
       }
     }
-    return readListed(tasks, readers, listing, options);
+    return readListed(tasks, [...readers, KEY_FILES], listing, options);
   }
 
   return {

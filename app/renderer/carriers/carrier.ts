@@ -36,7 +36,9 @@ export interface CarrierViews extends Tab {
   /** A way of sending that needs nothing prepared. It is offered while nothing is. */
   Standalone?: () => ReactNode;
   source?: Source;
-  /** Shown in the Receive view, under the transfers. */
+  /** Shown in the Receive view, above all that arrives. */
+  Service?: () => ReactNode;
+  /** Shown in the Receive view: an onlooker's among the transfers, and any other's under them. */
   Cards?: () => ReactNode;
   onlooker?: Onlooker;
 }

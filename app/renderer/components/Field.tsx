@@ -1,12 +1,31 @@
-import type { ComponentProps, ReactNode } from 'react';
+import { type ComponentProps, type ReactNode, useState } from 'react';
+import { Button } from './Button.tsx';
 
-export function Field({ label, ...input }: { label: string } & ComponentProps<'input'>): ReactNode {
+type FieldProps = { label: string } & ComponentProps<'input'>;
+
+function PlainField({ label, ...input }: FieldProps): ReactNode {
   return (
     <label className="field">
       <span>{label}</span>
       <input required autoComplete="off" spellCheck={false} {...input} />
     </label>
   );
+}
+
+function SecretField(props: FieldProps): ReactNode {
+  const [isShown, setShown] = useState(false);
+  return (
+    <div className="secret">
+      <PlainField {...props} type={isShown ? 'text' : 'password'} autoCapitalize="none" />
+      <Button kind="quiet" onClick={() => setShown(!isShown)}>
+        {isShown ? 'Hide' : 'Show'}
+      </Button>
+    </div>
+  );
+}
+
+export function Field(props: FieldProps): ReactNode {
+  return props.type === 'password' ? <SecretField {...props} /> : <PlainField {...props} />;
 }
 
 export function SelectField({ label, ...select }: { label: string } & ComponentProps<'select'>): ReactNode {
@@ -27,20 +46,6 @@ export function Check({ children, ...input }: ComponentProps<'input'>): ReactNod
   );
 }
 
-export function NewPassphraseFields(): ReactNode {
-  return (
-    <>
-      <Field label="Passphrase" name="passphrase" type="password" />
-      <Field label="Passphrase again" name="again" type="password" />
-    </>
-  );
-}
-
 export function textIn(form: FormData, name: string): string {
   return String(form.get(name) ?? '');
-}
-
-export function newPassphraseIn(form: FormData): string {
-  if (form.get('passphrase') !== form.get('again')) throw new Error('The two passphrases differ.');
-  return textIn(form, 'passphrase');
 }

@@ -5,7 +5,12 @@ import { Notice } from './Notice.tsx';
 
 /** A job's progress with Cancel, or its failure. */
 export function JobStatus({ job: { progress, failure, cancel } }: { job: Job }): ReactNode {
-  if (failure) return <Notice tone="bad">{failure.message}</Notice>;
+  if (failure)
+    return (
+      <Notice key={failure.message} tone="bad">
+        {failure.message}
+      </Notice>
+    );
   if (!progress) return null;
   const { label, done, total } = progress;
   return (

@@ -1,6 +1,7 @@
 import { CircleCheck, Info, OctagonX, TriangleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { plural } from '../../../core/text.ts';
+import { useReveal } from '../focus.ts';
 
 const ICONS = { info: Info, good: CircleCheck, warn: TriangleAlert, bad: OctagonX };
 const NOTES_SHOWN_OPEN = 3;
@@ -10,15 +11,19 @@ export type Tone = keyof typeof ICONS;
 export function Notice({
   tone,
   children,
+  isResult = tone === 'bad',
   onDismiss,
 }: {
   tone: Tone;
   children: ReactNode;
+  /** It answers something that the user did, so it is brought into view. */
+  isResult?: boolean;
   onDismiss?: () => void;
 }): ReactNode {
   const Icon = ICONS[tone];
+  const ref = useReveal<HTMLDivElement>(isResult);
   return (
-    <div className={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
+    <div ref={ref} className={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
       <Icon size={18} />
       <div className="grow">{children}</div>
       {onDismiss && (

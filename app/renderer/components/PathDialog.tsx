@@ -1,5 +1,5 @@
 import { CornerLeftUp, File, Folder } from 'lucide-react';
-import { type ReactNode, useCallback, useEffect, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { messageOf } from '../../../core/errors.ts';
 import { escapeInvisible, quote } from '../../../core/text.ts';
 import type { FolderListing } from '../../contract/disk.ts';
@@ -12,6 +12,7 @@ import { Notice } from './Notice.tsx';
 
 type Mode = Params<'disk.choose'>['mode'];
 
+const TYPING_MS = 80;
 const ACTIONS: Record<Mode, string> = { files: 'Choose', folder: 'Choose this folder', save: 'Save' };
 
 interface PathDialogProps {
@@ -29,14 +30,22 @@ function PathDialog({ mode, title, folder, name, close }: PathDialogProps): Reac
   const [path, setPath] = useState(name ? folder + separator + name : folder);
   const [failure, setFailure] = useState<string | null>(null);
 
-  const list = useCallback((wanted: string): void => {
-    setFailure(null);
-    call('disk.list', { path: wanted }).then(setListing, (error) => setFailure(messageOf(error)));
-  }, []);
-  useEffect(() => list(folder), [list, folder]);
+  // The list follows the path, however that was changed.
+  useEffect(() => {
+    let isCurrent = true;
+    const timer = setTimeout(async () => {
+      const found = path === '' ? null : await call('disk.list', { path }).catch(messageOf);
+      if (!isCurrent || found === null) return;
+      setListing(typeof found === 'string' ? null : found);
+      setFailure(typeof found === 'string' ? found : null);
+    }, TYPING_MS);
+    return () => {
+      isCurrent = false;
+      clearTimeout(timer);
+    };
+  }, [path]);
 
   function enter(next: string): void {
-    list(next);
     setPath(name ? next + (next.endsWith(separator) ? '' : separator) + name : next);
   }
 
@@ -54,7 +63,7 @@ function PathDialog({ mode, title, folder, name, close }: PathDialogProps): Reac
   return (
     <Dialog title={title} action={ACTIONS[mode]} onSubmit={submit} onCancel={() => close(null)}>
       <Field label="Path" value={path} onChange={(event) => setPath(event.target.value)} />
-      {failure && <Notice tone="bad">{failure}</Notice>}
+      {failure && <Notice tone="warn">{failure}</Notice>}
       <ul className="browser" aria-label="Folder contents">
         {listing?.parent && (
           <li>

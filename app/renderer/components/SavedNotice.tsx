@@ -6,10 +6,15 @@ import { isSavedIn, page } from '../page/surroundings.ts';
 import { Notice } from './Notice.tsx';
 
 export function SavedNotice({ path, children }: { path: string | null; children?: ReactNode }): ReactNode {
-  if (path && page) return <Notice tone="good">It {isSavedIn(escapeInvisible(path))}</Notice>;
+  if (path && page)
+    return (
+      <Notice tone="good" isResult>
+        It {isSavedIn(escapeInvisible(path))}
+      </Notice>
+    );
   return (
     path && (
-      <Notice tone="good">
+      <Notice tone="good" isResult>
         Saved <bdi>{escapeInvisible(path)}</bdi>. {children}{' '}
         <button
           type="button"

@@ -11,9 +11,11 @@ import { StageFrame } from '../components/StageFrame.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import { BlockMap } from '../receive/BlockMap.tsx';
 import { deliverCodes } from '../receive/deliver-codes.ts';
-import { useReceive } from '../receive/receive-store.ts';
+import { RateGraph } from '../receive/RateGraph.tsx';
+import { askFor, useReceive } from '../receive/receive-store.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
-import { useRate } from '../receive/use-rate.ts';
+import { titleOf } from '../receive/titles.ts';
+import { useRates } from '../receive/use-rate.ts';
 import { useSuggestedPicture } from '../receive/use-suggested-picture.ts';
 import { useActivity } from '../use-activity.ts';
 import { AimView } from './AimView.tsx';
@@ -23,11 +25,14 @@ import { useResponder } from './use-responder.ts';
 
 function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { sender, size, bytesHeld, bytesMissing, blocks } = transfer;
-  const rate = useRate(bytesHeld);
+  const rates = useRates(bytesHeld);
+  const rate = rates.at(-1) ?? 0;
   return (
     <>
+      <strong>{titleOf(transfer)}</strong>
       <span className="percent">{Math.floor((100 * bytesHeld) / size)}%</span>
       <BlockMap blocks={blocks} />
+      <RateGraph rates={rates} />
       <p className="muted">
         {formatBytes(size)}, signed by {nameOfSender(sender)}.
         {rate > 0 &&
@@ -110,6 +115,10 @@ export async function answerFaceToFace(): Promise<void> {
   useReceive.setState({ isCameraOn: false, intakeStartedAt: Date.now() });
   await withUnlockedKey(() => call('face.startAnswering', {}));
   await call('receive.prepare', {});
+  useReceive.setState({ isAnswering: true });
   await ask((close) => <AnswerStage onClose={() => close(null)} />);
+  useReceive.setState({ isAnswering: false });
+  const [latest] = useApp.getState().inbox.transfers;
+  if (latest) askFor(latest.id);
   await call('face.stopAnswering', {});
 }

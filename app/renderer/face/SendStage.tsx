@@ -18,7 +18,9 @@ import { ask } from '../components/Dialog.tsx';
 import { acceptFlicker } from '../components/flicker.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { StageFrame } from '../components/StageFrame.tsx';
+import { Preparing, StageTitle } from '../components/StageTitle.tsx';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
+import { publicTitleOf } from '../send/title.ts';
 import { useActivity } from '../use-activity.ts';
 import { useDeviceSize } from '../use-device-size.ts';
 import { AimView } from './AimView.tsx';
@@ -37,6 +39,7 @@ function describeFlight({ speed, reply, answer }: Flight): string {
 }
 
 interface Props {
+  title: string;
   sending: Sending;
   /** Receipts that have been looked at, which the camera may go on seeing. */
   seen: Set<string>;
@@ -44,13 +47,13 @@ interface Props {
   onClose(): void;
 }
 
-function Flying({ sending, seen, onReceived, onClose }: Props): ReactNode {
+function Flying({ title, sending, seen, onReceived, onClose }: Props): ReactNode {
   const area = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const [failure, setFailure] = useState<string | null>(null);
   const [stranger, setStranger] = useState<Received | null>(null);
   const fail = (error: unknown): void => setFailure(messageOf(error));
-  const [observe, flight] = usePilot(sending, canvas, useDeviceSize(area), fail);
+  const [observe, flight, isShown] = usePilot(sending, canvas, useDeviceSize(area), fail);
   const camera = useFacingCamera(GLANCE, (reading) => {
     if (!reading) return;
     observe(reading);
@@ -71,6 +74,7 @@ function Flying({ sending, seen, onReceived, onClose }: Props): ReactNode {
   const problem = failure ?? camera.failure;
   const controls = (
     <>
+      <StageTitle title={title} isRunning={Boolean(flight)} />
       {camera.select}
       <span className="grow muted" role="status">
         {flight && describeFlight(flight)}
@@ -81,6 +85,7 @@ function Flying({ sending, seen, onReceived, onClose }: Props): ReactNode {
     <StageFrame title="Sending face to face" controls={controls} onClose={onClose}>
       <div ref={area} className="codes">
         <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
+        {!isShown && !problem && <Preparing />}
         <div className={`aims ${flight?.isLiningUp ? '' : 'lined-up'}`}>
           <AimView aim={flight?.ownAim ?? null} at="reply" camera={camera} />
           <AimView aim={flight?.reply?.view?.aim ?? null} at="codes" />
@@ -99,11 +104,11 @@ function Flying({ sending, seen, onReceived, onClose }: Props): ReactNode {
 
 function SendStage({
   sending,
-  isEncrypted,
+  parcel,
   onClose,
 }: {
   sending: Sending;
-  isEncrypted: boolean;
+  parcel: ParcelSummary;
   onClose(received: Received | null): void;
 }): ReactNode {
   const [seen] = useState(() => new Set<string>());
@@ -116,7 +121,15 @@ function SendStage({
     );
   }, [sending]);
   if (!received)
-    return <Flying sending={sending} seen={seen} onReceived={setReceived} onClose={() => onClose(null)} />;
+    return (
+      <Flying
+        title={publicTitleOf(parcel)}
+        sending={sending}
+        seen={seen}
+        onReceived={setReceived}
+        onClose={() => onClose(null)}
+      />
+    );
   return (
     <StageFrame
       title="Received"
@@ -129,7 +142,7 @@ function SendStage({
         <div />
         <LoneCode code={farewell} place={0} label="A last code for the receiving camera" />
         <div className="stack">
-          <ReceiptNotice received={received} isEncrypted={isEncrypted} />
+          <ReceiptNotice received={received} isEncrypted={parcel.encrypted} />
           <Button icon={Play} onClick={() => setReceived(null)}>
             Keep sending
           </Button>
@@ -147,7 +160,5 @@ export async function sendFaceToFace(parcel: ParcelSummary, meantFor?: string): 
     parcelId: parcel.id,
     load: parcel,
   };
-  return ask<Received>((close) => (
-    <SendStage sending={sending} isEncrypted={parcel.encrypted} onClose={close} />
-  ));
+  return ask<Received>((close) => <SendStage sending={sending} parcel={parcel} onClose={close} />);
 }

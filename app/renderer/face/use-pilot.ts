@@ -26,10 +26,15 @@ export function usePilot(
   canvas: RefObject<HTMLCanvasElement | null>,
   size: ScreenSize | null,
   onFailure: (error: unknown) => void,
-): [(reading: Reading) => void, Flight | null] {
+): [observe: (reading: Reading) => void, flight: Flight | null, hasShown: boolean] {
   const current = useRef<{ pilot: Pilot; observe(reading: Reading | null): void } | null>(null);
   const [flight, setFlight] = useState<Flight | null>(null);
-  const player = usePlayer(canvas, { onShown: () => current.current?.pilot.shown(now()), onFailure });
+  const [hasShown, setShown] = useState(false);
+  function onShown(): void {
+    setShown(true);
+    current.current?.pilot.shown(now());
+  }
+  const player = usePlayer(canvas, { onShown, onFailure });
   const fail = useEffectEvent(onFailure);
 
   useEffect(() => {
@@ -63,5 +68,5 @@ export function usePilot(
     };
   }, [player, size, sending]);
 
-  return [(reading) => current.current?.observe(reading), flight];
+  return [(reading) => current.current?.observe(reading), flight, hasShown];
 }

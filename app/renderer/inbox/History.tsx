@@ -1,24 +1,25 @@
-import { ArrowDownLeft, ArrowUpRight, Download, FolderOpen } from 'lucide-react';
+import { ArrowDownLeft, ArrowUpRight, Download, FolderOpen, Repeat, Trash2 } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { HistoryEntry } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../../core/text.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
+import { askAndDo } from '../components/Dialog.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { SavedNotice } from '../components/SavedNotice.tsx';
 import { page } from '../page/surroundings.ts';
+import { forgetDrafts, wayToSendAgain } from '../send/send-again.ts';
 
 export function formatTime(time: number | string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
-function HistoryRow({
-  entry: { time, direction, how, signer, sha256, merkleRoot, size, encrypted, paths, receipt },
-}: {
-  entry: HistoryEntry;
-}): ReactNode {
+function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
+  const { time, direction, how, signer, sha256, merkleRoot, size, encrypted, paths, receipt, isUnfinished } =
+    entry;
+  const again = direction === 'sent' ? wayToSendAgain(entry) : null;
   const { own, contacts } = useApp((state) => state.keys);
   const separator = useApp((state) => state.info.separator);
   const nameOf = (key: string): string =>
@@ -36,7 +37,8 @@ function HistoryRow({
             {paths.map((path) => escapeInvisible(path.slice(path.lastIndexOf(separator) + 1))).join(', ')}
           </strong>{' '}
           <span className="muted">
-            {isSent ? `Sent by ${how}` : `Received and ${how}`} · {formatBytes(size)}
+            {isSent ? `${isUnfinished ? 'Only partly sent' : 'Sent'} by ${how}` : `Received and ${how}`} ·{' '}
+            {formatBytes(size)}
             {encrypted && ', encrypted'} · signed by {nameOf(signer)} ·{' '}
             {receipt && `received by ${nameOf(receipt.signer)} · `}
             {formatTime(time)}
@@ -55,12 +57,23 @@ function HistoryRow({
               </dd>
             </>
           )}
-          <dt>{merkleRoot ? 'Parcel’s SHA-256' : 'SHA-256'}</dt>
+          <dt>{merkleRoot ? 'SHA-256, as packed' : 'SHA-256'}</dt>
           <dd>
             <code>{sha256}</code>
           </dd>
         </dl>
+        {isSent && !again && (
+          <p className="muted">
+            To send it again, choose it afresh: typed text, and files that a browser hands over, are
+            remembered only until you quit.
+          </p>
+        )}
       </details>
+      {again && (
+        <Button kind="quiet" icon={Repeat} onClick={again}>
+          Send again
+        </Button>
+      )}
       {!isSent && !page && paths.length > 0 && (
         <Button kind="quiet" icon={FolderOpen} onClick={() => call('disk.reveal', { path: paths[0] })}>
           Show in folder
@@ -82,12 +95,33 @@ export function History(): ReactNode {
     setExportedTo(path);
   }
 
+  const clear = (): unknown =>
+    askAndDo(
+      {
+        title: 'Clear the history?',
+        action: 'Clear',
+        isDangerous: true,
+        onSubmit: () =>
+          call('history.clear', {}).then(() => {
+            forgetDrafts();
+            setEntries([]);
+          }),
+      },
+      <p>
+        The record of all that was sent and received is deleted, with its receipts. No file is deleted. To
+        keep a copy, export it first.
+      </p>,
+    );
+
   return (
     <div className="card stack">
       <div className="row">
         <h2 className="grow">History</h2>
         <Button icon={Download} disabled={!entries?.length} onClick={exportHistory}>
           Export as JSON
+        </Button>
+        <Button kind="quiet" icon={Trash2} disabled={!entries?.length} onClick={clear}>
+          Clear the history
         </Button>
       </div>
       <SavedNotice path={exportedTo} />

@@ -2,45 +2,42 @@ import { LifeBuoy, Play, Trash2 } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { TransferStatus } from '../../../core/station/model.ts';
 import { formatBytes, plural } from '../../../core/text.ts';
-import { alertOf, show, useApp } from '../app-store.ts';
+import { alertOf, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { Notice } from '../components/Notice.tsx';
-import { lacksLiveCamera, page } from '../page/surroundings.ts';
-import { useReceive } from '../receive/receive-store.ts';
+import { page } from '../page/surroundings.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
-import { discardTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
+import { percentOf, titleOf } from '../receive/titles.ts';
+import { discardTransfer, resumeTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
 import { useJob } from '../use-job.ts';
 import { formatTime, History } from './History.tsx';
 
+const ROUTES = { camera: ', by camera', files: ', from files', network: ', by network' };
+
 function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
-  const { id, isComplete, bytesHeld, size, sender, encrypted, lastSeen, canSalvage } = transfer;
+  const { isComplete, size, sender, encrypted, lastSeen, canSalvage, whyNoSalvage, route } = transfer;
   const job = useJob();
-  function resume(): void {
-    useReceive.setState(({ isCameraOn }) => ({
-      source: 'camera',
-      isSimulated: false,
-      resumedId: id,
-      isCameraOn: isCameraOn || (!isComplete && !lacksLiveCamera),
-    }));
-    show('receive');
-  }
   return (
     <li className="stack tight">
       <div className="row">
         <div className="grow words">
           <strong>
+            <bdi>{titleOf(transfer)}</bdi>
+          </strong>
+          <span>
             {isComplete
               ? `${formatBytes(size)}, all here and not yet saved`
-              : `${Math.floor((100 * bytesHeld) / size)}% of ${formatBytes(size)}`}
-            {encrypted && ', encrypted'}
-          </strong>
-          <span className="muted">
-            Signed by {nameOfSender(sender)} · last seen {formatTime(lastSeen)}
+              : `${percentOf(transfer)}% of ${formatBytes(size)}${route ? ROUTES[route] : ''}`}
           </span>
+          <span className="muted">
+            Signed by {nameOfSender(sender)}
+            {encrypted && ' · encrypted'} · last seen {formatTime(lastSeen)}
+          </span>
+          {whyNoSalvage && <span className="muted">Nothing can be salvaged: {whyNoSalvage}.</span>}
         </div>
-        <Button icon={Play} onClick={resume}>
+        <Button icon={Play} onClick={() => resumeTransfer(transfer)}>
           {isComplete ? 'Open' : 'Resume'}
         </Button>
         {canSalvage && (
@@ -76,7 +73,7 @@ function InboxContent(): ReactNode {
   const [sealed, setSealed] = useState({ count: 0, bytes: 0 });
   useEffect(() => void call('outbox.status', {}).then(setSealed, alertOf), []);
   return (
-    <>
+    <div className="halves">
       <div className="card stack">
         <h2>Unfinished</h2>
         {page?.keeping === 'evictable' && transfers.length > 0 && (
@@ -95,19 +92,19 @@ function InboxContent(): ReactNode {
           ))}
           {unclaimedBytes > 0 && (
             <Leftover onClear={() => call('inbox.discardUnclaimed', {})}>
-              {formatBytes(unclaimedBytes)} of packets belongs to no transfer yet.
+              {formatBytes(unclaimedBytes)} has arrived without the part that says what it is.
             </Leftover>
           )}
           {sealed.count > 0 && (
             <Leftover onClear={() => call('outbox.clear', {}).then(() => setSealed({ count: 0, bytes: 0 }))}>
-              The outbox keeps {plural(sealed.count, 'encrypted parcel')} ({formatBytes(sealed.bytes)}) for 30
-              days, so that sending can resume.
+              {plural(sealed.count, 'encrypted copy', 'encrypted copies')} of what you sent (
+              {formatBytes(sealed.bytes)}), kept for 30 days so that sending can resume.
             </Leftover>
           )}
         </ul>
       </div>
       <History />
-    </>
+    </div>
   );
 }
 

@@ -10,6 +10,7 @@ import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { pairFaceToFace } from '../face/PairStage.tsx';
 import { lacksLiveCamera, page } from '../page/surroundings.ts';
+import { AutoSaveCheck, setAutoSave } from './AutoSaveCheck.tsx';
 import { trustKey } from './key-dialogs.tsx';
 import { PairingDialog } from './PairingDialog.tsx';
 
@@ -46,9 +47,12 @@ function forget({ name, fingerprint }: Contact): Promise<boolean> {
       title: `Forget ${name}?`,
       action: 'Forget',
       isDangerous: true,
-      onSubmit: () => call('keys.forget', { fingerprint }).then(reloadKeys),
+      onSubmit: () =>
+        call('keys.forget', { fingerprint })
+          .then(() => setAutoSave(fingerprint, false))
+          .then(reloadKeys),
     },
-    <p>Their parcels will show as coming from an unknown key.</p>,
+    <p>What they send will show as coming from an unknown key.</p>,
   );
 }
 
@@ -79,7 +83,7 @@ export function ContactsCard(): ReactNode {
       <ul className="list">
         {contacts.length === 0 && (
           <li className="muted">
-            No contacts yet. A signature tells you who sent a parcel only once you have their key.
+            No contacts yet. A signature tells you who sent something only once you have their key.
           </li>
         )}
         {contacts.map((contact) => (
@@ -92,6 +96,7 @@ export function ContactsCard(): ReactNode {
                 )}
               </strong>
               <Fingerprint value={contact.fingerprint} />
+              <AutoSaveCheck contact={contact} />
             </div>
             <Button
               kind="quiet"
@@ -112,7 +117,7 @@ export function ContactsCard(): ReactNode {
           checked={contactsOnly}
           onChange={(event) => changeSettings({ contactsOnly: event.target.checked })}
         />
-        Accept parcels from contacts only
+        Accept transfers from contacts only
       </label>
       {!page && (
         <p className="muted">

@@ -5,10 +5,10 @@ import { OwnKeyCard } from './OwnKeyCard.tsx';
 
 export function KeysView(): ReactNode {
   return (
-    <>
+    <div className="halves">
       <OwnKeyCard />
       <ContactsCard />
       <PageCard />
-    </>
+    </div>
   );
 }

@@ -1,4 +1,5 @@
 import { AldisError, hasCode } from '../../../core/errors.ts';
+import { suggestedKeyName } from '../../../core/station/keys/key-name.ts';
 import { quote } from '../../../core/text.ts';
 import { reloadKeys } from '../app-store.ts';
 import { call } from '../client.ts';
@@ -43,9 +44,11 @@ interface KeyToTrust {
   claimedName?: string;
   /** The contact's name now, when it is being renamed. */
   name?: string;
+  /** Offered in place of the name that the key claims. */
+  suggestion?: string;
 }
 
-export function trustKey({ key, fingerprint, claimedName, name }: KeyToTrust): Promise<boolean> {
+export function trustKey({ key, fingerprint, claimedName, name, suggestion }: KeyToTrust): Promise<boolean> {
   return askAndDo(
     {
       title: name ? 'Rename this contact' : 'Trust this key?',
@@ -62,7 +65,11 @@ export function trustKey({ key, fingerprint, claimedName, name }: KeyToTrust): P
       {claimedName && (
         <p className="muted">The key calls itself {quote(claimedName)}. Anyone can claim any name.</p>
       )}
-      <Field label="Your name for them" name="name" defaultValue={name} />
+      <Field
+        label="Your name for them"
+        name="name"
+        defaultValue={name ?? suggestion ?? suggestedKeyName(claimedName)}
+      />
     </>,
   );
 }

@@ -3,7 +3,8 @@
 import { reloadKeys } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
-import { Field, NewPassphraseFields, newPassphraseIn, textIn } from '../components/Field.tsx';
+import { Field, textIn } from '../components/Field.tsx';
+import { NewPassphraseFields, newPassphraseIn } from '../components/NewPassphrase.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { isSavedIn, page } from '../page/surroundings.ts';
 import { withUnlockedKey } from './key-dialogs.tsx';

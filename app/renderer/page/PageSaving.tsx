@@ -1,5 +1,5 @@
 import { Check, Download, FolderOpen, Share2 } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Contents, SaveReport, TransferStatus } from '../../../core/station/model.ts';
 import { quote } from '../../../core/text.ts';
 import { DOWNLOADS, FOR_SHARING } from '../../contract/page-host.ts';
@@ -15,6 +15,8 @@ interface PageSavingProps {
   contents: Contents;
   passphrase: string | undefined;
   job: Job;
+  /** It is downloaded without being asked for. */
+  isAutomatic: boolean;
   /** Further buttons. */
   children: ReactNode;
 }
@@ -23,17 +25,18 @@ type Outcome = { report: SaveReport; how: 'downloaded' | 'shared' | 'refused' };
 
 /** A page's ways to save. Only a folder confirms that it has the files, so after the others the user does. */
 export function PageSaving({
-  transfer: { id, sender },
+  transfer: { id, sender, encrypted },
   contents,
   passphrase,
   job,
+  isAutomatic,
   children,
 }: PageSavingProps): ReactNode {
   const [outcome, setOutcome] = useState<Outcome | null>(null);
   const saveTo = (folder: string, then: (report: SaveReport) => unknown): unknown =>
     job.start('Saving', async (options) => {
       const report = await call('inbox.save', { id, folder, passphrase }, options);
-      await (report.isUnconfirmed ? then(report) : noteSaved({ sender, report }));
+      await (report.isUnconfirmed ? then(report) : noteSaved({ sender, report, isEncrypted: encrypted }));
     });
   const offer = async (report: SaveReport): Promise<void> =>
     setOutcome({ report, how: (await page?.share?.(FOR_SHARING + id)) ? 'shared' : 'refused' });
@@ -42,6 +45,13 @@ export function PageSaving({
     const folder = await page?.chooseFolder?.();
     if (folder) saveTo(folder, download);
   }
+
+  const hasTried = useRef(false);
+  useEffect(() => {
+    if (!isAutomatic || hasTried.current) return;
+    hasTried.current = true;
+    saveTo(DOWNLOADS, download);
+  });
 
   const disabled = job.progress !== null;
   const isSeveral = contents.entryCount > 1;

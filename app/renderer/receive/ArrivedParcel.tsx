@@ -1,7 +1,8 @@
 import { Download, LockOpen, Trash2 } from 'lucide-react';
-import { type ReactNode, useCallback, useEffect, useState } from 'react';
+import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react';
 import type { Contents, TransferStatus } from '../../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../../core/text.ts';
+import { describeNames } from '../../contract/inbox-text.ts';
 import { changeSettings, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
@@ -10,6 +11,7 @@ import { Field, textIn } from '../components/Field.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
+import { takeFocus } from '../focus.ts';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import { PageSaving } from '../page/PageSaving.tsx';
 import { page } from '../page/surroundings.ts';
@@ -17,11 +19,25 @@ import { useJob } from '../use-job.ts';
 import { ContentsList } from './ContentsList.tsx';
 import { noteSaved, useReceive } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
+import { namesIn, titleOf } from './titles.ts';
 import { discardTransfer } from './transfer-actions.tsx';
 
 /** A parcel that is all here: verifies it, lists it, and offers to save it. */
-export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): ReactNode {
-  const { id, sender, size } = transfer;
+export function ArrivedParcel({
+  transfer,
+  isEarlier,
+}: {
+  transfer: TransferStatus;
+  isEarlier: boolean;
+}): ReactNode {
+  const { id, sender, size, encrypted: isEncrypted } = transfer;
+  const isChosen = useApp(
+    ({ settings }) => sender.trust === 'contact' && settings.autoSave.includes(sender.fingerprint),
+  );
+  const isAnswering = useReceive((state) => state.isAnswering);
+  // Only what has just come, and not before its receipt has been shown.
+  const isAutomatic = isChosen && !isEarlier && !isAnswering;
+  const hasTried = useRef(false);
   const job = useJob();
   const folder = useApp(({ settings, info }) => settings.saveFolder || info.defaultFolder);
   const isBarred = useApp((state) => state.settings.contactsOnly) && sender.trust === 'unknown';
@@ -44,13 +60,16 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
     if (!isBarred) void examine(sharesSeen === null ? useReceive.getState().picturePassphrase : undefined);
   }, [examine, isBarred, sharesSeen]);
 
-  const save = (): unknown =>
-    job.start('Saving', async (options) =>
-      noteSaved({
-        sender,
-        report: await call('inbox.save', { id, folder, passphrase: opened?.passphrase }, options),
-      }),
-    );
+  const save = (byItself = false): unknown =>
+    job.start('Saving', async (options) => {
+      const report = await call('inbox.save', { id, folder, passphrase: opened?.passphrase }, options);
+      noteSaved({ sender, report, isEncrypted, isAutomatic: byItself });
+    });
+  useEffect(() => {
+    if (!opened || !isAutomatic || page || hasTried.current) return;
+    hasTried.current = true;
+    save(true);
+  });
   async function changeFolder(): Promise<void> {
     const [saveFolder] = await choosePaths('folder', 'Save into');
     if (saveFolder) changeSettings({ saveFolder });
@@ -72,17 +91,26 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
     );
     return (
       <>
-        <SenderBadge sender={sender} isVerified />
+        <h2>
+          <bdi>{describeNames(namesIn(opened.contents))}</bdi>
+        </h2>
+        <SenderBadge sender={sender} isVerified isEncrypted={isEncrypted} />
         <ContentsList contents={opened.contents} />
         <JobStatus job={job} />
         {page ? (
-          <PageSaving transfer={transfer} contents={opened.contents} passphrase={opened.passphrase} job={job}>
+          <PageSaving
+            transfer={transfer}
+            contents={opened.contents}
+            passphrase={opened.passphrase}
+            job={job}
+            isAutomatic={isAutomatic}
+          >
             {others}
           </PageSaving>
         ) : (
           <>
             <div className="row">
-              <Button kind="primary" icon={Download} disabled={job.progress !== null} onClick={save}>
+              <Button kind="primary" icon={Download} disabled={job.progress !== null} onClick={() => save()}>
                 Save
               </Button>
               {others}
@@ -103,16 +131,18 @@ export function ArrivedParcel({ transfer }: { transfer: TransferStatus }): React
   const wantsPassphrase = code === 'needs-passphrase' || code === 'wrong-passphrase';
   return (
     <>
-      <h2>{formatBytes(size)} has arrived</h2>
+      <h2>
+        <bdi>{isBarred ? `${formatBytes(size)} has arrived` : titleOf(transfer)}</bdi>
+      </h2>
       <SenderBadge sender={sender} isVerified={false} />
       {isBarred && (
-        <Notice tone="bad">Refused: you accept parcels from contacts only, and this key is not one.</Notice>
+        <Notice tone="bad">Refused: you accept transfers from contacts only, and this key is not one.</Notice>
       )}
       {code === 'needs-shares' && <Notice tone="info">{job.failure?.message}</Notice>}
       {!isBarred && code !== 'needs-passphrase' && code !== 'needs-shares' && <JobStatus job={job} />}
       {wantsPassphrase && (
         <form className="row bottom" action={(form) => void examine(textIn(form, 'passphrase'))}>
-          <Field label="It is encrypted. Passphrase" name="passphrase" type="password" />
+          <Field label="It is encrypted. Passphrase" name="passphrase" type="password" ref={takeFocus} />
           <Button type="submit" kind="primary" icon={LockOpen}>
             Open
           </Button>

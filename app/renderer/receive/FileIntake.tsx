@@ -1,6 +1,5 @@
 import { Images, LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { plural } from '../../../core/text.ts';
 import type { ReadSummary } from '../../contract/receive.ts';
 import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
@@ -9,10 +8,12 @@ import { DropZone, type Offer } from '../components/DropZone.tsx';
 import { Field, textIn } from '../components/Field.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
+import { takeFocus } from '../focus.ts';
 import { CaptureInstead } from '../page/CaptureInstead.tsx';
 import { isTouchScreen, lacksLiveCamera, page } from '../page/surroundings.ts';
 import { useJob } from '../use-job.ts';
-import { useReceive } from './receive-store.ts';
+import { ReadOutcome } from './ReadOutcome.tsx';
+import { askFor, useReceive } from './receive-store.ts';
 
 const FAILURES_SHOWN = 5;
 
@@ -30,16 +31,10 @@ export function FileIntake(): ReactNode {
       const isForeign =
         summary.hasNewForeign && (await onlookers.study(options)) > 0 && summary.packets === 0;
       setLast(isForeign ? null : { offer, summary });
+      if (summary.parcels.length > 0) askFor(summary.parcels[0]);
     });
 
-  const {
-    framesRead = 0,
-    packets = 0,
-    failures = [],
-    notes = [],
-    whyNothing,
-    mayNeedPassphrase,
-  } = last?.summary ?? {};
+  const { failures = [], notes = [], mayNeedPassphrase } = last?.summary ?? {};
   return (
     <div className={`stack ${lacksLiveCamera ? '' : 'after-arrivals'}`}>
       {lacksLiveCamera && <CaptureInstead onOffer={read} />}
@@ -51,17 +46,10 @@ export function FileIntake(): ReactNode {
         onOffer={read}
       />
       <JobStatus job={job} />
-      {whyNothing && <Notice tone="warn">{whyNothing}</Notice>}
-      {last && !whyNothing && (packets > 0 || failures.length === 0) && (
-        <Notice tone="info">
-          Read {plural(packets, 'packet')}
-          {framesRead > 0 && ` from ${plural(framesRead, 'image')}`}
-          {last.summary.parcels.length > 1 && `, of ${last.summary.parcels.length} parcels`}.
-        </Notice>
-      )}
+      {last && <ReadOutcome summary={last.summary} />}
       {last && mayNeedPassphrase && (
         <form className="row bottom" action={(form) => void read(last.offer, textIn(form, 'passphrase'))}>
-          <Field label="Passphrase of the picture" name="passphrase" type="password" />
+          <Field label="Passphrase of the picture" name="passphrase" type="password" ref={takeFocus} />
           <Button type="submit" icon={LockOpen}>
             Look again
           </Button>

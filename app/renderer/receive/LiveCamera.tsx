@@ -4,18 +4,21 @@ import { beaconIn } from '../../../core/face/beacon.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Advisor } from '../../../core/screen/advice.ts';
 import { SpeedTrial, type TrialResult } from '../../../core/screen/speed-trial.ts';
+import { KeysSeen } from '../../../core/station/keys/keys-seen.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { answerFaceToFace } from '../face/AnswerStage.tsx';
-import { useActivity } from '../use-activity.ts';
+import { useActivity, useListing } from '../use-activity.ts';
 import { Camera } from './Camera.tsx';
 import { deliverCodes } from './deliver-codes.ts';
+import { KeyOffer } from './KeyOffer.tsx';
 import { useReceive } from './receive-store.ts';
 import { openSimulatedCamera } from './simulated-stream.ts';
 import { TrialTable } from './TrialTable.tsx';
+import { startSelfTest, useSelfTest } from './use-self-test.ts';
 import { useSuggestedPicture } from './use-suggested-picture.ts';
 
 const ADVICE_INTERVAL_MS = 700;
@@ -23,7 +26,9 @@ const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 
 /** The camera that feeds the inbox, with advice on aiming it. */
 export function LiveCamera(): ReactNode {
-  const { isCameraOn: isOn, isSimulated, sampleId } = useReceive();
+  const { isCameraOn: isOn, isSimulated } = useReceive();
+  const [keyInView, setKeyInView] = useState<string | null>(null);
+  const keys = useRef(new KeysSeen());
   const latest = useApp((state) => state.inbox.transfers[0]);
   const knowsForeign = onlookers.useCount() > 0;
   const judges = useRef({ advisor: new Advisor(), trial: new SpeedTrial() });
@@ -32,6 +37,8 @@ export function LiveCamera(): ReactNode {
   const [isAskedToAnswer, setAskedToAnswer] = useState(false);
   const [track, setTrack] = useState<MediaStreamTrack | null>(null);
   const [suggestion, observeSpeed] = useSuggestedPicture(track);
+  const isArriving =
+    latest && !latest.isComplete && latest.announcedAt > useReceive.getState().intakeStartedAt;
   useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
 
   useEffect(() => {
@@ -40,6 +47,8 @@ export function LiveCamera(): ReactNode {
       setTrial(judges.current.trial.result);
     }
     if (!isOn) judges.current = { advisor: new Advisor(), trial: new SpeedTrial() };
+    if (!isOn) keys.current = new KeysSeen();
+    if (!isOn) setKeyInView(null);
     if (!isOn) setAskedToAnswer(false);
     judge();
     const timer = isOn ? setInterval(judge, ADVICE_INTERVAL_MS) : undefined;
@@ -52,10 +61,11 @@ export function LiveCamera(): ReactNode {
     call('receive.prepare', {}).catch(alertOf);
   }, [isOn]);
 
-  const isSampleHere = isSimulated && latest?.id === sampleId && latest?.isComplete;
-  useEffect(() => {
-    if (isSampleHere) useReceive.setState({ isCameraOn: false, isSimulated: false });
-  }, [isSampleHere]);
+  useSelfTest();
+  useListing(
+    isOn ? (isSimulated ? 'Self-test' : 'Camera on') : null,
+    isArriving ? latest.bytesHeld / latest.size : null,
+  );
 
   function onFrame(reading: Reading | null, seconds: number): void {
     judges.current.advisor.observe(reading, seconds);
@@ -64,6 +74,9 @@ export function LiveCamera(): ReactNode {
 
   function onReading(reading: Reading): void {
     observeSpeed(reading);
+    for (const { bytes } of reading.codes) keys.current.addCode(bytes);
+    // It stays after the code has left the picture, since the user must turn away to answer it.
+    if (keys.current.keys.length > 0) setKeyInView(keys.current.keys.at(-1)?.text ?? null);
     if (reading.codes.some(({ bytes }) => beaconIn(bytes))) setAskedToAnswer(true);
     deliverCodes(reading).then((hasForeign) => hasForeign && onlookers.studySoon(), alertOf);
   }
@@ -82,10 +95,7 @@ export function LiveCamera(): ReactNode {
       offer={
         <>
           {faceToFace}
-          <Button
-            icon={FlaskConical}
-            onClick={() => useReceive.setState({ isCameraOn: true, isSimulated: true, sampleId: undefined })}
-          >
+          <Button icon={FlaskConical} onClick={startSelfTest}>
             Run a self-test
           </Button>
         </>
@@ -106,6 +116,7 @@ export function LiveCamera(): ReactNode {
       ) : (
         <Notice tone={TONES[advice.tone]}>{advice.text}</Notice>
       )}
+      {keyInView && <KeyOffer text={keyInView} />}
       {isAskedToAnswer && (
         <div className="row">
           <span className="grow">

@@ -1,5 +1,5 @@
 import { Camera } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { Source } from '../carriers/carrier.ts';
 import { SOURCES } from '../carriers/registry.ts';
 import { Choice } from '../components/Choice.tsx';
@@ -25,7 +25,10 @@ const TABS: Source[] = [
 
 export function ReceiveView(): ReactNode {
   const source = useReceive((state) => state.source);
-  const { Intake, feedsInbox } = TABS.find(({ value }) => value === source) ?? TABS[0];
+  const { feedsInbox } = TABS.find(({ value }) => value === source) ?? TABS[0];
+  // A tab stays mounted once it has been opened, so that looking at another does not stop its work.
+  const [opened] = useState(() => new Set<string>());
+  opened.add(source);
   return (
     <>
       {!page && (
@@ -37,10 +40,14 @@ export function ReceiveView(): ReactNode {
         />
       )}
       <div className="columns">
-        <div className="stack sources">
-          <Intake />
+        {TABS.filter(({ value }) => opened.has(value)).map(({ value, Intake }) => (
+          <div key={value} className="stack sources" hidden={value !== source}>
+            <Intake />
+          </div>
+        ))}
+        <div className="stack" hidden={!feedsInbox}>
+          <Arrivals />
         </div>
-        {feedsInbox && <Arrivals />}
       </div>
     </>
   );

@@ -1,4 +1,4 @@
-import { FolderOpen, X } from 'lucide-react';
+import { CircleCheck, FolderOpen, LifeBuoy, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Sender } from '../../../core/station/model.ts';
 import { escapeInvisible, plural } from '../../../core/text.ts';
@@ -6,13 +6,19 @@ import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { NoteList } from '../components/Notice.tsx';
+import { AutoSaveCheck } from '../keys/AutoSaveCheck.tsx';
 import { page } from '../page/surroundings.ts';
+import { ContentsList } from './ContentsList.tsx';
 import { dismissSaved, type SavedParcel } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
 
 const PATHS_SHOWN = 5;
 
-export function SavedCard({ parcel: { key, sender, report, missing } }: { parcel: SavedParcel }): ReactNode {
+export function SavedCard({
+  parcel: { key, sender, report, missing, isEncrypted, isAutomatic },
+}: {
+  parcel: SavedParcel;
+}): ReactNode {
   const { fingerprint } = sender;
   const contact = useApp((state) => state.keys.contacts.find((other) => other.fingerprint === fingerprint));
   // The key may have been trusted or forgotten since.
@@ -24,15 +30,16 @@ export function SavedCard({ parcel: { key, sender, report, missing } }: { parcel
   const { paths, notes, entryCount } = report;
   return (
     <article className="card stack">
-      <div className="row">
+      <div className={`row heading ${missing ? 'warn' : 'good'}`}>
+        {missing ? <LifeBuoy size={22} /> : <CircleCheck size={22} />}
         <h2 className="grow">
           {missing
-            ? `Salvaged ${plural(entryCount, 'item')} from an incomplete parcel`
-            : `Saved ${plural(entryCount, 'item')}`}
+            ? `Salvaged ${plural(entryCount, 'item')}; ${plural(missing.length, 'file')} did not arrive`
+            : `Saved ${plural(entryCount, 'item')}${isAutomatic ? ' automatically' : ''}`}
         </h2>
         <Button kind="quiet" icon={X} aria-label="Dismiss" onClick={() => dismissSaved(key)} />
       </div>
-      <SenderBadge sender={current} isVerified={!missing} />
+      {isAutomatic && report.message !== null && <ContentsList contents={report} />}
       {paths.slice(0, PATHS_SHOWN).map((path) => (
         <div key={path} className="row">
           <bdi className="grow">{escapeInvisible(path)}</bdi>
@@ -49,6 +56,8 @@ export function SavedCard({ parcel: { key, sender, report, missing } }: { parcel
       )}
       <NoteList notes={(missing ?? []).map(escapeInvisible)} noun="missing file" />
       <NoteList notes={notes} />
+      <SenderBadge sender={current} isVerified={!missing} isEncrypted={isEncrypted} isPlain />
+      {contact && !missing && <AutoSaveCheck contact={contact} />}
     </article>
   );
 }

@@ -1,5 +1,5 @@
 import { ShieldCheck, ShieldQuestionMark } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { Sender } from '../../../core/station/model.ts';
 import { Button } from '../components/Button.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
@@ -11,19 +11,45 @@ export function nameOfSender(sender: Sender): string {
 }
 
 /** Says who signed. Until `isVerified`, that covers the manifest only, and the words and colour say no more. */
-export function SenderBadge({ sender, isVerified }: { sender: Sender; isVerified: boolean }): ReactNode {
+export function SenderBadge({
+  sender,
+  isVerified,
+  isEncrypted,
+  isPlain,
+}: {
+  sender: Sender;
+  isVerified: boolean;
+  isEncrypted?: boolean;
+  /** Without the colour, where something else is the news. An unknown key keeps its warning. */
+  isPlain?: boolean;
+}): ReactNode {
+  const [isAskedFor, setAskedFor] = useState(false);
   const isKnown = sender.trust !== 'unknown';
   const Icon = isKnown ? ShieldCheck : ShieldQuestionMark;
   const verdict = isKnown
     ? `Verified: from ${nameOfSender(sender)}`
     : 'Verified intact, but from an unknown key';
   return (
-    <div className={`notice badge ${isVerified ? (isKnown ? 'good' : 'warn') : 'info'}`} role="status">
+    <div
+      className={`notice badge ${isVerified ? (isKnown ? (isPlain ? 'info' : 'good') : 'warn') : 'info'}`}
+      role="status"
+    >
       <Icon size={24} />
       <div className="grow words">
         <strong>{isVerified ? verdict : `Signed by ${nameOfSender(sender)}`}</strong>
-        <Fingerprint value={sender.fingerprint} />
+        {isEncrypted && <span>{isVerified ? 'It came encrypted.' : 'It is encrypted.'}</span>}
+        {(!isKnown || isAskedFor) && <Fingerprint value={sender.fingerprint} />}
       </div>
+      {isKnown && (
+        <button
+          type="button"
+          className="link"
+          aria-expanded={isAskedFor}
+          onClick={() => setAskedFor(!isAskedFor)}
+        >
+          Fingerprint
+        </button>
+      )}
       {!isKnown && (
         <Button onClick={() => trustKey({ key: sender.fingerprint, fingerprint: sender.fingerprint })}>
           Trust this key

@@ -1,10 +1,16 @@
 import { create } from 'zustand';
 import type { SaveReport, Sender } from '../../../core/station/model.ts';
 
+const MAX_SAVED = 50;
+
 export interface SavedParcel {
   key: string;
   sender: Sender;
   report: SaveReport;
+  /** From `nextTurn`. */
+  turn: number;
+  isEncrypted?: boolean;
+  isAutomatic?: boolean;
   /** Set when the parcel was salvaged: the files that it lacks. */
   missing?: string[];
 }
@@ -18,8 +24,16 @@ interface ReceiveState {
   sampleId?: string;
   /** The one that last opened a picture. The parcel inside has the same, so it is not asked for twice. */
   picturePassphrase?: string;
-  /** The transfer that was picked in the Inbox view, which is shown however old it is. */
-  resumedId: string | null;
+  /** The last self-test's outcome. `problem` is null if it passed. */
+  selfTest?: { problem: string | null; turn: number };
+  /** The transfer that the user last asked for, which is shown first however old it is. */
+  asked: { id: string; turn: number } | null;
+  /** The share that the Network tab should offer to receive. */
+  suggestedShare?: string;
+  /** The name whose parcels a service is saving by itself. */
+  keptName?: string;
+  /** The screen is answering a sender, who has yet to read the receipt. */
+  isAnswering?: boolean;
   /** When files were last handed over, or the camera or a network was last started. */
   intakeStartedAt: number;
   /** What has been saved since the app started, newest first. */
@@ -29,13 +43,24 @@ interface ReceiveState {
 export const useReceive = create<ReceiveState>()(() => ({
   source: 'camera',
   isCameraOn: false,
-  resumedId: null,
+  asked: null,
   intakeStartedAt: 0,
   saved: [],
 }));
 
-export function noteSaved(parcel: Omit<SavedParcel, 'key'>): void {
-  useReceive.setState(({ saved }) => ({ saved: [{ ...parcel, key: crypto.randomUUID() }, ...saved] }));
+let turns = 0;
+
+/** Orders all that appears in the Receive view. */
+export const nextTurn = (): number => ++turns;
+
+export function noteSaved(parcel: Omit<SavedParcel, 'key' | 'turn'>): void {
+  useReceive.setState(({ saved }) => ({
+    saved: [{ ...parcel, key: crypto.randomUUID(), turn: nextTurn() }, ...saved].slice(0, MAX_SAVED),
+  }));
+}
+
+export function askFor(id: string): void {
+  useReceive.setState({ asked: { id, turn: nextTurn() } });
 }
 
 export function dismissSaved(key: string): void {

@@ -3,8 +3,8 @@ import { show } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
-import { page } from '../page/surroundings.ts';
-import { noteSaved } from './receive-store.ts';
+import { lacksLiveCamera, page } from '../page/surroundings.ts';
+import { askFor, noteSaved, useReceive } from './receive-store.ts';
 
 export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boolean> {
   return askAndDo(
@@ -23,7 +23,7 @@ export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boo
 
 export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOptions): Promise<void> {
   const isAgreed = await askAndDo(
-    { title: 'Salvage an incomplete parcel?', action: page ? 'Salvage' : 'Choose a folder' },
+    { title: 'Salvage an unfinished transfer?', action: page ? 'Salvage' : 'Choose a folder' },
     <p>
       Only files that have arrived whole, and match what was signed, are saved. The rest are listed. The
       transfer stays in the inbox.
@@ -33,6 +33,22 @@ export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOp
   if (!folder) return;
   const { missing, ...report } = await call('inbox.salvage', { id, folder }, job);
   if (report.entryCount === 0) throw new Error('No file has arrived whole yet, so nothing was saved.');
-  noteSaved({ sender, report, missing });
+  useReceive.setState({ source: 'camera' });
   show('receive');
+  noteSaved({ sender, report, missing });
+}
+
+/** Goes back to the way in which it was coming. Only one that came by camera starts the camera. */
+export function resumeTransfer({ id, isComplete, route, alias, root }: TransferStatus): void {
+  if (route === 'network' && !isComplete)
+    useReceive.setState({
+      source: 'network',
+      isCameraOn: false,
+      suggestedShare: alias || `#${root.slice(0, 16)}`,
+    });
+  else if (route === 'camera' && !isComplete && !lacksLiveCamera)
+    useReceive.setState({ source: 'camera', isCameraOn: true, isSimulated: false });
+  else useReceive.setState({ source: 'camera' });
+  show('receive');
+  askFor(id);
 }

@@ -2,11 +2,13 @@ import { useEffect, useRef, useState } from 'react';
 
 const WINDOW_MS = 3000;
 const TICK_MS = 500;
+/** A minute's worth. */
+const RATES_KEPT = 120;
 
-/** Bytes a second over the last few seconds. */
-export function useRate(bytes: number): number {
+/** Bytes a second over the last few seconds, at each tick since they first came, oldest first. */
+export function useRates(bytes: number): number[] {
   const latest = useRef(bytes);
-  const [rate, setRate] = useState(0);
+  const [rates, setRates] = useState<number[]>([]);
   useEffect(() => {
     latest.current = bytes;
   }, [bytes]);
@@ -15,10 +17,13 @@ export function useRate(bytes: number): number {
     const timer = setInterval(() => {
       const now = { at: performance.now(), bytes: latest.current };
       const [oldest] = samples;
-      setRate(Math.max(0, (1000 * (now.bytes - oldest.bytes)) / (now.at - oldest.at)));
+      const rate = Math.max(0, (1000 * (now.bytes - oldest.bytes)) / (now.at - oldest.at));
+      setRates((earlier) =>
+        rate > 0 || earlier.some(Boolean) ? [...earlier, rate].slice(-RATES_KEPT) : earlier,
+      );
       samples = [...samples.filter(({ at }) => now.at - at < WINDOW_MS), now];
     }, TICK_MS);
     return () => clearInterval(timer);
   }, []);
-  return rate;
+  return rates;
 }

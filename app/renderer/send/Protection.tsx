@@ -1,11 +1,27 @@
 import { Eye, KeyRound, Lock } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { formatFingerprint } from '../../../core/identity/fingerprint.ts';
+import { type ReactNode, useState } from 'react';
 import type { EncryptionChoice } from '../../contract/send.ts';
 import { useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
 import { askAndDo } from '../components/Dialog.tsx';
-import { NewPassphraseFields, newPassphraseIn } from '../components/Field.tsx';
+import { NewPassphraseFields, newPassphraseIn } from '../components/NewPassphrase.tsx';
+
+export async function askForPassphrase(): Promise<EncryptionChoice> {
+  let choice: EncryptionChoice = null;
+  function take(form: FormData): void {
+    choice = { passphrase: newPassphraseIn(form) };
+  }
+  await askAndDo(
+    { title: 'Encrypt with a passphrase', action: 'Encrypt', onSubmit: take },
+    <>
+      <p className="muted">
+        Whoever films the codes can guess at it for as long as they like, so use five or more random words.
+      </p>
+      <NewPassphraseFields />
+    </>,
+  );
+  return choice;
+}
 
 export function Protection({
   value,
@@ -20,20 +36,12 @@ export function Protection({
     { name: 'Myself', fingerprint: own.fingerprint, canEncrypt: true },
   ];
 
-  const withPassphrase = (): unknown =>
-    askAndDo(
-      {
-        title: 'Encrypt with a passphrase',
-        action: 'Encrypt',
-        onSubmit: (form) => onChange({ passphrase: newPassphraseIn(form) }),
-      },
-      <>
-        <p className="muted">
-          Whoever films the codes can guess at it for as long as they like, so use five or more random words.
-        </p>
-        <NewPassphraseFields />
-      </>,
-    );
+  const [isShown, setShown] = useState(false);
+  async function withPassphrase(): Promise<void> {
+    const choice = await askForPassphrase();
+    setShown(false);
+    if (choice) onChange(choice);
+  }
 
   function chooseRecipients(form: FormData): void {
     const to = form.getAll('to').map(String);
@@ -48,7 +56,7 @@ export function Protection({
         {recipients.map(({ name, fingerprint, canEncrypt }) => (
           <label key={fingerprint} className="check">
             <input type="checkbox" name="to" value={fingerprint} disabled={!canEncrypt} />
-            {name} <code className="muted">{formatFingerprint(fingerprint.slice(0, 8))}…</code>
+            {name}
             {!canEncrypt && ' (their public key is needed first)'}
           </label>
         ))}
@@ -78,7 +86,13 @@ export function Protection({
       <span className="grow">
         {names ? `Encrypted to ${names.join(', ')}` : 'Encrypted with a passphrase'}, file names included.
       </span>
+      {'passphrase' in value && (
+        <Button kind="quiet" onClick={() => setShown(!isShown)}>
+          {isShown ? 'Hide it' : 'Show it'}
+        </Button>
+      )}
       <Button onClick={() => onChange(null)}>Remove encryption</Button>
+      {isShown && 'passphrase' in value && <code className="passphrase">{value.passphrase}</code>}
     </div>
   );
 }

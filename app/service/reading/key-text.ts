@@ -3,6 +3,8 @@ import { AldisError } from '../../../core/errors.ts';
 import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import type { Found } from '../../../core/station/inbox/found.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
+import type { InputReader } from './input.ts';
+
 export const MAX_KEY_FILE_BYTES = 2 ** 20;
 
 /** `bytes` is null for a file that is too large to be a key. */
@@ -28,3 +30,15 @@ export async function keyTextInCodes(path: string, pages: AsyncIterable<Found>):
     throw new AldisError('malformed', `No key’s QR code could be read in ${quote(path)}.`);
   return [...found].join('\n');
 }
+
+/** A key is nothing to receive, but whoever hands one over should be told what to do with it. */
+export const KEY_FILES: InputReader = {
+  byContent(start) {
+    const text = decodeSavedText(start) ?? '';
+    return looksLikeKeyCard(text) || looksLikeBackup(text) ? 'key' : undefined;
+  },
+  async *read({ path, kind, content }) {
+    const keyText = decodeSavedText(await content.start()) ?? '';
+    yield { found: Promise.resolve({ path, kind, index: 0, reading: null, packets: [], keyText }) };
+  },
+};

@@ -41,6 +41,7 @@ export class FaceSending {
         direction: 'sent',
         how: 'screen',
         paths: summary.names,
+        ...summary.origin,
         receipt: { signer, signerKeys: toHex(encodePublicKeys(receipt.receiver)), code: toHex(code) },
       });
       this.recorded.add(signer);

@@ -53,7 +53,10 @@ export class Delivery {
   /** Why the policy refuses a signer, or null if it does not. */
   async objectionTo(fingerprint: string, policy: SenderPolicy): Promise<AldisError | null> {
     const refusal = (reason: string): AldisError =>
-      new AldisError('wrong-sender', `The parcel is signed by ${formatFingerprint(fingerprint)}, ${reason}.`);
+      new AldisError(
+        'wrong-sender',
+        `The transfer is signed by ${formatFingerprint(fingerprint)}, ${reason}.`,
+      );
     if (policy === 'contacts' && (await this.station.keyring.senderOf(fingerprint)).trust === 'unknown')
       return refusal('who is not a contact');
     if (typeof policy !== 'object') return null;
@@ -101,7 +104,7 @@ export class Delivery {
     if (transfer.manifest.indexBlockCount > 0 && !transfer.hasIndex)
       throw new AldisError(
         'incomplete',
-        'The parcel’s index has not arrived, so nothing can be salvaged yet.',
+        'The transfer’s index has not arrived, so nothing can be salvaged yet.',
       );
     const report = await this.open(transfer, SALVAGE_PARCEL, { destination }, options);
     if (report.entryCount > 0) await this.record(transfer, 'salvaged', report);
@@ -157,7 +160,7 @@ export class Delivery {
       if (hasCode(error, 'not-a-recipient') && (await keyring.own.hasLockedKeys()))
         throw new AldisError(
           'locked',
-          'The parcel is encrypted, and a private key of yours is locked. It needs its passphrase.',
+          'The transfer is encrypted, and a private key of yours is locked. It needs its passphrase.',
         );
       throw error;
     }

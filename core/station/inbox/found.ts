@@ -23,6 +23,8 @@ export interface Found {
   packets: Uint8Array[];
   /** What each of `packets` decodes to, if the reader has had to find out. */
   decoded?: (Packet | PacketFault)[];
+  /** The content of a file that is a key. */
+  keyText?: string;
   hidden?: Hidden | null;
   /** Why a page could not be read, if much of it could not. */
   advice?: string | null;

@@ -7,6 +7,7 @@ import type { Manifest } from '../../parcel/manifest.ts';
 import type { Packet, PacketFault } from '../../parcel/packet.ts';
 import { decodePacket } from '../../parcel/packet.ts';
 import { quote } from '../../text.ts';
+import type { Route } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
 import type { BlockKey } from './block-store.ts';
@@ -103,6 +104,7 @@ export class Inbox {
   /** For a carrier that delivers whole blocks. The caller has verified the manifest by decoding it. */
   async acceptManifest(manifest: Manifest, bytes: Uint8Array): Promise<Transfer> {
     const transfer = await this.admit(keyOf(refOf(bytes)), manifest, bytes);
+    this.noteRoute(transfer, 'network');
     if (transfer) return transfer;
     const [{ code, message }] = this.refusals.list();
     throw new AldisError(code, message);
@@ -114,6 +116,13 @@ export class Inbox {
     await this.collector.store.write(ref, bytes);
     this.collector.noteStored(keyOf(ref));
     await this.onDecoded(keyOf(ref), { outcome: 'stored' });
+  }
+
+  /** Remembers how an unfinished transfer is coming in, so that it can be resumed the same way. */
+  noteRoute(transfer: Transfer | null | undefined, route: Route): void {
+    if (!transfer || transfer.route === route || transfer.isComplete) return;
+    transfer.route = route;
+    void this.inTurn(() => this.transfers.storeRoute(transfer, route));
   }
 
   list(): Transfer[] {

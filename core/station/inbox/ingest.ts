@@ -1,6 +1,7 @@
 import { AldisError } from '../../errors.ts';
 import { decodePacket } from '../../parcel/packet.ts';
 import { plural } from '../../text.ts';
+import { KeysSeen } from '../keys/keys-seen.ts';
 import type { Found } from './found.ts';
 import type { Inbox } from './inbox.ts';
 import { Sightings } from './sightings.ts';
@@ -14,6 +15,9 @@ export class Ingest {
   /** Why pages could not be read. */
   readonly advice: string[] = [];
   readonly sightings: Sightings;
+  readonly keysSeen = new KeysSeen();
+  /** Whether anything that was read was not here before. */
+  hadNews = false;
   private readonly inbox: Inbox;
   private readonly fidelities = new Set<Found['fidelity']>();
   private damaged = 0;
@@ -28,21 +32,30 @@ export class Ingest {
     return this.fidelities.has('lossless');
   }
 
-  async add({ path, film, fidelity, reading, packets, decoded, advice }: Found): Promise<void> {
+  async add({ path, film, fidelity, reading, packets, decoded, advice, keyText }: Found): Promise<void> {
     const { inbox, tally } = this;
     this.fidelities.add(fidelity);
     if (advice) this.advice.push(advice);
     if (reading) tally.framesRead++;
     tally.codes += reading?.codes.length ?? 0;
-    for (const { bytes } of reading?.codes ?? []) inbox.shares.take(bytes, path);
+    if (keyText) this.keysSeen.addText(keyText);
+    for (const { bytes } of reading?.codes ?? [])
+      if (!inbox.shares.take(bytes, path)) this.keysSeen.addCode(bytes);
     for (const [i, bytes] of packets.entries()) {
       const packet = decoded?.[i] ?? decodePacket(bytes);
       if (typeof packet !== 'string') this.sightings.add(packet, film ?? path);
       const acceptance = inbox.accept(bytes, packet);
+      this.hadNews ||= acceptance === 'useful';
       if (acceptance === 'useful' || acceptance === 'repeated') tally.packets++;
       else if (acceptance === 'damaged') this.damaged++;
     }
     await inbox.collector.settle(reading ? 0 : OVERLAPPING_DECODES);
+  }
+
+  /** Call it once all has been added. */
+  async finish(): Promise<void> {
+    await this.inbox.collector.settle();
+    for (const transfer of this.sightings.carried().keys()) this.inbox.noteRoute(transfer, 'files');
   }
 
   /** The likeliest reason why no packet was found. */
@@ -50,7 +63,7 @@ export class Ingest {
     const { framesRead, codes } = this.tally;
     const where = plural(framesRead, 'image');
     const because = (reason: string): AldisError => new AldisError('malformed', reason);
-    if (this.damaged > 0) return because(`Every Aldis packet found (${this.damaged}) is damaged.`);
+    if (this.damaged > 0) return because('Aldis’s data was found, but all of it is damaged.');
     if (this.advice.length > 0) return because(this.advice[0]);
     if (codes > 0) return because(`Found ${plural(codes, 'QR code')} in ${where}, but none made by Aldis.`);
     if (framesRead === 0) return because('There is nothing to read in the input.');
@@ -63,7 +76,7 @@ export class Ingest {
     }
     if (!this.fidelities.has('lossy')) return because(noCode);
     return because(
-      `${noCode} A JPEG or other lossy image cannot hold a hidden parcel: recompression, as messengers do it, destroys hidden data. Ask for the original PNG, sent as a file.`,
+      `${noCode} A JPEG or other lossy image cannot hold a hidden transfer: recompression, as messengers do it, destroys hidden data. Ask for the original PNG, sent as a file.`,
     );
   }
 }

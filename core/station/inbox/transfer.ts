@@ -3,7 +3,7 @@ import { fingerprintOf } from '../../identity/fingerprint.ts';
 import { type BlockRef, blockOrder, distinct } from '../../parcel/block.ts';
 import { type BlockList, type Manifest, parcelIdOf } from '../../parcel/manifest.ts';
 import { fetchBlockList } from '../../parcel/unpack.ts';
-import type { Sender, TransferStatus } from '../model.ts';
+import type { Names, Route, Sender, TransferStatus } from '../model.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import type { Collector } from './collector.ts';
 
@@ -17,6 +17,8 @@ export class Transfer {
   lastSeen: number;
   /** When its own manifest last came in, or 0 if it has not since the inbox was opened. */
   announcedAt = 0;
+  names: Names | null = null;
+  route: Route | null = null;
   /** Null until the manifest's tables, if it has any, have arrived. */
   blocks: BlockList | null = null;
   /** The distinct data blocks that have to arrive. */
@@ -67,6 +69,14 @@ export class Transfer {
     return this.blocks !== null && this.blocks.index.length > 0 && this.holdsAll(this.blocks.index);
   }
 
+  get canBeNamed(): boolean {
+    const { manifest, blocks } = this;
+    if (manifest.encrypted || !blocks) return false;
+    return blocks.index.length > 0
+      ? this.holdsAll(blocks.index.slice(0, 1))
+      : blocks.data.length === 1 && this.isComplete;
+  }
+
   get progress(): { size: number; bytesHeld: number } {
     const { manifest, wanted, collector } = this;
     const size = wanted.length > 0 ? sum(wanted.map((ref) => ref.length)) : manifest.joinedSize;
@@ -78,6 +88,7 @@ export class Transfer {
     const { manifest, wanted, isComplete } = this;
     const { size, bytesHeld } = this.progress;
     const fullness = wanted.map(({ key }) => this.collector.fullness(key));
+    const whyNoSalvage = isComplete ? null : this.whyNoSalvage(fullness.includes(1));
     const group = Math.ceil(fullness.length / MAX_MAP_CELLS);
     const cells = Array.from({ length: Math.ceil(fullness.length / group) }, (_, i) =>
       fullness.slice(i * group, (i + 1) * group),
@@ -94,10 +105,21 @@ export class Transfer {
       bytesMissing: size - bytesHeld,
       blocks: cells.length > 0 ? cells.map((cell) => sum(cell) / cell.length) : [isComplete ? 1 : 0],
       isComplete,
-      canSalvage: !isComplete && this.hasIndex && fullness.includes(1),
+      canSalvage: !isComplete && whyNoSalvage === null,
+      whyNoSalvage,
+      names: this.names,
+      route: this.route,
+      root: manifest.root,
       lastSeen: this.lastSeen,
       announcedAt: this.announcedAt,
     };
+  }
+
+  private whyNoSalvage(hasWholeBlock: boolean): string | null {
+    if (this.manifest.encrypted) return 'it is encrypted, so it opens only when it is whole';
+    if (this.manifest.indexBlockCount === 0) return 'it is small, so it opens only when it is whole';
+    if (!this.hasIndex) return 'its list of files has not arrived';
+    return hasWholeBlock ? null : 'no stretch of it is whole yet';
   }
 
   private holdsAll(refs: readonly BlockRef[]): boolean {

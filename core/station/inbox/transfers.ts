@@ -1,8 +1,11 @@
+import * as z from 'zod';
 import { AldisError, hasCode } from '../../errors.ts';
 import { toFailure, tooLittleRoom } from '../../failures.ts';
 import { refOf } from '../../parcel/block.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
+import { readJson, writeJson } from '../json.ts';
+import type { Route } from '../model.ts';
 import { requireWithinLimit } from '../size-limit.ts';
 import type { Storage } from '../storage.ts';
 import type { BlockKey } from './block-store.ts';
@@ -14,6 +17,8 @@ import { Refusals } from './refusals.ts';
 import { Transfer } from './transfer.ts';
 
 const FOLDER = 'inbox/manifests';
+const ROUTES = 'inbox/routes';
+const routeSchema = z.object({ version: z.literal(1), route: z.enum(['camera', 'files', 'network']) });
 const MAX_TRANSFERS = 1000;
 
 /** The parcels whose manifests are stored. Its methods wait on storage, so its owner runs them one at a time. */
@@ -55,6 +60,13 @@ export class Transfers {
         // The disk has damaged it. Its blocks stay, and the sender's next manifest replaces it.
       }
     }
+    for (const id of await this.storage.list(ROUTES)) {
+      const transfer = this.byId.get(id);
+      if (!ids.has(id)) await this.storage.remove(`${ROUTES}/${id}`);
+      else if (transfer)
+        transfer.route ??=
+          (await readJson(this.storage, `${ROUTES}/${id}`, routeSchema).catch(() => null))?.route ?? null;
+    }
     // Tables first: the blocks that they name must be claimed before the quota weighs them.
     for (const transfer of this.list().filter(({ blocks }) => !blocks)) {
       for (const key of transfer.manifest.tables.map(keyOf))
@@ -75,13 +87,14 @@ export class Transfers {
         await this.storage.write(`${FOLDER}/${id}`, bytes, { durable: false });
         const older = transfer;
         transfer = this.track(manifest, key, Date.now());
+        transfer.route = older?.route ?? null;
         // Only once the new one has its claims, so that the quota never gets hold of its blocks.
         await this.learnBlocks(transfer);
         if (older) this.claims.remove(older);
       }
       return this.byId.get(id) ?? null;
     } catch (error) {
-      this.refusals.add(id, toFailure(error, 'store the manifest in the inbox'));
+      this.refusals.add(id, toFailure(error, 'store the transfer in the inbox'));
       return null;
     }
   }
@@ -107,16 +120,25 @@ export class Transfers {
     this.manifests.forget(transfer.id);
   }
 
-  deleteManifest({ id }: Transfer): Promise<void> {
-    return this.storage.remove(`${FOLDER}/${id}`);
+  /** It only spares the user a click, so a failure is not worth reporting. */
+  async storeRoute({ id }: Transfer, route: Route): Promise<void> {
+    if (this.byId.has(id))
+      await writeJson(this.storage, `${ROUTES}/${id}`, { version: 1, route }, { durable: false }).catch(
+        () => undefined,
+      );
+  }
+
+  async deleteManifest({ id }: Transfer): Promise<void> {
+    await this.storage.remove(`${ROUTES}/${id}`);
+    await this.storage.remove(`${FOLDER}/${id}`);
   }
 
   /** Anyone can sign manifests, so their number is bounded, and only those with no data give way. */
   private async makeRoomFor({ joinedSize, streamSize }: Manifest): Promise<void> {
-    requireWithinLimit('The parcel', Math.max(joinedSize, streamSize), this.maxParcelBytes);
+    requireWithinLimit('The transfer', Math.max(joinedSize, streamSize), this.maxParcelBytes);
     const bytes = joinedSize - this.collector.quota.bytes;
     const free = await this.storage.freeBytes();
-    if (bytes > free) throw tooLittleRoom('The parcel', bytes, this.storage.locate('inbox'), free);
+    if (bytes > free) throw tooLittleRoom('The transfer', bytes, this.storage.locate('inbox'), free);
     if (this.byId.size < MAX_TRANSFERS) return;
     const idle = this.list().findLast((transfer) => !transfer.hasProgress);
     if (!idle)

@@ -57,6 +57,7 @@ export class Outbox {
       how: carrier,
       paths: summary.names,
       isUnfinished,
+      ...summary.origin,
     });
   }
 

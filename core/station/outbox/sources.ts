@@ -29,6 +29,8 @@ export type Source = { path: string } | { name: string; bytes: Uint8Array } | He
 export interface HostFiles {
   /** The name that it arrives under. */
   nameOf(path: string): string;
+  /** Where it can be found another day, if it can. */
+  lastingPathOf?(path: string): string;
   walk(path: string, name: string, onNote?: (note: string) => void): Iterable<EntryWithContent>;
 }
 

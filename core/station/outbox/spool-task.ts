@@ -2,15 +2,16 @@ import { randomBytes } from '@noble/hashes/utils.js';
 import { sum, toHex, utf8 } from '../../bytes.ts';
 import { AldisError, throwIfCancelled } from '../../errors.ts';
 import { toAldisError } from '../../failures.ts';
+import { fingerprintOf } from '../../identity/fingerprint.ts';
 import type { Identity } from '../../identity/identity.ts';
 import { distinct } from '../../parcel/block.ts';
-import type { Encryption } from '../../parcel/encryption.ts';
+import { type Encryption, recipientsIn } from '../../parcel/encryption.ts';
 import type { EntryWithContent } from '../../parcel/entry.ts';
 import * as limits from '../../parcel/limits.ts';
 import { parcelIdOf } from '../../parcel/manifest.ts';
 import { packEntries } from '../../parcel/pack.ts';
 import { symbolCount } from '../../parcel/packet.ts';
-import type { ParcelSummary } from '../model.ts';
+import type { Origin, ParcelSummary } from '../model.ts';
 import { Notes } from '../notes.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { TaskContext } from '../tasks.ts';
@@ -34,6 +35,7 @@ export interface SpoolRequest {
   encryption?: Encryption;
 }
 
+type Item = ParcelSummary['items'][number];
 type Walk = (onNote?: (note: string) => void) => AsyncIterable<EntryWithContent>;
 
 /** Packs the sources into the outbox, so that what is sent cannot change while it is being sent. */
@@ -45,15 +47,18 @@ export async function spoolParcel(
   const { storage } = context;
   const walk: Walk = (onNote) => walkSources(request.sources, storage, files, onNote);
   const notes = new Notes();
-  const { contentBytes, isPrivate } = await survey(walk, notes, context);
+  const { contentBytes, isPrivate, items } = await survey(walk, notes, context);
   const { spool, resumed } = request.encryption
     ? await resumeOrPack(walk, request, request.encryption, contentBytes, context)
     : { spool: await pack(walk, freshKey(), request, contentBytes, context), resumed: false };
   const blocks = await openSpool(storage, spool);
   const manifest = manifestOf(blocks);
+  const names = request.sources.map((source) => nameOf(source, files));
   const summary: ParcelSummary = {
     id: parcelIdOf(manifest),
-    names: request.sources.map((source) => nameOf(source, files)),
+    names,
+    items: names.map((name) => items.get(name) ?? { bytes: 0, entries: 0, isFolder: false }),
+    origin: originOf(request, files),
     entryCount: manifest.entryCount,
     contentBytes,
     packedBytes: manifest.joinedSize,
@@ -67,18 +72,31 @@ export async function spoolParcel(
   return { spool, manifest, summary };
 }
 
+function originOf({ sources, encryption }: SpoolRequest, files: HostFiles): Origin {
+  const paths = sources.flatMap((source) => ('path' in source && files.lastingPathOf?.(source.path)) || []);
+  const recipients = recipientsIn(encryption).map(fingerprintOf);
+  return {
+    ...(paths.length === sources.length && { sources: paths }),
+    ...(recipients.length > 0 && { recipients }),
+  };
+}
+
 /** Reads no content, so that what is over a limit is refused at once. */
 async function survey(
   walk: Walk,
   notes: Notes,
   { signal, progress }: TaskContext,
-): Promise<{ contentBytes: number; isPrivate: boolean }> {
+): Promise<{ contentBytes: number; isPrivate: boolean; items: Map<string, Item> }> {
+  const items = new Map<string, Item>();
   let isPrivate = false;
   let bytes = 0;
   let entries = 0;
   for await (const entry of walk((note) => notes.add(note))) {
     throwIfCancelled(signal);
     bytes += entry.size;
+    const [name] = entry.path.split('/', 1);
+    const item = items.get(name) ?? { bytes: 0, entries: 0, isFolder: entry.type === 'directory' };
+    items.set(name, { ...item, bytes: item.bytes + entry.size, entries: item.entries + 1 });
     isPrivate ||= (entry.mode & 0o004) === 0;
     if (bytes > limits.MAX_CONTENT_BYTES)
       throw new AldisError('limit', `There is too much to send: ${limits.CONTENT_LIMIT_TEXT}.`);
@@ -87,7 +105,7 @@ async function survey(
     progress({ label: 'Listing files', done: entries, total: 0 });
   }
   if (entries === 0) throw new AldisError('usage', ['There is nothing to send.', ...notes.list()].join(' '));
-  return { contentBytes: bytes, isPrivate };
+  return { contentBytes: bytes, isPrivate, items };
 }
 
 async function pack(
@@ -126,7 +144,7 @@ async function pack(
     return { folder, key };
   } catch (error) {
     await storage.remove(folder);
-    throw toAldisError(error, 'pack the parcel into the outbox');
+    throw toAldisError(error, 'pack the transfer into the outbox');
   } finally {
     await helpers.close();
   }

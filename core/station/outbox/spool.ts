@@ -44,7 +44,7 @@ export const listPath = (folder: string): string => `${folder}/blocks.json`;
 
 async function readList(storage: Storage, folder: string): Promise<SpoolList> {
   const list = await readJson(storage, listPath(folder), listSchema);
-  if (!list) throw new AldisError('io', 'The packed parcel has been removed from the outbox.');
+  if (!list) throw new AldisError('io', 'The packed transfer has been removed from the outbox.');
   return list;
 }
 
@@ -53,7 +53,7 @@ export async function openSpool(storage: Storage, { folder, key }: Spool): Promi
   const { blocks } = await readList(storage, folder);
   const read = await openSealed(storage, { path: blocksPath(folder), key });
   const reject = (): never => {
-    throw new AldisError('io', 'The packed parcel was damaged on disk. Clear the outbox and send again.');
+    throw new AldisError('io', 'The packed transfer was damaged on disk. Clear the outbox and send again.');
   };
   return blocks.map(({ offset, ...block }) => ({
     ...block,

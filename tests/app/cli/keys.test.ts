@@ -276,3 +276,19 @@ test('an export replaces a public key, and never a backup', async () => {
   expect(await exportTo('key')).toBe(2);
   expect(work.read('key')).toEqual(secret);
 });
+
+test('a public key given to `receive` is explained, and what was piped in goes by no internal path', async () => {
+  const work = workspace();
+  const { publicKey } = (await work.aldis('a', ['key', 'show'])).json;
+  const { stderr } = await work.aldis('b', [
+    'receive',
+    work.write('a.key', publicKey),
+    '--out',
+    work.path('out'),
+  ]);
+  const [, advised] = /To pair.*aldis key trust (\S+) --name NAME/.exec(stderr);
+  expect((await work.aldis('b', ['key', 'trust', advised, '--name', 'A'])).status).toBe(0);
+  expect((await work.aldis('b', ['receive', '-', '--out', work.path('out')], 'junk')).stderr).toMatch(
+    /Cannot read “standard input”/,
+  );
+});

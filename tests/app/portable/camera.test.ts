@@ -14,7 +14,7 @@ import { lacks, workspace } from '../../support/workspace.ts';
 
 async function send(app, file, passphrase) {
   await app.pick(file);
-  await app.see(/after compression/);
+  await app.see(/signed with your key/);
   if (passphrase) {
     await app.button('Use a passphrase').click();
     await app.dialog().waitFor();

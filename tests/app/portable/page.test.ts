@@ -28,7 +28,7 @@ test('`aldis page` writes one file that saves a parcel, keeps its key and progre
   await app.receive(
     work.write('a.aldis', encodeRecords([...packetsOf(manifest), ...packetsOf(data, 0, 0.6)])),
   );
-  await app.see(/Read \d+ packets/);
+  await app.see(/^Read it. About .* more is needed/);
   await app.page.reload();
   expect(await app.fingerprint()).toBe(fingerprint);
   await app.receive(work.write('b.aldis', encodeRecords(packetsOf(data, 2, 2.45))));
@@ -148,7 +148,7 @@ test(
     for (const at of [16, 20]) huge.writeUInt32BE(20_000, at);
     for (const [name, bytes, answer] of [
       ['empty.aldis', '', 'it is empty'],
-      ['noise.aldis', randomBytes(5000), 'is an Aldis packet'],
+      ['noise.aldis', randomBytes(5000), 'is Aldis’s data'],
       ['plain.png', await cover(80, 80).png().toBuffer(), 'No QR code could be read in 1 image'],
       ['forged.aldis', fileOf([asBlock('manifest', tiny.read().with(170, 0))]), 'signature'],
       ['more.aldis', fileOf(await signTar(tar, 1, { streamSize: 512 })), 'does not hold'],
@@ -170,7 +170,7 @@ test(
         fileOf((await signTar(tar.with(513, 0), 1, { streamSize: 301e6 })).slice(-1)),
       ),
     );
-    await app.see(/The parcel is 301 MB, and the limit here is 300 MB/);
+    await app.see(/The transfer is 301 MB, and the limit here is 300 MB/);
   },
 );
 
@@ -260,9 +260,8 @@ test('it runs the self-test, and salvages what has arrived whole', LONG, async (
   const app = await openPortable();
   await app.goTo('Receive');
   await app.button('Run a self-test').click();
-  await app.see('aldis-self-test.txt');
-  await app.download('Save as a zip');
-  await app.button('I have it').click();
+  await app.see('The self-test passed');
+  await app.page.locator('.count').waitFor({ state: 'detached' });
 
   const files = { first: randomBytes(1000), second: randomBytes(3_000_000, 2) };
   const blocks = await pack(files);
@@ -277,7 +276,7 @@ test('it runs the self-test, and salvages what has arrived whole', LONG, async (
       ),
     ),
   );
-  await app.see(/Read [\d,]+ packets/);
+  await app.see(/^Read it/);
   await app.goTo('Inbox');
   await app.button('Salvage').click();
   const [download] = await Promise.all([

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { FOREIGN_FORMATS } from '../../../app/contract/carriers/foreign-formats.ts';
 import { openApp } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
 import { cover } from '../../support/pictures.ts';
@@ -108,8 +109,8 @@ test(
     await app.see('Encrypted with a passphrase');
     await choose('Picture');
     await cover(600, 300).toFile(work.path('cover.jpg'));
-    await app.pick(work.path('cover.jpg'));
-    await app.see('1 cover with room for 67.5 kB');
+    await app.pick(work.path('cover.jpg'), app.button('Choose files').last());
+    await app.see('“cover.jpg” has room for 67.5 kB');
     await app.button('Hide and save').click();
     await app.answerPath(work.path('hidden.png'));
     await app.page.getByAltText('The result').waitFor();
@@ -207,7 +208,7 @@ test(
     const { work, app, expectSaved } = await sending(50, 'Other formats');
     const viaScreen = async (format) => {
       await app.goTo('Send');
-      await app.page.getByRole('combobox', { name: 'Format' }).selectOption(format);
+      await app.page.getByLabel(FOREIGN_FORMATS[format].name).check();
       await app.button('Show on screen').click();
       await app
         .dialog()

@@ -21,10 +21,10 @@ test(
     await work.aldis('ann', ['pack', '--text', 'early', '--out', work.path('early.aldis')]);
     const bob = await openApp(work.path('bob'), { webcam });
     await bob.goTo('Keys');
-    await bob.page.getByLabel('Accept parcels from contacts only').check();
+    await bob.page.getByLabel('Accept transfers from contacts only').check();
     await bob.goTo('Receive');
     await bob.pick(work.path('early.aldis'));
-    await bob.see('Refused: you accept parcels from contacts only');
+    await bob.see('Refused: you accept transfers from contacts only');
     expect(await bob.button('Save').count()).toBe(0);
 
     await bob.goTo('Keys');

@@ -1,28 +1,23 @@
 import { expect, test } from 'vitest';
-import { openApp } from '../../support/browser.ts';
+import { byKeyboard, focusOf, openApp } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
 import { asBlock, fileOf, pack } from '../../support/parcels.ts';
 import { LONG } from '../../support/tags.ts';
 import { filesUnder, workspace } from '../../support/workspace.ts';
 
 test('the self-test sends a sample through a simulated camera, by keyboard alone', LONG, async () => {
-  const app = await openApp(workspace().path('home'));
+  const home = workspace().path('home');
+  const app = await openApp(home);
   await app.see('Drop files or folders here');
-  const pressUntil = async (name) => {
-    for (
-      let tabs = 0;
-      tabs < 20 && (await app.page.evaluate(() => document.activeElement.textContent)) !== name;
-      tabs++
-    )
-      await app.page.keyboard.press('Tab');
-    await app.page.keyboard.press('Enter');
-  };
-  await pressUntil('Receive');
-  await pressUntil('Run a self-test');
+  await byKeyboard(app, /^Receive$/);
+  await byKeyboard(app, /^Run a self-test/);
   await app.see(/^Receiving \d/);
   await app.audit('receive-busy');
-  await app.see('Verified: from your own key');
-  await app.see('aldis-self-test.txt');
+  await app.see('The self-test passed');
+  await expect.poll(() => focusOf(app)).toMatch(/^The self-test passed/);
+  await expect.poll(() => filesUnder(`${home}/inbox`)).toEqual([]);
+  await app.page.locator('.count').waitFor({ state: 'detached' });
+  await app.audit('receive-self-test');
   await app.button('Start camera').waitFor();
 });
 
@@ -78,7 +73,7 @@ test(
     await first.audit('inbox-empty');
     await first.goTo('Receive');
     await first.pick(work.write('part.aldis', fileOf(blocks.toSpliced(2, 1))));
-    await first.see(/Read \d/);
+    await first.see(/^Read it/);
     await first.close();
 
     const app = await openApp(work.path('home'));
@@ -87,8 +82,10 @@ test(
     await app.button('Salvage').click();
     await app.dialog().getByRole('button', { name: 'Choose a folder' }).click();
     await app.answerFolder(work.path('salvaged'));
-    await app.see('Salvaged 1 item from an incomplete parcel');
+    await app.see('Salvaged 1 item; 1 file did not arrive');
     await app.see('d/\\u{202e}two');
+    await expect.poll(() => focusOf(app)).toMatch(/^Salvaged/);
+    await app.audit('receive-salvaged');
     expect(filesUnder(work.path('salvaged'))).toEqual(['d/one']);
 
     const [manifest] = await pack({ forged: 'text' });
@@ -116,11 +113,11 @@ test('an earlier version that completes on a newer one’s data is labelled as s
   const app = await openApp(work.path('home'));
   await app.goTo('Receive');
   await app.pick(work.write('one.aldis', fileOf(one.slice(1))));
-  await app.see(/^Read \d/);
+  await app.see(/^Read it/);
   await app.pick(work.write('two.aldis', fileOf(two)));
   const cardOf = (name) =>
     app.page.getByRole('article').filter({ has: app.page.getByText(name, { exact: true }) });
-  await cardOf('one').getByText('What was read last did not name it.').waitFor();
+  await cardOf('one').getByText('It is not what you gave last.').waitFor();
   expect(await cardOf('two').textContent()).not.toContain('earlier transfer');
   await app.audit('receive-earlier');
 });

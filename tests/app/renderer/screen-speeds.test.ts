@@ -25,7 +25,7 @@ test.skipIf(lacks('ffmpeg'))(
       hostEnv: inject('host') === 'browser' ? { PATH: work.path() } : {},
     });
     await app.pickByPath(work.write('sent/f.bin', content));
-    await app.page.getByLabel('I will film it').check();
+    await app.page.getByLabel(/^A video recorded/).check();
     await app.see('Speed film');
     await app.button('Save as video').click();
     await app.answerPath(work.path('sent/f.bin'));

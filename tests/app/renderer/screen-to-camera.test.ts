@@ -30,7 +30,7 @@ test.skipIf(lacks('ffmpeg'))(
       await sender.button('Cancel').click();
     }
     await sender.pickByPath(work.path('papers'));
-    await sender.see(/after compression/);
+    await sender.see(/signed with your key/);
     await sender.see(/Expect about \d+ s/);
     await sender.audit('send-ready');
     await startAnimation(sender);
@@ -114,7 +114,7 @@ test('frames are held for two refreshes or more, stop on pause, and a short text
   });
   const paints = () => app.page.evaluate(() => globalThis.paints.splice(0));
   await app.pick(work.write('data.bin', randomBytes(200_000)));
-  await app.page.getByRole('slider').fill('4');
+  await app.page.getByLabel(/speed 4/).check();
   await startAnimation(app);
   await app.page.waitForFunction(() => globalThis.paints.length > 30, null, { polling: 200 });
   await app.page.keyboard.press('Space');

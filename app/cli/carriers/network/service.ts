@@ -17,11 +17,12 @@ const STATUS_MS = 250;
 
 /** Prints each event, and counts those that the last line sums up. */
 function reporting<Name extends DiodeEvent['event']>(
-  { terminal, result }: Run,
+  { terminal, result, cleanUps }: Run,
   counted: Name[],
 ): { counts: Record<Name, number>; onEvent(event: DiodeEvent): void } {
   const counts = Object.fromEntries(counted.map((name) => [name, 0])) as Record<Name, number>;
   Object.assign(result, { event: 'stopped', counts });
+  cleanUps.push(() => Object.assign(result, { time: new Date().toISOString() }));
   return {
     counts,
     onEvent(event): void {

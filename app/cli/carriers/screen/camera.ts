@@ -3,7 +3,9 @@ import { Advisor } from '../../../../core/screen/advice.ts';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { describeTrial, SpeedTrial } from '../../../../core/screen/speed-trial.ts';
 import { type Found, packetsSeen, type ReadOptions } from '../../../../core/station/inbox/found.ts';
+import { KeysSeen } from '../../../../core/station/keys/keys-seen.ts';
 import { watchCamera } from '../../../main/carriers/screen/live-camera.ts';
+import { explainKeys } from '../../keys-seen.ts';
 import { positiveNumber, screenSize } from '../../option-values.ts';
 import type { Run } from '../../run.ts';
 
@@ -32,13 +34,16 @@ export async function* readCamera(
   const [advisor, trial] = [new Advisor(), new SpeedTrial()];
   let told = { text: '', at: 0 };
   let index = 0;
+  let keys = new KeysSeen();
   station.inbox.collector.warmUp();
   for await (const { reading, seconds } of watchCamera(station.tasks, choice, job.signal)) {
     advisor.observe(reading, seconds);
     trial.observe(reading, seconds);
+    for (const { bytes } of reading?.codes ?? []) keys.addCode(bytes);
     if (seconds - told.at > ADVICE_INTERVAL_SECONDS) {
       const { result } = trial;
-      const text = result ? describeTrial(result) : advisor.advise().text;
+      const text = explainKeys(keys)?.message ?? (result ? describeTrial(result) : advisor.advise().text);
+      keys = new KeysSeen();
       if (text !== told.text) terminal.tell(text);
       told = { text, at: seconds };
     }

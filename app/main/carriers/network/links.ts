@@ -5,14 +5,16 @@ import type { Link } from './link.ts';
 import { UdpLink } from './udp-link.ts';
 import { UnicastReceiver, UnicastSender } from './unicast-link.ts';
 
-export function sendingLink(options: LinkOptions, isService = false): Link {
+export function sendingLink(options: LinkOptions & { oneWay?: boolean }, isService = false): Link {
   return options.address === undefined
-    ? new UdpLink(options, isService)
+    ? new UdpLink(options, { mayAppear: isService, keepsFamily: options.oneWay })
     : new UnicastSender(parseAddress(options.address, PORTS.data, options.interface), options.mtu);
 }
 
 export function listeningLink(options: LinkOptions, isService = false): Link {
-  return options.port === undefined ? new UdpLink(options, isService) : new UnicastReceiver(options.port);
+  return options.port === undefined
+    ? new UdpLink(options, { mayAppear: isService })
+    : new UnicastReceiver(options.port);
 }
 
 /** Returns what tells of the link's trouble, and of its end, once each. Call that often. */

@@ -54,6 +54,11 @@ export class Listener implements NetworkSource {
 
   get hindrance(): string | null {
     const { link, followed, tuner } = this;
+    const isOlderOnAir = tuner.offers.some(
+      ({ isLive, signed }) => isLive && signed.fingerprint === followed?.signed.fingerprint,
+    );
+    if (followed && !followed.isLive && isOlderOnAir)
+      return 'The newer share has gone silent, and only an older one is on offer. To have that, listen again.';
     return (
       link.trouble ??
       tuner.hindrance ??
@@ -77,6 +82,7 @@ export class Listener implements NetworkSource {
       if (inbox.collector.problem) throw inbox.collector.problem;
       tellTrouble();
       if (link.families.length === 0) this.listeningSince = performance.now();
+      tuner.checkPostponed();
       await this.follow(await this.choose());
       const { acquisition, followed, hindrance } = this;
       const listenedMs = performance.now() - this.listeningSince;

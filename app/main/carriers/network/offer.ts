@@ -80,6 +80,12 @@ export class Offer {
     return rebuilt.outcome === 'done' ? rebuilt.bytes : null;
   }
 
+  /** For a manifest of another name, which needs no checking. */
+  passOver(key: BlockKey): void {
+    this.manifests.set(key, null);
+    if (!this.signed) this.isTaken = false;
+  }
+
   /** Throws if the manifest is forged or malformed. Only a signed manifest says what a share is called. */
   read(key: BlockKey, bytes: Uint8Array, isWanted: (manifest: Manifest) => boolean): void {
     this.manifests.set(key, null);

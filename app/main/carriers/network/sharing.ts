@@ -62,7 +62,7 @@ export class SharingSession {
         null,
         report,
       );
-    const link = sendingLink(via.link);
+    const link = sendingLink({ ...via.link, oneWay: via.oneWay });
     return new SharingSession(
       station,
       via,

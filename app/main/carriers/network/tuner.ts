@@ -3,9 +3,9 @@ import { AldisError } from '../../../../core/errors.ts';
 import { toAldisError } from '../../../../core/failures.ts';
 import { type Announcement, decodeDatagram } from '../../../../core/net/datagram.ts';
 import { DIRECTORY, type Family, normalizeAlias, shareName } from '../../../../core/net/groups.ts';
-import type { Manifest } from '../../../../core/parcel/manifest.ts';
+import { claimedAliasIn, type Manifest } from '../../../../core/parcel/manifest.ts';
 import { claimsToBeManifest, decodePacket, type Packet } from '../../../../core/parcel/packet.ts';
-import { keyOf } from '../../../../core/station/inbox/block-store.ts';
+import { type BlockKey, keyOf } from '../../../../core/station/inbox/block-store.ts';
 import type { Inbox } from '../../../../core/station/inbox/inbox.ts';
 import type { Transfer } from '../../../../core/station/inbox/transfer.ts';
 import type { Link } from './link.ts';
@@ -16,7 +16,7 @@ import type { ShareChoice } from './source.ts';
 const MAX_OFFERS = 256;
 /** Datagrams held while their manifest is awaited or judged. */
 const MAX_BACKLOG = 4096;
-/** Anyone can send signatures to check, and each takes milliseconds of the thread that reads the socket. */
+/** Of checks that lead nowhere. Anyone can send signatures, and each takes milliseconds of the thread that reads the socket. */
 const CHECKS_PER_SECOND = 60;
 const LOOKUP_MS = 20;
 /** One round of announcements. */
@@ -43,6 +43,8 @@ export class Tuner {
   private readonly announced = new Map<string, Announcement>();
   /** Announcements in a row whose share's own datagrams were not being heard. */
   private unheard = 0;
+  /** Whole manifests that wait for their turn to be checked. */
+  private readonly postponed = new Map<Offer, { key: BlockKey; whole: Uint8Array }>();
   private checks = { left: CHECKS_PER_SECOND, since: 0 };
 
   constructor(link: Link, inbox: Inbox, choice: ShareChoice, events: TunerEvents) {
@@ -100,11 +102,27 @@ export class Tuner {
     if (this.byTag.get(offer.tag) === offer) this.byTag.delete(offer.tag);
   }
 
-  /** Whether a signature may be checked now. What is put off comes round again. */
+  /** Call it often. */
+  checkPostponed(): void {
+    for (const [offer, { key, whole }] of this.postponed) {
+      if (this.byTag.get(offer.tag) === offer && !this.mayCheck()) return;
+      this.postponed.delete(offer);
+      if (this.byTag.get(offer.tag) === offer) this.check(offer, key, whole);
+    }
+  }
+
+  /** A check proved to be of something that is wanted, so it does not count against the limit. */
+  refundCheck(): void {
+    this.checks.left = Math.min(this.checks.left + 1, CHECKS_PER_SECOND);
+  }
+
+  /** Whether a signature may be checked now. */
   mayCheck(): boolean {
     const now = performance.now();
     if (now - this.checks.since > 1000) this.checks = { left: CHECKS_PER_SECOND, since: now };
-    return this.checks.left-- > 0;
+    if (this.checks.left === 0) return false;
+    this.checks.left--;
+    return true;
   }
 
   private takeBacklog(offer: Offer): typeof this.backlog {
@@ -161,7 +179,17 @@ export class Tuner {
     if (offer.isTaken && key === offer.signed?.key && this.inbox.transferWithManifest(key))
       this.inbox.accept(bytes, packet);
     const whole = offer.gather(packet);
-    if (!whole || !this.mayCheck()) return;
+    if (!whole) return;
+    const [alias, { name }] = [claimedAliasIn(whole), this.choice];
+    if (alias !== null && name !== undefined && normalizeAlias(alias) !== normalizeAlias(name)) {
+      offer.passOver(key);
+      if (offer.isTaken === false) this.takeBacklog(offer);
+    } else if (this.mayCheck()) this.check(offer, key, whole);
+    else this.postponed.set(offer, { key, whole });
+  }
+
+  private check(offer: Offer, key: BlockKey, whole: Uint8Array): void {
+    this.postponed.delete(offer);
     try {
       offer.read(key, whole, (manifest) => this.isWanted(manifest));
     } catch (error) {
@@ -185,6 +213,7 @@ export class Tuner {
         (signed && isTaken !== false && isLive ? 2 ** 50 : 0) + heardAt;
       const least = [...this.byTag.values()].reduce((a, b) => (rank(a) <= rank(b) ? a : b));
       this.byTag.delete(least.tag);
+      this.postponed.delete(least);
     }
     this.byTag.set(offer.tag, offer);
     return offer;

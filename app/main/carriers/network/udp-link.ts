@@ -1,5 +1,4 @@
 import type { Socket } from 'node:dgram';
-import { once } from 'node:events';
 import { AldisError } from '../../../../core/errors.ts';
 import { systemCode, toAldisError } from '../../../../core/failures.ts';
 import { channelFor, type Family, type Topic } from '../../../../core/net/groups.ts';
@@ -15,7 +14,7 @@ import {
   whyNoInterface,
 } from './interfaces.ts';
 import type { Link, OnDatagram } from './link.ts';
-import { bindUdp, sendAll, whyNotSent, wildcardOf } from './udp.ts';
+import { bindUdp, connectUdp, sendAll, whyNotSent, wildcardOf } from './udp.ts';
 
 const CHECK_MS = 300;
 
@@ -31,6 +30,8 @@ export class UdpLink implements Link {
   families: Family[] = [];
   trouble: string | null = null;
   private readonly options: LinkOptions;
+  private readonly keepsFamily: boolean;
+  private wanted: Family[];
   /** Once an interface has been found it is followed by name, since its address may change. */
   private name: string | undefined;
   private place: NetworkInterface | null = null;
@@ -44,8 +45,13 @@ export class UdpLink implements Link {
   private queue: Promise<unknown> = Promise.resolve();
   private isClosed = false;
 
-  /** `mayAppear` is for a service, which waits even for an adapter that is not there. */
-  constructor(options: LinkOptions, mayAppear = false) {
+  /**
+   * `mayAppear` is for a service, which waits even for an adapter that is not there. `keepsFamily` is for a sender
+   * that cannot know who hears it, and so must not turn to IPv6 while it has no IPv4 address.
+   */
+  constructor(options: LinkOptions, { mayAppear = false, keepsFamily = false } = {}) {
+    this.keepsFamily = keepsFamily;
+    this.wanted = options.ipv6 ? ['IPv6'] : ['IPv4', 'IPv6'];
     requireInterface(options.interface, mayAppear);
     this.options = options;
     this.name = options.interface;
@@ -126,15 +132,19 @@ export class UdpLink implements Link {
   /** Notices an interface that has come, gone, been replugged or changed its address. */
   private look(): void {
     const place = findInterface(this.name);
-    const wanted: Family[] = this.options.ipv6 ? ['IPv6'] : ['IPv4', 'IPv6'];
-    const held = wanted.filter((family) => place?.addresses.some((address) => address.family === family));
+    const held = this.wanted.filter((family) =>
+      place?.addresses.some((address) => address.family === family),
+    );
+    if (this.keepsFamily && held.includes('IPv4')) this.wanted = ['IPv4'];
     this.families = place?.isLoopback ? held.slice(0, 1) : held;
     this.place = held.length > 0 ? place : null;
     this.name = place?.name ?? this.name;
     const state = place ? [indexOf(place), ...held.map((family) => socketNameOf(place, family))].join() : '';
     if (state === this.boundTo) return;
     this.boundTo = state;
-    const obstacle = place ? `${quote(place.name)} has no IPv6 address.` : whyNoInterface(this.name);
+    const obstacle = place
+      ? `${quote(place.name)} has no ${this.wanted[0]} address.`
+      : whyNoInterface(this.name);
     this.trouble = this.place ? null : obstacle;
     for (const key of [...this.senders.keys()]) this.closeSender(key);
     for (const member of this.members)
@@ -183,10 +193,7 @@ export class UdpLink implements Link {
         socket.setMulticastTTL(hops);
         // The loopback interface hands datagrams back by itself on Linux, and would otherwise do so twice.
         socket.setMulticastLoopback(place.isLoopback ? process.platform !== 'linux' : loopback);
-        if (!to) return;
-        const connected = once(socket, 'connect');
-        socket.connect(to.port, to.host);
-        await connected;
+        if (to) await connectUdp(socket, to);
       });
     this.senders.set(key, sender);
     return sender;

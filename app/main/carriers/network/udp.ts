@@ -40,6 +40,15 @@ export async function bindUdp(
   return socket;
 }
 
+export async function connectUdp(
+  socket: Socket,
+  { host, port }: { host: string; port: number },
+): Promise<void> {
+  const connected = once(socket, 'connect');
+  socket.connect(port, host);
+  await connected;
+}
+
 export function wildcardOf(family: Family): string {
   return family === 'IPv4' ? '0.0.0.0' : '::';
 }

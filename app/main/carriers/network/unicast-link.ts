@@ -6,12 +6,26 @@ import { systemCode, toAldisError } from '../../../../core/failures.ts';
 import { DEFAULT_MTU, isAnnouncement } from '../../../../core/net/datagram.ts';
 import type { Family, Topic } from '../../../../core/net/groups.ts';
 import { type Address, familyOf, formatAddress } from './address.ts';
-import { isUnresolved } from './interfaces.ts';
+import { isUnresolved, listInterfaces } from './interfaces.ts';
 import type { Link, OnDatagram } from './link.ts';
-import { bindUdp, sendAll, whyNotSent, wildcardOf } from './udp.ts';
+import { bindUdp, connectUdp, sendAll, whyNotSent, wildcardOf } from './udp.ts';
 
-const NEIGHBOUR_CHECK_MS = 500;
+const CHECK_MS = 200;
 const NEIGHBOUR_ANSWER_MS = 200;
+
+/** The address that this computer would send from. Connecting sends nothing. */
+async function sourceAddressFor({ host, port }: Address): Promise<string | null> {
+  const family = familyOf(host);
+  const socket = await bindUdp(family, wildcardOf(family), 0);
+  try {
+    await connectUdp(socket, { host, port });
+    return socket.address().address.replace(/%.*/, '');
+  } catch {
+    return null;
+  } finally {
+    socket.close();
+  }
+}
 
 export class UnicastSender implements Link {
   readonly carrier = 'unicast';
@@ -42,7 +56,7 @@ export class UnicastSender implements Link {
   async send(_topic: Topic, family: Family, datagrams: readonly Uint8Array[]): Promise<boolean> {
     this.socket ??= bindUdp(family, wildcardOf(family), 0);
     const error = await sendAll(await this.socket, datagrams, this.to);
-    this.trouble = error ? whyNotSent(error, `to ${this.addressOf()}`) : await this.neighbourTrouble();
+    this.trouble = error ? whyNotSent(error, `to ${this.addressOf()}`) : await this.silentTrouble();
     return this.trouble === null;
   }
 
@@ -54,10 +68,13 @@ export class UnicastSender implements Link {
     this.socket = undefined;
   }
 
-  /** The system takes datagrams for a neighbour that does not answer, and drops them without a word. */
-  private async neighbourTrouble(): Promise<string | null> {
+  /** The system takes datagrams for an unplugged cable, or a neighbour that does not answer, and drops them without a word. */
+  private async silentTrouble(): Promise<string | null> {
     const { host } = this.to;
-    if (performance.now() - this.checkedAt < NEIGHBOUR_CHECK_MS) return null;
+    if (performance.now() - this.checkedAt < CHECK_MS) return null;
+    const own = await sourceAddressFor(this.to);
+    if (own && !listInterfaces().some(({ addresses }) => addresses.some(({ address }) => address === own)))
+      return `Nothing leaves for ${host}, because the interface that has ${own} is down or unplugged.`;
     if (isUnresolved(host) && (await sleep(NEIGHBOUR_ANSWER_MS, true)) && isUnresolved(host))
       return `Nothing leaves for ${host}, because it does not answer ARP. Behind a diode it cannot, so give its hardware address: ip neigh replace ${host} lladdr ADDRESS dev INTERFACE.`;
     this.checkedAt = performance.now();

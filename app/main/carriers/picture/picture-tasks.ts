@@ -75,7 +75,7 @@ export async function hideParcel(
     const headers = covers.length > 1 ? ', and a little more for each cover' : '';
     throw new AldisError(
       'limit',
-      `${cause} ${verb} ${plural(sum(plan.capacities), 'byte')}, and the parcel needs ${plural(plan.bytesNeeded, 'byte')}${headers}. Use ${plan.transparency ? 'another' : 'a larger'} picture, or several.`,
+      `${cause} ${verb} ${plural(sum(plan.capacities), 'byte')}, and the transfer needs ${plural(plan.bytesNeeded, 'byte')}${headers}. Use ${plan.transparency ? 'another' : 'a larger'} picture, or several.`,
     );
   }
   const firstSymbolId = randomFirstSymbolId();

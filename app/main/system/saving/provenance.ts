@@ -141,7 +141,7 @@ export class Provenance {
         const [theirs, ours] = [manifest.time, lastApplied].map((time) => new Date(time).toISOString());
         throw new AldisError(
           'stale',
-          `Refused: this parcel (${theirs}) is older than the last one applied to ${quote(name)} (${ours}). To have it anyway, receive it without updating.`,
+          `Refused: this transfer (${theirs}) is older than the last one applied to ${quote(name)} (${ours}). To have it anyway, receive it without updating.`,
         );
       }
     }

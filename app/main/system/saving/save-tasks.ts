@@ -87,7 +87,7 @@ async function save(
     accessSync(destination, constants.W_OK);
     const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;
     const early = stagesThere ? null : asked.unpacked;
-    if (!early) requireRoom(destination, request.manifest.streamSize, 'Saving the parcel');
+    if (!early) requireRoom(destination, request.manifest.streamSize, 'Saving the transfer');
     // Nothing unverified may touch the user's folder, even under a hidden name.
     if (stagesThere) await survey(open(), request, 'Verifying', context, drain);
     staging = new Staging(home, destination, stagesThere, early ?? undefined);
@@ -122,12 +122,12 @@ export async function pourParcel(
     throw new AldisError('usage', `${reason} It is kept in the inbox; give --out DIR.`);
   };
   if (contents.entryCount !== 1 || contents.entries[0].type !== 'file')
-    refuse('Standard output takes one file or message, and this parcel holds a folder or several.');
+    refuse('Standard output takes one file or message, and this transfer holds a folder or several.');
   if (!request.isTerminal) {
     await survey(entriesOf(request, context), request, 'Writing', context, async ({ content }) => {
       for await (const chunk of content) writeToStream(1, chunk);
     });
-  } else if (contents.message === null) refuse('This parcel is a file, which a terminal might obey.');
+  } else if (contents.message === null) refuse('This transfer is a file, which a terminal might obey.');
   else writeToStream(1, utf8(`${linesOf(contents.message).join('\n')}\n`));
   return { ...contents, message: null, paths: ['-'], notes: [] };
 }

@@ -89,7 +89,7 @@ export class Update {
         const [is, was] = ours.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
         throw new AldisError(
           'io',
-          `${quote(target)} is ${is} in the parcel, but is ${was} here. An update deletes nothing, so move it away first. Nothing was changed.`,
+          `${quote(target)} is ${is} in the transfer, but is ${was} here. An update deletes nothing, so move it away first. Nothing was changed.`,
         );
       }
       if (theirs?.isDirectory()) {

@@ -22,6 +22,7 @@ export function filesOnDisk(home: string, withheld?: string[]): HostFiles {
   const privacy = new Privacy(home, withheld);
   return {
     nameOf: (path) => basename(resolve(path)),
+    lastingPathOf: (path) => resolve(path),
     walk(path, name, onNote) {
       privacy.refuse(path);
       // A link that the user names is followed; links found inside a folder are sent as links.

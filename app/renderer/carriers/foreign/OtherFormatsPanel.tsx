@@ -12,8 +12,10 @@ import { SelectField } from '../../components/Field.tsx';
 import { acceptFlicker } from '../../components/flicker.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
+import { OptionList } from '../../components/OptionList.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
+import { useKept } from '../../send/send-store.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
@@ -21,12 +23,38 @@ import { CodeShow } from './CodeShow.tsx';
 
 type Format = Params<'foreign.make'>['format'];
 
-const FORMATS: Format[] = ['nested', 'binary', 'chain', 'frame', 'attestation', 'chunks'];
+/** By what each is for. The format's own name follows, since that is what the other program will ask for. */
+const FORMATS = (
+  [
+    [
+      'nested',
+      'Signed QR codes',
+      'As many as it takes, read in any order. The usual choice for a DOT program.',
+    ],
+    ['binary', 'One signed QR code', 'For up to 299 bytes.'],
+    [
+      'chain',
+      'A signed file that checks itself',
+      'Nearly ten times the size. It can be hidden in a picture.',
+    ],
+    ['frame', 'A small signed file', 'The receiver needs a key from you, sent another way.'],
+    [
+      'attestation',
+      'A QR code that vouches for the file',
+      'It proves which file you meant, and does not hold it.',
+    ],
+    [
+      'chunks',
+      'Unsigned QR codes',
+      'For qr-chunker. Nothing shows who made them, or that they are unchanged.',
+    ],
+  ] as const
+).map(([value, title, about]) => ({ value, title, about, aside: FOREIGN_FORMATS[value].name }));
 
 export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
-  const [format, setFormat] = useState<Format>('nested');
-  const [protocol, setProtocol] = useState<Protocol>('raw');
+  const [format, setFormat] = useKept<Format>('format', 'nested');
+  const [protocol, setProtocol] = useKept<Protocol>('protocol', 'raw');
   const [saved, setSaved] = useState<{ path: string; blsKey: string | null } | null>(null);
   if (parcel.encrypted || parcel.entryCount > 1)
     return (
@@ -76,21 +104,20 @@ export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
   const disabled = job.progress !== null;
   return (
     <div className="stack">
+      <p className="muted">
+        Only for a receiver that runs another program. Most of these are DOT, a format of signed records. For
+        Aldis, use any other tab.
+      </p>
+      <OptionList<Format>
+        label="What does that program read?"
+        value={format}
+        options={FORMATS}
+        onChange={setFormat}
+      />
       <div className="row bottom">
-        <SelectField
-          label="Format"
-          value={format}
-          onChange={({ target }) => setFormat(target.value as Format)}
-        >
-          {FORMATS.map((value) => (
-            <option key={value} value={value}>
-              {FOREIGN_FORMATS[value].name}
-            </option>
-          ))}
-        </SelectField>
         {format !== 'chunks' && format !== 'attestation' && (
           <SelectField
-            label="Protocol tag"
+            label="Protocol tag: leave it raw, unless that program asks for another"
             value={protocol}
             onChange={({ target }) => setProtocol(target.value as Protocol)}
           >
@@ -100,7 +127,6 @@ export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
           </SelectField>
         )}
       </div>
-      <p className="muted">{FOREIGN_FORMATS[format].about}</p>
       <div className="row">
         <Button
           kind="primary"

@@ -1,6 +1,6 @@
 import { Download, Search } from 'lucide-react';
 import { type FormEvent, type ReactNode, useRef, useState } from 'react';
-import { PORTS } from '../../../../core/net/groups.ts';
+import { normalizeAlias, PORTS } from '../../../../core/net/groups.ts';
 import { escapeInvisible, formatBytes, quote } from '../../../../core/text.ts';
 import { describeReception } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
@@ -36,6 +36,7 @@ export function NetworkIntake(): ReactNode {
   const isKeeping = useDiode((state) => Boolean(state.keep?.stop));
   const contacts = useApp((state) => state.keys.contacts);
   const { quicProblem, directory, reception } = useNetwork();
+  const suggestedShare = useReceive((state) => state.suggestedShare);
   useInterfaces();
   const isQuic = mode === 'quic';
   const [isUpdate, isKeep] = [purpose === 'update', purpose === 'keep' && !isQuic];
@@ -53,10 +54,11 @@ export function NetworkIntake(): ReactNode {
       passphrase,
       via: { link: linkIn(values), oneWay: mode !== 'multicast' },
     };
-    if (folder)
-      void runService('keep', `Saving all that comes as ${quote(name)}`, (options) =>
-        call('net.keep', request, options),
-      );
+    if (!folder) return;
+    useReceive.setState({ keptName: normalizeAlias(name) });
+    void runService('keep', `Saving all that comes as ${quote(name)}`, (options) =>
+      call('net.keep', request, options),
+    ).then(() => useReceive.setState({ keptName: undefined }));
   }
 
   async function receive(choice: Choices): Promise<void> {
@@ -76,7 +78,7 @@ export function NetworkIntake(): ReactNode {
     browsing.cancel();
     useNetwork.setState({ reception: null });
     useReceive.setState({ intakeStartedAt: Date.now() });
-    await job.start('Receiving', async (options) => {
+    await job.start('Receiving by network', async (options) => {
       const updated = await withUnlockedKey(() => call('net.receive', request, options));
       if (updated) noteSaved(updated);
     });
@@ -123,6 +125,8 @@ export function NetworkIntake(): ReactNode {
         <Field
           label="Share’s name, or #hash"
           name="share"
+          key={suggestedShare}
+          defaultValue={suggestedShare}
           required={!isQuic}
           placeholder={isQuic ? 'If it has several' : ''}
         />

@@ -1,5 +1,5 @@
 import { Radio } from 'lucide-react';
-import { type FormEvent, type ReactNode, useState } from 'react';
+import type { FormEvent, ReactNode } from 'react';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
@@ -8,6 +8,7 @@ import { Choice } from '../../components/Choice.tsx';
 import { Field, SelectField, textIn } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
+import { useKept } from '../../send/send-store.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { CastFields, castIn, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
@@ -27,7 +28,7 @@ function viaIn(form: FormData, mode: Mode): Params<'net.share'>['via'] {
 
 export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
-  const [mode, setMode] = useState<Mode>('multicast');
+  const [mode, setMode] = useKept<Mode>('network', 'multicast');
   const { interfaces, quicProblem, sharing } = useNetwork();
   useInterfaces();
   const isOff = mode === 'quic' && quicProblem !== null && !sharing;

@@ -25,7 +25,12 @@ const COUNTED: Record<End, [DiodeEvent['event'], string][]> = {
 /** A watched folder or a keeping listener: its totals, and what has happened of late. */
 export function ServiceCard({ end }: { end: End }): ReactNode {
   const service = useDiode((state) => state[end]);
-  useActivity(Boolean(service?.stop));
+  const hasGaps = Boolean(service?.counts.missing);
+  useActivity(
+    Boolean(service?.stop),
+    null,
+    end === 'watch' ? 'Watching a folder' : hasGaps ? 'Listening; some missing' : 'Listening',
+  );
   if (!service) return null;
   const { stop, title, events, counts, failure } = service;
   const totals = COUNTED[end]

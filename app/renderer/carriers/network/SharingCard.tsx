@@ -35,7 +35,11 @@ export function OngoingShares(): ReactNode {
 
 function SharingCard(): ReactNode {
   const sharing = useNetwork((state) => state.sharing);
-  useActivity(sharing !== null);
+  useActivity(
+    sharing !== null,
+    null,
+    sharing?.statistics.trouble ? 'Waiting for the link' : 'Sharing on the network',
+  );
   return (
     sharing && (
       <div className="card stack">

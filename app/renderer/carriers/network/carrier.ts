@@ -13,6 +13,6 @@ export default {
   Panel: NetworkPanel,
   Ongoing: OngoingShares,
   Standalone: WatchForm,
-  Cards: KeepingCard,
+  Service: KeepingCard,
   source: { value: 'network', label: 'Network', icon: Network, Intake: NetworkIntake, feedsInbox: true },
 } satisfies CarrierViews;

@@ -13,6 +13,7 @@ import { Notice } from '../../components/Notice.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
+import { useKept } from '../../send/send-store.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
@@ -23,15 +24,18 @@ const PREVIEW_DPI = 110;
 
 export function PaperPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
-  const [options, setOptions] = useState<PrintOptions>({
-    title: defaultTitle(parcel),
+  const [chosen, setChosen] = useKept<Omit<PrintOptions, 'title'> & { title?: string }>('paper', {
     density: 'standard',
     paper: /^en-(US|CA)$/.test(navigator.language) ? 'letter' : 'a4',
   });
+  const shares = parcel.encrypted ? undefined : chosen.shares;
+  // A title that gives the names away would undo what the shares hide.
+  const usualTitle = defaultTitle({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) });
+  const options: PrintOptions = { ...chosen, shares, title: chosen.title ?? usualTitle };
   const [plan, setPlan] = useState<PrintSummary | string | null>(null);
   const [preview, setPreview] = useState<{ page: number; png: Uint8Array } | null>(null);
   const [savedTo, setSavedTo] = useState<string[] | null>(null);
-  const { density, spare, shares } = options;
+  const { density, spare } = options;
   useEffect(() => {
     let isCurrent = true;
     void call('paper.plan', { density, spare, shares })
@@ -44,11 +48,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
 
   function change(choice: Partial<PrintOptions>): void {
     job.cancel();
-    // A title that gives the names away would undo what the shares hide.
-    const titleFor = (split: unknown): string =>
-      defaultTitle({ ...parcel, encrypted: parcel.encrypted || Boolean(split) });
-    const next = { ...options, ...choice };
-    setOptions({ ...next, title: next.title === titleFor(shares) ? titleFor(next.shares) : next.title });
+    setChosen({ ...chosen, ...choice });
     setPreview(null);
     setSavedTo(null);
   }

@@ -1,7 +1,7 @@
 import { EyeOff, Image as ImageIcon } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { sum } from '../../../../core/bytes.ts';
-import { formatBytes, plural } from '../../../../core/text.ts';
+import { formatBytes, plural, quote } from '../../../../core/text.ts';
 import type { PicturePlan } from '../../../contract/carriers/picture.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
@@ -12,6 +12,8 @@ import { choosePaths } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
 import type { Located } from '../../picked-files.ts';
+import { useKept } from '../../send/send-store.ts';
+import { nameIn } from '../../send/use-packing.ts';
 import { useJob } from '../../use-job.ts';
 
 const PAIRS_SHOWN = 4;
@@ -27,13 +29,21 @@ export function PicturePanel(): ReactNode {
   const [outcome, setOutcome] = useState<Outcome | null>(null);
   useEffect(() => covers?.release, [covers]);
 
-  const measure = (offer: Offer): unknown =>
-    job.start('Measuring', async (options) => {
+  // The cover stays while the rest changes, and is measured against each parcel afresh.
+  const [offer, setOffer] = useKept<Offer | null>('cover', null);
+  useEffect(() => {
+    if (!offer) return;
+    void job.start('Measuring', async (options) => {
       setOutcome(null);
       setCovers(null);
       const located = await offer.locate(options);
-      setCovers({ ...located, plan: await call('picture.plan', { covers: located.paths }, options) });
+      const plan = await call('picture.plan', { covers: located.paths }, options).catch((error) => {
+        located.release();
+        throw error;
+      });
+      setCovers({ ...located, plan });
     });
+  }, [offer, job.start]);
 
   async function hide(chosen: string[]): Promise<void> {
     const [wanted] = await choosePaths('save', 'Save the picture', 'picture.png');
@@ -58,23 +68,25 @@ export function PicturePanel(): ReactNode {
   return (
     <div className="stack">
       <p className="muted">
-        Hides the parcel from the eye, not from statistical analysis. With a passphrase, nothing marks the
-        picture as Aldis’s.
+        Hides it from the eye, not from statistical analysis. With a passphrase, nothing marks the picture as
+        Aldis’s.
       </p>
       <DropZone
         isCompact
         filesOnly
         icon={ImageIcon}
         title="Drop a cover picture here"
-        hint="Choose several to spread a large parcel over them"
-        onOffer={measure}
+        hint="Choose several to spread something large over them"
+        onOffer={setOffer}
       />
       {covers && plan && (
         <div className="row">
           <div className="grow">
             <Notice tone={plan.coversNeeded ? 'info' : 'warn'}>
-              {plural(covers.paths.length, 'cover')} with room for {formatBytes(sum(plan.capacities))}. The
-              parcel needs {formatBytes(plan.bytesNeeded)}
+              {covers.paths.length === 1
+                ? `${quote(nameIn(covers.paths[0]))} has`
+                : `${covers.paths.length} pictures have`}{' '}
+              room for {formatBytes(sum(plan.capacities))}. This needs {formatBytes(plan.bytesNeeded)}
               {plan.coversNeeded
                 ? `, and takes ${plural(plan.coversNeeded, 'picture')}.`
                 : `. ${plan.transparency ?? ''} Choose ${plan.transparency ? 'another' : 'a larger'} picture, or several.`}
@@ -105,7 +117,7 @@ export function PicturePanel(): ReactNode {
           </figure>
           <figure>
             <PngImage png={after} alt="The result" />
-            <figcaption className="muted">With the parcel inside</figcaption>
+            <figcaption className="muted">With your data inside</figcaption>
           </figure>
         </div>
       ))}

@@ -1,12 +1,12 @@
 import { Film, Gauge, Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { expectedSeconds, layoutFor, secondsToRecord } from '../../../../core/screen/layout.ts';
-import { DEFAULT_SPEED, speedOf } from '../../../../core/screen/speeds.ts';
+import { SPEED_NAMES, speedOf } from '../../../../core/screen/speeds.ts';
 import { formatBytes, formatDuration } from '../../../../core/text.ts';
 import { changeSettings, useApp } from '../../app-store.ts';
 import { Button } from '../../components/Button.tsx';
-import { Check } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
+import { OptionList } from '../../components/OptionList.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
 import { FaceToFaceOffer } from '../../face/FaceToFaceOffer.tsx';
@@ -14,7 +14,6 @@ import { lacksLiveCamera, page } from '../../page/surroundings.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
-import { SpeedSlider } from './SpeedSlider.tsx';
 import { Stage } from './Stage.tsx';
 import { saveVideo, VIDEO_SIZE } from './save-video.ts';
 
@@ -23,11 +22,19 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
   const [showing, setShowing] = useState<'codes' | 'trial' | null>(null);
   const [saved, setSaved] = useState<{ path: string; seconds: number; size: number } | null>(null);
-  const layout = layoutFor(
-    speed,
-    { width: screen.width * devicePixelRatio, height: screen.height * devicePixelRatio },
-    parcel,
-  );
+  const display = { width: screen.width * devicePixelRatio, height: screen.height * devicePixelRatio };
+  const layout = layoutFor(speed, display, parcel);
+  const speeds = SPEED_NAMES.map((value) => {
+    const own = layoutFor(value, display, parcel);
+    const aside = own.isStill ? 'one code' : formatDuration(expectedSeconds(own, parcel));
+    return {
+      value,
+      title: speedOf(value).meantFor,
+      about: value === 'film' ? undefined : `speed ${value}`,
+      aside,
+      isStill: own.isStill,
+    };
+  });
 
   async function save(): Promise<void> {
     const [path] = await choosePaths('save', 'Save as video', suggestedName(parcel, 'mp4'));
@@ -47,17 +54,12 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
         faster.
       </p>
       <div className="row">
-        <SpeedSlider speed={speed} onChange={(next) => changeSettings({ speed: next })} />
-        <span className="muted">{speedOf(speed).meantFor}</span>
-      </div>
-      <Check
-        checked={speed === 'film'}
-        onChange={(event) => changeSettings({ speed: event.target.checked ? 'film' : DEFAULT_SPEED })}
-      >
-        I will film it with a phone, and receive from the video
-      </Check>
-      <div className="row">
-        <Button kind="primary" icon={Play} onClick={() => setShowing('codes')}>
+        <Button
+          kind="primary"
+          icon={Play}
+          aria-keyshortcuts="Control+Enter"
+          onClick={() => setShowing('codes')}
+        >
           Start sending
         </Button>
         <span className="grow">
@@ -76,6 +78,14 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
           </Button>
         )}
       </div>
+      {!speeds.every(({ isStill }) => isStill) && (
+        <OptionList
+          label="What will read it?"
+          value={speed}
+          options={speeds}
+          onChange={(next) => changeSettings({ speed: next })}
+        />
+      )}
       <JobStatus job={job} />
       {saved && (
         <SavedNotice path={saved.path}>
@@ -84,7 +94,9 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
         </SavedNotice>
       )}
       {!lacksLiveCamera && <FaceToFaceOffer parcel={parcel} />}
-      {showing && <Stage load={parcel} startsTrial={showing === 'trial'} onClose={() => setShowing(null)} />}
+      {showing && (
+        <Stage parcel={parcel} startsTrial={showing === 'trial'} onClose={() => setShowing(null)} />
+      )}
     </div>
   );
 }

@@ -3,14 +3,17 @@ import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, 
 import { clamp } from '../../../../core/bytes.ts';
 import { messageOf } from '../../../../core/errors.ts';
 import type { Pace } from '../../../../core/screen/cadence.ts';
-import { type Layout, type Load, layoutFor } from '../../../../core/screen/layout.ts';
+import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
 import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
+import type { ParcelSummary } from '../../../../core/station/model.ts';
 import { changeSettings, useApp } from '../../app-store.ts';
 import { Button } from '../../components/Button.tsx';
 import { acceptFlicker } from '../../components/flicker.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { StageFrame } from '../../components/StageFrame.tsx';
+import { Preparing, StageTitle } from '../../components/StageTitle.tsx';
+import { publicTitleOf } from '../../send/title.ts';
 import { useActivity } from '../../use-activity.ts';
 import { useDeviceSize } from '../../use-device-size.ts';
 import { positionOf, SpeedSlider } from './SpeedSlider.tsx';
@@ -29,11 +32,11 @@ const SPEED_STEPS: Record<string, number> = {
 
 /** The codes, over the whole window. */
 export function Stage({
-  load,
+  parcel: load,
   startsTrial,
   onClose,
 }: {
-  load: Load;
+  parcel: ParcelSummary;
   startsTrial: boolean;
   onClose(): void;
 }): ReactNode {
@@ -108,6 +111,10 @@ export function Stage({
 
   const controls = (
     <>
+      <StageTitle
+        title={publicTitleOf(load)}
+        isRunning={isShown && !isPaused && (flickerAccepted || !isAnimated)}
+      />
       <SpeedSlider speed={speed} onChange={choose} />
       <span className="grow muted" role="status">
         {isPaused ? 'Paused' : layout && describeStage(layout, load, pace, isTrial)}
@@ -123,6 +130,7 @@ export function Stage({
     <StageFrame title="Sending" controls={controls} holdsControls={isPaused} onKey={onKey} onClose={onClose}>
       <div ref={area} className="codes">
         <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
+        {!isShown && !failure && <Preparing />}
         {failure && <Notice tone="bad">{failure}</Notice>}
       </div>
     </StageFrame>

@@ -26,7 +26,7 @@ export const PACKET_FILES: InputReader = {
     }
     yield scan(new Uint8Array(0), true);
     if (scanner.skippedBytes === done)
-      throw new AldisError('malformed', `none of its ${formatBytes(done)} is an Aldis packet`);
+      throw new AldisError('malformed', `none of its ${formatBytes(done)} is Aldis’s data`);
     if (scanner.skippedBytes > 0)
       onNote(`${quote(path)} is damaged or cut short. Repair data fills in what it can.`);
   },

@@ -1,6 +1,8 @@
 import { randomBytes } from '@noble/hashes/utils.js';
 import { concat, utf8 } from '../../../../core/bytes.ts';
-import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
+import { AldisError } from '../../../../core/errors.ts';
+import { keyOf } from '../../../../core/station/inbox/block-store.ts';
+import { openSpool, type SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { screenRequests } from '../../../contract/carriers/screen.ts';
 import type { Handlers, Scope } from '../../scope.ts';
 import { screenTasks } from './tasks.ts';
@@ -12,16 +14,22 @@ const LETTER =
 
 /** The sending half of the self-test. The page's real camera reader and the real inbox are the other. */
 export function selfTestHandlers({
-  station: { outbox, tasks },
+  station,
   onClose,
 }: Scope): Handlers<Omit<typeof screenRequests, 'screen.frames'>> {
+  const { outbox, tasks, inbox, delivery, storage } = station;
   const camera = tasks.newThread();
   let sample: SpooledParcel | null = null;
   async function stop(): Promise<void> {
     const previous = sample;
     sample = null;
     await camera.close();
-    if (previous) await outbox.release(previous);
+    if (!previous) return;
+    const transfer = inbox.get(previous.summary.id);
+    if (transfer) await inbox.remove(transfer);
+    // What came before its manifest belongs to no transfer.
+    for (const block of await openSpool(storage, previous.spool)) inbox.collector.drop(keyOf(block));
+    await outbox.release(previous);
   }
   onClose(stop);
   return {
@@ -40,6 +48,11 @@ export function selfTestHandlers({
       return summary.id;
     },
     'selfTest.frame': () => camera.run(screenTasks.nextCameraFrame, undefined),
+    'selfTest.verify': async (_, job) => {
+      const transfer = sample && inbox.get(sample.summary.id);
+      if (!transfer) throw new AldisError('incomplete', 'The sample has not arrived.');
+      await delivery.examine(transfer, { ...job, policy: { fingerprint: transfer.fingerprint } });
+    },
     'selfTest.stop': stop,
   };
 }

@@ -23,7 +23,7 @@ export function diodeHandlers({ station, emit }: Scope<DiskStation>): Handlers<R
     ) => {
       const encryption = await encryptionFor(station.keyring, choice);
       await station.keyring.own.secret();
-      const link = sendingLink(via.link, true);
+      const link = sendingLink({ ...via.link, oneWay: via.oneWay }, true);
       try {
         const options = {
           ...via,

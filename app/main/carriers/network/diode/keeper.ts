@@ -17,7 +17,7 @@ import type { Offer, Signed } from '../offer.ts';
 import { Reporter } from '../reporter.ts';
 import { Tuner } from '../tuner.ts';
 import { Ledger } from './ledger.ts';
-import { type KeepOptions, SaveQueue } from './save-queue.ts';
+import { type KeepOptions, RETRY_MS, SaveQueue } from './save-queue.ts';
 import { serviceKey } from './service-key.ts';
 import { Streams } from './streams.ts';
 
@@ -25,7 +25,7 @@ const TICK_MS = 10;
 const CHORES_MS = 250;
 /** Unfinished parcels are kept in case they are sent again, but not so many that they fill the inbox. */
 const MAX_UNFINISHED = 16;
-const BLIND_SPOT_MS = 8000;
+const UNHEARD_MS = 10_000;
 
 type Known = Offer & { signed: Signed };
 
@@ -44,7 +44,8 @@ export class Keeper {
   private readonly arriving = new Map<string, { offer: Known; acquisition: Acquisition }>();
   /** Offers that need nothing more, and when each last heard so. */
   private readonly finished = new WeakMap<Offer, number>();
-  private readonly refused = new WeakSet<Offer>();
+  /** When to try each again. */
+  private readonly refused = new WeakMap<Offer, { retryAt: number }>();
   private told: string | null = null;
 
   constructor(station: DiskStation, link: Link, options: KeepOptions) {
@@ -63,7 +64,7 @@ export class Keeper {
       ledger: this.ledger,
       keyring: station.keyring,
       accepts: async (fingerprint) => !(await station.delivery.objectionTo(fingerprint, options.policy)),
-      mayCheck: () => this.tuner.mayCheck(),
+      checks: this.tuner,
       fateOf: (id) => this.fateOf(id),
       onEvent: options.onEvent,
     });
@@ -109,6 +110,7 @@ export class Keeper {
       throwIfCancelled(signal);
       let problem: string | null = null;
       try {
+        this.tuner.checkPostponed();
         await this.streams.catchUp();
         for (const offer of this.tuner.offers) await this.attendTo(offer);
         for (const id of this.arriving.keys()) await this.collect(id, signal);
@@ -121,16 +123,16 @@ export class Keeper {
         problem = toFailure(error).message;
       }
       tellTrouble();
-      const isBlind =
+      const isUnheard =
         this.tuner.offers.length === 0 &&
         !this.streams.hasHeard &&
-        performance.now() - startedAt > BLIND_SPOT_MS;
+        performance.now() - startedAt > UNHEARD_MS;
       const hindrances = [...this.arriving.values()].map(({ offer }) => this.reporter.hindranceTo(offer));
       problem ??=
         this.station.inbox.collector.problem?.message ??
         this.tuner.hindrance ??
         hindrances.find(Boolean) ??
-        (isBlind ? this.link.blindSpot : null);
+        (isUnheard ? ['No sender has been heard yet.', this.link.blindSpot ?? []].flat().join(' ') : null);
       if (problem && problem !== this.told) note(problem);
       this.told = problem;
     }
@@ -144,7 +146,9 @@ export class Keeper {
   private async attendTo(offer: Known): Promise<void> {
     const { station, options, tuner, finished } = this;
     const { id, fingerprint } = offer.signed;
-    if (offer.isTaken === null) {
+    const earlier = this.refused.get(offer);
+    if (offer.isTaken === null || (earlier && offer.heardAt > earlier.retryAt)) {
+      this.refused.delete(offer);
       const about = {
         id,
         number: this.streams.numberOf(id),
@@ -152,12 +156,15 @@ export class Keeper {
       };
       const refuse = (error: Failure): void => {
         tuner.ignore(offer);
-        this.refused.add(offer);
-        options.onEvent({ event: 'refused', ...about, error });
+        // A full disk may be emptied.
+        const wait = error.code === 'limit' || error.code === 'io' ? RETRY_MS : Number.POSITIVE_INFINITY;
+        this.refused.set(offer, { retryAt: performance.now() + wait });
+        if (!earlier) options.onEvent({ event: 'refused', ...about, error });
       };
       const objection = await station.delivery.objectionTo(fingerprint, options.policy);
       finished.delete(offer);
       if (objection) return refuse(toFailure(objection));
+      tuner.refundCheck();
       const isQueued = this.saves.has(id);
       if (isQueued || (await this.isRepeat(id))) {
         tuner.ignore(offer);

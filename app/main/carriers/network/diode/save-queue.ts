@@ -11,7 +11,7 @@ import type { Acquisition } from '../acquisition.ts';
 import type { Ledger } from './ledger.ts';
 
 const IDLE_MS = 10;
-const RETRY_MS = 10_000;
+export const RETRY_MS = 10_000;
 const MAX_REMEMBERED = 1000;
 
 export interface KeepOptions {
@@ -30,6 +30,8 @@ interface Waiting {
   onLost?(): void;
   dueAt: number;
   problem?: string;
+  /** Kept, since the stream forgets a number once it has been reported. */
+  number?: number | null;
 }
 
 /** Saves whole parcels in turn. One that cannot be saved is reported, and holds up no other. */
@@ -94,7 +96,8 @@ export class SaveQueue {
     const sender = await station.keyring
       .senderOf(fingerprint)
       .catch(() => ({ fingerprint, trust: 'unknown' }) as const);
-    const about = { id, number: this.numberOf(id), sender };
+    waiting.number ??= this.numberOf(id);
+    const about = { id, number: waiting.number, sender };
     // Told first and noted second: a crash between the two repeats an event rather than losing one.
     const onSaved = async ({ paths, entryCount, contentBytes, notes }: SaveReport): Promise<void> => {
       onEvent({

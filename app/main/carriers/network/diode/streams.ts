@@ -3,6 +3,7 @@ import { bulletinTopicOf, type HeardBulletin, readBulletin } from '../../../../.
 import { type Fate, StreamTally } from '../../../../../core/net/stream-tally.ts';
 import type { Keyring } from '../../../../../core/station/keys/keyring.ts';
 import type { KeepEvent } from '../../../../contract/carriers/diode.ts';
+import type { Tuner } from '../tuner.ts';
 import type { Ledger } from './ledger.ts';
 
 const MAX_STREAMS = 16;
@@ -13,7 +14,7 @@ export interface StreamsHost {
   ledger: Ledger;
   keyring: Keyring;
   accepts(fingerprint: string): Promise<boolean>;
-  mayCheck(): boolean;
+  checks: Pick<Tuner, 'mayCheck' | 'refundCheck'>;
   fateOf(id: string): Promise<Fate>;
   onEvent(event: KeepEvent): void;
 }
@@ -64,10 +65,11 @@ export class Streams {
       if (
         !tally.isNews(bulletin) ||
         !(await host.accepts(signer)) ||
-        !host.mayCheck() ||
+        !host.checks.mayCheck() ||
         !bulletin.isGenuine()
       )
         continue;
+      host.checks.refundCheck();
       this.hasHeard = true;
       tally.hear(bulletin, performance.now());
       this.tallies = [...this.tallies.filter((other) => other !== tally), tally].slice(-MAX_STREAMS);

@@ -27,6 +27,7 @@ const LOOK_MS = 250;
 const REST_PER_LOOK = 9;
 const POLL_MS = 5;
 const IDLE_MS = 50;
+const STALL_MS = 10_000;
 const RETRY_MS = 60_000;
 /** What an entry costs to pack, as bytes of content. */
 const ENTRY_WEIGHT = 4096;
@@ -175,7 +176,9 @@ export class Watcher {
   private isDue({ name, stamp, isAtRest }: Item): boolean {
     const earlier = this.handled.get(name);
     const isHandled = earlier?.stamp === stamp && performance.now() < earlier.retryAt;
-    return isAtRest && !isHandled && this.log.sent.get(name) !== stamp;
+    // Packed twice, an encrypted item would share one spool, which the first sending deletes.
+    const isOnItsWay = this.packed.some(({ item }) => item.name === name);
+    return isAtRest && !isHandled && !isOnItsWay && this.log.sent.get(name) !== stamp;
   }
 
   private async keepPacking(signal: AbortSignal): Promise<never> {
@@ -249,7 +252,17 @@ export class Watcher {
     options.onEvent({ event: 'sending', ...facts });
     await station.outbox.recordSent(parcel, caster.link.carrier, true);
     await caster.add(parcel, { companion: () => herald.bulletin });
-    while (!caster.isDone) await sleep(POLL_MS, undefined, { signal });
+    const message = `Number ${facts.number} is waiting for a receiver to ask for it.`;
+    const stalled = setTimeout(
+      () =>
+        !caster.isOneWay && caster.statistics.receivers === 0 && options.onEvent({ event: 'note', message }),
+      STALL_MS,
+    );
+    try {
+      while (!caster.isDone) await sleep(POLL_MS, undefined, { signal });
+    } finally {
+      clearTimeout(stalled);
+    }
     caster.remove(parcel);
     options.onEvent({ event: 'sent', ...facts });
     await log.record({ sent: { name, stamp } });

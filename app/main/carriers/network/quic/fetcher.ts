@@ -119,7 +119,7 @@ export class Fetcher implements NetworkSource {
       if (objection)
         throw new AldisError(
           objection.code,
-          objection.message.replace('The parcel is signed by', 'The server’s certificate is signed by'),
+          objection.message.replace('The transfer is signed by', 'The server’s certificate is signed by'),
         );
       const result = await use(client);
       // A courtesy, which an older server refuses.

@@ -41,6 +41,7 @@ describe.skipIf(obstacle)('in network namespaces', () => {
     for (const host of [0, 1]) lab.ip(host, `link set ${LAB_INTERFACE} up`);
     await Promise.all([listener, sender].map(({ printed }) => printed(/The link is up/)));
     lab.ip(0, `address del ${lab.addressOf(0)}/24 dev ${LAB_INTERFACE}`);
+    await sender.printed(/has no IPv4 address/);
     lab.ip(0, `address add 10.77.0.99/24 dev ${LAB_INTERFACE}`);
     lab.ip(1, `link delete ${LAB_INTERFACE}`);
     lab.addAdapter(1);
@@ -94,7 +95,12 @@ describe.skipIf(obstacle)('in network namespaces', () => {
         .toBe(true);
       const [{ address }] = JSON.parse(lab.ip(1, `-j link show ${LAB_INTERFACE}`));
       lab.ip(0, `neigh replace ${lab.addressOf(1)} lladdr ${address} dev ${LAB_INTERFACE}`);
-      expect(JSON.parse((await cast().finished).stdout)).toMatchObject({ ok: true, passes: 2 });
+      lab.setPlugged(0, false);
+      await expect.poll(() => lab.ip(0, `link show ${LAB_INTERFACE}`)).toMatch(/state (LOWERLAYER)?DOWN/);
+      const unplugged = cast();
+      await unplugged.printed(/down or unplugged/);
+      lab.setPlugged(0, true);
+      expect(JSON.parse((await unplugged.finished).stdout)).toMatchObject({ ok: true, passes: 2 });
       await expectSaved(1, listener);
       expect((await work.aldis('h0', ['history'])).json.history).toMatchObject([
         { how: 'unicast', isUnfinished: true },

@@ -4,9 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { Keeper } from '../../../../../app/main/carriers/network/diode/keeper.ts';
 import { Watcher } from '../../../../../app/main/carriers/network/diode/watcher.ts';
+import { Tuner } from '../../../../../app/main/carriers/network/tuner.ts';
 import { DiskStation } from '../../../../../app/main/system/disk-station.ts';
+import { tagOf, writeDataHeader } from '../../../../../core/net/datagram.ts';
+import { parcelIdOf } from '../../../../../core/parcel/manifest.ts';
 import { randomBytes, same } from '../../../../support/data.ts';
 import { memoryNetwork } from '../../../../support/memory-network.ts';
+import { manifestIn, pack, packetsOf } from '../../../../support/parcels.ts';
 import { LONG } from '../../../../support/tags.ts';
 import { filesUnder, workspace } from '../../../../support/workspace.ts';
 import '../../../../../app/main/system/runtime.ts';
@@ -140,3 +144,52 @@ test(
     expect([namesIn(await far.told('saved')), far.all('missing')]).toEqual([['2 plain'], []]);
   },
 );
+
+test('a burst of small files, beside a stream of another name, loses none', LONG, async () => {
+  const { work, watch, keep } = diode();
+  for (let i = 0; i < 80; i++)
+    for (const folder of ['in', 'theirs']) work.write(`${folder}/${i}`, `file ${i}`);
+  const far = await keep();
+  await Promise.all([watch(), watch({ home: 'other', folder: work.path('theirs'), name: 'other' })]);
+  await far.told('saved', 80);
+  expect(far.all('missing')).toEqual([]);
+});
+
+test('manifests that come faster than they may be checked all get their turn', async () => {
+  const { work } = diode();
+  const plug = memoryNetwork();
+  const tuner = new Tuner(
+    plug(),
+    new DiskStation(work.path('far')).inbox,
+    { name: 'logs' },
+    { onRefusal() {} },
+  );
+  await tuner.start(new AbortController().signal);
+  const [manifest] = await pack({ late: 'late' }, { alias: 'logs' });
+  const datagram = Buffer.concat([Buffer.alloc(16), ...packetsOf(manifest)]);
+  writeDataHeader(datagram, Buffer.from(tagOf(parcelIdOf(manifestIn([manifest]))), 'hex'), {
+    sequence: 1,
+    isOneWay: true,
+    receivers: 0,
+  });
+  while (tuner.mayCheck());
+  await plug().send({ purpose: 'data' }, 'IPv4', [datagram]);
+  expect(tuner.offers).toEqual([]);
+  await expect.poll(() => tuner.checkPostponed() ?? tuner.offers.length).toBe(1);
+});
+
+test('an encrypted item that is touched on its way, and a full inbox, stop neither end', LONG, async () => {
+  const { work, watch, keep } = diode();
+  const far = await keep();
+  const { storage, keyring } = far.station;
+  storage.freeBytes = async () => 1000;
+  const encryption = { recipients: [(await keyring.own.secret()).publicKeys] };
+  work.write('in/sealed', randomBytes(50_000));
+  const near = await watch({ oneWay: false, encryption });
+  expect(await far.told('refused')).toMatchObject([{ error: { code: 'limit' } }]);
+  fs.chmodSync(work.path('in/sealed'), fs.statSync(work.path('in/sealed')).mode);
+  delete storage.freeBytes;
+  await near.told('sent', 2);
+  await far.told('saved', 2);
+  expect([fs.readdirSync(work.path('out')), far.all('refused').length]).toEqual([['sealed'], 1]);
+});

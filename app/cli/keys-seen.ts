@@ -1,0 +1,19 @@
+import { AldisError } from '../../core/errors.ts';
+import { formatFingerprint } from '../../core/identity/fingerprint.ts';
+import type { KeysSeen } from '../../core/station/keys/keys-seen.ts';
+import { quote } from '../../core/text.ts';
+
+/** What to do with a key that was given to `receive`, or null if none was. */
+export function explainKeys({ keys: [key], hasBackup }: KeysSeen): AldisError | null {
+  if (hasBackup)
+    return new AldisError(
+      'malformed',
+      'That is an age file, such as a key’s backup, and not a transfer. To restore a backup: aldis key import FILE',
+    );
+  if (!key) return null;
+  const name = key.claimedName ? `, which calls itself ${quote(key.claimedName)}` : '';
+  return new AldisError(
+    'malformed',
+    `That is a public key${name}, not a transfer. To pair, check with its owner that the fingerprint is ${formatFingerprint(key.fingerprint)}, then: aldis key trust ${key.text} --name NAME`,
+  );
+}

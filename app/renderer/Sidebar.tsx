@@ -1,0 +1,78 @@
+import { FileDown, type LucideIcon, Stethoscope } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { View } from '../contract/app.ts';
+import { alertOf, show, useApp } from './app-store.ts';
+import { checkInstallation } from './doctor/DoctorDialog.tsx';
+import { savePortablePage } from './page/save-page.tsx';
+import { page } from './page/surroundings.ts';
+import { useRunning } from './use-activity.ts';
+
+export interface Tab {
+  view: View;
+  title: string;
+  Icon: LucideIcon;
+}
+
+function RunningList({ current }: { current: View }): ReactNode {
+  const running = Object.entries(useRunning());
+  return (
+    running.length > 0 && (
+      <section className="running" aria-label="Under way">
+        {running.map(([id, { view, label, progress }]) => (
+          <button
+            key={id}
+            type="button"
+            className={view === current ? 'here' : ''}
+            onClick={() => show(view)}
+          >
+            <span className="lamp" />
+            <span className="grow">{label}</span>
+            {progress !== null && `${Math.round(100 * progress)}%`}
+          </button>
+        ))}
+      </section>
+    )
+  );
+}
+
+export function Sidebar({ tabs }: { tabs: Tab[] }): ReactNode {
+  const current = useApp((state) => state.view);
+  const version = useApp((state) => state.info.version);
+  const waiting = useApp((state) => state.inbox.transfers.length);
+  return (
+    <header className="sidebar">
+      <div className="brand">
+        <img src={page?.icon ?? 'icon.svg'} alt="" width={30} height={30} />
+        <span>Aldis</span>
+      </div>
+      <nav aria-label="Views">
+        {tabs.map(({ view, title, Icon }) => (
+          <button
+            key={view}
+            type="button"
+            aria-current={view === current ? 'page' : undefined}
+            onClick={() => show(view)}
+          >
+            <Icon size={18} />
+            {title}
+            {view === 'inbox' && waiting > 0 && <span className="count">{waiting}</span>}
+          </button>
+        ))}
+      </nav>
+      <RunningList current={current} />
+      {!page && (
+        <div className="tools">
+          <button type="button" onClick={() => void savePortablePage().catch(alertOf)}>
+            <FileDown size={15} />
+            <span>Save the portable page</span>
+          </button>
+          <button type="button" onClick={checkInstallation}>
+            <Stethoscope size={15} />
+            <span>Check this installation</span>
+          </button>
+        </div>
+      )}
+      <span className="version">Version {version}</span>
+    </header>
+  );
+}

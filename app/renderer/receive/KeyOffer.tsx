@@ -1,0 +1,42 @@
+import { type ReactNode, useEffect, useState } from 'react';
+import { quote } from '../../../core/text.ts';
+import type { Result } from '../../contract/requests.ts';
+import { useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import { Button } from '../components/Button.tsx';
+import { Notice } from '../components/Notice.tsx';
+import { trustKey } from '../keys/key-dialogs.tsx';
+
+/** For a public key that was shown to Receive, which is a natural way to try to pair. */
+export function KeyOffer({ text }: { text: string }): ReactNode {
+  const { own, contacts } = useApp((state) => state.keys);
+  const [card, setCard] = useState<Result<'keys.readCard'> | null>(null);
+  useEffect(() => void call('keys.readCard', { text }).then(setCard, () => setCard(null)), [text]);
+  if (!card) return null;
+  const contact = contacts.find(({ fingerprint }) => fingerprint === card.fingerprint);
+  if (card.fingerprint === own.fingerprint)
+    return (
+      <Notice tone="info" isResult>
+        That is this computer’s own key. To pair, show it to the other computer.
+      </Notice>
+    );
+  if (contact?.canEncrypt)
+    return (
+      <Notice tone="good" isResult>
+        That is the key of your contact {contact.name}.
+      </Notice>
+    );
+  return (
+    <Notice tone="info" isResult>
+      <div className="row">
+        <span className="grow">
+          That is a public key, which calls itself {quote(card.claimedName)}. Pair with it, and you will see
+          what comes from it.
+        </span>
+        <Button kind="primary" onClick={() => trustKey({ ...card, suggestion: contact?.name })}>
+          Pair
+        </Button>
+      </div>
+    </Notice>
+  );
+}

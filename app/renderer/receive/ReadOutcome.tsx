@@ -1,0 +1,54 @@
+import type { ReactNode } from 'react';
+import type { TransferStatus } from '../../../core/station/model.ts';
+import { formatBytes, plural } from '../../../core/text.ts';
+import type { ReadSummary } from '../../contract/receive.ts';
+import { show, useApp } from '../app-store.ts';
+import { Notice } from '../components/Notice.tsx';
+import { formatTime } from '../inbox/History.tsx';
+import { KeyOffer } from './KeyOffer.tsx';
+
+function describeRead(
+  { framesRead, hadNews, parcels, savedBefore }: ReadSummary,
+  transfers: TransferStatus[],
+): string {
+  const read = framesRead > 0 ? `Read ${plural(framesRead, 'image')}` : 'Read it';
+  if (parcels.length > 1)
+    return `${read}, and found ${parcels.length} transfers${hadNews ? '' : ', with nothing new'}.`;
+  const transfer = transfers.find(({ id }) => id === parcels[0]);
+  const savedAt = savedBefore[parcels[0]];
+  if (savedAt) return `${read}. You saved this same transfer on ${formatTime(savedAt)}.`;
+  const state = !transfer
+    ? ''
+    : transfer.isComplete
+      ? ' It is all here.'
+      : ` About ${formatBytes(transfer.bytesMissing)} more is needed.`;
+  return `${read}${hadNews ? '.' : ', and it added nothing: you had given this before.'}${state}`;
+}
+
+/** What came of reading some files. */
+export function ReadOutcome({ summary }: { summary: ReadSummary }): ReactNode {
+  const transfers = useApp((state) => state.inbox.transfers);
+  const { packets, keys, hasBackup, whyNothing } = summary;
+  return (
+    <>
+      {whyNothing && (
+        <Notice tone="warn" isResult>
+          {whyNothing}
+        </Notice>
+      )}
+      {packets > 0 && <Notice tone="info">{describeRead(summary, transfers)}</Notice>}
+      {keys.map((text) => (
+        <KeyOffer key={text} text={text} />
+      ))}
+      {hasBackup && (
+        <Notice tone="info" isResult>
+          That is an age file, such as a key’s backup, and not a transfer. A backup is restored under{' '}
+          <button type="button" className="link" onClick={() => show('keys')}>
+            Keys
+          </button>
+          .
+        </Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,109 @@
+import { MessageSquarePlus, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { ParcelSummary } from '../../../core/station/model.ts';
+import { formatBytes, plural } from '../../../core/text.ts';
+import { Button } from '../components/Button.tsx';
+import { JobStatus } from '../components/JobStatus.tsx';
+import { NoteList, Notice } from '../components/Notice.tsx';
+import { useReveal } from '../focus.ts';
+import { ItemList } from './ItemList.tsx';
+import { MessageBox } from './MessageBox.tsx';
+import { Protection } from './Protection.tsx';
+import { SourcePicker } from './SourcePicker.tsx';
+import { type Draft, useSend } from './send-store.ts';
+import { titleOfDraft } from './title.ts';
+import type { Packing } from './use-packing.ts';
+
+/** Below this, saying that it shrank is only noise. */
+const WORTH_SAYING = 0.9;
+
+interface DraftCardProps {
+  draft: Draft;
+  parcel: ParcelSummary;
+  packing: Packing;
+  isEditing: boolean;
+  onEditing(isEditing: boolean): void;
+  onChange(draft: Draft): void;
+}
+
+/** The list of what is to be sent, and its protection. */
+export function DraftCard({
+  draft,
+  parcel,
+  packing,
+  isEditing,
+  onEditing,
+  onChange,
+}: DraftCardProps): ReactNode {
+  const { job, without, clear } = packing;
+  const { entryCount, contentBytes, packedBytes } = parcel;
+  const card = useReveal<HTMLDivElement>(true, true);
+  function edit(): void {
+    if (draft.text !== '') useSend.setState({ typed: draft.text });
+    onEditing(true);
+  }
+  function setText(text: string): void {
+    onEditing(false);
+    onChange({ ...draft, text });
+  }
+  return (
+    <div ref={card} className="card stack">
+      <div className="row">
+        <div className="grow words">
+          <h2>
+            <bdi>{titleOfDraft(parcel)}</bdi>
+          </h2>
+          <span className="muted">
+            {plural(entryCount, 'item')}, {formatBytes(contentBytes)}
+            {packedBytes < WORTH_SAYING * contentBytes && `, which shrinks to ${formatBytes(packedBytes)}`} ·
+            signed with your key
+          </span>
+        </div>
+        <Button
+          kind="quiet"
+          icon={X}
+          onClick={() => {
+            onEditing(false);
+            return clear();
+          }}
+        >
+          Send something else
+        </Button>
+      </div>
+      <ItemList
+        parcel={parcel}
+        text={draft.text}
+        disabled={job.progress !== null}
+        onRemove={(name) => onChange(without(draft, name))}
+        onRemoveText={() => setText('')}
+        onEditText={edit}
+      />
+      {isEditing ? (
+        <MessageBox label="Message" action="Use this text" isAskedFor onSubmit={setText}>
+          <Button kind="quiet" onClick={() => onEditing(false)}>
+            Cancel
+          </Button>
+        </MessageBox>
+      ) : (
+        <SourcePicker
+          isAdding
+          onFiles={(offer) => onChange({ ...draft, batches: [...draft.batches, { offer, removed: [] }] })}
+        >
+          {draft.text === '' && (
+            <Button kind="quiet" icon={MessageSquarePlus} onClick={edit}>
+              Add a message
+            </Button>
+          )}
+        </SourcePicker>
+      )}
+      <Protection value={draft.encryption} onChange={(encryption) => onChange({ ...draft, encryption })} />
+      {parcel.resumed && (
+        <Notice tone="info">
+          You encrypted the same files before. That copy is used again, so the receiver keeps its progress.
+        </Notice>
+      )}
+      <NoteList notes={parcel.notes} />
+      <JobStatus job={job} />
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import { useState } from 'react';
+import { create } from 'zustand';
+import type { ParcelSummary } from '../../../core/station/model.ts';
+import type { EncryptionChoice } from '../../contract/send.ts';
+import type { Offer } from '../components/DropZone.tsx';
+
+/** What was handed over together, less the names that have since been taken off the list. */
+export interface Batch {
+  offer: Offer;
+  removed: string[];
+}
+
+/** All that the user has chosen. Unlike a parcel, it can be packed again at any time. */
+export interface Draft {
+  batches: Batch[];
+  /** Empty when there is no message. */
+  text: string;
+  encryption: EncryptionChoice;
+}
+
+export const EMPTY_DRAFT: Draft = { batches: [], text: '', encryption: null };
+
+interface SendState {
+  prepared: { draft: Draft; parcel: ParcelSummary } | null;
+  /** What is in the message box. It outlasts the draft, since it may have taken long to type. */
+  typed: string;
+  /** A draft that another view wants sent. */
+  requested: Draft | null;
+}
+
+export const useSend = create<SendState>()(() => ({ prepared: null, typed: '', requested: null }));
+
+const kept = new Map<string, unknown>();
+
+/** State that outlasts its panel, which is made afresh for each parcel and each visit. */
+export function useKept<T>(key: string, initial: T): [T, (value: T) => void] {
+  const [value, setValue] = useState(() => (kept.has(key) ? (kept.get(key) as T) : initial));
+  return [
+    value,
+    (next): void => {
+      kept.set(key, next);
+      setValue(next);
+    },
+  ];
+}
+
+export function forgetKept(): void {
+  kept.clear();
+}

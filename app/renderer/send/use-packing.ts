@@ -1,0 +1,90 @@
+import { useEffect, useState } from 'react';
+import { useApp } from '../app-store.ts';
+import { call } from '../client.ts';
+import type { Offer } from '../components/DropZone.tsx';
+import { withUnlockedKey } from '../keys/key-dialogs.tsx';
+import type { Located } from '../picked-files.ts';
+import { type Job, useJob } from '../use-job.ts';
+import { rememberDraft } from './send-again.ts';
+import { type Draft, forgetKept, useSend } from './send-store.ts';
+
+/** The name that a path arrives under. */
+export function nameIn(path: string): string {
+  const { separator } = useApp.getState().info;
+  return (
+    path
+      .split(separator)
+      .flatMap((part) => part.split('/'))
+      .findLast(Boolean) ?? path
+  );
+}
+
+export interface Packing {
+  job: Job;
+  /** Until it succeeds, the last draft stays as it was. */
+  pack(draft: Draft): Promise<void>;
+  /** The draft without one of its items. */
+  without(draft: Draft, name: string): Draft;
+  clear(): Promise<void>;
+}
+
+export function usePacking(): Packing {
+  const job = useJob();
+  // A browser's files are copied once, however often the list changes.
+  const [copies] = useState(() => new Map<Offer, Located>());
+
+  function releaseUnused(): void {
+    const batches = useSend.getState().prepared?.draft.batches ?? [];
+    for (const [offer, { release }] of copies)
+      if (!batches.some((batch) => batch.offer === offer) && copies.delete(offer)) release();
+  }
+
+  async function clear(): Promise<void> {
+    job.cancel();
+    useSend.setState({ prepared: null });
+    forgetKept();
+    releaseUnused();
+    await call('send.clear', {});
+  }
+
+  function pack(draft: Draft): Promise<void> {
+    if (draft.batches.length === 0 && draft.text === '') return clear();
+    return job.start('Packing', async (options) => {
+      try {
+        const paths = new Set<string>();
+        for (const { offer, removed } of draft.batches) {
+          const located = copies.get(offer) ?? (await offer.locate(options));
+          copies.set(offer, located);
+          for (const path of located.paths) if (!removed.includes(nameIn(path))) paths.add(path);
+        }
+        const source = { paths: paths.size > 0 ? [...paths] : undefined, text: draft.text || undefined };
+        const parcel = await withUnlockedKey(() =>
+          call('send.prepare', { source, encryption: draft.encryption }, options),
+        );
+        useSend.setState({ prepared: { draft, parcel } });
+        rememberDraft(parcel.id, draft);
+      } finally {
+        // A later packing may be using them.
+        if (!options.signal.aborted) releaseUnused();
+      }
+    });
+  }
+
+  function without(draft: Draft, name: string): Draft {
+    const batches = draft.batches
+      .map(({ offer, removed }) => ({ offer, removed: [...removed, name] }))
+      .filter(({ offer, removed }) =>
+        copies.get(offer)?.paths.some((path) => !removed.includes(nameIn(path))),
+      );
+    return { ...draft, batches };
+  }
+
+  const requested = useSend((state) => state.requested);
+  useEffect(() => {
+    if (!requested) return;
+    useSend.setState({ requested: null });
+    void clear().then(() => pack(requested));
+  });
+
+  return { job, pack, without, clear };
+}

@@ -1,0 +1,9 @@
+// Apart from key-text.ts, so that a camera's threads can tell a key's code without loading what reads one.
+import { startsWith, utf8 } from '../bytes.ts';
+
+export const CARD_PREFIX = 'ALDIS-KEY-1:';
+const PREFIX_BYTES = utf8(CARD_PREFIX);
+
+export function isKeyCode(code: Uint8Array): boolean {
+  return startsWith(code, PREFIX_BYTES);
+}

@@ -1,0 +1,33 @@
+import { stationTasks } from '../station-tasks.ts';
+import { shortcutFor, type Tasks } from '../tasks.ts';
+import type { Transfer } from './transfer.ts';
+
+const EXPECTED_MS = 10;
+
+/** Gives transfers their names, each once, as soon as they can be read. */
+export class Naming {
+  private readonly tasks: Tasks;
+  private readonly tried = new WeakSet<Transfer>();
+  private queue = Promise.resolve();
+
+  constructor(tasks: Tasks) {
+    this.tasks = tasks;
+  }
+
+  /** It never fails: a transfer whose names cannot be read goes without. */
+  learn(transfers: readonly Transfer[]): Promise<void> {
+    const due = transfers.filter((transfer) => !this.tried.has(transfer) && transfer.canBeNamed);
+    for (const transfer of due) this.tried.add(transfer);
+    if (due.length > 0) this.queue = this.queue.then(() => this.read(due));
+    return this.queue;
+  }
+
+  private async read(transfers: Transfer[]): Promise<void> {
+    const thread = this.tasks.newThread();
+    for (const transfer of transfers) {
+      const runner = shortcutFor(this.tasks, { expectedMs: EXPECTED_MS }) ?? thread;
+      transfer.names = await runner.run(stationTasks.readNames, transfer.manifest).catch(() => null);
+    }
+    await thread.close();
+  }
+}

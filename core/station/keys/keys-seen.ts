@@ -1,0 +1,33 @@
+import { fromUtf8 } from '../../bytes.ts';
+import { cardsIn, looksLikeBackup } from '../../identity/key-text.ts';
+import { keyInText, type OfferedKey } from './offered-key.ts';
+
+const MAX_KEYS = 4;
+const MAX_TRIED = 64;
+/** A key's code starts with a printable character, which spares looking at most others. */
+const isText = (code: Uint8Array): boolean => code[0] >= 0x20 && code[0] < 0x7f;
+
+/** The keys among what was given to be received. */
+export class KeysSeen {
+  readonly keys: OfferedKey[] = [];
+  hasBackup = false;
+  private readonly tried = new Set<string>();
+
+  addCode(code: Uint8Array): void {
+    if (isText(code)) this.addText(fromUtf8(code) ?? '');
+  }
+
+  addText(text: string): void {
+    if (looksLikeBackup(text)) this.hasBackup = true;
+    else
+      for (const card of cardsIn(text)) {
+        if (this.tried.has(card) || this.tried.size >= MAX_TRIED || this.keys.length >= MAX_KEYS) continue;
+        this.tried.add(card);
+        try {
+          this.keys.push(keyInText(card));
+        } catch {
+          // One that is damaged or forged is no key.
+        }
+      }
+  }
+}
