@@ -71,6 +71,8 @@ export interface TransferStatus {
   bytesMissing: number;
   /** How full each block is, from 0 to 1. Long lists are averaged down. */
   blocks: number[];
+  /** The bytes that each of `blocks` stands for. */
+  blockBytes: number[];
   isComplete: boolean;
   canSalvage: boolean;
   /** Why an unfinished one cannot be. */

@@ -24,14 +24,14 @@ import { useFacingCamera } from './use-facing-camera.tsx';
 import { useResponder } from './use-responder.ts';
 
 function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
-  const { sender, size, bytesHeld, bytesMissing, blocks } = transfer;
+  const { sender, size, bytesHeld, bytesMissing } = transfer;
   const rates = useRates(bytesHeld);
   const rate = rates.at(-1) ?? 0;
   return (
     <>
       <strong>{titleOf(transfer)}</strong>
       <span className="percent">{Math.floor((100 * bytesHeld) / size)}%</span>
-      <BlockMap blocks={blocks} />
+      <BlockMap transfer={transfer} />
       <RateGraph rates={rates} />
       <p className="muted">
         {formatBytes(size)}, signed by {nameOfSender(sender)}.

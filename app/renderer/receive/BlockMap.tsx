@@ -1,5 +1,7 @@
 import { memo, type ReactNode } from 'react';
 import { sum } from '../../../core/bytes.ts';
+import type { TransferStatus } from '../../../core/station/model.ts';
+import { percentOf } from './titles.ts';
 
 const CELLS = 240;
 const GOLDEN = 0.382;
@@ -11,7 +13,7 @@ function gcd(a: number, b: number): number {
 /** A step that visits every cell once, and scatters them evenly. */
 function strideFor(cells: number): number {
   let stride = Math.max(Math.round(GOLDEN * cells), 1);
-  while (gcd(stride, cells) > 1) stride++;
+  while (cells > 1 && gcd(stride, cells) > 1) stride++;
   return stride;
 }
 
@@ -26,16 +28,15 @@ const Pieces = memo(function Pieces({ cells, filled }: { cells: number; filled: 
 });
 
 /** The transfer as pieces. Any code serves for any piece of its block, so only how many are lit has meaning. */
-export function BlockMap({ blocks }: { blocks: number[] }): ReactNode {
-  const cells = Math.max(Math.floor(CELLS / blocks.length), 1);
+export function BlockMap({ transfer }: { transfer: TransferStatus }): ReactNode {
+  const { blocks, blockBytes, size } = transfer;
+  const isDivided = blocks.length <= CELLS / 2;
+  const edge = (block: number): number => Math.round((CELLS * sum(blockBytes.slice(0, block))) / size);
   return (
-    <div
-      className="block-map"
-      role="img"
-      aria-label={`${Math.floor((100 * sum(blocks)) / blocks.length)}% of the pieces are here`}
-    >
-      {blocks.map((fullness, i) =>
-        cells > 1 ? (
+    <div className="block-map" role="img" aria-label={`${percentOf(transfer)}% of the pieces are here`}>
+      {blocks.map((fullness, i) => {
+        const cells = isDivided ? edge(i + 1) - edge(i) : 1;
+        return isDivided ? (
           <Pieces key={i} cells={cells} filled={Math.floor(fullness * cells)} />
         ) : (
           <span
@@ -43,8 +44,8 @@ export function BlockMap({ blocks }: { blocks: number[] }): ReactNode {
             className={fullness === 1 ? 'whole' : undefined}
             style={{ backgroundSize: `${100 * fullness}% 100%` }}
           />
-        ),
-      )}
+        );
+      })}
     </div>
   );
 }

@@ -16,7 +16,7 @@ import { discardTransfer } from './transfer-actions.tsx';
 import { useRates } from './use-rate.ts';
 
 function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: boolean }): ReactNode {
-  const { sender, blocks, bytesHeld, bytesMissing, size, encrypted } = transfer;
+  const { sender, bytesHeld, bytesMissing, size, encrypted } = transfer;
   const rates = useRates(bytesHeld);
   const rate = rates.at(-1) ?? 0;
   return (
@@ -34,7 +34,7 @@ function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: 
         </div>
         <span className="percent">{percentOf(transfer)}%</span>
       </div>
-      <BlockMap blocks={blocks} />
+      <BlockMap transfer={transfer} />
       <RateGraph rates={rates} />
       {!isSample && (
         <>

@@ -42,7 +42,7 @@ export function SendView(): ReactNode {
     <>
       <OngoingSends />
       {prepared ? (
-        <div className="halves">
+        <div className="halves tall">
           <DraftCard
             {...prepared}
             packing={packing}
@@ -55,7 +55,7 @@ export function SendView(): ReactNode {
       ) : (
         <>
           <JobStatus job={job} />
-          <div className="halves start">
+          <div className="halves tall start">
             <SourcePicker
               onFiles={(offer) => change({ ...EMPTY_DRAFT, batches: [{ offer, removed: [] }] })}
             />

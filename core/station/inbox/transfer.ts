@@ -104,6 +104,10 @@ export class Transfer {
       bytesHeld,
       bytesMissing: size - bytesHeld,
       blocks: cells.length > 0 ? cells.map((cell) => sum(cell) / cell.length) : [isComplete ? 1 : 0],
+      blockBytes:
+        cells.length > 0
+          ? cells.map((_, i) => sum(wanted.slice(i * group, (i + 1) * group).map(({ length }) => length)))
+          : [size],
       isComplete,
       canSalvage: !isComplete && whyNoSalvage === null,
       whyNoSalvage,

@@ -62,7 +62,7 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
         >
           Start sending
         </Button>
-        <span className="grow">
+        <span className="grow expectation">
           {layout.isStill
             ? 'It fits in one still code.'
             : `Expect about ${formatDuration(expectedSeconds(layout, parcel))} in full screen.`}
