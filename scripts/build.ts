@@ -30,8 +30,6 @@ const forNode: BuildOptions = {
   platform: 'node',
   target: 'node20',
   splitting: true,
-  // Less to parse at each start. Names stay, for the sake of stack traces.
-  minifyWhitespace: true,
   external: ['electron', 'sharp', '@matrixai/quic', 'bufferutil', 'utf-8-validate'],
   // Its Node build reads its shaping tables from files beside it; this one has them inside.
   alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },

@@ -3,7 +3,7 @@ import { clamp, concat, type FieldReader, uint } from '../bytes.ts';
 import type { Cell } from '../qr/assignment.ts';
 import { fitHomography, squareAt } from '../qr/homography.ts';
 import { distance, mapQuad, type Point, type Quad, type Sighting } from '../qr/image.ts';
-import { QUIET_MODULES } from '../qr/template.ts';
+import { QUIET_MODULES } from '../qr/measures.ts';
 import type { ScreenSize } from '../screen/layout.ts';
 
 /** The corners of all the codes together, as shares of the picture. Those out of view are beyond 0 to 1. */

@@ -2,7 +2,7 @@
 import type { Region } from '../qr/enhance.ts';
 import { fitHomography, squareAt } from '../qr/homography.ts';
 import { mapQuad, type Quad } from '../qr/image.ts';
-import { QUIET_MODULES } from '../qr/template.ts';
+import { QUIET_MODULES } from '../qr/measures.ts';
 import { gridModules, type Layout, type ScreenSize } from '../screen/layout.ts';
 import { type Aim, isInPicture } from './aim.ts';
 

@@ -1,5 +1,7 @@
 // A page's measurements, in the dots of a 600 dpi printer.
-import { type Level, QUIET_MODULES, sizeOf } from '../qr/template.ts';
+
+import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
+import type { Level } from '../qr/template.ts';
 
 export const DPI = 600;
 export const MAX_PAGES = 1000;

@@ -1,7 +1,7 @@
 import { placeOfCode } from '../codes.ts';
 import { fitHomography, squareAt } from './homography.ts';
 import { centreOf, type FoundCode, type LumaImage, mapQuad, type Sighting } from './image.ts';
-import { QUIET_MODULES } from './template.ts';
+import { QUIET_MODULES } from './measures.ts';
 
 /** Labels are not signed, so they are not allowed to ask for unbounded work. */
 const MAX_CELLS = 1024;

@@ -1,5 +1,5 @@
 import type { Modules } from './draw.ts';
-import { QUIET_MODULES } from './template.ts';
+import { QUIET_MODULES } from './measures.ts';
 
 /** One byte of brightness a pixel, row by row. */
 export interface LumaImage {

@@ -9,7 +9,6 @@ import utils from 'qrcode/lib/core/utils.js';
 export type Level = 'L' | 'M' | 'Q' | 'H';
 
 export const MAX_VERSION = 40;
-export const QUIET_MODULES = 4;
 
 export interface CodeFormat {
   version: number;
@@ -28,10 +27,6 @@ export interface Template extends CodeFormat {
   parityLength: number;
   /** The module of each bit, block after block with each block's parity behind its data. */
   bitModules: Uint16Array;
-}
-
-export function sizeOf(version: number): number {
-  return 17 + 4 * version;
 }
 
 export function versionOf(size: number): number {

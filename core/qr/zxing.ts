@@ -1,7 +1,7 @@
 import { prepareZXingModule, type ReaderOptions, readBarcodes } from 'zxing-wasm/reader';
 import { concat, utf8 } from '../bytes.ts';
 import type { LumaImage, Quad, Reading } from './image.ts';
-import { sizeOf } from './template.ts';
+import { sizeOf } from './measures.ts';
 
 let isProvided = false;
 

@@ -6,7 +6,7 @@ import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE } from '../parcel/packet.ts';
 import { drawBytes } from '../qr/draw.ts';
 import type { Region } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
-import { QUIET_MODULES, sizeOf } from '../qr/template.ts';
+import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
 import { type Random, shuffle } from '../random.ts';
 import { labelForScreen } from './label.ts';
 import { gridModules, type Layout, type ScreenSize } from './layout.ts';

@@ -1,6 +1,7 @@
 import { AldisError } from '../errors.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolsThatFit } from '../parcel/packet.ts';
-import { byteCapacity, type Level, QUIET_MODULES, sizeOf, versionFor } from '../qr/template.ts';
+import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
+import { byteCapacity, type Level, versionFor } from '../qr/template.ts';
 import { SCREEN_LABEL_BYTES } from './label.ts';
 import { type SpeedName, speedOf } from './speeds.ts';
 

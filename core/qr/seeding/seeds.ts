@@ -3,7 +3,8 @@
 import versions from 'qrcode/lib/core/version.js';
 import { squareAt } from '../homography.ts';
 import { distance, type LumaImage, mapQuad, type Point, type Sighting } from '../image.ts';
-import { MAX_VERSION, sizeOf } from '../template.ts';
+import { sizeOf } from '../measures.ts';
+import { MAX_VERSION } from '../template.ts';
 import { type Finders, findFinders } from './finders.ts';
 
 /** Smaller codes do not state their version. */

@@ -1,7 +1,7 @@
 import { addEquation, solveNormal } from '../../least-squares.ts';
 import { fitHomography, type Mapping, squareAt } from '../homography.ts';
 import { mapQuad, type Point, type Quad } from '../image.ts';
-import { QUIET_MODULES } from '../template.ts';
+import { QUIET_MODULES } from '../measures.ts';
 
 const TERM_COUNT = 10;
 const AFFINE_TERMS = 3;

@@ -9,7 +9,8 @@ import {
   type Sighting,
   sideOf,
 } from '../image.ts';
-import { MAX_VERSION, QUIET_MODULES, sizeOf, versionOf } from '../template.ts';
+import { QUIET_MODULES, sizeOf } from '../measures.ts';
+import { MAX_VERSION, versionOf } from '../template.ts';
 import { Geometry } from './geometry.ts';
 import { onAlignments, onFinders } from './marks.ts';
 import { Sampler } from './sampler.ts';

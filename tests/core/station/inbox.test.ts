@@ -61,7 +61,7 @@ describe.each(HOMES)('the inbox on %s', (_name, newHome) => {
 
     const [stored] = await storage.list('inbox/blocks');
     await storage.write(`inbox/blocks/${stored}`, randomBytes(data.length, 3));
-    await expect(save()).rejects.toThrow('collected again');
+    await expect(save()).rejects.toThrow('received again');
     expect(home.saved()).toEqual({});
     await feed(packetsOf(data));
     await save();
