@@ -32,6 +32,8 @@ export default defineConfig({
           'tests/package/*.test.ts',
           ...(process.platform === 'linux' ? ['tests/app/renderer/*.test.ts'] : []),
         ],
+        // It is of the views alone, which are the same in every host.
+        exclude: ['tests/app/renderer/clarity.test.ts'],
         globalSetup: 'tests/support/trees.ts',
       }),
       project('electron', 'electron', { include: ['tests/app/renderer/*.test.ts'] }),

@@ -77,7 +77,7 @@ class Model {
 async function receive(home, packets, options) {
   const station = new DiskStation(home);
   const terminal = { note() {}, say() {}, tell() {} };
-  const run = { station, terminal, job: {}, result: {} };
+  const run = { station, terminal, job: {}, result: {}, cleanUps: [] };
   try {
     const reception = new Reception(run, await Receiver.open(run, options));
     const ingest = new Ingest(station.inbox);

@@ -320,8 +320,11 @@ test('every request works or fails in words, and none gives away or harms what i
   }
 
   for (const name of Object.keys(all)) await play(name, Math.random, 0);
-  // It takes no parameters to spoil, and has tests of its own.
-  expect(connection.methods.filter((method) => !succeeded.has(method))).toEqual(['doctor.run']);
+  // They take no parameters to spoil, and have tests of their own.
+  expect(connection.methods.filter((method) => !succeeded.has(method))).toEqual([
+    'doctor.run',
+    'selfTest.verify',
+  ]);
   // Chance alone would seldom send just the folder that holds the home.
   for (const path of aimed)
     if (!(await request('send.prepare', { source: { paths: [path] }, encryption: null })).failure)

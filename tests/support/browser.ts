@@ -2,10 +2,13 @@ import { mkdirSync, statSync } from 'node:fs';
 import { expect, inject, onTestFinished } from 'vitest';
 import { HOSTS } from './hosts.ts';
 
+/** Chromium now and then reports this some time after a track has been stopped, though every frame that it gave was closed. */
+export const FRAME_LEFT_AT_STOP = /^A VideoFrame was garbage collected/;
+
 /** Opens the real app in this run's host. The test fails on any page error, policy violation or outside request. */
 export async function openApp(
   home,
-  { host = inject('host'), webcam = undefined, flags = [], hostEnv = {}, ...rest } = {},
+  { host = inject('host'), webcam = undefined, flags = [], hostEnv = {}, excuses = /(?!)/, ...rest } = {},
 ) {
   const contextOptions = { viewport: { width: 1280, height: 720 }, ...rest };
   const opened = await HOSTS[host](home, { webcam, flags, hostEnv, contextOptions });
@@ -23,13 +26,16 @@ export async function openApp(
       faults.push(`left the origin: ${request.url()}`);
   });
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+  page.on(
+    'console',
+    (message) => message.type() === 'error' && !excuses.test(message.text()) && faults.push(message.text()),
+  );
   let closing = null;
   const close = () => {
     closing ??= opened.close();
     return closing;
   };
-  onTestFinished(async () => expect([...(await close()), ...faults]).toEqual([]));
+  onTestFinished(async () => expect([...(await close()), ...faults].join('\n')).toBe(''));
   if (url) await page.goto(url);
   // The packaged tree's pages are the browser host's, which are audited already.
   return { ...driving(opened, host !== 'packaged'), host, close };

@@ -21,6 +21,7 @@ export async function openPortable({
   url = PAGE_URL,
   webcam = undefined,
   before = undefined,
+  excuses = /(?!)/,
   ...contextOptions
 } = {}) {
   const browser = await launchChromium(webcam);
@@ -40,7 +41,10 @@ export async function openPortable({
         faults.push(`requested ${request.url()}`),
     );
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+  page.on(
+    'console',
+    (message) => message.type() === 'error' && !excuses.test(message.text()) && faults.push(message.text()),
+  );
   page.on('dialog', (dialog) => dialog.accept());
   onTestFinished(async () => {
     await browser.close();

@@ -5,9 +5,11 @@ import { createServer } from 'node:http';
 import { packTar } from 'modern-tar';
 import { expect, onTestFinished, test } from 'vitest';
 import { bundledPath } from '../../../app/main/system/bundled.ts';
+import { encodeKeyCard } from '../../../core/identity/key-text.ts';
 import { encodeRecords } from '../../../core/parcel/packet-stream.ts';
+import { FRAME_LEFT_AT_STOP } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
-import { asBlock, fileOf, pack, packetsOf, signTar } from '../../support/parcels.ts';
+import { alice, asBlock, fileOf, pack, packetsOf, signTar } from '../../support/parcels.ts';
 import { cover } from '../../support/pictures.ts';
 import { GOLDEN_PASSPHRASE, golden, openPortable } from '../../support/portable.ts';
 import { LONG } from '../../support/tags.ts';
@@ -257,7 +259,7 @@ test('its lock holds over a reload, and its backup restores in the command', LON
 });
 
 test('it runs the self-test, and salvages what has arrived whole', LONG, async () => {
-  const app = await openPortable();
+  const app = await openPortable({ excuses: FRAME_LEFT_AT_STOP });
   await app.goTo('Receive');
   await app.button('Run a self-test').click();
   await app.see('The self-test passed');
@@ -286,3 +288,33 @@ test('it runs the self-test, and salvages what has arrived whole', LONG, async (
   expect(same(fs.readFileSync(await download.path()), files.first)).toBe(true);
   await app.see('1 missing file');
 });
+
+test(
+  'it pairs with a key that is given to Receive, downloads what that contact sends, and sends again',
+  LONG,
+  async () => {
+    const work = workspace();
+    const app = await openPortable();
+    await app.receive(work.write('ann.key', encodeKeyCard(alice, 'Ann')));
+    await app.button('Pair').click();
+    await app.button('They match: trust it').click();
+    await app.goTo('Keys');
+    await app.page.getByLabel('Save what Ann sends').check();
+    await app.receive(work.write('noise.png', 'not a picture'));
+    await app.see('Cannot read “noise.png”');
+    const downloading = app.page.waitForEvent('download');
+    await app.receive(work.write('note.aldis', fileOf(await pack({ 'note.txt': 'from Ann' }))));
+    expect(fs.readFileSync(await (await downloading).path(), 'utf8')).toBe('from Ann');
+
+    await app.goTo('Send');
+    await app.pick(work.write('reply.txt', 'to Ann'));
+    await app.button('Start sending').click();
+    await app.page.getByRole('timer').getByText('0:01').waitFor();
+    await app.page.keyboard.press('Escape');
+    await app.button('Send something else').click();
+    await app.goTo('Inbox');
+    await app.see('note.txt');
+    await app.button('Send again').click();
+    await app.button('Remove reply.txt').waitFor();
+  },
+);

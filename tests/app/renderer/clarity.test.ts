@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { DiskStation } from '../../../app/main/system/disk-station.ts';
 import { encodeKeyCard } from '../../../core/identity/key-text.ts';
-import { byKeyboard, focusOf, openApp } from '../../support/browser.ts';
+import { byKeyboard, FRAME_LEFT_AT_STOP, focusOf, openApp } from '../../support/browser.ts';
 import { randomBytes } from '../../support/data.ts';
 import { alice, fileOf, mallory, manifestIn, pack } from '../../support/parcels.ts';
 import { cover } from '../../support/pictures.ts';
@@ -93,6 +93,7 @@ test('Receive names what comes, puts the newest in view, and has no dead ends', 
   await (await station.openInbox()).acceptManifest(manifestIn(byNetwork), byNetwork.at(-1).read());
   await station.close();
   const app = await openApp(work.path('home'), {
+    excuses: FRAME_LEFT_AT_STOP,
     flags: ['--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream'],
   });
   const { page } = app;

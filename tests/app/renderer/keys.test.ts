@@ -57,7 +57,7 @@ test(
     await ann.page.getByLabel('Or type or paste a message').fill('for Bob only');
     await ann.button('Send this text').click();
     await ann.button('Encrypt to contacts').click();
-    await ann.page.getByLabel('Bob').check();
+    await ann.dialog().getByLabel('Bob').check();
     await ann.button('Encrypt').click();
     await ann.see('Encrypted to Bob');
     await ann.page.getByRole('radio', { name: 'File' }).check();

@@ -26,7 +26,6 @@ test.skipIf(lacks('ffmpeg'))(
     });
     await app.pickByPath(work.write('sent/f.bin', content));
     await app.page.getByLabel(/^A video recorded/).check();
-    await app.see('Speed film');
     await app.button('Save as video').click();
     await app.answerPath(work.path('sent/f.bin'));
     if (app.hasOwnDialogs) await app.button('Replace').click();

@@ -1,4 +1,5 @@
 import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { Player, type PlayerEvents } from './player.ts';
 
 /** Null until the canvas is there. */
@@ -7,7 +8,11 @@ export function usePlayer(canvas: RefObject<HTMLCanvasElement | null>, events: P
   const onShown = useEffectEvent(events.onShown);
   const onFailure = useEffectEvent(events.onFailure);
   useEffect(() => {
-    const created = new Player(canvas.current as HTMLCanvasElement, { onShown, onFailure });
+    // At once, so that nothing which said “preparing” lies over the first frame.
+    const created = new Player(canvas.current as HTMLCanvasElement, {
+      onShown: () => flushSync(onShown),
+      onFailure,
+    });
     setPlayer(created);
     return () => created.close();
   }, [canvas]);

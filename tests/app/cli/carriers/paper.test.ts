@@ -4,6 +4,7 @@ import { zipSync } from 'fflate';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { scanPdf } from '../../../../bench/paper-model.ts';
+import { randomBytes } from '../../../support/data.ts';
 import { printed } from '../../../support/printing.ts';
 import { scannerPdf } from '../../../support/scanner-pdf.ts';
 import { LONG } from '../../../support/tags.ts';

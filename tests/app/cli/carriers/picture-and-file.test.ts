@@ -116,7 +116,7 @@ test(
     for (const name of ['1.png', '2.png', '3.png']) await cover(240, 240).toFile(work.path(name));
     expect(await hide(['1.png'])).toMatchObject({
       status: 1,
-      stderr: expect.stringMatching(/too small: it holds 21,575 bytes, and the parcel needs 30,\d+ bytes/),
+      stderr: expect.stringMatching(/too small: it holds 21,575 bytes, and the transfer needs 30,\d+ bytes/),
     });
     await cover(240, 240).ensureAlpha(0).toFile(work.path('clear.png'));
     expect((await hide(['clear.png'])).stderr).toMatch(/aldis: “clear.png” is fully transparent/);
