@@ -12,6 +12,8 @@ import { nothing, passphrase, path, text } from './fields.ts';
 export interface InboxStatus extends InboxState {
   /** The printed pages seen since the last save. */
   printouts: PrintoutCoverage[];
+  /** A camera still sees the parcel that was last saved or discarded. */
+  isEchoing: boolean;
   /** Half-saved folders, perhaps decrypted, that lie on a disk which would not let them be removed. */
   leftovers: string[];
 }

@@ -42,6 +42,7 @@ export class InboxWatch {
     return {
       ...(await this.station.inboxStatus()),
       printouts: this.coverage.report(),
+      isEchoing: this.echo.isHeard,
       leftovers: this.files.leftovers,
     };
   }

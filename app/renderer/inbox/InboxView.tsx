@@ -37,20 +37,22 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
           </span>
           {whyNoSalvage && <span className="muted">Nothing can be salvaged: {whyNoSalvage}.</span>}
         </div>
-        <Button icon={Play} onClick={() => resumeTransfer(transfer)}>
-          {isComplete ? 'Open' : 'Resume'}
-        </Button>
-        {canSalvage && (
-          <Button
-            icon={LifeBuoy}
-            onClick={() => job.start('Salvaging', (options) => salvageTransfer(transfer, options))}
-          >
-            Salvage
+        <div className="row">
+          <Button icon={Play} onClick={() => resumeTransfer(transfer)}>
+            {isComplete ? 'Open' : 'Resume'}
           </Button>
-        )}
-        <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
-          Discard
-        </Button>
+          {canSalvage && (
+            <Button
+              icon={LifeBuoy}
+              onClick={() => job.start('Salvaging', (options) => salvageTransfer(transfer, options))}
+            >
+              Salvage
+            </Button>
+          )}
+          <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
+            Discard
+          </Button>
+        </div>
       </div>
       <JobStatus job={job} />
     </li>

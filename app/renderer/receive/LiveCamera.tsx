@@ -30,6 +30,7 @@ export function LiveCamera(): ReactNode {
   const [keyInView, setKeyInView] = useState<string | null>(null);
   const keys = useRef(new KeysSeen());
   const latest = useApp((state) => state.inbox.transfers[0]);
+  const isEchoing = useApp((state) => state.inbox.isEchoing);
   const knowsForeign = onlookers.useCount() > 0;
   const judges = useRef({ advisor: new Advisor(), trial: new SpeedTrial() });
   const [advice, setAdvice] = useState(() => judges.current.advisor.advise());
@@ -111,6 +112,8 @@ export function LiveCamera(): ReactNode {
         </Notice>
       ) : isAllHere ? (
         <Notice tone="good">It is all here. The sender can stop.</Notice>
+      ) : isEchoing ? (
+        <Notice tone="good">You have dealt with this one. The sender can stop.</Notice>
       ) : trial ? (
         <TrialTable result={trial} />
       ) : (

@@ -17,7 +17,9 @@ export function useRates(bytes: number): number[] {
     const timer = setInterval(() => {
       const now = { at: performance.now(), bytes: latest.current };
       const [oldest] = samples;
-      const rate = Math.max(0, (1000 * (now.bytes - oldest.bytes)) / (now.at - oldest.at));
+      // One leap is a file that was read, and has no rate.
+      const isFlowing = new Set([...samples, now].map(({ bytes: held }) => held)).size > 2;
+      const rate = isFlowing ? Math.max(0, (1000 * (now.bytes - oldest.bytes)) / (now.at - oldest.at)) : 0;
       setRates((earlier) =>
         rate > 0 || earlier.some(Boolean) ? [...earlier, rate].slice(-RATES_KEPT) : earlier,
       );

@@ -14,7 +14,7 @@ import { lacks, workspace } from '../../support/workspace.ts';
 /** Nothing sticks out sideways, and every button is large enough for a thumb. */
 async function expectToFit({ page }, name) {
   const faults = await page.evaluate(() =>
-    [...document.querySelectorAll('main *, nav *, dialog *')].flatMap((element) => {
+    [...document.querySelectorAll('main *, header *, dialog *')].flatMap((element) => {
       const { left, right, width, height } = element.getBoundingClientRect();
       const isSmall = element.matches('.button, nav button') && Math.min(width, height) < 34;
       return width > 1 && (left < -1 || right > document.documentElement.clientWidth + 1 || isSmall)
@@ -25,7 +25,7 @@ async function expectToFit({ page }, name) {
   const { width, height } = page.viewportSize();
   if (process.env.ALDIS_SCREENSHOTS)
     await page.screenshot({ path: `${process.env.ALDIS_SCREENSHOTS}/phone-${name}-${width}x${height}.png` });
-  expect(faults, `${name} at ${width}`).toEqual([]);
+  expect(faults.join('\n'), `${name} at ${width}`).toBe('');
 }
 
 const SIZES = [

@@ -51,6 +51,7 @@ test.skipIf(lacks('ffmpeg'))(
     expect(shown.replaceAll(' ', '').toLowerCase()).toBe(fingerprint);
     await receiver.audit('receive-verified');
     await receiver.saveInto(work.path('out'));
+    await receiver.see('You have dealt with this one');
     await receiver.audit('receive-saved');
     expect(describeTree(work.path('out/papers'))).toEqual(describeTree(work.path('papers')));
     // The camera still sees the codes, which must not start the transfer again.
