@@ -15,7 +15,7 @@ import { RateGraph } from '../receive/RateGraph.tsx';
 import { askFor, useReceive } from '../receive/receive-store.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
 import { titleOf } from '../receive/titles.ts';
-import { useRates } from '../receive/use-rate.ts';
+import { useFlow } from '../receive/use-flow.ts';
 import { useSuggestedPicture } from '../receive/use-suggested-picture.ts';
 import { useActivity } from '../use-activity.ts';
 import { AimView } from './AimView.tsx';
@@ -25,7 +25,7 @@ import { useResponder } from './use-responder.ts';
 
 function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { sender, size, bytesHeld, bytesMissing } = transfer;
-  const rates = useRates(bytesHeld);
+  const { rates } = useFlow(bytesHeld);
   const rate = rates.at(-1) ?? 0;
   return (
     <>

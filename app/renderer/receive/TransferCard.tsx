@@ -13,11 +13,11 @@ import { useReceive } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
 import { percentOf, titleOf } from './titles.ts';
 import { discardTransfer } from './transfer-actions.tsx';
-import { useRates } from './use-rate.ts';
+import { useFlow } from './use-flow.ts';
 
 function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: boolean }): ReactNode {
   const { sender, bytesHeld, bytesMissing, size, encrypted } = transfer;
-  const rates = useRates(bytesHeld);
+  const { rates, isStalled } = useFlow(bytesHeld);
   const rate = rates.at(-1) ?? 0;
   return (
     <>
@@ -29,7 +29,7 @@ function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: 
           <span className="muted job">
             {rate > 0
               ? `Receiving ${formatBytes(size)} at ${formatBytes(rate)}/s · ${formatDuration(bytesMissing / rate)} left`
-              : `${formatBytes(bytesHeld)} of ${formatBytes(size)} is here. Nothing is arriving just now.`}
+              : `${formatBytes(bytesHeld)} of ${formatBytes(size)} is here.${isStalled ? ' Nothing is arriving just now.' : ''}`}
           </span>
         </div>
         <span className="percent">{percentOf(transfer)}%</span>

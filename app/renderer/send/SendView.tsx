@@ -8,6 +8,18 @@ import { SourcePicker } from './SourcePicker.tsx';
 import { type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
 import { usePacking } from './use-packing.ts';
 
+const mainButton = (): HTMLButtonElement | null => document.querySelector('.carriers .button.primary');
+
+/** In one column, the next step would be below the fold. It comes into view once, with the protection just above it. */
+function useNextStepInView(hasDraft: boolean): void {
+  useEffect(() => {
+    if (!hasDraft) return;
+    // After the draft has been revealed.
+    const timer = setTimeout(() => mainButton()?.scrollIntoView({ block: 'nearest' }), 50);
+    return () => clearTimeout(timer);
+  }, [hasDraft]);
+}
+
 /** Ctrl+Enter presses the main button of whichever way of sending is shown. */
 function useSendKey(): void {
   useEffect(() => {
@@ -15,7 +27,7 @@ function useSendKey(): void {
       if (!isSendKey(event) || useApp.getState().view !== 'send' || document.querySelector('dialog[open]'))
         return;
       event.preventDefault();
-      document.querySelector<HTMLButtonElement>('.carriers .button.primary')?.click();
+      mainButton()?.click();
     }
     document.addEventListener('keydown', press);
     return () => document.removeEventListener('keydown', press);
@@ -38,6 +50,7 @@ export function SendView(): ReactNode {
 
   // After a failed attempt to encrypt, the plain parcel must not be one click from going out.
   const isReady = !job.progress && !(job.failure && wasProtecting) && !isEditing;
+  useNextStepInView(prepared !== null);
   return (
     <>
       <OngoingSends />

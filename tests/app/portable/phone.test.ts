@@ -13,19 +13,21 @@ import { lacks, workspace } from '../../support/workspace.ts';
 
 /** Nothing sticks out sideways, and every button is large enough for a thumb. */
 async function expectToFit({ page }, name) {
-  const faults = await page.evaluate(() =>
-    [...document.querySelectorAll('main *, header *, dialog *')].flatMap((element) => {
-      const { left, right, width, height } = element.getBoundingClientRect();
-      const isSmall = element.matches('.button, nav button') && Math.min(width, height) < 34;
-      return width > 1 && (left < -1 || right > document.documentElement.clientWidth + 1 || isSmall)
-        ? element.outerHTML.slice(0, 80)
-        : [];
-    }),
-  );
+  const faults = () =>
+    page.evaluate(() =>
+      [...document.querySelectorAll('main *, header *, dialog *')].flatMap((element) => {
+        const { left, right, width, height } = element.getBoundingClientRect();
+        const isSmall = element.matches('.button, nav button') && Math.min(width, height) < 34;
+        return width > 1 && (left < -1 || right > document.documentElement.clientWidth + 1 || isSmall)
+          ? element.outerHTML.slice(0, 80)
+          : [];
+      }),
+    );
   const { width, height } = page.viewportSize();
+  // A canvas takes its new size a frame after the window does.
+  await expect.poll(faults, { message: `${name} at ${width}`, timeout: 20_000 }).toEqual([]);
   if (process.env.ALDIS_SCREENSHOTS)
     await page.screenshot({ path: `${process.env.ALDIS_SCREENSHOTS}/phone-${name}-${width}x${height}.png` });
-  expect(faults.join('\n'), `${name} at ${width}`).toBe('');
 }
 
 const SIZES = [
@@ -86,10 +88,17 @@ test.skipIf(lacks('ffmpeg'))(
       await app.goTo(view);
       await atEachSize(view.toLowerCase());
     }
+    await page.setViewportSize({ width: 360, height: 640 });
     await app.pick(
       work.write('a rather long name for a file that is sent from a phone.bin', randomBytes(50_000)),
     );
     await app.see(/Expect about/);
+    const isInView = (element) => {
+      const { top, bottom } = element.getBoundingClientRect();
+      return top >= 0 && bottom <= document.querySelector('main').getBoundingClientRect().bottom;
+    };
+    for (const name of ['Start sending', 'Use a passphrase'])
+      await expect.poll(() => app.button(name).evaluate(isInView), { message: name }).toBe(true);
     await atEachSize('ready');
     await startAnimation(app);
     await atEachSize('sending');

@@ -5,10 +5,17 @@ const TICK_MS = 500;
 /** A minute's worth. */
 const RATES_KEPT = 120;
 
-/** Bytes a second over the last few seconds, at each tick since they first came, oldest first. */
-export function useRates(bytes: number): number[] {
+interface Flow {
+  /** Bytes a second over the last few seconds, at each tick since they first came, oldest first. */
+  rates: number[];
+  /** Nothing has come for a few seconds. Until then, having no rate means only that it is too early to tell. */
+  isStalled: boolean;
+}
+
+export function useFlow(bytes: number): Flow {
   const latest = useRef(bytes);
   const [rates, setRates] = useState<number[]>([]);
+  const [isStalled, setStalled] = useState(false);
   useEffect(() => {
     latest.current = bytes;
   }, [bytes]);
@@ -20,6 +27,7 @@ export function useRates(bytes: number): number[] {
       // One leap is a file that was read, and has no rate.
       const isFlowing = new Set([...samples, now].map(({ bytes: held }) => held)).size > 2;
       const rate = isFlowing ? Math.max(0, (1000 * (now.bytes - oldest.bytes)) / (now.at - oldest.at)) : 0;
+      setStalled(now.at - oldest.at >= WINDOW_MS && now.bytes === oldest.bytes);
       setRates((earlier) =>
         rate > 0 || earlier.some(Boolean) ? [...earlier, rate].slice(-RATES_KEPT) : earlier,
       );
@@ -27,5 +35,5 @@ export function useRates(bytes: number): number[] {
     }, TICK_MS);
     return () => clearInterval(timer);
   }, []);
-  return rates;
+  return { rates, isStalled };
 }
