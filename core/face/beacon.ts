@@ -14,7 +14,7 @@ export interface Beacon {
   isOver: boolean;
   /** Where the sender's camera sees the reply. Null while it reads none. */
   aim: Aim | null;
-  /** The count of the last reply that it read. */
+  /** The count of the last reply that it read, or once it is over, `markOf` the receipt. */
   heard: number;
 }
 

@@ -13,6 +13,7 @@ const JUDGED = { seconds: 0.45, frames: 5 };
 /** How long after a change the replies may still speak of what came before it. */
 const ECHO_SECONDS = 0.9;
 const NEVER_SEEN_SECONDS = 3;
+const FALLBACK_TURN_SECONDS = 2;
 const WORTH_MOVING = 1.1;
 const LEAST_SHARE_OF_SIDE = 1 / 4;
 
@@ -39,6 +40,8 @@ export class Navigator {
   private area: Region;
   private previous: Layout | null = null;
   private searches = 0;
+  /** The last course of which the receiver said that it read some. */
+  private proven: Course | null = null;
 
   /** Fails if the screen is too small for a code. */
   constructor(screen: ScreenSize) {
@@ -49,9 +52,20 @@ export class Navigator {
     this.area = this.opening.area;
   }
 
-  /** For a receiver that cannot answer: what any webcam reads, unless this one has been found not to. */
-  get safeCourse(): Course {
-    return this.course.speed < DEFAULT_SPEED ? this.course : this.opening;
+  /**
+   * For a receiver that cannot answer: what any webcam reads. A slower course that this one was said to need
+   * gets only every other turn, since a forger may have said so.
+   */
+  safeCourse(now: number): Course {
+    const { course, proven } = this;
+    const isItsTurn = Math.floor(now / FALLBACK_TURN_SECONDS) % 2 === 0;
+    return isItsTurn && course === proven && course.speed < DEFAULT_SPEED ? course : this.opening;
+  }
+
+  /** What sending one way would take. A smaller area does not count, or replies could put off their own deadline. */
+  get oneWayLayout(): Layout {
+    const { opening, course } = this;
+    return (course.speed < DEFAULT_SPEED && this.layoutIn(opening.area, course.speed)) || opening.layout;
   }
 
   /** `shownFor` is how many seconds the present course has been on the screen. */
@@ -62,6 +76,7 @@ export class Navigator {
     if (mayBeEarlier && shownFor < (view && !isCurrent ? NEVER_SEEN_SECONDS : ECHO_SECONDS)) return;
     if (isCurrent) {
       this.searches = 0;
+      if (view.bytesPerSecond > 0) this.proven = this.course;
       this.choice.glimpsed(layout, view);
       if (view.aim && this.moveIntoView(view.aim, now)) return;
       if (view.seconds < Math.max(JUDGED.seconds, JUDGED.frames / layout.fps)) return;

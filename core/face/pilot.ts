@@ -70,7 +70,7 @@ export class Pilot {
     if (reply && reply.count !== this.lastCount) this.take(reply);
     else if (seconds - this.repliedAt > SILENT_SECONDS) this.reply = null;
 
-    const next = this.obeys ? this.navigator.course : this.navigator.safeCourse;
+    const next = this.obeys ? this.navigator.course : this.navigator.safeCourse(seconds);
     if (next !== this.course) [this.course, this.shownAt] = [next, Number.NaN];
     this.noteLineUp();
   }
@@ -99,7 +99,7 @@ export class Pilot {
   }
 
   private get obeys(): boolean {
-    const due = expectedSeconds(this.navigator.safeCourse.layout, this.of.load) + GRACE_SECONDS;
+    const due = expectedSeconds(this.navigator.oneWayLayout, this.of.load) + GRACE_SECONDS;
     const turn = Math.floor((this.obeyedSeconds - due) / TURN_SECONDS);
     return this.reply !== null && (turn < 0 || turn % 2 === 1);
   }

@@ -35,6 +35,11 @@ export function signReceipt(identity: Identity, parcel: Parcel, sending: string)
   return concat([body, sign(identity, LABEL, signedPart(body, parcel))]);
 }
 
+/** A byte by which a receiver tells that the receipt which the sender took was its own, and not a neighbour's. */
+export function markOf(receipt: Uint8Array): number {
+  return receipt[RECEIPT_BYTES - SIGNATURE_BYTES];
+}
+
 /** Null unless it is a receipt for this very parcel. The caller checks which sending it names, and whose it is. */
 export function verifyReceipt(code: Uint8Array, parcel: Parcel): Receipt | null {
   if (kindOfMessage(code) !== 'receipt' || code.length !== RECEIPT_BYTES) return null;

@@ -72,6 +72,8 @@ export class Fountain {
   private readonly batches: Stream[][];
   private readonly inOrder: Stream[];
   private wanted: Stream[] | null = null;
+  /** How far each block of `inOrder` had come when it last sent all of them. */
+  private passesOfAll: number[] = [];
   private batchIndex: number;
   private turnEnd = 0;
   private plan = { symbolsPerPacket: 0, packetsPerPass: 0, packetsPerTable: 0 };
@@ -101,6 +103,7 @@ export class Fountain {
   keepTo(places: readonly number[] | null): void {
     const before = new Set(this.wanted);
     if (!places && !this.wanted) return;
+    if (!this.wanted) this.passesOfAll = this.inOrder.map(({ passes }) => passes);
     let bytes = 0;
     const fits = ({ block }: Stream): boolean => {
       bytes += block.length;
@@ -112,8 +115,9 @@ export class Fountain {
     const level = staying.size > 0 ? furthestBehind([...staying]).passes : 0;
     if (this.batches.length > 1)
       for (const stream of this.wanted ?? this.inOrder) if (!staying.has(stream)) stream.release();
-    for (const stream of wanted ?? this.inOrder) if (!staying.has(stream)) stream.passes = level;
-    this.turnEnd = 0;
+    for (const stream of wanted ?? []) if (!staying.has(stream)) stream.passes = level;
+    // Starting over, short spells would never reach the later blocks.
+    if (!wanted) for (const [i, stream] of this.inOrder.entries()) stream.passes = this.passesOfAll[i];
     this.wanted = wanted;
   }
 

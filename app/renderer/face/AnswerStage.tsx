@@ -47,18 +47,18 @@ function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
 function AnswerStage({ onClose }: { onClose(): void }): ReactNode {
   const [failure, setFailure] = useState<string | null>(null);
   const fail = (error: unknown): void => setFailure(messageOf(error));
-  const [responder, state] = useResponder(fail);
+  const [responder, state, replyFailure] = useResponder();
   const [track, setTrack] = useState<MediaStreamTrack | null>(null);
   const [suggestion, observeSpeed] = useSuggestedPicture(track);
   const camera = useFacingCamera(suggestion, (reading, seconds) => {
     responder.observe(reading, seconds);
     if (!reading) return;
     observeSpeed(reading);
-    deliverCodes(reading).catch(fail);
+    deliverCodes(reading).then(() => setFailure(null), fail);
   });
   const transfer = useApp(({ inbox }) => inbox.transfers.find(({ id }) => id === state?.parcelId));
   const storageProblem = useApp(({ inbox }) => inbox.problem);
-  const problem = failure ?? camera.failure ?? state?.answer?.objection ?? storageProblem;
+  const problem = failure ?? replyFailure ?? camera.failure ?? state?.answer?.objection ?? storageProblem;
   const hasReceipt = Boolean(state?.answer?.receipt);
   useActivity(true, transfer ? transfer.bytesHeld / transfer.size : null);
   useEffect(() => setTrack(camera.track), [camera.track]);
@@ -85,7 +85,7 @@ function AnswerStage({ onClose }: { onClose(): void }): ReactNode {
           <AimView aim={state?.sendersAim ?? null} at="reply" />
         </div>
         <LoneCode
-          code={failure ? null : (state?.code ?? null)}
+          code={replyFailure ? null : (state?.code ?? null)}
           place={state?.place ?? 0}
           label={hasReceipt ? 'Your receipt, for the sender’s camera' : 'A reply for the sender’s camera'}
         />
@@ -119,6 +119,6 @@ export async function answerFaceToFace(): Promise<void> {
   await ask((close) => <AnswerStage onClose={() => close(null)} />);
   useReceive.setState({ isAnswering: false });
   const [latest] = useApp.getState().inbox.transfers;
-  if (latest) askFor(latest.id);
+  if (latest && latest.announcedAt > useReceive.getState().intakeStartedAt) askFor(latest.id);
   await call('face.stopAnswering', {});
 }

@@ -5,7 +5,7 @@ import { messageOf } from '../../../core/errors.ts';
 import { encodeBeacon } from '../../../core/face/beacon.ts';
 import { kindOfMessage } from '../../../core/face/envelope.ts';
 import type { Sending } from '../../../core/face/pilot.ts';
-import { RECEIPT_BYTES } from '../../../core/face/receipt.ts';
+import { markOf, RECEIPT_BYTES } from '../../../core/face/receipt.ts';
 import { drawSmallest } from '../../../core/qr/draw.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { labelForScreen } from '../../../core/screen/label.ts';
@@ -43,7 +43,7 @@ interface Props {
   sending: Sending;
   /** Receipts that have been looked at, which the camera may go on seeing. */
   seen: Set<string>;
-  onReceived(received: Received): void;
+  onReceived(received: Received, receipt: Uint8Array): void;
   onClose(): void;
 }
 
@@ -65,9 +65,12 @@ function Flying({ title, sending, seen, onReceived, onClose }: Props): ReactNode
     for (const { bytes: code } of codes) {
       if (kindOfMessage(code) !== 'receipt' || code.length > RECEIPT_BYTES || seen.has(toHex(code))) continue;
       seen.add(toHex(code));
-      const received = await call('face.takeReceipt', { code });
+      const received = await call('face.takeReceipt', { code }).catch((error) => {
+        seen.delete(toHex(code));
+        throw error;
+      });
       if (received?.isStranger) setStranger(received);
-      else if (received) onReceived(received);
+      else if (received) onReceived(received, code);
     }
   }
 
@@ -113,20 +116,24 @@ function SendStage({
 }): ReactNode {
   const [seen] = useState(() => new Set<string>());
   const [received, setReceived] = useState<Received | null>(null);
+  const [heard, setHeard] = useState(0);
   const farewell = useMemo(() => {
-    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, heard: 0 });
+    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, heard });
     return drawSmallest(
       labelForScreen({ speed: 1, columns: 1, rows: 1, column: 0, row: 0, frame: 0 }, beacon),
       'L',
     );
-  }, [sending]);
+  }, [sending, heard]);
   if (!received)
     return (
       <Flying
         title={publicTitleOf(parcel)}
         sending={sending}
         seen={seen}
-        onReceived={setReceived}
+        onReceived={(taken, receipt) => {
+          setReceived(taken);
+          setHeard(markOf(receipt));
+        }}
         onClose={() => onClose(null)}
       />
     );

@@ -1,5 +1,7 @@
-import { useEffect, useEffectEvent, useState } from 'react';
+import { useEffect, useState } from 'react';
+import { messageOf } from '../../../core/errors.ts';
 import type { Aim } from '../../../core/face/aim.ts';
+import { markOf } from '../../../core/face/receipt.ts';
 import { NOTHING_HELD } from '../../../core/face/reply.ts';
 import { REPLY_SECONDS, Responder } from '../../../core/face/responder.ts';
 import { drawSmallest, type Modules } from '../../../core/qr/draw.ts';
@@ -18,18 +20,16 @@ export interface Responding {
 }
 
 /** Makes a new reply several times a second, from what the responder has been shown. */
-export function useResponder(onError: (error: unknown) => void): [Responder, Responding | null] {
+export function useResponder(): [Responder, Responding | null, failure: string | null] {
   const [responder] = useState(() => new Responder());
   const [state, setState] = useState<Responding | null>(null);
-  const fail = useEffectEvent(onError);
+  const [failure, setFailure] = useState<string | null>(null);
   useEffect(() => {
     let isAsking = false;
     async function respond(): Promise<void> {
       const { beacon } = responder;
-      isAsking = true;
       const answer =
         beacon && (await call('face.answer', { parcelId: beacon.parcelId, sending: beacon.sending }));
-      isAsking = false;
       // An answer about one sending must not go out under another's name.
       if (beacon?.sending !== responder.beacon?.sending) return;
       const reply = responder.nextReply(answer ?? NOTHING_HELD);
@@ -40,11 +40,20 @@ export function useResponder(onError: (error: unknown) => void): [Responder, Res
         parcelId: beacon?.parcelId ?? null,
         ownAim: responder.view?.aim ?? null,
         sendersAim: responder.sendersAim,
-        isOver: Boolean(answer?.receipt && beacon?.isOver),
+        isOver: Boolean(answer?.receipt && beacon?.isOver && beacon.heard === markOf(answer.receipt)),
       });
     }
-    const timer = setInterval(() => isAsking || respond().catch(fail), 1000 * REPLY_SECONDS);
+    const timer = setInterval(() => {
+      if (isAsking) return;
+      isAsking = true;
+      respond()
+        .then(() => setFailure(null))
+        .catch((error) => setFailure(messageOf(error)))
+        .finally(() => {
+          isAsking = false;
+        });
+    }, 1000 * REPLY_SECONDS);
     return () => clearInterval(timer);
   }, [responder]);
-  return [responder, state];
+  return [responder, state, failure];
 }

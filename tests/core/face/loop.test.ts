@@ -91,6 +91,31 @@ test.each(['isReplyHidden', 'isFrozen'])('when the reply %s, it sends everything
   expect(run(3)).toBeGreaterThan(0.9 * offered(2));
 });
 
+test.each([3, 4.5, 6, 9])(
+  'when replies stop after %d s of reading nothing, it fills the screen at speed 2',
+  (seconds) => {
+    const world = { shares: {} };
+    const { run } = faceLink(world);
+    run(seconds);
+    Object.assign(world, { shares: upTo(2), isReplyHidden: true });
+    run(3);
+    expect(run(8)).toBeGreaterThan(0.9 * offered(2));
+  },
+);
+
+test('when replies stop after only speed 1 was read, in part of the screen, that takes turns with speed 2', () => {
+  const world = { shares: upTo(1), left: 700 };
+  const { pilot, run } = faceLink(world);
+  run(14);
+  const before = run(8);
+  expect([pilot.course.speed, pilot.course.area.left > 600]).toEqual([1, true]);
+  world.isReplyHidden = true;
+  run(3);
+  expect(run(8)).toBeGreaterThan(0.4 * before);
+  Object.assign(world, { shares: { 2: 1 }, left: 0 });
+  expect(run(8)).toBeGreaterThan(0.4 * offered(2));
+});
+
 test.each([
   ['wants nothing', (reply) => ({ ...reply, stage: 'verifying', percent: 100, wanted: [] })],
   ['wants what is not there', (reply) => ({ ...reply, stage: 'collecting', wanted: [9e6] })],
@@ -145,4 +170,15 @@ test('a fountain keeps to the blocks that are wanted, shares evenly with one tha
   expect(new Set(sent([1, 3]))).toEqual(new Set([index[0], data[1]].map(idOf)));
   expect(sent([3, 4]).filter((id) => id === idOf(data[2])).length).toBeCloseTo(200, -1);
   expect(new Set(sent(null)).size).toBe(6);
+});
+
+test('spells of sending everything go on where the last one stopped', () => {
+  const fountain = new Fountain([...small(60), asBlock('manifest', randomBytes(300))]);
+  const seen = new Set();
+  for (let turn = 0; turn < 8; turn++) {
+    fountain.keepTo(turn % 2 ? [0] : null);
+    for (let i = 0; i < 20; i++)
+      seen.add(decodePacket(fountain.next({ symbolsPerPacket: 6, packetsPerSecond: 8 })).blockId);
+  }
+  expect(seen.size).toBe(61);
 });
