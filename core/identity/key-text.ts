@@ -1,7 +1,7 @@
 // Keys as text that survives being pasted, saved and shown as a QR code: docs/format.md, section 2.
 import { base32nopad } from '@scure/base';
 import { concat, FieldReader, fromUtf8, prefixedText, utf8 } from '../bytes.ts';
-import { AldisError } from '../errors.ts';
+import { AldisError, hasCode } from '../errors.ts';
 import { decrypt, encrypt } from '../parcel/encryption.ts';
 import { collect } from '../streams.ts';
 import {
@@ -100,28 +100,34 @@ export function looksLikeBackup(text: string): boolean {
   return text.includes('BEGIN AGE ENCRYPTED FILE');
 }
 
-export async function decodeBackup(
-  text: string,
-  passphrase: string,
-): Promise<{ identity: Identity; name: string }> {
+/** The age file in a backup's text. */
+export function sealedBackupIn(text: string): Uint8Array {
   const backups = new Set(
     [...text.matchAll(new RegExp(ARMOR, 'g'))].map(([, body]) => withoutLineChecks(body).replace(FILLER, '')),
   );
   if (backups.size > 1)
     throw new AldisError('usage', `There are ${backups.size} backups here. Give one by itself.`);
-  let sealed: Uint8Array;
   try {
-    sealed = Uint8Array.from(atob([...backups][0] ?? '?'), (byte) => byte.charCodeAt(0));
+    return Uint8Array.from(atob([...backups][0] ?? '?'), (byte) => byte.charCodeAt(0));
   } catch {
     throw new AldisError(
       'malformed',
-      'This is not a whole identity backup: its age armour is missing or damaged.',
+      'This is not a whole identity backup. One runs from a BEGIN AGE ENCRYPTED FILE line to an END line, with nothing missing between.',
     );
   }
-  const reader = fieldsAfter(
-    SECRET_PREFIX,
-    fromUtf8(await collect(decrypt([sealed], { passphrase }))) ?? '',
-    'identity',
-  );
+}
+
+export async function decodeBackup(
+  text: string,
+  passphrase: string,
+): Promise<{ identity: Identity; name: string }> {
+  const secret = await collect(decrypt([sealedBackupIn(text)], { passphrase })).catch((error) => {
+    if (!hasCode(error, 'malformed')) throw error;
+    throw new AldisError(
+      'malformed',
+      'The backup is cut short or mistyped. See that its last lines before END are all there.',
+    );
+  });
+  const reader = fieldsAfter(SECRET_PREFIX, fromUtf8(secret) ?? '', 'identity');
   return { identity: createIdentity(reader.bytes(KEY_BYTES, 'seed')), name: reader.text(1, 'name') };
 }

@@ -4,6 +4,10 @@ import { AldisError } from '../errors.ts';
 import { sha256 } from '../sha256.ts';
 
 const CHECK_DIGITS = 4;
+const LINE_CHARACTERS = 64;
+/** How far from its place a line is looked for. */
+const MOST_LINES_OFF = 8;
+const QUOTED_CHARACTERS = 8;
 
 /** `number` counts the lines between BEGIN and END, from 1. */
 function checkOf(line: string, number: number): string {
@@ -17,23 +21,58 @@ export function withLineChecks(armoured: string): string[] {
     .map((line, number) => (line.startsWith('-') ? line : `${line}  #${checkOf(line, number)}`));
 }
 
+interface TypedLine {
+  text: string;
+  check?: string;
+}
+
+function linesOf(body: string): TypedLine[] {
+  const typed = body
+    .split(/[\r\n]+/)
+    .map((line) => line.replace(/[^!-~]/g, ''))
+    .filter((line) => line !== '' && !line.startsWith('#'));
+  const hasChecks =
+    typed.some((line) => line.includes('#')) || typed[0]?.length === LINE_CHARACTERS + CHECK_DIGITS;
+  return typed.map((line, i) => {
+    const [text, check] = line.split('#');
+    if (check !== undefined || !hasChecks) return { text, check: check?.toLowerCase() };
+    // Only the # may have been left out.
+    const unmarked = { text: line.slice(0, -CHECK_DIGITS), check: line.slice(-CHECK_DIGITS).toLowerCase() };
+    return line.length > LINE_CHARACTERS || numberOf(unmarked, i + 1) ? unmarked : { text };
+  });
+}
+
+/** The number that its check was made for. */
+function numberOf({ text, check }: TypedLine, near: number): number | undefined {
+  return Array.from({ length: 2 * MOST_LINES_OFF + 1 }, (_, i) => near + (i % 2 ? -(i + 1) / 2 : i / 2)).find(
+    (number) => number > 0 && checkOf(text, number) === check,
+  );
+}
+
+function faultsIn(lines: TypedLine[]): string[] {
+  const faults: string[] = [];
+  let expected = 1;
+  for (const [i, line] of lines.entries()) {
+    const isWhole = line.text.length === LINE_CHARACTERS || i === lines.length - 1;
+    const number = line.check === undefined && isWhole ? expected : numberOf(line, expected);
+    const start = `“${line.text.slice(0, QUOTED_CHARACTERS)}…”`;
+    if (number === undefined)
+      faults.push(`Line ${expected} after BEGIN is mistyped, in ${start} or its check.`);
+    else if (number < expected)
+      faults.push(`Line ${number} after BEGIN, ${start}, is repeated or out of order.`);
+    else if (number > expected) faults.push(`Line ${expected} after BEGIN is missing, before ${start}.`);
+    expected = Math.max(expected, (number ?? expected) + 1);
+  }
+  return faults;
+}
+
 /** `body` is what stands between BEGIN and END. Fails, naming them, if lines do not match the checks that they have. */
 export function withoutLineChecks(body: string): string {
-  const lines = body
-    .split(/[\r\n]+/)
-    .map((line) => line.replace(/[^!-~]/g, '').split('#'))
-    .filter(([text]) => text !== '');
-  const wrong = lines.flatMap(([text, check], i) =>
-    check === undefined || check.toLowerCase() === checkOf(text, i + 1) ? [] : i + 1,
-  );
-  if (wrong.length === 0) return lines.map(([text]) => text).join('\n');
-  const [text, check] = lines[wrong[0] - 1];
-  const isEarly = check.toLowerCase() === checkOf(text, wrong[0] + 1);
-  const fault = isEarly
-    ? `Line ${wrong[0]} after BEGIN is missing or out of order`
-    : `${wrong.length > 1 ? `Lines ${wrong.join(', ')} after BEGIN are` : `Line ${wrong[0]} after BEGIN is`} mistyped`;
+  const lines = linesOf(body);
+  const faults = lines.some(({ check }) => check !== undefined) ? faultsIn(lines) : [];
+  if (faults.length === 0) return lines.map(({ text }) => text).join('\n');
   throw new AldisError(
     'malformed',
-    `${fault}. Compare the backup with its page, and mind 0 and O, and 1, l and I.`,
+    `${faults.join(' ')} Compare the backup with its page, and mind 0 and O, and 1, l and I.`,
   );
 }

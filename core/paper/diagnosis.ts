@@ -1,7 +1,7 @@
 // Why a page gave few of its codes: first whether it is a page at all, and then what can be measured of it.
 import { sum } from '../bytes.ts';
 import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
-import { parsePaperCode } from './label.ts';
+import { type PageLabel, parsePaperCode } from './label.ts';
 import { measurePage, type PageMeasure } from './page-measure.ts';
 import { DENSITIES, type Density, DPI } from './sheet.ts';
 
@@ -11,13 +11,15 @@ const WELL_READ = 0.8;
 /** A scan a little under the mark is still not what is wrong. */
 const DPI_TOLERANCE = 0.85;
 const SCANNER_DPIS = [300, 400, 600, 1200];
+/** Unread codes that border on read ones this seldom, next to chance, lie together. */
+const PATCH_BORDER_SHARE = 0.5;
 const SCALED = { least: 0.85, most: 0.98 };
 /** The share of the codes' area that is ink, where half is meant. */
 const INK = { faint: 0.3, heavy: 0.66 };
 const DITHERED_SHARE = 0.02;
 /** Sharp modules swing between ink and paper, which is a contrast of 1. Below this they have run together. */
 const RESOLVED_CONTRAST = 0.5;
-/** No page reads with less. */
+/** With less, a standard page begins to lose codes. */
 const LEAST_DPI = 180;
 
 function meanOf(data: Uint8Array, term: (level: number) => number = (level) => level): number {
@@ -46,6 +48,19 @@ function isDithered({ data, width }: LumaImage): boolean {
     if ([-1, 1, -width, width].every((step) => Math.abs(data[at] - data[at + step]) > 128)) lone++;
   }
   return extreme > 0.95 * (data.length - 2 * width) && lone > DITHERED_SHARE * data.length;
+}
+
+/** Too little resolution loses codes all over a page, and damage loses them in one place. */
+function isLossAPatch(labels: PageLabel[]): boolean {
+  const [{ cells, columns }] = labels;
+  const read = new Set(labels.map(({ cell }) => cell));
+  const neighbours = Array.from({ length: cells }, (_, i) => i + 1).flatMap((cell) =>
+    [cell % columns === 0 ? cells + 1 : cell + 1, cell + columns]
+      .filter((other) => other <= cells)
+      .map((other) => Number(read.has(cell) !== read.has(other))),
+  );
+  const share = read.size / cells;
+  return sum(neighbours) < PATCH_BORDER_SHARE * 2 * share * (1 - share) * neighbours.length;
 }
 
 /** `density` is null when no code has been read. */
@@ -104,8 +119,11 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
     const pitch =
       (sum(printed.map(({ corners }) => sideOf(corners))) / printed.length) * (1 + 4 / printed[0].size);
     const dpi = (pitch * columns * DPI) / (GRID_DOTS + 24);
+    const isDamaged =
+      resolutionFault(page, dpi, density) !== null &&
+      isLossAPatch(printed.flatMap(({ bytes }) => parsePaperCode(bytes)?.label ?? []));
     return (
-      (cells > 1 && faultIn(page, dpi, density)) ||
+      (cells > 1 && !isDamaged && faultIn(page, dpi, density)) ||
       `gave ${printed.length} of its ${cells} codes, though it is fine enough. The rest are damaged, covered or out of the picture.`
     );
   }

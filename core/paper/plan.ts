@@ -10,6 +10,7 @@ import { DENSE_LABEL_BYTES, TEXT_LABEL_CHARACTERS } from './label.ts';
 import { COPIES, COPY_GRIDS, DENSITIES, type Density, type Grid, MAX_PAGES } from './sheet.ts';
 
 const DEFAULT_SPARE_SHARE = 1 / 5;
+const DENSER: Record<Density, Density[]> = { standard: ['compact', 'dense'], compact: ['dense'], dense: [] };
 
 /** One code: a keeper's share, or the `number`th of a block's codes, from 0. */
 export type Slot<Block> = 'share' | { block: Block; number: number; serial: number };
@@ -172,7 +173,10 @@ export function planPaper<Block extends PackedBlock>(
   function fit(lostPages: number): PaperPlan<Block> {
     const plans = grids.flatMap((each) => withRepair(blocks, density, each, hasShare, lostPages) ?? []);
     if (plans.length > 0) return plans.reduce((best, plan) => (plan.pages < best.pages ? plan : best));
-    const hint = density === 'dense' ? '' : ' A higher density takes fewer.';
+    const denser = DENSER[density].find((other) =>
+      withRepair(blocks, other, DENSITIES[other].grid, hasShare, lostPages),
+    );
+    const hint = denser ? ` It would fit at the ${denser} density.` : ' Print less at a time.';
     throw new AldisError('limit', `This would take more than the limit of ${MAX_PAGES} pages.${hint}`);
   }
 

@@ -37,7 +37,7 @@ class Numbers {
 export function* decodePnm(
   bytes: Uint8Array,
   checkSize: (width: number, height: number) => void,
-): Generator<LumaImage> {
+): Generator<LumaImage & { isCutShort: boolean }> {
   const numbers = new Numbers(bytes);
   while (numbers.hasMore()) {
     const type = bytes[numbers.at] === 0x50 ? bytes[numbers.at + 1] - ZERO : 0;
@@ -56,7 +56,8 @@ export function* decodePnm(
       if (isText) return numbers.next(isBits ? 1 : 9);
       return most > 255 ? 256 * bytes[numbers.at++] + bytes[numbers.at++] : bytes[numbers.at++];
     };
-    for (let y = 0; y < height && numbers.at < bytes.length; y++) {
+    let y = 0;
+    for (; y < height && numbers.at < bytes.length; y++) {
       const row = data.subarray(y * width, (y + 1) * width);
       if (type === 4) {
         for (let x = 0; x < width; x++) row[x] = (bytes[numbers.at + (x >> 3)] << (x & 7)) & 128 ? 0 : 255;
@@ -68,6 +69,6 @@ export function* decodePnm(
         row[x] = (255 * (isBits ? 1 - level : Math.min(level, most))) / most + 0.5;
       }
     }
-    yield { data, width, height };
+    yield { data, width, height, isCutShort: y < height };
   }
 }

@@ -19,14 +19,16 @@ export interface Subject {
 /** What comes before an Ed25519 public key in DER, in base64. */
 const ED25519_DER_PREFIX = 'MCowBQYDK2VwAyEA';
 const CHECKSUM_DIGITS = 8;
-export const CHECKSUM_COMMAND = "tr -d ' \\n' <recipe.sh | sha256sum";
+export const CHECKSUM_COMMAND = "awk 'NF{$1=$1;print}' recipe.sh | sha256sum";
 /** After these a line break is white space, and elsewhere it stands for a semicolon. */
 const RUNS_ON = /(\bdo|[{|])$/;
 
+/** Its working files hold the secret, so they go in a private folder that it removes. */
+const START = ['(set -e', 'T=$(mktemp -dp .)', 'cd $T', "trap 'rm -r ../$T' EXIT", 'trap exit INT'];
+
 /** zbarimg misses a clean code now and then, but seldom the same one at another size. */
 const READ = [
-  '(set -e',
-  'for f in scans/*; do',
+  'for f in ../scans/*; do',
   'zbarimg -q --raw --nodbus -Sdisable -Sqr.enable "$f" "$f[3500x3500]" "$f[4300x4300]" "$f[5200x5200]" || :',
   'done >codes',
 ];
@@ -50,7 +52,6 @@ function sorting({ printout, plan: { grid, sources } }: Subject): string[] {
 function verifying({ manifest }: Subject): string[] {
   const { signer, joinedHash } = MANIFEST_OFFSETS;
   return [
-    'rm -f M D',
     'while read p n t; do',
     `echo $t | base32 -d | tail -c +${PACKET_HEADER_BYTES + 1} | head -c $n >>$p`,
     'done <parts',
@@ -91,18 +92,22 @@ function combining({ printout, manifest }: Subject): string[] {
 
 function unpacking({ sealing }: Subject): string[] {
   const decrypting = [
-    `age -d ${sealing === 'key' ? '-i age-key.txt ' : ''}-o P D`,
+    `age -d ${sealing === 'key' ? '-i ../age-key.txt ' : ''}-o P D`,
     'head -c 72 P | tail -c 64 | cmp -s - K || { echo Re-signed; exit 1; }',
     'mv P D',
   ];
-  return [...(sealing === 'none' ? [] : decrypting), 'mkdir restored', 'zstd -d <D | tar -x -C restored)'];
+  return [
+    ...(sealing === 'none' ? [] : decrypting),
+    'mkdir -p ../restored',
+    'zstd -d <D | tar -xk -C ../restored)',
+  ];
 }
 
 /** In lines of at most `width` characters, where its phrases allow. */
 export function restoreRecipe(subject: Subject, width: number): string[] {
   const steps = [sorting, verifying, ...(subject.sealing === 'shares' ? [combining] : []), unpacking];
   const lines: string[] = [];
-  for (const phrase of [...READ, ...steps.flatMap((step) => step(subject))]) {
+  for (const phrase of [...START, ...READ, ...steps.flatMap((step) => step(subject))]) {
     const last = lines.at(-1) ?? '';
     const joined = `${last}${RUNS_ON.test(last) ? '' : ';'} ${phrase}`;
     if (last && joined.length <= width) lines[lines.length - 1] = joined;
@@ -113,5 +118,5 @@ export function restoreRecipe(subject: Subject, width: number): string[] {
 
 /** The start of what CHECKSUM_COMMAND prints for it. */
 export function checksumOf(lines: string[]): string {
-  return toHex(sha256(utf8(lines.join('').replaceAll(' ', '')))).slice(0, CHECKSUM_DIGITS);
+  return toHex(sha256(utf8(lines.map((line) => `${line}\n`).join('')))).slice(0, CHECKSUM_DIGITS);
 }

@@ -51,7 +51,8 @@ interface Results {
   'paper.save': string[];
   /** A PNG file. */
   'paper.page': Uint8Array;
-  'receive.check': PrintoutCheck & { sender: Sender | null; notes: string[] };
+  /** `hasEarlier`: it counts the other pages of this printout that were checked just before. */
+  'receive.check': PrintoutCheck & { sender: Sender | null; hasEarlier: boolean; notes: string[] };
 }
 
 declare module '../requests.ts' {

@@ -26,7 +26,11 @@ function sharpInput(file: ImageFile): string | Buffer {
 }
 
 /** One page of any raster format, not yet decoded where the format allows that. */
-export async function openImage(file: ImageFile, page = 0, { ignoreIcc = false } = {}): Promise<Sharp> {
+export async function openImage(
+  file: ImageFile,
+  page = 0,
+  { ignoreIcc = false, mustBeWhole = false } = {},
+): Promise<Sharp> {
   const { kind } = file;
   const sharp = await loadSharp();
   const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Sharp =>
@@ -56,7 +60,7 @@ export async function openImage(file: ImageFile, page = 0, { ignoreIcc = false }
   const image = sharp(sharpInput(file), {
     page,
     ignoreIcc,
-    failOn: 'none',
+    failOn: mustBeWhole ? 'truncated' : 'none',
     limitInputPixels: false,
     unlimited: kind === 'png',
   });

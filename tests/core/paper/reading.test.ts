@@ -88,6 +88,23 @@ test('a page that gives some codes is judged by their size, and a picture is no 
   const picture = await luma(cover(600, 800));
   expect(diagnosePage(picture, oneCode(600))).toMatch(/gave 1 of its 80 codes.*damaged/);
   expect(diagnosePage(picture, oneCode(300))).toMatch(/about 300 dpi; needs 600/);
+  const gave = (isRead) => ({
+    codes: Array.from({ length: 80 }, (_, i) => i + 1)
+      .filter(isRead)
+      .map((cell) => ({ ...oneCode(400).codes[0], bytes: denseCode({ ...label, cell }, randomBytes(99)) })),
+  });
+  expect(
+    diagnosePage(
+      picture,
+      gave((cell) => cell <= 40),
+    ),
+  ).toMatch(/gave 40 of its 80 codes.*damaged/);
+  expect(
+    diagnosePage(
+      picture,
+      gave((cell) => cell % 3 === 0),
+    ),
+  ).toMatch(/too coarse/);
   expect(diagnosePage(picture, NOTHING)).toBe(null);
   expect(
     diagnosePage(

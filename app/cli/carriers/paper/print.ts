@@ -1,9 +1,10 @@
+import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import { isSplit, MAX_SHARES, type Split, sealingForShares } from '../../../../core/paper/shares.ts';
 import { DENSITIES, MAX_SPARE_PAGES, PAPERS } from '../../../../core/paper/sheet.ts';
 import { defaultTitle } from '../../../../core/paper/title.ts';
-import { plural } from '../../../../core/text.ts';
+import { plural, quote } from '../../../../core/text.ts';
 import type { PrintOptions } from '../../../contract/carriers/paper.ts';
 import { printingOf } from '../../../main/carriers/paper/printing.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
@@ -60,6 +61,9 @@ function print(run: Run, paths: string[], options: Options): Promise<void> {
         terminal.say(
           `Any ${split.needed} of these restore it. Give each to another keeper, and then delete the files.`,
         );
+      const next = split && numberedOutputs(run.output(out), split.total + 1)[split.total].path;
+      if (next && existsSync(next))
+        terminal.note(`${quote(next)} is not of this printing, and does not combine with these.`);
       terminal.say('Print at actual size. Then scan the pages and run “aldis check” on them.');
     },
   );

@@ -1,4 +1,5 @@
-import { pnmFiles, ZIP_FILES } from '../../../service/carriers/paper/scans.ts';
+import { pnmFiles } from '../../../service/carriers/paper/scans.ts';
+import { ZIP_FILES } from '../../../service/carriers/paper/zip.ts';
 import { imageTasks } from '../../images/tasks.ts';
 import type { Carrier } from '../carrier.ts';
 import { PDF_FILES } from './input.ts';

@@ -1,7 +1,29 @@
 import type { PrintoutCheck } from '../../../../core/paper/check.ts';
+import { parsePaperCode } from '../../../../core/paper/label.ts';
 import type { Found, ReadOptions } from '../../../../core/station/inbox/found.ts';
 import type { Station } from '../../../../core/station/station.ts';
 import { paperTasks } from './tasks.ts';
+
+export async function codesIn(scans: AsyncIterable<Found>, options: ReadOptions): Promise<Uint8Array[]> {
+  const codes = new Map<string, Uint8Array>();
+  for await (const { reading, advice } of scans) {
+    if (advice) options.onNote(advice);
+    for (const { bytes } of reading?.codes ?? [])
+      codes.set(Buffer.from(bytes.subarray(0, 512)).toString('latin1'), bytes);
+  }
+  return [...codes.values()];
+}
+
+/** Whether they are other pages of the same printout. A page seen again may be another copy, whose damage the first would hide. */
+export function areFurtherPages(codes: Uint8Array[], earlier: Uint8Array[]): boolean {
+  const [now, before] = [codes, earlier].map((each) =>
+    each.flatMap((code) => parsePaperCode(code)?.label ?? []),
+  );
+  const seen = new Set(before.map(({ page }) => page));
+  return (
+    now.length > 0 && now.every(({ printout, page }) => printout === before[0]?.printout && !seen.has(page))
+  );
+}
 
 /** Reads scans and reports the margin left. Nothing touches the inbox. */
 export async function checkScans(
@@ -9,11 +31,5 @@ export async function checkScans(
   scans: AsyncIterable<Found>,
   options: ReadOptions,
 ): Promise<PrintoutCheck> {
-  const codes = new Map<string, Uint8Array>();
-  for await (const { reading, advice } of scans) {
-    if (advice) options.onNote(advice);
-    for (const { bytes } of reading?.codes ?? [])
-      codes.set(Buffer.from(bytes.subarray(0, 512)).toString('latin1'), bytes);
-  }
-  return station.run(paperTasks.checkPrintout, [...codes.values()], options);
+  return station.run(paperTasks.checkPrintout, await codesIn(scans, options), options);
 }

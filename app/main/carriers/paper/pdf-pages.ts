@@ -71,13 +71,9 @@ export async function renderPdfPage(file: PdfFile, number: number, dpi?: number)
 }
 
 export async function pageAsPng({
-  path,
   page,
   dpi,
-}: {
-  path: string;
-  page: number;
-  dpi: number;
-}): Promise<Uint8Array> {
-  return lumaAsPng(await renderPdfPage({ path }, page, dpi));
+  ...file
+}: PdfFile & { page: number; dpi: number }): Promise<Uint8Array> {
+  return lumaAsPng(await renderPdfPage(file, page, dpi));
 }

@@ -1,3 +1,4 @@
+import { concat } from '../../../../core/bytes.ts';
 import { throwIfCancelled } from '../../../../core/errors.ts';
 import { fingerprintOf, formatFingerprint } from '../../../../core/identity/fingerprint.ts';
 import { PageDealer } from '../../../../core/paper/pages.ts';
@@ -11,18 +12,22 @@ import type { Manifest } from '../../../../core/parcel/manifest.ts';
 import { manifestOf, openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
-import { type Output, produceFile, requireReplaceable } from '../../system/output.ts';
+import { type Output, produceFile, requireReplaceable, type Sink } from '../../system/output.ts';
 import { setCover, setInstructions } from './instructions.ts';
 import { PdfSheets } from './pdf-sheets.ts';
 
 const NUMBER_POINTS = 6;
 const NUMBER_GAP_DOTS = 50;
 
-export interface PrintRequest extends Omit<PrintOptions, 'shares'> {
+export interface Drawing extends Omit<PrintOptions, 'shares'> {
   spool: Spool;
   /** One, or one for each keeper. */
-  sets: { output: Output; share?: Uint8Array }[];
+  sets: { share?: Uint8Array }[];
   recipients?: Recipient[];
+}
+
+export interface PrintRequest extends Drawing {
+  sets: { output: Output; share?: Uint8Array }[];
 }
 
 function sealingOf(manifest: Manifest, blocks: SendableBlock[]): Sealing {
@@ -40,10 +45,10 @@ function numberCells(sheets: PdfSheets, { lefts, tops, side }: Frame): void {
     sheets.line(String(i + 1), top + side / 2, { points, right: lefts[0] - NUMBER_GAP_DOTS });
 }
 
-export async function printParcel(
-  { spool, sets, title, density, paper, spare, coverSheet, recipients = [] }: PrintRequest,
+async function typeset(
+  { spool, sets, title, density, paper, spare, coverSheet, recipients = [] }: Drawing,
   { signal, progress, storage }: TaskContext,
-): Promise<PrintSummary> {
+): Promise<[PrintSummary, draw: (set: number, sink: Sink) => Promise<void>]> {
   const blocks = await openSpool(storage, spool);
   const manifest = manifestOf(blocks);
   const plan = planPaper(blocks, density, spare, sets.length > 1);
@@ -59,29 +64,46 @@ export async function printParcel(
     `${signer} · Printout ${dealer.printout.toUpperCase()}`,
   ];
 
-  for (const { output } of sets) requireReplaceable(output);
-  for (const [set, { output, share }] of sets.entries()) {
-    await produceFile(output, async (sink) => {
-      const sheets = new PdfSheets(sink, paper, title);
-      const addPage = (name: string): void =>
-        sheets.addPage(share ? `Share ${set + 1} of ${sets.length} · ${name}` : name, header);
-      if (coverSheet) setCover(sheets, printout, addPage);
-      for (let page = 1; page <= pages; page++) {
-        throwIfCancelled(signal);
-        progress({ label: 'Drawing pages', done: set * pages + page - 1, total: sets.length * pages });
-        addPage(`Page ${page} of ${pages}`);
-        numberCells(sheets, frame);
-        for (const [cell, code] of dealer.codesOn(page, share).entries())
-          sheets.code(
-            code,
-            frame.lefts[cell % grid.columns],
-            frame.tops[Math.floor(cell / grid.columns)],
-            grid.moduleDots,
-          );
-        setInstructions(sheets, printout, frame);
-      }
-      await sheets.end();
-    });
+  async function draw(set: number, sink: Sink): Promise<void> {
+    const { share } = sets[set];
+    const sheets = new PdfSheets(sink, paper, title);
+    const addPage = (name: string): void =>
+      sheets.addPage(share ? `Share ${set + 1} of ${sets.length} · ${name}` : name, header);
+    if (coverSheet) setCover(sheets, printout, addPage);
+    for (let page = 1; page <= pages; page++) {
+      throwIfCancelled(signal);
+      progress({ label: 'Drawing pages', done: set * pages + page - 1, total: sets.length * pages });
+      addPage(`Page ${page} of ${pages}`);
+      numberCells(sheets, frame);
+      for (const [cell, code] of dealer.codesOn(page, share).entries())
+        sheets.code(
+          code,
+          frame.lefts[cell % grid.columns],
+          frame.tops[Math.floor(cell / grid.columns)],
+          grid.moduleDots,
+        );
+      setInstructions(sheets, printout, frame);
+    }
+    await sheets.end();
   }
-  return { pages, spare: plan.spare };
+  return [{ pages, spare: plan.spare }, draw];
+}
+
+export async function printParcel(request: PrintRequest, context: TaskContext): Promise<PrintSummary> {
+  const [summary, draw] = await typeset(request, context);
+  for (const { output } of request.sets) requireReplaceable(output);
+  for (const [set, { output }] of request.sets.entries())
+    await produceFile(output, (sink) => draw(set, sink));
+  return summary;
+}
+
+/** For a keeper's set, which must reach no disk until the user saves it. */
+export async function printInMemory(
+  { set, ...drawing }: Drawing & { set: number },
+  context: TaskContext,
+): Promise<{ summary: PrintSummary; bytes: Uint8Array }> {
+  const [summary, draw] = await typeset(drawing, context);
+  const chunks: Uint8Array[] = [];
+  await draw(set, { write: (bytes) => chunks.push(bytes), expect: () => undefined });
+  return { summary, bytes: concat(chunks) };
 }

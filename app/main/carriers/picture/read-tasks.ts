@@ -1,7 +1,7 @@
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { withHidden } from '../../../service/carriers/picture/reveal.ts';
-import type { Seen } from '../../../service/reading/input.ts';
+import { CUT_SHORT, type Seen } from '../../../service/reading/input.ts';
 import type { ImageFile } from '../../images/open-image.ts';
 import { openImage } from '../../images/open-image.ts';
 import { readStill } from '../../images/read-codes.ts';
@@ -10,8 +10,8 @@ export async function countPages(file: ImageFile): Promise<number> {
   return (await (await openImage(file)).metadata()).pages ?? 1;
 }
 
-async function lumaOf(file: ImageFile, page: number): Promise<LumaImage> {
-  const image = (await openImage(file, page))
+async function lumaOf(file: ImageFile, page: number, mustBeWhole: boolean): Promise<LumaImage> {
+  const image = (await openImage(file, page, { mustBeWhole }))
     .autoOrient()
     .flatten({ background: '#fff' })
     .toColourspace('b-w');
@@ -30,5 +30,7 @@ export async function readPicture({
   passphrase?: string;
 }): Promise<Seen> {
   const pixels = page === 0 ? async (): Promise<Pixels> => (await readCover(file)).pixels : null;
-  return withHidden(await readStill(await lumaOf(file, page)), file.kind, pixels, passphrase);
+  const whole = await lumaOf(file, page, true).catch(() => null);
+  const seen = await readStill(whole ?? (await lumaOf(file, page, false)));
+  return withHidden(whole ? seen : { ...seen, advice: CUT_SHORT }, file.kind, pixels, passphrase);
 }

@@ -21,15 +21,17 @@ async function cover(path, left, top, across, down) {
   fs.writeFileSync(path, await sharp(path).composite([patch]).jpeg({ quality: 90 }).toBuffer());
 }
 
-/** Runs the rest of the recipe on the codes that it has just read, less some. */
+/** Runs the recipe on the codes that the first one has noted, less some. Reading them again would take long. */
 function runWithout(pattern, recipe, work) {
-  const codes = String(work.read('codes')).split('\n');
-  work.write('codes', codes.filter((code) => !pattern.test(code)).join('\n'));
-  return spawnSync('sh', ['-c', `(set -e; ${recipe.slice(recipe.indexOf('awk'))}`], {
+  const codes = String(work.read('seen')).split('\n');
+  work.write('fewer', codes.filter((code) => !pattern.test(code)).join('\n'));
+  return spawnSync('sh', ['-c', `zbarimg() { cat ../fewer; echo; }; ${recipe}`], {
     cwd: work.path(),
     encoding: 'utf8',
   });
 }
+
+const NOTING_CODES = 'zbarimg() { command zbarimg "$@" | tee -a ../seen; }; ';
 
 describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age', 'script'))(
   'with stock tools',
@@ -38,20 +40,37 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
       'the recipe needs only the pages that it says, and names just the missing codes that it needs',
       LONG,
       async () => {
-        const { work, json, content, render, runRecipe } = await printed(20_000, ['--spare', 1]);
+        const { work, json, content, render } = await printed(20_000, ['--spare', 1]);
         const { text, recipe, checksum } = recipeOn(work.path('p.pdf'));
         expect([json.pages, recipe]).toEqual([3, expect.stringContaining('--nodbus')]);
         expect(text).toMatch(/scan pages 1 to 2 as PNG.*pdftoppm/);
         const [, , third] = render();
         fs.rmSync(third);
-        expect(runRecipe()).toMatchObject({
+        for (const name of ['key', 'codes', 'D']) work.write(name, 'mine');
+        work.write('recipe.sh', recipe.replaceAll('\n', '  \n\n '));
+        const before = fs.readdirSync(work.path());
+        expect(
+          spawnSync('sh', ['-c', NOTING_CODES + recipe], { cwd: work.path(), encoding: 'utf8' }),
+        ).toMatchObject({
           status: 0,
           stdout: `Signature Verified Successfully\nSigned by ${json.fingerprint}\n`,
         });
         expect(same(work.read('restored/data'), content)).toBe(true);
-        expect(String(execSync(/typing: (.*) starts/.exec(text)[1], { cwd: work.path() }))).toMatch(
-          new RegExp(`^${checksum}`),
-        );
+        expect(fs.readdirSync(work.path()).sort()).toEqual([...before, 'restored', 'seen'].sort());
+        expect(['key', 'codes', 'D'].map((name) => String(work.read(name)))).toEqual([
+          'mine',
+          'mine',
+          'mine',
+        ]);
+        const typedSum = () =>
+          String(execSync(/typing: (.*) starts/.exec(text)[1], { cwd: work.path() })).slice(0, 8);
+        expect(typedSum()).toBe(checksum);
+        work.write('recipe.sh', recipe.replace('head -c 64', 'head-c 64'));
+        expect(typedSum()).not.toBe(checksum);
+
+        work.write('restored/data', 'changed since');
+        expect(runWithout(/^$/, recipe, work).stderr).toMatch(/File exists/);
+        expect(String(work.read('restored/data'))).toBe('changed since');
 
         fs.rmSync(work.path('restored'), { recursive: true });
         expect(runWithout(/^ALDIS1 \w+ 2 /, recipe, work)).toMatchObject({
@@ -149,7 +168,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
       fs.mkdirSync(work.path('scans'));
       for (const set of [5, 2, 4]) scan(set);
       const { recipe } = recipeOn(work.path('p-2.pdf'));
-      work.write('recipe.sh', recipe);
+      work.write('recipe.sh', NOTING_CODES + recipe);
       const { status } = await atTerminal(
         'sh recipe.sh',
         work.path(),

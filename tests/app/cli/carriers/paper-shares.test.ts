@@ -40,7 +40,9 @@ test.skipIf(lacks('pdftoppm'))(
     for (const name of filesUnder(work.path('one')))
       expect(work.read(`one/${name}`).includes(shares[0].subarray(8, 40))).toBe(false);
 
-    await work.aldis('a', ['print', work.path('data'), '--shares', '2/3', '--out', work.path('again.pdf')]);
+    work.write('again-4.pdf', 'of an earlier printing');
+    const again = ['print', work.path('data'), '--shares', '2/3', '--out', work.path('again.pdf')];
+    expect((await work.aldis('a', again)).stderr).toMatch(/again-4.pdf” is not of this printing/);
     expect(await receive(second, scanOf(work.path('again-3.pdf')))).toMatchObject({
       status: 3,
       stderr: expect.stringMatching(

@@ -96,16 +96,26 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     await expectRestores(
       work.write('negative.png', await sharp(page).negate().png({ compressionLevel: 1 }).toBuffer()),
     );
+    const onDesk = await sharp(page)
+      .extend({ top: 200, bottom: 200, left: 200, right: 200, background: '#444' })
+      .toBuffer();
+    await expectRestores(work.write('photo.jpg', await sharp(onDesk).negate().toBuffer()));
     execFileSync('pdftoppm', ['-r', '150', '-singlefile', work.path('p.pdf'), work.path('sane')]);
+    const starts = [page, work.path('negative.png'), work.path('sane.ppm')].map((path, i) =>
+      work.write(`start${i}${path.slice(-4)}`, fs.readFileSync(path).subarray(0, 9000)),
+    );
+    expect((await receive(...starts)).stderr.match(/start\d\.\w+” is cut short/g)).toHaveLength(3);
     const others = {
       'notes.txt': Buffer.from('hello'),
       '__MACOSX/._a': Buffer.from('x'),
       '../cut.jpg': fs.readFileSync(page).subarray(0, 20),
     };
-    const zip = zipSync({ 'scans/a.pnm': work.read('sane.ppm'), ...others }, { level: 1 });
+    const zip = Buffer.from(zipSync({ 'scans/a.pnm': work.read('sane.ppm'), ...others }, { level: 1 }));
+    // UTF-8 that is not flagged as such.
+    zip.write('nötes.tx', zip.lastIndexOf('notes.txt'));
     expect((await expectRestores(work.write('scans.zip', zip))).json.notes).toEqual(
       expect.arrayContaining([
-        expect.stringMatching(/^Skipped “notes.txt” in/),
+        expect.stringMatching(/^Skipped “nötes.tx” in/),
         expect.stringMatching(/^Skipped .*zip\/..\/cut.jpg/),
       ]),
     );
@@ -115,6 +125,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     for (const [bytes, message] of [
       [zip.subarray(0, -30), /damaged or cut short/],
       [Buffer.from(small).fill(1, 6, 7), /has a password/],
+      [Buffer.from(small).fill(1, sizeAt - 16, sizeAt - 15), /has a password/],
       [Buffer.from(small).fill(0x7f, sizeAt, sizeAt + 4), /over the limit of 128 MB/],
       [
         zipSync(Object.fromEntries(Array.from({ length: 2001 }, (_, i) => [`${i}`, new Uint8Array(0)]))),

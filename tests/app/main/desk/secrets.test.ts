@@ -127,6 +127,23 @@ test('a dropped secret is never in the clear in the home, and it arrives private
   ]);
 });
 
+test('shares are previewed and saved without a copy in the home', async () => {
+  const { work, call } = await openPage();
+  await call('send.prepare', { source: { text: 'a seed' }, encryption: null });
+  await call('paper.build', { density: 'standard', title: '', paper: 'a4', shares: { needed: 2, total: 2 } });
+  const [first, second] = [
+    await call('paper.page', { page: 0, dpi: 40 }),
+    await call('paper.page', { page: 1, dpi: 40 }),
+  ];
+  expect(same(first, second)).toBe(false);
+  expect(await call('paper.save', { path: work.path('vault.pdf') })).toEqual(
+    [1, 2].map((n) => work.path(`vault-${n}.pdf`)),
+  );
+  expect(filesUnder(work.path('all')).filter((name) => work.read(`all/${name}`).includes('%PDF'))).toEqual(
+    [],
+  );
+});
+
 test('in the app too, an output replaces no source, cover or pipe', async () => {
   const { work, request, call } = await openPage();
   const inside = work.write('docs/report', randomBytes(20_000));
