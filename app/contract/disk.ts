@@ -14,6 +14,8 @@ export const diskRequests = {
     start: z.string().max(32_767),
   }),
   'disk.list': z.strictObject({ path }),
+  /** Which of the files are there that an output in `count` numbered parts would write. */
+  'disk.existing': z.strictObject({ path, count: z.int().min(1).max(10_000) }),
   'disk.reveal': z.strictObject({ path }),
   /** Writes aldis.html. */
   'disk.savePage': z.strictObject({ path }),
@@ -23,6 +25,7 @@ interface Results {
   /** Null where the host has no dialogs of its own. */
   'disk.choose': string[] | null;
   'disk.list': FolderListing;
+  'disk.existing': string[];
   /** Its SHA-256. */
   'disk.savePage': string;
 }

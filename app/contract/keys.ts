@@ -14,6 +14,8 @@ export const keysRequests = {
   'keys.setPassphrase': z.strictObject({ passphrase: passphrase.nullable() }),
   'keys.exportPublic': z.strictObject({ path }),
   'keys.exportBackup': z.strictObject({ path, passphrase, onPaper: z.boolean() }),
+  /** Fails unless the file holds one whole backup, so that no passphrase is asked for in vain. */
+  'keys.examineBackup': z.strictObject({ path }),
   'keys.importBackup': z.strictObject({ path, passphrase }),
   'keys.readCard': z.union([z.strictObject({ text: z.string().max(65_536) }), z.strictObject({ path })]),
   'keys.trust': z.strictObject({ key: z.string().max(65_536), name: text }),

@@ -1,5 +1,5 @@
 import { Inbox, KeyRound, ScanLine, Send } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useLayoutEffect, useRef, useState } from 'react';
 import { useApp } from './app-store.ts';
 import { Dialogs } from './components/Dialog.tsx';
 import { Notice } from './components/Notice.tsx';
@@ -21,17 +21,23 @@ const VIEWS: (Tab & { Content: () => ReactNode })[] = [
 export function App(): ReactNode {
   const current = useApp((state) => state.view);
   const alert = useApp((state) => state.alert);
+  // The views share one scroller, and each keeps its own place in it.
+  const main = useRef<HTMLElement>(null);
+  const [places] = useState(() => new Map<string, number>());
+  useLayoutEffect(() => {
+    main.current?.scrollTo(0, places.get(current) ?? 0);
+  }, [current, places]);
   return (
     <div className="app">
       <Sidebar tabs={VIEWS} />
-      <main>
+      <main ref={main} onScroll={({ currentTarget }) => places.set(current, currentTarget.scrollTop)}>
         {/* Every view stays mounted, so that looking at one does not stop another's work. */}
         {VIEWS.map(({ view, title, Content }) => (
           <section key={view} className="view" hidden={view !== current} aria-label={title}>
             <h1>{title}</h1>
-            {alert && view === current && (
+            {alert && view === current && (alert.view ?? view) === view && (
               <Notice tone="bad" onDismiss={() => useApp.setState({ alert: null })}>
-                {alert}
+                {alert.message}
               </Notice>
             )}
             {view === current && <MemoryWarning />}

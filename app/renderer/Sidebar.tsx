@@ -1,11 +1,12 @@
-import { FileDown, type LucideIcon, Stethoscope } from 'lucide-react';
+import { CircleCheck, FileDown, type LucideIcon, Stethoscope, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { View } from '../contract/app.ts';
 import { alertOf, show, useApp } from './app-store.ts';
 import { checkInstallation } from './doctor/DoctorDialog.tsx';
 import { savePortablePage } from './page/save-page.tsx';
 import { page } from './page/surroundings.ts';
-import { useRunning } from './use-activity.ts';
+import { useWaitingCount } from './receive/receive-store.ts';
+import { useEndings, useRunning } from './use-activity.ts';
 
 export interface Tab {
   view: View;
@@ -15,8 +16,11 @@ export interface Tab {
 
 function RunningList({ current }: { current: View }): ReactNode {
   const running = Object.entries(useRunning());
+  const ended = Object.entries(useEndings()).flatMap(([view, ending]) =>
+    ending ? { ...ending, view: view as View } : [],
+  );
   return (
-    running.length > 0 && (
+    running.length + ended.length > 0 && (
       <section className="running" aria-label="Under way">
         {running.map(([id, { view, label, progress }]) => (
           <button
@@ -30,6 +34,14 @@ function RunningList({ current }: { current: View }): ReactNode {
             {progress !== null && `${Math.round(100 * progress)}%`}
           </button>
         ))}
+        {ended.map(({ view, label, outcome }) => (
+          <button key={view} type="button" className="ended" onClick={() => show(view)}>
+            {outcome === 'done' ? <CircleCheck size={14} /> : <TriangleAlert size={14} />}
+            <span className="grow" role="status">
+              {label}: {outcome}
+            </span>
+          </button>
+        ))}
       </section>
     )
   );
@@ -38,7 +50,7 @@ function RunningList({ current }: { current: View }): ReactNode {
 export function Sidebar({ tabs }: { tabs: Tab[] }): ReactNode {
   const current = useApp((state) => state.view);
   const version = useApp((state) => state.info.version);
-  const waiting = useApp((state) => state.inbox.transfers.length);
+  const waiting = useWaitingCount();
   return (
     <header className="sidebar">
       <div className="brand">

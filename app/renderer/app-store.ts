@@ -12,8 +12,8 @@ export interface AppState {
   keys: KeyList;
   inbox: InboxStatus;
   view: View;
-  /** A failure that belongs to no one panel. */
-  alert: string | null;
+  /** A failure that belongs to no one panel. Without a view, it shows in all. */
+  alert: { message: string; view?: View } | null;
 }
 
 /** Filled by `loadApp` before anything renders. */
@@ -33,13 +33,14 @@ export async function loadApp(): Promise<void> {
   onEvent((event) => {
     if (event.event === 'inbox') useApp.setState({ inbox: event.status });
     else if (event.event === 'show') show(event.view);
-    else if (event.event === 'failure') useApp.setState({ alert: event.failure.message });
-    else if (event.event === 'disconnected') useApp.setState({ alert: event.message });
+    else if (event.event === 'failure') useApp.setState({ alert: event.failure });
+    else if (event.event === 'disconnected') useApp.setState({ alert: { message: event.message } });
   });
 }
 
 export function alertOf(error: unknown): void {
-  if (!hasCode(error, 'cancelled')) useApp.setState({ alert: messageOf(error) });
+  if (!hasCode(error, 'cancelled'))
+    useApp.setState(({ view }) => ({ alert: { message: messageOf(error), view } }));
 }
 
 export async function reloadKeys(): Promise<void> {

@@ -1,7 +1,9 @@
 // Keeps the keyboard's place, and brings results to where the user is looking.
-import { type RefObject, useEffect, useRef } from 'react';
+import { type RefObject, use, useEffect, useRef } from 'react';
+import { useApp } from './app-store.ts';
+import { InView } from './use-activity.ts';
 
-const PLACES = 'article, .card, dialog, .view';
+const PLACES = 'article, .card, .place, dialog, .view';
 
 function focusPlace(place: HTMLElement): void {
   if (!place.hasAttribute('tabindex')) place.tabIndex = -1;
@@ -55,23 +57,31 @@ function isBusyElsewhere(place: HTMLElement): boolean {
   );
 }
 
-/** Brings an element into view whenever `occasion` changes to something true, and may move the focus to it. */
+/**
+ * Brings an element into view whenever `occasion` changes to something true, and may move the focus to it.
+ * In another view, that waits for the user's return.
+ */
 export function useReveal<Element extends HTMLElement>(
   occasion: unknown,
   takesFocus = false,
 ): RefObject<Element | null> {
   const ref = useRef<Element>(null);
+  const revealed = useRef<unknown>(null);
+  const view = use(InView);
+  const isInView = useApp((state) => view === null || state.view === view);
   useEffect(() => {
-    if (!occasion) return;
+    if (!occasion) revealed.current = null;
+    if (!occasion || !isInView || revealed.current === occasion) return;
     // After a dialog that led here has given the focus back.
     const timer = setTimeout(() => {
       const element = ref.current;
+      revealed.current = occasion;
       if (!element || !isUsable(element)) return;
       element.scrollIntoView({ block: 'nearest' });
       if (takesFocus && !isBusyElsewhere(element)) focusPlace(element);
     }, 20);
     return () => clearTimeout(timer);
-  }, [occasion, takesFocus]);
+  }, [occasion, takesFocus, isInView]);
   return ref;
 }
 

@@ -2,6 +2,7 @@
 import { createContext, use, useEffect, useId } from 'react';
 import { create } from 'zustand';
 import type { View } from '../contract/app.ts';
+import { useApp } from './app-store.ts';
 import { call } from './client.ts';
 
 const activities = new Map<string, number | null>();
@@ -44,6 +45,25 @@ export interface Running {
 }
 
 export const useRunning = create<Record<string, Running>>()(() => ({}));
+
+export interface Ending {
+  label: string;
+  outcome: 'done' | 'needs you' | 'failed';
+}
+
+/** What has ended in each view since the user last looked at it. */
+export const useEndings = create<Partial<Record<View, Ending>>>()(() => ({}));
+
+useApp.subscribe(({ view }) => {
+  if (useEndings.getState()[view]) useEndings.setState({ [view]: undefined });
+});
+
+export function noteEnded(view: View | null, label: string, outcome: Ending['outcome']): void {
+  if (!view || view === useApp.getState().view) return;
+  // A later success must not hide a failure.
+  if (outcome === 'failed' || useEndings.getState()[view]?.outcome !== 'failed')
+    useEndings.setState({ [view]: { label, outcome } });
+}
 
 /** Lists something in the sidebar while `label` is set. */
 export function useListing(label: string | null, progress: number | null = null): void {

@@ -1,21 +1,29 @@
-import { useCallback, useEffect, useRef, useState } from 'react';
+import { createContext, use, useCallback, useEffect, useRef, useState } from 'react';
 import { AldisError, type Failure, hasCode, messageOf } from '../../core/errors.ts';
 import type { JobOptions, Progress } from '../../core/station/model.ts';
-import { useActivity } from './use-activity.ts';
+import { InView, noteEnded, useActivity } from './use-activity.ts';
 
 export interface Job {
   /** Null unless the job is running. */
   progress: Progress | null;
   failure: Failure | null;
-  /** Cancels any earlier run. Never rejects: a failure becomes `failure`. */
-  start(label: string, work: (options: Required<JobOptions>) => Promise<unknown>): Promise<void>;
+  /** Cancels any earlier run. Never rejects: a failure becomes `failure`. Nothing is lost if incidental work stops. */
+  start(
+    label: string,
+    work: (options: Required<JobOptions>) => Promise<unknown>,
+    kind?: 'incidental',
+  ): Promise<void>;
   cancel(): void;
 }
+
+/** Holds the jobs below it while they run, except for incidental ones. */
+export const JobGroup = createContext<Set<Pick<Job, 'cancel'>> | null>(null);
 
 /** Long work with progress, cancellation and a failure to show. */
 export function useJob(): Job {
   const [state, setState] = useState<Pick<Job, 'progress' | 'failure'>>({ progress: null, failure: null });
   const current = useRef<AbortController | null>(null);
+  const [isIncidental, setIncidental] = useState(false);
   const { progress } = state;
   useActivity(
     progress !== null,
@@ -29,28 +37,43 @@ export function useJob(): Job {
   }, []);
   useEffect(() => () => current.current?.abort(), []);
 
-  const start = useCallback<Job['start']>(async (label, work) => {
-    current.current?.abort();
-    const abort = new AbortController();
-    current.current = abort;
-    const update = (next: typeof state): void => {
-      if (!abort.signal.aborted) setState(next);
-    };
-    update({ progress: { label, done: 0, total: 0 }, failure: null });
-    try {
-      await work({
-        signal: abort.signal,
-        onProgress: (latest) => update({ progress: latest, failure: null }),
-      });
-      update({ progress: null, failure: null });
-    } catch (error) {
-      const failure: Failure = {
-        code: error instanceof AldisError ? error.code : 'io',
-        message: messageOf(error),
+  const [view, group, isMember] = [use(InView), use(JobGroup), progress !== null && !isIncidental];
+  useEffect(() => {
+    if (!isMember || !group) return;
+    const member = { cancel };
+    group.add(member);
+    return () => void group.delete(member);
+  }, [group, isMember, cancel]);
+
+  const start = useCallback<Job['start']>(
+    async (label, work, kind) => {
+      setIncidental(kind === 'incidental');
+      current.current?.abort();
+      const abort = new AbortController();
+      current.current = abort;
+      const update = (next: typeof state): void => {
+        if (!abort.signal.aborted) setState(next);
       };
-      update({ progress: null, failure: hasCode(error, 'cancelled') ? null : failure });
-    }
-  }, []);
+      update({ progress: { label, done: 0, total: 0 }, failure: null });
+      try {
+        await work({
+          signal: abort.signal,
+          onProgress: (latest) => update({ progress: latest, failure: null }),
+        });
+        update({ progress: null, failure: null });
+        if (!abort.signal.aborted && !kind) noteEnded(view, label, 'done');
+      } catch (error) {
+        const failure: Failure = {
+          code: error instanceof AldisError ? error.code : 'io',
+          message: messageOf(error),
+        };
+        const isCancelled = abort.signal.aborted || hasCode(error, 'cancelled');
+        update({ progress: null, failure: isCancelled ? null : failure });
+        if (!isCancelled) noteEnded(view, label, failure.code.startsWith('needs-') ? 'needs you' : 'failed');
+      }
+    },
+    [view],
+  );
 
   return { ...state, start, cancel };
 }

@@ -107,7 +107,7 @@ export class Connection<Home extends Station = Station> {
     const held = new Set(paths.filter((path) => uploads.has(path)));
     files.admit(
       paths.filter((path) => !held.has(path)),
-      method === 'keys.importBackup',
+      method === 'keys.importBackup' || method === 'keys.examineBackup',
     );
     if (method !== 'send.prepare') for (const path of held) await uploads.unseal(path);
   }

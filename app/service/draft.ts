@@ -8,7 +8,7 @@ export class Draft {
   private current: { parcel: SpooledParcel; request: SendRequest } | null = null;
 
   private readonly outbox: Outbox;
-  private readonly recorded = new Set<string>();
+  private readonly recorded = new Map<string, 'begun' | 'done'>();
   private readonly cleanUps: (() => unknown)[] = [];
 
   constructor(outbox: Outbox) {
@@ -38,15 +38,18 @@ export class Draft {
     this.cleanUps.push(cleanUp);
   }
 
-  /** Adds to the history, once for each carrier. */
-  async noteSent(carrier: string): Promise<void> {
+  /** Adds to the history, once for each carrier, and again when what was unfinished no longer is. */
+  async noteSent(carrier: string, isUnfinished = false): Promise<void> {
     const { parcel } = this;
-    if (this.recorded.has(carrier)) return;
-    this.recorded.add(carrier);
-    await this.outbox.recordSent(parcel, carrier).catch((error) => {
-      this.recorded.delete(carrier);
-      throw error;
-    });
+    const before = this.recorded.get(carrier);
+    if (before === 'done' || (before && isUnfinished)) return;
+    this.recorded.set(carrier, isUnfinished ? 'begun' : 'done');
+    await this.outbox
+      .recordSent(parcel, carrier, isUnfinished || before ? isUnfinished : undefined)
+      .catch((error) => {
+        this.recorded.delete(carrier);
+        throw error;
+      });
   }
 
   async replace(next: { parcel: SpooledParcel; request: SendRequest } | null): Promise<void> {

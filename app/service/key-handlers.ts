@@ -1,3 +1,4 @@
+import { sealedBackupIn } from '../../core/identity/key-text.ts';
 import { keyInText } from '../../core/station/keys/offered-key.ts';
 import { keysRequests } from '../contract/keys.ts';
 import type { Served } from './scope.ts';
@@ -12,6 +13,8 @@ export const keysSubject: Served = serving(keysRequests, ({ station, files, play
     'keys.exportPublic': async ({ path }) => files.write(path, `${(await own.describe()).card}\n`, false),
     // The backup goes straight to its file, so that not even its encrypted form reaches the page.
     'keys.exportBackup': ({ path, passphrase, onPaper }) => files.writeBackup(path, passphrase, onPaper),
+    'keys.examineBackup': async ({ path }, { signal }) =>
+      void sealedBackupIn(await files.keyText(path, { player, signal })),
     'keys.importBackup': async ({ path, passphrase }, { signal }) =>
       own.restore(await files.keyText(path, { player, signal }), passphrase),
     'keys.readCard': async (source, { signal }) => {

@@ -37,6 +37,8 @@ export interface Names {
 
 export type Route = 'camera' | 'files' | 'network';
 
+export type Way = Record<string, string>;
+
 export interface ParcelSummary extends Load {
   id: string;
   /** The names at the top level. */
@@ -81,6 +83,8 @@ export interface TransferStatus {
   names: Names | null;
   /** How it last came in, if that is known. */
   route: Route | null;
+  /** What its carrier would need to resume it, such as an address. */
+  way: Way;
   root: string;
   /** For a parcel that was printed in shares. */
   shares: { held: number; needed: number; seen: number } | null;
@@ -160,7 +164,7 @@ export interface HistoryEntry extends Origin {
   encrypted: boolean;
   /** Sent: the top-level names. Received: where they were saved. */
   paths: string[];
-  /** A one-way sending that has not finished one whole pass. */
+  /** A one-way sending that has put out less than the parcel's size. */
   isUnfinished?: boolean;
   /** For a parcel that was sent face to face. `code` is the whole receipt, in hex. */
   receipt?: { signer: string; signerKeys: string; code: string };

@@ -36,6 +36,7 @@ function scenarios({ work, files, events, fresh }) {
       await ask('app.activity', { busy: true, progress: 0.5 });
       await ask('disk.choose', { mode: 'files', title: 'Choose', start: work.path() });
       await ask('disk.list', { path: work.path('files') });
+      await ask('disk.existing', { path: files.letter, count: 2 });
       await ask('disk.reveal', { path: files.letter });
       await ask('history.list');
       await ask('history.clear');
@@ -134,6 +135,7 @@ function scenarios({ work, files, events, fresh }) {
       await ask('keys.setPassphrase', { passphrase: null });
       await ask('keys.exportBackup', { path, passphrase: PASSPHRASE, onPaper: false });
       await prepare(ask, path);
+      await ask('keys.examineBackup', { path });
       await ask('keys.importBackup', { path, passphrase: PASSPHRASE });
     },
     async video(ask, request) {

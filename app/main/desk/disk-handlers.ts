@@ -7,7 +7,7 @@ import { diskRequests } from '../../contract/disk.ts';
 import type { Served } from '../../service/scope.ts';
 import { serving } from '../../service/scope.ts';
 import type { DiskStation } from '../system/disk-station.ts';
-import { outputTo } from '../system/output.ts';
+import { numberedOutputs, outputTo } from '../system/output.ts';
 import { writePortablePage } from './portable-page.ts';
 
 const MAX_LISTED = 2000;
@@ -35,6 +35,10 @@ function listFolder(wanted: string): FolderListing {
 export const diskSubject: Served<DiskStation> = serving(diskRequests, ({ station, host }) => ({
   'disk.choose': (request) => host.choosePaths(request),
   'disk.list': ({ path }) => listFolder(path),
+  'disk.existing': ({ path, count }) =>
+    numberedOutputs(outputTo(path, station.home), count).flatMap((each) =>
+      existsSync(each.path) ? each.path : [],
+    ),
   'disk.savePage': ({ path }) => writePortablePage(outputTo(path, station.home)),
   'disk.reveal': ({ path }) => {
     if (!existsSync(path)) throw new AldisError('io', `${quote(path)} is no longer there.`);

@@ -1,6 +1,6 @@
 import { type FormEvent, Fragment, type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { create } from 'zustand';
-import { messageOf } from '../../../core/errors.ts';
+import { hasCode, messageOf } from '../../../core/errors.ts';
 import { Button } from './Button.tsx';
 import { Notice } from './Notice.tsx';
 
@@ -29,7 +29,7 @@ interface DialogProps {
   /** The label of the button that submits. Without one, the dialog can only be closed. */
   action?: string;
   isDangerous?: boolean;
-  /** If it fails, the dialog stays open and says why. */
+  /** If it fails, the dialog stays open and says why. If it is cancelled, it only stays open. */
   onSubmit?(form: FormData): unknown;
   onCancel(): void;
   children: ReactNode;
@@ -49,7 +49,7 @@ export function Dialog({ title, action, isDangerous, onSubmit, onCancel, childre
     try {
       await onSubmit?.(new FormData(event.currentTarget));
     } catch (error) {
-      setFailure(messageOf(error));
+      if (!hasCode(error, 'cancelled')) setFailure(messageOf(error));
     }
     setWorking(false);
   }

@@ -20,7 +20,7 @@ export function JobStatus({ job: { progress, failure, cancel } }: { job: Job }):
         {total > 0
           ? ` ${Math.floor((100 * done) / total)}%`
           : done > 0
-            ? ` ${done.toLocaleString('en')}`
+            ? `: ${done.toLocaleString('en')} so far`
             : '…'}
       </span>
       <progress className="grow" aria-label={label} value={total > 0 ? done / total : undefined} />

@@ -23,6 +23,21 @@ interface PathDialogProps {
   close(path: string | null): void;
 }
 
+/** Asks if need be. A dialog knows only the name that was typed, so any other that will be written needs this too. */
+export async function mayReplace(path: string, count = 1): Promise<boolean> {
+  const existing = await call('disk.existing', { path, count });
+  const isOne = existing.length === 1;
+  return (
+    existing.length === 0 ||
+    askAndDo(
+      { title: `Replace the ${isOne ? 'file' : 'files'}?`, action: 'Replace', isDangerous: true },
+      <p>
+        {quote(existing[0])} {isOne ? 'already exists' : `and ${existing.length - 1} more already exist`}.
+      </p>,
+    )
+  );
+}
+
 /** Stands in for the system's dialog in a browser, which will not tell a page any path. */
 function PathDialog({ mode, title, folder, name, close }: PathDialogProps): ReactNode {
   const separator = useApp((state) => state.info.separator);
@@ -50,14 +65,11 @@ function PathDialog({ mode, title, folder, name, close }: PathDialogProps): Reac
   }
 
   async function submit(): Promise<void> {
-    const siblings = mode === 'save' ? (await call('disk.list', { path })).entries : [];
-    const wouldReplace = siblings.some((entry) => entry.path === path);
-    const warning = <p>{quote(path)} already exists.</p>;
-    if (
-      !wouldReplace ||
-      (await askAndDo({ title: 'Replace the file?', action: 'Replace', isDangerous: true }, warning))
-    )
-      close(path);
+    try {
+      if (mode !== 'save' || (await mayReplace(path))) close(path);
+    } catch (error) {
+      setFailure(messageOf(error));
+    }
   }
 
   return (

@@ -30,7 +30,7 @@ export function AimView({ aim, at, camera }: AimProps): ReactNode {
         </svg>
       </div>
       <figcaption>
-        {camera ? 'This' : 'The other'} camera {VERDICTS[verdict]}
+        {camera ? 'This' : 'The other'} camera {camera?.failure ? 'is not working' : VERDICTS[verdict]}
       </figcaption>
     </figure>
   );

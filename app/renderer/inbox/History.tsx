@@ -10,15 +10,24 @@ import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { SavedNotice } from '../components/SavedNotice.tsx';
 import { page } from '../page/surroundings.ts';
+import { useReceive } from '../receive/receive-store.ts';
 import { forgetDrafts, wayToSendAgain } from '../send/send-again.ts';
 
 export function formatTime(time: number | string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
+/** It claims no more than is known. A share that waits to be asked for may never have been. */
+function describeCrossing({ direction, how, size, isUnfinished }: HistoryEntry): string {
+  const bytes = formatBytes(size);
+  if (how === 'salvaged') return `Salvaged from an unfinished transfer of ${bytes}`;
+  if (direction === 'received') return `Received and ${how} · ${bytes}`;
+  const isOffer = isUnfinished === undefined && ['QUIC', 'multicast'].includes(how);
+  return `${isOffer ? 'Offered' : isUnfinished ? 'Only partly sent' : 'Sent'} by ${how} · ${bytes}`;
+}
+
 function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
-  const { time, direction, how, signer, sha256, merkleRoot, size, encrypted, paths, receipt, isUnfinished } =
-    entry;
+  const { time, direction, signer, sha256, merkleRoot, encrypted, paths, receipt } = entry;
   const again = direction === 'sent' ? wayToSendAgain(entry) : null;
   const { own, contacts } = useApp((state) => state.keys);
   const separator = useApp((state) => state.info.separator);
@@ -37,8 +46,7 @@ function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
             {paths.map((path) => escapeInvisible(path.slice(path.lastIndexOf(separator) + 1))).join(', ')}
           </strong>{' '}
           <span className="muted">
-            {isSent ? `${isUnfinished ? 'Only partly sent' : 'Sent'} by ${how}` : `Received and ${how}`} ·{' '}
-            {formatBytes(size)}
+            {describeCrossing(entry)}
             {encrypted && ', encrypted'} · signed by {nameOf(signer)} ·{' '}
             {receipt && `received by ${nameOf(receipt.signer)} · `}
             {formatTime(time)}
@@ -86,7 +94,11 @@ function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
 export function History(): ReactNode {
   const [entries, setEntries] = useState<HistoryEntry[] | null>(null);
   const [exportedTo, setExportedTo] = useState<string | null>(null);
-  useEffect(() => void call('history.list', {}).then(setEntries, alertOf), []);
+  const isShown = useApp((state) => state.view === 'inbox');
+  const latestSave = useReceive((state) => state.saved[0]?.key);
+  useEffect(() => {
+    if (isShown) call('history.list', {}).then(setEntries, alertOf);
+  }, [isShown, latestSave]);
 
   async function exportHistory(): Promise<void> {
     const [path] = await choosePaths('save', 'Export the history', 'aldis-history.json');

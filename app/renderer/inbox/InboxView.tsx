@@ -8,9 +8,11 @@ import { Button } from '../components/Button.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { page } from '../page/surroundings.ts';
+import { useReceive } from '../receive/receive-store.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
-import { percentOf, titleOf } from '../receive/titles.ts';
+import { percentOf, sharesLacking, titleOf } from '../receive/titles.ts';
 import { discardTransfer, resumeTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
+import { useEndings, useRunning } from '../use-activity.ts';
 import { useJob } from '../use-job.ts';
 import { formatTime, History } from './History.tsx';
 
@@ -19,6 +21,7 @@ const ROUTES = { camera: ', by camera', files: ', from files', network: ', by ne
 function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { isComplete, size, sender, encrypted, lastSeen, canSalvage, whyNoSalvage, route } = transfer;
   const job = useJob();
+  const lacking = sharesLacking(transfer);
   return (
     <li className="stack tight">
       <div className="row">
@@ -28,7 +31,7 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
           </strong>
           <span>
             {isComplete
-              ? `${formatBytes(size)}, all here and not yet saved`
+              ? `${formatBytes(size)}, ${lacking ? `which needs ${lacking}` : 'all here and not yet saved'}`
               : `${percentOf(transfer)}% of ${formatBytes(size)}${route ? ROUTES[route] : ''}`}
           </span>
           <span className="muted">
@@ -71,7 +74,9 @@ function Leftover({ children, onClear }: { children: ReactNode; onClear(): unkno
 }
 
 function InboxContent(): ReactNode {
-  const { transfers, unclaimedBytes } = useApp((state) => state.inbox);
+  const { transfers: all, unclaimedBytes } = useApp((state) => state.inbox);
+  const sampleId = useReceive((state) => state.sampleId);
+  const transfers = all.filter(({ id }) => id !== sampleId);
   const [sealed, setSealed] = useState({ count: 0, bytes: 0 });
   useEffect(() => void call('outbox.status', {}).then(setSealed, alertOf), []);
   return (
@@ -110,7 +115,10 @@ function InboxContent(): ReactNode {
   );
 }
 
-/** Mounted afresh on each visit, which is what reloads the history. */
+/** It follows every change of the inbox, so it is mounted only while it is looked at or has work of its own. */
 export function InboxView(): ReactNode {
-  return useApp((state) => state.view === 'inbox') && <InboxContent />;
+  const isShown = useApp((state) => state.view === 'inbox');
+  const isWorking = useRunning((running) => Object.values(running).some(({ view }) => view === 'inbox'));
+  const hasNews = useEndings((endings) => endings.inbox !== undefined);
+  return (isShown || isWorking || hasNews) && <InboxContent />;
 }

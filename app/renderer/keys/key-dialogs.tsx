@@ -17,7 +17,7 @@ export function unlockKey(): Promise<boolean> {
       onSubmit: (form) => call('keys.unlock', { passphrase: textIn(form, 'passphrase') }).then(reloadKeys),
     },
     <>
-      <p className="muted">It stays unlocked until you quit Aldis.</p>
+      <p className="muted">Aldis needs it to sign or decrypt. It stays unlocked until you quit Aldis.</p>
       <Field label="Passphrase of your key" name="passphrase" type="password" />
     </>,
   ).finally(() => {

@@ -1,5 +1,6 @@
 // Each resolves to what it did, in words, or to null if the user backed out.
 
+import { AldisError } from '../../../core/errors.ts';
 import { reloadKeys } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
@@ -69,7 +70,8 @@ export async function backUp(): Promise<string | null> {
       'Save the backup',
       onPaper ? 'aldis-identity.pdf' : 'aldis-identity.age',
     );
-    if (chosen) await withUnlockedKey(() => call('keys.exportBackup', { path: chosen, passphrase, onPaper }));
+    if (!chosen) throw new AldisError('cancelled', 'Cancelled.');
+    await withUnlockedKey(() => call('keys.exportBackup', { path: chosen, passphrase, onPaper }));
     path = chosen;
   }
   await askAndDo(
@@ -92,6 +94,7 @@ export async function backUp(): Promise<string | null> {
 
 export async function restore(): Promise<string | null> {
   const [path] = await choosePaths('files', 'Choose the backup, or a scan of its page');
+  if (path) await call('keys.examineBackup', { path });
   let keptAt: string | null = null;
   async function read(form: FormData): Promise<void> {
     keptAt = await call('keys.importBackup', { path, passphrase: textIn(form, 'passphrase') });

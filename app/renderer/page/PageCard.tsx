@@ -68,7 +68,8 @@ export function PageCard(): ReactNode {
           <Notice tone={page.keeping === 'lasting' ? 'good' : 'warn'}>{KEEPING[page.keeping]}</Notice>
         )}
         <p className="muted">
-          Aldis {version}. It uses no network, and takes parcels of up to {formatBytes(page.maxParcelBytes)}.
+          Aldis {version}. It uses no network, and takes transfers of up to {formatBytes(page.maxParcelBytes)}
+          .
         </p>
         {page.updates && <UpdateCheck updates={page.updates} />}
       </div>

@@ -46,6 +46,11 @@ export function PageSaving({
     if (folder) saveTo(folder, download);
   }
 
+  async function confirm(report: SaveReport): Promise<void> {
+    await call('inbox.discard', { id });
+    noteSaved({ sender, report: { ...report, isUnconfirmed: false }, isEncrypted: encrypted });
+  }
+
   const hasTried = useRef(false);
   useEffect(() => {
     if (!isAutomatic || hasTried.current) return;
@@ -74,7 +79,7 @@ export function PageSaving({
       <NoteList notes={outcome?.report.notes ?? []} />
       <div className="row">
         {outcome && outcome.how !== 'refused' && (
-          <Button kind="primary" icon={Check} onClick={() => call('inbox.discard', { id })}>
+          <Button kind="primary" icon={Check} onClick={() => confirm(outcome.report)}>
             I have it
           </Button>
         )}

@@ -1,10 +1,11 @@
 import { Camera as CameraIcon, CameraOff } from 'lucide-react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, use, useEffect, useRef, useState } from 'react';
 import { messageOf } from '../../../core/errors.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
+import { InView, noteEnded } from '../use-activity.ts';
 import { CameraSelect } from './CameraSelect.tsx';
 import { CameraSettings } from './CameraSettings.tsx';
 import type { PictureChoice } from './camera.ts';
@@ -50,6 +51,7 @@ export function Camera({
   const [choice, setChoice] = useState<PictureChoice>({});
   const [failure, setFailure] = useState<string | null>(null);
 
+  const view = use(InView);
   const open = useCamera({
     isOn,
     label,
@@ -68,6 +70,7 @@ export function Camera({
     onFailure(error): void {
       setFailure(messageOf(error));
       onSwitch(false);
+      noteEnded(view, 'Camera', 'failed');
     },
   });
   const track = open?.track;
@@ -79,7 +82,7 @@ export function Camera({
 
   const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
   return (
-    <div className="stack">
+    <div className="stack place">
       <div className="viewfinder">
         {isOn ? (
           <>

@@ -20,6 +20,7 @@ const FAILURES_SHOWN = 5;
 /** Feeds the inbox from files. */
 export function FileIntake(): ReactNode {
   const job = useJob();
+  const isCameraOn = useReceive((state) => state.isCameraOn);
   const [last, setLast] = useState<{ offer: Offer; summary: ReadSummary } | null>(null);
 
   const read = (offer: Offer, passphrase?: string): unknown =>
@@ -36,7 +37,7 @@ export function FileIntake(): ReactNode {
 
   const { failures = [], notes = [], mayNeedPassphrase } = last?.summary ?? {};
   return (
-    <div className={`stack ${lacksLiveCamera ? '' : 'after-arrivals'}`}>
+    <div className={`stack ${isCameraOn ? 'after-arrivals' : ''}`}>
       {lacksLiveCamera && <CaptureInstead onOffer={read} />}
       <DropZone
         isCompact

@@ -6,22 +6,28 @@ import { show, useApp } from '../app-store.ts';
 import { Notice } from '../components/Notice.tsx';
 import { formatTime } from '../inbox/History.tsx';
 import { KeyOffer } from './KeyOffer.tsx';
+import { sharesLacking } from './titles.ts';
 
 function describeRead(
   { framesRead, hadNews, parcels, savedBefore }: ReadSummary,
   transfers: TransferStatus[],
-): string {
+): string | null {
   const read = framesRead > 0 ? `Read ${plural(framesRead, 'image')}` : 'Read it';
   if (parcels.length > 1)
     return `${read}, and found ${parcels.length} transfers${hadNews ? '' : ', with nothing new'}.`;
   const transfer = transfers.find(({ id }) => id === parcels[0]);
   const savedAt = savedBefore[parcels[0]];
   if (savedAt) return `${read}. You saved this same transfer on ${formatTime(savedAt)}.`;
+  // It has since been saved or discarded.
+  if (!transfer && parcels.length > 0) return null;
+  const lacking = transfer && sharesLacking(transfer);
   const state = !transfer
     ? ''
-    : transfer.isComplete
-      ? ' It is all here.'
-      : ` About ${formatBytes(transfer.bytesMissing)} more is needed.`;
+    : !transfer.isComplete
+      ? ` About ${formatBytes(transfer.bytesMissing)} more is needed.`
+      : lacking
+        ? ` It needs ${lacking}.`
+        : ' It is all here.';
   return `${read}${hadNews ? '.' : ', and it added nothing: you had given this before.'}${state}`;
 }
 
@@ -29,6 +35,7 @@ function describeRead(
 export function ReadOutcome({ summary }: { summary: ReadSummary }): ReactNode {
   const transfers = useApp((state) => state.inbox.transfers);
   const { packets, keys, hasBackup, whyNothing } = summary;
+  const description = packets > 0 && describeRead(summary, transfers);
   return (
     <>
       {whyNothing && (
@@ -36,7 +43,7 @@ export function ReadOutcome({ summary }: { summary: ReadSummary }): ReactNode {
           {whyNothing}
         </Notice>
       )}
-      {packets > 0 && <Notice tone="info">{describeRead(summary, transfers)}</Notice>}
+      {description && <Notice tone="info">{description}</Notice>}
       {keys.map((text) => (
         <KeyOffer key={text} text={text} />
       ))}

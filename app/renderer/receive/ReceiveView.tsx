@@ -36,7 +36,7 @@ export function ReceiveView(): ReactNode {
           label="Receive from"
           value={source}
           options={TABS}
-          onChange={(next) => useReceive.setState({ source: next, isCameraOn: false })}
+          onChange={(next) => useReceive.setState({ source: next })}
         />
       )}
       <div className="columns">

@@ -1,6 +1,6 @@
 import { CircleCheck, FolderOpen, LifeBuoy, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Sender } from '../../../core/station/model.ts';
+import type { Contents, Sender } from '../../../core/station/model.ts';
 import { escapeInvisible, plural } from '../../../core/text.ts';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
@@ -13,6 +13,12 @@ import { dismissSaved, type SavedParcel } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
 
 const PATHS_SHOWN = 5;
+
+/** Folders are left out, since what is missing is counted in files. */
+function describeFiles({ entries, entryCount }: Contents): string {
+  const files = entries.filter(({ type }) => type === 'file').length;
+  return `${entryCount > entries.length ? 'at least ' : ''}${plural(files, 'file')}`;
+}
 
 export function SavedCard({
   parcel: { key, sender, report, missing, isEncrypted, isAutomatic },
@@ -34,7 +40,7 @@ export function SavedCard({
         {missing ? <LifeBuoy size={22} /> : <CircleCheck size={22} />}
         <h2 className="grow">
           {missing
-            ? `Salvaged ${plural(entryCount, 'item')}; ${plural(missing.length, 'file')} did not arrive`
+            ? `Salvaged ${describeFiles(report)}; ${plural(missing.length, 'file')} did not arrive`
             : `Saved ${plural(entryCount, 'item')}${isAutomatic ? ' automatically' : ''}`}
         </h2>
         <Button kind="quiet" icon={X} aria-label="Dismiss" onClick={() => dismissSaved(key)} />

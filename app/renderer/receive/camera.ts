@@ -26,11 +26,12 @@ function constraintsFor({ height = LARGEST_HEIGHT, fps }: PictureChoice): MediaT
 
 export const UNPLUGGED =
   'The camera was unplugged or switched off. What it had read is kept; connect it and start it again.';
-const NO_CAMERA = 'No camera was found. Connect one, or drop a video or photos of the codes below.';
+const NO_CAMERA =
+  'No camera was found. Connect one. Without one, Receive can read a video or photos of the codes.';
 const REFUSED =
   'Permission to use the camera was refused. Allow it in your browser’s or system’s privacy settings, then start it again.';
 const NOT_OFFERED =
-  'This browser gives no camera to this page. Choose a video or photos of the codes instead.';
+  'This browser gives no camera to this page. Receive can read a video or photos of the codes instead.';
 const IN_USE = 'The camera could not be started. Another program may be using it.';
 
 const FAILURES: Record<string, string> = {

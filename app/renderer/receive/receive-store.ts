@@ -1,5 +1,6 @@
 import { create } from 'zustand';
 import type { SaveReport, Sender } from '../../../core/station/model.ts';
+import { useApp } from '../app-store.ts';
 
 const MAX_SAVED = 50;
 
@@ -28,8 +29,8 @@ interface ReceiveState {
   selfTest?: { problem: string | null; turn: number };
   /** The transfer that the user last asked for, which is shown first however old it is. */
   asked: { id: string; turn: number } | null;
-  /** The share that the Network tab should offer to receive. */
-  suggestedShare?: string;
+  /** What the Network tab's fields should say, to resume a transfer. */
+  resumed?: Record<string, string>;
   /** The name whose parcels a service is saving by itself. */
   keptName?: string;
   /** The screen is answering a sender, who has yet to read the receipt. */
@@ -47,6 +48,12 @@ export const useReceive = create<ReceiveState>()(() => ({
   intakeStartedAt: 0,
   saved: [],
 }));
+
+/** How many transfers the inbox has, without the self-test's sample. */
+export function useWaitingCount(): number {
+  const sampleId = useReceive((state) => state.sampleId);
+  return useApp((state) => state.inbox.transfers.filter(({ id }) => id !== sampleId).length);
+}
 
 let turns = 0;
 

@@ -13,6 +13,13 @@ export function titleOf({ names, alias, encrypted, shares, size, entryCount }: T
     : `${plural(entryCount, 'item')}, not yet named`;
 }
 
+/** For a printing in shares: how many more keepers' are needed to open it. */
+export function sharesLacking({ shares }: TransferStatus): string | null {
+  return shares && shares.held < shares.needed
+    ? plural(shares.needed - shares.held, 'more keeper’s share', 'more keepers’ shares')
+    : null;
+}
+
 export function percentOf({ bytesHeld, size }: TransferStatus): number {
   return Math.floor((100 * bytesHeld) / size);
 }

@@ -1,12 +1,15 @@
 import type { JobOptions, TransferStatus } from '../../../core/station/model.ts';
+import { formatBytes } from '../../../core/text.ts';
 import { show } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { lacksLiveCamera, page } from '../page/surroundings.ts';
 import { askFor, noteSaved, useReceive } from './receive-store.ts';
+import { titleOf } from './titles.ts';
 
-export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boolean> {
+export function discardTransfer(transfer: TransferStatus): Promise<boolean> {
+  const { id, isComplete, size } = transfer;
   return askAndDo(
     {
       title: 'Discard this transfer?',
@@ -15,6 +18,7 @@ export function discardTransfer({ id, isComplete }: TransferStatus): Promise<boo
       onSubmit: () => call('inbox.discard', { id }),
     },
     <p>
+      <bdi>{titleOf(transfer)}</bdi> ({formatBytes(size)}).{' '}
       {isComplete ? 'It has not been saved.' : 'Its progress is deleted.'} To get it back, it has to be sent
       again.
     </p>,
@@ -39,12 +43,11 @@ export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOp
 }
 
 /** Goes back to the way in which it was coming. Only one that came by camera starts the camera. */
-export function resumeTransfer({ id, isComplete, route, alias, root }: TransferStatus): void {
+export function resumeTransfer({ id, isComplete, route, way, alias, root }: TransferStatus): void {
   if (route === 'network' && !isComplete)
     useReceive.setState({
       source: 'network',
-      isCameraOn: false,
-      suggestedShare: alias || `#${root.slice(0, 16)}`,
+      resumed: { ...way, share: alias || `#${root.slice(0, 16)}` },
     });
   else if (route === 'camera' && !isComplete && !lacksLiveCamera)
     useReceive.setState({ source: 'camera', isCameraOn: true, isSimulated: false });

@@ -2,6 +2,7 @@ import { useEffect } from 'react';
 import { messageOf } from '../../../core/errors.ts';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
+import { noteEnded } from '../use-activity.ts';
 import { nextTurn, useReceive } from './receive-store.ts';
 
 const STALL_MS = 60_000;
@@ -12,8 +13,9 @@ export function startSelfTest(): void {
 
 /** Turning the camera off is what clears the sample away. */
 export function endSelfTest(problem: string | null): void {
-  if (useReceive.getState().isSimulated)
-    useReceive.setState({ isCameraOn: false, isSimulated: false, selfTest: { problem, turn: nextTurn() } });
+  if (!useReceive.getState().isSimulated) return;
+  noteEnded('receive', 'Self-test', problem ? 'failed' : 'done');
+  useReceive.setState({ isCameraOn: false, isSimulated: false, selfTest: { problem, turn: nextTurn() } });
 }
 
 /** Gives a running self-test its verdict. */

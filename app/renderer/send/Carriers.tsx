@@ -1,18 +1,27 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { CarrierProps } from '../carriers/carrier.ts';
 import { CARRIERS } from '../carriers/registry.ts';
 import { Choice } from '../components/Choice.tsx';
 import { page } from '../page/surroundings.ts';
-import { useKept } from './send-store.ts';
+import { JobGroup } from '../use-job.ts';
+import { carrierJobs, useKept } from './send-store.ts';
 
-export function Carriers(props: CarrierProps): ReactNode {
+export function Carriers({ isHidden, ...props }: CarrierProps & { isHidden: boolean }): ReactNode {
   const [chosen, setChosen] = useKept('carrier', CARRIERS[0].value);
-  const { Panel } = CARRIERS.find(({ value }) => value === chosen) ?? CARRIERS[0];
+  // A panel stays mounted once it has been opened, so that looking at another does not stop its work.
+  const [opened] = useState(() => new Set<string>());
+  opened.add(chosen);
   return (
-    <div className="card stack carriers">
+    <div className="card stack carriers" hidden={isHidden}>
       {/* A page has only the first. */}
       {!page && <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />}
-      <Panel key={props.parcel.id} {...props} />
+      <JobGroup value={carrierJobs}>
+        {CARRIERS.filter(({ value }) => opened.has(value)).map(({ value, Panel }) => (
+          <div key={value} className="panel" hidden={value !== chosen}>
+            <Panel {...props} />
+          </div>
+        ))}
+      </JobGroup>
     </div>
   );
 }

@@ -12,7 +12,7 @@ import { Protection } from './Protection.tsx';
 import { SourcePicker } from './SourcePicker.tsx';
 import { type Draft, useSend } from './send-store.ts';
 import { titleOfDraft } from './title.ts';
-import type { Packing } from './use-packing.ts';
+import type { Packing } from './use-packing.tsx';
 
 /** Below this, saying that it shrank is only noise. */
 const WORTH_SAYING = 0.9;
@@ -38,6 +38,7 @@ export function DraftCard({
   const { job, without, clear } = packing;
   const { entryCount, contentBytes, packedBytes } = parcel;
   const card = useReveal<HTMLDivElement>(true, true);
+  const hasTyped = useSend((state) => state.typed !== '');
   function edit(): void {
     if (draft.text !== '') useSend.setState({ typed: draft.text });
     onEditing(true);
@@ -54,19 +55,13 @@ export function DraftCard({
             <bdi>{titleOfDraft(parcel)}</bdi>
           </h2>
           <span className="muted">
-            {plural(entryCount, 'item')}, {formatBytes(contentBytes)}
+            {entryCount > 1 && `${plural(entryCount, 'item')} in all, `}
+            {formatBytes(contentBytes)}
             {packedBytes < WORTH_SAYING * contentBytes && `, which shrinks to ${formatBytes(packedBytes)}`} ·
             signed with your key
           </span>
         </div>
-        <Button
-          kind="quiet"
-          icon={X}
-          onClick={() => {
-            onEditing(false);
-            return clear();
-          }}
-        >
+        <Button kind="quiet" icon={X} onClick={clear}>
           Send something else
         </Button>
       </div>
@@ -79,7 +74,13 @@ export function DraftCard({
         onEditText={edit}
       />
       {isEditing ? (
-        <MessageBox label="Message" action="Use this text" isAskedFor onSubmit={setText}>
+        <MessageBox
+          label="Message"
+          action="Use this text"
+          isAskedFor
+          onSubmit={setText}
+          onEscape={() => onEditing(false)}
+        >
           <Button kind="quiet" onClick={() => onEditing(false)}>
             Cancel
           </Button>
@@ -91,7 +92,7 @@ export function DraftCard({
         >
           {draft.text === '' && (
             <Button kind="quiet" icon={MessageSquarePlus} onClick={edit}>
-              Add a message
+              {hasTyped ? 'Add the message that you typed' : 'Add a message'}
             </Button>
           )}
         </SourcePicker>

@@ -9,10 +9,18 @@ interface MessageBoxProps {
   /** The box has opened because the user asked for it. */
   isAskedFor?: boolean;
   onSubmit(text: string): void;
+  onEscape?(): void;
   children?: ReactNode;
 }
 
-export function MessageBox({ label, action, isAskedFor, onSubmit, children }: MessageBoxProps): ReactNode {
+export function MessageBox({
+  label,
+  action,
+  isAskedFor,
+  onSubmit,
+  onEscape,
+  children,
+}: MessageBoxProps): ReactNode {
   const text = useSend((state) => state.typed);
   const box = useRef<HTMLTextAreaElement>(null);
 
@@ -37,6 +45,7 @@ export function MessageBox({ label, action, isAskedFor, onSubmit, children }: Me
           value={text}
           onChange={({ target }) => useSend.setState({ typed: target.value })}
           onKeyDown={(event) => {
+            if (event.key === 'Escape') onEscape?.();
             if (!isSendKey(event)) return;
             event.stopPropagation();
             if (text !== '') onSubmit(text);

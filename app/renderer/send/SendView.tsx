@@ -1,14 +1,17 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { useApp } from '../app-store.ts';
+import { Button } from '../components/Button.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
+import { Notice } from '../components/Notice.tsx';
 import { Carriers, OngoingSends, StandaloneSends } from './Carriers.tsx';
 import { DraftCard } from './DraftCard.tsx';
 import { isSendKey, MessageBox } from './MessageBox.tsx';
 import { SourcePicker } from './SourcePicker.tsx';
 import { type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
-import { usePacking } from './use-packing.ts';
+import { usePacking } from './use-packing.tsx';
 
-const mainButton = (): HTMLButtonElement | null => document.querySelector('.carriers .button.primary');
+const mainButton = (): HTMLButtonElement | null =>
+  document.querySelector('.carriers:not([hidden]) > .panel:not([hidden]) .button.primary');
 
 /** In one column, the next step would be below the fold. It comes into view once, with the protection just above it. */
 function useNextStepInView(hasDraft: boolean): void {
@@ -39,17 +42,18 @@ export function SendView(): ReactNode {
   const { job, pack } = packing;
   const prepared = useSend((state) => state.prepared);
   const [isEditing, setEditing] = useState(false);
-  const [wasProtecting, setProtecting] = useState(false);
+  const [isProtecting, setProtecting] = useState(false);
   useSendKey();
 
   function change(draft: Draft): void {
-    setEditing(false);
-    setProtecting(draft.encryption !== (prepared?.draft.encryption ?? null));
+    if (!prepared) setEditing(false);
+    setProtecting((was) => draft.encryption !== null || (was && prepared?.draft.encryption === null));
     void pack(draft);
   }
 
-  // After a failed attempt to encrypt, the plain parcel must not be one click from going out.
-  const isReady = !job.progress && !(job.failure && wasProtecting) && !isEditing;
+  // After an attempt to encrypt has failed or been cancelled, the plain parcel must not be one click from going out.
+  const isExposed = isProtecting && !job.progress && prepared?.draft.encryption === null;
+  const isReady = !job.progress && !isExposed && !isEditing;
   useNextStepInView(prepared !== null);
   return (
     <>
@@ -57,13 +61,24 @@ export function SendView(): ReactNode {
       {prepared ? (
         <div className="halves tall">
           <DraftCard
-            {...prepared}
+            draft={prepared.draft}
+            parcel={prepared.parcel}
             packing={packing}
             isEditing={isEditing}
             onEditing={setEditing}
             onChange={change}
           />
-          {isReady && <Carriers parcel={prepared.parcel} />}
+          {isExposed && (
+            <div className="card stack">
+              <Notice tone="warn" isResult>
+                It has not been encrypted. Try again, or go on without.
+              </Notice>
+              <div className="row">
+                <Button onClick={() => setProtecting(false)}>Go on without encryption</Button>
+              </div>
+            </div>
+          )}
+          <Carriers key={prepared.key} parcel={prepared.parcel} isHidden={!isReady} />
         </div>
       ) : (
         <>

@@ -3,6 +3,7 @@ import { create } from 'zustand';
 import type { ParcelSummary } from '../../../core/station/model.ts';
 import type { EncryptionChoice } from '../../contract/send.ts';
 import type { Offer } from '../components/DropZone.tsx';
+import type { Job } from '../use-job.ts';
 
 /** What was handed over together, less the names that have since been taken off the list. */
 export interface Batch {
@@ -21,7 +22,8 @@ export interface Draft {
 export const EMPTY_DRAFT: Draft = { batches: [], text: '', encryption: null };
 
 interface SendState {
-  prepared: { draft: Draft; parcel: ParcelSummary } | null;
+  /** `key` is new for each packing, even of the same content. */
+  prepared: { key: string; draft: Draft; parcel: ParcelSummary } | null;
   /** What is in the message box. It outlasts the draft, since it may have taken long to type. */
   typed: string;
   /** A draft that another view wants sent. */
@@ -29,6 +31,9 @@ interface SendState {
 }
 
 export const useSend = create<SendState>()(() => ({ prepared: null, typed: '', requested: null }));
+
+/** What the carriers are doing with the prepared parcel. */
+export const carrierJobs = new Set<Pick<Job, 'cancel'>>();
 
 const kept = new Map<string, unknown>();
 

@@ -7,7 +7,7 @@ import type { Manifest } from '../../parcel/manifest.ts';
 import type { Packet, PacketFault } from '../../parcel/packet.ts';
 import { decodePacket } from '../../parcel/packet.ts';
 import { quote } from '../../text.ts';
-import type { Route } from '../model.ts';
+import type { Route, Way } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
 import type { BlockKey } from './block-store.ts';
@@ -119,10 +119,11 @@ export class Inbox {
   }
 
   /** Remembers how an unfinished transfer is coming in, so that it can be resumed the same way. */
-  noteRoute(transfer: Transfer | null | undefined, route: Route): void {
-    if (!transfer || transfer.route === route || transfer.isComplete) return;
+  noteRoute(transfer: Transfer | null | undefined, route: Route, way?: Way): void {
+    if (!transfer || (transfer.route === route && !way) || transfer.isComplete) return;
     transfer.route = route;
-    void this.inTurn(() => this.transfers.storeRoute(transfer, route));
+    transfer.way = way ?? {};
+    void this.inTurn(() => this.transfers.storeRoute(transfer));
   }
 
   list(): Transfer[] {

@@ -39,8 +39,10 @@ export class Ingest {
     if (reading) tally.framesRead++;
     tally.codes += reading?.codes.length ?? 0;
     if (keyText) this.keysSeen.addText(keyText);
+    const sharesBefore = inbox.shares.count;
     for (const { bytes } of reading?.codes ?? [])
       if (!inbox.shares.take(bytes, path)) this.keysSeen.addCode(bytes);
+    this.hadNews ||= inbox.shares.count > sharesBefore;
     for (const [i, bytes] of packets.entries()) {
       const packet = decoded?.[i] ?? decodePacket(bytes);
       if (typeof packet !== 'string') this.sightings.add(packet, film ?? path);
@@ -71,7 +73,7 @@ export class Ingest {
     if (this.hadLosslessPicture) {
       return new AldisError(
         hasPassphrase ? 'wrong-passphrase' : 'malformed',
-        `${noCode} As for hidden data: nothing here, or a different passphrase.${hasPassphrase ? '' : ' None was given.'}`,
+        `${noCode} No hidden data was found either: there is nothing here, or a different passphrase opens it.${hasPassphrase ? '' : ' You have given none yet.'}`,
       );
     }
     if (!this.fidelities.has('lossy')) return because(noCode);

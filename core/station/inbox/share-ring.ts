@@ -25,6 +25,10 @@ export class ShareRing {
     return true;
   }
 
+  get count(): number {
+    return this.held.size;
+  }
+
   /** Null for a parcel that was not printed in shares. `seen` counts every share that has been read, of any use or none. */
   tallyFor(manifest: Manifest): { held: number; needed: number; seen: number } | null {
     const split = splitOf(manifest);

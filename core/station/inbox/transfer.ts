@@ -3,7 +3,7 @@ import { fingerprintOf } from '../../identity/fingerprint.ts';
 import { type BlockRef, blockOrder, distinct } from '../../parcel/block.ts';
 import { type BlockList, type Manifest, parcelIdOf } from '../../parcel/manifest.ts';
 import { fetchBlockList } from '../../parcel/unpack.ts';
-import type { Names, Route, Sender, TransferStatus } from '../model.ts';
+import type { Names, Route, Sender, TransferStatus, Way } from '../model.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import type { Collector } from './collector.ts';
 
@@ -19,6 +19,7 @@ export class Transfer {
   announcedAt = 0;
   names: Names | null = null;
   route: Route | null = null;
+  way: Way = {};
   /** Null until the manifest's tables, if it has any, have arrived. */
   blocks: BlockList | null = null;
   /** The distinct data blocks that have to arrive. */
@@ -113,6 +114,7 @@ export class Transfer {
       whyNoSalvage,
       names: this.names,
       route: this.route,
+      way: this.way,
       root: manifest.root,
       lastSeen: this.lastSeen,
       announcedAt: this.announcedAt,

@@ -5,7 +5,6 @@ import { refOf } from '../../parcel/block.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
 import { readJson, writeJson } from '../json.ts';
-import type { Route } from '../model.ts';
 import { requireWithinLimit } from '../size-limit.ts';
 import type { Storage } from '../storage.ts';
 import type { BlockKey } from './block-store.ts';
@@ -18,7 +17,11 @@ import { Transfer } from './transfer.ts';
 
 const FOLDER = 'inbox/manifests';
 const ROUTES = 'inbox/routes';
-const routeSchema = z.object({ version: z.literal(1), route: z.enum(['camera', 'files', 'network']) });
+const routeSchema = z.object({
+  version: z.literal(1),
+  route: z.enum(['camera', 'files', 'network']),
+  way: z.record(z.string(), z.string()).default({}),
+});
 const MAX_TRANSFERS = 1000;
 
 /** The parcels whose manifests are stored. Its methods wait on storage, so its owner runs them one at a time. */
@@ -63,9 +66,10 @@ export class Transfers {
     for (const id of await this.storage.list(ROUTES)) {
       const transfer = this.byId.get(id);
       if (!ids.has(id)) await this.storage.remove(`${ROUTES}/${id}`);
-      else if (transfer)
-        transfer.route ??=
-          (await readJson(this.storage, `${ROUTES}/${id}`, routeSchema).catch(() => null))?.route ?? null;
+      else if (transfer?.route === null) {
+        const stored = await readJson(this.storage, `${ROUTES}/${id}`, routeSchema).catch(() => null);
+        if (stored && transfer.route === null) [transfer.route, transfer.way] = [stored.route, stored.way];
+      }
     }
     // Tables first: the blocks that they name must be claimed before the quota weighs them.
     for (const transfer of this.list().filter(({ blocks }) => !blocks)) {
@@ -87,7 +91,7 @@ export class Transfers {
         await this.storage.write(`${FOLDER}/${id}`, bytes, { durable: false });
         const older = transfer;
         transfer = this.track(manifest, key, Date.now());
-        transfer.route = older?.route ?? null;
+        if (older) [transfer.route, transfer.way] = [older.route, older.way];
         // Only once the new one has its claims, so that the quota never gets hold of its blocks.
         await this.learnBlocks(transfer);
         if (older) this.claims.remove(older);
@@ -121,9 +125,9 @@ export class Transfers {
   }
 
   /** It only spares the user a click, so a failure is not worth reporting. */
-  async storeRoute({ id }: Transfer, route: Route): Promise<void> {
+  async storeRoute({ id, route, way }: Transfer): Promise<void> {
     if (this.byId.has(id))
-      await writeJson(this.storage, `${ROUTES}/${id}`, { version: 1, route }, { durable: false }).catch(
+      await writeJson(this.storage, `${ROUTES}/${id}`, { version: 1, route, way }, { durable: false }).catch(
         () => undefined,
       );
   }

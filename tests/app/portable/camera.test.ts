@@ -46,7 +46,7 @@ test.skipIf(lacks('ffmpeg'))(
     const page = await openPortable({ webcam: work.path('camera.mjpeg') });
     await page.goTo('Receive');
     await page.button('Start camera').click();
-    await page.see('It is encrypted');
+    await page.see('It is encrypted. Passphrase');
     await page.button('Stop camera').click();
     await page.open('a long passphrase');
     await page.see('Verified intact');

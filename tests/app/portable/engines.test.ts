@@ -47,7 +47,7 @@ async function addHands(patience) {
     await click('Save');
     await until(() => link);
     await click('I have it');
-    await until(() => visible('.empty')[0]);
+    await until(() => !visible('button').some((button) => button.textContent === 'I have it'));
     return [...new Uint8Array(await blobs.get(link.href).arrayBuffer())];
   }
   Object.assign(globalThis, { visible, until, click, pick, save });

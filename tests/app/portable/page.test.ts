@@ -38,7 +38,7 @@ test('`aldis page` writes one file that saves a parcel, keeps its key and progre
   const saved = await app.download('Save');
   expect([saved.name, same(fs.readFileSync(saved.path), content)]).toEqual(['report.bin', true]);
   await app.button('I have it').click();
-  await app.see('Nothing has arrived yet');
+  await app.see('Saved 1 item');
   expect(app.faults).toEqual([]);
 
   let requests = 0;
@@ -85,7 +85,6 @@ test.skipIf(lacks('unzip'))(
     const work = workspace();
     const app = await openPortable();
     async function expectPapers(top = 'papers') {
-      await app.see('Verified intact');
       const { name, path } = await app.download('Save as a zip');
       fs.rmSync(work.path('out'), { recursive: true, force: true });
       execFileSync('unzip', ['-q', path, '-d', work.path('out')], {
@@ -99,7 +98,7 @@ test.skipIf(lacks('unzip'))(
       ]);
       expect(fs.readdirSync(work.path('out', top, 'nothing'))).toEqual([]);
       await app.button('I have it').click();
-      await app.see('Nothing has arrived yet');
+      await app.button('I have it').waitFor({ state: 'detached' });
     }
     for (const files of [
       filesUnder(golden('screen')).map((name) => `screen/${name}`),

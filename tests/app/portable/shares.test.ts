@@ -17,10 +17,13 @@ test.skipIf(lacks('pdftoppm'))(
     await app.page.getByRole('radio', { name: 'Paper' }).check();
     await app.page.getByLabel('Add a cover sheet').check();
     await app.page.getByLabel('Split it among keepers').check();
-    await app.see('3 sets, each of a cover and 1 page');
+    await app.see('3 shares, one for each keeper, each of a cover and 1 page');
+    work.write('vault-2.pdf', 'an earlier share');
     await app.button('Save PDF').click();
     await app.answerPath(work.path('vault.pdf'));
-    await app.see('The other 2 sets are beside it');
+    await app.see(/vault-2.pdf” already exists/);
+    await app.button('Replace').click();
+    await app.see('The other 2 shares are beside it');
     await app.see('Page 1 of 9');
     await app.audit('send-shares');
     await app.close();

@@ -63,7 +63,10 @@ test.skipIf(lacks('pdftoppm', 'ffmpeg'))(
 
     await app.goTo('Receive');
     await choose('Check a printout');
-    await app.pick(work.path('printed.pdf'));
+    execFileSync('pdfseparate', [work.path('printed.pdf'), work.path('sheet-%d.pdf')]);
+    await app.pick(work.path('sheet-2.pdf'));
+    await app.see('Seen 1 of 2 printed pages');
+    await app.pick(work.path('sheet-1.pdf'));
     await app.see('It restores, and its signature and hashes check out.');
     await app.see('Seen 2 of 2 printed pages');
     expect(execFileSync('pdfinfo', [work.path('printed.pdf')], { encoding: 'utf8' })).toMatch(/Pages: +2\n/);
@@ -109,7 +112,14 @@ test(
     await app.see('Encrypted with a passphrase');
     await choose('Picture');
     await cover(600, 300).toFile(work.path('cover.jpg'));
+    await app.pick(
+      work.write('tiny.png', await cover(40, 40).png().toBuffer()),
+      app.button('Choose files').last(),
+    );
+    await app.see('Add more pictures');
     await app.pick(work.path('cover.jpg'), app.button('Choose files').last());
+    await app.see('2 pictures have room for');
+    await app.button('Remove tiny.png').click();
     await app.see('“cover.jpg” has room for 67.5 kB');
     await app.button('Hide and save').click();
     await app.answerPath(work.path('hidden.png'));
@@ -159,6 +169,8 @@ test.skipIf(process.platform !== 'linux')(
     await app.page.getByLabel('Name to share it under').fill(alias);
     await app.button('Start sharing').click();
     await app.see('Sharing over multicast on lo');
+    await app.button('Add share').click();
+    await app.see('Something is already shared as');
     await app.goTo('Receive');
     await choose('Network');
     await app.page.getByRole('combobox', { name: 'Interface' }).selectOption('lo');

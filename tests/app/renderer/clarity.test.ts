@@ -1,4 +1,5 @@
 // That the app says what is happening, where the user is looking.
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { DiskStation } from '../../../app/main/system/disk-station.ts';
 import { encodeKeyCard } from '../../../core/identity/key-text.ts';
@@ -62,7 +63,7 @@ test(
     expect(await page.getByLabel('Or type or paste').inputValue()).toBe('See attached');
 
     await byKeyboard(app, /^Inbox/);
-    await app.button('Send again').waitFor();
+    await app.see(/ent by screen/);
     await byKeyboard(app, /^Send again/);
     await settled(['two.bin', 'See attached']);
     await app.see('Encrypted to Myself');
@@ -86,11 +87,45 @@ test(
   },
 );
 
+test('work goes on out of sight, says how it ended, and is not dropped unasked', LONG, async () => {
+  const work = workspace();
+  const app = await openApp(work.path('home'));
+  const { page } = app;
+  const choose = (name) => page.getByRole('radio', { name, exact: true }).check();
+  const source = work.write('data', randomBytes(150_000));
+  await app.pickByPath(source);
+  await choose('Paper');
+  await app.button('Save PDF').click();
+  await app.answerPath(work.path('a.pdf'));
+  await choose('File');
+  await app.button('Send something else').click();
+  await app.see('Stop what is under way?');
+  await page.keyboard.press('Escape');
+  await app.goTo('Keys');
+  await app.see('Drawing pages: done');
+  expect(work.exists('a.pdf')).toBe(true);
+
+  await app.goTo('Send');
+  await app.button('Add a message').click();
+  await page.keyboard.press('Escape');
+  await page.locator('.carriers').waitFor();
+  rmSync(source);
+  await app.button('Encrypt to contacts').click();
+  await page.getByLabel('Myself').check();
+  await app.button('Encrypt').click();
+  await app.see('It has not been encrypted');
+  expect(await page.locator('.carriers').isVisible()).toBe(false);
+  await app.button('Go on without encryption').click();
+  await page.locator('.carriers').waitFor();
+});
+
 test('Receive names what comes, puts the newest in view, and has no dead ends', LONG, async () => {
   const work = workspace();
   const station = new DiskStation(work.path('home'));
   const byNetwork = await pack({ 'site/index': randomBytes(3000) }, { alias: 'the site' });
-  await (await station.openInbox()).acceptManifest(manifestIn(byNetwork), byNetwork.at(-1).read());
+  const inbox = await station.openInbox();
+  await inbox.acceptManifest(manifestIn(byNetwork), byNetwork.at(-1).read());
+  inbox.noteRoute(inbox.list()[0], 'network', { mode: 'unicast', on: '7123' });
   await station.close();
   const app = await openApp(work.path('home'), {
     excuses: FRAME_LEFT_AT_STOP,
@@ -102,6 +137,7 @@ test('Receive names what comes, puts the newest in view, and has no dead ends', 
   await app.see('Nothing can be salvaged: it is small');
   await app.button('Resume').click();
   expect(await page.getByLabel(/^Share’s name/).inputValue()).toBe('the site');
+  await expect.poll(() => page.locator('input[name=on]').inputValue()).toBe('7123');
   expect(await page.locator('video').count()).toBe(0);
   await page.getByRole('radio', { name: 'Camera and files' }).check();
 

@@ -82,7 +82,7 @@ test(
     await app.button('Salvage').click();
     await app.dialog().getByRole('button', { name: 'Choose a folder' }).click();
     await app.answerFolder(work.path('salvaged'));
-    await app.see('Salvaged 1 item; 1 file did not arrive');
+    await app.see('Salvaged 1 file; 1 file did not arrive');
     await app.see('d/\\u{202e}two');
     await expect.poll(() => focusOf(app)).toMatch(/^Salvaged/);
     await app.audit('receive-salvaged');

@@ -3,10 +3,10 @@ import { AldisError } from '../../../../core/errors.ts';
 import {
   expectedSeconds,
   isEnough,
-  type Layout,
   layoutFor,
   type ScreenSize,
   secondsToRecord,
+  symbolsPerFrame,
 } from '../../../../core/screen/layout.ts';
 import { DEFAULT_SPEED, MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
@@ -17,7 +17,7 @@ import { positiveNumber, screenSize } from '../../option-values.ts';
 import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
-import { showInTerminal } from './terminal-show.ts';
+import { type Showing, showInTerminal } from './terminal-show.ts';
 
 const DEFAULT_SIZE: ScreenSize = { width: 1920, height: 1080 };
 
@@ -33,7 +33,7 @@ async function record(
   { spool, summary }: SpooledParcel,
   out: string,
   options: ShowOptions,
-): Promise<Layout> {
+): Promise<Showing> {
   const size = options.size ?? DEFAULT_SIZE;
   const isVideo = /\.mp4$/i.test(out) && !isRealFolder(out);
   if (isVideo && (size.width % 2 !== 0 || size.height % 2 !== 0))
@@ -59,7 +59,7 @@ async function record(
       `That is too short to receive from: a camera needs about ${needed}, and playing it again adds little. Leave out --seconds.`,
     );
   else if (!layout.isStill) run.terminal.say(`A camera needs about ${needed} of such frames.`);
-  return layout;
+  return { ...layout, symbolsShown: count * symbolsPerFrame(layout) };
 }
 
 function speedName(text: string): SpeedName {
@@ -90,10 +90,14 @@ function addCommands(): void {
     (run, paths: string[], options: ShowOptions) => {
       if (options.size && !options.out) throw new AldisError('usage', '--size goes with --out.');
       return withParcel(run, paths, options, async (parcel) => {
-        const { fps, speed, version, columns, rows, modulePixels, isStill } = options.out
+        const { fps, speed, version, columns, rows, modulePixels, isStill, symbolsShown } = options.out
           ? await record(run, parcel, options.out, options)
           : await showInTerminal(run, parcel, options.speed, options.seconds);
-        await run.station.outbox.recordSent(parcel, 'screen');
+        await run.station.outbox.recordSent(
+          parcel,
+          'screen',
+          symbolsShown < parcel.summary.symbols || undefined,
+        );
         Object.assign(run.result, { fps, speed, version, columns, rows, modulePixels, still: isStill });
       });
     },

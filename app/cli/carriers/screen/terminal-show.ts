@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AldisError } from '../../../../core/errors.ts';
 import { drawFrame } from '../../../../core/screen/frames.ts';
-import { type Layout, layoutInModules } from '../../../../core/screen/layout.ts';
+import { type Layout, layoutInModules, symbolsPerFrame } from '../../../../core/screen/layout.ts';
 import type { SpeedName } from '../../../../core/screen/speeds.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
@@ -16,13 +16,17 @@ const LEAVE_SCREEN = '\x1b[?25h\x1b[?1049l';
 const HOME = '\x1b[H';
 const CLEAR = '\x1b[2J';
 
-/** Animates in the terminal until Ctrl+C, or for `seconds`. Returns the layout that it ended with. */
+export interface Showing extends Layout {
+  symbolsShown: number;
+}
+
+/** Animates in the terminal until Ctrl+C, or for `seconds`. Returns the layout that it ended with, and how much it showed. */
 export async function showInTerminal(
   run: Run,
   parcel: SpooledParcel,
   speed: SpeedName,
   seconds = Number.POSITIVE_INFINITY,
-): Promise<Layout> {
+): Promise<Showing> {
   const screen = run.terminal.isJson ? process.stderr : process.stdout;
   if (!screen.isTTY)
     throw new AldisError(
@@ -45,6 +49,7 @@ export async function showInTerminal(
 
   const worker = run.station.tasks.newThread();
   const end = performance.now() + 1000 * seconds;
+  let symbolsShown = 0;
   screen.write(ENTER_SCREEN);
   try {
     await worker.run(screenTasks.startFrames, parcel.spool);
@@ -59,9 +64,10 @@ export async function showInTerminal(
         'Ctrl+C stops. A smaller font sends faster.',
       ];
       screen.write((shape === previousShape ? '' : CLEAR) + HOME + lines.join('\n'));
+      symbolsShown += symbolsPerFrame(layout);
       await held;
     }
-    return layout;
+    return { ...layout, symbolsShown };
   } finally {
     screen.write(LEAVE_SCREEN);
     await worker.close();

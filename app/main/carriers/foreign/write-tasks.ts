@@ -21,7 +21,7 @@ import {
   wrapData,
 } from '../../../../core/interop/dot/wrapping.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
-import { plural } from '../../../../core/text.ts';
+import { formatBytes, plural } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
 import { bytesOf, type Content, hashOf, MAX_FOREIGN_BYTES, sizeOf } from './foreign-files.ts';
 import { nativeSigner } from './native-ed25519.ts';
@@ -92,7 +92,7 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
   if (total > most)
     throw new AldisError(
       'limit',
-      `This needs ${plural(total, 'record')}, and the limit for DOT’s ${format} form is ${most.toLocaleString('en')}.`,
+      `At ${formatBytes(sizeOf(content))}, this is too large. It needs ${plural(total, 'record')}, and the limit for DOT’s ${format} form is ${most.toLocaleString('en')}.`,
     );
   const stream = wrapData(bytesOf(content), protocol);
   const onProgress = (done: number): void => {

@@ -2,8 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AldisError, hasCode, messageOf } from '../../../../core/errors.ts';
 import { normalizeAlias } from '../../../../core/net/groups.ts';
 import type { SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
+import type { Way } from '../../../../core/station/model.ts';
+import { quote } from '../../../../core/text.ts';
 import { networkRequests } from '../../../contract/carriers/network.ts';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
+import type { Params } from '../../../contract/requests.ts';
 import type { Served } from '../../../service/scope.ts';
 import { serving } from '../../../service/scope.ts';
 import { senderPolicyOf } from '../../../service/settings.ts';
@@ -31,6 +34,15 @@ function quicProblem(): string | null {
   }
 }
 
+/** By the names of the form's fields. */
+function wayOf(via: Params<'net.receive'>['via']): Way {
+  if ('address' in via) return { mode: 'quic', address: via.address };
+  const { port, interface: name = '' } = via.link;
+  return port === undefined
+    ? { mode: via.oneWay ? 'one-way' : 'multicast', interface: name }
+    : { mode: 'unicast', on: String(port) };
+}
+
 export const networkSubject: Served<DiskStation> = serving(networkRequests, (scope) => {
   const { station, draft, emit, onClose } = scope;
   const { delivery, storage } = station;
@@ -41,6 +53,11 @@ export const networkSubject: Served<DiskStation> = serving(networkRequests, (sco
     ...diodeHandlers(scope),
     'net.interfaces': () => ({ interfaces: listInterfaces(), quicProblem: quicProblem() }),
     'net.share': async ({ alias, via }, job) => {
+      if (alias.trim() !== '' && session?.hasName(normalizeAlias(alias)))
+        throw new AldisError(
+          'usage',
+          `Something is already shared as ${quote(alias)}. Stop that, or give this another name.`,
+        );
       // The name is part of what is signed, so the parcel is packed again under it.
       const parcel = await station.outbox.prepare({ ...draft.request, alias: normalizeAlias(alias) }, job);
       try {
@@ -84,6 +101,7 @@ export const networkSubject: Served<DiskStation> = serving(networkRequests, (sco
         updateFolder: update?.folder ?? null,
         objectionTo: async (fingerprint) =>
           (await delivery.objectionTo(fingerprint, policy)) ?? delivery.objectionTo(fingerprint, setting),
+        onFound: (transfer) => station.inbox.noteRoute(transfer, 'network', wayOf(via)),
         onNote: (note) => {
           notes = [...notes.filter((other) => other !== note), note];
         },
@@ -95,10 +113,12 @@ export const networkSubject: Served<DiskStation> = serving(networkRequests, (sco
               ...options,
               oneWay: via.oneWay || via.link.port !== undefined,
             });
-      const timer = setInterval(
-        () => emit({ event: 'reception', statistics: source.statistics, notes }),
-        UPDATE_MS,
-      );
+      const timer = setInterval(() => {
+        const { statistics } = source;
+        emit({ event: 'reception', statistics, notes });
+        if (statistics.share !== null && statistics.share < 1)
+          job.onProgress?.({ label: 'Receiving by network', done: statistics.share, total: 1 });
+      }, UPDATE_MS);
       try {
         for (;;) {
           const acquisition = await source.acquire(job.signal ?? new AbortController().signal);

@@ -83,6 +83,10 @@ export class SharingSession {
     }
   }
 
+  hasName(alias: string): boolean {
+    return [...this.shares.values()].some(({ parcel }) => parcel.manifest.alias === alias);
+  }
+
   async remove(key: string): Promise<void> {
     const share = this.shares.get(key);
     if (!share) return;

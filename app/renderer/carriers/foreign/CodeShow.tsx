@@ -27,7 +27,10 @@ export function CodeShow({
     return () => clearInterval(timer);
   }, [codes]);
   return (
-    <Dialog title={codes.length > 1 ? `Code ${index + 1} of ${codes.length}` : 'The code'} onCancel={onClose}>
+    <Dialog
+      title={codes.length > 1 ? `Code ${index + 1} of ${codes.length}` : 'Show this to the other camera'}
+      onCancel={onClose}
+    >
       <CodeImage
         code={code}
         side={Math.min(innerHeight - DIALOG_CHROME_PIXELS, 660)}

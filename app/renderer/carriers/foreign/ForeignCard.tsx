@@ -43,6 +43,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
     )
       return;
     const [folder] = await choosePaths('folder', 'Save into');
+    if (folder) setSavedTo(null);
     if (folder)
       await job.start('Saving', async () =>
         setSavedTo(await call('foreign.save', { key, folder, acceptsUnverified })),
@@ -79,7 +80,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
         {statements.map((statement) => (
           <li key={statement}>{statement}</li>
         ))}
-        {signer && (
+        {signer && !finding.sender && (
           <li>
             Ed25519 key <code>{signer}</code>
           </li>

@@ -58,7 +58,10 @@ export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
   const [saved, setSaved] = useState<{ path: string; blsKey: string | null } | null>(null);
   if (parcel.encrypted || parcel.entryCount > 1)
     return (
-      <Notice tone="info">Other tools’ formats carry one file or one message, with no encryption.</Notice>
+      <Notice tone="info">
+        Other tools’ formats carry one file or one message, with no encryption. To use one,{' '}
+        {parcel.encrypted ? 'remove the encryption' : 'leave one file on the list, or zip them first'}.
+      </Notice>
     );
 
   async function make(
@@ -112,7 +115,10 @@ export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
         label="What does that program read?"
         value={format}
         options={FORMATS}
-        onChange={setFormat}
+        onChange={(next) => {
+          if (job.failure) job.cancel();
+          setFormat(next);
+        }}
       />
       <div className="row bottom">
         {format !== 'chunks' && format !== 'attestation' && (

@@ -1,5 +1,5 @@
 import { Download, Search } from 'lucide-react';
-import { type FormEvent, type ReactNode, useRef, useState } from 'react';
+import { type FormEvent, type ReactNode, useEffect, useState } from 'react';
 import { normalizeAlias, PORTS } from '../../../../core/net/groups.ts';
 import { escapeInvisible, formatBytes, quote } from '../../../../core/text.ts';
 import { describeReception } from '../../../contract/carriers/network-text.ts';
@@ -14,6 +14,7 @@ import { NoteList, Notice } from '../../components/Notice.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { withUnlockedKey } from '../../keys/key-dialogs.tsx';
 import { noteSaved, useReceive } from '../../receive/receive-store.ts';
+import { useFilledForm } from '../../use-filled-form.ts';
 import { useJob } from '../../use-job.ts';
 import { runService, useDiode } from './diode-store.ts';
 import { InterfaceField, LinkOptionFields, linkIn, MODES, type Mode } from './LinkFields.tsx';
@@ -30,13 +31,17 @@ function choiceIn(typed: string): Choices {
 export function NetworkIntake(): ReactNode {
   const job = useJob();
   const browsing = useJob();
-  const form = useRef<HTMLFormElement>(null);
+  const resumed = useReceive((state) => state.resumed);
+  const form = useFilledForm(resumed);
   const [mode, setMode] = useState<Mode>('multicast');
   const [purpose, setPurpose] = useState<'once' | 'update' | 'keep'>('once');
   const isKeeping = useDiode((state) => Boolean(state.keep?.stop));
   const contacts = useApp((state) => state.keys.contacts);
   const { quicProblem, directory, reception } = useNetwork();
-  const suggestedShare = useReceive((state) => state.suggestedShare);
+  useEffect(() => {
+    const known = MODES.find(({ value }) => value === resumed?.mode);
+    if (known) setMode(known.value);
+  }, [resumed]);
   useInterfaces();
   const isQuic = mode === 'quic';
   const [isUpdate, isKeep] = [purpose === 'update', purpose === 'keep' && !isQuic];
@@ -116,17 +121,23 @@ export function NetworkIntake(): ReactNode {
       {isOff && <Notice tone="warn">{quicProblem}</Notice>}
       <div className="row bottom">
         {isQuic ? (
-          <Field label="Address and port" name="address" placeholder="192.168.1.20:4433" />
+          <Field key="address" label="Address and port" name="address" placeholder="192.168.1.20:4433" />
         ) : mode === 'unicast' ? (
-          <Field label="Port" name="on" type="number" min={1} max={65_535} defaultValue={PORTS.data} />
+          <Field
+            key="on"
+            label="Port"
+            name="on"
+            type="number"
+            min={1}
+            max={65_535}
+            defaultValue={PORTS.data}
+          />
         ) : (
           <InterfaceField />
         )}
         <Field
           label="Share’s name, or #hash"
           name="share"
-          key={suggestedShare}
-          defaultValue={suggestedShare}
           required={!isQuic}
           placeholder={isQuic ? 'If it has several' : ''}
         />
@@ -188,7 +199,7 @@ export function NetworkIntake(): ReactNode {
       )}
       <JobStatus job={job} />
       {job.progress && reception && (
-        <span className="muted job">{describeReception(reception.statistics)}</span>
+        <span className="muted job">On the link: {describeReception(reception.statistics)}</span>
       )}
       <NoteList notes={reception?.notes ?? []} />
     </form>

@@ -1,5 +1,5 @@
 import { Radio } from 'lucide-react';
-import type { FormEvent, ReactNode } from 'react';
+import { type FormEvent, type ReactNode, useState } from 'react';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
@@ -9,6 +9,7 @@ import { Field, SelectField, textIn } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { useKept } from '../../send/send-store.ts';
+import { useFilledForm } from '../../use-filled-form.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { CastFields, castIn, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
@@ -30,6 +31,12 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
   const [mode, setMode] = useKept<Mode>('network', 'multicast');
   const { interfaces, quicProblem, sharing } = useNetwork();
+  const [typed, setTyped] = useKept<Record<string, string>>('network fields', {});
+  const form = useFilledForm(useState(typed)[0]);
+  function remember({ target }: FormEvent): void {
+    const { name, value } = target as HTMLInputElement;
+    setTyped({ ...typed, [name]: value });
+  }
   useInterfaces();
   const isOff = mode === 'quic' && quicProblem !== null && !sharing;
   const addresses = interfaces.flatMap(({ name, addresses: own }) =>
@@ -38,18 +45,18 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
 
   function share(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault();
-    const form = new FormData(event.currentTarget);
+    const fields = new FormData(event.currentTarget);
     void job.start('Packing', (options) =>
       call(
         'net.share',
-        { alias: textIn(form, 'alias'), via: sharing ? undefined : viaIn(form, mode) },
+        { alias: textIn(fields, 'alias'), via: sharing ? undefined : viaIn(fields, mode) },
         options,
       ),
     );
   }
 
   return (
-    <form className="stack" onSubmit={share}>
+    <form ref={form} className="stack" onSubmit={share} onChange={remember}>
       {!sharing && <Choice label="Kind of network" value={mode} options={MODES} onChange={setMode} />}
       <p className="muted">
         {sharing ? `A further share joins the others, over ${sharing.via}.` : HINTS[mode]}

@@ -5,6 +5,7 @@ import { describeCast } from '../../../contract/carriers/network-text.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
 import { Notice } from '../../components/Notice.tsx';
+import { useReveal } from '../../focus.ts';
 import { useActivity } from '../../use-activity.ts';
 import { useNetwork } from './network-store.ts';
 import { ServiceCard } from './ServiceCard.tsx';
@@ -40,9 +41,10 @@ function SharingCard(): ReactNode {
     null,
     sharing?.statistics.trouble ? 'Waiting for the link' : 'Sharing on the network',
   );
+  const card = useReveal<HTMLDivElement>(sharing?.shares.at(-1)?.key, true);
   return (
     sharing && (
-      <div className="card stack">
+      <div ref={card} className="card stack">
         <div className="words">
           <h2>Sharing over {sharing.via}</h2>
           <span className="muted job">{describeCast(sharing.statistics, sharing.isOneWay)}</span>

@@ -3,6 +3,7 @@ import { messageOf } from '../../../../core/errors.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { type DiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
 import { onEvent } from '../../client.ts';
+import { noteEnded } from '../../use-activity.ts';
 
 const MAX_EVENTS = 200;
 
@@ -48,4 +49,6 @@ export async function runService(
     (error) => (stop.signal.aborted ? null : messageOf(error)),
   );
   change(end, () => ({ stop: null, failure }));
+  if (failure)
+    noteEnded(end === 'watch' ? 'send' : 'receive', end === 'watch' ? 'Watching' : 'Listening', 'failed');
 }

@@ -6,6 +6,7 @@ import type { CastStatistics, ReceiveStatistics, Sharing } from '../../../contra
 import type { Result } from '../../../contract/requests.ts';
 import { alertOf } from '../../app-store.ts';
 import { call, onEvent } from '../../client.ts';
+import { noteEnded } from '../../use-activity.ts';
 
 type NetworkState = Result<'net.interfaces'> & {
   sharing: Sharing | null;
@@ -30,6 +31,7 @@ onEvent((event) => {
   else if (event.event === 'sharing') {
     const { sharing, failure, last } = event;
     useNetwork.setState({ sharing, ending: last ? { failure, last } : null });
+    if (last) noteEnded('send', 'Sharing', failure ? 'failed' : 'done');
   }
 });
 

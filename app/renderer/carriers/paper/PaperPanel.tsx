@@ -10,7 +10,7 @@ import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
-import { choosePaths } from '../../components/PathDialog.tsx';
+import { choosePaths, mayReplace } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
 import { useKept } from '../../send/send-store.ts';
@@ -55,13 +55,17 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
 
   /** A preview means that the PDF has been built with the present options. */
   const withPdf = (page: number, use?: (progress: JobOptions) => Promise<void>): Promise<void> =>
-    job.start('Drawing pages', async (progress) => {
-      if (!preview) await call('paper.build', options, progress);
-      const png = await call('paper.page', { page, dpi: PREVIEW_DPI }, progress);
-      if (progress.signal.aborted) return;
-      setPreview({ page, png });
-      await use?.(progress);
-    });
+    job.start(
+      'Drawing pages',
+      async (progress) => {
+        if (!preview) await call('paper.build', options, progress);
+        const png = await call('paper.page', { page, dpi: PREVIEW_DPI }, progress);
+        if (progress.signal.aborted) return;
+        setPreview({ page, png });
+        await use?.(progress);
+      },
+      use ? undefined : 'incidental',
+    );
   const page = preview?.page ?? 0;
   async function save(): Promise<void> {
     const [path] = await choosePaths(
@@ -69,7 +73,9 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
       'Save the PDF',
       suggestedName({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) }, 'pdf'),
     );
-    if (path) await withPdf(page, () => call('paper.save', { path }).then(setSavedTo));
+    if (!path || (shares && !(await mayReplace(path, shares.total)))) return;
+    setSavedTo(null);
+    await withPdf(page, () => call('paper.save', { path }).then(setSavedTo));
   }
 
   const pagesEach =
@@ -85,7 +91,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
         ) : (
           plan && (
             <strong>
-              {shares && `${shares.total} sets, each of `}
+              {shares && `${shares.total} shares, one for each keeper, each of `}
               {options.coverSheet && 'a cover and '}
               {plural(plan.pages, 'page')}
               {plan.spare > 0 && `, of which any ${plan.spare} may be lost`}
@@ -115,7 +121,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
         <JobStatus job={job} />
         <SavedNotice path={savedTo?.[0] ?? null}>
           {shares &&
-            `The other ${shares.total > 2 ? `${shares.total - 1} sets are` : 'set is'} beside it. Delete the files once they are printed. `}
+            `The other ${shares.total > 2 ? `${shares.total - 1} shares are` : 'share is'} beside it. Delete the files once they are printed. `}
           Print it at actual size, then check the printout under Receive.
         </SavedNotice>
       </div>

@@ -24,13 +24,20 @@ export function PrintoutCheck(): ReactNode {
       <DropZone
         icon={FileCheck}
         title="Drop scans of a printout here"
-        hint="Aldis checks that they restore, and by what margin. Nothing is saved."
+        hint="Aldis checks that they restore, and by what margin. Give the pages together or in turn. Nothing is saved."
         onOffer={read}
       />
       <JobStatus job={job} />
       {check && (
         <div className="card stack">
-          <Notice tone={check.restores ? 'good' : 'bad'}>{describeMargin(check)}</Notice>
+          <Notice tone={check.restores ? 'good' : 'bad'} isResult>
+            {describeMargin(check)}
+          </Notice>
+          {check.hasEarlier && (
+            <p className="muted">
+              This counts the pages that you gave before. Give one of them again to start afresh.
+            </p>
+          )}
           <PageMap coverage={check.coverage} />
           {check.sender && <SenderBadge sender={check.sender} isVerified={check.restores} />}
           <NoteList notes={check.notes} />

@@ -1,20 +1,18 @@
-import { EyeOff, Image as ImageIcon } from 'lucide-react';
-import { type ReactNode, useEffect, useState } from 'react';
+import { EyeOff, Image as ImageIcon, X } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
 import { sum } from '../../../../core/bytes.ts';
-import { formatBytes, plural, quote } from '../../../../core/text.ts';
-import type { PicturePlan } from '../../../contract/carriers/picture.ts';
+import { escapeInvisible, formatBytes, plural, quote } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
-import { DropZone, type Offer } from '../../components/DropZone.tsx';
+import { DropZone } from '../../components/DropZone.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
-import { choosePaths } from '../../components/PathDialog.tsx';
+import { choosePaths, mayReplace } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
-import type { Located } from '../../picked-files.ts';
-import { useKept } from '../../send/send-store.ts';
-import { nameIn } from '../../send/use-packing.ts';
+import { nameIn } from '../../send/use-packing.tsx';
 import { useJob } from '../../use-job.ts';
+import { useCovers } from './use-covers.ts';
 
 const PAIRS_SHOWN = 4;
 
@@ -25,35 +23,17 @@ interface Outcome {
 
 export function PicturePanel(): ReactNode {
   const job = useJob();
-  const [covers, setCovers] = useState<(Located & { plan: PicturePlan }) | null>(null);
   const [outcome, setOutcome] = useState<Outcome | null>(null);
-  useEffect(() => covers?.release, [covers]);
+  const { covers, add, remove } = useCovers(job, () => setOutcome(null));
 
-  // The cover stays while the rest changes, and is measured against each parcel afresh.
-  const [offer, setOffer] = useKept<Offer | null>('cover', null);
-  useEffect(() => {
-    if (!offer) return;
-    void job.start('Measuring', async (options) => {
-      setOutcome(null);
-      setCovers(null);
-      const located = await offer.locate(options);
-      const plan = await call('picture.plan', { covers: located.paths }, options).catch((error) => {
-        located.release();
-        throw error;
-      });
-      setCovers({ ...located, plan });
-    });
-  }, [offer, job.start]);
-
-  async function hide(chosen: string[]): Promise<void> {
+  async function hide(chosen: string[], count: number): Promise<void> {
     const [wanted] = await choosePaths('save', 'Save the picture', 'picture.png');
     if (!wanted) return;
+    const path = wanted.replace(/(\.png)?$/i, '.png');
+    if ((count > 1 || path !== wanted) && !(await mayReplace(path, count))) return;
+    setOutcome(null);
     await job.start('Hiding', async (options) => {
-      const pictures = await call(
-        'picture.hide',
-        { covers: chosen, path: wanted.replace(/(\.png)?$/i, '.png') },
-        options,
-      );
+      const pictures = await call('picture.hide', { covers: chosen, path }, options);
       const thumbnail = (path: string): Promise<Uint8Array> => call('picture.thumbnail', { path });
       const pairs = pictures.slice(0, PAIRS_SHOWN).map(async ({ cover, path }) => ({
         path,
@@ -77,26 +57,44 @@ export function PicturePanel(): ReactNode {
         icon={ImageIcon}
         title="Drop a cover picture here"
         hint="Choose several to spread something large over them"
-        onOffer={setOffer}
+        onOffer={add}
       />
+      {covers && (covers.paths.length > 1 || !plan?.coversNeeded) && (
+        <ul className="list items" aria-label="Covers">
+          {covers.paths.map((path, i) => (
+            <li key={path} className="row">
+              <ImageIcon size={18} />
+              <bdi className="grow">{escapeInvisible(nameIn(path))}</bdi>
+              <span className="muted">room for {formatBytes(covers.plan.capacities[i])}</span>
+              <Button
+                kind="quiet"
+                icon={X}
+                aria-label={`Remove ${escapeInvisible(nameIn(path))}`}
+                disabled={job.progress !== null}
+                onClick={() => remove(path)}
+              />
+            </li>
+          ))}
+        </ul>
+      )}
       {covers && plan && (
         <div className="row">
           <div className="grow">
-            <Notice tone={plan.coversNeeded ? 'info' : 'warn'}>
+            <Notice tone={plan.coversNeeded ? 'info' : 'warn'} isResult>
               {covers.paths.length === 1
                 ? `${quote(nameIn(covers.paths[0]))} has`
                 : `${covers.paths.length} pictures have`}{' '}
               room for {formatBytes(sum(plan.capacities))}. This needs {formatBytes(plan.bytesNeeded)}
               {plan.coversNeeded
                 ? `, and takes ${plural(plan.coversNeeded, 'picture')}.`
-                : `. ${plan.transparency ?? ''} Choose ${plan.transparency ? 'another' : 'a larger'} picture, or several.`}
+                : `. ${plan.transparency ?? ''} Add more pictures, or ${plan.transparency ? 'another' : 'a larger one'} in place of ${covers.paths.length === 1 ? 'this' : 'these'}.`}
             </Notice>
           </div>
           <Button
             kind="primary"
             icon={EyeOff}
             disabled={!plan.coversNeeded || job.progress !== null}
-            onClick={() => hide(covers.paths)}
+            onClick={() => hide(covers.paths, plan.coversNeeded ?? 1)}
           >
             Hide and save
           </Button>

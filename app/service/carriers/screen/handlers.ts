@@ -1,4 +1,4 @@
-import { ENDLESS, layoutFor } from '../../../../core/screen/layout.ts';
+import { ENDLESS, layoutFor, symbolsPerFrame } from '../../../../core/screen/layout.ts';
 import { faceRequests } from '../../../contract/carriers/face.ts';
 import { screenRequests } from '../../../contract/carriers/screen.ts';
 import type { Served } from '../../scope.ts';
@@ -11,8 +11,10 @@ export const screenSubject: Served = serving({ ...screenRequests, ...faceRequest
   const { station, draft } = scope;
   const fountain = station.tasks.newThread();
   let started: Promise<void> | null = null;
+  let symbolsShown = 0;
   draft.onReplace(() => {
     started = null;
+    symbolsShown = 0;
     return fountain.close();
   });
   return {
@@ -21,9 +23,11 @@ export const screenSubject: Served = serving({ ...screenRequests, ...faceRequest
     'screen.frames': async ({ speed, width, height, count, isTrial, isRecorded, face }) => {
       const { spool, summary } = draft.parcel;
       started ??= fountain.run(screenTasks.startFrames, spool);
-      await Promise.all([started, isRecorded || draft.noteSent('screen')]);
+      const layout = layoutFor(speed, { width, height }, face ? ENDLESS : summary, face?.room);
+      if (!isRecorded) symbolsShown += count * symbolsPerFrame(layout);
+      await Promise.all([started, isRecorded || draft.noteSent('screen', symbolsShown < summary.symbols)]);
       return fountain.run(screenTasks.nextFrames, {
-        layout: layoutFor(speed, { width, height }, face ? ENDLESS : summary, face?.room),
+        layout,
         feedback: face,
         count,
         isTrial,

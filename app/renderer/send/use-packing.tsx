@@ -1,12 +1,13 @@
 import { useEffect, useState } from 'react';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
+import { askAndDo } from '../components/Dialog.tsx';
 import type { Offer } from '../components/DropZone.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import type { Located } from '../picked-files.ts';
 import { type Job, useJob } from '../use-job.ts';
 import { rememberDraft } from './send-again.ts';
-import { type Draft, forgetKept, useSend } from './send-store.ts';
+import { carrierJobs, type Draft, forgetKept, useSend } from './send-store.ts';
 
 /** The name that a path arrives under. */
 export function nameIn(path: string): string {
@@ -22,10 +23,26 @@ export function nameIn(path: string): string {
 export interface Packing {
   job: Job;
   /** Until it succeeds, the last draft stays as it was. */
-  pack(draft: Draft): Promise<void>;
+  pack(draft: Draft): Promise<unknown>;
   /** The draft without one of its items. */
   without(draft: Draft, name: string): Draft;
-  clear(): Promise<void>;
+  /** Resolves to false if the user backs out. */
+  clear(): Promise<boolean>;
+}
+
+/** A carrier cannot finish once its parcel has been replaced. */
+async function mayReplaceParcel(): Promise<boolean> {
+  const isAgreed =
+    carrierJobs.size === 0 ||
+    (await askAndDo(
+      { title: 'Stop what is under way?', action: 'Stop it', isDangerous: true },
+      <p>
+        Aldis is still working on what you chose before. Changing that stops the work, and none of it is
+        saved.
+      </p>,
+    ));
+  if (isAgreed) for (const job of carrierJobs) job.cancel();
+  return isAgreed;
 }
 
 export function usePacking(): Packing {
@@ -39,16 +56,19 @@ export function usePacking(): Packing {
       if (!batches.some((batch) => batch.offer === offer) && copies.delete(offer)) release();
   }
 
-  async function clear(): Promise<void> {
+  async function clear(): Promise<boolean> {
+    if (!(await mayReplaceParcel())) return false;
     job.cancel();
     useSend.setState({ prepared: null });
     forgetKept();
     releaseUnused();
     await call('send.clear', {});
+    return true;
   }
 
-  function pack(draft: Draft): Promise<void> {
+  async function pack(draft: Draft): Promise<unknown> {
     if (draft.batches.length === 0 && draft.text === '') return clear();
+    if (!(await mayReplaceParcel())) return;
     return job.start('Packing', async (options) => {
       try {
         const paths = new Set<string>();
@@ -61,7 +81,7 @@ export function usePacking(): Packing {
         const parcel = await withUnlockedKey(() =>
           call('send.prepare', { source, encryption: draft.encryption }, options),
         );
-        useSend.setState({ prepared: { draft, parcel } });
+        useSend.setState({ prepared: { key: crypto.randomUUID(), draft, parcel } });
         rememberDraft(parcel.id, draft);
       } finally {
         // A later packing may be using them.
@@ -83,7 +103,7 @@ export function usePacking(): Packing {
   useEffect(() => {
     if (!requested) return;
     useSend.setState({ requested: null });
-    void clear().then(() => pack(requested));
+    void clear().then((isClear) => isClear && pack(requested));
   });
 
   return { job, pack, without, clear };
