@@ -1,5 +1,5 @@
 import { ArchiveRestore, Download, Lock, LockOpen, Pencil, ShieldPlus } from 'lucide-react';
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useMemo, useState, useSyncExternalStore } from 'react';
 import { drawText } from '../../../core/qr/draw.ts';
 import { escapeInvisible } from '../../../core/text.ts';
 import { useApp } from '../app-store.ts';
@@ -12,7 +12,13 @@ import { page } from '../page/surroundings.ts';
 import { unlockKey } from './key-dialogs.tsx';
 import * as actions from './own-key-actions.tsx';
 
-const CODE_CSS_PIXELS = 250;
+const CODE_CSS_PIXELS = { usual: 250, roomy: 460 };
+const ROOMY = matchMedia('(min-width: 1700px) and (min-height: 900px)');
+
+function watchRoom(onChange: () => void): () => void {
+  ROOMY.addEventListener('change', onChange);
+  return () => ROOMY.removeEventListener('change', onChange);
+}
 
 function whoCanRead(): string {
   if (!page) return 'Only your user account can read it.';
@@ -28,17 +34,18 @@ export function OwnKeyCard(): ReactNode {
   const [outcome, setOutcome] = useState<string | null>(null);
   const doing = (action: () => Promise<string | null>) => async (): Promise<void> =>
     setOutcome(await action());
+  const isRoomy = useSyncExternalStore(watchRoom, () => ROOMY.matches);
   return (
     <div className="card stack">
+      <div className="row">
+        <h2>You: {escapeInvisible(name)}</h2>
+        <Button kind="quiet" icon={Pencil} onClick={() => actions.rename(name)}>
+          Rename
+        </Button>
+      </div>
+      <Fingerprint value={fingerprint} isLarge />
       <div className="row top own-key">
         <div className="grow stack">
-          <div className="row">
-            <h2>You: {escapeInvisible(name)}</h2>
-            <Button kind="quiet" icon={Pencil} onClick={() => actions.rename(name)}>
-              Rename
-            </Button>
-          </div>
-          <Fingerprint value={fingerprint} isLarge />
           <p className="muted">
             To pair, show this code to the other computer’s camera, or hand over the key as text or a file.
             Then compare the fingerprint aloud.
@@ -49,31 +56,35 @@ export function OwnKeyCard(): ReactNode {
               Save public key
             </Button>
           </div>
-          <hr />
-          <p className="muted">
-            {hasPassphrase
-              ? `Your private key has a passphrase, and is ${isLocked ? 'locked' : 'unlocked until you quit'}.`
-              : `Your private key has no passphrase. ${whoCanRead()}`}
-          </p>
-          <div className="row">
-            {isLocked && (
-              <Button icon={LockOpen} onClick={unlockKey}>
-                Unlock
-              </Button>
-            )}
-            <Button icon={Lock} onClick={doing(actions.setPassphrase)}>
-              {hasPassphrase ? 'Change passphrase' : 'Set a passphrase'}
-            </Button>
-            {hasPassphrase && <Button onClick={doing(actions.removePassphrase)}>Remove passphrase</Button>}
-            <Button icon={ShieldPlus} onClick={doing(actions.backUp)}>
-              Back up
-            </Button>
-            <Button icon={ArchiveRestore} onClick={doing(actions.restore)}>
-              Restore
-            </Button>
-          </div>
         </div>
-        <CodeImage code={code} side={CODE_CSS_PIXELS} label="Your public key as a QR code" />
+        <CodeImage
+          code={code}
+          side={CODE_CSS_PIXELS[isRoomy ? 'roomy' : 'usual']}
+          label="Your public key as a QR code"
+        />
+      </div>
+      <hr />
+      <p className="muted">
+        {hasPassphrase
+          ? `Your private key has a passphrase, and is ${isLocked ? 'locked' : 'unlocked until you quit'}.`
+          : `Your private key has no passphrase. ${whoCanRead()}`}
+      </p>
+      <div className="row">
+        {isLocked && (
+          <Button icon={LockOpen} onClick={unlockKey}>
+            Unlock
+          </Button>
+        )}
+        <Button icon={Lock} onClick={doing(actions.setPassphrase)}>
+          {hasPassphrase ? 'Change passphrase' : 'Set a passphrase'}
+        </Button>
+        {hasPassphrase && <Button onClick={doing(actions.removePassphrase)}>Remove passphrase</Button>}
+        <Button icon={ShieldPlus} onClick={doing(actions.backUp)}>
+          Back up
+        </Button>
+        <Button icon={ArchiveRestore} onClick={doing(actions.restore)}>
+          Restore
+        </Button>
       </div>
       {outcome && (
         <Notice tone="good" onDismiss={() => setOutcome(null)}>

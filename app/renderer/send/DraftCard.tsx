@@ -49,7 +49,7 @@ export function DraftCard({
   }
   return (
     <div ref={card} className="card stack">
-      <div className="row">
+      <div className="row draft-title">
         <div className="grow words">
           <h2>
             <bdi>{titleOfDraft(parcel)}</bdi>

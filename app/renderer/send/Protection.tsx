@@ -65,7 +65,7 @@ export function Protection({
 
   if (!value) {
     return (
-      <div className="row">
+      <div className="row protection">
         <Eye size={18} />
         <span className="grow">Not encrypted: anyone who sees it can read it.</span>
         <Button icon={Lock} onClick={withPassphrase}>
@@ -81,7 +81,7 @@ export function Protection({
     'to' in value &&
     recipients.filter(({ fingerprint }) => value.to.includes(fingerprint)).map(({ name }) => name);
   return (
-    <div className="row">
+    <div className="row protection">
       <Lock size={18} />
       <span className="grow">
         {names ? `Encrypted to ${names.join(', ')}` : 'Encrypted with a passphrase'}, file names included.

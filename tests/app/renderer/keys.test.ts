@@ -16,6 +16,9 @@ test(
     const ann = await openApp(work.path('ann'));
     await ann.goTo('Keys');
     await ann.audit('keys-empty');
+    expect(
+      await ann.page.locator('.fingerprint.large').evaluate((all) => all.scrollWidth - all.clientWidth),
+    ).toBe(0);
     const webcam = work.write('camera.mjpeg', await filmedScreenshot(ann.page));
 
     await work.aldis('ann', ['pack', '--text', 'early', '--out', work.path('early.aldis')]);

@@ -1,6 +1,6 @@
 import { Square } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { escapeInvisible, formatBytes, plural } from '../../../../core/text.ts';
+import { escapeInvisible, formatBytes, plural, quote } from '../../../../core/text.ts';
 import { describeCast } from '../../../contract/carriers/network-text.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
@@ -39,7 +39,9 @@ function SharingCard(): ReactNode {
   useActivity(
     sharing !== null,
     null,
-    sharing?.statistics.trouble ? 'Waiting for the link' : 'Sharing on the network',
+    sharing?.statistics.trouble
+      ? 'Waiting for the link'
+      : `Sharing ${sharing?.shares.length === 1 && sharing.shares[0].alias ? quote(sharing.shares[0].alias) : 'on the network'}`,
   );
   const card = useReveal<HTMLDivElement>(sharing?.shares.at(-1)?.key, true);
   return (
