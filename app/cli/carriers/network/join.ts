@@ -13,6 +13,7 @@ import { listeningLink } from '../../../main/carriers/network/links.ts';
 import { Listener } from '../../../main/carriers/network/listener.ts';
 import { Fetcher } from '../../../main/carriers/network/quic/fetcher.ts';
 import type { NetworkSource, ShareChoice, SourceOptions } from '../../../main/carriers/network/source.ts';
+import { type Via, wayOf } from '../../../main/carriers/network/way.ts';
 import { positiveNumber, wholeNumber } from '../../option-values.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../../receiving.ts';
 import { define, type Run } from '../../run.ts';
@@ -49,6 +50,7 @@ function withJoinOptions(command: Command): Command {
 async function join(
   run: Run,
   options: JoinOptions,
+  via: Via,
   open: (options: SourceOptions) => NetworkSource,
 ): Promise<void> {
   const { terminal, station, result } = run;
@@ -60,7 +62,10 @@ async function join(
     updateFolder: options.update ? options.out : null,
     objectionTo: (fingerprint) => delivery.objectionTo(fingerprint, receiver.policy),
     onNote: (note) => terminal.note(note),
-    onFound: (transfer) => receiver.expect(transfer),
+    onFound(transfer): void {
+      station.inbox.noteRoute(transfer, 'network', wayOf(via));
+      receiver.expect(transfer);
+    },
   });
   if (source instanceof Listener) receiver.warmUp();
   const signal = until(run.job.signal, options.timeout);
@@ -143,7 +148,12 @@ export function addListen(program: Command): void {
       if (options.keep) return keep(run, options);
       if (!options.name && !options.hash)
         throw new AldisError('usage', 'Give --name or --hash. --list shows what is being shared.');
-      return join(run, options, (source) => new Listener(listeningLink(options), source));
+      return join(
+        run,
+        options,
+        { link: options, oneWay: options.oneWay },
+        (source) => new Listener(listeningLink(options), source),
+      );
     },
     { keepsTime: true },
   );
@@ -160,6 +170,7 @@ export function addFetch(program: Command): void {
       join(
         run,
         options,
+        { address },
         (source) =>
           new Fetcher(parseAddress(address, QUIC_PORT), {
             ...source,

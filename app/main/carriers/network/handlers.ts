@@ -2,11 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AldisError, hasCode, messageOf } from '../../../../core/errors.ts';
 import { normalizeAlias } from '../../../../core/net/groups.ts';
 import type { SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
-import type { Way } from '../../../../core/station/model.ts';
 import { quote } from '../../../../core/text.ts';
 import { networkRequests } from '../../../contract/carriers/network.ts';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
-import type { Params } from '../../../contract/requests.ts';
 import type { Served } from '../../../service/scope.ts';
 import { serving } from '../../../service/scope.ts';
 import { senderPolicyOf } from '../../../service/settings.ts';
@@ -22,6 +20,7 @@ import { loadQuiche } from './quic/addon.ts';
 import { Fetcher } from './quic/fetcher.ts';
 import { SharingSession } from './sharing.ts';
 import type { SourceOptions } from './source.ts';
+import { wayOf } from './way.ts';
 
 const UPDATE_MS = 300;
 
@@ -32,15 +31,6 @@ function quicProblem(): string | null {
   } catch (error) {
     return messageOf(error);
   }
-}
-
-/** By the names of the form's fields. */
-function wayOf(via: Params<'net.receive'>['via']): Way {
-  if ('address' in via) return { mode: 'quic', address: via.address };
-  const { port, interface: name = '' } = via.link;
-  return port === undefined
-    ? { mode: via.oneWay ? 'one-way' : 'multicast', interface: name }
-    : { mode: 'unicast', on: String(port) };
 }
 
 export const networkSubject: Served<DiskStation> = serving(networkRequests, (scope) => {

@@ -101,6 +101,9 @@ test('a fetch whose server dies times out with its progress kept, and resumes', 
   await expect.poll(() => filesUnder(work.path('b/inbox/blocks')).length, { interval: 5 }).toBeGreaterThan(8);
   first.child.kill('SIGKILL');
   expect(await fetching).toMatchObject({ status: 3, stderr: expect.stringMatching(/not answered.*is kept/) });
+  expect((await work.aldis('b', ['inbox'])).json.transfers).toMatchObject([
+    { route: 'network', way: { mode: 'quic', address: expect.stringMatching(/^127.0.0.1:\d+$/) } },
+  ]);
   expect((await (await serve('a', work.path('data'))).fetch()).json.bytesReceived).toBeLessThan(
     content.length,
   );
