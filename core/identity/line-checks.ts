@@ -26,18 +26,25 @@ interface TypedLine {
   check?: string;
 }
 
+/** As if only its # had been left out. */
+function endingInCheck(line: string): TypedLine {
+  return { text: line.slice(0, -CHECK_DIGITS), check: line.slice(-CHECK_DIGITS).toLowerCase() };
+}
+
 function linesOf(body: string): TypedLine[] {
   const typed = body
+    .replace(/\s+#/g, '#')
     .split(/[\r\n]+/)
     .map((line) => line.replace(/[^!-~]/g, ''))
-    .filter((line) => line !== '' && !line.startsWith('#'));
-  const hasChecks =
-    typed.some((line) => line.includes('#')) || typed[0]?.length === LINE_CHARACTERS + CHECK_DIGITS;
+    .filter((line) => line !== '');
+  const hasChecks = typed.some(
+    (line, i) =>
+      line.includes('#') || (line.length > LINE_CHARACTERS && numberOf(endingInCheck(line), i + 1)),
+  );
   return typed.map((line, i) => {
     const [text, check] = line.split('#');
     if (check !== undefined || !hasChecks) return { text, check: check?.toLowerCase() };
-    // Only the # may have been left out.
-    const unmarked = { text: line.slice(0, -CHECK_DIGITS), check: line.slice(-CHECK_DIGITS).toLowerCase() };
+    const unmarked = endingInCheck(line);
     return line.length > LINE_CHARACTERS || numberOf(unmarked, i + 1) ? unmarked : { text };
   });
 }

@@ -24,7 +24,7 @@ export const CHECKSUM_COMMAND = "awk 'NF{$1=$1;print}' recipe.sh | sha256sum";
 const RUNS_ON = /(\bdo|[{|])$/;
 
 /** Its working files hold the secret, so they go in a private folder that it removes. */
-const START = ['(set -e', 'T=$(mktemp -dp .)', 'cd $T', "trap 'rm -r ../$T' EXIT", 'trap exit INT'];
+const START = ['(set -e', 'T=$(mktemp -dp .)', 'cd $T', "trap 'rm -r ../$T' EXIT", 'trap exit INT HUP TERM'];
 
 /** zbarimg misses a clean code now and then, but seldom the same one at another size. */
 const READ = [
@@ -33,12 +33,13 @@ const READ = [
   'done >codes',
 ];
 
+/** A code's part becomes a file's name before anything is verified, so only M and D may pass. */
 function sorting({ printout, plan: { grid, sources } }: Subject): string[] {
   const { total, before, ofManifest, perPage, isInOrder } = sources;
   const isMissing = isInOrder ? '!K[i]' : `i>${ofManifest} ? !((p,c+1) in S) : !K[i]`;
   return [
     `awk '$2=="${printout.toUpperCase()}" {`,
-    `${isInOrder ? '' : 'S[$3,$5]; '}if ($8~/[MD]/) K[$9]=$8" "$11" "$12} END {`,
+    `${isInOrder ? '' : 'S[$3,$5]; '}if ($8~/^[MD]$/) K[$9]=$8" "$11" "$12} END {`,
     `for (i=1; i<=${total}; i++) {`,
     `print K[i] >"parts"`,
     `p=int((i-${ofManifest + 1})/${perPage})+1`,

@@ -7,6 +7,7 @@ import {
   type GridConditions,
   isBlurred,
   isBurntOut,
+  OVERFILLED,
   showsCodes,
 } from './conditions.ts';
 import { MAX_SPEED, speedOf } from './speeds.ts';
@@ -102,7 +103,7 @@ function adviseOnGrid(conditions: Conditions, grid: GridConditions): Advice {
     );
   if (senderFps < 1 && shareRead > 0.5)
     return problem('The codes are not changing. The sender may be paused.');
-  if (isCutOff && fill > 0.85) return problem('Move back: some codes are out of view.');
+  if (isCutOff && fill > OVERFILLED) return problem('Move back: some codes are out of view.');
   const aboutFrames = shareRead < TOO_FEW && adviseOnFrames(conditions, grid);
   if (aboutFrames) return aboutFrames;
   if (shareRead < TOO_FEW && isBurntOut(conditions)) return TOO_BRIGHT;

@@ -176,6 +176,8 @@ export class ConditionsWatch {
   }
 }
 
+/** A grid that is cut off at this `fill` is too near, and not just off centre. */
+export const OVERFILLED = 0.85;
 /** With more of its bright pixels burnt out, fine codes begin to fail. */
 const CLIPPED_SHARE = 0.42;
 const BLURRED_SOFTNESS = 0.58;

@@ -1,12 +1,27 @@
 import { sum } from '../bytes.ts';
 import type { Reading } from '../qr/image.ts';
-import { type Conditions, ConditionsWatch, isBlurred, isBurntOut, showsCodes } from './conditions.ts';
+import {
+  type Conditions,
+  ConditionsWatch,
+  type GridConditions,
+  isBlurred,
+  isBurntOut,
+  OVERFILLED,
+  showsCodes,
+} from './conditions.ts';
 
 const FRAMES_A_LOOK = 15;
 /** A film that gives more of its codes than this needs no comment. */
 const POOR_SHARE = 0.45;
 /** Below this, no compression is needed to explain a failure. */
 const LEAST_PIXELS_PER_MODULE = 1.3;
+
+/** The sender's frames to one of the film's, above which many are never filmed. */
+const MOST_SENDER_FRAMES = 4 / 3;
+
+function lacksFrames(grid: GridConditions | null): grid is GridConditions {
+  return grid !== null && grid.senderFps > MOST_SENDER_FRAMES;
+}
 
 /** Works out why a recording gave little. */
 export class FilmAdvisor {
@@ -41,10 +56,15 @@ export class FilmAdvisor {
         ? `gave only ${Math.ceil(100 * share)}% of its codes`
         : 'seems to show codes that cannot be read';
     const slower = `speed ${typeof speed === 'number' && speed <= 2 ? 1 : 2}`;
+    const tooFewFrames = `${gave}: it has fewer frames a second than the sender shows. Film at a higher rate, or send at ${slower}.`;
+    const outOfView = `${gave}: some were out of view. Film the whole screen.`;
+    // These come first, since a screen recording is all burnt out, and none the worse for it.
+    if (isMostly(({ grid }) => lacksFrames(grid) && grid.shareRead * grid.senderFps > POOR_SHARE))
+      return tooFewFrames;
+    if (isMostly(({ grid }) => grid?.isCutOff === true && grid.fill > OVERFILLED)) return outOfView;
     if (isMostly(isBurntOut))
       return `${gave}: there was too much light, and the white is burnt out. Dim the screen or lower the exposure, or send at ${slower}.`;
-    if (isMostly(({ grid }) => grid?.isCutOff ?? false))
-      return `${gave}: some were out of view. Film the whole screen.`;
+    if (isMostly(({ grid }) => grid?.isCutOff ?? false)) return outOfView;
     if (
       isMostly(
         ({ grid }) => grid !== null && (grid.fill < 0.55 || grid.pixelsPerModule < LEAST_PIXELS_PER_MODULE),
@@ -52,7 +72,9 @@ export class FilmAdvisor {
     )
       return `${gave}: they are too small in the picture. Fill it with the screen, or send at ${slower}.`;
     if (isMostly(isBlurred)) return `${gave}: it is blurred. Tap the screen to focus, or send at ${slower}.`;
-    return speed === 'film' || (speed !== undefined && speed <= 3)
+    if (speed === undefined)
+      return `${gave}: they are too fine for its picture or its compression. Fill the picture with the screen, and send at speed “film” (--speed film), or else 2.`;
+    return speed === 'film' || speed <= 3
       ? `${gave}: it is too heavily compressed. Use the camera’s own file, not a messenger’s copy, or send at ${slower}.`
       : `${gave}: a video’s compression cannot keep up with codes so fine and fast. Send at speed “film” (--speed film).`;
   }

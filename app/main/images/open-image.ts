@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Sharp } from 'sharp';
+import { AldisError, messageOf } from '../../../core/errors.ts';
 import type { ImageKind } from '../../service/carriers/picture/signs.ts';
 import { checkPixelCount, MAX_PIXELS } from '../../service/reading/pixel-limit.ts';
 import { loadSharp } from './sharp.ts';
@@ -64,7 +65,12 @@ export async function openImage(
     limitInputPixels: false,
     unlimited: kind === 'png',
   });
-  const { width, height } = await image.metadata();
+  const { width, height } = await image.metadata().catch((error) => {
+    throw new AldisError(
+      'malformed',
+      `the picture is cut short or damaged, or of an unusual kind (${messageOf(error).trim()})`,
+    );
+  });
   checkPixelCount(width, height);
   return image;
 }

@@ -106,44 +106,68 @@ export function writeToStream(descriptor: number, bytes: Uint8Array): void {
   }
 }
 
-/** Builds a file beside its place, and moves it there only when it is whole and on the disk. */
-export async function produceFile<T>(output: Output, produce: (sink: Sink) => T | Promise<T>): Promise<T> {
-  if (output.isStream) return produce({ write: (bytes) => writeToStream(1, bytes), expect: () => undefined });
+type Produce<T> = (sink: Sink) => T | Promise<T>;
+
+/** Leaves `scratch` whole and on the disk, or removes it. */
+async function buildAt<T>(scratch: string, output: Output, produce: Produce<T>): Promise<T> {
   const { path } = output;
   const folder = dirname(path);
-  const scratch = scratchPath(folder);
-  let isStarted = false;
+  requireReplaceable(output);
+  makeFolder(folder);
+  const wasPrivate = ((fs.statSync(path, { throwIfNoEntry: false })?.mode ?? 0o044) & 0o044) === 0;
+  const file = fs.openSync(scratch, 'wx', output.isPrivate || wasPrivate ? 0o600 : 0o666);
+  const writer = new SteadyWriter(file);
+  let isWhole = false;
   try {
-    requireReplaceable(output);
-    makeFolder(folder);
-    const wasPrivate = ((fs.statSync(path, { throwIfNoEntry: false })?.mode ?? 0o044) & 0o044) === 0;
-    const file = fs.openSync(scratch, 'wx', output.isPrivate || wasPrivate ? 0o600 : 0o666);
-    isStarted = true;
-    let result: T;
-    const writer = new SteadyWriter(file);
-    try {
-      result = await produce({
-        write: (bytes) => writer.write(bytes),
-        expect(bytes): void {
-          requireRoom(folder, bytes, quote(path));
-          requireFits(file, folder, bytes, path);
-        },
-      });
-      await writer.settle();
-      fs.fsyncSync(file);
-    } catch (error) {
-      throw blamingFat(error, file, path);
-    } finally {
-      await writer.settle().catch(() => undefined);
-      fs.closeSync(file);
-    }
-    move(scratch, path);
-    syncFolder(folder);
+    const result = await produce({
+      write: (bytes) => writer.write(bytes),
+      expect(bytes): void {
+        requireRoom(folder, bytes, quote(path));
+        requireFits(file, folder, bytes, path);
+      },
+    });
+    await writer.settle();
+    fs.fsyncSync(file);
+    isWhole = true;
     return result;
   } catch (error) {
-    if (isStarted) remove(scratch);
+    throw blamingFat(error, file, path);
+  } finally {
+    await writer.settle().catch(() => undefined);
+    fs.closeSync(file);
+    if (!isWhole) remove(scratch);
+  }
+}
+
+/** Builds files beside their places, and moves them there only when all are whole: half of a set is of no use. */
+export async function produceFiles<T>(
+  outputs: readonly Output[],
+  produce: (sink: Sink, index: number) => T | Promise<T>,
+): Promise<T[]> {
+  if (outputs[0].isStream)
+    return [await produce({ write: (bytes) => writeToStream(1, bytes), expect: () => undefined }, 0)];
+  const built: { scratch: string; path: string; result: T }[] = [];
+  let path = '';
+  try {
+    for (const [i, output] of outputs.entries()) {
+      path = output.path;
+      const scratch = scratchPath(dirname(path));
+      built.push({ scratch, path, result: await buildAt(scratch, output, (sink) => produce(sink, i)) });
+    }
+    for (const each of built) {
+      path = each.path;
+      move(each.scratch, path);
+    }
+    syncFolder(dirname(path));
+    return built.map(({ result }) => result);
+  } catch (error) {
+    for (const { scratch } of built) remove(scratch);
     throw toAldisError(error, `write ${quote(path)}`);
   }
+}
+
+export async function produceFile<T>(output: Output, produce: Produce<T>): Promise<T> {
+  return (await produceFiles([output], produce))[0];
 }
 
 export function writeOutput(output: Output, content: Uint8Array | string): Promise<void> {

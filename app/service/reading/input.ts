@@ -37,7 +37,8 @@ export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
   advice?: string | null;
 }
 
-export const CUT_SHORT = 'is cut short: the file ends before its picture does. Copy or scan it again.';
+export const CUT_SHORT =
+  'is cut short or damaged: the file lacks part of its picture. Copy or scan it again.';
 
 export interface ReadContext extends ReadOptions {
   /** For pages, which can be read in any order. */

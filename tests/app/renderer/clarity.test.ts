@@ -8,7 +8,7 @@ import { randomBytes } from '../../support/data.ts';
 import { alice, fileOf, mallory, manifestIn, pack } from '../../support/parcels.ts';
 import { cover } from '../../support/pictures.ts';
 import { LONG } from '../../support/tags.ts';
-import { workspace } from '../../support/workspace.ts';
+import { filesUnder, workspace } from '../../support/workspace.ts';
 
 test(
   'Send has a list that keeps its text, cover and encryption, and sends again, by keyboard',
@@ -106,6 +106,14 @@ test('work goes on out of sight, says how it ended, and is not dropped unasked',
   expect(work.exists('a.pdf')).toBe(true);
 
   await app.goTo('Send');
+  await choose('Paper');
+  await page.getByLabel('Split it among keepers').check();
+  await app.button('Save PDF').click();
+  await app.answerPath(work.path('shares/v.pdf'));
+  await expect.poll(() => filesUnder(work.path('shares'))).not.toEqual([]);
+  await app.button('Cancel').click();
+  await expect.poll(() => filesUnder(work.path('shares'))).toEqual([]);
+
   await app.button('Add a message').click();
   await page.keyboard.press('Escape');
   await page.locator('.carriers').waitFor();

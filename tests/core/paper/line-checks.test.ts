@@ -31,6 +31,16 @@ test.each([
     /^Line 4 after BEGIN is mistyped, in “\?/,
   ],
   ['a short line with no check', (all) => all.with(3, plain[3].slice(1)), /^Line 4 after BEGIN is mistyped/],
+  [
+    'a slip where no # is typed',
+    (all) => all.with(0, all[0].slice(1)).map((line) => line.replace('#', '')),
+    /^Line 1 after BEGIN is mistyped/,
+  ],
+  [
+    'a slip where checks have lines of their own',
+    (all) => all.with(0, `?${all[0].slice(1)}`).map((line) => line.replace('#', '\n#')),
+    /^Line 1 after BEGIN is mistyped/,
+  ],
   ['a line twice', (all) => all.toSpliced(2, 0, all[1]), /^Line 2 after BEGIN, .* is repeated/],
   ['two lines skipped', (all) => all.toSpliced(2, 2), /^Line 3 after BEGIN is missing/],
 ])('%s is located, and no other line is blamed', (_, change, fault) => {

@@ -138,3 +138,21 @@ test.each([
   trial.observe(next(4), 100);
   expect(trial.result).toBeNull();
 });
+
+test.each([
+  [/fewer frames a second/, (next) => [next(5), next(5), next(5)][2]],
+  [
+    /out of view/,
+    (next) => {
+      const reading = next(5);
+      return { ...reading, width: 700, codes: reading.codes.filter(({ corners }) => corners[1].x < 700) };
+    },
+  ],
+])('a screen recording is not blamed for its white: %s', (cause, see) => {
+  const [advisor, next] = [new FilmAdvisor(), sending()];
+  for (let frame = 0; frame < 30; frame++) {
+    const reading = see(next);
+    advisor.observe({ ...reading, quality: { ...reading.quality, clipped: 1 } });
+  }
+  expect(advisor.advise()).toMatch(cause);
+});

@@ -39,7 +39,7 @@ async function record(
   if (isVideo && (size.width % 2 !== 0 || size.height % 2 !== 0))
     throw new AldisError('usage', 'A video’s width and height must be even.');
   const layout = layoutFor(options.speed, size, summary);
-  const needed = formatDuration(expectedSeconds(layout, summary));
+  const expected = expectedSeconds(layout, summary);
   const seconds = options.seconds ?? (layout.isStill && !isVideo ? 0 : secondsToRecord(layout, summary));
   const count = Math.max(1, Math.ceil(seconds * layout.fps));
   await run.station.run(
@@ -51,14 +51,15 @@ async function record(
   Object.assign(run.result, { frames: count, enough });
   run.terminal.say(
     isVideo
-      ? `Wrote ${formatDuration(count / layout.fps)} of video to ${out}. Play it in full screen, unscaled.`
+      ? `Wrote ${plural(count, 'frame')}, ${Number((count / layout.fps).toFixed(2))} s of video, to ${out}. Play it in full screen, unscaled.`
       : `Wrote ${plural(count, 'frame')} to ${out}, to be played at ${Number(layout.fps.toFixed(2))} a second.`,
   );
   if (!enough)
     run.terminal.note(
-      `That is too short to receive from: a camera needs about ${needed}, and playing it again adds little. Leave out --seconds.`,
+      `That is too short to receive from: a camera needs about ${plural(Math.ceil(expected * layout.fps), 'frame')}, and playing it again adds little. Leave out --seconds.`,
     );
-  else if (!layout.isStill) run.terminal.say(`A camera needs about ${needed} of such frames.`);
+  else if (!layout.isStill)
+    run.terminal.say(`A camera needs about ${formatDuration(expected)} of such frames.`);
   return { ...layout, symbolsShown: count * symbolsPerFrame(layout) };
 }
 

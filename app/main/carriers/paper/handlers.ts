@@ -9,6 +9,7 @@ import type { Served } from '../../../service/scope.ts';
 import { serving } from '../../../service/scope.ts';
 import { makePrivateFolder, remove } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
+import type { Output } from '../../system/output.ts';
 import { draftOutput } from '../draft-output.ts';
 import { areFurtherPages, codesIn } from './check-scans.ts';
 import { type DrawnPages, drawPages } from './drawn-pages.ts';
@@ -20,6 +21,7 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
   // One thread, so that a page is never drawn from a PDF that is being replaced.
   const printer = station.tasks.newThread();
   let drawn: DrawnPages | null = null;
+  let saving: Promise<Output[]> = Promise.resolve([]);
   /** The draft, packed again under a secret that is split. */
   let shared: { split: string; printing: Promise<Printing> } | null = null;
 
@@ -33,6 +35,8 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
   }
   draft.onReplace(async () => {
     drawn = null;
+    // Ending the thread would leave a share half written.
+    await saving.catch(() => undefined);
     await printer.close();
     remove(scratch);
     await dropShared();
@@ -82,7 +86,8 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
     },
     'paper.page': ({ page, dpi }, job) => drawnPages().asPng(page, dpi, job),
     'paper.save': async ({ path }, job) => {
-      const outputs = await drawnPages().save(draftOutput(scope, path), job);
+      saving = drawnPages().save(draftOutput(scope, path), job);
+      const outputs = await saving;
       await noteSent();
       return outputs.map((output) => output.path);
     },

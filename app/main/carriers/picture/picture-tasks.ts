@@ -15,7 +15,13 @@ import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
 import { imageKindOf } from '../../images/image-kind.ts';
 import { type ImageFile, openImage } from '../../images/open-image.ts';
-import { numberedOutputs, type Output, requireReplaceable, writeOutput } from '../../system/output.ts';
+import {
+  numberedOutputs,
+  type Output,
+  produceFiles,
+  requireReplaceable,
+  writeOutput,
+} from '../../system/output.ts';
 import { encodeCover, readCoverAt } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
@@ -47,6 +53,17 @@ export async function planPictures(
   };
 }
 
+async function coverWith(
+  hidden: Hidden,
+  cover: string,
+  passphrase: string | undefined,
+  { signal }: TaskContext,
+): Promise<Uint8Array> {
+  const picture = await readCoverAt(cover);
+  hideInPixels(picture.pixels, hidden, passphrase, signal);
+  return encodeCover(picture);
+}
+
 export async function hideInCover(
   {
     cover,
@@ -54,11 +71,9 @@ export async function hideInCover(
     output,
     passphrase,
   }: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
-  { signal }: TaskContext,
+  context: TaskContext,
 ): Promise<void> {
-  const picture = await readCoverAt(cover);
-  hideInPixels(picture.pixels, hidden, passphrase, signal);
-  await writeOutput(output, await encodeCover(picture));
+  await writeOutput(output, await coverWith(hidden, cover, passphrase, context));
 }
 
 /** One cover gives the output's path. Several give it with -1, -2 and so on before its extension. */
@@ -84,11 +99,12 @@ export async function hideParcel(
     .filter(({ share }) => share.length > 0);
   const outputs = numberedOutputs(output, used.length);
   for (const each of outputs) requireReplaceable(each);
-  for (const [i, { share, cover }] of used.entries()) {
+  await produceFiles(outputs, async (sink, i) => {
+    const { share, cover } = used[i];
     context.progress({ label: 'Hiding', done: i, total: used.length });
     const hidden: Hidden = { kind: 'packets', bytes: packShare(share, firstSymbolId) };
-    await hideInCover({ cover, hidden, output: outputs[i], passphrase }, context);
-  }
+    sink.write(await coverWith(hidden, cover, passphrase, context));
+  });
   return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));
 }
 

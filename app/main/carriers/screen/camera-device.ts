@@ -1,5 +1,5 @@
 // What to tell ffmpeg to open a webcam or capture card. Left alone, it takes a small picture or a slow one.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { AldisError } from '../../../../core/errors.ts';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { startFfmpeg } from './ffmpeg.ts';
@@ -136,7 +136,9 @@ export async function cameraInput(
   ask = askFfmpeg,
 ): Promise<string[]> {
   const { device } = choice;
-  const stats = device && /[./\\]/.test(device) ? statSync(device, { throwIfNoEntry: false }) : undefined;
+  // A number is a camera's, and Windows' names for cameras may be no paths at all.
+  const isPath = device && !/^\d+$/.test(device) && existsSync(device);
+  const stats = isPath ? statSync(device) : undefined;
   if (device && (stats?.isFile() || stats?.isFIFO()))
     return [...(stats.isFile() ? ['-re'] : []), ...fileInput(device)];
   return (platform === 'win32' ? directShow : platform === 'darwin' ? avFoundation : video4linux)(

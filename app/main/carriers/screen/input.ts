@@ -3,6 +3,7 @@ import type { Reading } from '../../../../core/qr/image.ts';
 import { readAhead } from '../../../../core/streams.ts';
 import { filmFrames, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
 import type { Input, InputReader, ReadContext } from '../../../service/reading/input.ts';
+import { quotedName } from '../../../service/reading/input.ts';
 import { rawFrames, rawVideoIn } from './raw-video.ts';
 import { startReaders } from './readers.ts';
 import { videoFrames } from './video.ts';
@@ -12,13 +13,16 @@ const FRAMES_AHEAD = 12;
 
 async function* readingsOf(
   { path, content }: Input,
-  { tasks, onProgress }: ReadContext,
+  { tasks, onProgress, onNote }: ReadContext,
 ): AsyncGenerator<Reading> {
   const raw = content.size > 0 ? rawVideoIn(await content.start()) : null;
   const { team, close } = startReaders(tasks, !raw);
   const stopped = new AbortController();
   async function* started(): AsyncGenerator<{ reading: Promise<Reading> }> {
-    for await (const { image, release } of raw ? rawFrames(path, raw) : videoFrames(path, stopped.signal)) {
+    const frames = raw
+      ? rawFrames(path, raw, (fault) => onNote(`${quotedName(path)} ${fault}`))
+      : videoFrames(path, stopped.signal);
+    for await (const { image, release } of frames) {
       const reading = team.read(image).finally(release);
       reading.catch(() => undefined);
       yield { reading };

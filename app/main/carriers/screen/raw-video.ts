@@ -1,9 +1,11 @@
 // A YUV4MPEG2 file needs no decoder: each frame starts with its luma.
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { frameMemory, type VideoFrame } from './frame-memory.ts';
 
 const LINE_BYTES = 256;
+const MARKER = 'FRAME';
+const SEARCH_BYTES = 2 ** 16;
 /** How many pixels share a colour sample, across and down. Deeper samples and rarer layouts are left to ffmpeg. */
 const SUBSAMPLING = new Map([
   ['420', [2, 2]],
@@ -37,20 +39,45 @@ export function rawVideoIn(start: Uint8Array): RawVideo | null {
   return { width, height, headerBytes: header.length, frameBytes };
 }
 
-/** Ends at the first frame that is not whole. */
-export async function* rawFrames(path: string, video: RawVideo): AsyncGenerator<VideoFrame> {
+/** Where the first frame from `from` on starts, or the end of the file. */
+async function findFrame(file: FileHandle, from: number): Promise<number> {
+  const chunk = Buffer.allocUnsafe(SEARCH_BYTES);
+  for (let at = from; ; at += SEARCH_BYTES - MARKER.length) {
+    const { bytesRead } = await file.read(chunk, 0, SEARCH_BYTES, at);
+    const found = chunk.subarray(0, bytesRead).indexOf(MARKER);
+    if (found >= 0 || bytesRead < SEARCH_BYTES) return at + (found < 0 ? bytesRead : found);
+  }
+}
+
+/** Passes over what is not a whole frame, and tells `onFault` once, in words that follow the file's name. */
+export async function* rawFrames(
+  path: string,
+  video: RawVideo,
+  onFault: (fault: string) => void,
+): AsyncGenerator<VideoFrame> {
   const nextFrame = frameMemory(video);
   const file = await open(path);
+  let isDamaged = false;
   try {
-    for (let at = video.headerBytes; ; at += video.frameBytes) {
+    const { size } = await file.stat();
+    for (let at = video.headerBytes, searched = at; at < size; ) {
       const { buffer } = await file.read(new Uint8Array(LINE_BYTES), 0, LINE_BYTES, at);
       const marker = firstLine(buffer);
-      if (!marker.startsWith('FRAME')) return;
+      if (!marker.startsWith(MARKER)) {
+        if (!isDamaged) onFault('is damaged. Its whole frames are read.');
+        isDamaged = true;
+        at = await findFrame(file, searched);
+        searched = at + 1;
+        continue;
+      }
       at += marker.length;
+      if (at + video.width * video.height > size) return onFault('is cut short in the middle of a frame.');
       const frame = nextFrame();
-      const { data } = frame.image;
-      if ((await file.read(data, 0, data.length, at)).bytesRead < data.length) return;
+      await file.read(frame.image.data, 0, frame.image.data.length, at);
       yield frame;
+      // If bytes were lost, the next frame starts early.
+      searched = at + Math.ceil(video.frameBytes / 2);
+      at += video.frameBytes;
     }
   } finally {
     await file.close();

@@ -75,7 +75,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     );
     if (!path || (shares && !(await mayReplace(path, shares.total)))) return;
     setSavedTo(null);
-    await withPdf(page, () => call('paper.save', { path }).then(setSavedTo));
+    await withPdf(page, (progress) => call('paper.save', { path }, progress).then(setSavedTo));
   }
 
   const pagesEach =

@@ -70,7 +70,13 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
 
         work.write('restored/data', 'changed since');
         expect(runWithout(/^$/, recipe, work).stderr).toMatch(/File exists/);
-        expect(String(work.read('restored/data'))).toBe('changed since');
+        const genuine = String(work.read('seen'));
+        work.write('seen', genuine + /^.* D .*$/m.exec(genuine)[0].replace(' D ', ' ../D '));
+        runWithout(/^$/, recipe, work);
+        expect(['restored/data', 'D'].map((name) => String(work.read(name)))).toEqual([
+          'changed since',
+          'mine',
+        ]);
 
         fs.rmSync(work.path('restored'), { recursive: true });
         expect(runWithout(/^ALDIS1 \w+ 2 /, recipe, work)).toMatchObject({
@@ -175,6 +181,10 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
         (output) => /Passphrase: (\w{64})/.exec(output)[1],
       );
       expect([status, same(work.read('restored/data'), content)]).toEqual([0, true]);
+      spawnSync('sh', ['-c', `zbarimg() { cat ../seen; }; age() { sh -c 'kill -HUP $PPID'; }; ${recipe}`], {
+        cwd: work.path(),
+      });
+      expect(fs.readdirSync(work.path()).filter((name) => name.startsWith('tmp.'))).toEqual([]);
       expect(runWithout(/ S 4 /, recipe, work).stdout).toMatch(/Too few shares/);
     });
   },

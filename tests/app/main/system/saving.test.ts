@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { packTar } from 'modern-tar';
 import { expect, test } from 'vitest';
+import { outputTo, produceFiles } from '../../../../app/main/system/output.ts';
 import { randomBytes } from '../../../support/data.ts';
 import { pack, signTar } from '../../../support/parcels.ts';
 import { diskHome } from '../../../support/stations.ts';
@@ -52,4 +53,17 @@ test('no entry is written outside the folder, through a link or otherwise', asyn
   expect(fs.readdirSync(work.path('out/d')).sort()).toEqual(['here', 'out', 'setuid', 'twice', 'twice (2)']);
   expect(fs.statSync(work.path('out/d/setuid')).mode & 0o7100).toBe(0o100);
   expect(notes.filter((note) => note.startsWith('Left out'))).toHaveLength(8);
+});
+
+test('a set of files that is stopped midway replaces none of an earlier set', async () => {
+  const work = workspace();
+  const outputs = [1, 2, 3].map((n) => outputTo(work.write(`set/v-${n}.pdf`, 'earlier'), work.path('home')));
+  const writing = produceFiles(outputs, (sink, i) => {
+    if (i === 2) throw new Error('Stopped.');
+    sink.write(Buffer.from('later'));
+  });
+  await expect(writing).rejects.toThrow('Stopped.');
+  expect(filesUnder(work.path('set')).map((name) => String(work.read(`set/${name}`)))).toEqual(
+    outputs.map(() => 'earlier'),
+  );
 });

@@ -43,7 +43,7 @@ test(
   async () => {
     const { work, serve } = setUp();
     const contents = [randomBytes(8_000_000, 1), randomBytes(8_000_000, 2)];
-    const { port, fetch } = await serve(
+    const { port, fetch, printed } = await serve(
       'a',
       work.write('one', contents[0]),
       '--name',
@@ -51,6 +51,8 @@ test(
       '--share',
       `two=${work.write('two', contents[1])}`,
     );
+    // It answers nobody until both are packed.
+    await printed(/at 127.0.0.1.*at 127.0.0.1/s);
     const socket = createSocket('udp4');
     for (let i = 0; i < 50; i++)
       await new Promise((sent) =>

@@ -51,3 +51,7 @@ test('Windows with no camera says so', async () => {
     /No camera was found/,
   );
 });
+
+test('a file in the current folder needs no slash', async () => {
+  expect(await cameraInput({ device: 'LICENSE' }, 'linux', ask)).toContain('-re');
+});

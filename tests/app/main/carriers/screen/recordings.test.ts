@@ -16,21 +16,31 @@ test.skipIf(lacks('ffmpeg'))('raw frames are those that ffmpeg wrote, at odd siz
   };
   for (const format of ['yuvj420p', 'yuvj422p', 'yuvj444p', 'gray']) {
     const frames = [];
-    for await (const { image } of rawFrames(work.path(`${format}.y4m`), write(format)))
+    for await (const { image } of rawFrames(work.path(`${format}.y4m`), write(format), expect.unreachable))
       frames.push(image.data);
     expect(same(Buffer.concat(frames), luma), format).toBe(true);
   }
   expect(write('yuv420p10le')).toBe(null);
 });
 
-test('a raw video that is cut short is received without ffmpeg', async () => {
+test('a raw video that is damaged and cut short is received without ffmpeg', async () => {
   const work = workspace();
   work.env.PATH = work.path();
   const screen = showing(8);
-  const frames = [0, 1, 2, 3, 4].flatMap((i) => [Buffer.from('FRAME Ip\n'), screen.frame(i)]);
+  const frames = [0, 1, 2, 3, 4, 5].flatMap((i) => [
+    Buffer.from('FRAME Ip\n'),
+    screen.frame(i).subarray(i === 0 ? 10 : 0),
+  ]);
   const video = Buffer.concat([Buffer.from('YUV4MPEG2 H1080 W1920 F60:1 Cmono\n'), ...frames]);
   const input = work.write('cut.y4m', video.subarray(0, -1000));
-  expect((await work.aldis('home', ['receive', input, '--out', work.path('out')])).json.ok).toBe(true);
+  expect(
+    (await work.aldis('home', ['receive', input, '--whole-films', '--out', work.path('out')])).json,
+  ).toMatchObject({
+    ok: true,
+    notes: expect.arrayContaining(
+      [/“cut.y4m” is damaged/, /“cut.y4m” is cut short/].map((note) => expect.stringMatching(note)),
+    ),
+  });
   expect(same(work.read('out/data'), randomBytes(400_000))).toBe(true);
 });
 
