@@ -1,7 +1,7 @@
 import { packetInCode } from '../../core/codes.ts';
 import { Coverage } from '../../core/paper/coverage.ts';
 import { claimsToBeManifest, decodePacket } from '../../core/parcel/packet.ts';
-import { keyOf } from '../../core/station/inbox/block-store.ts';
+import { type BlockKey, keyOf } from '../../core/station/inbox/block-store.ts';
 import type { Acceptance } from '../../core/station/inbox/inbox.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { InboxStatus } from '../contract/inbox.ts';
@@ -14,12 +14,17 @@ export class InboxWatch {
   private readonly station: Station;
   private readonly files: Files;
   readonly echo: Echo;
+  /** For each reading of files that is under way, the blocks of what has been saved or discarded since it began. */
+  readonly finishedDuring = new Set<Set<BlockKey>>();
 
   constructor(station: Station, files: Files) {
     this.station = station;
     this.files = files;
     this.echo = new Echo(station.inbox);
-    station.inbox.onRemoval(() => this.coverage.clear());
+    station.inbox.onRemoval(({ keys, isFinished }) => {
+      this.coverage.clear();
+      if (isFinished) for (const finished of this.finishedDuring) for (const key of keys) finished.add(key);
+    });
   }
 
   /** Takes a code from a camera. The inbox must be open. */

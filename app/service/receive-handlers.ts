@@ -1,6 +1,7 @@
 import { packetInCode } from '../../core/codes.ts';
 import { AldisError } from '../../core/errors.ts';
 import { kindOfMessage } from '../../core/face/envelope.ts';
+import type { BlockKey } from '../../core/station/inbox/block-store.ts';
 import { Ingest } from '../../core/station/inbox/ingest.ts';
 import { receiveRequests } from '../contract/receive.ts';
 import { collectingRemarks } from './remarks.ts';
@@ -23,13 +24,20 @@ export const receiveSubject: Served = serving(
     },
     'receive.files': async ({ paths, passphrase }, job) => {
       const inbox = await station.openInbox();
-      const ingest = new Ingest(inbox);
+      // The rest of a film must not bring back what was saved from its start.
+      const finished = new Set<BlockKey>();
+      const ingest = new Ingest(inbox, (key) => finished.has(key) && !inbox.isClaimed(key));
       const { options, remarks } = collectingRemarks(job);
       let hasNewForeign = false;
-      for await (const found of files.read(paths, { ...options, passphrase, player })) {
-        for (const { bytes } of found.reading?.codes ?? []) watch.coverage.add(bytes);
-        await ingest.add(found);
-        for (const onlooker of onlookers) if (onlooker.seeFound(found)) hasNewForeign = true;
+      watch.finishedDuring.add(finished);
+      try {
+        for await (const found of files.read(paths, { ...options, passphrase, player })) {
+          for (const { bytes } of found.reading?.codes ?? []) watch.coverage.add(bytes);
+          await ingest.add(found);
+          for (const onlooker of onlookers) if (onlooker.seeFound(found)) hasNewForeign = true;
+        }
+      } finally {
+        watch.finishedDuring.delete(finished);
       }
       await ingest.finish();
       // A page that is closed straight afterwards gets no time to do it.

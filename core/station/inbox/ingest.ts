@@ -2,6 +2,7 @@ import { AldisError } from '../../errors.ts';
 import { decodePacket } from '../../parcel/packet.ts';
 import { plural } from '../../text.ts';
 import { KeysSeen } from '../keys/keys-seen.ts';
+import { type BlockKey, keyOf } from './block-store.ts';
 import type { Found } from './found.ts';
 import type { Inbox } from './inbox.ts';
 import { Sightings } from './sightings.ts';
@@ -22,7 +23,10 @@ export class Ingest {
   private readonly fidelities = new Set<Found['fidelity']>();
   private damaged = 0;
 
-  constructor(inbox: Inbox) {
+  private readonly isDealtWith: (key: BlockKey) => boolean;
+
+  constructor(inbox: Inbox, isDealtWith: (key: BlockKey) => boolean = () => false) {
+    this.isDealtWith = isDealtWith;
     this.inbox = inbox;
     this.sightings = new Sightings(inbox);
   }
@@ -45,6 +49,7 @@ export class Ingest {
     this.hadNews ||= inbox.shares.count > sharesBefore;
     for (const [i, bytes] of packets.entries()) {
       const packet = decoded?.[i] ?? decodePacket(bytes);
+      if (typeof packet !== 'string' && this.isDealtWith(keyOf(packet))) continue;
       if (typeof packet !== 'string') this.sightings.add(packet, film ?? path);
       const acceptance = inbox.accept(bytes, packet);
       this.hadNews ||= acceptance === 'useful';

@@ -22,7 +22,7 @@ test.skipIf(lacks('ffmpeg'))(
         ...options.split(' '),
         work.path(name),
       ]);
-    async function film(seed, options, name, rate = '20') {
+    async function film(seed, options, name, rate = '20', seconds = 0.5) {
       const data = work.write(`data${seed}`, randomBytes(10_000, seed));
       await work.aldis('a', [
         'show',
@@ -32,7 +32,7 @@ test.skipIf(lacks('ffmpeg'))(
         '--out',
         work.path('frames'),
         '--seconds',
-        0.5,
+        seconds,
       ]);
       ffmpeg(['-framerate', rate, '-pattern_type', 'glob', '-i', work.path('frames/*.png')], options, name);
       return work.path(name);
@@ -47,8 +47,11 @@ test.skipIf(lacks('ffmpeg'))(
     };
     await app.goTo('Receive');
 
-    await app.drop([await film(1, VP8, 'dropped.webm')], 'Or drop files here');
+    await app.drop([await film(1, VP8, 'dropped.webm', '20', 1.2)], 'Or drop files here');
     await expectArrives(1);
+    // It was saved from the film's start, and the rest must not bring it back.
+    await app.button('Cancel').waitFor({ state: 'detached' });
+    expect(await app.button('Save').count()).toBe(0);
     // Each frame is another code, so a reader that took 30 a second would miss most.
     await app.pick(await film(2, '-c:v libx264 -preset ultrafast -f mov', 'picked.MOV', '120'));
     await expectArrives(2);
