@@ -1,8 +1,10 @@
 // Why a page gave few of its codes: first whether it is a page at all, and then what can be measured of it.
 import { sum } from '../bytes.ts';
 import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
+import { plural } from '../text.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
-import { measurePage, type PageMeasure } from './page-measure.ts';
+import { findLoneCodes, type LoneCodes } from './lone-codes.ts';
+import { measurePage, type PageMeasure, type Patch } from './page-measure.ts';
 import { DENSITIES, type Density, DPI } from './sheet.ts';
 
 /** How wide a full page's grid is, at any density. */
@@ -21,17 +23,19 @@ const DITHERED_SHARE = 0.02;
 const RESOLVED_CONTRAST = 0.5;
 /** With less, a standard page begins to lose codes. */
 const LEAST_DPI = 180;
+/** Under three pixels for each module of a key's backup. */
+const LEAST_CODE_PIXELS = 250;
 
 function meanOf(data: Uint8Array, term: (level: number) => number = (level) => level): number {
   return data.reduce((total, level) => total + term(level), 0) / data.length;
 }
 
-function inkShareOf({ sample: { data }, paperLevel }: PageMeasure): number {
+function inkShareOf({ sample: { data }, paperLevel }: Patch): number {
   const black = data.toSorted()[Math.floor(data.length / 200)];
   return (paperLevel - meanOf(data)) / (paperLevel - black);
 }
 
-function contrastOf({ sample: { data }, paperLevel }: PageMeasure): number {
+function contrastOf({ sample: { data }, paperLevel }: Patch): number {
   const mean = meanOf(data);
   return Math.sqrt(meanOf(data, (level) => (level - mean) ** 2)) / (paperLevel - mean);
 }
@@ -79,17 +83,22 @@ function resolutionFault(page: PageMeasure | null, dpi: number, density: Density
     : null;
 }
 
-function faultIn(page: PageMeasure | null, dpi: number, density: Density | null): string | null {
-  if (page && isDithered(page.sample))
-    return 'is dithered into black and white dots, which breaks up the codes. Scan it again in grey.';
-  const tooCoarse = resolutionFault(page, dpi, density);
-  if (!page || (tooCoarse && (density || dpi < LEAST_DPI))) return tooCoarse;
-  const ink = inkShareOf(page);
+const DITHERED = 'is dithered into black and white dots, which breaks up the codes. Scan it again in grey.';
+
+function inkFault(patch: Patch): string | null {
+  const ink = inkShareOf(patch);
   const covers = `ink covers ${Math.round(100 * ink)}% of its codes, where half is right`;
   if (ink > INK.heavy)
     return `is too dark: ${covers}. The ink has spread, or the scan is set too dark. Scan it lighter and in grey, or print at a lower density.`;
-  if (ink < INK.faint) return `is too faint: ${covers}. Scan it darker and in grey, or print it again.`;
-  if (tooCoarse) return tooCoarse;
+  return ink < INK.faint ? `is too faint: ${covers}. Scan it darker and in grey, or print it again.` : null;
+}
+
+function faultIn(page: PageMeasure | null, dpi: number, density: Density | null): string | null {
+  if (page && isDithered(page.sample)) return DITHERED;
+  const tooCoarse = resolutionFault(page, dpi, density);
+  if (!page || (tooCoarse && (density || dpi < LEAST_DPI))) return tooCoarse;
+  const fault = inkFault(page) ?? tooCoarse;
+  if (fault) return fault;
   const scale = SCANNER_DPIS.map((usual) => dpi / usual).find(
     (each) => each > SCALED.least && each < SCALED.most,
   );
@@ -102,10 +111,27 @@ function faultIn(page: PageMeasure | null, dpi: number, density: Density | null)
   return null;
 }
 
+/** Their size on the paper is not known, and so neither is the resolution. */
+function diagnoseLoneCodes(found: LoneCodes): string {
+  if (isDithered(found.sample)) return DITHERED;
+  const seen = `shows what looks like ${plural(found.count, 'code')}, about ${Math.round(found.side / 10) * 10} pixels across, and none reads.`;
+  if (found.side < LEAST_CODE_PIXELS)
+    return `${seen} That is too coarse. Scan it at 300 dpi, or come closer.`;
+  return (
+    inkFault(found) ??
+    (contrastOf(found) < RESOLVED_CONTRAST
+      ? `${seen} The dots run together, so it is out of focus.`
+      : `${seen} That is fine enough, so it is damaged, blurred, or not a QR code.`)
+  );
+}
+
 /** To follow the file's name. Null unless it is a printed page of which much went unread. */
 export function diagnosePage(image: LumaImage, { codes }: Reading): string | null {
-  const printed = codes.flatMap((code) => (parsePaperCode(code.bytes) ? code : []));
-  const first = printed.length > 0 ? parsePaperCode(printed[0].bytes) : null;
+  const printed = codes.flatMap((code) => {
+    const parsed = parsePaperCode(code.bytes);
+    return parsed ? { ...code, label: parsed.label, isDense: parsed.isDense } : [];
+  });
+  const [first] = printed;
   if (codes.length > 0 && (!first || printed.length > WELL_READ * first.label.cells)) return null;
   const page = measurePage(image);
   if (first) {
@@ -117,16 +143,18 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
         : 'compact';
     // With the gap beside it, a code takes its share of the grid's width.
     const pitch =
-      (sum(printed.map(({ corners }) => sideOf(corners))) / printed.length) * (1 + 4 / printed[0].size);
+      (sum(printed.map(({ corners }) => sideOf(corners))) / printed.length) * (1 + 4 / first.size);
     const dpi = (pitch * columns * DPI) / (GRID_DOTS + 24);
     const isDamaged =
-      resolutionFault(page, dpi, density) !== null &&
-      isLossAPatch(printed.flatMap(({ bytes }) => parsePaperCode(bytes)?.label ?? []));
+      resolutionFault(page, dpi, density) !== null && isLossAPatch(printed.map(({ label }) => label));
     return (
       (cells > 1 && !isDamaged && faultIn(page, dpi, density)) ||
       `gave ${printed.length} of its ${cells} codes, though it is fine enough. The rest are damaged, covered or out of the picture.`
     );
   }
+  // One large code would pass for a page's grid, at a wrong resolution.
+  const lone = findLoneCodes(image);
+  if (lone && (!page || lone.count === 1)) return diagnoseLoneCodes(lone);
   if (!page) return null;
   const dpi = (page.span * DPI) / GRID_DOTS;
   return (

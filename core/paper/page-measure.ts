@@ -12,14 +12,17 @@ const PAPER_OVER_CODES = 1.22;
 const MARGIN_PIXELS = 5;
 const LEAST_SHARE_OF_WIDTH = 0.4;
 
-export interface PageMeasure {
+export interface Patch {
+  /** A part that is all codes. */
+  sample: LumaImage;
+  paperLevel: number;
+}
+
+export interface PageMeasure extends Patch {
   /** How many pixels the codes span, across the page. */
   span: number;
   /** The paper reaches the edge of the image, as in a scan and not in a photo. */
   isScan: boolean;
-  /** A part that is all codes. */
-  sample: LumaImage;
-  paperLevel: number;
 }
 
 interface Crossing {

@@ -21,13 +21,18 @@ export function keyTextOfBytes(path: string, bytes: Uint8Array | null): string {
 /** Every key's code in a picture, so that the caller can tell when there are several. */
 export async function keyTextInCodes(path: string, pages: AsyncIterable<Found>): Promise<string> {
   const found = new Set<string>();
-  for await (const { kind, reading } of pages) {
+  let why: Found['advice'];
+  for await (const { kind, reading, advice } of pages) {
+    why ||= advice;
     for (const text of (reading?.codes ?? []).map((code) => fromUtf8(code.bytes) ?? ''))
       if (looksLikeKeyCard(text) || looksLikeBackup(text)) found.add(text);
     if (kind === 'video' && found.size > 0) break;
   }
   if (found.size === 0)
-    throw new AldisError('malformed', `No key’s QR code could be read in ${quote(path)}.`);
+    throw new AldisError(
+      'malformed',
+      `No key’s QR code could be read in ${quote(path)}.${why ? ` ${why}` : ''}`,
+    );
   return [...found].join('\n');
 }
 

@@ -17,16 +17,19 @@ async function see(image: LumaImage): Promise<Seen> {
 }
 
 /** Some scanners and fax programs swap black and white. In a photo, the table round the page is then light. */
-function mayBeNegative(image: LumaImage, { reading: { codes }, advice }: Seen): boolean {
-  if (codes.length > 0 && !advice) return false;
-  if (isDarkAround(image)) return true;
-  return codes.length <= FEW_CODES && (Boolean(advice) || measurePage(inverted(image)) !== null);
+function negativeToTry(image: LumaImage, { reading: { codes }, advice }: Seen): LumaImage | null {
+  if (codes.length > 0 && !advice) return null;
+  const isDark = isDarkAround(image);
+  if (!isDark && codes.length > FEW_CODES) return null;
+  const negative = inverted(image);
+  return isDark || advice || measurePage(negative) ? negative : null;
 }
 
 export async function seeStill(image: LumaImage): Promise<Seen> {
   const seen = await see(image);
-  if (!mayBeNegative(image, seen)) return seen;
-  const negative = await see(inverted(image));
+  const swapped = negativeToTry(image, seen);
+  if (!swapped) return seen;
+  const negative = await see(swapped);
   const gain = negative.reading.codes.length - seen.reading.codes.length;
   return gain > 0 || (gain === 0 && !seen.advice) ? negative : seen;
 }

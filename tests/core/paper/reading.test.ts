@@ -33,6 +33,18 @@ function sheet(density) {
     }
   return () => sharp(data, { raw: { width, height, channels: 1 } });
 }
+
+/** Codes that stand apart, as `[left, top]` at 200 dpi. `levelAt` may draw something else there. */
+function apart(places, side, levelAt = (x, y) => (NOISE[(y >> 2) * 400 + (x >> 2)] & 1 ? 35 : 235)) {
+  const [width, height] = [1654, 2339];
+  const data = new Uint8Array(width * height).fill(235);
+  for (const [left, top] of places)
+    for (let y = 0; y < side; y++)
+      for (let x = 0; x < side; x++) data[(top + y) * width + left + x] = levelAt(x, y);
+  return sharp(data, { raw: { width, height, channels: 1 } });
+}
+const NOISE = randomBytes(400 * 400);
+const SIX = [220, 1850].flatMap((top) => [100, 645, 1190].map((left) => [left, top]));
 const [standard, dense] = [sheet('standard'), sheet('dense')];
 
 async function luma(image, change = (level) => level) {
@@ -65,6 +77,10 @@ test.each([
     () => luma(at(standard, 300).blur(1.6), (level) => 235 - 200 * (Math.max(235 - level, 0) / 200) ** 3),
     /too faint/,
   ],
+  ['a blurred backup', () => luma(apart(SIX, 360).blur(3)), /6 codes, about 3.0 pixels.*out of focus/],
+  ['the same, askew on a desk', () => luma(apart(SIX, 360).rotate(9, desk).blur(3)), /6 codes.*out of focus/],
+  ['a coarse backup', () => luma(apart(SIX, 360).resize(500)), /6 codes.*too coarse/],
+  ['one large code', () => luma(apart([[390, 260]], 880)), /1 code, about 8.0 pixels.*damaged/],
   [
     'dithering',
     async () => {
@@ -106,6 +122,10 @@ test('a page that gives some codes is judged by their size, and a picture is no 
     ),
   ).toMatch(/too coarse/);
   expect(diagnosePage(picture, NOTHING)).toBe(null);
+  const speckledDisc = (x, y) =>
+    Math.hypot(x - 180, y - 180) < 180 && NOISE[(y >> 2) * 400 + (x >> 2)] & 1 ? 35 : 235;
+  for (const levelAt of [() => 120, (x) => x / 2, speckledDisc])
+    expect(diagnosePage(await luma(apart(SIX, 360, levelAt)), NOTHING)).toBe(null);
   expect(
     diagnosePage(
       await lumaOf(readFileSync(new URL('../../golden/v1/picture.png', import.meta.url))),
