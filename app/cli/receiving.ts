@@ -209,13 +209,13 @@ export class Receiver {
     if (inbox.counts.useful + inbox.counts.repeated > 0) {
       return new AldisError(
         'incomplete',
-        `Incomplete: the manifest has not arrived. The ${formatBytes(unclaimedBytes)} received so far is kept.`,
+        `Incomplete: the part that says what it is, its manifest, has not arrived. The ${formatBytes(unclaimedBytes)} received so far is kept.`,
       );
     }
     if (inbox.counts['newer-version'] > 0)
-      return new AldisError('malformed', 'These packets were made by a newer Aldis. Upgrade to read them.');
+      return new AldisError('malformed', 'This was made by a newer Aldis. Upgrade to read it.');
     if (inbox.counts['over-limit'] > 0)
-      return new AldisError('limit', 'The packets claim a block over the limit of 2 MiB.');
+      return new AldisError('limit', 'It claims to have a part over the limit of 2 MiB.');
     return nothingFound;
   }
 

@@ -8,7 +8,7 @@ export function useFilledForm(values: Record<string, string> | undefined): RefOb
     for (const field of form.current?.querySelectorAll<HTMLInputElement>('.field [name]') ?? []) {
       const value = values?.[field.name];
       if (value === undefined || filledFrom.current.get(field) === values) continue;
-      field.value = value;
+      if (field.value !== value) field.value = value;
       // A list may not have its options yet.
       if (field.value === value) filledFrom.current.set(field, values);
     }

@@ -13,7 +13,9 @@ export interface Finding {
   format: 'DOT records' | 'DOT frame' | 'chunked QR' | 'raw RaptorQ';
   /** `unverified` data is saved only on the user's explicit word. `failed` and `incomplete` have none to save. */
   verdict: 'verified' | 'unverified' | 'failed' | 'incomplete';
-  /** In sentences. */
+  /** For someone who does not know the format. */
+  summary: string;
+  /** In sentences, and in the format's own terms. */
   statements: string[];
   /** The Ed25519 key, in hex, that is proven to have signed all of it. */
   signer: string | null;
@@ -34,6 +36,12 @@ export interface Checks {
 }
 
 const PAYLOADS_SHOWN = 4;
+const CUT_SHORT = 'Some of it is missing. Show or give the rest.';
+const ALTERED = 'It was damaged or changed after it was signed, so it cannot be saved.';
+
+function unsigned(bytes: number): string {
+  return `It holds ${formatBytes(bytes)}. This format is never signed, so nothing shows who made it or that it is intact.`;
+}
 
 function dotFileName({ protocol }: Unwrapped): string {
   return protocol === 'json' ? 'dot-data.json' : 'dot-data.bin';
@@ -112,9 +120,22 @@ export function findingOfRecords(
   // Without its head, a chain's data could be a file inside the one that was signed.
   else if (firstSignerChange !== null || (isHeadMissing && isWrapped)) verdict = 'unverified';
   const hasData = isWrapped && (verdict === 'verified' || verdict === 'unverified');
+  const size = formatBytes(wrapped.declaredLength);
+  const summaries: Record<Finding['verdict'], string> = {
+    verified: isWrapped
+      ? `It holds a file of ${size}, and all of it is as it was signed.`
+      : 'It is signed, and holds no file. It may vouch for a file that travels separately.',
+    unverified:
+      firstSignerChange === null
+        ? `It holds ${size}, but its start is missing, so that may be only part of what was signed.`
+        : 'Its parts were signed by different keys, so no one vouches for the whole.',
+    failed: ALTERED,
+    incomplete: CUT_SHORT,
+  };
   return {
     format: 'DOT records',
     verdict,
+    summary: summaries[verdict],
     statements,
     signer: report.isValid && firstSignerChange === null ? signers[0] : null,
     data: hasData ? wrapped.data : null,
@@ -137,9 +158,17 @@ export function findingOfFrame(bytes: Uint8Array, { blsKey, onProgress }: Checks
   const signature = isGenuine
     ? `The BLS signature over ${plural(count, 'payload')} verifies under the key that you gave.`
     : 'The BLS signature does not verify under the key that you gave.';
+  const holds = `It holds a file of ${formatBytes(wrapped.declaredLength)}`;
+  const summaries: Record<Finding['verdict'], string> = {
+    verified: `${holds}, as it was signed with that key.`,
+    unverified: `${holds}. To check it, ask the sender for its key, which travels separately.`,
+    failed: 'That is the wrong key, or it was damaged or changed after it was signed.',
+    incomplete: CUT_SHORT,
+  };
   return {
     format: 'DOT frame',
     verdict,
+    summary: summaries[verdict],
     statements: [
       blsKey
         ? signature
@@ -160,6 +189,9 @@ export function findingOfChunks({ session, dialect, total, held, data }: ChunkSe
   return {
     format: 'chunked QR',
     verdict: data ? 'unverified' : 'incomplete',
+    summary: data
+      ? unsigned(data.length)
+      : `${held} of its ${plural(total, 'code')} read. Show or give the rest.`,
     statements: [
       `${held} of ${plural(total, 'chunk')}${data ? `, ${formatBytes(data.length)}` : ''}.`,
       ...(data ? [inferred] : []),
@@ -181,6 +213,11 @@ export function findingOfFec(bytes: Uint8Array): Finding {
   ): Finding => ({
     format: 'raw RaptorQ',
     verdict,
+    summary: data
+      ? unsigned(data.length)
+      : verdict === 'failed'
+        ? 'It is damaged, and cannot be put together.'
+        : CUT_SHORT,
     statements: [statement, 'Unsigned: the format has no signature and no hash.'],
     signer: null,
     data,

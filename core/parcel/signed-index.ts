@@ -24,12 +24,12 @@ export class SignedIndex {
     if (manifest.indexBlockCount === 0) {
       throw new AldisError(
         'incomplete',
-        `${manifest.encrypted ? 'An encrypted transfer' : 'A transfer of one block'} has no index, so it opens only when it is whole.`,
+        `${manifest.encrypted ? 'An encrypted transfer' : 'A transfer this small'} has no index, so it opens only when it is whole.`,
       );
     }
     const index = new SignedIndex(await fetchBlockList(manifest, source), source);
     const disagree = (): AldisError =>
-      new AldisError('malformed', 'The transfer’s index does not agree with its manifest.');
+      new AldisError('malformed', 'The transfer’s index does not agree with what was signed.');
     let entries = 0;
     let end = 0;
     for await (const record of index.records()) {
@@ -61,7 +61,7 @@ export class SignedIndex {
   async piece(number: number): Promise<Uint8Array> {
     const bytes = await decompress(await fetchVerified(this.source, this.blocks[number]));
     if (refOf(bytes).hash !== this.pieces[number].hash || bytes.length !== this.pieces[number].length) {
-      throw new AldisError('malformed', 'A block does not hold what the transfer’s index says.');
+      throw new AldisError('malformed', 'A part of the transfer does not hold what its index says.');
     }
     return bytes;
   }

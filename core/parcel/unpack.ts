@@ -64,14 +64,17 @@ export async function* verifiedBlocks(
     yield block;
   }
   if (toHex(joined.digest()) !== manifest.joinedHash) {
-    throw new AldisError('bad-signature', 'The joined blocks do not have the SHA-256 that was signed.');
+    throw new AldisError(
+      'bad-signature',
+      'The transfer as a whole is not what was signed: its SHA-256 differs.',
+    );
   }
 }
 
 /** The entries of a tar stream, which must have the size and entry count that the manifest declared. */
 export async function* declaredEntries(manifest: Manifest, pieces: Chunks): AsyncGenerator<EntryWithContent> {
   const refuse = (what: string): never => {
-    throw new AldisError('malformed', `The transfer does not hold the ${what} that its manifest declared.`);
+    throw new AldisError('malformed', `The transfer does not hold the ${what} that its sender declared.`);
   };
   async function* bounded(): AsyncGenerator<Uint8Array> {
     let size = 0;

@@ -36,7 +36,7 @@ export async function compress(piece: Uint8Array, level: number): Promise<Uint8A
 }
 
 function malformed(reason: string): AldisError {
-  return new AldisError('malformed', `A block is malformed: ${reason}.`);
+  return new AldisError('malformed', `A part of the transfer is malformed: ${reason}.`);
 }
 
 function littleEndian(bytes: Uint8Array): number {

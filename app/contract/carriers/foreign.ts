@@ -7,7 +7,8 @@ import type { FOREIGN_FORMATS } from './foreign-formats.ts';
 
 export type ForeignFormat = keyof typeof FOREIGN_FORMATS;
 
-export interface ForeignFinding extends Pick<Finding, 'format' | 'verdict' | 'statements' | 'signer'> {
+export interface ForeignFinding
+  extends Pick<Finding, 'format' | 'verdict' | 'summary' | 'statements' | 'signer'> {
   key: string;
   /** Null unless the signer is the user or a contact. */
   sender: Sender | null;

@@ -1,9 +1,10 @@
 import { Camera } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { Source } from '../carriers/carrier.ts';
 import { SOURCES } from '../carriers/registry.ts';
 import { Choice } from '../components/Choice.tsx';
 import { lacksLiveCamera, page } from '../page/surroundings.ts';
+import { useOpenedTabs } from '../use-opened-tabs.ts';
 import { Arrivals } from './Arrivals.tsx';
 import { FileIntake } from './FileIntake.tsx';
 import { LiveCamera } from './LiveCamera.tsx';
@@ -26,9 +27,7 @@ const TABS: Source[] = [
 export function ReceiveView(): ReactNode {
   const source = useReceive((state) => state.source);
   const { feedsInbox } = TABS.find(({ value }) => value === source) ?? TABS[0];
-  // A tab stays mounted once it has been opened, so that looking at another does not stop its work.
-  const [opened] = useState(() => new Set<string>());
-  opened.add(source);
+  const opened = useOpenedTabs(TABS, source);
   return (
     <>
       {!page && (
@@ -40,7 +39,7 @@ export function ReceiveView(): ReactNode {
         />
       )}
       <div className="columns">
-        {TABS.filter(({ value }) => opened.has(value)).map(({ value, Intake }) => (
+        {opened.map(({ value, Intake }) => (
           <div key={value} className="stack sources" hidden={value !== source}>
             <Intake />
           </div>

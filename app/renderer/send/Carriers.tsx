@@ -1,22 +1,21 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { CarrierProps } from '../carriers/carrier.ts';
 import { CARRIERS } from '../carriers/registry.ts';
 import { Choice } from '../components/Choice.tsx';
 import { page } from '../page/surroundings.ts';
 import { JobGroup } from '../use-job.ts';
+import { useOpenedTabs } from '../use-opened-tabs.ts';
 import { carrierJobs, useKept } from './send-store.ts';
 
 export function Carriers({ isHidden, ...props }: CarrierProps & { isHidden: boolean }): ReactNode {
   const [chosen, setChosen] = useKept('carrier', CARRIERS[0].value);
-  // A panel stays mounted once it has been opened, so that looking at another does not stop its work.
-  const [opened] = useState(() => new Set<string>());
-  opened.add(chosen);
+  const opened = useOpenedTabs(CARRIERS, chosen);
   return (
     <div className="card stack carriers" hidden={isHidden}>
       {/* A page has only the first. */}
       {!page && <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />}
       <JobGroup value={carrierJobs}>
-        {CARRIERS.filter(({ value }) => opened.has(value)).map(({ value, Panel }) => (
+        {opened.map(({ value, Panel }) => (
           <div key={value} className="panel" hidden={value !== chosen}>
             <Panel {...props} />
           </div>

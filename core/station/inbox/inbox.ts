@@ -112,7 +112,7 @@ export class Inbox {
 
   async acceptBlock(ref: BlockRef, bytes: Uint8Array): Promise<void> {
     if (refOf(bytes).hash !== ref.hash)
-      throw new AldisError('bad-signature', 'A block does not have the hash that was signed.');
+      throw new AldisError('bad-signature', 'A part of the transfer is not what was signed.');
     await this.collector.store.write(ref, bytes);
     this.collector.noteStored(keyOf(ref));
     await this.onDecoded(keyOf(ref), { outcome: 'stored' });

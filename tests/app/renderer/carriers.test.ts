@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FOREIGN_FORMATS } from '../../../app/contract/carriers/foreign-formats.ts';
-import { openApp } from '../../support/browser.ts';
+import { focusOf, openApp } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
 import { cover } from '../../support/pictures.ts';
 import { LONG } from '../../support/tags.ts';
@@ -189,6 +189,7 @@ test.skipIf(process.platform !== 'linux')(
     await app.see(/1 finished/);
     await app.button('Stop').click();
     await app.see('1 receiver got all of it');
+    expect(await app.page.getByRole('combobox', { name: 'Interface' }).inputValue()).toBe('lo');
 
     await app.goTo('Receive');
     await choose('One-way link');
@@ -232,9 +233,13 @@ test(
     };
     await app.audit('send-other');
     await viaScreen('nested');
+    await app.see(/^It holds a file of .*as it was signed/);
+    await app.page.getByText('In the format’s own terms').first().click();
     await app.see('Signatures: 4 verified, 0 failed.');
     await viaScreen('chunks');
-    await app.see('Unsigned: the format has no signature and no checksum.');
+    await app.see('This format is never signed');
+    expect(await app.page.getByRole('article').first().textContent()).toMatch(/chunked QR/);
+    await expect.poll(() => focusOf(app)).toMatch(/^Another tool’s format: chunked QR/);
     await app.audit('receive-other');
     await app.button('Save anyway').click();
     await app.button('Save it unverified').click();
@@ -244,6 +249,6 @@ test(
     await viaScreen('attestation');
     await app.button('Check a file against it').click();
     await app.answerPath(work.path('data'));
-    await app.see(/” is the file that this record attests/);
+    await app.see(/” is the file that this vouches for/);
   },
 );

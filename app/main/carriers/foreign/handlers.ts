@@ -95,11 +95,12 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
     findings = new Map(found.slice(-MAX_FINDINGS).map((finding) => [keyOf(finding), finding]));
     return Promise.all(
       [...findings].map(async ([key, finding]) => {
-        const { format, verdict, statements, signer, data, record } = finding;
+        const { format, verdict, summary, statements, signer, data, record } = finding;
         return {
           key,
           format,
           verdict,
+          summary,
           statements,
           signer,
           sender: await knownSignerOf(station, finding),

@@ -10,6 +10,7 @@ import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice, type Tone } from '../../components/Notice.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
+import { useReveal } from '../../focus.ts';
 import { nameOfSender } from '../../receive/SenderBadge.tsx';
 import { useJob } from '../../use-job.ts';
 import { clearForeign, recogniseForeign, useForeign } from './foreign-store.ts';
@@ -25,8 +26,9 @@ function headline({ verdict, sender, signer }: ForeignFinding): [Tone, string] {
 }
 
 function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
-  const { key, format, verdict, statements, signer, canSave, mayAttest } = finding;
+  const { key, format, verdict, summary, statements, signer, canSave, mayAttest } = finding;
   const job = useJob();
+  const card = useReveal(verdict !== 'incomplete', true);
   const [savedTo, setSavedTo] = useState<string | null>(null);
   const [attested, setAttested] = useState<{ path: string; matches: boolean } | null>(null);
   const [tone, words] = headline(finding);
@@ -53,7 +55,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
   async function checkFile(): Promise<void> {
     const [path] = await choosePaths('files', 'The file to check');
     if (path)
-      await job.start('Hashing', async (options) =>
+      await job.start('Checking', async (options) =>
         setAttested({ path, matches: await call('foreign.checkFile', { key, path }, options) }),
       );
   }
@@ -68,7 +70,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
     });
 
   return (
-    <article className="card stack">
+    <article ref={card} className="card stack">
       <div className="row">
         <h2 className="grow">Another tool’s format: {format}</h2>
         <Button kind="quiet" icon={X} aria-label="Dismiss other tools’ formats" onClick={clearForeign} />
@@ -76,19 +78,28 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
       <Notice tone={tone}>
         <strong>{words}</strong>
       </Notice>
-      <ul className="muted">
-        {statements.map((statement) => (
-          <li key={statement}>{statement}</li>
-        ))}
-        {signer && !finding.sender && (
-          <li>
-            Ed25519 key <code>{signer}</code>
-          </li>
-        )}
-      </ul>
+      <p>{summary}</p>
+      <details>
+        <summary>In the format’s own terms</summary>
+        <ul className="muted">
+          {statements.map((statement) => (
+            <li key={statement}>{statement}</li>
+          ))}
+          {signer && !finding.sender && (
+            <li>
+              Ed25519 key <code>{signer}</code>
+            </li>
+          )}
+        </ul>
+      </details>
       {format === 'DOT frame' && verdict !== 'verified' && (
         <form className="row bottom" action={verifyWith}>
-          <Field label="Its BLS key" name="key" pattern="\s*([0-9a-fA-F]\s*){192}" title="192 hex digits" />
+          <Field
+            label="The key from its sender (192 characters, called a BLS key)"
+            name="key"
+            pattern="\s*([0-9a-fA-F]\s*){192}"
+            title="192 hex digits"
+          />
           <Button type="submit">Verify</Button>
         </form>
       )}
@@ -108,7 +119,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
       <SavedNotice path={savedTo}>{acceptsUnverified && 'It is not verified.'}</SavedNotice>
       {attested && (
         <Notice tone={attested.matches ? 'good' : 'bad'}>
-          {quote(attested.path)} is {attested.matches ? '' : 'not '}the file that this record attests.
+          {quote(attested.path)} is {attested.matches ? '' : 'not '}the file that this vouches for.
         </Notice>
       )}
     </article>

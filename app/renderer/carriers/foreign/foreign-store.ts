@@ -10,7 +10,11 @@ export const useForeign = create<{ findings: ForeignFinding[]; blsKey?: string }
 
 export async function recogniseForeign(job?: JobOptions): Promise<number> {
   const findings = await call('foreign.recognise', { blsKey: useForeign.getState().blsKey }, job);
-  useForeign.setState({ findings });
+  const earlier = useForeign.getState().findings.map(({ key }) => key);
+  // What is new has the place -1, and so comes first.
+  useForeign.setState({
+    findings: findings.toSorted((a, b) => earlier.indexOf(a.key) - earlier.indexOf(b.key)),
+  });
   return findings.length;
 }
 

@@ -1,5 +1,5 @@
 import { Radio } from 'lucide-react';
-import { type FormEvent, type ReactNode, useState } from 'react';
+import type { FormEvent, ReactNode } from 'react';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
@@ -32,7 +32,7 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
   const [mode, setMode] = useKept<Mode>('network', 'multicast');
   const { interfaces, quicProblem, sharing } = useNetwork();
   const [typed, setTyped] = useKept<Record<string, string>>('network fields', {});
-  const form = useFilledForm(useState(typed)[0]);
+  const form = useFilledForm(typed);
   function remember({ target }: FormEvent): void {
     const { name, value } = target as HTMLInputElement;
     setTyped({ ...typed, [name]: value });

@@ -156,7 +156,7 @@ export class Fetcher implements NetworkSource {
     if (fingerprintOf(manifest.signer) !== fingerprintOf(client.server) || !isChosen(manifest)) {
       throw new AldisError(
         'bad-signature',
-        'The server sent a manifest other than its own for the share that was asked for.',
+        'The server described something other than its own share of that name.',
       );
     }
     if (versionOf(manifest) === this.passedOver) return;
