@@ -2,6 +2,7 @@ import { toFailure } from '../../../core/failures.ts';
 import { MessageThread } from '../../../core/station/message-thread.ts';
 import type { Tasks, Thread } from '../../../core/station/tasks.ts';
 import type { FromWorker, PageServices, ToWorker } from './messages.ts';
+import { WatchedWorker } from './watched-worker.ts';
 
 /** Each holds its own copy of zstd and of a block, and phones end a page that takes much memory. */
 const MAX_CORES = 2;
@@ -14,30 +15,29 @@ export function startWorker(name: string): Worker {
   return new Worker(scriptUrl, { name });
 }
 
+async function answerTo(
+  { ask, service, args }: Extract<FromWorker, { ask: number }>,
+  services: PageServices,
+): Promise<[ToWorker, ArrayBuffer[]]> {
+  try {
+    const result = await (services[service] as (...args: unknown[]) => Promise<unknown>)(...args);
+    return [{ answer: ask, result }, result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : []];
+  } catch (error) {
+    return [{ answer: ask, failure: toFailure(error) }, []];
+  }
+}
+
 function webThread(services: PageServices): Thread {
   return new MessageThread((onReply, onEnd) => {
-    const worker = startWorker('task-worker.js');
-    const post = (message: ToWorker, transfer: ArrayBuffer[] = []): void =>
-      worker.postMessage(message, transfer);
-    worker.onmessage = async ({ data }: MessageEvent<FromWorker>) => {
-      if (!('ask' in data)) return onReply(data);
-      try {
-        const result = await (services[data.service] as (...args: unknown[]) => Promise<unknown>)(
-          ...data.args,
-        );
-        post(
-          { answer: data.ask, result },
-          result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : [],
-        );
-      } catch (error) {
-        post({ answer: data.ask, failure: toFailure(error) });
-      }
-    };
-    worker.onerror = ({ message }) => onEnd(new Error(`A worker stopped working: ${message}`));
+    const worker = new WatchedWorker(
+      () => startWorker('task-worker.js'),
+      async (data) => ('ask' in data ? answerTo(data, services) : void onReply(data)),
+      (message) => onEnd(new Error(`A worker stopped working: ${message}`)),
+    );
     return {
       post(request, transfer) {
-        post(request, transfer);
-        return () => post({ cancel: request.id });
+        worker.post(request, transfer);
+        return () => worker.post({ cancel: request.id });
       },
       terminate: () => worker.terminate(),
     };
