@@ -8,6 +8,7 @@ import type { PublicKeys } from '../../core/identity/identity.ts';
 import type { Encryption } from '../../core/parcel/encryption.ts';
 import { recipientsIn } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
+import type { SendRequest } from '../../core/station/outbox/outbox.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
 import type { Station } from '../../core/station/station.ts';
@@ -68,11 +69,15 @@ function sizeAtSight(sources: Source[]): number | undefined {
   return sizes.every((size) => size !== null) ? sum(sizes) : undefined;
 }
 
+type Pack = (request: SendRequest) => Promise<SpooledParcel>;
+/** For a carrier that has something to do during the packing. */
+export type PackWith = (request: SendRequest, pack: Pack) => Promise<SpooledParcel>;
+
 /** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
 export async function withParcel(
   run: Run,
   paths: string[],
-  options: SenderOptions & { alias?: string; encryption?: Encryption },
+  options: SenderOptions & { alias?: string; encryption?: Encryption; packWith?: PackWith },
   send: (parcel: SpooledParcel, encryption: Encryption | undefined) => Promise<void>,
 ): Promise<void> {
   if (paths.length === 0 && options.text === undefined)
@@ -89,11 +94,9 @@ export async function withParcel(
       options.text === undefined ? [] : [{ name: MESSAGE_NAME, bytes: Buffer.from(options.text) }];
     for (const path of paths)
       sources.push(path === '-' ? await standardInputAsSource(station, overflowPath, job.signal) : { path });
-    parcel = await station.outbox.prepare(
-      { sources, alias: options.alias, encryption },
-      job,
-      sizeAtSight(sources),
-    );
+    const request = { sources, alias: options.alias, encryption };
+    const pack: Pack = (asked) => station.outbox.prepare(asked, job, sizeAtSight(sources));
+    parcel = await (options.packWith?.(request, pack) ?? pack(request));
   } finally {
     await station.storage.remove(overflowPath);
   }

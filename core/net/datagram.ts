@@ -20,6 +20,7 @@ const DATA = 0x10;
 const REPORT = 0x11;
 const ANNOUNCEMENT = 0x12;
 const BULLETIN = 0x13;
+const LEAD_IN = 0x14;
 const TAG_BYTES = 8;
 const IPV6_AND_UDP_BYTES = 48;
 
@@ -86,6 +87,7 @@ export interface Announcement {
 
 export type Datagram =
   | ({ type: 'data'; packet: Uint8Array } & DataHeader)
+  | ({ type: 'lead-in'; packet: Uint8Array } & DataHeader)
   | ({ type: 'report' } & Report)
   | ({ type: 'announcement' } & Announcement)
   | { type: 'bulletin'; signed: Uint8Array };
@@ -95,9 +97,10 @@ export function writeDataHeader(
   datagram: Uint8Array,
   tag: Uint8Array,
   { sequence, isOneWay, receivers }: Omit<DataHeader, 'tag'>,
+  isLeadIn = false,
 ): void {
   datagram[0] = MAGIC;
-  datagram[1] = DATA;
+  datagram[1] = isLeadIn ? LEAD_IN : DATA;
   datagram[2] = Number(isOneWay);
   datagram[3] = Math.min(receivers, 255);
   datagram.set(tag, 4);
@@ -188,10 +191,10 @@ export function isAnnouncement(bytes: Uint8Array): boolean {
 /** Null for anything else, since a network may deliver anything. A data datagram's packet has its own checksum. */
 export function decodeDatagram(bytes: Uint8Array): Datagram | null {
   if (bytes[0] !== MAGIC || bytes.length <= DATA_HEADER_BYTES) return null;
-  if (bytes[1] === DATA) {
+  if (bytes[1] === DATA || bytes[1] === LEAD_IN) {
     const tag = idToHex(bytes, 4);
     return {
-      type: 'data',
+      type: bytes[1] === DATA ? 'data' : 'lead-in',
       tag,
       isOneWay: bytes[2] === 1,
       receivers: bytes[3],

@@ -107,6 +107,21 @@ const REPAIR_SHARE = 0.35;
 /** Above this, loss is more likely one receiver's trouble than the link's, and is not sent for in advance. */
 const MAX_EXPECTED_LOSS = 0.25;
 
+/** Enough extra that most receivers need not ask again. */
+function withMargin(wanted: number, expectedLoss: number, deviations = 1.5): number {
+  const loss = Math.min(expectedLoss, MAX_EXPECTED_LOSS);
+  return Math.ceil((wanted + deviations * Math.sqrt(wanted * loss)) / (1 - loss));
+}
+
+/** One block by itself, with enough repair to arrive unasked. `expectedLoss` is null on a one-way link. */
+export function unaskedRuns(block: number, sourceSymbols: number, expectedLoss: number | null): Run[] {
+  const count =
+    expectedLoss === null ? symbolsPerPass(sourceSymbols) : withMargin(sourceSymbols, expectedLoss, 4);
+  return new SymbolIds([sourceSymbols], Math.random)
+    .take(0, Math.ceil(count))
+    .map((run) => ({ ...run, block }));
+}
+
 /** Sends only what receivers ask for. Requests for one block merge, since any fresh symbol serves them all. */
 export class Demand implements Schedule {
   /** The share of datagrams that receivers typically lose. */
@@ -161,7 +176,7 @@ export class Demand implements Schedule {
         queue.delete(block);
         this.sentAt.set(block, null);
         if (wanted < this.sourceSymbols[block]) this.ids.skipSource(block);
-        const count = this.withMargin(wanted);
+        const count = withMargin(wanted, this.expectedLoss);
         runs.push(...this.ids.take(block, count));
         taken += count;
       }
@@ -179,11 +194,5 @@ export class Demand implements Schedule {
   clear(): void {
     this.repairs.clear();
     this.wholes.clear();
-  }
-
-  /** Enough extra that most receivers need not ask again. */
-  private withMargin(wanted: number): number {
-    const loss = Math.min(this.expectedLoss, MAX_EXPECTED_LOSS);
-    return Math.ceil((wanted + 1.5 * Math.sqrt(wanted * loss)) / (1 - loss));
   }
 }

@@ -64,9 +64,12 @@ describe.each(RELEASES)('release %s', (commit) => {
     await expectArrives('fetched', 'fetch', address);
     if (process.platform !== 'linux') return;
     const link = ['--interface', 'lo', '--name', `released-${process.pid}`];
+    // Large enough for a lead-in, which a released listener must pass over.
+    work.write('in/data', randomBytes(4_500_000));
     start(sender, 'cast', data, ...link, '--seconds', '200');
     await expectArrives('heard', 'listen', ...link);
 
+    work.write('in/data', randomBytes(300_000));
     const diode = ['--interface', 'lo', '--name', `diode-${process.pid}`, '--one-way'];
     const source =
       sender === 'present' ? ['--watch', dirname(data), '--passes', '100000', '--settle', '0.1'] : [data];

@@ -4,6 +4,8 @@ import { formatBytes, plural } from '../../../core/text.ts';
 import type { CastStatistics, ReceiveStatistics } from './network.ts';
 
 export const QUIC_PORT = 4433;
+/** More than this, with no share yet known, is a lead-in. */
+const EARLY_BYTES = 1e6;
 
 function percent(share: number | null, what: string): string[] {
   return share === null ? [] : [`${(100 * share).toFixed(1)}% ${what}`];
@@ -26,7 +28,10 @@ export function describeCast(
 }
 
 export function describeReception({ bytesPerSecond, bytesReceived, loss, share }: ReceiveStatistics): string {
-  if (share === null) return 'Waiting for the share…';
+  if (share === null)
+    return bytesPerSecond > 0 && bytesReceived > EARLY_BYTES
+      ? `${formatBytes(bytesReceived)} received, while the sender packs the rest…`
+      : 'Waiting for the share…';
   return [
     `${Math.floor(100 * share)}%`,
     `${formatBytes(bytesPerSecond)}/s`,

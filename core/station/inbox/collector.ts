@@ -265,7 +265,9 @@ export class Collector {
       if (result.outcome === 'manifest') await this.events.onDecoded(pool.key, result);
       pool.late = null;
       const wasDropped = !this.isLive(pool);
-      if (isStored) this.noteStored(pool.key);
+      const isUnwanted = wasDropped && !this.has(pool.key) && !this.events.isClaimed(pool.key);
+      if (isStored && isUnwanted) this.deleting(this.store.delete(pool.key));
+      else if (isStored) this.noteStored(pool.key);
       else if (result.outcome === 'short' && !wasDropped) this.unflushed.add(pool);
       else if (!wasDropped) this.removePool(pool);
       this.account(pool.key);

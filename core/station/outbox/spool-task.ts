@@ -9,19 +9,29 @@ import { type Encryption, recipientsIn } from '../../parcel/encryption.ts';
 import type { EntryWithContent } from '../../parcel/entry.ts';
 import * as limits from '../../parcel/limits.ts';
 import { parcelIdOf } from '../../parcel/manifest.ts';
-import { packEntries } from '../../parcel/pack.ts';
+import { type PackedBlock, packEntries } from '../../parcel/pack.ts';
 import { symbolCount } from '../../parcel/packet.ts';
 import type { Origin, ParcelSummary } from '../model.ts';
 import { Notes } from '../notes.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { TaskContext } from '../tasks.ts';
 import { ThreadPool } from '../thread-pool.ts';
+import { journalPath, journalRecord } from './journal.ts';
 import { findKept, nameForKept } from './kept-parcels.ts';
-import { freshKey, SealedWriter } from './sealed-file.ts';
+import { SealedWriter } from './sealed-file.ts';
 import type { HostFiles } from './sources.ts';
 import { nameOf, type Source, walkSources } from './sources.ts';
 import type { Spool, SpooledParcel } from './spool.ts';
-import { blocksPath, listPath, manifestOf, OUTBOX, openSpool, redateSpool, type SpoolList } from './spool.ts';
+import {
+  blocksPath,
+  freshSpool,
+  listPath,
+  manifestOf,
+  OUTBOX,
+  openSpool,
+  redateSpool,
+  type SpoolList,
+} from './spool.ts';
 
 /** Below this, starting more threads costs more than it saves. */
 const PARALLEL_BYTES = 4 * 2 ** 20;
@@ -33,6 +43,8 @@ export interface SpoolRequest {
   identity: Identity;
   alias?: string;
   encryption?: Encryption;
+  /** From `freshSpool`. A large parcel keeps a journal there while it is packed. */
+  into?: Spool;
 }
 
 type Item = ParcelSummary['items'][number];
@@ -50,7 +62,7 @@ export async function spoolParcel(
   const { contentBytes, isPrivate, items } = await survey(walk, notes, context);
   const { spool, resumed } = request.encryption
     ? await resumeOrPack(walk, request, request.encryption, contentBytes, context)
-    : { spool: await pack(walk, freshKey(), request, contentBytes, context), resumed: false };
+    : { spool: await pack(walk, request, contentBytes, context), resumed: false };
   const blocks = await openSpool(storage, spool);
   const manifest = manifestOf(blocks);
   const names = request.sources.map((source) => nameOf(source, files));
@@ -110,37 +122,40 @@ async function survey(
 
 async function pack(
   walk: Walk,
-  key: Uint8Array | null,
   request: SpoolRequest,
   contentBytes: number,
   context: TaskContext,
 ): Promise<Spool> {
-  const { identity, alias, encryption } = request;
+  const { identity, alias, encryption, into } = request;
   const { storage, tasks, signal, progress } = context;
-  const folder = storage.scratch(OUTBOX);
+  const { folder, key } = into ?? freshSpool(storage, encryption !== undefined);
+  const keepsJournal = into !== undefined && contentBytes > PARALLEL_BYTES;
   const list: SpoolList = { version: 1, blocks: [] };
   const writer = new SealedWriter(storage, { path: blocksPath(folder), key });
   const helpers = new ThreadPool(tasks, contentBytes > PARALLEL_BYTES ? tasks.cores - 1 : 0);
+  async function store(block: PackedBlock, bytes: Uint8Array): Promise<void> {
+    const listed = { ...block, ...(await writer.append(bytes)) };
+    list.blocks.push(listed);
+    if (keepsJournal && block.role === 'data')
+      await storage.append(journalPath(folder), journalRecord(listed));
+  }
   try {
-    await packEntries(
-      walk(),
-      contentBytes,
-      async (block, bytes) => list.blocks.push({ ...block, ...(await writer.append(bytes)) }),
-      {
-        identity,
-        alias,
-        encryption,
-        signal,
-        compressor:
-          helpers.size > 0
-            ? (job) =>
-                helpers.run(stationTasks.compressPiece, job, { transfer: [job.piece.buffer as ArrayBuffer] })
-            : undefined,
-        onProgress: (done) =>
-          progress({ label: 'Packing', done: Math.min(done, contentBytes), total: contentBytes }),
-      },
-    );
+    if (keepsJournal) await storage.append(journalPath(folder), new Uint8Array(0));
+    await packEntries(walk(), contentBytes, store, {
+      identity,
+      alias,
+      encryption,
+      signal,
+      compressor:
+        helpers.size > 0
+          ? (job) =>
+              helpers.run(stationTasks.compressPiece, job, { transfer: [job.piece.buffer as ArrayBuffer] })
+          : undefined,
+      onProgress: (done) =>
+        progress({ label: 'Packing', done: Math.min(done, contentBytes), total: contentBytes }),
+    });
     await storage.write(listPath(folder), utf8(JSON.stringify(list)), { durable: false });
+    if (keepsJournal) await storage.remove(journalPath(folder));
     return { folder, key };
   } catch (error) {
     await storage.remove(folder);
@@ -165,7 +180,7 @@ async function resumeOrPack(
     await redateSpool(storage, earlier, request.identity);
     return { spool: { folder: earlier, key: null }, resumed: true };
   }
-  const { folder } = await pack(walk, null, request, contentBytes, context);
+  const { folder } = await pack(walk, request, contentBytes, context);
   // Kept under the name of other content, it would one day be sent in that content's place.
   if (name !== (await nameNow())) {
     await storage.remove(folder);

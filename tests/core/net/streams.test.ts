@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { seededRandom } from '../../../bench/seeded-random.ts';
 import { bulletinTopicOf, MAX_RECENT, readBulletin, signBulletin } from '../../../core/net/bulletin.ts';
 import { encodeBulletin, MIN_MTU } from '../../../core/net/datagram.ts';
+import { signerOfNotice, signNotice } from '../../../core/net/lead-in.ts';
 import { Carousel } from '../../../core/net/schedule.ts';
 import { StreamTally } from '../../../core/net/stream-tally.ts';
 import { fuzz, fuzzOptions, mutate } from '../../support/fuzzing.ts';
@@ -30,6 +31,22 @@ test('a bulletin fits the smallest MTU, and no change to it passes for genuine',
     expect(readBulletin(changed)?.isGenuine() ?? false).toBe(Buffer.from(changed).equals(signed));
   });
 });
+
+test(
+  'a lead-in’s notice holds for its own tag and name alone, and no change to it passes',
+  fuzzOptions,
+  async () => {
+    const subject = { tag: 'ab'.repeat(8), name: 'alias logs' };
+    const notice = signNotice(subject, alice);
+    expect(signerOfNotice(notice, subject)).toEqual(alice.publicKeys);
+    for (const other of [{ tag: 'ac'.repeat(8) }, { name: 'alias log' }])
+      expect(signerOfNotice(notice, { ...subject, ...other })).toBe(null);
+    await fuzz(100, (random) => {
+      const changed = mutate(notice, random);
+      expect(signerOfNotice(changed, subject) !== null).toBe(Buffer.from(changed).equals(notice));
+    });
+  },
+);
 
 test('a gap is reported once, as a range, and only when the sender has moved on', async () => {
   const tally = StreamTally.fresh('signer', 'stream', 0);

@@ -68,7 +68,7 @@ const lying = (encrypted) =>
 
 test.each([
   ['a plain parcel that is not what was signed', () => lying(false), 'anyone', /./],
-  ['an encrypted one', () => lying(true), 'anyone', /do not have the SHA-256/],
+  ['an encrypted one', () => lying(true), 'anyone', /its SHA-256 differs/],
   ['a stranger’s, under contacts only', () => pack({ a: 'a' }), 'contacts', /not a contact/],
 ])('%s gets no receipt', async (_, make, policy, objection) => {
   const blocks = await make();

@@ -10,11 +10,11 @@ import { Caster, DEFAULT_RATES } from '../../../main/carriers/network/caster.ts'
 import { DEFAULT_SETTLE_SECONDS } from '../../../main/carriers/network/diode/watcher.ts';
 import { sendingLink } from '../../../main/carriers/network/links.ts';
 import { QuicServer } from '../../../main/carriers/network/quic/server.ts';
-import { addShare, runSender } from '../../../main/carriers/network/sender.ts';
+import { addShare, packLeading, runSender } from '../../../main/carriers/network/sender.ts';
 import { positiveNumber, wholeNumber } from '../../option-values.ts';
 import { unlockOwnKey } from '../../passphrases.ts';
 import { define, type Run } from '../../run.ts';
-import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
+import { type PackWith, type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 import { until, withLinkOptions } from './options.ts';
 import { watch } from './service.ts';
 
@@ -59,25 +59,47 @@ async function send(
     ...(options.share ?? []),
   ];
   const listed: object[] = [];
+  const stop = new AbortController();
+  let running: Promise<void> | undefined;
+  function start(): Promise<void> {
+    running ??= runSender(sender, AbortSignal.any([job.signal, stop.signal]), (note) => terminal.tell(note));
+    // A failure is raised once all is packed.
+    running.catch(() => undefined);
+    return running;
+  }
+  async function finish(): Promise<void> {
+    stop.abort();
+    await running?.catch(() => undefined);
+  }
   async function from(index: number): Promise<void> {
     if (index === shares.length) {
       const timer = setInterval(
         () => terminal.status(() => describeCast(sender.statistics, options.oneWay)),
         STATUS_MS,
       );
-      const signal = until(job.signal, options.seconds);
-      return runSender(sender, signal, (note) => terminal.tell(note)).finally(() => clearInterval(timer));
+      until(job.signal, options.seconds).addEventListener('abort', () => stop.abort());
+      return start().finally(() => clearInterval(timer));
     }
     const { alias, paths: own, text } = shares[index];
-    await withParcel(run, own, { ...options, text, alias: normalizeAlias(alias) }, async (parcel) => {
-      const { root, joinedSize } = parcel.manifest;
-      const address = await addShare(station, sender, parcel);
-      listed.push({ alias, merkleRoot: root, bytes: joinedSize, address });
-      terminal.tell(`Sharing ${alias ? `${quote(alias)}, ` : ''}hash ${root.slice(0, 16)}, at ${address}`);
-      await from(index + 1);
-    });
+    // Only the last, so that nothing leaves while a mistake in another could still end the command.
+    const packWith: PackWith | undefined =
+      index === shares.length - 1
+        ? (request, pack) => packLeading(station, sender, request, pack, start)
+        : undefined;
+    await withParcel(
+      run,
+      own,
+      { ...options, text, alias: normalizeAlias(alias), packWith },
+      async (parcel) => {
+        const { root, joinedSize } = parcel.manifest;
+        const address = await addShare(station, sender, parcel);
+        listed.push({ alias, merkleRoot: root, bytes: joinedSize, address });
+        terminal.tell(`Sharing ${alias ? `${quote(alias)}, ` : ''}hash ${root.slice(0, 16)}, at ${address}`);
+        await from(index + 1);
+      },
+    );
   }
-  await from(0);
+  await from(0).finally(finish);
   const { statistics } = sender;
   Object.assign(result, statistics, { shares: listed });
   const { bytesSent, passes, finished } = statistics;

@@ -9,8 +9,10 @@ import type { Station } from '../../../../core/station/station.ts';
 import type { Thread } from '../../../../core/station/tasks.ts';
 import type { CastOptions, CastStatistics } from '../../../contract/carriers/network.ts';
 import { CastShare } from './cast-share.ts';
+import { LeadIn } from './lead-in.ts';
 import type { Link } from './link.ts';
 import { Meter } from './meter.ts';
+import type { Outflow } from './outflow.ts';
 import { Pacer, wireMs } from './pacer.ts';
 import { datagramBytes } from './symbol-task.ts';
 import { networkTasks } from './tasks.ts';
@@ -36,7 +38,7 @@ export interface ShareEvents {
 }
 
 interface Batch {
-  share: CastShare;
+  share: Outflow;
   runs: Run[];
   datagrams: Promise<Uint8Array>;
   /** How many passes will have left once it has. */
@@ -50,7 +52,7 @@ export class Caster {
   private readonly ceiling: number;
   private readonly passes: number;
   private readonly control: RateControl;
-  private readonly shares = new Map<CastShare, ShareEvents & { leave(): void }>();
+  private readonly shares = new Map<Outflow, ShareEvents & { leave(): void }>();
   private readonly station: Station;
   private readonly worker: Thread;
   private readonly pacer = new Pacer();
@@ -71,7 +73,7 @@ export class Caster {
 
   get statistics(): CastStatistics {
     const { listening, finished } = this.control.counts;
-    const passes = [...this.shares.keys()].map((share) => share.passes);
+    const passes = this.parcels.map((share) => share.passes);
     return {
       bytesSent: this.meter.total,
       bytesPerSecond: this.meter.bytesPerSecond,
@@ -91,17 +93,24 @@ export class Caster {
 
   /** Every share has had the passes that were asked for, or on a two-way link has reached a receiver. */
   get isDone(): boolean {
-    return [...this.shares.keys()].every((share) =>
-      this.isOneWay ? share.passes >= this.passes : share.isDelivered,
-    );
+    return this.parcels.every((share) => (this.isOneWay ? share.passes >= this.passes : share.isDelivered));
   }
 
   /** Resolves to where the share is found. */
   async add(parcel: SpooledParcel, events: ShareEvents = {}): Promise<string> {
     const blocks = await openSpool(this.station.storage, parcel.spool);
-    if ([...this.shares.keys()].some((other) => other.data.name === shareName(parcel.manifest)))
+    const namesake = [...this.shares.keys()].find(({ data }) => data.name === shareName(parcel.manifest));
+    if (namesake instanceof CastShare)
       throw new AldisError('usage', 'That name is already being shared. Give each share its own.');
-    const share = new CastShare(parcel, blocks, this.link, this.isOneWay);
+    const led = namesake instanceof LeadIn ? namesake.sent : new Set<string>();
+    const share = new CastShare(parcel, blocks, this.link, this.isOneWay, led);
+    await this.open(share, events);
+    if (namesake) this.close(namesake);
+    return this.link.addressOf(share.data);
+  }
+
+  /** A lead-in goes on until the parcel of its name is added. */
+  async open(share: Outflow, events: ShareEvents = {}): Promise<void> {
     const onFeedback = (bytes: Uint8Array, family: Family): void => {
       const report = decodeDatagram(bytes);
       if (report?.type !== 'report' || report.tag !== share.tag) return;
@@ -110,12 +119,15 @@ export class Caster {
     };
     const leave = this.isOneWay ? (): void => undefined : await this.link.join(share.feedback, onFeedback);
     this.shares.set(share, { ...events, leave });
-    return this.link.addressOf(share.data);
+  }
+
+  close(share: Outflow): void {
+    this.shares.get(share)?.leave();
+    this.shares.delete(share);
   }
 
   remove(parcel: SpooledParcel): void {
-    for (const [share, { leave }] of this.shares)
-      if (share.parcel === parcel && this.shares.delete(share)) leave();
+    for (const share of this.parcels) if (share.parcel === parcel) this.close(share);
   }
 
   /** Sends a datagram of the caller's own, within the rate. */
@@ -141,6 +153,10 @@ export class Caster {
     }
   }
 
+  private get parcels(): CastShare[] {
+    return [...this.shares.keys()].filter((share) => share instanceof CastShare);
+  }
+
   private get isRunning(): boolean {
     return !this.stop.signal.aborted;
   }
@@ -155,7 +171,7 @@ export class Caster {
     topic: Topic,
     families: readonly Family[],
     datagrams: Uint8Array[],
-    share?: CastShare,
+    share?: Outflow,
   ): Promise<boolean> {
     await this.pacer.turn(wireMs(datagrams, families, this.rate), this.stop.signal);
     share?.stamp(datagrams, this.control.counts.listening);
@@ -165,7 +181,7 @@ export class Caster {
   }
 
   /** Tries until they have left, and resolves to false only if the share or the cast has ended first. */
-  private async deliver(share: CastShare, datagrams: Uint8Array[], isNumbered = true): Promise<boolean> {
+  private async deliver(share: Outflow, datagrams: Uint8Array[], isNumbered = true): Promise<boolean> {
     while (this.isRunning && this.shares.has(share)) {
       const families = share.familiesAmong(this.link.families);
       if (await this.transmit(share.data, families, datagrams, isNumbered ? share : undefined)) return true;
@@ -182,21 +198,20 @@ export class Caster {
       }
       for (const share of [...this.shares.keys()]) {
         const isHeard = this.control.counts.listening > 0;
-        if (!isHeard) share.demand?.clear();
-        if (share.demand) share.demand.expectedLoss = this.control.linkLoss;
+        share.noteAudience(isHeard, this.control.linkLoss);
         if (performance.now() >= share.due.beacon) await this.announce(share, isHeard);
       }
     }
   }
 
-  private async announce(share: CastShare, isHeard: boolean): Promise<void> {
+  private async announce(share: Outflow, isHeard: boolean): Promise<void> {
     const [beacon, families, now] = [share.beacon(), this.beaconFamilies, performance.now()];
     const affordableMs = (wireMs(beacon, families, this.rate) * this.shares.size) / BEACON_SHARE;
     share.due.beacon = now + Math.max(BEACON_MS[isHeard ? 'heard' : 'unheard'] - TICK_MS / 2, affordableMs);
     const companion = this.isOneWay ? undefined : this.shares.get(share)?.companion;
     if (companion) await this.transmit(share.data, families, [companion()]);
     await this.transmit(share.data, families, beacon, share);
-    if (now < share.due.announcement) return;
+    if (!share.announcement || now < share.due.announcement) return;
     share.due.announcement = now + ANNOUNCEMENT_MS - BEACON_MS.unheard / 2;
     await this.transmit(DIRECTORY, families, [share.announcement]);
   }
@@ -213,17 +228,16 @@ export class Caster {
     }
   }
 
-  private nextBatch(share: CastShare): Batch[] {
-    // Beacons alone keep a tiny share on the air.
-    const limit = share.isTiny && !Number.isFinite(this.passes) ? 1 : this.passes;
-    if (share.passesTaken >= limit) return [];
-    const runs = share.schedule.take(SYMBOLS_PER_BATCH);
-    if (runs.length === 0 && !this.isOneWay) return [];
+  private nextBatch(share: Outflow): Batch[] {
+    const next = share.take(SYMBOLS_PER_BATCH, this.passes);
+    if (!next) return [];
+    const { runs, passes } = next;
     const request = {
-      spool: share.parcel.spool,
+      spool: share.spool,
+      journal: share.journal,
       runs,
       symbolSize: share.symbolSize,
-      shared: [...this.shares.keys()].map(({ parcel }) => parcel.spool.folder),
+      shared: [...this.shares.keys()].map(({ spool }) => spool.folder),
       spareShare: this.isOneWay ? 0.4 : 0.03,
     };
     const datagrams =
@@ -232,12 +246,15 @@ export class Caster {
         : Promise.resolve(new Uint8Array(0));
     // Its failure is raised when its turn comes, or not at all if its share has gone by then.
     datagrams.catch(() => undefined);
-    return [{ share, runs, datagrams, passes: share.passesTaken }];
+    return [{ share, runs, datagrams, passes }];
   }
 
   private async sendBatch({ share, runs, datagrams, passes }: Batch): Promise<void> {
     const events = this.shares.get(share);
-    const bytes = await datagrams.catch((error) => (this.shares.has(share) ? Promise.reject(error) : null));
+    // A lead-in's spool is moved or removed as packing ends.
+    const bytes = await datagrams.catch((error) =>
+      this.shares.has(share) && !share.journal ? Promise.reject(error) : null,
+    );
     if (!events || !bytes) return;
     // However brief a pass is, it must carry its manifest often enough to survive loss.
     if (this.isOneWay && events.companion) await this.deliver(share, [events.companion()], false);
@@ -257,7 +274,7 @@ export class Caster {
         burst.push(joined.subarray(at, at + size));
       if (!(await this.deliver(share, burst))) return;
     }
-    share.demand?.noteSent(runs, share.sequence);
+    share.noteSent(runs);
     this.symbols = {
       sent: this.symbols.sent + joined.length / size,
       repair: this.symbols.repair + share.repairSymbolsIn(runs),

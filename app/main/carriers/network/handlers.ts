@@ -48,23 +48,18 @@ export const networkSubject: Served<DiskStation> = serving(networkRequests, (sco
           'usage',
           `Something is already shared as ${quote(alias)}. Stop that, or give this another name.`,
         );
+      if (!session && !via) throw new AldisError('usage', 'Sharing has stopped. Choose the network again.');
       // The name is part of what is signed, so the parcel is packed again under it.
-      const parcel = await station.outbox.prepare({ ...draft.request, alias: normalizeAlias(alias) }, job);
-      try {
-        if (!session && !via) throw new AldisError('usage', 'Sharing has stopped. Choose the network again.');
-        session ??= await SharingSession.open(
-          station,
-          via as NonNullable<typeof via>,
-          (sharing, failure, last) => {
-            if (!sharing) session = null;
-            emit({ event: 'sharing', sharing, failure, last });
-          },
-        );
-      } catch (error) {
-        await station.outbox.release(parcel);
-        throw error;
-      }
-      await session.add(parcel);
+      const request = { ...draft.request, alias: normalizeAlias(alias) };
+      session ??= await SharingSession.open(
+        station,
+        via as NonNullable<typeof via>,
+        (sharing, failure, last) => {
+          if (!sharing) session = null;
+          emit({ event: 'sharing', sharing, failure, last });
+        },
+      );
+      await session.add(request, job);
     },
     'net.unshare': ({ key }) => session?.remove(key),
     'net.browse': async (params, { signal }) => {

@@ -4,6 +4,7 @@ import { toAldisError } from '../../../../core/failures.ts';
 import { formatFingerprint } from '../../../../core/identity/fingerprint.ts';
 import type { ReceiveStatistics } from '../../../contract/carriers/network.ts';
 import { Acquisition } from './acquisition.ts';
+import { EarlyBlocks } from './early-blocks.ts';
 import type { Link } from './link.ts';
 import { troubleTeller } from './links.ts';
 import type { Offer, Signed } from './offer.ts';
@@ -14,6 +15,7 @@ import { ROUND_MS, Tuner } from './tuner.ts';
 const TICK_MS = 10;
 const MAX_NOTES = 256;
 const BLIND_SPOT_MS = 8000;
+const STILL_PACKING = 'A sender is still packing it.';
 
 type Known = Offer & { signed: Signed };
 
@@ -23,6 +25,7 @@ export class Listener implements NetworkSource {
   private readonly link: Link;
   private readonly options: SourceOptions & { oneWay?: boolean };
   private readonly tuner: Tuner;
+  private readonly early: EarlyBlocks;
   private readonly noted = new Set<string>();
   private readonly verdicts = new WeakMap<Signed, boolean>();
   /** What this listener began to collect, and left for a newer share. */
@@ -39,7 +42,9 @@ export class Listener implements NetworkSource {
       onRefusal: (error) => {
         this.refusal ??= error;
       },
+      onLeadIn: (datagram, family) => this.takesLeadIn && this.early.hear(datagram, family),
     });
+    this.early = new EarlyBlocks(options.station.inbox, this.tuner, options.objectionTo);
   }
 
   get statistics(): ReceiveStatistics {
@@ -61,6 +66,7 @@ export class Listener implements NetworkSource {
       return 'The newer share has gone silent, and only an older one is on offer. To have that, listen again.';
     return (
       link.trouble ??
+      (!followed && this.early.live ? STILL_PACKING : null) ??
       tuner.hindrance ??
       (followed ? (this.reporter?.hindranceTo(followed) ?? null) : link.blindSpot)
     );
@@ -86,14 +92,17 @@ export class Listener implements NetworkSource {
       await this.follow(await this.choose());
       const { acquisition, followed, hindrance } = this;
       const listenedMs = performance.now() - this.listeningSince;
-      if (hindrance && !link.trouble && (hindrance !== link.blindSpot || listenedMs > BLIND_SPOT_MS))
+      const isWorthNoting = hindrance && !link.trouble && hindrance !== STILL_PACKING;
+      if (isWorthNoting && (hindrance !== link.blindSpot || listenedMs > BLIND_SPOT_MS))
         this.noteOnce(hindrance);
+      if (this.takesLeadIn && this.early.live) await this.reporter.ask(this.early.live);
       if (!acquisition || !followed) continue;
       await acquisition.compareIfDue({ signal });
       // A small share is whole at once, before a newer one has had its turn to be heard.
       if (!acquisition.isReady || listenedMs < ROUND_MS) await this.reporter.ask(followed, acquisition);
       else {
         tuner.ignore(followed);
+        this.early.clear();
         await this.reporter.finish(followed);
         for (const id of this.superseded) {
           const left = inbox.get(id);
@@ -113,7 +122,13 @@ export class Listener implements NetworkSource {
 
   close(): void {
     this.link.close();
+    this.early.clear();
     this.acquisition?.release();
+  }
+
+  /** An update wants few blocks, and a hash is not known until packing ends. */
+  private get takesLeadIn(): boolean {
+    return !this.followed && this.options.updateFolder === null && this.options.hash === undefined;
   }
 
   private async isAcceptable({ signed }: Known): Promise<boolean> {

@@ -43,12 +43,12 @@ export class Reporter {
       : null;
   }
 
-  /** Call it often. It reports when that is due. */
-  async ask(offer: Offer, acquisition: Acquisition): Promise<void> {
+  /** Call it often. It reports when that is due. A lead-in has no acquisition, and nothing is asked of it. */
+  async ask(offer: Offer, acquisition?: Acquisition): Promise<void> {
     const now = performance.now();
     const asked = this.asked.get(offer) ?? { dueAt: 0, since: now };
     if (now < asked.dueAt) return;
-    const wants = this.wants(acquisition, offer.symbolSize);
+    const wants = acquisition ? this.wants(acquisition, offer.symbolSize) : [];
     // At random, so that a room that loses the same datagram does not answer all at once.
     const wait =
       (0.5 + Math.random()) * Math.max(REPORT_MS, (1000 * offer.header.receivers) / ROOM_REPORTS_PER_SECOND);

@@ -1,10 +1,16 @@
-import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { shareName } from '../../../../core/net/groups.ts';
+import { readJournal } from '../../../../core/station/outbox/journal.ts';
+import type { SendRequest } from '../../../../core/station/outbox/outbox.ts';
+import { freshSpool, type SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../core/station/station.ts';
 import { Caster } from './caster.ts';
+import { LeadIn } from './lead-in.ts';
 import { troubleTeller } from './links.ts';
 import type { QuicServer } from './quic/server.ts';
 
 const CHECK_MS = 50;
+const JOURNAL_MS = 15;
 
 /** Resolves to where the share is found. On a one-way link, the history calls it unfinished until a pass has left. */
 export async function addShare(
@@ -20,6 +26,44 @@ export async function addShare(
   recorded = outbox.recordSent(parcel, carrier, (sender instanceof Caster && sender.isOneWay) || undefined);
   await recorded;
   return address;
+}
+
+/** Packs a share, and meanwhile sends the blocks of a large one as a lead-in, where there can be one. */
+export async function packLeading(
+  station: Station,
+  sender: Caster | QuicServer,
+  request: SendRequest,
+  pack: (request: SendRequest) => Promise<SpooledParcel>,
+  onLeadIn?: () => void,
+): Promise<SpooledParcel> {
+  const { alias, encryption } = request;
+  if (!(sender instanceof Caster) || !alias) return pack(request);
+  const { storage, keyring } = station;
+  const into = freshSpool(storage, encryption !== undefined);
+  let leadIn: LeadIn | undefined;
+  let isPacking = true;
+  const following = (async () => {
+    for (; isPacking; await sleep(JOURNAL_MS)) {
+      const packed = await readJournal(storage, into.folder);
+      if (packed && !leadIn) {
+        const identity = await keyring.own.secret();
+        leadIn = new LeadIn(into, shareName({ alias, root: '' }), identity, sender.link, sender.isOneWay);
+        await sender.open(leadIn);
+        onLeadIn?.();
+      }
+      leadIn?.learn(packed ?? []);
+    }
+    // It only saves time. Whatever stops it is met again by the sending proper.
+  })().catch(() => undefined);
+  try {
+    return await pack({ ...request, into }).finally(() => {
+      isPacking = false;
+      return following;
+    });
+  } catch (error) {
+    if (leadIn) sender.close(leadIn);
+    throw error;
+  }
 }
 
 /** Runs until it is stopped, or has made the passes that were asked of it. */

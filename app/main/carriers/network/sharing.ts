@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Failure } from '../../../../core/errors.ts';
+import { AldisError, type Failure } from '../../../../core/errors.ts';
 import { toFailure } from '../../../../core/failures.ts';
+import type { JobOptions } from '../../../../core/station/model.ts';
+import type { SendRequest } from '../../../../core/station/outbox/outbox.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../core/station/station.ts';
 import type { CastStatistics, Sharing } from '../../../contract/carriers/network.ts';
@@ -10,7 +12,7 @@ import { Caster } from './caster.ts';
 import type { Link } from './link.ts';
 import { sendingLink } from './links.ts';
 import { QuicServer } from './quic/server.ts';
-import { addShare, runSender } from './sender.ts';
+import { addShare, packLeading, runSender } from './sender.ts';
 
 const UPDATE_MS = 400;
 
@@ -28,6 +30,7 @@ export class SharingSession {
   private readonly shares = new Map<string, { parcel: SpooledParcel; address: string }>();
   private readonly stop = new AbortController();
   private readonly ended: Promise<void>;
+  private isOver = false;
 
   private constructor(
     station: Station,
@@ -39,16 +42,18 @@ export class SharingSession {
     this.station = station;
     this.via = via;
     this.sender = sender;
-    const timer = setInterval(() => report(this.describe()), UPDATE_MS);
+    const timer = setInterval(() => this.shares.size > 0 && report(this.describe()), UPDATE_MS);
     this.ended = runSender(sender, this.stop.signal, () => undefined)
       .then(() => whyUnsent(sender.statistics) ?? undefined, toFailure)
       .then(async (failure) => {
+        this.isOver = true;
         clearInterval(timer);
         link?.close();
         await Promise.allSettled(
           [...this.shares.values()].map(({ parcel }) => station.outbox.release(parcel)),
         );
-        report(null, failure, sender.statistics);
+        if (this.shares.size > 0) report(null, failure, sender.statistics);
+        else report(null, failure);
       });
   }
 
@@ -72,13 +77,17 @@ export class SharingSession {
     );
   }
 
-  /** Takes the parcel over, and releases it in the end whatever happens. */
-  async add(parcel: SpooledParcel): Promise<void> {
+  /** Packs a share and adds it. A session that is left with none ends. */
+  async add(request: SendRequest, job: JobOptions): Promise<void> {
+    const { station, sender, shares } = this;
+    let parcel: SpooledParcel | undefined;
     try {
-      this.shares.set(randomUUID(), { parcel, address: await addShare(this.station, this.sender, parcel) });
+      parcel = await packLeading(station, sender, request, (asked) => station.outbox.prepare(asked, job));
+      if (this.isOver) throw new AldisError('usage', 'Sharing has stopped. Choose the network again.');
+      shares.set(randomUUID(), { parcel, address: await addShare(station, sender, parcel) });
     } catch (error) {
-      await this.station.outbox.release(parcel);
-      if (this.shares.size === 0) await this.close();
+      if (parcel) await station.outbox.release(parcel);
+      if (shares.size === 0) await this.close();
       throw error;
     }
   }

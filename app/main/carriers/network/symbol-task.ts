@@ -4,8 +4,8 @@ import type { Run } from '../../../../core/net/schedule.ts';
 import type { SendableBlock } from '../../../../core/parcel/block.ts';
 import { BlockSender } from '../../../../core/parcel/block-sender.ts';
 import { PACKET_OVERHEAD } from '../../../../core/parcel/packet.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import type { Spool, SpoolList } from '../../../../core/station/outbox/spool.ts';
+import { openBlocks, openSpool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 
 /** Enough for the carousel's batch, and for the blocks that receivers are still repairing. */
@@ -26,9 +26,9 @@ export function datagramBytes(symbolSize: number): number {
   return DATA_HEADER_BYTES + PACKET_OVERHEAD + symbolSize;
 }
 
-function senderFor(spool: Spool, blocks: SendableBlock[], number: number, symbolSize: number): BlockSender {
-  const key = `${spool.folder} ${number} ${symbolSize}`;
-  const sender = senders.get(key) ?? new BlockSender(blocks[number], symbolSize);
+function senderFor(spool: Spool, block: SendableBlock, symbolSize: number): BlockSender {
+  const key = `${spool.folder} ${block.hash} ${symbolSize}`;
+  const sender = senders.get(key) ?? new BlockSender(block, symbolSize);
   senders.delete(key);
   senders.set(key, sender);
   const [oldest] = senders.keys();
@@ -45,12 +45,15 @@ function forget(folder: string): void {
 export async function makeDatagrams(
   {
     spool,
+    journal,
     runs,
     symbolSize,
     spareShare,
     shared,
   }: {
     spool: Spool;
+    /** The blocks so far, of a parcel that is still being packed. */
+    journal?: SpoolList['blocks'];
     runs: Run[];
     symbolSize: number;
     /** How much more repair a block is likely to need, once it needs any. */
@@ -60,12 +63,14 @@ export async function makeDatagrams(
   },
   { storage }: TaskContext,
 ): Promise<Uint8Array> {
-  const blocks = spools.get(spool.folder) ?? numberedBlocks(await openSpool(storage, spool));
-  spools.set(spool.folder, blocks);
+  const blocks = journal
+    ? await openBlocks(storage, spool, journal)
+    : (spools.get(spool.folder) ?? numberedBlocks(await openSpool(storage, spool)));
+  if (!journal) spools.set(spool.folder, blocks);
   for (const folder of spools.keys()) if (!shared.includes(folder)) forget(folder);
   const size = datagramBytes(symbolSize);
   const datagrams = new Uint8Array(size * sum(runs.map((run) => run.count)));
-  const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks, run.block, symbolSize) }));
+  const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks[run.block], symbolSize) }));
   for (const { sender, firstSymbolId, count } of active)
     if (firstSymbolId >= sender.sourceSymbols)
       sender.expect(firstSymbolId, count, Math.ceil(spareShare * sender.sourceSymbols));

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AldisError } from '../../../../core/errors.ts';
 import { toAldisError } from '../../../../core/failures.ts';
-import { type Announcement, decodeDatagram } from '../../../../core/net/datagram.ts';
+import { type Announcement, type DataHeader, decodeDatagram } from '../../../../core/net/datagram.ts';
 import { DIRECTORY, type Family, normalizeAlias, shareName } from '../../../../core/net/groups.ts';
 import { claimedAliasIn, type Manifest } from '../../../../core/parcel/manifest.ts';
 import { claimsToBeManifest, decodePacket, type Packet } from '../../../../core/parcel/packet.ts';
@@ -27,6 +27,7 @@ export interface TunerEvents {
   /** A manifest was forged or malformed. */
   onRefusal(error: AldisError): void;
   onBulletin?(signed: Uint8Array): void;
+  onLeadIn?(datagram: DataHeader & { packet: Uint8Array }, family: Family): void;
 }
 
 /** Hears what is on offer under one name. Only the data of an offer that has been taken reaches the inbox. */
@@ -151,6 +152,7 @@ export class Tuner {
   private onDatagram(bytes: Uint8Array, family: Family): void {
     const datagram = decodeDatagram(bytes);
     if (datagram?.type === 'bulletin') this.events.onBulletin?.(datagram.signed);
+    else if (datagram?.type === 'lead-in') this.events.onLeadIn?.(datagram, family);
     else if (datagram?.type === 'announcement') this.onAnnouncement(datagram);
     if (datagram?.type !== 'data' || this.name === '') return;
     const now = performance.now();
