@@ -112,7 +112,6 @@ type Produce<T> = (sink: Sink) => T | Promise<T>;
 async function buildAt<T>(scratch: string, output: Output, produce: Produce<T>): Promise<T> {
   const { path } = output;
   const folder = dirname(path);
-  requireReplaceable(output);
   makeFolder(folder);
   const wasPrivate = ((fs.statSync(path, { throwIfNoEntry: false })?.mode ?? 0o044) & 0o044) === 0;
   const file = fs.openSync(scratch, 'wx', output.isPrivate || wasPrivate ? 0o600 : 0o666);
@@ -146,6 +145,8 @@ export async function produceFiles<T>(
 ): Promise<T[]> {
   if (outputs[0].isStream)
     return [await produce({ write: (bytes) => writeToStream(1, bytes), expect: () => undefined }, 0)];
+  // Before any is made, so that no work is spent on a set that cannot be finished.
+  for (const output of outputs) requireReplaceable(output);
   const built: { scratch: string; path: string; result: T }[] = [];
   let path = '';
   try {

@@ -7,7 +7,12 @@ import { withUnlockedKey } from '../keys/key-dialogs.tsx';
 import type { Located } from '../picked-files.ts';
 import { type Job, useJob } from '../use-job.ts';
 import { rememberDraft } from './send-again.ts';
-import { carrierJobs, type Draft, forgetKept, useSend } from './send-store.ts';
+import { type Batch, carrierJobs, type Draft, forgetKept, useSend } from './send-store.ts';
+
+/** Those of a batch's paths that the user has not removed. */
+export function keptIn({ removed }: Batch, paths: string[]): string[] {
+  return paths.filter((path) => !removed.includes(nameIn(path)));
+}
 
 /** The name that a path arrives under. */
 export function nameIn(path: string): string {
@@ -72,10 +77,11 @@ export function usePacking(): Packing {
     return job.start('Packing', async (options) => {
       try {
         const paths = new Set<string>();
-        for (const { offer, removed } of draft.batches) {
+        for (const batch of draft.batches) {
+          const { offer } = batch;
           const located = copies.get(offer) ?? (await offer.locate(options));
           copies.set(offer, located);
-          for (const path of located.paths) if (!removed.includes(nameIn(path))) paths.add(path);
+          for (const path of keptIn(batch, located.paths)) paths.add(path);
         }
         const source = { paths: paths.size > 0 ? [...paths] : undefined, text: draft.text || undefined };
         const parcel = await withUnlockedKey(() =>
@@ -93,9 +99,7 @@ export function usePacking(): Packing {
   function without(draft: Draft, name: string): Draft {
     const batches = draft.batches
       .map(({ offer, removed }) => ({ offer, removed: [...removed, name] }))
-      .filter(({ offer, removed }) =>
-        copies.get(offer)?.paths.some((path) => !removed.includes(nameIn(path))),
-      );
+      .filter((batch) => keptIn(batch, copies.get(batch.offer)?.paths ?? []).length > 0);
     return { ...draft, batches };
   }
 

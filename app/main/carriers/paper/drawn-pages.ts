@@ -1,5 +1,6 @@
 import { AldisError } from '../../../../core/errors.ts';
 import { COVER_PAGES } from '../../../../core/paper/sheet.ts';
+import type { JobOptions } from '../../../../core/station/model.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
 import { fileChunks } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
@@ -9,16 +10,15 @@ import type { Printing } from './printing.ts';
 import { paperTasks } from './tasks.ts';
 
 type Printer = ReturnType<DiskStation['tasks']['newThread']>;
-type Job = Parameters<Printer['run']>[2];
 
 /** A printout that can be looked at and saved. */
 export interface DrawnPages {
   printing: Printing;
   summary: PrintSummary;
   /** Pages count from 0, through all keepers' sets. */
-  asPng(page: number, dpi: number, job: Job): Promise<Uint8Array>;
+  asPng(page: number, dpi: number, job: JobOptions): Promise<Uint8Array>;
   /** Returns the files. */
-  save(output: Output, job: Job): Promise<Output[]>;
+  save(output: Output, job: JobOptions): Promise<Output[]>;
 }
 
 /** `path` is a scratch file. Shares together are the secret, so they are drawn in memory instead, a set at a time. */
@@ -27,7 +27,7 @@ export async function drawPages(
   printing: Printing,
   options: Omit<PrintOptions, 'shares'>,
   path: string,
-  job: Job,
+  job: JobOptions,
 ): Promise<DrawnPages> {
   const { parcel, recipients, shares } = printing;
   const drawing: Drawing = {
@@ -38,7 +38,7 @@ export async function drawPages(
   };
   const drawSet = async (
     set: number,
-    job: Job,
+    job: JobOptions,
   ): Promise<{ set: number; summary: PrintSummary; bytes: Uint8Array }> => ({
     set,
     ...(await printer.run(paperTasks.printInMemory, { ...drawing, set }, job)),

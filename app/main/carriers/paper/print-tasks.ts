@@ -12,7 +12,7 @@ import type { Manifest } from '../../../../core/parcel/manifest.ts';
 import { manifestOf, openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
-import { type Output, produceFiles, requireReplaceable, type Sink } from '../../system/output.ts';
+import { type Output, produceFiles, type Sink } from '../../system/output.ts';
 import { setCover, setInstructions } from './instructions.ts';
 import { PdfSheets } from './pdf-sheets.ts';
 
@@ -92,7 +92,6 @@ async function typeset(
 export async function printParcel(request: PrintRequest, context: TaskContext): Promise<PrintSummary> {
   const [summary, draw] = await typeset(request, context);
   const outputs = request.sets.map(({ output }) => output);
-  for (const output of outputs) requireReplaceable(output);
   await produceFiles(outputs, (sink, set) => draw(set, sink));
   return summary;
 }

@@ -15,13 +15,7 @@ import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
 import { imageKindOf } from '../../images/image-kind.ts';
 import { type ImageFile, openImage } from '../../images/open-image.ts';
-import {
-  numberedOutputs,
-  type Output,
-  produceFiles,
-  requireReplaceable,
-  writeOutput,
-} from '../../system/output.ts';
+import { numberedOutputs, type Output, produceFiles, writeOutput } from '../../system/output.ts';
 import { encodeCover, readCoverAt } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
@@ -98,7 +92,6 @@ export async function hideParcel(
     .map((share, i) => ({ share, cover: covers[i] }))
     .filter(({ share }) => share.length > 0);
   const outputs = numberedOutputs(output, used.length);
-  for (const each of outputs) requireReplaceable(each);
   await produceFiles(outputs, async (sink, i) => {
     const { share, cover } = used[i];
     context.progress({ label: 'Hiding', done: i, total: used.length });

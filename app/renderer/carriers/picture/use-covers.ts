@@ -4,7 +4,7 @@ import { call } from '../../client.ts';
 import type { Offer } from '../../components/DropZone.tsx';
 import type { Located } from '../../picked-files.ts';
 import { type Batch, useKept } from '../../send/send-store.ts';
-import { nameIn } from '../../send/use-packing.tsx';
+import { keptIn, nameIn } from '../../send/use-packing.tsx';
 import type { Job } from '../../use-job.ts';
 
 interface Covers extends Located {
@@ -34,9 +34,7 @@ export function useCovers(job: Job, onChange: () => void): CoverList {
         const release = (): void => located.forEach((each) => void each.release());
         try {
           for (const { offer } of wanted) located.push(await offer.locate(options));
-          const kept = located.map(({ paths }, i) =>
-            paths.filter((path) => !wanted[i].removed.includes(nameIn(path))),
-          );
+          const kept = located.map(({ paths }, i) => keptIn(wanted[i], paths));
           const paths = [...new Set(kept.flat())];
           const plan = paths.length > 0 && (await call('picture.plan', { covers: paths }, options));
           setBatches(wanted.filter((_, i) => kept[i].length > 0));
