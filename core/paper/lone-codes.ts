@@ -13,9 +13,10 @@ const LEAST_SIDE = 18;
 const FULLNESS = { least: 0.95, most: 1.035 };
 /** A page's whole grid is longer than this. */
 const LEAST_ASPECT = 0.87;
-/** Codes are speckled and even all over. A plain square is not the one, and a photo not the other. */
+/** Codes are even all over, and their speckle averages out as noise does. A photo has large shapes, and a plain square none. */
+const MOST_UNEVENNESS = 0.036;
 const LEAST_SPECKLE = 0.04;
-const MOST_UNEVENNESS = 0.12;
+const SPECKLE_OVER_UNEVENNESS = 2.5;
 
 export interface LoneCodes extends Patch {
   count: number;
@@ -88,12 +89,13 @@ export function findLoneCodes(image: LumaImage): LoneCodes | null {
   };
   function looksLikeCode(square: Square): boolean {
     const middle = middleOf(square);
-    const quarters = shrink(middle, Math.min(middle.width, middle.height) >> 1).data;
-    const level = mean(quarters);
-    const speckle = mean(shrink(middle, scale >> 1).data.map((each) => Math.abs(each - level)));
+    const [unevenness, speckle] = [4, 16].map((cells) => {
+      const { data } = shrink(middle, Math.floor(Math.min(middle.width, middle.height) / cells));
+      const level = mean(data);
+      return Math.sqrt(mean(Array.from(data, (each) => (each - level) ** 2))) / paperLevel;
+    });
     return (
-      Math.max(...quarters) - Math.min(...quarters) < MOST_UNEVENNESS * paperLevel &&
-      speckle > LEAST_SPECKLE * paperLevel
+      unevenness < MOST_UNEVENNESS && speckle > Math.max(LEAST_SPECKLE, SPECKLE_OVER_UNEVENNESS * unevenness)
     );
   }
   for (const reach of SMOOTHINGS) {

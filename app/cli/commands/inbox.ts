@@ -107,7 +107,7 @@ async function history({ station, terminal, result }: Run, options: { clear?: bo
     if (isUnfinished) terminal.say('  UNFINISHED: not all of it has been sent');
     if (receipt)
       terminal.say(`  receipt from ${describeSender(await station.keyring.senderOf(receipt.signer))}`);
-    terminal.say(`  SHA-256 of the ${merkleRoot ? 'packed parcel' : 'data'} ${sha256}`);
+    if (sha256) terminal.say(`  SHA-256 of the ${merkleRoot ? 'packed parcel' : 'data'} ${sha256}`);
   }
 }
 

@@ -18,8 +18,8 @@ const ONLY_READ: readonly (keyof PageServices)[] = [
 export class WatchedWorker {
   private worker: Worker;
   private readonly start: () => Worker;
-  /** Null once the task cannot be repeated. */
-  private repeatable: ToWorker | null | undefined;
+  /** The task, and its cancelling if any. Null once it cannot be repeated. */
+  private repeatable: ToWorker[] | null = [];
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   /** `onMessage` resolves to the answer, if it was a question. */
@@ -47,7 +47,10 @@ export class WatchedWorker {
   }
 
   post(message: ToWorker, transfer: ArrayBuffer[] = []): void {
-    this.repeatable = this.repeatable === undefined && transfer.length === 0 ? message : null;
+    const { repeatable } = this;
+    const isRepeatable =
+      repeatable && transfer.length === 0 && (repeatable.length === 0 || 'cancel' in message);
+    this.repeatable = isRepeatable ? [...repeatable, message] : null;
     this.worker.postMessage(message, transfer);
     this.watch();
   }
@@ -64,7 +67,8 @@ export class WatchedWorker {
     this.timer = setTimeout(() => {
       this.terminate();
       this.worker = this.start();
-      this.post(repeatable);
+      this.repeatable = null;
+      for (const message of repeatable) this.worker.postMessage(message);
     }, PATIENCE_MS);
   }
 }

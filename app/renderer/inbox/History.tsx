@@ -65,10 +65,15 @@ function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
               </dd>
             </>
           )}
-          <dt>{merkleRoot ? 'SHA-256, as packed' : 'SHA-256'}</dt>
-          <dd>
-            <code>{sha256}</code>
-          </dd>
+          {sha256 && (
+            <>
+              {' '}
+              <dt>{merkleRoot ? 'SHA-256, as packed' : 'SHA-256'}</dt>
+              <dd>
+                <code>{sha256}</code>
+              </dd>
+            </>
+          )}
         </dl>
         {isSent && !again && (
           <p className="muted">

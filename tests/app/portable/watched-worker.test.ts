@@ -41,11 +41,18 @@ test('a worker that falls silent in its first task is replaced, once', async () 
   ]);
 });
 
+test('one that is cancelled in its silence is cancelled again, so that it ends', () => {
+  const { worker, workers } = watched();
+  for (const message of [TASK, { cancel: 0 }]) worker.post(message);
+  vi.advanceTimersByTime(PATIENCE_MS);
+  expect(workers[1].posted).toEqual([TASK, { cancel: 0 }]);
+});
+
 test.each([
   ['has handed files over', ({ says }) => says({ ask: 0, service: 'handOver' })],
   ['has written', ({ says }) => says({ ask: 0, service: 'append' })],
   ['has finished', ({ says }) => says({ id: 0, output: 1 })],
-  ['was cancelled', ({ worker }) => worker.post({ cancel: 0 })],
+  ['has another behind it', ({ worker }) => worker.post({ ...TASK, id: 1 })],
   ['was ended', ({ worker }) => worker.terminate()],
 ])('a task that %s is not repeated', async (_, happen) => {
   const all = watched();

@@ -124,7 +124,10 @@ test('a page that gives some codes is judged by their size, and a picture is no 
   expect(diagnosePage(picture, NOTHING)).toBe(null);
   const speckledDisc = (x, y) =>
     Math.hypot(x - 180, y - 180) < 180 && NOISE[(y >> 2) * 400 + (x >> 2)] & 1 ? 35 : 235;
-  for (const levelAt of [() => 120, (x) => x / 2, speckledDisc])
+  // Detail at every size, as in a photo of leaves.
+  const leaves = (x, y) =>
+    [2, 4, 5, 6].reduce((level, bits) => level + NOISE[(y >> bits) * 400 + (x >> bits)] / 5, 10);
+  for (const levelAt of [leaves, () => 120, (x) => x / 2, speckledDisc])
     expect(diagnosePage(await luma(apart(SIX, 360, levelAt)), NOTHING)).toBe(null);
   expect(
     diagnosePage(

@@ -42,7 +42,7 @@ function shareCommand(program: Command, name: string, summary: string): Command 
   return senderCommand(program, name, summary)
     .option('--name <alias>', 'the name that receivers ask for; without one they use its hash')
     .option('--share <name=path>', 'a further share; may be repeated', namedShare)
-    .option('--seconds <s>', 'stop after this long (default: at Ctrl+C)', positiveNumber);
+    .option('--seconds <s>', 'stop this long after packing (default: at Ctrl+C)', positiveNumber);
 }
 
 /** Packs every share, and sends them until it is stopped. */
@@ -81,11 +81,9 @@ async function send(
       return start().finally(() => clearInterval(timer));
     }
     const { alias, paths: own, text } = shares[index];
-    // Only the last, so that nothing leaves while a mistake in another could still end the command.
+    // Several are all packed first, so that none has left if a mistake in another ends the command.
     const packWith: PackWith | undefined =
-      index === shares.length - 1
-        ? (request, pack) => packLeading(station, sender, request, pack, start)
-        : undefined;
+      shares.length === 1 ? (request, pack) => packLeading(station, sender, request, pack, start) : undefined;
     await withParcel(
       run,
       own,

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { concat, toHex } from '../../../../core/bytes.ts';
+import { concat, sum, toHex } from '../../../../core/bytes.ts';
 import type { Identity } from '../../../../core/identity/identity.ts';
 import { DATA_HEADER_BYTES } from '../../../../core/net/datagram.ts';
 import { MAX_LEAD_IN_BYTES, signNotice } from '../../../../core/net/lead-in.ts';
@@ -30,6 +30,11 @@ export class LeadIn extends Outflow {
   constructor(spool: Spool, name: string, identity: Identity, link: Link, isOneWay: boolean) {
     super(spool, toHex(randomBytes(8)), name, link, isOneWay);
     this.notice = concat([new Uint8Array(DATA_HEADER_BYTES), signNotice({ tag: this.tag, name }, identity)]);
+  }
+
+  /** At most this much has left. */
+  get bytesBegun(): number {
+    return sum(this.journal.slice(0, this.taken).map(({ length }) => length));
   }
 
   learn(packed: SpoolList['blocks']): void {

@@ -15,7 +15,7 @@ import { ROUND_MS, Tuner } from './tuner.ts';
 const TICK_MS = 10;
 const MAX_NOTES = 256;
 const BLIND_SPOT_MS = 8000;
-const STILL_PACKING = 'A sender is still packing it.';
+const STILL_PACKING = 'One is still packing it, and offers it only after that. Wait longer.';
 
 type Known = Offer & { signed: Signed };
 

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { shareName } from '../../../../core/net/groups.ts';
 import { readJournal } from '../../../../core/station/outbox/journal.ts';
@@ -26,6 +27,25 @@ export async function addShare(
   recorded = outbox.recordSent(parcel, carrier, (sender instanceof Caster && sender.isOneWay) || undefined);
   await recorded;
   return address;
+}
+
+/** It has no manifest, and so no id or hash. */
+async function recordCutShort(
+  { history, keyring }: Station,
+  { sources, encryption }: SendRequest,
+  how: string,
+  size: number,
+): Promise<void> {
+  await history.add({
+    direction: 'sent',
+    how,
+    isUnfinished: true,
+    signer: (await keyring.own.describe()).fingerprint,
+    sha256: '',
+    size,
+    encrypted: encryption !== undefined,
+    paths: sources.map((source) => ('path' in source ? basename(source.path) : source.name)),
+  });
 }
 
 /** Packs a share, and meanwhile sends the blocks of a large one as a lead-in, where there can be one. */
@@ -62,6 +82,7 @@ export async function packLeading(
     });
   } catch (error) {
     if (leadIn) sender.close(leadIn);
+    if (leadIn?.bytesBegun) await recordCutShort(station, request, sender.link.carrier, leadIn.bytesBegun);
     throw error;
   }
 }

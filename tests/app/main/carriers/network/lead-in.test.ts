@@ -28,6 +28,7 @@ function room(options) {
   return {
     work,
     link,
+    station,
     async pack(whenPacked = (parcel) => parcel) {
       const parcel = await packLeading(
         station,
@@ -95,13 +96,26 @@ test(
 );
 
 test('no block leaves early for an update, and nothing at all once packing has failed', LONG, async () => {
-  const { work, link, pack, listen } = room({});
+  const { work, link, station, pack, listen } = room({});
   listen('updater', { updateFolder: work.path('folder') });
   await expect(pack(() => Promise.reject(new Error('full')))).rejects.toThrow('full');
   await sleep(200);
   const sent = link.bytesSent;
   await sleep(400);
   expect([sent > 0, sent < 200_000, link.bytesSent]).toEqual([true, true, sent]);
+  expect(await station.history.read()).toEqual([]);
+});
+
+test('a lead-in that is cut short is in the history', LONG, async () => {
+  const { link, station, pack } = room({ oneWay: true });
+  async function fail() {
+    await expect.poll(() => link.bytesSent).toBeGreaterThan(500_000);
+    throw new Error('full');
+  }
+  await expect(pack(fail)).rejects.toThrow('full');
+  expect(await station.history.read()).toMatchObject([
+    { direction: 'sent', isUnfinished: true, paths: ['data'] },
+  ]);
 });
 
 test('on a one-way link, a pass is still whole for a receiver that missed the lead-in', LONG, async () => {
@@ -137,4 +151,17 @@ test('the command sends blocks while it packs, encrypted ones too, and then a wh
     ...link,
   ]);
   expect([status, json.passes, ...new Set(heard)]).toEqual([0, 1, 'lead-in', 'data']);
+
+  heard.length = 0;
+  const twice = await work.aldis('home', [
+    'cast',
+    '--text',
+    'a',
+    '--name',
+    'a',
+    '--share',
+    `a=${data}`,
+    ...link,
+  ]);
+  expect([twice.status, heard]).toEqual([2, []]);
 });
