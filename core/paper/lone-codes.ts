@@ -13,6 +13,8 @@ const LEAST_SIDE = 18;
 const FULLNESS = { least: 0.95, most: 1.035 };
 /** A page's whole grid is longer than this. */
 const LEAST_ASPECT = 0.87;
+/** An upright square this large lies inside it, however it is turned. */
+const INSIDE = 0.7;
 /** Codes are even all over, and their speckle averages out as noise does. A photo has large shapes, and a plain square none. */
 const MOST_UNEVENNESS = 0.036;
 const LEAST_SPECKLE = 0.04;
@@ -83,7 +85,7 @@ export function findLoneCodes(image: LumaImage): LoneCodes | null {
   const small = shrink(image, scale);
   const paperLevel = small.data.toSorted()[Math.floor(0.85 * small.data.length)];
   const middleOf = ({ x, y, side }: Square): LumaImage => {
-    const [reach, across] = [0.3 * side, 0.6 * side * scale];
+    const [reach, across] = [(INSIDE * side) / 2, INSIDE * side * scale];
     const region = { left: (x - reach) * scale, top: (y - reach) * scale, width: across, height: across };
     return crop(image, within(image, region));
   };
