@@ -98,8 +98,13 @@ export async function packEntries(
       return index?.addEntry(entry, offset);
     });
     const running: Promise<CompressedPiece>[] = [];
+    const ends: number[] = [];
     async function finishOldest(): Promise<Uint8Array> {
       const { piece, frame, frameRef } = await (running.shift() as Promise<CompressedPiece>);
+      // A small parcel's pieces are all handed out at once, and nearly all its time is spent here.
+      throwIfCancelled(signal);
+      const end = ends.shift() as number;
+      onProgress?.(end);
       knownRefs.set(frame, frameRef);
       await index?.addPiece(piece);
       return frame;
@@ -109,11 +114,11 @@ export async function packEntries(
       streamSize += piece.length;
       if (streamSize > MAX_STREAM_BYTES)
         throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
+      ends.push(streamSize);
       const compressing = compressor({ piece, level });
       // Its failure is raised when its turn comes.
       compressing.catch(() => undefined);
       if (running.push(compressing) > PIECES_AHEAD) yield await finishOldest();
-      onProgress?.(streamSize);
     }
     while (running.length > 0) yield await finishOldest();
   }

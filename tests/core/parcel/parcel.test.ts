@@ -8,6 +8,7 @@ import { sign } from '../../../core/identity/identity.ts';
 import { PacketCollection } from '../../../core/parcel/collection.ts';
 import { Fountain } from '../../../core/parcel/fountain.ts';
 import { blockListOf, decodeManifest, MANIFEST_LABEL } from '../../../core/parcel/manifest.ts';
+import { compressPiece } from '../../../core/parcel/pack.ts';
 import { decodePacket, encodePacket } from '../../../core/parcel/packet.ts';
 import { encodeRecords, RecordScanner } from '../../../core/parcel/packet-stream.ts';
 import { SignedIndex } from '../../../core/parcel/signed-index.ts';
@@ -104,6 +105,18 @@ test.each([
   const body = (await pack({ a: 'a' }))[0].read().slice(0, -64);
   setUint(body, offset, width, value);
   expect(() => decodeManifest(concat([body, sign(alice, MANIFEST_LABEL, body)]))).toThrow(limit);
+});
+
+test('packing can be cancelled while its last pieces are being compressed', async () => {
+  const stop = new AbortController();
+  const compressor = async (job) => {
+    await new Promise((later) => setTimeout(later, 20));
+    stop.abort();
+    return compressPiece(job);
+  };
+  await expect(pack({ a: 'a' }, { signal: stop.signal, compressor })).rejects.toMatchObject({
+    code: 'cancelled',
+  });
 });
 
 test('unpacking stops at what the manifest declared', async () => {

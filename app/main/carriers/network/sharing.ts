@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { AldisError, type Failure } from '../../../../core/errors.ts';
+import { AldisError, type Failure, throwIfCancelled } from '../../../../core/errors.ts';
 import { toFailure } from '../../../../core/failures.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import type { SendRequest } from '../../../../core/station/outbox/outbox.ts';
@@ -83,6 +83,7 @@ export class SharingSession {
     let parcel: SpooledParcel | undefined;
     try {
       parcel = await packLeading(station, sender, request, (asked) => station.outbox.prepare(asked, job));
+      throwIfCancelled(job.signal);
       if (this.isOver) throw new AldisError('usage', 'Sharing has stopped. Choose the network again.');
       shares.set(randomUUID(), { parcel, address: await addShare(station, sender, parcel) });
     } catch (error) {
