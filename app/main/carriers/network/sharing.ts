@@ -82,8 +82,11 @@ export class SharingSession {
     const { station, sender, shares } = this;
     let parcel: SpooledParcel | undefined;
     try {
-      parcel = await packLeading(station, sender, request, (asked) => station.outbox.prepare(asked, job));
-      throwIfCancelled(job.signal);
+      parcel = await packLeading(station, sender, request, async (asked) => {
+        parcel = await station.outbox.prepare(asked, job);
+        throwIfCancelled(job.signal);
+        return parcel;
+      });
       if (this.isOver) throw new AldisError('usage', 'Sharing has stopped. Choose the network again.');
       shares.set(randomUUID(), { parcel, address: await addShare(station, sender, parcel) });
     } catch (error) {
