@@ -15,7 +15,9 @@ export type ErrorCode =
   | 'needs-passphrase'
   | 'wrong-passphrase'
   | 'not-a-recipient'
-  | 'locked';
+  | 'locked'
+  /** A bug in Aldis. Trying again will not help. */
+  | 'internal';
 
 export class AldisError extends Error {
   override readonly name = 'AldisError';
@@ -31,6 +33,8 @@ export class AldisError extends Error {
 export interface Failure {
   code: ErrorCode;
   message: string;
+  /** Where an `internal` error was thrown. It holds none of the user's data. */
+  stack?: string;
 }
 
 export function hasCode<Code extends ErrorCode>(
@@ -49,6 +53,10 @@ export interface CancelSignal {
   readonly aborted: boolean;
 }
 
+export function cancelled(): AldisError {
+  return new AldisError('cancelled', 'Cancelled.');
+}
+
 export function throwIfCancelled(signal: CancelSignal | undefined): void {
-  if (signal?.aborted) throw new AldisError('cancelled', 'Cancelled.');
+  if (signal?.aborted) throw cancelled();
 }

@@ -1,3 +1,4 @@
+import { recordDiagnostic, redactedStack } from './diagnostics.ts';
 import { AldisError, type Failure, messageOf } from './errors.ts';
 import { formatBytes, quote } from './text.ts';
 
@@ -31,21 +32,74 @@ export function systemCode(error: unknown): string | undefined {
   return (error as { code?: string } | null)?.code;
 }
 
-/** Puts any error into words for a person. `doing` completes "Cannot …", when the caller knows it. */
-export function toFailure(error: unknown, doing?: string): Failure {
-  if (error instanceof AldisError) return { code: error.code, message: error.message };
-  if (error instanceof Error && error.name === 'AbortError')
-    return { code: 'cancelled', message: 'Cancelled.' };
-  const cause = SYSTEM_CAUSES[systemCode(error) ?? ''];
-  if (!cause)
-    return { code: 'io', message: doing ? `Cannot ${doing}: ${messageOf(error)}` : messageOf(error) };
+/** How V8, SpiderMonkey, JavaScriptCore and Node's workers say that an allocation failed. */
+const OUT_OF_MEMORY =
+  /allocation failed|out of memory|could not allocate memory|unable to grow instance memory/i;
+
+/** Bugs that are already in the diagnostics, so that one is recorded once however often it is caught. */
+const recorded = new WeakMap<object, Failure>();
+
+/** The failure, if the error came from outside Aldis: the system, the browser, or the user cancelling. */
+function externalFailure(error: unknown, doing?: string): Failure | null {
+  if (!(error instanceof Error)) return null;
+  if (error.name === 'AbortError') return { code: 'cancelled', message: 'Cancelled.' };
   const { path, syscall } = error as { path?: string; syscall?: string };
-  return { code: 'io', message: `Cannot ${doing ?? (path ? `use ${quote(path)}` : syscall)}: ${cause}.` };
+  const cause = SYSTEM_CAUSES[systemCode(error) ?? ''];
+  if (cause)
+    return { code: 'io', message: `Cannot ${doing ?? (path ? `use ${quote(path)}` : syscall)}: ${cause}.` };
+  if (!(error instanceof SyntaxError || error instanceof TypeError) && OUT_OF_MEMORY.test(error.message))
+    return { code: 'io', message: `Cannot ${doing ?? 'go on'}: there is not enough memory.` };
+  const isFromBrowser = error instanceof DOMException && error.name !== 'DataCloneError';
+  if (!syscall && !isFromBrowser && !/^E[A-Z\d]+$/.test(systemCode(error) ?? '')) return null;
+  return { code: 'io', message: doing ? `Cannot ${doing}: ${error.message}` : error.message };
+}
+
+/** Whether an error is a fault in Aldis itself, rather than in its input or its surroundings. */
+export function isBug(error: unknown): boolean {
+  return error instanceof AldisError ? error.code === 'internal' : !externalFailure(error);
+}
+
+/**
+ * Puts any error into words for a person, and records it if it is a bug. `doing` completes "Cannot …". A library's
+ * complaint about bad input must be turned into an AldisError where the library is called, or it counts as a bug.
+ */
+export function toFailure(error: unknown, doing?: string): Failure {
+  const known = recorded.get(error as object);
+  if (known) return known;
+  if (error instanceof AldisError && error.code !== 'internal')
+    return { code: error.code, message: error.message };
+  const external = externalFailure(error, doing);
+  if (external) return external;
+  const stack = redactedStack(error);
+  const message = `Aldis met a bug of its own${doing ? `, and cannot ${doing}` : ''}: ${messageOf(error)}`;
+  const failure: Failure = { code: 'internal', message, stack };
+  if (error instanceof Object) recorded.set(error, failure);
+  recordDiagnostic({ kind: 'bug', details: stack });
+  return failure;
+}
+
+/** The error to throw for a failure that came from another thread or process. A bug keeps its stack. */
+export function fromFailure(failure: Failure): AldisError {
+  const error = new AldisError(failure.code, failure.message);
+  if (failure.stack) {
+    error.stack = `${failure.message}\n${failure.stack}`;
+    recorded.set(error, failure);
+  }
+  return error;
 }
 
 export function toAldisError(error: unknown, doing?: string): AldisError {
-  const { code, message } = toFailure(error, doing);
-  return new AldisError(code, message);
+  return error instanceof AldisError ? error : fromFailure(toFailure(error, doing));
+}
+
+/** For a `catch` that can do without its result. It lets expected errors go, and throws a bug on. */
+export function rethrowIfBug(error: unknown): undefined {
+  if (isBug(error)) throw error;
+}
+
+/** For a `catch` in background work, which has no caller to throw to. It lets expected errors go. */
+export function recordIfBug(error: unknown): undefined {
+  toFailure(error);
 }
 
 export function tooLittleRoom(what: string, bytes: number, folder: string, freeBytes: number): AldisError {

@@ -25,6 +25,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
   'wrong-passphrase': 4,
   'not-a-recipient': 4,
   locked: 4,
+  internal: 1,
 };
 
 /** What a command works with. */

@@ -1,5 +1,6 @@
 // Imported by each Node entry point for its effect.
 
+import './debug.ts';
 import { createCipheriv, createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { provideCrc32 } from '../../../core/crc32.ts';
