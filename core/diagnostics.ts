@@ -17,6 +17,11 @@ export function recordDiagnostic(diagnostic: Diagnostic): void {
   for (const listener of listeners) listener(diagnostic);
 }
 
+/** For a diagnostic that another thread or process has recorded, and that may arrive by more than one path. */
+export function recordRemoteDiagnostic(diagnostic: Diagnostic): void {
+  if (!recent.some(({ details }) => details === diagnostic.details)) recordDiagnostic(diagnostic);
+}
+
 export function recentDiagnostics(): readonly Diagnostic[] {
   return recent;
 }
@@ -27,8 +32,9 @@ export function onDiagnostic(listener: (diagnostic: Diagnostic) => void): () => 
   return () => listeners.delete(listener);
 }
 
-/** A stack frame. V8 writes `at name (file:1:2)`, and other engines `name@file:1:2`. */
-const FRAME = /^(?:\s+at (?:(.*?) \()?|([^@]*)@)(.*):(\d+:\d+)\)?$/;
+/** A stack frame in a script. V8 writes `at name (file:1:2)`, and other engines `name@file:1:2`. */
+const FRAME =
+  /^(?:\s+at (?:(.*?) \()?|([^@]*)@)(.*(?:\.[cm]?[jt]sx?|\.html?|node:[\w/]+|blob:.*)(?:\?.*)?):(\d+:\d+)\)?$/;
 
 /**
  * An error's type and stack frames. The message is left out, because it may quote a passphrase or a file.
@@ -37,7 +43,7 @@ const FRAME = /^(?:\s+at (?:(.*?) \()?|([^@]*)@)(.*):(\d+:\d+)\)?$/;
 export function redactedStack(error: unknown): string {
   if (!(error instanceof Error)) return `A value of type ${typeof error} was thrown`;
   const stack = error.stack ?? '';
-  // Only V8 starts a stack with the message, whose lines could look like frames.
+  // V8 starts a stack with the message, whose lines could look like frames. So the message is cut off first.
   const messageAt = /^\s+at /m.test(stack) ? stack.indexOf(`: ${error.message}\n`) : -1;
   const frames = stack
     .slice(messageAt < 0 ? 0 : messageAt + error.message.length + 2)

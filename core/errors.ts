@@ -48,7 +48,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** An AbortSignal fits, and so does a flag in memory shared with another thread. */
+/** Either an AbortSignal, or a flag in memory that another thread sets. */
 export interface CancelSignal {
   readonly aborted: boolean;
 }

@@ -9,7 +9,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EROFS: 'the disk is read-only',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
-  // What EPERM means to Windows when a file is moved or deleted.
+  // Aldis's own code, for the EPERM that Windows gives when a file cannot be moved or deleted.
   EHELD: 'it is read-only, another program has it open, or permission is denied',
   EBUSY: 'another program has it open',
   ENOENT: 'it does not exist',
@@ -36,6 +36,10 @@ export function systemCode(error: unknown): string | undefined {
 const OUT_OF_MEMORY =
   /allocation failed|out of memory|could not allocate memory|unable to grow instance memory/i;
 
+/** An errno, or Node's code for a damaged installation or an exhausted resource. */
+const ENVIRONMENT_CODE =
+  /^(E[A-Z\d]+|(ERR_)?MODULE_NOT_FOUND|ERR_(DLOPEN_FAILED|WORKER_INIT_FAILED|FS_FILE_TOO_LARGE))$/;
+
 /** Bugs that are already in the diagnostics, so that one is recorded once however often it is caught. */
 const recorded = new WeakMap<object, Failure>();
 
@@ -50,7 +54,7 @@ function externalFailure(error: unknown, doing?: string): Failure | null {
   if (!(error instanceof SyntaxError || error instanceof TypeError) && OUT_OF_MEMORY.test(error.message))
     return { code: 'io', message: `Cannot ${doing ?? 'go on'}: there is not enough memory.` };
   const isFromBrowser = error instanceof DOMException && error.name !== 'DataCloneError';
-  if (!syscall && !isFromBrowser && !/^E[A-Z\d]+$/.test(systemCode(error) ?? '')) return null;
+  if (!syscall && !isFromBrowser && !ENVIRONMENT_CODE.test(systemCode(error) ?? '')) return null;
   return { code: 'io', message: doing ? `Cannot ${doing}: ${error.message}` : error.message };
 }
 
@@ -100,6 +104,12 @@ export function rethrowIfBug(error: unknown): undefined {
 /** For a `catch` in background work, which has no caller to throw to. It lets expected errors go. */
 export function recordIfBug(error: unknown): undefined {
   toFailure(error);
+}
+
+/** Runs every clean-up, whichever of them fail. */
+export async function runCleanUps(cleanUps: readonly (() => unknown)[]): Promise<void> {
+  for (const result of await Promise.allSettled(cleanUps.map(async (cleanUp) => cleanUp())))
+    if (result.status === 'rejected') recordIfBug(result.reason);
 }
 
 export function tooLittleRoom(what: string, bytes: number, folder: string, freeBytes: number): AldisError {

@@ -15,7 +15,7 @@ const args = process.argv.slice(2);
 await loadCommands(args[0] ?? 'ui');
 addCompletion(program);
 
-// A reader that has gone, as with `| head`, is no failure. A full disk is.
+// A closed pipe, as with `| head`, is not a failure. Any other write error, such as a full disk, is.
 process.stdout.on('error', (error) => {
   if (systemCode(error) === 'EPIPE') return;
   process.stderr.write(`aldis: ${toFailure(error, 'write to standard output').message}\n`);

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import { redactedStack } from '../../core/diagnostics.ts';
 import { AldisError, type ErrorCode, type Failure } from '../../core/errors.ts';
-import { toFailure } from '../../core/failures.ts';
+import { runCleanUps, toFailure } from '../../core/failures.ts';
 import type { JobOptions } from '../../core/station/model.ts';
+import { isDebugging } from '../main/system/debug.ts';
 import { idOf, isRealFolder, realPath } from '../main/system/disk/files.ts';
 import { DiskStation } from '../main/system/disk-station.ts';
 import { findHome } from '../main/system/home.ts';
@@ -32,11 +34,11 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
 export interface Run {
   station: DiskStation;
   terminal: Terminal;
-  /** A place to write that spares all that this command reads. `-` is standard output. */
+  /** An output that may not overwrite any of this command's inputs. `-` is standard output. */
   output(path: string, isPrivate?: boolean): Output;
   /** Cancelled by Ctrl+C, or by closing the terminal. */
   job: Required<JobOptions>;
-  /** The fields of the --json object. They are printed even if the command then fails. */
+  /** The fields of the --json object. These are printed even if the command then fails. */
   result: Record<string, unknown>;
   /** Run when the command has ended, however it did. */
   cleanUps: (() => unknown)[];
@@ -44,6 +46,10 @@ export interface Run {
 
 export function reportFailure(terminal: Terminal, failure: Failure, result: object = {}): void {
   terminal.tell(`aldis: ${failure.message}`);
+  if (failure.code === 'internal' && !isDebugging)
+    terminal.tell(
+      'For a bug report, run the command again with ALDIS_DEBUG=1, which prints where it happened.',
+    );
   terminal.json({ ok: false, ...result, error: failure });
   process.exitCode = EXIT_STATUS[failure.code];
 }
@@ -62,8 +68,8 @@ const INPUT_OPTIONS = ['cover', 'carrier', 'file', 'to', 'from', 'passphraseFile
 
 function outputOf(command: Command, path: string): Output {
   const options = command.opts();
-  const shared = (options.share ?? []).flatMap((share: { paths: string[] }) => share.paths);
-  const named = [...command.processedArgs, ...INPUT_OPTIONS.map((name) => options[name]), shared].flat();
+  const offered = (options.share ?? []).flatMap((offer: { paths: string[] }) => offer.paths);
+  const named = [...command.processedArgs, ...INPUT_OPTIONS.map((name) => options[name]), offered].flat();
   const output = outputTo(
     path,
     findHome(),
@@ -73,7 +79,7 @@ function outputOf(command: Command, path: string): Output {
   return { ...output, isStream: path === '-' };
 }
 
-/** Before any work is done. What a folder may lose is for its writer to say. */
+/** Refuses a bad --out before any work is done. If it is a folder, the code that writes there checks each file. */
 function checkOutput(command: Command, terminal: Terminal): void {
   const { out } = command.opts();
   if (out === '-' && terminal.isJson)
@@ -83,8 +89,8 @@ function checkOutput(command: Command, terminal: Terminal): void {
 }
 
 /**
- * Gives a command --json, an example in its help, Ctrl+C, and the exit statuses. `keepsTime` is for one that
- * serves sockets or a camera, and so may do no work on its own thread.
+ * Sets a command's action, and gives it --json, an example in its help, Ctrl+C, and the exit statuses. `isRealTime` is
+ * for a command that serves sockets or a camera, and so must run no task on its main thread.
  */
 export function define<Args extends unknown[]>(
   command: Command,
@@ -99,7 +105,7 @@ export function define<Args extends unknown[]>(
     const abort = new AbortController();
     // The second signal of a kind finds no listener, and ends the process at once.
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => abort.abort());
-    // A closing terminal may say so twice: by itself, and through its shell.
+    // SIGHUP may come twice, from the terminal and from its shell, so this listener stays.
     process.on('SIGHUP', () => abort.abort());
     const station = new DiskStation(findHome(), keepsTime || command.opts().camera ? 'standing' : 'in-place');
     const run: Run = {
@@ -120,12 +126,15 @@ export function define<Args extends unknown[]>(
         checkOutput(command, terminal);
         await action(run, ...(args as Args));
       } finally {
-        await Promise.allSettled(run.cleanUps.map(async (cleanUp) => cleanUp()));
+        await runCleanUps(run.cleanUps);
         await station.close();
       }
       terminal.json({ ok: true, ...run.result, notes: terminal.notes });
     } catch (error) {
-      reportFailure(terminal, toFailure(error), { ...run.result, notes: terminal.notes });
+      const failure = toFailure(error);
+      // A bug's stack was printed when it was recorded.
+      if (isDebugging && !failure.stack) process.stderr.write(`${redactedStack(error)}\n`);
+      reportFailure(terminal, failure, { ...run.result, notes: terminal.notes });
     }
   });
 }

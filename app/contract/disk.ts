@@ -14,7 +14,7 @@ export const diskRequests = {
     start: z.string().max(32_767),
   }),
   'disk.list': z.strictObject({ path }),
-  /** Which of the files are there that an output in `count` numbered parts would write. */
+  /** Which files already exist, of those that an output in `count` numbered parts would write. */
   'disk.existing': z.strictObject({ path, count: z.int().min(1).max(10_000) }),
   'disk.reveal': z.strictObject({ path }),
   /** Writes aldis.html. */
@@ -26,7 +26,7 @@ interface Results {
   'disk.choose': string[] | null;
   'disk.list': FolderListing;
   'disk.existing': string[];
-  /** Its SHA-256. */
+  /** The file's SHA-256. */
   'disk.savePage': string;
 }
 

@@ -13,7 +13,7 @@ export interface Diagnosis {
   /** Versions and platform, for a bug report. */
   runtime: string;
   checks: Check[];
-  /** What no carrier needs, but would add something. */
+  /** Optional tools that are not installed. */
   missing: string[];
 }
 

@@ -14,7 +14,7 @@ export interface InboxStatus extends InboxState {
   printouts: PrintoutCoverage[];
   /** A camera still sees the parcel that was last saved or discarded. */
   isEchoing: boolean;
-  /** Half-saved folders, perhaps decrypted, that lie on a disk which would not let them be removed. */
+  /** Half-saved folders, perhaps decrypted, that could not be removed. */
   leftovers: string[];
 }
 

@@ -1,21 +1,21 @@
 // The envelope around requests, the same over Electron's IPC and the browser host's WebSocket.
 
+import type { Diagnostic } from '../../core/diagnostics.ts';
 import type { Failure } from '../../core/errors.ts';
-import type { Progress } from '../../core/station/model.ts';
+import type { RpcReply, RpcRequest } from '../../core/station/rpc.ts';
 
-/** What the service tells a page unasked, by name. The subjects' files add to it. */
+/** What the service sends a page unasked, by name. Each request group's file adds its own events. */
 export interface Events {
-  /** An event could not be sent. */
+  /** Something failed that no request was waiting for. */
   failure: { failure: Failure };
+  /** The service has recorded this, and the page keeps it for "Copy details". */
+  diagnostic: { diagnostic: Diagnostic };
 }
 
 export type AppEvent = { [Name in keyof Events]: { event: Name } & Events[Name] }[keyof Events];
 
-export type ToMain = { call: number; method: string; params: unknown } | { cancel: number };
-
-/** Failures travel as data, because errors lose their fields on the way. */
-export type ToRenderer =
-  AppEvent | ({ id: number } & ({ result: unknown } | { failure: Failure } | { progress: Progress }));
+export type ToMain = RpcRequest;
+export type ToRenderer = AppEvent | RpcReply;
 
 export const IPC_CHANNEL = 'aldis';
 export const SOCKET_PATH = '/socket';

@@ -2,13 +2,13 @@ import type { Bridge } from './messages.ts';
 import type { PickedItem } from './picked-items.ts';
 /** Where the page saves, unless `chooseFolder` has given somewhere else. */
 export const DOWNLOADS = 'Downloads';
-/** Saving to this, followed by the transfer's id, only makes the file, for `share`. */
+/** A destination of this prefix and the transfer's id saves nothing. It prepares the file for `openShareSheet`. */
 export const FOR_SHARING = 'Shared:';
 
 export interface Updates {
-  /** Fetches the published page, and gives its SHA-256, or null if it is this one. */
+  /** Fetches the published page, and gives its SHA-256, or null if it is the same as the running page. */
   check(): Promise<string | null>;
-  /** Puts the one that `check` fetched in this one's place. */
+  /** Replaces the cached page by the one that `check` fetched. */
   install(): Promise<void>;
 }
 
@@ -22,10 +22,10 @@ export interface PageHost extends Pick<Bridge, 'send' | 'listen'> {
   startWorker(script: string): Worker;
   /** Gives the top-level items paths that requests can name. */
   hold(items: PickedItem[]): { paths: string[]; release(): void };
-  /** Where the browser has a picker for folders. Null if the user backs out. */
+  /** Present if the browser has a picker for folders. Gives null if the user cancels. */
   chooseFolder?(): Promise<string | null>;
-  /** Where it has a share sheet. False if the browser refuses. */
+  /** Present if the browser has a share sheet. Gives false if the browser refuses. */
   share?(destination: string): Promise<boolean>;
-  /** In the installed form. */
+  /** Present in the installable web app. */
   updates?: Updates;
 }

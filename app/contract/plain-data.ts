@@ -1,5 +1,5 @@
 /**
- * A copy that every transport can carry. Electron drops a message that it cannot clone without a word, and
+ * A copy that every transport can carry. Electron silently drops a message that it cannot clone, and
  * sends the whole buffer behind a view. So bytes get a buffer of their own, and what is not data is an error.
  */
 export function toPlainData<T>(value: T): T {

@@ -10,18 +10,18 @@ export interface ReadSummary {
   packets: number;
   /** The transfers whose manifests these files carried. */
   parcels: string[];
-  /** When each of those was last saved, if the history has it. */
+  /** When each of `parcels` was last saved, for those that are in the history. */
   savedBefore: Record<string, string>;
-  /** False when all of it was here already. */
+  /** False when everything that was read was already in the inbox. */
   hadNews: boolean;
-  /** Public keys that were among them, as text, and whether a private key's backup was. */
+  /** The public keys among the files, as text. `hasBackup` says whether a private key's backup was among them. */
   keys: string[];
   hasBackup: boolean;
   notes: string[];
   failures: Failure[];
   /** Set when no packet was found. */
   whyNothing: string | null;
-  /** A picture among them may hide something under a passphrase. */
+  /** One of the pictures may hide something under a passphrase. */
   mayNeedPassphrase: boolean;
   /** Something was read that may be another tool's format. */
   hasNewForeign: boolean;
@@ -50,9 +50,10 @@ export const receiveRequests = {
   'receive.prepare': nothing,
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
-  /** The page will answer each `video` event: by reading the file, reporting its frames, and ending. */
+  /** The page promises to answer each `video` event with `video.read`, `video.frame` and `video.end`. */
   'video.offer': nothing,
   'video.read': z.strictObject({ key: z.uuid(), offset: z.int().min(0) }),
+  /** `share` is the fraction of the video that has been played. */
   'video.frame': z.strictObject({ key: z.uuid(), share: z.number().min(0).max(1), reading: readingSchema }),
   'video.end': z.strictObject({ key: z.uuid(), failure: text.optional() }),
 };

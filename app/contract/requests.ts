@@ -1,8 +1,8 @@
-// All that a page may ask of the service. Each subject's file adds its requests, whose parameters are
-// validated against its schemas. A path goes in a field that `pathsIn` knows, so that it is checked too.
+// All that a page may ask of the service. Each request group's file adds its requests, with a schema that validates
+// their parameters. A path must go in a field that `pathsIn` knows, so that access to it is checked.
 import type * as z from 'zod';
 
-// biome-ignore lint/suspicious/noEmptyInterface: the subjects' files fill it
+// biome-ignore lint/suspicious/noEmptyInterface: the request groups' files fill it
 export interface Contract {}
 
 export type Schemas = Record<string, z.ZodType>;

@@ -17,6 +17,7 @@ import { pageFiles } from './files/page-files.ts';
 import { install } from './installed/registration.ts';
 import { MAX_PARCEL_BYTES } from './limits.ts';
 import { openStorage } from './storage/open-storage.ts';
+import { pageTasks } from './tasks/page-tasks.ts';
 import type { PageServices } from './threads/messages.ts';
 import { startWorker, webThreads } from './threads/web-threads.ts';
 
@@ -60,20 +61,20 @@ const choosing: Served = serving({ 'disk.choose': diskRequests['disk.choose'] },
 export async function openPageHost(): Promise<PageHost> {
   const { storage, keeping } = await openStorage();
   const [held, destinations] = [new HeldFiles(), new Destinations()];
-  const station = new Station(storage, webThreads(servicesFor(storage, held, destinations)), {
+  const station = new Station(storage, webThreads(servicesFor(storage, held, destinations)), pageTasks, {
     maxParcelBytes: MAX_PARCEL_BYTES,
   });
-  let tell: (message: ToRenderer) => void = () => undefined;
+  let deliver: (message: ToRenderer) => void = () => undefined;
   const service = new Service(station, pageFiles(station, held), [screenSubject, choosing]);
-  const connection = service.connect(hostFor(held), (message) => tell(message));
-  // A phone may end a hidden page without another word.
+  const connection = service.connect(hostFor(held), (message) => deliver(message));
+  // A phone may end a hidden page without any further event, so progress is stored now.
   document.addEventListener('visibilitychange', () => void station.inbox.collector.flush());
 
   const installed = install();
   const host: PageHost = {
     send: (message) => connection.receive(message),
     listen: (listener) => {
-      tell = listener;
+      deliver = listener;
     },
     icon: ICON_URL,
     keeping,

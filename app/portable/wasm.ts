@@ -1,5 +1,5 @@
 export function inflated(embedded: string): Promise<ArrayBuffer> {
-  // Several times as quick as a decoder that checks, and every reader waits for it.
+  // atob is several times as fast as a validating base64 library, and no code can be read until this has finished.
   const text = atob(embedded);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);

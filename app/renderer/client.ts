@@ -1,8 +1,10 @@
 // The page's end of the contract, over whichever transport the host offers.
 
 import { decode, encode } from '@msgpack/msgpack';
-import { AldisError, throwIfCancelled } from '../../core/errors.ts';
+import { recordRemoteDiagnostic } from '../../core/diagnostics.ts';
+import { AldisError } from '../../core/errors.ts';
 import type { JobOptions } from '../../core/station/model.ts';
+import { RpcClient } from '../../core/station/rpc.ts';
 import {
   type AppEvent,
   MAX_REQUEST_BYTES,
@@ -16,25 +18,14 @@ const DISCONNECTED = 'This page has lost Aldis. Start it again, and open the add
 
 export type ClientEvent = AppEvent | { event: 'disconnected'; message: string };
 
-interface PendingCall extends Pick<JobOptions, 'onProgress'> {
-  resolve(result: unknown): void;
-  reject(error: Error): void;
-}
-
-const pending = new Map<number, PendingCall>();
+const client = new RpcClient((request) => send(request));
 const listeners = new Set<(event: ClientEvent) => void>();
-let nextId = 0;
 let isDisconnected = false;
 
 function receive(message: ToRenderer | ClientEvent): void {
-  if ('event' in message) {
-    for (const listener of listeners) listener(message);
-    return;
-  }
-  const call = pending.get(message.id);
-  if ('progress' in message) call?.onProgress?.(message.progress);
-  else if ('failure' in message) call?.reject(new AldisError(message.failure.code, message.failure.message));
-  else call?.resolve(message.result);
+  if (!('event' in message)) client.receive(message);
+  else if (message.event === 'diagnostic') recordRemoteDiagnostic(message.diagnostic);
+  else for (const listener of listeners) listener(message);
 }
 
 function openSocket(): (message: ToMain) => void {
@@ -49,11 +40,11 @@ function openSocket(): (message: ToMain) => void {
   socket.onmessage = ({ data }) => receive(decode(data) as ToRenderer);
   socket.onclose = () => {
     isDisconnected = true;
-    for (const call of pending.values()) call.reject(new AldisError('io', DISCONNECTED));
+    client.rejectAll(new AldisError('io', DISCONNECTED));
     receive({ event: 'disconnected', message: DISCONNECTED });
   };
   return (message) => {
-    // Here and now, so that a request that cannot be sent fails its own call.
+    // Encoded before waiting for the socket, so that a request that cannot be sent fails its own call.
     const bytes = encode(message, { ignoreUndefined: true }) as Uint8Array<ArrayBuffer>;
     if (bytes.length > MAX_REQUEST_BYTES)
       throw new AldisError('limit', 'That is too much to pass to Aldis at once.');
@@ -69,23 +60,8 @@ export function onEvent(listener: (event: ClientEvent) => void): void {
   listeners.add(listener);
 }
 
-export async function call<M extends Method>(
-  method: M,
-  params: Params<M>,
-  { signal, onProgress }: JobOptions = {},
-): Promise<Result<M>> {
-  throwIfCancelled(signal);
-  if (isDisconnected) throw new AldisError('io', DISCONNECTED);
-  const id = nextId++;
-  const cancel = (): void => send({ cancel: id });
-  signal?.addEventListener('abort', cancel);
-  try {
-    return (await new Promise<unknown>((resolve, reject) => {
-      pending.set(id, { resolve, reject, onProgress });
-      send({ call: id, method, params });
-    })) as Result<M>;
-  } finally {
-    pending.delete(id);
-    signal?.removeEventListener('abort', cancel);
-  }
+export function call<M extends Method>(method: M, params: Params<M>, job?: JobOptions): Promise<Result<M>> {
+  return isDisconnected
+    ? Promise.reject(new AldisError('io', DISCONNECTED))
+    : client.call(method, params, job);
 }

@@ -1,7 +1,9 @@
 import * as z from 'zod';
+import { onDiagnostic } from '../../core/diagnostics.ts';
 import { AldisError } from '../../core/errors.ts';
-import { toFailure } from '../../core/failures.ts';
+import { runCleanUps, toFailure } from '../../core/failures.ts';
 import type { JobOptions } from '../../core/station/model.ts';
+import { RpcServer } from '../../core/station/rpc.ts';
 import type { Station } from '../../core/station/station.ts';
 import { pathsIn } from '../contract/fields.ts';
 import type { ToRenderer } from '../contract/messages.ts';
@@ -13,8 +15,6 @@ import { PagePlayer } from './page-player.ts';
 import type { Scope, Served } from './scope.ts';
 import { tidied } from './tidy.ts';
 import { Uploads } from './uploads.ts';
-
-const PROGRESS_INTERVAL_MS = 100;
 
 const messageSchema = z.union([
   z.object({ call: z.int(), method: z.string().max(100), params: z.unknown() }),
@@ -31,7 +31,10 @@ export class Connection<Home extends Station = Station> {
   private readonly schemas: Schemas;
   private readonly handlers: Record<string, (params: unknown, job: JobOptions) => unknown>;
   private readonly send: (message: ToRenderer) => void;
-  private readonly running = new Map<number, { abort: AbortController; done: Promise<void> }>();
+  private readonly server = new RpcServer(
+    ({ method, params }, job) => this.dispatch(method, params, job),
+    (reply) => this.send(reply),
+  );
   private readonly cleanUps: (() => unknown)[] = [];
   private closing: Promise<void> | undefined;
 
@@ -41,13 +44,18 @@ export class Connection<Home extends Station = Station> {
       try {
         send(tidied(toPlainData(message)));
       } catch (error) {
+        // Reporting this failure would record another diagnostic, and so on without end.
+        if ('diagnostic' in message) return;
         const failure = toFailure(error, 'pass the result to the window');
         send('id' in message ? { id: message.id, failure } : { event: 'failure', failure });
       }
     };
     const { station, files } = shared;
     const draft = new Draft(station.outbox);
-    this.cleanUps.push(() => draft.replace(null));
+    this.cleanUps.push(
+      () => draft.replace(null),
+      onDiagnostic((diagnostic) => this.send({ event: 'diagnostic', diagnostic })),
+    );
     this.scope = {
       ...shared,
       host,
@@ -66,43 +74,22 @@ export class Connection<Home extends Station = Station> {
     return Object.keys(this.schemas);
   }
 
-  /** Takes anything: what is not a message is dropped, and a call that is not valid gets a failure. */
+  /** Accepts untrusted input: what is not a message is dropped, and a call that is not valid gets a failure. */
   receive(untrusted: unknown): void {
     const { data: message } = messageSchema.safeParse(untrusted);
-    if (!message || this.closing) return;
-    if ('cancel' in message) {
-      this.running.get(message.cancel)?.abort.abort();
-      return;
-    }
-    const id = message.call;
-    const abort = new AbortController();
-    let lastReport = 0;
-    const job: JobOptions = {
-      signal: abort.signal,
-      onProgress: (progress) => {
-        if (Date.now() - lastReport < PROGRESS_INTERVAL_MS) return;
-        lastReport = Date.now();
-        this.send({ id, progress });
-      },
-    };
-    const done = this.dispatch(message.method, message.params, job)
-      .then((result) => this.send({ id, result }))
-      .catch((error) => this.send({ id, failure: toFailure(error) }))
-      .finally(() => this.running.delete(id));
-    this.running.set(id, { abort, done });
+    if (message && !this.closing) this.server.receive(message);
   }
 
   close(): Promise<void> {
     this.closing ??= (async () => {
-      for (const { abort } of this.running.values()) abort.abort();
-      await Promise.all([...this.running.values()].map(({ done }) => done));
-      await Promise.allSettled(this.cleanUps.map(async (cleanUp) => cleanUp()));
+      await this.server.cancelAll();
+      await runCleanUps(this.cleanUps);
     })();
     return this.closing;
   }
 
-  /** The one gate for every path that a page names. */
-  private async admitPaths(method: Method, paths: string[]): Promise<void> {
+  /** Every path that a page names is checked here. An upload is written out for any job that needs a real file. */
+  private async checkPaths(method: Method, paths: string[]): Promise<void> {
     const { files, uploads } = this.scope;
     const held = new Set(paths.filter((path) => uploads.has(path)));
     files.admit(
@@ -122,9 +109,9 @@ export class Connection<Home extends Station = Station> {
         `The request ${method} has a bad ${path.join('.') || 'form'}: ${message}.`,
       );
     }
-    // Its path is a name within an upload.
+    // The path of `upload.write` is a name inside the upload, and not a path on this computer.
     const paths = method === 'upload.write' ? [] : pathsIn(parsed.data);
-    if (paths.length > 0) await this.admitPaths(method as Method, paths);
+    if (paths.length > 0) await this.checkPaths(method as Method, paths);
     return this.handlers[method](parsed.data, job);
   }
 }

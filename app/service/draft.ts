@@ -19,7 +19,7 @@ export class Draft {
     return this.prepared.parcel;
   }
 
-  /** What the parcel was made from, for a carrier that has to sign it under a name. */
+  /** What the parcel was made from, for a carrier that has to pack it again with an alias. */
   get request(): SendRequest {
     return this.prepared.request;
   }
@@ -38,7 +38,7 @@ export class Draft {
     this.cleanUps.push(cleanUp);
   }
 
-  /** Adds to the history, once for each carrier, and again when what was unfinished no longer is. */
+  /** Adds a history entry, once for each carrier. A send that was recorded as unfinished is recorded again when it ends. */
   async noteSent(carrier: string, isUnfinished = false): Promise<void> {
     const { parcel } = this;
     const before = this.recorded.get(carrier);

@@ -1,4 +1,5 @@
 import type { Found, ReadOptions } from '../../core/station/inbox/found.ts';
+
 export interface UserFile {
   size: number;
   read(offset: number, length: number): Uint8Array | Promise<Uint8Array>;
@@ -11,9 +12,9 @@ export interface Files {
   readonly withheld: string[];
   /** Half-saved folders that could not be removed. */
   readonly leftovers: string[];
-  /** Throws if a page may not name one of these. A backup of the key may be named only to restore it. */
+  /** Throws if a page may not use one of these paths. A backup of the key may be named only to restore it. */
   admit(paths: readonly string[], mayBeBackup: boolean): void;
-  /** The codes and packets in them, in order. */
+  /** The codes and packets in these files and folders, in order. */
   read(paths: readonly string[], options: ReadOptions): AsyncIterable<Found>;
   /** The text of a key, from a file of text or a picture of a code. */
   keyText(path: string, options: Pick<ReadOptions, 'player' | 'signal'>): Promise<string>;

@@ -1,3 +1,4 @@
+import { isBug, toFailure } from '../../core/failures.ts';
 import type { Transfer } from '../../core/station/inbox/transfer.ts';
 import { inboxRequests } from '../contract/inbox.ts';
 import type { Scope, Served } from './scope.ts';
@@ -9,12 +10,12 @@ const STATUS_INTERVAL_MS = 150;
 const REFRESH_INTERVAL_MS = 3000;
 const MAX_HISTORY_SHOWN = 500;
 
-/** Tells the page of each change to the inbox, for as long as it is connected. */
-function keepPosted({ station: { inbox }, watch, emit, onClose }: Scope): void {
+/** Sends the page the inbox's status whenever it has changed, for as long as the page is connected. */
+function publishStatus({ station: { inbox }, watch, emit, onClose }: Scope): void {
   let lastSent = '';
   let lastRefresh = Date.now();
-  let looking: Promise<void> | null = null;
-  async function look(): Promise<void> {
+  let polling: Promise<void> | null = null;
+  async function poll(): Promise<void> {
     try {
       if (Date.now() - lastRefresh > REFRESH_INTERVAL_MS) {
         lastRefresh = Date.now();
@@ -25,17 +26,21 @@ function keepPosted({ station: { inbox }, watch, emit, onClose }: Scope): void {
       const text = JSON.stringify(status);
       if (text !== lastSent) emit({ event: 'inbox', status });
       lastSent = text;
-    } catch {
-      // Whatever is wrong with the home, the page's next request reports it.
+    } catch (error) {
+      // A fault of the home may pass, and the page's next request reports it. A bug would only happen again.
+      if (isBug(error)) {
+        clearInterval(timer);
+        emit({ event: 'failure', failure: toFailure(error, 'follow the inbox') });
+      }
     }
-    looking = null;
+    polling = null;
   }
   const timer = setInterval(() => {
-    looking ??= look();
+    polling ??= poll();
   }, STATUS_INTERVAL_MS);
   onClose(async () => {
     clearInterval(timer);
-    await looking;
+    await polling;
     await inbox.collector.flush();
   });
 }
@@ -44,7 +49,7 @@ export const inboxSubject: Served = serving(inboxRequests, (scope) => {
   const { station, files, watch } = scope;
   const { storage, inbox, delivery, history } = station;
   const find = async (id: string): Promise<Transfer> => (await station.openInbox()).find(id);
-  keepPosted(scope);
+  publishStatus(scope);
   return {
     'inbox.status': () => watch.status(),
     'inbox.examine': async ({ id, passphrase }, job) =>

@@ -1,6 +1,6 @@
-// Where ffmpeg is missing or defeated, the page plays a video with its browser's decoder and reports each frame.
+// Where ffmpeg is missing or cannot decode a video, the page plays the video with its browser's decoder and reports each frame.
 
-import { AldisError, throwIfCancelled } from '../../core/errors.ts';
+import { AldisError, cancelled, throwIfCancelled } from '../../core/errors.ts';
 import type { Reading } from '../../core/qr/image.ts';
 import type { JobOptions } from '../../core/station/model.ts';
 import type { AppEvent } from '../contract/messages.ts';
@@ -8,9 +8,9 @@ import type { Files, UserFile } from './files.ts';
 
 const CHUNK_BYTES = 2 ** 22;
 
-interface Showing extends UserFile {
+interface Playback extends UserFile {
   job: JobOptions;
-  /** Holds the page back until each reading has been taken. */
+  /** Gives backpressure: the page's request for a frame is answered only once the reading has been consumed. */
   frames: WritableStreamDefaultWriter<Reading>;
 }
 
@@ -19,54 +19,54 @@ export class PagePlayer {
   isOffered = false;
   private readonly files: Files;
   private readonly emit: (event: AppEvent) => void;
-  private readonly showings = new Map<string, Showing>();
+  private readonly playbacks = new Map<string, Playback>();
 
   constructor(files: Files, emit: (event: AppEvent) => void) {
     this.files = files;
     this.emit = emit;
   }
 
-  /** What each frame shows. Nothing, if the page cannot play it. */
+  /** What each frame shows. Yields nothing if the page cannot play the video. */
   async *play(path: string, job: JobOptions): AsyncGenerator<Reading> {
     if (!this.isOffered) return;
     const file = await this.files.open(path);
     throwIfCancelled(job.signal);
     const key = crypto.randomUUID();
     const { readable, writable } = new TransformStream<Reading, Reading>();
-    const showing = { ...file, job, frames: writable.getWriter() };
-    const cancel = (): void => this.end(key, new AldisError('cancelled', 'Cancelled.'));
-    this.showings.set(key, showing);
+    const playback = { ...file, job, frames: writable.getWriter() };
+    const cancel = (): void => this.end(key, cancelled());
+    this.playbacks.set(key, playback);
     job.signal?.addEventListener('abort', cancel);
     try {
-      this.emit({ event: 'video', key, size: showing.size });
+      this.emit({ event: 'video', key, size: playback.size });
       yield* readable;
     } finally {
       job.signal?.removeEventListener('abort', cancel);
-      this.showings.delete(key);
+      this.playbacks.delete(key);
     }
   }
 
   async read(key: string, offset: number): Promise<Uint8Array> {
-    const { read, size, job } = this.showing(key);
+    const { read, size, job } = this.playback(key);
     job.onProgress?.({ label: 'Loading the video', done: offset, total: size });
     return read(offset, CHUNK_BYTES);
   }
 
-  async addFrame(key: string, reading: Reading, share: number): Promise<void> {
-    const { frames, job } = this.showing(key);
-    job.onProgress?.({ label: 'Reading the video', done: share, total: 1 });
-    await frames.write(reading).catch(() => Promise.reject(new AldisError('cancelled', 'Cancelled.')));
+  async addFrame(key: string, reading: Reading, fraction: number): Promise<void> {
+    const { frames, job } = this.playback(key);
+    job.onProgress?.({ label: 'Reading the video', done: fraction, total: 1 });
+    await frames.write(reading).catch(() => Promise.reject(cancelled()));
   }
 
   end(key: string, failure?: AldisError): void {
-    const frames = this.showings.get(key)?.frames;
-    this.showings.delete(key);
+    const frames = this.playbacks.get(key)?.frames;
+    this.playbacks.delete(key);
     (failure ? frames?.abort(failure) : frames?.close())?.catch(() => undefined);
   }
 
-  private showing(key: string): Showing {
-    const showing = this.showings.get(key);
-    if (!showing) throw new AldisError('cancelled', 'That video is no longer being read.');
-    return showing;
+  private playback(key: string): Playback {
+    const playback = this.playbacks.get(key);
+    if (!playback) throw new AldisError('cancelled', 'That video is no longer being read.');
+    return playback;
   }
 }

@@ -1,7 +1,6 @@
 import { packetInCode } from '../../core/codes.ts';
 import { AldisError } from '../../core/errors.ts';
 import { kindOfMessage } from '../../core/face/envelope.ts';
-import type { BlockKey } from '../../core/station/inbox/block-store.ts';
 import { Ingest } from '../../core/station/inbox/ingest.ts';
 import { receiveRequests } from '../contract/receive.ts';
 import { collectingRemarks } from './remarks.ts';
@@ -18,29 +17,25 @@ export const receiveSubject: Served = serving(
         if (kindOfMessage(packetInCode(code))) continue;
         const acceptance = watch.acceptLive(code);
         if (acceptance !== 'foreign' && acceptance !== 'damaged') continue;
-        for (const onlooker of onlookers) if (onlooker.seeCode(code)) hasNewForeign = true;
+        for (const observer of onlookers) if (observer.seeCode(code)) hasNewForeign = true;
       }
       return { hasNewForeign };
     },
     'receive.files': async ({ paths, passphrase }, job) => {
       const inbox = await station.openInbox();
-      // The rest of a film must not bring back what was saved from its start.
-      const finished = new Set<BlockKey>();
-      const ingest = new Ingest(inbox, (key) => finished.has(key) && !inbox.isClaimed(key));
       const { options, remarks } = collectingRemarks(job);
       let hasNewForeign = false;
-      watch.finishedDuring.add(finished);
-      try {
+      const ingest = await watch.finished.whileReading(async (isIgnored) => {
+        const ingest = new Ingest(station, isIgnored);
         for await (const found of files.read(paths, { ...options, passphrase, player })) {
           for (const { bytes } of found.reading?.codes ?? []) watch.coverage.add(bytes);
           await ingest.add(found);
-          for (const onlooker of onlookers) if (onlooker.seeFound(found)) hasNewForeign = true;
+          for (const observer of onlookers) if (observer.seeFound(found)) hasNewForeign = true;
         }
-      } finally {
-        watch.finishedDuring.delete(finished);
-      }
+        return ingest;
+      });
       await ingest.finish();
-      // A page that is closed straight afterwards gets no time to do it.
+      // Stored now, because a browser tab that is closed straight afterwards gets no time to flush.
       await inbox.collector.flush();
       const { notes, failures } = remarks();
       const { keys, hasBackup } = ingest.keysSeen;

@@ -3,7 +3,8 @@ import { toFailure } from '../../core/failures.ts';
 import type { ReadOptions } from '../../core/station/inbox/found.ts';
 import type { JobOptions } from '../../core/station/model.ts';
 import { Notes } from '../../core/station/notes.ts';
-/** Options for reading files that gather what there is to say, rather than stop at it. */
+
+/** Options for reading files that collect the notes and failures, so that one bad file does not stop the rest. */
 export function collectingRemarks(job: JobOptions): {
   options: ReadOptions;
   remarks(): { notes: string[]; failures: Failure[] };

@@ -9,9 +9,10 @@ import type { Host } from './host.ts';
 import type { InboxWatch } from './inbox-watch.ts';
 import type { PagePlayer } from './page-player.ts';
 import type { Uploads } from './uploads.ts';
-/** For a carrier whose input is no parcel. Each method says whether it has found something new. */
+
+/** Lets the foreign carrier inspect input that is not Aldis's own. Each method returns whether it found something new. */
 export interface Onlooker {
-  /** A code from the camera that holds no sound packet. */
+  /** A code from the camera that holds no valid packet. */
   seeCode(code: Uint8Array): boolean;
   seeFound(found: Found): boolean;
 }
@@ -35,7 +36,7 @@ export type Handlers<Requests> = {
   [M in keyof Requests & Method]: (params: Params<M>, job: JobOptions) => Result<M> | Promise<Result<M>>;
 };
 
-/** One subject of the contract, and how its requests are answered. */
+/** One group of the contract's requests, and the handlers that answer them. */
 export interface Served<Home extends Station = Station> {
   requests: Schemas;
   handlersFor: (scope: Scope<Home>) => object;

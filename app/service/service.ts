@@ -11,13 +11,14 @@ import { keysSubject } from './key-handlers.ts';
 import { receiveSubject } from './receive-handlers.ts';
 import type { Served } from './scope.ts';
 import { sendSubject } from './send-handlers.ts';
+
 /** Serves the contract from one station, to any number of pages. */
 export class Service<Home extends Station = Station> {
   private readonly parts: ServiceParts<Home>;
 
-  /** `further` are the subjects that only some hosts can serve: carriers, above all. */
-  constructor(station: Home, files: Files, further: Served<Home>[]) {
-    const subjects = [appSubject, sendSubject, receiveSubject, inboxSubject, keysSubject, ...further];
+  /** `hostGroups` are the requests that only some hosts can answer, such as most carriers'. */
+  constructor(station: Home, files: Files, hostGroups: Served<Home>[]) {
+    const subjects = [appSubject, sendSubject, receiveSubject, inboxSubject, keysSubject, ...hostGroups];
     this.parts = { station, files, subjects, watch: new InboxWatch(station, files) };
   }
 

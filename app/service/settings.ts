@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { DEFAULT_SPEED } from '../../core/screen/speeds.ts';
+import { SerialQueue } from '../../core/serial-queue.ts';
 import { readJson, writeJson } from '../../core/station/json.ts';
 import type { Storage } from '../../core/station/storage.ts';
 import { type Settings, settingsSchema } from '../contract/app.ts';
@@ -16,25 +17,23 @@ const fileSchema = settingsSchema.partial().extend({ version: z.literal(1) });
 
 const PATH = 'settings.json';
 
-let lastChange: Promise<unknown> = Promise.resolve();
+/** Each change reads the file and writes it back, so two at once would lose the first. */
+const changes = new SerialQueue();
 
 export async function readSettings(storage: Storage): Promise<Settings> {
   const { version: _, ...stored } = (await readJson(storage, PATH, fileSchema)) ?? { version: 1 };
   return { ...DEFAULTS, ...stored };
 }
 
-/** One at a time, or the second of two would undo the first. */
 export function changeSettings(storage: Storage, change: Partial<Settings>): Promise<Settings> {
-  const changed = lastChange.then(async () => {
+  return changes.run(async () => {
     const settings = { ...(await readSettings(storage)), ...change };
     await writeJson(storage, PATH, { version: 1, ...settings });
     return settings;
   });
-  lastChange = changed.catch(() => undefined);
-  return changed;
 }
 
 export async function senderPolicyOf(storage: Storage): Promise<'anyone' | 'contacts'> {
-  await lastChange;
+  await changes.idle;
   return (await readSettings(storage)).contactsOnly ? 'contacts' : 'anyone';
 }

@@ -1,12 +1,12 @@
 // Files that a browser hands over get made-up paths, which mean nothing to the user.
 
-/** The start of a quoted path from `Uploads`, or from the portable page's `HeldFiles`. */
+/** The start of a quoted path from `Uploads`, or from the portable page's `PickedFiles`. */
 const MADE_UP = /“(?:picked \d+\/|[^“”]*[\\/]outbox[\\/][^\\/]+[\\/][0-9a-f-]{36}[\\/])/g;
 
 /** The fields of replies and events that hold words for the user. */
 const WORDS = new Set(['failure', 'failures', 'notes', 'whyNothing', 'statements', 'problem']);
 
-/** Leaves only such a file's own name in a message. Paths that the page must give back stay as they are. */
+/** In text for the user, shortens each made-up path to the file's name. Paths in other fields stay as they are. */
 export function tidied<T>(value: T, isWords = false): T {
   if (typeof value === 'string') return (isWords ? value.replace(MADE_UP, '“') : value) as T;
   if (Array.isArray(value)) return (isWords ? value.map((item) => tidied(item, true)) : value) as T;

@@ -1,5 +1,5 @@
-// A browser gives a page the bytes of a dropped file but not its path. They are kept sealed, names and all,
-// and written out in the clear only for a job that has to read real files: never for sending a parcel.
+// A browser gives a page the bytes of a dropped file but not its path. The bytes are kept in an encrypted scratch file,
+// and the names in memory. They are decrypted to disk only for a job that needs real files, and never to send a parcel.
 
 import { AldisError } from '../../core/errors.ts';
 import { splitPath } from '../../core/parcel/names.ts';
@@ -16,7 +16,7 @@ interface Batch {
   writer: SealedWriter;
   entries: Map<string, HeldEntry>;
   /** The top-level names that have been written out. */
-  unsealed: Map<string, Promise<void>>;
+  decrypted: Map<string, Promise<void>>;
 }
 
 function folderOf({ path }: SealedFile): string {
@@ -84,19 +84,19 @@ export class Uploads {
     return { name, file: batch.writer.file, entries };
   }
 
-  /** Makes a path from `pathsOf` real. */
+  /** Writes the decrypted file or folder at a path from `pathsOf`. */
   async unseal(path: string): Promise<void> {
     const source = this.sourceAt(path);
     if (!source) return;
-    const { unsealed } = this.batch(this.named.get(path)?.id ?? '');
-    if (!unsealed.has(source.name)) unsealed.set(source.name, this.writeOut(source));
-    await unsealed.get(source.name)?.catch((error) => {
-      unsealed.delete(source.name);
+    const { decrypted } = this.batch(this.named.get(path)?.id ?? '');
+    if (!decrypted.has(source.name)) decrypted.set(source.name, this.writeOut(source));
+    await decrypted.get(source.name)?.catch((error) => {
+      decrypted.delete(source.name);
       throw error;
     });
   }
 
-  /** The path at which a source from `sourceAt` now lies in the clear. */
+  /** Decrypts a source from `sourceAt` to disk, and returns its path. */
   async unsealed({ file, name }: HeldSource): Promise<string> {
     const path = this.station.storage.locate(`${folderOf(file)}/${name}`);
     await this.unseal(path);
@@ -118,7 +118,7 @@ export class Uploads {
     await storage.remove(`${folderOf(file)}/${name}`);
     let read: ((extent: Extent) => Uint8Array) | undefined;
     for (const { path, extents } of entries) {
-      // Storage has no empty folders but those that have held something.
+      // Storage has no call that makes a folder, so an empty folder is made by writing a file in it and removing that.
       const target = `${folderOf(file)}/${path}${extents ? '' : `/${SEALED}`}`;
       await storage.append(target, new Uint8Array(0));
       if (!extents) await storage.remove(target);
@@ -136,7 +136,7 @@ export class Uploads {
         key: freshKey(),
       }),
       entries: new Map(),
-      unsealed: new Map(),
+      decrypted: new Map(),
     };
     this.batches.set(id, batch);
     return batch;

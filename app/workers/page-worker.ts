@@ -1,33 +1,23 @@
-// Requests and replies between the page and its workers. Replies come in the order of the requests.
-import { messageOf } from '../../core/errors.ts';
-
-type Reply<Output> = { output: Output } | { error: string };
+// The workers that the views use to draw and read frames. Each has one job, and does its calls in order.
+import { RpcClient, type RpcReply, type RpcRequest, RpcServer } from '../../core/station/rpc.ts';
 
 export class PageWorker<Input, Output> {
   private readonly worker: Worker;
-  private readonly waiting: { resolve(output: Output): void; reject(error: Error): void }[] = [];
+  private readonly client = new RpcClient((request) => this.worker.postMessage(request));
 
   constructor(script: 'draw-worker.js' | 'read-worker.js') {
     this.worker = window.aldisPage?.startWorker(script) ?? new Worker(script, { type: 'module' });
-    this.worker.onmessage = ({ data }: MessageEvent<Reply<Output>>) => {
-      const request = this.waiting.shift();
-      if ('error' in data) request?.reject(new Error(data.error));
-      else request?.resolve(data.output);
-    };
-    this.worker.onerror = () => {
-      for (const request of this.waiting.splice(0)) request.reject(new Error(`${script} stopped working.`));
-    };
+    this.worker.onmessage = ({ data }: MessageEvent<RpcReply>) => this.client.receive(data);
+    this.worker.onerror = () => this.client.rejectAll(new Error(`${script} stopped working.`));
   }
 
+  /** How many calls are running or waiting. */
   get load(): number {
-    return this.waiting.length;
+    return this.client.pendingCount;
   }
 
   run(input: Input): Promise<Output> {
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ resolve, reject });
-      this.worker.postMessage(input);
-    });
+    return this.client.call('run', input);
   }
 
   close(): void {
@@ -35,16 +25,16 @@ export class PageWorker<Input, Output> {
   }
 }
 
-/** The worker's side. */
+/** The worker's end. `transferOf` gives the parts of an output to move rather than copy. */
 export function serve<Input, Output>(
   handle: (input: Input) => Promise<Output>,
-  movedFrom: (output: Output) => Transferable[] = () => [],
+  transferOf: (output: Output) => Transferable[] = () => [],
 ): void {
-  let queue = Promise.resolve();
-  self.onmessage = ({ data }: MessageEvent<Input>) => {
-    queue = queue
-      .then(() => handle(data))
-      .then((output) => self.postMessage({ output }, { transfer: movedFrom(output) }))
-      .catch((error) => self.postMessage({ error: messageOf(error) }));
-  };
+  const server = new RpcServer(
+    ({ params }) => handle(params as Input),
+    (reply) =>
+      self.postMessage(reply, { transfer: 'result' in reply ? transferOf(reply.result as Output) : [] }),
+    { inOrder: true },
+  );
+  self.onmessage = ({ data }: MessageEvent<RpcRequest>) => server.receive(data);
 }

@@ -1,4 +1,4 @@
-// Rough times on a slow laptop, in milliseconds. They only decide whether a task is worth a thread of its own.
+// Rough running times on a slow laptop. These estimates only decide whether a task is worth a thread of its own.
 import type { Manifest } from '../parcel/manifest.ts';
 import { symbolCount } from '../parcel/packet.ts';
 import { compressionLevel } from '../parcel/zstd.ts';
@@ -15,7 +15,7 @@ export function timeToPack(bytes: number): number {
   return (bytes / BYTES_PER_MS) * compressionLevel(bytes);
 }
 
-/** Unknown for an encrypted parcel, whose passphrase may take a second and 256 MiB to try. */
+/** Undefined for an encrypted parcel, because trying a passphrase may take a second and 256 MiB. */
 export function timeToOpen({ encrypted, streamSize, entryCount }: Manifest): number | undefined {
   return encrypted ? undefined : streamSize / BYTES_PER_MS + MS_PER_ENTRY * entryCount;
 }

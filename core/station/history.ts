@@ -1,4 +1,4 @@
-// What crossed the gap, one JSON object a line.
+// The record of what was sent and received, as one JSON object a line.
 
 import * as z from 'zod';
 import { toHex, utf8 } from '../bytes.ts';
@@ -31,7 +31,10 @@ const entrySchema: z.ZodType<HistoryEntry> = z.object({
   receipt: z.object({ signer: z.string(), signerKeys: keys, code: z.string() }).optional(),
 });
 
-type Crossing = Pick<HistoryEntry, 'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished' | keyof Origin>;
+type EntryDetails = Pick<
+  HistoryEntry,
+  'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished' | keyof Origin
+>;
 
 export class History {
   private readonly storage: Storage;
@@ -40,9 +43,9 @@ export class History {
     this.storage = storage;
   }
 
-  addParcel(manifest: Manifest, crossing: Crossing): Promise<void> {
+  addParcel(manifest: Manifest, details: EntryDetails): Promise<void> {
     return this.add({
-      ...crossing,
+      ...details,
       parcelId: parcelIdOf(manifest),
       signer: fingerprintOf(manifest.signer),
       signerKeys: toHex(encodePublicKeys(manifest.signer)),
@@ -53,9 +56,9 @@ export class History {
     });
   }
 
-  /** For what is not a parcel, the fields that only a parcel has stay empty. */
+  /** Data in another tool's format has no manifest, so its entry has no parcel id, signer's keys or Merkle root. */
   add(
-    known: Crossing & Partial<HistoryEntry> & Pick<HistoryEntry, 'signer' | 'sha256' | 'size'>,
+    known: EntryDetails & Partial<HistoryEntry> & Pick<HistoryEntry, 'signer' | 'sha256' | 'size'>,
   ): Promise<void> {
     const blank = { parcelId: '', signerKeys: '', merkleRoot: '', encrypted: false };
     const entry: HistoryEntry = {
@@ -63,7 +66,7 @@ export class History {
       ...blank,
       ...known,
       paths: known.paths.slice(0, MAX_PATHS),
-      // A part of them would pass for all.
+      // A shortened list is left out, because "Send again" would take it for the whole.
       sources: (known.sources?.length ?? 0) > MAX_PATHS ? undefined : known.sources,
     };
     // The line end comes first, so that a line torn by a crash cannot spoil the next.
@@ -79,7 +82,7 @@ export class History {
     const text = new TextDecoder().decode((await this.storage.read(PATH)) ?? undefined);
     const entries: HistoryEntry[] = [];
     for (const entry of text.split('\n').flatMap((line) => parseJson(line, entrySchema) ?? [])) {
-      // The line with a sending's outcome takes the place of the one that was written when it began.
+      // A send may be written twice, when it begins and with its outcome. The second line replaces the first.
       const begun =
         entry.receipt || entry.isUnfinished === false
           ? entries.findLastIndex(({ parcelId, how }) => parcelId === entry.parcelId && how === entry.how)

@@ -12,7 +12,7 @@ export function parseJson<T>(text: string, schema: z.ZodType<T>): T | null {
   }
 }
 
-/** A file that cannot be understood is reported and left alone. `location` is for the report. */
+/** Throws if the file cannot be understood. `location` names the file in the error. */
 export function decodeJsonFile<T>(bytes: Uint8Array, schema: z.ZodType<T>, location: string): T {
   const value = parseJson(decodeSavedText(bytes) ?? '', schema);
   if (value === null)

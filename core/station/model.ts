@@ -22,10 +22,11 @@ export type Sender = { fingerprint: string } & (
   | { trust: 'unknown' }
 );
 
+/** What is needed to send the same thing again. */
 export interface Origin {
-  /** Left out unless all of it came from files that have a path. */
+  /** The paths that were sent. Left out if any of the content had no path, as typed text has none. */
   sources?: string[];
-  /** The fingerprints that it was encrypted to. */
+  /** The fingerprints that the parcel was encrypted to. */
   recipients?: string[];
 }
 
@@ -35,26 +36,27 @@ export interface Names {
   hasMore: boolean;
 }
 
+/** How a transfer's packets came in. The inbox stores this for the views, and never acts on it. */
 export type Route = 'camera' | 'files' | 'network';
 
+/** The values that Resume puts in a carrier's form, such as an address, by the names of the form's fields. */
 export type Way = Record<string, string>;
 
 export interface ParcelSummary extends Load {
   id: string;
   /** The names at the top level. */
   names: string[];
-  /** The size of each, in the same order. */
+  /** The size of each of `names`, in the same order. */
   items: { bytes: number; entries: number; isFolder: boolean }[];
-  /** What sending it again would take. */
   origin: Origin;
   entryCount: number;
   contentBytes: number;
   /** After compression and encryption. */
   packedBytes: number;
   encrypted: boolean;
-  /** It holds something that not everyone may read, and is not encrypted. */
+  /** The parcel is not encrypted, and holds a file that other users of this computer may not read. */
   needsPrivacy: boolean;
-  /** It was sealed earlier and taken from the outbox, so receivers keep their progress. */
+  /** The parcel was encrypted earlier and kept in the outbox, so receivers keep their progress. */
   resumed: boolean;
   notes: string[];
 }
@@ -62,7 +64,7 @@ export interface ParcelSummary extends Load {
 export interface TransferStatus {
   id: string;
   sender: Sender;
-  /** The sender's own word, and no more. */
+  /** A name that the sender chose. It proves nothing. */
   alias: string;
   signedAt: number;
   encrypted: boolean;
@@ -77,19 +79,17 @@ export interface TransferStatus {
   blockBytes: number[];
   isComplete: boolean;
   canSalvage: boolean;
-  /** Why an unfinished one cannot be. */
+  /** Why an unfinished transfer cannot be salvaged. */
   whyNoSalvage: string | null;
-  /** Null until they can be read, and for an encrypted parcel. */
+  /** Null until the file names can be read, and for an encrypted parcel. */
   names: Names | null;
-  /** How it last came in, if that is known. */
   route: Route | null;
-  /** What its carrier would need to resume it, such as an address. */
   way: Way;
   root: string;
   /** For a parcel that was printed in shares. */
   shares: { held: number; needed: number; seen: number } | null;
   lastSeen: number;
-  /** When its own manifest last came in, or 0 if it was left by an earlier run. */
+  /** When the transfer's manifest last arrived, or 0 if the transfer was left by an earlier run. */
   announcedAt: number;
 }
 
@@ -116,13 +116,13 @@ export interface Contents {
   message: string | null;
 }
 
-/** Its entries and counts are of what was saved, without what was left out. */
+/** The entries and counts cover what was saved, and not what was left out. */
 export interface SaveReport extends Contents {
   /** Where each top-level entry now is. */
   paths: string[];
   /** What was renamed, stripped or left out. */
   notes: string[];
-  /** It went to something that does not say whether it kept it, so the parcel stays in the inbox. */
+  /** The files went to a download or a share sheet, which does not confirm saving. So the parcel stays in the inbox. */
   isUnconfirmed?: boolean;
 }
 
@@ -164,7 +164,7 @@ export interface HistoryEntry extends Origin {
   encrypted: boolean;
   /** Sent: the top-level names. Received: where they were saved. */
   paths: string[];
-  /** A one-way sending that has put out less than the parcel's size. */
+  /** A one-way send that has sent fewer bytes than the parcel has. */
   isUnfinished?: boolean;
   /** For a parcel that was sent face to face. `code` is the whole receipt, in hex. */
   receipt?: { signer: string; signerKeys: string; code: string };

@@ -2,7 +2,7 @@ import { plural } from '../text.ts';
 
 const MAX_NOTES = 1000;
 
-/** Remarks for the user, bounded because a parcel may earn one for each of a million entries. */
+/** Notes for the user. Their number is limited, because each of a parcel's million entries could cause one. */
 export class Notes {
   private readonly kept: string[] = [];
   private readonly given = new Set<string>();

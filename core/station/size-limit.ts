@@ -1,7 +1,7 @@
 import { AldisError } from '../errors.ts';
 import { formatBytes } from '../text.ts';
 
-/** For a host that takes less than the format allows. */
+/** Enforces a host's own size limit, where that is lower than the format's. */
 export function requireWithinLimit(subject: string, bytes: number, limit: number): void {
   if (bytes > limit)
     throw new AldisError(

@@ -1,4 +1,5 @@
 import { History } from './history.ts';
+import type { HostTasks } from './host-tasks.ts';
 import { Delivery } from './inbox/delivery.ts';
 import type { InboxOptions } from './inbox/inbox.ts';
 import { Inbox } from './inbox/inbox.ts';
@@ -11,10 +12,12 @@ import { Outbox } from './outbox/outbox.ts';
 import type { Storage } from './storage.ts';
 import type { Task, TaskOptions, Tasks } from './tasks.ts';
 import { runAlone } from './tasks.ts';
-/** One home's keys, outbox, inbox and history: the rules that every host shares. Making one touches nothing. */
+
+/** One home's keys, outbox, inbox and history, under the rules that all hosts follow. The constructor does no I/O. */
 export class Station {
   readonly storage: Storage;
   readonly tasks: Tasks;
+  readonly hostTasks: HostTasks;
   readonly history: History;
   readonly keyring: Keyring;
   readonly outbox: Outbox;
@@ -24,13 +27,15 @@ export class Station {
   readonly naming: Naming;
   private opening: Promise<Inbox> | undefined;
 
-  constructor(storage: Storage, tasks: Tasks, options: InboxOptions = {}) {
+  constructor(storage: Storage, tasks: Tasks, hostTasks: HostTasks, options: InboxOptions = {}) {
     this.storage = storage;
     this.tasks = tasks;
+    this.hostTasks = hostTasks;
     this.history = new History(storage);
     this.keyring = new Keyring(storage, tasks, this.history);
     this.outbox = new Outbox(this);
     this.inbox = new Inbox(storage, tasks, options);
+    this.inbox.onRemoval(({ manifest }) => this.keyring.shares.forget(manifest));
     this.delivery = new Delivery(this);
     this.naming = new Naming(tasks);
   }
@@ -48,7 +53,7 @@ export class Station {
 
   async statusOf(transfer: Transfer): Promise<TransferStatus> {
     const sender = await this.keyring.senderOf(transfer.fingerprint);
-    return { ...transfer.status(sender), shares: this.inbox.shares.tallyFor(transfer.manifest) };
+    return { ...transfer.status(sender), shares: this.keyring.shares.tallyFor(transfer.manifest) };
   }
 
   async inboxStatus(): Promise<InboxState> {

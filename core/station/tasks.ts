@@ -1,13 +1,14 @@
-// The station's other port: somewhere to run heavy work. A task's input and output must survive a message.
+// The station's interface to threads. A task is a function whose input and output can be posted to a worker.
 
 import type { CancelSignal } from '../errors.ts';
-import type { JobOptions, Progress } from './model.ts';
+import type { Progress } from './model.ts';
+import type { CallOptions } from './rpc.ts';
 import type { Storage } from './storage.ts';
 
 export interface TaskContext {
   signal: CancelSignal;
   progress(progress: Progress): void;
-  /** The station's own. */
+  /** The same storage that the station uses. */
   storage: Storage;
   tasks: Tasks;
 }
@@ -17,29 +18,27 @@ type TaskFunction<Input, Output> = (input: Input, context: TaskContext) => Outpu
 export interface Task<Input = never, Output = unknown> {
   group: string;
   name: string;
-  /** Its code is loaded on first use, so that a thread starts quickly. */
+  /** The task's code is loaded on first use, so that a thread starts quickly. */
   load(): Promise<TaskFunction<Input, Output>>;
 }
 
 export type TaskGroup = Record<string, Task>;
 
-export interface TaskOptions extends JobOptions {
-  /** Buffers to move to the thread rather than copy. */
-  transfer?: ArrayBuffer[];
-  /** About how long it will take. Given only for a task that keeps no state and needs little memory. */
+export interface TaskOptions extends CallOptions {
+  /** An estimate that lets a short task use a quick runner. Give it only if the task keeps no state and needs little memory. */
   expectedMs?: number;
 }
 
 export type Runner = Pick<Thread, 'run'> & Partial<Pick<Thread, 'warmUp'>>;
 
-/** Runs tasks one at a time and in order, so a task may keep state for the next. It starts on first use. */
+/** Runs tasks one at a time and in order, so a task may keep state for the next. The thread starts on first use. */
 export interface Thread {
   /** How many tasks are running or waiting. */
   readonly load: number;
   run<Input, Output>(task: Task<Input, Output>, input: Input, options?: TaskOptions): Promise<Output>;
   /** Starts the thread and loads the task now, so that its first run does not wait. */
   warmUp(task: Task): void;
-  /** Frees its memory, and cancels what is running. It starts again if it is used again. */
+  /** Frees the thread's memory, and cancels what is running. The thread starts again if it is used again. */
   close(): Promise<void>;
 }
 
@@ -48,7 +47,7 @@ export interface Tasks {
   /** A task's input may lie in a SharedArrayBuffer. */
   readonly sharesMemory?: boolean;
   newThread(): Thread;
-  /** Somewhere to run a task so short that starting a thread would be most of its cost, if there is one. */
+  /** Runs a short task without the cost of starting a thread. Null if the task is too long for that. */
   shortcut?(expectedMs: number): Runner | null;
 }
 
@@ -62,7 +61,7 @@ type TaskOf<Load extends Loader> = Task<
   Awaited<ReturnType<Awaited<ReturnType<Load>>>>
 >;
 
-/** `group` is how a thread finds these again: `station`, `host`, or a carrier's name. */
+/** Makes a table of tasks. A worker looks the table up by `group`: `station`, `host`, `images`, or a carrier's name. */
 export function defineTasks<Loaders extends Record<string, Loader>>(
   group: string,
   loaders: Loaders,
@@ -71,12 +70,7 @@ export function defineTasks<Loaders extends Record<string, Loader>>(
   return Object.fromEntries(tasks);
 }
 
-/** A task that the station needs but only a host can write, since it touches the user's own files. */
-export function hostTask<Input, Output>(name: string): Task<Input, Output> {
-  return { group: 'host', name, load: () => Promise.reject(new Error(`This host has no ${name}.`)) };
-}
-
-/** Runs a long task on a thread of its own, whose memory is returned when it ends. */
+/** Runs a long task on a thread of its own, whose memory is freed when the task ends. A short one may use a quick runner. */
 export async function runAlone<Input, Output>(
   tasks: Tasks,
   task: Task<Input, Output>,

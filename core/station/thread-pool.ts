@@ -13,15 +13,15 @@ export class ThreadPool {
     this.threads = Array.from({ length: this.size }, () => tasks.newThread());
   }
 
-  /** `spread` keeps light work to the first few threads, since each has to compile the task for itself. */
+  /** `maxThreads` keeps light work to the first few threads, since each thread has to compile the task again. */
   run<Input, Output>(
     task: Task<Input, Output>,
     input: Input,
     options?: TaskOptions,
-    spread = this.size,
+    maxThreads = this.size,
   ): Promise<Output> {
     return this.threads
-      .slice(0, spread)
+      .slice(0, maxThreads)
       .reduce((idlest, thread) => (thread.load < idlest.load ? thread : idlest))
       .run(task, input, options);
   }

@@ -22,7 +22,7 @@ function userFiles(station: DiskStation): Files {
       return station.leftovers;
     },
     admit(paths, mayBeBackup): void {
-      // A backup that a page has had written, under a passphrase that it knows, is as good as the key.
+      // A page chose the passphrase of each backup that it asked for, so reading one would give the page the private key.
       const privacy = new Privacy(home, mayBeBackup ? [] : backupsWritten);
       for (const path of paths) privacy.refuse(path);
     },

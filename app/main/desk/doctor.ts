@@ -13,7 +13,8 @@ import { type CarrierTrial, Trial } from '../carriers/trial.ts';
 import { remove } from '../system/disk/files.ts';
 import { readInputs } from './read-inputs.ts';
 
-const PATIENCE_SECONDS = 90;
+const TIMEOUT_SECONDS = 90;
+
 function describeRuntime(): string {
   const { electron, node } = process.versions;
   return `Aldis ${VERSION}, ${electron ? `Electron ${electron}, ` : ''}Node ${node}, ${process.platform} ${process.arch}`;
@@ -23,7 +24,7 @@ async function attempt({ name, run }: CarrierTrial, folder: string, cancel?: Abo
   const began = performance.now();
   const stop = new AbortController();
   const abort = (): void => stop.abort();
-  const timer = setTimeout(abort, 1000 * PATIENCE_SECONDS);
+  const timer = setTimeout(abort, 1000 * TIMEOUT_SECONDS);
   cancel?.addEventListener('abort', abort);
   let problem: string | null = null;
   try {
@@ -31,7 +32,7 @@ async function attempt({ name, run }: CarrierTrial, folder: string, cancel?: Abo
     await run(trial).finally(() => trial.close());
   } catch (error) {
     problem = stop.signal.aborted
-      ? `The sample had not arrived after ${PATIENCE_SECONDS} s.`
+      ? `The sample had not arrived after ${TIMEOUT_SECONDS} s.`
       : toFailure(error).message;
   }
   clearTimeout(timer);

@@ -31,7 +31,7 @@ export async function writeBackup(
   const secret = { ...output, isPrivate: true };
   requireReplaceable(output);
   station.backupsWritten.push(output.path);
-  // The page's layout fits Letter as well.
+  // The backup's A4 layout also fits on Letter paper.
   if (onPaper)
     await station.run(paperTasks.printBackup, {
       ...(await own.describe()),

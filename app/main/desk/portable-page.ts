@@ -4,7 +4,8 @@ import { sha256 } from '../../../core/sha256.ts';
 import { bundledPath } from '../system/bundled.ts';
 import type { Output } from '../system/output.ts';
 import { writeOutput } from '../system/output.ts';
-/** Returns its SHA-256. */
+
+/** Writes aldis.html, and returns its SHA-256. */
 export async function writePortablePage(output: Output): Promise<string> {
   const page = readFileSync(bundledPath('aldis.html'));
   await writeOutput(output, page);

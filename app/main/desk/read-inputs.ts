@@ -17,7 +17,7 @@ import { fileChunks, isRealFolder, readRange, realPath, withFile } from '../syst
 import type { Privacy } from '../system/privacy.ts';
 
 interface Options extends ReadOptions {
-  /** What it holds is passed over in the folders that are read. */
+  /** Aldis's own state, which is skipped when it lies inside a folder that is read. */
   privacy?: Privacy;
 }
 
@@ -63,7 +63,7 @@ async function readers(): Promise<InputReader[]> {
   return (await allCarriers()).flatMap(({ inputs }) => inputs);
 }
 
-/** Null unless a carrier knows it by its name or its first bytes. */
+/** A file's format, if a carrier recognises it by its name or its first bytes. */
 export async function kindAtSight(
   path: string,
   start = (): Uint8Array => startOf(path),
@@ -71,7 +71,7 @@ export async function kindAtSight(
   return (await recogniseAtSight(await readers(), path, { start }))?.kind ?? null;
 }
 
-/** What comes from no file is given ready listed. */
+/** Reads files and folders by their paths. Input with no file, such as standard input, is passed as an object. */
 export async function* readInputs(
   tasks: Tasks,
   inputs: readonly (string | Listed)[],

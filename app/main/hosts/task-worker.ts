@@ -1,15 +1,15 @@
 // The entry point of the main process's worker threads.
 import '../system/runtime.ts';
 import { parentPort, workerData } from 'node:worker_threads';
-import type { TaskReply } from '../../../core/station/message-thread.ts';
-import { answeringTasks } from '../../../core/station/message-thread.ts';
+import { type RpcReply, RpcServer } from '../../../core/station/rpc.ts';
+import { runTaskCall } from '../../../core/station/rpc-thread.ts';
 import { stationTasks } from '../../../core/station/station-tasks.ts';
 import type { TaskGroup } from '../../../core/station/tasks.ts';
 import { CARRIERS } from '../carriers/registry.ts';
 import { imageTasks } from '../images/tasks.ts';
 import { DiskStorage } from '../system/disk-storage.ts';
 import { hostTasks } from '../system/host-tasks.ts';
-import type { FlaggedRequest } from '../system/threads.ts';
+import type { CancellableCall } from '../system/threads.ts';
 import { workerThreads } from '../system/threads.ts';
 
 const MOVE_BYTES = 2 ** 16;
@@ -27,32 +27,38 @@ function buffersIn(output: unknown): ArrayBuffer[] {
   return values.filter(isMovable).map((bytes) => bytes.buffer);
 }
 
-/** wasm sharp's results are views on its own memory, which a message would share, and sharp then reuses. */
+/** The WebAssembly build of sharp returns views on its own shared memory, and reuses that memory. So they are copied. */
 function unshared(output: unknown): unknown {
   return output instanceof Uint8Array && output.buffer instanceof SharedArrayBuffer
     ? new Uint8Array(output)
     : output;
 }
 
-function reply(message: TaskReply): void {
-  if (!('output' in message)) parentPort?.postMessage(message);
+function send(reply: RpcReply): void {
+  if (!('result' in reply)) parentPort?.postMessage(reply);
   else {
-    const output = unshared(message.output);
-    parentPort?.postMessage({ ...message, output }, buffersIn(output));
+    const result = unshared(reply.result);
+    parentPort?.postMessage({ ...reply, result }, buffersIn(result));
   }
 }
 
 const OWN_TASKS: Record<string, TaskGroup> = { station: stationTasks, host: hostTasks, images: imageTasks };
 
-const answer = answeringTasks(
-  async (group) => OWN_TASKS[group] ?? (await CARRIERS[group]()).default.tasks,
-  { storage: new DiskStorage(workerData), tasks: workerThreads(workerData) },
-  reply,
+async function findGroup(group: string): Promise<TaskGroup> {
+  return OWN_TASKS[group] ?? (await CARRIERS[group]()).default.tasks;
+}
+
+const ports = { storage: new DiskStorage(workerData), tasks: workerThreads(workerData) };
+const server = new RpcServer<CancellableCall>(
+  (call, { onProgress }) => {
+    const signal = {
+      get aborted(): boolean {
+        return Atomics.load(call.cancelFlag, 0) === 1;
+      },
+    };
+    return runTaskCall(call, findGroup, { ...ports, signal, progress: onProgress });
+  },
+  send,
+  { inOrder: true },
 );
-parentPort?.on('message', (request: FlaggedRequest) =>
-  answer(request, {
-    get aborted(): boolean {
-      return Atomics.load(request.cancelFlag, 0) === 1;
-    },
-  }),
-);
+parentPort?.on('message', (call: CancellableCall) => server.receive(call));

@@ -2,10 +2,13 @@
 
 import { appendFileSync, writeSync } from 'node:fs';
 import { onDiagnostic } from '../../../core/diagnostics.ts';
+import { recordIfBug } from '../../../core/failures.ts';
 
 const STANDARD_ERROR = 2;
 
 export const isDebugging: boolean = !['', '0'].includes(process.env.ALDIS_DEBUG ?? '');
+
+process.on('uncaughtExceptionMonitor', recordIfBug);
 
 onDiagnostic(({ kind, details }) => {
   const text = `aldis ${kind}: ${details}\n`;

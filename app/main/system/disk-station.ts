@@ -3,35 +3,38 @@ import { Station } from '../../../core/station/station.ts';
 import { scratchPath } from './disk/files.ts';
 import { DiskStorage } from './disk-storage.ts';
 import { findHome, homeFolder } from './home.ts';
+import { hostTasks } from './host-tasks.ts';
 import { LeaseFiles } from './leases.ts';
 import { Staging } from './saving/staging.ts';
 import { type Shortcut, withShortcut } from './shortcuts.ts';
 import { workerThreads } from './threads.ts';
 
-/** The station on this computer's disk and threads, with what only a disk has. */
+/** The station on this computer's disk and threads, which also cleans up after processes that were killed. */
 export class DiskStation extends Station {
   readonly home: string;
   /** Where this program has written backups of the key. */
   readonly backupsWritten: string[] = [];
-  private stuck: string[] | undefined;
+  private unremovable: string[] | undefined;
 
   constructor(home: string = findHome(), shortcut?: Shortcut) {
     const storage = new DiskStorage(home);
-    super(storage, withShortcut(workerThreads(home), storage, shortcut), { leases: new LeaseFiles(home) });
+    super(storage, withShortcut(workerThreads(home), storage, shortcut), hostTasks, {
+      leases: new LeaseFiles(home),
+    });
     this.home = home;
   }
 
   /** Half-saved folders that killed programs left, and that could not be removed when the inbox was opened. */
   get leftovers(): string[] {
-    return this.stuck ?? [];
+    return this.unremovable ?? [];
   }
 
   override async openInbox(): Promise<Inbox> {
-    this.stuck ??= Staging.sweep(this.home);
+    this.unremovable ??= Staging.sweep(this.home);
     return super.openInbox();
   }
 
-  /** A path for a folder of what is being received. It is swept away if this program dies. */
+  /** A path for a folder of what is being received. If this process dies, a later one deletes it. */
   scratchFolder(): string {
     return scratchPath(homeFolder(this.home, 'inbox', 'staging'));
   }

@@ -28,7 +28,7 @@ function unlessMissing<T>(look: () => T): T | null {
   }
 }
 
-/** The storage port on the home folder. Each call is done before it returns, which keeps them in order. */
+/** `Storage` in the home folder. Each call does its I/O synchronously, which keeps the calls in order. */
 export class DiskStorage implements Storage {
   private readonly home: string;
 
@@ -108,7 +108,7 @@ export class DiskStorage implements Storage {
   }
 }
 
-/** For a task that works on the disk directly. */
+/** The home folder's path, for a task that uses the disk directly. */
 export function homeOf({ storage }: TaskContext): string {
   return storage.locate('');
 }

@@ -1,5 +1,6 @@
 import { defineTasks } from '../../../core/station/tasks.ts';
-/** The tasks that touch the user's own files. The station asks for the first three by name. */
+
+/** The tasks that touch the user's own files on disk. The first three are the station's `HostTasks`. */
 export const hostTasks = defineTasks('host', {
   spoolParcel: async () => (await import('./sending/spool-task.ts')).spoolFromDisk,
   saveParcel: async () => (await import('./saving/save-tasks.ts')).saveParcel,

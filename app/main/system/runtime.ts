@@ -13,8 +13,8 @@ provideCrc32(crc32);
 provideCopy((target, at, bytes) => Buffer.prototype.fill.call(target, bytes, at, at + bytes.length));
 provideAesCtr((key, counter, bytes) => createCipheriv('aes-256-ctr', key, counter).update(bytes));
 
-// glibc gives freed memory back at once, and faults it in again for the next block, until it has seen one large
-// allocation freed. This one is never touched, so it costs nothing.
+// Freeing one large allocation raises glibc's mmap threshold. Otherwise glibc would unmap each block's memory when it is
+// freed, and fault it in again for the next block. This allocation is never touched, so it costs nothing.
 void new ArrayBuffer(2 ** 24);
 
 // Electron's fs takes every file named *.asar for a folder. The switch is per thread.

@@ -3,14 +3,13 @@ import { throwIfCancelled } from '../../../core/errors.ts';
 import { toAldisError } from '../../../core/failures.ts';
 import type { Storage } from '../../../core/station/storage.ts';
 import type { Runner, Task, TaskOptions, Tasks } from '../../../core/station/tasks.ts';
-import { hostTasks } from './host-tasks.ts';
 
-/** In all, so that a long job made of short tasks soon moves to threads. */
+/** The total that may run on the main thread, so that a long job made of short tasks soon moves to workers. */
 const BLOCKING_MS = 600;
 const LONGEST_IN_PLACE_MS = 200;
 const LONGEST_SHARED_MS = 1000;
 
-/** `in-place` suits a command that does one job. `standing` suits a service, whose own thread must stay free. */
+/** `in-place` runs on the main thread, and suits a command. `shared-thread` suits a service, whose main thread must stay free. */
 export type Shortcut = 'in-place' | 'standing';
 
 function inPlace(tasks: Tasks, storage: Storage): Tasks['shortcut'] {
@@ -19,9 +18,8 @@ function inPlace(tasks: Tasks, storage: Storage): Tasks['shortcut'] {
     async run<Input, Output>(task: Task<Input, Output>, input: Input, options: TaskOptions = {}) {
       const { signal = { aborted: false }, onProgress: progress = (): void => undefined } = options;
       throwIfCancelled(signal);
-      const own = task.group === 'host' ? hostTasks[task.name as keyof typeof hostTasks] : task;
       try {
-        return await (await (own as Task<Input, Output>).load())(input, { signal, progress, storage, tasks });
+        return await (await task.load())(input, { signal, progress, storage, tasks });
       } catch (error) {
         throw toAldisError(error);
       }

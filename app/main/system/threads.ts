@@ -1,34 +1,43 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { TaskRequest } from '../../../core/station/message-thread.ts';
-import { MessageThread } from '../../../core/station/message-thread.ts';
+import type { RpcCall, RpcReply } from '../../../core/station/rpc.ts';
+import { RpcThread } from '../../../core/station/rpc-thread.ts';
 import type { Tasks, Thread } from '../../../core/station/tasks.ts';
 import { bundledPath } from './bundled.ts';
 
-/** A dead block is freed only when the young heap is swept, and a large one is swept seldom. */
+/** A block's buffer is freed only when the young generation is collected. A small one is collected often. */
 const YOUNG_HEAP_MB = 12;
 
-export interface FlaggedRequest extends TaskRequest {
-  /** Set to 1 to cancel. It is shared memory, because a busy worker reads no messages. */
+export interface CancellableCall extends RpcCall {
+  /** Set to 1 to cancel. The flag is in shared memory, because a busy worker reads no messages. */
   cancelFlag: Int32Array;
 }
 
-/** It holds the process open only while it works. */
 function workerThread(home: string): Thread {
-  return new MessageThread((onReply, onEnd) => {
+  return new RpcThread((onReply, onCrash) => {
     const worker = new Worker(bundledPath('task-worker.js'), {
       execArgv: [],
       workerData: home,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     });
-    worker.on('message', onReply).on('error', onEnd);
-    worker.on('exit', (status) => onEnd(new Error(`A worker thread ended with status ${status}.`)));
+    const cancelFlags = new Map<number, Int32Array>();
+    worker.on('message', (reply: RpcReply) => {
+      if (!('progress' in reply)) cancelFlags.delete(reply.id);
+      onReply(reply);
+    });
+    worker.on('error', onCrash);
+    worker.on('exit', (status) => onCrash(new Error(`A worker thread ended with status ${status}.`)));
     return {
       post(request, transfer) {
+        if ('cancel' in request) {
+          const flag = cancelFlags.get(request.cancel);
+          if (flag) Atomics.store(flag, 0, 1);
+          return;
+        }
         const cancelFlag = new Int32Array(new SharedArrayBuffer(4));
         worker.ref();
-        worker.postMessage({ ...request, cancelFlag } satisfies FlaggedRequest, transfer);
-        return () => Atomics.store(cancelFlag, 0, 1);
+        worker.postMessage({ ...request, cancelFlag } satisfies CancellableCall, transfer);
+        cancelFlags.set(request.call, cancelFlag);
       },
       onIdle: () => worker.unref(),
       terminate: () => worker.terminate(),
@@ -36,7 +45,7 @@ function workerThread(home: string): Thread {
   });
 }
 
-/** The tasks port on worker threads. */
+/** `Tasks` on Node's worker threads. */
 export function workerThreads(home: string): Tasks {
   return { cores: availableParallelism(), sharesMemory: true, newThread: () => workerThread(home) };
 }

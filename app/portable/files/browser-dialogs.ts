@@ -1,9 +1,9 @@
 // The browser's own ways of taking a file from the user, and of giving one.
-import { AldisError } from '../../../core/errors.ts';
+import { cancelled } from '../../../core/errors.ts';
 
-/** Long enough for a download that waits on a question. */
+/** Long enough for a download that waits for the user to choose where to save it. */
 const KEEP_DOWNLOAD_MS = 600_000;
-/** A share sheet offers apps by type. Nothing that a browser would run is given one. */
+/** A share sheet offers apps by type. Types that a browser would execute, such as HTML and SVG, are left out on purpose. */
 const TYPES: Record<string, string> = {
   txt: 'text/plain',
   csv: 'text/csv',
@@ -34,14 +34,14 @@ export async function shareFile(name: string, blob: Blob): Promise<boolean> {
     });
     return true;
   } catch (error) {
-    if ((error as DOMException).name === 'AbortError') throw new AldisError('cancelled', 'Cancelled.');
+    if ((error as DOMException).name === 'AbortError') throw cancelled();
     return false;
   }
 }
 
 export function pickFile(): Promise<File | null> {
   const input = Object.assign(document.createElement('input'), { type: 'file', hidden: true });
-  // Safari forgets one that is in no document.
+  // Safari may garbage-collect an input that is not in the document, and then never fires its events.
   document.body.append(input);
   return new Promise<File | null>((resolve) => {
     input.onchange = () => resolve(input.files?.[0] ?? null);

@@ -4,9 +4,9 @@ import { foldName, safeName } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
 import type { Saved } from '../threads/messages.ts';
 
-const AS_THEY_ARE: NameRules = { windows: true, foldsCase: true, maxPathLength: 255 };
+const TOP_LEVEL_RULES: NameRules = { windows: true, foldsCase: true, maxPathLength: 255 };
 
-/** Overwrites nothing, and takes back what it has made if it cannot finish. Returns the top-level names. */
+/** Overwrites nothing, and removes what it has made if it cannot finish. Returns the top-level names. */
 export async function fillFolder(root: FileSystemDirectoryHandle, entries: Saved[]): Promise<string[]> {
   const taken = new Set<string>();
   for await (const name of root.keys()) taken.add(foldName(name));
@@ -21,7 +21,7 @@ export async function fillFolder(root: FileSystemDirectoryHandle, entries: Saved
       let name = path.slice(cut + 1);
       if (cut < 0) {
         for (let attempt = 2; taken.has(foldName(name)); attempt++)
-          name = safeName(path, AS_THEY_ARE, attempt);
+          name = safeName(path, TOP_LEVEL_RULES, attempt);
         taken.add(foldName(name));
         made.push(name);
       }
@@ -34,6 +34,7 @@ export async function fillFolder(root: FileSystemDirectoryHandle, entries: Saved
     return made;
   } catch (error) {
     await Promise.allSettled(made.map((name) => root.removeEntry(name, { recursive: true })));
+    // Chromium refuses a name that it does not allow with a TypeError, so no kind of error here is known to be a bug.
     throw new AldisError(
       'io',
       `The browser would not write ${quote(current)} (${messageOf(error)}). The transfer is kept; Save gives it as a zip.`,

@@ -1,9 +1,10 @@
 import { AldisError } from '../../../core/errors.ts';
 import { quote } from '../../../core/text.ts';
 import type { PickedItem } from '../../contract/picked-items.ts';
+
 /** The files that the user has picked. A page knows no paths, so they get made-up ones, and nothing is copied. */
 export class HeldFiles {
-  /** By their paths: a number for the batch, then their own. */
+  /** By made-up path, such as `picked 3/folder/file`. */
   private readonly items = new Map<string, PickedItem>();
   private batches = 0;
 
@@ -18,7 +19,7 @@ export class HeldFiles {
     };
   }
 
-  /** A path from `hold`, and all below it. */
+  /** The item at a path from `hold`, and every item inside it. */
   under(top: string): [path: string, item: PickedItem][] {
     const item = this.items.get(top);
     const found = item?.file

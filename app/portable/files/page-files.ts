@@ -112,7 +112,7 @@ export function pageFiles({ tasks, keyring }: Station, held: HeldFiles): Files {
     separator: '/',
     withheld: [],
     leftovers: [],
-    // No path leads into the browser's storage.
+    // Nothing needs checking, because no path that a page can name leads into the browser's storage.
     admit: () => undefined,
     read,
     async keyText(path, options) {

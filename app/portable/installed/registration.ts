@@ -13,7 +13,7 @@ async function askWorker<T>(request: 'check' | 'install'): Promise<T> {
   return data.result;
 }
 
-/** Only the published form links a manifest. */
+/** Registers the service worker. Null in aldis.html, which unlike the web app links no manifest. */
 export function install(): { updates: Updates; isLasting: Promise<boolean> } | null {
   if (
     !document.querySelector('link[rel=manifest]') ||

@@ -1,5 +1,5 @@
-// Serves the page that was first fetched, for good. Browsers replace this script whenever it changes, so it knows
-// no version: only the user's word replaces the page.
+// Serves the cached page until the user accepts an update. Browsers replace this script unasked whenever it changes,
+// so the script must not depend on the page's version.
 
 interface WorkerEvent extends MessageEvent<'check' | 'install'> {
   request: Request;

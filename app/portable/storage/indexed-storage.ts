@@ -1,16 +1,17 @@
 import { concat } from '../../../core/bytes.ts';
 import { AldisError, messageOf } from '../../../core/errors.ts';
+import { rethrowIfBug } from '../../../core/failures.ts';
 import type { Storage, WriteOptions } from '../../../core/station/storage.ts';
 import { MemoryStorage } from './memory-storage.ts';
 import { namesIn, PathStorage, SCRATCH_MARK } from './path-storage.ts';
 
-// The storage port on IndexedDB: docs/format.md, section 14. Each call is one transaction, which keeps them in order.
+// `Storage` on IndexedDB: docs/format.md, section 14. Each call is one transaction, which keeps the calls in order.
 
 const DATABASE = 'aldis';
 const VERSION = 1;
 const STORE = 'parts';
 
-/** A file is its parts, each under its path and the offset at which it ends. */
+/** A file is stored as parts. A part's key is the file's path and the offset at which the part ends. */
 type Key = [path: string, end: number];
 interface Part {
   bytes: Uint8Array;
@@ -18,7 +19,7 @@ interface Part {
 }
 
 const fileAt = (path: string): IDBKeyRange => IDBKeyRange.bound([path], [path, []]);
-/** `0` follows `/`. */
+/** `0` is the character after `/`, so this range holds exactly the paths inside the folder. */
 const allUnder = (folder: string): IDBKeyRange => IDBKeyRange.bound([`${folder}/`], [`${folder}0`]);
 const isScratch = (path: string): boolean => path.includes(`/${SCRATCH_MARK}`);
 
@@ -34,12 +35,12 @@ async function sizeOf(store: IDBObjectStore, path: string): Promise<number | nul
   return last && (last.key as Key)[1];
 }
 
-/** A copy, since a view would take all of its buffer along. */
+/** The bytes are copied, because IndexedDB would store the whole buffer behind a view. */
 const partOf = (bytes: Uint8Array): Part => ({ bytes: new Uint8Array(bytes), modifiedAt: Date.now() });
 
 export class IndexedStorage extends PathStorage implements Storage {
   private readonly database: IDBDatabase;
-  /** Scratch files never reach the disk, so nothing is left to sweep. */
+  /** Scratch files stay in memory, so a closed page leaves none behind. */
   private readonly memory = new MemoryStorage();
 
   private constructor(database: IDBDatabase) {
@@ -143,6 +144,8 @@ export class IndexedStorage extends PathStorage implements Storage {
       });
       return (await Promise.all([use(transaction.objectStore(STORE)), ended]))[0];
     } catch (error) {
+      // An aborted transaction may give null for its error.
+      if (error) rethrowIfBug(error);
       const isFull = (error as DOMException | null)?.name === 'QuotaExceededError';
       throw new AldisError(
         'io',

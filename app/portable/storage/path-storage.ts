@@ -9,7 +9,7 @@ export function namesIn(folder: string, paths: string[]): string[] {
   return [...names].filter((name) => !name.startsWith(SCRATCH_MARK));
 }
 
-/** The parts of the port that need no place to keep things, given the rest. */
+/** The methods of `Storage` that are the same for every kind of storage in a browser. */
 export abstract class PathStorage {
   abstract read(path: string): Promise<Uint8Array | null>;
 

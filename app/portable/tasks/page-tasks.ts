@@ -1,5 +1,6 @@
 import { defineTasks } from '../../../core/station/tasks.ts';
-/** The tasks that touch the user's own files. The station asks for the first three by name. */
+
+/** The tasks that touch the user's own files in a browser. The first three are the station's `HostTasks`. */
 export const pageTasks = defineTasks('host', {
   spoolParcel: async () => (await import('./spool-task.ts')).spoolFromPage,
   saveParcel: async () => (await import('./save-tasks.ts')).saveInPage,

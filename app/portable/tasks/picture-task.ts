@@ -13,8 +13,8 @@ const PALETTE = 3;
 
 let isReady: Promise<void> | undefined;
 
-/** Over white, as a scan's paper would be. */
-function drawn(bitmap: ImageBitmap): Pixels & { data: Uint8Array } {
+/** The bitmap's pixels, drawn over white so that transparent areas look like paper. */
+function pixelsOf(bitmap: ImageBitmap): Pixels & { data: Uint8Array } {
   const { width, height } = bitmap;
   const context = new OffscreenCanvas(width, height).getContext('2d', { willReadFrequently: true });
   if (!context)
@@ -61,7 +61,7 @@ interface PictureRequest {
 }
 
 export async function readPictureInPage({ bitmap, png, kind, passphrase }: PictureRequest): Promise<Seen> {
-  const pixels = drawn(bitmap);
+  const pixels = pixelsOf(bitmap);
   const seen = await readStillInPage(lumaFromRgba(pixels.data, pixels.width, pixels.height));
   return withHidden(seen, kind, async () => (png && samplesOfPng(png)) ?? pixels, passphrase);
 }

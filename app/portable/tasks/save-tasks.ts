@@ -3,8 +3,7 @@
 import type { NameRules } from '../../../core/parcel/names.ts';
 import { splitPath } from '../../../core/parcel/names.ts';
 import { Placement } from '../../../core/parcel/placement.ts';
-import type { SaveRequest } from '../../../core/station/inbox/delivery.ts';
-import type { Entries } from '../../../core/station/inbox/opening.ts';
+import type { Entries, SaveRequest } from '../../../core/station/inbox/opening.ts';
 import { entriesOf, salvageWith, survey } from '../../../core/station/inbox/opening.ts';
 import type { SalvageReport, SaveReport } from '../../../core/station/model.ts';
 import { Notes } from '../../../core/station/notes.ts';
@@ -14,10 +13,10 @@ import { quote } from '../../../core/text.ts';
 import { asking } from '../threads/ask-page.ts';
 import type { Saved } from '../threads/messages.ts';
 
-/** A page cannot tell which disk its files will end on, so it keeps to the strictest. */
+/** A page cannot tell which disk its files will end on, so it uses the strictest rules for names. */
 const ANY_DISK: NameRules = { windows: true, foldsCase: true, maxPathLength: 1024 };
 
-/** Each chunk by itself, since a browser can move blobs out of memory. */
+/** Each chunk becomes a blob at once, because a browser can move blobs out of memory to disk. */
 async function blobOf(content: Chunks): Promise<Blob> {
   const parts: Blob[] = [];
   for await (const chunk of content) parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));

@@ -1,11 +1,10 @@
-import type { Failure } from '../../../core/errors.ts';
-import type { TaskReply, TaskRequest } from '../../../core/station/message-thread.ts';
 import type { SaveReport } from '../../../core/station/model.ts';
+import type { RpcReply, RpcRequest } from '../../../core/station/rpc.ts';
 import type { Storage } from '../../../core/station/storage.ts';
 import type { PickedItem } from '../../contract/picked-items.ts';
 
-// Between the page and its task workers. Storage and the user's files stay with the page, which a worker asks.
-// In WebKit, a worker of a page that was opened from a file can make blobs, but can read none.
+// What passes between the page and its task workers. Only the page touches storage and the user's files, because
+// in WebKit the workers of a page that was opened from a file cannot read blobs.
 
 export interface Saved {
   path: string;
@@ -16,13 +15,12 @@ export interface Saved {
 }
 
 export interface PageServices extends Omit<Storage, 'open' | 'scratch' | 'locate'> {
-  /** A held path and all below it, by their paths from its own name on. */
+  /** A picked file or folder and everything inside it. Each item's path starts with that file's or folder's name. */
   itemsAt(path: string): Promise<PickedItem[]>;
-  /** Part of a file among them. `path` is the held path's folder, then the item's own. */
+  /** One chunk of a picked file, by its full path in `PickedFiles`. */
   readPart(path: string, offset: number): Promise<Uint8Array>;
   handOver(destination: string, entries: Saved[]): Promise<Pick<SaveReport, 'paths' | 'isUnconfirmed'>>;
 }
 
-export type ToWorker =
-  TaskRequest | { cancel: number } | { answer: number; result?: unknown; failure?: Failure };
-export type FromWorker = TaskReply | { ask: number; service: keyof PageServices; args: unknown[] };
+/** Calls go both ways: the page runs the worker's tasks, and the worker uses the page's services. */
+export type WorkerMessage = RpcRequest | RpcReply;

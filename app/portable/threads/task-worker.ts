@@ -1,10 +1,11 @@
-import { answeringTasks } from '../../../core/station/message-thread.ts';
+import { RpcServer } from '../../../core/station/rpc.ts';
+import { runTaskCall } from '../../../core/station/rpc-thread.ts';
 import { stationTasks } from '../../../core/station/station-tasks.ts';
 import type { TaskGroup, Tasks } from '../../../core/station/tasks.ts';
 import { screenTasks } from '../../service/carriers/screen/tasks.ts';
 import { pageTasks } from '../tasks/page-tasks.ts';
-import { hearAnswer, RemoteStorage } from './ask-page.ts';
-import type { ToWorker } from './messages.ts';
+import { pageClient, RemoteStorage } from './ask-page.ts';
+import type { WorkerMessage } from './messages.ts';
 
 const GROUPS: Record<string, TaskGroup> = { station: stationTasks, host: pageTasks, screen: screenTasks };
 const NO_THREADS: Tasks = {
@@ -14,20 +15,14 @@ const NO_THREADS: Tasks = {
   },
 };
 
-const signals = new Map<number, { aborted: boolean }>();
-const answer = answeringTasks(
-  (group) => GROUPS[group],
-  { storage: new RemoteStorage(), tasks: NO_THREADS },
+const ports = { storage: new RemoteStorage(), tasks: NO_THREADS };
+const server = new RpcServer(
+  (call, { signal, onProgress }) =>
+    runTaskCall(call, (group) => GROUPS[group], { ...ports, signal, progress: onProgress }),
   (reply) => self.postMessage(reply),
+  { inOrder: true },
 );
 
-// A cancel is heard only while a task waits, which a long one does for each block.
-self.onmessage = ({ data }: MessageEvent<ToWorker>) => {
-  if ('answer' in data) hearAnswer(data);
-  else if ('cancel' in data) Object.assign(signals.get(data.cancel) ?? {}, { aborted: true });
-  else {
-    const signal = { aborted: false };
-    signals.set(data.id, signal);
-    void answer(data, signal).then(() => signals.delete(data.id));
-  }
-};
+// A cancellation arrives only while the task awaits something, which a long task does for each block.
+self.onmessage = ({ data }: MessageEvent<WorkerMessage>) =>
+  'id' in data ? pageClient.receive(data) : server.receive(data);

@@ -1,41 +1,45 @@
-import type { FromWorker, PageServices, ToWorker } from './messages.ts';
+import { recordDiagnostic } from '../../../core/diagnostics.ts';
+import type { RpcCall, RpcRequest } from '../../../core/station/rpc.ts';
+import type { PageServices, WorkerMessage } from './messages.ts';
 
-/** Far longer than a passphrase takes on a phone, which is the longest silence of a sound worker. */
+/** Far longer than a passphrase takes on a phone, which is the longest that a healthy worker is silent. */
 export const PATIENCE_MS = 40_000;
-const ONLY_READ: readonly (keyof PageServices)[] = [
+const READ_ONLY_METHODS: readonly string[] = [
   'read',
   'list',
   'stat',
   'freeBytes',
   'itemsAt',
   'readPart',
-];
+] satisfies (keyof PageServices)[];
 
 /**
- * WebKit now and then lets a new worker fall silent for good. While a worker has only its first task, and has
- * changed nothing, that task can be given to another. This does so once.
+ * In WebKit, a new worker sometimes stops responding for good, for a reason that is not known. While a worker has
+ * only its first task, and has changed nothing, this class can give that task to a new worker. It does so once.
  */
 export class WatchedWorker {
   private worker: Worker;
   private readonly start: () => Worker;
-  /** The task, and its cancelling if any. Null once it cannot be repeated. */
-  private repeatable: ToWorker[] | null = [];
+  /** The first task, and its cancellation if any. Null once the task cannot safely be repeated. */
+  private repeatable: RpcRequest[] | null = [];
+  private lastActivity = 'nothing';
   private timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** `onMessage` resolves to the answer, if it was a question. */
+  /** `listenTo` is called for each worker, so that a reply to the first can never reach the second. */
   constructor(
     create: () => Worker,
-    onMessage: (message: FromWorker) => Promise<[ToWorker, ArrayBuffer[]] | undefined>,
+    listenTo: (worker: Worker) => (message: WorkerMessage) => void,
     onError: (message: string) => void,
   ) {
     this.start = () => {
       const worker = create();
-      worker.onmessage = async ({ data }: MessageEvent<FromWorker>) => {
-        if (!('progress' in data || ('ask' in data && ONLY_READ.includes(data.service))))
-          this.repeatable = null;
-        this.watch();
-        const answer = await onMessage(data);
-        if (answer) worker.postMessage(...answer);
+      const onMessage = listenTo(worker);
+      worker.onmessage = ({ data }: MessageEvent<WorkerMessage>) => {
+        if ('progress' in data) this.lastActivity = 'progress';
+        else if ('call' in data && READ_ONLY_METHODS.includes(data.method)) this.lastActivity = data.method;
+        else this.repeatable = null;
+        this.restartTimer();
+        onMessage(data);
       };
       worker.onerror = ({ message }) => {
         this.terminate();
@@ -46,13 +50,13 @@ export class WatchedWorker {
     this.worker = this.start();
   }
 
-  post(message: ToWorker, transfer: ArrayBuffer[] = []): void {
+  post(request: RpcRequest, transfer: ArrayBuffer[] = []): void {
     const { repeatable } = this;
     const isRepeatable =
-      repeatable && transfer.length === 0 && (repeatable.length === 0 || 'cancel' in message);
-    this.repeatable = isRepeatable ? [...repeatable, message] : null;
-    this.worker.postMessage(message, transfer);
-    this.watch();
+      repeatable && transfer.length === 0 && (repeatable.length === 0 || 'cancel' in request);
+    this.repeatable = isRepeatable ? [...repeatable, request] : null;
+    this.worker.postMessage(request, transfer);
+    this.restartTimer();
   }
 
   terminate(): void {
@@ -60,15 +64,21 @@ export class WatchedWorker {
     this.worker.terminate();
   }
 
-  private watch(): void {
+  private restartTimer(): void {
     clearTimeout(this.timer);
     const { repeatable } = this;
-    if (!repeatable) return;
-    this.timer = setTimeout(() => {
-      this.terminate();
-      this.worker = this.start();
-      this.repeatable = null;
-      for (const message of repeatable) this.worker.postMessage(message);
-    }, PATIENCE_MS);
+    if (repeatable) this.timer = setTimeout(() => this.retry(repeatable), PATIENCE_MS);
+  }
+
+  private retry(requests: RpcRequest[]): void {
+    const { method } = requests[0] as RpcCall;
+    recordDiagnostic({
+      kind: 'retry',
+      details: `A worker was silent for ${PATIENCE_MS / 1000} s in ${method}, and was replaced. It last sent: ${this.lastActivity}.`,
+    });
+    this.terminate();
+    this.worker = this.start();
+    this.repeatable = null;
+    for (const request of requests) this.worker.postMessage(request);
   }
 }

@@ -6,7 +6,7 @@ import type { Storage } from '../storage.ts';
 /** A block's id and length: all that a packet says about which block it belongs to. */
 export type BlockKey = string;
 
-/** The same string each time for a recent id, whose hash a Map then need not work out again. */
+/** Reusing one string object for each recent block saves every Map lookup from hashing the key again. */
 const recentKeys = new Map<string, { length: number; key: BlockKey }>();
 
 export function keyOf(block: BlockRef | Packet): BlockKey {
@@ -26,7 +26,7 @@ export function lengthIn(key: BlockKey): number {
 
 const FOLDER = 'inbox/blocks';
 
-/** Whole blocks, one file each. The storage is the truth, so threads and programs can share it. */
+/** Whole blocks, one file each. Nothing is cached, so several threads and programs can use the same store. */
 export class BlockStore implements AsyncBlockSource {
   private readonly storage: Storage;
 

@@ -1,6 +1,7 @@
 import type { BlockKey } from './block-store.ts';
 import type { Transfer } from './transfer.ts';
-/** Which transfers need each block. Parcels share blocks, so one goes only when its last claim does. */
+
+/** Which transfers need each block. Parcels can have blocks in common, so a block is kept while any transfer claims it. */
 export class Claims {
   private readonly byBlock = new Map<BlockKey, Set<Transfer>>();
 
@@ -12,7 +13,7 @@ export class Claims {
     return this.byBlock.get(key) ?? [];
   }
 
-  /** Call it again when the transfer has learnt more of its blocks. */
+  /** Call this again once the transfer's block list has arrived. */
   add(transfer: Transfer): void {
     for (const key of transfer.claimedKeys())
       this.byBlock.set(key, (this.byBlock.get(key) ?? new Set()).add(transfer));

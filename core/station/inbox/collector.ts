@@ -1,6 +1,6 @@
 import { sum } from '../../bytes.ts';
 import type { AldisError } from '../../errors.ts';
-import { toAldisError } from '../../failures.ts';
+import { isBug, recordIfBug, toAldisError } from '../../failures.ts';
 import { decodePacket, type Packet, SHARED_SYMBOL_SIZE } from '../../parcel/packet.ts';
 import { packetsIn, RECORD_OVERHEAD } from '../../parcel/packet-stream.ts';
 import type { Storage } from '../storage.ts';
@@ -13,7 +13,7 @@ import { Quota } from './quota.ts';
 import { Slabs } from './slabs.ts';
 
 const FLUSH_AFTER_MS = 1000;
-/** More than a sender's batch of blocks, so that a fast carrier's blocks finish without being logged. */
+/** More than a sender's batch of blocks, so that a fast carrier's blocks decode before their packets are written to storage. */
 const FLUSH_AFTER_BYTES = 48 * 2 ** 20;
 const MAX_POOLS_PER_BLOCK = 4;
 const MAX_DECODES = 16;
@@ -25,15 +25,17 @@ export interface CollectorEvents {
   onDecoded(key: BlockKey, result: Decoded): Promise<void>;
 }
 
-/** Turns packets into whole blocks. It knows nothing of parcels, beyond which blocks are claimed. */
+/** Pools packets by block, and decodes each block once it has enough symbols. Unfinished pools are logged in storage. */
 export class Collector {
   readonly store: BlockStore;
   readonly quota = new Quota((key) => this.drop(key));
-  /** Set while progress cannot be written to storage. */
-  problem: AldisError | null = null;
+  /** Set while progress cannot be written to storage. Each flush tries again. */
+  private storageProblem: AldisError | null = null;
+  /** Pools whose decoding met a bug. Their packets are kept, but decoding is not tried again in this run. */
+  private readonly undecodable = new Map<Pool, AldisError>();
   private readonly storage: Storage;
   private readonly events: CollectorEvents;
-  private readonly workers: Decoders;
+  private readonly decoders: Decoders;
   private readonly slabs: Slabs;
   private readonly pools = new Map<BlockKey, Pool[]>();
   private readonly decodes = new Set<Promise<void>>();
@@ -48,19 +50,19 @@ export class Collector {
 
   constructor(storage: Storage, tasks: Tasks, events: CollectorEvents) {
     this.storage = storage;
-    this.workers = new Decoders(tasks);
+    this.decoders = new Decoders(tasks);
     this.slabs = new Slabs(tasks.sharesMemory ?? false);
     this.store = new BlockStore(storage);
     this.events = events;
   }
 
-  /** Takes in what is stored: by earlier runs, and by any other copy that shares the home. Returns how many blocks have gone. */
+  /** Loads what earlier runs, and other processes with the same home, have stored. Returns how many blocks have gone. */
   async refresh(): Promise<number> {
-    // Only what was held before the listing can be missing from it.
+    // A block that is stored while the listing is awaited may be absent from it, and must not count as gone.
     const before = new Set(this.stored);
     const listed = new Set(await this.store.keys());
     const gone = [...before].filter((key) => !listed.has(key) && this.stored.delete(key));
-    for (const key of gone) this.account(key);
+    for (const key of gone) this.updateQuota(key);
     for (const key of listed) if (!before.has(key)) this.noteStored(key);
     const names = await this.storage.list(SYMBOLS);
     const known = new Set([...this.pools.values()].flat().map((pool) => pool.name));
@@ -72,10 +74,15 @@ export class Collector {
       else {
         const pool = this.poolFor(logged[0]);
         pool.recount(logged);
-        this.advance(pool);
+        this.afterSymbolsAdded(pool);
       }
     }
     return gone.length;
+  }
+
+  /** Why packets are not becoming blocks, if they are not. */
+  get problem(): AldisError | null {
+    return this.storageProblem ?? this.undecodable.values().next().value ?? null;
   }
 
   has(key: BlockKey): boolean {
@@ -92,9 +99,9 @@ export class Collector {
     return this.pools.get(key)?.find((pool) => pool.symbolSize === symbolSize)?.symbolsNeeded ?? null;
   }
 
-  /** Returns whether the packet was of use. */
+  /** Returns whether the packet held a new symbol that was kept. */
   add(packet: Packet, bytes: Uint8Array): boolean {
-    if (this.problem && this.unflushedBytes > FLUSH_AFTER_BYTES) return false;
+    if (this.storageProblem && this.unflushedBytes > FLUSH_AFTER_BYTES) return false;
     const pool = this.poolFor(packet);
     if (pool.late) {
       if (pool.late.length * bytes.length < MAX_LATE_BYTES) pool.late.push(new Uint8Array(bytes));
@@ -103,27 +110,27 @@ export class Collector {
     if (!pool.add(packet, bytes)) return false;
     this.unflushed.add(pool);
     this.unflushedBytes += bytes.length + RECORD_OVERHEAD;
-    this.advance(pool);
+    this.afterSymbolsAdded(pool);
     if (this.unflushedBytes > FLUSH_AFTER_BYTES) this.flushing ??= this.writeLogs();
     else this.flushLater();
     return true;
   }
 
-  /** It has enough packets, and only the decoding is left. */
+  /** Whether the block has enough symbols, and only its decoding is left. */
   isDecoding(key: BlockKey): boolean {
     return this.pools.get(key)?.some((pool) => pool.symbolsNeeded === 0) ?? false;
   }
 
-  /** Waits until no more than `decodesLeft` are running. */
+  /** Waits until at most `decodesLeft` decodes are running. Throws `problem`, if there is one. */
   async settle(decodesLeft = 0): Promise<void> {
     while (this.decodes.size > decodesLeft) await Promise.race(this.decodes);
     if (this.problem) throw this.problem;
   }
 
-  /** Logs what is only in memory. A failure becomes `problem`. */
+  /** Appends the packets in memory to their pools' logs, for pools of at least this age. A failure becomes `problem`. */
   async flush(olderThanMs = 0): Promise<void> {
     await this.flushing;
-    // One that has begun meanwhile may be sparing the young.
+    // The timer may have started another flush meanwhile. That one skips new pools, so a full flush cannot reuse it.
     if (olderThanMs === 0) await this.flushing;
     this.flushing ??= this.writeLogs(olderThanMs);
     await this.flushing;
@@ -136,23 +143,23 @@ export class Collector {
   noteStored(key: BlockKey): void {
     this.stored.add(key);
     for (const pool of this.pools.get(key) ?? []) this.removePool(pool);
-    this.account(key);
+    this.updateQuota(key);
   }
 
   drop(key: BlockKey): void {
-    if (this.stored.delete(key)) this.deleting(this.store.delete(key));
+    if (this.stored.delete(key)) this.trackDeletion(this.store.delete(key));
     for (const pool of this.pools.get(key) ?? []) this.removePool(pool);
     this.quota.release(key);
   }
 
   warmUp(): void {
-    this.workers.warmUp();
+    this.decoders.warmUp();
   }
 
   /** Frees the decoding threads' memory. They start again when there is work. */
   async rest(): Promise<void> {
     this.slabs.freeSpare();
-    if (this.decodes.size === 0) await this.workers.close();
+    if (this.decodes.size === 0) await this.decoders.close();
   }
 
   async close(): Promise<void> {
@@ -161,11 +168,11 @@ export class Collector {
       await this.settle();
     } finally {
       await this.flush();
-      await Promise.all([this.settleDeletions(), this.workers.close()]);
+      await Promise.all([this.settleDeletions(), this.decoders.close()]);
     }
   }
 
-  /** A young pool is spared, since on a fast carrier it is about to finish. */
+  /** A timed flush skips new pools. On a fast carrier they will decode in a moment, so writing them would be wasted. */
   private flushLater(): void {
     this.flushTimer ??= setTimeout(() => void this.flush(0.9 * FLUSH_AFTER_MS), FLUSH_AFTER_MS);
   }
@@ -173,30 +180,28 @@ export class Collector {
   private async writeLogs(olderThanMs = 0): Promise<void> {
     clearTimeout(this.flushTimer);
     this.flushTimer = undefined;
-    const young = [...this.unflushed].filter(
+    const skipped = [...this.unflushed].filter(
       (pool) => olderThanMs > 0 && Date.now() - pool.startedAt < olderThanMs,
     );
-    const pools = [...this.unflushed].filter((pool) => !pool.late && !young.includes(pool));
-    this.unflushed = new Set(young);
-    this.unflushedBytes = sum(young.map((pool) => pool.unwrittenBytes));
-    if (young.length > 0) this.flushLater();
+    const pools = [...this.unflushed].filter((pool) => !pool.late && !skipped.includes(pool));
+    this.unflushed = new Set(skipped);
+    this.unflushedBytes = sum(skipped.map((pool) => pool.unwrittenBytes));
+    if (skipped.length > 0) this.flushLater();
     const results = await Promise.allSettled(pools.map((pool) => pool.flush()));
     this.flushing = undefined;
-    this.problem = null;
+    this.storageProblem = null;
     for (const [i, result] of results.entries()) {
       if (result.status === 'fulfilled' || !this.isLive(pools[i])) continue;
-      this.problem = toAldisError(result.reason, 'store progress in the inbox');
+      this.storageProblem = toAldisError(result.reason, 'store progress in the inbox');
       this.unflushed.add(pools[i]);
       this.unflushedBytes += pools[i].unwrittenBytes;
     }
     this.startDecodes();
   }
 
-  /** What cannot be deleted now is found again by the next refresh. */
-  private deleting(deletion: Promise<void>): void {
-    const settled: Promise<unknown> = deletion
-      .catch(() => undefined)
-      .then(() => this.deletions.delete(settled));
+  /** A file that cannot be deleted now is found again by the next refresh. */
+  private trackDeletion(deletion: Promise<void>): void {
+    const settled: Promise<unknown> = deletion.catch(recordIfBug).then(() => this.deletions.delete(settled));
     this.deletions.add(settled);
   }
 
@@ -221,28 +226,29 @@ export class Collector {
     if (others.length > 0) this.pools.set(pool.key, others);
     else this.pools.delete(pool.key);
     this.ready.delete(pool);
+    this.undecodable.delete(pool);
     if (this.unflushed.delete(pool)) this.unflushedBytes -= pool.unwrittenBytes;
-    this.deleting(pool.delete());
+    this.trackDeletion(pool.delete());
     pool.release();
   }
 
-  private account(key: BlockKey): void {
+  private updateQuota(key: BlockKey): void {
     if (this.events.isClaimed(key)) return;
     const bytes = this.has(key) ? lengthIn(key) : sum((this.pools.get(key) ?? []).map((pool) => pool.bytes));
     if (bytes > 0) this.quota.charge(key, bytes);
     else this.quota.release(key);
   }
 
-  private advance(pool: Pool): void {
-    if (pool.symbolsNeeded === 0) this.ready.add(pool);
+  private afterSymbolsAdded(pool: Pool): void {
+    if (pool.symbolsNeeded === 0 && !this.undecodable.has(pool)) this.ready.add(pool);
     if (pool.isBloated) this.removePool(pool);
-    this.account(pool.key);
+    this.updateQuota(pool.key);
     this.startDecodes();
   }
 
   private startDecodes(): void {
     for (const pool of this.ready) {
-      if (this.problem || this.decodes.size >= MAX_DECODES) return;
+      if (this.storageProblem || this.decodes.size >= MAX_DECODES) return;
       this.ready.delete(pool);
       const decode = this.decode(pool).finally(() => {
         if (!this.isLive(pool)) pool.release();
@@ -257,20 +263,20 @@ export class Collector {
     const late: Uint8Array[] = [];
     pool.late = late;
     try {
-      const result = await this.workers.decode(pool);
+      const result = await this.decoders.decode(pool);
       const isStored =
         result.outcome === 'stored' || (result.outcome === 'short' && (await this.store.has(pool.key)));
       if (!isStored && result.outcome === 'short') await pool.expectMore(result.symbolsNeeded);
-      // A manifest's pool stays until it is known, or its next packets would start another.
+      // A manifest is admitted before its pool is removed. Otherwise its next packets would start a new pool.
       if (result.outcome === 'manifest') await this.events.onDecoded(pool.key, result);
       pool.late = null;
       const wasDropped = !this.isLive(pool);
       const isUnwanted = wasDropped && !this.has(pool.key) && !this.events.isClaimed(pool.key);
-      if (isStored && isUnwanted) this.deleting(this.store.delete(pool.key));
+      if (isStored && isUnwanted) this.trackDeletion(this.store.delete(pool.key));
       else if (isStored) this.noteStored(pool.key);
       else if (result.outcome === 'short' && !wasDropped) this.unflushed.add(pool);
       else if (!wasDropped) this.removePool(pool);
-      this.account(pool.key);
+      this.updateQuota(pool.key);
       if (result.outcome !== 'manifest')
         await this.events.onDecoded(pool.key, isStored ? { outcome: 'stored' } : result);
       if (wasDropped || this.has(pool.key) || (result.outcome !== 'short' && result.outcome !== 'wrong-hash'))
@@ -278,11 +284,12 @@ export class Collector {
       for (const bytes of late) this.add(decodePacket(bytes) as Packet, bytes);
     } catch (error) {
       pool.late = null;
-      if (this.isLive(pool)) {
-        this.ready.add(pool);
-        this.unflushed.add(pool);
-      }
-      this.problem = toAldisError(error, 'store progress in the inbox');
+      const problem = toAldisError(error, 'store progress in the inbox');
+      if (!isBug(problem)) this.storageProblem = problem;
+      if (!this.isLive(pool)) return;
+      this.unflushed.add(pool);
+      if (isBug(problem)) this.undecodable.set(pool, problem);
+      else this.ready.add(pool);
     }
   }
 }

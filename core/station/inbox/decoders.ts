@@ -6,10 +6,10 @@ import { ThreadPool } from '../thread-pool.ts';
 import type { Decoded } from './decode-task.ts';
 import type { Pool } from './pool.ts';
 
-/** After this much work, the parcel is large enough to repay the start of threads. */
-const SHORTCUT_MS = 300;
+/** After this much decoding, the parcel is large enough to be worth starting threads for. */
+const QUICK_RUNNER_MS = 300;
 
-/** Where the collector's blocks are decoded. */
+/** Runs the collector's decodes: the first few on a quick runner, and the rest on a pool of threads. */
 export class Decoders {
   private readonly tasks: Tasks;
   private readonly threads: ThreadPool;
@@ -24,17 +24,17 @@ export class Decoders {
     const request = pool.decodeRequest();
     const expectedMs = timeToCode(pool.blockLength, pool.symbolSize);
     this.spentMs += expectedMs;
-    const shortcut = this.spentMs <= SHORTCUT_MS ? shortcutFor(this.tasks, { expectedMs }) : null;
+    const quick = this.spentMs <= QUICK_RUNNER_MS ? shortcutFor(this.tasks, { expectedMs }) : null;
     const options = {
       transfer: [request.unwritten.buffer].filter((buffer) => buffer instanceof ArrayBuffer),
     };
-    if (shortcut) return shortcut.run(stationTasks.decodePool, request, options);
-    // Large symbols decode faster than they can arrive.
-    const spread = pool.symbolSize > SHARED_SYMBOL_SIZE ? Math.max(this.tasks.cores - 1, 1) : undefined;
-    return this.threads.run(stationTasks.decodePool, request, options, spread);
+    if (quick) return quick.run(stationTasks.decodePool, request, options);
+    // Large symbols come from a network, and decode faster than they arrive. So one core is left for the socket.
+    const maxThreads = pool.symbolSize > SHARED_SYMBOL_SIZE ? Math.max(this.tasks.cores - 1, 1) : undefined;
+    return this.threads.run(stationTasks.decodePool, request, options, maxThreads);
   }
 
-  /** For a caller that knows that much is coming. */
+  /** Starts the threads now, for a caller that expects a large parcel. */
   warmUp(): void {
     this.spentMs = Number.POSITIVE_INFINITY;
     this.threads.warmUp(stationTasks.decodePool);

@@ -1,17 +1,19 @@
 import { AldisError, hasCode } from '../../errors.ts';
+import { recordIfBug } from '../../failures.ts';
 import { formatFingerprint } from '../../identity/fingerprint.ts';
 import { timeToOpen } from '../effort.ts';
 import type { History } from '../history.ts';
+import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { Contents, JobOptions, SalvageReport, SaveReport } from '../model.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { Task, Tasks } from '../tasks.ts';
-import { hostTask, runAlone } from '../tasks.ts';
+import { runAlone } from '../tasks.ts';
 import type { Inbox } from './inbox.ts';
 import type { OpenRequest } from './opening.ts';
 import type { Transfer } from './transfer.ts';
 
-/** A save this brief needs too little memory to be worth ending the decoding threads for. */
+/** Before a save that takes longer than this, the decoding threads are ended to free their memory. */
 const BRIEF_MS = 1000;
 
 /** Whose parcels may be opened. `earlierSigners` are those who have sent to a folder before. */
@@ -20,29 +22,21 @@ export type SenderPolicy = 'anyone' | 'contacts' | { fingerprint: string } | { e
 export interface OpenOptions extends JobOptions {
   policy: SenderPolicy;
   passphrase?: string;
-  /** For a caller that knows better than the manifest how much is left to do. */
+  /** Replaces the estimate from the manifest, for a caller that has already done part of the work. */
   expectedMs?: number;
-  /** Told once the files are in place, and before the inbox lets go of the parcel. */
+  /** Called once the files are in place, and before the parcel is removed from the inbox. */
   onSaved?(report: SaveReport): Promise<void>;
 }
 
-export interface SaveRequest extends OpenRequest {
-  /** A folder, in the host's own terms. */
-  destination: string;
-}
-
-/** A host must let nothing reach the destination until `entriesOf` has ended without an error. */
-export const SAVE_PARCEL = hostTask<SaveRequest, SaveReport>('saveParcel');
-export const SALVAGE_PARCEL = hostTask<SaveRequest, SalvageReport>('salvageParcel');
-
 interface Parts {
   tasks: Tasks;
+  hostTasks: HostTasks;
   inbox: Inbox;
   keyring: Keyring;
   history: History;
 }
 
-/** The only way out of the inbox. */
+/** Verifies and saves transfers. Nothing else takes data out of the inbox, so the sender policy is enforced here. */
 export class Delivery {
   private readonly station: Parts;
 
@@ -73,17 +67,17 @@ export class Delivery {
     return this.open(transfer, stationTasks.examineParcel, {}, options);
   }
 
-  /** As far as can be done with no secret: an encrypted parcel is not opened. */
+  /** Checks all that can be checked without a key or passphrase. An encrypted parcel is not decrypted. */
   async verify(transfer: Transfer, options: OpenOptions): Promise<void> {
     if (transfer.manifest.encrypted) await this.run(transfer, stationTasks.verifyBlocks, {}, options);
     else await this.examine(transfer, options);
   }
 
   save(transfer: Transfer, destination: string, options: OpenOptions): Promise<SaveReport> {
-    return this.handOver(transfer, 'saved', SAVE_PARCEL, { destination }, options);
+    return this.handOver(transfer, 'saved', this.station.hostTasks.saveParcel, { destination }, options);
   }
 
-  /** Gives the whole parcel to a task that puts it somewhere, and then clears it from the inbox. `how` is for the history. */
+  /** Runs a task that saves the whole parcel, records that in the history as `how`, and removes the parcel from the inbox. */
   async handOver<Extra>(
     transfer: Transfer,
     how: string,
@@ -92,7 +86,7 @@ export class Delivery {
     options: OpenOptions,
   ): Promise<SaveReport> {
     const report = await this.open(transfer, task, extra, options);
-    report.notes.push(...this.station.inbox.shares.objectionsFor(transfer.manifest));
+    report.notes.push(...this.station.keyring.shares.objectionsFor(transfer.manifest));
     await this.record(transfer, how, report);
     await options.onSaved?.(report);
     if (!report.isUnconfirmed) await this.station.inbox.remove(transfer, { wasSaved: true });
@@ -106,7 +100,7 @@ export class Delivery {
         'incomplete',
         'The transfer’s index has not arrived, so nothing can be salvaged yet.',
       );
-    const report = await this.open(transfer, SALVAGE_PARCEL, { destination }, options);
+    const report = await this.open(transfer, this.station.hostTasks.salvageParcel, { destination }, options);
     if (report.entryCount > 0) await this.record(transfer, 'salvaged', report);
     return report;
   }
@@ -114,7 +108,8 @@ export class Delivery {
   private async record({ manifest }: Transfer, how: string, report: SaveReport): Promise<void> {
     try {
       await this.station.history.addParcel(manifest, { direction: 'received', how, paths: report.paths });
-    } catch {
+    } catch (error) {
+      recordIfBug(error);
       report.notes.push('The files are saved, but the history could not be written.');
     }
   }
@@ -125,11 +120,11 @@ export class Delivery {
     extra: Extra,
     options: OpenOptions,
   ): Promise<Output> {
-    // Shares may have been combined by hand, so a passphrase that is given stands in for them.
-    const shared = await this.station.inbox.shares.passphraseFor(transfer.manifest).catch((error) => {
-      if (options.passphrase === undefined) throw error;
+    // Too few shares is no error if a passphrase was given, because the user may have combined the shares by hand.
+    const fromShares = await this.station.keyring.shares.passphraseFor(transfer.manifest).catch((error) => {
+      if (options.passphrase === undefined || !hasCode(error, 'needs-shares')) throw error;
     });
-    return this.run(transfer, task, extra, { ...options, passphrase: shared ?? options.passphrase });
+    return this.run(transfer, task, extra, { ...options, passphrase: fromShares ?? options.passphrase });
   }
 
   private async run<Extra, Output>(
@@ -138,8 +133,8 @@ export class Delivery {
     extra: Extra,
     options: OpenOptions,
   ): Promise<Output> {
-    const objection = await this.objectionTo(transfer.fingerprint, options.policy);
-    if (objection) throw objection;
+    const violation = await this.objectionTo(transfer.fingerprint, options.policy);
+    if (violation) throw violation;
     const { manifest } = transfer;
     const { tasks, inbox, keyring } = this.station;
     const expectedMs = options.expectedMs ?? timeToOpen(manifest);

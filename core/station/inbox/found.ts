@@ -1,4 +1,4 @@
-// What hosts find in the files that a user hands over.
+// The results of reading the files that a user gives to be received.
 import { packetInCode } from '../../codes.ts';
 import type { AldisError } from '../../errors.ts';
 import { shareInCode } from '../../paper/shares.ts';
@@ -11,17 +11,17 @@ import type { JobOptions } from '../model.ts';
 /** One frame, one page, or one stretch of a packet file. */
 export interface Found {
   path: string;
-  /** The video, or the folder of frames, that it is part of. */
+  /** The video, or the folder of frames, that this is part of. */
   film?: string;
-  /** Its format, such as `png`, `video` or `packets`. */
+  /** The file's format, such as `png`, `video` or `packets`. */
   kind: string;
-  /** For a picture, whether its format keeps every low bit, and so what is hidden there. */
+  /** For a picture, whether its format keeps every low bit, and so can hold hidden data. */
   fidelity?: 'lossless' | 'lossy';
   /** The frame or page within its file, from 0. */
   index: number;
   reading: Reading | null;
   packets: Uint8Array[];
-  /** What each of `packets` decodes to, if the reader has had to find out. */
+  /** What each of `packets` decodes to, if the reader has already decoded them. */
   decoded?: (Packet | PacketFault)[];
   /** The content of a file that is a key. */
   keyText?: string;
@@ -31,23 +31,23 @@ export interface Found {
 }
 
 export interface VideoPlayer {
-  /** What each frame shows. Nothing, if it cannot play the file. */
+  /** What each frame shows. Yields nothing if the file cannot be played. */
   play(path: string, job: JobOptions): AsyncIterable<Reading>;
 }
 
 export interface ReadOptions extends JobOptions {
   /** For a video that the host cannot read by itself. */
   player?: VideoPlayer;
-  /** For pictures that hide something under one. */
+  /** For pictures whose hidden data needs a passphrase. */
   passphrase?: string;
   /** Asked before each frame. A film repeats itself, so the rest of it may be of no use. */
   hasHadEnough?(film: string): Promise<boolean>;
   onNote(note: string): void;
-  /** Told of a named file that cannot be read. The other inputs are still read. */
+  /** Called for each file that the user named and that cannot be read. The other inputs are still read. */
   onFailure(error: AldisError): void;
 }
 
-/** For a caller that reads one file, and fails if that does. */
+/** Options that drop notes, and throw at the first file that cannot be read. */
 export const STRICTLY: Pick<ReadOptions, 'onNote' | 'onFailure'> = {
   onNote: () => undefined,
   onFailure: (error) => {

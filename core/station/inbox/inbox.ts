@@ -1,11 +1,13 @@
 import type { Failure } from '../../errors.ts';
 import { AldisError } from '../../errors.ts';
+import { fromFailure } from '../../failures.ts';
 import type { PublicKeys } from '../../identity/identity.ts';
 import type { BlockRef } from '../../parcel/block.ts';
 import { refOf } from '../../parcel/block.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import type { Packet, PacketFault } from '../../parcel/packet.ts';
 import { decodePacket } from '../../parcel/packet.ts';
+import { SerialQueue } from '../../serial-queue.ts';
 import { quote } from '../../text.ts';
 import type { Route, Way } from '../model.ts';
 import type { Storage } from '../storage.ts';
@@ -15,12 +17,11 @@ import { keyOf } from './block-store.ts';
 import { Collector } from './collector.ts';
 import type { Decoded } from './decode-task.ts';
 import type { Refusals } from './refusals.ts';
-import { ShareRing } from './share-ring.ts';
 import type { Transfer } from './transfer.ts';
 import { Transfers } from './transfers.ts';
 export type Acceptance = 'useful' | 'repeated' | PacketFault;
 
-/** Marks the transfers that other programs are working on, so that one's saving does not clear another's blocks. */
+/** Marks the transfers that each process is receiving, so that a process which saves one does not delete it under another. */
 export interface Leases {
   take(id: string): void;
   release(id: string): void;
@@ -29,16 +30,17 @@ export interface Leases {
 }
 
 export interface InboxOptions {
-  /** For a host where several programs share the storage. */
+  /** For a host where several processes use the same storage. */
   leases?: Leases;
   /** For a host that can take less than the format allows, packed or unpacked. */
   maxParcelBytes?: number;
 }
 
 export interface Removal {
-  /** Its manifests and blocks. */
+  manifest: Manifest;
+  /** The transfer's manifests and blocks. */
   keys: BlockKey[];
-  /** False when it was refused. */
+  /** True if the transfer was saved or discarded, and false if it was refused. */
   isFinished: boolean;
 }
 
@@ -46,7 +48,6 @@ export interface Removal {
 export class Inbox {
   readonly collector: Collector;
   readonly refusals: Refusals;
-  readonly shares = new ShareRing();
   readonly counts: Record<Acceptance | 'failed-blocks', number> = {
     useful: 0,
     repeated: 0,
@@ -56,14 +57,15 @@ export class Inbox {
     'over-limit': 0,
     'failed-blocks': 0,
   };
-  /** Set by a command that will save what it sees, and exit. */
+  /** Whether to lease each transfer whose manifest arrives. A command that will save those transfers sets this. */
   takesLeases = false;
-  /** Rises when something held turns out to be gone: damaged, or cleared by another copy that has saved it. */
+  /** Counts the blocks and transfers that a refresh found gone: damaged, or saved and removed by another process. */
   losses = 0;
   private readonly transfers: Transfers;
   private readonly leases: Leases | undefined;
   private readonly removalListeners: ((removal: Removal) => void)[] = [];
-  private queue: Promise<unknown> = Promise.resolve();
+  /** Changes that span several calls to storage must not interleave. */
+  private readonly changes = new SerialQueue();
 
   constructor(
     storage: Storage,
@@ -79,12 +81,12 @@ export class Inbox {
     this.refusals = this.transfers.refusals;
   }
 
-  /** Takes in what earlier runs, and other copies that share the home, have left in storage. */
+  /** Loads what earlier runs, and other processes with the same home, have left in storage. */
   refresh(): Promise<void> {
-    return this.inTurn(() => this.readStorage());
+    return this.changes.run(() => this.readStorage());
   }
 
-  /** `packet` is for a carrier that has already had to look inside. */
+  /** The entry point for every packet. A caller that has already decoded the bytes passes the result as `packet`. */
   accept(bytes: Uint8Array, packet: Packet | PacketFault = decodePacket(bytes)): Acceptance {
     if (typeof packet === 'string') {
       this.counts[packet]++;
@@ -94,7 +96,7 @@ export class Inbox {
     const knownAs = packet.kind === 'manifest' ? this.transfers.manifests.idOf(key) : undefined;
     const isHeld = packet.kind === 'data' ? this.collector.has(key) : knownAs !== undefined;
     if (knownAs) this.noteAnnounced(this.transfers.get(knownAs));
-    // Parcels share blocks, so data is no sign of a parcel that does not need it.
+    // Only data that was still missing counts as activity, because a held block may be sent as part of another parcel.
     else if (!isHeld) for (const transfer of this.transfers.claims.on(key)) transfer.lastSeen = Date.now();
     const acceptance = !isHeld && this.collector.add(packet, bytes) ? 'useful' : 'repeated';
     this.counts[acceptance]++;
@@ -106,8 +108,8 @@ export class Inbox {
     const transfer = await this.admit(keyOf(refOf(bytes)), manifest, bytes);
     this.noteRoute(transfer, 'network');
     if (transfer) return transfer;
-    const [{ code, message }] = this.refusals.list();
-    throw new AldisError(code, message);
+    const [{ id: _, ...failure }] = this.refusals.list();
+    throw fromFailure(failure);
   }
 
   async acceptBlock(ref: BlockRef, bytes: Uint8Array): Promise<void> {
@@ -123,7 +125,7 @@ export class Inbox {
     if (!transfer || (transfer.route === route && !way) || transfer.isComplete) return;
     transfer.route = route;
     transfer.way = way ?? {};
-    void this.inTurn(() => this.transfers.storeRoute(transfer));
+    void this.changes.run(() => this.transfers.storeRoute(transfer));
   }
 
   list(): Transfer[] {
@@ -134,7 +136,7 @@ export class Inbox {
     return this.transfers.get(id);
   }
 
-  /** By id, or by the start of one. */
+  /** Finds a transfer by its id, or by a prefix that matches only one. Throws otherwise. */
   find(id: string): Transfer {
     const matches = this.list().filter((transfer) => id !== '' && transfer.id.startsWith(id.toLowerCase()));
     if (matches.length === 1) return matches[0];
@@ -160,14 +162,14 @@ export class Inbox {
     this.removalListeners.push(listener);
   }
 
-  /** Deletes a transfer, and each of its blocks that no other needs. A saved one stays while another program is at it. */
+  /** Deletes a transfer, and each of its blocks that no other needs. A saved transfer stays stored while another process leases it. */
   remove(transfer: Transfer, { wasSaved = false } = {}): Promise<void> {
-    return this.inTurn(() => this.delete(transfer, wasSaved, null));
+    return this.changes.run(() => this.delete(transfer, wasSaved, null));
   }
 
   /** Deletes a transfer that can never verify, and keeps its manifests from starting it again. */
   refuse(transfer: Transfer, failure: Failure): Promise<void> {
-    return this.inTurn(() => this.delete(transfer, false, failure));
+    return this.changes.run(() => this.delete(transfer, false, failure));
   }
 
   async discardUnclaimed(): Promise<void> {
@@ -176,14 +178,7 @@ export class Inbox {
   }
 
   async close(): Promise<void> {
-    await this.collector.close().finally(() => this.queue.then(() => this.leases?.releaseAll()));
-  }
-
-  /** Changes that span several calls to storage must not interleave. */
-  private inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(change);
-    this.queue = result.catch(() => undefined);
-    return result;
+    await this.collector.close().finally(() => this.changes.idle.then(() => this.leases?.releaseAll()));
   }
 
   private async readStorage(): Promise<void> {
@@ -196,10 +191,9 @@ export class Inbox {
     await this.readStorage();
     const blocks = transfer.claimedKeys();
     this.transfers.forget(transfer);
-    this.shares.forget(transfer.manifest);
     if (failure) this.refusals.add(transfer.id, failure, manifests);
     for (const listener of this.removalListeners)
-      listener({ keys: [...manifests, ...blocks], isFinished: !failure });
+      listener({ manifest: transfer.manifest, keys: [...manifests, ...blocks], isFinished: !failure });
     this.leases?.release(transfer.id);
     if (wasSaved && this.leases?.isTaken(transfer.id)) return;
     for (const key of blocks) if (!this.isClaimed(key)) this.collector.drop(key);
@@ -216,7 +210,7 @@ export class Inbox {
   }
 
   private admit(key: BlockKey, manifest: Manifest, bytes: Uint8Array): Promise<Transfer | null> {
-    return this.inTurn(async () => {
+    return this.changes.run(async () => {
       const transfer = await this.transfers.admit(key, manifest, bytes);
       this.noteAnnounced(transfer);
       return transfer;
@@ -228,7 +222,7 @@ export class Inbox {
     else if (result.outcome === 'manifest') await this.admit(key, result.manifest, result.bytes);
     else if (result.outcome === 'refused') this.refusals.add(key, result.failure, [key]);
     else if (result.outcome === 'stored')
-      await this.inTurn(async () => {
+      await this.changes.run(async () => {
         for (const transfer of [...this.transfers.claims.on(key)]) await this.transfers.learnBlocks(transfer);
       });
   }

@@ -1,7 +1,9 @@
 import { AldisError } from '../../errors.ts';
 import { decodePacket } from '../../parcel/packet.ts';
 import { plural } from '../../text.ts';
+import type { HeldShares } from '../keys/held-shares.ts';
 import { KeysSeen } from '../keys/keys-seen.ts';
+import type { Station } from '../station.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import type { Found } from './found.ts';
 import type { Inbox } from './inbox.ts';
@@ -17,17 +19,20 @@ export class Ingest {
   readonly advice: string[] = [];
   readonly sightings: Sightings;
   readonly keysSeen = new KeysSeen();
-  /** Whether anything that was read was not here before. */
+  /** Whether any packet or share was new. */
   hadNews = false;
   private readonly inbox: Inbox;
+  private readonly shares: HeldShares;
   private readonly fidelities = new Set<Found['fidelity']>();
   private damaged = 0;
 
-  private readonly isDealtWith: (key: BlockKey) => boolean;
+  private readonly isIgnored: (key: BlockKey) => boolean;
 
-  constructor(inbox: Inbox, isDealtWith: (key: BlockKey) => boolean = () => false) {
-    this.isDealtWith = isDealtWith;
+  /** The station's inbox must be open. Packets of the blocks that `isIgnored` names are dropped. */
+  constructor({ inbox, keyring }: Station, isIgnored: (key: BlockKey) => boolean = () => false) {
+    this.isIgnored = isIgnored;
     this.inbox = inbox;
+    this.shares = keyring.shares;
     this.sightings = new Sightings(inbox);
   }
 
@@ -37,19 +42,18 @@ export class Ingest {
   }
 
   async add({ path, film, fidelity, reading, packets, decoded, advice, keyText }: Found): Promise<void> {
-    const { inbox, tally } = this;
+    const { inbox, shares, tally } = this;
     this.fidelities.add(fidelity);
     if (advice) this.advice.push(advice);
     if (reading) tally.framesRead++;
     tally.codes += reading?.codes.length ?? 0;
     if (keyText) this.keysSeen.addText(keyText);
-    const sharesBefore = inbox.shares.count;
-    for (const { bytes } of reading?.codes ?? [])
-      if (!inbox.shares.take(bytes, path)) this.keysSeen.addCode(bytes);
-    this.hadNews ||= inbox.shares.count > sharesBefore;
+    const sharesBefore = shares.count;
+    for (const { bytes } of reading?.codes ?? []) if (!shares.take(bytes, path)) this.keysSeen.addCode(bytes);
+    this.hadNews ||= shares.count > sharesBefore;
     for (const [i, bytes] of packets.entries()) {
       const packet = decoded?.[i] ?? decodePacket(bytes);
-      if (typeof packet !== 'string' && this.isDealtWith(keyOf(packet))) continue;
+      if (typeof packet !== 'string' && this.isIgnored(keyOf(packet))) continue;
       if (typeof packet !== 'string') this.sightings.add(packet, film ?? path);
       const acceptance = inbox.accept(bytes, packet);
       this.hadNews ||= acceptance === 'useful';
@@ -59,7 +63,7 @@ export class Ingest {
     await inbox.collector.settle(reading ? 0 : OVERLAPPING_DECODES);
   }
 
-  /** Call it once all has been added. */
+  /** Waits for decoding to end. Call this after the last `add`. */
   async finish(): Promise<void> {
     await this.inbox.collector.settle();
     for (const transfer of this.sightings.carried().keys()) this.inbox.noteRoute(transfer, 'files');

@@ -10,7 +10,7 @@ const MAX_NAMES = 4;
 const MAX_NAME_LENGTH = 200;
 const MAX_ENTRIES_READ = 20_000;
 
-/** From the start of the signed index. A parcel of one block has none, and is read itself. */
+/** The entries at the start of the signed index. A parcel of one block has no index, so it is unpacked instead. */
 async function* firstEntries(manifest: Manifest, store: AsyncBlockSource): AsyncGenerator<Entry> {
   const [index] = (await fetchBlockList(manifest, store)).index;
   if (!index) return yield* unpackParcel(manifest, store);
@@ -22,7 +22,7 @@ export async function readNames(manifest: Manifest, { storage }: TaskContext): P
   const store = new BlockStore(storage);
   const names = new Set<string>();
   let entries = 0;
-  // Damage is for the save to find and report.
+  // The source has no `reject`, so a damaged block is not deleted here. Saving will find the damage and report it.
   for await (const { path } of firstEntries(manifest, { read: (ref) => store.read(ref) })) {
     names.add(path.split('/', 1)[0].slice(0, MAX_NAME_LENGTH));
     if (++entries === MAX_ENTRIES_READ || names.size > MAX_NAMES) break;

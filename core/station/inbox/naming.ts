@@ -1,10 +1,11 @@
+import { recordIfBug } from '../../failures.ts';
 import { stationTasks } from '../station-tasks.ts';
 import { shortcutFor, type Tasks } from '../tasks.ts';
 import type { Transfer } from './transfer.ts';
 
 const EXPECTED_MS = 10;
 
-/** Gives transfers their names, each once, as soon as they can be read. */
+/** Reads the first file names of each transfer for the views, once, as soon as the blocks that hold them arrive. */
 export class Naming {
   private readonly tasks: Tasks;
   private readonly tried = new WeakSet<Transfer>();
@@ -14,7 +15,7 @@ export class Naming {
     this.tasks = tasks;
   }
 
-  /** It never fails: a transfer whose names cannot be read goes without. */
+  /** Never fails. If a transfer's file names cannot be read, its `names` stays null. */
   learn(transfers: readonly Transfer[]): Promise<void> {
     const due = transfers.filter((transfer) => !this.tried.has(transfer) && transfer.canBeNamed);
     for (const transfer of due) this.tried.add(transfer);
@@ -26,7 +27,8 @@ export class Naming {
     const thread = this.tasks.newThread();
     for (const transfer of transfers) {
       const runner = shortcutFor(this.tasks, { expectedMs: EXPECTED_MS }) ?? thread;
-      transfer.names = await runner.run(stationTasks.readNames, transfer.manifest).catch(() => null);
+      transfer.names =
+        (await runner.run(stationTasks.readNames, transfer.manifest).catch(recordIfBug)) ?? null;
     }
     await thread.close();
   }

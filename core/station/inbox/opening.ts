@@ -1,4 +1,4 @@
-// Opening a parcel, for whatever a host then does with it.
+// Unpacks and verifies a parcel from the inbox's blocks. The hosts' save tasks are built on these functions.
 
 import { fromUtf8 } from '../../bytes.ts';
 import { throwIfCancelled } from '../../errors.ts';
@@ -21,9 +21,14 @@ export interface OpenRequest {
   secrets: Secrets;
 }
 
+export interface SaveRequest extends OpenRequest {
+  /** A folder, in the host's own terms. */
+  destination: string;
+}
+
 export type Entries = AsyncIterable<EntryWithContent>;
 
-/** Hands each entry to `use`, noting what passes and reporting progress. */
+/** Passes each entry to `use`, reports progress, and returns a listing of the entries. */
 export async function survey(
   entries: Entries,
   { manifest }: OpenRequest,
@@ -60,7 +65,7 @@ export async function drain({ content }: EntryWithContent): Promise<void> {
   for await (const _chunk of content);
 }
 
-/** Unverified until the loop over them has ended without an error. */
+/** The entries are unverified until the loop over them has ended without an error. */
 export function entriesOf({ manifest, secrets }: OpenRequest, { storage }: TaskContext): Entries {
   return unpackParcel(manifest, new BlockStore(storage), secrets);
 }
@@ -77,7 +82,7 @@ export async function verifyBlocks(
   for await (const _block of verifiedBlocks(manifest, new BlockStore(storage))) throwIfCancelled(signal);
 }
 
-/** Lets `save` have the entries that have arrived whole, as often as it needs them, and lists the rest. */
+/** Gives `save` the entries that have arrived whole, and lists the rest as missing. `save` may open them more than once. */
 export async function salvageWith(
   { manifest }: OpenRequest,
   { storage }: TaskContext,

@@ -21,18 +21,19 @@ export class Pool {
   readonly symbolSize: number;
   readonly blockLength: number;
   readonly startedAt = Date.now();
-  /** Logged and in memory together. */
+  /** The size of the pool's packets, in the log and in memory together. */
   bytes = 0;
-  /** Packets that arrived during a decode. They are kept apart, in case the earlier ones prove bad. */
+  /** Non-null during a decode. Packets that arrive meanwhile wait here, so they survive if the earlier ones fail the hash. */
   late: Uint8Array[] | null = null;
   private readonly storage: Storage;
   private readonly slabs: Slabs;
-  /** All that `unwritten` has been given, and that a decode may still be reading. */
+  /** The shared buffers that `unwritten` has used. They are not returned while a decode may be reading them. */
   private buffers: Uint8Array[] = [];
   private readonly path: string;
   private readonly sourceSymbols: number;
   private ids = new SymbolRanges();
-  private enough: number;
+  /** How many distinct symbols must be held before the next attempt to decode. */
+  private target: number;
   private unwritten: RecordWriter;
   private hasLog = false;
 
@@ -46,24 +47,24 @@ export class Pool {
     this.path = `${SYMBOLS}/${this.name}`;
     this.blockLength = packet.blockLength;
     this.sourceSymbols = symbolCount(packet.blockLength, packet.symbolSize);
-    this.enough = this.sourceSymbols;
+    this.target = this.sourceSymbols;
     this.unwritten = this.newWriter(this.blockLength);
   }
 
   get symbolsNeeded(): number {
-    return Math.max(0, this.enough - this.ids.size);
+    return Math.max(0, this.target - this.ids.size);
   }
 
   get unwrittenBytes(): number {
     return this.unwritten.bytes.length;
   }
 
-  /** The share of the block that is in hand, short of 1 until it has decoded. */
+  /** The fraction of the block that is held. It stays below 1, which is kept for a block that has decoded. */
   get fullness(): number {
     return Math.max(0, 1 - Math.max(this.symbolsNeeded, 0.5) / this.sourceSymbols);
   }
 
-  /** No honest sender comes near this, even one that puts each symbol in a packet of its own. */
+  /** Whether the pool holds far more than any honest sender would send, even with one symbol in each packet. */
   get isBloated(): boolean {
     return (
       this.bytes > 3 * this.blockLength + (PACKET_OVERHEAD + RECORD_OVERHEAD) * this.sourceSymbols + 2 ** 18
@@ -77,7 +78,7 @@ export class Pool {
     return true;
   }
 
-  /** Counts afresh from the log, which another running copy may have added to or removed. */
+  /** Counts the symbols again from the log, which another process may have added to or removed. */
   recount(logged: Packet[]): void {
     this.ids = new SymbolRanges();
     this.bytes = 0;
@@ -87,7 +88,7 @@ export class Pool {
 
   async expectMore(symbols: number): Promise<void> {
     this.recount(packetsIn(await this.storage.read(this.path)));
-    this.enough = this.ids.size < this.sourceSymbols ? this.sourceSymbols : this.ids.size + symbols;
+    this.target = this.ids.size < this.sourceSymbols ? this.sourceSymbols : this.ids.size + symbols;
   }
 
   /** The packets stay in memory until they are in the log, so that a decode meanwhile misses none. */
@@ -109,7 +110,7 @@ export class Pool {
     return { logPath: this.hasLog ? this.path : null, unwritten };
   }
 
-  /** For a pool that has been removed. It does nothing during a decode, so call it again after. */
+  /** Returns a removed pool's buffers. This does nothing during a decode, so call it again afterwards. */
   release(): void {
     if (this.late) return;
     this.unwritten = new RecordWriter();

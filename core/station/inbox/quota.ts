@@ -22,8 +22,8 @@ export class Quota {
     this.held.set(key, bytes);
     this.bytes += bytes;
     if (!this.isOver(1)) return;
-    // Invented names come with few bytes each, so they go before a real block that awaits its manifest.
-    // An eighth goes at a time, so that a flood does not cost a sort for each packet.
+    // Over the count limit, the smallest go first: a flood of forged block ids brings few bytes for each, unlike a real
+    // block that awaits its manifest. An eighth is evicted at once, so that a flood does not cost a sort per packet.
     const victims = this.isOverInBytes(1) ? [...this.held] : [...this.held].sort((a, b) => a[1] - b[1]);
     for (const [victim] of victims) {
       if (!this.isOver(7 / 8)) break;
@@ -37,11 +37,11 @@ export class Quota {
     this.held.delete(key);
   }
 
-  private isOver(share: number): boolean {
-    return this.isOverInBytes(share) || this.held.size > share * UNCLAIMED_BLOCKS_LIMIT;
+  private isOver(fraction: number): boolean {
+    return this.isOverInBytes(fraction) || this.held.size > fraction * UNCLAIMED_BLOCKS_LIMIT;
   }
 
-  private isOverInBytes(share: number): boolean {
-    return this.bytes > share * UNCLAIMED_BYTES_LIMIT;
+  private isOverInBytes(fraction: number): boolean {
+    return this.bytes > fraction * UNCLAIMED_BYTES_LIMIT;
   }
 }

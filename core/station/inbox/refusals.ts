@@ -18,13 +18,13 @@ export class Refusals {
     return this.refusals;
   }
 
-  /** `keys` are its manifests, which will not start it again. */
+  /** `keys` are the parcel's manifests. Their packets are ignored until the refusal is dismissed. */
   add(id: string, failure: Failure, keys: readonly BlockKey[] = []): void {
     for (const key of keys) this.manifests.remember(key, id);
     this.refusals = [{ id, ...failure }, ...this.without(id)].slice(0, MAX_REFUSALS);
   }
 
-  /** Lets it be tried afresh. */
+  /** Forgets a refusal, so that the parcel can be received again. */
   dismiss(id: string): void {
     this.refusals = this.without(id);
     this.manifests.forget(id);

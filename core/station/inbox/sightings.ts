@@ -4,8 +4,8 @@ import type { Inbox } from './inbox.ts';
 import type { Transfer } from './transfer.ts';
 
 /**
- * What one run's own input carried. Parcels share blocks, so data says nothing of which parcel is meant:
- * only a manifest does.
+ * Records which manifests and blocks arrived in one run's input, so that the run saves only the parcels that it was
+ * given. Parcels can have blocks in common, so only a manifest shows for certain which parcel is meant.
  */
 export class Sightings {
   private readonly inbox: Inbox;
@@ -28,7 +28,7 @@ export class Sightings {
     else this.manifests.set(source, (this.manifests.get(source) ?? new Set()).add(keyOf(packet)));
   }
 
-  /** The transfers whose manifests the input carried, each with where it first did. */
+  /** The transfers whose manifests the input carried, each with the first file or film that carried it. */
   carried(): Map<Transfer, string> {
     const found = new Map<Transfer, string>();
     for (const [source, keys] of this.manifests)
@@ -37,7 +37,7 @@ export class Sightings {
     return found;
   }
 
-  /** Whether a film has shown a wanted parcel, and all of every one that it has shown. */
+  /** Whether a film has shown at least one wanted parcel, and every wanted parcel that it has shown is complete. */
   async isExhausted(film: string, isWanted: (transfer: Transfer) => Promise<boolean>): Promise<boolean> {
     const shown = [...(this.manifests.get(film) ?? [])].flatMap(
       (key) => this.inbox.transferWithManifest(key) ?? [],

@@ -1,13 +1,13 @@
 import { MAX_BLOCK_BYTES } from '../../parcel/limits.ts';
 
 /** The largest block's records, with room to spare. */
-const SLAB_BYTES = Math.ceil(1.1 * MAX_BLOCK_BYTES);
+const BUFFER_BYTES = Math.ceil(1.1 * MAX_BLOCK_BYTES);
 /** More than a sender has blocks under way at once. */
-const MAX_SLABS = 40;
+const MAX_BUFFERS = 40;
 
 /**
- * Buffers for packets that are waiting to be decoded. They are used again, since touching fresh memory costs more
- * than the decoding does, and where threads can share them, a decoder reads them in place.
+ * Shared buffers for packets that wait to be decoded. A decoding thread reads them in place. The buffers are reused,
+ * because the page faults of fresh memory cost more than the decoding does.
  */
 export class Slabs {
   private readonly isShared: boolean;
@@ -18,13 +18,13 @@ export class Slabs {
     this.isShared = isShared;
   }
 
-  /** A slab if one is free and fits, and otherwise a buffer of just that size. */
+  /** A pooled buffer if one is free and the size suits it, and otherwise a new, unshared buffer of just that size. */
   readonly take = (bytes: number): Uint8Array => {
-    const fits = this.isShared && bytes > SLAB_BYTES / 64 && bytes <= SLAB_BYTES;
-    if (!fits || this.lent.size === MAX_SLABS) return new Uint8Array(bytes);
-    const slab = this.spare.pop() ?? new Uint8Array(new SharedArrayBuffer(SLAB_BYTES));
-    this.lent.add(slab);
-    return slab;
+    const fits = this.isShared && bytes > BUFFER_BYTES / 64 && bytes <= BUFFER_BYTES;
+    if (!fits || this.lent.size === MAX_BUFFERS) return new Uint8Array(bytes);
+    const buffer = this.spare.pop() ?? new Uint8Array(new SharedArrayBuffer(BUFFER_BYTES));
+    this.lent.add(buffer);
+    return buffer;
   };
 
   giveBack(buffer: Uint8Array): void {

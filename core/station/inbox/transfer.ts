@@ -15,7 +15,7 @@ export class Transfer {
   readonly fingerprint: string;
   readonly manifest: Manifest;
   lastSeen: number;
-  /** When its own manifest last came in, or 0 if it has not since the inbox was opened. */
+  /** When the manifest last arrived, or 0 if it has not arrived since the inbox was opened. */
   announcedAt = 0;
   names: Names | null = null;
   route: Route | null = null;
@@ -48,7 +48,7 @@ export class Transfer {
     return [...this.manifest.tables, ...(this.blocks?.index ?? []), ...this.wanted].map(keyOf);
   }
 
-  /** The places in `blockOrder` of the blocks that have yet to arrive, once the list of them is known. */
+  /** The indexes in `blockOrder` of the blocks that are missing. Meaningful only once `blocks` is known. */
   missingPlaces(): number[] {
     const { manifest, blocks, wanted, collector } = this;
     return blockOrder<BlockRef>(manifest.tables, blocks?.index ?? [], wanted).flatMap((ref, place) =>

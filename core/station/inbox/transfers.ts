@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { AldisError, hasCode } from '../../errors.ts';
-import { toFailure, tooLittleRoom } from '../../failures.ts';
+import { recordIfBug, rethrowIfBug, toFailure, tooLittleRoom } from '../../failures.ts';
 import { refOf } from '../../parcel/block.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
@@ -24,7 +24,7 @@ const routeSchema = z.object({
 });
 const MAX_TRANSFERS = 1000;
 
-/** The parcels whose manifests are stored. Its methods wait on storage, so its owner runs them one at a time. */
+/** The parcels whose manifests are stored. The methods await storage and must not interleave, so `Inbox` queues them. */
 export class Transfers {
   readonly claims = new Claims();
   readonly manifests = new KnownManifests();
@@ -48,7 +48,7 @@ export class Transfers {
     return [...this.byId.values()].sort((a, b) => b.lastSeen - a.lastSeen);
   }
 
-  /** Takes in what other programs have stored or removed. Returns how many transfers have gone. */
+  /** Loads what other processes have stored or removed. Returns how many transfers have gone. */
   async refresh(): Promise<number> {
     const ids = new Set((await this.storage.list(FOLDER)).filter((name) => /^[0-9a-f]{24}$/.test(name)));
     const gone = this.list().filter(({ id }) => !ids.has(id));
@@ -59,19 +59,20 @@ export class Transfers {
       const seen = (await this.storage.stat(`${FOLDER}/${id}`))?.modifiedAt ?? Date.now();
       try {
         this.track(decodeManifest(bytes), keyOf(refOf(bytes)), seen);
-      } catch {
-        // The disk has damaged it. Its blocks stay, and the sender's next manifest replaces it.
+      } catch (error) {
+        // A manifest that was damaged on disk is skipped. Its blocks stay, and the sender's next manifest replaces it.
+        recordIfBug(error);
       }
     }
     for (const id of await this.storage.list(ROUTES)) {
       const transfer = this.byId.get(id);
       if (!ids.has(id)) await this.storage.remove(`${ROUTES}/${id}`);
       else if (transfer?.route === null) {
-        const stored = await readJson(this.storage, `${ROUTES}/${id}`, routeSchema).catch(() => null);
+        const stored = await readJson(this.storage, `${ROUTES}/${id}`, routeSchema).catch(rethrowIfBug);
         if (stored && transfer.route === null) [transfer.route, transfer.way] = [stored.route, stored.way];
       }
     }
-    // Tables first: the blocks that they name must be claimed before the quota weighs them.
+    // Block lists are read before the collector refreshes, so that their blocks are claimed before the quota could evict them.
     for (const transfer of this.list().filter(({ blocks }) => !blocks)) {
       for (const key of transfer.manifest.tables.map(keyOf))
         if (await this.collector.store.has(key)) this.collector.noteStored(key);
@@ -80,7 +81,7 @@ export class Transfers {
     return gone.length;
   }
 
-  /** Stores a verified manifest, unless a newer one of its parcel is here. Null if it is refused. */
+  /** Stores a verified manifest, unless a newer manifest of the same parcel is stored. Null if the parcel is refused. */
   async admit(key: BlockKey, manifest: Manifest, bytes: Uint8Array): Promise<Transfer | null> {
     const id = parcelIdOf(manifest);
     let transfer = this.byId.get(id);
@@ -92,7 +93,7 @@ export class Transfers {
         const older = transfer;
         transfer = this.track(manifest, key, Date.now());
         if (older) [transfer.route, transfer.way] = [older.route, older.way];
-        // Only once the new one has its claims, so that the quota never gets hold of its blocks.
+        // The older transfer's claims go only after the new one has its own, so that the blocks are never unclaimed.
         await this.learnBlocks(transfer);
         if (older) this.claims.remove(older);
       }
@@ -107,6 +108,7 @@ export class Transfers {
     try {
       if (this.byId.get(transfer.id) === transfer && (await transfer.learnBlocks())) this.claim(transfer);
     } catch (error) {
+      rethrowIfBug(error);
       if (hasCode(error, 'incomplete'))
         for (const table of transfer.manifest.tables) this.collector.drop(keyOf(table));
       else {
@@ -117,18 +119,18 @@ export class Transfers {
     }
   }
 
-  /** Leaves what is stored as it is. */
+  /** Drops the transfer from memory, and leaves storage unchanged. */
   forget(transfer: Transfer): void {
     this.claims.remove(this.byId.get(transfer.id) ?? transfer);
     this.byId.delete(transfer.id);
     this.manifests.forget(transfer.id);
   }
 
-  /** It only spares the user a click, so a failure is not worth reporting. */
+  /** The stored channel only fills in the form for Resume, so a failure to write it is not reported. */
   async storeRoute({ id, route, way }: Transfer): Promise<void> {
     if (this.byId.has(id))
       await writeJson(this.storage, `${ROUTES}/${id}`, { version: 1, route, way }, { durable: false }).catch(
-        () => undefined,
+        recordIfBug,
       );
   }
 
@@ -137,7 +139,7 @@ export class Transfers {
     await this.storage.remove(`${FOLDER}/${id}`);
   }
 
-  /** Anyone can sign manifests, so their number is bounded, and only those with no data give way. */
+  /** Anyone can sign a manifest, so the number of transfers is limited. Only a transfer with no data is evicted. */
   private async makeRoomFor({ joinedSize, streamSize }: Manifest): Promise<void> {
     requireWithinLimit('The transfer', Math.max(joinedSize, streamSize), this.maxParcelBytes);
     const bytes = joinedSize - this.collector.quota.bytes;

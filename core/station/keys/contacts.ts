@@ -24,7 +24,7 @@ const FOLDER = 'keys/contacts';
 
 type Named = Omit<Contact, 'canEncrypt'>;
 
-/** The keys that the user trusts, one file each, so that two running copies never undo each other. */
+/** The keys that the user trusts, one file each, so that two processes never overwrite each other's changes. */
 export class Contacts {
   private readonly storage: Storage;
   private readonly history: History;
@@ -47,7 +47,7 @@ export class Contacts {
     return (await this.read(fingerprint))?.name ?? null;
   }
 
-  /** A fingerprint pins both keys, so they may also come from a parcel that it signed. */
+  /** A contact's public keys. A fingerprint identifies both keys, so they may also be taken from the history. */
   async keysOf(fingerprint: string, signers = this.signersOnce()): Promise<PublicKeys | null> {
     const hex = (await this.read(fingerprint))?.keys ?? (await signers()).get(fingerprint);
     const keys = hex ? readPublicKeys(new FieldReader(fromHex(hex), 'contact')) : null;
@@ -110,7 +110,7 @@ export class Contacts {
     return (await this.names()).filter((contact) => foldName(contact.name) === foldName(name.trim()));
   }
 
-  /** The signers' keys in the history, which is read on first use and no more. */
+  /** Returns a function that gives the signers' keys in the history. The history is read once, and only if needed. */
   private signersOnce(): () => Promise<Map<string, string>> {
     let keys: Promise<Map<string, string>> | undefined;
     return () => {
@@ -128,7 +128,7 @@ export class Contacts {
     };
   }
 
-  /** A file that cannot be understood vouches for no one. Trusting the key again replaces it. */
+  /** Null if the file is missing or damaged, so that the key is not trusted. Trusting the key again replaces the file. */
   private async read(fingerprint: string): Promise<z.infer<typeof fileSchema> | null> {
     const bytes = await this.storage.read(pathOf(fingerprint));
     return bytes && parseJson(fromUtf8(bytes) ?? '', fileSchema);

@@ -8,11 +8,14 @@ import type { Sender } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
 import { Contacts } from './contacts.ts';
+import { HeldShares } from './held-shares.ts';
 import { OwnIdentity } from './own-identity.ts';
-/** Answers who a key belongs to, and which key a name means. */
+
+/** The user's own keys, their contacts, and the shares that they have read. It also maps between keys and names. */
 export class Keyring {
   readonly own: OwnIdentity;
   readonly contacts: Contacts;
+  readonly shares = new HeldShares();
 
   constructor(storage: Storage, tasks: Tasks, history: History) {
     this.own = new OwnIdentity(storage, tasks);

@@ -1,13 +1,14 @@
 import { fromUtf8 } from '../../bytes.ts';
+import { rethrowIfBug } from '../../failures.ts';
 import { cardsIn, looksLikeBackup } from '../../identity/key-text.ts';
 import { keyInText, type OfferedKey } from './offered-key.ts';
 
 const MAX_KEYS = 4;
 const MAX_TRIED = 64;
-/** A key's code starts with a printable character, which spares looking at most others. */
+/** A key's code starts with a printable character, so most other codes can be skipped without parsing. */
 const isText = (code: Uint8Array): boolean => code[0] >= 0x20 && code[0] < 0x7f;
 
-/** The keys among what was given to be received. */
+/** Collects any public keys and key backups among the input that was given to be received. */
 export class KeysSeen {
   readonly keys: OfferedKey[] = [];
   hasBackup = false;
@@ -25,8 +26,9 @@ export class KeysSeen {
         this.tried.add(card);
         try {
           this.keys.push(keyInText(card));
-        } catch {
-          // One that is damaged or forged is no key.
+        } catch (error) {
+          // A damaged or forged card is skipped.
+          rethrowIfBug(error);
         }
       }
   }

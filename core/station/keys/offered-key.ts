@@ -18,16 +18,16 @@ export function keyInText(text: string): OfferedKey {
   if (looksLikeBackup(text))
     throw new AldisError('usage', 'This is the backup of a private identity, not a public key.');
   const cards = cardsIn(text);
-  // With none, decoding says what is wrong.
-  const offered = (cards.length > 0 ? cards : [text]).map((card) => {
+  // If no card is found, the whole text is decoded, so that the error says what is wrong with it.
+  const parsed = (cards.length > 0 ? cards : [text]).map((card) => {
     const decoded = decodeKeyCard(card);
     return { ...decoded, fingerprint: fingerprintOf(decoded.keys), text: card };
   });
-  const distinct = [...new Set(offered.map((key) => formatFingerprint(key.fingerprint)))];
+  const distinct = [...new Set(parsed.map((key) => formatFingerprint(key.fingerprint)))];
   if (distinct.length > 1)
     throw new AldisError(
       'usage',
       `There are ${distinct.length} keys here: ${distinct.slice(0, 5).join(' and ')}. Give each by itself.`,
     );
-  return offered[0];
+  return parsed[0];
 }

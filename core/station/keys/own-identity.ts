@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { fromHex, toHex } from '../../bytes.ts';
 import { AldisError, hasCode } from '../../errors.ts';
+import { rethrowIfBug } from '../../failures.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
 import type { Identity, PublicKeys } from '../../identity/identity.ts';
 import { ageRecipient, createIdentity } from '../../identity/identity.ts';
@@ -68,7 +69,7 @@ export class OwnIdentity {
     return identity;
   }
 
-  /** This identity and those it replaced, as far as they are unlocked. Old parcels may be meant for any. */
+  /** The present identity and the retired ones, except those that are locked. An old parcel may be encrypted to any. */
   async decryptionIdentities(): Promise<Identity[]> {
     return (await this.allFiles()).flatMap(({ file }) => this.secretOf(file) ?? []);
   }
@@ -77,7 +78,7 @@ export class OwnIdentity {
     return (await this.allFiles()).some(({ file }) => !this.secretOf(file));
   }
 
-  /** Unlocks each key that has this passphrase. It is wrong if none has, or if the present key stays locked. */
+  /** Unlocks each key that has this passphrase. Throws if no key has it, or if the present key stays locked. */
   async unlock(passphrase: string): Promise<void> {
     const locked = (await this.allFiles()).flatMap(({ path, file }) =>
       'locked' in file.secret && !this.secretOf(file) ? [{ path, file, backup: file.secret.locked }] : [],
@@ -89,6 +90,7 @@ export class OwnIdentity {
         this.requireMatch(path, file, identity);
         this.unlocked.set(fingerprintOf(identity.publicKeys), identity);
       } catch (error) {
+        rethrowIfBug(error);
         if (!hasCode(error, 'wrong-passphrase') && path === PATH) throw error;
       }
     }
@@ -96,7 +98,7 @@ export class OwnIdentity {
       throw new AldisError('wrong-passphrase', 'The passphrase of your key is wrong.');
   }
 
-  /** Null removes the passphrase. Keys that were set aside get the same, so that none is left lying open. */
+  /** Null removes the passphrase. Retired keys get the same passphrase, so that none is left unprotected. */
   async setPassphrase(passphrase: string | null): Promise<void> {
     await this.secret();
     for (const { path, file } of await this.allFiles()) {
@@ -123,14 +125,14 @@ export class OwnIdentity {
     return runAlone(this.tasks, stationTasks.lockIdentity, { identity, name, passphrase });
   }
 
-  /** Becomes the identity in a backup. Returns where the one it replaces is kept, if it differs or is damaged. */
+  /** Replaces the identity by the one in a backup. If the old one differs or is damaged, returns where it is kept. */
   async restore(backup: string, passphrase: string): Promise<string | null> {
     const { identity, name } = await runAlone(this.tasks, stationTasks.unlockIdentity, {
       backup,
       passphrase,
     });
     const bytes = await this.storage.read(PATH);
-    const current = await this.intact(PATH);
+    const current = await this.readIfIntact(PATH);
     const fingerprint = current && fingerprintOf(this.cardOf(current).keys);
     let keptAt: string | null = null;
     if (bytes && !current) keptAt = `keys/damaged/identity-${Date.now()}.json`;
@@ -141,29 +143,32 @@ export class OwnIdentity {
     return keptAt && this.storage.locate(keptAt);
   }
 
-  /** A retired key that is damaged opens nothing, but must not stop the others. */
+  /** A damaged retired key is left out, so that it does not stop the other keys from being used. */
   private async allFiles(): Promise<{ path: string; file: IdentityFile }[]> {
     const files = [{ path: PATH, file: await this.read() }];
     for (const name of (await this.storage.list(RETIRED)).filter((each) => each.endsWith('.json'))) {
-      const file = await this.intact(`${RETIRED}/${name}`);
+      const file = await this.readIfIntact(`${RETIRED}/${name}`);
       if (file) files.push({ path: `${RETIRED}/${name}`, file });
     }
     return files;
   }
 
-  private intact(path: string): Promise<IdentityFile | null> {
-    return this.checked(path).catch((error) => (hasCode(error, 'malformed') ? null : Promise.reject(error)));
+  private readIfIntact(path: string): Promise<IdentityFile | null> {
+    return this.readChecked(path).catch((error) =>
+      hasCode(error, 'malformed') ? null : Promise.reject(error),
+    );
   }
 
   /** Null when there is no such file. */
-  private async checked(path: string): Promise<IdentityFile | null> {
+  private async readChecked(path: string): Promise<IdentityFile | null> {
     const bytes = await this.storage.read(path);
     if (!bytes) return null;
     let file: IdentityFile;
     try {
       file = decodeJsonFile(bytes, fileSchema, path);
       this.cardOf(file);
-    } catch {
+    } catch (error) {
+      rethrowIfBug(error);
       throw this.damaged(path, 'it cannot be understood, or comes from a newer Aldis');
     }
     if ('seed' in file.secret) this.requireMatch(path, file, this.secretOf(file) as Identity);
@@ -195,13 +200,13 @@ export class OwnIdentity {
   }
 
   private async read(): Promise<IdentityFile> {
-    const file = await this.checked(PATH);
+    const file = await this.readChecked(PATH);
     if (file) return file;
     // If two copies start at once, the first to finish wins and both use its key.
     await writeJson(this.storage, PATH, unlockedFile(createIdentity(), DEFAULT_NAME), {
       unlessPresent: true,
     });
-    const made = await this.checked(PATH);
+    const made = await this.readChecked(PATH);
     if (!made) throw this.damaged(PATH, 'it is a link to something that is not there');
     return made;
   }

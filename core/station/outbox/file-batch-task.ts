@@ -6,7 +6,7 @@ import { openSpool, type Spool } from './spool.ts';
 
 let opened: { folder: string; blocks: SendableBlock[] } | undefined;
 
-/** For a helper thread, which serves one parcel. It returns the buffer that it was lent. */
+/** Fills `records` with one batch of a packet file, and returns it. The thread keeps the parcel open for the next batch. */
 export async function makeFileBatch(
   { spool, batch, records }: { spool: Spool; batch: FileBatch; records: Uint8Array },
   { storage, signal }: TaskContext,

@@ -2,6 +2,7 @@
 
 import { toHex, utf8 } from '../../bytes.ts';
 import { hasCode, throwIfCancelled } from '../../errors.ts';
+import { rethrowIfBug } from '../../failures.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
 import type { Identity } from '../../identity/identity.ts';
 import type { Encryption } from '../../parcel/encryption.ts';
@@ -16,7 +17,7 @@ import { KEPT_PREFIX, manifestOf, OUTBOX, openSpool } from './spool.ts';
 
 const HMAC_BLOCK_BYTES = 64;
 
-/** HMAC (RFC 2104) over the host's own SHA-256, which a library's would not use, for a key of up to 64 bytes. */
+/** HMAC (RFC 2104), for a key of up to 64 bytes. A library's HMAC would not use the host's faster native SHA-256. */
 function createHmac(key: Uint8Array): Hasher {
   const padded = (pad: number): Uint8Array =>
     Uint8Array.from({ length: HMAC_BLOCK_BYTES }, (_, i) => (key[i] ?? 0) ^ pad);
@@ -26,8 +27,8 @@ function createHmac(key: Uint8Array): Hasher {
 }
 
 /**
- * The same for the same content, alias and recipients. It is keyed by the private key so that it says
- * nothing of the content, and leaves the passphrase out so that it offers no way around scrypt.
+ * A folder name that is the same for the same content, alias and recipients. The name is keyed by the private key, so
+ * it reveals nothing of the content. The passphrase is left out, so the name cannot be used to test guesses cheaply.
  */
 export async function nameForKept(
   entries: AsyncIterable<EntryWithContent>,
@@ -49,7 +50,7 @@ export async function nameForKept(
   return KEPT_PREFIX + toHex(digest.digest()).slice(0, 32);
 }
 
-/** Its folder, if it is undamaged and has this passphrase. */
+/** The folder of a kept parcel with this name and passphrase, if there is one. Damaged ones are deleted. */
 export async function findKept(
   storage: Storage,
   name: string,
@@ -61,13 +62,14 @@ export async function findKept(
       const blocks = await openSpool(storage, { folder, key: null });
       for (const block of blocks) block.read();
       if ('passphrase' in encryption) {
-        // The first chunk comes only if the passphrase is the one it was sealed with.
+        // Decrypting the first chunk fails unless the parcel was encrypted with this passphrase.
         const plain = decrypt([manifestOf(blocks).inline ?? blocks[0].read()], encryption);
         await plain.next();
         await plain.return(undefined);
       }
       return folder;
     } catch (error) {
+      rethrowIfBug(error);
       if (!hasCode(error, 'wrong-passphrase')) await storage.remove(folder);
     }
   }

@@ -2,32 +2,31 @@ import { sum } from '../../bytes.ts';
 import { passphraseIn } from '../../parcel/encryption.ts';
 import { timeToPack } from '../effort.ts';
 import type { History } from '../history.ts';
+import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { JobOptions } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
-import { hostTask, runAlone } from '../tasks.ts';
+import { runAlone } from '../tasks.ts';
 import type { SpooledParcel } from './spool.ts';
 import { blocksPath, KEPT_PREFIX, listPath, OUTBOX } from './spool.ts';
 import type { SpoolRequest } from './spool-task.ts';
 
-const KEEP_SEALED_MS = 30 * 24 * 3600 * 1000;
+const KEEP_MS = 30 * 24 * 3600 * 1000;
 
 export type SendRequest = Omit<SpoolRequest, 'identity'>;
-
-/** The host's part is to say how its files are read: see `spoolParcel`. */
-export const SPOOL_PARCEL = hostTask<SpoolRequest, SpooledParcel>('spoolParcel');
 
 interface Parts {
   storage: Storage;
   tasks: Tasks;
+  hostTasks: HostTasks;
   keyring: Keyring;
   history: History;
 }
 
 /**
- * Parcels on their way out. A plain one is deleted after use, since packing it again gives the same
- * blocks. An encrypted one is kept, since age would encrypt it differently and void the receiver's progress.
+ * Parcels on their way out. A plain parcel is deleted after use, since packing it again gives the same blocks.
+ * An encrypted parcel is kept, since encrypting it again gives other blocks, and the receiver would lose its progress.
  */
 export class Outbox {
   private readonly station: Parts;
@@ -38,19 +37,24 @@ export class Outbox {
 
   /** `bytes` is the size of the sources, if the caller happens to know it. */
   async prepare(request: SendRequest, job?: JobOptions, bytes?: number): Promise<SpooledParcel> {
-    const { tasks, keyring } = this.station;
+    const { tasks, hostTasks, keyring } = this.station;
     await this.kept();
-    const isModest = bytes !== undefined && passphraseIn(request.encryption) === undefined;
-    const options = { ...job, expectedMs: isModest ? timeToPack(bytes) : undefined };
-    return runAlone(tasks, SPOOL_PARCEL, { ...request, identity: await keyring.own.secret() }, options);
+    const isPredictable = bytes !== undefined && passphraseIn(request.encryption) === undefined;
+    const options = { ...job, expectedMs: isPredictable ? timeToPack(bytes) : undefined };
+    return runAlone(
+      tasks,
+      hostTasks.spoolParcel,
+      { ...request, identity: await keyring.own.secret() },
+      options,
+    );
   }
 
-  /** A path in storage for input that has no file of its own. It is swept away if this program dies. */
+  /** A path in storage for input that has no file of its own. If this process dies, a later one deletes it. */
   scratch(): string {
     return this.station.storage.scratch(OUTBOX);
   }
 
-  /** A sending that starts as unfinished is recorded again, with false, once it has finished. */
+  /** A send that is recorded as unfinished must be recorded again, with false, once it has finished. */
   recordSent({ manifest, summary }: SpooledParcel, carrier: string, isUnfinished?: boolean): Promise<void> {
     return this.station.history.addParcel(manifest, {
       direction: 'sent',
@@ -81,14 +85,14 @@ export class Outbox {
     for (const folder of await this.kept()) await this.station.storage.remove(folder);
   }
 
-  /** The encrypted parcels' folders, once those that have expired are gone. */
+  /** Deletes the encrypted parcels that have expired, and returns the folders of the rest. */
   private async kept(): Promise<string[]> {
     const { storage } = this.station;
     const kept: string[] = [];
     for (const name of (await storage.list(OUTBOX)).filter((each) => each.startsWith(KEPT_PREFIX))) {
       const folder = `${OUTBOX}/${name}`;
       const usedAt = (await storage.stat(listPath(folder)))?.modifiedAt ?? 0;
-      if (Date.now() - usedAt > KEEP_SEALED_MS) await storage.remove(folder);
+      if (Date.now() - usedAt > KEEP_MS) await storage.remove(folder);
       else kept.push(folder);
     }
     return kept;

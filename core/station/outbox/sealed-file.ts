@@ -1,5 +1,5 @@
-// Scratch space for what is about to be sent, and may be a secret. Its key is in memory only, so whatever a
-// crash leaves behind is noise. Parcels carry their own hashes, so it needs no authentication.
+// Encrypted scratch files, for content that is about to be sent and may be secret. The key is only in memory, so a
+// file that a crash leaves behind cannot be read. Parcels carry their own hashes, so the files need no authentication.
 
 import { ctr } from '@noble/ciphers/aes.js';
 import { randomBytes } from '@noble/hashes/utils.js';
@@ -31,8 +31,8 @@ export function freshKey(): Uint8Array {
   return randomBytes(32);
 }
 
-/** Each extent has its own stretch of the counter, so it is read only as a whole. */
-function scrambled(key: Uint8Array | null, offset: number, bytes: Uint8Array): Uint8Array {
+/** Encrypts or decrypts one extent. The counter starts from the extent's offset, so an extent can only be read whole. */
+function applyKeystream(key: Uint8Array | null, offset: number, bytes: Uint8Array): Uint8Array {
   return key ? aesCtr(key, concat([uint(offset, 8), uint(0, 8)]), bytes) : bytes;
 }
 
@@ -47,12 +47,12 @@ export class SealedWriter {
     this.file = file;
   }
 
-  /** After one has failed, all do, since the file's end is no longer known. */
+  /** After one append has failed, all later ones fail, because the file's size is then unknown. */
   async append(bytes: Uint8Array): Promise<Extent> {
     const extent = { offset: this.size, length: bytes.length };
     this.size += bytes.length;
-    const sealed = scrambled(this.file.key, extent.offset, bytes);
-    this.written = this.written.then(() => this.storage.append(this.file.path, sealed));
+    const encrypted = applyKeystream(this.file.key, extent.offset, bytes);
+    this.written = this.written.then(() => this.storage.append(this.file.path, encrypted));
     await this.written;
     return extent;
   }
@@ -63,5 +63,5 @@ export async function openSealed(
   { path, key }: SealedFile,
 ): Promise<(extent: Extent) => Uint8Array> {
   const read = await storage.open(path);
-  return ({ offset, length }) => scrambled(key, offset, read(offset, length));
+  return ({ offset, length }) => applyKeystream(key, offset, read(offset, length));
 }

@@ -16,7 +16,7 @@ export interface HeldEntry {
   extents: Extent[] | null;
 }
 
-/** What came from a stream or a browser, and has no file of its own. */
+/** Content that came from a stream or a browser, and is buffered in an encrypted scratch file. */
 export interface HeldSource {
   name: string;
   file: SealedFile;
@@ -27,9 +27,9 @@ export interface HeldSource {
 export type Source = { path: string } | { name: string; bytes: Uint8Array } | HeldSource;
 
 export interface HostFiles {
-  /** The name that it arrives under. */
+  /** The name that the file or folder has in the parcel. */
   nameOf(path: string): string;
-  /** Where it can be found another day, if it can. */
+  /** The absolute path for "Send again". A host whose paths are temporary leaves this out. */
   lastingPathOf?(path: string): string;
   walk(path: string, name: string, onNote?: (note: string) => void): Iterable<EntryWithContent>;
 }
@@ -43,13 +43,13 @@ function byBytes(a: Uint8Array, b: Uint8Array): number {
   return differs < 0 || differs >= b.length ? a.length - b.length : a[differs] - b[differs];
 }
 
-/** As a walk would find them: each folder's contents straight after it. */
+/** Sorts by the bytes of each path, with each folder's contents straight after the folder. */
 export function inWalkOrder<T>(items: readonly T[], pathOf: (item: T) => string): T[] {
   const keyed = items.map((item) => ({ item, key: utf8(pathOf(item).replaceAll('/', '\0')) }));
   return keyed.sort((a, b) => byBytes(a.key, b.key)).map(({ item }) => item);
 }
 
-/** A file, or a folder if it has no size. Nothing says who could read the original, so it arrives private. */
+/** A file, or a folder if it has no size. The original's permissions are unknown, so only the owner gets any. */
 export function privateEntry(
   path: string,
   mtime: number,

@@ -59,7 +59,7 @@ export async function spoolParcel(
   const { storage } = context;
   const walk: Walk = (onNote) => walkSources(request.sources, storage, files, onNote);
   const notes = new Notes();
-  const { contentBytes, isPrivate, items } = await survey(walk, notes, context);
+  const { contentBytes, isPrivate, items } = await measure(walk, notes, context);
   const { spool, resumed } = request.encryption
     ? await resumeOrPack(walk, request, request.encryption, contentBytes, context)
     : { spool: await pack(walk, request, contentBytes, context), resumed: false };
@@ -93,8 +93,8 @@ function originOf({ sources, encryption }: SpoolRequest, files: HostFiles): Orig
   };
 }
 
-/** Reads no content, so that what is over a limit is refused at once. */
-async function survey(
+/** Adds up the entries without reading their content, so that a parcel that is over a limit is refused at once. */
+async function measure(
   walk: Walk,
   notes: Notes,
   { signal, progress }: TaskContext,
@@ -181,7 +181,7 @@ async function resumeOrPack(
     return { spool: { folder: earlier, key: null }, resumed: true };
   }
   const { folder } = await pack(walk, request, contentBytes, context);
-  // Kept under the name of other content, it would one day be sent in that content's place.
+  // If the files changed during packing, the name describes other content, and a later send would reuse the wrong parcel.
   if (name !== (await nameNow())) {
     await storage.remove(folder);
     throw new AldisError(

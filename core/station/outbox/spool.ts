@@ -24,7 +24,7 @@ const listSchema = z.object({
 });
 export type SpoolList = z.infer<typeof listSchema>;
 
-/** A parcel that is not encrypted is sealed under a key that only this holds. */
+/** A plain parcel's blocks are encrypted in storage with `key`, which exists only in memory. An encrypted parcel has none. */
 export interface Spool {
   folder: string;
   key: Uint8Array | null;
@@ -72,7 +72,7 @@ export async function openBlocks(
   }));
 }
 
-/** Dates a kept parcel afresh, so that sending it again is not taken for a replay. Its blocks stay as they are. */
+/** Signs a kept parcel's manifest again with the present time, so that sending it again is not taken for a replay. Its blocks stay as they are. */
 export async function redateSpool(storage: Storage, folder: string, identity: Identity): Promise<void> {
   const { blocks } = await readList(storage, folder);
   const old = (await openSpool(storage, { folder, key: null }))[blocks.length - 1].read();

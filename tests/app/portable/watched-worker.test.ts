@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { PATIENCE_MS, WatchedWorker } from '../../../app/portable/threads/watched-worker.ts';
+import { onDiagnostic } from '../../../core/diagnostics.ts';
 
-const TASK = { id: 0, name: 'examineParcel' };
+const TASK = { call: 0, method: 'station.examineParcel', params: { input: 'a secret' } };
 
 function watched() {
   vi.useFakeTimers();
@@ -17,17 +18,19 @@ function watched() {
   }
   const worker = new WatchedWorker(
     create,
-    async (data) => ('ask' in data ? [{ answer: data.ask }, []] : undefined),
+    (each) => (data) => 'call' in data && each.postMessage({ id: data.call }),
     () => {},
   );
   return { worker, workers, says: (data) => workers[0].onmessage({ data }) };
 }
 
-test('a worker that falls silent in its first task is replaced, once', async () => {
+test('a worker that falls silent in its first task is replaced, once, and that is recorded', async () => {
+  const recorded = [];
+  onTestFinished(onDiagnostic((diagnostic) => recorded.push(diagnostic)));
   const { worker, workers, says } = watched();
   worker.post(TASK);
   for (const data of [
-    { ask: 0, service: 'read' },
+    { call: 0, method: 'read' },
     { id: 0, progress: {} },
   ]) {
     vi.advanceTimersByTime(PATIENCE_MS - 1);
@@ -36,8 +39,15 @@ test('a worker that falls silent in its first task is replaced, once', async () 
   expect(workers.length).toBe(1);
   vi.advanceTimersByTime(5 * PATIENCE_MS);
   expect(workers).toMatchObject([
-    { isEnded: true, posted: [TASK, { answer: 0 }] },
+    { isEnded: true, posted: [TASK, { id: 0 }] },
     { isEnded: false, posted: [TASK] },
+  ]);
+  expect(recorded).toEqual([
+    {
+      kind: 'retry',
+      details:
+        'A worker was silent for 40 s in station.examineParcel, and was replaced. It last sent: progress.',
+    },
   ]);
 });
 
@@ -49,10 +59,10 @@ test('one that is cancelled in its silence is cancelled again, so that it ends',
 });
 
 test.each([
-  ['has handed files over', ({ says }) => says({ ask: 0, service: 'handOver' })],
-  ['has written', ({ says }) => says({ ask: 0, service: 'append' })],
-  ['has finished', ({ says }) => says({ id: 0, output: 1 })],
-  ['has another behind it', ({ worker }) => worker.post({ ...TASK, id: 1 })],
+  ['has handed files over', ({ says }) => says({ call: 0, method: 'handOver' })],
+  ['has written', ({ says }) => says({ call: 0, method: 'append' })],
+  ['has finished', ({ says }) => says({ id: 0, result: 1 })],
+  ['has another behind it', ({ worker }) => worker.post({ ...TASK, call: 1 })],
   ['was ended', ({ worker }) => worker.terminate()],
 ])('a task that %s is not repeated', async (_, happen) => {
   const all = watched();

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { openDiskService } from '../../../app/main/desk/disk-service.ts';
 import { DiskStation } from '../../../app/main/system/disk-station.ts';
+import { takeBugs } from '../../support/bugs.ts';
 import { acrossIpc } from '../../support/electron/api.mjs';
 import { workspace } from '../../support/workspace.ts';
 
@@ -31,8 +32,9 @@ test.each([
   ['a symbol', Symbol('s')],
 ])('a reply that holds %s becomes an error', async (_name, result) => {
   expect((await replyTo(result)).failure.message).toMatch(
-    /^Cannot pass the result to the window: .* not plain data/,
+    /cannot pass the result to the window: .* not plain data/,
   );
+  expect(takeBugs().length).toBe(1);
 });
 
 test('a reply that the transport throws out becomes an error', async () => {
@@ -41,4 +43,5 @@ test('a reply that the transport throws out becomes an error', async () => {
     return message;
   };
   expect((await replyTo([], carry)).failure.message).toMatch(/too large/);
+  expect(takeBugs().length).toBe(1);
 });

@@ -17,7 +17,7 @@ import { browserHost } from './desktop.ts';
 export interface BrowserServer {
   /** Holds the secret token. */
   url: string;
-  /** Leads to `url` once. It can go on a browser's command line, which other users can read. */
+  /** Redirects to `url`, once only. So it is safe on a browser's command line, which other users can read. */
   launchUrl: string;
   close(): Promise<void>;
 }
@@ -43,7 +43,7 @@ export async function serveApp(station: DiskStation, wantedPort: number): Promis
     throw toAldisError(error, `listen on port ${wantedPort}`);
   }
   const { port } = server.address() as AddressInfo;
-  // A page elsewhere can point its own name at 127.0.0.1, but cannot make the browser send our Host.
+  // Against DNS rebinding: another site can resolve its name to 127.0.0.1, but cannot change the Host header.
   const hasOurHost = ({ headers }: IncomingMessage): boolean =>
     headers.host === `127.0.0.1:${port}` || headers.host === `localhost:${port}`;
 
@@ -64,11 +64,13 @@ export async function serveApp(station: DiskStation, wantedPort: number): Promis
     const connection = service.connect(browserHost(), (message) => socket.send(encode(message)));
     connections.add(connection);
     socket.on('message', (data) => {
+      let message: unknown;
       try {
-        connection.receive(decode(data as Buffer));
+        message = decode(data as Buffer);
       } catch {
         socket.close(1007, 'not MessagePack');
       }
+      connection.receive(message);
     });
     socket.on('error', () => socket.terminate());
     socket.on('close', () => connection.close().then(() => connections.delete(connection)));

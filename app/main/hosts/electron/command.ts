@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { bundledPath } from '../../system/bundled.ts';
 
-/** An AppImage has one entry point, so the app itself passes a command on. Null when there is none. */
+/** The arguments, if they are a command for `aldis`. An AppImage has one entry point, so the app must run commands too. */
 export function commandIn(argv: readonly string[]): string[] | null {
   // An AppImage's launcher may put this ahead of what the user typed.
   const args = argv.slice(argv[1] === '--no-sandbox' ? 2 : 1);

@@ -14,9 +14,9 @@ const VIEWS: [View, string][] = [
 /** Unlike Electron's default menu, it has no reload, no developer tools and no links to the web. */
 export function menuTemplate(
   { app, shell }: Electron,
-  tell: (event: AppEvent) => void,
+  emit: (event: AppEvent) => void,
 ): MenuItemConstructorOptions[] {
-  // The installer makes this shortcut. The portable build has only the user to do so.
+  // The installer makes this shortcut. The portable build has no installer, so its user makes it here.
   const addToStartMenu: MenuItemConstructorOptions = {
     label: 'Add to the Start Menu',
     visible: process.platform === 'win32',
@@ -35,7 +35,7 @@ export function menuTemplate(
         ...VIEWS.map(([view, label], i) => ({
           label,
           accelerator: `CmdOrCtrl+${i + 1}`,
-          click: () => tell({ event: 'show', view }),
+          click: () => emit({ event: 'show', view }),
         })),
         { type: 'separator' },
         { role: 'zoomIn' },
@@ -47,7 +47,7 @@ export function menuTemplate(
     {
       label: '&Help',
       submenu: [
-        { label: 'Check This Installation', click: () => tell({ event: 'doctor' }) },
+        { label: 'Check This Installation', click: () => emit({ event: 'doctor' }) },
         addToStartMenu,
         { role: 'about' },
       ],

@@ -1,4 +1,4 @@
-// The Electron shell. It is handed the module, so that tests can hand it a fake.
+// The Electron shell. The electron module is a parameter, so that tests can pass a stand-in.
 
 import { join } from 'node:path';
 import type { BrowserWindow } from 'electron';

@@ -11,8 +11,8 @@ interface Held extends Share {
   source: string | undefined;
 }
 
-/** The keepers' shares that have been read. They are in memory alone, or enough visits would leave the secret on disk. */
-export class ShareRing {
+/** The Shamir shares that have been read. They are never stored, because enough stored shares would reveal the secret. */
+export class HeldShares {
   private readonly held = new Map<string, Held>();
 
   /** Returns whether the code holds a share. `source` is the file that it came from. */
@@ -29,7 +29,7 @@ export class ShareRing {
     return this.held.size;
   }
 
-  /** Null for a parcel that was not printed in shares. `seen` counts every share that has been read, of any use or none. */
+  /** Null for a parcel that was not printed in shares. `seen` also counts shares that belong to other parcels. */
   tallyFor(manifest: Manifest): { held: number; needed: number; seen: number } | null {
     const split = splitOf(manifest);
     return split && { held: this.sharesOf(manifest).length, needed: split.needed, seen: this.held.size };
@@ -56,7 +56,7 @@ export class ShareRing {
     );
   }
 
-  /** Names the shares that are no use to a parcel that was printed in shares. */
+  /** For a parcel that was printed in shares: a sentence for each share that was read but does not belong to it. */
   objectionsFor(manifest: Manifest): string[] {
     const others = splitOf(manifest)
       ? [...this.held.values()].filter((share) => !opens(share, manifest))
