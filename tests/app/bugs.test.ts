@@ -31,7 +31,7 @@ test('a bug in a worker thread keeps its stack through the thread and through IP
   const { connection, messages } = await connectTo(station);
   station.history.clear = () => station.run(stationTasks.readNames, null);
   connection.receive({ call: 1, method: 'history.clear', params: {} });
-  const stack = expect.stringMatching(/^TypeError\n.*at async readNames/s);
+  const stack = expect.stringMatching(/^TypeError\n.*at readNames/s);
   await expect
     .poll(() => messages.find(({ id }) => id === 1)?.failure)
     .toMatchObject({ code: 'internal', stack });
@@ -66,9 +66,10 @@ test('a block whose decoding meets a bug is not tried again, and its packets are
 
   const restarted = await home.open();
   await restarted.feed([]);
+  await inbox.refresh();
+  expect(inbox.collector.problem).toBeNull();
   await restarted.save();
   expect(Object.keys(home.saved())).toEqual(['a.bin']);
-  await inbox.refresh();
 });
 
 test('a bug in checking a kept parcel does not delete it as damaged', async () => {
