@@ -1,4 +1,4 @@
-# Run through `npm run dist`, which first fills .staging/ with the icons and the native modules.
+# Run through `npm run dist`, which first fills .staging/ with the icons, the unbundled packages and the licences.
 appId: app.aldis.desktop
 productName: Aldis
 copyright: The Aldis authors, under the MIT licence
@@ -21,17 +21,21 @@ files:
 extraResources:
   - from: .staging/${os}/node_modules
     to: app/node_modules
+# Beside the program, where electron-builder also keeps Electron's and Chromium's licences.
+extraFiles:
+  - from: .staging/${os}/licences
+    to: .
 
 electronFuses:
-  # The one that stays on. The `aldis` command is this binary run as Node, so no Node need be installed.
+  # The only fuse that stays on. The `aldis` command is the app's binary run as Node, so users need no Node.
   runAsNode: true
   enableNodeOptionsEnvironmentVariable: false
   enableNodeCliInspectArguments: false
   grantFileProtocolExtraPrivileges: false
   loadBrowserProcessSpecificV8Snapshot: false
-  # There are no cookies, and encrypting none would still ask for the system's keyring.
+  # Aldis has no cookies, and cookie encryption would still ask for access to the system's keyring.
   enableCookieEncryption: false
-  # Both need an asar.
+  # These two fuses apply only to an asar archive.
   enableEmbeddedAsarIntegrityValidation: false
   onlyLoadAppFromAsar: false
 
@@ -54,7 +58,7 @@ nsis:
   include: assets/installer.nsh
 
 linux:
-  # `aldis` itself is the command.
+  # The name `aldis` belongs to the command.
   executableName: aldis-app
   icon: .staging/resources/icons
   category: Utility
@@ -68,7 +72,7 @@ linux:
       to: bin/aldis
 deb:
   # electron-builder's own install script adds the AppArmor profile that Ubuntu 24.04 needs for the sandbox.
-  # The defaults lack the last two, without which Chromium does not load.
+  # Its default dependencies lack the last two below, without which Chromium does not load.
   depends:
     - libgtk-3-0
     - libnotify4
@@ -85,6 +89,7 @@ deb:
     - ffmpeg
   fpm:
     - assets/launchers/aldis=/usr/bin/aldis
+    - dist/renderer/licences.txt=/usr/share/doc/aldis/copyright
 toolsets:
   # The default runtime needs libfuse2, which Ubuntu no longer installs.
   appimage: "1.0.3"

@@ -4,7 +4,7 @@
 !macro customInstall
   CreateDirectory "$LOCALAPPDATA\Microsoft\WindowsApps"
   FileOpen $0 "${ALDIS_COMMAND}" w
-  ; By variable where it can be, since a batch file cannot spell every user's name.
+  ; Writes %LOCALAPPDATA% for the default folder, because a batch file's code page cannot spell every user's name.
   StrCmp $INSTDIR "$LOCALAPPDATA\Programs\aldis" 0 +3
     FileWrite $0 '@"%LOCALAPPDATA%\Programs\aldis\bin\aldis.cmd" %*$\r$\n'
     Goto +2

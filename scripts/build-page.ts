@@ -5,15 +5,15 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build, type Plugin } from 'esbuild';
 import { iconPng } from './icons.ts';
-import { thirdPartyNotices } from './notices.ts';
+import { filesInBundle, packagesOf, thirdPartyNotices, withOwnLicence } from './notices.ts';
 
-const MAX_BYTES = 3e6;
+const MAX_PAGE_BYTES = 3e6;
 const NAVY = '#1b2130';
 const ICON_SIZES = [192, 512];
-const ZXING = 'node_modules/zxing-wasm/dist/reader/zxing_reader.wasm';
-const ZSTD = 'node_modules/@bokuweb/zstd-wasm/dist/web/zstd.wasm';
+const ZXING_WASM_FILE = 'node_modules/zxing-wasm/dist/reader/zxing_reader.wasm';
+const ZSTD_WASM_FILE = 'node_modules/@bokuweb/zstd-wasm/dist/web/zstd.wasm';
 
-const MANIFEST = {
+const WEB_APP_MANIFEST = {
   name: 'Aldis',
   description: 'Move signed files by QR codes, with no network',
   start_url: './',
@@ -24,10 +24,10 @@ const MANIFEST = {
   icons: ICON_SIZES.map((size) => ({ src: `icon-${size}.png`, sizes: `${size}x${size}`, type: 'image/png' })),
 };
 
-/** The system's own fonts cost nothing. */
+/** The page uses the system's fonts, to stay small. */
 const withoutFonts: Plugin = {
   name: 'without-fonts',
-  setup: ({ onLoad }) => onLoad({ filter: /@fontsource.*\.css$/ }, () => ({ contents: '', loader: 'css' })),
+  setup: ({ onLoad }) => onLoad({ filter: /@fontsource.*\.css$/ }, () => ({ contents: '', loader: 'empty' })),
 };
 
 interface Bundle {
@@ -37,8 +37,8 @@ interface Bundle {
 }
 
 async function bundle(root: string, entry: string, constants: Record<string, string> = {}): Promise<Bundle> {
-  // zstd works out where its file would be, even when it is given the bytes.
-  const all = Object.entries({ ...constants, 'import.meta.url': 'file:///' });
+  // zstd-wasm makes a URL from `import.meta.url` even when it is given its WebAssembly, so that must be valid.
+  const defines = Object.entries({ ...constants, 'import.meta.url': 'file:///' });
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
@@ -50,25 +50,25 @@ async function bundle(root: string, entry: string, constants: Record<string, str
     format: 'iife',
     legalComments: 'none',
     target: ['chrome120', 'firefox130', 'safari17'],
-    define: Object.fromEntries(all.map(([name, value]) => [name, JSON.stringify(value)])),
+    define: Object.fromEntries(defines.map(([name, value]) => [name, JSON.stringify(value)])),
     plugins: [withoutFonts],
-    // The page offers no saving of videos.
-    external: ['*/video-library.ts'],
+    // The page neither saves videos nor falls back on zxing's JavaScript port, and both libraries are large.
+    external: ['*/video-library.ts', '*/zxing-library.ts'],
   });
   const textOf = (extension: string): string =>
     outputFiles.find(({ path }) => path.endsWith(extension))?.text ?? '';
-  return { js: textOf('.js'), css: textOf('.css'), inputs: Object.keys(metafile.inputs) };
+  return { js: textOf('.js'), css: textOf('.css'), inputs: filesInBundle(metafile) };
 }
 
-function pageOf({ js, css }: Bundle, icon: string, notices: string, isInstallable: boolean): string {
+function pageHtml({ js, css }: Bundle, icon: string, licences: string, isInstallable: boolean): string {
   const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
-  const own = isInstallable ? " 'self'" : '';
+  const self = isInstallable ? " 'self'" : '';
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(js)} 'wasm-unsafe-eval'`,
     `style-src ${hashOf(css)}`,
-    `worker-src blob:${own}`,
-    `img-src blob: data:${own}`,
+    `worker-src blob:${self}`,
+    `img-src blob: data:${self}`,
     'media-src blob:',
     ...(isInstallable ? ["manifest-src 'self'"] : []),
     "base-uri 'none'",
@@ -77,7 +77,7 @@ function pageOf({ js, css }: Bundle, icon: string, notices: string, isInstallabl
   const links =
     '<link rel="manifest" href="manifest.webmanifest">\n<link rel="apple-touch-icon" href="icon-192.png">\n';
   if (/<!--|<\/script/i.test(js))
-    throw new Error('The page’s script holds something that would end it early.');
+    throw new Error('The page’s script holds “<!--” or “</script”, which would break its script element.');
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -94,34 +94,37 @@ ${isInstallable ? links : ''}<style>${css}</style>
 <body>
 <div id="root">Aldis is starting. If this stays, open the file in a web browser with JavaScript on: a file viewer’s preview cannot run it.</div>
 <script>${js}</script>
-<template id="licences">${notices.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</template>
+<template id="licences">${licences.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</template>
 </body>
 </html>
 `;
 }
 
-/** Returns the files that went into it. */
+/** Returns the files that went into the page. */
 export async function buildPage(root: string, dist: string): Promise<string[]> {
-  const packed = (file: string): string =>
+  const gzippedBase64 = (file: string): string =>
     gzipSync(readFileSync(join(root, file)), { level: 9 }).toString('base64');
   const icon = `data:image/svg+xml;base64,${readFileSync(join(root, 'assets/icon.svg'), 'base64')}`;
   const [worker, serviceWorker] = await Promise.all([
-    bundle(root, 'app/portable/worker.ts', { ZXING_WASM: packed(ZXING), ZSTD_WASM: packed(ZSTD) }),
+    bundle(root, 'app/portable/worker.ts', {
+      ZXING_WASM: gzippedBase64(ZXING_WASM_FILE),
+      ZSTD_WASM: gzippedBase64(ZSTD_WASM_FILE),
+    }),
     bundle(root, 'app/portable/installed/service-worker.ts'),
   ]);
   const main = await bundle(root, 'app/portable/main.ts', { WORKER_SCRIPT: worker.js, ICON_URL: icon });
-  const inputs = [...main.inputs, ...worker.inputs].filter((file) => !file.includes('@fontsource'));
-  const notices = `${readFileSync(join(root, 'LICENSE'), 'utf8')}\n${thirdPartyNotices(root, inputs)}`;
+  const inputs = [...main.inputs, ...worker.inputs, ...serviceWorker.inputs, ZXING_WASM_FILE, ZSTD_WASM_FILE];
+  const licences = withOwnLicence(root, thirdPartyNotices(root, packagesOf(inputs)));
 
-  const page = Buffer.from(pageOf(main, icon, notices, false));
-  if (page.length > MAX_BYTES)
-    throw new Error(`aldis.html is ${page.length} bytes, and may be ${MAX_BYTES}.`);
+  const page = Buffer.from(pageHtml(main, icon, licences, false));
+  if (page.length > MAX_PAGE_BYTES)
+    throw new Error(`aldis.html is ${page.length} bytes, over its limit of ${MAX_PAGE_BYTES}.`);
   writeFileSync(join(dist, 'aldis.html'), page);
   const web = join(dist, 'web');
   mkdirSync(web);
-  writeFileSync(join(web, 'index.html'), pageOf(main, icon, notices, true));
+  writeFileSync(join(web, 'index.html'), pageHtml(main, icon, licences, true));
   writeFileSync(join(web, 'service-worker.js'), serviceWorker.js);
-  writeFileSync(join(web, 'manifest.webmanifest'), JSON.stringify(MANIFEST));
+  writeFileSync(join(web, 'manifest.webmanifest'), JSON.stringify(WEB_APP_MANIFEST));
   for (const size of ICON_SIZES) writeFileSync(join(web, `icon-${size}.png`), await iconPng(size));
   return inputs;
 }

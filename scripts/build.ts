@@ -1,18 +1,23 @@
-// Builds dist/: the command, the Electron shell, the worker, the renderer, and the one-file page.
+// Builds dist/: the command, the library, the Electron shell, the workers, the renderer, the page and the notices.
 import './build-kernels.ts';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Plugin } from 'esbuild';
-import { type BuildOptions, build } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { fontFileName, MONO_FONT, TITLE_FONTS } from '../app/main/carriers/paper/fonts.ts';
 import { buildPage } from './build-page.ts';
 import { iconPng } from './icons.ts';
-import { thirdPartyNotices } from './notices.ts';
+import {
+  filesInBundle,
+  installerPackages,
+  packagesOf,
+  thirdPartyNotices,
+  withOwnLicence,
+} from './notices.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
-const common: BuildOptions = {
+const common: BuildOptions & { metafile: true } = {
   absWorkingDir: root,
   bundle: true,
   format: 'esm',
@@ -20,29 +25,30 @@ const common: BuildOptions = {
   metafile: true,
 };
 
-/** Bundled CommonJS packages expect these. */
+/** An ES module lacks these globals, and the CommonJS packages that are bundled into it use them. */
 const COMMONJS_GLOBALS = `import { createRequire as createBundleRequire } from 'node:module';
 const require = createBundleRequire(import.meta.url), __dirname = import.meta.dirname, __filename = import.meta.filename;`;
 
-const forNode: BuildOptions = {
+const forNode: typeof common = {
   ...common,
   outdir: dist,
   platform: 'node',
   target: 'node20',
   splitting: true,
   external: ['electron', 'sharp', '@matrixai/quic', 'bufferutil', 'utf-8-validate'],
-  // Its Node build reads its shaping tables from files beside it; this one has them inside.
+  // fontkit's Node build reads its shaping tables from files beside it. The browser build has them inline.
   alias: { fontkit: './node_modules/fontkit/dist/browser/index.js' },
   banner: { js: COMMONJS_GLOBALS },
 };
 
 /**
- * Leaves out what these files load on demand: only a worker loads a long task, and it loads no handlers. Each such
- * import would cut the shared code into more chunks, and each chunk adds to the time that a start takes.
+ * Leaves the dynamic imports of the matching files out of a bundle that never runs them: only a worker loads a long
+ * task, and a worker loads no handlers. Each such import would split the shared code into more chunks, and each
+ * chunk makes the program slower to start.
  */
-function leavingOut(importers: RegExp): Plugin {
+function withoutDynamicImportsOf(importers: RegExp): Plugin {
   return {
-    name: 'leaving-out',
+    name: 'without-dynamic-imports',
     setup: ({ onResolve }) =>
       onResolve({ filter: /^\..*\.ts$/ }, ({ kind, importer }) =>
         kind === 'dynamic-import' && importers.test(importer) ? { external: true } : undefined,
@@ -50,10 +56,11 @@ function leavingOut(importers: RegExp): Plugin {
   };
 }
 
-const copied: string[] = [];
+/** The files that went into dist/, from the project's root. The notices cover their packages. */
+const shippedFiles: string[] = [];
 
 function copyInto(folder: string, ...sources: string[]): void {
-  copied.push(...sources);
+  shippedFiles.push(...sources);
   mkdirSync(folder, { recursive: true });
   for (const source of sources) copyFileSync(join(root, source), join(folder, basename(source)));
 }
@@ -67,13 +74,13 @@ const results = await Promise.all([
       'electron-main': 'app/main/hosts/electron/main.ts',
       index: 'core/index.ts',
     },
-    plugins: [leavingOut(/(?<!station-|host-|file[\\/])tasks\.ts$/)],
+    plugins: [withoutDynamicImportsOf(/(?<!station-|host-|file[\\/])tasks\.ts$/)],
   }),
   build({
     ...forNode,
     entryPoints: { 'task-worker': 'app/main/hosts/task-worker.ts' },
     chunkNames: 'task-[name]-[hash]',
-    plugins: [leavingOut(/carrier\.ts$/)],
+    plugins: [withoutDynamicImportsOf(/carrier\.ts$/)],
   }),
   build({
     ...common,
@@ -118,7 +125,11 @@ execFileSync(
   { cwd: root, stdio: 'inherit' },
 );
 writeFileSync(join(dist, 'renderer', 'icon.png'), await iconPng(256));
-copied.push(...(await buildPage(root, dist)));
-const bundled = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
-writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(root, [...bundled, ...copied]));
+shippedFiles.push(
+  ...(await buildPage(root, dist)),
+  ...results.flatMap(({ metafile }) => filesInBundle(metafile)),
+);
+const notices = thirdPartyNotices(root, packagesOf(shippedFiles), installerPackages(root));
+writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), notices);
+writeFileSync(join(dist, 'renderer', 'licences.txt'), withOwnLicence(root, notices));
 chmodSync(join(dist, 'aldis.js'), 0o755);

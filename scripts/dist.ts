@@ -1,4 +1,5 @@
-// `npm run dist`: this platform's installers and the one-file page, with their SHA-256 sums. `-- --inspectable` makes the test build.
+// `npm run dist` builds this platform's installers, and puts the one-file page and their SHA-256 sums beside them.
+// `npm run dist -- --inspectable` makes the build that Playwright can drive.
 
 import { createHash } from 'node:crypto';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';

@@ -9,7 +9,7 @@ export function iconPng(size: number): Promise<Buffer> {
   return sharp(SOURCE, { density: 600 }).resize(size).png().toBuffer();
 }
 
-/** Ready-made, because electron-builder would download a converter. */
+/** Writes the icons in their final formats, because electron-builder would download a program to convert them. */
 export async function writeIcons(folder: string): Promise<void> {
   mkdirSync(join(folder, 'icons'), { recursive: true });
   const pngs = await Promise.all(SIZES.map(iconPng));

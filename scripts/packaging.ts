@@ -1,33 +1,27 @@
 // Builds the app's tree or installers for one platform.
 import { execSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Arch, build, type Configuration, Platform } from 'electron-builder';
 import { writeIcons } from './icons.ts';
+import { sharpPackages } from './notices.ts';
 
 const root = join(import.meta.dirname, '..');
 const staging = join(root, '.staging');
 
 export type Target = 'linux' | 'win';
 
-/** Debian requires a package to name one. */
+/** electron-builder refuses to make a deb without a homepage. */
 const HOMEPAGE = process.env.ALDIS_HOMEPAGE ?? 'file:///opt/Aldis/';
 
-function copyPackage(name: string, from: string, to: string, { withDependencies = true } = {}): void {
-  const source = join(from, 'node_modules', name);
-  cpSync(source, join(to, name), {
-    recursive: true,
-    filter: (path) => !/\.(d\.[cm]?ts|map|cc|h|gyp)$/.test(path),
-  });
-  const { dependencies = {} } = JSON.parse(readFileSync(join(source, 'package.json'), 'utf8'));
-  for (const dependency of withDependencies ? Object.keys(dependencies) : []) {
-    if (!existsSync(join(source, 'node_modules', dependency))) copyPackage(dependency, from, to);
-  }
+/** Copies a file or folder, without the declarations, source maps and C++ sources that nothing loads. */
+function copyRuntimeFiles(from: string, to: string): void {
+  cpSync(from, to, { recursive: true, filter: (path) => !/\.(d\.[cm]?ts|map|cc|h|gyp)$/.test(path) });
 }
 
-/** Where the addon is installed: here, or in a folder that gets another platform's from the same lock file. */
-function installedAddon(addon: string, platform: string): string {
-  if (existsSync(join(root, 'node_modules', addon))) return root;
+/** Returns the QUIC addon's folder. Another platform's addon is first installed, from the same lock file. */
+function installAddon(addon: string, platform: string): string {
+  if (existsSync(join(root, addon))) return join(root, addon);
   const folder = join(staging, `install-${platform}`);
   mkdirSync(folder, { recursive: true });
   for (const file of ['package.json', 'package-lock.json', '.npmrc'])
@@ -36,27 +30,31 @@ function installedAddon(addon: string, platform: string): string {
     `npm ci --omit=dev --os=${platform} --cpu=x64 --ignore-scripts --prefer-offline --loglevel=error`,
     { cwd: folder },
   );
-  return folder;
+  return join(folder, addon);
 }
 
-/** All else is bundled into dist/. */
-function stageModules(target: Target): void {
-  const modules = join(staging, target, 'node_modules');
-  rmSync(modules, { recursive: true, force: true });
-  // Only sharp's WebAssembly build: the native one's glib collides with Electron's on Linux.
-  for (const name of ['sharp', '@img/sharp-wasm32']) copyPackage(name, root, modules);
-  for (const part of [
+/** Gathers the packages that are not bundled into dist/, and the licence files that go beside the program. */
+function stageFiles(target: Target): void {
+  const staged = join(staging, target);
+  rmSync(staged, { recursive: true, force: true });
+  const quicFiles = [
     'package.json',
     'LICENSE',
     'dist/native/index.js',
     'dist/native/quiche.js',
     'dist/native/types.js',
-  ]) {
-    cpSync(join(root, 'node_modules/@matrixai/quic', part), join(modules, '@matrixai/quic', part));
-  }
+  ];
+  for (const path of [
+    ...sharpPackages(root),
+    ...quicFiles.map((file) => `node_modules/@matrixai/quic/${file}`),
+  ])
+    copyRuntimeFiles(join(root, path), join(staged, path));
   const platform = target === 'win' ? 'win32' : 'linux';
-  const addon = `@matrixai/quic-${platform}-x64`;
-  copyPackage(addon, installedAddon(addon, platform), modules, { withDependencies: false });
+  const addon = `node_modules/@matrixai/quic-${platform}-x64`;
+  copyRuntimeFiles(installAddon(addon, platform), join(staged, addon));
+  // These are copies because electron-builder leaves a file out of the app's folder if `extraFiles` names it.
+  cpSync(join(root, 'LICENSE'), join(staged, 'licences/LICENSE.txt'));
+  cpSync(join(root, 'dist/THIRD-PARTY-NOTICES.txt'), join(staged, 'licences/THIRD-PARTY-NOTICES.txt'));
 }
 
 /** Returns the installers' paths. With `treeOnly` there are none, just the unpacked folder. */
@@ -66,7 +64,7 @@ export async function packageApp(
   { treeOnly = false } = {},
 ): Promise<string[]> {
   await writeIcons(join(staging, 'resources'));
-  stageModules(target);
+  stageFiles(target);
   const platform = target === 'win' ? Platform.WINDOWS : Platform.LINUX;
   return build({
     projectDir: root,
@@ -76,7 +74,7 @@ export async function packageApp(
   });
 }
 
-/** The build that Playwright can drive. It differs in one fuse, and never shares a folder with a release. */
+/** The build that Playwright can drive. It differs from a release in one fuse, so it has its own output folder. */
 export const INSPECTABLE: Configuration = {
   directories: { output: 'release-inspectable' },
   electronFuses: { enableNodeCliInspectArguments: true },

@@ -1,12 +1,13 @@
-// The renderer's files and policy, served the same way to Electron and to a browser.
+// The renderer's files and content security policy, served the same way to Electron and to a browser.
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { bundledPath } from '../system/bundled.ts';
 
-const TYPES: Record<string, string> = {
+const MEDIA_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
   '.css': 'text/css; charset=utf-8',
+  '.txt': 'text/plain; charset=utf-8',
   '.wasm': 'application/wasm',
   '.png': 'image/png',
   '.svg': 'image/svg+xml',
@@ -47,7 +48,7 @@ export function rendererFile(urlPath: string): FileResponse {
   // Only a name in the folder's own listing is served, so no spelling of a path can leave it.
   if (!readdirSync(folder).includes(name))
     return { status: 404, headers: { ...headers, 'Content-Type': 'text/plain' }, body: 'Not found' };
-  const type = TYPES[extname(name)] ?? 'application/octet-stream';
+  const type = MEDIA_TYPES[extname(name)] ?? 'application/octet-stream';
   return {
     status: 200,
     headers: { ...headers, 'Content-Type': type },
