@@ -32,7 +32,7 @@ function withStandardText(text: 'mit' | 'isc', author: string): Omit<Component, 
 
 const EMSCRIPTEN_C = [component('Emscripten', 'emscripten'), component('musl', 'musl')];
 const EMSCRIPTEN_CPP = [...EMSCRIPTEN_C, component('libc++, libc++abi and compiler-rt', 'llvm')];
-const RUST = component('The Rust standard library', 'apache-2.0', 'llvm');
+const RUST = component('The Rust standard library, with hashbrown and rustc-demangle', 'apache-2.0', 'llvm');
 const UNICODE = component('Unicode data', 'unicode');
 
 export const PACKAGE_REVIEWS: Record<string, PackageReview> = {

@@ -89,7 +89,7 @@ describe('the command and the app', () => {
   test.skipIf(!fs.existsSync(join(ROOT, addon)))('each crate in the QUIC addon is covered', () => {
     // Rust keeps the path of each source file that can panic.
     const binary = read(addon, 'latin1');
-    const crates = allMatches(binary, /index\.crates\.io-\w+[\\/]([\w-]+?)-\d+\.\d+\.\d+/g);
+    const crates = allMatches(binary, /(?:index\.crates\.io|github\.com)-\w+[\\/]([\w-]+?)-\d+\.\d+\.\d+/g);
     expect(crates).toContain('ring');
     const notices = noticesIn('@matrixai/quic');
     expect(crates.filter((name) => !new RegExp(`\\b${name}\\b`).test(notices))).toEqual([]);
