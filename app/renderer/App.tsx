@@ -2,7 +2,8 @@ import { Inbox, KeyRound, ScanLine, Send } from 'lucide-react';
 import { type ReactNode, useLayoutEffect, useRef, useState } from 'react';
 import { useApp } from './app-store.ts';
 import { Dialogs } from './components/Dialog.tsx';
-import { Notice } from './components/Notice.tsx';
+import { ErrorBoundary } from './components/ErrorBoundary.tsx';
+import { Alert, renderFailure } from './failure-screens.tsx';
 import { InboxView } from './inbox/InboxView.tsx';
 import { KeysView } from './keys/KeysView.tsx';
 import { MemoryWarning } from './page/PageCard.tsx';
@@ -20,7 +21,7 @@ const VIEWS: (Tab & { Content: () => ReactNode })[] = [
 
 export function App(): ReactNode {
   const current = useApp((state) => state.view);
-  const alert = useApp((state) => state.alert);
+
   // The views share one scroller, and each keeps its own place in it.
   const main = useRef<HTMLElement>(null);
   const [places] = useState(() => new Map<string, number>());
@@ -35,14 +36,12 @@ export function App(): ReactNode {
         {VIEWS.map(({ view, title, Content }) => (
           <section key={view} className="view" hidden={view !== current} aria-label={title}>
             <h1>{title}</h1>
-            {alert && view === current && (alert.view ?? view) === view && (
-              <Notice tone="bad" onDismiss={() => useApp.setState({ alert: null })}>
-                {alert.message}
-              </Notice>
-            )}
+            {view === current && <Alert view={view} />}
             {view === current && <MemoryWarning />}
             <InView value={view}>
-              <Content />
+              <ErrorBoundary fallback={renderFailure}>
+                <Content />
+              </ErrorBoundary>
             </InView>
           </section>
         ))}

@@ -1,6 +1,7 @@
-import { CircleCheck, FileDown, type LucideIcon, Stethoscope, TriangleAlert } from 'lucide-react';
+import { CircleCheck, FileDown, Info, type LucideIcon, Stethoscope, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { View } from '../contract/app.ts';
+import { showAbout } from './AboutDialog.tsx';
 import { alertOf, show, useApp } from './app-store.ts';
 import { checkInstallation } from './doctor/DoctorDialog.tsx';
 import { savePortablePage } from './page/save-page.tsx';
@@ -13,6 +14,20 @@ export interface Tab {
   title: string;
   Icon: LucideIcon;
 }
+
+const TOOLS = [
+  ...(page
+    ? []
+    : [
+        {
+          label: 'Save the portable page',
+          Icon: FileDown,
+          open: () => void savePortablePage().catch(alertOf),
+        },
+        { label: 'Check this installation', Icon: Stethoscope, open: checkInstallation },
+      ]),
+  { label: 'About Aldis', Icon: Info, open: showAbout },
+];
 
 function RunningList({ current }: { current: View }): ReactNode {
   const running = Object.entries(useRunning());
@@ -49,7 +64,7 @@ function RunningList({ current }: { current: View }): ReactNode {
 
 export function Sidebar({ tabs }: { tabs: Tab[] }): ReactNode {
   const current = useApp((state) => state.view);
-  const version = useApp((state) => state.info.version);
+
   const waiting = useWaitingCount();
   return (
     <header className="sidebar">
@@ -72,19 +87,14 @@ export function Sidebar({ tabs }: { tabs: Tab[] }): ReactNode {
         ))}
       </nav>
       <RunningList current={current} />
-      {!page && (
-        <div className="tools">
-          <button type="button" onClick={() => void savePortablePage().catch(alertOf)}>
-            <FileDown size={15} />
-            <span>Save the portable page</span>
+      <div className="tools">
+        {TOOLS.map(({ label, Icon, open }) => (
+          <button key={label} type="button" title={label} onClick={open}>
+            <Icon size={15} />
+            <span>{label}</span>
           </button>
-          <button type="button" onClick={checkInstallation}>
-            <Stethoscope size={15} />
-            <span>Check this installation</span>
-          </button>
-        </div>
-      )}
-      <span className="version">Version {version}</span>
+        ))}
+      </div>
     </header>
   );
 }

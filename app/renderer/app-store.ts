@@ -1,5 +1,6 @@
 import { create } from 'zustand';
-import { hasCode, messageOf } from '../../core/errors.ts';
+import type { Failure } from '../../core/errors.ts';
+import { toFailure } from '../../core/failures.ts';
 import type { AppInfo, Settings, View } from '../contract/app.ts';
 import type { InboxStatus } from '../contract/inbox.ts';
 import type { KeyList } from '../contract/keys.ts';
@@ -13,7 +14,7 @@ export interface AppState {
   inbox: InboxStatus;
   view: View;
   /** A failure that belongs to no one panel. Without a view, it shows in all. */
-  alert: { message: string; view?: View } | null;
+  alert?: { failure: Failure; view?: View };
 }
 
 /** Filled by `loadApp` before anything renders. */
@@ -26,21 +27,22 @@ export async function loadApp(): Promise<void> {
     info,
     settings: info.settings,
     view: page && isTouchScreen ? 'receive' : 'send',
-    alert: null,
   });
   const [keys, inbox] = await Promise.all([call('keys.list', {}), call('inbox.status', {})]);
   useApp.setState({ keys, inbox });
   onEvent((event) => {
     if (event.event === 'inbox') useApp.setState({ inbox: event.status });
     else if (event.event === 'show') show(event.view);
-    else if (event.event === 'failure') useApp.setState({ alert: event.failure });
-    else if (event.event === 'disconnected') useApp.setState({ alert: { message: event.message } });
+    else if (event.event === 'failure') useApp.setState({ alert: { failure: event.failure } });
+    else if (event.event === 'disconnected')
+      useApp.setState({ alert: { failure: { code: 'io', message: event.message } } });
   });
 }
 
+/** Shows an error at the top of the current view, unless the user only cancelled. */
 export function alertOf(error: unknown): void {
-  if (!hasCode(error, 'cancelled'))
-    useApp.setState(({ view }) => ({ alert: { message: messageOf(error), view } }));
+  const failure = toFailure(error);
+  if (failure.code !== 'cancelled') useApp.setState(({ view }) => ({ alert: { failure, view } }));
 }
 
 export async function reloadKeys(): Promise<void> {

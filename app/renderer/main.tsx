@@ -6,11 +6,15 @@ import './styles/views.css';
 import './styles/face.css';
 import './styles/phone.css';
 import { createRoot } from 'react-dom/client';
+import type { Diagnostic } from '../../core/diagnostics.ts';
+import { onDiagnostic, recentDiagnostics } from '../../core/diagnostics.ts';
+import { toFailure } from '../../core/failures.ts';
 import { App } from './App.tsx';
-import { loadApp } from './app-store.ts';
-import { CannotStart } from './CannotStart.tsx';
+import { alertOf, loadApp } from './app-store.ts';
 import { onEvent } from './client.ts';
+import { ErrorBoundary } from './components/ErrorBoundary.tsx';
 import { checkInstallation } from './doctor/DoctorDialog.tsx';
+import { CannotStart, renderFailure } from './failure-screens.tsx';
 import { keepFocus } from './focus.ts';
 import { offerToPlayVideos } from './receive/play-video.ts';
 
@@ -18,6 +22,18 @@ import { offerToPlayVideos } from './receive/play-video.ts';
 for (const type of ['dragover', 'drop']) window.addEventListener(type, (event) => event.preventDefault());
 // A fresh address pasted over an old one differs only in its token, which is no navigation to a browser.
 window.addEventListener('hashchange', () => location.reload());
+
+window.addEventListener('unhandledrejection', ({ reason }) => alertOf(reason));
+// An event with no error is only a notice from the browser, such as a ResizeObserver's about a late delivery.
+window.addEventListener('error', ({ error }) => error && alertOf(error));
+
+function log({ kind, details }: Diagnostic): void {
+  if (kind === 'bug') console.error(`Aldis met a bug: ${details}`);
+  else console.warn(`Aldis tried again: ${details}`);
+}
+// The one-file page opens its station before this module loads, and may have recorded something by now.
+recentDiagnostics().forEach(log);
+onDiagnostic(log);
 
 keepFocus();
 
@@ -27,8 +43,13 @@ const canPlayVideos = offerToPlayVideos();
 
 function start(): void {
   canPlayVideos.then(loadApp).then(
-    () => root.render(<App />),
-    (error) => root.render(<CannotStart error={error} onMended={start} />),
+    () =>
+      root.render(
+        <ErrorBoundary fallback={renderFailure}>
+          <App />
+        </ErrorBoundary>,
+      ),
+    (error) => root.render(<CannotStart failure={toFailure(error)} onRestored={start} />),
   );
 }
 start();

@@ -1,14 +1,17 @@
 // Turns dropped, pasted or picked files into paths that the main process can read.
 
+import { AldisError } from '../../core/errors.ts';
+import { recordIfBug } from '../../core/failures.ts';
 import type { JobOptions } from '../../core/station/model.ts';
 import type { PickedItem } from '../contract/picked-items.ts';
 import { folderTimes } from '../contract/picked-items.ts';
+import { useApp } from './app-store.ts';
 import { call } from './client.ts';
 
 const CHUNK_BYTES = 2 ** 21;
 
-/** Must be taken from an event before its handler returns; after that the browser withholds them. */
-export interface Picked {
+/** Must be read from an event before its handler returns, because the browser withholds the files afterwards. */
+interface Picked {
   files: File[];
   /** What was dropped, when that includes folders. */
   entries: FileSystemEntry[];
@@ -20,12 +23,55 @@ export interface Located {
   release(): void;
 }
 
-export function pickedFrom(transfer: DataTransfer): Picked {
-  const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
-  return { files: [...transfer.files], entries: entries.some((entry) => entry.isDirectory) ? entries : [] };
+/** Files that the user has dropped, pasted or picked. */
+export interface Offer {
+  /** Gives the files paths. The browser host must copy them first, which takes a job. */
+  locate(job: JobOptions): Promise<Located>;
 }
 
-export function onDisk(paths: string[]): Located {
+/** One selection in a list of files, with the names that the user has since removed from the list. */
+export interface Batch {
+  offer: Offer;
+  removed: string[];
+}
+
+export function selectionOfTransfer(transfer: DataTransfer): Offer {
+  const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  const picked = {
+    files: [...transfer.files],
+    entries: entries.some((entry) => entry.isDirectory) ? entries : [],
+  };
+  return { locate: (job) => locate(picked, job) };
+}
+
+export function offerOfPaths(paths: string[]): Offer {
+  return { locate: async () => onDisk(paths) };
+}
+
+/** Also empties the input, so that picking the same files again raises another change event. */
+export function offerChosen(input: HTMLInputElement, onOffer: (offer: Offer) => void): void {
+  const files = [...(input.files ?? [])];
+  if (files.length > 0) onOffer({ locate: (job) => locate({ files, entries: [] }, job) });
+  input.value = '';
+}
+
+/** The last part of a path, which is the name that the receiver sees. */
+export function nameIn(path: string): string {
+  const { separator } = useApp.getState().info;
+  return (
+    path
+      .split(separator)
+      .flatMap((part) => part.split('/'))
+      .findLast(Boolean) ?? path
+  );
+}
+
+/** Those of a batch's paths that the user has not removed. */
+export function keptIn({ removed }: Batch, paths: string[]): string[] {
+  return paths.filter((path) => !removed.includes(nameIn(path)));
+}
+
+function onDisk(paths: string[]): Located {
   return { paths, release: () => undefined };
 }
 
@@ -55,16 +101,16 @@ async function listItems({ files, entries }: Picked): Promise<PickedItem[]> {
   return items;
 }
 
-export async function locate(picked: Picked, job: JobOptions): Promise<Located> {
+async function locate(picked: Picked, job: JobOptions): Promise<Located> {
   const paths = picked.files.map((file) => window.aldis?.pathOf(file) ?? '');
   if (paths.length > 0 && !paths.includes('')) return onDisk(paths);
 
   const items = await listItems(picked);
   if (new Set(items.map((item) => item.path)).size < items.length)
-    throw new Error('Two of the files have the same name. Rename one, or choose their folder.');
+    throw new AldisError('usage', 'Two of the files have the same name. Rename one, or choose their folder.');
   if (window.aldisPage) return window.aldisPage.hold(items);
   const batch = crypto.randomUUID();
-  const release = (): void => void call('upload.discard', { batch }).catch(() => undefined);
+  const release = (): void => void call('upload.discard', { batch }).catch(recordIfBug);
   const total = items.reduce((bytes, { file }) => bytes + (file?.size ?? 0), 0);
   let done = 0;
   try {

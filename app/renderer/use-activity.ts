@@ -1,6 +1,8 @@
 // While anything is under way the display stays awake, the sidebar and the taskbar show it, and leaving asks first.
+
 import { createContext, use, useEffect, useId } from 'react';
 import { create } from 'zustand';
+import { recordIfBug } from '../../core/failures.ts';
 import type { View } from '../contract/app.ts';
 import { useApp } from './app-store.ts';
 import { call } from './client.ts';
@@ -23,7 +25,7 @@ function report(): void {
   if (lastReport === `${busy} ${progress}`) return;
   lastReport = `${busy} ${progress}`;
   holdWakeLock(busy);
-  call('app.activity', { busy, progress }).catch(() => undefined);
+  call('app.activity', { busy, progress }).catch(recordIfBug);
 }
 
 // A browser drops the lock whenever the page is hidden.

@@ -1,5 +1,6 @@
 import { createContext, use, useCallback, useEffect, useRef, useState } from 'react';
-import { AldisError, type Failure, hasCode, messageOf } from '../../core/errors.ts';
+import type { Failure } from '../../core/errors.ts';
+import { toFailure } from '../../core/failures.ts';
 import type { JobOptions, Progress } from '../../core/station/model.ts';
 import { InView, noteEnded, useActivity } from './use-activity.ts';
 
@@ -63,11 +64,8 @@ export function useJob(): Job {
         update({ progress: null, failure: null });
         if (!abort.signal.aborted && !kind) noteEnded(view, label, 'done');
       } catch (error) {
-        const failure: Failure = {
-          code: error instanceof AldisError ? error.code : 'io',
-          message: messageOf(error),
-        };
-        const isCancelled = abort.signal.aborted || hasCode(error, 'cancelled');
+        const failure = toFailure(error);
+        const isCancelled = abort.signal.aborted || failure.code === 'cancelled';
         update({ progress: null, failure: isCancelled ? null : failure });
         if (!isCancelled) noteEnded(view, label, failure.code.startsWith('needs-') ? 'needs you' : 'failed');
       }

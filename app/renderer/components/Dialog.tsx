@@ -1,8 +1,11 @@
-import { type FormEvent, Fragment, type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { type FormEvent, type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { create } from 'zustand';
-import { hasCode, messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
+import { hasCode } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { Button } from './Button.tsx';
-import { Notice } from './Notice.tsx';
+import { ErrorBoundary } from './ErrorBoundary.tsx';
+import { FailureNotice } from './FailureNotice.tsx';
 
 const useDialogs = create<{ open: { key: string; node: ReactNode }[] }>()(() => ({ open: [] }));
 
@@ -11,17 +14,27 @@ export function ask<T>(render: (close: (answer: T | null) => void) => ReactNode)
   const key = crypto.randomUUID();
   const opener = document.activeElement;
   return new Promise((resolve) => {
-    const node = render((answer) => {
+    function close(answer: T | null): void {
       useDialogs.setState(({ open }) => ({ open: open.filter((dialog) => dialog.key !== key) }));
       setTimeout(() => opener instanceof HTMLElement && opener.focus());
       resolve(answer);
-    });
+    }
+    const fallback = (failure: Failure): ReactNode => (
+      <Dialog title="This cannot be shown" onCancel={() => close(null)}>
+        <FailureNotice failure={failure} />
+      </Dialog>
+    );
+    const node = (
+      <ErrorBoundary key={key} fallback={fallback}>
+        {render(close)}
+      </ErrorBoundary>
+    );
     useDialogs.setState(({ open }) => ({ open: [...open, { key, node }] }));
   });
 }
 
 export function Dialogs(): ReactNode {
-  return useDialogs((state) => state.open).map(({ key, node }) => <Fragment key={key}>{node}</Fragment>);
+  return useDialogs((state) => state.open).map(({ node }) => node);
 }
 
 interface DialogProps {
@@ -38,7 +51,7 @@ interface DialogProps {
 export function Dialog({ title, action, isDangerous, onSubmit, onCancel, children }: DialogProps): ReactNode {
   const element = useRef<HTMLDialogElement>(null);
   const titleId = useId();
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
   const [isWorking, setWorking] = useState(false);
   useEffect(() => element.current?.showModal(), []);
 
@@ -49,7 +62,7 @@ export function Dialog({ title, action, isDangerous, onSubmit, onCancel, childre
     try {
       await onSubmit?.(new FormData(event.currentTarget));
     } catch (error) {
-      if (!hasCode(error, 'cancelled')) setFailure(messageOf(error));
+      if (!hasCode(error, 'cancelled')) setFailure(toFailure(error));
     }
     setWorking(false);
   }
@@ -59,7 +72,7 @@ export function Dialog({ title, action, isDangerous, onSubmit, onCancel, childre
       <form className="stack" onSubmit={submit}>
         <h2 id={titleId}>{title}</h2>
         {children}
-        {failure && <Notice tone="bad">{failure}</Notice>}
+        <FailureNotice failure={failure} />
         <div className="row end">
           <Button onClick={onCancel}>{action ? 'Cancel' : 'Close'}</Button>
           {action && (

@@ -1,28 +1,10 @@
 import { FolderOpen, type LucideIcon, Paperclip } from 'lucide-react';
 import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'react';
-import type { JobOptions } from '../../../core/station/model.ts';
 import { isTouchScreen } from '../page/surroundings.ts';
-import { type Located, locate, onDisk, type Picked, pickedFrom } from '../picked-files.ts';
+import type { Offer } from '../picked-files.ts';
+import { offerChosen, offerOfPaths, selectionOfTransfer } from '../picked-files.ts';
 import { Button } from './Button.tsx';
 import { choosePaths } from './PathDialog.tsx';
-
-/** Files that the user has handed over. In a browser they have yet to be copied, which takes a job. */
-export interface Offer {
-  locate(job: JobOptions): Promise<Located>;
-}
-
-function offerOf(picked: Picked): Offer {
-  return { locate: (job) => locate(picked, job) };
-}
-
-export function offerChosen(input: HTMLInputElement, onOffer: (offer: Offer) => void): void {
-  if (input.files?.length) onOffer(offerOf({ files: [...input.files], entries: [] }));
-  input.value = '';
-}
-
-export function offerOfPaths(paths: string[]): Offer {
-  return { locate: async () => onDisk(paths) };
-}
 
 interface DropZoneProps {
   icon: LucideIcon;
@@ -52,7 +34,7 @@ export function DropZone({
     function paste(event: ClipboardEvent): void {
       if (!zone.current?.checkVisibility() || !event.clipboardData?.files.length) return;
       event.preventDefault();
-      onOffer(offerOf(pickedFrom(event.clipboardData)));
+      onOffer(selectionOfTransfer(event.clipboardData));
     }
     document.addEventListener('paste', paste);
     return () => document.removeEventListener('paste', paste);
@@ -60,7 +42,7 @@ export function DropZone({
 
   function drop(event: DragEvent): void {
     setOver(false);
-    if (event.dataTransfer.files.length > 0) onOffer(offerOf(pickedFrom(event.dataTransfer)));
+    if (event.dataTransfer.files.length > 0) onOffer(selectionOfTransfer(event.dataTransfer));
   }
 
   async function choose(mode: 'files' | 'folder'): Promise<void> {

@@ -1,16 +1,11 @@
 import type { ReactNode } from 'react';
 import type { Job } from '../use-job.ts';
 import { Button } from './Button.tsx';
-import { Notice } from './Notice.tsx';
+import { FailureNotice } from './FailureNotice.tsx';
 
 /** A job's progress with Cancel, or its failure. */
 export function JobStatus({ job: { progress, failure, cancel } }: { job: Job }): ReactNode {
-  if (failure)
-    return (
-      <Notice key={failure.message} tone="bad">
-        {failure.message}
-      </Notice>
-    );
+  if (failure) return <FailureNotice key={failure.message} failure={failure} />;
   if (!progress) return null;
   const { label, done, total } = progress;
   return (

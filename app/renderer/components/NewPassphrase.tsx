@@ -1,5 +1,6 @@
 import { Dices } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { AldisError } from '../../../core/errors.ts';
 import { Button } from './Button.tsx';
 import { Field, textIn } from './Field.tsx';
 
@@ -47,6 +48,7 @@ export function NewPassphraseFields(): ReactNode {
 }
 
 export function newPassphraseIn(form: FormData): string {
-  if (form.get('passphrase') !== form.get('again')) throw new Error('The two passphrases differ.');
+  if (form.get('passphrase') !== form.get('again'))
+    throw new AldisError('usage', 'The two passphrases differ.');
   return textIn(form, 'passphrase');
 }

@@ -1,12 +1,14 @@
 import { CornerLeftUp, File, Folder } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { escapeInvisible, quote } from '../../../core/text.ts';
 import type { FolderListing } from '../../contract/disk.ts';
 import type { Params } from '../../contract/requests.ts';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { ask, askAndDo, Dialog } from './Dialog.tsx';
+import { FailureText } from './FailureNotice.tsx';
 import { Field } from './Field.tsx';
 import { Notice } from './Notice.tsx';
 
@@ -41,18 +43,21 @@ export async function mayReplace(path: string, count = 1): Promise<boolean> {
 /** Stands in for the system's dialog in a browser, which will not tell a page any path. */
 function PathDialog({ mode, title, folder, name, close }: PathDialogProps): ReactNode {
   const separator = useApp((state) => state.info.separator);
-  const [listing, setListing] = useState<FolderListing | null>(null);
+  const [{ listing, failure }, setListed] = useState<{ listing?: FolderListing; failure?: Failure }>({});
   const [path, setPath] = useState(name ? folder + separator + name : folder);
-  const [failure, setFailure] = useState<string | null>(null);
 
   // The list follows the path, however that was changed.
   useEffect(() => {
+    if (path === '') return;
     let isCurrent = true;
     const timer = setTimeout(async () => {
-      const found = path === '' ? null : await call('disk.list', { path }).catch(messageOf);
-      if (!isCurrent || found === null) return;
-      setListing(typeof found === 'string' ? null : found);
-      setFailure(typeof found === 'string' ? found : null);
+      try {
+        const found = await call('disk.list', { path });
+        if (isCurrent) setListed({ listing: found });
+      } catch (error) {
+        const failed = toFailure(error);
+        if (isCurrent) setListed({ failure: failed });
+      }
     }, TYPING_MS);
     return () => {
       isCurrent = false;
@@ -68,14 +73,18 @@ function PathDialog({ mode, title, folder, name, close }: PathDialogProps): Reac
     try {
       if (mode !== 'save' || (await mayReplace(path))) close(path);
     } catch (error) {
-      setFailure(messageOf(error));
+      setListed({ listing, failure: toFailure(error) });
     }
   }
 
   return (
     <Dialog title={title} action={ACTIONS[mode]} onSubmit={submit} onCancel={() => close(null)}>
       <Field label="Path" value={path} onChange={(event) => setPath(event.target.value)} />
-      {failure && <Notice tone="warn">{failure}</Notice>}
+      {failure && (
+        <Notice tone="warn">
+          <FailureText failure={failure} />
+        </Notice>
+      )}
       <ul className="browser" aria-label="Folder contents">
         {listing?.parent && (
           <li>

@@ -1,5 +1,6 @@
 import { Maximize, Minimize, X } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
+import { AldisError } from '../../../core/errors.ts';
 import { Button } from './Button.tsx';
 
 const CONTROLS_LINGER_MS = 1500;
@@ -41,9 +42,15 @@ export function StageFrame({
     return () => document.removeEventListener('fullscreenchange', onFullScreen);
   }, []);
 
-  function toggleFullScreen(): unknown {
+  async function toggleFullScreen(): Promise<void> {
     stage.current?.focus();
-    return document.fullscreenElement ? document.exitFullscreen() : stage.current?.requestFullscreen();
+    const change = document.fullscreenElement
+      ? document.exitFullscreen()
+      : stage.current?.requestFullscreen?.();
+    // A browser refuses with a TypeError, which would count as a bug.
+    await change?.catch(() => {
+      throw new AldisError('io', 'The browser refused full screen.');
+    });
   }
 
   function onKeyDown(event: KeyboardEvent): void {

@@ -1,7 +1,7 @@
 // What only the page can try: its own workers, and a picture's way from the main process.
 
 import { equalBytes } from '../../../core/bytes.ts';
-import { messageOf } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import type { LumaImage } from '../../../core/qr/image.ts';
 import { layoutFor } from '../../../core/screen/layout.ts';
 import type { Check } from '../../contract/doctor.ts';
@@ -44,7 +44,7 @@ async function tryWindow(
 export async function checkWindow(): Promise<Check> {
   const began = performance.now();
   const [reader, drawer] = [startReaders(), new PageWorker<DrawRequest, LumaImage>('draw-worker.js')];
-  const problem = await tryWindow(reader, drawer).catch(messageOf);
+  const problem = await tryWindow(reader, drawer).catch((error) => toFailure(error).message);
   for (const worker of [reader, drawer]) worker.close();
   return { name: 'window', ok: problem === null, seconds: (performance.now() - began) / 1000, problem };
 }

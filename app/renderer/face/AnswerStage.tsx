@@ -1,10 +1,12 @@
 import { type ReactNode, useEffect, useState } from 'react';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import type { TransferStatus } from '../../../core/station/model.ts';
 import { formatBytes, formatDuration } from '../../../core/text.ts';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { ask } from '../components/Dialog.tsx';
+import { FailureText } from '../components/FailureNotice.tsx';
 import { acceptFlicker } from '../components/flicker.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { StageFrame } from '../components/StageFrame.tsx';
@@ -14,7 +16,7 @@ import { deliverCodes } from '../receive/deliver-codes.ts';
 import { RateGraph } from '../receive/RateGraph.tsx';
 import { askFor, useReceive } from '../receive/receive-store.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
-import { titleOf } from '../receive/titles.ts';
+import { percentOf, titleOf } from '../receive/titles.ts';
 import { useFlow } from '../receive/use-flow.ts';
 import { useSuggestedPicture } from '../receive/use-suggested-picture.ts';
 import { useActivity } from '../use-activity.ts';
@@ -30,7 +32,7 @@ function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
   return (
     <>
       <strong>{titleOf(transfer)}</strong>
-      <span className="percent">{Math.floor((100 * bytesHeld) / size)}%</span>
+      <span className="percent">{percentOf(transfer)}%</span>
       <BlockMap transfer={transfer} />
       <RateGraph rates={rates} />
       <p className="muted">
@@ -45,8 +47,8 @@ function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
 
 /** Receives with the camera while the screen answers. */
 function AnswerStage({ onClose }: { onClose(): void }): ReactNode {
-  const [failure, setFailure] = useState<string | null>(null);
-  const fail = (error: unknown): void => setFailure(messageOf(error));
+  const [failure, setFailure] = useState<Failure | null>(null);
+  const fail = (error: unknown): void => setFailure(toFailure(error));
   const [responder, state, replyFailure] = useResponder();
   const [track, setTrack] = useState<MediaStreamTrack | null>(null);
   const [suggestion, observeSpeed] = useSuggestedPicture(track);
@@ -58,7 +60,12 @@ function AnswerStage({ onClose }: { onClose(): void }): ReactNode {
   });
   const transfer = useApp(({ inbox }) => inbox.transfers.find(({ id }) => id === state?.parcelId));
   const storageProblem = useApp(({ inbox }) => inbox.problem);
-  const problem = failure ?? replyFailure ?? camera.failure ?? state?.answer?.objection ?? storageProblem;
+  const anyFailure = failure ?? replyFailure ?? camera.failure;
+  const problem = anyFailure ? (
+    <FailureText failure={anyFailure} />
+  ) : (
+    (state?.answer?.objection ?? storageProblem)
+  );
   const hasReceipt = Boolean(state?.answer?.receipt);
   useActivity(true, transfer ? transfer.bytesHeld / transfer.size : null);
   useEffect(() => setTrack(camera.track), [camera.track]);

@@ -1,8 +1,9 @@
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { fromUtf8 } from '../../../core/bytes.ts';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
 import { type Aim, aimOf } from '../../../core/face/aim.ts';
 import { WHOLE_SQUARE } from '../../../core/face/places.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import { drawText } from '../../../core/qr/draw.ts';
 import type { Reading } from '../../../core/qr/image.ts';
@@ -12,6 +13,7 @@ import { reloadKeys, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { ask } from '../components/Dialog.tsx';
+import { FailureNotice } from '../components/FailureNotice.tsx';
 import { Field, textIn } from '../components/Field.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { Notice } from '../components/Notice.tsx';
@@ -27,8 +29,8 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
   const seen = useRef(new Set<string>());
   const [keys, setKeys] = useState<Result<'keys.readCard'>[]>([]);
   const [aim, setAim] = useState<Aim | null>(null);
-  const [failure, setFailure] = useState<string | null>(null);
-  const fail = (error: unknown): void => setFailure(messageOf(error));
+  const [failure, setFailure] = useState<Failure | null>(null);
+  const fail = (error: unknown): void => setFailure(toFailure(error));
   const camera = useFacingCamera(GLANCE, (reading) => reading && readKeys(reading).catch(fail));
 
   async function readKeys(reading: Reading): Promise<void> {
@@ -100,7 +102,7 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
               The camera has seen a second key. If the fingerprints differ, cancel and start again.
             </Notice>
           )}
-          {problem && <Notice tone="bad">{problem}</Notice>}
+          <FailureNotice failure={problem} />
         </form>
       </div>
     </StageFrame>

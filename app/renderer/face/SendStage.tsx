@@ -1,26 +1,28 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { toHex } from '../../../core/bytes.ts';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
 import { encodeBeacon } from '../../../core/face/beacon.ts';
 import { kindOfMessage } from '../../../core/face/envelope.ts';
 import type { Sending } from '../../../core/face/pilot.ts';
 import { markOf, RECEIPT_BYTES } from '../../../core/face/receipt.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { drawSmallest } from '../../../core/qr/draw.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { labelForScreen } from '../../../core/screen/label.ts';
 import type { Received } from '../../../core/station/face/sending.ts';
 import type { ParcelSummary } from '../../../core/station/model.ts';
 import { formatBytes } from '../../../core/text.ts';
+import { publicTitleOf } from '../carriers/file-name.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { ask } from '../components/Dialog.tsx';
+import { FailureNotice } from '../components/FailureNotice.tsx';
 import { acceptFlicker } from '../components/flicker.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { StageFrame } from '../components/StageFrame.tsx';
 import { Preparing, StageTitle } from '../components/StageTitle.tsx';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
-import { publicTitleOf } from '../send/title.ts';
 import { useActivity } from '../use-activity.ts';
 import { useDeviceSize } from '../use-device-size.ts';
 import { AimView } from './AimView.tsx';
@@ -50,9 +52,9 @@ interface Props {
 function Flying({ title, sending, seen, onReceived, onClose }: Props): ReactNode {
   const area = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
   const [stranger, setStranger] = useState<Received | null>(null);
-  const fail = (error: unknown): void => setFailure(messageOf(error));
+  const fail = (error: unknown): void => setFailure(toFailure(error));
   const [observe, flight, isShown] = usePilot(sending, canvas, useDeviceSize(area), fail);
   const camera = useFacingCamera(GLANCE, (reading) => {
     if (!reading) return;
@@ -93,7 +95,7 @@ function Flying({ title, sending, seen, onReceived, onClose }: Props): ReactNode
           <AimView aim={flight?.ownAim ?? null} at="reply" camera={camera} />
           <AimView aim={flight?.reply?.view?.aim ?? null} at="codes" />
         </div>
-        {problem && <Notice tone="bad">{problem}</Notice>}
+        <FailureNotice failure={problem} />
         {stranger && (
           <Notice tone="warn" onDismiss={() => setStranger(null)}>
             A receipt came from {nameOfSender(stranger.by)}, for whom this is not meant. It is still being

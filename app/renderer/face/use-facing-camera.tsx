@@ -1,6 +1,7 @@
 import { type ReactNode, type RefObject, useEffect, useRef, useState } from 'react';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
 import { LOOKS_PER_SECOND } from '../../../core/face/pilot.ts';
+import { toFailure } from '../../../core/failures.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { useApp } from '../app-store.ts';
 import { isTouchScreen } from '../page/surroundings.ts';
@@ -14,7 +15,7 @@ export const GLANCE = { height: 720, fps: 30, looksPerSecond: LOOKS_PER_SECOND }
 export interface FacingCamera {
   video: RefObject<HTMLVideoElement | null>;
   track: MediaStreamTrack | null;
-  failure: string | null;
+  failure: Failure | null;
   /** For the stage's bar. */
   select: ReactNode;
 }
@@ -28,8 +29,8 @@ export function useFacingCamera(
   const video = useRef<HTMLVideoElement>(null);
   // A phone's usual one is on its back.
   const [label, setLabel] = useState(() => (isTouchScreen ? '' : useApp.getState().settings.camera));
-  const [failure, setFailure] = useState<string | null>(null);
-  const onFailure = (error: unknown): void => setFailure(messageOf(error));
+  const [failure, setFailure] = useState<Failure | null>(null);
+  const onFailure = (error: unknown): void => setFailure(toFailure(error));
   const track =
     useCamera({ ...picture, isOn, label, facesUser: true, video, onFrame, onFailure })?.track ?? null;
   useEffect(() => {

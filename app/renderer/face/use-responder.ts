@@ -1,9 +1,10 @@
 import { useEffect, useState } from 'react';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
 import type { Aim } from '../../../core/face/aim.ts';
 import { markOf } from '../../../core/face/receipt.ts';
 import { NOTHING_HELD } from '../../../core/face/reply.ts';
 import { REPLY_SECONDS, Responder } from '../../../core/face/responder.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { drawSmallest, type Modules } from '../../../core/qr/draw.ts';
 import type { Answer } from '../../../core/station/face/answering.ts';
 import { call } from '../client.ts';
@@ -20,10 +21,10 @@ export interface Responding {
 }
 
 /** Makes a new reply several times a second, from what the responder has been shown. */
-export function useResponder(): [Responder, Responding | null, failure: string | null] {
+export function useResponder(): [Responder, Responding | null, failure: Failure | null] {
   const [responder] = useState(() => new Responder());
   const [state, setState] = useState<Responding | null>(null);
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
   useEffect(() => {
     let isAsking = false;
     async function respond(): Promise<void> {
@@ -48,7 +49,7 @@ export function useResponder(): [Responder, Responding | null, failure: string |
       isAsking = true;
       respond()
         .then(() => setFailure(null))
-        .catch((error) => setFailure(messageOf(error)))
+        .catch((error) => setFailure(toFailure(error)))
         .finally(() => {
           isAsking = false;
         });

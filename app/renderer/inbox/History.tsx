@@ -11,11 +11,8 @@ import { choosePaths } from '../components/PathDialog.tsx';
 import { SavedNotice } from '../components/SavedNotice.tsx';
 import { page } from '../page/surroundings.ts';
 import { useReceive } from '../receive/receive-store.ts';
+import { formatTime } from '../receive/titles.ts';
 import { forgetDrafts, wayToSendAgain } from '../send/send-again.ts';
-
-export function formatTime(time: number | string): string {
-  return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
-}
 
 /** It claims no more than is known. A share that waits to be asked for may never have been. */
 function describeCrossing({ direction, how, size, isUnfinished }: HistoryEntry): string {
@@ -67,7 +64,6 @@ function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
           )}
           {sha256 && (
             <>
-              {' '}
               <dt>{merkleRoot ? 'SHA-256, as packed' : 'SHA-256'}</dt>
               <dd>
                 <code>{sha256}</code>

@@ -10,11 +10,11 @@ import { Notice } from '../components/Notice.tsx';
 import { page } from '../page/surroundings.ts';
 import { useReceive } from '../receive/receive-store.ts';
 import { nameOfSender } from '../receive/SenderBadge.tsx';
-import { percentOf, sharesLacking, titleOf } from '../receive/titles.ts';
+import { formatTime, percentOf, sharesLacking, titleOf } from '../receive/titles.ts';
 import { discardTransfer, resumeTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
 import { useEndings, useRunning } from '../use-activity.ts';
 import { useJob } from '../use-job.ts';
-import { formatTime, History } from './History.tsx';
+import { History } from './History.tsx';
 
 const ROUTES = { camera: ', by camera', files: ', from files', network: ', by network' };
 

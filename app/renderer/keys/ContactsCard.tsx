@@ -5,7 +5,7 @@ import { changeSettings, reloadKeys, useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
 import { ask, askAndDo, Dialog } from '../components/Dialog.tsx';
-import { textIn } from '../components/Field.tsx';
+import { Check, textIn } from '../components/Field.tsx';
 import { Fingerprint } from '../components/Fingerprint.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { pairFaceToFace } from '../face/PairStage.tsx';
@@ -111,14 +111,12 @@ export function ContactsCard(): ReactNode {
           </li>
         ))}
       </ul>
-      <label className="check">
-        <input
-          type="checkbox"
-          checked={contactsOnly}
-          onChange={(event) => changeSettings({ contactsOnly: event.target.checked })}
-        />
+      <Check
+        checked={contactsOnly}
+        onChange={(event) => changeSettings({ contactsOnly: event.target.checked })}
+      >
         Accept transfers from contacts only
-      </label>
+      </Check>
       {!page && (
         <p className="muted">
           This holds in the app. The command asks for the same with <code>--contacts-only</code>.

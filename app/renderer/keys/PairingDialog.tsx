@@ -4,16 +4,18 @@ import { looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Dialog } from '../components/Dialog.tsx';
 import { Notice } from '../components/Notice.tsx';
+import { page } from '../page/surroundings.ts';
 import { Camera } from '../receive/Camera.tsx';
 
-const SECOND_TRY_INTERVAL_MS = 700;
+const FALLBACK_INTERVAL_MS = 700;
 
-/** zxing's JavaScript port reads the odd code that its WebAssembly cousin misses, but slowly. */
-async function secondTry(video: HTMLVideoElement): Promise<string> {
-  const { BrowserQRCodeReader } = await import('@zxing/browser');
+/** The fallback reader. zxing's JavaScript port is slow, but reads some codes that Aldis's reader misses. */
+async function readWithZxingJs(video: HTMLVideoElement): Promise<string> {
+  const { BrowserQRCodeReader } = await import('./zxing-library.ts');
   try {
     return new BrowserQRCodeReader().decode(video).getText();
   } catch {
+    // zxing throws whenever it finds no code.
     return '';
   }
 }
@@ -22,14 +24,14 @@ async function secondTry(video: HTMLVideoElement): Promise<string> {
 export function PairingDialog({ close }: { close(card: string | null): void }): ReactNode {
   const [isOn, setOn] = useState(true);
   const [seesOtherCode, setSeesOtherCode] = useState(false);
-  const lastTry = useRef(performance.now());
+  const lastFallbackAt = useRef(performance.now());
 
   async function onReading({ codes }: Reading, video: HTMLVideoElement): Promise<void> {
     const texts = codes.map((code) => fromUtf8(code.bytes) ?? '');
     if (codes.length > 0) setSeesOtherCode(true);
-    else if (performance.now() - lastTry.current > SECOND_TRY_INTERVAL_MS) {
-      lastTry.current = performance.now();
-      texts.push(await secondTry(video));
+    else if (!page && performance.now() - lastFallbackAt.current > FALLBACK_INTERVAL_MS) {
+      lastFallbackAt.current = performance.now();
+      texts.push(await readWithZxingJs(video));
     }
     const card = texts.find(looksLikeKeyCard);
     if (card) close(card);

@@ -1,4 +1,4 @@
-import { AldisError, hasCode } from '../../../core/errors.ts';
+import { cancelled, hasCode } from '../../../core/errors.ts';
 import { suggestedKeyName } from '../../../core/station/keys/key-name.ts';
 import { quote } from '../../../core/text.ts';
 import { reloadKeys } from '../app-store.ts';
@@ -32,7 +32,7 @@ export async function withUnlockedKey<T>(work: () => Promise<T>): Promise<T> {
     return await work();
   } catch (error) {
     if (!hasCode(error, 'locked')) throw error;
-    if (!(await unlockKey())) throw new AldisError('cancelled', 'Cancelled.');
+    if (!(await unlockKey())) throw cancelled();
     return work();
   }
 }

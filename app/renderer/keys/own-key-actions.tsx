@@ -1,10 +1,10 @@
 // Each resolves to what it did, in words, or to null if the user backed out.
 
-import { AldisError } from '../../../core/errors.ts';
+import { cancelled } from '../../../core/errors.ts';
 import { reloadKeys } from '../app-store.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
-import { Field, textIn } from '../components/Field.tsx';
+import { Check, Field, textIn } from '../components/Field.tsx';
 import { NewPassphraseFields, newPassphraseIn } from '../components/NewPassphrase.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { isSavedIn, page } from '../page/surroundings.ts';
@@ -70,7 +70,7 @@ export async function backUp(): Promise<string | null> {
       'Save the backup',
       onPaper ? 'aldis-identity.pdf' : 'aldis-identity.age',
     );
-    if (!chosen) throw new AldisError('cancelled', 'Cancelled.');
+    if (!chosen) throw cancelled();
     await withUnlockedKey(() => call('keys.exportBackup', { path: chosen, passphrase, onPaper }));
     path = chosen;
   }
@@ -81,12 +81,7 @@ export async function backUp(): Promise<string | null> {
         The backup holds your private key, encrypted with this passphrase. Keep the two apart.
       </p>
       <NewPassphraseFields />
-      {!page && (
-        <label className="check">
-          <input type="checkbox" name="paper" />
-          As a page to print
-        </label>
-      )}
+      {!page && <Check name="paper">As a page to print</Check>}
     </>,
   );
   return path ? `The backup ${isSavedIn(path)}` : null;

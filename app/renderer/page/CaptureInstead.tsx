@@ -1,8 +1,8 @@
 import { Camera, type LucideIcon, Video } from 'lucide-react';
 import { type ReactNode, useRef } from 'react';
 import { Button } from '../components/Button.tsx';
-import type { Offer } from '../components/DropZone.tsx';
-import { offerChosen } from '../components/DropZone.tsx';
+import type { Offer } from '../picked-files.ts';
+import { offerChosen } from '../picked-files.ts';
 
 function CaptureButton({
   icon,

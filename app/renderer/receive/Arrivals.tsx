@@ -6,6 +6,7 @@ import { describeLeftover } from '../../contract/inbox-text.ts';
 import { alertOf, useApp } from '../app-store.ts';
 import { CARRIERS, onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
+import { FailureText } from '../components/FailureNotice.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { useReveal } from '../focus.ts';
 import { nextTurn, useReceive } from './receive-store.ts';
@@ -65,7 +66,7 @@ export function Arrivals(): ReactNode {
   const turnOf = (occasion: string): number => turns.get(occasion) ?? 0;
 
   const items: Item[] = [
-    ...refusals.map(({ id, message }) => ({
+    ...refusals.map(({ id, ...failure }) => ({
       key: `refused ${id}`,
       turn: turnOf(id),
       isResult: true,
@@ -75,7 +76,7 @@ export function Arrivals(): ReactNode {
           isResult={false}
           onDismiss={() => void call('inbox.dismiss', { id }).catch(alertOf)}
         >
-          <strong>Failed. Nothing was saved.</strong> {message}
+          <strong>Failed. Nothing was saved.</strong> <FailureText failure={failure} />
         </Notice>
       ),
     })),

@@ -1,10 +1,11 @@
 import { Camera as CameraIcon, CameraOff } from 'lucide-react';
 import { type ReactNode, use, useEffect, useRef, useState } from 'react';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
-import { Notice } from '../components/Notice.tsx';
+import { FailureNotice } from '../components/FailureNotice.tsx';
 import { InView, noteEnded } from '../use-activity.ts';
 import { CameraSelect } from './CameraSelect.tsx';
 import { CameraSettings } from './CameraSettings.tsx';
@@ -49,7 +50,7 @@ export function Camera({
   const outlinedAt = useRef(0);
   const label = useApp((state) => state.settings.camera);
   const [choice, setChoice] = useState<PictureChoice>({});
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
 
   const view = use(InView);
   const open = useCamera({
@@ -68,7 +69,7 @@ export function Camera({
       onReading(reading, video.current);
     },
     onFailure(error): void {
-      setFailure(messageOf(error));
+      setFailure(toFailure(error));
       onSwitch(false);
       noteEnded(view, 'Camera', 'failed');
     },
@@ -98,7 +99,7 @@ export function Camera({
           </div>
         )}
       </div>
-      {failure && <Notice tone="bad">{failure}</Notice>}
+      <FailureNotice failure={failure} />
       {isOn && track && children}
       {isOn && (
         <div className="row">

@@ -4,13 +4,15 @@ import type { ReadSummary } from '../../contract/receive.ts';
 import { onlookers } from '../carriers/registry.ts';
 import { call } from '../client.ts';
 import { Button } from '../components/Button.tsx';
-import { DropZone, type Offer } from '../components/DropZone.tsx';
+import { DropZone } from '../components/DropZone.tsx';
+import { FailureNotice } from '../components/FailureNotice.tsx';
 import { Field, textIn } from '../components/Field.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
-import { NoteList, Notice } from '../components/Notice.tsx';
+import { NoteList } from '../components/Notice.tsx';
 import { takeFocus } from '../focus.ts';
 import { CaptureInstead } from '../page/CaptureInstead.tsx';
 import { isTouchScreen, lacksLiveCamera, page } from '../page/surroundings.ts';
+import type { Offer } from '../picked-files.ts';
 import { useJob } from '../use-job.ts';
 import { ReadOutcome } from './ReadOutcome.tsx';
 import { askFor, useReceive } from './receive-store.ts';
@@ -35,7 +37,11 @@ export function FileIntake(): ReactNode {
       if (summary.parcels.length > 0) askFor(summary.parcels[0]);
     });
 
-  const { failures = [], notes = [], mayNeedPassphrase } = last?.summary ?? {};
+  const { notes = [], mayNeedPassphrase } = last?.summary ?? {};
+  // Bugs come first, because only the first few failures get a notice with “Copy details”.
+  const failures = (last?.summary.failures ?? []).toSorted(
+    (a, b) => Number(b.code === 'internal') - Number(a.code === 'internal'),
+  );
   return (
     <div className={`stack ${isCameraOn ? 'after-arrivals' : ''}`}>
       {lacksLiveCamera && <CaptureInstead onOffer={read} />}
@@ -56,10 +62,8 @@ export function FileIntake(): ReactNode {
           </Button>
         </form>
       )}
-      {failures.slice(0, FAILURES_SHOWN).map(({ message }) => (
-        <Notice key={message} tone="bad">
-          {message}
-        </Notice>
+      {failures.slice(0, FAILURES_SHOWN).map((failure) => (
+        <FailureNotice key={failure.message} failure={failure} />
       ))}
       <NoteList notes={[...failures.slice(FAILURES_SHOWN).map(({ message }) => message), ...notes]} />
     </div>

@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useState } from 'react';
+import { recordIfBug } from '../../../core/failures.ts';
 import { quote } from '../../../core/text.ts';
 import type { Result } from '../../contract/requests.ts';
 import { useApp } from '../app-store.ts';
@@ -10,8 +11,10 @@ import { trustKey } from '../keys/key-dialogs.tsx';
 /** For a public key that was shown to Receive, which is a natural way to try to pair. */
 export function KeyOffer({ text }: { text: string }): ReactNode {
   const { own, contacts } = useApp((state) => state.keys);
-  const [card, setCard] = useState<Result<'keys.readCard'> | null>(null);
-  useEffect(() => void call('keys.readCard', { text }).then(setCard, () => setCard(null)), [text]);
+  const [card, setCard] = useState<Result<'keys.readCard'>>();
+  useEffect(() => {
+    void call('keys.readCard', { text }).catch(recordIfBug).then(setCard);
+  }, [text]);
   if (!card) return null;
   const contact = contacts.find(({ fingerprint }) => fingerprint === card.fingerprint);
   if (card.fingerprint === own.fingerprint)

@@ -4,9 +4,8 @@ import { formatBytes, plural } from '../../../core/text.ts';
 import type { ReadSummary } from '../../contract/receive.ts';
 import { show, useApp } from '../app-store.ts';
 import { Notice } from '../components/Notice.tsx';
-import { formatTime } from '../inbox/History.tsx';
 import { KeyOffer } from './KeyOffer.tsx';
-import { sharesLacking } from './titles.ts';
+import { formatTime, sharesLacking } from './titles.ts';
 
 function describeRead(
   { framesRead, hadNews, parcels, savedBefore }: ReadSummary,

@@ -1,12 +1,14 @@
 import { CircleCheck, KeyRound, OctagonX, Send, Stethoscope, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Failure } from '../../../core/errors.ts';
 import { show } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
+import { CopyDetailsButton } from '../components/FailureNotice.tsx';
 import { checkInstallation } from '../doctor/DoctorDialog.tsx';
 import { page } from '../page/surroundings.ts';
 import { useReceive } from './receive-store.ts';
 
-export function SelfTestCard({ problem }: { problem: string | null }): ReactNode {
+export function SelfTestCard({ problem }: { problem: Failure | null }): ReactNode {
   return (
     <article className="card stack">
       <div className={`row heading ${problem ? 'bad' : 'good'}`}>
@@ -20,7 +22,7 @@ export function SelfTestCard({ problem }: { problem: string | null }): ReactNode
         />
       </div>
       <p>
-        {problem ??
+        {problem?.message ??
           'A sample was signed, shown as codes, read through a simulated camera, and verified. Your own camera was not used.'}{' '}
         The sample has been cleared away.
       </p>
@@ -40,6 +42,7 @@ export function SelfTestCard({ problem }: { problem: string | null }): ReactNode
             Send something
           </Button>
         )}
+        {problem?.code === 'internal' && <CopyDetailsButton failure={problem} />}
         {problem && !page && (
           <Button icon={Stethoscope} onClick={checkInstallation}>
             Look for the cause

@@ -4,14 +4,13 @@ import type { TransferStatus } from '../../../core/station/model.ts';
 import { formatBytes, formatDuration } from '../../../core/text.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
-import { formatTime } from '../inbox/History.tsx';
 import { page } from '../page/surroundings.ts';
 import { ArrivedParcel } from './ArrivedParcel.tsx';
 import { BlockMap } from './BlockMap.tsx';
 import { RateGraph } from './RateGraph.tsx';
 import { useReceive } from './receive-store.ts';
 import { SenderBadge } from './SenderBadge.tsx';
-import { percentOf, titleOf } from './titles.ts';
+import { formatTime, percentOf, titleOf } from './titles.ts';
 import { discardTransfer } from './transfer-actions.tsx';
 import { useFlow } from './use-flow.ts';
 

@@ -1,3 +1,5 @@
+import { AldisError } from '../../../core/errors.ts';
+import { rethrowIfBug } from '../../../core/failures.ts';
 import { isTouchScreen } from '../page/surroundings.ts';
 
 /** What the user has asked of the camera. Whatever is left out is chosen for them. */
@@ -80,7 +82,7 @@ export function stopStream(stream: MediaStream): void {
 export async function openCamera(label: string, choice: CameraChoice): Promise<MediaStream> {
   const find = async (): Promise<MediaDeviceInfo | undefined> =>
     (await listCameras()).find((device) => device.label === label);
-  if (!navigator.mediaDevices) throw new Error(NOT_OFFERED);
+  if (!navigator.mediaDevices) throw new AldisError('io', NOT_OFFERED);
   try {
     const known = await find();
     const stream = await request(known, choice);
@@ -91,6 +93,7 @@ export async function openCamera(label: string, choice: CameraChoice): Promise<M
     return await request(revealed, choice);
   } catch (error) {
     const { name, message } = error as DOMException;
-    throw new Error(FAILURES[name] ?? `The camera could not be started: ${message}`);
+    if (!(name in FAILURES)) rethrowIfBug(error);
+    throw new AldisError('io', FAILURES[name] ?? `The camera could not be started: ${message}`);
   }
 }

@@ -1,5 +1,8 @@
 // A camera's own controls, from the Image Capture standard. Most cameras have some, and some browsers offer none.
+
 import { clamp } from '../../../core/bytes.ts';
+import { AldisError, messageOf } from '../../../core/errors.ts';
+import { recordIfBug } from '../../../core/failures.ts';
 import type { CameraControls } from '../../../core/screen/steering.ts';
 
 export interface Range {
@@ -67,18 +70,18 @@ export class Lens implements CameraControls {
         : isTime
           ? Math.min(start || LONGEST_EXPOSURE, LONGEST_EXPOSURE) * 2 ** stops
           : start + stops;
-    this.set('exposure', value).catch(() => undefined);
+    this.set('exposure', value).catch(recordIfBug);
   }
 
   lockFocus(isLocked: boolean): void {
     if (this.manual.has('focus') || !this.hasModes('focusMode')) return;
     this.changed.add('focus');
     // With no distance, the lens stays where it is. The distance that a camera reports may be stale.
-    this.apply({ focusMode: isLocked ? 'manual' : 'continuous' }).catch(() => undefined);
+    this.apply({ focusMode: isLocked ? 'manual' : 'continuous' }).catch(recordIfBug);
   }
 
   async release(): Promise<void> {
-    await Promise.allSettled([...this.changed].map((control) => this.set(control, null)));
+    await Promise.all([...this.changed].map((control) => this.set(control, null).catch(recordIfBug)));
   }
 
   private hasModes(mode: Mode): boolean {
@@ -109,7 +112,11 @@ export class Lens implements CameraControls {
   }
 
   private apply(constraint: object): Promise<unknown> {
-    const applied = this.queue.then(() => this.track.applyConstraints({ advanced: [constraint] }));
+    const applied = this.queue
+      .then(() => this.track.applyConstraints({ advanced: [constraint] }))
+      .catch((error) => {
+        throw new AldisError('io', `The camera refused that setting: ${messageOf(error)}`);
+      });
     this.queue = applied.catch(() => undefined);
     return applied;
   }

@@ -1,6 +1,7 @@
 // Plays the videos that the main process cannot read, with the browser's own decoder.
 
-import { messageOf } from '../../../core/errors.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { recordIfBug, toFailure } from '../../../core/failures.ts';
 import type { Picture } from '../../workers/serve-frames.ts';
 import { call, onEvent } from '../client.ts';
 import { pictureIn, startReaders } from './scanner.ts';
@@ -45,7 +46,8 @@ async function* framesIn(file: Blob): AsyncGenerator<[Picture, number]> {
     const end = Number.isFinite(video.duration) ? video.duration : video.currentTime;
     let shown = Number.NaN;
     for (let time = SHORTEST_FRAME_SECONDS / 2; time < end; ) {
-      if (!(await seek(time))) throw new Error(`it cannot be played beyond ${time.toFixed(1)} s`);
+      if (!(await seek(time)))
+        throw new AldisError('malformed', `it cannot be played beyond ${time.toFixed(1)} s`);
       const frame = await pictureIn(video);
       const { duration, timestamp } = 'timestamp' in frame ? frame : { duration: null, timestamp: time };
       const seconds = (duration ?? 0) / 1e6 || USUAL_FRAME_SECONDS;
@@ -73,7 +75,7 @@ async function play(key: string, size: number): Promise<void> {
       await call('video.frame', { key, share, reading: await reading });
     }
   } catch (error) {
-    failure = messageOf(error).slice(0, 1000);
+    failure = toFailure(error).message.slice(0, 1000);
   } finally {
     close();
   }
@@ -83,7 +85,7 @@ async function play(key: string, size: number): Promise<void> {
 export function offerToPlayVideos(): Promise<void> {
   onEvent((event) => {
     // Only a lost connection fails this, and the page says so already.
-    if (event.event === 'video') play(event.key, event.size).catch(() => undefined);
+    if (event.event === 'video') play(event.key, event.size).catch(recordIfBug);
   });
   return call('video.offer', {});
 }

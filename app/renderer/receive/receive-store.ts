@@ -1,4 +1,5 @@
 import { create } from 'zustand';
+import type { Failure } from '../../../core/errors.ts';
 import type { SaveReport, Sender } from '../../../core/station/model.ts';
 import { useApp } from '../app-store.ts';
 
@@ -26,7 +27,7 @@ interface ReceiveState {
   /** The one that last opened a picture. The parcel inside has the same, so it is not asked for twice. */
   picturePassphrase?: string;
   /** The last self-test's outcome. `problem` is null if it passed. */
-  selfTest?: { problem: string | null; turn: number };
+  selfTest?: { problem: Failure | null; turn: number };
   /** The transfer that the user last asked for, which is shown first however old it is. */
   asked: { id: string; turn: number } | null;
   /** What the Network tab's fields should say, to resume a transfer. */

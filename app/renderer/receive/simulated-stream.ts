@@ -1,4 +1,4 @@
-import { messageOf } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { alertOf } from '../app-store.ts';
 import { call } from '../client.ts';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
@@ -18,7 +18,7 @@ export async function openSimulatedCamera(): Promise<MediaStream> {
   // A later self-test has cleared this one away itself.
   const isLatest = (): boolean => useReceive.getState().sampleId === sampleId;
   film()
-    .catch((error) => isLatest() && endSelfTest(messageOf(error)))
+    .catch((error) => isLatest() && endSelfTest(toFailure(error)))
     .then(() => (isLatest() ? call('selfTest.stop', {}) : undefined))
     .catch(alertOf);
   return stream;

@@ -31,3 +31,7 @@ export function namesIn({ entries, entryCount }: Contents): Names {
     hasMore: names.length > NAMES_SHOWN || (names.length > 1 && entryCount > entries.length),
   };
 }
+
+export function formatTime(time: number | string): string {
+  return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}

@@ -1,3 +1,4 @@
+import { AldisError } from '../../../core/errors.ts';
 import type { JobOptions, TransferStatus } from '../../../core/station/model.ts';
 import { formatBytes } from '../../../core/text.ts';
 import { show } from '../app-store.ts';
@@ -36,7 +37,8 @@ export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOp
   const [folder] = isAgreed ? await choosePaths('folder', 'Salvage into') : [];
   if (!folder) return;
   const { missing, ...report } = await call('inbox.salvage', { id, folder }, job);
-  if (report.entryCount === 0) throw new Error('No file has arrived whole yet, so nothing was saved.');
+  if (report.entryCount === 0)
+    throw new AldisError('incomplete', 'No file has arrived whole yet, so nothing was saved.');
   useReceive.setState({ source: 'camera' });
   show('receive');
   noteSaved({ sender, report, missing });

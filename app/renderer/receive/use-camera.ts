@@ -1,4 +1,5 @@
 import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
+import { AldisError } from '../../../core/errors.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Steering } from '../../../core/screen/steering.ts';
 import { type CameraChoice, openCamera, stopStream, UNPLUGGED } from './camera.ts';
@@ -55,7 +56,7 @@ export function useCamera({
       .then(async (stream) => {
         const [track] = stream.getVideoTracks();
         if (!isCurrent || !video.current) return;
-        track.onended = () => fail(UNPLUGGED);
+        track.onended = () => fail(new AldisError('io', UNPLUGGED));
         video.current.srcObject = stream;
         lens = new Lens(track);
         const steering = new Steering(lens);

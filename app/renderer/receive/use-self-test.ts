@@ -1,5 +1,6 @@
 import { useEffect } from 'react';
-import { messageOf } from '../../../core/errors.ts';
+import type { Failure } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { useApp } from '../app-store.ts';
 import { call } from '../client.ts';
 import { noteEnded } from '../use-activity.ts';
@@ -12,7 +13,7 @@ export function startSelfTest(): void {
 }
 
 /** Turning the camera off is what clears the sample away. */
-export function endSelfTest(problem: string | null): void {
+export function endSelfTest(problem: Failure | null): void {
   if (!useReceive.getState().isSimulated) return;
   noteEnded('receive', 'Self-test', problem ? 'failed' : 'done');
   useReceive.setState({ isCameraOn: false, isSimulated: false, selfTest: { problem, turn: nextTurn() } });
@@ -28,10 +29,10 @@ export function useSelfTest(): void {
     if (!isRunning) return;
     if (isWhole)
       return void call('selfTest.verify', {})
-        .then(() => null, messageOf)
+        .then(() => null, toFailure)
         .then(endSelfTest);
-    const problem = bytesHeld > 0 ? 'The sample stopped arriving.' : 'No code was read in a minute.';
-    const timer = setTimeout(() => endSelfTest(problem), STALL_MS);
+    const message = bytesHeld > 0 ? 'The sample stopped arriving.' : 'No code was read in a minute.';
+    const timer = setTimeout(() => endSelfTest({ code: 'incomplete', message }), STALL_MS);
     return () => clearTimeout(timer);
   }, [isRunning, isWhole, bytesHeld]);
 }

@@ -1,11 +1,12 @@
 import type { ReactNode } from 'react';
 import type { CarrierProps } from '../carriers/carrier.ts';
 import { CARRIERS } from '../carriers/registry.ts';
+import { useKept } from '../carriers/use-panel-state.ts';
 import { Choice } from '../components/Choice.tsx';
 import { page } from '../page/surroundings.ts';
 import { JobGroup } from '../use-job.ts';
 import { useOpenedTabs } from '../use-opened-tabs.ts';
-import { carrierJobs, useKept } from './send-store.ts';
+import { carrierJobs } from './send-store.ts';
 
 export function Carriers({ isHidden, ...props }: CarrierProps & { isHidden: boolean }): ReactNode {
   const [chosen, setChosen] = useKept('carrier', CARRIERS[0].value);

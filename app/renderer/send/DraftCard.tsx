@@ -2,6 +2,7 @@ import { MessageSquarePlus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ParcelSummary } from '../../../core/station/model.ts';
 import { formatBytes, plural } from '../../../core/text.ts';
+import { titleOfDraft } from '../carriers/file-name.ts';
 import { Button } from '../components/Button.tsx';
 import { JobStatus } from '../components/JobStatus.tsx';
 import { NoteList, Notice } from '../components/Notice.tsx';
@@ -11,7 +12,6 @@ import { MessageBox } from './MessageBox.tsx';
 import { Protection } from './Protection.tsx';
 import { SourcePicker } from './SourcePicker.tsx';
 import { type Draft, useSend } from './send-store.ts';
-import { titleOfDraft } from './title.ts';
 import type { Packing } from './use-packing.tsx';
 
 /** Below this, saying that it shrank is only noise. */

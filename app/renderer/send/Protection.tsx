@@ -1,9 +1,11 @@
 import { Eye, KeyRound, Lock } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { AldisError } from '../../../core/errors.ts';
 import type { EncryptionChoice } from '../../contract/send.ts';
 import { useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
 import { askAndDo } from '../components/Dialog.tsx';
+import { Check } from '../components/Field.tsx';
 import { NewPassphraseFields, newPassphraseIn } from '../components/NewPassphrase.tsx';
 
 export async function askForPassphrase(): Promise<EncryptionChoice> {
@@ -45,7 +47,7 @@ export function Protection({
 
   function chooseRecipients(form: FormData): void {
     const to = form.getAll('to').map(String);
-    if (to.length === 0) throw new Error('Tick at least one.');
+    if (to.length === 0) throw new AldisError('usage', 'Tick at least one.');
     onChange({ to });
   }
   const toContacts = (): unknown =>
@@ -54,11 +56,10 @@ export function Protection({
       <>
         <p className="muted">Only those you tick can open it. Add contacts under Keys.</p>
         {recipients.map(({ name, fingerprint, canEncrypt }) => (
-          <label key={fingerprint} className="check">
-            <input type="checkbox" name="to" value={fingerprint} disabled={!canEncrypt} />
+          <Check key={fingerprint} name="to" value={fingerprint} disabled={!canEncrypt}>
             {name}
             {!canEncrypt && ' (their public key is needed first)'}
-          </label>
+          </Check>
         ))}
       </>,
     );

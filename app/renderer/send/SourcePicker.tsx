@@ -1,9 +1,11 @@
 import { HardDrive, Plus, Upload } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from '../components/Button.tsx';
-import { DropZone, type Offer, offerOfPaths } from '../components/DropZone.tsx';
+import { DropZone } from '../components/DropZone.tsx';
 import { choosePaths } from '../components/PathDialog.tsx';
 import { isTouchScreen, page } from '../page/surroundings.ts';
+import type { Offer } from '../picked-files.ts';
+import { offerOfPaths } from '../picked-files.ts';
 
 interface SourcePickerProps {
   /** It adds to a list that has something on it. */

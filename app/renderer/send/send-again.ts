@@ -1,6 +1,6 @@
 import type { HistoryEntry } from '../../../core/station/model.ts';
 import { show } from '../app-store.ts';
-import { offerOfPaths } from '../components/DropZone.tsx';
+import { offerOfPaths } from '../picked-files.ts';
 import { askForPassphrase } from './Protection.tsx';
 import { type Draft, useSend } from './send-store.ts';
 

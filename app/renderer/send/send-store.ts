@@ -1,15 +1,8 @@
-import { useState } from 'react';
 import { create } from 'zustand';
 import type { ParcelSummary } from '../../../core/station/model.ts';
 import type { EncryptionChoice } from '../../contract/send.ts';
-import type { Offer } from '../components/DropZone.tsx';
+import type { Batch } from '../picked-files.ts';
 import type { Job } from '../use-job.ts';
-
-/** What was handed over together, less the names that have since been taken off the list. */
-export interface Batch {
-  offer: Offer;
-  removed: string[];
-}
 
 /** All that the user has chosen. Unlike a parcel, it can be packed again at any time. */
 export interface Draft {
@@ -34,21 +27,3 @@ export const useSend = create<SendState>()(() => ({ prepared: null, typed: '', r
 
 /** What the carriers are doing with the prepared parcel. */
 export const carrierJobs = new Set<Pick<Job, 'cancel'>>();
-
-const kept = new Map<string, unknown>();
-
-/** State that outlasts its panel, which is made afresh for each parcel and each visit. */
-export function useKept<T>(key: string, initial: T): [T, (value: T) => void] {
-  const [value, setValue] = useState(() => (kept.has(key) ? (kept.get(key) as T) : initial));
-  return [
-    value,
-    (next): void => {
-      kept.set(key, next);
-      setValue(next);
-    },
-  ];
-}
-
-export function forgetKept(): void {
-  kept.clear();
-}

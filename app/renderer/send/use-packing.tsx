@@ -1,29 +1,13 @@
 import { useEffect, useState } from 'react';
-import { useApp } from '../app-store.ts';
+import { forgetKept } from '../carriers/use-panel-state.ts';
 import { call } from '../client.ts';
 import { askAndDo } from '../components/Dialog.tsx';
-import type { Offer } from '../components/DropZone.tsx';
 import { withUnlockedKey } from '../keys/key-dialogs.tsx';
-import type { Located } from '../picked-files.ts';
+import type { Located, Offer } from '../picked-files.ts';
+import { keptIn } from '../picked-files.ts';
 import { type Job, useJob } from '../use-job.ts';
 import { rememberDraft } from './send-again.ts';
-import { type Batch, carrierJobs, type Draft, forgetKept, useSend } from './send-store.ts';
-
-/** Those of a batch's paths that the user has not removed. */
-export function keptIn({ removed }: Batch, paths: string[]): string[] {
-  return paths.filter((path) => !removed.includes(nameIn(path)));
-}
-
-/** The name that a path arrives under. */
-export function nameIn(path: string): string {
-  const { separator } = useApp.getState().info;
-  return (
-    path
-      .split(separator)
-      .flatMap((part) => part.split('/'))
-      .findLast(Boolean) ?? path
-  );
-}
+import { carrierJobs, type Draft, useSend } from './send-store.ts';
 
 export interface Packing {
   job: Job;

@@ -15,10 +15,10 @@ import { Notice } from '../../components/Notice.tsx';
 import { OptionList } from '../../components/OptionList.tsx';
 import { choosePaths } from '../../components/PathDialog.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { useKept } from '../../send/send-store.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
+import { useKept } from '../use-panel-state.ts';
 import { CodeShow } from './CodeShow.tsx';
 
 type Format = Params<'foreign.make'>['format'];

@@ -1,5 +1,6 @@
 import { Download, Search } from 'lucide-react';
 import { type FormEvent, type ReactNode, useEffect, useState } from 'react';
+import { AldisError } from '../../../../core/errors.ts';
 import { normalizeAlias, PORTS } from '../../../../core/net/groups.ts';
 import { escapeInvisible, formatBytes, quote } from '../../../../core/text.ts';
 import { describeReception } from '../../../contract/carriers/network-text.ts';
@@ -67,7 +68,7 @@ export function NetworkIntake(): ReactNode {
   }
 
   async function receive(choice: Choices): Promise<void> {
-    if (isKeep && !choice.name) throw new Error('To keep receiving, give the share’s name.');
+    if (isKeep && !choice.name) throw new AldisError('usage', 'To keep receiving, give the share’s name.');
     if (isKeep) return keep(choice.name as string);
     const values = fields();
     const [folder] = isUpdate ? await choosePaths('folder', 'The folder that holds the files to update') : [];

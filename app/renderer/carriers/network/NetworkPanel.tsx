@@ -8,10 +8,10 @@ import { Choice } from '../../components/Choice.tsx';
 import { Field, SelectField, textIn } from '../../components/Field.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
 import { Notice } from '../../components/Notice.tsx';
-import { useKept } from '../../send/send-store.ts';
 import { useFilledForm } from '../../use-filled-form.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
+import { useKept } from '../use-panel-state.ts';
 import { CastFields, castIn, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
 

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { escapeInvisible } from '../../../../core/text.ts';
 import { type DiodeEvent, describeDiodeEvent, isTrouble } from '../../../contract/carriers/diode.ts';
 import { Button } from '../../components/Button.tsx';
+import { CopyDetailsButton, FailureNotice } from '../../components/FailureNotice.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { useActivity } from '../../use-activity.ts';
 import { type End, useDiode } from './diode-store.ts';
@@ -36,6 +37,8 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
   const totals = COUNTED[end]
     .filter(([name], i) => i === 0 || counts[name])
     .map(([name, words]) => `${counts[name] ?? 0} ${words}`);
+  const errors = events.flatMap(({ happened }) => ('error' in happened ? happened.error : []));
+  const bug = errors.find(({ code }) => code === 'internal');
   const isSilent = stop && (counts.silent ?? 0) > (counts.resumed ?? 0);
   return (
     <article className="card stack" aria-label={title}>
@@ -46,6 +49,7 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
             {totals.join(' · ')}
           </span>
         </div>
+        {bug && <CopyDetailsButton failure={bug} />}
         {stop ? (
           <Button icon={Square} onClick={() => stop.abort()}>
             Stop
@@ -59,7 +63,7 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
           />
         )}
       </div>
-      {failure && <Notice tone="bad">{failure}</Notice>}
+      <FailureNotice failure={failure} />
       {isSilent && (
         <Notice tone="warn">The sender has gone silent. Check that it runs, and that the link is up.</Notice>
       )}

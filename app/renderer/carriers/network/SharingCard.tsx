@@ -4,6 +4,7 @@ import { escapeInvisible, formatBytes, plural, quote } from '../../../../core/te
 import { describeCast } from '../../../contract/carriers/network-text.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
+import { FailureText } from '../../components/FailureNotice.tsx';
 import { Notice } from '../../components/Notice.tsx';
 import { useReveal } from '../../focus.ts';
 import { useActivity } from '../../use-activity.ts';
@@ -19,7 +20,7 @@ function Ending(): ReactNode {
     : `${plural(last.finished, 'receiver')} got all of it.`;
   return (
     <Notice tone={failure ? 'bad' : 'info'} onDismiss={() => useNetwork.setState({ ending: null })}>
-      Sharing has ended. {failure?.message ?? outcome}
+      Sharing has ended. {failure ? <FailureText failure={failure} /> : outcome}
     </Notice>
   );
 }

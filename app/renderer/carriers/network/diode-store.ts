@@ -1,5 +1,6 @@
 import { create } from 'zustand';
-import { messageOf } from '../../../../core/errors.ts';
+import type { Failure } from '../../../../core/errors.ts';
+import { isBug, toFailure } from '../../../../core/failures.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { type DiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
 import { onEvent } from '../../client.ts';
@@ -16,7 +17,7 @@ export interface Service {
   events: { key: number; time: number; happened: DiodeEvent }[];
   counts: Partial<Record<DiodeEvent['event'], number>>;
   title: string;
-  failure: string | null;
+  failure: Failure | null;
 }
 
 /** Outside the views, so that a service runs on whatever is being looked at. */
@@ -46,7 +47,7 @@ export async function runService(
   useDiode.setState({ [end]: { stop, title, events: [], counts: {}, failure: null } });
   const failure = await run({ signal: stop.signal }).then(
     () => null,
-    (error) => (stop.signal.aborted ? null : messageOf(error)),
+    (error) => (stop.signal.aborted && !isBug(error) ? null : toFailure(error)),
   );
   change(end, () => ({ stop: null, failure }));
   if (failure)

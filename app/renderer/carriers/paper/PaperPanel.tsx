@@ -1,6 +1,7 @@
 import { ChevronLeft, ChevronRight, Download, Eye, Printer } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { messageOf } from '../../../../core/errors.ts';
+import type { Failure } from '../../../../core/errors.ts';
+import { toFailure } from '../../../../core/failures.ts';
 import { COVER_PAGES } from '../../../../core/paper/sheet.ts';
 import { defaultTitle } from '../../../../core/paper/title.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
@@ -8,15 +9,15 @@ import { plural } from '../../../../core/text.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../components/Button.tsx';
+import { FailureNotice } from '../../components/FailureNotice.tsx';
 import { JobStatus } from '../../components/JobStatus.tsx';
-import { Notice } from '../../components/Notice.tsx';
 import { choosePaths, mayReplace } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { useKept } from '../../send/send-store.ts';
 import { useJob } from '../../use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../file-name.ts';
+import { useKept } from '../use-panel-state.ts';
 import { PaperOptions } from './PaperOptions.tsx';
 import { MAX_PRINTED_PAGES, printPages } from './print-pages.ts';
 
@@ -32,14 +33,14 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
   // A title that gives the names away would undo what the shares hide.
   const usualTitle = defaultTitle({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) });
   const options: PrintOptions = { ...chosen, shares, title: chosen.title ?? usualTitle };
-  const [plan, setPlan] = useState<PrintSummary | string | null>(null);
+  const [plan, setPlan] = useState<PrintSummary | Failure | null>(null);
   const [preview, setPreview] = useState<{ page: number; png: Uint8Array } | null>(null);
   const [savedTo, setSavedTo] = useState<string[] | null>(null);
   const { density, spare } = options;
   useEffect(() => {
     let isCurrent = true;
     void call('paper.plan', { density, spare, shares })
-      .catch(messageOf)
+      .catch(toFailure)
       .then((next) => isCurrent && setPlan(next));
     return () => {
       isCurrent = false;
@@ -78,16 +79,15 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     await withPdf(page, (progress) => call('paper.save', { path }, progress).then(setSavedTo));
   }
 
-  const pagesEach =
-    typeof plan === 'string' || !plan ? 0 : plan.pages + (options.coverSheet ? COVER_PAGES : 0);
+  const pagesEach = !plan || 'code' in plan ? 0 : plan.pages + (options.coverSheet ? COVER_PAGES : 0);
   const pages = pagesEach * (shares?.total ?? 1);
   const isUnavailable = pages === 0 || job.progress !== null;
   return (
     <div className="with-preview">
       <div className="stack">
         <PaperOptions options={options} isEncrypted={parcel.encrypted} onChange={change} />
-        {typeof plan === 'string' ? (
-          <Notice tone="bad">{plan}</Notice>
+        {plan && 'code' in plan ? (
+          <FailureNotice failure={plan} />
         ) : (
           plan && (
             <strong>

@@ -1,5 +1,6 @@
 // Prints pictures of the PDF's pages at the printer's own resolution. Printing a PDF itself from a page is
 // unreliable in Electron and differs between browsers.
+import { AldisError } from '../../../../core/errors.ts';
 import { DPI, PAPERS, type Paper } from '../../../../core/paper/sheet.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { call } from '../../client.ts';
@@ -30,7 +31,7 @@ export async function printPages(pages: number, paper: Paper, job: JobOptions): 
       await new Promise((loaded, failed) => {
         image.onload = loaded;
         image.onerror = () =>
-          failed(new Error(`Page ${page + 1} could not be drawn. Save the PDF, and print that.`));
+          failed(new AldisError('io', `Page ${page + 1} could not be drawn. Save the PDF, and print that.`));
       });
     }
   } catch (error) {

@@ -10,7 +10,7 @@ import { Notice } from '../../components/Notice.tsx';
 import { choosePaths, mayReplace } from '../../components/PathDialog.tsx';
 import { PngImage } from '../../components/PngImage.tsx';
 import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { nameIn } from '../../send/use-packing.tsx';
+import { nameIn } from '../../picked-files.ts';
 import { useJob } from '../../use-job.ts';
 import { useCovers } from './use-covers.ts';
 

@@ -1,11 +1,10 @@
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { PicturePlan } from '../../../contract/carriers/picture.ts';
 import { call } from '../../client.ts';
-import type { Offer } from '../../components/DropZone.tsx';
-import type { Located } from '../../picked-files.ts';
-import { type Batch, useKept } from '../../send/send-store.ts';
-import { keptIn, nameIn } from '../../send/use-packing.tsx';
+import type { Batch, Located, Offer } from '../../picked-files.ts';
+import { keptIn, nameIn } from '../../picked-files.ts';
 import type { Job } from '../../use-job.ts';
+import { useKept } from '../use-panel-state.ts';
 
 interface Covers extends Located {
   plan: PicturePlan;

@@ -1,7 +1,8 @@
 import { Pause, Play } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { clamp } from '../../../../core/bytes.ts';
-import { messageOf } from '../../../../core/errors.ts';
+import type { Failure } from '../../../../core/errors.ts';
+import { toFailure } from '../../../../core/failures.ts';
 import type { Pace } from '../../../../core/screen/cadence.ts';
 import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
@@ -9,13 +10,13 @@ import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import type { ParcelSummary } from '../../../../core/station/model.ts';
 import { changeSettings, useApp } from '../../app-store.ts';
 import { Button } from '../../components/Button.tsx';
+import { FailureNotice } from '../../components/FailureNotice.tsx';
 import { acceptFlicker } from '../../components/flicker.tsx';
-import { Notice } from '../../components/Notice.tsx';
 import { StageFrame } from '../../components/StageFrame.tsx';
 import { Preparing, StageTitle } from '../../components/StageTitle.tsx';
-import { publicTitleOf } from '../../send/title.ts';
 import { useActivity } from '../../use-activity.ts';
 import { useDeviceSize } from '../../use-device-size.ts';
+import { publicTitleOf } from '../file-name.ts';
 import { positionOf, SpeedSlider } from './SpeedSlider.tsx';
 import { describeStage } from './stage-status.ts';
 import { usePlayer } from './use-player.ts';
@@ -49,11 +50,11 @@ export function Stage({
   const [isShown, setShown] = useState(false);
   const [pace, setPace] = useState<Pace | null>(null);
   const [layout, setLayout] = useState<Layout | null>(null);
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
   const [isPaused, setPaused] = useState(false);
   const player = usePlayer(canvas, {
     onShown: () => setShown(true),
-    onFailure: (error) => setFailure(messageOf(error)),
+    onFailure: (error) => setFailure(toFailure(error)),
   });
   const close = useEffectEvent(onClose);
   const isAnimated = layout?.isStill === false;
@@ -72,7 +73,7 @@ export function Stage({
       setFailure(null);
     } catch (error) {
       player.stop();
-      setFailure(messageOf(error));
+      setFailure(toFailure(error));
     }
   }, [player, size, speed, load, isTrial]);
 
@@ -131,7 +132,7 @@ export function Stage({
       <div ref={area} className="codes">
         <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
         {!isShown && !failure && <Preparing />}
-        {failure && <Notice tone="bad">{failure}</Notice>}
+        <FailureNotice failure={failure} />
       </div>
     </StageFrame>
   );

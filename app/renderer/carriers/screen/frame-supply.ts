@@ -1,5 +1,5 @@
 import { clamp } from '../../../../core/bytes.ts';
-import { AldisError } from '../../../../core/errors.ts';
+import { cancelled } from '../../../../core/errors.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
 import type { Params } from '../../../contract/requests.ts';
@@ -30,7 +30,7 @@ export class FrameSupply {
   }
 
   private idlest(): PageWorker<DrawRequest, LumaImage> {
-    if (this.isClosed) throw new AldisError('cancelled', 'Cancelled.');
+    if (this.isClosed) throw cancelled();
     const most = clamp((navigator.hardwareConcurrency || 2) - 1, 1, MAX_DRAWERS);
     if (this.drawers.length < most && this.drawers.every(({ load }) => load > 0))
       this.drawers.push(new PageWorker('draw-worker.js'));
