@@ -9,23 +9,23 @@ import { createRoot } from 'react-dom/client';
 import type { Diagnostic } from '../../core/diagnostics.ts';
 import { onDiagnostic, recentDiagnostics } from '../../core/diagnostics.ts';
 import { toFailure } from '../../core/failures.ts';
-import { App } from './App.tsx';
-import { alertOf, loadApp } from './app-store.ts';
 import { onEvent } from './client.ts';
-import { ErrorBoundary } from './components/ErrorBoundary.tsx';
-import { checkInstallation } from './doctor/DoctorDialog.tsx';
-import { CannotStart, renderFailure } from './failure-screens.tsx';
-import { keepFocus } from './focus.ts';
-import { offerToPlayVideos } from './receive/play-video.ts';
+import { loadApp, showAlert } from './shared/app-store.ts';
+import { ErrorBoundary } from './shared/components/ErrorBoundary.tsx';
+import { preserveFocus } from './shared/focus.ts';
+import { App } from './shell/App.tsx';
+import { registerVideoDecoder } from './shell/decode-video.ts';
+import { CannotStart, renderFailure } from './shell/failure-screens.tsx';
+import { checkInstallation } from './views/doctor/DoctorDialog.tsx';
 
 // A file dropped beside a drop zone would otherwise replace the app.
 for (const type of ['dragover', 'drop']) window.addEventListener(type, (event) => event.preventDefault());
-// A fresh address pasted over an old one differs only in its token, which is no navigation to a browser.
+// A new launch address differs from the old one only in the token after `#`, so the browser would not reload.
 window.addEventListener('hashchange', () => location.reload());
 
-window.addEventListener('unhandledrejection', ({ reason }) => alertOf(reason));
+window.addEventListener('unhandledrejection', ({ reason }) => showAlert(reason));
 // An event with no error is only a notice from the browser, such as a ResizeObserver's about a late delivery.
-window.addEventListener('error', ({ error }) => error && alertOf(error));
+window.addEventListener('error', ({ error }) => error && showAlert(error));
 
 function log({ kind, details }: Diagnostic): void {
   if (kind === 'bug') console.error(`Aldis met a bug: ${details}`);
@@ -35,11 +35,11 @@ function log({ kind, details }: Diagnostic): void {
 recentDiagnostics().forEach(log);
 onDiagnostic(log);
 
-keepFocus();
+preserveFocus();
 
 const root = createRoot(document.getElementById('root') as HTMLElement);
 onEvent(({ event }) => event === 'doctor' && checkInstallation());
-const canPlayVideos = offerToPlayVideos();
+const canPlayVideos = registerVideoDecoder();
 
 function start(): void {
   canPlayVideos.then(loadApp).then(

@@ -12,33 +12,35 @@ interface Tab {
   icon: LucideIcon;
 }
 
-/** A way of receiving other than the camera and files. */
-export interface Source extends Tab {
-  Intake: () => ReactNode;
-  /** False for one that only looks, and keeps nothing. */
+/** A tab of the Receive view. */
+export interface ReceiveTab extends Tab {
+  Content: () => ReactNode;
+  /** False for a tab that only inspects its input. Arriving transfers are not listed beside such a tab. */
   feedsInbox: boolean;
 }
 
-/** Makes something of the codes and files that the inbox has no use for. */
-export interface Onlooker {
-  /** Returns how many things it has found. */
-  study(job: JobOptions): Promise<number>;
-  /** For a camera, which brings more all the time. */
-  studySoon(): void;
-  useCount(): number;
+/** Recognises codes and files that are not Aldis's own, such as another tool's formats. */
+export interface CodeObserver {
+  /** Examines the codes read so far, and returns the number of findings. */
+  examine(job: JobOptions): Promise<number>;
+  /** Schedules `examine`, so that a camera's stream of codes is examined in batches. */
+  examineSoon(): void;
+  useFindingCount(): number;
 }
 
 /** A carrier's parts of the views. */
 export interface CarrierViews extends Tab {
   Panel: (props: CarrierProps) => ReactNode;
-  /** Stays in the Send view while other things are prepared. */
-  Ongoing?: () => ReactNode;
-  /** A way of sending that needs nothing prepared. It is offered while nothing is. */
-  Standalone?: () => ReactNode;
-  source?: Source;
-  /** Shown in the Receive view, above all that arrives. */
-  Service?: () => ReactNode;
-  /** Shown in the Receive view: an onlooker's among the transfers, and any other's under them. */
-  Cards?: () => ReactNode;
-  onlooker?: Onlooker;
+  /** Shown at the top of the Send view, whatever is being prepared: the sends that are running. */
+  SendStatus?: () => ReactNode;
+  /** A form for sending that needs no prepared parcel. Shown only while none is prepared. */
+  StandaloneSend?: () => ReactNode;
+  receiveTab?: ReceiveTab;
+  /** Shown in the Receive view, above the transfers: the receiving that runs in the background. */
+  ReceiveStatus?: () => ReactNode;
+  /**
+   * Shown in the Receive view: among the transfers if the carrier has an `observer`, otherwise under them.
+   */
+  ReceiveCards?: () => ReactNode;
+  observer?: CodeObserver;
 }

@@ -1,6 +1,6 @@
 import { sum } from '../../../core/bytes.ts';
 import type { JobOptions } from '../../../core/station/model.ts';
-import type { CarrierViews, Onlooker, Source } from './carrier.ts';
+import type { CarrierViews, CodeObserver, ReceiveTab } from './carrier.ts';
 import file from './file/carrier.ts';
 import foreign from './foreign/carrier.ts';
 import network from './network/carrier.ts';
@@ -11,17 +11,17 @@ import screen from './screen/carrier.ts';
 /** In the order of the Send view's tabs. */
 export const CARRIERS: CarrierViews[] = [screen, paper, picture, file, network, foreign];
 
-export const SOURCES: Source[] = CARRIERS.flatMap(({ source }) => source ?? []).sort(
+export const RECEIVE_TABS: ReceiveTab[] = CARRIERS.flatMap(({ receiveTab: source }) => source ?? []).sort(
   (a, b) => Number(b.feedsInbox) - Number(a.feedsInbox),
 );
 
-const ONLOOKERS = CARRIERS.flatMap(({ onlooker }) => onlooker ?? []);
+const OBSERVERS = CARRIERS.flatMap(({ observer }) => observer ?? []);
 
-/** All of them as one. */
-export const onlookers: Onlooker = {
-  study: async (job: JobOptions) => sum(await Promise.all(ONLOOKERS.map((each) => each.study(job)))),
-  studySoon(): void {
-    for (const each of ONLOOKERS) each.studySoon();
+/** Every carrier's observer, combined into one. */
+export const codeObservers: CodeObserver = {
+  examine: async (job: JobOptions) => sum(await Promise.all(OBSERVERS.map((each) => each.examine(job)))),
+  examineSoon(): void {
+    for (const each of OBSERVERS) each.examineSoon();
   },
-  useCount: () => sum(ONLOOKERS.map(({ useCount }) => useCount())),
+  useFindingCount: () => sum(OBSERVERS.map(({ useFindingCount }) => useFindingCount())),
 };

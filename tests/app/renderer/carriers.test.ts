@@ -169,7 +169,7 @@ test.skipIf(process.platform !== 'linux')(
     await app.page.getByLabel('Name to share it under').fill(alias);
     await app.button('Start sharing').click();
     await app.see('Sharing over multicast on lo');
-    await app.button('Add share').click();
+    await app.button('Add offer').click();
     await app.see('Something is already shared as');
     await app.goTo('Receive');
     await choose('Network');
@@ -193,7 +193,7 @@ test.skipIf(process.platform !== 'linux')(
 
     await app.goTo('Receive');
     await choose('One-way link');
-    await app.page.getByLabel(/^Share’s name/).fill(`watched ${process.pid}`);
+    await app.page.getByLabel(/^Offer’s name/).fill(`watched ${process.pid}`);
     await app.page.getByLabel(/^Keep receiving/).check();
     await app.button('Choose the folder and start').click();
     await app.answerFolder(work.path('kept'));

@@ -144,7 +144,7 @@ test('Receive names what comes, puts the newest in view, and has no dead ends', 
   await app.goTo('Inbox');
   await app.see('Nothing can be salvaged: it is small');
   await app.button('Resume').click();
-  expect(await page.getByLabel(/^Share’s name/).inputValue()).toBe('the site');
+  expect(await page.getByLabel(/^Offer’s name/).inputValue()).toBe('the site');
   await expect.poll(() => page.locator('input[name=on]').inputValue()).toBe('7123');
   expect(await page.locator('video').count()).toBe(0);
   await page.getByRole('radio', { name: 'Camera and files' }).check();

@@ -2,13 +2,13 @@ import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { formatBytes } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../components/Button.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { choosePaths } from '../../components/PathDialog.tsx';
-import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { useJob } from '../../use-job.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { choosePaths } from '../../shared/components/PathDialog.tsx';
+import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
-import { suggestedName } from '../file-name.ts';
+import { suggestedName } from '../parcel-names.ts';
 
 export function FilePanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();

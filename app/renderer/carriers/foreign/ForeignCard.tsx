@@ -3,16 +3,16 @@ import { type ReactNode, useState } from 'react';
 import { quote } from '../../../../core/text.ts';
 import type { ForeignFinding } from '../../../contract/carriers/foreign.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../components/Button.tsx';
-import { askAndDo } from '../../components/Dialog.tsx';
-import { Field, textIn } from '../../components/Field.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { Notice, type Tone } from '../../components/Notice.tsx';
-import { choosePaths } from '../../components/PathDialog.tsx';
-import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { useReveal } from '../../focus.ts';
-import { nameOfSender } from '../../receive/SenderBadge.tsx';
-import { useJob } from '../../use-job.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { confirmAction } from '../../shared/components/Dialog.tsx';
+import { Field, formText } from '../../shared/components/Field.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { Notice, type Tone } from '../../shared/components/Notice.tsx';
+import { choosePaths } from '../../shared/components/PathDialog.tsx';
+import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { useReveal } from '../../shared/focus.ts';
+import { nameOfSender } from '../../shared/identity/SenderBadge.tsx';
+import { useJob } from '../../shared/use-job.ts';
 import { clearForeign, recogniseForeign, useForeign } from './foreign-store.ts';
 
 function headline({ verdict, sender, signer }: ForeignFinding): [Tone, string] {
@@ -38,7 +38,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
     const warning = <p>Nothing shows who made this, or that it has arrived unchanged.</p>;
     if (
       acceptsUnverified &&
-      !(await askAndDo(
+      !(await confirmAction(
         { title: 'Save unverified data?', action: 'Save it unverified', isDangerous: true },
         warning,
       ))
@@ -62,7 +62,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
 
   const verifyWith = (form: FormData): void =>
     void job.start('Verifying', (options) => {
-      useForeign.setState({ blsKey: textIn(form, 'key').replace(/\s/g, '').toLowerCase() });
+      useForeign.setState({ blsKey: formText(form, 'key').replace(/\s/g, '').toLowerCase() });
       return recogniseForeign(options).catch((error) => {
         useForeign.setState({ blsKey: undefined });
         throw error;

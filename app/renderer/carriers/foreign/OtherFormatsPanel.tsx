@@ -5,25 +5,27 @@ import type { JobOptions } from '../../../../core/station/model.ts';
 import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
 import type { Params, Result } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../components/Button.tsx';
-import { CopyButton } from '../../components/CopyButton.tsx';
-import { ask, askAndDo } from '../../components/Dialog.tsx';
-import { SelectField } from '../../components/Field.tsx';
-import { acceptFlicker } from '../../components/flicker.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { Notice } from '../../components/Notice.tsx';
-import { OptionList } from '../../components/OptionList.tsx';
-import { choosePaths } from '../../components/PathDialog.tsx';
-import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { useJob } from '../../use-job.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { CopyButton } from '../../shared/components/CopyButton.tsx';
+import { confirmAction, showDialog } from '../../shared/components/Dialog.tsx';
+import { SelectField } from '../../shared/components/Field.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { OptionList } from '../../shared/components/OptionList.tsx';
+import { choosePaths } from '../../shared/components/PathDialog.tsx';
+import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
-import { suggestedName } from '../file-name.ts';
-import { useKept } from '../use-panel-state.ts';
-import { CodeShow } from './CodeShow.tsx';
+import { confirmFlicker } from '../flicker.tsx';
+import { suggestedName } from '../parcel-names.ts';
+import { usePanelState } from '../use-panel-state.ts';
+import { CodeSlideshow } from './CodeSlideshow.tsx';
 
 type Format = Params<'foreign.make'>['format'];
 
-/** By what each is for. The format's own name follows, since that is what the other program will ask for. */
+/**
+ * Each format is titled by its use. Its own name is shown too, because the other program will ask for that.
+ */
 const FORMATS = (
   [
     [
@@ -53,8 +55,8 @@ const FORMATS = (
 
 export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
-  const [format, setFormat] = useKept<Format>('format', 'nested');
-  const [protocol, setProtocol] = useKept<Protocol>('protocol', 'raw');
+  const [format, setFormat] = usePanelState<Format>('format', 'nested');
+  const [protocol, setProtocol] = usePanelState<Protocol>('protocol', 'raw');
   const [saved, setSaved] = useState<{ path: string; blsKey: string | null } | null>(null);
   if (parcel.encrypted || parcel.entryCount > 1)
     return (
@@ -70,7 +72,7 @@ export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
     const warning = format === 'chain' && largeChainWarning(parcel.contentBytes);
     if (
       warning &&
-      !(await askAndDo({ title: 'This will be large', action: 'Make it anyway' }, <p>{warning}</p>))
+      !(await confirmAction({ title: 'This will be large', action: 'Make it anyway' }, <p>{warning}</p>))
     )
       return;
     setSaved(null);
@@ -81,9 +83,9 @@ export function OtherFormatsPanel({ parcel }: CarrierProps): ReactNode {
 
   const show = (): Promise<void> =>
     make(async ({ codes }) => {
-      if (codes > 1 && !(await acceptFlicker())) return;
+      if (codes > 1 && !(await confirmFlicker())) return;
       const shown = await call('foreign.codes', {});
-      void ask((close) => <CodeShow {...shown} onClose={() => close(null)} />);
+      void showDialog((close) => <CodeSlideshow {...shown} onClose={() => close(null)} />);
     });
 
   async function save(extension: string, cover?: string): Promise<void> {

@@ -9,10 +9,10 @@ export default {
   label: 'Other formats',
   icon: Shapes,
   Panel: OtherFormatsPanel,
-  Cards: ForeignCards,
-  onlooker: {
-    study: recogniseForeign,
-    studySoon: recogniseSoon,
-    useCount: () => useForeign((state) => state.findings.length),
+  ReceiveCards: ForeignCards,
+  observer: {
+    examine: recogniseForeign,
+    examineSoon: recogniseSoon,
+    useFindingCount: () => useForeign((state) => state.findings.length),
   },
 } satisfies CarrierViews;

@@ -1,8 +1,8 @@
 import { create } from 'zustand';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import type { ForeignFinding } from '../../../contract/carriers/foreign.ts';
-import { alertOf } from '../../app-store.ts';
 import { call } from '../../client.ts';
+import { showAlert } from '../../shared/app-store.ts';
 
 const SETTLE_MS = 600;
 
@@ -11,7 +11,7 @@ export const useForeign = create<{ findings: ForeignFinding[]; blsKey?: string }
 export async function recogniseForeign(job?: JobOptions): Promise<number> {
   const findings = await call('foreign.recognise', { blsKey: useForeign.getState().blsKey }, job);
   const earlier = useForeign.getState().findings.map(({ key }) => key);
-  // What is new has the place -1, and so comes first.
+  // A new finding has the index -1, and so sorts first.
   useForeign.setState({
     findings: findings.toSorted((a, b) => earlier.indexOf(a.key) - earlier.indexOf(b.key)),
   });
@@ -21,7 +21,9 @@ export async function recogniseForeign(job?: JobOptions): Promise<number> {
 let isDue = false;
 let last: Promise<unknown> = Promise.resolve();
 
-/** A camera brings codes faster than they can be checked, so each check takes in all that came meanwhile. */
+/**
+ * A camera gives codes faster than they can be checked, so each check covers all the codes since the last.
+ */
 export function recogniseSoon(): void {
   if (isDue) return;
   isDue = true;
@@ -31,7 +33,7 @@ export function recogniseSoon(): void {
       isDue = false;
       return recogniseForeign();
     })
-    .catch(alertOf);
+    .catch(showAlert);
 }
 
 export async function clearForeign(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { PORTS } from '../../../../core/net/groups.ts';
 import type { Params } from '../../../contract/requests.ts';
-import { Check, Field, SelectField, textIn } from '../../components/Field.tsx';
+import { Checkbox, Field, formText, SelectField } from '../../shared/components/Field.tsx';
 import { useNetwork } from './network-store.ts';
 
 export const MODES = [
@@ -12,10 +12,10 @@ export const MODES = [
 ] as const;
 export type Mode = (typeof MODES)[number]['value'];
 
-export function linkIn(form: FormData): Params<'net.browse'>['link'] {
+export function linkFromForm(form: FormData): Params<'net.browse'>['link'] {
   return {
-    interface: textIn(form, 'interface') || undefined,
-    address: textIn(form, 'to') || undefined,
+    interface: formText(form, 'interface') || undefined,
+    address: formText(form, 'to') || undefined,
     port: Number(form.get('on')) || undefined,
     ipv6: form.has('ipv6'),
     loopback: form.has('loopback'),
@@ -23,9 +23,9 @@ export function linkIn(form: FormData): Params<'net.browse'>['link'] {
   };
 }
 
-export function castIn(form: FormData, mode: Mode): Params<'net.watch'>['via'] {
+export function castFromForm(form: FormData, mode: Mode): Params<'net.watch'>['via'] {
   const [rate, passes] = ['rate', 'passes'].map((name) => Number(form.get(name)) || undefined);
-  return { link: linkIn(form), oneWay: mode !== 'multicast', rate, passes };
+  return { link: linkFromForm(form), oneWay: mode !== 'multicast', rate, passes };
 }
 
 /** Where and how fast to send, for every mode but QUIC. */
@@ -53,7 +53,7 @@ export function CastFields({
   );
 }
 
-/** Nothing is chosen for the user: a virtual adapter often looks like the main one. */
+/** No interface is preselected, because a virtual adapter often looks like the main one. */
 export function InterfaceField(): ReactNode {
   const interfaces = useNetwork((state) => state.interfaces);
   return (
@@ -74,8 +74,8 @@ export function LinkOptionFields(): ReactNode {
       <summary className="muted">More options</summary>
       <div className="row bottom">
         <Field label="Hop limit" name="hops" type="number" min={1} max={255} defaultValue={1} />
-        <Check name="ipv6">IPv6</Check>
-        <Check name="loopback">Also reach this computer</Check>
+        <Checkbox name="ipv6">IPv6</Checkbox>
+        <Checkbox name="loopback">Also reach this computer</Checkbox>
       </div>
     </details>
   );

@@ -3,17 +3,17 @@ import type { FormEvent, ReactNode } from 'react';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../components/Button.tsx';
-import { Choice } from '../../components/Choice.tsx';
-import { Field, SelectField, textIn } from '../../components/Field.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { Notice } from '../../components/Notice.tsx';
-import { useFilledForm } from '../../use-filled-form.ts';
-import { useJob } from '../../use-job.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { Choice } from '../../shared/components/Choice.tsx';
+import { Field, formText, SelectField } from '../../shared/components/Field.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
-import { useKept } from '../use-panel-state.ts';
-import { CastFields, castIn, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
+import { usePanelState } from '../use-panel-state.ts';
+import { CastFields, castFromForm, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
+import { useFilledForm } from './use-filled-form.ts';
 
 const HINTS: Record<Mode, string> = {
   multicast: 'For machines on one switch. All of them receive at once, and each asks for what it missed.',
@@ -22,16 +22,16 @@ const HINTS: Record<Mode, string> = {
   quic: 'An encrypted link from machine to machine, for networks that block multicast.',
 };
 
-function viaIn(form: FormData, mode: Mode): Params<'net.share'>['via'] {
-  if (mode === 'quic') return { host: textIn(form, 'host'), port: Number(form.get('port')) };
-  return castIn(form, mode);
+function viaFromForm(form: FormData, mode: Mode): Params<'net.share'>['via'] {
+  if (mode === 'quic') return { host: formText(form, 'host'), port: Number(form.get('port')) };
+  return castFromForm(form, mode);
 }
 
 export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
-  const [mode, setMode] = useKept<Mode>('network', 'multicast');
+  const [mode, setMode] = usePanelState<Mode>('network', 'multicast');
   const { interfaces, quicProblem, sharing } = useNetwork();
-  const [typed, setTyped] = useKept<Record<string, string>>('network fields', {});
+  const [typed, setTyped] = usePanelState<Record<string, string>>('network fields', {});
   const form = useFilledForm(typed);
   function remember({ target }: FormEvent): void {
     const { name, value } = target as HTMLInputElement;
@@ -43,23 +43,23 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
     own.filter(({ scope }) => scope === 0).map(({ address }) => ({ name, address })),
   );
 
-  function share(event: FormEvent<HTMLFormElement>): void {
+  function submit(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault();
     const fields = new FormData(event.currentTarget);
     void job.start('Packing', (options) =>
       call(
         'net.share',
-        { alias: textIn(fields, 'alias'), via: sharing ? undefined : viaIn(fields, mode) },
+        { alias: formText(fields, 'alias'), via: sharing ? undefined : viaFromForm(fields, mode) },
         options,
       ),
     );
   }
 
   return (
-    <form ref={form} className="stack" onSubmit={share} onChange={remember}>
+    <form ref={form} className="stack" onSubmit={submit} onChange={remember}>
       {!sharing && <Choice label="Kind of network" value={mode} options={MODES} onChange={setMode} />}
       <p className="muted">
-        {sharing ? `A further share joins the others, over ${sharing.via}.` : HINTS[mode]}
+        {sharing ? `A further offer joins the others, over ${sharing.via}.` : HINTS[mode]}
       </p>
       {isOff && <Notice tone="warn">{quicProblem}</Notice>}
       <div className="row bottom">
@@ -86,7 +86,7 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
           </>
         )}
         <Button type="submit" kind="primary" icon={Radio} disabled={isOff || job.progress !== null}>
-          {sharing ? 'Add share' : 'Start sharing'}
+          {sharing ? 'Add offer' : 'Start sharing'}
         </Button>
       </div>
       {!sharing && mode !== 'quic' && mode !== 'unicast' && <LinkOptionFields />}

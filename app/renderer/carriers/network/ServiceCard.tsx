@@ -2,14 +2,14 @@ import { Square, TriangleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { escapeInvisible } from '../../../../core/text.ts';
 import { type DiodeEvent, describeDiodeEvent, isTrouble } from '../../../contract/carriers/diode.ts';
-import { Button } from '../../components/Button.tsx';
-import { CopyDetailsButton, FailureNotice } from '../../components/FailureNotice.tsx';
-import { Notice } from '../../components/Notice.tsx';
-import { useActivity } from '../../use-activity.ts';
-import { type End, useDiode } from './diode-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { CopyDetailsButton, FailureNotice } from '../../shared/components/FailureNotice.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { useActivity } from '../../shared/use-activity.ts';
+import { type ServiceKind, useDiode } from './diode-store.ts';
 
-/** The first is shown even at 0. */
-const COUNTED: Record<End, [DiodeEvent['event'], string][]> = {
+/** The events that each card counts. The first count is shown even when it is 0. */
+const COUNTED: Record<ServiceKind, [DiodeEvent['event'], string][]> = {
   watch: [
     ['sent', 'sent'],
     ['failed', 'failed'],
@@ -23,8 +23,8 @@ const COUNTED: Record<End, [DiodeEvent['event'], string][]> = {
   ],
 };
 
-/** A watched folder or a keeping listener: its totals, and what has happened of late. */
-export function ServiceCard({ end }: { end: End }): ReactNode {
+/** The totals and recent events of the folder-sending service (`watch`) or the receiving service (`keep`). */
+export function ServiceCard({ end }: { end: ServiceKind }): ReactNode {
   const service = useDiode((state) => state[end]);
   const hasGaps = Boolean(service?.counts.missing);
   useActivity(
@@ -83,4 +83,4 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
   );
 }
 
-export const KeepingCard = (): ReactNode => <ServiceCard end="keep" />;
+export const ReceiveServiceCard = (): ReactNode => <ServiceCard end="keep" />;

@@ -4,14 +4,14 @@ import { isBug, toFailure } from '../../../../core/failures.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { type DiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
 import { onEvent } from '../../client.ts';
-import { noteEnded } from '../../use-activity.ts';
+import { announceEnd } from '../../shared/use-activity.ts';
 
 const MAX_EVENTS = 200;
 
-export type End = 'watch' | 'keep';
+export type ServiceKind = 'watch' | 'keep';
 
-export interface Service {
-  /** Null once it has ended. */
+export interface ServiceState {
+  /** Null once the service has ended. */
   stop: AbortController | null;
   /** Newest first. */
   events: { key: number; time: number; happened: DiodeEvent }[];
@@ -20,10 +20,13 @@ export interface Service {
   failure: Failure | null;
 }
 
-/** Outside the views, so that a service runs on whatever is being looked at. */
-export const useDiode = create<Record<End, Service | null>>()(() => ({ watch: null, keep: null }));
+/** The state is held outside the components, so that a service keeps running whichever view is shown. */
+export const useDiode = create<Record<ServiceKind, ServiceState | null>>()(() => ({
+  watch: null,
+  keep: null,
+}));
 
-function change(end: End, update: (service: Service) => Partial<Service>): void {
+function change(end: ServiceKind, update: (service: ServiceState) => Partial<ServiceState>): void {
   useDiode.setState(({ [end]: service }) => ({ [end]: service && { ...service, ...update(service) } }));
 }
 
@@ -39,7 +42,7 @@ onEvent((event) => {
 });
 
 export async function runService(
-  end: End,
+  end: ServiceKind,
   title: string,
   run: (job: JobOptions) => Promise<unknown>,
 ): Promise<void> {
@@ -51,5 +54,5 @@ export async function runService(
   );
   change(end, () => ({ stop: null, failure }));
   if (failure)
-    noteEnded(end === 'watch' ? 'send' : 'receive', end === 'watch' ? 'Watching' : 'Listening', 'failed');
+    announceEnd(end === 'watch' ? 'send' : 'receive', end === 'watch' ? 'Watching' : 'Listening', 'failed');
 }

@@ -4,9 +4,9 @@ import type { Failure } from '../../../../core/errors.ts';
 import type { Announcement } from '../../../../core/net/datagram.ts';
 import type { CastStatistics, ReceiveStatistics, Sharing } from '../../../contract/carriers/network.ts';
 import type { Result } from '../../../contract/requests.ts';
-import { alertOf } from '../../app-store.ts';
 import { call, onEvent } from '../../client.ts';
-import { noteEnded } from '../../use-activity.ts';
+import { showAlert } from '../../shared/app-store.ts';
+import { announceEnd } from '../../shared/use-activity.ts';
 
 type NetworkState = Result<'net.interfaces'> & {
   sharing: Sharing | null;
@@ -31,11 +31,11 @@ onEvent((event) => {
   else if (event.event === 'sharing') {
     const { sharing, failure, last } = event;
     useNetwork.setState({ sharing, ending: last ? { failure, last } : null });
-    if (last) noteEnded('send', 'Sharing', failure ? 'failed' : 'done');
+    if (last) announceEnd('send', 'Sharing', failure ? 'failed' : 'done');
   }
 });
 
-/** Looks again whenever a network panel opens, since cables come and go. */
+/** Lists the interfaces again whenever a network panel opens, because cables come and go. */
 export function useInterfaces(): void {
-  useEffect(() => void call('net.interfaces', {}).then((found) => useNetwork.setState(found), alertOf), []);
+  useEffect(() => void call('net.interfaces', {}).then((found) => useNetwork.setState(found), showAlert), []);
 }

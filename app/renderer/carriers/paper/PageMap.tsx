@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { describeCoverage, type PrintoutCoverage, unseenPages } from '../../../../core/paper/coverage.ts';
-import { useApp } from '../../app-store.ts';
+import { useApp } from '../../shared/app-store.ts';
 
 const PAGES_SHOWN = 60;
 
@@ -36,7 +36,7 @@ export function PageMap({ coverage }: { coverage: PrintoutCoverage }): ReactNode
   );
 }
 
-/** The printouts that are being received. */
+/** A page map for each printout that is being received. */
 export function PageMaps(): ReactNode {
   return useApp((state) => state.inbox.printouts).map((coverage) => (
     <div key={coverage.printout} className="card">

@@ -3,8 +3,8 @@ import { clamp } from '../../../../core/bytes.ts';
 import { MAX_SHARES } from '../../../../core/paper/shares.ts';
 import { MAX_SPARE_PAGES } from '../../../../core/paper/sheet.ts';
 import type { PrintOptions } from '../../../contract/carriers/paper.ts';
-import { Choice } from '../../components/Choice.tsx';
-import { Check, Field, SelectField } from '../../components/Field.tsx';
+import { Choice } from '../../shared/components/Choice.tsx';
+import { Checkbox, Field, SelectField } from '../../shared/components/Field.tsx';
 
 const DENSITY_OPTIONS = [
   { value: 'standard', label: 'Standard' },
@@ -76,17 +76,17 @@ export function PaperOptions({
       </div>
       <p className="muted">{DENSITY_HINTS[density]}</p>
 
-      <Check checked={coverSheet} onChange={({ target }) => change({ coverSheet: target.checked })}>
+      <Checkbox checked={coverSheet} onChange={({ target }) => change({ coverSheet: target.checked })}>
         Add a cover sheet, for someone who has never heard of Aldis
-      </Check>
-      <Check
+      </Checkbox>
+      <Checkbox
         checked={shares !== undefined}
         disabled={isEncrypted}
         onChange={({ target }) => change({ shares: target.checked ? { needed: 2, total: 3 } : undefined })}
       >
         Split it among keepers, so that no one of them can read it
         {isEncrypted && <span className="muted">(remove the encryption first: this has its own)</span>}
-      </Check>
+      </Checkbox>
       {shares && (
         <div className="row bottom">
           <SelectField

@@ -8,16 +8,16 @@ import type { JobOptions } from '../../../../core/station/model.ts';
 import { plural } from '../../../../core/text.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../components/Button.tsx';
-import { FailureNotice } from '../../components/FailureNotice.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { choosePaths, mayReplace } from '../../components/PathDialog.tsx';
-import { PngImage } from '../../components/PngImage.tsx';
-import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { useJob } from '../../use-job.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { choosePaths, confirmReplace } from '../../shared/components/PathDialog.tsx';
+import { PngImage } from '../../shared/components/PngImage.tsx';
+import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
-import { suggestedName } from '../file-name.ts';
-import { useKept } from '../use-panel-state.ts';
+import { suggestedName } from '../parcel-names.ts';
+import { usePanelState } from '../use-panel-state.ts';
 import { PaperOptions } from './PaperOptions.tsx';
 import { MAX_PRINTED_PAGES, printPages } from './print-pages.ts';
 
@@ -25,12 +25,12 @@ const PREVIEW_DPI = 110;
 
 export function PaperPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
-  const [chosen, setChosen] = useKept<Omit<PrintOptions, 'title'> & { title?: string }>('paper', {
+  const [chosen, setChosen] = usePanelState<Omit<PrintOptions, 'title'> & { title?: string }>('paper', {
     density: 'standard',
     paper: /^en-(US|CA)$/.test(navigator.language) ? 'letter' : 'a4',
   });
   const shares = parcel.encrypted ? undefined : chosen.shares;
-  // A title that gives the names away would undo what the shares hide.
+  // Shares encrypt the parcel, so the default title must not reveal the file names.
   const usualTitle = defaultTitle({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) });
   const options: PrintOptions = { ...chosen, shares, title: chosen.title ?? usualTitle };
   const [plan, setPlan] = useState<PrintSummary | Failure | null>(null);
@@ -54,7 +54,9 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     setSavedTo(null);
   }
 
-  /** A preview means that the PDF has been built with the present options. */
+  /**
+   * Builds the PDF and previews a page. An existing preview means that the PDF already matches the options.
+   */
   const withPdf = (page: number, use?: (progress: JobOptions) => Promise<void>): Promise<void> =>
     job.start(
       'Drawing pages',
@@ -74,7 +76,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
       'Save the PDF',
       suggestedName({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) }, 'pdf'),
     );
-    if (!path || (shares && !(await mayReplace(path, shares.total)))) return;
+    if (!path || (shares && !(await confirmReplace(path, shares.total)))) return;
     setSavedTo(null);
     await withPdf(page, (progress) => call('paper.save', { path }, progress).then(setSavedTo));
   }

@@ -3,21 +3,21 @@ import { type ReactNode, useState } from 'react';
 import { describeMargin } from '../../../../core/paper/check.ts';
 import type { Result } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
-import { DropZone } from '../../components/DropZone.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { NoteList, Notice } from '../../components/Notice.tsx';
-import type { Offer } from '../../picked-files.ts';
-import { SenderBadge } from '../../receive/SenderBadge.tsx';
-import { useJob } from '../../use-job.ts';
+import { DropZone } from '../../shared/components/DropZone.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { NoteList, Notice } from '../../shared/components/Notice.tsx';
+import type { FileSelection } from '../../shared/file-selection.ts';
+import { SenderBadge } from '../../shared/identity/SenderBadge.tsx';
+import { useJob } from '../../shared/use-job.ts';
 import { PageMap } from './PageMap.tsx';
 
 export function PrintoutCheck(): ReactNode {
   const job = useJob();
   const [check, setCheck] = useState<Result<'receive.check'> | null>(null);
-  const read = (offer: Offer): unknown =>
+  const read = (selection: FileSelection): unknown =>
     job.start('Reading', async (options) => {
       setCheck(null);
-      const { paths, release } = await offer.locate(options);
+      const { paths, release } = await selection.locate(options);
       setCheck(await call('receive.check', { paths }, options).finally(release));
     });
   return (
@@ -26,7 +26,7 @@ export function PrintoutCheck(): ReactNode {
         icon={FileCheck}
         title="Drop scans of a printout here"
         hint="Aldis checks that they restore, and by what margin. Give the pages together or in turn. Nothing is saved."
-        onOffer={read}
+        onSelect={read}
       />
       <JobStatus job={job} />
       {check && (

@@ -9,12 +9,12 @@ export default {
   label: 'Paper',
   icon: Printer,
   Panel: PaperPanel,
-  source: {
+  receiveTab: {
     value: 'check',
     label: 'Check a printout',
     icon: FileCheck,
-    Intake: PrintoutCheck,
+    Content: PrintoutCheck,
     feedsInbox: false,
   },
-  Cards: PageMaps,
+  ReceiveCards: PageMaps,
 } satisfies CarrierViews;

@@ -4,7 +4,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import { DPI, PAPERS, type Paper } from '../../../../core/paper/sheet.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { call } from '../../client.ts';
-import { pngUrl } from '../../components/PngImage.tsx';
+import { pngUrl } from '../../shared/components/PngImage.tsx';
 
 /** Each page is 35 megapixels, so longer printouts are better printed from the saved PDF. */
 export const MAX_PRINTED_PAGES = 30;

@@ -3,15 +3,15 @@ import { type ReactNode, useState } from 'react';
 import { sum } from '../../../../core/bytes.ts';
 import { escapeInvisible, formatBytes, plural, quote } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../components/Button.tsx';
-import { DropZone } from '../../components/DropZone.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { Notice } from '../../components/Notice.tsx';
-import { choosePaths, mayReplace } from '../../components/PathDialog.tsx';
-import { PngImage } from '../../components/PngImage.tsx';
-import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { nameIn } from '../../picked-files.ts';
-import { useJob } from '../../use-job.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { DropZone } from '../../shared/components/DropZone.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { choosePaths, confirmReplace } from '../../shared/components/PathDialog.tsx';
+import { PngImage } from '../../shared/components/PngImage.tsx';
+import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { baseName } from '../../shared/file-selection.ts';
+import { useJob } from '../../shared/use-job.ts';
 import { useCovers } from './use-covers.ts';
 
 const PAIRS_SHOWN = 4;
@@ -30,7 +30,7 @@ export function PicturePanel(): ReactNode {
     const [wanted] = await choosePaths('save', 'Save the picture', 'picture.png');
     if (!wanted) return;
     const path = wanted.replace(/(\.png)?$/i, '.png');
-    if ((count > 1 || path !== wanted) && !(await mayReplace(path, count))) return;
+    if ((count > 1 || path !== wanted) && !(await confirmReplace(path, count))) return;
     setOutcome(null);
     await job.start('Hiding', async (options) => {
       const pictures = await call('picture.hide', { covers: chosen, path }, options);
@@ -57,19 +57,19 @@ export function PicturePanel(): ReactNode {
         icon={ImageIcon}
         title="Drop a cover picture here"
         hint="Choose several to spread something large over them"
-        onOffer={add}
+        onSelect={add}
       />
       {covers && (covers.paths.length > 1 || !plan?.coversNeeded) && (
         <ul className="list items" aria-label="Covers">
           {covers.paths.map((path, i) => (
             <li key={path} className="row">
               <ImageIcon size={18} />
-              <bdi className="grow">{escapeInvisible(nameIn(path))}</bdi>
+              <bdi className="grow">{escapeInvisible(baseName(path))}</bdi>
               <span className="muted">room for {formatBytes(covers.plan.capacities[i])}</span>
               <Button
                 kind="quiet"
                 icon={X}
-                aria-label={`Remove ${escapeInvisible(nameIn(path))}`}
+                aria-label={`Remove ${escapeInvisible(baseName(path))}`}
                 disabled={job.progress !== null}
                 onClick={() => remove(path)}
               />
@@ -82,7 +82,7 @@ export function PicturePanel(): ReactNode {
           <div className="grow">
             <Notice tone={plan.coversNeeded ? 'info' : 'warn'} isResult>
               {covers.paths.length === 1
-                ? `${quote(nameIn(covers.paths[0]))} has`
+                ? `${quote(baseName(covers.paths[0]))} has`
                 : `${covers.paths.length} pictures have`}{' '}
               room for {formatBytes(sum(plan.capacities))}. This needs {formatBytes(plan.bytesNeeded)}
               {plan.coversNeeded

@@ -1,39 +1,39 @@
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { PicturePlan } from '../../../contract/carriers/picture.ts';
 import { call } from '../../client.ts';
-import type { Batch, Located, Offer } from '../../picked-files.ts';
-import { keptIn, nameIn } from '../../picked-files.ts';
-import type { Job } from '../../use-job.ts';
-import { useKept } from '../use-panel-state.ts';
+import type { Batch, FileSelection, LocatedFiles } from '../../shared/file-selection.ts';
+import { baseName, remainingPaths } from '../../shared/file-selection.ts';
+import type { Job } from '../../shared/use-job.ts';
+import { usePanelState } from '../use-panel-state.ts';
 
-interface Covers extends Located {
+interface Covers extends LocatedFiles {
   plan: PicturePlan;
 }
 
 interface CoverList {
   covers: Covers | null;
-  /** It joins covers that are too small, and replaces any that are not. */
-  add(offer: Offer): void;
+  /** Appends to the covers if they are too small for the parcel, and otherwise replaces them. */
+  add(selection: FileSelection): void;
   remove(path: string): void;
 }
 
-/** The covers stay while the rest changes, and are measured against each parcel afresh. */
+/** The cover pictures, which are kept when the parcel changes, and measured against each new parcel. */
 export function useCovers(job: Job, onChange: () => void): CoverList {
-  const [batches, setBatches] = useKept<Batch[]>('covers', []);
+  const [batches, setBatches] = usePanelState<Batch[]>('covers', []);
   const [covers, setCovers] = useState<Covers | null>(null);
   useEffect(() => covers?.release, [covers]);
 
-  /** Until it succeeds, the list stays as it was. */
+  /** The list of covers changes only if the measurement succeeds. */
   function measure(wanted: Batch[]): void {
     onChange();
     void job.start(
       'Measuring',
       async (options) => {
-        const located: Located[] = [];
+        const located: LocatedFiles[] = [];
         const release = (): void => located.forEach((each) => void each.release());
         try {
-          for (const { offer } of wanted) located.push(await offer.locate(options));
-          const kept = located.map(({ paths }, i) => keptIn(wanted[i], paths));
+          for (const { selection } of wanted) located.push(await selection.locate(options));
+          const kept = located.map(({ paths }, i) => remainingPaths(wanted[i], paths));
           const paths = [...new Set(kept.flat())];
           const plan = paths.length > 0 && (await call('picture.plan', { covers: paths }, options));
           setBatches(wanted.filter((_, i) => kept[i].length > 0));
@@ -48,14 +48,16 @@ export function useCovers(job: Job, onChange: () => void): CoverList {
     );
   }
 
-  const measureKept = useEffectEvent(() => batches.length > 0 && measure(batches));
-  useEffect(() => void measureKept(), []);
+  const measureSaved = useEffectEvent(() => batches.length > 0 && measure(batches));
+  useEffect(() => void measureSaved(), []);
 
   return {
     covers,
-    add: (offer) =>
-      measure([...(covers && !covers.plan.coversNeeded ? batches : []), { offer, removed: [] }]),
+    add: (selection) =>
+      measure([...(covers && !covers.plan.coversNeeded ? batches : []), { selection, removed: [] }]),
     remove: (path) =>
-      measure(batches.map(({ offer, removed }) => ({ offer, removed: [...removed, nameIn(path)] }))),
+      measure(
+        batches.map(({ selection, removed }) => ({ selection, removed: [...removed, baseName(path)] })),
+      ),
   };
 }

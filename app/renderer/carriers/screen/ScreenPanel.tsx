@@ -3,17 +3,17 @@ import { type ReactNode, useState } from 'react';
 import { expectedSeconds, layoutFor, secondsToRecord } from '../../../../core/screen/layout.ts';
 import { SPEED_NAMES, speedOf } from '../../../../core/screen/speeds.ts';
 import { formatBytes, formatDuration } from '../../../../core/text.ts';
-import { changeSettings, useApp } from '../../app-store.ts';
-import { Button } from '../../components/Button.tsx';
-import { JobStatus } from '../../components/JobStatus.tsx';
-import { OptionList } from '../../components/OptionList.tsx';
-import { choosePaths } from '../../components/PathDialog.tsx';
-import { SavedNotice } from '../../components/SavedNotice.tsx';
-import { FaceToFaceOffer } from '../../face/FaceToFaceOffer.tsx';
-import { lacksLiveCamera, page } from '../../page/surroundings.ts';
-import { useJob } from '../../use-job.ts';
+import { changeSettings, useApp } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { OptionList } from '../../shared/components/OptionList.tsx';
+import { choosePaths } from '../../shared/components/PathDialog.tsx';
+import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { lacksLiveCamera, portablePage } from '../../shared/environment.ts';
+import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
-import { suggestedName } from '../file-name.ts';
+import { suggestedName } from '../parcel-names.ts';
+import { FaceToFaceOption } from './face/FaceToFaceOption.tsx';
 import { Stage } from './Stage.tsx';
 import { saveVideo, VIDEO_SIZE } from './save-video.ts';
 
@@ -72,7 +72,7 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
             Find the best speed
           </Button>
         )}
-        {!page && (
+        {!portablePage && (
           <Button icon={Film} disabled={job.progress !== null} onClick={save}>
             Save as video
           </Button>
@@ -93,7 +93,7 @@ export function ScreenPanel({ parcel }: CarrierProps): ReactNode {
           {formatBytes(saved.size)}. Play it in full screen.
         </SavedNotice>
       )}
-      {!lacksLiveCamera && <FaceToFaceOffer parcel={parcel} />}
+      {!lacksLiveCamera && <FaceToFaceOption parcel={parcel} />}
       {showing && (
         <Stage parcel={parcel} startsTrial={showing === 'trial'} onClose={() => setShowing(null)} />
       )}

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 
-/** Where the slider stands for `film`, which carries about as much. */
+/** The slider's position for `film`: the numbered speed with about the same data rate. */
 const FILM_POSITION = 4;
 
 export function positionOf(speed: SpeedName): number {

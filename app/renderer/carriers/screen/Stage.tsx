@@ -8,18 +8,18 @@ import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
 import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import type { ParcelSummary } from '../../../../core/station/model.ts';
-import { changeSettings, useApp } from '../../app-store.ts';
-import { Button } from '../../components/Button.tsx';
-import { FailureNotice } from '../../components/FailureNotice.tsx';
-import { acceptFlicker } from '../../components/flicker.tsx';
-import { StageFrame } from '../../components/StageFrame.tsx';
-import { Preparing, StageTitle } from '../../components/StageTitle.tsx';
-import { useActivity } from '../../use-activity.ts';
-import { useDeviceSize } from '../../use-device-size.ts';
-import { publicTitleOf } from '../file-name.ts';
+import { changeSettings, useApp } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
+import { useActivity } from '../../shared/use-activity.ts';
+import { confirmFlicker } from '../flicker.tsx';
+import { publicTitleOf } from '../parcel-names.ts';
+import { StageFrame } from './display/StageFrame.tsx';
+import { Preparing, StageTitle } from './display/StageTitle.tsx';
+import { useDeviceSize } from './display/use-device-size.ts';
+import { usePlayer } from './display/use-player.ts';
 import { positionOf, SpeedSlider } from './SpeedSlider.tsx';
 import { describeStage } from './stage-status.ts';
-import { usePlayer } from './use-player.ts';
 
 const PACE_INTERVAL_MS = 1000;
 const SPEED_STEPS: Record<string, number> = {
@@ -31,7 +31,7 @@ const SPEED_STEPS: Record<string, number> = {
   '-': -1,
 };
 
-/** The codes, over the whole window. */
+/** Shows the parcel's codes over the whole window, with controls for speed and pausing. */
 export function Stage({
   parcel: load,
   startsTrial,
@@ -45,7 +45,7 @@ export function Stage({
   const canvas = useRef<HTMLCanvasElement>(null);
   const size = useDeviceSize(area);
   const { speed: chosen, flickerAccepted } = useApp((state) => state.settings);
-  /** The speed whose turn it is, while each is tried. */
+  /** The speed being tried during a speed trial, or null outside one. */
   const [trialSpeed, setTrialSpeed] = useState(startsTrial ? 1 : null);
   const [isShown, setShown] = useState(false);
   const [pace, setPace] = useState<Pace | null>(null);
@@ -68,7 +68,7 @@ export function Stage({
     setShown(false);
     try {
       const next = layoutFor(speed, size, load);
-      player.play({ layout: next, size, purpose: () => ({ isTrial }) });
+      player.play({ layout: next, size, frameOptions: () => ({ isTrial }) });
       setLayout(next);
       setFailure(null);
     } catch (error) {
@@ -92,9 +92,10 @@ export function Stage({
     if (player) player.isPaused = isPaused || !flickerAccepted;
   }, [player, isPaused, flickerAccepted]);
 
-  // Here rather than at the start, because a still code becomes an animation if the speed drops.
+  // The flicker warning is checked on every layout, because a still code becomes an animation if the speed
+  // drops.
   useEffect(() => {
-    if (isAnimated && !flickerAccepted) void acceptFlicker().then((isAccepted) => isAccepted || close());
+    if (isAnimated && !flickerAccepted) void confirmFlicker().then((isAccepted) => isAccepted || close());
   }, [isAnimated, flickerAccepted]);
 
   function choose(next: SpeedName): void {
@@ -128,7 +129,13 @@ export function Stage({
     </>
   );
   return (
-    <StageFrame title="Sending" controls={controls} holdsControls={isPaused} onKey={onKey} onClose={onClose}>
+    <StageFrame
+      title="Sending"
+      controls={controls}
+      keepsControlsVisible={isPaused}
+      onKey={onKey}
+      onClose={onClose}
+    >
       <div ref={area} className="codes">
         <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
         {!isShown && !failure && <Preparing />}

@@ -4,11 +4,11 @@ import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
 import { gridModules, type Layout, type ScreenSize } from '../../../../core/screen/layout.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { call } from '../../client.ts';
-import { FramePainter } from './frame-painter.ts';
-import { FrameSupply } from './frame-supply.ts';
+import { FramePainter } from './display/frame-painter.ts';
+import { FrameSupply } from './display/frame-supply.ts';
 
 export const VIDEO_SIZE: ScreenSize = { width: 1920, height: 1080 };
-/** What sharp edges cost, with room to spare. */
+/** The encoder's bits for each module of each frame: enough for sharp edges, with a margin. */
 const BITS_PER_MODULE = 9;
 const MAX_BITRATE = 240e6;
 const PART_BYTES = 2 ** 22;
@@ -30,7 +30,7 @@ async function encode(layout: Layout, count: number, { signal, onProgress }: Job
 
   const painter = new FramePainter();
   painter.resize(VIDEO_SIZE);
-  // In fragments, a file is written from start to end.
+  // A fragmented MP4 is written from start to end with no seeking, so its parts can simply be appended.
   const parts = new WritableStream<{ data: Uint8Array }>({
     async write({ data }) {
       for (let at = 0; at < data.length; at += PART_BYTES)

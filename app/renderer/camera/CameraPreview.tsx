@@ -1,0 +1,124 @@
+import { Camera as CameraIcon, CameraOff } from 'lucide-react';
+import { type ReactNode, use, useEffect, useRef, useState } from 'react';
+import type { Failure } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
+import type { Reading } from '../../../core/qr/image.ts';
+import { changeSettings, useApp } from '../shared/app-store.ts';
+import { Button } from '../shared/components/Button.tsx';
+import { FailureNotice } from '../shared/components/FailureNotice.tsx';
+import { announceEnd, ViewContext } from '../shared/use-activity.ts';
+import { CameraSelect } from './CameraSelect.tsx';
+import { CameraSettings } from './CameraSettings.tsx';
+import type { CaptureFormat } from './open-camera.ts';
+import { outlineCodes } from './outline.ts';
+import { useCamera } from './use-camera.ts';
+
+/** Outlining every frame would make a slow processor drop frames. */
+const OUTLINE_INTERVAL_MS = 125;
+
+interface CameraPreviewProps {
+  isOn: boolean;
+  /** Stands in for a real camera. */
+  simulate?: () => Promise<MediaStream>;
+  /** Shown beside Start camera. */
+  extraButtons?: ReactNode;
+  /** The capture format to request, unless the user has chosen one. */
+  suggestion?: CaptureFormat;
+  onSwitch(isOn: boolean): void;
+  onTrack?(track: MediaStreamTrack | null): void;
+  /** Called for every frame. `reading` is null for a frame that there was no time to read. */
+  onFrame?(reading: Reading | null, seconds: number): void;
+  onReading(reading: Reading, video: HTMLVideoElement): void;
+  /** Shown under the picture while the camera is on. */
+  children?: ReactNode;
+}
+
+/** A live picture with the codes in it outlined, and the choice of camera. */
+export function CameraPreview({
+  isOn,
+  simulate,
+  extraButtons,
+  suggestion,
+  onSwitch,
+  onReading,
+  onFrame,
+  onTrack,
+  children,
+}: CameraPreviewProps): ReactNode {
+  const video = useRef<HTMLVideoElement>(null);
+  const overlay = useRef<HTMLCanvasElement>(null);
+  const outlinedAt = useRef(0);
+  const label = useApp((state) => state.settings.camera);
+  const [choice, setChoice] = useState<CaptureFormat>({});
+  const [failure, setFailure] = useState<Failure | null>(null);
+
+  const view = use(ViewContext);
+  const open = useCamera({
+    isOn,
+    label,
+    ...(choice.height || choice.fps ? choice : suggestion),
+    simulate,
+    video,
+    onFrame(reading, seconds): void {
+      onFrame?.(reading, seconds);
+      if (!reading || !overlay.current || !video.current) return;
+      if (performance.now() - outlinedAt.current >= OUTLINE_INTERVAL_MS) {
+        outlinedAt.current = performance.now();
+        outlineCodes(overlay.current, reading);
+      }
+      onReading(reading, video.current);
+    },
+    onFailure(error): void {
+      setFailure(toFailure(error));
+      onSwitch(false);
+      announceEnd(view, 'Camera', 'failed');
+    },
+  });
+  const track = open?.track;
+
+  useEffect(() => {
+    if (isOn) setFailure(null);
+  }, [isOn]);
+  useEffect(() => onTrack?.(track ?? null), [track, onTrack]);
+
+  const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
+  return (
+    <div className="stack place">
+      <div className="viewfinder">
+        {isOn ? (
+          <>
+            <video ref={video} autoPlay muted playsInline aria-label="Camera picture" />
+            <canvas ref={overlay} />
+          </>
+        ) : (
+          <div className="row">
+            <Button kind="primary" icon={CameraIcon} onClick={() => onSwitch(true)}>
+              Start camera
+            </Button>
+            {extraButtons}
+          </div>
+        )}
+      </div>
+      <FailureNotice failure={failure} />
+      {isOn && track && children}
+      {isOn && (
+        <div className="row">
+          {track && !simulate && (
+            <CameraSelect track={track} onChange={(camera) => changeSettings({ camera })} />
+          )}
+          <span className="grow muted">
+            {simulate
+              ? 'A simulated webcam'
+              : track
+                ? `${width}×${height}, ${Math.round(frameRate)} fps`
+                : 'Starting the camera…'}
+          </span>
+          <Button icon={CameraOff} onClick={() => onSwitch(false)}>
+            Stop camera
+          </Button>
+        </div>
+      )}
+      {isOn && !simulate && <CameraSettings open={open} choice={choice} onChoice={setChoice} />}
+    </div>
+  );
+}

@@ -1,0 +1,89 @@
+import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
+import { AldisError } from '../../../core/errors.ts';
+import type { Reading } from '../../../core/qr/image.ts';
+import { Steering } from '../../../core/screen/steering.ts';
+import { readCameraFrames, startFrameReaders } from './frame-readers.ts';
+import { type CameraChoice, openCamera, stopStream, UNPLUGGED } from './open-camera.ts';
+import { TrackControls } from './track-controls.ts';
+
+export interface OpenCamera {
+  track: MediaStreamTrack;
+  controls: TrackControls;
+}
+
+interface CameraOptions extends CameraChoice {
+  isOn: boolean;
+  label: string;
+  /** Limits the frames read, for uses that need only a few. */
+  readsPerSecond?: number;
+  simulate?: () => Promise<MediaStream>;
+  video: RefObject<HTMLVideoElement | null>;
+  onFrame(reading: Reading | null, seconds: number): void;
+  onFailure(error: unknown): void;
+}
+
+/** How long to wait for the controls to reset. The camera must turn off even if it does not respond. */
+const RELEASE_MS = 500;
+
+/** Resolves when the last camera has stopped. A camera cannot be opened with new constraints before that. */
+let closing: Promise<unknown> = Promise.resolve();
+
+/** While `isOn`, opens a camera, shows it in `video`, reads its frames, and steers its exposure and focus. */
+export function useCamera({
+  isOn,
+  label,
+  height,
+  fps,
+  facesUser,
+  readsPerSecond,
+  simulate,
+  video,
+  ...events
+}: CameraOptions): OpenCamera | null {
+  const [open, setOpen] = useState<OpenCamera | null>(null);
+  const onFrame = useEffectEvent(events.onFrame);
+  const onFailure = useEffectEvent(events.onFailure);
+
+  useEffect(() => {
+    if (!isOn) return;
+    let isCurrent = true;
+    let controls: TrackControls | undefined;
+    const fail = (error: unknown): unknown => isCurrent && onFailure(error);
+    // The workers start while the camera is opening.
+    const readers = startFrameReaders(readsPerSecond);
+    const opening = closing.then(() => simulate?.() ?? openCamera(label, { height, fps, facesUser }));
+    opening
+      .then(async (stream) => {
+        const [track] = stream.getVideoTracks();
+        if (!isCurrent || !video.current) return;
+        track.onended = () => fail(new AldisError('io', UNPLUGGED));
+        video.current.srcObject = stream;
+        controls = new TrackControls(track);
+        const steering = new Steering(controls);
+        setOpen({ track, controls });
+        const handle = (reading: Reading | null, seconds: number): void => {
+          if (!isCurrent) return;
+          if (reading) steering.observe(reading, seconds);
+          onFrame(reading, seconds);
+        };
+        await readCameraFrames(readers, video.current, track, handle, fail);
+      })
+      .catch(fail);
+    return () => {
+      isCurrent = false;
+      setOpen(null);
+      readers.close();
+      const released = Promise.race([
+        controls?.release(),
+        new Promise((later) => setTimeout(later, RELEASE_MS)),
+      ]);
+      const stopped = Promise.all([opening, released]).then(
+        ([stream]) => stopStream(stream),
+        () => undefined,
+      );
+      // A request that is still waiting for permission holds no camera, so the next need not wait for it.
+      if (controls) closing = stopped;
+    };
+  }, [isOn, label, height, fps, facesUser, readsPerSecond, simulate, video]);
+  return open;
+}

@@ -1,0 +1,122 @@
+import type { Region } from '../../../../../core/qr/enhance.ts';
+import type { LumaImage } from '../../../../../core/qr/image.ts';
+import { Cadence, type Pace } from '../../../../../core/screen/cadence.ts';
+import type { Layout, ScreenSize } from '../../../../../core/screen/layout.ts';
+import { FramePainter } from './frame-painter.ts';
+import { FRAMES_PER_REQUEST, type FrameOptions, FrameSupply } from './frame-supply.ts';
+
+const SECONDS_AHEAD = 0.3;
+const LEAST_FRAMES_AHEAD = 8;
+
+export interface PlayerEvents {
+  /** The layout's first frame is on the screen. */
+  onShown(): void;
+  onFailure(error: unknown): void;
+}
+
+/** What to show. Sizes are in device pixels. */
+export interface Playback {
+  layout: Layout;
+  size: ScreenSize;
+  /** Where to draw the codes. The default is the whole canvas. */
+  area?: Region;
+  /** Called each time that frames are fetched. */
+  frameOptions(): FrameOptions;
+}
+
+/** The drawn frames of one playback. A change of speed or size starts a new queue. */
+interface FrameQueue extends Playback {
+  ready: LumaImage[];
+  /**
+   * Frames requested but not yet drawn. Failed requests stay counted, so that they are not repeated for ever.
+   */
+  framesPending: number;
+  /** The latest request. Each request waits for the one before, which keeps the frames in order. */
+  lastRequest: Promise<unknown>;
+  hasShown: boolean;
+}
+
+/** Shows the prepared parcel's frames on a canvas, changing them on the display's refresh. */
+export class Player {
+  isPaused = false;
+  private readonly painter: FramePainter;
+  private readonly events: PlayerEvents;
+  private readonly supply = new FrameSupply();
+  private readonly cadence = new Cadence();
+  private queue: FrameQueue | null = null;
+  private animation: number;
+
+  constructor(canvas: HTMLCanvasElement, events: PlayerEvents) {
+    this.painter = new FramePainter(canvas);
+    this.events = events;
+    this.animation = requestAnimationFrame(this.refresh);
+  }
+
+  get pace(): Pace | null {
+    return this.queue && this.cadence.paceAt(this.queue.layout.fps);
+  }
+
+  /** The canvas gets one pixel for each of the device's, so nothing is resampled. */
+  play(playback: Playback): void {
+    const { canvas } = this.painter;
+    const { size } = playback;
+    this.stop();
+    this.painter.resize(size);
+    canvas.style.width = `${size.width / devicePixelRatio}px`;
+    canvas.style.height = `${size.height / devicePixelRatio}px`;
+    this.queue = {
+      ...playback,
+      ready: [],
+      framesPending: 0,
+      lastRequest: Promise.resolve(),
+      hasShown: false,
+    };
+  }
+
+  close(): void {
+    cancelAnimationFrame(this.animation);
+    this.stop();
+    this.supply.close();
+  }
+
+  stop(): void {
+    this.queue = null;
+    this.painter.resize(this.painter.canvas);
+    this.cadence.restart();
+  }
+
+  private readonly refresh = (now: number): void => {
+    this.animation = requestAnimationFrame(this.refresh);
+    const { queue, cadence } = this;
+    cadence.refreshed(now);
+    if (!queue || (queue.hasShown && (this.isPaused || queue.layout.isStill))) {
+      cadence.restart();
+      return;
+    }
+    const { layout, ready } = queue;
+    const ahead = layout.isStill
+      ? FRAMES_PER_REQUEST
+      : Math.max(LEAST_FRAMES_AHEAD, SECONDS_AHEAD * layout.fps);
+    if (ready.length + queue.framesPending + FRAMES_PER_REQUEST <= ahead) this.fill(queue);
+    const frame = cadence.isDue(layout.fps) && ready.shift();
+    if (!frame) return;
+    cadence.changed();
+    this.painter.paint(frame, layout.modulePixels, queue.area);
+    if (!queue.hasShown) this.events.onShown();
+    queue.hasShown = true;
+  };
+
+  private fill(queue: FrameQueue): void {
+    queue.framesPending += FRAMES_PER_REQUEST;
+    queue.lastRequest = Promise.all([
+      this.supply.fetch(queue.layout, queue.size, queue.frameOptions()),
+      queue.lastRequest,
+    ]).then(
+      ([frames]) => {
+        queue.framesPending -= FRAMES_PER_REQUEST;
+        queue.ready.push(...frames);
+      },
+      (error) => queue === this.queue && this.events.onFailure(error),
+    );
+  }
+}

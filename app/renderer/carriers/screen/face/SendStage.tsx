@@ -1,0 +1,173 @@
+import { Play } from 'lucide-react';
+import { type ReactNode, useMemo, useRef, useState } from 'react';
+import { toHex } from '../../../../../core/bytes.ts';
+import type { Failure } from '../../../../../core/errors.ts';
+import { encodeBeacon } from '../../../../../core/face/beacon.ts';
+import { kindOfMessage } from '../../../../../core/face/envelope.ts';
+import type { Sending } from '../../../../../core/face/pilot.ts';
+import { markOf, RECEIPT_BYTES } from '../../../../../core/face/receipt.ts';
+import { toFailure } from '../../../../../core/failures.ts';
+import { drawSmallest } from '../../../../../core/qr/draw.ts';
+import type { Reading } from '../../../../../core/qr/image.ts';
+import { labelForScreen } from '../../../../../core/screen/label.ts';
+import type { Received } from '../../../../../core/station/face/sending.ts';
+import type { ParcelSummary } from '../../../../../core/station/model.ts';
+import { formatBytes } from '../../../../../core/text.ts';
+import { call } from '../../../client.ts';
+import { Button } from '../../../shared/components/Button.tsx';
+import { showDialog } from '../../../shared/components/Dialog.tsx';
+import { FailureNotice } from '../../../shared/components/FailureNotice.tsx';
+import { Notice } from '../../../shared/components/Notice.tsx';
+import { nameOfSender } from '../../../shared/identity/SenderBadge.tsx';
+import { useActivity } from '../../../shared/use-activity.ts';
+import { confirmFlicker } from '../../flicker.tsx';
+import { publicTitleOf } from '../../parcel-names.ts';
+import { StageFrame } from '../display/StageFrame.tsx';
+import { Preparing, StageTitle } from '../display/StageTitle.tsx';
+import { useDeviceSize } from '../display/use-device-size.ts';
+import { AimView } from './AimView.tsx';
+import { ReceiptNotice } from './ReceiptNotice.tsx';
+import { SingleCode } from './SingleCode.tsx';
+import { SINGLE_CODE_CAPTURE, useFacingCamera } from './use-facing-camera.tsx';
+import { type FaceSendStatus, useSpeedControl } from './use-speed-control.ts';
+
+function describeStatus({ speed, reply, answer }: FaceSendStatus): string {
+  if (!reply)
+    return `No reply, so it sends one way at speed ${speed}. Choose “Face to face” on the receiver.`;
+  if (answer?.stage === 'refused') return 'The receiver says that it refuses this. Its screen says why.';
+  if (answer?.stage === 'verifying') return 'The receiver is verifying it.';
+  if (!reply.view) return `The receiver reads nothing at speed ${speed}.`;
+  return `Speed ${speed} · ${formatBytes(reply.view.bytesPerSecond)}/s${answer ? ` · ${answer.percent}% there` : ''}`;
+}
+
+interface Props {
+  title: string;
+  sending: Sending;
+  /** Receipts that have been checked already, in hex. The camera sees the same receipt in many frames. */
+  seen: Set<string>;
+  onReceived(received: Received, receipt: Uint8Array): void;
+  onClose(): void;
+}
+
+function SendingCodes({ title, sending, seen, onReceived, onClose }: Props): ReactNode {
+  const area = useRef<HTMLDivElement>(null);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
+  const [unexpectedReceipt, setUnexpectedReceipt] = useState<Received | null>(null);
+  const fail = (error: unknown): void => setFailure(toFailure(error));
+  const [observe, status, isShown] = useSpeedControl(sending, canvas, useDeviceSize(area), fail);
+  const camera = useFacingCamera(SINGLE_CODE_CAPTURE, (reading) => {
+    if (!reading) return;
+    observe(reading);
+    takeReceipts(reading).catch(fail);
+  });
+  useActivity(true, status?.answer ? status.answer.percent / 100 : null);
+
+  async function takeReceipts({ codes }: Reading): Promise<void> {
+    for (const { bytes: code } of codes) {
+      if (kindOfMessage(code) !== 'receipt' || code.length > RECEIPT_BYTES || seen.has(toHex(code))) continue;
+      seen.add(toHex(code));
+      const received = await call('face.takeReceipt', { code }).catch((error) => {
+        seen.delete(toHex(code));
+        throw error;
+      });
+      if (received?.isStranger) setUnexpectedReceipt(received);
+      else if (received) onReceived(received, code);
+    }
+  }
+
+  const problem = failure ?? camera.failure;
+  const controls = (
+    <>
+      <StageTitle title={title} isRunning={Boolean(status)} />
+      {camera.select}
+      <span className="grow muted" role="status">
+        {status && describeStatus(status)}
+      </span>
+    </>
+  );
+  return (
+    <StageFrame title="Sending face to face" controls={controls} onClose={onClose}>
+      <div ref={area} className="codes">
+        <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
+        {!isShown && !problem && <Preparing />}
+        <div className={`aims ${status?.isLiningUp ? '' : 'lined-up'}`}>
+          <AimView aim={status?.ownAim ?? null} at="reply" camera={camera} />
+          <AimView aim={status?.reply?.view?.aim ?? null} at="codes" />
+        </div>
+        <FailureNotice failure={problem} />
+        {unexpectedReceipt && (
+          <Notice tone="warn" onDismiss={() => setUnexpectedReceipt(null)}>
+            A receipt came from {nameOfSender(unexpectedReceipt.by)}, for whom this is not meant. It is still
+            being sent.
+          </Notice>
+        )}
+      </div>
+    </StageFrame>
+  );
+}
+
+function SendStage({
+  sending,
+  parcel,
+  onClose,
+}: {
+  sending: Sending;
+  parcel: ParcelSummary;
+  onClose(received: Received | null): void;
+}): ReactNode {
+  const [seen] = useState(() => new Set<string>());
+  const [received, setReceived] = useState<Received | null>(null);
+  const [heard, setHeard] = useState(0);
+  const finalBeacon = useMemo(() => {
+    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, heard });
+    return drawSmallest(
+      labelForScreen({ speed: 1, columns: 1, rows: 1, column: 0, row: 0, frame: 0 }, beacon),
+      'L',
+    );
+  }, [sending, heard]);
+  if (!received)
+    return (
+      <SendingCodes
+        title={publicTitleOf(parcel)}
+        sending={sending}
+        seen={seen}
+        onReceived={(taken, receipt) => {
+          setReceived(taken);
+          setHeard(markOf(receipt));
+        }}
+        onClose={() => onClose(null)}
+      />
+    );
+  return (
+    <StageFrame
+      title="Received"
+      controls={<span className="grow muted">The code tells the receiver that its receipt was read.</span>}
+      keepsControlsVisible
+      closeLabel="Done"
+      onClose={() => onClose(received)}
+    >
+      <div className="facing">
+        <div />
+        <SingleCode code={finalBeacon} place={0} label="A last code for the receiving camera" />
+        <div className="stack">
+          <ReceiptNotice received={received} isEncrypted={parcel.encrypted} />
+          <Button icon={Play} onClick={() => setReceived(null)}>
+            Keep sending
+          </Button>
+        </div>
+      </div>
+    </StageFrame>
+  );
+}
+
+/** Resolves when the user leaves the stage, with the receipt if one came. */
+export async function sendFaceToFace(parcel: ParcelSummary, meantFor?: string): Promise<Received | null> {
+  if (!(await confirmFlicker())) return null;
+  const sending = {
+    sending: await call('face.startSending', { meantFor }),
+    parcelId: parcel.id,
+    load: parcel,
+  };
+  return showDialog<Received>((close) => <SendStage sending={sending} parcel={parcel} onClose={close} />);
+}

@@ -1,0 +1,78 @@
+import { type RefObject, useEffect, useEffectEvent, useRef, useState } from 'react';
+import type { Aim } from '../../../../../core/face/aim.ts';
+import type { Course } from '../../../../../core/face/navigator.ts';
+import { Pilot, type Sending } from '../../../../../core/face/pilot.ts';
+import type { Reply } from '../../../../../core/face/reply.ts';
+import type { Reading } from '../../../../../core/qr/image.ts';
+import type { ScreenSize } from '../../../../../core/screen/layout.ts';
+import { usePlayer } from '../display/use-player.ts';
+
+/**
+ * The controller also runs on a timer, so that it detects missing replies even when the camera gives no
+ * frames.
+ */
+const TICK_MS = 200;
+
+export interface FaceSendStatus {
+  speed: number;
+  ownAim: Aim | null;
+  reply: Reply | null;
+  answer: Reply | null;
+  isLiningUp: boolean;
+}
+
+const now = (): number => performance.now() / 1000;
+
+/**
+ * Plays the prepared parcel on a canvas, at the speed that a `SpeedController` picks from the receiver's
+ * replies. Pass each camera reading to `observe`.
+ */
+export function useSpeedControl(
+  sending: Sending,
+  canvas: RefObject<HTMLCanvasElement | null>,
+  size: ScreenSize | null,
+  onFailure: (error: unknown) => void,
+): [observe: (reading: Reading) => void, status: FaceSendStatus | null, hasShown: boolean] {
+  const current = useRef<{ controller: Pilot; observe(reading: Reading | null): void } | null>(null);
+  const [status, setStatus] = useState<FaceSendStatus | null>(null);
+  const [hasShown, setShown] = useState(false);
+  function onShown(): void {
+    setShown(true);
+    current.current?.controller.shown(now());
+  }
+  const player = usePlayer(canvas, { onShown, onFailure });
+  const fail = useEffectEvent(onFailure);
+
+  useEffect(() => {
+    if (!player || !size) return;
+    let controller: Pilot;
+    try {
+      controller = new Pilot(sending, size);
+    } catch (error) {
+      player.stop();
+      return fail(error);
+    }
+    let playing: Course | null = null;
+    function observe(reading: Reading | null): void {
+      controller.observe(reading, now());
+      if (controller.course === playing || !size) return;
+      playing = controller.course;
+      const { layout, area } = playing;
+      const room = { width: area.width, height: area.height };
+      player?.play({ layout, size, area, frameOptions: () => ({ face: { room, ...controller.feedback } }) });
+    }
+    current.current = { controller, observe };
+    observe(null);
+    const timer = setInterval(() => {
+      observe(null);
+      const { course, ownAim, reply, answer, isLiningUp } = controller;
+      setStatus({ speed: course.speed, ownAim, reply, answer, isLiningUp });
+    }, TICK_MS);
+    return () => {
+      clearInterval(timer);
+      current.current = null;
+    };
+  }, [player, size, sending]);
+
+  return [(reading) => current.current?.observe(reading), status, hasShown];
+}

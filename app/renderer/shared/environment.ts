@@ -1,0 +1,13 @@
+/** Set only in the one-file page, where the views leave out what needs an installed Aldis. */
+export const portablePage = window.aldisPage;
+
+export const isTouchScreen = matchMedia('(pointer: coarse)').matches;
+
+export const lacksLiveCamera = isTouchScreen && portablePage?.isFromFile === true;
+
+/** Completes "The file …". A page cannot know that a download has ended. */
+export function describeSaved(path: string): string {
+  return portablePage
+    ? `has gone to your browser as ${path}. Check that it is among your downloads.`
+    : `is saved in ${path}`;
+}

@@ -1,0 +1,114 @@
+// Actions on the user's own key. Those that return text describe what was done, or give null if the user
+// backed out.
+
+import { cancelled } from '../../../../core/errors.ts';
+import { call } from '../../client.ts';
+import { reloadKeys } from '../../shared/app-store.ts';
+import { confirmAction } from '../../shared/components/Dialog.tsx';
+import { Checkbox, Field, formText } from '../../shared/components/Field.tsx';
+import { NewPassphraseFields, newPassphraseFromForm } from '../../shared/components/NewPassphrase.tsx';
+import { choosePaths } from '../../shared/components/PathDialog.tsx';
+import { describeSaved, portablePage } from '../../shared/environment.ts';
+import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
+
+const change = (work: () => Promise<unknown>): Promise<void> => withUnlockedKey(work).then(reloadKeys);
+
+export function rename(current: string): Promise<boolean> {
+  return confirmAction(
+    {
+      title: 'Your name',
+      action: 'Rename',
+      onSubmit: (form) => change(() => call('keys.rename', { name: formText(form, 'name') })),
+    },
+    <Field label="The name in your public key" name="name" defaultValue={current} />,
+  );
+}
+
+export async function exportPublicKey(): Promise<string | null> {
+  const [path] = await choosePaths('save', 'Save your public key', 'aldis-public-key.txt');
+  if (!path) return null;
+  await call('keys.exportPublic', { path });
+  return `Your public key ${describeSaved(path)}`;
+}
+
+export async function setPassphrase(): Promise<string | null> {
+  const isDone = await confirmAction(
+    {
+      title: 'Lock your private key',
+      action: 'Lock',
+      onSubmit: (form) =>
+        change(() => call('keys.setPassphrase', { passphrase: newPassphraseFromForm(form) })),
+    },
+    <>
+      <p className="muted">
+        Aldis will ask for it to sign or decrypt. If you forget it, the key cannot be recovered.
+      </p>
+      <NewPassphraseFields />
+    </>,
+  );
+  return isDone ? 'Your private key now has a passphrase.' : null;
+}
+
+export async function removePassphrase(): Promise<string | null> {
+  const isDone = await confirmAction(
+    {
+      title: 'Remove the passphrase?',
+      action: 'Remove',
+      isDangerous: true,
+      onSubmit: () => change(() => call('keys.setPassphrase', { passphrase: null })),
+    },
+    <p>Anyone who can read your files will be able to sign as you.</p>,
+  );
+  return isDone ? 'Your private key no longer has a passphrase.' : null;
+}
+
+export async function backUp(): Promise<string | null> {
+  let path: string | undefined;
+  async function write(form: FormData): Promise<void> {
+    const passphrase = newPassphraseFromForm(form);
+    const onPaper = form.has('paper');
+    const [chosen] = await choosePaths(
+      'save',
+      'Save the backup',
+      onPaper ? 'aldis-identity.pdf' : 'aldis-identity.age',
+    );
+    if (!chosen) throw cancelled();
+    await withUnlockedKey(() => call('keys.exportBackup', { path: chosen, passphrase, onPaper }));
+    path = chosen;
+  }
+  await confirmAction(
+    { title: 'Back up your identity', action: portablePage ? 'Download' : 'Choose where', onSubmit: write },
+    <>
+      <p className="muted">
+        The backup holds your private key, encrypted with this passphrase. Keep the two apart.
+      </p>
+      <NewPassphraseFields />
+      {!portablePage && <Checkbox name="paper">As a page to print</Checkbox>}
+    </>,
+  );
+  return path ? `The backup ${describeSaved(path)}` : null;
+}
+
+export async function restoreBackup(): Promise<string | null> {
+  const [path] = await choosePaths('files', 'Choose the backup, or a scan of its page');
+  if (path) await call('keys.examineBackup', { path });
+  let keptAt: string | null = null;
+  async function read(form: FormData): Promise<void> {
+    keptAt = await call('keys.importBackup', { path, passphrase: formText(form, 'passphrase') });
+    await reloadKeys();
+  }
+  const isDone =
+    path &&
+    (await confirmAction(
+      { title: 'Restore an identity', action: 'Restore', onSubmit: read },
+      <>
+        <p className="muted">
+          You will sign with the restored key from now on. Your present key is set aside, not deleted.
+        </p>
+        <Field label="Passphrase of the backup" name="passphrase" type="password" />
+      </>,
+    ));
+  return isDone
+    ? `Your identity is restored, with no passphrase set.${keptAt ? ` The one it replaces is kept in ${portablePage ? 'the browser’s storage, and still opens what was sent to it.' : keptAt}` : ''}`
+    : null;
+}

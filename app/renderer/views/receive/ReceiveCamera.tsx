@@ -1,0 +1,133 @@
+import { ArrowLeftRight, FlaskConical } from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { beaconIn } from '../../../../core/face/beacon.ts';
+import type { Reading } from '../../../../core/qr/image.ts';
+import { Advisor } from '../../../../core/screen/advice.ts';
+import { SpeedTrial, type TrialResult } from '../../../../core/screen/speed-trial.ts';
+import { KeysSeen } from '../../../../core/station/keys/keys-seen.ts';
+import { CameraPreview } from '../../camera/CameraPreview.tsx';
+import { deliverCodes } from '../../camera/deliver-codes.ts';
+import { useSuggestedFormat } from '../../camera/use-suggested-format.ts';
+import { codeObservers } from '../../carriers/registry.ts';
+import { receiveFaceToFace } from '../../carriers/screen/face/ReceiveStage.tsx';
+import { call } from '../../client.ts';
+import { showAlert, useApp } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { useReceive } from '../../shared/receiving/receive-store.ts';
+import { useActivity, useSidebarEntry } from '../../shared/use-activity.ts';
+import { PairingPrompt } from './PairingPrompt.tsx';
+import { openSimulatedCamera } from './simulated-camera.ts';
+import { TrialTable } from './TrialTable.tsx';
+import { startSelfTest, useSelfTest } from './use-self-test.ts';
+
+const ADVICE_INTERVAL_MS = 700;
+const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
+
+/** The camera that feeds the inbox, with advice on aiming it. */
+export function ReceiveCamera(): ReactNode {
+  const { isCameraOn: isOn, isSimulated } = useReceive();
+  const [keyInView, setKeyInView] = useState<string | null>(null);
+  const keys = useRef(new KeysSeen());
+  const latest = useApp((state) => state.inbox.transfers[0]);
+  const isEchoing = useApp((state) => state.inbox.isEchoing);
+  const knowsForeign = codeObservers.useFindingCount() > 0;
+  const analysers = useRef({ advisor: new Advisor(), trial: new SpeedTrial() });
+  const [advice, setAdvice] = useState(() => analysers.current.advisor.advise());
+  const [trial, setTrial] = useState<TrialResult | null>(null);
+  const [isAskedToAnswer, setAskedToAnswer] = useState(false);
+  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
+  const [suggestion, observeSpeed] = useSuggestedFormat(track);
+  const isArriving =
+    latest && !latest.isComplete && latest.announcedAt > useReceive.getState().receivingStartedAt;
+  useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
+
+  useEffect(() => {
+    function updateAdvice(): void {
+      setAdvice(analysers.current.advisor.advise(knowsForeign));
+      setTrial(analysers.current.trial.result);
+    }
+    if (!isOn) analysers.current = { advisor: new Advisor(), trial: new SpeedTrial() };
+    if (!isOn) keys.current = new KeysSeen();
+    if (!isOn) setKeyInView(null);
+    if (!isOn) setAskedToAnswer(false);
+    updateAdvice();
+    const timer = isOn ? setInterval(updateAdvice, ADVICE_INTERVAL_MS) : undefined;
+    return () => clearInterval(timer);
+  }, [isOn, knowsForeign]);
+
+  useEffect(() => {
+    if (!isOn) return;
+    useReceive.setState({ receivingStartedAt: Date.now() });
+    call('receive.prepare', {}).catch(showAlert);
+  }, [isOn]);
+
+  useSelfTest();
+  useSidebarEntry(
+    isOn ? (isSimulated ? 'Self-test' : 'Camera on') : null,
+    isArriving ? latest.bytesHeld / latest.size : null,
+  );
+
+  function onFrame(reading: Reading | null, seconds: number): void {
+    analysers.current.advisor.observe(reading, seconds);
+    analysers.current.trial.observe(reading, seconds);
+  }
+
+  function onReading(reading: Reading): void {
+    observeSpeed(reading);
+    for (const { bytes } of reading.codes) keys.current.addCode(bytes);
+    // The prompt stays after the key has left the picture, because the user must turn away to answer it.
+    if (keys.current.keys.length > 0) setKeyInView(keys.current.keys.at(-1)?.text ?? null);
+    if (reading.codes.some(({ bytes }) => beaconIn(bytes))) setAskedToAnswer(true);
+    deliverCodes(reading).then((hasForeign) => hasForeign && codeObservers.examineSoon(), showAlert);
+  }
+
+  const faceToFace = (
+    <Button icon={ArrowLeftRight} onClick={receiveFaceToFace}>
+      Face to face
+    </Button>
+  );
+  const isAllHere = latest?.isComplete && Date.now() - latest.announcedAt < 2 * ADVICE_INTERVAL_MS;
+  return (
+    <CameraPreview
+      isOn={isOn}
+      onSwitch={(isCameraOn) => useReceive.setState({ isCameraOn, isSimulated: false })}
+      simulate={isSimulated ? openSimulatedCamera : undefined}
+      extraButtons={
+        <>
+          {faceToFace}
+          <Button icon={FlaskConical} onClick={startSelfTest}>
+            Run a self-test
+          </Button>
+        </>
+      }
+      suggestion={suggestion}
+      onReading={onReading}
+      onFrame={onFrame}
+      onTrack={setTrack}
+    >
+      {isSimulated ? (
+        <Notice tone="info">
+          Self-test: a sample is being sent to this computer through a simulated screen and webcam.
+        </Notice>
+      ) : isAllHere ? (
+        <Notice tone="good">It is all here. The sender can stop.</Notice>
+      ) : isEchoing ? (
+        <Notice tone="good">You have dealt with this one. The sender can stop.</Notice>
+      ) : trial ? (
+        <TrialTable result={trial} />
+      ) : (
+        <Notice tone={TONES[advice.tone]}>{advice.text}</Notice>
+      )}
+      {keyInView && <PairingPrompt text={keyInView} />}
+      {isAskedToAnswer && (
+        <div className="row">
+          <span className="grow">
+            The sender is watching for a reply, which would let it set its own speed.
+          </span>
+          {faceToFace}
+        </div>
+      )}
+    </CameraPreview>
+  );
+}

@@ -1,0 +1,115 @@
+import { MessageSquarePlus, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { ParcelSummary } from '../../../../core/station/model.ts';
+import { formatBytes, plural } from '../../../../core/text.ts';
+import { titleOfDraft } from '../../carriers/parcel-names.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { NoteList, Notice } from '../../shared/components/Notice.tsx';
+import { useReveal } from '../../shared/focus.ts';
+import { EncryptionPicker } from '../../shared/identity/EncryptionPicker.tsx';
+import { FilePicker } from './FilePicker.tsx';
+import { ItemList } from './ItemList.tsx';
+import { MessageBox } from './MessageBox.tsx';
+import { type Draft, useSend } from './send-store.ts';
+import type { Packing } from './use-packing.tsx';
+
+/** Compression is mentioned only if the packed size is below this fraction of the original. */
+const WORTH_SAYING = 0.9;
+
+interface DraftCardProps {
+  draft: Draft;
+  parcel: ParcelSummary;
+  packing: Packing;
+  isEditing: boolean;
+  onEditing(isEditing: boolean): void;
+  onChange(draft: Draft): void;
+}
+
+/** The list of what is to be sent, and its encryption. */
+export function DraftCard({
+  draft,
+  parcel,
+  packing,
+  isEditing,
+  onEditing,
+  onChange,
+}: DraftCardProps): ReactNode {
+  const { job, without, clear } = packing;
+  const { entryCount, contentBytes, packedBytes } = parcel;
+  const card = useReveal<HTMLDivElement>(true, true);
+  const hasTyped = useSend((state) => state.typed !== '');
+  function edit(): void {
+    if (draft.text !== '') useSend.setState({ typed: draft.text });
+    onEditing(true);
+  }
+  function setText(text: string): void {
+    onEditing(false);
+    onChange({ ...draft, text });
+  }
+  return (
+    <div ref={card} className="card stack">
+      <div className="row draft-title">
+        <div className="grow words">
+          <h2>
+            <bdi>{titleOfDraft(parcel)}</bdi>
+          </h2>
+          <span className="muted">
+            {entryCount > 1 && `${plural(entryCount, 'item')} in all, `}
+            {formatBytes(contentBytes)}
+            {packedBytes < WORTH_SAYING * contentBytes && `, which shrinks to ${formatBytes(packedBytes)}`} ·
+            signed with your key
+          </span>
+        </div>
+        <Button kind="quiet" icon={X} onClick={clear}>
+          Send something else
+        </Button>
+      </div>
+      <ItemList
+        parcel={parcel}
+        text={draft.text}
+        disabled={job.progress !== null}
+        onRemove={(name) => onChange(without(draft, name))}
+        onRemoveText={() => setText('')}
+        onEditText={edit}
+      />
+      {isEditing ? (
+        <MessageBox
+          label="Message"
+          action="Use this text"
+          isAskedFor
+          onSubmit={setText}
+          onEscape={() => onEditing(false)}
+        >
+          <Button kind="quiet" onClick={() => onEditing(false)}>
+            Cancel
+          </Button>
+        </MessageBox>
+      ) : (
+        <FilePicker
+          isAdding
+          onFiles={(selection) =>
+            onChange({ ...draft, batches: [...draft.batches, { selection, removed: [] }] })
+          }
+        >
+          {draft.text === '' && (
+            <Button kind="quiet" icon={MessageSquarePlus} onClick={edit}>
+              {hasTyped ? 'Add the message that you typed' : 'Add a message'}
+            </Button>
+          )}
+        </FilePicker>
+      )}
+      <EncryptionPicker
+        value={draft.encryption}
+        onChange={(encryption) => onChange({ ...draft, encryption })}
+      />
+      {parcel.resumed && (
+        <Notice tone="info">
+          You encrypted the same files before. That copy is used again, so the receiver keeps its progress.
+        </Notice>
+      )}
+      <NoteList notes={parcel.notes} />
+      <JobStatus job={job} />
+    </div>
+  );
+}

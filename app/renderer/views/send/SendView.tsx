@@ -1,0 +1,106 @@
+import { type ReactNode, useEffect, useState } from 'react';
+import { useApp } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { JobStatus } from '../../shared/components/JobStatus.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { CarrierTabs, SendStatuses, StandaloneSends } from './CarrierTabs.tsx';
+import { DraftCard } from './DraftCard.tsx';
+import { FilePicker } from './FilePicker.tsx';
+import { isSendKey, MessageBox } from './MessageBox.tsx';
+import { type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
+import { usePacking } from './use-packing.tsx';
+
+const mainButton = (): HTMLButtonElement | null =>
+  document.querySelector('.carriers:not([hidden]) > .panel:not([hidden]) .button.primary');
+
+/**
+ * In the one-column layout the main button is below the fold, so it is scrolled into view when a draft first
+ * appears.
+ */
+function useNextStepInView(hasDraft: boolean): void {
+  useEffect(() => {
+    if (!hasDraft) return;
+    // The delay lets the draft's card scroll into view first.
+    const timer = setTimeout(() => mainButton()?.scrollIntoView({ block: 'nearest' }), 50);
+    return () => clearTimeout(timer);
+  }, [hasDraft]);
+}
+
+/** Ctrl+Enter presses the main button of whichever way of sending is shown. */
+function useSendKey(): void {
+  useEffect(() => {
+    function press(event: KeyboardEvent): void {
+      if (!isSendKey(event) || useApp.getState().view !== 'send' || document.querySelector('dialog[open]'))
+        return;
+      event.preventDefault();
+      mainButton()?.click();
+    }
+    document.addEventListener('keydown', press);
+    return () => document.removeEventListener('keydown', press);
+  }, []);
+}
+
+export function SendView(): ReactNode {
+  const packing = usePacking();
+  const { job, pack } = packing;
+  const prepared = useSend((state) => state.prepared);
+  const [isEditing, setEditing] = useState(false);
+  const [isProtecting, setProtecting] = useState(false);
+  useSendKey();
+
+  function change(draft: Draft): void {
+    if (!prepared) setEditing(false);
+    setProtecting((was) => draft.encryption !== null || (was && prepared?.draft.encryption === null));
+    void pack(draft);
+  }
+
+  // After an attempt to encrypt has failed or been cancelled, the plain parcel must not be one click from going out.
+  const isExposed = isProtecting && !job.progress && prepared?.draft.encryption === null;
+  const isReady = !job.progress && !isExposed && !isEditing;
+  useNextStepInView(prepared !== null);
+  return (
+    <>
+      <SendStatuses />
+      {prepared ? (
+        <div className="halves tall">
+          <DraftCard
+            draft={prepared.draft}
+            parcel={prepared.parcel}
+            packing={packing}
+            isEditing={isEditing}
+            onEditing={setEditing}
+            onChange={change}
+          />
+          {isExposed && (
+            <div className="card stack">
+              <Notice tone="warn" isResult>
+                It has not been encrypted. Try again, or go on without.
+              </Notice>
+              <div className="row">
+                <Button onClick={() => setProtecting(false)}>Go on without encryption</Button>
+              </div>
+            </div>
+          )}
+          <CarrierTabs key={prepared.key} parcel={prepared.parcel} isHidden={!isReady} />
+        </div>
+      ) : (
+        <>
+          <JobStatus job={job} />
+          <div className="halves tall start">
+            <FilePicker
+              onFiles={(selection) => change({ ...EMPTY_DRAFT, batches: [{ selection, removed: [] }] })}
+            />
+            <div className="card stack">
+              <MessageBox
+                label="Or type or paste a message"
+                action="Send this text"
+                onSubmit={(text) => change({ ...EMPTY_DRAFT, text })}
+              />
+            </div>
+          </div>
+          <StandaloneSends />
+        </>
+      )}
+    </>
+  );
+}
