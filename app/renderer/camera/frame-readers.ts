@@ -39,8 +39,7 @@ export function startFrameReaders(readsPerSecond?: number): FrameReaders {
     ),
     close(): void {
       readers.isClosed = true;
-      // Reads in progress finish first, because terminating a worker that holds frames leaks the camera's
-      // buffers.
+      // Reads in progress finish first, because terminating a worker that holds frames leaks the camera's buffers.
       void Promise.allSettled(reading).then(() => {
         for (const worker of workers) worker.close();
       });
@@ -59,8 +58,7 @@ function nextPresentedFrame(video: HTMLVideoElement): Promise<VideoFrameCallback
 }
 
 async function* framesOf(video: HTMLVideoElement, track: MediaStreamTrack): AsyncGenerator<Picture> {
-  // Frames come straight from the track where the browser allows, which does not wait for the page to be
-  // painted.
+  // Frames come straight from the track where the browser allows, which does not wait for the page to be painted.
   if (window.MediaStreamTrackProcessor)
     yield* new window.MediaStreamTrackProcessor({ track, maxBufferSize: 2 }).readable;
   while (track.readyState === 'live') {

@@ -17,10 +17,7 @@ export interface CameraChoice extends CaptureFormat {
 const LARGEST_HEIGHT = isTouchScreen ? 1080 : 2160;
 const FASTEST_FPS = 60;
 
-/**
- * A browser meets `ideal` values as nearly as it can. The minimum frame rate rules out a sensor's slow stills
- * mode.
- */
+/** A browser meets `ideal` values as nearly as it can. The minimum frame rate rules out a sensor's slow stills mode. */
 function constraintsFor({ height = LARGEST_HEIGHT, fps }: CaptureFormat): MediaTrackConstraints {
   return {
     width: { ideal: (height * 16) / 9 },

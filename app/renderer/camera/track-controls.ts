@@ -52,9 +52,7 @@ export class TrackControls implements CameraControls {
     );
   }
 
-  /**
-   * Sets a value that the user chose, which automatic steering then leaves alone. Null returns to automatic.
-   */
+  /** Sets a value that the user chose, which automatic steering then leaves alone. Null returns to automatic. */
   setByHand(control: Control, value: number | null): Promise<unknown> {
     if (value === null) this.manual.delete(control);
     else this.manual.add(control);

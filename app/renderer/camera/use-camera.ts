@@ -1,5 +1,6 @@
 import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
 import { AldisError } from '../../../core/errors.ts';
+import { recordIfBug } from '../../../core/failures.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { Steering } from '../../../core/screen/steering.ts';
 import { readCameraFrames, startFrameReaders } from './frame-readers.ts';
@@ -48,7 +49,7 @@ export function useCamera({
     if (!isOn) return;
     let isCurrent = true;
     let controls: TrackControls | undefined;
-    const fail = (error: unknown): unknown => isCurrent && onFailure(error);
+    const fail = (error: unknown): unknown => (isCurrent ? onFailure(error) : recordIfBug(error));
     // The workers start while the camera is opening.
     const readers = startFrameReaders(readsPerSecond);
     const opening = closing.then(() => simulate?.() ?? openCamera(label, { height, fps, facesUser }));

@@ -8,9 +8,7 @@ const FAST_FORMAT = { height: 1080, fps: 60 };
 /** After this long without a code, the sender may have gone to a speed that needs the large picture. */
 const FORGET_MS = 4000;
 
-/**
- * Suggests 1080p at 60 fps when the sender's speed needs that rate and the camera's largest format is slower.
- */
+/** Suggests 1080p at 60 fps when the sender's speed needs that rate and the camera's largest format is slower. */
 export function useSuggestedFormat(
   track: MediaStreamTrack | null,
 ): [CaptureFormat | undefined, (reading: Reading) => void] {

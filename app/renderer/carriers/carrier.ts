@@ -38,9 +38,7 @@ export interface CarrierViews extends Tab {
   receiveTab?: ReceiveTab;
   /** Shown in the Receive view, above the transfers: the receiving that runs in the background. */
   ReceiveStatus?: () => ReactNode;
-  /**
-   * Shown in the Receive view: among the transfers if the carrier has an `observer`, otherwise under them.
-   */
+  /** Shown in the Receive view: among the transfers if the carrier has an `observer`, otherwise under them. */
   ReceiveCards?: () => ReactNode;
   observer?: CodeObserver;
 }

@@ -7,10 +7,7 @@ export function titleOfDraft({ names }: ParcelSummary): string {
   return describeNames({ first: names.slice(0, NAMES_SHOWN), hasMore: names.length > NAMES_SHOWN });
 }
 
-/**
- * The title for a stage, which the receiving camera and bystanders can see. An encrypted parcel's names are
- * hidden.
- */
+/** The title for a stage, which the receiving camera and bystanders can see. An encrypted parcel's names are hidden. */
 export function publicTitleOf(parcel: ParcelSummary): string {
   return parcel.encrypted ? 'An encrypted transfer' : titleOfDraft(parcel);
 }

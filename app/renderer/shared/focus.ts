@@ -13,10 +13,7 @@ function focusContainer(place: HTMLElement): void {
 const isUsable = (element: HTMLElement): boolean =>
   element.isConnected && element.getClientRects().length > 0 && !element.matches(':disabled');
 
-/**
- * When the focused element is removed, hidden or disabled, focuses its nearest container rather than the
- * body.
- */
+/** When the focused element is removed, hidden or disabled, focuses its nearest container rather than the body. */
 export function preserveFocus(): void {
   let last: { element: HTMLElement; containers: HTMLElement[]; substitute?: HTMLElement } | null = null;
   document.addEventListener('focusin', ({ target }) => {

@@ -2,10 +2,7 @@ import type { LumaImage } from '../../../core/qr/image.ts';
 
 const GREYS = Int32Array.from({ length: 256 }, (_, level) => 0xff000000 | (level * 0x010101));
 
-/**
- * A canvas that shows grey images. The pixel buffer is reused, because allocating one takes longer than
- * painting.
- */
+/** A canvas that shows grey images. The pixel buffer is reused, because allocating one takes longer than painting. */
 export class LumaCanvas {
   private readonly canvas: HTMLCanvasElement;
   private pixels = new ImageData(1, 1);

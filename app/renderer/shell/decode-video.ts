@@ -44,8 +44,7 @@ async function* decodeFrames(file: Blob): AsyncGenerator<[Picture, number]> {
   video.src = URL.createObjectURL(file);
   try {
     if (!(await succeeds('onloadeddata')) || video.videoWidth === 0) return;
-    // A video that a browser recorded states no duration. Seeking past its end makes the browser work that
-    // out.
+    // A video that a browser recorded states no duration. Seeking past its end makes the browser work that out.
     if (!Number.isFinite(video.duration)) await seek(PAST_THE_END_SECONDS);
     const end = Number.isFinite(video.duration) ? video.duration : video.currentTime;
     let shown = Number.NaN;

@@ -120,7 +120,7 @@ test.skipIf(inject('host') !== 'browser')(
       stack: `Error\n    at ${name} (main.js:1:1)`,
     });
     const failing = new Map([['keys.list', bug('atStart')]]);
-    let sendToPage;
+    let sendToPage = null;
     await app.page.routeWebSocket(/socket/, (socket) => {
       const server = socket.connectToServer();
       sendToPage = (message) => socket.send(Buffer.from(encode(message)));

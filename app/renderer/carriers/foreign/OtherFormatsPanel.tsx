@@ -23,9 +23,7 @@ import { CodeSlideshow } from './CodeSlideshow.tsx';
 
 type Format = Params<'foreign.make'>['format'];
 
-/**
- * Each format is titled by its use. Its own name is shown too, because the other program will ask for that.
- */
+/** Each format is titled by its use. Its own name is shown too, because the other program will ask for that. */
 const FORMATS = (
   [
     [

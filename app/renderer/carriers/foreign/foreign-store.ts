@@ -21,9 +21,7 @@ export async function recogniseForeign(job?: JobOptions): Promise<number> {
 let isDue = false;
 let last: Promise<unknown> = Promise.resolve();
 
-/**
- * A camera gives codes faster than they can be checked, so each check covers all the codes since the last.
- */
+/** A camera gives codes faster than they can be checked, so each check covers all the codes since the last. */
 export function recogniseSoon(): void {
   if (isDue) return;
   isDue = true;

@@ -54,9 +54,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     setSavedTo(null);
   }
 
-  /**
-   * Builds the PDF and previews a page. An existing preview means that the PDF already matches the options.
-   */
+  /** Builds the PDF and previews a page. An existing preview means that the PDF already matches the options. */
   const withPdf = (page: number, use?: (progress: JobOptions) => Promise<void>): Promise<void> =>
     job.start(
       'Drawing pages',

@@ -92,8 +92,7 @@ export function Stage({
     if (player) player.isPaused = isPaused || !flickerAccepted;
   }, [player, isPaused, flickerAccepted]);
 
-  // The flicker warning is checked on every layout, because a still code becomes an animation if the speed
-  // drops.
+  // The flicker warning is checked on every layout, because a still code becomes an animation if the speed drops.
   useEffect(() => {
     if (isAnimated && !flickerAccepted) void confirmFlicker().then((isAccepted) => isAccepted || close());
   }, [isAnimated, flickerAccepted]);

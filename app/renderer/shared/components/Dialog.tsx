@@ -42,10 +42,7 @@ interface DialogProps {
   /** The label of the button that submits. Without one, the dialog can only be closed. */
   action?: string;
   isDangerous?: boolean;
-  /**
-   * If the handler fails, the dialog stays open and shows why. After a cancellation it stays open with no
-   * message.
-   */
+  /** If the handler fails, the dialog stays open and shows why. After a cancellation it stays open with no message. */
   onSubmit?(form: FormData): unknown;
   onCancel(): void;
   children: ReactNode;

@@ -1,9 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../../core/text.ts';
 
-/**
- * The least width of the time axis, so that a transfer's first seconds are not stretched across the graph.
- */
+/** The least width of the time axis, so that a transfer's first seconds are not stretched across the graph. */
 const LEAST_TICKS = 20;
 
 /** The rate over the last minute, which shows at once whether moving the camera helped. */

@@ -25,16 +25,11 @@ interface ReceiveState {
   isSimulated?: boolean;
   /** The id of the self-test's sample parcel. */
   sampleId?: string;
-  /**
-   * The passphrase that last opened a picture. The parcel inside has the same one, so it is not asked for
-   * twice.
-   */
+  /** The passphrase that last opened a picture. The parcel inside has the same one, so it is not asked for twice. */
   picturePassphrase?: string;
   /** The last self-test's outcome. `problem` is null if it passed. */
   selfTest?: { problem: Failure | null; sequence: number };
-  /**
-   * The transfer that the user last opened, resumed or gave files for. It is shown first however old it is.
-   */
+  /** The transfer that the user last opened, resumed or gave files for. It is shown first however old it is. */
   shownFirst: { id: string; sequence: number } | null;
   /** What the Network tab's fields should say, to resume a transfer. */
   resumeFields?: Record<string, string>;

@@ -6,10 +6,7 @@ const TICK_MS = 500;
 const RATES_KEPT = 120;
 
 interface TransferRate {
-  /**
-   * Bytes a second, averaged over the last few seconds, at each tick since data began to arrive. Oldest
-   * first.
-   */
+  /** Bytes a second, averaged over the last few seconds, at each tick since data began to arrive. Oldest first. */
   rates: number[];
   /** Nothing has come for a few seconds. Until then, having no rate means only that it is too early to tell. */
   isStalled: boolean;

@@ -1,5 +1,4 @@
-// The installation check that must run in the window: its own workers, and a picture sent from the main
-// process.
+// The installation check that must run in the window: its own workers, and a picture sent from the main process.
 
 import { equalBytes } from '../../../../core/bytes.ts';
 import { toFailure } from '../../../../core/failures.ts';

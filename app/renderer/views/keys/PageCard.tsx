@@ -58,8 +58,7 @@ function UpdateCheck({ updates }: { updates: Updates }): ReactNode {
 }
 
 export function PageCard(): ReactNode {
-  // Selecting on the view renders the card again at each visit, because `keeping` may have changed since the
-  // last.
+  // Selecting on the view renders the card again at each visit, because `keeping` may have changed since the last.
   const version = useApp((state) => state.view === 'keys' && state.info.version);
   return (
     portablePage && (

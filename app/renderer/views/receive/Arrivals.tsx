@@ -47,10 +47,7 @@ function useSequences(): (keys: string[]) => Map<string, number> {
   };
 }
 
-/**
- * A transfer's key changes when it completes, which moves it to the top. Mere progress never reorders
- * transfers.
- */
+/** A transfer's key changes when it completes, which moves it to the top. Mere progress never reorders transfers. */
 const sortKeyOf = ({ id, isComplete }: TransferStatus): string => `${id} ${isComplete}`;
 
 /** What is arriving, what has been refused and what has been saved, newest first. */

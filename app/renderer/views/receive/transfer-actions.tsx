@@ -44,10 +44,7 @@ export async function salvageTransfer({ id, sender }: TransferStatus, job: JobOp
   recordSaved({ sender, report, missing });
 }
 
-/**
- * Opens the Receive tab that the transfer was arriving through, and starts the camera only if it came by
- * camera.
- */
+/** Opens the Receive tab that the transfer was arriving through, and starts the camera only if it came by camera. */
 export function resumeTransfer({ id, isComplete, route, way, alias, root }: TransferStatus): void {
   if (route === 'network' && !isComplete)
     useReceive.setState({

@@ -6,9 +6,7 @@ import { type Draft, useSend } from './send-store.ts';
 
 const MAX_DRAFTS = 50;
 
-/**
- * Sent drafts by parcel id, in memory only. The history stores no message text, and a browser gives no paths.
- */
+/** Sent drafts by parcel id, in memory only. The history stores no message text, and a browser gives no paths. */
 const drafts = new Map<string, Omit<Draft, 'encryption'>>();
 
 export function rememberDraft(id: string, { batches, text }: Draft): void {

@@ -17,10 +17,7 @@ export const EMPTY_DRAFT: Draft = { batches: [], text: '', encryption: null };
 interface SendState {
   /** `key` is new for each packing, even of the same content. */
   prepared: { key: string; draft: Draft; parcel: ParcelSummary } | null;
-  /**
-   * The text in the message box. It is kept when the draft is cleared, because it may have taken long to
-   * type.
-   */
+  /** The text in the message box. It is kept when the draft is cleared, because it may have taken long to type. */
   typed: string;
   /** A draft that another view wants sent. */
   requested: Draft | null;

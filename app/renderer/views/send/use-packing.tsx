@@ -19,9 +19,7 @@ export interface Packing {
   clear(): Promise<boolean>;
 }
 
-/**
- * Replacing the parcel ends the carriers' running jobs, so this asks the user first and then cancels them.
- */
+/** Replacing the parcel ends the carriers' running jobs, so this asks the user first and then cancels them. */
 async function confirmReplaceParcel(): Promise<boolean> {
   const isAgreed =
     carrierJobs.size === 0 ||

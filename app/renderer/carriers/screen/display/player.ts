@@ -1,3 +1,4 @@
+import { recordIfBug } from '../../../../../core/failures.ts';
 import type { Region } from '../../../../../core/qr/enhance.ts';
 import type { LumaImage } from '../../../../../core/qr/image.ts';
 import { Cadence, type Pace } from '../../../../../core/screen/cadence.ts';
@@ -27,9 +28,7 @@ export interface Playback {
 /** The drawn frames of one playback. A change of speed or size starts a new queue. */
 interface FrameQueue extends Playback {
   ready: LumaImage[];
-  /**
-   * Frames requested but not yet drawn. Failed requests stay counted, so that they are not repeated for ever.
-   */
+  /** Frames requested but not yet drawn. Failed requests stay counted, so that they are not repeated for ever. */
   framesPending: number;
   /** The latest request. Each request waits for the one before, which keeps the frames in order. */
   lastRequest: Promise<unknown>;
@@ -116,7 +115,7 @@ export class Player {
         queue.framesPending -= FRAMES_PER_REQUEST;
         queue.ready.push(...frames);
       },
-      (error) => queue === this.queue && this.events.onFailure(error),
+      (error) => (queue === this.queue ? this.events.onFailure(error) : recordIfBug(error)),
     );
   }
 }

@@ -116,10 +116,7 @@ function ReceiveStage({ onClose }: { onClose(): void }): ReactNode {
   );
 }
 
-/**
- * Replies make this computer emit data, so the user starts this mode each time and the choice is never
- * stored.
- */
+/** Replies make this computer emit data, so the user starts this mode each time and the choice is never stored. */
 export async function receiveFaceToFace(): Promise<void> {
   if (!(await confirmFlicker())) return;
   useReceive.setState({ isCameraOn: false, receivingStartedAt: Date.now() });

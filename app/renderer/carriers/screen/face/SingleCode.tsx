@@ -5,9 +5,7 @@ import { withQuietZone } from '../../../../../core/qr/image.ts';
 import { FramePainter } from '../display/frame-painter.ts';
 import { useDeviceSize } from '../display/use-device-size.ts';
 
-/**
- * A single coarse code for the other computer's camera, at one of `placeFor`'s positions in a white square.
- */
+/** A single coarse code for the other computer's camera, at one of `placeFor`'s positions in a white square. */
 export function SingleCode({
   code,
   place,

@@ -31,8 +31,7 @@ export function useResponder(): [Responder, ResponderState | null, failure: Fail
       const { beacon } = responder;
       const answer =
         beacon && (await call('face.answer', { parcelId: beacon.parcelId, sending: beacon.sending }));
-      // If the sender began a new sending during the request, the answer is about the old one and must be
-      // dropped.
+      // If the sender began a new sending during the request, the answer is about the old one and must be dropped.
       if (beacon?.sending !== responder.beacon?.sending) return;
       const reply = responder.nextReply(answer ?? NOTHING_HELD);
       setState({

@@ -7,10 +7,7 @@ import type { Reading } from '../../../../../core/qr/image.ts';
 import type { ScreenSize } from '../../../../../core/screen/layout.ts';
 import { usePlayer } from '../display/use-player.ts';
 
-/**
- * The controller also runs on a timer, so that it detects missing replies even when the camera gives no
- * frames.
- */
+/** The controller also runs on a timer, so that it detects missing replies even when the camera gives no frames. */
 const TICK_MS = 200;
 
 export interface FaceSendStatus {
