@@ -136,7 +136,7 @@ test(
   },
 );
 
-test('network: a QUIC share is received, and then updates its folder', LONG, async () => {
+test('network: a QUIC offer is received, and then updates its folder', LONG, async () => {
   const { work, app, choose, expectSaved } = await sending(2_000_000, 'Network');
   await choose('Direct (QUIC)');
   await app.page.getByRole('combobox', { name: 'Address' }).selectOption('127.0.0.1');
@@ -160,7 +160,7 @@ test('network: a QUIC share is received, and then updates its folder', LONG, asy
 });
 
 test.skipIf(process.platform !== 'linux')(
-  'network: a multicast share is picked from the live list, and a watched folder is kept',
+  'network: a multicast offer is picked from the live list, and a watched folder is kept',
   LONG,
   async () => {
     const { work, app, choose, expectSaved } = await sending(2_000_000, 'Network');
