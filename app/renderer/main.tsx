@@ -6,29 +6,50 @@ import './styles/views.css';
 import './styles/face.css';
 import './styles/phone.css';
 import { createRoot } from 'react-dom/client';
-import { App } from './App.tsx';
-import { loadApp } from './app-store.ts';
-import { CannotStart } from './CannotStart.tsx';
+import type { Diagnostic } from '../../core/diagnostics.ts';
+import { onDiagnostic, recentDiagnostics } from '../../core/diagnostics.ts';
+import { toFailure } from '../../core/failures.ts';
 import { onEvent } from './client.ts';
-import { checkInstallation } from './doctor/DoctorDialog.tsx';
-import { keepFocus } from './focus.ts';
-import { offerToPlayVideos } from './receive/play-video.ts';
+import { loadApp, showAlert } from './shared/app-store.ts';
+import { ErrorBoundary } from './shared/components/ErrorBoundary.tsx';
+import { preserveFocus } from './shared/focus.ts';
+import { App } from './shell/App.tsx';
+import { registerVideoDecoder } from './shell/decode-video.ts';
+import { CannotStart, renderFailure } from './shell/failure-screens.tsx';
+import { checkInstallation } from './views/doctor/DoctorDialog.tsx';
 
 // A file dropped beside a drop zone would otherwise replace the app.
 for (const type of ['dragover', 'drop']) window.addEventListener(type, (event) => event.preventDefault());
-// A fresh address pasted over an old one differs only in its token, which is no navigation to a browser.
+// A new launch address differs from the old one only in the token after `#`, so the browser would not reload.
 window.addEventListener('hashchange', () => location.reload());
 
-keepFocus();
+window.addEventListener('unhandledrejection', ({ reason }) => showAlert(reason));
+// An event with no error is only a notice from the browser, such as a ResizeObserver's about a late delivery.
+window.addEventListener('error', ({ error }) => error && showAlert(error));
+
+function log({ kind, details }: Diagnostic): void {
+  if (kind === 'bug') console.error(`Aldis met a bug: ${details}`);
+  else console.warn(`Aldis tried again: ${details}`);
+}
+// The one-file page opens its station before this module loads, and may have recorded something by now.
+recentDiagnostics().forEach(log);
+onDiagnostic(log);
+
+preserveFocus();
 
 const root = createRoot(document.getElementById('root') as HTMLElement);
 onEvent(({ event }) => event === 'doctor' && checkInstallation());
-const canPlayVideos = offerToPlayVideos();
+const canPlayVideos = registerVideoDecoder();
 
 function start(): void {
   canPlayVideos.then(loadApp).then(
-    () => root.render(<App />),
-    (error) => root.render(<CannotStart error={error} onMended={start} />),
+    () =>
+      root.render(
+        <ErrorBoundary fallback={renderFailure}>
+          <App />
+        </ErrorBoundary>,
+      ),
+    (error) => root.render(<CannotStart failure={toFailure(error)} onRestored={start} />),
   );
 }
 start();

@@ -2,13 +2,14 @@ import { Square, TriangleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { escapeInvisible } from '../../../../core/text.ts';
 import { type DiodeEvent, describeDiodeEvent, isTrouble } from '../../../contract/carriers/diode.ts';
-import { Button } from '../../components/Button.tsx';
-import { Notice } from '../../components/Notice.tsx';
-import { useActivity } from '../../use-activity.ts';
-import { type End, useDiode } from './diode-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { CopyDetailsButton, FailureNotice } from '../../shared/components/FailureNotice.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
+import { useActivity } from '../../shared/use-activity.ts';
+import { type ServiceKind, useDiode } from './diode-store.ts';
 
-/** The first is shown even at 0. */
-const COUNTED: Record<End, [DiodeEvent['event'], string][]> = {
+/** The events that each card counts. The first count is shown even when it is 0. */
+const COUNTED: Record<ServiceKind, [DiodeEvent['event'], string][]> = {
   watch: [
     ['sent', 'sent'],
     ['failed', 'failed'],
@@ -22,8 +23,8 @@ const COUNTED: Record<End, [DiodeEvent['event'], string][]> = {
   ],
 };
 
-/** A watched folder or a keeping listener: its totals, and what has happened of late. */
-export function ServiceCard({ end }: { end: End }): ReactNode {
+/** The totals and recent events of the folder-sending service (`watch`) or the receiving service (`keep`). */
+export function ServiceCard({ end }: { end: ServiceKind }): ReactNode {
   const service = useDiode((state) => state[end]);
   const hasGaps = Boolean(service?.counts.missing);
   useActivity(
@@ -36,6 +37,8 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
   const totals = COUNTED[end]
     .filter(([name], i) => i === 0 || counts[name])
     .map(([name, words]) => `${counts[name] ?? 0} ${words}`);
+  const errors = events.flatMap(({ happened }) => ('error' in happened ? happened.error : []));
+  const bug = errors.find(({ code }) => code === 'internal');
   const isSilent = stop && (counts.silent ?? 0) > (counts.resumed ?? 0);
   return (
     <article className="card stack" aria-label={title}>
@@ -46,6 +49,7 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
             {totals.join(' · ')}
           </span>
         </div>
+        {bug && <CopyDetailsButton failure={bug} />}
         {stop ? (
           <Button icon={Square} onClick={() => stop.abort()}>
             Stop
@@ -59,7 +63,7 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
           />
         )}
       </div>
-      {failure && <Notice tone="bad">{failure}</Notice>}
+      <FailureNotice failure={failure} />
       {isSilent && (
         <Notice tone="warn">The sender has gone silent. Check that it runs, and that the link is up.</Notice>
       )}
@@ -79,4 +83,4 @@ export function ServiceCard({ end }: { end: End }): ReactNode {
   );
 }
 
-export const KeepingCard = (): ReactNode => <ServiceCard end="keep" />;
+export const ReceiveServiceCard = (): ReactNode => <ServiceCard end="keep" />;

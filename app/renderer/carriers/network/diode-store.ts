@@ -1,28 +1,32 @@
 import { create } from 'zustand';
-import { messageOf } from '../../../../core/errors.ts';
+import type { Failure } from '../../../../core/errors.ts';
+import { isBug, toFailure } from '../../../../core/failures.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { type DiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
 import { onEvent } from '../../client.ts';
-import { noteEnded } from '../../use-activity.ts';
+import { announceEnd } from '../../shared/use-activity.ts';
 
 const MAX_EVENTS = 200;
 
-export type End = 'watch' | 'keep';
+export type ServiceKind = 'watch' | 'keep';
 
-export interface Service {
-  /** Null once it has ended. */
+export interface ServiceState {
+  /** Null once the service has ended. */
   stop: AbortController | null;
   /** Newest first. */
   events: { key: number; time: number; happened: DiodeEvent }[];
   counts: Partial<Record<DiodeEvent['event'], number>>;
   title: string;
-  failure: string | null;
+  failure: Failure | null;
 }
 
-/** Outside the views, so that a service runs on whatever is being looked at. */
-export const useDiode = create<Record<End, Service | null>>()(() => ({ watch: null, keep: null }));
+/** The state is held outside the components, so that a service keeps running whichever view is shown. */
+export const useDiode = create<Record<ServiceKind, ServiceState | null>>()(() => ({
+  watch: null,
+  keep: null,
+}));
 
-function change(end: End, update: (service: Service) => Partial<Service>): void {
+function change(end: ServiceKind, update: (service: ServiceState) => Partial<ServiceState>): void {
   useDiode.setState(({ [end]: service }) => ({ [end]: service && { ...service, ...update(service) } }));
 }
 
@@ -38,7 +42,7 @@ onEvent((event) => {
 });
 
 export async function runService(
-  end: End,
+  end: ServiceKind,
   title: string,
   run: (job: JobOptions) => Promise<unknown>,
 ): Promise<void> {
@@ -46,9 +50,9 @@ export async function runService(
   useDiode.setState({ [end]: { stop, title, events: [], counts: {}, failure: null } });
   const failure = await run({ signal: stop.signal }).then(
     () => null,
-    (error) => (stop.signal.aborted ? null : messageOf(error)),
+    (error) => (stop.signal.aborted && !isBug(error) ? null : toFailure(error)),
   );
   change(end, () => ({ stop: null, failure }));
   if (failure)
-    noteEnded(end === 'watch' ? 'send' : 'receive', end === 'watch' ? 'Watching' : 'Listening', 'failed');
+    announceEnd(end === 'watch' ? 'send' : 'receive', end === 'watch' ? 'Watching' : 'Listening', 'failed');
 }

@@ -1,24 +1,25 @@
 import { Pause, Play } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { clamp } from '../../../../core/bytes.ts';
-import { messageOf } from '../../../../core/errors.ts';
+import type { Failure } from '../../../../core/errors.ts';
+import { toFailure } from '../../../../core/failures.ts';
 import type { Pace } from '../../../../core/screen/cadence.ts';
 import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
 import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import type { ParcelSummary } from '../../../../core/station/model.ts';
-import { changeSettings, useApp } from '../../app-store.ts';
-import { Button } from '../../components/Button.tsx';
-import { acceptFlicker } from '../../components/flicker.tsx';
-import { Notice } from '../../components/Notice.tsx';
-import { StageFrame } from '../../components/StageFrame.tsx';
-import { Preparing, StageTitle } from '../../components/StageTitle.tsx';
-import { publicTitleOf } from '../../send/title.ts';
-import { useActivity } from '../../use-activity.ts';
-import { useDeviceSize } from '../../use-device-size.ts';
+import { changeSettings, useApp } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
+import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
+import { useActivity } from '../../shared/use-activity.ts';
+import { confirmFlicker } from '../flicker.tsx';
+import { publicTitleOf } from '../parcel-names.ts';
+import { StageFrame } from './display/StageFrame.tsx';
+import { Preparing, StageTitle } from './display/StageTitle.tsx';
+import { useDeviceSize } from './display/use-device-size.ts';
+import { usePlayer } from './display/use-player.ts';
 import { positionOf, SpeedSlider } from './SpeedSlider.tsx';
 import { describeStage } from './stage-status.ts';
-import { usePlayer } from './use-player.ts';
 
 const PACE_INTERVAL_MS = 1000;
 const SPEED_STEPS: Record<string, number> = {
@@ -30,7 +31,7 @@ const SPEED_STEPS: Record<string, number> = {
   '-': -1,
 };
 
-/** The codes, over the whole window. */
+/** Shows the parcel's codes over the whole window, with controls for speed and pausing. */
 export function Stage({
   parcel: load,
   startsTrial,
@@ -44,16 +45,16 @@ export function Stage({
   const canvas = useRef<HTMLCanvasElement>(null);
   const size = useDeviceSize(area);
   const { speed: chosen, flickerAccepted } = useApp((state) => state.settings);
-  /** The speed whose turn it is, while each is tried. */
+  /** The speed being tried during a speed trial, or null outside one. */
   const [trialSpeed, setTrialSpeed] = useState(startsTrial ? 1 : null);
   const [isShown, setShown] = useState(false);
   const [pace, setPace] = useState<Pace | null>(null);
   const [layout, setLayout] = useState<Layout | null>(null);
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
   const [isPaused, setPaused] = useState(false);
   const player = usePlayer(canvas, {
     onShown: () => setShown(true),
-    onFailure: (error) => setFailure(messageOf(error)),
+    onFailure: (error) => setFailure(toFailure(error)),
   });
   const close = useEffectEvent(onClose);
   const isAnimated = layout?.isStill === false;
@@ -67,12 +68,12 @@ export function Stage({
     setShown(false);
     try {
       const next = layoutFor(speed, size, load);
-      player.play({ layout: next, size, purpose: () => ({ isTrial }) });
+      player.play({ layout: next, size, frameOptions: () => ({ isTrial }) });
       setLayout(next);
       setFailure(null);
     } catch (error) {
       player.stop();
-      setFailure(messageOf(error));
+      setFailure(toFailure(error));
     }
   }, [player, size, speed, load, isTrial]);
 
@@ -91,9 +92,9 @@ export function Stage({
     if (player) player.isPaused = isPaused || !flickerAccepted;
   }, [player, isPaused, flickerAccepted]);
 
-  // Here rather than at the start, because a still code becomes an animation if the speed drops.
+  // The flicker warning is checked on every layout, because a still code becomes an animation if the speed drops.
   useEffect(() => {
-    if (isAnimated && !flickerAccepted) void acceptFlicker().then((isAccepted) => isAccepted || close());
+    if (isAnimated && !flickerAccepted) void confirmFlicker().then((isAccepted) => isAccepted || close());
   }, [isAnimated, flickerAccepted]);
 
   function choose(next: SpeedName): void {
@@ -127,11 +128,17 @@ export function Stage({
     </>
   );
   return (
-    <StageFrame title="Sending" controls={controls} holdsControls={isPaused} onKey={onKey} onClose={onClose}>
+    <StageFrame
+      title="Sending"
+      controls={controls}
+      keepsControlsVisible={isPaused}
+      onKey={onKey}
+      onClose={onClose}
+    >
       <div ref={area} className="codes">
         <canvas ref={canvas} role="img" aria-label="QR codes for the receiving camera" />
         {!isShown && !failure && <Preparing />}
-        {failure && <Notice tone="bad">{failure}</Notice>}
+        <FailureNotice failure={failure} />
       </div>
     </StageFrame>
   );
