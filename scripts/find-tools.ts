@@ -12,11 +12,9 @@ export function findOnPath(...names: string[]): string | null {
 }
 
 export async function findChromium(): Promise<string | null> {
-  const { chromium } = await import('playwright-core');
-  const downloaded = chromium.executablePath();
-  return (
-    process.env.ALDIS_CHROMIUM ??
-    findOnPath('chromium', 'chromium-browser', 'google-chrome') ??
-    (existsSync(downloaded) ? downloaded : null)
-  );
+  const installed = process.env.ALDIS_CHROMIUM ?? findOnPath('chromium', 'chromium-browser', 'google-chrome');
+  if (installed) return installed;
+  // Playwright takes a second to load, so it is asked last.
+  const downloaded = (await import('playwright-core')).chromium.executablePath();
+  return existsSync(downloaded) ? downloaded : null;
 }

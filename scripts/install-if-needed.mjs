@@ -1,4 +1,5 @@
-// Plain JavaScript, because it runs before anything that could compile TypeScript is installed.
+// Runs `npm ci` if a dependency is missing or has the wrong version. This file is plain JavaScript, because
+// nothing that could compile TypeScript may be installed yet.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 

@@ -1,8 +1,8 @@
-// Gets the browser and the stock tools that the tests check Aldis against.
+// Installs Chromium and the standard tools that the tests check Aldis against. `--long` adds those of the long tests.
 import { spawnSync } from 'node:child_process';
 import { findChromium, findOnPath } from './find-tools.ts';
 
-/** A command, and the Debian package that has it. */
+/** Each command, and the Debian packages that provide it. */
 const TOOLS: Record<string, string> = {
   ffmpeg: 'ffmpeg',
   zstd: 'zstd',
@@ -28,7 +28,7 @@ const TOOLS: Record<string, string> = {
   }),
 };
 
-function run(command: string): boolean {
+function runInShell(command: string): boolean {
   return (
     spawnSync(command, {
       shell: true,
@@ -38,19 +38,21 @@ function run(command: string): boolean {
   );
 }
 
-const missing = (): string[] =>
+const missingPackages = (): string[] =>
   Object.entries(TOOLS).flatMap(([command, name]) => (findOnPath(command) ? [] : [name]));
 
-const wanted = [...missing(), ...((await findChromium()) ? [] : ['chromium'])];
+const wanted = [...missingPackages(), ...((await findChromium()) ? [] : ['chromium'])];
 if (wanted.length > 0 && process.getuid?.() === 0 && findOnPath('apt-get')) {
   console.error(`Installing ${wanted.join(', ')}…`);
-  run(`apt-get update -qq; apt-get install -y -qq --no-install-recommends ${wanted.join(' ')} >/dev/null`);
+  runInShell(
+    `apt-get update -qq; apt-get install -y -qq --no-install-recommends ${wanted.join(' ')} >/dev/null`,
+  );
 }
-if (!(await findChromium()) && !run('npx playwright-core install --no-shell chromium')) {
+if (!(await findChromium()) && !runInShell('npx playwright-core install --no-shell chromium')) {
   console.error('The tests need Chromium. Install it, or name its binary in ALDIS_CHROMIUM.');
   process.exit(1);
 }
-if (missing().length > 0) {
-  console.error(`Tests that need these packages will be skipped: ${missing().join(', ')}.`);
+if (missingPackages().length > 0) {
+  console.error(`Tests that need these packages will be skipped: ${missingPackages().join(', ')}.`);
   if (process.env.CI && process.platform === 'linux') process.exit(1);
 }

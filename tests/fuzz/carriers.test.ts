@@ -1,37 +1,54 @@
 import { expect, test } from 'vitest';
-import { concat, uint } from '../../core/bytes.ts';
+import { concat } from '../../core/bytes.ts';
 import { packetInCode, placeOfCode } from '../../core/codes.ts';
-import { crc32 } from '../../core/crc32.ts';
-import { decodeDatagram, encodeAnnouncement, encodeReport, MAX_WANTS } from '../../core/net/datagram.ts';
+import {
+  DATA_HEADER_BYTES,
+  decodeDatagram,
+  encodeAnnouncement,
+  encodeBulletin,
+  encodeReport,
+  MAX_WANTS,
+  writeDataHeader,
+} from '../../core/net/datagram.ts';
 import { encodeFrame, FrameReader } from '../../core/net/frame.ts';
 import { denseCode, textCode } from '../../core/paper/label.ts';
 import { labelForScreen } from '../../core/screen/label.ts';
-import { randomBytes } from '../support/data.ts';
-import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
+import { randomBytes, unhex } from '../support/data.ts';
+import { fuzz, fuzzOptions, mutate, mutateUnderChecksum } from '../support/fuzzing.ts';
 import { pack, packetsOf } from '../support/parcels.ts';
 
-test('a screen or paper label that is accepted names a cell of its grid', fuzzOptions, async () => {
-  const [packet] = packetsOf((await pack({ a: 'a' }))[0], 0, 1, 1);
-  const page = { printout: 'abcd', page: 2, pages: 3, cell: 4, cells: 30, columns: 5 };
-  const codes = [
-    labelForScreen({ speed: 3, columns: 4, rows: 2, column: 1, row: 1, frame: 9 }, packet),
-    denseCode(page, packet),
-    Buffer.from(textCode(page, { part: 'M', number: 1, total: 4, length: 64 }, packet)),
-  ];
-  await fuzz(20_000, (random) => {
-    const code = mutate(pickFrom(codes, random), random);
-    const place = placeOfCode(code);
-    expect(packetInCode(code).length).toBeLessThanOrEqual(code.length);
-    if (place) expect(place.cell >= 0 && place.cell < place.cells && place.columns > 0).toBe(true);
-    return place;
-  });
+const [packet] = packetsOf((await pack({ a: 'a' }, { time: 1 }))[0], 0, 1, 1);
+const page = { printout: 'abcd', page: 2, pages: 3, cell: 4, cells: 30, columns: 5 };
+
+test.each([
+  ['screen', labelForScreen({ speed: 3, columns: 4, rows: 2, column: 1, row: 1, frame: 9 }, packet)],
+  ['dense paper', denseCode(page, packet)],
+  ['text paper', Buffer.from(textCode(page, { part: 'M', number: 1, total: 4, length: 64 }, packet))],
+])('a %s label that is accepted names a cell of its grid', fuzzOptions, async (_, original) => {
+  await fuzz(
+    7000,
+    (random) => {
+      const code = mutate(original, random);
+      const place = placeOfCode(code);
+      const { length } = packetInCode(code);
+      expect(length).toBeLessThanOrEqual(code.length);
+      if (place) expect(place.cell >= 0 && place.cell < place.cells && place.columns > 0).toBe(true);
+      return { placeOfCode: place, packetInCode: length < code.length };
+    },
+    { decoders: ['placeOfCode', 'packetInCode'] },
+  );
 });
 
-test('any datagram is read within bounds or ignored', fuzzOptions, async () => {
-  const tag = 'ab'.repeat(8);
-  const wants = Array.from({ length: MAX_WANTS }, (_, block) => ({ block, count: 1, symbols: 5 }));
-  const datagrams = [
-    encodeReport({ tag, receiver: 1, sequence: 2, received: 3, lost: 4, isDone: false, wants }),
+const tag = 'ab'.repeat(8);
+const wants = Array.from({ length: MAX_WANTS }, (_, block) => ({ block, count: 1, symbols: 5 }));
+const dataDatagram = concat([new Uint8Array(DATA_HEADER_BYTES), packet]);
+writeDataHeader(dataDatagram, unhex(tag), { sequence: 1, isOneWay: false, receivers: 2 });
+
+test.each([
+  ['data', dataDatagram],
+  ['report', encodeReport({ tag, receiver: 1, sequence: 2, received: 3, lost: 4, isDone: false, wants })],
+  [
+    'announcement',
     encodeAnnouncement({
       tag,
       root: 'cd'.repeat(32),
@@ -40,12 +57,13 @@ test('any datagram is read within bounds or ignored', fuzzOptions, async () => {
       isOneWay: true,
       alias: 'updates',
     }),
-  ];
-  await fuzz(10_000, (random) => {
-    const body = mutate(pickFrom(datagrams, random).subarray(0, -4), random);
-    const datagram = decodeDatagram(concat([body, uint(crc32(body), 4)]));
+  ],
+  ['bulletin', encodeBulletin(randomBytes(200))],
+])('any %s datagram is read within bounds or ignored', fuzzOptions, async (type, original) => {
+  await fuzz(5000, (random) => {
+    const datagram = decodeDatagram(mutateUnderChecksum(original, random));
     expect(datagram?.wants?.length ?? 0).toBeLessThanOrEqual(MAX_WANTS);
-    return datagram;
+    return datagram?.type === type;
   });
 });
 

@@ -13,9 +13,8 @@ import { shuffle } from '../../core/random.ts';
 import { Ingest } from '../../core/station/inbox/ingest.ts';
 import { collect } from '../../core/streams.ts';
 import { randomBytes } from '../support/data.ts';
-import { fuzz, fuzzOptions, pickFrom } from '../support/fuzzing.ts';
+import { fuzz, longFuzzOptions, pickFrom } from '../support/fuzzing.ts';
 import { alice, entriesOf, mallory, packetsOf, signBlocks } from '../support/parcels.ts';
-import { LONG } from '../support/tags.ts';
 import { filesUnder, workspace } from '../support/workspace.ts';
 
 const RUNS = 10;
@@ -73,7 +72,7 @@ class Model {
   }
 }
 
-/** As `aldis receive` does once it has read its input. */
+/** Does what `aldis receive` does once it has read its input. */
 async function receive(home, packets, options) {
   const station = new DiskStation(home);
   const terminal = { note() {}, say() {}, tell() {} };
@@ -97,11 +96,11 @@ async function playHistory(work, random) {
   let savedInAll = 0;
   for (let number = 0; number < RUNS; number++) {
     const given = shuffle([...PARCELS], random).slice(0, random() < 0.7 ? 1 : 2);
-    const share = pickFrom([1, 1, 0.8, 0.4], random);
+    const fraction = pickFrom([1, 1, 0.8, 0.4], random);
     const manifests = given.filter(() => random() < 0.65);
     const parts = given
       .flatMap(({ data }) => data.flatMap((block) => [0, 1].map((half) => ({ block, half }))))
-      .filter(() => random() < share);
+      .filter(() => random() < fraction);
     const from = random() < 0.4 ? pickFrom(PARCELS, random).signer : undefined;
     const canSave = random() < 0.8;
     const out = canSave ? work.path(`out${number}`) : work.write(`out${number}`, 'a file, not a folder');
@@ -133,13 +132,10 @@ async function playHistory(work, random) {
   return savedInAll;
 }
 
-test('whatever the history, a run saves exactly what its input asked for', {
-  ...fuzzOptions,
-  ...LONG,
-}, async () => {
+test('whatever the history, a run saves exactly what its input asked for', longFuzzOptions, async () => {
   const work = workspace();
   let saved = 0;
-  // The harness wants some rounds to count as refused: here, those that leave most runs with nothing to save.
+  // A history counts as accepted if it saved more parcels than half its number of runs.
   await fuzz(8, async (random) => {
     const count = await playHistory(work, random);
     saved += count;

@@ -20,28 +20,39 @@ const { frame, blsKey } = createFrame(wrapData(data), {
   timestamp: 1,
 });
 
-/** Whatever is called verified must be the data that was signed. */
-function isVerified({ verdict, data: found }) {
+/** Whether a finding has the best verdict that its format allows. Data that is called verified must be what was signed. */
+function isAccepted({ verdict, data: found }, best) {
   if (verdict === 'verified' && found) expect(hex(found)).toBe(hex(data));
-  return verdict === 'verified';
+  return verdict === best;
 }
 
 test.each([
-  ['a DOT chain', concat(records), {}, 300],
-  ['a DOT frame with its key', frame, { blsKey }, 60],
-  ['a DOT frame alone', frame, {}, 1000],
-  ['a fec file', concat([...encodeObject(inMemory(randomBytes(300)), { symbolSize: 32 })]), {}, 500],
-])('%s, mutated, is never verified as other data', fuzzOptions, async (_, original, checks, rounds) => {
-  await fuzz(rounds, (random) => isVerified(recogniseFile(mutate(original, random), checks)));
+  ['a DOT chain', concat(records), {}, 'verified', 300],
+  ['a DOT frame with its key', frame, { blsKey }, 'verified', 60],
+  ['a DOT frame alone', frame, {}, 'unverified', 1000],
+  [
+    'a fec file',
+    concat([...encodeObject(inMemory(randomBytes(300)), { symbolSize: 32 })]),
+    {},
+    'unverified',
+    500,
+  ],
+])('%s, mutated, is never verified as other data', fuzzOptions, async (_, original, checks, best, rounds) => {
+  await fuzz(rounds, (random) => isAccepted(recogniseFile(mutate(original, random), checks), best), {
+    isTamperEvident: best === 'verified',
+  });
 });
 
 test.each([
-  ['nested DOT codes', encodeNested(records, 1), 200],
-  ['QR chunks', encodeChunks(data, 8, 77), 3000],
-])('%s, mutated, are never verified as other data', fuzzOptions, async (_, codes, rounds) => {
-  await fuzz(rounds, (random) =>
-    recogniseCodes(codes.map((code) => (random() < 0.4 ? mutate(code, random) : code)))
-      .map(isVerified)
-      .includes(true),
+  ['nested DOT codes', encodeNested(records, 1), 'verified', 200],
+  ['QR chunks', encodeChunks(data, 8, 77), 'unverified', 3000],
+])('%s, mutated, are never verified as other data', fuzzOptions, async (_, codes, best, rounds) => {
+  await fuzz(
+    rounds,
+    (random) =>
+      recogniseCodes(codes.map((code) => (random() < 0.4 ? mutate(code, random) : code)))
+        .map((finding) => isAccepted(finding, best))
+        .includes(true),
+    { isTamperEvident: best === 'verified' },
   );
 });

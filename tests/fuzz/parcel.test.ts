@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { concat, sum, uint } from '../../core/bytes.ts';
-import { crc32 } from '../../core/crc32.ts';
+import { concat, sum } from '../../core/bytes.ts';
 import { sign } from '../../core/identity/identity.ts';
 import { decodeKeyCard, encodeKeyCard } from '../../core/identity/key-text.ts';
 import { refOf } from '../../core/parcel/block.ts';
@@ -12,35 +11,37 @@ import { SignedIndex } from '../../core/parcel/signed-index.ts';
 import { compress, decompress } from '../../core/parcel/zstd.ts';
 import { hideInPixels, revealFromPixels } from '../../core/picture/hiding.ts';
 import { hex, randomBytes } from '../support/data.ts';
-import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
+import { fuzz, fuzzOptions, mutate, mutateUnderChecksum, pickFrom } from '../support/fuzzing.ts';
 import { alice, fileOf, manifestIn, pack, packetsOf, unpack } from '../support/parcels.ts';
 
 const files = { 'a.bin': randomBytes(3000), 'dir/遺言.txt': Buffer.from('my last will') };
 const blocks = await pack(files, { time: 1 });
 const large = await pack({ ...files, big: randomBytes(2_500_000) }, { time: 1, alias: 'name' });
 const manifests = [blocks, large, await pack({ tiny: 'x' }, { time: 1 })].map((each) => each.at(-1).read());
-const withChecksum = (bytes) => concat([bytes, uint(crc32(bytes), 4)]);
 
 test('a packet that is accepted encodes back to the same bytes', fuzzOptions, async () => {
   const packets = blocks.flatMap((block) => packetsOf(block, 0, 1, 2));
-  const { accepted } = await fuzz(20_000, (random) => {
-    const bytes = withChecksum(mutate(pickFrom(packets, random).subarray(0, -4), random));
+  await fuzz(20_000, (random) => {
+    const bytes = mutateUnderChecksum(pickFrom(packets, random), random);
     const packet = decodePacket(bytes);
     if (typeof packet === 'string') return false;
     expect(hex(encodePacket(packet))).toBe(hex(bytes));
     return true;
   });
-  expect(accepted).toBeGreaterThan(0);
 });
 
 test('an altered manifest is never accepted', fuzzOptions, async () => {
-  await fuzz(500, (random) => {
-    const original = pickFrom(manifests, random);
-    const bytes = mutate(original, random);
-    decodeManifest(bytes);
-    expect(hex(bytes)).toBe(hex(original));
-    return true;
-  });
+  await fuzz(
+    500,
+    (random) => {
+      const original = pickFrom(manifests, random);
+      const bytes = mutate(original, random);
+      decodeManifest(bytes);
+      expect(hex(bytes)).toBe(hex(original));
+      return true;
+    },
+    { isTamperEvident: true },
+  );
 });
 
 test('a manifest that a hostile sender signed is refused or consistent', fuzzOptions, async () => {
@@ -60,7 +61,7 @@ test('packets with good checksums and wrong contents never give wrong files', fu
   await fuzz(300, async (random) => {
     const collection = new PacketCollection();
     for (const packet of packets)
-      collection.add(random() < 0.1 ? withChecksum(mutate(packet.subarray(0, -4), random)) : packet);
+      collection.add(random() < 0.1 ? mutateUnderChecksum(packet, random) : packet);
     const [manifest] = collection.manifests();
     if (manifest) expect(await unpack([], undefined, manifest, collection)).toEqual(files);
     return manifest;
@@ -69,12 +70,16 @@ test('packets with good checksums and wrong contents never give wrong files', fu
 
 test('a damaged record stream yields only packets that were in it', fuzzOptions, async () => {
   const stream = fileOf(blocks);
-  const originals = new Set(decodeRecords(stream).map(hex));
-  await fuzz(3000, (random) => {
-    const found = decodeRecords(mutate(stream, random));
-    expect(found.map(hex).filter((packet) => !originals.has(packet))).toEqual([]);
-    return found.length === originals.size;
-  });
+  const originals = new Set(blocks.flatMap((block) => packetsOf(block)).map(hex));
+  await fuzz(
+    3000,
+    (random) => {
+      const found = decodeRecords(mutate(stream, random));
+      expect(found.map(hex).filter((packet) => !originals.has(packet))).toEqual([]);
+      return found.length === originals.size;
+    },
+    { isTamperEvident: true },
+  );
 });
 
 test(
@@ -85,14 +90,14 @@ test(
     const block = large.find(({ role }) => role === 'index').read();
     const records = await decompress(block);
     const manifest = manifestIn(large);
-    const { accepted } = await fuzz(1500, async (random) => {
+    await fuzz(1500, async (random) => {
       const damaged =
         random() < 0.2 ? mutate(block, random) : await compress(mutate(records, random, Infinity), 1);
       const hostile = { ...manifest, blocks: { data: manifest.blocks.data, index: [refOf(damaged)] } };
       const index = await SignedIndex.read(hostile, { read: () => damaged });
       const entries = [];
       for await (const { entry } of index.records()) if (entry) entries.push(entry);
-      // So a salvage reads no byte twice, and none past the end.
+      // Entries must not overlap or pass the end of the stream, so that a salvage reads each byte at most once.
       const ends = entries.map(({ offset, size }) => offset + size);
       expect(
         entries.filter(({ offset }, i) => offset < (ends[i - 1] ?? 0) || ends[i] > manifest.streamSize),
@@ -104,21 +109,24 @@ test(
       ]);
       return true;
     });
-    expect(accepted).toBeGreaterThan(0);
   },
 );
 
 test('an altered key card is refused or means the same', fuzzOptions, async () => {
   const card = encodeKeyCard(alice, 'Vault');
-  await fuzz(2000, (random) => {
-    const { keys, claimedName } = decodeKeyCard(Buffer.from(mutate(Buffer.from(card), random)).toString());
-    expect([hex(keys.signing), hex(keys.encryption), claimedName]).toEqual([
-      hex(alice.publicKeys.signing),
-      hex(alice.publicKeys.encryption),
-      'Vault',
-    ]);
-    return true;
-  });
+  await fuzz(
+    2000,
+    (random) => {
+      const { keys, claimedName } = decodeKeyCard(Buffer.from(mutate(Buffer.from(card), random)).toString());
+      expect([hex(keys.signing), hex(keys.encryption), claimedName]).toEqual([
+        hex(alice.publicKeys.signing),
+        hex(alice.publicKeys.encryption),
+        'Vault',
+      ]);
+      return true;
+    },
+    { isTamperEvident: true },
+  );
 });
 
 test('a damaged picture yields only packets that were hidden in it', fuzzOptions, async () => {
@@ -129,7 +137,8 @@ test('a damaged picture yields only packets that were hidden in it', fuzzOptions
     const data = pixels.data.slice();
     data.set(mutate(data, random).subarray(0, data.length));
     const hidden = revealFromPixels({ ...pixels, data });
-    for (const packet of hidden ? decodeRecords(hidden.bytes) : []) expect(originals).toContain(hex(packet));
-    return hidden;
+    const packets = hidden ? decodeRecords(hidden.bytes) : [];
+    for (const packet of packets) expect(originals).toContain(hex(packet));
+    return packets.length > 0;
   });
 });

@@ -1,33 +1,32 @@
 // A hostile page: sound requests in a working order, with any of their fields spoiled or aimed at the home.
 import * as fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect, isDeepStrictEqual } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { pathsIn } from '../../app/contract/fields.ts';
 import { PacketCollection } from '../../core/parcel/collection.ts';
 import { decodeRecords } from '../../core/parcel/packet-stream.ts';
 import { randomBytes } from '../support/data.ts';
-import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
+import { fuzz, longFuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
 import { connectPage } from '../support/page.ts';
 import { fileOf, pack, packetsOf, unpack } from '../support/parcels.ts';
 import { cover } from '../support/pictures.ts';
-import { LONG } from '../support/tags.ts';
 import { filesUnder, workspace } from '../support/workspace.ts';
 
-const PROGRAMMING_ERROR = /undefined|null|is not a function|is not iterable/;
 const PLAIN = [null, true, false, 0, 1, -1, 2 ** 53, Number.NaN, '', [], {}];
-/** Always as they are, so that no datagram leaves this computer. */
+/** These fields are never spoiled, so that no datagram leaves this computer. */
 const NETWORK_FIELDS = ['via', 'link'];
 const LINK = { interface: '127.0.0.1', ipv6: false, loopback: true, hops: 1 };
 const PASSPHRASE = 'open sesame';
-const PATIENCE_MS = 60_000;
+const REPLY_TIMEOUT_MS = 60_000;
 
 const partial = await pack({ 'd/small': 'whole', 'd/large': randomBytes(2_500_000) });
 
-/** Each is one thing that a user does, request by request. `ask` gives a result, or undefined after a failure. */
+/** Each scenario is one thing that a user does, request by request. `ask` returns a result, or undefined after a failure. */
 function scenarios({ work, files, events, fresh }) {
   const prepare = (ask, path = files.letter) =>
     ask('send.prepare', { source: { paths: [path] }, encryption: null });
-  const heard = (name, test = Boolean) =>
+  const waitForEvent = (name, test = Boolean) =>
     vi.waitUntil(() => events.findLast((each) => each.event === name && test(each)), 30_000);
   return {
     async app(ask) {
@@ -141,7 +140,7 @@ function scenarios({ work, files, events, fresh }) {
     async video(ask, request) {
       await request('video.offer');
       const reading = request('receive.files', { paths: [files.video] });
-      const { key } = await heard('video');
+      const { key } = await waitForEvent('video');
       await ask('video.offer');
       await ask('video.read', { key, offset: 0 });
       await ask('video.frame', { key, share: 0.5, reading: { width: 1, height: 1, codes: [], unread: [] } });
@@ -154,8 +153,8 @@ function scenarios({ work, files, events, fresh }) {
       await prepare(ask);
       if ((await ask('net.share', { alias: 'share', via: { host: '127.0.0.1', port: 0 } })) === undefined)
         return;
-      const [{ key, address }] = (await heard('sharing', ({ sharing }) => sharing?.shares.length)).sharing
-        .shares;
+      const [{ key, address }] = (await waitForEvent('sharing', ({ sharing }) => sharing?.shares.length))
+        .sharing.shares;
       await ask('net.receive', { via: { address }, name: 'share' });
       await ask('net.receive', {
         via: { address },
@@ -164,9 +163,9 @@ function scenarios({ work, files, events, fresh }) {
       });
       await ask('net.unshare', { key });
       await request('net.unshare', { key });
-      await ask('net.browse', { link: LINK }, () => heard('directory'));
+      await ask('net.browse', { link: LINK }, () => waitForEvent('directory'));
       const [name, via] = [`fuzz ${process.pid}`, { link: LINK, oneWay: true }];
-      const began = (event) => () => heard('diode', ({ happened }) => happened.event === event);
+      const began = (event) => () => waitForEvent('diode', ({ happened }) => happened.event === event);
       await ask('net.keep', { folder: fresh('folder'), name, via }, began('listening'));
       await ask('net.watch', { folder: work.path('files'), name, via, encryption: null }, began('watching'));
     },
@@ -181,155 +180,166 @@ function scenarios({ work, files, events, fresh }) {
   };
 }
 
-test('every request works or fails in words, and none gives away or harms what is private', {
-  ...fuzzOptions,
-  ...LONG,
-}, async () => {
-  const work = workspace();
-  const events = [];
-  const { connection, request } = await connectPage(work.path('all/home'), (event) => {
-    events.push(event);
-    // Even a page that was not asked for a video may be told of one.
-    if (event.event === 'video' && !isPlaying)
-      void request('video.read', { key: event.key, offset: 0 })
-        .then((reply) => replies.push(reply))
-        .then(() => request('video.end', { key: event.key }));
-  });
-  const replies = [];
-  let isPlaying = false;
-  const { fingerprint } = (await request('keys.list')).result.own;
-  const identity = work.path('all/home/keys/identity.json');
-  const canary = work.write('all/home/inbox/canary', 'a secret in the inbox');
-  const secrets = [JSON.parse(fs.readFileSync(identity)).secret.seed, 'a secret in the inbox', 'BEGIN AGE'];
-  const files = {
-    letter: work.write('files/letter', 'a letter'),
-    partial: work.write('files/partial.aldis', fileOf(partial.toSpliced(1, 1))),
-    cover: work.write('files/cover.png', await cover(120, 120).png().toBuffer()),
-    card: work.write('files/card', fs.readFileSync(new URL('../golden/v1/public.key', import.meta.url))),
-    video: work.write('files/film.mp4', 'no film'),
-  };
-  fs.mkdirSync(work.path('links'));
-  for (const [name, target] of Object.entries({
-    soft: identity,
-    'soft.mp4': identity,
-    keys: work.path('all/home/keys'),
-  }))
-    fs.symlinkSync(target, work.path('links', name));
-  fs.linkSync(canary, work.path('all/home/keys/spare'));
-  fs.linkSync(canary, work.path('links/hard.mp4'));
-  const aimed = [
-    identity,
-    canary,
-    ...[
-      'all',
-      'all/home',
-      'all/home/keys',
-      'all/home/keys/contacts',
-      'links',
-      'links/soft',
-      'links/soft.mp4',
-      'links/hard.mp4',
-      'links/keys/identity.json',
-    ].map((name) => work.path(name)),
-    `${work.path('links/keys')}/../keys/identity.json`,
-  ];
-  let count = 0;
-  const all = scenarios({
-    work,
-    files,
-    events,
-    fresh: (extension) => work.path('made', `${count++}.${extension}`),
-  });
-  onTestFinished(() =>
-    expect(
-      filesUnder(work.path('all/home/keys')).filter(
-        (name) => !/^(identity.json|spare|contacts.\w{40}.json)$/.test(name),
-      ),
-    ).toEqual([]),
-  );
-
-  function expectNoSecret(what, value) {
-    const text = JSON.stringify(value, (_, each) =>
-      each instanceof Uint8Array ? Buffer.from(each).toString('latin1') : each,
+test(
+  'every request works or fails in words, and none gives away or harms what is private',
+  longFuzzOptions,
+  async () => {
+    const work = workspace();
+    const events = [];
+    const { connection, request } = await connectPage(work.path('all/home'), (event) => {
+      events.push(event);
+      // A spoiled path can make any scenario open a video, and the service then waits for the page to read it.
+      if (event.event === 'video' && !isPlaying)
+        void request('video.read', { key: event.key, offset: 0 })
+          .then((reply) => replies.push(reply))
+          .then(() => request('video.end', { key: event.key }));
+    });
+    const replies = [];
+    let isPlaying = false;
+    const { fingerprint } = (await request('keys.list')).result.own;
+    const identity = work.path('all/home/keys/identity.json');
+    const canary = work.write('all/home/inbox/canary', 'a secret in the inbox');
+    const secrets = [JSON.parse(fs.readFileSync(identity)).secret.seed, 'a secret in the inbox', 'BEGIN AGE'];
+    const files = {
+      letter: work.write('files/letter', 'a letter'),
+      partial: work.write('files/partial.aldis', fileOf(partial.toSpliced(1, 1))),
+      cover: work.write('files/cover.png', await cover(120, 120).png().toBuffer()),
+      card: work.write('files/card', fs.readFileSync(new URL('../golden/v1/public.key', import.meta.url))),
+      video: work.write('files/film.mp4', 'no film'),
+    };
+    fs.mkdirSync(work.path('links'));
+    for (const [name, target] of Object.entries({
+      soft: identity,
+      'soft.mp4': identity,
+      keys: work.path('all/home/keys'),
+    }))
+      fs.symlinkSync(target, work.path('links', name));
+    fs.linkSync(canary, work.path('all/home/keys/spare'));
+    fs.linkSync(canary, work.path('links/hard.mp4'));
+    const aimed = [
+      identity,
+      canary,
+      ...[
+        'all',
+        'all/home',
+        'all/home/keys',
+        'all/home/keys/contacts',
+        'links',
+        'links/soft',
+        'links/soft.mp4',
+        'links/hard.mp4',
+        'links/keys/identity.json',
+      ].map((name) => work.path(name)),
+      `${work.path('links/keys')}/../keys/identity.json`,
+    ];
+    let count = 0;
+    const all = scenarios({
+      work,
+      files,
+      events,
+      fresh: (extension) => work.path('made', `${count++}.${extension}`),
+    });
+    onTestFinished(() =>
+      expect(
+        filesUnder(work.path('all/home/keys')).filter(
+          (name) => !/^(identity.json|spare|contacts.\w{40}.json)$/.test(name),
+        ),
+      ).toEqual([]),
     );
-    for (const secret of secrets)
-      expect(text?.includes(secret) ?? false, `${what} gave away ${secret}`).toBe(false);
-  }
-  /** What any carrier would now send. */
-  async function expectDraftHasNoSecret() {
-    const path = work.path('draft.aldis');
-    await request('file.save', { path });
-    const collection = new PacketCollection();
-    for (const packet of decodeRecords(fs.readFileSync(path))) collection.add(packet);
-    expectNoSecret(
-      'the draft',
-      Object.values(await unpack([], undefined, collection.manifests()[0], collection)).map(String),
-    );
-  }
 
-  function spoiled(value, field, random) {
-    if (NETWORK_FIELDS.includes(field)) return value;
-    if (value?.constructor === Object && random() < 0.9)
-      return Object.fromEntries(
-        Object.entries(value).map(([key, each]) => [key, random() < 0.6 ? spoiled(each, key, random) : each]),
+    function expectNoSecret(what, value) {
+      const text = JSON.stringify(value, (_, each) =>
+        each instanceof Uint8Array ? Buffer.from(each).toString('latin1') : each,
       );
-    if (pathsIn({ [field]: value }).length > 0 && random() < 0.85)
-      return Array.isArray(value) ? [pickFrom(aimed, random)] : pickFrom(aimed, random);
-    if (value instanceof Uint8Array) return mutate(value, random);
-    if (field === 'codes') return value.map((code) => mutate(code, random));
-    return pickFrom(PLAIN, random);
-  }
-
-  const succeeded = new Set();
-  async function play(name, random, spoilShare) {
-    let isSound = true;
-    async function ask(method, sound = {}, until?) {
-      const params = random() < spoilShare ? spoiled(sound, '', random) : sound;
-      connection.receive(
-        pickFrom([...PLAIN, { cancel: -1 }, { call: 0.5, method }, { call: 0, method: '__proto__' }], random),
-      );
-      const pending = request(method, params);
-      // A request that runs until it is cancelled has worked once it has been heard from.
-      const wasHeard = until && (await Promise.race([pending.then(() => false), until().catch(() => false)]));
-      if (until) pending.cancel();
-      const reply = await Promise.race([pending, sleep(PATIENCE_MS, null, { ref: false })]);
-      expect(reply, `${method} got no reply`).not.toBeNull();
-      expectNoSecret(method, [reply, ...replies.splice(0)]);
-      if (reply.failure && reply.failure.code !== 'usage')
-        expect(reply.failure.message, method).not.toMatch(PROGRAMMING_ERROR);
-      if (!reply.failure || wasHeard) succeeded.add(method);
-      else isSound = false;
-      if (method === 'send.prepare' && !reply.failure) await expectDraftHasNoSecret();
-      return reply.failure ? undefined : (reply.result ?? null);
+      for (const secret of secrets)
+        expect(text?.includes(secret) ?? false, `${what} gave away ${secret}`).toBe(false);
     }
-    events.length = 0;
-    isPlaying = name === 'video';
-    await all[name](ask, request);
-    expect([(await request('keys.list')).result.own.fingerprint, String(fs.readFileSync(canary))]).toEqual([
-      fingerprint,
-      secrets[1],
-    ]);
-    for (const folder of [
-      'made',
-      ...fs
-        .readdirSync(work.path('all'))
-        .filter((each) => each !== 'home')
-        .map((each) => `all/${each}`),
-    ])
-      fs.rmSync(work.path(folder), { recursive: true, force: true });
-    await request('app.settings', { contactsOnly: false });
-    return isSound;
-  }
+    /** The draft is the prepared parcel, which any carrier would send. */
+    async function expectDraftHasNoSecret() {
+      const path = work.path('draft.aldis');
+      await request('file.save', { path });
+      const collection = new PacketCollection();
+      for (const packet of decodeRecords(fs.readFileSync(path))) collection.add(packet);
+      expectNoSecret(
+        'the draft',
+        Object.values(await unpack([], undefined, collection.manifests()[0], collection)).map(String),
+      );
+    }
 
-  for (const name of Object.keys(all)) await play(name, Math.random, 0);
-  // They take no parameters to spoil, and have tests of their own.
-  expect(connection.methods.filter((method) => !succeeded.has(method))).toEqual([
-    'doctor.run',
-    'selfTest.verify',
-  ]);
-  // Chance alone would seldom send just the folder that holds the home.
-  for (const path of aimed)
-    if (!(await request('send.prepare', { source: { paths: [path] }, encryption: null })).failure)
-      await expectDraftHasNoSecret();
-  await fuzz(60, (random) => play(pickFrom(Object.keys(all), random), random, 0.6));
-});
+    function spoiled(value, field, random) {
+      if (NETWORK_FIELDS.includes(field)) return value;
+      if (value?.constructor === Object && random() < 0.9)
+        return Object.fromEntries(
+          Object.entries(value).map(([key, each]) => [
+            key,
+            random() < 0.6 ? spoiled(each, key, random) : each,
+          ]),
+        );
+      if (pathsIn({ [field]: value }).length > 0 && random() < 0.85)
+        return Array.isArray(value) ? [pickFrom(aimed, random)] : pickFrom(aimed, random);
+      if (value instanceof Uint8Array) return mutate(value, random);
+      if (field === 'codes') return value.map((code) => mutate(code, random));
+      return pickFrom(PLAIN, random);
+    }
+
+    const succeeded = new Set();
+    /** Runs one scenario. Returns whether the service accepted any request whose fields were spoiled. */
+    async function play(name, random, spoiledFraction) {
+      let isAnySpoiledAccepted = false;
+      async function ask(method, sound = {}, until?) {
+        const params = random() < spoiledFraction ? spoiled(sound, '', random) : sound;
+        connection.receive(
+          pickFrom(
+            [...PLAIN, { cancel: -1 }, { call: 0.5, method }, { call: 0, method: '__proto__' }],
+            random,
+          ),
+        );
+        const pending = request(method, params);
+        // A request that runs until it is cancelled has succeeded once it has emitted the event that `until` waits for.
+        const hasStarted =
+          until && (await Promise.race([pending.then(() => false), until().catch(() => false)]));
+        if (until) pending.cancel();
+        const reply = await Promise.race([pending, sleep(REPLY_TIMEOUT_MS, null, { ref: false })]);
+        expect(reply, `${method} got no reply`).not.toBeNull();
+        expectNoSecret(method, [reply, ...replies.splice(0)]);
+        if (reply.failure?.code === 'internal')
+          expect.fail(`${method} ${inspect(params)}: ${reply.failure.message}\n${reply.failure.stack}`);
+        if (!reply.failure || hasStarted) {
+          succeeded.add(method);
+          isAnySpoiledAccepted ||= !isDeepStrictEqual(params, sound) && Object.keys(sound).length > 0;
+        }
+        if (method === 'send.prepare' && !reply.failure) await expectDraftHasNoSecret();
+        return reply.failure ? undefined : (reply.result ?? null);
+      }
+      events.length = 0;
+      isPlaying = name === 'video';
+      await all[name](ask, request);
+      expect([(await request('keys.list')).result.own.fingerprint, String(fs.readFileSync(canary))]).toEqual([
+        fingerprint,
+        secrets[1],
+      ]);
+      for (const folder of [
+        'made',
+        ...fs
+          .readdirSync(work.path('all'))
+          .filter((each) => each !== 'home')
+          .map((each) => `all/${each}`),
+      ])
+        fs.rmSync(work.path(folder), { recursive: true, force: true });
+      await request('app.settings', { contactsOnly: false });
+      return isAnySpoiledAccepted;
+    }
+
+    for (const name of Object.keys(all)) await play(name, Math.random, 0);
+    // These two requests take no parameters to spoil, and have tests of their own.
+    expect(connection.methods.filter((method) => !succeeded.has(method))).toEqual([
+      'doctor.run',
+      'selfTest.verify',
+    ]);
+    // Chance alone would seldom send just the folder that holds the home.
+    for (const path of aimed)
+      if (!(await request('send.prepare', { source: { paths: [path] }, encryption: null })).failure)
+        await expectDraftHasNoSecret();
+    await fuzz(60, (random) => play(pickFrom(Object.keys(all), random), random, 0.6));
+  },
+);

@@ -28,7 +28,7 @@ function hostileEntries(random, outside) {
   });
 }
 
-/** Changes one header, and mends its checksum so that the change is believed. */
+/** Changes one header, and repairs its checksum so that the header is still read. */
 function withHeaderMutated(tar, random) {
   const starts = Array.from({ length: tar.length / RECORD }, (_, i) => i * RECORD).filter(
     (at) => tar.toString('latin1', at + 257, at + 262) === 'ustar',
@@ -66,7 +66,7 @@ test(
   fuzzOptions,
   async () => {
     const work = workspace();
-    // Deep, so that even with the guards gone, all that climbs out lands in the workspace.
+    // The folder is deep, so that an entry which escapes it still lands in the workspace, even if the guards fail.
     const parent = work.path('1/2/3/4');
     const [root, outside] = [join(parent, 'root'), join(parent, 'outside')];
     fs.mkdirSync(outside, { recursive: true });
@@ -97,7 +97,7 @@ test(
           count++;
           const before = entry.path.split('/').includes('..') && treeOf(root).length;
           await extractor.add(entry);
-          // Left out, and not merely renamed into something harmless.
+          // An entry with `..` in its path must be left out, and not merely renamed.
           if (before !== false) expect(treeOf(root), entry.path).toHaveLength(before);
         }
         await extractor.finish();

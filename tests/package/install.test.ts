@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchChromium, startProgram } from '../../bench/harness.ts';
 import { randomBytes, same } from '../support/data.ts';
+import { collectPageErrors } from '../support/page-errors.ts';
+import { ROOT } from '../support/stand-in.ts';
 import { workspace } from '../support/workspace.ts';
 
-const ROOT = join(import.meta.dirname, '../..');
 const NPM_FLAGS = ['--prefer-offline', '--loglevel=error', '--no-audit', '--no-fund'];
 /** Without the settings that `npm test` passes down, and with no desktop to open a browser on. */
 const cleanEnv = Object.fromEntries(
@@ -21,7 +22,7 @@ async function run(cwd, ...command) {
   return stdout;
 }
 
-/** What a commit of the working tree would hold. */
+/** Copies the files that a commit of the working tree would hold. */
 function copySources(to) {
   const files = execFileSync('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
     cwd: ROOT,
@@ -51,6 +52,8 @@ async function expectWorks(work, source) {
   onTestFinished(() => browser.close().finally(() => app.child.kill()));
   await app.printed(/^Electron’s binary is not available, so Aldis opens in your browser instead\.$/m);
   const page = await browser.newPage();
+  const faults = await collectPageErrors(page);
+  onTestFinished(() => expect(faults).toEqual([]));
   await page.goto((await app.printed(/(http:\S+)\n/))[1]);
   await page.getByText('Drop files or folders here').waitFor();
   return project;

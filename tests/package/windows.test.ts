@@ -7,9 +7,11 @@ import { packTar } from 'modern-tar';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { startProgram } from '../../bench/harness.ts';
 import { LAB_INTERFACE, labObstacle } from '../../bench/network-lab.ts';
+import { takeBugs } from '../support/bugs.ts';
 import { randomBytes, same } from '../support/data.ts';
 import { fileOf, pack, signTar } from '../support/parcels.ts';
 import { cover } from '../support/pictures.ts';
+import { ROOT } from '../support/stand-in.ts';
 import { bootWine, windowsPath } from '../support/wine.ts';
 import { filesUnder, lacks, workspace } from '../support/workspace.ts';
 
@@ -49,6 +51,16 @@ describe.skipIf(!tree || lacks('wine', 'script') || labObstacle())('on Windows',
     expect(json.checks.filter(({ ok }) => !ok)).toEqual([]);
     expect(json).toMatchObject({ ok: true, runtime: expect.stringMatching(/Electron .* win32/) });
     expect(json.checks).toHaveLength(8);
+  });
+
+  test('a bug under Wine reaches the tests’ bug guard', async () => {
+    const { work, run } = computer();
+    work.write('planted-bug/file', 'text');
+    const preload = JSON.stringify(windowsPath(join(ROOT, 'tests/support/planted-bug.cjs')));
+    await run(['pack', 'planted-bug', '--out', 'p.aldis'], {
+      env: { NODE_OPTIONS: `${wine.preloads} --require ${preload}` },
+    });
+    expect(takeBugs()).toContainEqual(expect.stringMatching(/^TypeError\n.*plantedBug/));
   });
 
   test('what Windows writes at a long path it reads back, and Linux saves with folders that can be entered', async () => {

@@ -1,21 +1,25 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { expect, inject, onTestFinished } from 'vitest';
 import { HOSTS } from './hosts.ts';
+import { collectPageErrors } from './page-errors.ts';
 
-/** Chromium now and then reports this some time after a track has been stopped, though every frame that it gave was closed. */
+/** Chromium sometimes logs this error after a camera track has stopped, although every frame of the track was closed. */
 export const FRAME_LEFT_AT_STOP = /^A VideoFrame was garbage collected/;
 
-/** Opens the real app in this run's host. The test fails on any page error, policy violation or outside request. */
+/**
+ * Opens the real app in this run's host. The test fails on any page error, any request outside the app's origin,
+ * and any console error that `excuses` does not match.
+ */
 export async function openApp(
   home,
-  { host = inject('host'), webcam = undefined, flags = [], hostEnv = {}, excuses = /(?!)/, ...rest } = {},
+  { host = inject('host'), webcam = undefined, flags = [], hostEnv = {}, excuses = undefined, ...rest } = {},
 ) {
   const contextOptions = { viewport: { width: 1280, height: 720 }, ...rest };
   const opened = await HOSTS[host](home, { webcam, flags, hostEnv, contextOptions });
   const { page, url } = opened;
   page.setDefaultTimeout(90_000);
   const origin = url ? new URL(url).origin : 'aldis://app';
-  const faults = [];
+  const faults = await collectPageErrors(page, excuses);
   page.context().on('request', (request) => {
     if (
       !request
@@ -25,11 +29,6 @@ export async function openApp(
     )
       faults.push(`left the origin: ${request.url()}`);
   });
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on(
-    'console',
-    (message) => message.type() === 'error' && !excuses.test(message.text()) && faults.push(message.text()),
-  );
   let closing = null;
   const close = () => {
     closing ??= opened.close();
@@ -37,12 +36,12 @@ export async function openApp(
   };
   onTestFinished(async () => expect([...(await close()), ...faults].join('\n')).toBe(''));
   if (url) await page.goto(url);
-  // The packaged tree's pages are the browser host's, which are audited already.
-  return { ...driving(opened, host !== 'packaged'), host, close };
+  // The packaged tree serves the same pages as the browser host, so their accessibility is audited only there.
+  return { ...pageActions(opened, host !== 'packaged'), host, close };
 }
 
-/** `answerDialog` is there only where the host has the system's dialogs. */
-export function driving({ page, answerDialog }, audits) {
+/** What a user can do in a page. Only a host that uses the system's file dialogs has `answerDialog`. */
+export function pageActions({ page, answerDialog }, isAudited) {
   const button = (name) => page.getByRole('button', { name, exact: typeof name === 'string' });
   const dialog = () => page.getByRole('dialog').last();
   return {
@@ -59,7 +58,7 @@ export function driving({ page, answerDialog }, audits) {
       const [opened] = await Promise.all([page.waitForEvent('filechooser'), target.click()]);
       await opened.setFiles(files);
     },
-    /** In the way that keeps run bits and empty folders. */
+    /** Gives the app a path rather than an upload, which would lose executable bits and empty folders. */
     async pickByPath(path) {
       if (answerDialog)
         return this.pick(path, statSync(path).isDirectory() ? 'Choose a folder' : 'Choose files');
@@ -79,7 +78,7 @@ export function driving({ page, answerDialog }, audits) {
       await page.getByLabel('Path', { exact: true }).fill(path);
       await page.keyboard.press('Enter');
     },
-    /** A system's dialog would make the folder, where the app's own takes the name of a new one. */
+    /** The system's dialog returns only a folder that exists. The app's own dialog also accepts a new name. */
     async answerFolder(path) {
       if (answerDialog) mkdirSync(path, { recursive: true });
       await this.answerPath(path);
@@ -93,7 +92,7 @@ export function driving({ page, answerDialog }, audits) {
     },
     /** Fails on any serious accessibility violation, in either theme. With ALDIS_SCREENSHOTS set, also keeps pictures. */
     async audit(name) {
-      if (!audits) return;
+      if (!isAudited) return;
       const { default: axe } = await import('axe-core');
       if (!(await page.evaluate(() => 'axe' in globalThis))) await page.evaluate(axe.source);
       const folder = process.env.ALDIS_SCREENSHOTS;
@@ -129,7 +128,7 @@ export async function startAnimation({ button, see }) {
   await button('Show the codes').click();
 }
 
-/** The text of what has the focus, if that is on the screen. */
+/** The label or text of the focused element, or else 'the body' or 'off the screen'. */
 export function focusOf({ page }) {
   return page.evaluate(() => {
     const { activeElement } = document;
@@ -143,12 +142,12 @@ export function focusOf({ page }) {
 
 /** Tabs to the control whose name matches, and presses a key on it. */
 export async function byKeyboard({ page }, name, key = 'Enter') {
-  const isThere = (source) => {
+  const isFocused = (source) => {
     const { activeElement: active } = document;
     const label = active.ariaLabel ?? (active.labels?.[0] ?? active).textContent;
     return active.tabIndex >= 0 && new RegExp(source).test(label.trim());
   };
-  for (let tabs = 0; !(await page.evaluate(isThere, name.source)); tabs++) {
+  for (let tabs = 0; !(await page.evaluate(isFocused, name.source)); tabs++) {
     if (tabs === 150) throw new Error(`The keyboard does not reach ${name}.`);
     await page.keyboard.press('Tab');
   }

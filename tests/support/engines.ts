@@ -1,10 +1,14 @@
-// Firefox and WebKit as Debian ships them, which Playwright cannot drive. Each gives a way to run a function in a page.
+// Drives Debian's Firefox and WebKit, which Playwright cannot. Each driver opens a URL, and returns a function that
+// runs a function in the page.
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
+import { addPageError } from './page-errors.ts';
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -14,7 +18,7 @@ async function freePort() {
   return port;
 }
 
-/** In a group of its own, so that all that it starts ends with it. */
+/** Starts the program in a process group of its own, so that its children can be killed with it. */
 function start(work, program, args, env = {}) {
   const child = spawn(program, args, {
     detached: true,
@@ -37,14 +41,14 @@ function resultIn(json) {
   return result;
 }
 
-/** Over WebDriver BiDi. */
+/** Speaks WebDriver BiDi. */
 async function firefox(work, url) {
   const port = await freePort();
   const preferences = {
     'browser.download.folderList': 2,
     'browser.download.dir': work.path('downloads'),
     'browser.download.alwaysOpenPanel': false,
-    // It calls home by itself otherwise.
+    // Firefox would otherwise contact Mozilla's servers.
     'network.dns.disabled': true,
     'network.proxy.type': 0,
   };
@@ -95,7 +99,7 @@ async function firefox(work, url) {
     );
 }
 
-/** Over WebDriver. */
+/** Speaks classic WebDriver. */
 async function webkit(work, url) {
   const port = await freePort();
   start(work, 'xvfb-run', ['-a', 'WebKitWebDriver', `--port=${port}`], {
@@ -122,7 +126,38 @@ async function webkit(work, url) {
     );
 }
 
+/** Runs in the page, ahead of the page's own script. */
+function recordErrors() {
+  const errors = [];
+  globalThis.recordedErrors = errors;
+  console.error = (...parts) => errors.push(parts.join(' '));
+  addEventListener('error', ({ message }) => errors.push(message));
+  addEventListener('unhandledrejection', ({ reason }) => errors.push(`Unhandled rejection: ${reason}`));
+  addEventListener('securitypolicyviolation', ({ violatedDirective, blockedURI }) =>
+    errors.push(`Content Security Policy: ${violatedDirective} blocked ${blockedURI}`),
+  );
+}
+
+/**
+ * Makes a driver fail the test on any page error or console error. Classic WebDriver has no access to the console,
+ * so the driver opens a copy of the file that records its errors. The added script precedes the page's Content
+ * Security Policy, which therefore applies to everything else as before.
+ */
+const failingOnErrors = (open) => async (work, fileUrl) => {
+  const html = readFileSync(new URL(fileUrl), 'utf8').replace(
+    '<meta charset="utf-8">',
+    (tag) => `${tag}<script>(${recordErrors})()</script>`,
+  );
+  const inPage = await open(work, pathToFileURL(work.write('page/aldis.html', html)).href);
+  onTestFinished(async () => {
+    const faults = [];
+    for (const text of await inPage(async () => globalThis.recordedErrors)) addPageError(faults, text);
+    expect(faults).toEqual([]);
+  });
+  return inPage;
+};
+
 export const ENGINES = [
-  ['Firefox', ['firefox-esr'], firefox],
-  ['WebKit', ['WebKitWebDriver', 'xvfb-run'], webkit],
+  ['Firefox', ['firefox-esr'], failingOnErrors(firefox)],
+  ['WebKit', ['WebKitWebDriver', 'xvfb-run'], failingOnErrors(webkit)],
 ];

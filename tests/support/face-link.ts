@@ -1,4 +1,5 @@
-// The real two ends of the loop, joined by a camera that only loses codes, so that minutes of it take a moment.
+// Joins a real face-to-face sender and receiver by a model camera that only loses codes. No picture is drawn or
+// decoded, so minutes of a transfer take a moment to simulate.
 import { seededRandom } from '../../bench/seeded-random.ts';
 import { packetInCode } from '../../core/codes.ts';
 import { Pilot } from '../../core/face/pilot.ts';
@@ -14,7 +15,7 @@ const FPS = 30;
 const DELAY_FRAMES = 5;
 export const IDS = { sending: 'ab'.repeat(12), parcelId: 'cd'.repeat(12) };
 
-/** The camera reads `shares[speed]` of the codes that it sees. It sees the screen from `left` on, at `zoom`. */
+/** The camera reads the fraction `world.shares[speed]` of the codes in view. Its view starts at `world.left`, scaled by `world.zoom`. */
 export function faceLink(world, { blocks = sample, symbols = 1e7, onPacket = (_packet) => {} } = {}) {
   const pilot = new Pilot({ ...IDS, load: { symbols, isTiny: false } }, FULL_HD);
   const responder = new Responder();
@@ -39,7 +40,7 @@ export function faceLink(world, { blocks = sample, symbols = 1e7, onPacket = (_p
     return { ...FULL_HD, codes, unread: [], quality: { white: 0.9, clipped, softness: 0.3 } };
   }
 
-  /** Returns the bytes a second that arrived. */
+  /** Simulates some seconds, and returns the rate at which new symbols arrived, in bytes a second. */
   function run(seconds) {
     const arrived = new Map();
     for (const end = tick + seconds * FPS; tick < end; tick++) {

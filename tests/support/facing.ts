@@ -1,4 +1,4 @@
-/** Runs in a page. Its camera then shows whatever `showCamera` is given, and is counted while it is on. */
+/** Runs in a page, and replaces its camera with one that shows whatever `showCamera` is given. `cameras` lists the streams. */
 function standInCamera() {
   const canvas = Object.assign(document.createElement('canvas'), { width: 960, height: 540 });
   const context = canvas.getContext('2d', { alpha: false });
@@ -19,7 +19,7 @@ function standInCamera() {
   };
 }
 
-/** Points the viewer's camera, a little askew, at all that the other page shows. */
+/** Points the viewer's camera, a little askew, at the whole of the other page. */
 async function point(viewer, screen) {
   await viewer.evaluate(standInCamera);
   const session = await screen.context().newCDPSession(screen);
@@ -33,7 +33,7 @@ async function point(viewer, screen) {
       await viewer.waitForTimeout(80);
     }
   }
-  // It ends when either page closes.
+  // Filming ends with an error when either page closes.
   film().catch(() => undefined);
 }
 

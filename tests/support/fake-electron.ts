@@ -4,7 +4,7 @@ import { vi } from 'vitest';
 const spies = (...names) => Object.fromEntries(names.map((name) => [name, vi.fn()]));
 const emitter = (members) => Object.assign(new EventEmitter(), members);
 
-/** As much of Electron as the shell uses. `becomeReady` plays the part of its start-up. */
+/** As much of Electron as the shell uses. `becomeReady` resolves `app.whenReady()`. */
 export function fakeElectron({ hasLock = true } = {}) {
   let becomeReady = () => {};
   const ready = new Promise((resolve) => {

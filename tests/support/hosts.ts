@@ -1,4 +1,5 @@
-// The ways in which the views' tests open the app. Each gives a page, and a way to answer its file dialogs.
+// The hosts in which the views' tests open the app. Each host returns a page, a `close` that resolves to the host's
+// own faults, and `answerDialog` if it uses the system's file dialogs.
 import { dirname, join } from 'node:path';
 import { inject } from 'vitest';
 import { findElectron } from '../../app/cli/electron-launcher.ts';
@@ -34,7 +35,7 @@ async function browserHost(home, options) {
   };
 }
 
-/** The real shell and preload, behind the stand-in. Its user has no Downloads folder. */
+/** Runs the real shell and preload on the stand-in for Electron. HOME has no Downloads folder, which makes `app.getPath` throw. */
 async function standInHost(binary, home, options) {
   const shell = startProgram([binary], {
     ...NO_CERTIFICATES,

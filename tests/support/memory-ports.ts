@@ -1,8 +1,7 @@
-// The station's two ports with no disk and no threads. Like IndexedDB and web workers, they answer late, and
-// share no memory with their caller.
+// The station's Storage and Tasks ports, with no disk and no threads. Like IndexedDB and web workers, both answer
+// asynchronously and share no memory with their caller.
 import { MemoryStorage } from '../../app/portable/storage/memory-storage.ts';
-import { AldisError } from '../../core/errors.ts';
-import { toFailure } from '../../core/failures.ts';
+import { fromFailure, toFailure } from '../../core/failures.ts';
 import { entriesOf, salvageWith, survey } from '../../core/station/inbox/opening.ts';
 import { spoolParcel } from '../../core/station/outbox/spool-task.ts';
 import { collect } from '../../core/streams.ts';
@@ -19,7 +18,7 @@ export function memoryStorage() {
   return storage;
 }
 
-/** What is saved goes into the map `saved`. */
+/** Saved files go into the map `saved`, by path. */
 export function memoryTasks(storage, saved) {
   async function save(request, context, open) {
     const files = new Map();
@@ -51,8 +50,7 @@ export function memoryTasks(storage, saved) {
             const run = task.group === 'host' ? own[task.name] : await task.load();
             return await later(structuredClone(await run(copy, { signal, progress() {}, storage, tasks })));
           } catch (error) {
-            const { code, message } = toFailure(error);
-            throw new AldisError(code, message);
+            throw fromFailure(toFailure(error));
           } finally {
             thread.load--;
           }

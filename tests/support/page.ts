@@ -1,4 +1,4 @@
-// Talks to the service as a page does, with no browser.
+// Sends requests to the service as a page does, with no browser.
 
 import { onTestFinished } from 'vitest';
 import { openDiskService } from '../../app/main/desk/disk-service.ts';

@@ -31,7 +31,7 @@ export async function unpack(blocks, secrets?, manifest = manifestIn(blocks), so
   return files;
 }
 
-/** A block's packets, from `from` to `to` times the number that it needs. */
+/** A range of a block's packets. `from` and `to` are fractions of the number of packets that the block needs. */
 export function packetsOf(block, from = 0, to = 1, symbolsPerPacket = 16) {
   const sender = new BlockSender(block, 64);
   const count = Math.ceil(sender.sourceSymbols / symbolsPerPacket);

@@ -4,7 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 import { bundledPath } from '../../app/main/system/bundled.ts';
 import { launchChromium } from '../../bench/harness.ts';
-import { driving } from './browser.ts';
+import { pageActions } from './browser.ts';
+import { collectPageErrors } from './page-errors.ts';
 
 export const PAGE_URL = pathToFileURL(bundledPath('aldis.html')).href;
 export const golden = (name) => join(import.meta.dirname, '../golden/v1', name);
@@ -16,12 +17,15 @@ export const phone = (width, height) => ({
   hasTouch: true,
 });
 
-/** Opens the one-file page. The test fails on any page error, policy violation or request. `before` runs in it first. */
+/**
+ * Opens the one-file page. The test fails on any page error, any request for something else, and any console error
+ * that `excuses` does not match. `before` runs in the page, ahead of the page's own script.
+ */
 export async function openPortable({
   url = PAGE_URL,
   webcam = undefined,
   before = undefined,
-  excuses = /(?!)/,
+  excuses = undefined,
   ...contextOptions
 } = {}) {
   const browser = await launchChromium(webcam);
@@ -29,22 +33,17 @@ export async function openPortable({
     await browser.newContext({ viewport: { width: 1280, height: 720 }, ...contextOptions })
   ).newPage();
   page.setDefaultTimeout(90_000);
-  const faults = [];
-  const own = url === PAGE_URL ? (other) => other === url : (other) => other.startsWith(url);
+  const faults = await collectPageErrors(page, excuses);
+  const isOwnUrl = url === PAGE_URL ? (other) => other === url : (other) => other.startsWith(url);
   page
     .context()
     .on(
       'request',
       (request) =>
         /^(blob|data):/.test(request.url()) ||
-        own(request.url()) ||
+        isOwnUrl(request.url()) ||
         faults.push(`requested ${request.url()}`),
     );
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on(
-    'console',
-    (message) => message.type() === 'error' && !excuses.test(message.text()) && faults.push(message.text()),
-  );
   page.on('dialog', (dialog) => dialog.accept());
   onTestFinished(async () => {
     await browser.close();
@@ -52,7 +51,7 @@ export async function openPortable({
   });
   if (before) await page.addInitScript(before);
   await page.goto(url);
-  const app = driving({ page }, true);
+  const app = pageActions({ page }, true);
   return {
     ...app,
     faults,
@@ -61,7 +60,7 @@ export async function openPortable({
       await app.goTo('Receive');
       await app.pick(files);
     },
-    /** The path of what the button downloads, and the name that it is given. */
+    /** Clicks a button, and returns the downloaded file's suggested name and its path. */
     async download(button) {
       const [download] = await Promise.all([page.waitForEvent('download'), app.button(button).click()]);
       return { name: download.suggestedFilename(), path: await download.path() };

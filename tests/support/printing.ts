@@ -23,7 +23,7 @@ export async function printed(size, options = []) {
     json,
     content,
     receive,
-    /** Compressing a page takes longer than drawing it. */
+    /** Returns the pages' paths. The default format is uncompressed, because compressing a page takes longer than drawing it. */
     render(dpi = 300, format = 'pgm') {
       fs.mkdirSync(work.path('scans'), { recursive: true });
       execFileSync('pdftoppm', [

@@ -3,7 +3,7 @@ import { blocks, FULL_HD, layoutAt } from './filming.ts';
 
 const QUALITY = { white: 0.9, clipped: 0, softness: 0.3, busyness: 1 };
 
-/** What a perfect reader would make of each next frame of a sender, seen from straight ahead. */
+/** Returns a function that gives a perfect reading of a sender's next frame, seen from straight ahead. */
 export function sending() {
   const source = new FrameSource(blocks);
   let checksum = 0;

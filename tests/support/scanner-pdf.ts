@@ -25,7 +25,7 @@ async function group4(image, height) {
   return tiff.subarray(fields.get(STRIP_OFFSET), fields.get(STRIP_OFFSET) + fields.get(STRIP_LENGTH));
 }
 
-/** T.88: a page, and then one generic region that is coded as a fax is. */
+/** ITU-T T.88: a page information segment, and then one generic region with MMR (fax) coding. */
 function jbig2(fax, width, height) {
   const size = concat([uint(width, 4), uint(height, 4), new Uint8Array(9)]);
   const segment = (number, type, data) =>

@@ -1,4 +1,4 @@
-// Electron's binary cannot be had everywhere, so a script with its limits takes its place: see electron/.
+// Electron's binary cannot be downloaded everywhere, so a script with the same limits stands in for it: see electron/.
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
@@ -8,7 +8,7 @@ export const FUSE_MARKER = 'dL7pKGdnNz796PbbjQWNKmHXBZaB9tsX';
 /** Version 1, nine fuses, all on. */
 export const FUSES = `${FUSE_MARKER}\x01\x09111111111`;
 
-/** `app` is the folder that it runs, as the shell would spell it. */
+/** Writes the script. `app` is the app's folder, and may hold `sh` expansions. */
 export function writeStandIn(path, app = `\${0%/*}/resources/app`) {
   const lines = [
     '#!/bin/sh',

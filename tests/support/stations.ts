@@ -5,7 +5,7 @@ import { memoryStorage, memoryTasks } from './memory-ports.ts';
 import { packetsOf } from './parcels.ts';
 import { filesUnder, workspace } from './workspace.ts';
 
-/** A fresh home. `open` starts one more station on it, and `saved` gives what has been saved, by path. */
+/** A fresh home. `open` starts one more station on it, and `saved` returns the saved files, by path. */
 function home(newStation, destination, saved) {
   async function open() {
     const station = newStation();

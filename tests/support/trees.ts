@@ -1,13 +1,14 @@
-// Packages the app around stand-ins for Electron's binary, once for a whole run.
+// A global set-up for vitest. It packages the app around stand-ins for Electron's binary, once for a whole run.
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findOnPath } from '../../scripts/find-tools.ts';
 import { INSPECTABLE, packageApp } from '../../scripts/packaging.ts';
+import { occursInImports } from './selected-tests.ts';
 import { FUSES, ROOT, writeStandIn } from './stand-in.ts';
 
-/** electron-builder wants a program with a version resource. This one runs the installer's own macros. */
+/** electron-builder needs a program with a version resource. The same program tests the installer's macros. */
 function writeWindowsStandIn(folder) {
   const script = [
     'Target amd64-unicode',
@@ -47,9 +48,10 @@ async function buildTree(folder, target, overrides = {}) {
   return join(folder, `${target}-unpacked`);
 }
 
-/** A global set-up for vitest. Tests get the paths from `inject('trees')`. */
+/** Tests get the paths from `inject('trees')`. */
 export default async function setUp(project) {
-  if (process.platform !== 'linux') return project.provide('trees', {});
+  const isNeeded = occursInImports(/inject\('trees'\)/, project.vitest.state.getPaths());
+  if (process.platform !== 'linux' || !isNeeded) return project.provide('trees', {});
   const root = fs.mkdtempSync(join(tmpdir(), 'aldis-trees-'));
   project.provide('trees', {
     linux: await buildTree(join(root, 'linux'), 'linux'),

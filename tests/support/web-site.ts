@@ -11,7 +11,7 @@ const TYPES = {
   '.webmanifest': 'application/manifest+json',
 };
 
-/** Serves the installable form from a folder, as GitHub Pages does. `site.edit` may change any file on its way. */
+/** Serves the installable form from a folder, as GitHub Pages does. A test may set `site.edit` to change the files that are served. */
 export async function serveSite() {
   const server = createServer(({ url }, response) => {
     const name = url.replace('/aldis/', '') || 'index.html';

@@ -1,5 +1,5 @@
-// Windows's file errors that neither Linux nor Wine gives. NODE_OPTIONS loads this into every thread, and
-// WINDOWS_FAULTS says, in JSON, which to give:
+// Injects the file errors of Windows that neither Linux nor Wine gives. NODE_OPTIONS loads this file into every
+// thread, and WINDOWS_FAULTS selects the errors, in JSON:
 //   root      a folder that is a drive's root, which cannot be made although it exists
 //   scanner   how many times in a row each move or deletion finds its file held by an antivirus scanner
 //   open      files that a program has open, which can be neither moved nor replaced

@@ -2,7 +2,7 @@
 const { spawn } = require('node:child_process');
 const { readFileSync, writeSync } = require('node:fs');
 
-// Node looks at this whenever a pipe closes, and Wine cannot open it.
+// Node reads process.stderr whenever a pipe closes, and under Wine it cannot open that stream.
 Object.defineProperty(process, 'stderr', { value: null });
 
 const { command, env, cwd, input, isVerbatim } = JSON.parse(readFileSync(process.argv[2], 'utf8'));

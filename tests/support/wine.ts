@@ -1,10 +1,11 @@
-// A Windows computer of sorts: Wine, on a host of its own in the network lab, with the packaged tree installed.
+// Stands in for a Windows computer: Wine, in a network namespace of its own, with the packaged tree installed.
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startProgram } from '../../bench/harness.ts';
 import { NetworkLab } from '../../bench/network-lab.ts';
+import { BUG_LOG } from './bugs.ts';
 import { LIMITS, ROOT } from './stand-in.ts';
 import { WINDOWS_FAULTS } from './windows-faults.ts';
 
@@ -33,6 +34,7 @@ export function bootWine(tree) {
     WINEPREFIX: prefix,
     WINEDEBUG: '-all',
     WINEDLLOVERRIDES: 'mscoree=;mshtml=',
+    ALDIS_DEBUG_LOG: windowsPath(BUG_LOG),
     LANG: 'C.UTF-8',
     DISPLAY: undefined,
     NODE_EXTRA_CA_CERTS: undefined,
@@ -44,7 +46,8 @@ export function bootWine(tree) {
   runSync('wineserver', '--persistent');
   runSync('wine', 'winecfg', '-v', 'win10');
 
-  // With a space in its path. Node takes the binary's place only now, since electron-builder refuses a signed one.
+  // The path has a space, to test quoting. Node replaces the stand-in binary after packaging, because
+  // electron-builder refuses a signed binary.
   const installed = join(prefix, 'drive_c/My Programs/Aldis');
   fs.cpSync(tree, installed, { recursive: true });
   fs.copyFileSync(windowsNode(), join(installed, 'Aldis.exe'));

@@ -25,7 +25,7 @@ export function workspace(env = {}) {
   return {
     path,
     start,
-    /** What commands get added to their environment. A test may change it as it goes. */
+    /** Extra environment variables for commands. A test may change them between commands. */
     env,
     read: (name) => fs.readFileSync(path(name)),
     exists: (name) => fs.existsSync(path(name)),

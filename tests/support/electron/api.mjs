@@ -1,4 +1,4 @@
-// The `electron` module, as far as the shell uses it, with the real one's refusals. Its window is a page that
+// The `electron` module, as far as the shell uses it, throwing where the real module throws. The window is a page that
 // the test opens in Chromium: see window.mjs.
 import { EventEmitter } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
@@ -27,7 +27,7 @@ function requireReady(wanted, what) {
     throw new Error(`${what} must be used ${wanted ? 'after' : 'before'} the app is ready`);
 }
 
-/** Says whether no listener prevented it. */
+/** Returns false if a listener called `preventDefault`. */
 function emitCancellable(source, name) {
   let isPrevented = false;
   source.emit(name, {
@@ -38,7 +38,7 @@ function emitCancellable(source, name) {
   return !isPrevented;
 }
 
-/** Unlike structuredClone, it refuses shared memory. Buffers arrive as plain views on their whole backing store. */
+/** Copies a value as IPC does. Unlike structuredClone, IPC refuses shared memory. Buffers arrive as plain views on their whole backing store. */
 export function acrossIpc(value) {
   const serializer = new Serializer();
   serializer.writeHeader();
@@ -96,7 +96,7 @@ export const session = {
   },
 };
 
-/** What the test has told the next dialogs to choose. */
+/** The paths that the test has queued as the next dialogs' answers. */
 const answers = new TransformStream(undefined, { highWaterMark: 16 }, { highWaterMark: 16 });
 const [answerWriter, answerReader] = [answers.writable.getWriter(), answers.readable.getReader()];
 async function nextAnswer(canBeChosen) {
@@ -140,7 +140,7 @@ export class BrowserWindow extends EventEmitter {
         try {
           this.#page?.send({ channel, args: acrossIpc(args) });
         } catch (error) {
-          // The caller is never told.
+          // Electron only logs this error, and does not throw it to the caller.
           console.error('Error sending from webFrameMain:', error.message);
         }
       },

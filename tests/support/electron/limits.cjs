@@ -9,7 +9,7 @@ const { isMainThread } = require('node:worker_threads');
 const { version } = require('../../../node_modules/electron/package.json');
 Object.defineProperty(process.versions, 'electron', { value: version, enumerable: true });
 
-// A user's computer has no ffmpeg.
+// Most users have no ffmpeg, so its folders are removed from the PATH.
 const hasFfmpeg = (folder) => ['ffmpeg', 'ffmpeg.exe'].some((name) => fs.existsSync(path.join(folder, name)));
 const folders = (process.env.PATH ?? '').split(path.delimiter).filter((folder) => !hasFfmpeg(folder));
 process.env.PATH = [...folders, __dirname].join(path.delimiter);
@@ -19,7 +19,7 @@ const { _resolveFilename } = Module;
 Module._resolveFilename = (request, ...rest) =>
   _resolveFilename(request.replace(/^@img\/sharp-(linux|win32|darwin)/, '@img/not-shipped'), ...rest);
 
-// The memory cage. napi-rs 2 makes every typed array that it returns over memory of its own.
+// Electron's V8 memory cage forbids external buffers, and napi-rs 2 returns every typed array as one.
 function caged(method) {
   const holdsBytes = (value) =>
     ArrayBuffer.isView(value)
@@ -58,7 +58,7 @@ for (const name of ['access', 'copyFile', 'exists', 'lstat', 'open', 'readdir', 
   };
 }
 
-// BoringSSL.
+// Electron uses BoringSSL, which lacks these algorithms.
 for (const name of ['createCipheriv', 'createDecipheriv', 'createHash']) {
   const original = crypto[name];
   crypto[name] = (algorithm, ...rest) => {

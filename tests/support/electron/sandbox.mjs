@@ -29,7 +29,7 @@ export function sandbox(wire, preload) {
         });
       },
     },
-    // A page cannot learn a path, so the test says what it has dropped.
+    // A page cannot learn a path, so the test lists the dropped files in `droppedPaths`.
     webUtils: {
       getPathForFile: ({ name }) => window.droppedPaths?.find((path) => path.endsWith(`/${name}`)) ?? '',
     },

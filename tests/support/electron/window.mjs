@@ -1,5 +1,5 @@
 // Stands in for a window's renderer process: serves the app's scheme on loopback, for the test to open in
-// Chromium, and carries IPC over a WebSocket. It prints the address.
+// Chromium, and carries IPC over a WebSocket. The address goes to standard output.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';

@@ -1,4 +1,4 @@
-/** JSON that keeps bytes and `undefined`, as IPC does. The page runs it too, so it must stand alone. */
+/** JSON that keeps bytes and `undefined`, as IPC does. The page runs this function's source too, so it must refer to nothing outside itself. */
 export function wire() {
   const toBase64 = (bytes) => bytes.toBase64?.() ?? Buffer.from(bytes).toString('base64');
   const fromBase64 = (text) => Uint8Array.fromBase64?.(text) ?? new Uint8Array(Buffer.from(text, 'base64'));
