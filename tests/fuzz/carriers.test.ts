@@ -25,6 +25,7 @@ test.each([
   ['dense paper', denseCode(page, packet)],
   ['text paper', Buffer.from(textCode(page, { part: 'M', number: 1, total: 4, length: 64 }, packet))],
 ])('a %s label that is accepted names a cell of its grid', fuzzOptions, async (_, original) => {
+  const grid = placeOfCode(original)?.grid;
   await fuzz(
     7000,
     (random) => {
@@ -33,7 +34,11 @@ test.each([
       const { length } = packetInCode(code);
       expect(length).toBeLessThanOrEqual(code.length);
       if (place) expect(place.cell >= 0 && place.cell < place.cells && place.columns > 0).toBe(true);
-      return { placeOfCode: place, packetInCode: length < code.length };
+      // One changed bit can turn a label into another carrier's, so only a label of the original's grid counts.
+      return {
+        placeOfCode: place && place.grid === grid,
+        packetInCode: length === packet.length && length < code.length,
+      };
     },
     { decoders: ['placeOfCode', 'packetInCode'] },
   );

@@ -8,3 +8,6 @@ fs.readdirSync = function plantedBug(path, ...rest) {
   return readdirSync(path, ...rest);
 };
 syncBuiltinESMExports();
+
+// The product's worker threads do not inherit --require, but they do read NODE_OPTIONS.
+process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(__filename)}`;
