@@ -1,13 +1,9 @@
-import type { CameraSettings } from '../core/screen/simulation/settings.ts';
-import { LAPTOP_WEBCAM } from '../core/screen/simulation/settings.ts';
-
-const { fps, startSeconds, responseMs, seed, shake, warmth, gain, sharpen } = LAPTOP_WEBCAM;
-const base = { fps, startSeconds, responseMs, seed, shake, warmth, gain, sharpen };
-const fullHd = { width: 1920, height: 1080 };
+import { type CameraSettings, LAPTOP_WEBCAM } from '../core/screen/simulation/settings.ts';
 
 const good = {
-  ...base,
-  ...fullHd,
+  ...LAPTOP_WEBCAM,
+  width: 1920,
+  height: 1080,
   fill: 0.9,
   yaw: 4,
   pitch: 3,
@@ -23,8 +19,7 @@ const good = {
 };
 
 const phone = {
-  ...base,
-  ...fullHd,
+  ...good,
   fill: 0.84,
   yaw: 7,
   pitch: 5,
@@ -32,11 +27,9 @@ const phone = {
   barrel: 0.005,
   blur: 0.7,
   noise: 0.02,
-  glare: 0.03,
   vignette: 0.15,
   exposureMs: 5,
   readoutMs: 14,
-  jpeg: 3,
   shake: 7,
 };
 
@@ -47,7 +40,7 @@ export const CAMERA_PROFILES = {
   uhd: { ...good, width: 3840, height: 2160 },
   laptop: LAPTOP_WEBCAM,
   poor: {
-    ...base,
+    ...LAPTOP_WEBCAM,
     width: 640,
     height: 480,
     fill: 0.85,

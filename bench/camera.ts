@@ -1,8 +1,6 @@
 import { videoFrames } from '../app/main/carriers/screen/video.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
 import { sum } from '../core/bytes.ts';
-import { packetInCode } from '../core/codes.ts';
-import { decodePacket } from '../core/parcel/packet.ts';
 import type { LumaImage, Reading } from '../core/qr/image.ts';
 import { CodeReader } from '../core/qr/reader.ts';
 import { provideZxing, readWithZxing } from '../core/qr/zxing.ts';
@@ -11,6 +9,7 @@ import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import type { SpeedName } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { encode, film } from './film.ts';
+import { Tally } from './goodput.ts';
 import { medianMilliseconds, type Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
@@ -24,11 +23,9 @@ const STOCK_PIXELS = 52 * 1920 * 1080;
 provideZxing(bundledWasm('zxing_reader.wasm'));
 const { blocks, layoutAt, showing } = await sampleScreen(PARCEL_BYTES);
 
-export function modulePixelsAt(speed: number): number {
-  return layoutAt(speed).modulePixels;
-}
+export { layoutAt };
 
-export interface Rate {
+interface Rate {
   kilobytesPerSecond: number;
   millisecondsPerFrame: number;
 }
@@ -39,21 +36,16 @@ async function rateOf(
   fps: number,
   read: (frame: LumaImage) => Promise<Reading>,
 ): Promise<Rate> {
-  const bytesByPacket = new Map<string, number>();
+  const tally = new Tally();
   const times: number[] = [];
   for (const frame of frames) {
     const began = performance.now();
-    const { codes } = await read(frame);
+    const reading = await read(frame);
     times.push(performance.now() - began);
-    for (const { bytes } of codes) {
-      const packet = decodePacket(packetInCode(bytes));
-      if (typeof packet !== 'string' && packet.kind === 'data')
-        bytesByPacket.set(`${packet.blockId} ${packet.firstSymbolId}`, packet.symbols.length);
-    }
+    tally.add(reading, times.length / fps);
   }
-  const bytes = [...bytesByPacket.values()].reduce((total, length) => total + length, 0);
   return {
-    kilobytesPerSecond: (bytes * fps) / frames.length / 1000,
+    kilobytesPerSecond: tally.rate(0, frames.length / fps) / 1000,
     millisecondsPerFrame: sum(times.slice(1)) / (times.length - 1),
   };
 }
@@ -70,9 +62,7 @@ async function ratesOn(video: string, fps: number): Promise<Rates> {
   const reader = new CodeReader();
   return {
     ours: await rateOf(frames, fps, (frame) => reader.readFrame(frame)),
-    stock: await rateOf(frames.slice(0, STOCK_PIXELS / frames[0].data.length), fps, (frame) =>
-      readWithZxing(frame),
-    ),
+    stock: await rateOf(frames.slice(0, STOCK_PIXELS / frames[0].data.length), fps, readWithZxing),
   };
 }
 

@@ -1,14 +1,13 @@
 // A sender and a receiver, each filming the other's screen through the camera model, by the model's clock.
 import { loadSharp } from '../app/main/images/sharp.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
-import { packetInCode } from '../core/codes.ts';
 import type { Course } from '../core/face/navigator.ts';
 import { LOOKS_PER_SECOND, Pilot } from '../core/face/pilot.ts';
 import { placeFor } from '../core/face/places.ts';
 import type { Holdings } from '../core/face/reply.ts';
 import { REPLY_SECONDS, Responder } from '../core/face/responder.ts';
 import type { SendableBlock } from '../core/parcel/block.ts';
-import { decodePacket, symbolCount } from '../core/parcel/packet.ts';
+import { symbolCount } from '../core/parcel/packet.ts';
 import { drawSmallest } from '../core/qr/draw.ts';
 import { type Reading, withQuietZone } from '../core/qr/image.ts';
 import { CodeReader } from '../core/qr/reader.ts';
@@ -16,6 +15,7 @@ import { provideZxing } from '../core/qr/zxing.ts';
 import { drawFrame, enlarge, FrameSource } from '../core/screen/frames.ts';
 import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
+import { Tally } from './goodput.ts';
 import { SCREEN } from './sample-screen.ts';
 import { seededRandom } from './seeded-random.ts';
 
@@ -63,26 +63,6 @@ export class Eye {
       .toBuffer();
     const decoded = await sharp(jpeg).toColourspace('b-w').raw().toBuffer();
     return this.reader.readFrame({ data: decoded, width, height });
-  }
-}
-
-/** Notes when each data packet was first read. */
-export class Tally {
-  private readonly packets = new Map<string, { seconds: number; bytes: number }>();
-
-  add({ codes }: Reading, seconds: number): void {
-    for (const { bytes } of codes) {
-      const packet = decodePacket(packetInCode(bytes));
-      if (typeof packet === 'string' || packet.kind !== 'data') continue;
-      const key = `${packet.blockId} ${packet.firstSymbolId}`;
-      if (!this.packets.has(key)) this.packets.set(key, { seconds, bytes: packet.symbols.length });
-    }
-  }
-
-  /** In bytes a second. */
-  rate(from: number, to: number): number {
-    const within = [...this.packets.values()].filter(({ seconds }) => seconds > from && seconds <= to);
-    return within.reduce((total, { bytes }) => total + bytes, 0) / (to - from);
   }
 }
 

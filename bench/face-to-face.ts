@@ -4,7 +4,8 @@ import { bytesPerSecond } from '../core/screen/layout.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import { MAX_SPEED } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
-import { Eye, FaceLoop, Tally } from './face-loop.ts';
+import { Eye, FaceLoop } from './face-loop.ts';
+import { Tally } from './goodput.ts';
 import type { Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 

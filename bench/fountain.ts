@@ -56,12 +56,8 @@ function benchReceiving(report: Report, blocks: SendableBlock[], bytes: number):
       appendFileSync(path('stream.aldis'), records);
       written += records.length;
     }
-    const { seconds, megabytes } = await measure(path, [
-      'receive',
-      path('stream.aldis'),
-      '--out',
-      path('out'),
-    ]);
+    const args = ['receive', path('stream.aldis'), '--out', path('out')];
+    const { seconds, megabytes } = await measure(path, args);
     const rate = bytes / 1e6 / seconds;
     report({
       name: `Pooling, decoding and saving those ${bytes / 1e6} MB`,

@@ -11,7 +11,7 @@ export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 /** Aldis uses none, and loading them doubles the time that Node takes to start. */
 export const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
-export interface Finished {
+interface Finished {
   status: number | null;
   stdout: string;
   stderr: string;
@@ -111,11 +111,7 @@ export async function startBrowserHost(
   home: string,
   env: NodeJS.ProcessEnv = {},
 ): Promise<{ url: string; stop(): Promise<Finished> }> {
-  const { child, finished, printed } = startProgram([process.execPath, CLI, 'ui', '--browser', '--no-open'], {
-    ...NO_CERTIFICATES,
-    ...env,
-    ALDIS_HOME: home,
-  });
+  const { child, finished, printed } = startAldis(home, ['ui', '--browser', '--no-open'], [], env);
   const [, url] = await printed(/(http:\S+)\n/);
   return {
     url,

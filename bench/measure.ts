@@ -1,4 +1,4 @@
-export interface Row {
+interface Row {
   name: string;
   result: string;
   /** Absent for a figure that has no target. */

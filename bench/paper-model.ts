@@ -66,19 +66,8 @@ export async function scanPdf(
     .filter((file) => file.endsWith('.pbm'))
     .sort()) {
     const scan = join(folder, name.replace('.pbm', '.jpg'));
-    await run('ffmpeg', [
-      '-nostdin',
-      '-v',
-      'error',
-      '-y',
-      '-i',
-      join(folder, name),
-      '-vf',
-      filters.join(','),
-      '-q:v',
-      '4',
-      scan,
-    ]);
+    const input = ['-nostdin', '-v', 'error', '-y', '-i', join(folder, name)];
+    await run('ffmpeg', [...input, '-vf', filters.join(','), '-q:v', '4', scan]);
     rmSync(join(folder, name));
     scans.push(scan);
   }

@@ -1,7 +1,7 @@
 // Rate against the camera's pixels per module. It rewrites the plot in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { modulePixelsAt, readFilm } from './camera.ts';
+import { layoutAt, readFilm } from './camera.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import type { Report } from './measure.ts';
 import { SCREEN } from './sample-screen.ts';
@@ -49,7 +49,7 @@ export async function benchPlot(report: Report): Promise<void> {
     };
     for (const fill of fills) {
       const camera = { ...CAMERA_PROFILES.good, fill };
-      const pixels = (modulePixelsAt(Number(speed)) * fill * camera.width) / SCREEN.width;
+      const pixels = (layoutAt(Number(speed)).modulePixels * fill * camera.width) / SCREEN.width;
       const { ours, stock } = await readFilm(camera, Number(speed));
       ourLine.points.push([pixels, ours.kilobytesPerSecond]);
       stockLine.points.push([pixels, stock.kilobytesPerSecond]);

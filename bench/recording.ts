@@ -35,12 +35,8 @@ export function benchRecording(report: Report): Promise<void> {
       ['raw', raw],
       ['JPEG', fast],
     ]) {
-      const { seconds, framesRead } = await aldis<{ framesRead: number }>(path(`home-film-${format}`), [
-        'receive',
-        video,
-        '--out',
-        path('out'),
-      ]);
+      const args = ['receive', video, '--out', path('out')];
+      const { seconds, framesRead } = await aldis<{ framesRead: number }>(path(`home-film-${format}`), args);
       const played = framesRead / FAST.camera.fps;
       report({
         name: `The command on a film of speed 5, as ${format} frames`,

@@ -4,8 +4,7 @@ import type { SendableBlock } from '../core/parcel/block.ts';
 import { entryFromBytes } from '../core/parcel/entry.ts';
 import { packParcel } from '../core/parcel/pack.ts';
 import { symbolCount } from '../core/parcel/packet.ts';
-import type { Layout } from '../core/screen/layout.ts';
-import { layoutFor } from '../core/screen/layout.ts';
+import { type Layout, layoutFor } from '../core/screen/layout.ts';
 import type { Screen } from '../core/screen/simulation/camera.ts';
 import { liveScreen } from '../core/screen/simulation/live-screen.ts';
 import type { SpeedName } from '../core/screen/speeds.ts';
@@ -13,7 +12,7 @@ import { seededRandom } from './seeded-random.ts';
 
 export const SCREEN = { width: 1920, height: 1080 };
 
-export interface SampleScreen {
+interface SampleScreen {
   blocks: SendableBlock[];
   layoutAt(speed: SpeedName): Layout;
   showing(speed: SpeedName): Screen;

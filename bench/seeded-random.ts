@@ -1,5 +1,4 @@
-import type { Random } from '../core/random.ts';
-import { mix32 } from '../core/random.ts';
+import { mix32, type Random } from '../core/random.ts';
 /** A repeatable sequence: a Weyl counter through an integer hash. */
 export function seededRandom(seed: number): Random {
   let counter = mix32(seed);

@@ -4,7 +4,7 @@ import { parsePaperCode } from './paper/label.ts';
 import { isCopyGrid } from './paper/sheet.ts';
 import { gridOf, parseScreenCode } from './screen/label.ts';
 
-export interface GridPlace {
+interface GridPlace {
   /** The same for every code of one page, or of one arrangement on a screen. */
   grid: string;
   /** From 0, along the rows. */
@@ -22,12 +22,7 @@ export function placeOfCode(code: Uint8Array): GridPlace | null {
   const screen = parseScreenCode(code)?.label;
   if (screen) {
     const { columns, rows, column, row } = screen;
-    return {
-      grid: gridOf(screen),
-      cell: row * columns + column,
-      cells: columns * rows,
-      columns,
-    };
+    return { grid: gridOf(screen), cell: row * columns + column, cells: columns * rows, columns };
   }
   if (kindOfMessage(code)) return { grid: 'reply', cell: 0, cells: 1, columns: 1 };
   const paper = parsePaperCode(code)?.label;

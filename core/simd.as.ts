@@ -16,7 +16,7 @@ export function scaled(a: v128, factor: f32): v128 {
   return f32x4.mul(a, f32x4.splat(factor));
 }
 
-export function mix(a: v128, b: v128, share: v128): v128 {
+function mix(a: v128, b: v128, share: v128): v128 {
   return add(a, mul(sub(b, a), share));
 }
 

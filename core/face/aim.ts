@@ -1,9 +1,8 @@
 // Where one screen's codes lie in the other's camera picture.
 import { clamp, concat, type FieldReader, uint } from '../bytes.ts';
 import type { Cell } from '../qr/assignment.ts';
-import { fitHomography, squareAt } from '../qr/homography.ts';
+import { cellSquare, cornersOf, fitHomography } from '../qr/homography.ts';
 import { distance, mapQuad, type Point, type Quad, type Sighting } from '../qr/image.ts';
-import { QUIET_MODULES } from '../qr/measures.ts';
 import type { ScreenSize } from '../screen/layout.ts';
 
 /** The corners of all the codes together, as shares of the picture. Those out of view are beyond 0 to 1. */
@@ -31,15 +30,12 @@ export function readAim(reader: FieldReader): Aim | null {
 /** From some codes of one grid, or from a code that stands alone. */
 export function aimOf(codes: readonly (Sighting & { label?: Cell })[], picture: ScreenSize): Aim | null {
   const { size, label: { columns, rows } = ALONE } = codes[0];
-  const pitch = size + QUIET_MODULES;
   const view = fitHomography(
-    codes.flatMap(({ label: { column, row } = ALONE }) => squareAt(column * pitch, row * pitch, size)),
+    codes.flatMap(({ label: { column, row } = ALONE }) => cellSquare(column, row, size)),
     codes.flatMap(({ corners }) => corners),
   );
-  const grid = mapQuad(squareAt(0, 0, 1), ({ x, y }) => ({
-    x: x * (columns * pitch - QUIET_MODULES),
-    y: y * (rows * pitch - QUIET_MODULES),
-  }));
+  const [, , end] = cellSquare(columns - 1, rows - 1, size);
+  const grid = cornersOf({ left: 0, top: 0, width: end.x, height: end.y });
   const inPicture = ({ x, y }: Point): Point => ({ x: x / picture.width, y: y / picture.height });
   return view && mapQuad(mapQuad(grid, view), inPicture);
 }

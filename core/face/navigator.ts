@@ -1,6 +1,7 @@
 // Turns the receiver's views into a speed, and a part of the screen to show it in.
 import { hasCode } from '../errors.ts';
 import type { Region } from '../qr/enhance.ts';
+import { gridOf } from '../screen/label.ts';
 import { ENDLESS, type Layout, layoutFor, type ScreenSize, symbolsPerFrame } from '../screen/layout.ts';
 import { DEFAULT_SPEED } from '../screen/speeds.ts';
 import { type Aim, isInPicture } from './aim.ts';
@@ -22,13 +23,6 @@ export interface Course {
   /** In device pixels. */
   area: Region;
   layout: Layout;
-}
-
-function isViewOf(
-  { speed, columns, rows }: Layout,
-  view: Pick<Layout, 'speed' | 'columns' | 'rows'>,
-): boolean {
-  return view.speed === speed && view.columns === columns && view.rows === rows;
 }
 
 export class Navigator {
@@ -71,8 +65,8 @@ export class Navigator {
   /** `shownFor` is how many seconds the present course has been on the screen. */
   follow(view: View | null, shownFor: number, now: number): void {
     const { speed, layout } = this.course;
-    const isCurrent = view !== null && isViewOf(layout, view);
-    const mayBeEarlier = !isCurrent || (this.previous !== null && isViewOf(layout, this.previous));
+    const isCurrent = view !== null && gridOf(view) === gridOf(layout);
+    const mayBeEarlier = !isCurrent || (this.previous !== null && gridOf(this.previous) === gridOf(layout));
     if (mayBeEarlier && shownFor < (view && !isCurrent ? NEVER_SEEN_SECONDS : ECHO_SECONDS)) return;
     if (isCurrent) {
       this.searches = 0;

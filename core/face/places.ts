@@ -1,7 +1,6 @@
 // Where on a screen to put codes, so that the other camera has them in view.
 import type { Region } from '../qr/enhance.ts';
-import { fitHomography, squareAt } from '../qr/homography.ts';
-import { mapQuad, type Quad } from '../qr/image.ts';
+import { cornersOf, fitHomography } from '../qr/homography.ts';
 import { QUIET_MODULES } from '../qr/measures.ts';
 import { gridModules, type Layout, type ScreenSize } from '../screen/layout.ts';
 import { type Aim, isInPicture } from './aim.ts';
@@ -28,10 +27,6 @@ export function placeFor(turn: number, { width, height }: ScreenSize): Region {
     width: side,
     height: side,
   };
-}
-
-function cornersOf({ left, top, width, height }: Region): Quad {
-  return mapQuad(squareAt(0, 0, 1), ({ x, y }) => ({ x: left + x * width, y: top + y * height }));
 }
 
 /** What a layout's codes cover, without the quiet zone around them, when it is centred in an area. */

@@ -20,7 +20,7 @@ export const RECEIPT_BYTES = HEADER.length + SENDING_BYTES + 2 * KEY_BYTES + SIG
 /** What names a parcel. */
 type Parcel = Pick<Manifest, 'signer' | 'root'>;
 
-export interface Receipt {
+interface Receipt {
   /** In hex. */
   sending: string;
   receiver: PublicKeys;

@@ -1,8 +1,7 @@
 import { bytesPerSecond, type Layout } from '../screen/layout.ts';
-import { MAX_SPEED } from '../screen/speeds.ts';
+import { NUMBERED_SPEEDS } from '../screen/speeds.ts';
 import { RATE_SECONDS, type View } from './reply.ts';
 
-const SPEEDS = Array.from({ length: MAX_SPEED }, (_, i) => i + 1);
 /** No reader does with fewer camera pixels to a module. */
 const LEAST_PIXELS_PER_MODULE = 1.1;
 /** A change of speed costs some codes, and measurements waver. */
@@ -77,7 +76,8 @@ export class SpeedChoice {
   after(current: number, now: number): number | null {
     this.retryAbove(current, now);
     let best = current;
-    for (const speed of SPEEDS) if (this.hopeFor(speed) > WORTH_CHANGING * this.hopeFor(best)) best = speed;
+    for (const speed of NUMBERED_SPEEDS)
+      if (this.hopeFor(speed) > WORTH_CHANGING * this.hopeFor(best)) best = speed;
     const isDoubtful =
       this.measurements.get(current)?.isEarly && this.hopeFor(best) < EARLY_DOUBT * this.hopeFor(current);
     if (best < current && isDoubtful) return current;
@@ -85,7 +85,7 @@ export class SpeedChoice {
   }
 
   private retryAbove(current: number, now: number): void {
-    const next = SPEEDS.find(
+    const next = NUMBERED_SPEEDS.find(
       (speed) => speed > current && this.ceilingOf(speed) > WORTH_CHANGING * this.ceilingOf(current),
     );
     const last = next && this.measurements.get(next);

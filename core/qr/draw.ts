@@ -1,5 +1,6 @@
 import QRCode from 'qrcode/lib/core/qrcode.js';
 import { codecFor } from './codec/codec.ts';
+import { BYTE_MODE } from './segments.ts';
 import { byteCapacity, dataCodewords, type Level, MAX_VERSION, templateOf, versionFor } from './template.ts';
 
 /** A square of modules, row by row. 1 is dark. */
@@ -11,7 +12,6 @@ export interface Modules {
 /** Payloads look random, so choosing a mask gains nothing. This one turns padding into blur-proof 3×2 blocks. */
 export const FIXED_MASK = 4;
 
-const BYTE_MODE = 4;
 const PADDING = [0xec, 0x11];
 
 function byteSegment(payload: Uint8Array, version: number, level: Level): Uint8Array {

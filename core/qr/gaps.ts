@@ -1,7 +1,6 @@
 import { placeOfCode } from '../codes.ts';
-import { fitHomography, squareAt } from './homography.ts';
-import { centreOf, type FoundCode, type LumaImage, mapQuad, type Sighting } from './image.ts';
-import { QUIET_MODULES } from './measures.ts';
+import { cellSquare, fitHomography } from './homography.ts';
+import { centreOf, type FoundCode, type LumaImage, mapQuad, type Quad, type Sighting } from './image.ts';
 
 /** Labels are not signed, so they are not allowed to ask for unbounded work. */
 const MAX_CELLS = 1024;
@@ -18,12 +17,7 @@ export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaIm
   }
   const gaps = [...grids.values()].flatMap(({ cells, columns, found }) => {
     const [{ size }] = found.values();
-    const squareOf = (cell: number): Sighting['corners'] =>
-      squareAt(
-        (cell % columns) * (size + QUIET_MODULES),
-        Math.floor(cell / columns) * (size + QUIET_MODULES),
-        size,
-      );
+    const squareOf = (cell: number): Quad => cellSquare(cell % columns, Math.floor(cell / columns), size);
     const view = fitHomography(
       [...found.keys()].flatMap(squareOf),
       [...found.values()].flatMap((code) => code.corners),

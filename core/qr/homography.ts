@@ -1,5 +1,7 @@
 import { addEquation, solveNormal } from '../least-squares.ts';
-import { centreOf, distance, type Point } from './image.ts';
+import type { Region } from './enhance.ts';
+import { centreOf, distance, type Point, type Quad } from './image.ts';
+import { QUIET_MODULES } from './measures.ts';
 
 export type Mapping = (point: Point) => Point;
 
@@ -37,12 +39,21 @@ export function fitHomography(from: readonly Point[], to: readonly Point[]): Map
   };
 }
 
-/** A square's corners in a code's order: top left, top right, bottom right, bottom left. */
-export function squareAt(x: number, y: number, side: number): [Point, Point, Point, Point] {
+/** A rectangle's corners in a code's order: top left, top right, bottom right, bottom left. */
+export function cornersOf({ left, top, width, height }: Region): Quad {
   return [
-    { x, y },
-    { x: x + side, y },
-    { x: x + side, y: y + side },
-    { x, y: y + side },
+    { x: left, y: top },
+    { x: left + width, y: top },
+    { x: left + width, y: top + height },
+    { x: left, y: top + height },
   ];
+}
+
+export function squareAt(left: number, top: number, side: number): Quad {
+  return cornersOf({ left, top, width: side, height: side });
+}
+
+/** Where a grid's cell lies, in modules from the top left corner of the first code. */
+export function cellSquare(column: number, row: number, size: number): Quad {
+  return squareAt(column * (size + QUIET_MODULES), row * (size + QUIET_MODULES), size);
 }

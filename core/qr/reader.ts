@@ -49,7 +49,7 @@ export class CodeReader {
     this.assignedGrid = assignment.grid;
     tracker.tiles = tracker.tiles.filter(({ cell }) => isOwn(cell));
     const search = new Search(image, tracker, 'frame');
-    const isInView = tracker.tiles.some((tile) => tile.framesUnseen === 0);
+    const isInView = tracker.visibleTiles.length > 0;
     this.framesSinceGrid++;
     this.framesSinceSeed++;
     this.noteGrid(search.codes);
@@ -59,7 +59,8 @@ export class CodeReader {
     } else if (assignment.seed) this.growFrom(assignment.seed, search);
     else if (assignment.index === 0) await this.searchFrame(search);
     this.noteGrid(search.codes);
-    return { ...search.reading, quality: qualityOf(image, tracker.inView) };
+    const locations = tracker.visibleTiles.map(({ geometry }) => geometry);
+    return { ...search.reading, quality: qualityOf(image, locations) };
   }
 
   /** This reads the whole grid. Its own part may be out of view, so it is not tried on every frame. */

@@ -48,22 +48,15 @@ export class Search {
 
   add(codes: readonly FoundCode[]): void {
     for (const code of codes) {
-      if (
-        !this.codes.some(
-          (other) => equalBytes(other.bytes, code.bytes) && isSamePlace(other.corners, code.corners),
-        )
-      )
-        this.codes.push(code);
+      const isSame = (other: FoundCode): boolean =>
+        equalBytes(other.bytes, code.bytes) && isSamePlace(other.corners, code.corners);
+      if (!this.codes.some(isSame)) this.codes.push(code);
     }
   }
 
   whole(options: ReaderOptions, shrinking = 1): Promise<void> {
-    return this.scan(
-      shrinking > 1 ? shrink(this.image, shrinking) : this.image,
-      { left: 0, top: 0 },
-      shrinking,
-      options,
-    );
+    const view = shrinking > 1 ? shrink(this.image, shrinking) : this.image;
+    return this.scan(view, { left: 0, top: 0 }, shrinking, options);
   }
 
   part(wanted: Region, options: ReaderOptions & { magnified?: boolean } = {}): Promise<void> {
@@ -76,24 +69,24 @@ export class Search {
     });
   }
 
-  closely({ x, y }: Point, side = MAGNIFIED_PIXELS): Promise<void> {
-    return this.part(squareAround({ x: x * this.image.width, y: y * this.image.height }, side), {
-      magnified: true,
-    });
+  closely(spot: Point, side = MAGNIFIED_PIXELS): Promise<void> {
+    return this.part(this.squareAtSpot(spot, side), { magnified: true });
   }
 
   /** Quick, and for grids alone. */
-  byFinders({ x, y }: Point): void {
+  byFinders(spot: Point): void {
     const { image, tracker } = this;
-    const region = within(
-      image,
-      squareAround({ x: x * image.width, y: y * image.height }, MAX_SEARCHED_SIDE),
-    );
+    const region = within(image, this.squareAtSpot(spot, MAX_SEARCHED_SIDE));
     for (const { corners, size } of findSeeds(crop(image, region))) {
       const placed = mapQuad(corners, (corner) => ({ x: region.left + corner.x, y: region.top + corner.y }));
       if (this.codes.length === 0) this.add(tracker.adopt({ corners: placed, size }));
     }
     this.add(tracker.grow());
+  }
+
+  /** `spot` is in fractions of the image's width and height. */
+  private squareAtSpot({ x, y }: Point, side: number): Region {
+    return squareAround({ x: x * this.image.width, y: y * this.image.height }, side);
   }
 
   private async scan(

@@ -1,6 +1,6 @@
 const ALPHANUMERIC = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ $%*+-./:';
 const TERMINATOR = 0;
-const BYTE_MODE = 4;
+export const BYTE_MODE = 4;
 
 interface Mode {
   /** The width of the count field, for versions from 1, from 10 and from 27. */

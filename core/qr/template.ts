@@ -10,7 +10,7 @@ export type Level = 'L' | 'M' | 'Q' | 'H';
 
 export const MAX_VERSION = 40;
 
-export interface CodeFormat {
+interface CodeFormat {
   version: number;
   level: Level;
   mask: number;

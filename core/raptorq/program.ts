@@ -87,7 +87,7 @@ interface Kernel extends KernelExports {
 
 let kernel: Kernel | undefined;
 
-export interface Execution {
+interface Execution {
   symbolSize: number;
   /** Runs of consecutive symbols for the slots from 0 up. A short last symbol is padded with zeros. */
   inputs: readonly Uint8Array[];

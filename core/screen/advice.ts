@@ -10,7 +10,7 @@ import {
   OVERFILLED,
   showsCodes,
 } from './conditions.ts';
-import { MAX_SPEED, speedOf } from './speeds.ts';
+import { NUMBERED_SPEEDS, speedOf } from './speeds.ts';
 
 const WINDOW_SECONDS = 2;
 /** Advice stands for this long, and other advice replaces it only after being right for the second time. */
@@ -21,7 +21,7 @@ const NEEDED_PIXELS_PER_MODULE = 1.6;
 /** A rate below this share of the one wanted is named as the cause. */
 const TOO_FEW = 0.75;
 
-export interface Advice {
+interface Advice {
   tone: 'waiting' | 'problem' | 'good';
   text: string;
 }
@@ -90,7 +90,7 @@ function fastestFor({ cameraFps }: Conditions, { speed, pixelsPerModule }: GridC
       (fps <= 30 || cameraFps > TOO_FEW * fps)
     );
   };
-  return Array.from({ length: MAX_SPEED }, (_, i) => i + 1).findLast(suits) ?? 1;
+  return NUMBERED_SPEEDS.findLast(suits) ?? 1;
 }
 
 function adviseOnGrid(conditions: Conditions, grid: GridConditions): Advice {

@@ -4,34 +4,27 @@ import { sum, toHex } from '../bytes.ts';
 import { isKeyCode } from '../identity/key-code.ts';
 import { parsePaperCode } from '../paper/label.ts';
 import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
-import { type Quad, type Quality, type Reading, sideOf } from '../qr/image.ts';
+import { type Quality, type Reading, type Sighting, sideOf } from '../qr/image.ts';
 import { gridOf, parseScreenCode, type ScreenLabel } from './label.ts';
 import type { SpeedName } from './speeds.ts';
 
 /** Enough to know a looping video again. */
 const MAX_REMEMBERED = 50_000;
 
-export interface SeenCode {
+export interface SeenCode extends Sighting {
   label: ScreenLabel;
   /** The same only for the same packet. */
   key: string;
   payloadBytes: number;
-  corners: Quad;
-  size: number;
 }
 
-export function screenCodesIn({ codes }: Reading): SeenCode[] {
-  return codes.flatMap(({ bytes, corners, size }) => {
+export function screenCodesIn(reading: Reading | null): SeenCode[] {
+  return (reading?.codes ?? []).flatMap(({ bytes, corners, size }) => {
     const code = parseScreenCode(bytes);
     if (!code) return [];
     const { label, packet } = code;
-    return {
-      label,
-      key: toHex(packet.subarray(8, PACKET_HEADER_BYTES)),
-      payloadBytes: packet.length - PACKET_OVERHEAD,
-      corners,
-      size,
-    };
+    const key = toHex(packet.subarray(8, PACKET_HEADER_BYTES));
+    return { label, key, payloadBytes: packet.length - PACKET_OVERHEAD, corners, size };
   });
 }
 
@@ -89,7 +82,7 @@ export class ConditionsWatch {
   }
 
   observe(reading: (Reading & { skipped?: number }) | null, seconds: number): void {
-    const codes = reading ? screenCodesIn(reading) : [];
+    const codes = screenCodesIn(reading);
     if (this.firstSeen.size > MAX_REMEMBERED) this.firstSeen.clear();
     for (const { key } of codes) if (!this.firstSeen.has(key)) this.firstSeen.set(key, seconds);
     while (seconds - this.recent[0]?.seconds >= this.windowSeconds) this.recent.shift();

@@ -9,7 +9,7 @@ import type { LumaImage } from '../qr/image.ts';
 import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
 import { type Random, shuffle } from '../random.ts';
 import { labelForScreen } from './label.ts';
-import { gridModules, type Layout, type ScreenSize } from './layout.ts';
+import { gridModules, type Layout, SCREEN_LEVEL, type ScreenSize } from './layout.ts';
 
 /** What each code of one frame holds, row by row. */
 export type Frame = Uint8Array[];
@@ -65,6 +65,11 @@ export class FrameSource {
     );
   }
 
+  /** The next frame as the pixels of a whole screen. */
+  nextImage(layout: Layout, size: ScreenSize): LumaImage {
+    return enlarge(drawFrame(layout, this.next(layout)), layout.modulePixels, size);
+  }
+
   /** Filled with noise to a packet's size, since the reader learns its filters from what it reads. */
   private beaconIfDue(
     { symbolsPerPacket, packetsPerSecond }: FountainPace,
@@ -80,13 +85,13 @@ export class FrameSource {
 }
 
 /** The grid at one pixel a module, quiet zone included. */
-export function drawFrame({ version, level, columns, rows }: Layout, frame: Frame): LumaImage {
+export function drawFrame({ version, columns, rows }: Layout, frame: Frame): LumaImage {
   const width = gridModules(version, columns);
   const height = gridModules(version, rows);
   const data = new Uint8Array(roundUp(width * height, 4));
   const pitch = sizeOf(version) + QUIET_MODULES;
   frame.forEach((payload, i) => {
-    const { size, data: modules } = drawBytes(payload, version, level);
+    const { size, data: modules } = drawBytes(payload, version, SCREEN_LEVEL);
     const corner =
       (QUIET_MODULES + Math.floor(i / columns) * pitch) * width + QUIET_MODULES + (i % columns) * pitch;
     for (let y = 0; y < size; y++) data.set(modules.subarray(y * size, (y + 1) * size), corner + y * width);

@@ -1,5 +1,6 @@
 // What a screen code says about its place, ahead of its packet: docs/format.md, section 10.
 import { concat } from '../bytes.ts';
+import type { Cell } from '../qr/assignment.ts';
 import { MAX_SPEED, type SpeedName } from './speeds.ts';
 
 const SCREEN_TAG = 0xae;
@@ -9,12 +10,8 @@ const TRIAL = 64;
 export const SCREEN_LABEL_BYTES = 7;
 
 /** It serves the receiver's aim and advice only. Nothing that is saved depends on it. */
-export interface ScreenLabel {
+export interface ScreenLabel extends Cell {
   speed: SpeedName;
-  columns: number;
-  rows: number;
-  column: number;
-  row: number;
   /** Counts frames, modulo 256. */
   frame: number;
   /** The sender is stepping through the speeds, for the receiver to compare. */
@@ -22,7 +19,7 @@ export interface ScreenLabel {
 }
 
 /** The same for all codes of one layout at one speed. */
-export function gridOf({ speed, columns, rows }: ScreenLabel): string {
+export function gridOf({ speed, columns, rows }: Pick<ScreenLabel, 'speed' | 'columns' | 'rows'>): string {
   return `screen ${speed} ${columns} ${rows}`;
 }
 
@@ -30,18 +27,8 @@ export function labelForScreen(
   { speed, columns, rows, column, row, frame, isTrial }: ScreenLabel,
   packet: Uint8Array,
 ): Uint8Array {
-  return concat([
-    Uint8Array.of(
-      SCREEN_TAG,
-      speed === 'film' ? FILM : speed + (isTrial ? TRIAL : 0),
-      columns,
-      rows,
-      column,
-      row,
-      frame,
-    ),
-    packet,
-  ]);
+  const speedByte = speed === 'film' ? FILM : speed + (isTrial ? TRIAL : 0);
+  return concat([Uint8Array.of(SCREEN_TAG, speedByte, columns, rows, column, row, frame), packet]);
 }
 
 export function parseScreenCode(code: Uint8Array): { label: ScreenLabel; packet: Uint8Array } | null {

@@ -6,7 +6,7 @@ import { SCREEN_LABEL_BYTES } from './label.ts';
 import { type SpeedName, speedOf } from './speeds.ts';
 
 /** The fountain makes up for lost codes more cheaply than stronger correction would. */
-const LEVEL: Level = 'L';
+export const SCREEN_LEVEL: Level = 'L';
 /** The smallest code that holds a packet. */
 const SMALLEST_VERSION = 5;
 /** A module of one pixel is the finest there is, so it is kept until the screen is this much larger. */
@@ -23,7 +23,6 @@ export interface Layout {
   speed: SpeedName;
   fps: number;
   version: number;
-  level: Level;
   columns: number;
   rows: number;
   modulePixels: number;
@@ -97,17 +96,16 @@ export function layoutInModules(speed: SpeedName, across: number, down: number, 
     speed,
     fps,
     version,
-    level: LEVEL,
     columns: Math.min(tilesAcross(version, across), mostTiles),
     rows: Math.min(tilesAcross(version, down), mostTiles),
     modulePixels: 1,
-    symbolsPerCode: symbolsThatFit(byteCapacity(version, LEVEL) - SCREEN_LABEL_BYTES),
+    symbolsPerCode: symbolsThatFit(byteCapacity(version, SCREEN_LEVEL) - SCREEN_LABEL_BYTES),
     isStill: false,
   });
   const fits = (layout: Layout): boolean => layout.columns > 0 && layout.rows > 0;
 
   const stillBytes = SCREEN_LABEL_BYTES + PACKET_OVERHEAD + load.symbols * SHARED_SYMBOL_SIZE;
-  const stillVersion = load.isTiny ? versionFor(stillBytes, LEVEL) : null;
+  const stillVersion = load.isTiny ? versionFor(stillBytes, SCREEN_LEVEL) : null;
   const still = stillVersion ? grid(stillVersion, 1) : null;
   if (still && fits(still)) return { ...still, symbolsPerCode: load.symbols, isStill: true };
 

@@ -47,11 +47,8 @@ export class SpeedTrial {
   private isFirstStep = true;
 
   observe(reading: Reading | null, seconds: number): void {
-    for (const {
-      label: { speed, isTrial },
-      key,
-      payloadBytes,
-    } of reading ? screenCodesIn(reading) : []) {
+    for (const { label, key, payloadBytes } of screenCodesIn(reading)) {
+      const { speed, isTrial } = label;
       if (!isTrial || speed === 'film') {
         // The sender has chosen.
         [this.step, this.rates, this.isFirstStep] = [null, [], true];

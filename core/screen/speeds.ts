@@ -1,7 +1,7 @@
 /** 1 to MAX_SPEED, or the one that is tuned for a compressed recording. */
 export type SpeedName = number | 'film';
 
-export interface Speed {
+interface Speed {
   /** Screen pixels per module on a 1920×1080 screen. */
   modulePixels: number;
   /** Each divides 60, so that every frame is held for whole refreshes. */
@@ -36,7 +36,8 @@ const FILM: Speed = {
 
 export const DEFAULT_SPEED = 2;
 export const MAX_SPEED = SPEEDS.length;
-export const SPEED_NAMES: readonly SpeedName[] = [...SPEEDS.map((_, i) => i + 1), 'film'];
+export const NUMBERED_SPEEDS: readonly number[] = SPEEDS.map((_, i) => i + 1);
+export const SPEED_NAMES: readonly SpeedName[] = [...NUMBERED_SPEEDS, 'film'];
 
 export function speedOf(name: SpeedName): Speed {
   const speed = name === 'film' ? FILM : SPEEDS[name - 1];

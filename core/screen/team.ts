@@ -12,13 +12,13 @@ const GRID_KEPT_FOR = 12;
 const MAX_LIVE_LOAD = 2;
 const MAX_READERS = 8;
 
-export interface Member<Frame> {
+interface Member<Frame> {
   /** How many frames it is reading or has waiting. */
   readonly load: number;
   read(frame: Frame, assignment: Assignment): Promise<Reading>;
 }
 
-export interface TeamReading extends Reading {
+interface TeamReading extends Reading {
   /** The share of the frame that was not looked at, because its readers were busy. */
   skipped: number;
 }
@@ -51,11 +51,8 @@ export class ReadingTeam<Frame> {
 
   private assignments(): Assignment[] {
     if (!this.latest || this.latest.count === 1 || this.emptyFrames > GRID_KEPT_FOR) return [ALONE];
-    const {
-      seed: { corners, size },
-      grid,
-      count,
-    } = this.latest;
+    const { corners, size } = this.latest.seed;
+    const { grid, count } = this.latest;
     const seed = this.emptyFrames > SEED_FRESH_FOR ? null : { corners, size };
     return Array.from({ length: count }, (_, index) => ({ index, count, grid, seed }));
   }

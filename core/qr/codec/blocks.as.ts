@@ -1,10 +1,10 @@
 // AssemblyScript: between a code's modules and its Reed-Solomon blocks.
+import { SOFT_ONE } from '../soft-scale.as';
 
 const MAX_MODULES = 177 * 177 + 16;
 const MAX_CODEWORDS = 3712;
-const ONE: i8 = 32;
 
-/** A signed byte for each module: ONE for light, and its negative for dark. */
+/** A signed byte for each module: SOFT_ONE for light, and its negative for dark. */
 export const SOFT = memory.data(MAX_MODULES, 16);
 export const MODULES = memory.data(MAX_MODULES, 16);
 export const CODEWORDS = memory.data(MAX_CODEWORDS, 16);
@@ -81,7 +81,7 @@ export function idealise(modules: i32, codewords: i32): void {
       i8x16.ne(v128.load(BLANK + at), zero),
       v128.load(IS_DATA + at),
     );
-    v128.store(SOFT + at, v128.bitselect(i8x16.splat(-ONE), i8x16.splat(ONE), isDark));
+    v128.store(SOFT + at, v128.bitselect(i8x16.splat(i8(-SOFT_ONE)), i8x16.splat(i8(SOFT_ONE)), isDark));
   }
   for (let i = 0; i < codewords; i++) {
     for (let flips = u32(load<u8>(CODEWORDS + i) ^ load<u8>(RECEIVED + i)); flips; flips &= flips - 1) {

@@ -5,7 +5,7 @@ import { wasmBase64 } from './kernel.generated.ts';
 
 /** A value for each module, row by row: about SOFT_ONE for light, its negative for dark, and near 0 in doubt. */
 export type Soft = Int8Array;
-export const SOFT_ONE = 32;
+export { SOFT_ONE } from '../soft-scale.as.ts';
 
 type Constant =
   | 'SOFT'

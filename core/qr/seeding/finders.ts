@@ -19,7 +19,7 @@ interface Kernel extends KernelExports, Record<'MAX_SIDE' | 'PIXELS' | 'PEAKS', 
 const MODULE_SIZES = [1, 1.4, 1.8, 2.35, 3.1, 4.1];
 const MAX_FINDERS = 36;
 
-export interface Finder extends Point {
+interface Finder extends Point {
   score: number;
 }
 

@@ -1,8 +1,8 @@
 // AssemblyScript: the filters that undo blur, and what is needed to fit them.
 import { add, clamped, mul, rounded, scaled, total } from '../../simd.as';
+import { SOFT_ONE } from '../soft-scale.as';
 import { EXCHANGE, GUESSES, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
 
-const SOFT_ONE: f32 = 32;
 const LEVEL_TAPS = 13;
 /** A module's own guess is left out, or a filter would only repeat it. */
 const GUESS_TAPS = 8;
@@ -97,8 +97,8 @@ export function guess(size: i32, gain: f32): void {
 
 function quantised(at: usize): v128 {
   return i16x8.narrow_i32x4_s(
-    rounded(scaled(v128.load(at), SOFT_ONE)),
-    rounded(scaled(v128.load(at, 16), SOFT_ONE)),
+    rounded(scaled(v128.load(at), f32(SOFT_ONE))),
+    rounded(scaled(v128.load(at, 16), f32(SOFT_ONE))),
   );
 }
 

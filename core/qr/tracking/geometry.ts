@@ -48,12 +48,8 @@ export class Geometry {
       x: ((i % 5) * size) / 4,
       y: (Math.floor(i / 5) * size) / 4,
     }));
-    return new Geometry(size, new Float64Array(2 * TERM_COUNT)).plus(
-      lattice,
-      lattice.map(view),
-      TERM_COUNT,
-      0,
-    );
+    const zero = new Geometry(size, new Float64Array(2 * TERM_COUNT));
+    return zero.plus(lattice, lattice.map(view), TERM_COUNT, 0);
   }
 
   /** From modules, with the code's top left corner at 0, to pixels. */

@@ -111,7 +111,7 @@ export class Sampler {
     const between = (step: number): number => {
       const curvature = scores[best - step] + scores[best + step] - 2 * scores[best];
       return curvature < -1e-6
-        ? Math.max(-1, Math.min(1, (scores[best - step] - scores[best + step]) / (2 * curvature)))
+        ? clamp((scores[best - step] - scores[best + step]) / (2 * curvature), -1, 1)
         : 0;
     };
     const by = {
@@ -168,16 +168,10 @@ export class Sampler {
     this.kernel.importSoft(this.size);
   }
 
-  fitFilter(): Filter | null {
-    return this.fit(LINEAR_TERMS);
-  }
-
-  fitToGuesses(): Filter | null {
-    return this.fit(GUESSING_TERMS);
-  }
-
-  private fit(terms: number): Filter | null {
+  /** Fits a filter by least squares: a linear one, or with `hasFeedback` one that also weighs the stored decisions. */
+  fitFilter(hasFeedback = false): Filter | null {
     const { exchange } = this;
+    const terms = hasFeedback ? GUESSING_TERMS : LINEAR_TERMS;
     this.kernel.correlate(this.size, terms);
     const gram = new Float64Array(terms * terms);
     for (let i = 0; i < terms; i++) {

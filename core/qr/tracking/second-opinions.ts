@@ -31,7 +31,7 @@ function withFeedback(sampler: Sampler, linear: Filter): Soft {
   sampler.equalize(linear);
   for (let round = 0; round < FEEDBACK_ROUNDS; round++) {
     sampler.guess(GUESS_GAIN);
-    const filter = sampler.fitToGuesses();
+    const filter = sampler.fitFilter(true);
     if (!filter) break;
     sampler.equalize(filter);
   }

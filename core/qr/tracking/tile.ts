@@ -79,7 +79,7 @@ export class Tile {
       const starts = [...(this.optics ? [this.optics] : []), ...cold];
       for (const optics of starts.slice(0, isThorough ? undefined : 1)) {
         this.geometry = aligned;
-        result ??= this.attempt(optics, true);
+        result = this.attempt(optics, true);
         if (result) break;
       }
       if (!result) this.geometry = this.hasRead ? start : aligned;

@@ -73,25 +73,19 @@ export class Tracker {
 
   /** Whether all of a grid is in view, with no tile that has just come into doubt. */
   holds(cells: number): boolean {
-    return (
-      this.tiles.filter(
-        (tile) => tile.framesUnseen === 0 && (tile.isInPlace || tile.framesUnread !== DOUBT_AFTER_FRAMES),
-      ).length >= cells
-    );
+    const isTrusted = (tile: Tile): boolean => tile.isInPlace || tile.framesUnread !== DOUBT_AFTER_FRAMES;
+    return this.visibleTiles.filter(isTrusted).length >= cells;
   }
 
-  get inView(): Sighting[] {
-    return this.sightings(0);
+  /** The tiles whose finder patterns were found in this frame. */
+  get visibleTiles(): Tile[] {
+    return this.tiles.filter((tile) => tile.framesUnseen === 0);
   }
 
-  /** The tiles that are in view but gave no code this frame. */
+  /** Where the visible tiles are that gave no code in this frame. */
   get unread(): Sighting[] {
-    return this.sightings(1);
-  }
-
-  private sightings(leastFramesUnread: number): Sighting[] {
-    return this.tiles
-      .filter((tile) => tile.framesUnseen === 0 && tile.framesUnread >= leastFramesUnread)
+    return this.visibleTiles
+      .filter((tile) => tile.framesUnread > 0)
       .map(({ geometry: { corners, size } }) => ({ corners, size }));
   }
 
@@ -130,9 +124,7 @@ export class Tracker {
   /** Looks beside each tile for another, for as long as that finds more. */
   grow(isWanted: (cell: Cell) => boolean = () => true): FoundCode[] {
     const codes: FoundCode[] = [];
-    const sources = this.tiles
-      .filter((tile) => tile.framesUnseen === 0)
-      .sort((a, b) => a.framesUnread - b.framesUnread);
+    const sources = this.visibleTiles.sort((a, b) => a.framesUnread - b.framesUnread);
     const placed = new Set<Tile>();
     // The list grows as it is walked.
     for (const source of sources) {
@@ -147,13 +139,13 @@ export class Tracker {
           (tile) => distance(tile.geometry.centre, beside) < (size * modulePixels) / 2,
         );
         // After a jolt a tile may have settled on the wrong finders. One that has just read outranks it.
-        const holds = (tile: Tile): boolean =>
+        const isKept = (tile: Tile): boolean =>
           tile.framesUnseen === 0 &&
           (tile.isInPlace ||
             tile.framesUnread < DOUBT_AFTER_FRAMES ||
             source.framesUnread > 0 ||
             placed.has(tile));
-        const tile = there.some(holds)
+        const tile = there.some(isKept)
           ? null
           : this.tileAt(source.geometry.neighbour(columns, rows), source.optics);
         if (!tile) continue;

@@ -41,7 +41,7 @@ export interface Screen extends ScreenSize {
 }
 
 /** What a camera's controls can change between frames. */
-export type Adjustments = Partial<Pick<CameraSettings, 'gain' | 'blur'>>;
+type Adjustments = Partial<Pick<CameraSettings, 'gain' | 'blur'>>;
 
 export class SimulatedCamera {
   private readonly settings: CameraSettings;

@@ -1,6 +1,6 @@
 import type { SendableBlock } from '../../parcel/block.ts';
 import type { Random } from '../../random.ts';
-import { drawFrame, enlarge, FrameSource } from '../frames.ts';
+import { FrameSource } from '../frames.ts';
 import type { Layout, ScreenSize } from '../layout.ts';
 import { FRAMES_KEPT, type Screen } from './camera.ts';
 
@@ -18,13 +18,7 @@ export function liveScreen(
     ...size,
     fps: layout.fps,
     frame(index: number): Uint8Array {
-      for (; drawn <= index; drawn++) {
-        recent[drawn % FRAMES_KEPT] = enlarge(
-          drawFrame(layout, source.next(layout)),
-          layout.modulePixels,
-          size,
-        ).data;
-      }
+      for (; drawn <= index; drawn++) recent[drawn % FRAMES_KEPT] = source.nextImage(layout, size).data;
       return recent[index % FRAMES_KEPT];
     },
   };

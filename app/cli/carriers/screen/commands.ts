@@ -69,40 +69,36 @@ function speedName(text: string): SpeedName {
   throw new InvalidArgumentError(`It must be a whole number from 1 to ${MAX_SPEED}, or film.`);
 }
 
-function addCommands(): void {
-  const command = senderCommand(
-    program,
-    'show',
-    'send as animated QR codes, in the terminal, as PNG frames or as a video',
+const command = senderCommand(
+  program,
+  'show',
+  'send as animated QR codes, in the terminal, as PNG frames or as a video',
+)
+  .alias('send')
+  .option(
+    '--speed <n>',
+    `1 (any camera) to 5 (1080p), 6 (60 fps), 7 (4K), 8 (capture card), or film (a phone’s recording)`,
+    speedName,
+    DEFAULT_SPEED,
   )
-    .alias('send')
-    .option(
-      '--speed <n>',
-      `1 (any camera) to 5 (1080p), 6 (60 fps), 7 (4K), 8 (capture card), or film (a phone’s recording)`,
-      speedName,
-      DEFAULT_SPEED,
-    )
-    .option('--out <dir>', 'write PNG frames here, or a video if it ends in .mp4, instead of animating')
-    .option('--size <WxH>', 'the size of those frames (default: 1920x1080)', screenSize)
-    .option('--seconds <s>', 'how long to send', positiveNumber);
-  define(
-    command,
-    'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out report.mp4',
-    (run, paths: string[], options: ShowOptions) => {
-      if (options.size && !options.out) throw new AldisError('usage', '--size goes with --out.');
-      return withParcel(run, paths, options, async (parcel) => {
-        const { fps, speed, version, columns, rows, modulePixels, isStill, symbolsShown } = options.out
-          ? await record(run, parcel, options.out, options)
-          : await showInTerminal(run, parcel, options.speed, options.seconds);
-        await run.station.outbox.recordSent(
-          parcel,
-          'screen',
-          symbolsShown < parcel.summary.symbols || undefined,
-        );
-        Object.assign(run.result, { fps, speed, version, columns, rows, modulePixels, still: isStill });
-      });
-    },
-  );
-}
-
-addCommands();
+  .option('--out <dir>', 'write PNG frames here, or a video if it ends in .mp4, instead of animating')
+  .option('--size <WxH>', 'the size of those frames (default: 1920x1080)', screenSize)
+  .option('--seconds <s>', 'how long to send', positiveNumber);
+define(
+  command,
+  'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out report.mp4',
+  (run, paths: string[], options: ShowOptions) => {
+    if (options.size && !options.out) throw new AldisError('usage', '--size goes with --out.');
+    return withParcel(run, paths, options, async (parcel) => {
+      const { fps, speed, version, columns, rows, modulePixels, isStill, symbolsShown } = options.out
+        ? await record(run, parcel, options.out, options)
+        : await showInTerminal(run, parcel, options.speed, options.seconds);
+      await run.station.outbox.recordSent(
+        parcel,
+        'screen',
+        symbolsShown < parcel.summary.symbols || undefined,
+      );
+      Object.assign(run.result, { fps, speed, version, columns, rows, modulePixels, still: isStill });
+    });
+  },
+);

@@ -24,7 +24,7 @@ interface Mode extends ScreenSize {
 }
 
 /** Gives what ffmpeg prints for these arguments. */
-export type Ask = (args: string[]) => Promise<string>;
+type Ask = (args: string[]) => Promise<string>;
 
 const askFfmpeg: Ask = async (args) => (await startFfmpeg(args, 'info').ended).log;
 
@@ -82,13 +82,8 @@ async function video4linux(choice: CameraChoice, ask: Ask): Promise<string[]> {
       })),
   );
   const mode = bestOf(modes, choice);
-  return [
-    '-f',
-    'v4l2',
-    ...(mode?.format ? ['-input_format', mode.format] : []),
-    ...modeFlags(mode, choice),
-    ...device,
-  ];
+  const format = mode?.format ? ['-input_format', mode.format] : [];
+  return ['-f', 'v4l2', ...format, ...modeFlags(mode, choice), ...device];
 }
 
 async function firstDirectShowCamera(ask: Ask): Promise<string> {
@@ -120,11 +115,7 @@ async function avFoundation(choice: CameraChoice, ask: Ask): Promise<string[]> {
   // It lists its modes only when asked for one that it lacks.
   const listing = await ask(['-f', 'avfoundation', '-video_size', '2x2', ...device]);
   const modes = [...listing.matchAll(/(\d+)x(\d+)@\[[\d.]+ ([\d.]+)\]fps/g)].map(
-    ([, width, height, fps]) => ({
-      width: Number(width),
-      height: Number(height),
-      fps: Number(fps),
-    }),
+    ([, width, height, fps]) => ({ width: Number(width), height: Number(height), fps: Number(fps) }),
   );
   return ['-f', 'avfoundation', ...modeFlags(bestOf(modes, choice), choice), ...device];
 }
@@ -141,8 +132,6 @@ export async function cameraInput(
   const stats = isPath ? statSync(device) : undefined;
   if (device && (stats?.isFile() || stats?.isFIFO()))
     return [...(stats.isFile() ? ['-re'] : []), ...fileInput(device)];
-  return (platform === 'win32' ? directShow : platform === 'darwin' ? avFoundation : video4linux)(
-    choice,
-    ask,
-  );
+  const flagsFor = platform === 'win32' ? directShow : platform === 'darwin' ? avFoundation : video4linux;
+  return flagsFor(choice, ask);
 }

@@ -5,7 +5,7 @@ import { escapeInvisible } from '../../../../core/text.ts';
 
 const KEPT_CHARACTERS = 2 ** 16;
 
-export interface Ffmpeg {
+interface Ffmpeg {
   child: ChildProcessWithoutNullStreams;
   /** Never rejects. */
   ended: Promise<Ending>;

@@ -2,8 +2,12 @@ import { AldisError, hasCode } from '../../../../core/errors.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { readAhead } from '../../../../core/streams.ts';
 import { filmFrames, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
-import type { Input, InputReader, ReadContext } from '../../../service/reading/input.ts';
-import { quotedName } from '../../../service/reading/input.ts';
+import {
+  type Input,
+  type InputReader,
+  quotedName,
+  type ReadContext,
+} from '../../../service/reading/input.ts';
 import { rawFrames, rawVideoIn } from './raw-video.ts';
 import { startReaders } from './readers.ts';
 import { videoFrames } from './video.ts';

@@ -7,7 +7,7 @@ import { hasFfmpeg, lastWordsOf, missingFfmpeg } from './ffmpeg.ts';
 import { startReaders } from './readers.ts';
 import { decodedFrames } from './video.ts';
 
-export interface CameraFrame {
+interface CameraFrame {
   /** Null when no reader was free. */
   reading: Reading | null;
   seconds: number;

@@ -14,7 +14,7 @@ const SUBSAMPLING = new Map([
   ['mono', [Number.POSITIVE_INFINITY, 1]],
 ]);
 
-export interface RawVideo extends ScreenSize {
+interface RawVideo extends ScreenSize {
   headerBytes: number;
   frameBytes: number;
 }

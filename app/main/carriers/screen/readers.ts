@@ -3,7 +3,7 @@ import { ReadingTeam, readersFor } from '../../../../core/screen/team.ts';
 import type { Tasks } from '../../../../core/station/tasks.ts';
 import { imageTasks } from '../../images/tasks.ts';
 
-export interface Readers {
+interface Readers {
   team: ReadingTeam<LumaImage>;
   close(): Promise<unknown>;
 }

@@ -1,10 +1,9 @@
 import { text } from 'node:stream/consumers';
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
-import { drawFrame, enlarge, FrameSource } from '../../../../core/screen/frames.ts';
+import { FrameSource } from '../../../../core/screen/frames.ts';
 import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { FRAME_NAME } from '../../../service/carriers/picture/signs.ts';
 import { type Output, produceFile, startSeries } from '../../system/output.ts';
@@ -25,7 +24,7 @@ async function* screensOf(
   const frames = new FrameSource(await openSpool(context.storage, spool));
   for (let done = 1; done <= count; done++) {
     throwIfCancelled(context.signal);
-    yield enlarge(drawFrame(layout, frames.next(layout)), layout.modulePixels, size);
+    yield frames.nextImage(layout, size);
     context.progress({ label: 'Drawing frames', done, total: count });
   }
 }

@@ -1,9 +1,8 @@
 import { concat, utf8 } from '../../../../core/bytes.ts';
-import { drawFrame, enlarge, FrameSource } from '../../../../core/screen/frames.ts';
+import { FrameSource } from '../../../../core/screen/frames.ts';
 import { expectedSeconds, type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { DEFAULT_SPEED } from '../../../../core/screen/speeds.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import { writeAtomically } from '../../system/disk/files.ts';
 import type { CarrierTrial, Trial } from '../trial.ts';
 import { hasFfmpeg } from './ffmpeg.ts';
@@ -38,7 +37,7 @@ const VIDEO_TRIAL: CarrierTrial = {
     const source = new FrameSource(await openSpool(trial.sender.storage, spool));
     const frames = Array.from({ length: count }, () => [
       utf8('FRAME\n'),
-      enlarge(drawFrame(layout, source.next(layout)), layout.modulePixels, SIZE).data,
+      source.nextImage(layout, SIZE).data,
     ]);
     const header = utf8(`YUV4MPEG2 W${SIZE.width} H${SIZE.height} F${layout.fps}:1 Ip A1:1 Cmono\n`);
     writeAtomically(trial.path('film.y4m'), concat([header, ...frames.flat()]), false);

@@ -1,8 +1,6 @@
-import type { Feedback, Frame } from '../../../../core/screen/frames.ts';
-import { FrameSource } from '../../../../core/screen/frames.ts';
+import { type Feedback, type Frame, FrameSource } from '../../../../core/screen/frames.ts';
 import type { Layout } from '../../../../core/screen/layout.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 
 let source: FrameSource | undefined;
@@ -12,17 +10,14 @@ export async function startFrames(spool: Spool, { storage }: TaskContext): Promi
   source = new FrameSource(await openSpool(storage, spool));
 }
 
-export function nextFrames({
-  layout,
-  count,
-  isTrial,
-  feedback,
-}: {
+interface FramesRequest {
   layout: Layout;
   count: number;
   isTrial?: boolean;
   feedback?: Feedback;
-}): Frame[] {
+}
+
+export function nextFrames({ layout, count, isTrial, feedback }: FramesRequest): Frame[] {
   const frames = source;
   if (!frames) throw new Error('startFrames must come first');
   return Array.from({ length: count }, () => frames.next(layout, isTrial, feedback));

@@ -1,8 +1,7 @@
 import { ENDLESS, layoutFor, symbolsPerFrame } from '../../../../core/screen/layout.ts';
 import { faceRequests } from '../../../contract/carriers/face.ts';
 import { screenRequests } from '../../../contract/carriers/screen.ts';
-import type { Served } from '../../scope.ts';
-import { serving } from '../../scope.ts';
+import { type Served, serving } from '../../scope.ts';
 import { faceHandlers } from './face-handlers.ts';
 import { selfTestHandlers } from './self-test-handlers.ts';
 import { screenTasks } from './tasks.ts';
@@ -26,12 +25,7 @@ export const screenSubject: Served = serving({ ...screenRequests, ...faceRequest
       const layout = layoutFor(speed, { width, height }, face ? ENDLESS : summary, face?.room);
       if (!isRecorded) symbolsShown += count * symbolsPerFrame(layout);
       await Promise.all([started, isRecorded || draft.noteSent('screen', symbolsShown < summary.symbols)]);
-      return fountain.run(screenTasks.nextFrames, {
-        layout,
-        feedback: face,
-        count,
-        isTrial,
-      });
+      return fountain.run(screenTasks.nextFrames, { layout, feedback: face, count, isTrial });
     },
   };
 });

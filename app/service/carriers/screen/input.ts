@@ -1,7 +1,13 @@
 import type { Reading } from '../../../../core/qr/image.ts';
 import { FilmAdvisor } from '../../../../core/screen/film-advice.ts';
-import type { Input, ReadContext, Signs, Started } from '../../reading/input.ts';
-import { foundIn, quotedName } from '../../reading/input.ts';
+import {
+  foundIn,
+  type Input,
+  quotedName,
+  type ReadContext,
+  type Signs,
+  type Started,
+} from '../../reading/input.ts';
 import { imageKindIn } from '../picture/signs.ts';
 
 const EXTENSION = /^\.(mp4|m4v|mov|avi|mkv|webm|mjpe?g|y4m|mpe?g|m2?ts|3gp|wmv|ogv|flv)$/;

@@ -4,8 +4,7 @@ import { SimulatedCamera } from '../../../../core/screen/simulation/camera.ts';
 import { liveScreen } from '../../../../core/screen/simulation/live-screen.ts';
 import { LAPTOP_WEBCAM } from '../../../../core/screen/simulation/settings.ts';
 import { DEFAULT_SPEED } from '../../../../core/screen/speeds.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 
 const SCREEN = { width: 1920, height: 1080 };
@@ -18,13 +17,8 @@ export async function startFilming(
   { spool, load }: { spool: Spool; load: Load },
   { storage }: TaskContext,
 ): Promise<void> {
-  filming = {
-    camera: new SimulatedCamera(
-      CAMERA,
-      liveScreen(await openSpool(storage, spool), layoutFor(DEFAULT_SPEED, SCREEN, load), SCREEN),
-    ),
-    frame: 0,
-  };
+  const screen = liveScreen(await openSpool(storage, spool), layoutFor(DEFAULT_SPEED, SCREEN, load), SCREEN);
+  filming = { camera: new SimulatedCamera(CAMERA, screen), frame: 0 };
 }
 
 export function nextCameraFrame(): LumaImage {
