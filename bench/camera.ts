@@ -17,7 +17,7 @@ import { withScratch } from './scratch.ts';
 const PARCEL_BYTES = 8e6;
 /** A little over the 1.7 s in which a 29.4 fps camera drifts through every phase of a 30 fps screen. */
 const FILM_SECONDS = 1.75;
-/** zxing-wasm is slow, so it gets no more of a film than this. */
+/** zxing-wasm is slow, so it reads only this many pixels of a film. */
 const STOCK_PIXELS = 52 * 1920 * 1080;
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
@@ -30,7 +30,7 @@ interface Rate {
   millisecondsPerFrame: number;
 }
 
-/** Counts each data symbol once, however many frames show it. The first frame's time goes to finding the grid. */
+/** The time per frame leaves out the first frame, which is spent on finding the grid. */
 async function rateOf(
   frames: LumaImage[],
   fps: number,
@@ -75,7 +75,7 @@ export function readFilm(camera: CameraSettings, speed: SpeedName, megabits?: nu
   });
 }
 
-/** A capture card gets the screen's own pixels. */
+/** Models a capture card, which gets the screen's pixels with no optics between. */
 function readCapture(speed: number, codec: string): Promise<Rates> {
   return withScratch(async (path) => {
     const screen = showing(speed);

@@ -1,4 +1,4 @@
-// A sender and a receiver, each filming the other's screen through the camera model, by the model's clock.
+// A sender and a receiver that film each other's screens through the camera model, in simulated time.
 import { loadSharp } from '../app/main/images/sharp.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
 import type { Course } from '../core/face/navigator.ts';
@@ -24,13 +24,13 @@ const DELAY_SECONDS = 0.15;
 const REFRESH_HZ = 60;
 /** The sender's screen is blank for this long while it draws a new layout. */
 const REDRAW_REFRESHES = 4;
-/** What the aims hide of the sender's codes while they are shown. */
+/** The part of the sender's codes that the aiming aids cover while they are shown. */
 const AIMS = { width: 440, height: 150 };
 const BLANK = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
 
-/** A camera with its JPEG compression, and its reader. */
+/** A simulated camera, its JPEG compression, and a reader for its frames. */
 export class Eye {
   settings: CameraSettings;
   frame = 0;
@@ -44,7 +44,7 @@ export class Eye {
     this.camera = new SimulatedCamera(settings, screen);
   }
 
-  /** When its next frame is complete. */
+  /** When the next frame is complete, in seconds. */
   get due(): number {
     return this.camera.endOf(this.frame);
   }
@@ -74,7 +74,7 @@ function display(): Screen & { refreshes: Uint8Array[] } {
 
 export class FaceLoop {
   readonly tally = new Tally();
-  /** Each course, and when it was chosen. */
+  /** Each display mode, and when it was chosen. */
   readonly courses: (Course & { seconds: number })[] = [];
   private readonly screens = { sender: display(), receiver: display() };
   private readonly eyes: Record<'sender' | 'receiver', Eye>;

@@ -1,4 +1,4 @@
-// CONDITIONS=poor,third runs only those whose names hold one of the words.
+// CONDITIONS=poor,third runs only the conditions whose names contain one of those words.
 
 import { bytesPerSecond } from '../core/screen/layout.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
@@ -10,15 +10,15 @@ import type { Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 
 const DEADLINE_SECONDS = 6;
-/** A rate is taken over every phase between a camera's frames and the screen's. */
+/** Long enough to cover every phase between a camera's frames and the screen's. */
 const MEASURED_SECONDS = 1.7;
-/** A fixed speed gets this long to be found, and is given up if nothing has been read by twice that. */
+/** Time for finding a fixed speed's grid. The speed is abandoned if nothing is read in twice this time. */
 const FINDING_SECONDS = 0.25;
 
 const { good, phone, fast, uhd, laptop, poor } = CAMERA_PROFILES;
 const thirdOut = { ...good, panX: 0.39 };
 
-/** With two cameras, the second takes over after the deadline, and gets as long again. */
+/** Where two cameras are listed, the second replaces the first at the deadline, and gets a deadline of its own. */
 const CONDITIONS: Record<string, CameraSettings[]> = {
   good: [good],
   phone: [phone],
@@ -51,7 +51,7 @@ async function fixedRate(camera: CameraSettings, speed: number): Promise<number>
   return tally.rate(FINDING_SECONDS, end);
 }
 
-/** Passes over speeds that could not win: those that offer too little, or have modules smaller than a camera pixel. */
+/** Skips speeds that cannot win: those that send too little, or whose modules are under one camera pixel. */
 async function bestFixed(camera: CameraSettings): Promise<{ speed: number; rate: number }> {
   let best = { speed: 0, rate: 0 };
   for (let speed = MAX_SPEED; speed >= 1; speed--) {
@@ -76,7 +76,7 @@ export async function benchFaceToFace(report: Report): Promise<void> {
       await loop.runUntil(end + 0.1);
       const rate = loop.tally.rate(end - MEASURED_SECONDS, end);
       const best = await bestFixed(camera);
-      // Speed 2 cannot give more than it offers, so it is filmed only when that would matter.
+      // Speed 2 is filmed only if its full rate could beat the measured rate.
       const offered = bytesPerSecond(layoutAt(2));
       const floor = rate > offered ? 0 : await fixedRate(camera, 2);
       const courses = loop.courses

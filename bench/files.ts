@@ -9,7 +9,7 @@ import { isCopy, type Scratch, withScratch, writeRandomFile } from './scratch.ts
 const LARGE_ROUNDS = 3;
 const TINY_ROUNDS = 11;
 
-/** Median seconds. They take turns, so that a busy moment on the machine slows them alike. */
+/** Each command's median time. The commands take turns, so that a busy machine slows them alike. */
 async function race(
   path: Scratch,
   rounds: number,
@@ -45,7 +45,7 @@ async function large(report: Report, path: Scratch): Promise<void> {
     (i: number): void => {
       rmSync(path(outputs[i]), { recursive: true, force: true });
       if (outputs[i] === 'stock') mkdirSync(path('stock'));
-      // Aldis waits for the disk, and would otherwise wait for what the peer wrote too.
+      // Aldis flushes its output, and would otherwise also wait for the other command's unflushed writes.
       execFileSync('sync');
     };
   const shell = (line: string): string[] => ['bash', '-o', 'pipefail', '-c', line];

@@ -7,7 +7,7 @@ import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 /** What a phone's camera app gives a 1080p video at 30 frames a second. */
 const PHONE_MBIT = 17;
 
-/** `codec` is ffmpeg's flags for it. */
+/** `codec` holds ffmpeg's output flags. */
 export async function encode(
   frames: Iterable<Uint8Array>,
   { width, height, fps }: ScreenSize & { fps: number },

@@ -21,7 +21,7 @@ const PACES = {
   8: { symbolsPerPacket: 23, packetsPerSecond: 112 * 60 },
 };
 
-/** The mean, over receivers that lose runs of this many packets at random. */
+/** The mean reception overhead, over receivers that lose packets at random in runs of `run`. */
 function overheadOf(
   order: string[],
   blocks: SendableBlock[],
@@ -46,7 +46,7 @@ function overheadOf(
   return received / RECEIVERS / size - 1;
 }
 
-/** Every block is unfinished until the end, as it is behind a camera. */
+/** The packets are interleaved, so every block stays unfinished until the end, as with a camera. */
 function benchReceiving(report: Report, blocks: SendableBlock[], bytes: number): Promise<void> {
   return withScratch(async (path) => {
     const fountain = new Fountain(blocks);

@@ -3,7 +3,7 @@ import { packetInCode } from '../core/codes.ts';
 import { decodePacket } from '../core/parcel/packet.ts';
 import type { Reading } from '../core/qr/image.ts';
 
-/** Notes when each data packet was first read. */
+/** Measures the rate of useful data. A packet counts once, at the time when it was first read. */
 export class Tally {
   private readonly packets = new Map<string, { seconds: number; bytes: number }>();
 

@@ -8,7 +8,7 @@ import { findChromium } from '../scripts/find-tools.ts';
 
 export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 
-/** Aldis uses none, and loading them doubles the time that Node takes to start. */
+/** Aldis needs no extra CA certificates, and loading them doubles the time that Node takes to start. */
 export const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
 interface Finished {
@@ -60,7 +60,7 @@ export function startProgram(
   return { child, finished, printed };
 }
 
-/** `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
+/** `wrapper` is a command to run Aldis under, such as `ip netns exec NAME`. */
 export function startAldis(
   home: string,
   args: string[],
@@ -93,7 +93,7 @@ const UNWANTED_FEATURES = [
 ].join();
 
 export async function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
-  // It takes a second to load, which most tests can do without.
+  // Playwright takes a second to load, and most tests do not need it.
   const { chromium } = await import('playwright-core');
   const quiet = [
     '--disable-gpu',

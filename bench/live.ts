@@ -13,10 +13,10 @@ const SLOW = { bytes: 1.5e6, seconds: 10, speed: 3, camera: CAMERA_PROFILES.lapt
 const SLOWDOWN = 4;
 const SLICE_MS = 4;
 
-/** Returns what ends it. */
+/** Slows the page down, and returns a function that restores its speed. */
 type Hindrance = (page: Page, browser: Browser) => Promise<() => unknown>;
 
-/** DevTools' own, which slows the page's thread and not its workers. */
+/** DevTools' CPU throttling, which slows the page's main thread but not its workers. */
 const throttled: Hindrance = async (page) => {
   await (await page.context().newCDPSession(page)).send('Emulation.setCPUThrottlingRate', { rate: SLOWDOWN });
   return () => undefined;
@@ -49,7 +49,7 @@ interface Rates {
   steady: number;
 }
 
-/** Runs in the page. Gives the share of the parcel that arrives in a millisecond. */
+/** Runs in the page. Returns the fraction of the parcel that arrives per millisecond, between 20% and 90%. */
 async function steadyShare(): Promise<number> {
   const marks: { at: number; percent: number }[] = [];
   for (const least of [20, 90]) {
@@ -85,7 +85,7 @@ async function liveRates(url: string, webcam: string, bytes: number, hinder?: Hi
   }
 }
 
-/** The real Receive view, in the app and in the one-file page, with a film as its webcam, by the clock. */
+/** Times the real Receive view, in the app and in the one-file page, with a film as its webcam. */
 export function benchLive(report: Report): Promise<void> {
   return withScratch(async (path) => {
     const [fast, slow, raw] = [path('fast.mjpeg'), path('slow.mjpeg'), path('fast.y4m')];

@@ -55,7 +55,7 @@ function writeFiles(root: string, count: number): void {
   }
 }
 
-/** Each at a quarter of its size too, to show how the time grows. */
+/** Each case also runs at a quarter of its size, to show how the time grows. */
 export async function benchMemory(report: Report): Promise<void> {
   const countUnder = (folder: string): number => readdirSync(folder, { recursive: true }).length;
   for (const gibibytes of [0.5, 2])

@@ -1,4 +1,4 @@
-// Rate against the camera's pixels per module. It rewrites the plot in docs/performance.md.
+// Measures the rate against camera pixels per module, and rewrites the plot in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { layoutAt, readFilm } from './camera.ts';
@@ -7,7 +7,7 @@ import type { Report } from './measure.ts';
 import { SCREEN } from './sample-screen.ts';
 
 const PLOT = join(import.meta.dirname, '..', 'docs', 'images', 'rate.svg');
-/** The share of the camera's view that the screen fills, for each speed. */
+/** For each speed, the fractions of the camera's view that the screen is made to fill. */
 const FILLS = { 5: [0.6, 0.65, 0.7, 0.8, 0.9], 4: [0.42, 0.5, 0.6, 0.75, 0.9] };
 const COLOURS: Record<string, string> = { 5: '#1f5fd0', 4: '#c2570c' };
 

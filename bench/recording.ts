@@ -16,7 +16,7 @@ interface Case {
 
 export const FAST: Case = { bytes: 20e6, seconds: 22, speed: 5, camera: CAMERA_PROFILES.good };
 
-/** As Motion JPEG, and those frames decoded. */
+/** Writes the film as Motion JPEG, and with `raw` also writes the same frames decoded. */
 export async function filmCase(
   { bytes, seconds, speed, camera }: Case,
   jpeg: string,

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 
 const ROOT = join(import.meta.dirname, '..');
 
-/** Each is built with the present packages, which therefore keep what it imports, such as @noble/ed25519. */
+/** Releases are built with today's node_modules, so packages that they import, such as @noble/ed25519, must stay. */
 export const RELEASES = ['ff9472f'];
 
 export function isInHistory(commit: string): boolean {
   return spawnSync('git', ['cat-file', '-e', commit], { cwd: ROOT }).status === 0;
 }
 
-/** Returns the path of its command. */
+/** Builds a release in `folder`, and returns the path of its aldis.js. */
 export function buildRelease(commit: string, folder: string): string {
   mkdirSync(folder, { recursive: true });
   execFileSync('sh', ['-c', 'git archive "$0" | tar x -C "$1"', commit, folder], { cwd: ROOT });

@@ -1,4 +1,4 @@
-// What the carriers' QR codes have in common: a place in a grid, and a packet.
+// Finds the packet and the grid position in a QR code of any carrier.
 import { kindOfMessage } from './face/envelope.ts';
 import { parsePaperCode } from './paper/label.ts';
 import { isCopyGrid } from './paper/sheet.ts';
@@ -7,7 +7,7 @@ import { gridOf, parseScreenCode } from './screen/label.ts';
 interface GridPlace {
   /** The same for every code of one page, or of one arrangement on a screen. */
   grid: string;
-  /** From 0, along the rows. */
+  /** The cell's index, from 0, row by row. */
   cell: number;
   cells: number;
   columns: number;
@@ -28,7 +28,7 @@ export function placeOfCode(code: Uint8Array): GridPlace | null {
   const paper = parsePaperCode(code)?.label;
   if (!paper) return null;
   const { printout, page, cell, columns } = paper;
-  // The rows above the gap and those below it do not line up as one grid.
+  // A page with two copies has a gap across its middle, so each half counts as a grid of its own.
   const cells = isCopyGrid({ columns, rows: paper.cells / columns }) ? paper.cells / 2 : paper.cells;
   return {
     grid: `page ${printout} ${page} ${Math.ceil(cell / cells)}`,

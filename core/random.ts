@@ -1,6 +1,7 @@
 /** Gives numbers in [0, 1), like Math.random. Never used for keys. */
 export type Random = () => number;
 
+/** A 32-bit integer hash, which is not cryptographic. */
 export function mix32(value: number): number {
   let x = Math.imul(value ^ (value >>> 16), 0x7feb352d);
   x = Math.imul(x ^ (x >>> 15), 0x846ca68b);

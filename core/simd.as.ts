@@ -31,7 +31,7 @@ export function total(v: v128): f32 {
   );
 }
 
-/** Rounds to integers. Adding 1.5 × 2^23 leaves one in a float's low bits, which is cheaper than converting. */
+/** Rounds to integers. Adding 1.5 × 2^23 leaves the integer in a float's low bits, which is cheaper than converting. */
 export function rounded(value: v128): v128 {
   const magic = f32x4.splat(12582912);
   return i32x4.sub(add(value, magic), magic);
@@ -56,7 +56,7 @@ export function squaresAt(image: usize, width: i32, index: v128): v128 {
   return v128.shuffle<u64>(first, second, 0, 2);
 }
 
-/** How a byte becomes light: as it is, halfway, or squared, which undoes a camera's gamma. */
+/** The curve from a byte to light: 0 is linear, 2 is squared, which undoes a camera's gamma, and 1 is their mean. */
 export function curveOf(halves: i32): v128 {
   return i16x8.splat(i16(halves));
 }
@@ -66,7 +66,7 @@ function lightOf(bytes: v128, curve: v128): v128 {
   return i16x8.mul(bytes, i16x8.sub(full, i16x8.shr_u(i16x8.mul(i16x8.sub(full, bytes), curve), 1)));
 }
 
-/** Interpolates those squares, in light from 0 to 255². */
+/** Interpolates bilinearly within the squares from `gatherSquares`, in light from 0 to 255². */
 export function lightIn(squares: v128, across: v128, down: v128, curve: v128): v128 {
   const lefts = inline.always(lightOf(v128.and(squares, i16x8.splat(255)), curve));
   const rights = inline.always(lightOf(i16x8.shr_u(squares, 8), curve));

@@ -11,7 +11,7 @@ export function instantiate<Exports extends KernelExports>(wasmBase64: string): 
   return new WebAssembly.Instance(module).exports as unknown as Exports;
 }
 
-/** Grows the memory to hold `bytes`. Views made before a call are dead after it. */
+/** Grows the memory to hold `bytes`. Growing detaches the old buffer, so views must be made again. */
 export function reserve({ memory }: KernelExports, bytes: number): ArrayBuffer {
   const missing = bytes - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));

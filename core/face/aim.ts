@@ -5,13 +5,13 @@ import { cellSquare, cornersOf, fitHomography } from '../qr/homography.ts';
 import { distance, mapQuad, type Point, type Quad, type Sighting } from '../qr/image.ts';
 import type { ScreenSize } from '../screen/layout.ts';
 
-/** The corners of all the codes together, as shares of the picture. Those out of view are beyond 0 to 1. */
+/** The corners of the whole grid, as fractions of the picture. A corner that is out of view lies outside 0 to 1. */
 export type Aim = Quad;
 
 export const AIM_BYTES = 16;
 const UNITS_PER_PICTURE = 8192;
 const ORIGIN = 2 ** 15;
-/** A hand that holds a phone still moves it less. */
+/** A corner must shift by this fraction of the picture to count as moved. Hand shake is smaller. */
 const MOVED = 0.03;
 const ALONE: Cell = { column: 0, row: 0, columns: 1, rows: 1 };
 
@@ -27,7 +27,7 @@ export function readAim(reader: FieldReader): Aim | null {
   return fields.includes(0) ? null : ([0, 2, 4, 6].map((i) => ({ x: share(i), y: share(i + 1) })) as Aim);
 }
 
-/** From some codes of one grid, or from a code that stands alone. */
+/** Extrapolates the whole grid's corners from some of its codes. A code with no label is a grid of one. */
 export function aimOf(codes: readonly (Sighting & { label?: Cell })[], picture: ScreenSize): Aim | null {
   const { size, label: { columns, rows } = ALONE } = codes[0];
   const view = fitHomography(
@@ -48,7 +48,7 @@ export function hasMoved(from: Aim | null, to: Aim | null): boolean {
   return from && to ? from.some((corner, i) => distance(corner, to[i]) > MOVED) : from !== to;
 }
 
-/** `wantedSpan` is the share of the picture below which the codes are better brought closer. */
+/** The codes count as far if they span less than the fraction `wantedSpan` of the picture. */
 export function judgeAim(aim: Aim | null, wantedSpan: number): 'unseen' | 'cut off' | 'far' | 'good' {
   if (!aim) return 'unseen';
   if (!aim.every(isInPicture)) return 'cut off';

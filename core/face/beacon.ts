@@ -1,4 +1,4 @@
-// The sender's word to the receiver, shown now and then in place of a packet: docs/format.md, section 15.
+// The sender's message to the receiver, shown now and then in place of a packet: docs/format.md, section 15.
 import { fromHex, toHex } from '../bytes.ts';
 import { parseScreenCode } from '../screen/label.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
@@ -7,14 +7,14 @@ import { openMessage, SENDING_BYTES, sealMessage } from './envelope.ts';
 const PARCEL_ID_BYTES = 12;
 
 export interface Beacon {
-  /** In hex, as is the parcel's id. */
+  /** The random id of this sending. Both ids are in hex. */
   sending: string;
   parcelId: string;
-  /** It has taken a receipt, and stopped. */
+  /** The sender has accepted a receipt, and stopped. */
   isOver: boolean;
-  /** Where the sender's camera sees the reply. Null while it reads none. */
+  /** Where the sender's camera sees the reply. Null while that camera reads no reply. */
   aim: Aim | null;
-  /** The count of the last reply that it read, or once it is over, `markOf` the receipt. */
+  /** The `count` of the last reply that the sender read. Once `isOver`, the `receiptTag` of the accepted receipt. */
   heard: number;
 }
 

@@ -1,4 +1,4 @@
-// What every face-to-face message starts with: docs/format.md, section 15.
+// The header and checksum of face-to-face messages: docs/format.md, section 15.
 import { concat, FieldReader, getUint, uint } from '../bytes.ts';
 import { crc32 } from '../crc32.ts';
 
@@ -8,7 +8,7 @@ const KINDS = ['beacon', 'reply', 'receipt'] as const;
 const HEADER_BYTES = 2;
 const CHECKSUM_BYTES = 4;
 
-/** Names one sending of a parcel. The sender draws it at random. */
+/** A sending is one run of showing a parcel. The sender draws a random id of this length for each. */
 export const SENDING_BYTES = 12;
 
 type Kind = (typeof KINDS)[number];
@@ -26,7 +26,7 @@ export function sealMessage(kind: Kind, fields: Uint8Array[]): Uint8Array {
   return concat([body, uint(crc32(body), CHECKSUM_BYTES)]);
 }
 
-/** Null unless the bytes start with an undamaged message of this kind. What follows it is filler. */
+/** A reader over the fields. Null unless the bytes start with an undamaged message of this kind. Filler may follow. */
 export function openMessage(bytes: Uint8Array, kind: Kind, fieldBytes: number): FieldReader | null {
   const end = HEADER_BYTES + fieldBytes;
   const isSound =

@@ -1,4 +1,4 @@
-// Turns the receiver's views into a speed, and a part of the screen to show it in.
+// Chooses the grid to show from the receiver's reports: its speed, and the part of the screen that it fills.
 import { hasCode } from '../errors.ts';
 import type { Region } from '../qr/enhance.ts';
 import { gridOf } from '../screen/label.ts';
@@ -9,12 +9,14 @@ import { codesWithin, placeFor, visibleArea } from './places.ts';
 import type { View } from './reply.ts';
 import { SpeedChoice } from './speed-choice.ts';
 
-/** A rate is believed once it has been measured for this long, and over this many of the screen's frames. */
+/** A reported rate is used only once it covers this much time, and this many of the screen's frames. */
 const JUDGED = { seconds: 0.45, frames: 5 };
-/** How long after a change the replies may still speak of what came before it. */
+/** For this long after a change of mode, replies may still describe the previous mode. */
 const ECHO_SECONDS = 0.9;
+/** A mode counts as unreadable if the receiver still reports another grid after this long. */
 const NEVER_SEEN_SECONDS = 3;
 const FALLBACK_TURN_SECONDS = 2;
+/** A grid that is wholly in view moves only to an area that carries this many times as much. */
 const WORTH_MOVING = 1.1;
 const LEAST_SHARE_OF_SIDE = 1 / 4;
 
@@ -30,14 +32,14 @@ export class Navigator {
   private readonly screen: ScreenSize;
   private readonly opening: Course;
   private readonly choice = new SpeedChoice((speed) => this.layoutIn(this.area, speed));
-  /** Where the next course will be. */
+  /** The area for which `SpeedSelector` compares the speeds. */
   private area: Region;
   private previous: Layout | null = null;
   private searches = 0;
-  /** The last course of which the receiver said that it read some. */
+  /** The last mode from which the receiver reported data. */
   private proven: Course | null = null;
 
-  /** Fails if the screen is too small for a code. */
+  /** Throws if the screen is too small for a code. */
   constructor(screen: ScreenSize) {
     this.screen = screen;
     const layout = layoutFor(DEFAULT_SPEED, screen, ENDLESS);
@@ -47,8 +49,8 @@ export class Navigator {
   }
 
   /**
-   * For a receiver that cannot answer: what any webcam reads. A slower course that this one was said to need
-   * gets only every other turn, since a forger may have said so.
+   * The mode to show without replies: the default, which any webcam reads. If the receiver last read a slower mode,
+   * the two alternate, because replies are unsigned and that report may have been forged.
    */
   safeCourse(now: number): Course {
     const { course, proven } = this;
@@ -56,13 +58,13 @@ export class Navigator {
     return isItsTurn && course === proven && course.speed < DEFAULT_SPEED ? course : this.opening;
   }
 
-  /** What sending one way would take. A smaller area does not count, or replies could put off their own deadline. */
+  /** The layout that sets the deadline for replies. It fills the screen, so forged aims cannot extend the deadline. */
   get oneWayLayout(): Layout {
     const { opening, course } = this;
     return (course.speed < DEFAULT_SPEED && this.layoutIn(opening.area, course.speed)) || opening.layout;
   }
 
-  /** `shownFor` is how many seconds the present course has been on the screen. */
+  /** Takes a report, and may change `mode`. `shownFor` is how many seconds the present mode has been on screen. */
   follow(view: View | null, shownFor: number, now: number): void {
     const { speed, layout } = this.course;
     const isCurrent = view !== null && gridOf(view) === gridOf(layout);
@@ -97,7 +99,7 @@ export class Navigator {
     this.area = this.course.area;
   }
 
-  /** Returns whether it did. */
+  /** Moves the grid into the part of the screen that the receiver sees. Returns whether the grid moved. */
   private moveIntoView(aim: Aim, now: number): boolean {
     const { screen } = this;
     const { speed, area, layout } = this.course;
@@ -117,7 +119,7 @@ export class Navigator {
     return true;
   }
 
-  /** Nothing is read at any speed. The codes may be out of view, so one is shown in each place in turn. */
+  /** For when no speed is read. The grid may be out of view, so the default alternates with one code in each place. */
   private search(): void {
     this.choice.forget();
     if (this.searches++ % 2 === 0) this.steer(DEFAULT_SPEED, this.opening.area);

@@ -1,4 +1,4 @@
-// The sender's half of the loop. Replies are not signed, so they decide only what is shown first and how fast.
+// The sender's half of the feedback loop. Replies are unsigned, so they control only the order and speed of packets.
 import { clamp } from '../bytes.ts';
 import type { Reading } from '../qr/image.ts';
 import type { Feedback } from '../screen/frames.ts';
@@ -9,32 +9,35 @@ import { kindOfMessage } from './envelope.ts';
 import { type Course, Navigator } from './navigator.ts';
 import { decodeReply, prefixOf, type Reply } from './reply.ts';
 
-/** Replies change five times a second, and reading more would take time from drawing. */
+/** Replies change five times a second. Reading the camera more often than this would take time from drawing. */
 export const LOOKS_PER_SECOND = 10;
 const SILENT_SECONDS = 2;
-/** Longer than a reply stays in a place that is only being tried. The speed must hold until it has settled. */
+/** Replies must arrive for this long before the mode changes. That outlasts a reply's stay in a trial position. */
 const STEADY_SECONDS = 0.65;
 const UNSEEN_SECONDS = 1;
 const LINING_UP_SECONDS = 2;
 const BEACON_SECONDS = { unanswered: 0.15, liningUp: 0.3, unheard: 0.5, steady: 2 };
 const LEAST_SHARE_READ = 0.15;
-/** Replies get as long as no replies would need, and this much more. After that they get every other turn. */
+/**
+ * Replies are followed for as long as a one-way transfer would take, plus this. Then they are followed only in every
+ * other turn, so that forged replies cannot stall the transfer.
+ */
 const GRACE_SECONDS = 30;
 const TURN_SECONDS = 5;
 
 export interface Sending {
-  /** In hex. */
+  /** The random id of this sending. Both ids are in hex. */
   sending: string;
   parcelId: string;
   load: Load;
 }
 
 export class Pilot {
-  /** The latest, until replies stop. */
+  /** The latest reply. Null once replies have stopped. */
   reply: Reply | null = null;
   /** Where this camera sees the receiver's code. */
   ownAim: Aim | null = null;
-  /** What to show. It is the same object for as long as it holds. */
+  /** What to show. The object is replaced only when the mode changes, so callers can compare by identity. */
   course: Course;
   private readonly of: Sending;
   private readonly navigator: Navigator;
@@ -53,12 +56,12 @@ export class Pilot {
     this.course = this.navigator.course;
   }
 
-  /** The course has reached the screen. */
+  /** Call this when the first frame of the present mode reaches the screen. */
   shown(seconds: number): void {
     this.shownAt = seconds;
   }
 
-  /** Call it regularly, with null if the camera has given nothing. */
+  /** Call this regularly, with null if the camera has given no frame, so that silence is noticed. */
   observe(reading: Reading | null, seconds: number): void {
     if (this.reply) this.obeyedSeconds += seconds - this.now;
     this.now = seconds;
@@ -75,12 +78,12 @@ export class Pilot {
     this.noteLineUp();
   }
 
-  /** Someone is moving one of the two, or has yet to. */
+  /** Whether the two devices have yet to see each other, or one of them has just moved. */
   get isLiningUp(): boolean {
     return !this.ownAim || !this.reply || this.now - this.lineUp.at < LINING_UP_SECONDS;
   }
 
-  /** The reply, if it speaks of this sending. */
+  /** The latest reply, if it names this sending. */
   get answer(): Reply | null {
     return this.reply?.sending === prefixOf(this.of.sending) ? this.reply : null;
   }
@@ -114,7 +117,7 @@ export class Pilot {
 
   private noteLineUp(): void {
     const { ownAim: own, lineUp, now } = this;
-    // Another layout covers another part of the screen, though nothing has moved.
+    // A new layout changes the receiver's aim although no device has moved, so that aim is ignored for a while.
     const isSettled = now - this.shownAt > LINING_UP_SECONDS;
     const theirs = this.reply?.view?.aim ?? null;
     const isMoved = hasMoved(lineUp.own, own) || (isSettled && hasMoved(lineUp.theirs, theirs));

@@ -5,7 +5,10 @@ import { QUIET_MODULES } from '../qr/measures.ts';
 import { gridModules, type Layout, type ScreenSize } from '../screen/layout.ts';
 import { type Aim, isInPicture } from './aim.ts';
 
-/** Side, and shift from the middle, as shares of the screen's shorter side. With any third out of view, one is whole. */
+/**
+ * Each square's side and diagonal offset from the centre, as fractions of the screen's shorter side. With any third
+ * of the screen out of view, at least one of the squares is still whole.
+ */
 const PLACES = [
   [2 / 3, 0],
   [2 / 3, -1 / 6],
@@ -16,7 +19,7 @@ export const PLACE_COUNT = PLACES.length;
 export const WHOLE_SQUARE = PLACES.findIndex(([side]) => side === 1);
 const STEPS = 64;
 
-/** The places for one code, to be tried in turn while the other camera is not known to read any. */
+/** The square for a single code. The squares are tried in turn until the other camera reads one. */
 export function placeFor(turn: number, { width, height }: ScreenSize): Region {
   const [side, shift] = PLACES[turn % PLACE_COUNT].map((share) =>
     Math.floor(share * Math.min(width, height)),
@@ -29,7 +32,7 @@ export function placeFor(turn: number, { width, height }: ScreenSize): Region {
   };
 }
 
-/** What a layout's codes cover, without the quiet zone around them, when it is centred in an area. */
+/** The rectangle that a layout's codes cover when centred in an area, without the outer quiet zone. */
 export function codesWithin({ version, columns, rows, modulePixels }: Layout, area: Region): Region {
   const [width, height] = [columns, rows].map(
     (tiles) => (gridModules(version, tiles) - 2 * QUIET_MODULES) * modulePixels,
@@ -42,7 +45,7 @@ export function codesWithin({ version, columns, rows, modulePixels }: Layout, ar
   };
 }
 
-/** The largest part of the screen that a camera sees, if it sees `codes` at `aim`. */
+/** The largest rectangle of the screen in a camera's view, given that the camera sees `codes` at `aim`. */
 export function visibleArea(aim: Aim, codes: Region, screen: ScreenSize): Region | null {
   const view = fitHomography(cornersOf(codes), aim);
   if (!view) return null;

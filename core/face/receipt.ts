@@ -1,4 +1,4 @@
-// A receiver's signed word that it holds a parcel, whole and verified: docs/format.md, section 15.
+// A receiver's signed statement that it holds a parcel, whole and verified: docs/format.md, section 15.
 import { concat, FieldReader, fromHex, toHex } from '../bytes.ts';
 import {
   encodePublicKeys,
@@ -17,11 +17,10 @@ const LABEL = 'aldis-receipt-v1';
 const HEADER = headerFor('receipt');
 export const RECEIPT_BYTES = HEADER.length + SENDING_BYTES + 2 * KEY_BYTES + SIGNATURE_BYTES;
 
-/** What names a parcel. */
 type Parcel = Pick<Manifest, 'signer' | 'root'>;
 
 interface Receipt {
-  /** In hex. */
+  /** The id of the sending, in hex. */
   sending: string;
   receiver: PublicKeys;
 }
@@ -35,12 +34,12 @@ export function signReceipt(identity: Identity, parcel: Parcel, sending: string)
   return concat([body, sign(identity, LABEL, signedPart(body, parcel))]);
 }
 
-/** A byte by which a receiver tells that the receipt which the sender took was its own, and not a neighbour's. */
+/** The signature's first byte. The last beacon echoes it, so a receiver can tell whose receipt was accepted. */
 export function markOf(receipt: Uint8Array): number {
   return receipt[RECEIPT_BYTES - SIGNATURE_BYTES];
 }
 
-/** Null unless it is a receipt for this very parcel. The caller checks which sending it names, and whose it is. */
+/** Null unless the code is a valid receipt for this parcel. The caller must check the sending and the receiver. */
 export function verifyReceipt(code: Uint8Array, parcel: Parcel): Receipt | null {
   if (kindOfMessage(code) !== 'receipt' || code.length !== RECEIPT_BYTES) return null;
   const body = code.subarray(0, -SIGNATURE_BYTES);

@@ -1,4 +1,4 @@
-// The receiver's word to the sender. It has fixed fields, and is not signed: docs/format.md, section 15.
+// The receiver's message to the sender, which is not signed: docs/format.md, section 15.
 import { clamp, fromHex, toHex, uint } from '../bytes.ts';
 import { MAX_SPEED } from '../screen/speeds.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
@@ -8,12 +8,12 @@ const SENDING_PREFIX_BYTES = 4;
 const BITMAP_BYTES = 60;
 const STAGES = ['starting', 'collecting', 'verifying', 'refused'] as const;
 
-/** A view's rate is over this long, which takes in most phases between a camera's frames and a screen's. */
+/** The window for a reported rate. It covers most phases between a camera's frames and a screen's. */
 export const RATE_SECONDS = 1.5;
-/** How many blocks, from the first that is wanted, a reply can speak of. */
+/** How many blocks a reply's bitmap covers, starting from the first wanted block. */
 export const WANTED_SPAN = 8 * BITMAP_BYTES;
 
-/** A view's numbers in order, each with its bytes and the units that make 1. */
+/** A report's numeric fields in wire order: the name, the size in bytes, and the fixed-point scale. */
 const MEASURES = [
   ['speed', 1, 1],
   ['columns', 1, 1],
@@ -29,26 +29,25 @@ const MEASURES = [
 const MEASURE_BYTES = MEASURES.reduce((total, [, bytes]) => total + bytes, 0);
 const FIELD_BYTES = 1 + SENDING_PREFIX_BYTES + MEASURE_BYTES + AIM_BYTES + 2 + 3 + BITMAP_BYTES;
 
-/** The grid that the receiver is reading, for how many seconds it has been, and how well. */
+/** Which grid the receiver is reading, for how many seconds, and how well. */
 export type View = Record<(typeof MEASURES)[number][0], number> & { aim: Aim | null };
 
-/** How far the receiver has come with the parcel. */
 export interface Holdings {
-  /** It is `starting` until it has the manifest and the list of blocks. */
+  /** The stage is `starting` until the receiver has the manifest and the list of blocks. */
   stage: (typeof STAGES)[number];
   percent: number;
-  /** While it is collecting: places in `blockOrder`, rising, and within WANTED_SPAN of the first. */
+  /** The missing blocks, as ascending indices into `blockOrder`, all within WANTED_SPAN of the first. */
   wanted: number[];
 }
 
 export const NOTHING_HELD: Holdings = { stage: 'starting', percent: 0, wanted: [] };
 
 export interface Reply extends Holdings {
-  /** Changes with each reply, so that a screen that has frozen is not taken for an answer. */
+  /** Changes with each reply, so that the sender can tell a frozen screen from a live one. */
   count: number;
-  /** The start of the sending that it answers, in hex. Zeros until a beacon has been read. */
+  /** The first bytes of the sending's id, in hex. Zeros until the receiver has read a beacon. */
   sending: string;
-  /** Null while it reads no codes. */
+  /** Null while the receiver reads no codes. */
   view: View | null;
 }
 

@@ -1,4 +1,4 @@
-// The receiver's half of the loop: it measures what its camera gets, and says so.
+// The receiver's half of the feedback loop: measures what the camera reads, and encodes that in replies.
 import { sum } from '../bytes.ts';
 import { type Quality, type Reading, sideOf } from '../qr/image.ts';
 import { type SeenCode, screenCodesIn } from '../screen/conditions.ts';
@@ -8,27 +8,27 @@ import { type Beacon, beaconIn } from './beacon.ts';
 import { PLACE_COUNT } from './places.ts';
 import { encodeReply, type Holdings, RATE_SECONDS, type View } from './reply.ts';
 
-/** A slow camera needs a code to stand for two or three of its frames. */
+/** How long each reply is shown. A slow camera needs a code to stay for two or three of its frames. */
 export const REPLY_SECONDS = 0.2;
 const LOOK_SECONDS = 0.4;
 /** A grid is lost when it has given nothing for this long, and in this many frames. */
 const LOST_SECONDS = 0.5;
 const LOST_FRAMES = 7;
 const BEACON_FRESH_SECONDS = 6;
-/** How long a reply stays in a place while the sender says that it reads none, and while the sender is not seen. */
+/** How long the reply stays in one position: while beacons say that it is not read, and while there are no beacons. */
 const PLACE_SECONDS = { unheard: 0.5, alone: 2 };
 
 interface Sighted {
   seconds: number;
   reading: Reading;
   codes: SeenCode[];
-  /** In codes that no earlier frame gave. */
+  /** The payload of the codes that no earlier frame gave. */
   newBytes: number;
 }
 
 export class Responder {
   beacon: Beacon | null = null;
-  /** Which of `placeFor`'s turns the reply stands in. */
+  /** The reply's position on the screen, as an index for `singleCodeArea`. */
   place = 0;
   private readonly placeOfReply = new Uint8Array(256);
   private beaconAt = Number.NEGATIVE_INFINITY;
@@ -86,7 +86,7 @@ export class Responder {
     };
   }
 
-  /** `holdings` are of the parcel that the last beacon named. */
+  /** `progress` is that of the parcel which the last beacon named. */
   nextReply(holdings: Holdings): Uint8Array {
     this.placeOfReply[this.count % 256] = this.place;
     return encodeReply({
@@ -99,7 +99,7 @@ export class Responder {
 
   private take(beacon: Beacon): void {
     const hasHeardMore = beacon.sending === this.beacon?.sending && beacon.heard !== this.beacon.heard;
-    // The reply has moved on by the time the sender says that it has read one, and goes back.
+    // By the time a beacon acknowledges a reply, the reply has moved on. Return to the position that was read.
     if (hasHeardMore && !this.sendersAim)
       [this.place, this.placedAt] = [this.placeOfReply[beacon.heard], this.now + PLACE_SECONDS.alone];
     [this.beacon, this.beaconAt] = [beacon, this.now];
@@ -118,7 +118,7 @@ export class Responder {
     const codes = all.filter(({ label }) => gridOf(label) === name);
     let newBytes = 0;
     for (const { label, payloadBytes } of codes) {
-      // Frame numbers come round again after four seconds at the soonest.
+      // The 8-bit frame number wraps after four seconds at the soonest, so keys are unique within the window.
       const key = (label.frame << 16) | (label.row << 8) | label.column;
       if (!(seconds - (this.lastSeen.get(key) ?? Number.NaN) < RATE_SECONDS)) newBytes += payloadBytes;
       this.lastSeen.set(key, seconds);

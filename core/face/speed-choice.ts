@@ -2,22 +2,22 @@ import { bytesPerSecond, type Layout } from '../screen/layout.ts';
 import { NUMBERED_SPEEDS } from '../screen/speeds.ts';
 import { RATE_SECONDS, type View } from './reply.ts';
 
-/** No reader does with fewer camera pixels to a module. */
+/** With fewer camera pixels per module than this, no code can be read. */
 const LEAST_PIXELS_PER_MODULE = 1.1;
-/** A change of speed costs some codes, and measurements waver. */
+/** Another speed must promise this many times the rate, since a change loses codes and measurements are noisy. */
 const WORTH_CHANGING = 1.12;
-/** A rate that has not been taken over its whole time may be low by this much. */
+/** A rate measured over less than RATE_SECONDS may be too low by this factor. */
 const EARLY_DOUBT = 1.6;
-/** A speed that did worse is tried again after this long, and then half as often each time. */
+/** A faster speed that did worse is retried after `first` seconds. The wait then doubles, up to `most`. */
 const RETRY_SECONDS = { first: 6, most: 100 };
-/** Changes beyond these mean another light, focus or distance, in which old measurements do not hold. */
+/** Larger changes than these mean that the light, focus or distance has changed, which voids the measurements. */
 const CHANGED = { white: 0.12, clipped: 0.15, softness: 0.12, scale: 1.12, rate: 2 };
 
 interface Measurement {
   bytesPerSecond: number;
   isEarly: boolean;
   at: number;
-  /** The first view of it. */
+  /** The first report at this speed, with which later reports are compared. Null if nothing was read. */
   look: View | null;
 }
 
@@ -33,6 +33,7 @@ function looksChanged(before: View, after: View): boolean {
   );
 }
 
+/** Picks the speed with the highest expected rate. An untried speed is assumed to work, so the fastest goes first. */
 export class SpeedChoice {
   private readonly layoutAt: (speed: number) => Layout | null;
   private readonly measurements = new Map<number, Measurement>();
@@ -43,7 +44,7 @@ export class SpeedChoice {
     this.layoutAt = layoutAt;
   }
 
-  /** What even a glimpse tells of the camera. */
+  /** Records the camera's frame rate and magnification, which even the shortest report gives. */
   glimpsed({ modulePixels }: Layout, { cameraFps, pixelsPerModule }: View): void {
     this.camera = { fps: cameraFps, pixelsPerScreenPixel: pixelsPerModule / modulePixels };
   }
@@ -62,7 +63,7 @@ export class SpeedChoice {
     });
   }
 
-  /** In another part of the screen the rates are other, but what could not be read still cannot. */
+  /** Call this when the grid moves. The rates no longer hold, but a speed that was unreadable stays so. */
   moved(): void {
     for (const [speed, { look }] of this.measurements) if (look) this.measurements.delete(speed);
   }
@@ -72,7 +73,7 @@ export class SpeedChoice {
     this.retries.clear();
   }
 
-  /** The speed to show next. Null if none is left to hope for. */
+  /** The speed to show next. Null if no speed is expected to give any data. */
   after(current: number, now: number): number | null {
     this.retryAbove(current, now);
     let best = current;
@@ -96,7 +97,7 @@ export class SpeedChoice {
     this.measurements.delete(next);
   }
 
-  /** What it would give if the camera read every code of every frame that it has time to see. */
+  /** A speed's rate if the camera read every code of every frame that it captures. 0 if the modules are too fine. */
   private ceilingOf(speed: number): number {
     const { camera } = this;
     const layout = this.layoutAt(speed);
@@ -109,7 +110,7 @@ export class SpeedChoice {
   private hopeFor(speed: number): number {
     const measured = this.measurements.get(speed);
     if (measured) return measured.bytesPerSecond;
-    // It will not lose a smaller share than a slower one did.
+    // An untried speed is assumed to lose at least the fraction that any slower speed lost.
     const shares = [...this.measurements]
       .filter(([other]) => other < speed)
       .map(([other, slower]) => slower.bytesPerSecond / this.ceilingOf(other) || 0);

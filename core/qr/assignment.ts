@@ -8,19 +8,19 @@ export interface Cell {
   rows: number;
 }
 
-/** One reader's part in reading a frame. Only the first searches for codes. */
+/** Which of a frame's tiles one reader of a pool reads: part `index` of `count`. Only reader 0 searches for codes. */
 export interface Assignment {
   index: number;
   count: number;
-  /** Changes when the screen's layout does. */
+  /** The grid's key, which changes with the screen's layout. */
   grid: string;
-  /** A code of the grid that one of the readers has just seen. */
+  /** A code that some reader has just read, from which this reader can find its own tiles. */
   seed: Sighting | null;
 }
 
 export const ALONE: Assignment = { index: 0, count: 1, grid: '', seed: null };
 
-/** Parts run down and up the columns. So each is in one piece, and gets its share of a band of blended codes. */
+/** Parts snake down and up the columns, so each is contiguous and a band of blended codes is split among readers. */
 export function isAssigned({ column, row, columns, rows }: Cell, { index, count }: Assignment): boolean {
   const order = column * rows + (column % 2 === 0 ? row : rows - 1 - row);
   return Math.floor((order * count) / (columns * rows)) === index;

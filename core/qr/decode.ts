@@ -1,4 +1,4 @@
-// From how light each module looks to the bytes that a code holds.
+// Decodes a code's bytes from the soft values of its modules.
 import levels from 'qrcode/lib/core/error-correction-level.js';
 import formatInfo from 'qrcode/lib/core/format-info.js';
 import { codecFor, type Soft } from './codec/codec.ts';
@@ -6,7 +6,7 @@ import { correct, syndromesOf } from './reed-solomon.ts';
 import { readSegments } from './segments.ts';
 import { type Level, type Template, templateOf, versionOf } from './template.ts';
 
-/** How much of a block's parity to spend on erasures, in the order tried. */
+/** The fractions of a block's parity to spend on erasures, in the order tried. */
 const ERASURE_SHARES = [0.27, 0.47, 0.6];
 
 const FORMATS = (['L', 'M', 'Q', 'H'] as Level[]).flatMap((level) =>
@@ -19,7 +19,7 @@ const FORMATS = (['L', 'M', 'Q', 'H'] as Level[]).flatMap((level) =>
 
 export interface Decoded {
   bytes: Uint8Array;
-  /** The code as it was drawn. */
+  /** The noiseless soft values of the code. */
   ideal: Soft;
 }
 
@@ -38,7 +38,7 @@ function likeliestTemplate(soft: Soft, size: number): Template {
   return templateOf({ version: versionOf(size), level, mask });
 }
 
-/** A block's positions, from the one whose least certain module is the least certain of all. */
+/** The positions of a block's 32 least reliable bytes, worst first. A byte is as reliable as its worst module. */
 function byDoubt(soft: Soft, modules: Uint16Array): number[] {
   // Each key packs a certainty above a position, so that a plain numeric sort orders them.
   const keys = new Uint32Array(modules.length / 8);

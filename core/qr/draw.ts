@@ -9,7 +9,7 @@ export interface Modules {
   data: Uint8Array;
 }
 
-/** Payloads look random, so choosing a mask gains nothing. This one turns padding into blur-proof 3×2 blocks. */
+/** Payloads look random, so choosing a mask gains nothing. Mask 4 turns padding into 3×2 blocks, which survive blur. */
 export const FIXED_MASK = 4;
 
 const PADDING = [0xec, 0x11];
@@ -45,7 +45,7 @@ export function drawBytes(payload: Uint8Array, version: number, level: Level): M
   return { size: template.size, data: codec.draw() };
 }
 
-/** In the smallest code that holds them. */
+/** Draws the bytes in the smallest version that holds them. */
 export function drawSmallest(payload: Uint8Array, level: Level): Modules {
   return drawBytes(payload, versionFor(payload.length, level) ?? MAX_VERSION, level);
 }

@@ -35,7 +35,7 @@ export function inverted({ data, width, height }: LumaImage): LumaImage {
   return { data: negative, width, height };
 }
 
-/** Whether most of the image's edge is dark, as no paper is. */
+/** Whether most of the image's border is dark, which suggests a negative, since paper is light. */
 export function isDarkAround({ data, width, height }: LumaImage): boolean {
   const SAMPLES = 50;
   const levelAt = (x: number, y: number): number =>
@@ -46,7 +46,7 @@ export function isDarkAround({ data, width, height }: LumaImage): boolean {
   return levels.filter((level) => level < 100).length > levels.length / 2;
 }
 
-/** Averages squares of pixels. */
+/** Downsamples by a whole factor, with a box filter. */
 export function shrink(image: LumaImage, factor: number): LumaImage {
   const width = Math.floor(image.width / factor);
   const height = Math.floor(image.height / factor);

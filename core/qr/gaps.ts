@@ -2,10 +2,10 @@ import { placeOfCode } from '../codes.ts';
 import { cellSquare, fitHomography } from './homography.ts';
 import { centreOf, type FoundCode, type LumaImage, mapQuad, type Quad, type Sighting } from './image.ts';
 
-/** Labels are not signed, so they are not allowed to ask for unbounded work. */
+/** Labels are not signed, so the work that a label can cause is bounded. */
 const MAX_CELLS = 1024;
 
-/** Where the codes' labels say that further codes of the same grids should be, within the image. */
+/** The locations in the image where the codes' labels imply further codes of the same grids. */
 export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
   const grids = new Map<string, { cells: number; columns: number; found: Map<number, FoundCode> }>();
   for (const code of codes) {

@@ -5,13 +5,13 @@ import { QUIET_MODULES } from './measures.ts';
 
 export type Mapping = (point: Point) => Point;
 
-/** Centres points and scales them to about 1, which keeps the equations well conditioned. */
+/** The centre and scale that normalise the points to about ±1, which keeps the equations well conditioned. */
 function frameOf(points: readonly Point[]): { centre: Point; scale: number } {
   const centre = centreOf(points);
   return { centre, scale: Math.max(...points.map((point) => distance(point, centre))) || 1 };
 }
 
-/** The perspective view that best takes four or more points to their images. Null if they lie on a line. */
+/** The least-squares homography from four or more points to their images. Null if the points lie on a line. */
 export function fitHomography(from: readonly Point[], to: readonly Point[]): Mapping | null {
   const source = frameOf(from);
   const target = frameOf(to);

@@ -16,10 +16,9 @@ export interface Point {
 /** A code's own top left, top right, bottom right and bottom left, wherever they lie in the image. */
 export type Quad = [Point, Point, Point, Point];
 
-/** Where a code is. */
 export interface Sighting {
   corners: Quad;
-  /** Modules along one side. An estimate, if the code was not read. */
+  /** Modules along one side. For a code that was not read, this is an estimate. */
   size: number;
 }
 
@@ -27,20 +26,21 @@ export interface FoundCode extends Sighting {
   bytes: Uint8Array;
 }
 
-/** What a camera's frame is like where the codes are, or in its middle if none are known. */
+/** Statistics of a frame, sampled where the codes are, or in its middle if none are known. */
 export interface Quality {
-  /** How bright its white is, from 0 to 1. */
+  /** The level of white, from 0 to 1. */
   white: number;
-  /** The share of its bright pixels that are as bright as the camera can tell. */
+  /** The fraction of the bright pixels that are saturated. */
   clipped: number;
-  /** How alike neighbouring modules look, or pixels two apart: 0 when sharp, and towards 1 with blur. */
+  /** Blur, as the correlation of pixels one module apart: 0 when sharp, and towards 1 when blurred. */
   softness: number;
-  /** How unlike places some modules apart look: 1 for codes, and near 0 for a room. */
+  /** Texture, as the decorrelation of pixels five modules apart: 1 for codes, and near 0 for a room. */
   busyness: number;
-  /** The same for a frame that the camera has repeated. */
+  /** A hash of some pixels, which reveals a frame that the camera has repeated. */
   checksum: number;
 }
 
+/** The result of reading one image. */
 export interface Reading {
   width: number;
   height: number;

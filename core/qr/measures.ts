@@ -1,4 +1,4 @@
-// Apart from template.ts, so that a command which draws no code need not load the standard's tables.
+// Kept apart from template.ts, so that a command which draws no code need not load the standard's tables.
 
 export const QUIET_MODULES = 4;
 

@@ -2,15 +2,15 @@ import { clamp } from '../bytes.ts';
 import { centreOf, type LumaImage, type Quality, type Sighting, sideOf } from './image.ts';
 
 const SAMPLES = 1024;
-/** Where no code is known. */
+/** The module size to assume when no code is known. */
 const USUAL_MODULE_PIXELS = 2;
 const FAR_MODULES = 5;
-/** A plain wall's noise has less spread than this. */
+/** A floor for the variance, above that of a plain wall's noise, so that noise does not count as texture. */
 const LEAST_VARIANCE = 150;
 const WHITE_PERCENTILE = 0.9;
-/** Video's white is 235, and a JPEG's 255. Compression scatters either by a few levels. */
+/** The levels that count as saturated. White is 235 in video and 255 in JPEG, and compression scatters both. */
 const CEILINGS = { video: 230, videoMost: 238, jpeg: 246 };
-/** Steps that spread samples evenly, and fall in step with no grid. */
+/** The R2 low-discrepancy sequence, which spreads samples evenly and does not alias with a grid of modules. */
 const STEPS = [0.7548776662, 0.569840291];
 
 function levelAt(counts: Int32Array, share: number): number {

@@ -1,4 +1,4 @@
-// The one reader for cameras, films and paper. A search finds a way in, and the tracker does the rest.
+// The reader for cameras, films and paper. A search finds the first code, and the tracker finds the rest from it.
 
 import { sum } from '../bytes.ts';
 import { placeOfCode } from '../codes.ts';
@@ -17,7 +17,7 @@ import { qualityOf } from './quality.ts';
 import { MAGNIFIED_PIXELS, Search, squareAround } from './search.ts';
 import { Tracker } from './tracking/tracker.ts';
 
-/** Where to magnify, as shares of the image, taken in turn. */
+/** The centres of local searches, as fractions of the image, taken in turn. */
 const SPOTS: Point[] = [
   [0.5, 0.5],
   [0.3, 0.35],
@@ -27,9 +27,9 @@ const SPOTS: Point[] = [
 ].map(([x, y]) => ({ x, y }));
 /** A grid that has given no code for this many frames is searched for again. */
 const PATIENCE_FRAMES = 4;
-/** Above this, searching the whole of a still is slow enough to try its middle first. */
+/** In a still with more pixels than this, a full search is slow, so the middle is searched first. */
 const LARGE_PIXELS = 5_000_000;
-/** With this much of the image covered by whole grids, there is no room for another page. */
+/** Once codes of grids cover this fraction of the image, there is no room for another page. */
 const COVERED_SHARE = 0.4;
 const MAX_GAP_RETRIES = 24;
 
@@ -41,7 +41,7 @@ export class CodeReader {
   private gridCells = 0;
   private searches = 0;
 
-  /** Give it the frames of one film in order: each prepares it for the next. */
+  /** Pass the frames of one film in order, because the tiles are tracked from each frame to the next. */
   async readFrame(image: LumaImage, assignment = ALONE): Promise<Reading> {
     const { tracker } = this;
     const isOwn = (cell: Cell | null): boolean => cell === null || isAssigned(cell, assignment);
@@ -53,7 +53,7 @@ export class CodeReader {
     this.framesSinceGrid++;
     this.framesSinceSeed++;
     this.noteGrid(search.codes);
-    // A grid's labels say how many codes there are. Other people's codes may turn up anywhere, any time.
+    // Tracking replaces the search only for a labelled grid. Other tools' codes can appear anywhere in any frame.
     if (isInView && this.framesSinceGrid < PATIENCE_FRAMES) {
       if (!tracker.holds(assignedCells(this.gridCells, assignment))) search.add(tracker.grow(isOwn));
     } else if (assignment.seed) this.growFrom(assignment.seed, search);
@@ -63,7 +63,7 @@ export class CodeReader {
     return { ...search.reading, quality: qualityOf(image, locations) };
   }
 
-  /** This reads the whole grid. Its own part may be out of view, so it is not tried on every frame. */
+  /** Finds this reader's tiles from another's code. That reads the whole grid, so it is not tried on every frame. */
   private growFrom(seed: Sighting, search: Search): void {
     if (this.framesSinceSeed < 2 * PATIENCE_FRAMES) return;
     search.add(this.tracker.adopt(seed, true));
@@ -79,7 +79,7 @@ export class CodeReader {
     if (search.codes.length === 0 && this.searches % 2 === 1) await search.closely(spot);
   }
 
-  /** Tries much harder than `readFrame`, and forgets the image before. */
+  /** Searches much more thoroughly than `readFrame`, and keeps nothing from the previous image. */
   async readStill(image: LumaImage): Promise<Reading> {
     const { tracker } = this;
     tracker.tiles = [];
@@ -99,7 +99,7 @@ export class CodeReader {
     if (!isCovered()) await search.whole({ tryInvert: pixels < LARGE_PIXELS });
     const side = pixels > LARGE_PIXELS ? 1.5 * MAGNIFIED_PIXELS : MAGNIFIED_PIXELS;
     for (const spot of SPOTS) {
-      // Fine codes, of which zxing has read none, or of which a second page may be in the picture.
+      // Magnify if nothing has been read, or if the codes are fine and a second page may be in the picture.
       if (codes.length === 0 || (!isCovered() && isFine(codes[0]))) await search.closely(spot, side);
     }
     if (codes.length === 0)
@@ -129,14 +129,14 @@ export class CodeReader {
     if (!place) return;
     this.framesSinceGrid = 0;
     this.gridCells = place.cells;
-    // After a change of speed, a tile of the old grid may cling to something that looks like its finders.
+    // After a change of speed, a tile of the old grid may stay locked on something that resembles its finder patterns.
     this.tracker.tiles = this.tracker.tiles.filter(
       ({ cell, framesUnread }) => !cell || framesUnread === 0 || cell.columns * cell.rows === place.cells,
     );
   }
 }
 
-/** Too fine for zxing to read unaided. */
+/** Whether the modules are too small for zxing to read without magnification. */
 function isFine({ corners, size }: Sighting): boolean {
   return sideOf(corners) / size < 2.4;
 }

@@ -1,7 +1,7 @@
 // QR's Reed-Solomon code. The libraries have no erasure decoding, and are too slow for a screen of codes.
 import { EXP, invert, LOG, multiply } from '../gf256.ts';
 
-/** A correction is refused when random bytes would pass as easily as this, because it might be wrong. */
+/** A correction is refused if random bytes would be accepted with a higher probability than this. */
 export const MAX_CHANCE_OF_MISCORRECTION = 1e-7;
 
 /** For each byte, its product with the generator polynomial, in 32 bytes. */
@@ -27,7 +27,7 @@ function valueAt(polynomial: ArrayLike<number>, power: number): number {
   return value;
 }
 
-/** A block's syndromes, from its short remainder, which has the same ones. */
+/** A block's syndromes. They equal those of its remainder modulo the generator, which is much shorter. */
 export function syndromesOf(remainder: Uint8Array): number[] {
   const syndromes: number[] = new Array(remainder.length).fill(0);
   for (let j = 0; j < remainder.length; j++) {
@@ -70,7 +70,7 @@ function chanceOfMiscorrection(positions: number, errors: number, checks: number
   return chance;
 }
 
-/** Corrects a block in place, given positions that are likely wrong. Leaves it alone if it cannot. */
+/** Corrects errors and erasures in place. Returns false, and changes nothing, if it cannot. */
 export function correct(block: Uint8Array, syndromes: number[], erasures: readonly number[] = []): boolean {
   const last = block.length - 1;
   const locator = locatorOf(

@@ -15,7 +15,7 @@ import { findSeeds } from './seeding/seeds.ts';
 import type { Tracker } from './tracking/tracker.ts';
 import { readWithZxing } from './zxing.ts';
 
-/** A square this size holds a whole code of a fine grid, wherever it falls. */
+/** The side of a magnified search. A square of this size holds a whole code of a fine grid, wherever it falls. */
 export const MAGNIFIED_PIXELS = 560;
 const MAGNIFIED_SHARPENING = 0.8;
 const MAX_UNREAD_SEEDS = { frame: 6, still: 200 };
@@ -73,7 +73,7 @@ export class Search {
     return this.part(this.squareAtSpot(spot, side), { magnified: true });
   }
 
-  /** Quick, and for grids alone. */
+  /** Searches around `spot` with Aldis's own finder detector, which is fast but finds only version 7 and up. */
   byFinders(spot: Point): void {
     const { image, tracker } = this;
     const region = within(image, this.squareAtSpot(spot, MAX_SEARCHED_SIDE));
@@ -102,7 +102,7 @@ export class Search {
     });
     for (const code of codes.map(placed)) this.add([...this.tracker.adopt(code), code]);
     this.add(this.tracker.grow());
-    // Most of these are chance triples of finder patterns, which straddle codes that are already known.
+    // Most of zxing's unread codes are chance triples of finder patterns, which straddle codes that are already known.
     const known = [...this.codes, ...this.tracker.unread];
     const fresh = unread
       .map(placed)

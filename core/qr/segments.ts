@@ -18,7 +18,7 @@ const MODES: Record<number, Mode | undefined> = {
 
 let spelt = new Uint8Array(0);
 
-/** The bytes that a code's data spells. Null for malformed data, and for the rarer modes, which zxing reads. */
+/** Decodes a code's data segments. Null for malformed data, and for the rarer modes, which zxing reads. */
 export function readSegments(data: Uint8Array, version: number): Uint8Array | null {
   const end = 8 * data.length;
   if (spelt.length < 3 * data.length) spelt = new Uint8Array(3 * data.length);

@@ -19,7 +19,7 @@ interface CodeFormat {
 export interface Template extends CodeFormat {
   /** Modules along one side. */
   size: number;
-  /** The code whose codewords are all zero: fixed patterns, and the mask elsewhere. 1 is dark. */
+  /** The code whose codewords are all zero: function patterns, and the mask elsewhere. 1 is dark. */
   blank: Uint8Array;
   isFixed: Uint8Array;
   /** The data codewords in each Reed-Solomon block, and the parity codewords that follow in each. */
@@ -84,7 +84,7 @@ function buildTemplate(format: CodeFormat): Template {
   return { ...format, size, blank, isFixed, blockDataLengths, parityLength, bitModules };
 }
 
-/** Data runs up and down in columns two modules wide, from the right, around the fixed patterns. */
+/** Data runs up and down in columns two modules wide, from the right, around the function patterns. */
 function placementPath(size: number, isFixed: Uint8Array): number[] {
   const path: number[] = [];
   const TIMING_COLUMN = 6;

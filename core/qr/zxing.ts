@@ -5,7 +5,7 @@ import { sizeOf } from './measures.ts';
 
 let isProvided = false;
 
-/** Each host supplies zxing's WebAssembly from its own files; left alone, the package would use a CDN. */
+/** Each host supplies zxing's WebAssembly from its own files, because by default the package fetches it from a CDN. */
 export function provideZxing(wasmBinary: ArrayBuffer): void {
   prepareZXingModule({ overrides: { wasmBinary } });
   isProvided = true;

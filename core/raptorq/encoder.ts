@@ -14,7 +14,7 @@ import { type Plan, planSolution } from './solver.ts';
 
 const PLAN_CACHE_BYTES = 32 * 2 ** 20;
 
-/** By K', least recently used first. */
+/** A cache by K', least recently used first. */
 const plans = new Map<number, Plan>();
 
 function encodingPlan(parameters: Parameters, signal?: CancelSignal): Plan {

@@ -10,7 +10,7 @@ export interface SparseMatrix {
 export function constraintRows(parameters: Parameters, internalIds: Int32Array): SparseMatrix {
   const { S, W } = parameters;
   const starts = new Int32Array(S + internalIds.length + 1);
-  // Rows weigh about 7 on average; a sender who picks heavy ones only makes the array grow.
+  // Rows have about 7 ones on average. If a sender picks heavier rows, the array grows.
   let columns = new Int32Array(3 * W + 8 * internalIds.length + MAX_ROW_WEIGHT);
   writeLdpcRows(parameters, { starts, columns });
   for (let i = 0; i < internalIds.length; i++) {

@@ -36,14 +36,14 @@ export function checkOti(oti: Oti): Oti {
   return oti;
 }
 
-/** Shares `total` among `parts` as evenly as can be, larger shares first. */
+/** The RFC's Partition: divides `total` into `parts` as evenly as possible, larger parts first. */
 function partition(total: number, parts: number): number[] {
   return Array.from({ length: parts }, (_, i) => Math.floor(total / parts) + (i < total % parts ? 1 : 0));
 }
 
 export interface SourceBlock {
   number: number;
-  /** Where its bytes lie in the object. The last block's padding is not counted. */
+  /** Where the block's bytes lie in the object. The last block's padding is not counted. */
   offset: number;
   length: number;
   symbols: number;

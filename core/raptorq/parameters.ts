@@ -66,7 +66,7 @@ export function rand(y: number, i: number, m: number): number {
   return (mixed >>> 0) % m;
 }
 
-/** Writes which intermediate symbols sum to the symbol with internal id X, and returns where they end. */
+/** Writes which intermediate symbols sum to the symbol with ISI X (Tuple and Enc). Returns the end of that list. */
 export function writeRow({ J, W, P, P1 }: Parameters, X: number, columns: Int32Array, start: number): number {
   const y = (10_267 * (J + 1) + Math.imul(X, (53_591 + J * 997) | 1)) | 0;
   const v = rand(y, 0, 1 << 20);

@@ -12,7 +12,7 @@ const SCALE = 2;
 const HORNER = 3;
 const LANE_BYTES = 64;
 
-/** Symbols too large to fit in this together are worked on a stripe at a time. */
+/** If the slots would need more memory than this, the program runs on one stripe of the symbols at a time. */
 const WORKING_BYTES = 32 * 2 ** 20;
 
 export class Program {

@@ -11,7 +11,7 @@ import { type Peeling, peel } from './peel.ts';
 import { Program } from './program.ts';
 
 export interface Plan {
-  /** Expects the given symbols in the slots from 0 up. */
+  /** The program expects the received symbols in the slots from 0 up. */
   program: Program;
   /** The slot where the program leaves the first of the L intermediate symbols. */
   intermediate: number;
@@ -30,8 +30,8 @@ interface HdpcRow {
 }
 
 /**
- * Plans how to get the intermediate symbols of a block of K source symbols from the symbols with these
- * internal ids. When they do not suffice, returns the least number of further symbols that could.
+ * Schedules the operations that give the intermediate symbols of a block of K source symbols, from the symbols with
+ * these internal ids. If those do not suffice, returns the least number of further symbols that could.
  */
 export function planSolution(
   parameters: Parameters,

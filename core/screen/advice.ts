@@ -1,4 +1,4 @@
-// The sender cannot hear the receiver, so the receiver tells the person what to change.
+// A one-way sender gets no feedback, so the receiver advises its user on what to change.
 
 import type { Reading } from '../qr/image.ts';
 import {
@@ -13,12 +13,12 @@ import {
 import { NUMBERED_SPEEDS, speedOf } from './speeds.ts';
 
 const WINDOW_SECONDS = 2;
-/** Advice stands for this long, and other advice replaces it only after being right for the second time. */
+/** Advice stays for at least HOLD_SECONDS, and new advice must apply for CONFIRM_SECONDS before it is shown. */
 const HOLD_SECONDS = 3;
 const CONFIRM_SECONDS = 1;
 /** Camera pixels per module below which the reader starts to lose codes. */
 const NEEDED_PIXELS_PER_MODULE = 1.6;
-/** A rate below this share of the one wanted is named as the cause. */
+/** A rate below this fraction of the expected rate counts as a problem. */
 const TOO_FEW = 0.75;
 
 interface Advice {
@@ -79,7 +79,7 @@ function adviseOnFrames(
   return null;
 }
 
-/** The fastest speed that this camera's pixels and frames would do for. */
+/** The fastest speed for which this camera has enough resolution and frame rate. */
 function fastestFor({ cameraFps }: Conditions, { speed, pixelsPerModule }: GridConditions): number {
   const pixelsPerScreenPixel = pixelsPerModule / speedOf(speed).modulePixels;
   const suits = (other: number): boolean => {
@@ -130,7 +130,7 @@ function adviseOnGrid(conditions: Conditions, grid: GridConditions): Advice {
   );
 }
 
-/** Figures that waver do not make it other advice. */
+/** The advice without its measured figures, so that a changing figure does not count as new advice. */
 function kindOf({ text }: Advice): string {
   return text.replace(/(?<!speed )\b\d+/g, '');
 }
@@ -147,7 +147,7 @@ export class Advisor {
     this.now = seconds;
   }
 
-  /** Ask regularly. `knowsForeign`: other codes have turned out to be a format that Aldis reads. */
+  /** Call this regularly. `knowsForeign` says that the codes in view are another tool's, in a format that Aldis reads. */
   advise(knowsForeign = false): Advice {
     const { now, standing } = this;
     const { conditions } = this.watch;

@@ -1,4 +1,4 @@
-// A frame that is held for part of a refresh more or less is torn, so frames change only on whole refreshes.
+// Paces frames by the display's refreshes, so that every frame is held for the same whole number of them.
 import { sum } from '../bytes.ts';
 
 const USUAL_HZ = 60;
@@ -15,16 +15,16 @@ export interface Pace {
   refreshHz: number;
   /** The speed's own rate, or the nearest below it that the display allows. */
   fps: number;
-  /** Set when this computer has been showing fewer. */
+  /** The measured rate, if this computer is not keeping up with `fps`. */
   achievedFps: number | null;
 }
 
-/** Never faster than the speed's rate, since the camera was chosen for that. */
+/** Rounds up, so that frames never change faster than the speed's rate, which the camera was chosen for. */
 function refreshesPerFrame(fps: number, refreshHz: number): number {
   return Math.max(1, Math.ceil(refreshHz / fps / TOLERANCE));
 }
 
-/** Measures the display by its refreshes, and says on which of them to change the frame. Times are in ms. */
+/** Measures the display's refresh rate, and says on which refreshes to change the frame. Times are in ms. */
 export class Cadence {
   private intervals: number[] = [];
   private lastRefresh = Number.NaN;
@@ -38,7 +38,7 @@ export class Cadence {
     if (!(interval > 0 && interval < INTERRUPTION_MS)) return;
     this.intervals = [...this.intervals.slice(1 - REFRESHES_KEPT), interval];
     if (this.intervals.length < REFRESHES_NEEDED) return;
-    // A busy page misses refreshes, so the short intervals are the true ones. Clocks are coarse, so it takes their mean.
+    // A busy page misses refreshes, so only the short intervals are real. Timers are coarse, so those are averaged.
     const short = this.intervals.toSorted((a, b) => a - b)[Math.floor(this.intervals.length / 8)];
     const single = this.intervals.filter((each) => each > 0.7 * short && each < 1.4 * short);
     this.interval = sum(single) / single.length;
@@ -54,7 +54,7 @@ export class Cadence {
     while (this.lastRefresh - this.changes[1] > JUDGED_OVER_MS) this.changes.shift();
   }
 
-  /** After a pause or a new layout. */
+  /** Restarts the measurement of the achieved rate, after a pause or a new layout. */
   restart(): void {
     this.changes = [];
   }

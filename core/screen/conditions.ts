@@ -1,4 +1,4 @@
-// What the last moments of a camera's readings add up to. Advice and steering both go by it.
+// Statistics over a camera's recent readings, which the advisors and `CameraController` use.
 
 import { sum, toHex } from '../bytes.ts';
 import { isKeyCode } from '../identity/key-code.ts';
@@ -8,12 +8,12 @@ import { type Quality, type Reading, type Sighting, sideOf } from '../qr/image.t
 import { gridOf, parseScreenCode, type ScreenLabel } from './label.ts';
 import type { SpeedName } from './speeds.ts';
 
-/** Enough to know a looping video again. */
+/** How many packets are remembered, to recognise a looping video. */
 const MAX_REMEMBERED = 50_000;
 
 export interface SeenCode extends Sighting {
   label: ScreenLabel;
-  /** The same only for the same packet. */
+  /** Identifies the packet. */
   key: string;
   payloadBytes: number;
 }
@@ -38,18 +38,17 @@ interface Observation {
 
 export interface GridConditions {
   speed: SpeedName;
-  /** How long it has been in view. */
+  /** How long the grid has been in view. */
   seconds: number;
-  /** How often the sender changes its frame. */
   senderFps: number;
-  /** Of the codes that the sender showed. */
+  /** The fraction of the codes shown that were read. */
   shareRead: number;
   pixelsPerModule: number;
-  /** How much of the picture the grid would span. */
+  /** The fraction of the picture's width or height that the whole grid spans, whichever is larger. */
   fill: number;
   isCutOff: boolean;
   hasUnreadCells: boolean;
-  /** Its codes were all seen before, as when a video loops. */
+  /** Nearly all of the codes have been seen before, as when a video loops. */
   isLooping: boolean;
   /** One code holds the whole parcel. */
   isStill: boolean;
@@ -57,10 +56,10 @@ export interface GridConditions {
 
 export interface Conditions extends Omit<Quality, 'checksum'> {
   cameraFps: number;
-  /** Of the camera's frames: the share that there was time to read, and of those the share that were new. */
+  /** The fraction of the camera's frames that were read, and the fraction of those that were not repeats. */
   shareLookedAt: number;
   shareNew: number;
-  /** In a frame, on average. */
+  /** Mean counts per frame. */
   codesRead: number;
   codesUnread: number;
   printedCodes: number;
@@ -132,7 +131,7 @@ export class ConditionsWatch {
     const codes = shown.flatMap((each) => each.codes);
     const distinct = (keyOf: (code: SeenCode) => unknown): number => new Set(codes.map(keyOf)).size;
 
-    // Frame numbers wrap, and a blend shows an earlier one after a later.
+    // The differences are signed and modulo 256, since frame numbers wrap and a blend can give them out of order.
     const frames = shown.map((each) => each.codes[0].label.frame);
     const advance = Math.max(
       0,
@@ -171,13 +170,13 @@ export class ConditionsWatch {
 
 /** A grid that is cut off at this `fill` is too near, and not just off centre. */
 export const OVERFILLED = 0.85;
-/** With more of its bright pixels burnt out, fine codes begin to fail. */
+/** With a larger fraction of the bright pixels saturated, fine codes begin to fail. */
 const CLIPPED_SHARE = 0.42;
 const BLURRED_SOFTNESS = 0.58;
-/** Smaller modules run together however good the focus is. */
+/** Modules smaller than this run together however good the focus is. */
 const SHARP_PIXELS_PER_MODULE = 1.6;
 const CODES_BUSYNESS = 0.5;
-/** The noise of a dark room is busy too. */
+/** A dark room's noise has texture too, so codes are assumed only if white is above this level. */
 const CODES_WHITE = 0.4;
 
 /** Whether codes seem to be in view, read or not. */
@@ -185,7 +184,7 @@ export function showsCodes({ codesRead, codesUnread, busyness, white }: Conditio
   return codesRead + codesUnread > 0.25 || (busyness > CODES_BUSYNESS && white > CODES_WHITE);
 }
 
-/** Large modules have flat whites, which may sit at the top without harm. Their neighbours do not run together. */
+/** Saturation does no harm while neighbouring modules stay distinct, so blur or extreme saturation is also needed. */
 export function isBurntOut({ clipped, softness }: Conditions): boolean {
   return clipped > CLIPPED_SHARE && (softness > 0.2 || clipped > 0.75);
 }

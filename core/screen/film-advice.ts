@@ -11,12 +11,12 @@ import {
 } from './conditions.ts';
 
 const FRAMES_A_LOOK = 15;
-/** A film that gives more of its codes than this needs no comment. */
+/** A film that gives at least this fraction of its codes needs no advice. */
 const POOR_SHARE = 0.45;
-/** Below this, no compression is needed to explain a failure. */
+/** Below this resolution, a failure is put down to the codes' size rather than to compression. */
 const LEAST_PIXELS_PER_MODULE = 1.3;
 
-/** The sender's frames to one of the film's, above which many are never filmed. */
+/** With more sender frames than this per frame of the film, many are never filmed. */
 const MOST_SENDER_FRAMES = 4 / 3;
 
 function lacksFrames(grid: GridConditions | null): grid is GridConditions {
@@ -25,7 +25,7 @@ function lacksFrames(grid: GridConditions | null): grid is GridConditions {
 
 /** Works out why a recording gave little. */
 export class FilmAdvisor {
-  /** Its clock counts frames. */
+  /** The estimator's clock counts frames, so its `senderFps` is in sender frames per frame of the film. */
   private readonly watch = new ConditionsWatch(FRAMES_A_LOOK);
   private readonly looks: Conditions[] = [];
   private frames = 0;
@@ -35,7 +35,7 @@ export class FilmAdvisor {
     if (this.frames % FRAMES_A_LOOK === 0) this.looks.push(this.watch.conditions);
   }
 
-  /** The cause and the remedy, to follow the film's name. Null if it read well, or shows no codes of a screen's. */
+  /** The cause and remedy, to follow the film's name in a sentence. Null if it read well or shows no screen codes. */
   advise(): string | null {
     const all = this.looks.length > 0 ? this.looks : [this.watch.conditions];
     const hasOtherCodes = all.some(({ grid, codesRead }) => codesRead > 0 && !grid);
@@ -58,7 +58,7 @@ export class FilmAdvisor {
     const slower = `speed ${typeof speed === 'number' && speed <= 2 ? 1 : 2}`;
     const tooFewFrames = `${gave}: it has fewer frames a second than the sender shows. Film at a higher rate, or send at ${slower}.`;
     const outOfView = `${gave}: some were out of view. Film the whole screen.`;
-    // These come first, since a screen recording is all burnt out, and none the worse for it.
+    // These two precede overexposure, because a screen recording's white is always saturated, and that does no harm.
     if (isMostly(({ grid }) => lacksFrames(grid) && grid.shareRead * grid.senderFps > POOR_SHARE))
       return tooFewFrames;
     if (isMostly(({ grid }) => grid?.isCutOff === true && grid.fill > OVERFILLED)) return outOfView;

@@ -11,24 +11,24 @@ import { type Random, shuffle } from '../random.ts';
 import { labelForScreen } from './label.ts';
 import { gridModules, type Layout, SCREEN_LEVEL, type ScreenSize } from './layout.ts';
 
-/** What each code of one frame holds, row by row. */
+/** The bytes of each code in one frame, row by row. */
 export type Frame = Uint8Array[];
 
-/** What a sender that hears its receiver changes in its frames. */
+/** How the receiver's replies change the frames, face to face. The names are those of the `screen.frames` request. */
 export interface Feedback {
-  /** Shown in place of a packet, this often. */
+  /** The beacon replaces one packet every `beaconSeconds`. */
   beacon: Uint8Array;
   beaconSeconds: number;
-  /** Of the codes shown. What has to arrive every so often is shown more often to make up. */
+  /** The fraction of codes that the receiver reads. Periodic packets are repeated more often to make up for loss. */
   shareRead: number;
-  /** Places in `blockOrder`. Null for all. */
+  /** The blocks to send, as indices into `blockOrder`. Null for all. */
   wanted: number[] | null;
 }
 
-/** However few codes there are, most carry data. */
+/** Keeps most codes for data, even at the lowest speed. */
 const LEAST_CODES_PER_BEACON = 5;
 
-/** A parcel's endless frames. The layout may change between any two. */
+/** Makes an endless series of frames for a parcel. The layout may change between any two. */
 export class FrameSource {
   private readonly blocks: readonly SendableBlock[];
   private readonly fountain: Fountain;
@@ -70,7 +70,7 @@ export class FrameSource {
     return enlarge(drawFrame(layout, this.next(layout)), layout.modulePixels, size);
   }
 
-  /** Filled with noise to a packet's size, since the reader learns its filters from what it reads. */
+  /** The beacon is padded with noise to a packet's size, because the reader trains its equaliser on decoded codes. */
   private beaconIfDue(
     { symbolsPerPacket, packetsPerSecond }: FountainPace,
     feedback?: Feedback,

@@ -1,15 +1,15 @@
-// What a screen code says about its place, ahead of its packet: docs/format.md, section 10.
+// The label that precedes the packet in a screen code, and gives its place in the grid: docs/format.md, section 10.
 import { concat } from '../bytes.ts';
 import type { Cell } from '../qr/assignment.ts';
 import { MAX_SPEED, type SpeedName } from './speeds.ts';
 
 const SCREEN_TAG = 0xae;
 const FILM = 255;
-/** Added to the speed. */
+/** Added to the speed's byte during a speed trial. */
 const TRIAL = 64;
 export const SCREEN_LABEL_BYTES = 7;
 
-/** It serves the receiver's aim and advice only. Nothing that is saved depends on it. */
+/** A label is not signed, and serves only tracking and advice. Nothing that is saved depends on it. */
 export interface ScreenLabel extends Cell {
   speed: SpeedName;
   /** Counts frames, modulo 256. */
@@ -18,7 +18,7 @@ export interface ScreenLabel extends Cell {
   isTrial?: boolean;
 }
 
-/** The same for all codes of one layout at one speed. */
+/** A key that is the same for all codes of one layout at one speed. */
 export function gridOf({ speed, columns, rows }: Pick<ScreenLabel, 'speed' | 'columns' | 'rows'>): string {
   return `screen ${speed} ${columns} ${rows}`;
 }

@@ -9,7 +9,7 @@ import { type SpeedName, speedOf } from './speeds.ts';
 export const SCREEN_LEVEL: Level = 'L';
 /** The smallest code that holds a packet. */
 const SMALLEST_VERSION = 5;
-/** A module of one pixel is the finest there is, so it is kept until the screen is this much larger. */
+/** One-pixel modules stay at one pixel until the screen is this fraction larger than 1920×1080. */
 const ONE_PIXEL_SLACK = 0.25;
 const MAX_TILES_ACROSS = 32;
 
@@ -31,14 +31,13 @@ export interface Layout {
   isStill: boolean;
 }
 
-/** How much a parcel has to send. */
 export interface Load {
   symbols: number;
-  /** The parcel rides inside its manifest. */
+  /** The parcel's content is inside its manifest, so one still code may hold it. */
   isTiny: boolean;
 }
 
-/** For codes that must keep moving, even if one would hold the parcel. */
+/** A size that always gives an animated layout, for face to face, where beacons must be shown. */
 export const ENDLESS: Load = { symbols: 0, isTiny: false };
 
 /** Modules across a row of tiles. Neighbours share the quiet zone between them. */
@@ -61,13 +60,13 @@ export function bytesPerSecond(layout: Layout): number {
   return symbolsPerFrame(layout) * SHARED_SYMBOL_SIZE * layout.fps;
 }
 
-/** The screen pixels per module that a speed wants, and the fewest that it will do with in a small space. */
+/** A speed's preferred screen pixels per module, and the fewest that it may use in a small space. */
 function modulePixelsFor(
   speed: SpeedName,
   { width, height }: ScreenSize,
 ): { wanted: number; fewest: number } {
   const { modulePixels, isCaptured } = speedOf(speed);
-  // A camera frames the whole screen, so what matters is a module's share of it.
+  // A camera frames the whole screen, so modules scale with the screen's resolution.
   const scale = isCaptured ? 1 : Math.min(Math.max(width, height) / 1920, Math.min(width, height) / 1080);
   const fewest = Math.min(modulePixels, 2);
   const scaled = modulePixels === 1 ? Math.ceil(scale - ONE_PIXEL_SLACK) : Math.round(modulePixels * scale);
@@ -118,21 +117,21 @@ export function layoutInModules(speed: SpeedName, across: number, down: number, 
   return best;
 }
 
-/** The share of what a screen offers that a well-aimed camera typically turns into progress. */
+/** The fraction of the bytes shown that a well-aimed camera typically turns into progress. */
 const TYPICAL_YIELD = 0.8;
 
 export function expectedSeconds(layout: Layout, { symbols }: Load): number {
   return layout.isStill ? 0 : symbols / (symbolsPerFrame(layout) * layout.fps * TYPICAL_YIELD);
 }
 
-/** A recording is this much longer than a good camera needs, and a second more. */
+/** A recording lasts this many times as long as a good camera needs, plus one second. */
 const RECORDING_MARGIN = 1.5;
 
 export function secondsToRecord(layout: Layout, load: Load): number {
   return RECORDING_MARGIN * expectedSeconds(layout, load) + 1;
 }
 
-/** Whether a camera that does as well as most could receive the parcel from this many frames. */
+/** Whether a typical camera could receive the parcel from this many frames. */
 export function isEnough(frames: number, layout: Layout, load: Load): boolean {
   return frames / layout.fps >= expectedSeconds(layout, load);
 }

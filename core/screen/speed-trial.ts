@@ -7,7 +7,7 @@ import { screenCodesIn } from './conditions.ts';
 import { MAX_SPEED, speedOf } from './speeds.ts';
 
 export const TRIAL_STEP_SECONDS = 2.5;
-/** A step's first moments go to finding its grid. Codes that came in a shorter burst are spread over this. */
+/** The least time that a step's bytes are divided by. It is less than a step, which starts with finding the grid. */
 const LEAST_SECONDS = 0.7 * TRIAL_STEP_SECONDS;
 /** A faster speed is more fragile, so it must win by this much. */
 const MARGIN = 1.1;
@@ -17,10 +17,9 @@ export function speedAfter(speed: number): number {
 }
 
 export interface TrialResult {
-  /** For speeds 1 and up, in bytes a second. Null until its turn has passed. */
+  /** Bytes a second, for speeds 1 and up. Null for a speed that has not been measured yet. */
   rates: (number | null)[];
   best: number | null;
-  /** Every speed has had its turn. */
   isComplete: boolean;
 }
 
@@ -50,7 +49,7 @@ export class SpeedTrial {
     for (const { label, key, payloadBytes } of screenCodesIn(reading)) {
       const { speed, isTrial } = label;
       if (!isTrial || speed === 'film') {
-        // The sender has chosen.
+        // An ordinary code means that the sender has ended the trial.
         [this.step, this.rates, this.isFirstStep] = [null, [], true];
         continue;
       }
@@ -80,11 +79,11 @@ export class SpeedTrial {
     this.step = { speed, from: seconds, to: seconds, bytes: new Map() };
   }
 
-  /** Notes that this step is over, and that of those after it, up to `turns` in all, nothing was read. */
+  /** Records a finished step's rate. `turns` steps have passed in all, and those that were never seen get a rate of 0. */
   private passOver({ speed, from, to, bytes }: Step, turns: number): void {
     if (turns < 1) return;
     const seconds = to - from + 1 / speedOf(speed).fps;
-    // The camera may have joined the first late, so if that was short it waits for its next turn.
+    // The camera may have joined the first step late, so a short first step is measured again in the next round.
     if (!this.isFirstStep || seconds > LEAST_SECONDS || turns >= MAX_SPEED)
       this.rates[speed - 1] = sum([...bytes.values()]) / Math.max(seconds, LEAST_SECONDS);
     for (let turn = 1; turn < Math.min(turns, MAX_SPEED); turn++)

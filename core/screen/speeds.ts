@@ -1,14 +1,14 @@
-/** 1 to MAX_SPEED, or the one that is tuned for a compressed recording. */
+/** 1 to MAX_SPEED, or 'film', which is tuned for a compressed recording. */
 export type SpeedName = number | 'film';
 
 interface Speed {
   /** Screen pixels per module on a 1920×1080 screen. */
   modulePixels: number;
-  /** Each divides 60, so that every frame is held for whole refreshes. */
+  /** Divides 60, so that every frame is held for whole refreshes. */
   fps: number;
   /** The QR versions to choose from. Smaller codes lose less to a torn frame; larger ones waste less room. */
   versions: readonly [number, number];
-  /** It is read from the screen's own pixels, so its modules do not grow with the screen. */
+  /** The speed is for a capture card, which gets exact pixels, so its modules do not grow with the screen. */
   isCaptured?: boolean;
   meantFor: string;
 }
@@ -26,7 +26,7 @@ const SPEEDS: readonly Speed[] = [
   { modulePixels: 1, fps: 60, ...FINE, isCaptured: true, meantFor: 'An HDMI capture card' },
 ];
 
-/** An encoder spends its bits on each new frame and few on repeats, so a long hold buys a clean picture. */
+/** A video encoder refines a picture while it repeats, so each frame is held for long. */
 const FILM: Speed = {
   modulePixels: 2,
   fps: 60 / 7,

@@ -1,26 +1,26 @@
-// A camera's automatic exposure and focus are made for faces. This sets them by the codes that are read instead.
+// A camera's automatic exposure and focus are tuned for faces. This controller sets them by how well codes read.
 import type { Reading } from '../qr/image.ts';
 import { type Conditions, ConditionsWatch, isBurntOut, showsCodes } from './conditions.ts';
 
-/** A camera takes some frames to obey, and those are not judged. */
+/** A camera takes this long to apply a setting, and the frames meanwhile are ignored. */
 const SETTLE_SECONDS = 0.25;
 const LOOK_SECONDS = 0.4;
 const DARKEST_STOPS = -6;
 const DIM_WHITE = 0.5;
-/** A step that leaves fewer than this share of the codes is taken back, and none follows for a while. */
+/** An exposure step that leaves under this fraction of the codes is undone, and none follows for BACKOFF_SECONDS. */
 const WORSE = 0.6;
 const REST_SECONDS = 5;
-/** After this long without a sign of codes, the camera gets its own way again. */
+/** After this long without a sign of codes, automatic exposure is restored. */
 const GIVE_UP_SECONDS = 3;
-/** What was bright was then a lamp or a wall, and not a screen too burnt out to know. It is left alone this long. */
+/** If darkening revealed no codes, the bright object was a lamp or a wall. It is then ignored for this long. */
 const LAMP_SECONDS = 30;
 const SHARP_SHARE = 0.8;
 const LOST_SHARE = 0.3;
 const LOST_SECONDS = 1.5;
 
-/** Each does nothing where the camera has no such control, or the user has taken it over. */
+/** Each method does nothing if the camera lacks the control, or the user has set it by hand. */
 export interface CameraControls {
-  /** In stops from where the camera had it. Null hands it back. */
+  /** In stops, relative to the automatic exposure. Null restores automatic exposure. */
   setExposure(stops: number | null): void;
   lockFocus(isLocked: boolean): void;
 }
@@ -61,7 +61,7 @@ export class Steering {
   private steerFocus({ codesRead, codesUnread, grid }: Conditions, seconds: number): void {
     const share = codesRead / Math.max(codesRead + codesUnread, 1);
     if (share > LOST_SHARE) this.readWellAt = seconds;
-    // A page is moved about under the camera, so only a screen is locked on.
+    // A printed page is moved about under the camera, so the focus is locked only on a screen.
     const locks = this.isFocusLocked
       ? seconds - this.readWellAt < LOST_SECONDS
       : grid !== null && share > SHARP_SHARE;

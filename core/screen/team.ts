@@ -3,32 +3,32 @@ import { ALONE, type Assignment } from '../qr/assignment.ts';
 import type { FoundCode, Reading } from '../qr/image.ts';
 import { gridOf, parseScreenCode } from './label.ts';
 
-/** With fewer, handing a reader the frame costs more than it saves. */
+/** With fewer cells for each reader, passing the frame to another reader costs more than it saves. */
 const MIN_CELLS_EACH = 5;
-/** Counted in frames that gave no code of the grid. */
+/** How long a seed and a grid stay valid, in frames that gave no screen code. */
 const SEED_FRESH_FOR = 1;
 const GRID_KEPT_FOR = 12;
-/** One frame may wait for a reader, since a busy caller hears late that it is free. */
+/** One frame may queue behind the current one, because a busy caller learns late that a reader is free. */
 const MAX_LIVE_LOAD = 2;
 const MAX_READERS = 8;
 
 interface Member<Frame> {
-  /** How many frames it is reading or has waiting. */
+  /** How many frames the reader is reading or has queued. */
   readonly load: number;
   read(frame: Frame, assignment: Assignment): Promise<Reading>;
 }
 
 interface TeamReading extends Reading {
-  /** The share of the frame that was not looked at, because its readers were busy. */
+  /** The fraction of the frame's tiles that were skipped because their readers were busy. */
   skipped: number;
 }
 
-/** A decoder of the pictures needs one core. */
+/** With `hasDecoder`, one core is left for decoding the video. */
 export function readersFor(cores: number, hasDecoder = true): number {
   return clamp(cores - Number(hasDecoder), 1, MAX_READERS);
 }
 
-/** Shares each frame's tiles among readers. Each sees every frame of its own, which taking blends apart depends on. */
+/** Divides each frame's tiles among readers. A reader keeps its tiles, since blends are decoded across frames. */
 export class ReadingTeam<Frame> {
   private readonly members: readonly Member<Frame>[];
   private latest: { seed: FoundCode; grid: string; count: number } | null = null;
@@ -38,12 +38,12 @@ export class ReadingTeam<Frame> {
     this.members = members;
   }
 
-  /** For a film, which can wait. */
+  /** Reads the whole frame, queueing it if readers are busy. This suits a film. */
   read(frame: Frame): Promise<TeamReading> {
     return this.share(frame, this.assignments());
   }
 
-  /** For a camera, which cannot. Null when every reader is busy. */
+  /** Reads only the tiles whose readers are free, which suits a live camera. Null if every reader is busy. */
   readIfFree(frame: Frame): Promise<TeamReading> | null {
     const free = this.assignments().filter(({ index }) => this.members[index].load < MAX_LIVE_LOAD);
     return free.length > 0 ? this.share(frame, free) : null;

@@ -7,7 +7,7 @@ import { bytes, fingerprint, nothing } from '../fields.ts';
 const id = z.string().regex(/^[0-9a-f]{24}$/);
 
 export const faceRequests = {
-  /** Without `meantFor`, it is for those to whom it is encrypted, or else for anyone. */
+  /** `meantFor` is the key whose receipt ends the sending. By default: a recipient's, or any key if there are none. */
   'face.startSending': z.strictObject({ meantFor: fingerprint.optional() }),
   'face.takeReceipt': z.strictObject({ code: bytes(RECEIPT_BYTES) }),
 
@@ -18,7 +18,7 @@ export const faceRequests = {
 };
 
 interface Results {
-  /** The sending's id. */
+  /** The random id of this sending, in hex. */
   'face.startSending': string;
   'face.takeReceipt': Received | null;
   'face.answer': Answer;

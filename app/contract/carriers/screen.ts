@@ -12,11 +12,11 @@ export const screenRequests = {
     speed,
     ...size,
     count: z.int().min(1).max(16),
-    /** They are part of a trial of the speeds. */
+    /** The frames are labelled as part of a speed trial. */
     isTrial: z.boolean().optional(),
-    /** They go into a video, which counts as sent only once it is saved. */
+    /** The frames go into a video, which enters the history only once it is saved. */
     isRecorded: z.boolean().optional(),
-    /** They go face to face, in a `room` of the screen. */
+    /** Face to face: the part of the screen to fill (`room`), and the fields of a `ReceiverFeedback`. */
     face: z
       .strictObject({
         room: z.strictObject(size),
@@ -41,7 +41,7 @@ export const videoOutRequests = {
   /** Drops any video that was not finished. */
   'screen.startVideo': z.strictObject({ path }),
   'screen.addToVideo': z.strictObject({ bytes: bytes(2 ** 24) }),
-  /** Only now does the file appear. */
+  /** Gives the file its final name. No file appears before this request. */
   'screen.finishVideo': nothing,
   'screen.dropVideo': nothing,
 };

@@ -1,4 +1,4 @@
-// AssemblyScript: between a code's modules and its Reed-Solomon blocks.
+// AssemblyScript: converts between a code's modules and its Reed-Solomon blocks.
 import { SOFT_ONE } from '../soft-scale.as';
 
 const MAX_MODULES = 177 * 177 + 16;
@@ -10,10 +10,10 @@ export const MODULES = memory.data(MAX_MODULES, 16);
 export const CODEWORDS = memory.data(MAX_CODEWORDS, 16);
 /** The codewords as they were read. */
 const RECEIVED = memory.data(MAX_CODEWORDS, 16);
-/** The remainder of the last division. */
+/** The shift register of the polynomial division, which holds the last remainder. */
 export const REGISTER = memory.data(32, 16);
 
-/** These are the template's. */
+/** codec.ts copies these two from the template. */
 export const BLANK = memory.data(MAX_MODULES, 16);
 export const BIT_MODULES = memory.data(MAX_CODEWORDS * 16, 16);
 const IS_DATA = memory.data(MAX_MODULES, 16);
@@ -72,7 +72,7 @@ export function readBlock(start: i32, dataLength: i32, parityLength: i32): bool 
   return !v128.any_true(v128.or(v128.load(REGISTER), v128.load(REGISTER, 16)));
 }
 
-/** Makes SOFT what it would be for a perfect picture of the corrected code. */
+/** Replaces SOFT with the noiseless soft values of the corrected code. */
 export function idealise(modules: i32, codewords: i32): void {
   const zero = i8x16.splat(0);
   for (let at = 0; at < modules; at += 16) {

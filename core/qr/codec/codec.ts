@@ -3,7 +3,7 @@ import { generatorProducts, MAX_CHANCE_OF_MISCORRECTION } from '../reed-solomon.
 import type { Template } from '../template.ts';
 import { wasmBase64 } from './kernel.generated.ts';
 
-/** A value for each module, row by row: about SOFT_ONE for light, its negative for dark, and near 0 in doubt. */
+/** Soft decisions, row by row: about SOFT_ONE for a light module, its negative for dark, and near 0 if uncertain. */
 export type Soft = Int8Array;
 export { SOFT_ONE } from '../soft-scale.as.ts';
 
@@ -28,7 +28,7 @@ interface Kernel extends KernelExports, Record<Constant, { value: number }> {
   placeCodewords(modules: number, codewords: number): void;
 }
 
-/** The most of the doubtful bits that may be changed before random bits would pass too easily. */
+/** How many of the unreliable bits may be flipped before the chance of a miscorrection is too high. */
 function mostFlipsFor(checks: number, doubtful: number, candidates: number): number {
   let [flips, patterns] = [0, 1];
   for (let total = 1; flips < doubtful; flips++) {
@@ -94,12 +94,12 @@ class Codec {
     return this.kernel.readBlock(start, dataLength, this.register.length) ? null : this.register;
   }
 
-  /** Corrects the block that was read last, or leaves it alone. */
+  /** Corrects the block that was read last. Returns false, and changes nothing, if it cannot. */
   solveDoubtfulBits(start: number, length: number): boolean {
     return this.kernel.solveDoubtfulBits(start, length, this.register.length, this.mostFlips) !== 0;
   }
 
-  /** Once every block is right: a perfect picture of the code. */
+  /** The noiseless soft values of the code. Call this once every block is correct. */
   idealise(): Soft {
     this.kernel.idealise(this.soft.length, this.codewords.length);
     return this.soft.slice();

@@ -1,22 +1,21 @@
-// AssemblyScript: ordered-statistics decoding. A Reed-Solomon block is also a binary code, with a check for each
-// parity bit. So its least certain bits can be solved for one by one, where erasing whole bytes would spend eight
-// checks on each.
+// AssemblyScript: ordered-statistics decoding. A Reed-Solomon block is also a binary linear code, with a check for each
+// parity bit. So its least reliable bits can be solved for singly, whereas erasing a whole byte uses eight checks.
 import { CODEWORDS, moduleOf, PRODUCTS, REGISTER, SOFT } from './blocks.as';
 
 const MAX_BLOCK_BYTES = 160;
-/** Beyond those that are solved for, up to four more wrong bits are looked for among this many. */
+/** Besides the pivots, up to four more wrong bits are searched for among this many least reliable bits. */
 export const CANDIDATES = 480;
-/** Checks that are kept back, to find those. */
+/** Parity checks that are left out of the elimination, to identify those further bits. */
 export const SPARE_CHECKS = 24;
-/** Columns are brought up to date this many at a time, since most blocks need only the first few. */
+/** Columns are loaded and reduced this many at a time, since most blocks need only the first few. */
 const CHUNK = 32;
 
-/** The remainder that one wrong bit leaves, in 32 bytes: by its byte's distance from the end, then its place. */
+/** The 32-byte remainder of each single-bit error, indexed by its byte's distance from the end, then by its bit. */
 const REMAINDERS = memory.data(MAX_BLOCK_BYTES * 8 * 32, 16);
 const COUNTS = memory.data(130 * 4, 16);
-/** The block's bits, least certain first. */
+/** The block's bit positions, least reliable first. */
 const ORDER = memory.data(MAX_BLOCK_BYTES * 8 * 4, 16);
-/** Their remainders. On the rows that are USED, each comes to say which pivots add up to it. */
+/** The remainder of each bit in ORDER. After elimination, a column's USED rows say which pivots sum to it. */
 const COLUMNS = memory.data(CANDIDATES * 32, 16);
 const TARGET = memory.data(32, 16);
 const TRIAL = memory.data(32, 16);
@@ -25,7 +24,7 @@ const USED = memory.data(32, 16);
 const SPARE = memory.data(32, 16);
 /** For each pivot, its column and its row. */
 const PIVOTS = memory.data(256 * 8, 16);
-/** What each column leaves unexplained, in one number. Sums of columns have the sums of their signatures. */
+/** Each column's SPARE rows, packed into one number. Signatures are linear, so columns can be summed by XOR. */
 const SIGNATURES = memory.data(CANDIDATES * 4, 16);
 const PAIR_SLOTS = 1 << 16;
 /** A hash table of pairs of columns, by their signature. A newer pair replaces an older. */
@@ -141,7 +140,7 @@ function acceptPairs(start: i32, pivots: i32, first: i32, second: i32, mostFlips
   return accept(start, pivots, extras, mostFlips);
 }
 
-/** Meets in the middle, between the pairs so far and each new one. Column 0, which is a pivot, stands for none. */
+/** A meet-in-the-middle search for two pairs of columns that explain the remainder. Column 0 stands for no column. */
 function searchBeyond(start: i32, pivots: i32, from: i32, to: i32, mostFlips: i32): bool {
   const wanted = signatureOf(TARGET);
   memory.fill(PAIRS, 0, PAIR_SLOTS * 4);
@@ -164,7 +163,7 @@ function searchBeyond(start: i32, pivots: i32, from: i32, to: i32, mostFlips: i3
   return false;
 }
 
-/** Corrects the block that was read last, or leaves it alone. */
+/** Corrects the block that was read last. Returns false, and changes nothing, if it cannot. */
 export function solveDoubtfulBits(start: i32, length: i32, parityLength: i32, mostFlips: i32): bool {
   const candidates = min(length * 8, CANDIDATES);
   sortByDoubt(start * 8, length * 8);

@@ -1,4 +1,4 @@
-// AssemblyScript: what codec.ts may call and address.
+// AssemblyScript: the functions and addresses that codec.ts uses.
 export {
   BIT_MODULES,
   BLANK,

@@ -15,7 +15,7 @@ interface Kernel extends KernelExports, Record<'MAX_SIDE' | 'PIXELS' | 'PEAKS', 
   ): number;
 }
 
-/** In pixels. A general reader copes with larger modules. */
+/** The module sizes to search at, in pixels. zxing copes with larger modules. */
 const MODULE_SIZES = [1, 1.4, 1.8, 2.35, 3.1, 4.1];
 const MAX_FINDERS = 36;
 

@@ -8,7 +8,7 @@ const MAX_PEAKS = 1024;
 export const PIXELS = memory.data(MAX_SIDE * MAX_SIDE, 16);
 /** Each peak's x, y and score. */
 export const PEAKS = memory.data(MAX_PEAKS * 12, 16);
-/** For each corner between pixels, the light above it and to its left. */
+/** The integral image: for each corner between pixels, the sum of the light above it and to its left. */
 const SUMS = memory.data((MAX_SIDE + 1) * STRIDE, 16);
 const SCORES = memory.data(MAX_SIDE * STRIDE, 16);
 
@@ -50,7 +50,7 @@ function offsetOfPeak(at: usize, step: i32): f32 {
   return (before - after) / (before + after - load<f32>(at) * 2 - 1e-3) / 2;
 }
 
-/** The reaches are of the dark core, the light ring, the dark ring and the separator. Returns how many peaks. */
+/** The radii are those of the dark core, light ring, dark ring and separator. Returns the number of peaks. */
 export function findPeaks(width: i32, height: i32, core: i32, light: i32, dark: i32, separator: i32): i32 {
   const perCore = perPixel(core, -1);
   const perLight = perPixel(light, core);

@@ -1,5 +1,6 @@
-// Finds a way into a grid of fine codes. A general reader thresholds pixels, which blur and too much light defeat,
-// and it joins the finder patterns of neighbouring codes. This weighs each triple by its version and timing marks.
+// Finds a seed: the first code of a grid of fine codes. A general reader thresholds pixels, which fails under blur or
+// overexposure, and it groups finder patterns of neighbouring codes. Here, each triple of finder patterns is scored by
+// its correlation with the version information and timing patterns that it implies.
 import versions from 'qrcode/lib/core/version.js';
 import { squareAt } from '../homography.ts';
 import { distance, type LumaImage, mapQuad, type Point, type Sighting } from '../image.ts';
@@ -7,7 +8,7 @@ import { sizeOf } from '../measures.ts';
 import { MAX_VERSION } from '../template.ts';
 import { type Finders, findFinders } from './finders.ts';
 
-/** Smaller codes do not state their version. */
+/** Smaller codes have no version information. */
 const FIRST_VERSION = 7;
 const SIZES_TRIED = 2;
 /** How far a module's true size may be from the one at which its finder scored best. */
@@ -15,7 +16,7 @@ const SIZE_RATIO = 1.25;
 const MAX_LEG_RATIO = 1.15;
 const MAX_SKEW_COSINE = 0.2;
 const MAX_TRIPLES = 150;
-/** Of the timing patterns, perspective leaves only this many modules beside each finder where they should be. */
+/** Only this many timing modules beside each finder are used, because perspective displaces the others. */
 const TIMING_MODULES = 10;
 const MIN_CORRELATION = 0.4;
 const MAX_SEEDS = 3;
@@ -23,7 +24,7 @@ const MAX_SEEDS = 3;
 /** A code's top left, top right and bottom left finders. */
 type Triple = [Point, Point, Point];
 
-/** Where modules lie in the top rows of a code, which its left columns mirror, and whether each is light. */
+/** The known modules in a code's top rows, which its left columns mirror. `sign` is 1 for light and -1 for dark. */
 type Marks = { x: number; y: number; sign: number }[];
 
 const MARKS: Marks[] = Array.from({ length: MAX_VERSION + 1 }, (_, version) => {
@@ -53,7 +54,7 @@ function triplesOf({ finders, modulePixels }: Finders): Triple[] {
         const area = b.length * c.length;
         if (b.x * c.y <= b.y * c.x || Math.abs(b.x * c.x + b.y * c.y) > MAX_SKEW_COSINE * area) continue;
         if (Math.max(b.length / c.length, c.length / b.length) > MAX_LEG_RATIO) continue;
-        // A code's own finders are nearer to each other than to their like in other codes.
+        // Small triples score higher, because a code's own finders are closer together than those of different codes.
         triples.push({
           triple: [a, b.end, c.end],
           merit: Math.min(a.score, b.end.score, c.end.score) ** 2 / area,

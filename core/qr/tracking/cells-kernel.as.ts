@@ -1,13 +1,13 @@
-// AssemblyScript: compares and mixes two planes of soft values, square by square. cells.ts is the caller.
+// AssemblyScript: compares and mixes two planes of soft values, patch by patch. patches.ts is the caller.
 
 const MAX_MODULES = 177 * 177 + 32;
 
 export const FIRST = memory.data(MAX_MODULES, 16);
 export const SECOND = memory.data(MAX_MODULES, 16);
-/** Three floats for each cell. */
+/** Three floats for each patch: the results of `compare`, or the weights for `mix`. */
 export const NUMBERS = memory.data(16 * 16 * 12, 16);
 
-/** The first `count` lanes. */
+/** A mask of the first `count` lanes. */
 function leading(count: i32): v128 {
   return i8x16.gt_s(
     i8x16.splat(i8(min(count, 16))),
@@ -31,7 +31,7 @@ function meanOf(sums: v128, count: i32): f32 {
   return f32(total) / f32(count);
 }
 
-/** For each cell: the mean square of the first plane, the mean product of the two, and the mean square of the second. */
+/** For each patch: the first plane's mean square, the two planes' mean product, and the second's mean square. */
 export function compare(size: i32, cells: i32): void {
   for (let cell = 0; cell < cells * cells; cell++) {
     const top = ((cell / cells) * size) / cells;
@@ -70,7 +70,7 @@ function weightAt(at: usize): v128 {
   return i16x8.splat(i16(nearest(min<f32>(max<f32>(load<f32>(at), -1.99), 1.99) * 128)));
 }
 
-/** Replaces the first plane with the sum of both, by each cell's two weights. */
+/** Replaces the first plane with a weighted sum of both, using each patch's two weights. */
 export function mix(size: i32, cells: i32): void {
   for (let cell = 0; cell < cells * cells; cell++) {
     const top = ((cell / cells) * size) / cells;

@@ -1,4 +1,5 @@
-// Two pictures of one place are compared over squares, since a tear runs along the camera's rows and not the code's.
+// Compares and mixes two sets of soft values in square patches. A rolling shutter blends two codes in proportions that
+// vary along the camera's rows, which need not be the code's rows.
 import { instantiate, type KernelExports } from '../../wasm.ts';
 import { SOFT_ONE, type Soft } from '../codec/codec.ts';
 import { wasmBase64 } from './cells-kernel.generated.ts';
@@ -10,11 +11,11 @@ interface Kernel extends KernelExports, Record<'FIRST' | 'SECOND' | 'NUMBERS', {
   mix(size: number, cells: number): void;
 }
 
-/** Of a first picture against a second, in one cell. A perfect picture has a power of 1. */
+/** How one patch of a signal relates to the same patch of a reference. A noiseless code has a power of 1. */
 export interface Likeness {
-  /** How much of the second is in the first. */
+  /** The least-squares gain of the reference within the signal. */
   share: number;
-  /** The mean square of the first once that is taken away. */
+  /** The signal's mean square once the reference, at that gain, is subtracted. */
   restPower: number;
   /** From -1 to 1. */
   correlation: number;
@@ -50,7 +51,7 @@ export function compareCells(a: Soft, b: Soft): Likeness[] {
   return likeness;
 }
 
-/** A sum of the two, with weights between -2 and 2 for each cell. */
+/** A weighted sum of `a` and `b`. Each patch has its own pair of weights, between -2 and 2. */
 export function mixCells(a: Soft, b: Soft, weightsOf: (cell: number) => [number, number]): Soft {
   const { size, cells } = load(a, b);
   for (let cell = 0; cell < cells * cells; cell++)

@@ -1,12 +1,12 @@
-// AssemblyScript: the filters that undo blur, and what is needed to fit them.
+// AssemblyScript: the equalising filters that undo blur, and the correlations from which they are fitted.
 import { add, clamped, mul, rounded, scaled, total } from '../../simd.as';
 import { SOFT_ONE } from '../soft-scale.as';
 import { EXCHANGE, GUESSES, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
 
 const LEVEL_TAPS = 13;
-/** A module's own guess is left out, or a filter would only repeat it. */
+/** The feedback taps leave out a module's own decision, or a fitted filter would only repeat it. */
 const GUESS_TAPS = 8;
-/** As offsets in a plane: the 3×3 square, and two away along each axis. */
+/** The taps as offsets in a plane: the 3×3 square, then two modules away along each axis. */
 const TAPS = memory.data<i32>([
   0,
   -4,
@@ -23,17 +23,17 @@ const TAPS = memory.data<i32>([
   2 * STRIDE,
 ]);
 
-/** Enough modules to fit a filter to. */
+/** A filter is fitted to at most about this many modules. */
 const MAX_EXAMPLES = 3000;
 const EXAMPLE_STRIDE = (MAX_EXAMPLES + 180) * 4;
-/** A row for each term of a filter, and one for what it should give. */
+/** The design matrix: a row for each term of a filter, and a last row for the target output. */
 const EXAMPLES = memory.data((LEVEL_TAPS + GUESS_TAPS + 2) * EXAMPLE_STRIDE, 16);
 
 function weight(index: i32): v128 {
   return v128.load32_splat(EXCHANGE + index * 4);
 }
 
-/** Adds to the output nine weights on the 3×3 squares of a plane. They stay in registers, which a tenth would not. */
+/** Adds a 3×3 convolution of a plane to the output. Nine weights fit in registers, and more would not. */
 function addSquares(plane: usize, centre: v128, first: i32, size: i32): void {
   const left = weight(first + 1);
   const right = weight(first + 2);
@@ -63,7 +63,7 @@ function addSquares(plane: usize, centre: v128, first: i32, size: i32): void {
   }
 }
 
-/** Applies the filter in EXCHANGE: weights for the samples, a bias, and if `usesGuesses` weights for those. */
+/** Applies the filter in EXCHANGE: weights for the samples, a bias, and with `hasFeedback` for the decisions. */
 export function equalize(size: i32, usesGuesses: bool): void {
   const left = weight(9);
   const right = weight(10);
@@ -84,7 +84,7 @@ export function equalize(size: i32, usesGuesses: bool): void {
   if (usesGuesses) addSquares(GUESSES, f32x4.splat(0), LEVEL_TAPS, size);
 }
 
-/** Keeps the present output as guesses. The quiet zone around them is light. */
+/** Stores the present output as soft decisions. The quiet zone around them is light. */
 export function guess(size: i32, gain: f32): void {
   for (let row = -1; row <= size; row++) {
     const isQuiet = row < 0 || row === size;
@@ -127,7 +127,7 @@ export function importSoft(size: i32): void {
   }
 }
 
-/** How two-valued the output is: 1 for a perfect picture, and 2/π for noise. */
+/** The output's squared mean magnitude over its mean square: 1 for a noiseless code, and 2/π for Gaussian noise. */
 export function sureness(size: i32): f32 {
   let sizes = f32x4.splat(0);
   let squares = f32x4.splat(1e-6);
@@ -164,7 +164,7 @@ export function correlate(size: i32, terms: i32): void {
   }
   for (let i = 0; i <= terms; i++) {
     const a = EXAMPLES + i * EXAMPLE_STRIDE;
-    // Two sums at once, so that neither waits for its last addition.
+    // Two independent sums hide the latency of the additions.
     for (let j = 0; j <= min(i, terms - 1); j += 2) {
       const b = EXAMPLES + j * EXAMPLE_STRIDE;
       let first = f32x4.splat(0);

@@ -6,7 +6,7 @@ import { QUIET_MODULES } from '../measures.ts';
 const TERM_COUNT = 10;
 const AFFINE_TERMS = 3;
 
-/** The content that belongs at module position `at` was seen `by` modules away. */
+/** The content that belongs at module position `at` was found `by` modules away. */
 export interface Shift {
   at: Point;
   by: Point;
@@ -86,12 +86,12 @@ export class Geometry {
     return new Geometry(this.size, coefficients);
   }
 
-  /** With rows for columns, which is how a code looks in a mirror. */
+  /** Swaps rows and columns, for a code that is seen in a mirror. */
   transposed(): Geometry {
     return Geometry.fromMapping(({ x, y }) => this.pixelOf({ x: y, y: x }), this.size);
   }
 
-  /** Follows the shifts as a whole. Few of them can only move, turn and shear it; many can bend it too. */
+  /** Fits the shifts by least squares. A few shifts get an affine correction, and more a quadratic or cubic one. */
   corrected(shifts: readonly Shift[]): Geometry {
     const terms = shifts.length < 4 ? AFFINE_TERMS : shifts.length < 20 ? 6 : TERM_COUNT;
     return this.plus(
@@ -102,7 +102,7 @@ export class Geometry {
     );
   }
 
-  /** Where the next code of a grid would be. A cubic extrapolates badly, so this goes by the corners. */
+  /** Where the next code of a grid would be. A cubic extrapolates badly, so this uses the corners' homography. */
   neighbour(columns: number, rows: number): Geometry | null {
     const view = fitHomography(squareAt(0, 0, this.size), this.corners);
     const pitch = this.size + QUIET_MODULES;
@@ -112,7 +112,7 @@ export class Geometry {
     );
   }
 
-  /** `stiffness` holds back the curved terms, so that one stray point cannot bend the whole. */
+  /** Adds a polynomial fitted to `steps`. `stiffness` is a ridge penalty on the curved terms, against outliers. */
   private plus(
     places: readonly Point[],
     steps: readonly Point[],

@@ -1,4 +1,4 @@
-// Places a code by its finder and alignment patterns, well enough for its data to do the rest.
+// Fits a code's geometry to its finder and alignment patterns. Timing recovery on the data then refines that fit.
 
 import patterns from 'qrcode/lib/core/alignment-pattern.js';
 import { SOFT_ONE, type Soft } from '../codec/codec.ts';
@@ -7,10 +7,10 @@ import { versionOf } from '../template.ts';
 import type { Geometry, Shift } from './geometry.ts';
 import type { Sampler } from './sampler.ts';
 
-/** Correlations that random modules seldom reach. */
+/** Thresholds of correlation, which random modules seldom reach. */
 const FINDER_SCORE = 0.5;
 const ALIGNMENT_SCORE = 0.5;
-/** In modules. */
+/** Search radii, in modules. */
 const CLOSE_REACH = 1;
 const NEAR_REACH = 3;
 const FAR_REACH = 16;
@@ -32,7 +32,7 @@ function alignmentPlaces(size: number): Point[] {
   return lines.flatMap((y) => lines.map((x) => ({ x, y }))).filter((place) => !isFinder(place));
 }
 
-/** Whether the alignment patterns are where a sampled code should have them. They stay put through any blend. */
+/** Whether a sampled code has its alignment patterns in place. All codes have the same, so they survive a blend. */
 export function showsAlignments(soft: Soft, size: number): boolean {
   const places = alignmentPlaces(size);
   const shown = places.filter(({ x, y }) => {
@@ -51,26 +51,26 @@ function nearbyFinders(sampler: Sampler, geometry: Geometry, reach = NEAR_REACH)
   }));
   const found = marks.filter(({ score }) => score > FINDER_SCORE);
   if (found.length < 2) return null;
-  // At the edge of so short a reach, a better fit may lie beyond it.
+  // A peak near the edge of so small a search may be the slope of a better peak outside it.
   if (
     reach === CLOSE_REACH &&
     marks.some(({ score, by }) => score < FINDER_SCORE || Math.hypot(by.x, by.y) > reach / 2)
   )
     return null;
-  // A finder under a stain or a glint is taken to have moved with the others.
+  // A finder that a stain or glare hides is assumed to have moved with the others.
   const usual = { x: (found[0].by.x + found[1].by.x) / 2, y: (found[0].by.y + found[1].by.y) / 2 };
   return geometry.corrected(marks.map((mark) => (found.includes(mark) ? mark : { at: mark.at, by: usual })));
 }
 
-/** How far a code may be from where it is expected. A `close` one is most likely just there. */
+/** How far to search from a code's expected position. `close` tries a small radius first, and then acts as `near`. */
 export type Reach = 'close' | 'near' | 'far';
 
-/** Moves a geometry onto the finder patterns. Null when there is no code here. */
+/** Fits a geometry to the finder patterns. Null if fewer than two are found. */
 export function onFinders(sampler: Sampler, geometry: Geometry, reach: Reach): Geometry | null {
   const near =
     (reach === 'close' && nearbyFinders(sampler, geometry, CLOSE_REACH)) || nearbyFinders(sampler, geometry);
   if (near || reach !== 'far') return near;
-  // All three at once, since alone each could settle on a neighbouring code's finder.
+  // All three finders are matched together, since each alone could lock on a neighbouring code's finder.
   const { by } = sampler.findMarks(geometry, 'finder', finderPlaces(geometry.size), FAR_REACH);
   return nearbyFinders(
     sampler,
@@ -78,13 +78,13 @@ export function onFinders(sampler: Sampler, geometry: Geometry, reach: Reach): G
   );
 }
 
-/** Bends a geometry onto the alignment patterns, and says what share of them it found. */
+/** Fits a geometry to the alignment patterns, and returns the fraction of them that was found. */
 export function onAlignments(sampler: Sampler, start: Geometry): { geometry: Geometry; share: number } {
   const places = alignmentPlaces(start.size);
   const anchors: Shift[] = finderPlaces(start.size).map((at) => ({ at, by: { x: 0, y: 0 } }));
   let geometry = start;
   let found: Shift[] = [];
-  // The first rounds pull the far corner within reach; the last drops what disagrees with the rest.
+  // The first rounds bring the far corner within the search radius. The last round rejects outliers.
   for (const tolerance of [ALIGNMENT_REACH, ALIGNMENT_REACH, OUTLIER_MODULES]) {
     const current = geometry;
     found = places

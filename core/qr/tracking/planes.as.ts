@@ -9,9 +9,9 @@ const ORIGIN = 2 * STRIDE + 4 * 4;
 export const LEVELS = memory.data(PLANE, 16) + ORIGIN;
 /** The last filter's output. */
 export const SOFT = memory.data(PLANE, 16) + ORIGIN;
-/** An earlier output, limited to between -1 and 1. */
+/** Soft decisions for feedback: an earlier output, limited to between -1 and 1. */
 export const GUESSES = memory.data(PLANE, 16) + ORIGIN;
-/** Numbers on their way in or out. */
+/** The buffer for arguments and results, which sampler.ts writes and reads. */
 export const EXCHANGE = memory.data(32 * 1024, 16);
 
 export function signOf(v: v128): v128 {

@@ -30,7 +30,7 @@ interface Kernel extends KernelExports {
   measureDrift(start: number, side: number, count: number): void;
 }
 
-/** The weights of thirteen neighbouring samples, and a bias. A longer one goes on to weigh eight neighbours' guesses. */
+/** An equaliser's weights: 13 neighbouring samples and a bias, then for decision feedback 8 neighbours' decisions. */
 export type Filter = Float64Array;
 
 const LINEAR_TERMS = 14;
@@ -38,10 +38,10 @@ const GUESSING_TERMS = 22;
 const EXCHANGE_FLOATS = 8 * 1024;
 const WORTH_SPARING = 0.7;
 const MARK_RADIUS = { finder: 4, alignment: 2 };
-/** Above this, a module's one central sample would waste most of its pixels. */
+/** Modules wider than this many pixels are sampled four times, since one sample would ignore most of their pixels. */
 const SUPERSAMPLE_PIXELS = 3.8;
 const SUPERSAMPLE_OFFSET = 0.17;
-/** From the timing detector's output to modules, at the blur where precision matters. */
+/** Converts the timing error detector's output to modules. Calibrated for the blur at which precision matters. */
 const DRIFT_GAIN = 0.7;
 
 export function sharpeningFilter(strength: number): Filter {
@@ -50,11 +50,11 @@ export function sharpeningFilter(strength: number): Filter {
   );
 }
 
-/** Measures codes in one image at a time. Each step works on what the step before left in the kernel. */
+/** Samples and equalises codes in one image. Each method works on what the previous call left in the kernel. */
 export class Sampler {
   width = 0;
   height = 0;
-  /** Of the levels that were sampled last. */
+  /** The skewness of the last samples, which is negative when the sensor clips. */
   skew = 0;
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   private exchange = new Float32Array(0);
@@ -62,7 +62,7 @@ export class Sampler {
   private untaken: Uint8Array | null = null;
   private size = 0;
 
-  /** Copying a frame costs as much as reading several codes, so only the columns in `span` are taken at first. */
+  /** Copying a frame costs as much as reading several codes, so only the columns in `span` are copied at first. */
   setImage(image: LumaImage, span?: { left: number; right: number }): void {
     const { data, width, height } = image;
     const start = this.kernel.setImageSize(width, height);
@@ -87,7 +87,7 @@ export class Sampler {
     this.untaken = null;
   }
 
-  /** The one offset, within `reach` modules, at which the marks at these places fit best, and their mean score. */
+  /** The common offset, within `range` modules, at which patterns at these places match best, and their mean score. */
   findMarks(
     geometry: Geometry,
     kind: keyof typeof MARK_RADIUS,
@@ -146,7 +146,7 @@ export class Sampler {
     this.kernel.equalize(this.size, filter.length > LINEAR_TERMS);
   }
 
-  /** Keeps the present output, amplified, as the guesses that a longer filter weighs. */
+  /** Stores the present output, amplified by `gain`, as the decisions that a feedback filter weighs. */
   guess(gain: number): void {
     this.kernel.guess(this.size, gain);
   }
@@ -157,12 +157,12 @@ export class Sampler {
     return new Int8Array(this.exchange.buffer, this.exchange.byteOffset, this.size ** 2).slice();
   }
 
-  /** How two-valued that output is: 1 for a perfect picture, and 0.64 for noise or an even blend. */
+  /** How bimodal the last filter's output is: 1 for a noiseless code, and 0.64 for noise or an even blend. */
   sureness(): number {
     return this.kernel.sureness(this.size);
   }
 
-  /** Makes the fits go by the true modules rather than by the last filter's output. */
+  /** Makes the next fit train on the decoded modules, rather than on the signs of the last filter's output. */
   assume(ideal: Soft): void {
     new Int8Array(this.exchange.buffer, this.exchange.byteOffset).set(ideal);
     this.kernel.importSoft(this.size);

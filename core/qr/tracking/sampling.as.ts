@@ -145,7 +145,7 @@ export function sample(size: i32, offsetX: f32, offsetY: f32, curve: i32, isFirs
   }
 }
 
-/** Brings the samples to zero mean and unit spread over each neighbourhood, which undoes uneven light. Returns their skew. */
+/** Normalises the samples to zero local mean and unit variance, which undoes uneven light. Returns their skewness. */
 export function normalize(size: i32): f32 {
   let cubes = f32x4.splat(0);
   const cells = size >> 3;

@@ -1,16 +1,16 @@
-// A linear filter aims at the least square error, which is not the fewest wrong modules. When its picture cannot be
-// read, these make another from the same samples. They need no code to have been read first.
+// A linear equaliser minimises the squared error, not the number of wrong modules. When its output does not decode,
+// these fallbacks equalise the same samples in other ways. Neither needs a decoded code to train on.
 import type { Soft } from '../codec/codec.ts';
 import { type Filter, type Sampler, sharpeningFilter } from './sampler.ts';
 
-/** Random modules give as many high levels as low ones, unless the sensor has cut the high ones off. */
+/** Random modules give samples with no skew, unless the sensor has clipped the bright ones. */
 const CLIPPED_SKEW = -0.2;
 const BURNT_SKEW = -0.45;
 const CLIPPED_FILTER = sharpeningFilter(0.17);
 const FEEDBACK_ROUNDS = 3;
 const GUESS_GAIN = 2;
 
-/** Half of a code's modules are dark, so the median parts them. */
+/** Subtracts the median. Half of a code's modules are dark, so the median is the right threshold. */
 function balanced(soft: Soft): Soft {
   const counts = new Int32Array(256);
   for (let i = 0; i < soft.length; i++) counts[soft[i] + 128]++;
@@ -20,13 +20,13 @@ function balanced(soft: Soft): Soft {
   return soft;
 }
 
-/** In too much light a lone dark module is only just below white, and a fitted filter gives up on it. */
+/** When overexposed, a lone dark module is only just below white. A fitted filter loses it, so a fixed one is used. */
 function despiteClipping(sampler: Sampler): Soft {
   sampler.equalize(CLIPPED_FILTER);
   return balanced(sampler.soft());
 }
 
-/** Takes away the light that each module's neighbours are thought to spill on it, which amplifies no noise. */
+/** Decision feedback: subtracts the light that each module's neighbours spill on it, without amplifying noise. */
 function withFeedback(sampler: Sampler, linear: Filter): Soft {
   sampler.equalize(linear);
   for (let round = 0; round < FEEDBACK_ROUNDS; round++) {

@@ -8,38 +8,38 @@ import { type Filter, type Sampler, sharpeningFilter } from './sampler.ts';
 import { isClipped, secondOpinions } from './second-opinions.ts';
 import { type Unblended, Unblender } from './unblend.ts';
 
-/** Sampling again is not worth a correction smaller than this, in modules. */
+/** A geometry has converged once a correction is smaller than this, in modules. */
 const SETTLED = 0.07;
 const MAX_SETTLING_ROUNDS = 4;
 const REFIT_EVERY_FRAMES = 6;
-/** A picture that is less two-valued than this is an even blend, or noise. */
+/** An output that is less bimodal than this is an even blend or noise, and is not worth decoding by itself. */
 const HOPELESS_SURENESS = 0.68;
-/** After a hard picture, this many more skip the linear filter's. */
+/** After the linear equaliser has failed and a fallback has worked, the fallbacks go first for this many frames. */
 const HARD_FOR_FRAMES = 5;
-/** Starting points for a code that nothing is known about: a camera's gamma, then ink on paper. */
+/** The settings to try on a new code: a camera's gamma, then ink on paper, then no sharpening. */
 const COLD_STARTS = [
   { curve: 1, sharpening: 0.2 },
   { curve: 0, sharpening: 0.2 },
   { curve: 1, sharpening: 0 },
 ];
 
-/** What a tile has learnt about its picture, which its neighbours can start from. */
+/** The tone curve and filter with which a tile last decoded. New neighbours start from the same settings. */
 export interface Optics {
   curve: number;
   filter: Filter;
 }
 
-/** One place where codes appear, followed from frame to frame. */
+/** One position where codes appear, tracked from frame to frame. */
 export class Tile {
   geometry: Geometry;
   optics: Optics | null;
-  /** Known for a screen's codes. */
+  /** The tile's position in a screen's grid. Null for other codes. */
   cell: Cell | null = null;
-  /** Frames since its finder patterns were last seen, and since it last gave a code. */
+  /** Frames since the tile's finder patterns were last found, and since the tile last gave a code. */
   framesUnseen = 0;
   framesUnread = 1;
   hasRead = false;
-  /** It gave no code, but not for want of being in the right place. */
+  /** The last attempt gave no code although the alignment patterns were in place, so the geometry is not at fault. */
   isInPlace = false;
   private readonly sampler: Sampler;
   private readonly unblender: Unblender;
@@ -53,7 +53,7 @@ export class Tile {
     this.unblender = new Unblender(geometry.size);
   }
 
-  /** Finds the tile in a new frame, given how the picture is thought to have moved. Says whether it is there. */
+  /** Finds the tile in a new frame, given the estimated motion in pixels. Returns whether it was found. */
   locate(motion: Point, reach: Reach): boolean {
     const located = onFinders(this.sampler, this.geometry.moved(motion), reach);
     this.unblender.advance(this.framesUnseen === 0);
@@ -65,11 +65,11 @@ export class Tile {
     return located !== null;
   }
 
-  /** Usually one code. Two when a frame blends a pair that can both be told. */
+  /** Usually gives one code, but two if the frame blends two codes and both decode. */
   read(isThorough: boolean): FoundCode[] {
     const start = this.geometry;
     let result = this.hasRead && this.optics ? this.attempt(this.optics, false) : null;
-    // One failure is most likely a blend. Placing the tile afresh costs more, so that waits for another.
+    // A single failure is most likely a blend. Realigning is expensive, so a known tile is realigned only after more.
     if (!result && (isThorough || !this.hasRead || this.isDueForPlacing)) {
       const aligned = onAlignments(this.sampler, start).geometry;
       const cold = COLD_STARTS.map(({ curve, sharpening }) => ({
@@ -96,7 +96,7 @@ export class Tile {
     return this.isInPlace ? this.framesUnread % 9 === 8 : this.framesUnread % 3 === 2;
   }
 
-  /** `adapts` refits the filter to its own guesses, which converges even from a tenth of them wrong. */
+  /** With `adapts`, the filter is refitted to its own decisions, which converges even if a tenth of them are wrong. */
   private attempt({ curve, filter: startingFilter }: Optics, adapts: boolean): Unblended | null {
     const { sampler } = this;
     let filter = startingFilter;
@@ -124,22 +124,23 @@ export class Tile {
     return result;
   }
 
+  /** The equalised outputs to try decoding, likeliest first. Each is computed only when it is needed. */
   private *pictures(linear: Soft, filter: Filter): Generator<Soft> {
     const isHard = this.framesSinceHard <= HARD_FOR_FRAMES;
     if (!isHard) yield linear;
-    // Taken back if these fail too, since then the cause is another.
+    // The caller stops at the first output that decodes, so this count stays at 0 only if a fallback succeeds.
     if (!isHard) this.framesSinceHard = 0;
     yield* secondOpinions(this.sampler, filter);
     this.framesSinceHard = Number.POSITIVE_INFINITY;
     if (isHard) yield linear;
   }
 
-  /** Returns the mean distance that the code's corners moved, in modules. */
+  /** Corrects the geometry by the timing error. Returns the root mean square of the correction, in modules. */
   private followDrift(): number {
     const before = this.geometry;
     this.geometry = before.corrected(this.sampler.drift());
     const change = before.coefficients.map((value, i) => value - this.geometry.coefficients[i]);
-    // The terms other than the constant each average about a third of their square over the code.
+    // The divisors approximate each term's mean square over the code: 1/3 for linear terms, and 1/12 for higher ones.
     const meanSquare = change.reduce(
       (total, value, i) => total + value ** 2 / (i % 10 === 0 ? 1 : i % 10 < 3 ? 3 : 12),
       0,

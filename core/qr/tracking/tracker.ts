@@ -23,18 +23,18 @@ const SIDES = [
   [0, 1],
   [0, -1],
 ];
-/** A tile that is covered for longer is placed again from its neighbours, or by a search. */
+/** A tile that is hidden for longer is dropped, and must be found again from its neighbours or by a search. */
 const MAX_FRAMES_UNSEEN = 8;
 const MAX_FRAMES_UNREAD = 30;
 const DOUBT_AFTER_FRAMES = 3;
 const MAX_TILES = 1024;
-/** How far a tile is followed from one frame to the next. */
+/** The farthest that a tile can move between frames and still be tracked. */
 const FARTHEST_MODULES = 24;
 const MIN_MODULE_PIXELS = 0.9;
-/** With the wrong number of modules, few alignment patterns are where they should be. */
+/** A guess at the version is rejected if a smaller fraction of its alignment patterns is found. */
 const MIN_ALIGNMENT_SHARE = 0.5;
 
-/** Follows a set of codes through the frames of a film, and finds the rest of their grid. */
+/** Tracks a set of codes through the frames of a film, and finds the rest of their grid. */
 export class Tracker {
   tiles: Tile[] = [];
   private readonly sampler = new Sampler();
@@ -71,7 +71,7 @@ export class Tracker {
     return { left: Math.min(...xs) - margin, right: Math.max(...xs) + margin };
   }
 
-  /** Whether all of a grid is in view, with no tile that has just come into doubt. */
+  /** Whether this many tiles are visible, leaving out any that has just failed often enough to be checked again. */
   holds(cells: number): boolean {
     const isTrusted = (tile: Tile): boolean => tile.isInPlace || tile.framesUnread !== DOUBT_AFTER_FRAMES;
     return this.visibleTiles.filter(isTrusted).length >= cells;
@@ -89,7 +89,7 @@ export class Tracker {
       .map(({ geometry: { corners, size } }) => ({ corners, size }));
   }
 
-  /** Starts following a code that was seen some other way, and reads it if it can. */
+  /** Starts tracking a code that a search or another reader has located, and tries to read it. */
   adopt({ corners, size }: Sighting, mayBeFar = false): FoundCode[] {
     this.sampler.takeWholeImage();
     const here = this.tiles.filter((tile) => isSamePlace(tile.geometry.corners, corners));
@@ -121,12 +121,12 @@ export class Tracker {
     return null;
   }
 
-  /** Looks beside each tile for another, for as long as that finds more. */
+  /** Region growing: looks beside each tile for another, until no more are found. */
   grow(isWanted: (cell: Cell) => boolean = () => true): FoundCode[] {
     const codes: FoundCode[] = [];
     const sources = this.visibleTiles.sort((a, b) => a.framesUnread - b.framesUnread);
     const placed = new Set<Tile>();
-    // The list grows as it is walked.
+    // New tiles are appended to `sources` during the loop.
     for (const source of sources) {
       if (!this.tiles.includes(source) || this.tiles.length >= MAX_TILES) continue;
       const { size, modulePixels } = source.geometry;
@@ -138,7 +138,7 @@ export class Tracker {
         const there = this.tiles.filter(
           (tile) => distance(tile.geometry.centre, beside) < (size * modulePixels) / 2,
         );
-        // After a jolt a tile may have settled on the wrong finders. One that has just read outranks it.
+        // After a jolt, a tile may lock on the wrong finders. A neighbour that has just decoded may then replace it.
         const isKept = (tile: Tile): boolean =>
           tile.framesUnseen === 0 &&
           (tile.isInPlace ||

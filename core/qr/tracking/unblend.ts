@@ -1,22 +1,22 @@
-// A frame exposed while the screen changed shows two codes at once: mixed, or one above the other.
-// Taking away a code that is known leaves the other, and what is left helps with the next frame.
-// Frames that show the same code, each too noisy to read, are added up.
+// A frame that is exposed while the screen changes shows two codes at once: mixed, or one above the other. Successive
+// interference cancellation subtracts a decoded code to leave the other, and a residual that does not decode is
+// combined with the next frame. Frames that show the same code, each too noisy to decode, are averaged.
 import { clamp, sum } from '../../bytes.ts';
 import type { Soft } from '../codec/codec.ts';
 import { type Decoded, decodeSoft } from '../decode.ts';
 import { compareCells, type Likeness, mixCells } from './cells.ts';
 
-/** A share below this is chance. */
+/** A code counts as present in a frame above this gain. A lower gain can be chance. */
 const PRESENT = 0.2;
-/** What remains is worth a decode once it is this many times the noise. */
+/** A residual is worth decoding once its power is this many times the noise. */
 const WORTH_DECODING = 2.2;
-/** Below the first, two pictures show different codes. From the second, they show the same. */
+/** Two frames show different codes below the first correlation, and the same code above the second. */
 const SAME_CODE = [0.45, 0.7];
 const FAINT = 0.3;
 const PREVAILING = 0.7;
-/** A picture was a blend if another code explains this much of what the first left. Compression leaves less. */
+/** A frame was a blend if another code explains this fraction of its residual. Compression's ghosts explain less. */
 const BLEND_EXPLAINS = 0.4;
-/** A camera drifts slowly against the screen, so one blend foretells more. */
+/** A camera's phase drifts slowly against the screen, so after one blend more are expected for this many frames. */
 const BLENDS_LAST_FRAMES = 3;
 const MAX_SUMMED = 6;
 
@@ -25,7 +25,7 @@ interface Remainder {
   cells: Likeness[];
 }
 
-/** The mean of recent frames that were not read, and how many of them it holds in each cell. */
+/** The mean of recent frames that did not decode, and the number of frames in each of its patches. */
 interface Sum {
   soft: Soft;
   counts: number[];
@@ -37,7 +37,7 @@ function mean(cells: Likeness[], field: keyof Likeness): number {
   return total / Math.max(cells.length, 1);
 }
 
-/** The share of a picture's power that is this code. */
+/** The fraction of a signal's power that this code explains. */
 function explains(code: Soft, picture: Soft): number {
   const cells = compareCells(picture, code);
   const own = sum(cells.map(({ share }) => share ** 2)) / cells.length;
@@ -46,14 +46,14 @@ function explains(code: Soft, picture: Soft): number {
 
 export interface Unblended {
   codes: Decoded[];
-  /** Set when the frame showed one code and nothing else, which makes it fit to learn from. */
+  /** Set if the frame showed one code and nothing else, which makes the frame fit to train the equaliser on. */
   clean: Decoded | null;
 }
 
-/** Decodes one place on the screen, frame after frame. */
+/** Decodes one tile, frame after frame. */
 export class Unblender {
   private readonly size: number;
-  /** The mean square error of a clean frame here. */
+  /** The mean square error of this tile in a frame with no blend. */
   private noise = 0.15;
   private framesSinceBlend = Number.POSITIVE_INFINITY;
   private known: Soft | null = null;
@@ -75,14 +75,14 @@ export class Unblender {
     this.sum = null;
   }
 
-  /** `soft` is linear in the light. `pictures` show the same, but are made for reading and not for subtracting. */
+  /** `soft` is linear in the light, so codes can be subtracted from it. `candidates` are for decoding directly. */
   decode(soft: Soft, pictures: Iterable<Soft>): Unblended {
     const { known: previous, earlier } = this;
     const before = previous ? compareCells(soft, previous) : [];
     const share = mean(before, 'share');
     const lingers = share > PRESENT || before.some((cell) => cell.share > 2 * PRESENT);
     const isFadingIn = earlier !== null && !lingers && mean(earlier.cells, 'restPower') > 1.5 * this.noise;
-    // Where the last code lingers but does not prevail, the picture as it stands would only waste time.
+    // If the previous code is present but not dominant, decoding before subtracting it would only waste time.
     const isMixed = share > FAINT && share < PREVAILING;
     const first = isMixed
       ? null
@@ -108,13 +108,13 @@ export class Unblender {
     let last: Soft | null = null;
     for (last of pictures) {
       const decoded = decodeSoft(last, this.size);
-      // Other pictures of a blend are no better.
+      // The other equalisers do no better on a blend.
       if (decoded || this.framesSinceBlend < 2) return decoded;
     }
     return last && this.decodeSummed(last);
   }
 
-  /** Takes a code away, and reads or keeps what remains, unless that is only the code before it, fading out. */
+  /** Subtracts a code, then decodes or stores the residual, unless the residual is only the previous code fading out. */
   private decodeRest(soft: Soft, taken: Soft, cells: Likeness[], before: Soft | null): Decoded[] {
     const rest = mixCells(soft, taken, (cell) => [1, -cells[cell].share]);
     const stale = before ? explains(before, rest) : 0;
@@ -131,7 +131,7 @@ export class Unblender {
     return [next];
   }
 
-  /** The code that was fading in on the last frame is the one fading out on this one, in the same places. */
+  /** Combines this frame with the last one's residual: the code that was fading in there is fading out here. */
   private decodeWithEarlier(soft: Soft): Decoded | null {
     const { earlier, noise } = this;
     if (!earlier) return null;

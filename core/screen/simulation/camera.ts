@@ -10,7 +10,7 @@ import { wasmBase64 } from './kernel.generated.ts';
 import type { CameraSettings } from './settings.ts';
 
 const REFRESH_HZ = 60;
-/** No camera frame spans more of the screen's. */
+/** The most screen frames that one camera frame can span. */
 export const FRAMES_KEPT = 8;
 const SHARPENING_SIGMA = 1.2;
 
@@ -36,7 +36,7 @@ interface Kernel extends KernelExports {
 
 export interface Screen extends ScreenSize {
   fps: number;
-  /** Asked for in order. */
+  /** A frame's luma. Frames are requested in order. */
   frame(index: number): Uint8Array;
 }
 
@@ -93,7 +93,7 @@ export class SimulatedCamera {
     return { data: this.bytes.slice(bytes, bytes + width * height), width, height };
   }
 
-  /** How much of a row's exposure falls on each of the screen's frames. */
+  /** The fraction of a row's exposure that falls on each of the screen's frames. */
   private framesSeen(time: number, screenY: number): Map<number, number> {
     const { exposureMs, responseMs } = this.settings;
     const repaint = clamp(screenY / this.screen.height, 0, 1) / REFRESH_HZ;

@@ -18,7 +18,7 @@ export function setUp(planeWidth: i32, planeHeight: i32): usize {
   return (__heap_base + 15) & ~15;
 }
 
-/** Adds to a row the light of the screen positions that it sees, moved by the hand. */
+/** Adds to a row the light of the screen positions that it sees, offset by the camera's shake. */
 export function expose(
   row: usize,
   seenX: usize,

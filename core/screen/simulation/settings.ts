@@ -3,9 +3,9 @@ export interface CameraSettings {
   height: number;
   /** A little off 30, so that a short film passes through every phase of the screen's frames. */
   fps: number;
-  /** The share of the view that the screen fills. */
+  /** The fraction of the view that the screen fills. */
   fill: number;
-  /** How far from the screen's middle the camera points, as shares of its width and height. */
+  /** How far from the screen's middle the camera points, as fractions of the screen's width and height. */
   panX?: number;
   panY?: number;
   /** In degrees. */
@@ -15,7 +15,7 @@ export interface CameraSettings {
   barrel: number;
   /** Hand movement, in screen pixels. */
   shake: number;
-  /** Time for one row; from the first row to the last; and for the monitor's pixels to settle. */
+  /** One row's exposure, the rolling shutter's delay from first row to last, and the monitor's response time. */
   exposureMs: number;
   readoutMs: number;
   responseMs: number;

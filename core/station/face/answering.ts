@@ -7,15 +7,15 @@ import type { Transfer } from '../inbox/transfer.ts';
 import type { Station } from '../station.ts';
 
 export interface Answer extends Holdings {
-  /** Only once the parcel has verified. */
+  /** Null until the parcel has verified. */
   receipt: Uint8Array | null;
-  /** Why it is refused. It is for this computer's user, and is not sent. */
+  /** Why the parcel is refused. The text is for this computer's user, and is not sent. */
   objection: string | null;
 }
 
 type Outcome = 'verifying' | { verified: Manifest } | { objection: string };
 
-/** One spell of answering a sender face to face. Nothing else makes a station tell what it holds. */
+/** Reports a parcel's progress and signs its receipt, face to face. No other code reveals what the inbox holds. */
 export class Answering {
   private readonly station: Station;
   private readonly policy: SenderPolicy;
@@ -39,7 +39,8 @@ export class Answering {
       const receipt = signReceipt(await keyring.own.secret(), outcome.verified, sending);
       return { ...plain, stage: 'verifying', percent: 100, receipt };
     }
-    // A beacon is unsigned, so by itself it must not be enough to ask whether a parcel is here.
+    // Anyone can forge a beacon, so progress is reported only for a parcel whose signed manifest arrived after the
+    // start.
     const transfer = inbox
       .list()
       .find(({ id, announcedAt }) => id === parcelId && announcedAt >= this.startedAt);
@@ -71,7 +72,7 @@ export class Answering {
       await this.station.delivery.verify(transfer, { policy: this.policy, signal: this.stopped.signal });
       this.outcomes.set(id, { verified: manifest });
     } catch (error) {
-      // A block that has failed its hash is wanted again.
+      // `incomplete` means that a block failed its hash and was dropped, so collecting resumes.
       if (hasCode(error, 'incomplete')) this.outcomes.delete(id);
       else this.outcomes.set(id, { objection: messageOf(error) });
     }

@@ -10,11 +10,11 @@ import type { Station } from '../station.ts';
 
 export interface Received {
   by: Sender;
-  /** The parcel is meant for certain keys, and this is none of them. The sending goes on. */
+  /** The parcel is meant for certain keys, and the receipt is signed by another. The sending goes on. */
   isStranger: boolean;
 }
 
-/** One sending of a parcel face to face, which only a receipt made for it can end. */
+/** Holds the random id of one face-to-face sending, and verifies and records the receipts that name it. */
 export class FaceSending {
   readonly id = toHex(randomBytes(SENDING_BYTES));
   private readonly station: Station;
@@ -22,14 +22,14 @@ export class FaceSending {
   private readonly meantFor: readonly string[];
   private readonly recorded = new Set<string>();
 
-  /** `meantFor` holds fingerprints. With none, it is for anyone. */
+  /** `meantFor` holds the intended receivers' fingerprints. If it is empty, anyone's receipt is accepted. */
   constructor(station: Station, parcel: SpooledParcel, meantFor: readonly string[]) {
     this.station = station;
     this.parcel = parcel;
     this.meantFor = meantFor;
   }
 
-  /** Null for a code that is no receipt for this sending. */
+  /** Null unless the code is a valid receipt for this sending. */
   async takeReceipt(code: Uint8Array): Promise<Received | null> {
     const { manifest, summary } = this.parcel;
     const receipt = verifyReceipt(code, manifest);

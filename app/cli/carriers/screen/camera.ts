@@ -24,7 +24,7 @@ export const CAMERA_OPTIONS = [
   new Option('--camera-fps <n>', 'its frame rate (default: its highest, up to 60)').argParser(positiveNumber),
 ];
 
-/** What a camera sees until a parcel is whole. Advice is printed as it changes. */
+/** Yields what a camera reads until a parcel is complete, and prints aiming advice whenever that changes. */
 export async function* readCamera(
   { station, terminal, job }: Run,
   { camera, cameraSize: size, cameraFps: fps }: CameraOptions,

@@ -8,7 +8,7 @@ import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
 import { halfBlockLines } from '../../half-blocks.ts';
 import type { Run } from '../../run.ts';
 
-/** Terminals repaint too unevenly for more. */
+/** Terminals repaint too unevenly for a higher frame rate. */
 const MAX_FPS = 10;
 const WARNING_MS = 2000;
 const ENTER_SCREEN = '\x1b[?1049h\x1b[?25l';
@@ -20,7 +20,7 @@ export interface Showing extends Layout {
   symbolsShown: number;
 }
 
-/** Animates in the terminal until Ctrl+C, or for `seconds`. Returns the layout that it ended with, and how much it showed. */
+/** Animates until Ctrl+C, or for `seconds`. Returns the last layout, and the number of symbols shown. */
 export async function showInTerminal(
   run: Run,
   parcel: SpooledParcel,

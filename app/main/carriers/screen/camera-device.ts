@@ -1,4 +1,4 @@
-// What to tell ffmpeg to open a webcam or capture card. Left alone, it takes a small picture or a slow one.
+// Builds ffmpeg's arguments for a webcam or capture card. ffmpeg's default mode is often small or slow.
 import { existsSync, statSync } from 'node:fs';
 import { AldisError } from '../../../../core/errors.ts';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
@@ -11,19 +11,19 @@ const WANTED_FPS = 60;
 const USABLE_FPS = 24;
 
 export interface CameraChoice {
-  /** Left out, it is the first. */
+  /** By default, the first camera. */
   device?: string;
   size?: ScreenSize;
   fps?: number;
 }
 
 interface Mode extends ScreenSize {
-  /** Video4Linux does not list it, and gives the nearest to what is asked. */
+  /** Video4Linux lists no frame rates. Its drivers choose the nearest to the rate requested. */
   fps?: number;
   format?: string;
 }
 
-/** Gives what ffmpeg prints for these arguments. */
+/** Runs ffmpeg with these arguments, and returns its log. */
 type Ask = (args: string[]) => Promise<string>;
 
 const askFfmpeg: Ask = async (args) => (await startFfmpeg(args, 'info').ended).log;
@@ -42,7 +42,8 @@ function bestOf(modes: Mode[], { size, fps }: CameraChoice): Mode | undefined {
         mode.format !== 'hevc' &&
         rateOf(mode) + 0.5 >= Math.min(fps ?? USABLE_FPS, WANTED_FPS),
     );
-  // Where no rate is listed, a size over 1080p is often a slow one for stills. A raw picture over USB is slow too.
+  // Without a listed rate, a mode over 1080p other than 4K is often a slow mode for stills. Motion JPEG wins ties,
+  // because USB is too slow for raw frames.
   const isDoubtful = (mode: Mode): number =>
     Number(
       mode.fps === undefined && pixelsOf(mode) > FULL_HD_PIXELS && pixelsOf(mode) !== 4 * FULL_HD_PIXELS,
@@ -88,7 +89,7 @@ async function video4linux(choice: CameraChoice, ask: Ask): Promise<string[]> {
 
 async function firstDirectShowCamera(ask: Ask): Promise<string> {
   const listing = await ask(['-f', 'dshow', '-list_devices', 'true', '-i', 'dummy']);
-  // Before version 5, the cameras stood under a heading.
+  // Before version 5, ffmpeg listed the cameras under a heading.
   const name = (/\] +"(.+)" \(video/.exec(listing) ?? /video devices.*\n.*\] +"(.+)"/.exec(listing))?.[1];
   if (!name) throw new AldisError('io', 'No camera was found. Connect one, or name it after --camera.');
   return name;
@@ -112,7 +113,7 @@ async function directShow(choice: CameraChoice, ask: Ask): Promise<string[]> {
 
 async function avFoundation(choice: CameraChoice, ask: Ask): Promise<string[]> {
   const device = ['-i', `${choice.device ?? 0}:none`];
-  // It lists its modes only when asked for one that it lacks.
+  // AVFoundation lists a camera's modes only in the error for an unsupported mode.
   const listing = await ask(['-f', 'avfoundation', '-video_size', '2x2', ...device]);
   const modes = [...listing.matchAll(/(\d+)x(\d+)@\[[\d.]+ ([\d.]+)\]fps/g)].map(
     ([, width, height, fps]) => ({ width: Number(width), height: Number(height), fps: Number(fps) }),
@@ -120,14 +121,14 @@ async function avFoundation(choice: CameraChoice, ask: Ask): Promise<string[]> {
   return ['-f', 'avfoundation', ...modeFlags(bestOf(modes, choice), choice), ...device];
 }
 
-/** A named pipe is read as it comes, and a file at the pace at which it plays. */
+/** ffmpeg's input arguments. The device may also be a named pipe, or a file, which is read at its playing speed. */
 export async function cameraInput(
   choice: CameraChoice,
   platform = process.platform,
   ask = askFfmpeg,
 ): Promise<string[]> {
   const { device } = choice;
-  // A number is a camera's, and Windows' names for cameras may be no paths at all.
+  // A number is a camera's index, and a camera's name on Windows may not be a valid path.
   const isPath = device && !/^\d+$/.test(device) && existsSync(device);
   const stats = isPath ? statSync(device) : undefined;
   if (device && (stats?.isFile() || stats?.isFIFO()))

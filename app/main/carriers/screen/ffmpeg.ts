@@ -14,7 +14,7 @@ interface Ffmpeg {
 export interface Ending {
   isMissing: boolean;
   succeeded: boolean;
-  /** What it printed. */
+  /** The end of ffmpeg's standard error. */
   log: string;
 }
 
@@ -24,7 +24,7 @@ export function startFfmpeg(args: string[], logLevel = 'error'): Ffmpeg {
   child.stderr.on('data', (text) => {
     log = (log + text).slice(-KEPT_CHARACTERS);
   });
-  // Its own ending says more than a broken pipe does.
+  // A broken pipe means that ffmpeg has exited, and its log gives the reason.
   child.stdin.on('error', () => undefined);
   const ended = new Promise<Error | number | null>((settle) =>
     child.on('error', settle).on('close', settle),

@@ -3,13 +3,13 @@ import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { checkPixelCount } from '../../../service/reading/pixel-limit.ts';
 
 export interface VideoFrame {
-  /** In shared memory. */
+  /** The pixels are in shared memory, so reader threads need no copy. */
   image: LumaImage;
-  /** Lets a later frame have that memory. */
+  /** Returns the memory to the pool. */
   release(): void;
 }
 
-/** Gives frames of one size to be filled. */
+/** Returns an allocator for frames of one size, which reuses the memory of released frames. */
 export function frameMemory({ width, height }: ScreenSize): () => VideoFrame {
   checkPixelCount(width, height);
   const spare: Uint8Array[] = [];

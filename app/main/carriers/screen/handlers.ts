@@ -8,7 +8,7 @@ import { draftOutput } from '../draft-output.ts';
 
 interface Video {
   parts: WritableStreamDefaultWriter<Uint8Array>;
-  /** Gives its size, or the reason why it cannot be written. */
+  /** Resolves to the file's size, or rejects with the reason why the file cannot be written. */
   written: Promise<number>;
 }
 

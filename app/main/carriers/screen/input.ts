@@ -12,7 +12,7 @@ import { rawFrames, rawVideoIn } from './raw-video.ts';
 import { startReaders } from './readers.ts';
 import { videoFrames } from './video.ts';
 
-/** Some frames take several times as long as others, and ffmpeg must not wait for those. */
+/** Some frames take several times as long to read as others. This queue keeps ffmpeg decoding meanwhile. */
 const FRAMES_AHEAD = 12;
 
 async function* readingsOf(
@@ -49,7 +49,7 @@ export const VIDEO_FILES: InputReader = {
     try {
       yield* filmFrames(input, context, readingsOf(input, context));
     } catch (error) {
-      // ffmpeg gives these only when it has found no frame.
+      // These two errors come only before the first frame, so the window's own decoder can start from the beginning.
       if (!context.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;
       if ((yield* playedFrames(input, context)) === 0)
         throw new AldisError(error.code, `the app cannot play it, and ${error.message}`);

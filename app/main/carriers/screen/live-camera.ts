@@ -13,7 +13,7 @@ interface CameraFrame {
   seconds: number;
 }
 
-/** Reads a camera until it ends or the caller stops. A slow caller does not hold the camera back. */
+/** Reads a camera until it ends or the caller stops. Readings queue up, so a slow caller does not stall ffmpeg. */
 export async function* watchCamera(
   tasks: Tasks,
   choice: CameraChoice,

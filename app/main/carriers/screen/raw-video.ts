@@ -6,7 +6,7 @@ import { frameMemory, type VideoFrame } from './frame-memory.ts';
 const LINE_BYTES = 256;
 const MARKER = 'FRAME';
 const SEARCH_BYTES = 2 ** 16;
-/** How many pixels share a colour sample, across and down. Deeper samples and rarer layouts are left to ffmpeg. */
+/** Chroma subsampling, across and down. ffmpeg reads the files with deeper samples or rarer layouts. */
 const SUBSAMPLING = new Map([
   ['420', [2, 2]],
   ['422', [2, 1]],
@@ -28,7 +28,7 @@ function firstLine(bytes: Uint8Array): string {
   return String.fromCharCode(...bytes.subarray(0, bytes.subarray(0, LINE_BYTES).indexOf(10) + 1));
 }
 
-/** Null unless a file that starts like this can be read here. */
+/** Parses the header at the start of a file. Null unless the file is YUV4MPEG2 that `rawFrames` can read. */
 export function rawVideoIn(start: Uint8Array): RawVideo | null {
   const header = firstLine(start);
   const { width, height } = sizeInHeader(header);
@@ -39,7 +39,7 @@ export function rawVideoIn(start: Uint8Array): RawVideo | null {
   return { width, height, headerBytes: header.length, frameBytes };
 }
 
-/** Where the first frame from `from` on starts, or the end of the file. */
+/** The offset of the first frame marker at or after `from`, or the file's size if there is none. */
 async function findFrame(file: FileHandle, from: number): Promise<number> {
   const chunk = Buffer.allocUnsafe(SEARCH_BYTES);
   for (let at = from; ; at += SEARCH_BYTES - MARKER.length) {
@@ -49,7 +49,7 @@ async function findFrame(file: FileHandle, from: number): Promise<number> {
   }
 }
 
-/** Passes over what is not a whole frame, and tells `onFault` once, in words that follow the file's name. */
+/** Yields the whole frames, and skips damage. `onFault` gets the rest of a sentence that starts with the file's name. */
 export async function* rawFrames(
   path: string,
   video: RawVideo,

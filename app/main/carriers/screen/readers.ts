@@ -8,7 +8,7 @@ interface Readers {
   close(): Promise<unknown>;
 }
 
-/** A thread for each reader. Frames in shared memory reach them all without a copy. */
+/** Starts a thread for each reader. `hasDecoder` leaves one core for ffmpeg. */
 export function startReaders(tasks: Tasks, hasDecoder = true): Readers {
   const threads = Array.from({ length: readersFor(tasks.cores, hasDecoder) }, () => tasks.newThread());
   for (const thread of threads.slice(0, 2)) thread.warmUp(imageTasks.readFrame);

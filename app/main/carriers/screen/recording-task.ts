@@ -29,7 +29,7 @@ async function* screensOf(
   }
 }
 
-/** The output is a folder. */
+/** Writes the frames as numbered PNG files in the output folder. */
 export async function writeFrames(recording: Recording, context: TaskContext): Promise<void> {
   const { lumaAsPng } = await import('../../images/sharp.ts');
   const write = startSeries(recording.output, FRAME_NAME);
@@ -48,7 +48,7 @@ async function encoderFlags(): Promise<string> {
     : '-c:v mpeg4 -q:v 4 -g 1';
 }
 
-/** The file is in fragments, which need no seeking back. */
+/** Writes a fragmented MP4, because ffmpeg cannot seek back in the pipe that it writes to. */
 export async function writeVideo(recording: Recording, context: TaskContext): Promise<void> {
   const { layout, size, output } = recording;
   const input = `-f rawvideo -pix_fmt gray -s ${size.width}x${size.height} -r ${layout.fps} -i pipe:0`;

@@ -21,7 +21,7 @@ async function readLine(reader: ChunkReader): Promise<string> {
   return line;
 }
 
-/** Every frame that ffmpeg gets from an input, as luma. */
+/** Yields every frame that ffmpeg decodes from an input, as luma. Returns how ffmpeg exited. */
 export async function* decodedFrames(
   input: string[],
   signal?: AbortSignal,
@@ -40,7 +40,7 @@ export async function* decodedFrames(
       if (await reader.fill(frame.image.data)) yield frame;
     }
     const ending = await ended;
-    // Before version 5.1 the flag had another name.
+    // Before ffmpeg 5.1, -fps_mode was called -vsync.
     if (ending.log.includes("option 'fps_mode'")) return yield* decodedFrames(input, signal, '-vsync');
     return { ...ending, frames };
   } finally {

@@ -21,7 +21,7 @@ export const VIDEO_SIGNS: Signs = {
   filmOf: (path) => path,
 };
 
-/** Passes a film's readings on, and says at its end why it gave little, if it did. Returns how many there were. */
+/** Yields what each frame held, and ends with advice if the film read poorly. Returns the number of frames. */
 export async function* filmFrames(
   input: Input,
   context: ReadContext,
@@ -38,7 +38,7 @@ export async function* filmFrames(
   return frames;
 }
 
-/** The frames that the page's own decoder gives. Returns how many. */
+/** Reads a film with the browser's own video decoder. Returns the number of frames. */
 export function playedFrames(input: Input, context: ReadContext): AsyncGenerator<Started, number> {
   return filmFrames(input, context, context.player?.play(input.path, context) ?? []);
 }

@@ -7,12 +7,12 @@ import type { screenRequests } from '../../../contract/carriers/screen.ts';
 import type { Handlers, Scope } from '../../scope.ts';
 import { screenTasks } from './tasks.ts';
 
-/** More than one draw of random bytes may give. */
+/** Drawn in two halves, because getRandomValues gives at most 65,536 bytes a call. */
 const NOISE_BYTES = 80_000;
 const LETTER =
   'This file was signed, shown as QR codes on a simulated screen, filmed by a simulated webcam, read, and verified.\n';
 
-/** The sending half of the self-test. The page's real camera reader and the real inbox are the other. */
+/** The sending half of the self-test. The receiving half is the window's real camera reader and the real inbox. */
 export function selfTestHandlers({
   station,
   onClose,
@@ -27,7 +27,7 @@ export function selfTestHandlers({
     if (!previous) return;
     const transfer = inbox.get(previous.summary.id);
     if (transfer) await inbox.remove(transfer);
-    // What came before its manifest belongs to no transfer.
+    // Blocks that arrived before the sample's manifest belong to no transfer, so they are dropped by key.
     for (const block of await openSpool(storage, previous.spool)) inbox.collector.drop(keyOf(block));
     await outbox.release(previous);
   }
