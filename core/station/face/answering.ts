@@ -1,6 +1,7 @@
-import { hasCode, messageOf } from '../../errors.ts';
+import { hasCode } from '../../errors.ts';
 import { signReceipt } from '../../face/receipt.ts';
 import { type Holdings, NOTHING_HELD, WANTED_SPAN } from '../../face/reply.ts';
+import { toFailure } from '../../failures.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import type { SenderPolicy } from '../inbox/delivery.ts';
 import type { Transfer } from '../inbox/transfer.ts';
@@ -74,7 +75,7 @@ export class Answering {
     } catch (error) {
       // `incomplete` means that a block failed its hash and was dropped, so collecting resumes.
       if (hasCode(error, 'incomplete')) this.outcomes.delete(id);
-      else this.outcomes.set(id, { objection: messageOf(error) });
+      else this.outcomes.set(id, { objection: toFailure(error, 'verify the parcel').message });
     }
   }
 }

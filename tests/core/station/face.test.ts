@@ -115,3 +115,13 @@ test('only a receipt for this sending of this parcel, by a key that it is meant 
   expect([rest, entry.receipt.signer]).toEqual([[], fingerprint]);
   expect(verifyReceipt(fromHex(entry.receipt.code), manifest).sending).toBe(sending.id);
 });
+
+test('a failure to verify is put into words, as it is everywhere else', async () => {
+  const blocks = await pack({ a: 'a' });
+  const { ask, feedAll, station } = await answering(blocks);
+  station.delivery.verify = () => Promise.reject(Object.assign(new Error('EIO'), { code: 'EIO' }));
+  await feedAll(blocks);
+  await expect
+    .poll(ask)
+    .toMatchObject({ stage: 'refused', objection: 'Cannot verify the parcel: the disk reported an error.' });
+});

@@ -1,4 +1,5 @@
-import { AldisError } from '../../../../core/errors.ts';
+import { AldisError, cancelled } from '../../../../core/errors.ts';
+import { recordIfBug } from '../../../../core/failures.ts';
 import { videoOutRequests } from '../../../contract/carriers/screen.ts';
 import { screenSubject } from '../../../service/carriers/screen/handlers.ts';
 import { type Served, serving } from '../../../service/scope.ts';
@@ -22,6 +23,7 @@ function startVideo(output: Output): Video {
     }
     return size;
   });
+  // Cancelling fails any write that is waiting. The request then takes the real error from `written`.
   written.catch(() => readable.cancel()).catch(() => undefined);
   return { parts: writable.getWriter(), written };
 }
@@ -35,10 +37,7 @@ const videoOut: Served<DiskStation> = serving(videoOutRequests, (scope) => {
   async function drop(next: Video | null = null): Promise<void> {
     const dropped = video;
     video = next;
-    await Promise.allSettled([
-      dropped?.parts.abort(new AldisError('cancelled', 'Cancelled.')),
-      dropped?.written,
-    ]);
+    await Promise.allSettled([dropped?.parts.abort(cancelled()), dropped?.written.catch(recordIfBug)]);
   }
   scope.onClose(drop);
   return {

@@ -1,4 +1,5 @@
 import { AldisError, hasCode } from '../../../../core/errors.ts';
+import { recordIfBug } from '../../../../core/failures.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { readAhead } from '../../../../core/streams.ts';
 import { filmFrames, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
@@ -28,7 +29,7 @@ async function* readingsOf(
       : videoFrames(path, stopped.signal);
     for await (const { image, release } of frames) {
       const reading = team.read(image).finally(release);
-      reading.catch(() => undefined);
+      reading.catch(recordIfBug);
       yield { reading };
     }
   }

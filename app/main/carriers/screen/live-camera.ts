@@ -1,4 +1,5 @@
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
+import { recordIfBug } from '../../../../core/failures.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import type { Tasks } from '../../../../core/station/tasks.ts';
 import { readAhead } from '../../../../core/streams.ts';
@@ -30,7 +31,7 @@ export async function* watchCamera(
     let next = await frames.next();
     for (; !next.done; next = await frames.next()) {
       const reading = Promise.resolve(team.readIfFree(next.value.image)).finally(next.value.release);
-      reading.catch(() => undefined);
+      reading.catch(recordIfBug);
       yield { reading, seconds: performance.now() / 1000 };
     }
     throwIfCancelled(signal);

@@ -1,3 +1,4 @@
+import { cancelled } from '../../../../core/errors.ts';
 import { type Feedback, type Frame, FrameSource } from '../../../../core/screen/frames.ts';
 import type { Layout } from '../../../../core/screen/layout.ts';
 import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
@@ -19,6 +20,7 @@ interface FramesRequest {
 
 export function nextFrames({ layout, count, isTrial, feedback }: FramesRequest): Frame[] {
   const frames = source;
-  if (!frames) throw new Error('startFrames must come first');
+  // Replacing the parcel closes its thread, so a request that was under way arrives in a new one.
+  if (!frames) throw cancelled();
   return Array.from({ length: count }, () => frames.next(layout, isTrial, feedback));
 }

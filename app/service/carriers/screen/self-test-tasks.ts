@@ -1,3 +1,4 @@
+import { AldisError } from '../../../../core/errors.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { type Load, layoutFor } from '../../../../core/screen/layout.ts';
 import { SimulatedCamera } from '../../../../core/screen/simulation/camera.ts';
@@ -22,6 +23,6 @@ export async function startFilming(
 }
 
 export function nextCameraFrame(): LumaImage {
-  if (!filming) throw new Error('startFilming must come first');
+  if (!filming) throw new AldisError('usage', 'The self-test is not running.');
   return filming.camera.capture(filming.frame++);
 }

@@ -58,3 +58,20 @@ test('a video enters the history only when it has been saved', async () => {
     expect(await call('history.list')).toHaveLength(entries);
   }
 });
+
+test('frames that are asked for as their parcel is cleared are cancelled', async () => {
+  const { call, request } = await connectPage(workspace().path('home'));
+  const frames = { speed: 2, width: 800, height: 600, count: 1 };
+  await call('send.prepare', { source: { text: 'hello' }, encryption: null });
+  await call('screen.frames', { ...frames, isRecorded: true });
+  const [reply] = await Promise.all([request('screen.frames', frames), call('send.clear')]);
+  expect(reply.failure.code).toBe('cancelled');
+});
+
+test('a frame of a self-test that is not running is refused', async () => {
+  const { request } = await connectPage(workspace().path('home'));
+  expect((await request('selfTest.frame')).failure).toEqual({
+    code: 'usage',
+    message: 'The self-test is not running.',
+  });
+});
