@@ -9,7 +9,7 @@ import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import type { SpeedName } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { encode, film } from './film.ts';
-import { Tally } from './goodput.ts';
+import { GoodputMeter } from './goodput.ts';
 import { medianMilliseconds, type Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
@@ -36,16 +36,16 @@ async function rateOf(
   fps: number,
   read: (frame: LumaImage) => Promise<Reading>,
 ): Promise<Rate> {
-  const tally = new Tally();
+  const goodput = new GoodputMeter();
   const times: number[] = [];
   for (const frame of frames) {
     const began = performance.now();
     const reading = await read(frame);
     times.push(performance.now() - began);
-    tally.add(reading, times.length / fps);
+    goodput.add(reading, times.length / fps);
   }
   return {
-    kilobytesPerSecond: tally.rate(0, frames.length / fps) / 1000,
+    kilobytesPerSecond: goodput.rate(0, frames.length / fps) / 1000,
     millisecondsPerFrame: sum(times.slice(1)) / (times.length - 1),
   };
 }
@@ -67,7 +67,7 @@ async function ratesOn(video: string, fps: number): Promise<Rates> {
 }
 
 /** With `megabits`, the film is a phone's H.264 recording. */
-export function readFilm(camera: CameraSettings, speed: SpeedName, megabits?: number): Promise<Rates> {
+export function measureFilm(camera: CameraSettings, speed: SpeedName, megabits?: number): Promise<Rates> {
   return withScratch(async (path) => {
     const video = path(megabits ? 'film.mp4' : 'film.avi');
     await film(camera, showing(speed), (megabits ? 2 : 1) * FILM_SECONDS, video, megabits);
@@ -76,7 +76,7 @@ export function readFilm(camera: CameraSettings, speed: SpeedName, megabits?: nu
 }
 
 /** Models a capture card, which gets the screen's pixels with no optics between. */
-function readCapture(speed: number, codec: string): Promise<Rates> {
+function measureCapture(speed: number, codec: string): Promise<Rates> {
   return withScratch(async (path) => {
     const screen = showing(speed);
     const frames = Array.from({ length: screen.fps / 2 }, (_, i) => screen.frame(i));
@@ -134,13 +134,13 @@ export async function benchCamera(report: Report): Promise<void> {
       `Camera ${profile}, speed ${speed}`,
       ...Object.entries(changes).map((pair) => pair.join(' ')),
     ].join(', ');
-    row(name, await readFilm(camera, speed, changes.megabits), camera.fps, target);
+    row(name, await measureFilm(camera, speed, changes.megabits), camera.fps, target);
   }
   for (const [name, codec] of [
     ['YUV', '-c:v rawvideo -pix_fmt yuv420p'],
     ['JPEG', '-c:v mjpeg -pix_fmt yuvj422p -q:v 8'],
   ])
-    row(`Capture card's ${name}, speed 8`, await readCapture(8, codec), 60, 9000);
+    row(`Capture card's ${name}, speed 8`, await measureCapture(8, codec), 60, 9000);
   const layout = layoutAt(8);
   const source = new FrameSource(blocks);
   const [time] = medianMilliseconds(60, () => drawFrame(layout, source.next(layout)));

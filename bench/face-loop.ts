@@ -15,7 +15,7 @@ import { provideZxing } from '../core/qr/zxing.ts';
 import { drawFrame, enlarge, FrameSource } from '../core/screen/frames.ts';
 import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
-import { Tally } from './goodput.ts';
+import { GoodputMeter } from './goodput.ts';
 import { SCREEN } from './sample-screen.ts';
 import { seededRandom } from './seeded-random.ts';
 
@@ -25,13 +25,13 @@ const REFRESH_HZ = 60;
 /** The sender's screen is blank for this long while it draws a new layout. */
 const REDRAW_REFRESHES = 4;
 /** The part of the sender's codes that the aiming aids cover while they are shown. */
-const AIMS = { width: 440, height: 150 };
+const AIMING_AIDS = { width: 440, height: 150 };
 const BLANK = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
 
 /** A simulated camera, its JPEG compression, and a reader for its frames. */
-export class Eye {
+export class CameraReader {
   settings: CameraSettings;
   frame = 0;
   private readonly screen: Screen;
@@ -45,7 +45,7 @@ export class Eye {
   }
 
   /** When the next frame is complete, in seconds. */
-  get due(): number {
+  get frameEndsAt(): number {
     return this.camera.endOf(this.frame);
   }
 
@@ -54,7 +54,7 @@ export class Eye {
     this.camera = new SimulatedCamera(settings, this.screen);
   }
 
-  async look(): Promise<Reading> {
+  async readNextFrame(): Promise<Reading> {
     const { data, width, height } = this.camera.capture(this.frame++);
     const sharp = await loadSharp();
     const jpeg = await sharp(data, { raw: { width, height, channels: 1 } })
@@ -73,15 +73,15 @@ function display(): Screen & { refreshes: Uint8Array[] } {
 }
 
 export class FaceLoop {
-  readonly tally = new Tally();
+  readonly goodput = new GoodputMeter();
   /** Each display mode, and when it was chosen. */
-  readonly courses: (Course & { seconds: number })[] = [];
+  readonly modes: (Course & { seconds: number })[] = [];
   private readonly screens = { sender: display(), receiver: display() };
-  private readonly eyes: Record<'sender' | 'receiver', Eye>;
+  private readonly readers: Record<'sender' | 'receiver', CameraReader>;
   private readonly pilot: Pilot;
   private readonly responder = new Responder();
   private readonly source: FrameSource;
-  private readonly holdings: Holdings;
+  private readonly progress: Holdings;
   private readonly delayed: { at: number; act(): void }[] = [];
   private refresh = 0;
   private shown = {
@@ -97,32 +97,32 @@ export class FaceLoop {
     const ids = { sending: 'ab'.repeat(12), parcelId: 'cd'.repeat(12) };
     this.pilot = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
     this.source = new FrameSource(blocks, seededRandom(1));
-    this.holdings = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
-    this.eyes = {
-      sender: new Eye(camera, this.screens.receiver),
-      receiver: new Eye(camera, this.screens.sender),
+    this.progress = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
+    this.readers = {
+      sender: new CameraReader(camera, this.screens.receiver),
+      receiver: new CameraReader(camera, this.screens.sender),
     };
   }
 
   change(camera: CameraSettings): void {
-    for (const eye of Object.values(this.eyes)) eye.change(camera);
+    for (const reader of Object.values(this.readers)) reader.change(camera);
   }
 
   async runUntil(end: number): Promise<void> {
-    const { eyes, delayed } = this;
+    const { readers, delayed } = this;
     for (; this.refresh / REFRESH_HZ < end; this.refresh++) {
       const now = this.refresh / REFRESH_HZ;
       while (delayed[0]?.at <= now) delayed.shift()?.act();
       this.paint(now);
-      while (eyes.receiver.due <= now) {
-        const { due } = eyes.receiver;
-        const reading = await eyes.receiver.look();
-        this.tally.add(reading, due);
-        delayed.push({ at: now + DELAY_SECONDS, act: () => this.responder.observe(reading, due) });
+      while (readers.receiver.frameEndsAt <= now) {
+        const { frameEndsAt } = readers.receiver;
+        const reading = await readers.receiver.readNextFrame();
+        this.goodput.add(reading, frameEndsAt);
+        delayed.push({ at: now + DELAY_SECONDS, act: () => this.responder.observe(reading, frameEndsAt) });
       }
-      if (eyes.sender.due <= now) {
-        const reading = await eyes.sender.look();
-        eyes.sender.frame += Math.ceil(eyes.sender.settings.fps / LOOKS_PER_SECOND) - 1;
+      if (readers.sender.frameEndsAt <= now) {
+        const reading = await readers.sender.readNextFrame();
+        readers.sender.frame += Math.ceil(readers.sender.settings.fps / LOOKS_PER_SECOND) - 1;
         delayed.push({
           at: now + DELAY_SECONDS,
           act: () => this.pilot.observe(reading, now + DELAY_SECONDS),
@@ -136,18 +136,18 @@ export class FaceLoop {
     const { course } = pilot;
     if (course !== shown.course) {
       Object.assign(shown, { course, from: refresh + REDRAW_REFRESHES, codes: BLANK });
-      this.courses.push({ ...course, seconds: now });
+      this.modes.push({ ...course, seconds: now });
     }
     const { layout, area } = course;
     if (refresh === shown.from) pilot.shown(now);
     if (refresh >= shown.from && (refresh - shown.from) % (REFRESH_HZ / layout.fps) === 0) {
       const grid = drawFrame(layout, this.source.next(layout, false, pilot.feedback));
       shown.codes = enlarge(grid, layout.modulePixels, SCREEN, area).data;
-      for (let row = 1; pilot.isLiningUp && row <= AIMS.height; row++)
-        shown.codes.subarray(-row * SCREEN.width).fill(0, 0, AIMS.width);
+      for (let row = 1; pilot.isLiningUp && row <= AIMING_AIDS.height; row++)
+        shown.codes.subarray(-row * SCREEN.width).fill(0, 0, AIMING_AIDS.width);
     }
     if (refresh % (REPLY_SECONDS * REFRESH_HZ) === 0) {
-      const code = withQuietZone(drawSmallest(responder.nextReply(this.holdings), 'L'));
+      const code = withQuietZone(drawSmallest(responder.nextReply(this.progress), 'L'));
       const place = placeFor(responder.place, SCREEN);
       shown.reply = enlarge(code, Math.floor(place.width / code.width), SCREEN, place).data;
     }

@@ -4,8 +4,8 @@ import { bytesPerSecond } from '../core/screen/layout.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import { MAX_SPEED } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
-import { Eye, FaceLoop } from './face-loop.ts';
-import { Tally } from './goodput.ts';
+import { CameraReader, FaceLoop } from './face-loop.ts';
+import { GoodputMeter } from './goodput.ts';
 import type { Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 
@@ -41,14 +41,14 @@ async function fixedRate(camera: CameraSettings, speed: number): Promise<number>
   const known = fixedRates.get(camera) ?? new Map<number, number>();
   fixedRates.set(camera, known);
   if (known.has(speed)) return known.get(speed) ?? 0;
-  const [eye, tally] = [new Eye(camera, showing(speed)), new Tally()];
+  const [reader, goodput] = [new CameraReader(camera, showing(speed)), new GoodputMeter()];
   const end = FINDING_SECONDS + MEASURED_SECONDS;
-  for (let { due } = eye; due < end; { due } = eye) {
-    tally.add(await eye.look(), due);
-    if (due > 2 * FINDING_SECONDS && tally.rate(0, due) === 0) break;
+  for (let { frameEndsAt } = reader; frameEndsAt < end; { frameEndsAt } = reader) {
+    goodput.add(await reader.readNextFrame(), frameEndsAt);
+    if (frameEndsAt > 2 * FINDING_SECONDS && goodput.rate(0, frameEndsAt) === 0) break;
   }
-  known.set(speed, tally.rate(FINDING_SECONDS, end));
-  return tally.rate(FINDING_SECONDS, end);
+  known.set(speed, goodput.rate(FINDING_SECONDS, end));
+  return goodput.rate(FINDING_SECONDS, end);
 }
 
 /** Skips speeds that cannot win: those that send too little, or whose modules are under one camera pixel. */
@@ -74,12 +74,12 @@ export async function benchFaceToFace(report: Report): Promise<void> {
       const [start, end] = [phase * DEADLINE_SECONDS, (phase + 1) * DEADLINE_SECONDS];
       if (phase > 0) loop.change(camera);
       await loop.runUntil(end + 0.1);
-      const rate = loop.tally.rate(end - MEASURED_SECONDS, end);
+      const rate = loop.goodput.rate(end - MEASURED_SECONDS, end);
       const best = await bestFixed(camera);
       // Speed 2 is filmed only if its full rate could beat the measured rate.
       const offered = bytesPerSecond(layoutAt(2));
       const floor = rate > offered ? 0 : await fixedRate(camera, 2);
-      const courses = loop.courses
+      const modes = loop.modes
         .filter(({ seconds }) => seconds >= start)
         .map(
           ({ speed, layout, seconds }) =>
@@ -87,7 +87,7 @@ export async function benchFaceToFace(report: Report): Promise<void> {
         );
       report({
         name: `Face to face, ${name}${cameras.length > 1 ? `, part ${phase + 1}` : ''}`,
-        result: `${kilobytes(rate)} kB/s, ${((100 * rate) / best.rate).toFixed(0)}% of speed ${best.speed}'s ${kilobytes(best.rate)}; chose ${courses.join(', ')}`,
+        result: `${kilobytes(rate)} kB/s, ${((100 * rate) / best.rate).toFixed(0)}% of speed ${best.speed}'s ${kilobytes(best.rate)}; chose ${modes.join(', ')}`,
         target: `80%${floor > 0 ? `, and speed 2's ${kilobytes(floor)}` : ''}`,
         met: rate >= 0.8 * best.rate && rate >= floor,
       });

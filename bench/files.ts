@@ -10,7 +10,7 @@ const LARGE_ROUNDS = 3;
 const TINY_ROUNDS = 11;
 
 /** Each command's median time. The commands take turns, so that a busy machine slows them alike. */
-async function race(
+async function medianSeconds(
   path: Scratch,
   rounds: number,
   commands: string[][],
@@ -38,7 +38,7 @@ function compare(report: Report, name: string, [ours, theirs]: number[], peer: s
   });
 }
 
-async function large(report: Report, path: Scratch): Promise<void> {
+async function benchLargeFile(report: Report, path: Scratch): Promise<void> {
   writeRandomFile(path('data'), 500e6);
   const clearing =
     (outputs: string[]) =>
@@ -56,7 +56,7 @@ async function large(report: Report, path: Scratch): Promise<void> {
   compare(
     report,
     'pack, 500 MB',
-    await race(path, LARGE_ROUNDS, packing, clearing(['data.aldis', 'data.zst'])),
+    await medianSeconds(path, LARGE_ROUNDS, packing, clearing(['data.aldis', 'data.zst'])),
     'tar | zstd | sha256sum',
     2.5,
   );
@@ -64,19 +64,19 @@ async function large(report: Report, path: Scratch): Promise<void> {
     [process.execPath, CLI, 'receive', 'data.aldis', '--out', 'out'],
     shell('tee >(sha256sum >&2) < data.zst | zstd -d | tar x -C stock'),
   ];
-  const times = await race(path, LARGE_ROUNDS, receiving, clearing(['out', 'stock']));
+  const times = await medianSeconds(path, LARGE_ROUNDS, receiving, clearing(['out', 'stock']));
   if (!isCopy(path('data'), path('out', 'data'))) throw new Error('The file did not arrive whole.');
   compare(report, 'receive, 500 MB', times, 'sha256sum | zstd -d | tar', 2);
 }
 
-async function tiny(report: Report, path: Scratch, commit: string): Promise<void> {
+async function benchShortMessage(report: Report, path: Scratch, commit: string): Promise<void> {
   const builds = [CLI, buildRelease(commit, path('released'))];
   for (const args of [
     ['pack', '--text', 'One line.', '--out', 'message.aldis'],
     ['receive', 'message.aldis', '--out', 'messages'],
   ]) {
     const commands = builds.map((build) => [process.execPath, build, ...args]);
-    const times = await race(path, TINY_ROUNDS, commands, () =>
+    const times = await medianSeconds(path, TINY_ROUNDS, commands, () =>
       rmSync(path('messages'), { recursive: true, force: true }),
     );
     compare(report, `${args[0]}, a one-line message`, times, `release ${commit}`, 0.5);
@@ -84,9 +84,9 @@ async function tiny(report: Report, path: Scratch, commit: string): Promise<void
 }
 
 export async function benchFiles(report: Report): Promise<void> {
-  if (findOnPath('zstd')) await withScratch((path) => large(report, path));
+  if (findOnPath('zstd')) await withScratch((path) => benchLargeFile(report, path));
   else report({ name: 'Large files', result: 'skipped: zstd is not installed' });
   const [first] = RELEASES;
-  if (isInHistory(first)) await withScratch((path) => tiny(report, path, first));
+  if (isInHistory(first)) await withScratch((path) => benchShortMessage(report, path, first));
   else report({ name: 'Short jobs', result: `skipped: ${first} is not in this clone` });
 }

@@ -9,7 +9,7 @@ import { packParcel } from '../core/parcel/pack.ts';
 import { decodePacket, type Packet, SHARED_SYMBOL_SIZE, symbolCount } from '../core/parcel/packet.ts';
 import { encodeRecords } from '../core/parcel/packet-stream.ts';
 import type { Report } from './measure.ts';
-import { LIMIT_MB, measure } from './memory.ts';
+import { LIMIT_MB, measureCommand } from './memory.ts';
 import { withScratch } from './scratch.ts';
 import { seededRandom } from './seeded-random.ts';
 
@@ -57,7 +57,7 @@ function benchReceiving(report: Report, blocks: SendableBlock[], bytes: number):
       written += records.length;
     }
     const args = ['receive', path('stream.aldis'), '--out', path('out')];
-    const { seconds, megabytes } = await measure(path, args);
+    const { seconds, megabytes } = await measureCommand(path, args);
     const rate = bytes / 1e6 / seconds;
     report({
       name: `Pooling, decoding and saving those ${bytes / 1e6} MB`,

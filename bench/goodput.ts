@@ -4,7 +4,7 @@ import { decodePacket } from '../core/parcel/packet.ts';
 import type { Reading } from '../core/qr/image.ts';
 
 /** Measures the rate of useful data. A packet counts once, at the time when it was first read. */
-export class Tally {
+export class GoodputMeter {
   private readonly packets = new Map<string, { seconds: number; bytes: number }>();
 
   add({ codes }: Reading, seconds: number): void {

@@ -11,7 +11,7 @@ export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 /** Aldis needs no extra CA certificates, and loading them doubles the time that Node takes to start. */
 export const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
-interface Finished {
+interface ProgramResult {
   status: number | null;
   stdout: string;
   stderr: string;
@@ -20,7 +20,7 @@ interface Finished {
 
 export interface Started {
   child: ChildProcessWithoutNullStreams;
-  finished: Promise<Finished>;
+  finished: Promise<ProgramResult>;
   /** Resolves to the first match in either output stream. */
   printed(pattern: RegExp): Promise<RegExpExecArray>;
 }
@@ -110,12 +110,12 @@ export async function launchChromium(webcam?: string, flags: string[] = []): Pro
 export async function startBrowserHost(
   home: string,
   env: NodeJS.ProcessEnv = {},
-): Promise<{ url: string; stop(): Promise<Finished> }> {
+): Promise<{ url: string; stop(): Promise<ProgramResult> }> {
   const { child, finished, printed } = startAldis(home, ['ui', '--browser', '--no-open'], [], env);
   const [, url] = await printed(/(http:\S+)\n/);
   return {
     url,
-    stop(): Promise<Finished> {
+    stop(): Promise<ProgramResult> {
       child.kill('SIGINT');
       return finished;
     },

@@ -5,31 +5,31 @@ import { bundledPath } from '../app/main/system/bundled.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { launchChromium, startBrowserHost } from './harness.ts';
 import type { Report } from './measure.ts';
-import { FAST, filmCase } from './recording.ts';
+import { FAST_FILM, filmCase } from './recording.ts';
 import { withScratch } from './scratch.ts';
 
 export const PORTABLE_PAGE = pathToFileURL(bundledPath('aldis.html')).href;
-const SLOW = { bytes: 1.5e6, seconds: 10, speed: 3, camera: CAMERA_PROFILES.laptop };
+const SLOW_FILM = { bytes: 1.5e6, seconds: 10, speed: 3, camera: CAMERA_PROFILES.laptop };
 const SLOWDOWN = 4;
 const SLICE_MS = 4;
 
 /** Slows the page down, and returns a function that restores its speed. */
-type Hindrance = (page: Page, browser: Browser) => Promise<() => unknown>;
+type Slowdown = (page: Page, browser: Browser) => Promise<() => unknown>;
 
 /** DevTools' CPU throttling, which slows the page's main thread but not its workers. */
-const throttled: Hindrance = async (page) => {
+const throttled: Slowdown = async (page) => {
   await (await page.context().newCDPSession(page)).send('Emulation.setCPUThrottlingRate', { rate: SLOWDOWN });
   return () => undefined;
 };
 
 /** Stops the page's whole process, workers too, for three slices in four. */
-const starved: Hindrance = async (_page, browser) => {
+const suspended: Slowdown = async (_page, browser) => {
   const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
   const signal = (name: NodeJS.Signals): void => {
     for (const { id, type } of processInfo) if (type === 'renderer') process.kill(id, name);
   };
   let isOver = false;
-  const starving = (async () => {
+  const suspending = (async () => {
     while (!isOver) {
       signal('SIGSTOP');
       await sleep(SLICE_MS * (SLOWDOWN - 1));
@@ -39,7 +39,7 @@ const starved: Hindrance = async (_page, browser) => {
   })();
   return () => {
     isOver = true;
-    return starving;
+    return suspending;
   };
 };
 
@@ -50,7 +50,7 @@ interface Rates {
 }
 
 /** Runs in the page. Returns the fraction of the parcel that arrives per millisecond, between 20% and 90%. */
-async function steadyShare(): Promise<number> {
+async function steadyProgress(): Promise<number> {
   const marks: { at: number; percent: number }[] = [];
   for (const least of [20, 90]) {
     let percent = 0;
@@ -64,21 +64,21 @@ async function steadyShare(): Promise<number> {
   return (marks[1].percent - marks[0].percent) / 100 / (marks[1].at - marks[0].at);
 }
 
-async function liveRates(url: string, webcam: string, bytes: number, hinder?: Hindrance): Promise<Rates> {
+async function liveRates(url: string, webcam: string, bytes: number, slowDown?: Slowdown): Promise<Rates> {
   const browser = await launchChromium(webcam);
   let end: (() => unknown) | undefined;
   try {
     const page = await browser.newPage();
     await page.goto(url);
     await page.getByRole('navigation').getByRole('button', { name: 'Receive' }).click();
-    end = await hinder?.(page, browser);
+    end = await slowDown?.(page, browser);
     await page.getByRole('button', { name: 'Start camera' }).click();
     const began = performance.now();
-    const [share] = await Promise.all([
-      page.evaluate(steadyShare),
+    const [progress] = await Promise.all([
+      page.evaluate(steadyProgress),
       page.getByText('Verified intact').waitFor({ timeout: 90_000 }),
     ]);
-    return { whole: bytes / (performance.now() - began), steady: bytes * share };
+    return { whole: bytes / (performance.now() - began), steady: bytes * progress };
   } finally {
     await end?.();
     await browser.close();
@@ -89,9 +89,9 @@ async function liveRates(url: string, webcam: string, bytes: number, hinder?: Hi
 export function benchLive(report: Report): Promise<void> {
   return withScratch(async (path) => {
     const [fast, slow, raw] = [path('fast.mjpeg'), path('slow.mjpeg'), path('fast.y4m')];
-    await filmCase(FAST, fast, raw);
-    await filmCase(SLOW, slow);
-    const share = (rate: number, of: number): string =>
+    await filmCase(FAST_FILM, fast, raw);
+    await filmCase(SLOW_FILM, slow);
+    const relative = (rate: number, of: number): string =>
       `${rate.toFixed(0)} kB/s, ${((100 * rate) / of).toFixed(0)}% of ${of.toFixed(0)}`;
 
     let app = 0;
@@ -100,7 +100,7 @@ export function benchLive(report: Report): Promise<void> {
       ['JPEG', fast],
     ]) {
       const host = await startBrowserHost(path(`home-${format}`));
-      const { steady, whole } = await liveRates(host.url, webcam, FAST.bytes).finally(host.stop);
+      const { steady, whole } = await liveRates(host.url, webcam, FAST_FILM.bytes).finally(host.stop);
       const name = `Receive view in Chromium, good camera giving ${format} frames, speed 5`;
       report({ name, result: `${steady.toFixed(0)} kB/s`, target: '1,000 kB/s', met: steady >= 1000 });
       report({
@@ -111,26 +111,26 @@ export function benchLive(report: Report): Promise<void> {
       });
       app = whole;
     }
-    const page = (await liveRates(PORTABLE_PAGE, fast, FAST.bytes)).whole;
+    const page = (await liveRates(PORTABLE_PAGE, fast, FAST_FILM.bytes)).whole;
     report({
       name: 'The same in the one-file page',
-      result: share(page, app),
+      result: relative(page, app),
       target: '80% of the app',
       met: page >= 0.8 * app,
     });
 
-    const unhindered = await liveRates(PORTABLE_PAGE, slow, SLOW.bytes);
-    for (const [how, hinder] of [
+    const fullSpeed = await liveRates(PORTABLE_PAGE, slow, SLOW_FILM.bytes);
+    for (const [how, slowDown] of [
       ['by DevTools', throttled],
-      ['with its workers', starved],
+      ['with its workers', suspended],
     ] as const) {
-      const rates = await liveRates(PORTABLE_PAGE, slow, SLOW.bytes, hinder);
+      const rates = await liveRates(PORTABLE_PAGE, slow, SLOW_FILM.bytes, slowDown);
       for (const part of ['steady', 'whole'] as const)
         report({
           name: `The page at speed 3, laptop camera, slowed fourfold ${how}, ${part}`,
-          result: share(rates[part], unhindered[part]),
+          result: relative(rates[part], fullSpeed[part]),
           target: '80% of unslowed',
-          met: rates[part] >= 0.8 * unhindered[part],
+          met: rates[part] >= 0.8 * fullSpeed[part],
         });
     }
   });

@@ -9,7 +9,7 @@ const FILES_PER_FOLDER = 1000;
 const PRINT_PEAK = `import { isMainThread } from 'node:worker_threads';
 if (isMainThread) process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));`;
 
-export async function measure(
+export async function measureCommand(
   path: Scratch,
   args: string[],
 ): Promise<{ megabytes: number; seconds: number }> {
@@ -31,8 +31,8 @@ function roundTrip(
   return withScratch(async (path) => {
     make(path('data'));
     const runs = [
-      await measure(path, ['pack', path('data'), '--out', path('data.aldis')]),
-      await measure(path, ['receive', path('data.aldis'), '--out', path('out')]),
+      await measureCommand(path, ['pack', path('data'), '--out', path('data.aldis')]),
+      await measureCommand(path, ['receive', path('data.aldis'), '--out', path('out')]),
     ];
     if (!isWhole(path('data'), path('out', 'data'))) throw new Error(`${name} did not arrive whole.`);
     const [pack, receive] = runs.map(

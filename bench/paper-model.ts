@@ -36,7 +36,7 @@ const SCANNERS = {
 };
 export type Scanner = keyof typeof SCANNERS;
 
-export interface Printing {
+export interface PrintOptions {
   isDamaged?: boolean;
   printer?: keyof typeof PRINTERS;
   /** Below 1 for “fit to page”. */
@@ -48,7 +48,7 @@ export async function scanPdf(
   scanner: Scanner,
   pdf: string,
   folder: string,
-  { isDamaged = false, printer = 'laser', scale = 1 }: Printing = {},
+  { isDamaged = false, printer = 'laser', scale = 1 }: PrintOptions = {},
 ): Promise<string[]> {
   mkdirSync(folder, { recursive: true });
   await run('pdftoppm', ['-r', String(600 * scale), '-mono', pdf, join(folder, 'page')]);

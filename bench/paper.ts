@@ -1,8 +1,8 @@
 import type { Report } from './measure.ts';
-import { type Printing, type Scanner, scanPdf } from './paper-model.ts';
+import { type PrintOptions, type Scanner, scanPdf } from './paper-model.ts';
 import { aldis, isCopy, withScratch, writeRandomFile } from './scratch.ts';
 
-const CASES: [density: string, bytes: number, scanner: Scanner, printing: Printing][] = [
+const CASES: [density: string, bytes: number, scanner: Scanner, printing: PrintOptions][] = [
   ['standard', 2000, 'flatbed200', { isDamaged: true }],
   ['standard', 17_000, 'flatbed300', { isDamaged: true }],
   ['standard', 17_000, 'photo', {}],

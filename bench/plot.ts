@@ -1,7 +1,7 @@
 // Measures the rate against camera pixels per module, and rewrites the plot in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { layoutAt, readFilm } from './camera.ts';
+import { layoutAt, measureFilm } from './camera.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import type { Report } from './measure.ts';
 import { SCREEN } from './sample-screen.ts';
@@ -50,7 +50,7 @@ export async function benchPlot(report: Report): Promise<void> {
     for (const fill of fills) {
       const camera = { ...CAMERA_PROFILES.good, fill };
       const pixels = (layoutAt(Number(speed)).modulePixels * fill * camera.width) / SCREEN.width;
-      const { ours, stock } = await readFilm(camera, Number(speed));
+      const { ours, stock } = await measureFilm(camera, Number(speed));
       ourLine.points.push([pixels, ours.kilobytesPerSecond]);
       stockLine.points.push([pixels, stock.kilobytesPerSecond]);
       report({

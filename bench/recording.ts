@@ -7,18 +7,18 @@ import { sampleScreen } from './sample-screen.ts';
 import { aldis, withScratch } from './scratch.ts';
 
 /** The film is long enough, at the target rate, not to loop. */
-interface Case {
+interface FilmCase {
   bytes: number;
   seconds: number;
   speed: number;
   camera: CameraSettings;
 }
 
-export const FAST: Case = { bytes: 20e6, seconds: 22, speed: 5, camera: CAMERA_PROFILES.good };
+export const FAST_FILM: FilmCase = { bytes: 20e6, seconds: 22, speed: 5, camera: CAMERA_PROFILES.good };
 
 /** Writes the film as Motion JPEG, and with `raw` also writes the same frames decoded. */
 export async function filmCase(
-  { bytes, seconds, speed, camera }: Case,
+  { bytes, seconds, speed, camera }: FilmCase,
   jpeg: string,
   raw?: string,
 ): Promise<void> {
@@ -30,14 +30,14 @@ export async function filmCase(
 export function benchRecording(report: Report): Promise<void> {
   return withScratch(async (path) => {
     const [fast, raw] = [path('fast.mjpeg'), path('fast.y4m')];
-    await filmCase(FAST, fast, raw);
+    await filmCase(FAST_FILM, fast, raw);
     for (const [format, video] of [
       ['raw', raw],
       ['JPEG', fast],
     ]) {
       const args = ['receive', video, '--out', path('out')];
       const { seconds, framesRead } = await aldis<{ framesRead: number }>(path(`home-film-${format}`), args);
-      const played = framesRead / FAST.camera.fps;
+      const played = framesRead / FAST_FILM.camera.fps;
       report({
         name: `The command on a film of speed 5, as ${format} frames`,
         result: `${played.toFixed(1)} s of it in ${seconds.toFixed(1)} s`,

@@ -2,7 +2,7 @@
 import { kindOfMessage } from './face/envelope.ts';
 import { parsePaperCode } from './paper/label.ts';
 import { isCopyGrid } from './paper/sheet.ts';
-import { gridOf, parseScreenCode } from './screen/label.ts';
+import { gridKey, parseScreenCode } from './screen/label.ts';
 
 interface GridPlace {
   /** The same for every code of one page, or of one arrangement on a screen. */
@@ -22,7 +22,7 @@ export function placeOfCode(code: Uint8Array): GridPlace | null {
   const screen = parseScreenCode(code)?.label;
   if (screen) {
     const { columns, rows, column, row } = screen;
-    return { grid: gridOf(screen), cell: row * columns + column, cells: columns * rows, columns };
+    return { grid: gridKey(screen), cell: row * columns + column, cells: columns * rows, columns };
   }
   if (kindOfMessage(code)) return { grid: 'reply', cell: 0, cells: 1, columns: 1 };
   const paper = parsePaperCode(code)?.label;

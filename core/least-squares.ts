@@ -2,7 +2,7 @@
  * Solves the normal equations `gram · x = moments` by Cholesky's method. `gram` is n × n, of which only
  * the lower triangle is read, and it is overwritten. Null when the fit is undetermined.
  */
-export function solveNormal(gram: Float64Array, ...moments: Float64Array[]): Float64Array[] | null {
+export function solveNormalEquations(gram: Float64Array, ...moments: Float64Array[]): Float64Array[] | null {
   const n = moments[0].length;
   for (let i = 0; i < n; i++) {
     for (let j = 0; j <= i; j++) {

@@ -16,8 +16,8 @@ export function scaled(a: v128, factor: f32): v128 {
   return f32x4.mul(a, f32x4.splat(factor));
 }
 
-function mix(a: v128, b: v128, share: v128): v128 {
-  return add(a, mul(sub(b, a), share));
+function lerp(a: v128, b: v128, fraction: v128): v128 {
+  return add(a, mul(sub(b, a), fraction));
 }
 
 /** A NaN becomes `least`. */
@@ -38,7 +38,7 @@ export function rounded(value: v128): v128 {
 }
 
 /** For each of four indices into an image: that pixel, the one to its right, and the two below them, as bytes. */
-export function squaresAt(image: usize, width: i32, index: v128): v128 {
+export function gatherSquares(image: usize, width: i32, index: v128): v128 {
   const a = image + i32x4.extract_lane(index, 0);
   const b = image + i32x4.extract_lane(index, 1);
   const c = image + i32x4.extract_lane(index, 2);
@@ -57,7 +57,7 @@ export function squaresAt(image: usize, width: i32, index: v128): v128 {
 }
 
 /** The curve from a byte to light: 0 is linear, 2 is squared, which undoes a camera's gamma, and 1 is their mean. */
-export function curveOf(halves: i32): v128 {
+export function toneCurve(halves: i32): v128 {
   return i16x8.splat(i16(halves));
 }
 
@@ -67,13 +67,13 @@ function lightOf(bytes: v128, curve: v128): v128 {
 }
 
 /** Interpolates bilinearly within the squares from `gatherSquares`, in light from 0 to 255². */
-export function lightIn(squares: v128, across: v128, down: v128, curve: v128): v128 {
+export function interpolateLight(squares: v128, across: v128, down: v128, curve: v128): v128 {
   const lefts = inline.always(lightOf(v128.and(squares, i16x8.splat(255)), curve));
   const rights = inline.always(lightOf(i16x8.shr_u(squares, 8), curve));
   const low = i32x4.splat(65535);
-  return mix(
-    mix(f32x4.convert_i32x4_s(v128.and(lefts, low)), f32x4.convert_i32x4_s(v128.and(rights, low)), across),
-    mix(
+  return lerp(
+    lerp(f32x4.convert_i32x4_s(v128.and(lefts, low)), f32x4.convert_i32x4_s(v128.and(rights, low)), across),
+    lerp(
       f32x4.convert_i32x4_s(i32x4.shr_u(lefts, 16)),
       f32x4.convert_i32x4_s(i32x4.shr_u(rights, 16)),
       across,

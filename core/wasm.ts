@@ -12,7 +12,7 @@ export function instantiate<Exports extends KernelExports>(wasmBase64: string): 
 }
 
 /** Grows the memory to hold `bytes`. Growing detaches the old buffer, so views must be made again. */
-export function reserve({ memory }: KernelExports, bytes: number): ArrayBuffer {
+export function growMemory({ memory }: KernelExports, bytes: number): ArrayBuffer {
   const missing = bytes - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
   return memory.buffer;

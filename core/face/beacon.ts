@@ -2,7 +2,7 @@
 import { fromHex, toHex } from '../bytes.ts';
 import { parseScreenCode } from '../screen/label.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
-import { openMessage, SENDING_BYTES, sealMessage } from './envelope.ts';
+import { decodeMessage, encodeMessage, SENDING_ID_BYTES } from './envelope.ts';
 
 const PARCEL_ID_BYTES = 12;
 
@@ -19,7 +19,7 @@ export interface Beacon {
 }
 
 export function encodeBeacon({ sending, parcelId, isOver, aim, heard }: Beacon): Uint8Array {
-  return sealMessage('beacon', [
+  return encodeMessage('beacon', [
     fromHex(sending),
     fromHex(parcelId),
     Uint8Array.of(Number(isOver), heard),
@@ -30,10 +30,11 @@ export function encodeBeacon({ sending, parcelId, isOver, aim, heard }: Beacon):
 /** `code` is a whole screen code, with its label. */
 export function beaconIn(code: Uint8Array): Beacon | null {
   const inside = parseScreenCode(code)?.packet;
-  const reader = inside && openMessage(inside, 'beacon', SENDING_BYTES + PARCEL_ID_BYTES + 2 + AIM_BYTES);
+  const reader =
+    inside && decodeMessage(inside, 'beacon', SENDING_ID_BYTES + PARCEL_ID_BYTES + 2 + AIM_BYTES);
   if (!reader) return null;
   return {
-    sending: toHex(reader.bytes(SENDING_BYTES, 'sending')),
+    sending: toHex(reader.bytes(SENDING_ID_BYTES, 'sending')),
     parcelId: toHex(reader.bytes(PARCEL_ID_BYTES, 'parcel id')),
     isOver: reader.uint(1, 'state') === 1,
     heard: reader.uint(1, 'count'),

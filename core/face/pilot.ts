@@ -1,13 +1,13 @@
 // The sender's half of the feedback loop. Replies are unsigned, so they control only the order and speed of packets.
 import { clamp } from '../bytes.ts';
 import type { Reading } from '../qr/image.ts';
-import type { Feedback } from '../screen/frames.ts';
+import type { ReceiverFeedback } from '../screen/frames.ts';
 import { bytesPerSecond, expectedSeconds, type Load, type ScreenSize } from '../screen/layout.ts';
 import { type Aim, aimOf, hasMoved } from './aim.ts';
 import { encodeBeacon } from './beacon.ts';
 import { kindOfMessage } from './envelope.ts';
-import { type Course, Navigator } from './navigator.ts';
-import { decodeReply, prefixOf, type Reply } from './reply.ts';
+import { type Course, GridFitter } from './navigator.ts';
+import { decodeReply, type Reply, sendingPrefix } from './reply.ts';
 
 /** Replies change five times a second. Reading the camera more often than this would take time from drawing. */
 export const LOOKS_PER_SECOND = 10;
@@ -16,8 +16,8 @@ const SILENT_SECONDS = 2;
 const STEADY_SECONDS = 0.65;
 const UNSEEN_SECONDS = 1;
 const LINING_UP_SECONDS = 2;
-const BEACON_SECONDS = { unanswered: 0.15, liningUp: 0.3, unheard: 0.5, steady: 2 };
-const LEAST_SHARE_READ = 0.15;
+const BEACON_SECONDS = { otherSending: 0.15, liningUp: 0.3, noReply: 0.5, steady: 2 };
+const MIN_FRACTION_READ = 0.15;
 /**
  * Replies are followed for as long as a one-way transfer would take, plus this. Then they are followed only in every
  * other turn, so that forged replies cannot stall the transfer.
@@ -39,21 +39,21 @@ export class Pilot {
   ownAim: Aim | null = null;
   /** What to show. The object is replaced only when the mode changes, so callers can compare by identity. */
   course: Course;
-  private readonly of: Sending;
-  private readonly navigator: Navigator;
+  private readonly parcel: Sending;
+  private readonly fitter: GridFitter;
   private now = Number.NaN;
   private shownAt = Number.NaN;
   private seenAt = 0;
   private repliedAt = Number.NEGATIVE_INFINITY;
   private steadySince = 0;
   private lastCount = Number.NaN;
-  private obeyedSeconds = 0;
-  private lineUp = { own: null as Aim | null, theirs: null as Aim | null, at: 0 };
+  private followedSeconds = 0;
+  private lastMove = { own: null as Aim | null, theirs: null as Aim | null, at: 0 };
 
-  constructor(of: Sending, screen: ScreenSize) {
-    this.of = of;
-    this.navigator = new Navigator(screen);
-    this.course = this.navigator.course;
+  constructor(parcel: Sending, screen: ScreenSize) {
+    this.parcel = parcel;
+    this.fitter = new GridFitter(screen);
+    this.course = this.fitter.mode;
   }
 
   /** Call this when the first frame of the present mode reaches the screen. */
@@ -63,65 +63,71 @@ export class Pilot {
 
   /** Call this regularly, with null if the camera has given no frame, so that silence is noticed. */
   observe(reading: Reading | null, seconds: number): void {
-    if (this.reply) this.obeyedSeconds += seconds - this.now;
+    if (this.reply) this.followedSeconds += seconds - this.now;
     this.now = seconds;
     const code = reading?.codes.find(({ bytes }) => kindOfMessage(bytes));
     if (reading && code) [this.ownAim, this.seenAt] = [aimOf([code], reading), seconds];
     else if (seconds - this.seenAt > UNSEEN_SECONDS) this.ownAim = null;
 
     const reply = code && decodeReply(code.bytes);
-    if (reply && reply.count !== this.lastCount) this.take(reply);
+    if (reply && reply.count !== this.lastCount) this.acceptReply(reply);
     else if (seconds - this.repliedAt > SILENT_SECONDS) this.reply = null;
 
-    const next = this.obeys ? this.navigator.course : this.navigator.safeCourse(seconds);
+    const next = this.followsReplies ? this.fitter.mode : this.fitter.fallbackMode(seconds);
     if (next !== this.course) [this.course, this.shownAt] = [next, Number.NaN];
-    this.noteLineUp();
+    this.detectMovement();
   }
 
   /** Whether the two devices have yet to see each other, or one of them has just moved. */
   get isLiningUp(): boolean {
-    return !this.ownAim || !this.reply || this.now - this.lineUp.at < LINING_UP_SECONDS;
+    return !this.ownAim || !this.reply || this.now - this.lastMove.at < LINING_UP_SECONDS;
   }
 
   /** The latest reply, if it names this sending. */
   get answer(): Reply | null {
-    return this.reply?.sending === prefixOf(this.of.sending) ? this.reply : null;
+    return this.reply?.sending === sendingPrefix(this.parcel.sending) ? this.reply : null;
   }
 
-  get feedback(): Feedback {
+  get feedback(): ReceiverFeedback {
     const { answer } = this;
     const offered = bytesPerSecond(this.course.layout);
     const isListed = answer?.stage === 'collecting' || answer?.stage === 'verifying';
-    const pace = !this.reply ? 'unheard' : !answer ? 'unanswered' : this.isLiningUp ? 'liningUp' : 'steady';
+    const state = !this.reply
+      ? 'noReply'
+      : !answer
+        ? 'otherSending'
+        : this.isLiningUp
+          ? 'liningUp'
+          : 'steady';
     return {
-      beacon: encodeBeacon({ ...this.of, isOver: false, aim: this.ownAim, heard: this.lastCount }),
-      beaconSeconds: BEACON_SECONDS[pace],
-      shareRead: clamp((this.reply?.view?.bytesPerSecond ?? offered) / offered, LEAST_SHARE_READ, 1),
-      wanted: isListed && this.obeys ? answer.wanted : null,
+      beacon: encodeBeacon({ ...this.parcel, isOver: false, aim: this.ownAim, heard: this.lastCount }),
+      beaconSeconds: BEACON_SECONDS[state],
+      shareRead: clamp((this.reply?.view?.bytesPerSecond ?? offered) / offered, MIN_FRACTION_READ, 1),
+      wanted: isListed && this.followsReplies ? answer.wanted : null,
     };
   }
 
-  private get obeys(): boolean {
-    const due = expectedSeconds(this.navigator.oneWayLayout, this.of.load) + GRACE_SECONDS;
-    const turn = Math.floor((this.obeyedSeconds - due) / TURN_SECONDS);
+  private get followsReplies(): boolean {
+    const due = expectedSeconds(this.fitter.oneWayLayout, this.parcel.load) + GRACE_SECONDS;
+    const turn = Math.floor((this.followedSeconds - due) / TURN_SECONDS);
     return this.reply !== null && (turn < 0 || turn % 2 === 1);
   }
 
-  private take(reply: Reply): void {
-    const { now, navigator } = this;
+  private acceptReply(reply: Reply): void {
+    const { now, fitter } = this;
     if (now - this.repliedAt > UNSEEN_SECONDS) this.steadySince = now;
     [this.reply, this.repliedAt, this.lastCount] = [reply, now, reply.count];
-    if (this.course === navigator.course && now >= this.shownAt && now - this.steadySince >= STEADY_SECONDS)
-      navigator.follow(reply.view, now - this.shownAt, now);
+    if (this.course === fitter.mode && now >= this.shownAt && now - this.steadySince >= STEADY_SECONDS)
+      fitter.applyReport(reply.view, now - this.shownAt, now);
   }
 
-  private noteLineUp(): void {
-    const { ownAim: own, lineUp, now } = this;
+  private detectMovement(): void {
+    const { ownAim: own, lastMove, now } = this;
     // A new layout changes the receiver's aim although no device has moved, so that aim is ignored for a while.
     const isSettled = now - this.shownAt > LINING_UP_SECONDS;
     const theirs = this.reply?.view?.aim ?? null;
-    const isMoved = hasMoved(lineUp.own, own) || (isSettled && hasMoved(lineUp.theirs, theirs));
-    if (isMoved) this.lineUp = { own, theirs, at: now };
-    else if (!isSettled) lineUp.theirs = theirs;
+    const isMoved = hasMoved(lastMove.own, own) || (isSettled && hasMoved(lastMove.theirs, theirs));
+    if (isMoved) this.lastMove = { own, theirs, at: now };
+    else if (!isSettled) lastMove.theirs = theirs;
   }
 }

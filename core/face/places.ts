@@ -21,8 +21,8 @@ const STEPS = 64;
 
 /** The square for a single code. The squares are tried in turn until the other camera reads one. */
 export function placeFor(turn: number, { width, height }: ScreenSize): Region {
-  const [side, shift] = PLACES[turn % PLACE_COUNT].map((share) =>
-    Math.floor(share * Math.min(width, height)),
+  const [side, shift] = PLACES[turn % PLACE_COUNT].map((fraction) =>
+    Math.floor(fraction * Math.min(width, height)),
   );
   return {
     left: ((width - side) >> 1) + shift,
@@ -47,13 +47,15 @@ export function codesWithin({ version, columns, rows, modulePixels }: Layout, ar
 
 /** The largest rectangle of the screen in a camera's view, given that the camera sees `codes` at `aim`. */
 export function visibleArea(aim: Aim, codes: Region, screen: ScreenSize): Region | null {
-  const view = fitHomography(cornersOf(codes), aim);
-  if (!view) return null;
+  const homography = fitHomography(cornersOf(codes), aim);
+  if (!homography) return null;
   const xAt = (step: number): number => Math.round((step * screen.width) / STEPS);
   const yAt = (step: number): number => Math.round((step * screen.height) / STEPS);
   const steps = Array.from({ length: STEPS + 1 }, (_, i) => i);
   // The view is convex, so a rectangle is in it if its top and bottom edges are.
-  const rows = steps.map((row) => steps.filter((step) => isInPicture(view({ x: xAt(step), y: yAt(row) }))));
+  const rows = steps.map((row) =>
+    steps.filter((step) => isInPicture(homography({ x: xAt(step), y: yAt(row) }))),
+  );
   let best: Region | null = null;
   for (const [first, upper] of rows.entries()) {
     for (const [last, lower] of rows.entries()) {

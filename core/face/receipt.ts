@@ -11,11 +11,11 @@ import {
   verify,
 } from '../identity/identity.ts';
 import type { Manifest } from '../parcel/manifest.ts';
-import { headerFor, kindOfMessage, SENDING_BYTES } from './envelope.ts';
+import { kindOfMessage, messageHeader, SENDING_ID_BYTES } from './envelope.ts';
 
 const LABEL = 'aldis-receipt-v1';
-const HEADER = headerFor('receipt');
-export const RECEIPT_BYTES = HEADER.length + SENDING_BYTES + 2 * KEY_BYTES + SIGNATURE_BYTES;
+const HEADER = messageHeader('receipt');
+export const RECEIPT_BYTES = HEADER.length + SENDING_ID_BYTES + 2 * KEY_BYTES + SIGNATURE_BYTES;
 
 type Parcel = Pick<Manifest, 'signer' | 'root'>;
 
@@ -44,7 +44,7 @@ export function verifyReceipt(code: Uint8Array, parcel: Parcel): Receipt | null 
   if (kindOfMessage(code) !== 'receipt' || code.length !== RECEIPT_BYTES) return null;
   const body = code.subarray(0, -SIGNATURE_BYTES);
   const reader = new FieldReader(body.subarray(HEADER.length), 'receipt');
-  const sending = toHex(reader.bytes(SENDING_BYTES, 'sending'));
+  const sending = toHex(reader.bytes(SENDING_ID_BYTES, 'sending'));
   const receiver = readPublicKeys(reader);
   const isSigned = verify(receiver, LABEL, signedPart(body, parcel), code.subarray(body.length));
   return isSigned ? { sending, receiver } : null;

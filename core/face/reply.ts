@@ -2,7 +2,7 @@
 import { clamp, fromHex, toHex, uint } from '../bytes.ts';
 import { MAX_SPEED } from '../screen/speeds.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
-import { openMessage, sealMessage } from './envelope.ts';
+import { decodeMessage, encodeMessage } from './envelope.ts';
 
 const SENDING_PREFIX_BYTES = 4;
 const BITMAP_BYTES = 60;
@@ -14,7 +14,7 @@ export const RATE_SECONDS = 1.5;
 export const WANTED_SPAN = 8 * BITMAP_BYTES;
 
 /** A report's numeric fields in wire order: the name, the size in bytes, and the fixed-point scale. */
-const MEASURES = [
+const REPORT_FIELDS = [
   ['speed', 1, 1],
   ['columns', 1, 1],
   ['rows', 1, 1],
@@ -26,11 +26,11 @@ const MEASURES = [
   ['clipped', 1, 255],
   ['softness', 1, 255],
 ] as const;
-const MEASURE_BYTES = MEASURES.reduce((total, [, bytes]) => total + bytes, 0);
-const FIELD_BYTES = 1 + SENDING_PREFIX_BYTES + MEASURE_BYTES + AIM_BYTES + 2 + 3 + BITMAP_BYTES;
+const REPORT_BYTES = REPORT_FIELDS.reduce((total, [, bytes]) => total + bytes, 0);
+const FIELD_BYTES = 1 + SENDING_PREFIX_BYTES + REPORT_BYTES + AIM_BYTES + 2 + 3 + BITMAP_BYTES;
 
 /** Which grid the receiver is reading, for how many seconds, and how well. */
-export type View = Record<(typeof MEASURES)[number][0], number> & { aim: Aim | null };
+export type View = Record<(typeof REPORT_FIELDS)[number][0], number> & { aim: Aim | null };
 
 export interface Holdings {
   /** The stage is `starting` until the receiver has the manifest and the list of blocks. */
@@ -51,7 +51,7 @@ export interface Reply extends Holdings {
   view: View | null;
 }
 
-export function prefixOf(sending: string): string {
+export function sendingPrefix(sending: string): string {
   return sending.padEnd(2 * SENDING_PREFIX_BYTES, '0').slice(0, 2 * SENDING_PREFIX_BYTES);
 }
 
@@ -59,10 +59,10 @@ export function encodeReply({ count, sending, view, stage, percent, wanted }: Re
   const [first = 0] = wanted;
   const bitmap = new Uint8Array(BITMAP_BYTES);
   for (const place of wanted) bitmap[(place - first) >> 3] |= 0x80 >> ((place - first) & 7);
-  return sealMessage('reply', [
+  return encodeMessage('reply', [
     uint(count % 256, 1),
-    fromHex(prefixOf(sending)),
-    ...MEASURES.map(([name, bytes, units]) =>
+    fromHex(sendingPrefix(sending)),
+    ...REPORT_FIELDS.map(([name, bytes, units]) =>
       uint(clamp(Math.round((view?.[name] || 0) * units), 0, 256 ** bytes - 1), bytes),
     ),
     encodeAim(view?.aim ?? null),
@@ -73,12 +73,12 @@ export function encodeReply({ count, sending, view, stage, percent, wanted }: Re
 }
 
 export function decodeReply(code: Uint8Array): Reply | null {
-  const reader = openMessage(code, 'reply', FIELD_BYTES);
+  const reader = decodeMessage(code, 'reply', FIELD_BYTES);
   if (!reader) return null;
   const count = reader.uint(1, 'count');
   const sending = toHex(reader.bytes(SENDING_PREFIX_BYTES, 'sending'));
-  const measures = MEASURES.map(([name, bytes, units]) => [name, reader.uint(bytes, name) / units]);
-  const view: View = { ...Object.fromEntries(measures), aim: readAim(reader) };
+  const fields = REPORT_FIELDS.map(([name, bytes, units]) => [name, reader.uint(bytes, name) / units]);
+  const view: View = { ...Object.fromEntries(fields), aim: readAim(reader) };
   const stage = STAGES[reader.uint(1, 'stage')];
   const percent = reader.uint(1, 'percent');
   const first = reader.uint(3, 'first block');

@@ -1,8 +1,8 @@
 // The receiver's half of the feedback loop: measures what the camera reads, and encodes that in replies.
 import { sum } from '../bytes.ts';
-import { type Quality, type Reading, sideOf } from '../qr/image.ts';
-import { type SeenCode, screenCodesIn } from '../screen/conditions.ts';
-import { gridOf } from '../screen/label.ts';
+import { type ImageQuality, type Reading, sideOf } from '../qr/image.ts';
+import { type ScreenCode, screenCodesIn } from '../screen/conditions.ts';
+import { gridKey } from '../screen/label.ts';
 import { type Aim, aimOf } from './aim.ts';
 import { type Beacon, beaconIn } from './beacon.ts';
 import { PLACE_COUNT } from './places.ts';
@@ -10,18 +10,18 @@ import { encodeReply, type Holdings, RATE_SECONDS, type View } from './reply.ts'
 
 /** How long each reply is shown. A slow camera needs a code to stay for two or three of its frames. */
 export const REPLY_SECONDS = 0.2;
-const LOOK_SECONDS = 0.4;
+const QUALITY_WINDOW_SECONDS = 0.4;
 /** A grid is lost when it has given nothing for this long, and in this many frames. */
 const LOST_SECONDS = 0.5;
 const LOST_FRAMES = 7;
 const BEACON_FRESH_SECONDS = 6;
 /** How long the reply stays in one position: while beacons say that it is not read, and while there are no beacons. */
-const PLACE_SECONDS = { unheard: 0.5, alone: 2 };
+const PLACE_SECONDS = { unacknowledged: 0.5, noBeacon: 2 };
 
-interface Sighted {
+interface FrameRecord {
   seconds: number;
   reading: Reading;
-  codes: SeenCode[];
+  codes: ScreenCode[];
   /** The payload of the codes that no earlier frame gave. */
   newBytes: number;
 }
@@ -37,7 +37,7 @@ export class Responder {
   private count = 0;
   private cameraFrames: number[] = [];
   private grid = { name: '', since: 0 };
-  private recent: Sighted[] = [];
+  private recent: FrameRecord[] = [];
   private emptyFrames = 0;
   private readonly lastSeen = new Map<number, number>();
 
@@ -47,12 +47,13 @@ export class Responder {
     this.cameraFrames = [...this.cameraFrames.filter((at) => seconds - at < RATE_SECONDS), seconds];
     for (const { bytes } of reading?.codes ?? []) {
       const beacon = beaconIn(bytes);
-      if (beacon) this.take(beacon);
+      if (beacon) this.acceptBeacon(beacon);
     }
     if (reading) this.measure(reading, seconds);
-    const patience = PLACE_SECONDS[seconds - this.beaconAt < PLACE_SECONDS.alone ? 'unheard' : 'alone'];
+    const stay =
+      PLACE_SECONDS[seconds - this.beaconAt < PLACE_SECONDS.noBeacon ? 'unacknowledged' : 'noBeacon'];
     if (this.sendersAim || Number.isNaN(this.placedAt)) this.placedAt = seconds;
-    else if (seconds - this.placedAt > patience)
+    else if (seconds - this.placedAt > stay)
       [this.place, this.placedAt] = [(this.place + 1) % PLACE_COUNT, seconds];
   }
 
@@ -67,8 +68,8 @@ export class Responder {
     const { label, size } = last.codes[0];
     const from = Math.max(this.grid.since, now - RATE_SECONDS);
     const counted = recent.filter(({ seconds }) => seconds > from);
-    const latest = recent.filter(({ seconds }) => last.seconds - seconds < LOOK_SECONDS);
-    const mean = (name: keyof Quality): number =>
+    const latest = recent.filter(({ seconds }) => last.seconds - seconds < QUALITY_WINDOW_SECONDS);
+    const mean = (name: keyof ImageQuality): number =>
       sum(latest.map(({ reading }) => reading.quality?.[name] ?? 0)) / latest.length;
     const fullest = latest.reduce((a, b) => (b.codes.length >= a.codes.length ? b : a));
     return {
@@ -87,21 +88,22 @@ export class Responder {
   }
 
   /** `progress` is that of the parcel which the last beacon named. */
-  nextReply(holdings: Holdings): Uint8Array {
+  nextReply(progress: Holdings): Uint8Array {
     this.placeOfReply[this.count % 256] = this.place;
     return encodeReply({
-      ...holdings,
+      ...progress,
       count: this.count++,
       sending: this.beacon?.sending ?? '',
       view: this.view,
     });
   }
 
-  private take(beacon: Beacon): void {
-    const hasHeardMore = beacon.sending === this.beacon?.sending && beacon.heard !== this.beacon.heard;
+  private acceptBeacon(beacon: Beacon): void {
+    const isNewAcknowledgement =
+      beacon.sending === this.beacon?.sending && beacon.heard !== this.beacon.heard;
     // By the time a beacon acknowledges a reply, the reply has moved on. Return to the position that was read.
-    if (hasHeardMore && !this.sendersAim)
-      [this.place, this.placedAt] = [this.placeOfReply[beacon.heard], this.now + PLACE_SECONDS.alone];
+    if (isNewAcknowledgement && !this.sendersAim)
+      [this.place, this.placedAt] = [this.placeOfReply[beacon.heard], this.now + PLACE_SECONDS.noBeacon];
     [this.beacon, this.beaconAt] = [beacon, this.now];
   }
 
@@ -113,9 +115,9 @@ export class Responder {
       return;
     }
     this.emptyFrames = 0;
-    const name = gridOf(all[0].label);
+    const name = gridKey(all[0].label);
     if (name !== this.grid.name) this.startGrid(name, seconds);
-    const codes = all.filter(({ label }) => gridOf(label) === name);
+    const codes = all.filter(({ label }) => gridKey(label) === name);
     let newBytes = 0;
     for (const { label, payloadBytes } of codes) {
       // The 8-bit frame number wraps after four seconds at the soonest, so keys are unique within the window.

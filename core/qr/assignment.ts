@@ -1,7 +1,7 @@
 import type { Sighting } from './image.ts';
 
 /** A code's place in a screen's grid. */
-export interface Cell {
+export interface GridCell {
   column: number;
   row: number;
   columns: number;
@@ -18,20 +18,24 @@ export interface Assignment {
   seed: Sighting | null;
 }
 
-export const ALONE: Assignment = { index: 0, count: 1, grid: '', seed: null };
+export const WHOLE_FRAME: Assignment = { index: 0, count: 1, grid: '', seed: null };
 
 /** Parts snake down and up the columns, so each is contiguous and a band of blended codes is split among readers. */
-export function isAssigned({ column, row, columns, rows }: Cell, { index, count }: Assignment): boolean {
+export function isAssigned({ column, row, columns, rows }: GridCell, { index, count }: Assignment): boolean {
   const order = column * rows + (column % 2 === 0 ? row : rows - 1 - row);
   return Math.floor((order * count) / (columns * rows)) === index;
 }
 
-export function assignedCells(cells: number, { index, count }: Assignment): number {
+export function assignedCellCount(cells: number, { index, count }: Assignment): number {
   return Math.ceil(((index + 1) * cells) / count) - Math.ceil((index * cells) / count);
 }
 
 /** Null beyond the grid's edge. */
-export function cellBeside({ column, row, columns, rows }: Cell, across: number, down: number): Cell | null {
+export function cellBeside(
+  { column, row, columns, rows }: GridCell,
+  across: number,
+  down: number,
+): GridCell | null {
   const cell = { column: column + across, row: row + down, columns, rows };
   return cell.column >= 0 && cell.column < columns && cell.row >= 0 && cell.row < rows ? cell : null;
 }

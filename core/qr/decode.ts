@@ -1,13 +1,13 @@
 // Decodes a code's bytes from the soft values of its modules.
 import levels from 'qrcode/lib/core/error-correction-level.js';
 import formatInfo from 'qrcode/lib/core/format-info.js';
-import { codecFor, type Soft } from './codec/codec.ts';
-import { correct, syndromesOf } from './reed-solomon.ts';
+import { codecFor, type SoftModules } from './codec/codec.ts';
+import { correctBlock, syndromesOf } from './reed-solomon.ts';
 import { readSegments } from './segments.ts';
-import { type Level, type Template, templateOf, versionOf } from './template.ts';
+import { type CodeTemplate, type Level, templateOf, versionOf } from './template.ts';
 
 /** The fractions of a block's parity to spend on erasures, in the order tried. */
-const ERASURE_SHARES = [0.27, 0.47, 0.6];
+const ERASURE_FRACTIONS = [0.27, 0.47, 0.6];
 
 const FORMATS = (['L', 'M', 'Q', 'H'] as Level[]).flatMap((level) =>
   Array.from({ length: 8 }, (_, mask) => ({
@@ -17,14 +17,14 @@ const FORMATS = (['L', 'M', 'Q', 'H'] as Level[]).flatMap((level) =>
   })),
 );
 
-export interface Decoded {
+export interface DecodedCode {
   bytes: Uint8Array;
   /** The noiseless soft values of the code. */
-  ideal: Soft;
+  ideal: SoftModules;
 }
 
 /** The format that agrees best with both copies of the format bits. */
-function likeliestTemplate(soft: Soft, size: number): Template {
+function likeliestTemplate(soft: SoftModules, size: number): CodeTemplate {
   const at = (row: number, column: number): number => soft[row * size + column];
   const scores = new Int32Array(FORMATS.length);
   for (let i = 0; i < 15; i++) {
@@ -39,42 +39,46 @@ function likeliestTemplate(soft: Soft, size: number): Template {
 }
 
 /** The positions of a block's 32 least reliable bytes, worst first. A byte is as reliable as its worst module. */
-function byDoubt(soft: Soft, modules: Uint16Array): number[] {
+function leastReliableBytes(soft: SoftModules, modules: Uint16Array): number[] {
   // Each key packs a certainty above a position, so that a plain numeric sort orders them.
   const keys = new Uint32Array(modules.length / 8);
   for (let i = 0; i < keys.length; i++) {
-    let certainty = 128;
+    let reliability = 128;
     for (let bit = 8 * i; bit < 8 * i + 8; bit++)
-      certainty = Math.min(certainty, Math.abs(soft[modules[bit]]));
-    keys[i] = (certainty << 8) | i;
+      reliability = Math.min(reliability, Math.abs(soft[modules[bit]]));
+    keys[i] = (reliability << 8) | i;
   }
   return Array.from(keys.sort().subarray(0, 32), (key) => key & 255);
 }
 
 /** For damage that takes whole bytes, such as a stain. */
-function correctWithErasures(block: Uint8Array, syndromes: number[], doubtful: number[]): boolean {
-  return ERASURE_SHARES.some((share) =>
-    correct(block, syndromes, doubtful.slice(0, Math.round(share * syndromes.length))),
+function correctWithErasures(block: Uint8Array, syndromes: number[], unreliable: number[]): boolean {
+  return ERASURE_FRACTIONS.some((fraction) =>
+    correctBlock(block, syndromes, unreliable.slice(0, Math.round(fraction * syndromes.length))),
   );
 }
 
-export function decodeSoft(soft: Soft, size: number): Decoded | null {
+export function decodeSoft(soft: SoftModules, size: number): DecodedCode | null {
   const template = likeliestTemplate(soft, size);
   const { bitModules, blockDataLengths, parityLength } = template;
   const codec = codecFor(template);
   const data = new Uint8Array(codec.codewords.length - blockDataLengths.length * parityLength);
-  codec.look(soft);
+  codec.loadSoft(soft);
   let start = 0;
   let filled = 0;
   for (const dataLength of blockDataLengths) {
     const end = start + dataLength + parityLength;
     const remainder = codec.readBlock(start, dataLength);
-    if (remainder && !codec.solveDoubtfulBits(start, end - start)) {
+    if (remainder && !codec.solveUnreliableBits(start, end - start)) {
       const block = codec.codewords.subarray(start, end);
       const syndromes = syndromesOf(remainder);
       if (
-        !correct(block, syndromes) &&
-        !correctWithErasures(block, syndromes, byDoubt(soft, bitModules.subarray(8 * start, 8 * end)))
+        !correctBlock(block, syndromes) &&
+        !correctWithErasures(
+          block,
+          syndromes,
+          leastReliableBytes(soft, bitModules.subarray(8 * start, 8 * end)),
+        )
       )
         return null;
     }
@@ -83,5 +87,5 @@ export function decodeSoft(soft: Soft, size: number): Decoded | null {
     start = end;
   }
   const bytes = readSegments(data, template.version);
-  return bytes && { bytes, ideal: codec.idealise() };
+  return bytes && { bytes, ideal: codec.remodulate() };
 }

@@ -6,7 +6,7 @@ import { centreOf, type FoundCode, type LumaImage, mapQuad, type Quad, type Sigh
 const MAX_CELLS = 1024;
 
 /** The locations in the image where the codes' labels imply further codes of the same grids. */
-export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
+export function missingCodeLocations(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
   const grids = new Map<string, { cells: number; columns: number; found: Map<number, FoundCode> }>();
   for (const code of codes) {
     const place = placeOfCode(code.bytes);
@@ -18,12 +18,12 @@ export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaIm
   const gaps = [...grids.values()].flatMap(({ cells, columns, found }) => {
     const [{ size }] = found.values();
     const squareOf = (cell: number): Quad => cellSquare(cell % columns, Math.floor(cell / columns), size);
-    const view = fitHomography(
+    const homography = fitHomography(
       [...found.keys()].flatMap(squareOf),
       [...found.values()].flatMap((code) => code.corners),
     );
     const missing = Array.from({ length: cells }, (_, cell) => cell).filter((cell) => !found.has(cell));
-    return view ? missing.map((cell) => ({ size, corners: mapQuad(squareOf(cell), view) })) : [];
+    return homography ? missing.map((cell) => ({ size, corners: mapQuad(squareOf(cell), homography) })) : [];
   });
   return gaps.slice(0, MAX_CELLS).filter(({ corners }) => {
     const { x, y } = centreOf(corners);

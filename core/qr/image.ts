@@ -27,7 +27,7 @@ export interface FoundCode extends Sighting {
 }
 
 /** Statistics of a frame, sampled where the codes are, or in its middle if none are known. */
-export interface Quality {
+export interface ImageQuality {
   /** The level of white, from 0 to 1. */
   white: number;
   /** The fraction of the bright pixels that are saturated. */
@@ -47,7 +47,7 @@ export interface Reading {
   codes: FoundCode[];
   /** Codes that were found but could not be read. */
   unread: Sighting[];
-  quality?: Quality;
+  quality?: ImageQuality;
 }
 
 export function distance(a: Point, b: Point): number {

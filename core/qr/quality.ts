@@ -1,5 +1,5 @@
 import { clamp } from '../bytes.ts';
-import { centreOf, type LumaImage, type Quality, type Sighting, sideOf } from './image.ts';
+import { centreOf, type ImageQuality, type LumaImage, type Sighting, sideOf } from './image.ts';
 
 const SAMPLES = 1024;
 /** The module size to assume when no code is known. */
@@ -13,9 +13,9 @@ const CEILINGS = { video: 230, videoMost: 238, jpeg: 246 };
 /** The R2 low-discrepancy sequence, which spreads samples evenly and does not alias with a grid of modules. */
 const STEPS = [0.7548776662, 0.569840291];
 
-function levelAt(counts: Int32Array, share: number): number {
+function levelAt(counts: Int32Array, fraction: number): number {
   let level = 0;
-  for (let below = counts[0]; below < share * SAMPLES; below += counts[level]) level++;
+  for (let below = counts[0]; below < fraction * SAMPLES; below += counts[level]) level++;
   return level;
 }
 
@@ -23,7 +23,7 @@ function countFrom(counts: Int32Array, least: number): number {
   return counts.subarray(least).reduce((total, count) => total + count, 0);
 }
 
-export function qualityOf({ data, width, height }: LumaImage, sightings: readonly Sighting[]): Quality {
+export function qualityOf({ data, width, height }: LumaImage, locations: readonly Sighting[]): ImageQuality {
   const middle = {
     x: width / 2,
     y: height / 2,
@@ -31,7 +31,7 @@ export function qualityOf({ data, width, height }: LumaImage, sightings: readonl
     down: height / 2,
     module: USUAL_MODULE_PIXELS,
   };
-  const areas = sightings.map(({ corners, size }) => {
+  const areas = locations.map(({ corners, size }) => {
     const side = sideOf(corners);
     return { ...centreOf(corners), across: 0.7 * side, down: 0.7 * side, module: side / size };
   });

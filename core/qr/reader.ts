@@ -2,8 +2,8 @@
 
 import { sum } from '../bytes.ts';
 import { placeOfCode } from '../codes.ts';
-import { ALONE, assignedCells, type Cell, isAssigned } from './assignment.ts';
-import { gapsAmong } from './gaps.ts';
+import { assignedCellCount, type GridCell, isAssigned, WHOLE_FRAME } from './assignment.ts';
+import { missingCodeLocations } from './gaps.ts';
 import {
   centreOf,
   type FoundCode,
@@ -14,7 +14,7 @@ import {
   sideOf,
 } from './image.ts';
 import { qualityOf } from './quality.ts';
-import { MAGNIFIED_PIXELS, Search, squareAround } from './search.ts';
+import { ImageSearch, MAGNIFIED_PIXELS, squareAround } from './search.ts';
 import { Tracker } from './tracking/tracker.ts';
 
 /** The centres of local searches, as fractions of the image, taken in turn. */
@@ -26,11 +26,11 @@ const SPOTS: Point[] = [
   [0.3, 0.65],
 ].map(([x, y]) => ({ x, y }));
 /** A grid that has given no code for this many frames is searched for again. */
-const PATIENCE_FRAMES = 4;
+const GRID_LOST_FRAMES = 4;
 /** In a still with more pixels than this, a full search is slow, so the middle is searched first. */
 const LARGE_PIXELS = 5_000_000;
 /** Once codes of grids cover this fraction of the image, there is no room for another page. */
-const COVERED_SHARE = 0.4;
+const COVERED_FRACTION = 0.4;
 const MAX_GAP_RETRIES = 24;
 
 export class CodeReader {
@@ -42,74 +42,75 @@ export class CodeReader {
   private searches = 0;
 
   /** Pass the frames of one film in order, because the tiles are tracked from each frame to the next. */
-  async readFrame(image: LumaImage, assignment = ALONE): Promise<Reading> {
+  async readFrame(image: LumaImage, assignment = WHOLE_FRAME): Promise<Reading> {
     const { tracker } = this;
-    const isOwn = (cell: Cell | null): boolean => cell === null || isAssigned(cell, assignment);
+    const isOwn = (cell: GridCell | null): boolean => cell === null || isAssigned(cell, assignment);
     if (assignment.index > 0 && assignment.grid !== this.assignedGrid) tracker.tiles = [];
     this.assignedGrid = assignment.grid;
     tracker.tiles = tracker.tiles.filter(({ cell }) => isOwn(cell));
-    const search = new Search(image, tracker, 'frame');
+    const search = new ImageSearch(image, tracker, 'frame');
     const isInView = tracker.visibleTiles.length > 0;
     this.framesSinceGrid++;
     this.framesSinceSeed++;
-    this.noteGrid(search.codes);
+    this.recordGrid(search.codes);
     // Tracking replaces the search only for a labelled grid. Other tools' codes can appear anywhere in any frame.
-    if (isInView && this.framesSinceGrid < PATIENCE_FRAMES) {
-      if (!tracker.holds(assignedCells(this.gridCells, assignment))) search.add(tracker.grow(isOwn));
+    if (isInView && this.framesSinceGrid < GRID_LOST_FRAMES) {
+      if (!tracker.isTracking(assignedCellCount(this.gridCells, assignment)))
+        search.add(tracker.growGrid(isOwn));
     } else if (assignment.seed) this.growFrom(assignment.seed, search);
     else if (assignment.index === 0) await this.searchFrame(search);
-    this.noteGrid(search.codes);
+    this.recordGrid(search.codes);
     const locations = tracker.visibleTiles.map(({ geometry }) => geometry);
     return { ...search.reading, quality: qualityOf(image, locations) };
   }
 
   /** Finds this reader's tiles from another's code. That reads the whole grid, so it is not tried on every frame. */
-  private growFrom(seed: Sighting, search: Search): void {
-    if (this.framesSinceSeed < 2 * PATIENCE_FRAMES) return;
-    search.add(this.tracker.adopt(seed, true));
-    search.add(this.tracker.grow());
+  private growFrom(seed: Sighting, search: ImageSearch): void {
+    if (this.framesSinceSeed < 2 * GRID_LOST_FRAMES) return;
+    search.add(this.tracker.addSeed(seed, true));
+    search.add(this.tracker.growGrid());
     if (search.codes.length > 0) this.framesSinceSeed = 0;
   }
 
-  private async searchFrame(search: Search): Promise<void> {
+  private async searchFrame(search: ImageSearch): Promise<void> {
     const spot = SPOTS[this.searches++ % SPOTS.length];
-    if (search.codes.length === 0) search.byFinders(spot);
+    if (search.codes.length === 0) search.seedFromFinders(spot);
     if (!search.codes.some((code) => placeOfCode(code.bytes)))
-      await search.whole({ tryDownscale: this.searches % 2 === 0 });
-    if (search.codes.length === 0 && this.searches % 2 === 1) await search.closely(spot);
+      await search.scanWhole({ tryDownscale: this.searches % 2 === 0 });
+    if (search.codes.length === 0 && this.searches % 2 === 1) await search.scanMagnified(spot);
   }
 
   /** Searches much more thoroughly than `readFrame`, and keeps nothing from the previous image. */
   async readStill(image: LumaImage): Promise<Reading> {
     const { tracker } = this;
     tracker.tiles = [];
-    const search = new Search(image, tracker, 'still');
+    const search = new ImageSearch(image, tracker, 'still');
     const { codes } = search;
     const { width, height } = image;
     const pixels = width * height;
     const isCovered = (): boolean =>
       codes.every((code) => placeOfCode(code.bytes)) &&
-      sum(codes.map(({ corners }) => sideOf(corners) ** 2)) > COVERED_SHARE * pixels;
+      sum(codes.map(({ corners }) => sideOf(corners) ** 2)) > COVERED_FRACTION * pixels;
 
     const middle = squareAround({ x: width / 2, y: height / 2 }, Math.sqrt(pixels) / 3.5);
-    search.byFinders(SPOTS[0]);
-    if (pixels > LARGE_PIXELS && codes.length === 0) await search.part(middle);
+    search.seedFromFinders(SPOTS[0]);
+    if (pixels > LARGE_PIXELS && codes.length === 0) await search.scanRegion(middle);
     if (pixels > LARGE_PIXELS && codes.length === 0)
-      await search.closely(SPOTS[0], Math.min(middle.width, 2 * MAGNIFIED_PIXELS));
-    if (!isCovered()) await search.whole({ tryInvert: pixels < LARGE_PIXELS });
+      await search.scanMagnified(SPOTS[0], Math.min(middle.width, 2 * MAGNIFIED_PIXELS));
+    if (!isCovered()) await search.scanWhole({ tryInvert: pixels < LARGE_PIXELS });
     const side = pixels > LARGE_PIXELS ? 1.5 * MAGNIFIED_PIXELS : MAGNIFIED_PIXELS;
     for (const spot of SPOTS) {
       // Magnify if nothing has been read, or if the codes are fine and a second page may be in the picture.
-      if (codes.length === 0 || (!isCovered() && isFine(codes[0]))) await search.closely(spot, side);
+      if (codes.length === 0 || (!isCovered() && isFine(codes[0]))) await search.scanMagnified(spot, side);
     }
     if (codes.length === 0)
-      await search.whole(
+      await search.scanWhole(
         { binarizer: 'GlobalHistogram', tryInvert: true },
         Math.ceil(Math.sqrt(pixels / 2e6)),
       );
 
-    for (const gap of gapsAmong(codes, image)) search.add(tracker.adopt(gap));
-    for (const gap of gapsAmong(codes, image).slice(0, MAX_GAP_RETRIES)) {
+    for (const gap of missingCodeLocations(codes, image)) search.add(tracker.addSeed(gap));
+    for (const gap of missingCodeLocations(codes, image).slice(0, MAX_GAP_RETRIES)) {
       const region = squareAround(centreOf(gap.corners), 1.5 * sideOf(gap.corners));
       const before = codes.length;
       for (const options of [
@@ -117,14 +118,14 @@ export class CodeReader {
         { binarizer: 'GlobalHistogram' as const },
         ...(isFine(gap) ? [{ magnified: true }] : []),
       ]) {
-        if (codes.length === before) await search.part(region, options);
+        if (codes.length === before) await search.scanRegion(region, options);
       }
     }
-    const gaps = gapsAmong(codes, image);
+    const gaps = missingCodeLocations(codes, image);
     return gaps.length > 0 ? { ...search.reading, unread: gaps } : search.reading;
   }
 
-  private noteGrid(codes: readonly FoundCode[]): void {
+  private recordGrid(codes: readonly FoundCode[]): void {
     const place = codes.length > 0 && placeOfCode(codes[0].bytes);
     if (!place) return;
     this.framesSinceGrid = 0;

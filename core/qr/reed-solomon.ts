@@ -71,7 +71,11 @@ function chanceOfMiscorrection(positions: number, errors: number, checks: number
 }
 
 /** Corrects errors and erasures in place. Returns false, and changes nothing, if it cannot. */
-export function correct(block: Uint8Array, syndromes: number[], erasures: readonly number[] = []): boolean {
+export function correctBlock(
+  block: Uint8Array,
+  syndromes: number[],
+  erasures: readonly number[] = [],
+): boolean {
   const last = block.length - 1;
   const locator = locatorOf(
     syndromes,

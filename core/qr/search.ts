@@ -25,7 +25,7 @@ export function squareAround(centre: Point, side: number): Region {
 }
 
 /** The codes found so far in one image, and the ways of finding more. */
-export class Search {
+export class ImageSearch {
   readonly codes: FoundCode[] = [];
   private readonly image: LumaImage;
   private readonly tracker: Tracker;
@@ -35,7 +35,7 @@ export class Search {
     this.image = image;
     this.tracker = tracker;
     this.unreadSeedsLeft = MAX_UNREAD_SEEDS[kind];
-    this.add(tracker.follow(image, kind === 'still'));
+    this.add(tracker.track(image, kind === 'still'));
   }
 
   get reading(): Reading {
@@ -54,12 +54,12 @@ export class Search {
     }
   }
 
-  whole(options: ReaderOptions, shrinking = 1): Promise<void> {
+  scanWhole(options: ReaderOptions, shrinking = 1): Promise<void> {
     const view = shrinking > 1 ? shrink(this.image, shrinking) : this.image;
     return this.scan(view, { left: 0, top: 0 }, shrinking, options);
   }
 
-  part(wanted: Region, options: ReaderOptions & { magnified?: boolean } = {}): Promise<void> {
+  scanRegion(wanted: Region, options: ReaderOptions & { magnified?: boolean } = {}): Promise<void> {
     const region = within(this.image, wanted);
     const part = crop(this.image, region);
     const { magnified, ...rest } = options;
@@ -69,19 +69,19 @@ export class Search {
     });
   }
 
-  closely(spot: Point, side = MAGNIFIED_PIXELS): Promise<void> {
-    return this.part(this.squareAtSpot(spot, side), { magnified: true });
+  scanMagnified(spot: Point, side = MAGNIFIED_PIXELS): Promise<void> {
+    return this.scanRegion(this.squareAtSpot(spot, side), { magnified: true });
   }
 
   /** Searches around `spot` with Aldis's own finder detector, which is fast but finds only version 7 and up. */
-  byFinders(spot: Point): void {
+  seedFromFinders(spot: Point): void {
     const { image, tracker } = this;
     const region = within(image, this.squareAtSpot(spot, MAX_SEARCHED_SIDE));
     for (const { corners, size } of findSeeds(crop(image, region))) {
       const placed = mapQuad(corners, (corner) => ({ x: region.left + corner.x, y: region.top + corner.y }));
-      if (this.codes.length === 0) this.add(tracker.adopt({ corners: placed, size }));
+      if (this.codes.length === 0) this.add(tracker.addSeed({ corners: placed, size }));
     }
-    this.add(tracker.grow());
+    this.add(tracker.growGrid());
   }
 
   /** `spot` is in fractions of the image's width and height. */
@@ -96,18 +96,18 @@ export class Search {
     options: ReaderOptions,
   ): Promise<void> {
     const { codes, unread } = await readWithZxing(view, options);
-    const placed = <T extends Sighting>(sighting: T): T => ({
-      ...sighting,
-      corners: mapQuad(sighting.corners, ({ x, y }) => ({ x: left + x * scale, y: top + y * scale })),
+    const placed = <T extends Sighting>(location: T): T => ({
+      ...location,
+      corners: mapQuad(location.corners, ({ x, y }) => ({ x: left + x * scale, y: top + y * scale })),
     });
-    for (const code of codes.map(placed)) this.add([...this.tracker.adopt(code), code]);
-    this.add(this.tracker.grow());
+    for (const code of codes.map(placed)) this.add([...this.tracker.addSeed(code), code]);
+    this.add(this.tracker.growGrid());
     // Most of zxing's unread codes are chance triples of finder patterns, which straddle codes that are already known.
     const known = [...this.codes, ...this.tracker.unread];
     const fresh = unread
       .map(placed)
       .filter(({ corners }) => !known.some((other) => isSamePlace(other.corners, corners)));
-    for (const sighting of fresh) if (this.unreadSeedsLeft-- > 0) this.add(this.tracker.adopt(sighting));
-    if (fresh.length > 0) this.add(this.tracker.grow());
+    for (const location of fresh) if (this.unreadSeedsLeft-- > 0) this.add(this.tracker.addSeed(location));
+    if (fresh.length > 0) this.add(this.tracker.growGrid());
   }
 }

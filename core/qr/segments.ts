@@ -16,13 +16,13 @@ const MODES: Record<number, Mode | undefined> = {
   [BYTE_MODE]: { countBits: [8, 16, 16], groupBits: [8], radix: 256 },
 };
 
-let spelt = new Uint8Array(0);
+let scratch = new Uint8Array(0);
 
 /** Decodes a code's data segments. Null for malformed data, and for the rarer modes, which zxing reads. */
 export function readSegments(data: Uint8Array, version: number): Uint8Array | null {
   const end = 8 * data.length;
-  if (spelt.length < 3 * data.length) spelt = new Uint8Array(3 * data.length);
-  const bytes = spelt;
+  if (scratch.length < 3 * data.length) scratch = new Uint8Array(3 * data.length);
+  const bytes = scratch;
   let length = 0;
   let at = 0;
   const take = (bits: number): number => {

@@ -16,7 +16,7 @@ interface CodeFormat {
   mask: number;
 }
 
-export interface Template extends CodeFormat {
+export interface CodeTemplate extends CodeFormat {
   /** Modules along one side. */
   size: number;
   /** The code whose codewords are all zero: function patterns, and the mask elsewhere. 1 is dark. */
@@ -49,16 +49,16 @@ export function versionFor(bytes: number, level: Level): number | null {
   return null;
 }
 
-const templates = new Map<string, Template>();
+const templates = new Map<string, CodeTemplate>();
 
-export function templateOf({ version, level, mask }: CodeFormat): Template {
+export function templateOf({ version, level, mask }: CodeFormat): CodeTemplate {
   const key = `${version}${level}${mask}`;
   const template = templates.get(key) ?? buildTemplate({ version, level, mask });
   templates.set(key, template);
   return template;
 }
 
-function buildTemplate(format: CodeFormat): Template {
+function buildTemplate(format: CodeFormat): CodeTemplate {
   const { version, level, mask } = format;
   const { modules } = QRCode.create('0', {
     version,

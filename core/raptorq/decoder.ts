@@ -1,15 +1,15 @@
 import type { CancelSignal } from '../errors.ts';
 import {
+  type CodeParameters,
   checkSymbolId,
   checkSymbolSize,
-  internalId,
+  internalSymbolId,
   MAX_ROW_WEIGHT,
-  type Parameters,
   parametersFor,
-  writeRow,
+  writeEncodingRow,
 } from './parameters.ts';
-import { execute, type Program } from './program.ts';
-import { planSolution } from './solver.ts';
+import { execute, type SymbolProgram } from './program.ts';
+import { scheduleSolution } from './solver.ts';
 
 /**
  * Rebuilds one source block from any sufficient set of its symbols. It repairs losses, not damage: a
@@ -19,7 +19,7 @@ export class BlockDecoder {
   readonly sourceSymbols: number;
   private readonly length: number;
   private readonly symbolSize: number;
-  private readonly parameters: Parameters;
+  private readonly parameters: CodeParameters;
   private readonly runs: Uint8Array[] = [];
   /** In the order of the symbols in `runs`. */
   private readonly ids = new Set<number>();
@@ -69,10 +69,10 @@ export class BlockDecoder {
     let slot = 0;
     for (const id of this.ids) {
       if (id < K) outputs[id] = slot;
-      internalIds[slot++] = internalId(id, K, parameters);
+      internalIds[slot++] = internalSymbolId(id, K, parameters);
     }
     if (!outputs.includes(-1)) return this.joinSource(internalIds);
-    const program = this.planMissingSymbols(outputs, internalIds, signal);
+    const program = this.scheduleMissingSymbols(outputs, internalIds, signal);
     return (
       program && execute(program, { symbolSize, inputs: this.runs, outputs, signal }).subarray(0, this.length)
     );
@@ -92,23 +92,23 @@ export class BlockDecoder {
   }
 
   /** Fills each -1 in `outputs` with the slot where the returned program leaves that source symbol. */
-  private planMissingSymbols(
+  private scheduleMissingSymbols(
     outputs: Int32Array,
     internalIds: Int32Array,
     signal?: CancelSignal,
-  ): Program | null {
-    const plan = planSolution(this.parameters, this.sourceSymbols, internalIds, signal);
-    if (typeof plan === 'number') {
-      this.enough = internalIds.length + plan;
+  ): SymbolProgram | null {
+    const schedule = scheduleSolution(this.parameters, this.sourceSymbols, internalIds, signal);
+    if (typeof schedule === 'number') {
+      this.enough = internalIds.length + schedule;
       return null;
     }
-    const { program, intermediate } = plan;
+    const { program, intermediate } = schedule;
     const row = new Int32Array(MAX_ROW_WEIGHT);
     for (let id = 0; id < outputs.length; id++) {
       if (outputs[id] >= 0) continue;
       outputs[id] = program.allocate(1);
       program.sum(outputs[id]);
-      const weight = writeRow(this.parameters, id, row, 0);
+      const weight = writeEncodingRow(this.parameters, id, row, 0);
       for (let term = 0; term < weight; term++) program.add(intermediate + row[term]);
     }
     return program;

@@ -1,34 +1,34 @@
 import type { CancelSignal } from '../errors.ts';
 import {
+  type CodeParameters,
   checkSymbolId,
   checkSymbolSize,
-  internalId,
+  internalSymbolId,
   MAX_ROW_WEIGHT,
   MAX_SYMBOL_ID,
-  type Parameters,
   parametersFor,
-  writeRow,
+  writeEncodingRow,
 } from './parameters.ts';
-import { execute, Program } from './program.ts';
-import { type Plan, planSolution } from './solver.ts';
+import { execute, SymbolProgram } from './program.ts';
+import { type Schedule, scheduleSolution } from './solver.ts';
 
-const PLAN_CACHE_BYTES = 32 * 2 ** 20;
+const SCHEDULE_CACHE_BYTES = 32 * 2 ** 20;
 
 /** A cache by K', least recently used first. */
-const plans = new Map<number, Plan>();
+const schedules = new Map<number, Schedule>();
 
-function encodingPlan(parameters: Parameters, signal?: CancelSignal): Plan {
+function encodingSchedule(parameters: CodeParameters, signal?: CancelSignal): Schedule {
   const { Kp } = parameters;
-  const plan = plans.get(Kp) ?? planSolution(parameters, Kp, consecutive(0, Kp), signal);
-  if (typeof plan === 'number') throw new Error(`RFC 6330 guarantees a solution for K' = ${Kp}`);
-  plans.delete(Kp);
-  plans.set(Kp, plan);
+  const schedule = schedules.get(Kp) ?? scheduleSolution(parameters, Kp, consecutive(0, Kp), signal);
+  if (typeof schedule === 'number') throw new Error(`RFC 6330 guarantees a solution for K' = ${Kp}`);
+  schedules.delete(Kp);
+  schedules.set(Kp, schedule);
   let cachedBytes = 0;
-  for (const [key, { program }] of [...plans].reverse()) {
+  for (const [key, { program }] of [...schedules].reverse()) {
     cachedBytes += program.code.buffer.byteLength;
-    if (cachedBytes > PLAN_CACHE_BYTES && key !== Kp) plans.delete(key);
+    if (cachedBytes > SCHEDULE_CACHE_BYTES && key !== Kp) schedules.delete(key);
   }
-  return plan;
+  return schedule;
 }
 
 function consecutive(first: number, count: number): Int32Array {
@@ -39,7 +39,7 @@ function consecutive(first: number, count: number): Int32Array {
 
 const row = new Int32Array(MAX_ROW_WEIGHT);
 
-interface Repair {
+interface RepairState {
   intermediate: Int32Array | Uint8Array;
   sum: Uint8Array;
 }
@@ -50,9 +50,9 @@ export class BlockEncoder {
   readonly sourceSymbols: number;
   readonly symbolSize: number;
   private data: Uint8Array | null;
-  private readonly parameters: Parameters;
+  private readonly parameters: CodeParameters;
   private readonly signal: CancelSignal | undefined;
-  private repair: Repair | undefined;
+  private repair: RepairState | undefined;
   private prepared: { firstId: number; endId: number; symbols: Uint8Array } | undefined;
 
   /** Keeps `data`, which must not change. The costly work waits for the first repair symbol. */
@@ -97,7 +97,12 @@ export class BlockEncoder {
     const lanes = this.asLanes(sum);
     const width = lanes.length;
     for (let id = firstMade; id < endId; id++) {
-      const weight = writeRow(this.parameters, internalId(id, sourceSymbols, this.parameters), row, 0);
+      const weight = writeEncodingRow(
+        this.parameters,
+        internalSymbolId(id, sourceSymbols, this.parameters),
+        row,
+        0,
+      );
       lanes.fill(0);
       for (let term = 0; term < weight; term++) {
         const source = row[term] * width;
@@ -121,16 +126,16 @@ export class BlockEncoder {
     if (!data || this.repair) return;
     checkSymbolId(firstId);
     const endId = Math.min(firstId + count, MAX_SYMBOL_ID + 1);
-    const { program, intermediate } = encodingPlan(parameters, signal);
-    const sequel = new Program(12 * count + 16);
-    const firstSlot = sequel.allocate(program.slotCount) + program.slotCount;
+    const { program, intermediate } = encodingSchedule(parameters, signal);
+    const epilogue = new SymbolProgram(12 * count + 16);
+    const firstSlot = epilogue.allocate(program.slotCount) + program.slotCount;
     for (let id = firstId; id < endId; id++) {
-      sequel.sum(sequel.allocate(1));
-      const weight = writeRow(parameters, internalId(id, sourceSymbols, parameters), row, 0);
-      for (let term = 0; term < weight; term++) sequel.add(intermediate + row[term]);
+      epilogue.sum(epilogue.allocate(1));
+      const weight = writeEncodingRow(parameters, internalSymbolId(id, sourceSymbols, parameters), row, 0);
+      for (let term = 0; term < weight; term++) epilogue.add(intermediate + row[term]);
     }
     const outputs = consecutive(firstSlot, endId - firstId);
-    const symbols = execute(program, { symbolSize, inputs: this.padded(data), outputs, sequel, signal });
+    const symbols = execute(program, { symbolSize, inputs: this.padded(data), outputs, epilogue, signal });
     this.prepared = { firstId, endId, symbols };
   }
 
@@ -140,7 +145,7 @@ export class BlockEncoder {
     this.data = null;
   }
 
-  private solved(): Repair {
+  private solved(): RepairState {
     this.repair ??= {
       intermediate: this.asLanes(this.solve(this.data as Uint8Array)),
       sum: new Uint8Array(this.symbolSize),
@@ -154,7 +159,7 @@ export class BlockEncoder {
 
   private solve(data: Uint8Array): Uint8Array {
     const { parameters, symbolSize, signal } = this;
-    const { program, intermediate } = encodingPlan(parameters, signal);
+    const { program, intermediate } = encodingSchedule(parameters, signal);
     const outputs = consecutive(intermediate, parameters.L);
     return execute(program, { symbolSize, inputs: this.padded(data), outputs, signal });
   }

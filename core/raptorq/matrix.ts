@@ -1,4 +1,4 @@
-import { MAX_ROW_WEIGHT, type Parameters, writeRow } from './parameters.ts';
+import { type CodeParameters, MAX_ROW_WEIGHT, writeEncodingRow } from './parameters.ts';
 
 /** A sparse matrix over GF(2): row r has ones at `columns[starts[r] .. starts[r + 1]]`. */
 export interface SparseMatrix {
@@ -7,7 +7,7 @@ export interface SparseMatrix {
 }
 
 /** The binary part of the constraint matrix (section 5.3.3.4.2): S LDPC rows, then a row for each id. */
-export function constraintRows(parameters: Parameters, internalIds: Int32Array): SparseMatrix {
+export function constraintRows(parameters: CodeParameters, internalIds: Int32Array): SparseMatrix {
   const { S, W } = parameters;
   const starts = new Int32Array(S + internalIds.length + 1);
   // Rows have about 7 ones on average. If a sender picks heavier rows, the array grows.
@@ -19,12 +19,12 @@ export function constraintRows(parameters: Parameters, internalIds: Int32Array):
       larger.set(columns);
       columns = larger;
     }
-    starts[S + i + 1] = writeRow(parameters, internalIds[i], columns, starts[S + i]);
+    starts[S + i + 1] = writeEncodingRow(parameters, internalIds[i], columns, starts[S + i]);
   }
   return { starts, columns };
 }
 
-function writeLdpcRows({ S, W, P }: Parameters, { starts, columns }: SparseMatrix): void {
+function writeLdpcRows({ S, W, P }: CodeParameters, { starts, columns }: SparseMatrix): void {
   const B = W - S;
   const rowsOfColumn = new Int32Array(3 * B);
   for (let column = 0; column < B; column++) {

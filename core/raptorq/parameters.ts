@@ -6,7 +6,7 @@ export const MAX_SYMBOL_ID = 2 ** 24 - 1;
 /** The most intermediate symbols that one encoding symbol sums: 30 LT and up to 3 PI. */
 export const MAX_ROW_WEIGHT = 33;
 
-export interface Parameters {
+export interface CodeParameters {
   /** Source symbols after padding: K'. */
   Kp: number;
   J: number;
@@ -28,7 +28,7 @@ const [V0, V1, V2, V3] = [constants.V0, constants.V1, constants.V2, constants.V3
 );
 const DEGREE_THRESHOLDS = Int32Array.from(constants.degree);
 
-export function parametersFor(K: number): Parameters {
+export function parametersFor(K: number): CodeParameters {
   const row = Number.isInteger(K) && K >= 1 && constants.table2.find(([Kp]) => Kp >= K);
   if (!row) throw new RangeError(`a block has 1 to ${MAX_SOURCE_SYMBOLS} source symbols, not ${K}`);
   const [Kp, J, S, H, W] = row;
@@ -56,7 +56,7 @@ export function checkSymbolSize(size: number): void {
 }
 
 /** Repair symbols are numbered from K on the wire but from K' inside the code (section 5.3.1). */
-export function internalId(symbolId: number, K: number, { Kp }: Parameters): number {
+export function internalSymbolId(symbolId: number, K: number, { Kp }: CodeParameters): number {
   return symbolId < K ? symbolId : symbolId + Kp - K;
 }
 
@@ -67,7 +67,12 @@ export function rand(y: number, i: number, m: number): number {
 }
 
 /** Writes which intermediate symbols sum to the symbol with ISI X (Tuple and Enc). Returns the end of that list. */
-export function writeRow({ J, W, P, P1 }: Parameters, X: number, columns: Int32Array, start: number): number {
+export function writeEncodingRow(
+  { J, W, P, P1 }: CodeParameters,
+  X: number,
+  columns: Int32Array,
+  start: number,
+): number {
   const y = (10_267 * (J + 1) + Math.imul(X, (53_591 + J * 997) | 1)) | 0;
   const v = rand(y, 0, 1 << 20);
   let d = 1;

@@ -1,6 +1,6 @@
 // The first phase of inactivation decoding (RFC 6330, section 5.4.2.2).
 import { type SparseMatrix, transpose } from './matrix.ts';
-import type { Parameters } from './parameters.ts';
+import type { CodeParameters } from './parameters.ts';
 
 export interface Peeling {
   /** Pivot i solves its column from its row, given the earlier pivots and the inactive columns. */
@@ -55,7 +55,7 @@ class Components {
   }
 }
 
-export function peel({ W, L }: Parameters, matrix: SparseMatrix): Peeling {
+export function peel({ W, L }: CodeParameters, matrix: SparseMatrix): Peeling {
   const { starts, columns } = matrix;
   const rowCount = starts.length - 1;
   const byColumn = transpose(matrix, W);

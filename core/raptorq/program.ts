@@ -2,7 +2,7 @@
 // ids alone, and the kernel then runs it over the symbols' bytes.
 import { clamp, roundUp } from '../bytes.ts';
 import { type CancelSignal, throwIfCancelled } from '../errors.ts';
-import { instantiate, type KernelExports, reserve } from '../wasm.ts';
+import { growMemory, instantiate, type KernelExports } from '../wasm.ts';
 import { wasmBase64 } from './kernel.generated.ts';
 
 // These match kernel.as.ts.
@@ -15,7 +15,7 @@ const LANE_BYTES = 64;
 /** If the slots would need more memory than this, the program runs on one stripe of the symbols at a time. */
 const WORKING_BYTES = 32 * 2 ** 20;
 
-export class Program {
+export class SymbolProgram {
   slotCount = 0;
   private words: Int32Array;
   private length = 0;
@@ -94,25 +94,25 @@ interface Execution {
   /** The slots to return, joined in this order. */
   outputs: Int32Array;
   /** Runs after the program, on the same slots. */
-  sequel?: Program;
+  epilogue?: SymbolProgram;
   signal?: CancelSignal;
 }
 
 export function execute(
-  program: Program,
-  { symbolSize, inputs, outputs, sequel, signal }: Execution,
+  program: SymbolProgram,
+  { symbolSize, inputs, outputs, epilogue, signal }: Execution,
 ): Uint8Array {
   kernel ??= instantiate<Kernel>(wasmBase64);
   const { code } = program;
-  const { slotCount } = sequel ?? program;
-  const codeBytes = code.byteLength + (sequel?.code.byteLength ?? 0);
-  const affordable = Math.floor(WORKING_BYTES / slotCount / LANE_BYTES) * LANE_BYTES;
-  const stride = clamp(affordable, LANE_BYTES, roundUp(symbolSize, LANE_BYTES));
+  const { slotCount } = epilogue ?? program;
+  const codeBytes = code.byteLength + (epilogue?.code.byteLength ?? 0);
+  const maxStride = Math.floor(WORKING_BYTES / slotCount / LANE_BYTES) * LANE_BYTES;
+  const stride = clamp(maxStride, LANE_BYTES, roundUp(symbolSize, LANE_BYTES));
   const codeStart = kernel.freeMemoryStart();
   const slotsStart = roundUp(codeStart + codeBytes, LANE_BYTES);
-  const memory = reserve(kernel, slotsStart + slotCount * stride);
+  const memory = growMemory(kernel, slotsStart + slotCount * stride);
   new Int32Array(memory, codeStart).set(code);
-  if (sequel) new Int32Array(memory, codeStart).set(sequel.code, code.length);
+  if (epilogue) new Int32Array(memory, codeStart).set(epilogue.code, code.length);
   const slots = new Uint8Array(memory, slotsStart);
   const result = new Uint8Array(outputs.length * symbolSize);
 

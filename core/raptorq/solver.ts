@@ -6,13 +6,13 @@
 import { type CancelSignal, throwIfCancelled } from '../errors.ts';
 import { EXP, invert, multiply } from '../gf256.ts';
 import { constraintRows, type SparseMatrix } from './matrix.ts';
-import { type Parameters, rand } from './parameters.ts';
+import { type CodeParameters, rand } from './parameters.ts';
 import { type Peeling, peel } from './peel.ts';
-import { Program } from './program.ts';
+import { SymbolProgram } from './program.ts';
 
-export interface Plan {
+export interface Schedule {
   /** The program expects the received symbols in the slots from 0 up. */
-  program: Program;
+  program: SymbolProgram;
   /** The slot where the program leaves the first of the L intermediate symbols. */
   intermediate: number;
 }
@@ -33,12 +33,12 @@ interface HdpcRow {
  * Schedules the operations that give the intermediate symbols of a block of K source symbols, from the symbols with
  * these internal ids. If those do not suffice, returns the least number of further symbols that could.
  */
-export function planSolution(
-  parameters: Parameters,
+export function scheduleSolution(
+  parameters: CodeParameters,
   K: number,
   internalIds: Int32Array,
   signal?: CancelSignal,
-): Plan | number {
+): Schedule | number {
   const withPadding = new Int32Array(internalIds.length + parameters.Kp - K);
   withPadding.set(internalIds);
   for (let id = K; id < parameters.Kp; id++) withPadding[internalIds.length + id - K] = id;
@@ -46,7 +46,7 @@ export function planSolution(
   throwIfCancelled(signal);
   const peeling = peel(parameters, matrix);
   throwIfCancelled(signal);
-  return new Solver(parameters, matrix, peeling, internalIds.length).plan();
+  return new Solver(parameters, matrix, peeling, internalIds.length).schedule();
 }
 
 function hasBit(bits: Int32Array, offset: number, index: number): number {
@@ -59,11 +59,11 @@ function lowestBit(bits: Int32Array): number {
 }
 
 class Solver {
-  private readonly parameters: Parameters;
+  private readonly parameters: CodeParameters;
   private readonly matrix: SparseMatrix;
   private readonly peeling: Peeling;
   private readonly symbolCount: number;
-  private readonly program: Program;
+  private readonly program: SymbolProgram;
   private readonly intermediate: number;
   private readonly u: number;
   private readonly words: number;
@@ -71,14 +71,14 @@ class Solver {
   private readonly dependencies: Int32Array;
   private readonly isInactive: Uint8Array;
 
-  constructor(parameters: Parameters, matrix: SparseMatrix, peeling: Peeling, symbolCount: number) {
+  constructor(parameters: CodeParameters, matrix: SparseMatrix, peeling: Peeling, symbolCount: number) {
     this.parameters = parameters;
     this.matrix = matrix;
     this.peeling = peeling;
     this.symbolCount = symbolCount;
     this.u = peeling.inactiveColumns.length;
     this.words = Math.ceil(this.u / 32);
-    this.program = new Program(40 * parameters.L + this.u * this.u);
+    this.program = new SymbolProgram(40 * parameters.L + this.u * this.u);
     this.program.allocate(symbolCount);
     this.intermediate = this.program.allocate(parameters.L);
     this.dependencies = new Int32Array(parameters.L * this.words);
@@ -89,7 +89,7 @@ class Solver {
     });
   }
 
-  plan(): Plan | number {
+  schedule(): Schedule | number {
     const { pivotRows, pivotColumns } = this.peeling;
     for (let i = 0; i < pivotRows.length; i++) {
       this.addDependencies(pivotRows[i], pivotColumns[i], this.dependencies, pivotColumns[i] * this.words);

@@ -3,12 +3,12 @@
 import type { Reading } from '../qr/image.ts';
 import {
   type Conditions,
-  ConditionsWatch,
+  ConditionsEstimator,
   type GridConditions,
   isBlurred,
-  isBurntOut,
-  OVERFILLED,
+  isOverexposed,
   showsCodes,
+  TOO_NEAR_FILL,
 } from './conditions.ts';
 import { NUMBERED_SPEEDS, speedOf } from './speeds.ts';
 
@@ -19,7 +19,7 @@ const CONFIRM_SECONDS = 1;
 /** Camera pixels per module below which the reader starts to lose codes. */
 const NEEDED_PIXELS_PER_MODULE = 1.6;
 /** A rate below this fraction of the expected rate counts as a problem. */
-const TOO_FEW = 0.75;
+const LOW_FRACTION = 0.75;
 
 interface Advice {
   tone: 'waiting' | 'problem' | 'good';
@@ -50,7 +50,7 @@ function adviseWithoutGrid(conditions: Conditions, knowsForeign: boolean): Advic
       ? good('Reading another tool’s codes.')
       : problem('These QR codes were not made by Aldis, so they are ignored.');
   const seesCodes = showsCodes(conditions);
-  if (seesCodes && isBurntOut(conditions)) return TOO_BRIGHT;
+  if (seesCodes && isOverexposed(conditions)) return TOO_BRIGHT;
   if (seesCodes && isBlurred(conditions)) return BLURRED;
   if (seesCodes)
     return problem('The codes are too fine to read. Move closer, or ask the sender for a lower speed.');
@@ -59,20 +59,20 @@ function adviseWithoutGrid(conditions: Conditions, knowsForeign: boolean): Advic
 
 /** Frames that never reach the reader lose codes however good the aim is. */
 function adviseOnFrames(
-  { cameraFps, shareLookedAt, shareNew }: Conditions,
+  { cameraFps, fractionProcessed, fractionNew }: Conditions,
   { senderFps }: GridConditions,
 ): Advice | null {
-  const wanted = TOO_FEW * Math.min(cameraFps, senderFps);
+  const wanted = LOW_FRACTION * Math.min(cameraFps, senderFps);
   const [camera, sender] = [Math.round(cameraFps), Math.round(senderFps)];
-  if (cameraFps * shareLookedAt < wanted)
+  if (cameraFps * fractionProcessed < wanted)
     return problem(
-      `This computer cannot keep up: it reads ${Math.round(cameraFps * shareLookedAt)} of ${camera} frames a second. It will still arrive, and sooner with other programs closed.`,
+      `This computer cannot keep up: it reads ${Math.round(cameraFps * fractionProcessed)} of ${camera} frames a second. It will still arrive, and sooner with other programs closed.`,
     );
-  if (cameraFps * shareNew < wanted)
+  if (cameraFps * fractionNew < wanted)
     return problem(
-      `The camera repeats its frames: only ${Math.round(cameraFps * shareNew)} a second are new. Light the room, or choose a smaller picture.`,
+      `The camera repeats its frames: only ${Math.round(cameraFps * fractionNew)} a second are new. Light the room, or choose a smaller picture.`,
     );
-  if (cameraFps < TOO_FEW * senderFps)
+  if (cameraFps < LOW_FRACTION * senderFps)
     return problem(
       `The camera gives ${camera} frames a second, and the sender shows ${sender}. Choose a higher frame rate, or ask for a lower speed.`,
     );
@@ -87,42 +87,42 @@ function fastestFor({ cameraFps }: Conditions, { speed, pixelsPerModule }: GridC
     return (
       !isCaptured &&
       modulePixels * pixelsPerScreenPixel >= NEEDED_PIXELS_PER_MODULE &&
-      (fps <= 30 || cameraFps > TOO_FEW * fps)
+      (fps <= 30 || cameraFps > LOW_FRACTION * fps)
     );
   };
   return NUMBERED_SPEEDS.findLast(suits) ?? 1;
 }
 
 function adviseOnGrid(conditions: Conditions, grid: GridConditions): Advice {
-  const { speed, senderFps, shareRead, fill, isCutOff } = grid;
+  const { speed, senderFps, fractionRead, fill, isCutOff } = grid;
   if (grid.seconds < WINDOW_SECONDS / 2) return STARTING;
   if (grid.isStill) return good('The code has been read.');
   if (grid.isLooping)
     return problem(
       'The same codes are coming round again. If this is a video, it is too short: make a longer one.',
     );
-  if (senderFps < 1 && shareRead > 0.5)
+  if (senderFps < 1 && fractionRead > 0.5)
     return problem('The codes are not changing. The sender may be paused.');
-  if (isCutOff && fill > OVERFILLED) return problem('Move back: some codes are out of view.');
-  const aboutFrames = shareRead < TOO_FEW && adviseOnFrames(conditions, grid);
+  if (isCutOff && fill > TOO_NEAR_FILL) return problem('Move back: some codes are out of view.');
+  const aboutFrames = fractionRead < LOW_FRACTION && adviseOnFrames(conditions, grid);
   if (aboutFrames) return aboutFrames;
-  if (shareRead < TOO_FEW && isBurntOut(conditions)) return TOO_BRIGHT;
-  if (shareRead < 0.6 && fill < 0.6) return problem('Move closer, until the codes fill the picture.');
+  if (fractionRead < LOW_FRACTION && isOverexposed(conditions)) return TOO_BRIGHT;
+  if (fractionRead < 0.6 && fill < 0.6) return problem('Move closer, until the codes fill the picture.');
   if (isCutOff) return problem('Centre the screen: some codes are out of view.');
-  if (shareRead < 0.6 && isBlurred(conditions)) return BLURRED;
-  if (shareRead < 0.4)
+  if (fractionRead < 0.6 && isBlurred(conditions)) return BLURRED;
+  if (fractionRead < 0.4)
     return problem(
       speed === 1
         ? 'Many codes are missed. Hold steady and avoid glare.'
         : `Many codes are missed. Hold steady, or ask the sender for speed ${speed === 'film' ? 3 : speed - 1}.`,
     );
   if (grid.hasUnreadCells) return problem('Some codes never read. Tilt the screen away from glare.');
-  if (senderFps < TOO_FEW * speedOf(speed).fps)
+  if (senderFps < LOW_FRACTION * speedOf(speed).fps)
     return good(
       `Reading well, but the sender repeats its frames: it shows only ${Math.round(senderFps)} a second.`,
     );
   const fastest =
-    shareRead > 0.7 && conditions.shareLookedAt > TOO_FEW / 2 ? fastestFor(conditions, grid) : 1;
+    fractionRead > 0.7 && conditions.fractionProcessed > LOW_FRACTION / 2 ? fastestFor(conditions, grid) : 1;
   return good(
     fastest > (speed === 'film' ? 3 : speed)
       ? `Reading well. The sender can go up to speed ${fastest}.`
@@ -136,30 +136,30 @@ function kindOf({ text }: Advice): string {
 }
 
 export class Advisor {
-  private readonly watch = new ConditionsWatch(WINDOW_SECONDS);
+  private readonly estimator = new ConditionsEstimator(WINDOW_SECONDS);
   private now = 0;
-  private standing = { advice: WAITING, since: 0 };
-  private rival = { kind: '', since: 0 };
+  private shown = { advice: WAITING, since: 0 };
+  private pending = { kind: '', since: 0 };
 
   /** `reading` is null for a frame that there was no time to read. */
   observe(reading: Reading | null, seconds: number): void {
-    this.watch.observe(reading, seconds);
+    this.estimator.observe(reading, seconds);
     this.now = seconds;
   }
 
   /** Call this regularly. `knowsForeign` says that the codes in view are another tool's, in a format that Aldis reads. */
   advise(knowsForeign = false): Advice {
-    const { now, standing } = this;
-    const { conditions } = this.watch;
+    const { now, shown } = this;
+    const { conditions } = this.estimator;
     const advice = conditions.grid
       ? adviseOnGrid(conditions, conditions.grid)
       : adviseWithoutGrid(conditions, knowsForeign);
     const kind = kindOf(advice);
-    if (kind !== this.rival.kind) this.rival = { kind, since: now };
-    const isNews =
-      advice.tone !== 'waiting' && (standing.advice.tone === 'waiting' || standing.advice === STARTING);
-    const isDue = now - standing.since >= HOLD_SECONDS && now - this.rival.since >= CONFIRM_SECONDS;
-    if (isNews || isDue) this.standing = { advice, since: now };
-    return this.standing.advice;
+    if (kind !== this.pending.kind) this.pending = { kind, since: now };
+    const replacesPlaceholder =
+      advice.tone !== 'waiting' && (shown.advice.tone === 'waiting' || shown.advice === STARTING);
+    const isDue = now - shown.since >= HOLD_SECONDS && now - this.pending.since >= CONFIRM_SECONDS;
+    if (replacesPlaceholder || isDue) this.shown = { advice, since: now };
+    return this.shown.advice;
   }
 }

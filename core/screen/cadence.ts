@@ -6,8 +6,8 @@ const REFRESHES_KEPT = 120;
 const REFRESHES_NEEDED = 10;
 /** A display may be this much faster than a multiple of the frame rate, and still count as one. */
 const TOLERANCE = 1.05;
-const JUDGED_OVER_MS = 3000;
-const KEEPING_UP = 0.9;
+const WINDOW_MS = 3000;
+const MIN_ACHIEVED_FRACTION = 0.9;
 /** A longer gap is a hidden window or a pause, and says nothing of speed. */
 const INTERRUPTION_MS = 1000;
 
@@ -51,7 +51,7 @@ export class Cadence {
 
   changed(): void {
     this.changes.push(this.lastRefresh);
-    while (this.lastRefresh - this.changes[1] > JUDGED_OVER_MS) this.changes.shift();
+    while (this.lastRefresh - this.changes[1] > WINDOW_MS) this.changes.shift();
   }
 
   /** Restarts the measurement of the achieved rate, after a pause or a new layout. */
@@ -67,7 +67,7 @@ export class Cadence {
     return {
       refreshHz,
       fps,
-      achievedFps: span >= JUDGED_OVER_MS && achieved < KEEPING_UP * fps ? achieved : null,
+      achievedFps: span >= WINDOW_MS && achieved < MIN_ACHIEVED_FRACTION * fps ? achieved : null,
     };
   }
 }

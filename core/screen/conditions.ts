@@ -4,21 +4,21 @@ import { sum, toHex } from '../bytes.ts';
 import { isKeyCode } from '../identity/key-code.ts';
 import { parsePaperCode } from '../paper/label.ts';
 import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
-import { type Quality, type Reading, type Sighting, sideOf } from '../qr/image.ts';
-import { gridOf, parseScreenCode, type ScreenLabel } from './label.ts';
+import { type ImageQuality, type Reading, type Sighting, sideOf } from '../qr/image.ts';
+import { gridKey, parseScreenCode, type ScreenLabel } from './label.ts';
 import type { SpeedName } from './speeds.ts';
 
 /** How many packets are remembered, to recognise a looping video. */
 const MAX_REMEMBERED = 50_000;
 
-export interface SeenCode extends Sighting {
+export interface ScreenCode extends Sighting {
   label: ScreenLabel;
   /** Identifies the packet. */
   key: string;
   payloadBytes: number;
 }
 
-export function screenCodesIn(reading: Reading | null): SeenCode[] {
+export function screenCodesIn(reading: Reading | null): ScreenCode[] {
   return (reading?.codes ?? []).flatMap(({ bytes, corners, size }) => {
     const code = parseScreenCode(bytes);
     if (!code) return [];
@@ -33,7 +33,7 @@ interface Observation {
   /** Null for a frame that no reader was free for. */
   reading: Reading | null;
   skipped: number;
-  codes: SeenCode[];
+  codes: ScreenCode[];
 }
 
 export interface GridConditions {
@@ -42,7 +42,7 @@ export interface GridConditions {
   seconds: number;
   senderFps: number;
   /** The fraction of the codes shown that were read. */
-  shareRead: number;
+  fractionRead: number;
   pixelsPerModule: number;
   /** The fraction of the picture's width or height that the whole grid spans, whichever is larger. */
   fill: number;
@@ -54,11 +54,11 @@ export interface GridConditions {
   isStill: boolean;
 }
 
-export interface Conditions extends Omit<Quality, 'checksum'> {
+export interface Conditions extends Omit<ImageQuality, 'checksum'> {
   cameraFps: number;
   /** The fraction of the camera's frames that were read, and the fraction of those that were not repeats. */
-  shareLookedAt: number;
-  shareNew: number;
+  fractionProcessed: number;
+  fractionNew: number;
   /** Mean counts per frame. */
   codesRead: number;
   codesUnread: number;
@@ -71,7 +71,7 @@ function meanOf(values: number[]): number {
   return sum(values) / Math.max(values.length, 1);
 }
 
-export class ConditionsWatch {
+export class ConditionsEstimator {
   private readonly windowSeconds: number;
   private recent: Observation[] = [];
   private readonly firstSeen = new Map<string, number>();
@@ -88,7 +88,7 @@ export class ConditionsWatch {
     this.recent.push({ seconds, reading, skipped: reading ? (reading.skipped ?? 0) : 1, codes });
   }
 
-  forget(): void {
+  reset(): void {
     this.recent = [];
   }
 
@@ -100,8 +100,8 @@ export class ConditionsWatch {
     const repeats = qualities.filter(({ checksum }, i) => checksum === qualities[i - 1]?.checksum);
     return {
       cameraFps: span > 0 ? (recent.length - 1) / span : 0,
-      shareLookedAt: 1 - meanOf(recent.map(({ skipped }) => skipped)),
-      shareNew: 1 - repeats.length / Math.max(qualities.length, 1),
+      fractionProcessed: 1 - meanOf(recent.map(({ skipped }) => skipped)),
+      fractionNew: 1 - repeats.length / Math.max(qualities.length, 1),
       white: meanOf(qualities.map(({ white }) => white)),
       clipped: meanOf(qualities.map(({ clipped }) => clipped)),
       softness: meanOf(qualities.map(({ softness }) => softness)),
@@ -125,11 +125,11 @@ export class ConditionsWatch {
     const shown = this.recent
       .map(({ seconds, codes }) => ({
         seconds,
-        codes: codes.filter((code) => gridOf(code.label) === gridOf(label)),
+        codes: codes.filter((code) => gridKey(code.label) === gridKey(label)),
       }))
       .filter(({ codes }) => codes.length > 0);
     const codes = shown.flatMap((each) => each.codes);
-    const distinct = (keyOf: (code: SeenCode) => unknown): number => new Set(codes.map(keyOf)).size;
+    const distinct = (keyOf: (code: ScreenCode) => unknown): number => new Set(codes.map(keyOf)).size;
 
     // The differences are signed and modulo 256, since frame numbers wrap and a blend can give them out of order.
     const frames = shown.map((each) => each.codes[0].label.frame);
@@ -143,13 +143,13 @@ export class ConditionsWatch {
     const touchesEdge = codes.some(({ corners }) =>
       corners.some(({ x, y }) => Math.min(x, y, width - x, height - y) < side),
     );
-    const isOld = ({ key }: SeenCode): boolean =>
+    const isOld = ({ key }: ScreenCode): boolean =>
       (this.firstSeen.get(key) ?? last.seconds) < shown[0].seconds - this.windowSeconds / 4;
     return {
       speed,
       seconds,
       senderFps,
-      shareRead: Math.min(
+      fractionRead: Math.min(
         1,
         distinct(({ key }) => key) / ((advance > 0 ? senderFps * seconds + 1 : 1) * columns * rows),
       ),
@@ -169,9 +169,9 @@ export class ConditionsWatch {
 }
 
 /** A grid that is cut off at this `fill` is too near, and not just off centre. */
-export const OVERFILLED = 0.85;
+export const TOO_NEAR_FILL = 0.85;
 /** With a larger fraction of the bright pixels saturated, fine codes begin to fail. */
-const CLIPPED_SHARE = 0.42;
+const MAX_CLIPPED = 0.42;
 const BLURRED_SOFTNESS = 0.58;
 /** Modules smaller than this run together however good the focus is. */
 const SHARP_PIXELS_PER_MODULE = 1.6;
@@ -185,8 +185,8 @@ export function showsCodes({ codesRead, codesUnread, busyness, white }: Conditio
 }
 
 /** Saturation does no harm while neighbouring modules stay distinct, so blur or extreme saturation is also needed. */
-export function isBurntOut({ clipped, softness }: Conditions): boolean {
-  return clipped > CLIPPED_SHARE && (softness > 0.2 || clipped > 0.75);
+export function isOverexposed({ clipped, softness }: Conditions): boolean {
+  return clipped > MAX_CLIPPED && (softness > 0.2 || clipped > 0.75);
 }
 
 export function isBlurred({ softness, grid }: Conditions): boolean {

@@ -2,17 +2,17 @@ import { sum } from '../bytes.ts';
 import type { Reading } from '../qr/image.ts';
 import {
   type Conditions,
-  ConditionsWatch,
+  ConditionsEstimator,
   type GridConditions,
   isBlurred,
-  isBurntOut,
-  OVERFILLED,
+  isOverexposed,
   showsCodes,
+  TOO_NEAR_FILL,
 } from './conditions.ts';
 
-const FRAMES_A_LOOK = 15;
+const WINDOW_FRAMES = 15;
 /** A film that gives at least this fraction of its codes needs no advice. */
-const POOR_SHARE = 0.45;
+const POOR_FRACTION = 0.45;
 /** Below this resolution, a failure is put down to the codes' size rather than to compression. */
 const LEAST_PIXELS_PER_MODULE = 1.3;
 
@@ -26,43 +26,43 @@ function lacksFrames(grid: GridConditions | null): grid is GridConditions {
 /** Works out why a recording gave little. */
 export class FilmAdvisor {
   /** The estimator's clock counts frames, so its `senderFps` is in sender frames per frame of the film. */
-  private readonly watch = new ConditionsWatch(FRAMES_A_LOOK);
-  private readonly looks: Conditions[] = [];
+  private readonly estimator = new ConditionsEstimator(WINDOW_FRAMES);
+  private readonly windows: Conditions[] = [];
   private frames = 0;
 
   observe(reading: Reading): void {
-    this.watch.observe(reading, this.frames++);
-    if (this.frames % FRAMES_A_LOOK === 0) this.looks.push(this.watch.conditions);
+    this.estimator.observe(reading, this.frames++);
+    if (this.frames % WINDOW_FRAMES === 0) this.windows.push(this.estimator.conditions);
   }
 
   /** The cause and remedy, to follow the film's name in a sentence. Null if it read well or shows no screen codes. */
   advise(): string | null {
-    const all = this.looks.length > 0 ? this.looks : [this.watch.conditions];
+    const all = this.windows.length > 0 ? this.windows : [this.estimator.conditions];
     const hasOtherCodes = all.some(({ grid, codesRead }) => codesRead > 0 && !grid);
     // Most films start and end pointing elsewhere.
-    const looks = all.filter((look) => look.grid || (!hasOtherCodes && showsCodes(look)));
-    const share =
+    const windows = all.filter((conditions) => conditions.grid || (!hasOtherCodes && showsCodes(conditions)));
+    const fraction =
       sum(
-        looks.map(({ grid }) =>
-          grid && grid.senderFps > 0 ? grid.shareRead : grid ? grid.shareRead / 2 : 0,
+        windows.map(({ grid }) =>
+          grid && grid.senderFps > 0 ? grid.fractionRead : grid ? grid.fractionRead / 2 : 0,
         ),
-      ) / looks.length;
-    if (!(share < POOR_SHARE)) return null;
-    const isMostly = (test: (look: Conditions) => boolean): boolean =>
-      looks.filter(test).length > looks.length / 2;
-    const speed = looks.findLast(({ grid }) => grid)?.grid?.speed;
+      ) / windows.length;
+    if (!(fraction < POOR_FRACTION)) return null;
+    const isMostly = (test: (conditions: Conditions) => boolean): boolean =>
+      windows.filter(test).length > windows.length / 2;
+    const speed = windows.findLast(({ grid }) => grid)?.grid?.speed;
     const gave =
-      share > 0
-        ? `gave only ${Math.ceil(100 * share)}% of its codes`
+      fraction > 0
+        ? `gave only ${Math.ceil(100 * fraction)}% of its codes`
         : 'seems to show codes that cannot be read';
     const slower = `speed ${typeof speed === 'number' && speed <= 2 ? 1 : 2}`;
     const tooFewFrames = `${gave}: it has fewer frames a second than the sender shows. Film at a higher rate, or send at ${slower}.`;
     const outOfView = `${gave}: some were out of view. Film the whole screen.`;
     // These two precede overexposure, because a screen recording's white is always saturated, and that does no harm.
-    if (isMostly(({ grid }) => lacksFrames(grid) && grid.shareRead * grid.senderFps > POOR_SHARE))
+    if (isMostly(({ grid }) => lacksFrames(grid) && grid.fractionRead * grid.senderFps > POOR_FRACTION))
       return tooFewFrames;
-    if (isMostly(({ grid }) => grid?.isCutOff === true && grid.fill > OVERFILLED)) return outOfView;
-    if (isMostly(isBurntOut))
+    if (isMostly(({ grid }) => grid?.isCutOff === true && grid.fill > TOO_NEAR_FILL)) return outOfView;
+    if (isMostly(isOverexposed))
       return `${gave}: there was too much light, and the white is burnt out. Dim the screen or lower the exposure, or send at ${slower}.`;
     if (isMostly(({ grid }) => grid?.isCutOff ?? false)) return outOfView;
     if (

@@ -15,7 +15,7 @@ import { gridModules, type Layout, SCREEN_LEVEL, type ScreenSize } from './layou
 export type Frame = Uint8Array[];
 
 /** How the receiver's replies change the frames, face to face. The names are those of the `screen.frames` request. */
-export interface Feedback {
+export interface ReceiverFeedback {
   /** The beacon replaces one packet every `beaconSeconds`. */
   beacon: Uint8Array;
   beaconSeconds: number;
@@ -42,7 +42,7 @@ export class FrameSource {
     this.random = random;
   }
 
-  next(layout: Layout, isTrial = false, feedback?: Feedback): Frame {
+  next(layout: Layout, isTrial = false, feedback?: ReceiverFeedback): Frame {
     const { speed, fps, columns, rows, symbolsPerCode, isStill } = layout;
     const pace = {
       symbolsPerPacket: symbolsPerCode,
@@ -73,7 +73,7 @@ export class FrameSource {
   /** The beacon is padded with noise to a packet's size, because the reader trains its equaliser on decoded codes. */
   private beaconIfDue(
     { symbolsPerPacket, packetsPerSecond }: FountainPace,
-    feedback?: Feedback,
+    feedback?: ReceiverFeedback,
   ): Uint8Array | null {
     if (!feedback) return null;
     if (++this.codesSinceBeacon < Math.max(feedback.beaconSeconds * packetsPerSecond, LEAST_CODES_PER_BEACON))

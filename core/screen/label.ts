@@ -1,6 +1,6 @@
 // The label that precedes the packet in a screen code, and gives its place in the grid: docs/format.md, section 10.
 import { concat } from '../bytes.ts';
-import type { Cell } from '../qr/assignment.ts';
+import type { GridCell } from '../qr/assignment.ts';
 import { MAX_SPEED, type SpeedName } from './speeds.ts';
 
 const SCREEN_TAG = 0xae;
@@ -10,7 +10,7 @@ const TRIAL = 64;
 export const SCREEN_LABEL_BYTES = 7;
 
 /** A label is not signed, and serves only tracking and advice. Nothing that is saved depends on it. */
-export interface ScreenLabel extends Cell {
+export interface ScreenLabel extends GridCell {
   speed: SpeedName;
   /** Counts frames, modulo 256. */
   frame: number;
@@ -19,7 +19,7 @@ export interface ScreenLabel extends Cell {
 }
 
 /** A key that is the same for all codes of one layout at one speed. */
-export function gridOf({ speed, columns, rows }: Pick<ScreenLabel, 'speed' | 'columns' | 'rows'>): string {
+export function gridKey({ speed, columns, rows }: Pick<ScreenLabel, 'speed' | 'columns' | 'rows'>): string {
   return `screen ${speed} ${columns} ${rows}`;
 }
 

@@ -38,7 +38,7 @@ export interface Load {
 }
 
 /** A size that always gives an animated layout, for face to face, where beacons must be shown. */
-export const ENDLESS: Load = { symbols: 0, isTiny: false };
+export const ALWAYS_ANIMATED: Load = { symbols: 0, isTiny: false };
 
 /** Modules across a row of tiles. Neighbours share the quiet zone between them. */
 export function gridModules(version: number, tiles: number): number {
@@ -132,6 +132,6 @@ export function secondsToRecord(layout: Layout, load: Load): number {
 }
 
 /** Whether a typical camera could receive the parcel from this many frames. */
-export function isEnough(frames: number, layout: Layout, load: Load): boolean {
+export function hasEnoughFrames(frames: number, layout: Layout, load: Load): boolean {
   return frames / layout.fps >= expectedSeconds(layout, load);
 }

@@ -60,7 +60,7 @@ export class SpeedTrial {
       if (this.step) Object.assign(this.step, { to: seconds }).bytes.set(key, payloadBytes);
     }
     if (this.step)
-      this.passOver(this.step, Math.floor((seconds - this.step.from) / TRIAL_STEP_SECONDS - 0.5));
+      this.finishStep(this.step, Math.floor((seconds - this.step.from) / TRIAL_STEP_SECONDS - 0.5));
   }
 
   /** Null unless a trial is being shown, or was the last thing seen. */
@@ -74,13 +74,13 @@ export class SpeedTrial {
   }
 
   private startStep(speed: number, seconds: number): void {
-    if (this.step) this.passOver(this.step, ((speed - this.step.speed + MAX_SPEED - 1) % MAX_SPEED) + 1);
+    if (this.step) this.finishStep(this.step, ((speed - this.step.speed + MAX_SPEED - 1) % MAX_SPEED) + 1);
     this.isFirstStep = this.step === null;
     this.step = { speed, from: seconds, to: seconds, bytes: new Map() };
   }
 
   /** Records a finished step's rate. `turns` steps have passed in all, and those that were never seen get a rate of 0. */
-  private passOver({ speed, from, to, bytes }: Step, turns: number): void {
+  private finishStep({ speed, from, to, bytes }: Step, turns: number): void {
     if (turns < 1) return;
     const seconds = to - from + 1 / speedOf(speed).fps;
     // The camera may have joined the first step late, so a short first step is measured again in the next round.

@@ -34,7 +34,7 @@ export function prepareTemplate(codewords: i32): void {
 }
 
 /** Leaves in REGISTER the parity of these codewords. */
-export function divide(start: i32, length: i32): void {
+export function computeParity(start: i32, length: i32): void {
   const zero = i8x16.splat(0);
   let low = zero;
   let high = zero;
@@ -66,14 +66,14 @@ export function readBlock(start: i32, dataLength: i32, parityLength: i32): bool 
     store<u8>(CODEWORDS + i, (high | low) ^ load<u8>(MASK + i));
   }
   memory.copy(RECEIVED + start, CODEWORDS + start, dataLength + parityLength);
-  divide(start, dataLength);
+  computeParity(start, dataLength);
   for (let j = 0; j < parityLength; j++)
     store<u8>(REGISTER + j, load<u8>(REGISTER + j) ^ load<u8>(CODEWORDS + start + dataLength + j));
   return !v128.any_true(v128.or(v128.load(REGISTER), v128.load(REGISTER, 16)));
 }
 
 /** Replaces SOFT with the noiseless soft values of the corrected code. */
-export function idealise(modules: i32, codewords: i32): void {
+export function remodulate(modules: i32, codewords: i32): void {
   const zero = i8x16.splat(0);
   for (let at = 0; at < modules; at += 16) {
     const isDark = v128.bitselect(

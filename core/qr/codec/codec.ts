@@ -1,10 +1,10 @@
 import { instantiate, type KernelExports } from '../../wasm.ts';
 import { generatorProducts, MAX_CHANCE_OF_MISCORRECTION } from '../reed-solomon.ts';
-import type { Template } from '../template.ts';
+import type { CodeTemplate } from '../template.ts';
 import { wasmBase64 } from './kernel.generated.ts';
 
 /** Soft decisions, row by row: about SOFT_ONE for a light module, its negative for dark, and near 0 if uncertain. */
-export type Soft = Int8Array;
+export type SoftModules = Int8Array;
 export { SOFT_ONE } from '../soft-scale.as.ts';
 
 type Constant =
@@ -21,18 +21,18 @@ type Constant =
 interface Kernel extends KernelExports, Record<Constant, { value: number }> {
   prepareTemplate(codewords: number): void;
   prepareRemainders(parityLength: number): void;
-  divide(start: number, length: number): void;
+  computeParity(start: number, length: number): void;
   readBlock(start: number, dataLength: number, parityLength: number): number;
-  solveDoubtfulBits(start: number, length: number, parityLength: number, mostFlips: number): number;
-  idealise(modules: number, codewords: number): void;
+  solveUnreliableBits(start: number, length: number, parityLength: number, mostFlips: number): number;
+  remodulate(modules: number, codewords: number): void;
   placeCodewords(modules: number, codewords: number): void;
 }
 
 /** How many of the unreliable bits may be flipped before the chance of a miscorrection is too high. */
-function mostFlipsFor(checks: number, doubtful: number, candidates: number): number {
+function mostFlipsFor(checks: number, unreliable: number, candidates: number): number {
   let [flips, patterns] = [0, 1];
-  for (let total = 1; flips < doubtful; flips++) {
-    patterns *= (doubtful - flips) / (flips + 1);
+  for (let total = 1; flips < unreliable; flips++) {
+    patterns *= (unreliable - flips) / (flips + 1);
     total += patterns;
     if ((total * candidates ** 4) / 24 / 2 ** checks > MAX_CHANCE_OF_MISCORRECTION) break;
   }
@@ -44,13 +44,13 @@ class Codec {
   codewords = new Uint8Array(0);
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   private readonly memory = this.kernel.memory.buffer;
-  private template: Template | null = null;
+  private template: CodeTemplate | null = null;
   private modules = new Uint8Array(0);
   private soft = new Int8Array(0);
   private register = new Uint8Array(0);
   private mostFlips = 0;
 
-  use(template: Template): this {
+  use(template: CodeTemplate): this {
     if (template === this.template) return this;
     const { kernel, memory } = this;
     const { blank, bitModules, parityLength } = template;
@@ -75,7 +75,7 @@ class Codec {
   }
 
   addParity(start: number, dataLength: number): void {
-    this.kernel.divide(start, dataLength);
+    this.kernel.computeParity(start, dataLength);
     this.codewords.set(this.register, start + dataLength);
   }
 
@@ -85,7 +85,7 @@ class Codec {
     return this.modules.slice();
   }
 
-  look(soft: Soft): void {
+  loadSoft(soft: SoftModules): void {
     this.soft.set(soft);
   }
 
@@ -95,20 +95,20 @@ class Codec {
   }
 
   /** Corrects the block that was read last. Returns false, and changes nothing, if it cannot. */
-  solveDoubtfulBits(start: number, length: number): boolean {
-    return this.kernel.solveDoubtfulBits(start, length, this.register.length, this.mostFlips) !== 0;
+  solveUnreliableBits(start: number, length: number): boolean {
+    return this.kernel.solveUnreliableBits(start, length, this.register.length, this.mostFlips) !== 0;
   }
 
   /** The noiseless soft values of the code. Call this once every block is correct. */
-  idealise(): Soft {
-    this.kernel.idealise(this.soft.length, this.codewords.length);
+  remodulate(): SoftModules {
+    this.kernel.remodulate(this.soft.length, this.codewords.length);
     return this.soft.slice();
   }
 }
 
 let codec: Codec | undefined;
 
-export function codecFor(template: Template): Codec {
+export function codecFor(template: CodeTemplate): Codec {
   codec ??= new Codec();
   return codec.use(template);
 }

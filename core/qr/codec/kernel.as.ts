@@ -3,14 +3,14 @@ export {
   BIT_MODULES,
   BLANK,
   CODEWORDS,
-  divide,
-  idealise,
+  computeParity,
   MODULES,
   PRODUCTS,
   placeCodewords,
   prepareTemplate,
   REGISTER,
   readBlock,
+  remodulate,
   SOFT,
 } from './blocks.as';
-export { CANDIDATES, prepareRemainders, SPARE_CHECKS, solveDoubtfulBits } from './doubtful-bits.as';
+export { CANDIDATES, prepareRemainders, SPARE_CHECKS, solveUnreliableBits } from './ordered-statistics.as';

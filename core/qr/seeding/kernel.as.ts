@@ -22,11 +22,11 @@ export function integrate(width: i32, height: i32): void {
   }
 }
 
-function square(at: usize, reach: i32): v128 {
-  const above = at - reach * STRIDE;
-  const below = at + (reach + 1) * STRIDE;
-  const left = -reach * 4;
-  const right = (reach + 1) * 4;
+function square(at: usize, radius: i32): v128 {
+  const above = at - radius * STRIDE;
+  const below = at + (radius + 1) * STRIDE;
+  const left = -radius * 4;
+  const right = (radius + 1) * 4;
   return f32x4.convert_i32x4_s(
     i32x4.sub(
       i32x4.add(v128.load(above + left), v128.load(below + right)),
@@ -35,9 +35,9 @@ function square(at: usize, reach: i32): v128 {
   );
 }
 
-function areaOf(reach: i32): f32 {
-  const side = reach * 2 + 1;
-  return reach < 0 ? 0 : f32(side * side);
+function areaOf(radius: i32): f32 {
+  const side = radius * 2 + 1;
+  return radius < 0 ? 0 : f32(side * side);
 }
 
 function perPixel(outer: i32, inner: i32): f32 {

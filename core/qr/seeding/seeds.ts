@@ -25,9 +25,9 @@ const MAX_SEEDS = 3;
 type Triple = [Point, Point, Point];
 
 /** The known modules in a code's top rows, which its left columns mirror. `sign` is 1 for light and -1 for dark. */
-type Marks = { x: number; y: number; sign: number }[];
+type KnownModules = { x: number; y: number; sign: number }[];
 
-const MARKS: Marks[] = Array.from({ length: MAX_VERSION + 1 }, (_, version) => {
+const KNOWN_MODULES: KnownModules[] = Array.from({ length: MAX_VERSION + 1 }, (_, version) => {
   if (version < FIRST_VERSION) return [];
   const [size, bits] = [sizeOf(version), versions.getEncodedBits(version)];
   const timing = Array.from({ length: TIMING_MODULES }, (_, i) => [8 + i, size - 9 - i]).flat();
@@ -42,7 +42,7 @@ const MARKS: Marks[] = Array.from({ length: MAX_VERSION + 1 }, (_, version) => {
 });
 
 function triplesOf({ finders, modulePixels }: Finders): Triple[] {
-  const triples: { triple: Triple; merit: number }[] = [];
+  const triples: { triple: Triple; score: number }[] = [];
   const shortest = ((sizeOf(FIRST_VERSION) - 7) * modulePixels) / SIZE_RATIO;
   const longest = (sizeOf(MAX_VERSION) - 7) * modulePixels * SIZE_RATIO;
   for (const a of finders) {
@@ -57,13 +57,13 @@ function triplesOf({ finders, modulePixels }: Finders): Triple[] {
         // Small triples score higher, because a code's own finders are closer together than those of different codes.
         triples.push({
           triple: [a, b.end, c.end],
-          merit: Math.min(a.score, b.end.score, c.end.score) ** 2 / area,
+          score: Math.min(a.score, b.end.score, c.end.score) ** 2 / area,
         });
       }
     }
   }
   return triples
-    .sort((a, b) => b.merit - a.merit)
+    .sort((a, b) => b.score - a.score)
     .slice(0, MAX_TRIPLES)
     .map(({ triple }) => triple);
 }
@@ -85,7 +85,7 @@ function correlationOf(image: LumaImage, [a, b, c]: Triple, version: number): nu
     [b, c],
     [c, b],
   ]) {
-    for (const { x, y, sign } of MARKS[version]) {
+    for (const { x, y, sign } of KNOWN_MODULES[version]) {
       const u = (x - 3) / span;
       const v = (y - 3) / span;
       const light = lightAt(
@@ -99,14 +99,14 @@ function correlationOf(image: LumaImage, [a, b, c]: Triple, version: number): nu
       products += sign * light;
     }
   }
-  const count = 2 * MARKS[version].length;
+  const count = 2 * KNOWN_MODULES[version].length;
   return (
     (products - (signs * total) / count) /
     Math.sqrt((squares - total ** 2 / count) * (count - signs ** 2 / count))
   );
 }
 
-function sightingOf([a, b, c]: Triple, size: number): Sighting {
+function locationOf([a, b, c]: Triple, size: number): Sighting {
   const span = size - 7;
   const corners = mapQuad(squareAt(-3.5 / span, -3.5 / span, size / span), ({ x, y }) => ({
     x: a.x + x * (b.x - a.x) + y * (c.x - a.x),
@@ -133,5 +133,5 @@ export function findSeeds(image: LumaImage): Sighting[] {
   return seeds
     .sort((a, b) => b.correlation - a.correlation)
     .slice(0, MAX_SEEDS)
-    .map(({ triple, version }) => sightingOf(triple, sizeOf(version)));
+    .map(({ triple, version }) => locationOf(triple, sizeOf(version)));
 }

@@ -1,11 +1,11 @@
 // AssemblyScript: the equalising filters that undo blur, and the correlations from which they are fitted.
 import { add, clamped, mul, rounded, scaled, total } from '../../simd.as';
 import { SOFT_ONE } from '../soft-scale.as';
-import { EXCHANGE, GUESSES, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
+import { DECISIONS, EXCHANGE, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
 
 const LEVEL_TAPS = 13;
 /** The feedback taps leave out a module's own decision, or a fitted filter would only repeat it. */
-const GUESS_TAPS = 8;
+const FEEDBACK_TAPS = 8;
 /** The taps as offsets in a plane: the 3×3 square, then two modules away along each axis. */
 const TAPS = memory.data<i32>([
   0,
@@ -24,10 +24,10 @@ const TAPS = memory.data<i32>([
 ]);
 
 /** A filter is fitted to at most about this many modules. */
-const MAX_EXAMPLES = 3000;
-const EXAMPLE_STRIDE = (MAX_EXAMPLES + 180) * 4;
+const MAX_TRAINING_MODULES = 3000;
+const TRAINING_STRIDE = (MAX_TRAINING_MODULES + 180) * 4;
 /** The design matrix: a row for each term of a filter, and a last row for the target output. */
-const EXAMPLES = memory.data((LEVEL_TAPS + GUESS_TAPS + 2) * EXAMPLE_STRIDE, 16);
+const TRAINING_ROWS = memory.data((LEVEL_TAPS + FEEDBACK_TAPS + 2) * TRAINING_STRIDE, 16);
 
 function weight(index: i32): v128 {
   return v128.load32_splat(EXCHANGE + index * 4);
@@ -64,7 +64,7 @@ function addSquares(plane: usize, centre: v128, first: i32, size: i32): void {
 }
 
 /** Applies the filter in EXCHANGE: weights for the samples, a bias, and with `hasFeedback` for the decisions. */
-export function equalize(size: i32, usesGuesses: bool): void {
+export function equalize(size: i32, hasFeedback: bool): void {
   const left = weight(9);
   const right = weight(10);
   const up = weight(11);
@@ -81,17 +81,20 @@ export function equalize(size: i32, usesGuesses: bool): void {
     }
   }
   addSquares(LEVELS, weight(0), 0, size);
-  if (usesGuesses) addSquares(GUESSES, f32x4.splat(0), LEVEL_TAPS, size);
+  if (hasFeedback) addSquares(DECISIONS, f32x4.splat(0), LEVEL_TAPS, size);
 }
 
 /** Stores the present output as soft decisions. The quiet zone around them is light. */
-export function guess(size: i32, gain: f32): void {
+export function storeDecisions(size: i32, gain: f32): void {
   for (let row = -1; row <= size; row++) {
     const isQuiet = row < 0 || row === size;
     for (let at = row * STRIDE; at < row * STRIDE + size * 4; at += 16)
-      v128.store(GUESSES + at, isQuiet ? f32x4.splat(1) : clamped(scaled(v128.load(SOFT + at), gain), -1, 1));
-    store<f32>(GUESSES + row * STRIDE - 4, 1);
-    store<f32>(GUESSES + row * STRIDE + size * 4, 1);
+      v128.store(
+        DECISIONS + at,
+        isQuiet ? f32x4.splat(1) : clamped(scaled(v128.load(SOFT + at), gain), -1, 1),
+      );
+    store<f32>(DECISIONS + row * STRIDE - 4, 1);
+    store<f32>(DECISIONS + row * STRIDE + size * 4, 1);
   }
 }
 
@@ -128,7 +131,7 @@ export function importSoft(size: i32): void {
 }
 
 /** The output's squared mean magnitude over its mean square: 1 for a noiseless code, and 2/π for Gaussian noise. */
-export function sureness(size: i32): f32 {
+export function bimodality(size: i32): f32 {
   let sizes = f32x4.splat(0);
   let squares = f32x4.splat(1e-6);
   let count = 0;
@@ -146,13 +149,13 @@ export function sureness(size: i32): f32 {
  * present output. Each row has `terms` + 1 floats, and the last row is for those signs.
  */
 export function correlate(size: i32, terms: i32): void {
-  const rowStep = (size * size + MAX_EXAMPLES - 1) / MAX_EXAMPLES;
+  const rowStep = (size * size + MAX_TRAINING_MODULES - 1) / MAX_TRAINING_MODULES;
   const rowBytes = (size & ~3) * 4;
   let bytes = 0;
   for (let term = 0; term <= terms; term++) {
-    const to = EXAMPLES + term * EXAMPLE_STRIDE;
+    const to = TRAINING_ROWS + term * TRAINING_STRIDE;
     const tap = term < LEVEL_TAPS ? term : term - LEVEL_TAPS;
-    const from = term === terms ? SOFT : (term < LEVEL_TAPS ? LEVELS : GUESSES) + load<i32>(TAPS + tap * 4);
+    const from = term === terms ? SOFT : (term < LEVEL_TAPS ? LEVELS : DECISIONS) + load<i32>(TAPS + tap * 4);
     bytes = 0;
     for (let row = 0; row < size; row += rowStep) {
       for (let at = from + row * STRIDE, end = at + rowBytes; at < end; at += 16, bytes += 16)
@@ -163,16 +166,16 @@ export function correlate(size: i32, terms: i32): void {
     }
   }
   for (let i = 0; i <= terms; i++) {
-    const a = EXAMPLES + i * EXAMPLE_STRIDE;
+    const a = TRAINING_ROWS + i * TRAINING_STRIDE;
     // Two independent sums hide the latency of the additions.
     for (let j = 0; j <= min(i, terms - 1); j += 2) {
-      const b = EXAMPLES + j * EXAMPLE_STRIDE;
+      const b = TRAINING_ROWS + j * TRAINING_STRIDE;
       let first = f32x4.splat(0);
       let second = first;
       for (let at = 0; at < bytes; at += 16) {
         const value = v128.load(a + at);
         first = add(first, mul(value, v128.load(b + at)));
-        second = add(second, mul(value, v128.load(b + at, EXAMPLE_STRIDE)));
+        second = add(second, mul(value, v128.load(b + at, TRAINING_STRIDE)));
       }
       store<f32>(EXCHANGE + (i * (terms + 1) + j) * 4, total(first));
       store<f32>(EXCHANGE + (i * (terms + 1) + j) * 4, total(second), 4);

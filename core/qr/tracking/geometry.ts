@@ -1,4 +1,4 @@
-import { addEquation, solveNormal } from '../../least-squares.ts';
+import { addEquation, solveNormalEquations } from '../../least-squares.ts';
 import { fitHomography, type Mapping, squareAt } from '../homography.ts';
 import { mapQuad, type Point, type Quad } from '../image.ts';
 import { QUIET_MODULES } from '../measures.ts';
@@ -39,17 +39,17 @@ export class Geometry {
   }
 
   static fromCorners(corners: Quad, size: number): Geometry | null {
-    const view = fitHomography(squareAt(0, 0, size), corners);
-    return view && Geometry.fromMapping(view, size);
+    const homography = fitHomography(squareAt(0, 0, size), corners);
+    return homography && Geometry.fromMapping(homography, size);
   }
 
-  private static fromMapping(view: Mapping, size: number): Geometry {
+  private static fromMapping(homography: Mapping, size: number): Geometry {
     const lattice = Array.from({ length: 25 }, (_, i) => ({
       x: ((i % 5) * size) / 4,
       y: (Math.floor(i / 5) * size) / 4,
     }));
     const zero = new Geometry(size, new Float64Array(2 * TERM_COUNT));
-    return zero.plus(lattice, lattice.map(view), TERM_COUNT, 0);
+    return zero.plus(lattice, lattice.map(homography), TERM_COUNT, 0);
   }
 
   /** From modules, with the code's top left corner at 0, to pixels. */
@@ -104,11 +104,14 @@ export class Geometry {
 
   /** Where the next code of a grid would be. A cubic extrapolates badly, so this uses the corners' homography. */
   neighbour(columns: number, rows: number): Geometry | null {
-    const view = fitHomography(squareAt(0, 0, this.size), this.corners);
+    const homography = fitHomography(squareAt(0, 0, this.size), this.corners);
     const pitch = this.size + QUIET_MODULES;
     return (
-      view &&
-      Geometry.fromMapping(({ x, y }) => view({ x: x + columns * pitch, y: y + rows * pitch }), this.size)
+      homography &&
+      Geometry.fromMapping(
+        ({ x, y }) => homography({ x: x + columns * pitch, y: y + rows * pitch }),
+        this.size,
+      )
     );
   }
 
@@ -129,7 +132,7 @@ export class Geometry {
       ]);
     });
     const coefficients = this.coefficients.slice();
-    solveNormal(gram, ...moments)?.forEach((change, axis) => {
+    solveNormalEquations(gram, ...moments)?.forEach((change, axis) => {
       for (let i = 0; i < termCount; i++) coefficients[axis * TERM_COUNT + i] += change[i];
     });
     return new Geometry(this.size, coefficients);

@@ -1,4 +1,4 @@
 // AssemblyScript: the functions and addresses that sampler.ts uses.
-export { correlate, equalize, exportSoft, guess, importSoft, sureness } from './filters.as';
+export { bimodality, correlate, equalize, exportSoft, importSoft, storeDecisions } from './filters.as';
 export { EXCHANGE } from './planes.as';
-export { measureDrift, normalize, sample, scoreMark, setImageSize } from './sampling.as';
+export { measureDrift, normalize, sample, scorePattern, setImageSize } from './sampling.as';

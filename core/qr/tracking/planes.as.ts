@@ -10,7 +10,7 @@ export const LEVELS = memory.data(PLANE, 16) + ORIGIN;
 /** The last filter's output. */
 export const SOFT = memory.data(PLANE, 16) + ORIGIN;
 /** Soft decisions for feedback: an earlier output, limited to between -1 and 1. */
-export const GUESSES = memory.data(PLANE, 16) + ORIGIN;
+export const DECISIONS = memory.data(PLANE, 16) + ORIGIN;
 /** The buffer for arguments and results, which sampler.ts writes and reads. */
 export const EXCHANGE = memory.data(32 * 1024, 16);
 

@@ -1,7 +1,7 @@
 import { clamp, roundUp } from '../../bytes.ts';
-import { solveNormal } from '../../least-squares.ts';
-import { instantiate, type KernelExports, reserve } from '../../wasm.ts';
-import type { Soft } from '../codec/codec.ts';
+import { solveNormalEquations } from '../../least-squares.ts';
+import { growMemory, instantiate, type KernelExports } from '../../wasm.ts';
+import type { SoftModules } from '../codec/codec.ts';
 import type { LumaImage, Point } from '../image.ts';
 import type { Geometry, Shift } from './geometry.ts';
 import { wasmBase64 } from './kernel.generated.ts';
@@ -9,7 +9,7 @@ import { wasmBase64 } from './kernel.generated.ts';
 interface Kernel extends KernelExports {
   EXCHANGE: { value: number };
   setImageSize(width: number, height: number): number;
-  scoreMark(
+  scorePattern(
     x: number,
     y: number,
     acrossX: number,
@@ -17,15 +17,15 @@ interface Kernel extends KernelExports {
     downX: number,
     downY: number,
     radius: number,
-    reach: number,
+    range: number,
   ): void;
   sample(size: number, offsetX: number, offsetY: number, curve: number, isFirst: boolean): void;
   normalize(size: number): number;
-  equalize(size: number, usesGuesses: boolean): void;
-  guess(size: number, gain: number): void;
+  equalize(size: number, hasFeedback: boolean): void;
+  storeDecisions(size: number, gain: number): void;
   exportSoft(size: number): void;
   importSoft(size: number): void;
-  sureness(size: number): number;
+  bimodality(size: number): number;
   correlate(size: number, terms: number): void;
   measureDrift(start: number, side: number, count: number): void;
 }
@@ -34,10 +34,10 @@ interface Kernel extends KernelExports {
 export type Filter = Float64Array;
 
 const LINEAR_TERMS = 14;
-const GUESSING_TERMS = 22;
+const FEEDBACK_TERMS = 22;
 const EXCHANGE_FLOATS = 8 * 1024;
-const WORTH_SPARING = 0.7;
-const MARK_RADIUS = { finder: 4, alignment: 2 };
+const MAX_PARTIAL_COPY = 0.7;
+const PATTERN_RADIUS = { finder: 4, alignment: 2 };
 /** Modules wider than this many pixels are sampled four times, since one sample would ignore most of their pixels. */
 const SUPERSAMPLE_PIXELS = 3.8;
 const SUPERSAMPLE_OFFSET = 0.17;
@@ -59,7 +59,7 @@ export class Sampler {
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   private exchange = new Float32Array(0);
   private pixels = new Uint8Array(0);
-  private untaken: Uint8Array | null = null;
+  private uncopied: Uint8Array | null = null;
   private size = 0;
 
   /** Copying a frame costs as much as reading several codes, so only the columns in `span` are copied at first. */
@@ -67,41 +67,41 @@ export class Sampler {
     const { data, width, height } = image;
     const start = this.kernel.setImageSize(width, height);
     // The last row is read four bytes at a time.
-    const memory = reserve(this.kernel, start + data.length + width + 4);
+    const memory = growMemory(this.kernel, start + data.length + width + 4);
     this.pixels = new Uint8Array(memory, start);
     this.exchange = new Float32Array(memory, this.kernel.EXCHANGE.value, EXCHANGE_FLOATS);
     this.width = width;
     this.height = height;
-    this.untaken = data;
+    this.uncopied = data;
     // Shared memory is copied a word at a time only if both ends are aligned.
     const left = 8 * Math.floor(clamp(span?.left ?? 0, 0, width) / 8);
     const right = Math.min(roundUp(Math.ceil(span?.right ?? width), 8), width);
-    if (!(right - left < WORTH_SPARING * width)) this.takeWholeImage();
+    if (!(right - left < MAX_PARTIAL_COPY * width)) this.copyWholeImage();
     else
       for (let at = 0; at < data.length; at += width)
         this.pixels.set(data.subarray(at + left, at + right), at + left);
   }
 
-  takeWholeImage(): void {
-    if (this.untaken) this.pixels.set(this.untaken);
-    this.untaken = null;
+  copyWholeImage(): void {
+    if (this.uncopied) this.pixels.set(this.uncopied);
+    this.uncopied = null;
   }
 
   /** The common offset, within `range` modules, at which patterns at these places match best, and their mean score. */
-  findMarks(
+  findPatterns(
     geometry: Geometry,
-    kind: keyof typeof MARK_RADIUS,
+    kind: keyof typeof PATTERN_RADIUS,
     places: readonly Point[],
-    reach: number,
+    range: number,
   ): { by: Point; score: number } {
-    const steps = 2 * reach;
+    const steps = 2 * range;
     const stride = roundUp(2 * steps + 1, 4);
     const scores = this.exchange.fill(0, 0, stride * (2 * steps + 1));
     for (const at of places) {
       const { x, y } = geometry.pixelOf(at);
       const across = geometry.step({ at, by: { x: 1, y: 0 } });
       const down = geometry.step({ at, by: { x: 0, y: 1 } });
-      this.kernel.scoreMark(x, y, across.x, across.y, down.x, down.y, MARK_RADIUS[kind], steps);
+      this.kernel.scorePattern(x, y, across.x, across.y, down.x, down.y, PATTERN_RADIUS[kind], steps);
     }
     let best = stride + 1;
     for (let row = 1; row < 2 * steps; row++) {
@@ -147,23 +147,23 @@ export class Sampler {
   }
 
   /** Stores the present output, amplified by `gain`, as the decisions that a feedback filter weighs. */
-  guess(gain: number): void {
-    this.kernel.guess(this.size, gain);
+  storeDecisions(gain: number): void {
+    this.kernel.storeDecisions(this.size, gain);
   }
 
   /** The last filter's output. */
-  soft(): Soft {
+  soft(): SoftModules {
     this.kernel.exportSoft(this.size);
     return new Int8Array(this.exchange.buffer, this.exchange.byteOffset, this.size ** 2).slice();
   }
 
   /** How bimodal the last filter's output is: 1 for a noiseless code, and 0.64 for noise or an even blend. */
-  sureness(): number {
-    return this.kernel.sureness(this.size);
+  bimodality(): number {
+    return this.kernel.bimodality(this.size);
   }
 
   /** Makes the next fit train on the decoded modules, rather than on the signs of the last filter's output. */
-  assume(ideal: Soft): void {
+  trainOn(ideal: SoftModules): void {
     new Int8Array(this.exchange.buffer, this.exchange.byteOffset).set(ideal);
     this.kernel.importSoft(this.size);
   }
@@ -171,7 +171,7 @@ export class Sampler {
   /** Fits a filter by least squares: a linear one, or with `hasFeedback` one that also weighs the stored decisions. */
   fitFilter(hasFeedback = false): Filter | null {
     const { exchange } = this;
-    const terms = hasFeedback ? GUESSING_TERMS : LINEAR_TERMS;
+    const terms = hasFeedback ? FEEDBACK_TERMS : LINEAR_TERMS;
     this.kernel.correlate(this.size, terms);
     const gram = new Float64Array(terms * terms);
     for (let i = 0; i < terms; i++) {
@@ -179,7 +179,7 @@ export class Sampler {
       gram[i * terms + i] *= 1.002;
     }
     const last = terms * (terms + 1);
-    return solveNormal(gram, Float64Array.from(exchange.subarray(last, last + terms)))?.[0] ?? null;
+    return solveNormalEquations(gram, Float64Array.from(exchange.subarray(last, last + terms)))?.[0] ?? null;
   }
 
   /** How far each part of the code lies from where it was sampled. */

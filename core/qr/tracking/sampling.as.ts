@@ -1,5 +1,5 @@
 // AssemblyScript: from an image's pixels to a level for each module, four at a time.
-import { add, curveOf, lightIn, mul, rounded, squaresAt, sub, total } from '../../simd.as';
+import { add, gatherSquares, interpolateLight, mul, rounded, sub, toneCurve, total } from '../../simd.as';
 import { EXCHANGE, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
 
 const PATCH_STRIDE = 96 * 4;
@@ -36,15 +36,15 @@ function interpolate(
   const top = f32x4.floor(y);
   const index = i32x4.add(i32x4.mul(rounded(top), i32x4.splat(width)), rounded(left));
   return inline.always(
-    lightIn(inline.always(squaresAt(pixels, width, index)), sub(x, left), sub(y, top), curve),
+    interpolateLight(inline.always(gatherSquares(pixels, width, index)), sub(x, left), sub(y, top), curve),
   );
 }
 
 /**
- * Adds to EXCHANGE, for each half-module offset within `reach`, how well the image there correlates with
+ * Adds to EXCHANGE, for each half-module offset within `range`, how well the image there correlates with
  * a finder pattern (`radius` 4) or an alignment pattern (`radius` 2). Rows of scores are padded to four.
  */
-export function scoreMark(
+export function scorePattern(
   x: f32,
   y: f32,
   acrossX: f32,
@@ -52,9 +52,9 @@ export function scoreMark(
   downX: f32,
   downY: f32,
   radius: i32,
-  reach: i32,
+  range: i32,
 ): void {
-  const extent = reach + 2 * radius;
+  const extent = range + 2 * radius;
   for (let row = 0; row <= 2 * extent; row++) {
     const down = f32(row - extent) / 2;
     for (let column = 0; column <= 2 * extent + 3; column += 4) {
@@ -64,7 +64,7 @@ export function scoreMark(
       v128.store(
         PATCH + row * PATCH_STRIDE + column * 4,
         inline.always(
-          interpolate(atX, atY, f32x4.splat(maxX), f32x4.splat(maxY), image, imageWidth, curveOf(1)),
+          interpolate(atX, atY, f32x4.splat(maxX), f32x4.splat(maxY), image, imageWidth, toneCurve(1)),
         ),
       );
     }
@@ -72,11 +72,11 @@ export function scoreMark(
   const side: i32 = 2 * radius + 1;
   const count = f32(side * side);
   const lightRings = radius === 4 ? 0b10100 : 0b10;
-  const lightShare = f32(radius === 4 ? 48 : 8) / count;
-  const patternEnergy = f32x4.splat(count * lightShare * (1 - lightShare));
+  const lightFraction = f32(radius === 4 ? 48 : 8) / count;
+  const patternEnergy = f32x4.splat(count * lightFraction * (1 - lightFraction));
   let out = EXCHANGE;
-  for (let row = 0; row <= 2 * reach; row++) {
-    for (let column = 0; column <= 2 * reach; column += 4) {
+  for (let row = 0; row <= 2 * range; row++) {
+    for (let column = 0; column <= 2 * range; column += 4) {
       let sum = f32x4.splat(0);
       let squares = sum;
       let onLight = sum;
@@ -91,7 +91,7 @@ export function scoreMark(
           );
         }
       }
-      const covariance = f32x4.sub(onLight, mul(sum, f32x4.splat(lightShare)));
+      const covariance = f32x4.sub(onLight, mul(sum, f32x4.splat(lightFraction)));
       // The floor keeps a blank patch, whose energy is rounding error, from scoring.
       const energy = f32x4.pmax(
         f32x4.sub(squares, mul(sum, mul(sum, f32x4.splat(1 / count)))),
@@ -130,7 +130,7 @@ export function sample(size: i32, offsetX: f32, offsetY: f32, curve: i32, isFirs
   const lastY = f32x4.splat(maxY);
   const pixels = image;
   const width = imageWidth;
-  const curves = curveOf(curve * 2);
+  const curves = toneCurve(curve * 2);
   for (let row = -2; row < size + 2; row++) {
     const v = (f32(row) + 0.5 + offsetY) * scale - 1;
     placeRow(ROW_X, EXCHANGE, firstU, scale, v, bytes);

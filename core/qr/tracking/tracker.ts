@@ -1,4 +1,4 @@
-import { type Cell, cellBeside } from '../assignment.ts';
+import { cellBeside, type GridCell } from '../assignment.ts';
 import {
   distance,
   type FoundCode,
@@ -12,11 +12,11 @@ import {
 import { QUIET_MODULES, sizeOf } from '../measures.ts';
 import { MAX_VERSION, versionOf } from '../template.ts';
 import { Geometry } from './geometry.ts';
-import { onAlignments, onFinders } from './marks.ts';
+import { fitToAlignments, fitToFinders } from './patterns.ts';
 import { Sampler } from './sampler.ts';
-import { type Optics, Tile } from './tile.ts';
+import { type EqualizerSettings, Tile } from './tile.ts';
 
-const STILL: Point = { x: 0, y: 0 };
+const NO_MOTION: Point = { x: 0, y: 0 };
 const SIDES = [
   [1, 0],
   [-1, 0],
@@ -26,13 +26,13 @@ const SIDES = [
 /** A tile that is hidden for longer is dropped, and must be found again from its neighbours or by a search. */
 const MAX_FRAMES_UNSEEN = 8;
 const MAX_FRAMES_UNREAD = 30;
-const DOUBT_AFTER_FRAMES = 3;
+const RECHECK_AFTER_FRAMES = 3;
 const MAX_TILES = 1024;
 /** The farthest that a tile can move between frames and still be tracked. */
 const FARTHEST_MODULES = 24;
 const MIN_MODULE_PIXELS = 0.9;
 /** A guess at the version is rejected if a smaller fraction of its alignment patterns is found. */
-const MIN_ALIGNMENT_SHARE = 0.5;
+const MIN_ALIGNMENT_FRACTION = 0.5;
 
 /** Tracks a set of codes through the frames of a film, and finds the rest of their grid. */
 export class Tracker {
@@ -41,17 +41,17 @@ export class Tracker {
   private isThorough = false;
 
   /** Moves on to the next frame, and reads the tiles that are already known. */
-  follow(image: LumaImage, isThorough: boolean): FoundCode[] {
+  track(image: LumaImage, isThorough: boolean): FoundCode[] {
     if (image.width !== this.sampler.width || image.height !== this.sampler.height) this.tiles = [];
     this.sampler.setImage(image, this.span);
     this.isThorough = isThorough;
     const codes: FoundCode[] = [];
-    let motion = STILL;
+    let motion = NO_MOTION;
     let farSearches = 3;
     for (const tile of this.tiles) {
       const before = tile.geometry.centre;
-      const reach = motion !== STILL ? 'close' : farSearches-- > 0 ? 'far' : 'near';
-      if (!tile.locate(motion, reach)) continue;
+      const range = motion !== NO_MOTION ? 'close' : farSearches-- > 0 ? 'far' : 'near';
+      if (!tile.locate(motion, range)) continue;
       const after = tile.geometry.centre;
       motion = { x: after.x - before.x, y: after.y - before.y };
       codes.push(...tile.read(isThorough));
@@ -72,8 +72,8 @@ export class Tracker {
   }
 
   /** Whether this many tiles are visible, leaving out any that has just failed often enough to be checked again. */
-  holds(cells: number): boolean {
-    const isTrusted = (tile: Tile): boolean => tile.isInPlace || tile.framesUnread !== DOUBT_AFTER_FRAMES;
+  isTracking(cells: number): boolean {
+    const isTrusted = (tile: Tile): boolean => tile.isInPlace || tile.framesUnread !== RECHECK_AFTER_FRAMES;
     return this.visibleTiles.filter(isTrusted).length >= cells;
   }
 
@@ -90,17 +90,17 @@ export class Tracker {
   }
 
   /** Starts tracking a code that a search or another reader has located, and tries to read it. */
-  adopt({ corners, size }: Sighting, mayBeFar = false): FoundCode[] {
-    this.sampler.takeWholeImage();
+  addSeed({ corners, size }: Sighting, mayBeFar = false): FoundCode[] {
+    this.sampler.copyWholeImage();
     const here = this.tiles.filter((tile) => isSamePlace(tile.geometry.corners, corners));
     if (size < sizeOf(1) || here.some((tile) => tile.framesUnread === 0)) return [];
     const geometry = this.bestFit(corners, versionOf(size), mayBeFar);
     if (!geometry) return [];
-    const optics = this.tiles.find((other) => other.hasRead)?.optics ?? null;
-    let tile = new Tile(this.sampler, geometry, optics);
+    const settings = this.tiles.find((other) => other.hasRead)?.settings ?? null;
+    let tile = new Tile(this.sampler, geometry, settings);
     let codes = tile.read(true);
     if (codes.length === 0) {
-      const mirrored = new Tile(this.sampler, geometry.transposed(), optics);
+      const mirrored = new Tile(this.sampler, geometry.transposed(), settings);
       codes = mirrored.read(false);
       if (codes.length > 0) tile = mirrored;
     }
@@ -114,15 +114,16 @@ export class Tracker {
     for (const version of [0, 1, -1]
       .map((step) => likelyVersion + step)
       .filter((v) => v >= 1 && v <= MAX_VERSION)) {
-      const guess = Geometry.fromCorners(corners, sizeOf(version));
-      const geometry = guess && onFinders(this.sampler, guess, mayBeFar ? 'far' : 'near');
-      if (geometry && onAlignments(this.sampler, geometry).share >= MIN_ALIGNMENT_SHARE) return geometry;
+      const estimate = Geometry.fromCorners(corners, sizeOf(version));
+      const geometry = estimate && fitToFinders(this.sampler, estimate, mayBeFar ? 'far' : 'near');
+      if (geometry && fitToAlignments(this.sampler, geometry).fraction >= MIN_ALIGNMENT_FRACTION)
+        return geometry;
     }
     return null;
   }
 
   /** Region growing: looks beside each tile for another, until no more are found. */
-  grow(isWanted: (cell: Cell) => boolean = () => true): FoundCode[] {
+  growGrid(isWanted: (cell: GridCell) => boolean = () => true): FoundCode[] {
     const codes: FoundCode[] = [];
     const sources = this.visibleTiles.sort((a, b) => a.framesUnread - b.framesUnread);
     const placed = new Set<Tile>();
@@ -142,17 +143,17 @@ export class Tracker {
         const isKept = (tile: Tile): boolean =>
           tile.framesUnseen === 0 &&
           (tile.isInPlace ||
-            tile.framesUnread < DOUBT_AFTER_FRAMES ||
+            tile.framesUnread < RECHECK_AFTER_FRAMES ||
             source.framesUnread > 0 ||
             placed.has(tile));
         const tile = there.some(isKept)
           ? null
-          : this.tileAt(source.geometry.neighbour(columns, rows), source.optics);
+          : this.tileAt(source.geometry.neighbour(columns, rows), source.settings);
         if (!tile) continue;
         tile.cell = cell;
         const found = tile.read(this.isThorough);
-        const rival = there.find((other) => other.framesUnseen === 0);
-        if (rival && found.length === 0) placed.add(rival);
+        const existing = there.find((other) => other.framesUnseen === 0);
+        if (existing && found.length === 0) placed.add(existing);
         else {
           this.tiles = [...this.tiles.filter((other) => !there.includes(other)), tile];
           codes.push(...found);
@@ -164,14 +165,14 @@ export class Tracker {
     return codes;
   }
 
-  private tileAt(guess: Geometry | null, optics: Optics | null): Tile | null {
+  private tileAt(estimate: Geometry | null, settings: EqualizerSettings | null): Tile | null {
     const { width, height } = this.sampler;
-    if (!guess || guess.modulePixels < MIN_MODULE_PIXELS) return null;
-    this.sampler.takeWholeImage();
-    const { centre, corners } = guess;
+    if (!estimate || estimate.modulePixels < MIN_MODULE_PIXELS) return null;
+    this.sampler.copyWholeImage();
+    const { centre, corners } = estimate;
     if (Math.min(centre.x, centre.y, width - centre.x, height - centre.y) < 0.35 * sideOf(corners))
       return null;
-    const geometry = onFinders(this.sampler, guess, 'near');
-    return geometry && new Tile(this.sampler, geometry, optics);
+    const geometry = fitToFinders(this.sampler, estimate, 'near');
+    return geometry && new Tile(this.sampler, geometry, settings);
   }
 }

@@ -4,7 +4,7 @@
 import { clamp } from '../../bytes.ts';
 import type { LumaImage } from '../../qr/image.ts';
 import { mix32 } from '../../random.ts';
-import { instantiate, type KernelExports, reserve } from '../../wasm.ts';
+import { growMemory, instantiate, type KernelExports } from '../../wasm.ts';
 import type { ScreenSize } from '../layout.ts';
 import { wasmBase64 } from './kernel.generated.ts';
 import type { CameraSettings } from './settings.ts';
@@ -25,7 +25,7 @@ interface Kernel extends KernelExports {
     screenHeight: number,
     dx: number,
     dy: number,
-    share: number,
+    fraction: number,
   ): void;
   illuminate(plane: number, gain: number, vignette: number, glare: number): void;
   blur(from: number, to: number, line: number, sigma: number): void;
@@ -64,10 +64,10 @@ export class SimulatedCamera {
       (plane) => start + plane * 4 * width * height,
     );
     this.at = { seenX, seenY, light, spare, bytes, screens: bytes + width * height };
-    const memory = reserve(this.kernel, this.at.screens + FRAMES_KEPT * screen.width * screen.height + 4);
+    const memory = growMemory(this.kernel, this.at.screens + FRAMES_KEPT * screen.width * screen.height + 4);
     this.floats = new Float32Array(memory);
     this.bytes = new Uint8Array(memory);
-    aim(settings, screen, this.floats.subarray(seenX / 4));
+    traceRays(settings, screen, this.floats.subarray(seenX / 4));
   }
 
   /** When, by the screen's clock, the last row of this frame has been exposed. */
@@ -97,7 +97,7 @@ export class SimulatedCamera {
   private framesSeen(time: number, screenY: number): Map<number, number> {
     const { exposureMs, responseMs } = this.settings;
     const repaint = clamp(screenY / this.screen.height, 0, 1) / REFRESH_HZ;
-    const shares = new Map<number, number>();
+    const fractions = new Map<number, number>();
     for (let i = 0; i < 64; i++) {
       const moment =
         time + ((exposureMs * ((i >> 2) + 0.5)) / 16 - (responseMs * ((i & 3) + 0.5)) / 4) / 1000 - repaint;
@@ -105,9 +105,9 @@ export class SimulatedCamera {
         0,
         Math.floor((Math.floor(moment * REFRESH_HZ) * this.screen.fps) / REFRESH_HZ + 1e-6),
       );
-      shares.set(index, (shares.get(index) ?? 0) + 1 / 64);
+      fractions.set(index, (fractions.get(index) ?? 0) + 1 / 64);
     }
-    return shares;
+    return fractions;
   }
 
   private addressOf(screenFrame: number): number {
@@ -129,7 +129,7 @@ export class SimulatedCamera {
       const time = startSeconds + frame / fps + (readoutMs * y) / height / 1000;
       const dx = shake * (Math.sin(time * 5.1 + phase) + 0.3 * Math.sin(time * 47 + phase * 2));
       const dy = shake * (Math.sin(time * 3.7 + phase * 3) + 0.3 * Math.sin(time * 53 + phase));
-      for (const [index, share] of this.framesSeen(time, this.floats[(seenY + row + 2 * width) / 4]))
+      for (const [index, fraction] of this.framesSeen(time, this.floats[(seenY + row + 2 * width) / 4]))
         this.kernel.expose(
           light + row,
           seenX + row,
@@ -139,14 +139,14 @@ export class SimulatedCamera {
           screen.height,
           dx,
           dy,
-          share,
+          fraction,
         );
     }
   }
 }
 
 /** Fills in, for each camera pixel, the screen position that it sees: all the x values, then all the y values. */
-function aim(settings: CameraSettings, screen: ScreenSize, sightlines: Float32Array): void {
+function traceRays(settings: CameraSettings, screen: ScreenSize, sightlines: Float32Array): void {
   const { width, height, barrel, fill, panX = 0, panY = 0 } = settings;
   const [yaw, pitch, roll] = [settings.yaw, settings.pitch, settings.roll].map(
     (degrees) => (degrees * Math.PI) / 180,
@@ -164,10 +164,10 @@ function aim(settings: CameraSettings, screen: ScreenSize, sightlines: Float32Ar
     const bend = 1 + (4 * barrel * (px * px + py * py)) / (width * width + height * height);
     const rayX = bend * (px * cosRoll - py * sinRoll);
     const rayY = bend * (px * sinRoll + py * cosRoll);
-    const reach = (distance * normal[2]) / (rayX * normal[0] + rayY * normal[1] + focal * normal[2]);
-    const depth = reach * focal - distance;
-    sightlines[at] = reach * rayX * across[0] + depth * across[2] + screen.width * (0.5 + panX) - 0.5;
+    const rayLength = (distance * normal[2]) / (rayX * normal[0] + rayY * normal[1] + focal * normal[2]);
+    const depth = rayLength * focal - distance;
+    sightlines[at] = rayLength * rayX * across[0] + depth * across[2] + screen.width * (0.5 + panX) - 0.5;
     sightlines[width * height + at] =
-      reach * (rayX * down[0] + rayY * down[1]) + depth * down[2] + screen.height * (0.5 + panY) - 0.5;
+      rayLength * (rayX * down[0] + rayY * down[1]) + depth * down[2] + screen.height * (0.5 + panY) - 0.5;
   }
 }

@@ -1,5 +1,15 @@
 // AssemblyScript: the camera model's loops, four pixels at a time. camera.ts is their caller, and owns the memory.
-import { add, clamped, curveOf, lightIn, mul, rounded, scaled, squaresAt, sub } from '../../simd.as';
+import {
+  add,
+  clamped,
+  gatherSquares,
+  interpolateLight,
+  mul,
+  rounded,
+  scaled,
+  sub,
+  toneCurve,
+} from '../../simd.as';
 
 const GAMMA_STEPS = 4096;
 const TO_GAMMA = memory.data(GAMMA_STEPS * 4, 16);
@@ -28,7 +38,7 @@ export function expose(
   screenHeight: i32,
   dx: f32,
   dy: f32,
-  share: f32,
+  fraction: f32,
 ): void {
   for (let at = 0; at < width * 4; at += 16) {
     const wantedX = add(v128.load(seenX + at), f32x4.splat(dx));
@@ -40,9 +50,14 @@ export function expose(
     const top = f32x4.floor(y);
     const index = i32x4.add(i32x4.mul(rounded(top), i32x4.splat(screenWidth)), rounded(left));
     const light = inline.always(
-      lightIn(inline.always(squaresAt(screen, screenWidth, index)), sub(x, left), sub(y, top), curveOf(2)),
+      interpolateLight(
+        inline.always(gatherSquares(screen, screenWidth, index)),
+        sub(x, left),
+        sub(y, top),
+        toneCurve(2),
+      ),
     );
-    v128.store(row + at, add(v128.load(row + at), v128.and(scaled(light, share / 65025), isOnScreen)));
+    v128.store(row + at, add(v128.load(row + at), v128.and(scaled(light, fraction / 65025), isOnScreen)));
   }
 }
 

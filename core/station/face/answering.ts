@@ -32,13 +32,13 @@ export class Answering {
   async answer(parcelId: string, sending: string): Promise<Answer> {
     const { keyring, delivery } = this.station;
     const inbox = await this.station.openInbox();
-    const plain = { ...NOTHING_HELD, receipt: null, objection: null };
+    const empty = { ...NOTHING_HELD, receipt: null, objection: null };
     const outcome = this.outcomes.get(parcelId);
-    if (outcome === 'verifying') return { ...plain, stage: 'verifying', percent: 100 };
-    if (outcome && 'objection' in outcome) return { ...plain, stage: 'refused', ...outcome };
+    if (outcome === 'verifying') return { ...empty, stage: 'verifying', percent: 100 };
+    if (outcome && 'objection' in outcome) return { ...empty, stage: 'refused', ...outcome };
     if (outcome) {
       const receipt = signReceipt(await keyring.own.secret(), outcome.verified, sending);
-      return { ...plain, stage: 'verifying', percent: 100, receipt };
+      return { ...empty, stage: 'verifying', percent: 100, receipt };
     }
     // Anyone can forge a beacon, so progress is reported only for a parcel whose signed manifest arrived after the
     // start.
@@ -48,13 +48,13 @@ export class Answering {
     const objection = transfer
       ? await delivery.objectionTo(transfer.fingerprint, this.policy)
       : inbox.refusals.list().find(({ id }) => id === parcelId);
-    if (objection) return { ...plain, stage: 'refused', objection: objection.message };
-    if (!transfer?.blocks) return plain;
+    if (objection) return { ...empty, stage: 'refused', objection: objection.message };
+    if (!transfer?.blocks) return empty;
     if (transfer.isComplete) void this.verify(transfer);
     const { bytesHeld, size } = transfer.progress;
     const wanted = transfer.missingPlaces();
     return {
-      ...plain,
+      ...empty,
       stage: transfer.isComplete ? 'verifying' : 'collecting',
       percent: Math.floor((100 * bytesHeld) / size),
       wanted: wanted.filter((place) => place - wanted[0] < WANTED_SPAN),

@@ -1,6 +1,6 @@
 import { randomBytes } from '@noble/hashes/utils.js';
 import { toHex } from '../../bytes.ts';
-import { SENDING_BYTES } from '../../face/envelope.ts';
+import { SENDING_ID_BYTES } from '../../face/envelope.ts';
 import { verifyReceipt } from '../../face/receipt.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
 import { encodePublicKeys } from '../../identity/identity.ts';
@@ -16,7 +16,7 @@ export interface Received {
 
 /** Holds the random id of one face-to-face sending, and verifies and records the receipts that name it. */
 export class FaceSending {
-  readonly id = toHex(randomBytes(SENDING_BYTES));
+  readonly id = toHex(randomBytes(SENDING_ID_BYTES));
   private readonly station: Station;
   private readonly parcel: SpooledParcel;
   private readonly meantFor: readonly string[];

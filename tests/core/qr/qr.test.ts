@@ -6,7 +6,7 @@ import { concat } from '../../../core/bytes.ts';
 import { codecFor, SOFT_ONE } from '../../../core/qr/codec/codec.ts';
 import { decodeSoft } from '../../../core/qr/decode.ts';
 import { drawBytes, FIXED_MASK } from '../../../core/qr/draw.ts';
-import { correct, syndromesOf } from '../../../core/qr/reed-solomon.ts';
+import { correctBlock, syndromesOf } from '../../../core/qr/reed-solomon.ts';
 import { byteCapacity, templateOf } from '../../../core/qr/template.ts';
 import { shuffle } from '../../../core/random.ts';
 import { randomBytes, same } from '../../support/data.ts';
@@ -56,7 +56,7 @@ test('Reed-Solomon corrects errors and erasures within its reach, and beyond it 
         places.indexOf(i) < erased + errors ? byte ^ (1 + (i % 255)) : byte,
       );
       const remainder = parityOf(damaged.subarray(0, 118)).map((byte, i) => byte ^ damaged[118 + i]);
-      const isCorrected = correct(damaged, syndromesOf(remainder), places.slice(0, erased));
+      const isCorrected = correctBlock(damaged, syndromesOf(remainder), places.slice(0, erased));
       if (isCorrected) return same(damaged, block);
       return 2 * errors + erased > (erased === 0 ? 30 : 28);
     }),
@@ -67,9 +67,9 @@ test('Reed-Solomon corrects errors and erasures within its reach, and beyond it 
 test('doubtful modules are treated as erasures, which reads a code that errors alone would lose', () => {
   const payload = randomBytes(800);
   const code = drawBytes(payload, 20, 'L');
-  const smudge = (certainty) =>
+  const smudge = (reliability) =>
     softOf(code).map((value, i) =>
-      i % code.size >= 40 && i % code.size < 51 && i > 9 * code.size ? -value * certainty : value,
+      i % code.size >= 40 && i % code.size < 51 && i > 9 * code.size ? -value * reliability : value,
     );
   expect(decodeSoft(smudge(1), code.size)).toBeNull();
   expect(same(decodeSoft(smudge(0.1), code.size).bytes, payload)).toBe(true);

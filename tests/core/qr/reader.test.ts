@@ -5,7 +5,7 @@ import { packetInCode } from '../../../core/codes.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
 import { decodeSoft } from '../../../core/qr/decode.ts';
 import { drawBytes } from '../../../core/qr/draw.ts';
-import { Unblender } from '../../../core/qr/tracking/unblend.ts';
+import { BlendDecoder } from '../../../core/qr/tracking/blend-decoder.ts';
 import { hex, randomBytes } from '../../support/data.ts';
 import { FULL_HD, filming, showing } from '../../support/filming.ts';
 import { CodeReader, readWithZxing } from '../../support/reading.ts';
@@ -81,12 +81,12 @@ test('a capture card’s frames, at one pixel a module, give every code', async 
 test('frames that show the same code add up, where each is too noisy alone', () => {
   const random = seededRandom(2);
   const codes = [1, 2].map((seed) => randomBytes(800, seed));
-  const unblender = new Unblender(97);
+  const blendDecoder = new BlendDecoder(97);
   const read = [0, 0, 0, 1, 1, 1].map((which) => {
     const soft = noisy(softOf(drawBytes(codes[which], 20, 'L')), 0.6, random);
     expect(decodeSoft(soft, 97)).toBeNull();
-    unblender.advance(true);
-    return unblender.decode(soft, [soft]).codes.map(({ bytes }) => hex(bytes));
+    blendDecoder.advance(true);
+    return blendDecoder.decode(soft, [soft]).codes.map(({ bytes }) => hex(bytes));
   });
   expect([read.slice(0, 3).flat()[0], read.slice(3).flat()[0]]).toEqual(codes.map(hex));
 });

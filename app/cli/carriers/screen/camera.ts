@@ -4,7 +4,7 @@ import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { describeTrial, SpeedTrial } from '../../../../core/screen/speed-trial.ts';
 import { type Found, packetsSeen, type ReadOptions } from '../../../../core/station/inbox/found.ts';
 import { KeysSeen } from '../../../../core/station/keys/keys-seen.ts';
-import { watchCamera } from '../../../main/carriers/screen/live-camera.ts';
+import { cameraReadings } from '../../../main/carriers/screen/live-camera.ts';
 import { explainKeys } from '../../keys-seen.ts';
 import { positiveNumber, screenSize } from '../../option-values.ts';
 import type { Run } from '../../run.ts';
@@ -32,20 +32,20 @@ export async function* readCamera(
 ): AsyncGenerator<Found> {
   const choice = { device: camera === true ? undefined : camera, size, fps };
   const [advisor, trial] = [new Advisor(), new SpeedTrial()];
-  let told = { text: '', at: 0 };
+  let lastAdvice = { text: '', at: 0 };
   let index = 0;
   let keys = new KeysSeen();
   station.inbox.collector.warmUp();
-  for await (const { reading, seconds } of watchCamera(station.tasks, choice, job.signal)) {
+  for await (const { reading, seconds } of cameraReadings(station.tasks, choice, job.signal)) {
     advisor.observe(reading, seconds);
     trial.observe(reading, seconds);
     for (const { bytes } of reading?.codes ?? []) keys.addCode(bytes);
-    if (seconds - told.at > ADVICE_INTERVAL_SECONDS) {
+    if (seconds - lastAdvice.at > ADVICE_INTERVAL_SECONDS) {
       const { result } = trial;
       const text = explainKeys(keys)?.message ?? (result ? describeTrial(result) : advisor.advise().text);
       keys = new KeysSeen();
-      if (text !== told.text) terminal.tell(text);
-      told = { text, at: seconds };
+      if (text !== lastAdvice.text) terminal.tell(text);
+      lastAdvice = { text, at: seconds };
     }
     if (!reading) continue;
     yield {

@@ -2,7 +2,7 @@ import { InvalidArgumentError } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import {
   expectedSeconds,
-  isEnough,
+  hasEnoughFrames,
   layoutFor,
   type ScreenSize,
   secondsToRecord,
@@ -17,7 +17,7 @@ import { positiveNumber, screenSize } from '../../option-values.ts';
 import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
-import { type Showing, showInTerminal } from './terminal-show.ts';
+import { type ShowResult, showInTerminal } from './terminal-show.ts';
 
 const DEFAULT_SIZE: ScreenSize = { width: 1920, height: 1080 };
 
@@ -33,7 +33,7 @@ async function record(
   { spool, summary }: SpooledParcel,
   out: string,
   options: ShowOptions,
-): Promise<Showing> {
+): Promise<ShowResult> {
   const size = options.size ?? DEFAULT_SIZE;
   const isVideo = /\.mp4$/i.test(out) && !isRealFolder(out);
   if (isVideo && (size.width % 2 !== 0 || size.height % 2 !== 0))
@@ -47,7 +47,7 @@ async function record(
     { spool, layout, size, count, output: run.output(out, summary.needsPrivacy) },
     run.job,
   );
-  const enough = isEnough(count, layout, summary);
+  const enough = hasEnoughFrames(count, layout, summary);
   Object.assign(run.result, { frames: count, enough });
   run.terminal.say(
     isVideo

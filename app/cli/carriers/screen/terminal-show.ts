@@ -16,7 +16,7 @@ const LEAVE_SCREEN = '\x1b[?25h\x1b[?1049l';
 const HOME = '\x1b[H';
 const CLEAR = '\x1b[2J';
 
-export interface Showing extends Layout {
+export interface ShowResult extends Layout {
   symbolsShown: number;
 }
 
@@ -26,7 +26,7 @@ export async function showInTerminal(
   parcel: SpooledParcel,
   speed: SpeedName,
   seconds = Number.POSITIVE_INFINITY,
-): Promise<Showing> {
+): Promise<ShowResult> {
   const screen = run.terminal.isJson ? process.stderr : process.stdout;
   if (!screen.isTTY)
     throw new AldisError(
@@ -53,19 +53,19 @@ export async function showInTerminal(
   screen.write(ENTER_SCREEN);
   try {
     await worker.run(screenTasks.startFrames, parcel.spool);
-    for (let shape = ''; !run.job.signal.aborted && performance.now() < end; ) {
+    for (let terminalSize = ''; !run.job.signal.aborted && performance.now() < end; ) {
       layout = fit() ?? layout;
-      const held = sleep(1000 / layout.fps);
+      const frameTime = sleep(1000 / layout.fps);
       const [frame] = await worker.run(screenTasks.nextFrames, { layout, count: 1 });
-      const previousShape = shape;
-      shape = `${screen.columns} ${screen.rows}`;
+      const previousSize = terminalSize;
+      terminalSize = `${screen.columns} ${screen.rows}`;
       const lines = [
         ...halfBlockLines(drawFrame(layout, frame)),
         'Ctrl+C stops. A smaller font sends faster.',
       ];
-      screen.write((shape === previousShape ? '' : CLEAR) + HOME + lines.join('\n'));
+      screen.write((terminalSize === previousSize ? '' : CLEAR) + HOME + lines.join('\n'));
       symbolsShown += symbolsPerFrame(layout);
-      await held;
+      await frameTime;
     }
     return { ...layout, symbolsShown };
   } finally {

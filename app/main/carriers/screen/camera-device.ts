@@ -24,11 +24,11 @@ interface Mode extends ScreenSize {
 }
 
 /** Runs ffmpeg with these arguments, and returns its log. */
-type Ask = (args: string[]) => Promise<string>;
+type RunFfmpeg = (args: string[]) => Promise<string>;
 
-const askFfmpeg: Ask = async (args) => (await startFfmpeg(args, 'info').ended).log;
+const ffmpegLog: RunFfmpeg = async (args) => (await startFfmpeg(args, 'info').exited).log;
 
-function bestOf(modes: Mode[], { size, fps }: CameraChoice): Mode | undefined {
+function bestMode(modes: Mode[], { size, fps }: CameraChoice): Mode | undefined {
   const pixelsOf = ({ width, height }: Mode): number => width * height;
   const isCompressed = (mode: Mode): number => Number(mode.format === 'mjpeg');
   const rateOf = (mode: Mode): number => Math.min(mode.fps ?? WANTED_FPS, WANTED_FPS);
@@ -44,13 +44,13 @@ function bestOf(modes: Mode[], { size, fps }: CameraChoice): Mode | undefined {
     );
   // Without a listed rate, a mode over 1080p other than 4K is often a slow mode for stills. Motion JPEG wins ties,
   // because USB is too slow for raw frames.
-  const isDoubtful = (mode: Mode): number =>
+  const mayBeSlow = (mode: Mode): number =>
     Number(
       mode.fps === undefined && pixelsOf(mode) > FULL_HD_PIXELS && pixelsOf(mode) !== 4 * FULL_HD_PIXELS,
     );
   return fitting.sort(
     (a, b) =>
-      isDoubtful(a) - isDoubtful(b) ||
+      mayBeSlow(a) - mayBeSlow(b) ||
       pixelsOf(b) - pixelsOf(a) ||
       rateOf(b) - rateOf(a) ||
       isCompressed(b) - isCompressed(a),
@@ -70,10 +70,10 @@ function modeFlags(mode: Mode | undefined, { size, fps }: CameraChoice): string[
   ];
 }
 
-async function video4linux(choice: CameraChoice, ask: Ask): Promise<string[]> {
+async function video4linux(choice: CameraChoice, run: RunFfmpeg): Promise<string[]> {
   const name = choice.device ?? '0';
   const device = ['-i', /^\d+$/.test(name) ? `/dev/video${name}` : name];
-  const listing = await ask(['-f', 'v4l2', '-list_formats', 'all', ...device]);
+  const listing = await run(['-f', 'v4l2', '-list_formats', 'all', ...device]);
   const modes = [...listing.matchAll(/(?:Raw|Compressed) *: +([a-z\d]+) : .* :(.*)/g)].flatMap(
     ([, format, sizes]) =>
       [...sizes.matchAll(/ (\d+)x(\d+)/g)].map(([, width, height]) => ({
@@ -82,22 +82,22 @@ async function video4linux(choice: CameraChoice, ask: Ask): Promise<string[]> {
         height: Number(height),
       })),
   );
-  const mode = bestOf(modes, choice);
+  const mode = bestMode(modes, choice);
   const format = mode?.format ? ['-input_format', mode.format] : [];
   return ['-f', 'v4l2', ...format, ...modeFlags(mode, choice), ...device];
 }
 
-async function firstDirectShowCamera(ask: Ask): Promise<string> {
-  const listing = await ask(['-f', 'dshow', '-list_devices', 'true', '-i', 'dummy']);
+async function firstDirectShowCamera(run: RunFfmpeg): Promise<string> {
+  const listing = await run(['-f', 'dshow', '-list_devices', 'true', '-i', 'dummy']);
   // Before version 5, ffmpeg listed the cameras under a heading.
   const name = (/\] +"(.+)" \(video/.exec(listing) ?? /video devices.*\n.*\] +"(.+)"/.exec(listing))?.[1];
   if (!name) throw new AldisError('io', 'No camera was found. Connect one, or name it after --camera.');
   return name;
 }
 
-async function directShow(choice: CameraChoice, ask: Ask): Promise<string[]> {
-  const device = ['-i', `video=${choice.device ?? (await firstDirectShowCamera(ask))}`];
-  const listing = await ask(['-f', 'dshow', '-list_options', 'true', ...device]);
+async function directShow(choice: CameraChoice, run: RunFfmpeg): Promise<string[]> {
+  const device = ['-i', `video=${choice.device ?? (await firstDirectShowCamera(run))}`];
+  const listing = await run(['-f', 'dshow', '-list_options', 'true', ...device]);
   const modes = [
     ...listing.matchAll(/(?:vcodec|pixel_format)=(\w+) +min .* max s=(\d+)x(\d+) fps=([\d.]+)/g),
   ].map(([, format, width, height, fps]) => ({
@@ -106,26 +106,26 @@ async function directShow(choice: CameraChoice, ask: Ask): Promise<string[]> {
     height: Number(height),
     fps: Number(fps),
   }));
-  const mode = bestOf(modes, choice);
+  const mode = bestMode(modes, choice);
   const format = mode?.format ? [mode.format === 'mjpeg' ? '-vcodec' : '-pixel_format', mode.format] : [];
   return ['-f', 'dshow', '-rtbufsize', '64M', ...format, ...modeFlags(mode, choice), ...device];
 }
 
-async function avFoundation(choice: CameraChoice, ask: Ask): Promise<string[]> {
+async function avFoundation(choice: CameraChoice, run: RunFfmpeg): Promise<string[]> {
   const device = ['-i', `${choice.device ?? 0}:none`];
   // AVFoundation lists a camera's modes only in the error for an unsupported mode.
-  const listing = await ask(['-f', 'avfoundation', '-video_size', '2x2', ...device]);
+  const listing = await run(['-f', 'avfoundation', '-video_size', '2x2', ...device]);
   const modes = [...listing.matchAll(/(\d+)x(\d+)@\[[\d.]+ ([\d.]+)\]fps/g)].map(
     ([, width, height, fps]) => ({ width: Number(width), height: Number(height), fps: Number(fps) }),
   );
-  return ['-f', 'avfoundation', ...modeFlags(bestOf(modes, choice), choice), ...device];
+  return ['-f', 'avfoundation', ...modeFlags(bestMode(modes, choice), choice), ...device];
 }
 
 /** ffmpeg's input arguments. The device may also be a named pipe, or a file, which is read at its playing speed. */
 export async function cameraInput(
   choice: CameraChoice,
   platform = process.platform,
-  ask = askFfmpeg,
+  run = ffmpegLog,
 ): Promise<string[]> {
   const { device } = choice;
   // A number is a camera's index, and a camera's name on Windows may not be a valid path.
@@ -134,5 +134,5 @@ export async function cameraInput(
   if (device && (stats?.isFile() || stats?.isFIFO()))
     return [...(stats.isFile() ? ['-re'] : []), ...fileInput(device)];
   const flagsFor = platform === 'win32' ? directShow : platform === 'darwin' ? avFoundation : video4linux;
-  return flagsFor(choice, ask);
+  return flagsFor(choice, run);
 }

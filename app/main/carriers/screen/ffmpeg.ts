@@ -3,15 +3,15 @@ import { AldisError } from '../../../../core/errors.ts';
 import { systemCode } from '../../../../core/failures.ts';
 import { escapeInvisible } from '../../../../core/text.ts';
 
-const KEPT_CHARACTERS = 2 ** 16;
+const MAX_LOG_CHARACTERS = 2 ** 16;
 
 interface Ffmpeg {
   child: ChildProcessWithoutNullStreams;
   /** Never rejects. */
-  ended: Promise<Ending>;
+  exited: Promise<FfmpegExit>;
 }
 
-export interface Ending {
+export interface FfmpegExit {
   isMissing: boolean;
   succeeded: boolean;
   /** The end of ffmpeg's standard error. */
@@ -22,20 +22,20 @@ export function startFfmpeg(args: string[], logLevel = 'error'): Ffmpeg {
   const child = spawn('ffmpeg', ['-nostdin', '-hide_banner', '-v', logLevel, ...args], { windowsHide: true });
   let log = '';
   child.stderr.on('data', (text) => {
-    log = (log + text).slice(-KEPT_CHARACTERS);
+    log = (log + text).slice(-MAX_LOG_CHARACTERS);
   });
   // A broken pipe means that ffmpeg has exited, and its log gives the reason.
   child.stdin.on('error', () => undefined);
-  const ended = new Promise<Error | number | null>((settle) =>
+  const exited = new Promise<Error | number | null>((settle) =>
     child.on('error', settle).on('close', settle),
   ).then((status) => ({ isMissing: systemCode(status) === 'ENOENT', succeeded: status === 0, log }));
-  return { child, ended };
+  return { child, exited };
 }
 
 export async function hasFfmpeg(): Promise<boolean> {
-  const { child, ended } = startFfmpeg(['-version']);
+  const { child, exited } = startFfmpeg(['-version']);
   child.stdout.resume();
-  return !(await ended).isMissing;
+  return !(await exited).isMissing;
 }
 
 export function missingFfmpeg(job: string, otherwise: string): AldisError {
@@ -45,6 +45,6 @@ export function missingFfmpeg(job: string, otherwise: string): AldisError {
   );
 }
 
-export function lastWordsOf({ log }: Ending): string {
+export function lastLogLine({ log }: FfmpegExit): string {
   return escapeInvisible(log.trim().split(/\r?\n/).at(-1) ?? '');
 }

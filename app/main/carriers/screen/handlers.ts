@@ -7,13 +7,13 @@ import type { DiskStation } from '../../system/disk-station.ts';
 import { type Output, produceFile, requireReplaceable } from '../../system/output.ts';
 import { draftOutput } from '../draft-output.ts';
 
-interface Video {
+interface VideoWriter {
   parts: WritableStreamDefaultWriter<Uint8Array>;
   /** Resolves to the file's size, or rejects with the reason why the file cannot be written. */
   written: Promise<number>;
 }
 
-function startVideo(output: Output): Video {
+function startVideo(output: Output): VideoWriter {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const written = produceFile(output, async (sink) => {
     let size = 0;
@@ -29,12 +29,12 @@ function startVideo(output: Output): Video {
 }
 
 const videoOut: Served<DiskStation> = serving(videoOutRequests, (scope) => {
-  let video: Video | null = null;
-  function current(): Video {
+  let video: VideoWriter | null = null;
+  function current(): VideoWriter {
     if (!video) throw new AldisError('usage', 'No video is being saved.');
     return video;
   }
-  async function drop(next: Video | null = null): Promise<void> {
+  async function drop(next: VideoWriter | null = null): Promise<void> {
     const dropped = video;
     video = next;
     await Promise.allSettled([dropped?.parts.abort(cancelled()), dropped?.written.catch(recordIfBug)]);

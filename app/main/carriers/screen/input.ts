@@ -2,7 +2,7 @@ import { AldisError, hasCode } from '../../../../core/errors.ts';
 import { recordIfBug } from '../../../../core/failures.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { readAhead } from '../../../../core/streams.ts';
-import { filmFrames, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
+import { findingsOfFilm, playedFrames, VIDEO_SIGNS } from '../../../service/carriers/screen/input.ts';
 import {
   type Input,
   type InputReader,
@@ -21,21 +21,21 @@ async function* readingsOf(
   { tasks, onProgress, onNote }: ReadContext,
 ): AsyncGenerator<Reading> {
   const raw = content.size > 0 ? rawVideoIn(await content.start()) : null;
-  const { team, close } = startReaders(tasks, !raw);
+  const { pool, close } = startReaders(tasks, !raw);
   const stopped = new AbortController();
-  async function* started(): AsyncGenerator<{ reading: Promise<Reading> }> {
+  async function* pendingReadings(): AsyncGenerator<{ reading: Promise<Reading> }> {
     const frames = raw
       ? rawFrames(path, raw, (fault) => onNote(`${quotedName(path)} ${fault}`))
       : videoFrames(path, stopped.signal);
     for await (const { image, release } of frames) {
-      const reading = team.read(image).finally(release);
+      const reading = pool.read(image).finally(release);
       reading.catch(recordIfBug);
       yield { reading };
     }
   }
   try {
     let done = 0;
-    for await (const { reading } of readAhead(started(), FRAMES_AHEAD, () => stopped.abort())) {
+    for await (const { reading } of readAhead(pendingReadings(), FRAMES_AHEAD, () => stopped.abort())) {
       onProgress?.({ label: 'Reading frames', done: ++done, total: 0 });
       yield await reading;
     }
@@ -48,7 +48,7 @@ export const VIDEO_FILES: InputReader = {
   ...VIDEO_SIGNS,
   async *read(input, context) {
     try {
-      yield* filmFrames(input, context, readingsOf(input, context));
+      yield* findingsOfFilm(input, context, readingsOf(input, context));
     } catch (error) {
       // These two errors come only before the first frame, so the window's own decoder can start from the beginning.
       if (!context.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;

@@ -4,42 +4,42 @@ import type { Reading } from '../../../../core/qr/image.ts';
 import type { Tasks } from '../../../../core/station/tasks.ts';
 import { readAhead } from '../../../../core/streams.ts';
 import { type CameraChoice, cameraInput } from './camera-device.ts';
-import { hasFfmpeg, lastWordsOf, missingFfmpeg } from './ffmpeg.ts';
+import { hasFfmpeg, lastLogLine, missingFfmpeg } from './ffmpeg.ts';
 import { startReaders } from './readers.ts';
 import { decodedFrames } from './video.ts';
 
-interface CameraFrame {
+interface TimedReading {
   /** Null when no reader was free. */
   reading: Reading | null;
   seconds: number;
 }
 
 /** Reads a camera until it ends or the caller stops. Readings queue up, so a slow caller does not stall ffmpeg. */
-export async function* watchCamera(
+export async function* cameraReadings(
   tasks: Tasks,
   choice: CameraChoice,
   signal: AbortSignal,
-): AsyncGenerator<CameraFrame> {
+): AsyncGenerator<TimedReading> {
   if (!(await hasFfmpeg())) throw missingFfmpeg('Reading a camera', 'use the app.');
   const input = await cameraInput(choice);
   throwIfCancelled(signal);
-  const { team, close } = startReaders(tasks);
+  const { pool, close } = startReaders(tasks);
   const stopped = new AbortController();
 
-  async function* started(): AsyncGenerator<{ reading: Promise<Reading | null>; seconds: number }> {
+  async function* pendingReadings(): AsyncGenerator<{ reading: Promise<Reading | null>; seconds: number }> {
     const frames = decodedFrames(input, AbortSignal.any([signal, stopped.signal]));
     let next = await frames.next();
     for (; !next.done; next = await frames.next()) {
-      const reading = Promise.resolve(team.readIfFree(next.value.image)).finally(next.value.release);
+      const reading = Promise.resolve(pool.readIfFree(next.value.image)).finally(next.value.release);
       reading.catch(recordIfBug);
       yield { reading, seconds: performance.now() / 1000 };
     }
     throwIfCancelled(signal);
     if (next.value.frames === 0)
-      throw new AldisError('io', `The camera could not be started (${lastWordsOf(next.value)}).`);
+      throw new AldisError('io', `The camera could not be started (${lastLogLine(next.value)}).`);
   }
   try {
-    for await (const { reading, seconds } of readAhead(started(), Number.POSITIVE_INFINITY, () =>
+    for await (const { reading, seconds } of readAhead(pendingReadings(), Number.POSITIVE_INFINITY, () =>
       stopped.abort(),
     ))
       yield { reading: await reading, seconds };

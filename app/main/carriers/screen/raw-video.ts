@@ -1,7 +1,7 @@
 // A YUV4MPEG2 file needs no decoder: each frame starts with its luma.
 import { type FileHandle, open } from 'node:fs/promises';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
-import { frameMemory, type VideoFrame } from './frame-memory.ts';
+import { createFramePool, type PooledFrame } from './frame-pool.ts';
 
 const LINE_BYTES = 256;
 const MARKER = 'FRAME';
@@ -54,8 +54,8 @@ export async function* rawFrames(
   path: string,
   video: RawVideo,
   onFault: (fault: string) => void,
-): AsyncGenerator<VideoFrame> {
-  const nextFrame = frameMemory(video);
+): AsyncGenerator<PooledFrame> {
+  const nextFrame = createFramePool(video);
   const file = await open(path);
   let isDamaged = false;
   try {

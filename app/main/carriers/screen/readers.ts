@@ -4,7 +4,7 @@ import type { Tasks } from '../../../../core/station/tasks.ts';
 import { imageTasks } from '../../images/tasks.ts';
 
 interface Readers {
-  team: ReadingTeam<LumaImage>;
+  pool: ReadingTeam<LumaImage>;
   close(): Promise<unknown>;
 }
 
@@ -13,7 +13,7 @@ export function startReaders(tasks: Tasks, hasDecoder = true): Readers {
   const threads = Array.from({ length: readersFor(tasks.cores, hasDecoder) }, () => tasks.newThread());
   for (const thread of threads.slice(0, 2)) thread.warmUp(imageTasks.readFrame);
   return {
-    team: new ReadingTeam(
+    pool: new ReadingTeam(
       threads.map((thread) => ({
         get load(): number {
           return thread.load;

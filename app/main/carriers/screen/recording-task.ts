@@ -7,9 +7,9 @@ import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts'
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { FRAME_NAME } from '../../../service/carriers/picture/signs.ts';
 import { type Output, produceFile, startSeries } from '../../system/output.ts';
-import { lastWordsOf, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
+import { lastLogLine, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
 
-interface Recording {
+interface RecordingJob {
   spool: Spool;
   layout: Layout;
   size: ScreenSize;
@@ -18,7 +18,7 @@ interface Recording {
 }
 
 async function* screensOf(
-  { spool, layout, size, count }: Recording,
+  { spool, layout, size, count }: RecordingJob,
   context: TaskContext,
 ): AsyncGenerator<LumaImage> {
   const frames = new FrameSource(await openSpool(context.storage, spool));
@@ -30,7 +30,7 @@ async function* screensOf(
 }
 
 /** Writes the frames as numbered PNG files in the output folder. */
-export async function writeFrames(recording: Recording, context: TaskContext): Promise<void> {
+export async function writeFrames(recording: RecordingJob, context: TaskContext): Promise<void> {
   const { lumaAsPng } = await import('../../images/sharp.ts');
   const write = startSeries(recording.output, FRAME_NAME);
   let number = 0;
@@ -39,8 +39,8 @@ export async function writeFrames(recording: Recording, context: TaskContext): P
 }
 
 async function encoderFlags(): Promise<string> {
-  const { child, ended } = startFfmpeg(['-encoders']);
-  const [encoders, { isMissing }] = await Promise.all([text(child.stdout), ended]);
+  const { child, exited } = startFfmpeg(['-encoders']);
+  const [encoders, { isMissing }] = await Promise.all([text(child.stdout), exited]);
   if (isMissing) throw missingFfmpeg('Writing a video', 'give --out a folder for the frames.');
   // No two frames are alike, so there is no motion to search for.
   return encoders.includes('libx264')
@@ -49,13 +49,13 @@ async function encoderFlags(): Promise<string> {
 }
 
 /** Writes a fragmented MP4, because ffmpeg cannot seek back in the pipe that it writes to. */
-export async function writeVideo(recording: Recording, context: TaskContext): Promise<void> {
+export async function writeVideo(recording: RecordingJob, context: TaskContext): Promise<void> {
   const { layout, size, output } = recording;
   const input = `-f rawvideo -pix_fmt gray -s ${size.width}x${size.height} -r ${layout.fps} -i pipe:0`;
   const container = '-movflags empty_moov+default_base_moof -frag_duration 1000000 -f mp4 pipe:1';
   const flags = `${input} ${await encoderFlags()} -pix_fmt yuv420p ${container}`;
   await produceFile(output, async (sink) => {
-    const { child, ended } = startFfmpeg(flags.split(' '));
+    const { child, exited } = startFfmpeg(flags.split(' '));
     async function feed(): Promise<void> {
       for await (const { data } of screensOf(recording, context))
         if (await new Promise((written) => child.stdin.write(data, written))) return;
@@ -65,9 +65,9 @@ export async function writeVideo(recording: Recording, context: TaskContext): Pr
       for await (const bytes of child.stdout) sink.write(bytes);
     }
     try {
-      const [ending] = await Promise.all([ended, feed(), drain()]);
-      if (!ending.succeeded)
-        throw new AldisError('io', `ffmpeg could not write the video (${lastWordsOf(ending)}).`);
+      const [exit] = await Promise.all([exited, feed(), drain()]);
+      if (!exit.succeeded)
+        throw new AldisError('io', `ffmpeg could not write the video (${lastLogLine(exit)}).`);
     } finally {
       child.kill('SIGKILL');
     }

@@ -9,14 +9,14 @@ import { hasFfmpeg } from './ffmpeg.ts';
 import { recordingTasks } from './tasks.ts';
 
 const SIZE = { width: 1280, height: 720 };
-const SPARE_FRAMES = 4;
+const EXTRA_FRAMES = 4;
 const NO_FFMPEG =
   'ffmpeg is not on the PATH. The command needs it to read video. The app needs it only for videos that it cannot play.';
 
 async function prepare(trial: Trial): Promise<{ spool: Spool; layout: Layout; count: number }> {
   const { spool, summary } = await trial.pack(4000);
   const layout = layoutFor(DEFAULT_SPEED, SIZE, summary);
-  return { spool, layout, count: Math.ceil(expectedSeconds(layout, summary) * layout.fps) + SPARE_FRAMES };
+  return { spool, layout, count: Math.ceil(expectedSeconds(layout, summary) * layout.fps) + EXTRA_FRAMES };
 }
 
 const SCREEN_TRIAL: CarrierTrial = {

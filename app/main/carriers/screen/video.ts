@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
 import { ChunkReader } from '../../../../core/streams.ts';
-import { type Ending, lastWordsOf, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
-import { frameMemory, type VideoFrame } from './frame-memory.ts';
+import { type FfmpegExit, lastLogLine, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
+import { createFramePool, type PooledFrame } from './frame-pool.ts';
 import { sizeInHeader } from './raw-video.ts';
 
 /** Containers only: a playlist could make ffmpeg open other files, or the network. */
@@ -26,32 +26,32 @@ export async function* decodedFrames(
   input: string[],
   signal?: AbortSignal,
   keepTimingFlag = '-fps_mode',
-): AsyncGenerator<VideoFrame, Ending & { frames: number }> {
+): AsyncGenerator<PooledFrame, FfmpegExit & { frames: number }> {
   const output = `-map 0:v:0 ${keepTimingFlag} passthrough -pix_fmt gray -f yuv4mpegpipe -`.split(' ');
-  const { child, ended } = startFfmpeg([...input, ...output]);
+  const { child, exited } = startFfmpeg([...input, ...output]);
   const stop = (): boolean => child.kill('SIGKILL');
   signal?.addEventListener('abort', stop);
   try {
     const reader = new ChunkReader(child.stdout);
-    const nextFrame = frameMemory(sizeInHeader(await readLine(reader)));
+    const nextFrame = createFramePool(sizeInHeader(await readLine(reader)));
     let frames = 0;
     for (; (await reader.read(FRAME_HEADER_BYTES)).length > 0; frames++) {
       const frame = nextFrame();
       if (await reader.fill(frame.image.data)) yield frame;
     }
-    const ending = await ended;
+    const exit = await exited;
     // Before ffmpeg 5.1, -fps_mode was called -vsync.
-    if (ending.log.includes("option 'fps_mode'")) return yield* decodedFrames(input, signal, '-vsync');
-    return { ...ending, frames };
+    if (exit.log.includes("option 'fps_mode'")) return yield* decodedFrames(input, signal, '-vsync');
+    return { ...exit, frames };
   } finally {
     signal?.removeEventListener('abort', stop);
     stop();
   }
 }
 
-export async function* videoFrames(path: string, signal?: AbortSignal): AsyncGenerator<VideoFrame> {
-  const ending = yield* decodedFrames(fileInput(path), signal);
-  if (ending.isMissing) throw missingFfmpeg('reading video', 'export the frames as images');
-  if (ending.frames === 0)
-    throw new AldisError('malformed', `ffmpeg found no video in it (${lastWordsOf(ending)})`);
+export async function* videoFrames(path: string, signal?: AbortSignal): AsyncGenerator<PooledFrame> {
+  const exit = yield* decodedFrames(fileInput(path), signal);
+  if (exit.isMissing) throw missingFfmpeg('reading video', 'export the frames as images');
+  if (exit.frames === 0)
+    throw new AldisError('malformed', `ffmpeg found no video in it (${lastLogLine(exit)})`);
 }

@@ -9,12 +9,12 @@ import { senderPolicyOf } from '../../settings.ts';
 
 export function faceHandlers({ station, draft, watch, onClose }: Scope): Handlers<typeof faceRequests> {
   let sending: FaceSending | null = null;
-  let answering: Answering | null = null;
-  function stopAnswering(): void {
-    answering?.stop();
-    answering = null;
+  let reporter: Answering | null = null;
+  function stopReporter(): void {
+    reporter?.stop();
+    reporter = null;
   }
-  onClose(stopAnswering);
+  onClose(stopReporter);
   draft.onReplace(() => {
     sending = null;
   });
@@ -29,14 +29,14 @@ export function faceHandlers({ station, draft, watch, onClose }: Scope): Handler
     'face.startAnswering': async () => {
       await station.keyring.own.secret();
       const policy = await senderPolicyOf(station.storage);
-      stopAnswering();
+      stopReporter();
       watch.echo.forget();
-      answering = new Answering(station, policy);
+      reporter = new Answering(station, policy);
     },
     'face.answer': ({ parcelId, sending }) => {
-      if (!answering) throw new AldisError('usage', 'Face to face is not on.');
-      return answering.answer(parcelId, sending);
+      if (!reporter) throw new AldisError('usage', 'Face to face is not on.');
+      return reporter.answer(parcelId, sending);
     },
-    'face.stopAnswering': stopAnswering,
+    'face.stopAnswering': stopReporter,
   };
 }

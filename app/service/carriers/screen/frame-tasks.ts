@@ -1,5 +1,5 @@
 import { cancelled } from '../../../../core/errors.ts';
-import { type Feedback, type Frame, FrameSource } from '../../../../core/screen/frames.ts';
+import { type Frame, FrameSource, type ReceiverFeedback } from '../../../../core/screen/frames.ts';
 import type { Layout } from '../../../../core/screen/layout.ts';
 import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
@@ -15,7 +15,7 @@ interface FramesRequest {
   layout: Layout;
   count: number;
   isTrial?: boolean;
-  feedback?: Feedback;
+  feedback?: ReceiverFeedback;
 }
 
 export function nextFrames({ layout, count, isTrial, feedback }: FramesRequest): Frame[] {

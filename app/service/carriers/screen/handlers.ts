@@ -1,4 +1,4 @@
-import { ENDLESS, layoutFor, symbolsPerFrame } from '../../../../core/screen/layout.ts';
+import { ALWAYS_ANIMATED, layoutFor, symbolsPerFrame } from '../../../../core/screen/layout.ts';
 import { faceRequests } from '../../../contract/carriers/face.ts';
 import { screenRequests } from '../../../contract/carriers/screen.ts';
 import { type Served, serving } from '../../scope.ts';
@@ -8,24 +8,24 @@ import { screenTasks } from './tasks.ts';
 
 export const screenSubject: Served = serving({ ...screenRequests, ...faceRequests }, (scope) => {
   const { station, draft } = scope;
-  const fountain = station.tasks.newThread();
+  const frameThread = station.tasks.newThread();
   let started: Promise<void> | null = null;
   let symbolsShown = 0;
   draft.onReplace(() => {
     started = null;
     symbolsShown = 0;
-    return fountain.close();
+    return frameThread.close();
   });
   return {
     ...selfTestHandlers(scope),
     ...faceHandlers(scope),
     'screen.frames': async ({ speed, width, height, count, isTrial, isRecorded, face }) => {
       const { spool, summary } = draft.parcel;
-      started ??= fountain.run(screenTasks.startFrames, spool);
-      const layout = layoutFor(speed, { width, height }, face ? ENDLESS : summary, face?.room);
+      started ??= frameThread.run(screenTasks.startFrames, spool);
+      const layout = layoutFor(speed, { width, height }, face ? ALWAYS_ANIMATED : summary, face?.room);
       if (!isRecorded) symbolsShown += count * symbolsPerFrame(layout);
       await Promise.all([started, isRecorded || draft.noteSent('screen', symbolsShown < summary.symbols)]);
-      return fountain.run(screenTasks.nextFrames, { layout, feedback: face, count, isTrial });
+      return frameThread.run(screenTasks.nextFrames, { layout, feedback: face, count, isTrial });
     },
   };
 });

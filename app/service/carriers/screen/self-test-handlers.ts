@@ -9,7 +9,7 @@ import { screenTasks } from './tasks.ts';
 
 /** Drawn in two halves, because getRandomValues gives at most 65,536 bytes a call. */
 const NOISE_BYTES = 80_000;
-const LETTER =
+const SAMPLE_TEXT =
   'This file was signed, shown as QR codes on a simulated screen, filmed by a simulated webcam, read, and verified.\n';
 
 /** The sending half of the self-test. The receiving half is the window's real camera reader and the real inbox. */
@@ -18,12 +18,12 @@ export function selfTestHandlers({
   onClose,
 }: Scope): Handlers<Omit<typeof screenRequests, 'screen.frames'>> {
   const { outbox, tasks, inbox, delivery, storage } = station;
-  const camera = tasks.newThread();
+  const cameraThread = tasks.newThread();
   let sample: SpooledParcel | null = null;
   async function stop(): Promise<void> {
     const previous = sample;
     sample = null;
-    await camera.close();
+    await cameraThread.close();
     if (!previous) return;
     const transfer = inbox.get(previous.summary.id);
     if (transfer) await inbox.remove(transfer);
@@ -36,7 +36,7 @@ export function selfTestHandlers({
     'selfTest.start': async () => {
       await stop();
       const sources = [
-        { name: 'aldis-self-test.txt', bytes: utf8(LETTER) },
+        { name: 'aldis-self-test.txt', bytes: utf8(SAMPLE_TEXT) },
         {
           name: 'aldis-self-test-noise.bin',
           bytes: concat([randomBytes(NOISE_BYTES / 2), randomBytes(NOISE_BYTES / 2)]),
@@ -44,10 +44,10 @@ export function selfTestHandlers({
       ];
       sample = await outbox.prepare({ sources });
       const { spool, summary } = sample;
-      await camera.run(screenTasks.startFilming, { spool, load: summary });
+      await cameraThread.run(screenTasks.startFilming, { spool, load: summary });
       return summary.id;
     },
-    'selfTest.frame': () => camera.run(screenTasks.nextCameraFrame, undefined),
+    'selfTest.frame': () => cameraThread.run(screenTasks.nextCameraFrame, undefined),
     'selfTest.verify': async (_, job) => {
       const transfer = sample && inbox.get(sample.summary.id);
       if (!transfer) throw new AldisError('incomplete', 'The sample has not arrived.');

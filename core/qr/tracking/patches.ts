@@ -1,22 +1,22 @@
 // Compares and mixes two sets of soft values in square patches. A rolling shutter blends two codes in proportions that
 // vary along the camera's rows, which need not be the code's rows.
 import { instantiate, type KernelExports } from '../../wasm.ts';
-import { SOFT_ONE, type Soft } from '../codec/codec.ts';
-import { wasmBase64 } from './cells-kernel.generated.ts';
+import { SOFT_ONE, type SoftModules } from '../codec/codec.ts';
+import { wasmBase64 } from './patches-kernel.generated.ts';
 
-const CELL_MODULES = 22;
+const PATCH_MODULES = 22;
 
 interface Kernel extends KernelExports, Record<'FIRST' | 'SECOND' | 'NUMBERS', { value: number }> {
-  compare(size: number, cells: number): void;
-  mix(size: number, cells: number): void;
+  compare(size: number, patches: number): void;
+  mix(size: number, patches: number): void;
 }
 
 /** How one patch of a signal relates to the same patch of a reference. A noiseless code has a power of 1. */
-export interface Likeness {
+export interface PatchCorrelation {
   /** The least-squares gain of the reference within the signal. */
-  share: number;
+  gain: number;
   /** The signal's mean square once the reference, at that gain, is subtracted. */
-  restPower: number;
+  residualPower: number;
   /** From -1 to 1. */
   correlation: number;
 }
@@ -27,35 +27,39 @@ const [first, second] = [kernel.FIRST, kernel.SECOND].map(
 );
 const numbers = new Float32Array(kernel.memory.buffer, kernel.NUMBERS.value);
 
-function load(a: Soft, b: Soft): { size: number; cells: number } {
+function load(a: SoftModules, b: SoftModules): { size: number; patches: number } {
   first.set(a);
   second.set(b);
   const size = Math.sqrt(a.length);
-  return { size, cells: Math.max(1, Math.round(size / CELL_MODULES)) };
+  return { size, patches: Math.max(1, Math.round(size / PATCH_MODULES)) };
 }
 
-export function compareCells(a: Soft, b: Soft): Likeness[] {
-  const { size, cells } = load(a, b);
-  kernel.compare(size, cells);
-  const likeness: Likeness[] = [];
-  for (let at = 0; at < 3 * cells * cells; at += 3) {
+export function comparePatches(a: SoftModules, b: SoftModules): PatchCorrelation[] {
+  const { size, patches } = load(a, b);
+  kernel.compare(size, patches);
+  const correlations: PatchCorrelation[] = [];
+  for (let at = 0; at < 3 * patches * patches; at += 3) {
     const power = numbers[at];
     const product = numbers[at + 1];
-    const share = product / (numbers[at + 2] + 1e-3);
-    likeness.push({
-      share,
-      restPower: (power - share * product) / SOFT_ONE ** 2,
+    const gain = product / (numbers[at + 2] + 1e-3);
+    correlations.push({
+      gain,
+      residualPower: (power - gain * product) / SOFT_ONE ** 2,
       correlation: product / Math.sqrt(power * numbers[at + 2] + 1e-3),
     });
   }
-  return likeness;
+  return correlations;
 }
 
 /** A weighted sum of `a` and `b`. Each patch has its own pair of weights, between -2 and 2. */
-export function mixCells(a: Soft, b: Soft, weightsOf: (cell: number) => [number, number]): Soft {
-  const { size, cells } = load(a, b);
-  for (let cell = 0; cell < cells * cells; cell++)
-    [numbers[3 * cell], numbers[3 * cell + 1]] = weightsOf(cell);
-  kernel.mix(size, cells);
+export function mixPatches(
+  a: SoftModules,
+  b: SoftModules,
+  weightsOf: (patch: number) => [number, number],
+): SoftModules {
+  const { size, patches } = load(a, b);
+  for (let patch = 0; patch < patches * patches; patch++)
+    [numbers[3 * patch], numbers[3 * patch + 1]] = weightsOf(patch);
+  kernel.mix(size, patches);
   return first.slice(0, a.length);
 }

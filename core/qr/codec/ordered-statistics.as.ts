@@ -46,7 +46,7 @@ function countAt(bit: i32): usize {
   return COUNTS + abs(i32(load<i8>(SOFT + moduleOf(bit)))) * 4;
 }
 
-function sortByDoubt(firstBit: i32, bits: i32): void {
+function sortByReliability(firstBit: i32, bits: i32): void {
   memory.fill(COUNTS, 0, 130 * 4);
   for (let i = 0; i < bits; i++) {
     const at = countAt(firstBit + i) + 4;
@@ -86,13 +86,13 @@ function loadChunk(from: i32, to: i32, pivots: i32): void {
   for (let pivot = 0; pivot < pivots; pivot++) eliminate(pivot, COLUMNS + from * 32, COLUMNS + to * 32);
 }
 
-function unexplained(column: usize, word: i32): u64 {
+function residualOf(column: usize, word: i32): u64 {
   return load<u64>(column + word * 8) & ~load<u64>(USED + word * 8);
 }
 
 function firstFreeRow(column: usize): i32 {
   for (let word = 0; word < 4; word++)
-    if (unexplained(column, word)) return word * 64 + i32(ctz(unexplained(column, word)));
+    if (residualOf(column, word)) return word * 64 + i32(ctz(residualOf(column, word)));
   return -1;
 }
 
@@ -141,7 +141,7 @@ function acceptPairs(start: i32, pivots: i32, first: i32, second: i32, mostFlips
 }
 
 /** A meet-in-the-middle search for two pairs of columns that explain the remainder. Column 0 stands for no column. */
-function searchBeyond(start: i32, pivots: i32, from: i32, to: i32, mostFlips: i32): bool {
+function searchExtraBits(start: i32, pivots: i32, from: i32, to: i32, mostFlips: i32): bool {
   const wanted = signatureOf(TARGET);
   memory.fill(PAIRS, 0, PAIR_SLOTS * 4);
   store<u32>(SIGNATURES, 0);
@@ -164,9 +164,9 @@ function searchBeyond(start: i32, pivots: i32, from: i32, to: i32, mostFlips: i3
 }
 
 /** Corrects the block that was read last. Returns false, and changes nothing, if it cannot. */
-export function solveDoubtfulBits(start: i32, length: i32, parityLength: i32, mostFlips: i32): bool {
+export function solveUnreliableBits(start: i32, length: i32, parityLength: i32, mostFlips: i32): bool {
   const candidates = min(length * 8, CANDIDATES);
-  sortByDoubt(start * 8, length * 8);
+  sortByReliability(start * 8, length * 8);
   memory.copy(TARGET, REGISTER, 32);
   memory.fill(USED, 0, 32);
   let pivots = 0;
@@ -187,5 +187,5 @@ export function solveDoubtfulBits(start: i32, length: i32, parityLength: i32, mo
     if (firstFreeRow(TARGET) < 0) return accept(start, pivots, 0, mostFlips);
   }
   for (let i = 0; i < 32; i++) store<u8>(SPARE + i, i < parityLength ? ~load<u8>(USED + i) : 0);
-  return searchBeyond(start, pivots, next, candidates, mostFlips);
+  return searchExtraBits(start, pivots, next, candidates, mostFlips);
 }

@@ -32,12 +32,12 @@ function meanOf(sums: v128, count: i32): f32 {
 }
 
 /** For each patch: the first plane's mean square, the two planes' mean product, and the second's mean square. */
-export function compare(size: i32, cells: i32): void {
-  for (let cell = 0; cell < cells * cells; cell++) {
-    const top = ((cell / cells) * size) / cells;
-    const bottom = ((cell / cells + 1) * size) / cells;
-    const left = ((cell % cells) * size) / cells;
-    const right = (((cell % cells) + 1) * size) / cells;
+export function compare(size: i32, patches: i32): void {
+  for (let patch = 0; patch < patches * patches; patch++) {
+    const top = ((patch / patches) * size) / patches;
+    const bottom = ((patch / patches + 1) * size) / patches;
+    const left = ((patch % patches) * size) / patches;
+    const right = (((patch % patches) + 1) * size) / patches;
     let firsts = i32x4.splat(0);
     let products = firsts;
     let seconds = firsts;
@@ -52,9 +52,9 @@ export function compare(size: i32, cells: i32): void {
       }
     }
     const count = (bottom - top) * (right - left);
-    store<f32>(NUMBERS + cell * 12, meanOf(firsts, count));
-    store<f32>(NUMBERS + cell * 12, meanOf(products, count), 4);
-    store<f32>(NUMBERS + cell * 12, meanOf(seconds, count), 8);
+    store<f32>(NUMBERS + patch * 12, meanOf(firsts, count));
+    store<f32>(NUMBERS + patch * 12, meanOf(products, count), 4);
+    store<f32>(NUMBERS + patch * 12, meanOf(seconds, count), 8);
   }
 }
 
@@ -71,14 +71,14 @@ function weightAt(at: usize): v128 {
 }
 
 /** Replaces the first plane with a weighted sum of both, using each patch's two weights. */
-export function mix(size: i32, cells: i32): void {
-  for (let cell = 0; cell < cells * cells; cell++) {
-    const top = ((cell / cells) * size) / cells;
-    const bottom = ((cell / cells + 1) * size) / cells;
-    const right = (((cell % cells) + 1) * size) / cells;
-    const weightA = weightAt(NUMBERS + cell * 12);
-    const weightB = weightAt(NUMBERS + cell * 12 + 4);
-    for (let column = ((cell % cells) * size) / cells; column < right; column += 16) {
+export function mix(size: i32, patches: i32): void {
+  for (let patch = 0; patch < patches * patches; patch++) {
+    const top = ((patch / patches) * size) / patches;
+    const bottom = ((patch / patches + 1) * size) / patches;
+    const right = (((patch % patches) + 1) * size) / patches;
+    const weightA = weightAt(NUMBERS + patch * 12);
+    const weightB = weightAt(NUMBERS + patch * 12 + 4);
+    for (let column = ((patch % patches) * size) / patches; column < right; column += 16) {
       const inside = leading(right - column);
       for (let at = top * size + column; at < bottom * size; at += size) {
         const a = v128.load(FIRST + at);
