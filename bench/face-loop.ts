@@ -4,7 +4,7 @@ import { bundledWasm } from '../app/main/system/bundled.ts';
 import type { Course } from '../core/face/navigator.ts';
 import { LOOKS_PER_SECOND, Pilot } from '../core/face/pilot.ts';
 import { placeFor } from '../core/face/places.ts';
-import type { Holdings } from '../core/face/reply.ts';
+import type { ReceiveProgress } from '../core/face/reply.ts';
 import { REPLY_SECONDS, Responder } from '../core/face/responder.ts';
 import type { SendableBlock } from '../core/parcel/block.ts';
 import { symbolCount } from '../core/parcel/packet.ts';
@@ -13,7 +13,7 @@ import { type Reading, withQuietZone } from '../core/qr/image.ts';
 import { CodeReader } from '../core/qr/reader.ts';
 import { provideZxing } from '../core/qr/zxing.ts';
 import { drawFrame, enlarge, FrameSource } from '../core/screen/frames.ts';
-import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
+import { SimulatedCamera, type SimulatedScreen } from '../core/screen/simulation/camera.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import { GoodputMeter } from './goodput.ts';
 import { SCREEN } from './sample-screen.ts';
@@ -26,7 +26,7 @@ const REFRESH_HZ = 60;
 const REDRAW_REFRESHES = 4;
 /** The part of the sender's codes that the aiming aids cover while they are shown. */
 const AIMING_AIDS = { width: 440, height: 150 };
-const BLANK = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
+const BLANK: Uint8Array = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
 
@@ -34,11 +34,11 @@ provideZxing(bundledWasm('zxing_reader.wasm'));
 export class CameraReader {
   settings: CameraSettings;
   frame = 0;
-  private readonly screen: Screen;
+  private readonly screen: SimulatedScreen;
   private readonly reader = new CodeReader();
   private camera: SimulatedCamera;
 
-  constructor(settings: CameraSettings, screen: Screen) {
+  constructor(settings: CameraSettings, screen: SimulatedScreen) {
     this.settings = settings;
     this.screen = screen;
     this.camera = new SimulatedCamera(settings, screen);
@@ -67,7 +67,7 @@ export class CameraReader {
 }
 
 /** A screen whose refreshes are added as time passes. */
-function display(): Screen & { refreshes: Uint8Array[] } {
+function display(): SimulatedScreen & { refreshes: Uint8Array[] } {
   const refreshes: Uint8Array[] = [];
   return { ...SCREEN, fps: REFRESH_HZ, refreshes, frame: (index) => refreshes[index] ?? BLANK };
 }
@@ -78,24 +78,19 @@ export class FaceLoop {
   readonly modes: (Course & { seconds: number })[] = [];
   private readonly screens = { sender: display(), receiver: display() };
   private readonly readers: Record<'sender' | 'receiver', CameraReader>;
-  private readonly pilot: Pilot;
-  private readonly responder = new Responder();
+  private readonly controller: Pilot;
+  private readonly replyBuilder = new Responder();
   private readonly source: FrameSource;
-  private readonly progress: Holdings;
+  private readonly progress: ReceiveProgress;
   private readonly delayed: { at: number; act(): void }[] = [];
   private refresh = 0;
-  private shown = {
-    course: null as Course | null,
-    from: 0,
-    codes: BLANK as Uint8Array,
-    reply: BLANK as Uint8Array,
-  };
+  private shown = { mode: null as Course | null, from: 0, codes: BLANK, reply: BLANK };
 
   /** Both ends have the same camera. The receiver goes on wanting every block, so that the rate can be measured. */
   constructor(blocks: SendableBlock[], camera: CameraSettings) {
     const symbols = blocks.reduce((total, { length }) => total + symbolCount(length), 0);
     const ids = { sending: 'ab'.repeat(12), parcelId: 'cd'.repeat(12) };
-    this.pilot = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
+    this.controller = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
     this.source = new FrameSource(blocks, seededRandom(1));
     this.progress = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
     this.readers = {
@@ -118,37 +113,37 @@ export class FaceLoop {
         const { frameEndsAt } = readers.receiver;
         const reading = await readers.receiver.readNextFrame();
         this.goodput.add(reading, frameEndsAt);
-        delayed.push({ at: now + DELAY_SECONDS, act: () => this.responder.observe(reading, frameEndsAt) });
+        delayed.push({ at: now + DELAY_SECONDS, act: () => this.replyBuilder.observe(reading, frameEndsAt) });
       }
       if (readers.sender.frameEndsAt <= now) {
         const reading = await readers.sender.readNextFrame();
         readers.sender.frame += Math.ceil(readers.sender.settings.fps / LOOKS_PER_SECOND) - 1;
         delayed.push({
           at: now + DELAY_SECONDS,
-          act: () => this.pilot.observe(reading, now + DELAY_SECONDS),
+          act: () => this.controller.observe(reading, now + DELAY_SECONDS),
         });
       }
     }
   }
 
   private paint(now: number): void {
-    const { pilot, responder, shown, refresh, screens } = this;
-    const { course } = pilot;
-    if (course !== shown.course) {
-      Object.assign(shown, { course, from: refresh + REDRAW_REFRESHES, codes: BLANK });
-      this.modes.push({ ...course, seconds: now });
+    const { controller, replyBuilder, shown, refresh, screens } = this;
+    const { course: mode } = controller;
+    if (mode !== shown.mode) {
+      Object.assign(shown, { mode, from: refresh + REDRAW_REFRESHES, codes: BLANK });
+      this.modes.push({ ...mode, seconds: now });
     }
-    const { layout, area } = course;
-    if (refresh === shown.from) pilot.shown(now);
+    const { layout, area } = mode;
+    if (refresh === shown.from) controller.shown(now);
     if (refresh >= shown.from && (refresh - shown.from) % (REFRESH_HZ / layout.fps) === 0) {
-      const grid = drawFrame(layout, this.source.next(layout, false, pilot.feedback));
+      const grid = drawFrame(layout, this.source.next(layout, false, controller.feedback));
       shown.codes = enlarge(grid, layout.modulePixels, SCREEN, area).data;
-      for (let row = 1; pilot.isLiningUp && row <= AIMING_AIDS.height; row++)
+      for (let row = 1; controller.isLiningUp && row <= AIMING_AIDS.height; row++)
         shown.codes.subarray(-row * SCREEN.width).fill(0, 0, AIMING_AIDS.width);
     }
     if (refresh % (REPLY_SECONDS * REFRESH_HZ) === 0) {
-      const code = withQuietZone(drawSmallest(responder.nextReply(this.progress), 'L'));
-      const place = placeFor(responder.place, SCREEN);
+      const code = withQuietZone(drawSmallest(replyBuilder.nextReply(this.progress), 'L'));
+      const place = placeFor(replyBuilder.place, SCREEN);
       shown.reply = enlarge(code, Math.floor(place.width / code.width), SCREEN, place).data;
     }
     screens.sender.refreshes[refresh] = shown.codes;

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { ScreenSize } from '../core/screen/layout.ts';
-import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
+import { SimulatedCamera, type SimulatedScreen } from '../core/screen/simulation/camera.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 
 /** What a phone's camera app gives a 1080p video at 30 frames a second. */
@@ -26,7 +26,7 @@ export async function encode(
 /** Films a screen until `endSeconds` on its clock: as Motion JPEG in an .avi or .mjpeg file, or H.264 in an .mp4. */
 export function film(
   settings: CameraSettings,
-  screen: Screen,
+  screen: SimulatedScreen,
   endSeconds: number,
   path: string,
   megabits = PHONE_MBIT,

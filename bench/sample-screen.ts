@@ -5,7 +5,7 @@ import { entryFromBytes } from '../core/parcel/entry.ts';
 import { packParcel } from '../core/parcel/pack.ts';
 import { symbolCount } from '../core/parcel/packet.ts';
 import { type Layout, layoutFor } from '../core/screen/layout.ts';
-import type { Screen } from '../core/screen/simulation/camera.ts';
+import type { SimulatedScreen } from '../core/screen/simulation/camera.ts';
 import { liveScreen } from '../core/screen/simulation/live-screen.ts';
 import type { SpeedName } from '../core/screen/speeds.ts';
 import { seededRandom } from './seeded-random.ts';
@@ -15,7 +15,7 @@ export const SCREEN = { width: 1920, height: 1080 };
 interface SampleScreen {
   blocks: SendableBlock[];
   layoutAt(speed: SpeedName): Layout;
-  showing(speed: SpeedName): Screen;
+  showing(speed: SpeedName): SimulatedScreen;
 }
 
 /** A parcel of noise on a 1080p screen. */

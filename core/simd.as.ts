@@ -38,7 +38,7 @@ export function rounded(value: v128): v128 {
 }
 
 /** For each of four indices into an image: that pixel, the one to its right, and the two below them, as bytes. */
-export function gatherSquares(image: usize, width: i32, index: v128): v128 {
+export function gather2x2(image: usize, width: i32, index: v128): v128 {
   const a = image + i32x4.extract_lane(index, 0);
   const b = image + i32x4.extract_lane(index, 1);
   const c = image + i32x4.extract_lane(index, 2);
@@ -66,8 +66,8 @@ function lightOf(bytes: v128, curve: v128): v128 {
   return i16x8.mul(bytes, i16x8.sub(full, i16x8.shr_u(i16x8.mul(i16x8.sub(full, bytes), curve), 1)));
 }
 
-/** Interpolates bilinearly within the squares from `gatherSquares`, in light from 0 to 255². */
-export function interpolateLight(squares: v128, across: v128, down: v128, curve: v128): v128 {
+/** Interpolates bilinearly within the squares from `gather2x2`, in light from 0 to 255². */
+export function bilinear(squares: v128, across: v128, down: v128, curve: v128): v128 {
   const lefts = inline.always(lightOf(v128.and(squares, i16x8.splat(255)), curve));
   const rights = inline.always(lightOf(i16x8.shr_u(squares, 8), curve));
   const low = i32x4.splat(65535);

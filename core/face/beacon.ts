@@ -18,11 +18,11 @@ export interface Beacon {
   heard: number;
 }
 
-export function encodeBeacon({ sending, parcelId, isOver, aim, heard }: Beacon): Uint8Array {
+export function encodeBeacon({ sending, parcelId, isOver, aim, heard: acknowledged }: Beacon): Uint8Array {
   return encodeMessage('beacon', [
     fromHex(sending),
     fromHex(parcelId),
-    Uint8Array.of(Number(isOver), heard),
+    Uint8Array.of(Number(isOver), acknowledged),
     encodeAim(aim),
   ]);
 }

@@ -2,17 +2,11 @@
 import { hasCode } from '../errors.ts';
 import type { Region } from '../qr/enhance.ts';
 import { gridKey } from '../screen/label.ts';
-import {
-  ALWAYS_ANIMATED,
-  type Layout,
-  layoutFor,
-  type ScreenSize,
-  symbolsPerFrame,
-} from '../screen/layout.ts';
+import { type Layout, layoutFor, NEVER_STILL, type ScreenSize, symbolsPerFrame } from '../screen/layout.ts';
 import { DEFAULT_SPEED } from '../screen/speeds.ts';
 import { type Aim, isInPicture } from './aim.ts';
 import { codesWithin, placeFor, visibleArea } from './places.ts';
-import type { View } from './reply.ts';
+import type { ReceptionReport } from './reply.ts';
 import { SpeedSelector } from './speed-selector.ts';
 
 /** A reported rate is used only once it covers this much time, and this many of the screen's frames. */
@@ -48,7 +42,7 @@ export class GridFitter {
   /** Throws if the screen is too small for a code. */
   constructor(screen: ScreenSize) {
     this.screen = screen;
-    const layout = layoutFor(DEFAULT_SPEED, screen, ALWAYS_ANIMATED);
+    const layout = layoutFor(DEFAULT_SPEED, screen, NEVER_STILL);
     this.initial = { speed: DEFAULT_SPEED, area: { left: 0, top: 0, ...screen }, layout };
     this.mode = this.initial;
     this.area = this.initial.area;
@@ -71,7 +65,7 @@ export class GridFitter {
   }
 
   /** Takes a report, and may change `mode`. `shownFor` is how many seconds the present mode has been on screen. */
-  applyReport(report: View | null, shownFor: number, now: number): void {
+  applyReport(report: ReceptionReport | null, shownFor: number, now: number): void {
     const { speed, layout } = this.mode;
     const isCurrent = report !== null && gridKey(report) === gridKey(layout);
     const mayBeStale = !isCurrent || (this.previous !== null && gridKey(this.previous) === gridKey(layout));
@@ -91,7 +85,7 @@ export class GridFitter {
 
   private layoutIn(area: Region, speed: number): Layout | null {
     try {
-      return layoutFor(speed, this.screen, ALWAYS_ANIMATED, area);
+      return layoutFor(speed, this.screen, NEVER_STILL, area);
     } catch (error) {
       if (hasCode(error, 'usage')) return null;
       throw error;

@@ -16,7 +16,7 @@ const SILENT_SECONDS = 2;
 const STEADY_SECONDS = 0.65;
 const UNSEEN_SECONDS = 1;
 const LINING_UP_SECONDS = 2;
-const BEACON_SECONDS = { otherSending: 0.15, liningUp: 0.3, noReply: 0.5, steady: 2 };
+const BEACON_SECONDS = { unmatched: 0.15, liningUp: 0.3, silent: 0.5, steady: 2 };
 const MIN_FRACTION_READ = 0.15;
 /**
  * Replies are followed for as long as a one-way transfer would take, plus this. Then they are followed only in every
@@ -89,21 +89,15 @@ export class Pilot {
   }
 
   get feedback(): ReceiverFeedback {
-    const { answer } = this;
+    const reply = this.answer;
     const offered = bytesPerSecond(this.course.layout);
-    const isListed = answer?.stage === 'collecting' || answer?.stage === 'verifying';
-    const state = !this.reply
-      ? 'noReply'
-      : !answer
-        ? 'otherSending'
-        : this.isLiningUp
-          ? 'liningUp'
-          : 'steady';
+    const isListed = reply?.stage === 'collecting' || reply?.stage === 'verifying';
+    const state = !this.reply ? 'silent' : !reply ? 'unmatched' : this.isLiningUp ? 'liningUp' : 'steady';
     return {
       beacon: encodeBeacon({ ...this.parcel, isOver: false, aim: this.ownAim, heard: this.lastCount }),
       beaconSeconds: BEACON_SECONDS[state],
       shareRead: clamp((this.reply?.view?.bytesPerSecond ?? offered) / offered, MIN_FRACTION_READ, 1),
-      wanted: isListed && this.followsReplies ? answer.wanted : null,
+      wanted: isListed && this.followsReplies ? reply.wanted : null,
     };
   }
 

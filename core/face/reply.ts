@@ -30,9 +30,9 @@ const REPORT_BYTES = REPORT_FIELDS.reduce((total, [, bytes]) => total + bytes, 0
 const FIELD_BYTES = 1 + SENDING_PREFIX_BYTES + REPORT_BYTES + AIM_BYTES + 2 + 3 + BITMAP_BYTES;
 
 /** Which grid the receiver is reading, for how many seconds, and how well. */
-export type View = Record<(typeof REPORT_FIELDS)[number][0], number> & { aim: Aim | null };
+export type ReceptionReport = Record<(typeof REPORT_FIELDS)[number][0], number> & { aim: Aim | null };
 
-export interface Holdings {
+export interface ReceiveProgress {
   /** The stage is `starting` until the receiver has the manifest and the list of blocks. */
   stage: (typeof STAGES)[number];
   percent: number;
@@ -40,22 +40,22 @@ export interface Holdings {
   wanted: number[];
 }
 
-export const NOTHING_HELD: Holdings = { stage: 'starting', percent: 0, wanted: [] };
+export const NOTHING_HELD: ReceiveProgress = { stage: 'starting', percent: 0, wanted: [] };
 
-export interface Reply extends Holdings {
+export interface Reply extends ReceiveProgress {
   /** Changes with each reply, so that the sender can tell a frozen screen from a live one. */
   count: number;
   /** The first bytes of the sending's id, in hex. Zeros until the receiver has read a beacon. */
   sending: string;
   /** Null while the receiver reads no codes. */
-  view: View | null;
+  view: ReceptionReport | null;
 }
 
 export function sendingPrefix(sending: string): string {
   return sending.padEnd(2 * SENDING_PREFIX_BYTES, '0').slice(0, 2 * SENDING_PREFIX_BYTES);
 }
 
-export function encodeReply({ count, sending, view, stage, percent, wanted }: Reply): Uint8Array {
+export function encodeReply({ count, sending, view: report, stage, percent, wanted }: Reply): Uint8Array {
   const [first = 0] = wanted;
   const bitmap = new Uint8Array(BITMAP_BYTES);
   for (const place of wanted) bitmap[(place - first) >> 3] |= 0x80 >> ((place - first) & 7);
@@ -63,9 +63,9 @@ export function encodeReply({ count, sending, view, stage, percent, wanted }: Re
     uint(count % 256, 1),
     fromHex(sendingPrefix(sending)),
     ...REPORT_FIELDS.map(([name, bytes, units]) =>
-      uint(clamp(Math.round((view?.[name] || 0) * units), 0, 256 ** bytes - 1), bytes),
+      uint(clamp(Math.round((report?.[name] || 0) * units), 0, 256 ** bytes - 1), bytes),
     ),
-    encodeAim(view?.aim ?? null),
+    encodeAim(report?.aim ?? null),
     Uint8Array.of(STAGES.indexOf(stage), percent),
     uint(first, 3),
     bitmap,
@@ -78,14 +78,14 @@ export function decodeReply(code: Uint8Array): Reply | null {
   const count = reader.uint(1, 'count');
   const sending = toHex(reader.bytes(SENDING_PREFIX_BYTES, 'sending'));
   const fields = REPORT_FIELDS.map(([name, bytes, units]) => [name, reader.uint(bytes, name) / units]);
-  const view: View = { ...Object.fromEntries(fields), aim: readAim(reader) };
+  const report: ReceptionReport = { ...Object.fromEntries(fields), aim: readAim(reader) };
   const stage = STAGES[reader.uint(1, 'stage')];
   const percent = reader.uint(1, 'percent');
   const first = reader.uint(3, 'first block');
   const bitmap = reader.bytes(BITMAP_BYTES, 'wanted blocks');
-  if (!stage || percent > 100 || view.speed > MAX_SPEED) return null;
+  if (!stage || percent > 100 || report.speed > MAX_SPEED) return null;
   const wanted = Array.from({ length: WANTED_SPAN }, (_, i) => i)
     .filter((i) => bitmap[i >> 3] & (0x80 >> (i & 7)))
     .map((i) => first + i);
-  return { count, sending, view: view.speed > 0 ? view : null, stage, percent, wanted };
+  return { count, sending, view: report.speed > 0 ? report : null, stage, percent, wanted };
 }

@@ -6,7 +6,7 @@ import { gridKey } from '../screen/label.ts';
 import { type Aim, aimOf } from './aim.ts';
 import { type Beacon, beaconIn } from './beacon.ts';
 import { PLACE_COUNT } from './places.ts';
-import { encodeReply, type Holdings, RATE_SECONDS, type View } from './reply.ts';
+import { encodeReply, RATE_SECONDS, type ReceiveProgress, type ReceptionReport } from './reply.ts';
 
 /** How long each reply is shown. A slow camera needs a code to stay for two or three of its frames. */
 export const REPLY_SECONDS = 0.2;
@@ -16,7 +16,7 @@ const LOST_SECONDS = 0.5;
 const LOST_FRAMES = 7;
 const BEACON_FRESH_SECONDS = 6;
 /** How long the reply stays in one position: while beacons say that it is not read, and while there are no beacons. */
-const PLACE_SECONDS = { unacknowledged: 0.5, noBeacon: 2 };
+const PLACE_SECONDS = { unread: 0.5, noBeacon: 2 };
 
 interface FrameRecord {
   seconds: number;
@@ -50,8 +50,7 @@ export class Responder {
       if (beacon) this.acceptBeacon(beacon);
     }
     if (reading) this.measure(reading, seconds);
-    const stay =
-      PLACE_SECONDS[seconds - this.beaconAt < PLACE_SECONDS.noBeacon ? 'unacknowledged' : 'noBeacon'];
+    const stay = PLACE_SECONDS[seconds - this.beaconAt < PLACE_SECONDS.noBeacon ? 'unread' : 'noBeacon'];
     if (this.sendersAim || Number.isNaN(this.placedAt)) this.placedAt = seconds;
     else if (seconds - this.placedAt > stay)
       [this.place, this.placedAt] = [(this.place + 1) % PLACE_COUNT, seconds];
@@ -61,7 +60,7 @@ export class Responder {
     return this.now - this.beaconAt < BEACON_FRESH_SECONDS ? (this.beacon?.aim ?? null) : null;
   }
 
-  get view(): View | null {
+  get view(): ReceptionReport | null {
     const { now, recent, cameraFrames } = this;
     const last = recent.at(-1);
     if (!last) return null;
@@ -88,7 +87,7 @@ export class Responder {
   }
 
   /** `progress` is that of the parcel which the last beacon named. */
-  nextReply(progress: Holdings): Uint8Array {
+  nextReply(progress: ReceiveProgress): Uint8Array {
     this.placeOfReply[this.count % 256] = this.place;
     return encodeReply({
       ...progress,
@@ -99,10 +98,9 @@ export class Responder {
   }
 
   private acceptBeacon(beacon: Beacon): void {
-    const isNewAcknowledgement =
-      beacon.sending === this.beacon?.sending && beacon.heard !== this.beacon.heard;
+    const isNew = beacon.sending === this.beacon?.sending && beacon.heard !== this.beacon.heard;
     // By the time a beacon acknowledges a reply, the reply has moved on. Return to the position that was read.
-    if (isNewAcknowledgement && !this.sendersAim)
+    if (isNew && !this.sendersAim)
       [this.place, this.placedAt] = [this.placeOfReply[beacon.heard], this.now + PLACE_SECONDS.noBeacon];
     [this.beacon, this.beaconAt] = [beacon, this.now];
   }

@@ -1,6 +1,6 @@
 import { bytesPerSecond, type Layout } from '../screen/layout.ts';
 import { NUMBERED_SPEEDS } from '../screen/speeds.ts';
-import { RATE_SECONDS, type View } from './reply.ts';
+import { RATE_SECONDS, type ReceptionReport } from './reply.ts';
 
 /** With fewer camera pixels per module than this, no code can be read. */
 const LEAST_PIXELS_PER_MODULE = 1.1;
@@ -18,10 +18,10 @@ interface Measurement {
   isEarly: boolean;
   at: number;
   /** The first report at this speed, with which later reports are compared. Null if nothing was read. */
-  baseline: View | null;
+  baseline: ReceptionReport | null;
 }
 
-function conditionsDiffer(before: View, after: View): boolean {
+function conditionsDiffer(before: ReceptionReport, after: ReceptionReport): boolean {
   const ratio = (name: 'pixelsPerModule' | 'bytesPerSecond'): number =>
     Math.max(before[name] / after[name], after[name] / before[name]);
   return (
@@ -45,12 +45,12 @@ export class SpeedSelector {
   }
 
   /** Records the camera's frame rate and magnification, which even the shortest report gives. */
-  recordCamera({ modulePixels }: Layout, { cameraFps, pixelsPerModule }: View): void {
+  recordCamera({ modulePixels }: Layout, { cameraFps, pixelsPerModule }: ReceptionReport): void {
     this.camera = { fps: cameraFps, pixelsPerScreenPixel: pixelsPerModule / modulePixels };
   }
 
   /** `report` is null if nothing was read. */
-  recordRate(speed: number, report: View | null, now: number): void {
+  recordRate(speed: number, report: ReceptionReport | null, now: number): void {
     const before = this.measurements.get(speed)?.baseline ?? null;
     const hasChanged = before !== null && (!report || conditionsDiffer(before, report));
     if (hasChanged) this.reset();

@@ -31,11 +31,8 @@ export function assignedCellCount(cells: number, { index, count }: Assignment): 
 }
 
 /** Null beyond the grid's edge. */
-export function cellBeside(
-  { column, row, columns, rows }: GridCell,
-  across: number,
-  down: number,
-): GridCell | null {
+export function cellBeside(from: GridCell, across: number, down: number): GridCell | null {
+  const { column, row, columns, rows } = from;
   const cell = { column: column + across, row: row + down, columns, rows };
   return cell.column >= 0 && cell.column < columns && cell.row >= 0 && cell.row < rows ? cell : null;
 }

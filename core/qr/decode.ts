@@ -1,7 +1,7 @@
 // Decodes a code's bytes from the soft values of its modules.
 import levels from 'qrcode/lib/core/error-correction-level.js';
 import formatInfo from 'qrcode/lib/core/format-info.js';
-import { codecFor, type SoftModules } from './codec/codec.ts';
+import { codecFor, type SoftBits } from './codec/codec.ts';
 import { correctBlock, syndromesOf } from './reed-solomon.ts';
 import { readSegments } from './segments.ts';
 import { type CodeTemplate, type Level, templateOf, versionOf } from './template.ts';
@@ -20,11 +20,11 @@ const FORMATS = (['L', 'M', 'Q', 'H'] as Level[]).flatMap((level) =>
 export interface DecodedCode {
   bytes: Uint8Array;
   /** The noiseless soft values of the code. */
-  ideal: SoftModules;
+  ideal: SoftBits;
 }
 
 /** The format that agrees best with both copies of the format bits. */
-function likeliestTemplate(soft: SoftModules, size: number): CodeTemplate {
+function likeliestTemplate(soft: SoftBits, size: number): CodeTemplate {
   const at = (row: number, column: number): number => soft[row * size + column];
   const scores = new Int32Array(FORMATS.length);
   for (let i = 0; i < 15; i++) {
@@ -39,7 +39,7 @@ function likeliestTemplate(soft: SoftModules, size: number): CodeTemplate {
 }
 
 /** The positions of a block's 32 least reliable bytes, worst first. A byte is as reliable as its worst module. */
-function leastReliableBytes(soft: SoftModules, modules: Uint16Array): number[] {
+function leastReliableBytes(soft: SoftBits, modules: Uint16Array): number[] {
   // Each key packs a certainty above a position, so that a plain numeric sort orders them.
   const keys = new Uint32Array(modules.length / 8);
   for (let i = 0; i < keys.length; i++) {
@@ -58,7 +58,7 @@ function correctWithErasures(block: Uint8Array, syndromes: number[], unreliable:
   );
 }
 
-export function decodeSoft(soft: SoftModules, size: number): DecodedCode | null {
+export function decodeSoft(soft: SoftBits, size: number): DecodedCode | null {
   const template = likeliestTemplate(soft, size);
   const { bitModules, blockDataLengths, parityLength } = template;
   const codec = codecFor(template);

@@ -74,7 +74,7 @@ export class BlockEncoder {
 
   /** Fills `bytes` with consecutive symbols. */
   writeSymbols(bytes: Uint8Array, firstId: number): void {
-    const { symbolSize, sourceSymbols } = this;
+    const { symbolSize, sourceSymbols, parameters } = this;
     const endId = firstId + bytes.length / symbolSize;
     checkSymbolId(firstId);
     checkSymbolId(Math.max(endId - 1, 0));
@@ -97,12 +97,7 @@ export class BlockEncoder {
     const lanes = this.asLanes(sum);
     const width = lanes.length;
     for (let id = firstMade; id < endId; id++) {
-      const weight = writeEncodingRow(
-        this.parameters,
-        internalSymbolId(id, sourceSymbols, this.parameters),
-        row,
-        0,
-      );
+      const weight = writeEncodingRow(parameters, internalSymbolId(id, sourceSymbols, parameters), row, 0);
       lanes.fill(0);
       for (let term = 0; term < weight; term++) {
         const source = row[term] * width;

@@ -41,12 +41,10 @@ export class FilmAdvisor {
     const hasOtherCodes = all.some(({ grid, codesRead }) => codesRead > 0 && !grid);
     // Most films start and end pointing elsewhere.
     const windows = all.filter((conditions) => conditions.grid || (!hasOtherCodes && showsCodes(conditions)));
-    const fraction =
-      sum(
-        windows.map(({ grid }) =>
-          grid && grid.senderFps > 0 ? grid.fractionRead : grid ? grid.fractionRead / 2 : 0,
-        ),
-      ) / windows.length;
+    const fractions = windows.map(({ grid }) =>
+      grid ? grid.fractionRead / (grid.senderFps > 0 ? 1 : 2) : 0,
+    );
+    const fraction = sum(fractions) / windows.length;
     if (!(fraction < POOR_FRACTION)) return null;
     const isMostly = (test: (conditions: Conditions) => boolean): boolean =>
       windows.filter(test).length > windows.length / 2;

@@ -38,7 +38,7 @@ export interface Load {
 }
 
 /** A size that always gives an animated layout, for face to face, where beacons must be shown. */
-export const ALWAYS_ANIMATED: Load = { symbols: 0, isTiny: false };
+export const NEVER_STILL: Load = { symbols: 0, isTiny: false };
 
 /** Modules across a row of tiles. Neighbours share the quiet zone between them. */
 export function gridModules(version: number, tiles: number): number {

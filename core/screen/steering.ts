@@ -74,13 +74,8 @@ export class Steering {
     const isWorse = lastStep !== null && conditions.codesRead < WORSE_FRACTION * lastStep.codesBefore;
     const foundNoCodes = seconds - this.sawCodesAt > GIVE_UP_SECONDS;
     const isBackingOff = seconds < this.backoffUntil || (seconds < this.lampUntil && !showsCodes(conditions));
-    const by = foundNoCodes
-      ? -this.stops
-      : isWorse
-        ? -lastStep.by
-        : isBackingOff
-          ? 0
-          : stepFor(conditions, this.stops);
+    const nextStep = isBackingOff ? 0 : stepFor(conditions, this.stops);
+    const by = foundNoCodes ? -this.stops : isWorse ? -lastStep.by : nextStep;
     if (isWorse) this.backoffUntil = seconds + BACKOFF_SECONDS;
     if (foundNoCodes) this.lampUntil = seconds + LAMP_SECONDS;
     this.lastStep = by === 0 || isWorse || foundNoCodes ? null : { by, codesBefore: conditions.codesRead };

@@ -4,7 +4,7 @@ import type { CodeTemplate } from '../template.ts';
 import { wasmBase64 } from './kernel.generated.ts';
 
 /** Soft decisions, row by row: about SOFT_ONE for a light module, its negative for dark, and near 0 if uncertain. */
-export type SoftModules = Int8Array;
+export type SoftBits = Int8Array;
 export { SOFT_ONE } from '../soft-scale.as.ts';
 
 type Constant =
@@ -85,7 +85,7 @@ class Codec {
     return this.modules.slice();
   }
 
-  loadSoft(soft: SoftModules): void {
+  loadSoft(soft: SoftBits): void {
     this.soft.set(soft);
   }
 
@@ -100,7 +100,7 @@ class Codec {
   }
 
   /** The noiseless soft values of the code. Call this once every block is correct. */
-  remodulate(): SoftModules {
+  remodulate(): SoftBits {
     this.kernel.remodulate(this.soft.length, this.codewords.length);
     return this.soft.slice();
   }

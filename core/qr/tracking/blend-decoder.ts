@@ -2,7 +2,7 @@
 // interference cancellation subtracts a decoded code to leave the other, and a residual that does not decode is
 // combined with the next frame. Frames that show the same code, each too noisy to decode, are averaged.
 import { clamp, sum } from '../../bytes.ts';
-import type { SoftModules } from '../codec/codec.ts';
+import type { SoftBits } from '../codec/codec.ts';
 import { type DecodedCode, decodeSoft } from '../decode.ts';
 import { comparePatches, mixPatches, type PatchCorrelation } from './patches.ts';
 
@@ -21,13 +21,13 @@ const BLENDS_LAST_FRAMES = 3;
 const MAX_SUMMED = 6;
 
 interface Residual {
-  soft: SoftModules;
+  soft: SoftBits;
   patches: PatchCorrelation[];
 }
 
 /** The mean of recent frames that did not decode, and the number of frames in each of its patches. */
 interface Sum {
-  soft: SoftModules;
+  soft: SoftBits;
   counts: number[];
 }
 
@@ -38,7 +38,7 @@ function mean(patches: PatchCorrelation[], field: keyof PatchCorrelation): numbe
 }
 
 /** The fraction of a signal's power that this code explains. */
-function fractionExplained(code: SoftModules, signal: SoftModules): number {
+function fractionExplained(code: SoftBits, signal: SoftBits): number {
   const patches = comparePatches(signal, code);
   const own = sum(patches.map(({ gain }) => gain ** 2)) / patches.length;
   return own / (own + mean(patches, 'residualPower'));
@@ -56,9 +56,10 @@ export class BlendDecoder {
   /** The mean square error of this tile in a frame with no blend. */
   private noise = 0.15;
   private framesSinceBlend = Number.POSITIVE_INFINITY;
-  private known: SoftModules | null = null;
+  private known: SoftBits | null = null;
   private residual: Residual | null = null;
-  private lastResidual: Residual | null = null;
+  /** The previous frame's residual, which may hold the code that this frame shows. */
+  private carried: Residual | null = null;
   private sum: Sum | null = null;
   private earlierSum: Sum | null = null;
 
@@ -68,7 +69,7 @@ export class BlendDecoder {
 
   /** Starts a frame. `decode` may then be tried several times, as the sampling improves. */
   advance(isConsecutive: boolean): void {
-    this.lastResidual = isConsecutive ? this.residual : null;
+    this.carried = isConsecutive ? this.residual : null;
     this.earlierSum = this.sum;
     this.framesSinceBlend++;
     this.residual = null;
@@ -76,22 +77,20 @@ export class BlendDecoder {
   }
 
   /** `soft` is linear in the light, so codes can be subtracted from it. `candidates` are for decoding directly. */
-  decode(soft: SoftModules, candidates: Iterable<SoftModules>): BlendResult {
-    const { known: previous, lastResidual } = this;
+  decode(soft: SoftBits, candidates: Iterable<SoftBits>): BlendResult {
+    const { known: previous, carried } = this;
     const before = previous ? comparePatches(soft, previous) : [];
     const gain = mean(before, 'gain');
     const showsPrevious = gain > PRESENT_GAIN || before.some((patch) => patch.gain > 2 * PRESENT_GAIN);
     const isFadingIn =
-      lastResidual !== null &&
-      !showsPrevious &&
-      mean(lastResidual.patches, 'residualPower') > 1.5 * this.noise;
+      carried !== null && !showsPrevious && mean(carried.patches, 'residualPower') > 1.5 * this.noise;
     // If the previous code is present but not dominant, decoding before subtracting it would only waste time.
     const isMixed = gain > FAINT_GAIN && gain < DOMINANT_GAIN;
     const first = isMixed
       ? null
       : isFadingIn && this.framesSinceBlend < BLENDS_LAST_FRAMES
-        ? (this.decodeWithLastResidual(soft) ?? this.decodeAny(candidates))
-        : (this.decodeAny(candidates) ?? this.decodeWithLastResidual(soft));
+        ? (this.decodeWithCarried(soft) ?? this.decodeAny(candidates))
+        : (this.decodeAny(candidates) ?? this.decodeWithCarried(soft));
     if (!first)
       return {
         codes: previous && showsPrevious ? this.decodeResidual(soft, previous, before, null) : [],
@@ -105,14 +104,13 @@ export class BlendDecoder {
     const isClean = fills && error < 1.3 * this.noise;
     this.noise = clamp(isClean ? (this.noise + error) / 2 : 1.02 * this.noise + 0.002, 0.02, 0.3);
     this.known = first.ideal;
-    if (lastResidual && fractionExplained(first.ideal, lastResidual.soft) > BLEND_FRACTION)
-      this.framesSinceBlend = 0;
+    if (carried && fractionExplained(first.ideal, carried.soft) > BLEND_FRACTION) this.framesSinceBlend = 0;
     if (isClean) return { codes: [first], clean: first };
     return { codes: [first, ...this.decodeResidual(soft, first.ideal, patches, previous)], clean: null };
   }
 
-  private decodeAny(candidates: Iterable<SoftModules>): DecodedCode | null {
-    let last: SoftModules | null = null;
+  private decodeAny(candidates: Iterable<SoftBits>): DecodedCode | null {
+    let last: SoftBits | null = null;
     for (last of candidates) {
       const decoded = decodeSoft(last, this.size);
       // The other equalisers do no better on a blend.
@@ -123,10 +121,10 @@ export class BlendDecoder {
 
   /** Subtracts a code, then decodes or stores the residual, unless the residual is only the previous code fading out. */
   private decodeResidual(
-    soft: SoftModules,
-    taken: SoftModules,
+    soft: SoftBits,
+    taken: SoftBits,
     patches: PatchCorrelation[],
-    before: SoftModules | null,
+    before: SoftBits | null,
   ): DecodedCode[] {
     const rest = mixPatches(soft, taken, (patch) => [1, -patches[patch].gain]);
     const stale = before ? fractionExplained(before, rest) : 0;
@@ -145,17 +143,17 @@ export class BlendDecoder {
   }
 
   /** Combines this frame with the last one's residual: the code that was fading in there is fading out here. */
-  private decodeWithLastResidual(soft: SoftModules): DecodedCode | null {
-    const { lastResidual, noise } = this;
-    if (!lastResidual) return null;
-    const combined = mixPatches(soft, lastResidual.soft, (patch) => {
-      const incoming = clamp(lastResidual.patches[patch].residualPower - noise, 0, 1);
+  private decodeWithCarried(soft: SoftBits): DecodedCode | null {
+    const { carried, noise } = this;
+    if (!carried) return null;
+    const combined = mixPatches(soft, carried.soft, (patch) => {
+      const incoming = clamp(carried.patches[patch].residualPower - noise, 0, 1);
       return [(noise * Math.sqrt(1 - incoming)) / (incoming + noise), Math.sqrt(incoming)];
     });
     return decodeSoft(combined, this.size);
   }
 
-  private decodeSummed(soft: SoftModules): DecodedCode | null {
+  private decodeSummed(soft: SoftBits): DecodedCode | null {
     const { earlierSum } = this;
     const [unlike, alike] = SAME_CODE_CORRELATIONS;
     const weights = (earlierSum ? comparePatches(soft, earlierSum.soft) : []).map(

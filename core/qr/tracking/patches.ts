@@ -1,7 +1,7 @@
 // Compares and mixes two sets of soft values in square patches. A rolling shutter blends two codes in proportions that
 // vary along the camera's rows, which need not be the code's rows.
 import { instantiate, type KernelExports } from '../../wasm.ts';
-import { SOFT_ONE, type SoftModules } from '../codec/codec.ts';
+import { SOFT_ONE, type SoftBits } from '../codec/codec.ts';
 import { wasmBase64 } from './patches-kernel.generated.ts';
 
 const PATCH_MODULES = 22;
@@ -27,14 +27,14 @@ const [first, second] = [kernel.FIRST, kernel.SECOND].map(
 );
 const numbers = new Float32Array(kernel.memory.buffer, kernel.NUMBERS.value);
 
-function load(a: SoftModules, b: SoftModules): { size: number; patches: number } {
+function load(a: SoftBits, b: SoftBits): { size: number; patches: number } {
   first.set(a);
   second.set(b);
   const size = Math.sqrt(a.length);
   return { size, patches: Math.max(1, Math.round(size / PATCH_MODULES)) };
 }
 
-export function comparePatches(a: SoftModules, b: SoftModules): PatchCorrelation[] {
+export function comparePatches(a: SoftBits, b: SoftBits): PatchCorrelation[] {
   const { size, patches } = load(a, b);
   kernel.compare(size, patches);
   const correlations: PatchCorrelation[] = [];
@@ -53,10 +53,10 @@ export function comparePatches(a: SoftModules, b: SoftModules): PatchCorrelation
 
 /** A weighted sum of `a` and `b`. Each patch has its own pair of weights, between -2 and 2. */
 export function mixPatches(
-  a: SoftModules,
-  b: SoftModules,
+  a: SoftBits,
+  b: SoftBits,
   weightsOf: (patch: number) => [number, number],
-): SoftModules {
+): SoftBits {
   const { size, patches } = load(a, b);
   for (let patch = 0; patch < patches * patches; patch++)
     [numbers[3 * patch], numbers[3 * patch + 1]] = weightsOf(patch);

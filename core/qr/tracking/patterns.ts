@@ -1,7 +1,7 @@
 // Fits a code's geometry to its finder and alignment patterns. Timing recovery on the data then refines that fit.
 
 import patterns from 'qrcode/lib/core/alignment-pattern.js';
-import { SOFT_ONE, type SoftModules } from '../codec/codec.ts';
+import { SOFT_ONE, type SoftBits } from '../codec/codec.ts';
 import type { Point } from '../image.ts';
 import { versionOf } from '../template.ts';
 import type { Geometry, Shift } from './geometry.ts';
@@ -33,7 +33,7 @@ function alignmentPlaces(size: number): Point[] {
 }
 
 /** Whether a sampled code has its alignment patterns in place. All codes have the same, so they survive a blend. */
-export function showsAlignments(soft: SoftModules, size: number): boolean {
+export function showsAlignments(soft: SoftBits, size: number): boolean {
   const places = alignmentPlaces(size);
   const shown = places.filter(({ x, y }) => {
     const at = Math.floor(y) * size + Math.floor(x);

@@ -1,7 +1,7 @@
 import { clamp, roundUp } from '../../bytes.ts';
 import { solveNormalEquations } from '../../least-squares.ts';
 import { growMemory, instantiate, type KernelExports } from '../../wasm.ts';
-import type { SoftModules } from '../codec/codec.ts';
+import type { SoftBits } from '../codec/codec.ts';
 import type { LumaImage, Point } from '../image.ts';
 import type { Geometry, Shift } from './geometry.ts';
 import { wasmBase64 } from './kernel.generated.ts';
@@ -152,7 +152,7 @@ export class Sampler {
   }
 
   /** The last filter's output. */
-  soft(): SoftModules {
+  soft(): SoftBits {
     this.kernel.exportSoft(this.size);
     return new Int8Array(this.exchange.buffer, this.exchange.byteOffset, this.size ** 2).slice();
   }
@@ -163,7 +163,7 @@ export class Sampler {
   }
 
   /** Makes the next fit train on the decoded modules, rather than on the signs of the last filter's output. */
-  trainOn(ideal: SoftModules): void {
+  trainOn(ideal: SoftBits): void {
     new Int8Array(this.exchange.buffer, this.exchange.byteOffset).set(ideal);
     this.kernel.importSoft(this.size);
   }

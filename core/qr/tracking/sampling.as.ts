@@ -1,5 +1,5 @@
 // AssemblyScript: from an image's pixels to a level for each module, four at a time.
-import { add, gatherSquares, interpolateLight, mul, rounded, sub, toneCurve, total } from '../../simd.as';
+import { add, bilinear, gather2x2, mul, rounded, sub, toneCurve, total } from '../../simd.as';
 import { EXCHANGE, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
 
 const PATCH_STRIDE = 96 * 4;
@@ -36,7 +36,7 @@ function interpolate(
   const top = f32x4.floor(y);
   const index = i32x4.add(i32x4.mul(rounded(top), i32x4.splat(width)), rounded(left));
   return inline.always(
-    interpolateLight(inline.always(gatherSquares(pixels, width, index)), sub(x, left), sub(y, top), curve),
+    bilinear(inline.always(gather2x2(pixels, width, index)), sub(x, left), sub(y, top), curve),
   );
 }
 

@@ -1,6 +1,6 @@
 import { parseScreenCode } from '../../screen/label.ts';
 import type { GridCell } from '../assignment.ts';
-import type { SoftModules } from '../codec/codec.ts';
+import type { SoftBits } from '../codec/codec.ts';
 import type { FoundCode, Point } from '../image.ts';
 import { BlendDecoder, type BlendResult } from './blend-decoder.ts';
 import { fallbackOutputs, isClipped } from './fallback-equalizers.ts';
@@ -125,7 +125,7 @@ export class Tile {
   }
 
   /** The equalised outputs to try decoding, likeliest first. Each is computed only when it is needed. */
-  private *candidates(linear: SoftModules, filter: Filter): Generator<SoftModules> {
+  private *candidates(linear: SoftBits, filter: Filter): Generator<SoftBits> {
     const isFallbackFirst = this.framesSinceFallback <= FALLBACK_FIRST_FRAMES;
     if (!isFallbackFirst) yield linear;
     // The caller stops at the first output that decodes, so this count stays at 0 only if a fallback succeeds.

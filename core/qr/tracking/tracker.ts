@@ -32,7 +32,7 @@ const MAX_TILES = 1024;
 const FARTHEST_MODULES = 24;
 const MIN_MODULE_PIXELS = 0.9;
 /** A guess at the version is rejected if a smaller fraction of its alignment patterns is found. */
-const MIN_ALIGNMENT_FRACTION = 0.5;
+const MIN_FRACTION_FOUND = 0.5;
 
 /** Tracks a set of codes through the frames of a film, and finds the rest of their grid. */
 export class Tracker {
@@ -116,8 +116,7 @@ export class Tracker {
       .filter((v) => v >= 1 && v <= MAX_VERSION)) {
       const estimate = Geometry.fromCorners(corners, sizeOf(version));
       const geometry = estimate && fitToFinders(this.sampler, estimate, mayBeFar ? 'far' : 'near');
-      if (geometry && fitToAlignments(this.sampler, geometry).fraction >= MIN_ALIGNMENT_FRACTION)
-        return geometry;
+      if (geometry && fitToAlignments(this.sampler, geometry).fraction >= MIN_FRACTION_FOUND) return geometry;
     }
     return null;
   }

@@ -34,7 +34,7 @@ interface Kernel extends KernelExports {
   sharpen(luma: number, soft: number, bytes: number, amount: number): void;
 }
 
-export interface Screen extends ScreenSize {
+export interface SimulatedScreen extends ScreenSize {
   fps: number;
   /** A frame's luma. Frames are requested in order. */
   frame(index: number): Uint8Array;
@@ -45,7 +45,7 @@ type Adjustments = Partial<Pick<CameraSettings, 'gain' | 'blur'>>;
 
 export class SimulatedCamera {
   private readonly settings: CameraSettings;
-  private readonly screen: Screen;
+  private readonly screen: SimulatedScreen;
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   /** Addresses in the kernel's memory. */
   private readonly at: Record<'seenX' | 'seenY' | 'light' | 'spare' | 'bytes' | 'screens', number>;
@@ -54,7 +54,7 @@ export class SimulatedCamera {
   /** The screen frame that each slot holds. */
   private readonly slots: number[] = [];
 
-  constructor(settings: CameraSettings, screen: Screen) {
+  constructor(settings: CameraSettings, screen: SimulatedScreen) {
     const { width, height } = settings;
     if (width % 4 !== 0) throw new RangeError(`a simulated camera's width is a multiple of 4, not ${width}`);
     this.settings = settings;

@@ -1,15 +1,5 @@
 // AssemblyScript: the camera model's loops, four pixels at a time. camera.ts is their caller, and owns the memory.
-import {
-  add,
-  clamped,
-  gatherSquares,
-  interpolateLight,
-  mul,
-  rounded,
-  scaled,
-  sub,
-  toneCurve,
-} from '../../simd.as';
+import { add, bilinear, clamped, gather2x2, mul, rounded, scaled, sub, toneCurve } from '../../simd.as';
 
 const GAMMA_STEPS = 4096;
 const TO_GAMMA = memory.data(GAMMA_STEPS * 4, 16);
@@ -50,12 +40,7 @@ export function expose(
     const top = f32x4.floor(y);
     const index = i32x4.add(i32x4.mul(rounded(top), i32x4.splat(screenWidth)), rounded(left));
     const light = inline.always(
-      interpolateLight(
-        inline.always(gatherSquares(screen, screenWidth, index)),
-        sub(x, left),
-        sub(y, top),
-        toneCurve(2),
-      ),
+      bilinear(inline.always(gather2x2(screen, screenWidth, index)), sub(x, left), sub(y, top), toneCurve(2)),
     );
     v128.store(row + at, add(v128.load(row + at), v128.and(scaled(light, fraction / 65025), isOnScreen)));
   }

@@ -2,7 +2,7 @@ import type { SendableBlock } from '../../parcel/block.ts';
 import type { Random } from '../../random.ts';
 import { FrameSource } from '../frames.ts';
 import type { Layout, ScreenSize } from '../layout.ts';
-import { FRAMES_KEPT, type Screen } from './camera.ts';
+import { FRAMES_KEPT, type SimulatedScreen } from './camera.ts';
 
 /** A screen that is sending a parcel, for the simulated camera to film. */
 export function liveScreen(
@@ -10,7 +10,7 @@ export function liveScreen(
   layout: Layout,
   size: ScreenSize,
   random?: Random,
-): Screen {
+): SimulatedScreen {
   const source = new FrameSource(blocks, random);
   const recent: Uint8Array[] = [];
   let drawn = 0;

@@ -1,13 +1,13 @@
 import { hasCode } from '../../errors.ts';
 import { signReceipt } from '../../face/receipt.ts';
-import { type Holdings, NOTHING_HELD, WANTED_SPAN } from '../../face/reply.ts';
+import { NOTHING_HELD, type ReceiveProgress, WANTED_SPAN } from '../../face/reply.ts';
 import { toFailure } from '../../failures.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import type { SenderPolicy } from '../inbox/delivery.ts';
 import type { Transfer } from '../inbox/transfer.ts';
 import type { Station } from '../station.ts';
 
-export interface Answer extends Holdings {
+export interface Answer extends ReceiveProgress {
   /** Null until the parcel has verified. */
   receipt: Uint8Array | null;
   /** Why the parcel is refused. The text is for this computer's user, and is not sent. */
@@ -17,7 +17,7 @@ export interface Answer extends Holdings {
 type Outcome = 'verifying' | { verified: Manifest } | { objection: string };
 
 /** Reports a parcel's progress and signs its receipt, face to face. No other code reveals what the inbox holds. */
-export class Answering {
+export class ReceiveStatusReporter {
   private readonly station: Station;
   private readonly policy: SenderPolicy;
   private readonly startedAt = Date.now();
@@ -29,7 +29,7 @@ export class Answering {
     this.policy = policy;
   }
 
-  async answer(parcelId: string, sending: string): Promise<Answer> {
+  async statusOf(parcelId: string, sending: string): Promise<Answer> {
     const { keyring, delivery } = this.station;
     const inbox = await this.station.openInbox();
     const empty = { ...NOTHING_HELD, receipt: null, objection: null };

@@ -15,7 +15,7 @@ export interface Received {
 }
 
 /** Holds the random id of one face-to-face sending, and verifies and records the receipts that name it. */
-export class FaceSending {
+export class ReceiptCollector {
   readonly id = toHex(randomBytes(SENDING_ID_BYTES));
   private readonly station: Station;
   private readonly parcel: SpooledParcel;

@@ -5,18 +5,18 @@ import { fingerprintOf } from '../../../core/identity/fingerprint.ts';
 import { sign } from '../../../core/identity/identity.ts';
 import { Fountain } from '../../../core/parcel/fountain.ts';
 import { parcelIdOf } from '../../../core/parcel/manifest.ts';
-import { Answering } from '../../../core/station/face/answering.ts';
-import { FaceSending } from '../../../core/station/face/sending.ts';
+import { ReceiveStatusReporter } from '../../../core/station/face/answering.ts';
+import { ReceiptCollector } from '../../../core/station/face/sending.ts';
 import { randomBytes } from '../../support/data.ts';
 import { alice, mallory, manifestIn, pack, signBlocks } from '../../support/parcels.ts';
 import { memoryHome } from '../../support/stations.ts';
 
 const SENDING = 'ab'.repeat(12);
 
-async function answering(blocks, policy = 'anyone', home = memoryHome()) {
+async function startReporter(blocks, policy = 'anyone', home = memoryHome()) {
   const opened = await home.open();
-  const spell = new Answering(opened.station, policy);
-  return { ...opened, ask: () => spell.answer(parcelIdOf(manifestIn(blocks)), SENDING) };
+  const reporter = new ReceiveStatusReporter(opened.station, policy);
+  return { ...opened, ask: () => reporter.statusOf(parcelIdOf(manifestIn(blocks)), SENDING) };
 }
 
 test('sending a changed folder again asks only for what is not there, and ends with a receipt', async () => {
@@ -25,7 +25,7 @@ test('sending a changed folder again asks only for what is not there, and ends w
   const [earlier, blocks] = [await pack({ large, z: 'old' }), await pack({ large, z: 'new' })];
   await (await home.open()).feedAll([earlier.at(-1), earlier[0]]);
 
-  const { ask, feed, feedAll, station, inbox } = await answering(blocks, 'anyone', home);
+  const { ask, feed, feedAll, station, inbox } = await startReporter(blocks, 'anyone', home);
   expect(await ask()).toMatchObject({ stage: 'starting', wanted: [] });
   await feedAll([blocks.at(-1)]);
   const fountain = new Fountain(blocks);
@@ -49,7 +49,7 @@ test('a beacon alone learns nothing of a parcel that is in the inbox', async () 
   const home = memoryHome();
   const blocks = await pack({ a: 'a' });
   await (await home.open()).feedAll(blocks);
-  expect(await (await answering(blocks, 'anyone', home)).ask()).toMatchObject({
+  expect(await (await startReporter(blocks, 'anyone', home)).ask()).toMatchObject({
     stage: 'starting',
     percent: 0,
     receipt: null,
@@ -58,7 +58,7 @@ test('a beacon alone learns nothing of a parcel that is in the inbox', async () 
 
 test('an encrypted parcel gets a receipt unopened', async () => {
   const blocks = await pack({ a: randomBytes(5000) }, { encryption: { recipients: [mallory.publicKeys] } });
-  const { ask, feedAll } = await answering(blocks);
+  const { ask, feedAll } = await startReporter(blocks);
   await feedAll(blocks);
   await expect.poll(async () => (await ask()).receipt).not.toBe(null);
 });
@@ -72,7 +72,7 @@ test.each([
   ['a stranger’s, under contacts only', () => pack({ a: 'a' }), 'contacts', /not a contact/],
 ])('%s gets no receipt', async (_, make, policy, objection) => {
   const blocks = await make();
-  const { ask, feedAll } = await answering(blocks, policy);
+  const { ask, feedAll } = await startReporter(blocks, policy);
   await feedAll(blocks);
   await expect
     .poll(ask)
@@ -84,7 +84,7 @@ test('only a receipt for this sending of this parcel, by a key that it is meant 
   const [manifest, other] = [manifestIn(await pack({ a: 'a' })), manifestIn(await pack({ a: 'b' }))];
   const parcel = { manifest, summary: { names: ['a'] } };
   const fingerprint = fingerprintOf(alice.publicKeys);
-  const [earlier, sending] = [0, 1].map(() => new FaceSending(station, parcel, [fingerprint]));
+  const [earlier, sending] = [0, 1].map(() => new ReceiptCollector(station, parcel, [fingerprint]));
   await station.outbox.recordSent(parcel, 'screen');
   const receipt = signReceipt(alice, manifest, sending.id);
   const body = receipt.subarray(0, -64);
@@ -118,7 +118,7 @@ test('only a receipt for this sending of this parcel, by a key that it is meant 
 
 test('a failure to verify is put into words, as it is everywhere else', async () => {
   const blocks = await pack({ a: 'a' });
-  const { ask, feedAll, station } = await answering(blocks);
+  const { ask, feedAll, station } = await startReporter(blocks);
   station.delivery.verify = () => Promise.reject(Object.assign(new Error('EIO'), { code: 'EIO' }));
   await feedAll(blocks);
   await expect

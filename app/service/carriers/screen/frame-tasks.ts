@@ -4,9 +4,9 @@ import type { Layout } from '../../../../core/screen/layout.ts';
 import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 
+/** One thread makes one parcel's frames. */
 let source: FrameSource | undefined;
 
-/** Makes this worker the source of one parcel's frames. */
 export async function startFrames(spool: Spool, { storage }: TaskContext): Promise<void> {
   source = new FrameSource(await openSpool(storage, spool));
 }

@@ -1,4 +1,4 @@
-import { ALWAYS_ANIMATED, layoutFor, symbolsPerFrame } from '../../../../core/screen/layout.ts';
+import { layoutFor, NEVER_STILL, symbolsPerFrame } from '../../../../core/screen/layout.ts';
 import { faceRequests } from '../../../contract/carriers/face.ts';
 import { screenRequests } from '../../../contract/carriers/screen.ts';
 import { type Served, serving } from '../../scope.ts';
@@ -22,7 +22,7 @@ export const screenSubject: Served = serving({ ...screenRequests, ...faceRequest
     'screen.frames': async ({ speed, width, height, count, isTrial, isRecorded, face }) => {
       const { spool, summary } = draft.parcel;
       started ??= frameThread.run(screenTasks.startFrames, spool);
-      const layout = layoutFor(speed, { width, height }, face ? ALWAYS_ANIMATED : summary, face?.room);
+      const layout = layoutFor(speed, { width, height }, face ? NEVER_STILL : summary, face?.room);
       if (!isRecorded) symbolsShown += count * symbolsPerFrame(layout);
       await Promise.all([started, isRecorded || draft.noteSent('screen', symbolsShown < summary.symbols)]);
       return frameThread.run(screenTasks.nextFrames, { layout, feedback: face, count, isTrial });

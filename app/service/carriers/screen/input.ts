@@ -22,7 +22,7 @@ export const VIDEO_SIGNS: Signs = {
 };
 
 /** Yields what each frame held, and ends with advice if the film read poorly. Returns the number of frames. */
-export async function* findingsOfFilm(
+export async function* foundInFilm(
   input: Input,
   context: ReadContext,
   readings: AsyncIterable<Reading> | Reading[],
@@ -40,5 +40,5 @@ export async function* findingsOfFilm(
 
 /** Reads a film with the browser's own video decoder. Returns the number of frames. */
 export function playedFrames(input: Input, context: ReadContext): AsyncGenerator<Started, number> {
-  return findingsOfFilm(input, context, context.player?.play(input.path, context) ?? []);
+  return foundInFilm(input, context, context.player?.play(input.path, context) ?? []);
 }
