@@ -48,11 +48,11 @@ export async function showInTerminal(
   }
 
   const worker = run.station.tasks.newThread();
-  const end = performance.now() + 1000 * seconds;
   let symbolsShown = 0;
   screen.write(ENTER_SCREEN);
   try {
     await worker.run(screenTasks.startFrames, parcel.spool);
+    const end = performance.now() + 1000 * seconds;
     for (let terminalSize = ''; !run.job.signal.aborted && performance.now() < end; ) {
       layout = fit() ?? layout;
       const frameTime = sleep(1000 / layout.fps);

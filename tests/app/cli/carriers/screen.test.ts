@@ -111,7 +111,7 @@ test('other people’s codes are listed by inspect, made safe to print, and igno
 
 test.skipIf(lacks('script'))('show animates a readable code in a terminal', async () => {
   const work = workspace();
-  const command = `stty cols 100 rows 50; ${process.execPath} ${CLI} show --text hunter2 --seconds 0.3`;
+  const command = `stty cols 100 rows 50; ${process.execPath} ${CLI} show --text hunter2 --seconds 0.05`;
   const { stdout } = await startProgram(['script', '-qec', command, '/dev/null'], {
     ALDIS_HOME: work.path('a'),
   }).finished;
