@@ -1,8 +1,6 @@
 import { videoFrames } from '../app/main/carriers/screen/video.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
 import { sum } from '../core/bytes.ts';
-import { packetInCode } from '../core/codes.ts';
-import { decodePacket } from '../core/parcel/packet.ts';
 import type { LumaImage, Reading } from '../core/qr/image.ts';
 import { CodeReader } from '../core/qr/reader.ts';
 import { provideZxing, readWithZxing } from '../core/qr/zxing.ts';
@@ -11,6 +9,7 @@ import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import type { SpeedName } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import { encode, film } from './film.ts';
+import { GoodputMeter } from './goodput.ts';
 import { medianMilliseconds, type Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 import { withScratch } from './scratch.ts';
@@ -18,42 +17,35 @@ import { withScratch } from './scratch.ts';
 const PARCEL_BYTES = 8e6;
 /** A little over the 1.7 s in which a 29.4 fps camera drifts through every phase of a 30 fps screen. */
 const FILM_SECONDS = 1.75;
-/** zxing-wasm is slow, so it gets no more of a film than this. */
+/** zxing-wasm is slow, so it reads only this many pixels of a film. */
 const STOCK_PIXELS = 52 * 1920 * 1080;
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
 const { blocks, layoutAt, showing } = await sampleScreen(PARCEL_BYTES);
 
-export function modulePixelsAt(speed: number): number {
-  return layoutAt(speed).modulePixels;
-}
+export { layoutAt };
 
-export interface Rate {
+interface Rate {
   kilobytesPerSecond: number;
   millisecondsPerFrame: number;
 }
 
-/** Counts each data symbol once, however many frames show it. The first frame's time goes to finding the grid. */
+/** The time per frame leaves out the first frame, which is spent on finding the grid. */
 async function rateOf(
   frames: LumaImage[],
   fps: number,
   read: (frame: LumaImage) => Promise<Reading>,
 ): Promise<Rate> {
-  const bytesByPacket = new Map<string, number>();
+  const goodput = new GoodputMeter();
   const times: number[] = [];
   for (const frame of frames) {
     const began = performance.now();
-    const { codes } = await read(frame);
+    const reading = await read(frame);
     times.push(performance.now() - began);
-    for (const { bytes } of codes) {
-      const packet = decodePacket(packetInCode(bytes));
-      if (typeof packet !== 'string' && packet.kind === 'data')
-        bytesByPacket.set(`${packet.blockId} ${packet.firstSymbolId}`, packet.symbols.length);
-    }
+    goodput.add(reading, times.length / fps);
   }
-  const bytes = [...bytesByPacket.values()].reduce((total, length) => total + length, 0);
   return {
-    kilobytesPerSecond: (bytes * fps) / frames.length / 1000,
+    kilobytesPerSecond: goodput.rate(0, frames.length / fps) / 1000,
     millisecondsPerFrame: sum(times.slice(1)) / (times.length - 1),
   };
 }
@@ -70,14 +62,12 @@ async function ratesOn(video: string, fps: number): Promise<Rates> {
   const reader = new CodeReader();
   return {
     ours: await rateOf(frames, fps, (frame) => reader.readFrame(frame)),
-    stock: await rateOf(frames.slice(0, STOCK_PIXELS / frames[0].data.length), fps, (frame) =>
-      readWithZxing(frame),
-    ),
+    stock: await rateOf(frames.slice(0, STOCK_PIXELS / frames[0].data.length), fps, readWithZxing),
   };
 }
 
 /** With `megabits`, the film is a phone's H.264 recording. */
-export function readFilm(camera: CameraSettings, speed: SpeedName, megabits?: number): Promise<Rates> {
+export function measureFilm(camera: CameraSettings, speed: SpeedName, megabits?: number): Promise<Rates> {
   return withScratch(async (path) => {
     const video = path(megabits ? 'film.mp4' : 'film.avi');
     await film(camera, showing(speed), (megabits ? 2 : 1) * FILM_SECONDS, video, megabits);
@@ -85,8 +75,8 @@ export function readFilm(camera: CameraSettings, speed: SpeedName, megabits?: nu
   });
 }
 
-/** A capture card gets the screen's own pixels. */
-function readCapture(speed: number, codec: string): Promise<Rates> {
+/** Models a capture card, which gets the screen's pixels with no optics between. */
+function measureCapture(speed: number, codec: string): Promise<Rates> {
   return withScratch(async (path) => {
     const screen = showing(speed);
     const frames = Array.from({ length: screen.fps / 2 }, (_, i) => screen.frame(i));
@@ -144,13 +134,13 @@ export async function benchCamera(report: Report): Promise<void> {
       `Camera ${profile}, speed ${speed}`,
       ...Object.entries(changes).map((pair) => pair.join(' ')),
     ].join(', ');
-    row(name, await readFilm(camera, speed, changes.megabits), camera.fps, target);
+    row(name, await measureFilm(camera, speed, changes.megabits), camera.fps, target);
   }
   for (const [name, codec] of [
     ['YUV', '-c:v rawvideo -pix_fmt yuv420p'],
     ['JPEG', '-c:v mjpeg -pix_fmt yuvj422p -q:v 8'],
   ])
-    row(`Capture card's ${name}, speed 8`, await readCapture(8, codec), 60, 9000);
+    row(`Capture card's ${name}, speed 8`, await measureCapture(8, codec), 60, 9000);
   const layout = layoutAt(8);
   const source = new FrameSource(blocks);
   const [time] = medianMilliseconds(60, () => drawFrame(layout, source.next(layout)));

@@ -1,21 +1,21 @@
-// A sender and a receiver, each filming the other's screen through the camera model, by the model's clock.
+// A sender and a receiver that film each other's screens through the camera model, in simulated time.
 import { loadSharp } from '../app/main/images/sharp.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
-import { packetInCode } from '../core/codes.ts';
 import type { Course } from '../core/face/navigator.ts';
 import { LOOKS_PER_SECOND, Pilot } from '../core/face/pilot.ts';
 import { placeFor } from '../core/face/places.ts';
-import type { Holdings } from '../core/face/reply.ts';
+import type { ReceiveProgress } from '../core/face/reply.ts';
 import { REPLY_SECONDS, Responder } from '../core/face/responder.ts';
 import type { SendableBlock } from '../core/parcel/block.ts';
-import { decodePacket, symbolCount } from '../core/parcel/packet.ts';
+import { symbolCount } from '../core/parcel/packet.ts';
 import { drawSmallest } from '../core/qr/draw.ts';
 import { type Reading, withQuietZone } from '../core/qr/image.ts';
 import { CodeReader } from '../core/qr/reader.ts';
 import { provideZxing } from '../core/qr/zxing.ts';
 import { drawFrame, enlarge, FrameSource } from '../core/screen/frames.ts';
-import { type Screen, SimulatedCamera } from '../core/screen/simulation/camera.ts';
+import { SimulatedCamera, type SimulatedScreen } from '../core/screen/simulation/camera.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
+import { GoodputMeter } from './goodput.ts';
 import { SCREEN } from './sample-screen.ts';
 import { seededRandom } from './seeded-random.ts';
 
@@ -24,28 +24,28 @@ const DELAY_SECONDS = 0.15;
 const REFRESH_HZ = 60;
 /** The sender's screen is blank for this long while it draws a new layout. */
 const REDRAW_REFRESHES = 4;
-/** What the aims hide of the sender's codes while they are shown. */
-const AIMS = { width: 440, height: 150 };
-const BLANK = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
+/** The part of the sender's codes that the aiming aids cover while they are shown. */
+const AIMING_AIDS = { width: 440, height: 150 };
+const BLANK: Uint8Array = new Uint8Array(SCREEN.width * SCREEN.height).fill(255);
 
 provideZxing(bundledWasm('zxing_reader.wasm'));
 
-/** A camera with its JPEG compression, and its reader. */
-export class Eye {
+/** A simulated camera, its JPEG compression, and a reader for its frames. */
+export class CameraReader {
   settings: CameraSettings;
   frame = 0;
-  private readonly screen: Screen;
+  private readonly screen: SimulatedScreen;
   private readonly reader = new CodeReader();
   private camera: SimulatedCamera;
 
-  constructor(settings: CameraSettings, screen: Screen) {
+  constructor(settings: CameraSettings, screen: SimulatedScreen) {
     this.settings = settings;
     this.screen = screen;
     this.camera = new SimulatedCamera(settings, screen);
   }
 
-  /** When its next frame is complete. */
-  get due(): number {
+  /** When the next frame is complete, in seconds. */
+  get frameEndsAt(): number {
     return this.camera.endOf(this.frame);
   }
 
@@ -54,7 +54,7 @@ export class Eye {
     this.camera = new SimulatedCamera(settings, this.screen);
   }
 
-  async look(): Promise<Reading> {
+  async readNextFrame(): Promise<Reading> {
     const { data, width, height } = this.camera.capture(this.frame++);
     const sharp = await loadSharp();
     const jpeg = await sharp(data, { raw: { width, height, channels: 1 } })
@@ -66,109 +66,84 @@ export class Eye {
   }
 }
 
-/** Notes when each data packet was first read. */
-export class Tally {
-  private readonly packets = new Map<string, { seconds: number; bytes: number }>();
-
-  add({ codes }: Reading, seconds: number): void {
-    for (const { bytes } of codes) {
-      const packet = decodePacket(packetInCode(bytes));
-      if (typeof packet === 'string' || packet.kind !== 'data') continue;
-      const key = `${packet.blockId} ${packet.firstSymbolId}`;
-      if (!this.packets.has(key)) this.packets.set(key, { seconds, bytes: packet.symbols.length });
-    }
-  }
-
-  /** In bytes a second. */
-  rate(from: number, to: number): number {
-    const within = [...this.packets.values()].filter(({ seconds }) => seconds > from && seconds <= to);
-    return within.reduce((total, { bytes }) => total + bytes, 0) / (to - from);
-  }
-}
-
 /** A screen whose refreshes are added as time passes. */
-function display(): Screen & { refreshes: Uint8Array[] } {
+function display(): SimulatedScreen & { refreshes: Uint8Array[] } {
   const refreshes: Uint8Array[] = [];
   return { ...SCREEN, fps: REFRESH_HZ, refreshes, frame: (index) => refreshes[index] ?? BLANK };
 }
 
 export class FaceLoop {
-  readonly tally = new Tally();
-  /** Each course, and when it was chosen. */
-  readonly courses: (Course & { seconds: number })[] = [];
+  readonly goodput = new GoodputMeter();
+  /** Each display mode, and when it was chosen. */
+  readonly modes: (Course & { seconds: number })[] = [];
   private readonly screens = { sender: display(), receiver: display() };
-  private readonly eyes: Record<'sender' | 'receiver', Eye>;
-  private readonly pilot: Pilot;
-  private readonly responder = new Responder();
+  private readonly readers: Record<'sender' | 'receiver', CameraReader>;
+  private readonly controller: Pilot;
+  private readonly replyBuilder = new Responder();
   private readonly source: FrameSource;
-  private readonly holdings: Holdings;
+  private readonly progress: ReceiveProgress;
   private readonly delayed: { at: number; act(): void }[] = [];
   private refresh = 0;
-  private shown = {
-    course: null as Course | null,
-    from: 0,
-    codes: BLANK as Uint8Array,
-    reply: BLANK as Uint8Array,
-  };
+  private shown = { mode: null as Course | null, from: 0, codes: BLANK, reply: BLANK };
 
   /** Both ends have the same camera. The receiver goes on wanting every block, so that the rate can be measured. */
   constructor(blocks: SendableBlock[], camera: CameraSettings) {
     const symbols = blocks.reduce((total, { length }) => total + symbolCount(length), 0);
     const ids = { sending: 'ab'.repeat(12), parcelId: 'cd'.repeat(12) };
-    this.pilot = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
+    this.controller = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
     this.source = new FrameSource(blocks, seededRandom(1));
-    this.holdings = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
-    this.eyes = {
-      sender: new Eye(camera, this.screens.receiver),
-      receiver: new Eye(camera, this.screens.sender),
+    this.progress = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
+    this.readers = {
+      sender: new CameraReader(camera, this.screens.receiver),
+      receiver: new CameraReader(camera, this.screens.sender),
     };
   }
 
   change(camera: CameraSettings): void {
-    for (const eye of Object.values(this.eyes)) eye.change(camera);
+    for (const reader of Object.values(this.readers)) reader.change(camera);
   }
 
   async runUntil(end: number): Promise<void> {
-    const { eyes, delayed } = this;
+    const { readers, delayed } = this;
     for (; this.refresh / REFRESH_HZ < end; this.refresh++) {
       const now = this.refresh / REFRESH_HZ;
       while (delayed[0]?.at <= now) delayed.shift()?.act();
       this.paint(now);
-      while (eyes.receiver.due <= now) {
-        const { due } = eyes.receiver;
-        const reading = await eyes.receiver.look();
-        this.tally.add(reading, due);
-        delayed.push({ at: now + DELAY_SECONDS, act: () => this.responder.observe(reading, due) });
+      while (readers.receiver.frameEndsAt <= now) {
+        const { frameEndsAt } = readers.receiver;
+        const reading = await readers.receiver.readNextFrame();
+        this.goodput.add(reading, frameEndsAt);
+        delayed.push({ at: now + DELAY_SECONDS, act: () => this.replyBuilder.observe(reading, frameEndsAt) });
       }
-      if (eyes.sender.due <= now) {
-        const reading = await eyes.sender.look();
-        eyes.sender.frame += Math.ceil(eyes.sender.settings.fps / LOOKS_PER_SECOND) - 1;
+      if (readers.sender.frameEndsAt <= now) {
+        const reading = await readers.sender.readNextFrame();
+        readers.sender.frame += Math.ceil(readers.sender.settings.fps / LOOKS_PER_SECOND) - 1;
         delayed.push({
           at: now + DELAY_SECONDS,
-          act: () => this.pilot.observe(reading, now + DELAY_SECONDS),
+          act: () => this.controller.observe(reading, now + DELAY_SECONDS),
         });
       }
     }
   }
 
   private paint(now: number): void {
-    const { pilot, responder, shown, refresh, screens } = this;
-    const { course } = pilot;
-    if (course !== shown.course) {
-      Object.assign(shown, { course, from: refresh + REDRAW_REFRESHES, codes: BLANK });
-      this.courses.push({ ...course, seconds: now });
+    const { controller, replyBuilder, shown, refresh, screens } = this;
+    const { course: mode } = controller;
+    if (mode !== shown.mode) {
+      Object.assign(shown, { mode, from: refresh + REDRAW_REFRESHES, codes: BLANK });
+      this.modes.push({ ...mode, seconds: now });
     }
-    const { layout, area } = course;
-    if (refresh === shown.from) pilot.shown(now);
+    const { layout, area } = mode;
+    if (refresh === shown.from) controller.shown(now);
     if (refresh >= shown.from && (refresh - shown.from) % (REFRESH_HZ / layout.fps) === 0) {
-      const grid = drawFrame(layout, this.source.next(layout, false, pilot.feedback));
+      const grid = drawFrame(layout, this.source.next(layout, false, controller.feedback));
       shown.codes = enlarge(grid, layout.modulePixels, SCREEN, area).data;
-      for (let row = 1; pilot.isLiningUp && row <= AIMS.height; row++)
-        shown.codes.subarray(-row * SCREEN.width).fill(0, 0, AIMS.width);
+      for (let row = 1; controller.isLiningUp && row <= AIMING_AIDS.height; row++)
+        shown.codes.subarray(-row * SCREEN.width).fill(0, 0, AIMING_AIDS.width);
     }
     if (refresh % (REPLY_SECONDS * REFRESH_HZ) === 0) {
-      const code = withQuietZone(drawSmallest(responder.nextReply(this.holdings), 'L'));
-      const place = placeFor(responder.place, SCREEN);
+      const code = withQuietZone(drawSmallest(replyBuilder.nextReply(this.progress), 'L'));
+      const place = placeFor(replyBuilder.place, SCREEN);
       shown.reply = enlarge(code, Math.floor(place.width / code.width), SCREEN, place).data;
     }
     screens.sender.refreshes[refresh] = shown.codes;

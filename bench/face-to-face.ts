@@ -1,23 +1,24 @@
-// CONDITIONS=poor,third runs only those whose names hold one of the words.
+// CONDITIONS=poor,third runs only the conditions whose names contain one of those words.
 
 import { bytesPerSecond } from '../core/screen/layout.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import { MAX_SPEED } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
-import { Eye, FaceLoop, Tally } from './face-loop.ts';
+import { CameraReader, FaceLoop } from './face-loop.ts';
+import { GoodputMeter } from './goodput.ts';
 import type { Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
 
 const DEADLINE_SECONDS = 6;
-/** A rate is taken over every phase between a camera's frames and the screen's. */
+/** Long enough to cover every phase between a camera's frames and the screen's. */
 const MEASURED_SECONDS = 1.7;
-/** A fixed speed gets this long to be found, and is given up if nothing has been read by twice that. */
+/** Time for finding a fixed speed's grid. The speed is abandoned if nothing is read in twice this time. */
 const FINDING_SECONDS = 0.25;
 
 const { good, phone, fast, uhd, laptop, poor } = CAMERA_PROFILES;
 const thirdOut = { ...good, panX: 0.39 };
 
-/** With two cameras, the second takes over after the deadline, and gets as long again. */
+/** Where two cameras are listed, the second replaces the first at the deadline, and gets a deadline of its own. */
 const CONDITIONS: Record<string, CameraSettings[]> = {
   good: [good],
   phone: [phone],
@@ -40,17 +41,17 @@ async function fixedRate(camera: CameraSettings, speed: number): Promise<number>
   const known = fixedRates.get(camera) ?? new Map<number, number>();
   fixedRates.set(camera, known);
   if (known.has(speed)) return known.get(speed) ?? 0;
-  const [eye, tally] = [new Eye(camera, showing(speed)), new Tally()];
+  const [reader, goodput] = [new CameraReader(camera, showing(speed)), new GoodputMeter()];
   const end = FINDING_SECONDS + MEASURED_SECONDS;
-  for (let { due } = eye; due < end; { due } = eye) {
-    tally.add(await eye.look(), due);
-    if (due > 2 * FINDING_SECONDS && tally.rate(0, due) === 0) break;
+  for (let { frameEndsAt } = reader; frameEndsAt < end; { frameEndsAt } = reader) {
+    goodput.add(await reader.readNextFrame(), frameEndsAt);
+    if (frameEndsAt > 2 * FINDING_SECONDS && goodput.rate(0, frameEndsAt) === 0) break;
   }
-  known.set(speed, tally.rate(FINDING_SECONDS, end));
-  return tally.rate(FINDING_SECONDS, end);
+  known.set(speed, goodput.rate(FINDING_SECONDS, end));
+  return goodput.rate(FINDING_SECONDS, end);
 }
 
-/** Passes over speeds that could not win: those that offer too little, or have modules smaller than a camera pixel. */
+/** Skips speeds that cannot win: those that send too little, or whose modules are under one camera pixel. */
 async function bestFixed(camera: CameraSettings): Promise<{ speed: number; rate: number }> {
   let best = { speed: 0, rate: 0 };
   for (let speed = MAX_SPEED; speed >= 1; speed--) {
@@ -73,12 +74,12 @@ export async function benchFaceToFace(report: Report): Promise<void> {
       const [start, end] = [phase * DEADLINE_SECONDS, (phase + 1) * DEADLINE_SECONDS];
       if (phase > 0) loop.change(camera);
       await loop.runUntil(end + 0.1);
-      const rate = loop.tally.rate(end - MEASURED_SECONDS, end);
+      const rate = loop.goodput.rate(end - MEASURED_SECONDS, end);
       const best = await bestFixed(camera);
-      // Speed 2 cannot give more than it offers, so it is filmed only when that would matter.
+      // Speed 2 is filmed only if its full rate could beat the measured rate.
       const offered = bytesPerSecond(layoutAt(2));
       const floor = rate > offered ? 0 : await fixedRate(camera, 2);
-      const courses = loop.courses
+      const modes = loop.modes
         .filter(({ seconds }) => seconds >= start)
         .map(
           ({ speed, layout, seconds }) =>
@@ -86,7 +87,7 @@ export async function benchFaceToFace(report: Report): Promise<void> {
         );
       report({
         name: `Face to face, ${name}${cameras.length > 1 ? `, part ${phase + 1}` : ''}`,
-        result: `${kilobytes(rate)} kB/s, ${((100 * rate) / best.rate).toFixed(0)}% of speed ${best.speed}'s ${kilobytes(best.rate)}; chose ${courses.join(', ')}`,
+        result: `${kilobytes(rate)} kB/s, ${((100 * rate) / best.rate).toFixed(0)}% of speed ${best.speed}'s ${kilobytes(best.rate)}; chose ${modes.join(', ')}`,
         target: `80%${floor > 0 ? `, and speed 2's ${kilobytes(floor)}` : ''}`,
         met: rate >= 0.8 * best.rate && rate >= floor,
       });

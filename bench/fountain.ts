@@ -9,7 +9,7 @@ import { packParcel } from '../core/parcel/pack.ts';
 import { decodePacket, type Packet, SHARED_SYMBOL_SIZE, symbolCount } from '../core/parcel/packet.ts';
 import { encodeRecords } from '../core/parcel/packet-stream.ts';
 import type { Report } from './measure.ts';
-import { LIMIT_MB, measure } from './memory.ts';
+import { LIMIT_MB, measureCommand } from './memory.ts';
 import { withScratch } from './scratch.ts';
 import { seededRandom } from './seeded-random.ts';
 
@@ -21,7 +21,7 @@ const PACES = {
   8: { symbolsPerPacket: 23, packetsPerSecond: 112 * 60 },
 };
 
-/** The mean, over receivers that lose runs of this many packets at random. */
+/** The mean reception overhead, over receivers that lose packets at random in runs of `run`. */
 function overheadOf(
   order: string[],
   blocks: SendableBlock[],
@@ -46,7 +46,7 @@ function overheadOf(
   return received / RECEIVERS / size - 1;
 }
 
-/** Every block is unfinished until the end, as it is behind a camera. */
+/** The packets are interleaved, so every block stays unfinished until the end, as with a camera. */
 function benchReceiving(report: Report, blocks: SendableBlock[], bytes: number): Promise<void> {
   return withScratch(async (path) => {
     const fountain = new Fountain(blocks);
@@ -56,12 +56,8 @@ function benchReceiving(report: Report, blocks: SendableBlock[], bytes: number):
       appendFileSync(path('stream.aldis'), records);
       written += records.length;
     }
-    const { seconds, megabytes } = await measure(path, [
-      'receive',
-      path('stream.aldis'),
-      '--out',
-      path('out'),
-    ]);
+    const args = ['receive', path('stream.aldis'), '--out', path('out')];
+    const { seconds, megabytes } = await measureCommand(path, args);
     const rate = bytes / 1e6 / seconds;
     report({
       name: `Pooling, decoding and saving those ${bytes / 1e6} MB`,

@@ -8,10 +8,10 @@ import { findChromium } from '../scripts/find-tools.ts';
 
 export const CLI = join(import.meta.dirname, '..', 'dist', 'aldis.js');
 
-/** Aldis uses none, and loading them doubles the time that Node takes to start. */
+/** Aldis needs no extra CA certificates, and loading them doubles the time that Node takes to start. */
 export const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
-export interface Finished {
+interface ProgramResult {
   status: number | null;
   stdout: string;
   stderr: string;
@@ -20,7 +20,7 @@ export interface Finished {
 
 export interface Started {
   child: ChildProcessWithoutNullStreams;
-  finished: Promise<Finished>;
+  finished: Promise<ProgramResult>;
   /** Resolves to the first match in either output stream. */
   printed(pattern: RegExp): Promise<RegExpExecArray>;
 }
@@ -60,7 +60,7 @@ export function startProgram(
   return { child, finished, printed };
 }
 
-/** `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
+/** `wrapper` is a command to run Aldis under, such as `ip netns exec NAME`. */
 export function startAldis(
   home: string,
   args: string[],
@@ -93,7 +93,7 @@ const UNWANTED_FEATURES = [
 ].join();
 
 export async function launchChromium(webcam?: string, flags: string[] = []): Promise<Browser> {
-  // It takes a second to load, which most tests can do without.
+  // Playwright takes a second to load, and most tests do not need it.
   const { chromium } = await import('playwright-core');
   const quiet = [
     '--disable-gpu',
@@ -110,16 +110,12 @@ export async function launchChromium(webcam?: string, flags: string[] = []): Pro
 export async function startBrowserHost(
   home: string,
   env: NodeJS.ProcessEnv = {},
-): Promise<{ url: string; stop(): Promise<Finished> }> {
-  const { child, finished, printed } = startProgram([process.execPath, CLI, 'ui', '--browser', '--no-open'], {
-    ...NO_CERTIFICATES,
-    ...env,
-    ALDIS_HOME: home,
-  });
+): Promise<{ url: string; stop(): Promise<ProgramResult> }> {
+  const { child, finished, printed } = startAldis(home, ['ui', '--browser', '--no-open'], [], env);
   const [, url] = await printed(/(http:\S+)\n/);
   return {
     url,
-    stop(): Promise<Finished> {
+    stop(): Promise<ProgramResult> {
       child.kill('SIGINT');
       return finished;
     },

@@ -1,13 +1,13 @@
-// Rate against the camera's pixels per module. It rewrites the plot in docs/performance.md.
+// Measures the rate against camera pixels per module, and rewrites the plot in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { modulePixelsAt, readFilm } from './camera.ts';
+import { layoutAt, measureFilm } from './camera.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
 import type { Report } from './measure.ts';
 import { SCREEN } from './sample-screen.ts';
 
 const PLOT = join(import.meta.dirname, '..', 'docs', 'images', 'rate.svg');
-/** The share of the camera's view that the screen fills, for each speed. */
+/** For each speed, the fractions of the camera's view that the screen is made to fill. */
 const FILLS = { 5: [0.6, 0.65, 0.7, 0.8, 0.9], 4: [0.42, 0.5, 0.6, 0.75, 0.9] };
 const COLOURS: Record<string, string> = { 5: '#1f5fd0', 4: '#c2570c' };
 
@@ -49,8 +49,8 @@ export async function benchPlot(report: Report): Promise<void> {
     };
     for (const fill of fills) {
       const camera = { ...CAMERA_PROFILES.good, fill };
-      const pixels = (modulePixelsAt(Number(speed)) * fill * camera.width) / SCREEN.width;
-      const { ours, stock } = await readFilm(camera, Number(speed));
+      const pixels = (layoutAt(Number(speed)).modulePixels * fill * camera.width) / SCREEN.width;
+      const { ours, stock } = await measureFilm(camera, Number(speed));
       ourLine.points.push([pixels, ours.kilobytesPerSecond]);
       stockLine.points.push([pixels, stock.kilobytesPerSecond]);
       report({

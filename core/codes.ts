@@ -1,13 +1,13 @@
-// What the carriers' QR codes have in common: a place in a grid, and a packet.
+// Finds the packet and the grid position in a QR code of any carrier.
 import { kindOfMessage } from './face/envelope.ts';
 import { parsePaperCode } from './paper/label.ts';
 import { isCopyGrid } from './paper/sheet.ts';
-import { gridOf, parseScreenCode } from './screen/label.ts';
+import { gridKey, parseScreenCode } from './screen/label.ts';
 
-export interface GridPlace {
+interface GridPlace {
   /** The same for every code of one page, or of one arrangement on a screen. */
   grid: string;
-  /** From 0, along the rows. */
+  /** The cell's index, from 0, row by row. */
   cell: number;
   cells: number;
   columns: number;
@@ -22,18 +22,13 @@ export function placeOfCode(code: Uint8Array): GridPlace | null {
   const screen = parseScreenCode(code)?.label;
   if (screen) {
     const { columns, rows, column, row } = screen;
-    return {
-      grid: gridOf(screen),
-      cell: row * columns + column,
-      cells: columns * rows,
-      columns,
-    };
+    return { grid: gridKey(screen), cell: row * columns + column, cells: columns * rows, columns };
   }
   if (kindOfMessage(code)) return { grid: 'reply', cell: 0, cells: 1, columns: 1 };
   const paper = parsePaperCode(code)?.label;
   if (!paper) return null;
   const { printout, page, cell, columns } = paper;
-  // The rows above the gap and those below it do not line up as one grid.
+  // A page with two copies has a gap across its middle, so each half counts as a grid of its own.
   const cells = isCopyGrid({ columns, rows: paper.cells / columns }) ? paper.cells / 2 : paper.cells;
   return {
     grid: `page ${printout} ${page} ${Math.ceil(cell / cells)}`,

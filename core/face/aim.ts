@@ -1,47 +1,45 @@
 // Where one screen's codes lie in the other's camera picture.
 import { clamp, concat, type FieldReader, uint } from '../bytes.ts';
-import type { Cell } from '../qr/assignment.ts';
-import { fitHomography, squareAt } from '../qr/homography.ts';
+import type { GridCell } from '../qr/assignment.ts';
+import { cellSquare, cornersOf, fitHomography } from '../qr/homography.ts';
 import { distance, mapQuad, type Point, type Quad, type Sighting } from '../qr/image.ts';
-import { QUIET_MODULES } from '../qr/measures.ts';
 import type { ScreenSize } from '../screen/layout.ts';
 
-/** The corners of all the codes together, as shares of the picture. Those out of view are beyond 0 to 1. */
+/** The corners of the whole grid, as fractions of the picture. A corner that is out of view lies outside 0 to 1. */
 export type Aim = Quad;
 
 export const AIM_BYTES = 16;
 const UNITS_PER_PICTURE = 8192;
 const ORIGIN = 2 ** 15;
-/** A hand that holds a phone still moves it less. */
-const MOVED = 0.03;
-const ALONE: Cell = { column: 0, row: 0, columns: 1, rows: 1 };
+/** A corner must shift by this fraction of the picture to count as moved. Hand shake is smaller. */
+const MIN_MOVEMENT = 0.03;
+const SINGLE_CELL: GridCell = { column: 0, row: 0, columns: 1, rows: 1 };
 
 export function encodeAim(aim: Aim | null): Uint8Array {
-  const field = (share: number): Uint8Array =>
-    uint(clamp(Math.round(ORIGIN + share * UNITS_PER_PICTURE) || 1, 1, 0xffff), 2);
+  const field = (fraction: number): Uint8Array =>
+    uint(clamp(Math.round(ORIGIN + fraction * UNITS_PER_PICTURE) || 1, 1, 0xffff), 2);
   return aim ? concat(aim.flatMap(({ x, y }) => [field(x), field(y)])) : new Uint8Array(AIM_BYTES);
 }
 
 export function readAim(reader: FieldReader): Aim | null {
   const fields = Array.from({ length: 8 }, () => reader.uint(2, 'aim'));
-  const share = (i: number): number => (fields[i] - ORIGIN) / UNITS_PER_PICTURE;
-  return fields.includes(0) ? null : ([0, 2, 4, 6].map((i) => ({ x: share(i), y: share(i + 1) })) as Aim);
+  const fraction = (i: number): number => (fields[i] - ORIGIN) / UNITS_PER_PICTURE;
+  return fields.includes(0)
+    ? null
+    : ([0, 2, 4, 6].map((i) => ({ x: fraction(i), y: fraction(i + 1) })) as Aim);
 }
 
-/** From some codes of one grid, or from a code that stands alone. */
-export function aimOf(codes: readonly (Sighting & { label?: Cell })[], picture: ScreenSize): Aim | null {
-  const { size, label: { columns, rows } = ALONE } = codes[0];
-  const pitch = size + QUIET_MODULES;
-  const view = fitHomography(
-    codes.flatMap(({ label: { column, row } = ALONE }) => squareAt(column * pitch, row * pitch, size)),
+/** Extrapolates the whole grid's corners from some of its codes. A code with no label is a grid of one. */
+export function aimOf(codes: readonly (Sighting & { label?: GridCell })[], picture: ScreenSize): Aim | null {
+  const { size, label: { columns, rows } = SINGLE_CELL } = codes[0];
+  const homography = fitHomography(
+    codes.flatMap(({ label: { column, row } = SINGLE_CELL }) => cellSquare(column, row, size)),
     codes.flatMap(({ corners }) => corners),
   );
-  const grid = mapQuad(squareAt(0, 0, 1), ({ x, y }) => ({
-    x: x * (columns * pitch - QUIET_MODULES),
-    y: y * (rows * pitch - QUIET_MODULES),
-  }));
+  const [, , end] = cellSquare(columns - 1, rows - 1, size);
+  const grid = cornersOf({ left: 0, top: 0, width: end.x, height: end.y });
   const inPicture = ({ x, y }: Point): Point => ({ x: x / picture.width, y: y / picture.height });
-  return view && mapQuad(mapQuad(grid, view), inPicture);
+  return homography && mapQuad(mapQuad(grid, homography), inPicture);
 }
 
 export function isInPicture({ x, y }: Point): boolean {
@@ -49,10 +47,10 @@ export function isInPicture({ x, y }: Point): boolean {
 }
 
 export function hasMoved(from: Aim | null, to: Aim | null): boolean {
-  return from && to ? from.some((corner, i) => distance(corner, to[i]) > MOVED) : from !== to;
+  return from && to ? from.some((corner, i) => distance(corner, to[i]) > MIN_MOVEMENT) : from !== to;
 }
 
-/** `wantedSpan` is the share of the picture below which the codes are better brought closer. */
+/** The codes count as far if they span less than the fraction `wantedSpan` of the picture. */
 export function judgeAim(aim: Aim | null, wantedSpan: number): 'unseen' | 'cut off' | 'far' | 'good' {
   if (!aim) return 'unseen';
   if (!aim.every(isInPicture)) return 'cut off';

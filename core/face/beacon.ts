@@ -1,28 +1,28 @@
-// The sender's word to the receiver, shown now and then in place of a packet: docs/format.md, section 15.
+// The sender's message to the receiver, shown now and then in place of a packet: docs/format.md, section 15.
 import { fromHex, toHex } from '../bytes.ts';
 import { parseScreenCode } from '../screen/label.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
-import { openMessage, SENDING_BYTES, sealMessage } from './envelope.ts';
+import { decodeMessage, encodeMessage, SENDING_ID_BYTES } from './envelope.ts';
 
 const PARCEL_ID_BYTES = 12;
 
 export interface Beacon {
-  /** In hex, as is the parcel's id. */
+  /** The random id of this sending. Both ids are in hex. */
   sending: string;
   parcelId: string;
-  /** It has taken a receipt, and stopped. */
+  /** The sender has accepted a receipt, and stopped. */
   isOver: boolean;
-  /** Where the sender's camera sees the reply. Null while it reads none. */
+  /** Where the sender's camera sees the reply. Null while that camera reads no reply. */
   aim: Aim | null;
-  /** The count of the last reply that it read, or once it is over, `markOf` the receipt. */
+  /** The `count` of the last reply that the sender read. Once `isOver`, the `receiptTag` of the accepted receipt. */
   heard: number;
 }
 
-export function encodeBeacon({ sending, parcelId, isOver, aim, heard }: Beacon): Uint8Array {
-  return sealMessage('beacon', [
+export function encodeBeacon({ sending, parcelId, isOver, aim, heard: acknowledged }: Beacon): Uint8Array {
+  return encodeMessage('beacon', [
     fromHex(sending),
     fromHex(parcelId),
-    Uint8Array.of(Number(isOver), heard),
+    Uint8Array.of(Number(isOver), acknowledged),
     encodeAim(aim),
   ]);
 }
@@ -30,10 +30,11 @@ export function encodeBeacon({ sending, parcelId, isOver, aim, heard }: Beacon):
 /** `code` is a whole screen code, with its label. */
 export function beaconIn(code: Uint8Array): Beacon | null {
   const inside = parseScreenCode(code)?.packet;
-  const reader = inside && openMessage(inside, 'beacon', SENDING_BYTES + PARCEL_ID_BYTES + 2 + AIM_BYTES);
+  const reader =
+    inside && decodeMessage(inside, 'beacon', SENDING_ID_BYTES + PARCEL_ID_BYTES + 2 + AIM_BYTES);
   if (!reader) return null;
   return {
-    sending: toHex(reader.bytes(SENDING_BYTES, 'sending')),
+    sending: toHex(reader.bytes(SENDING_ID_BYTES, 'sending')),
     parcelId: toHex(reader.bytes(PARCEL_ID_BYTES, 'parcel id')),
     isOver: reader.uint(1, 'state') === 1,
     heard: reader.uint(1, 'count'),

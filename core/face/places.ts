@@ -1,12 +1,14 @@
 // Where on a screen to put codes, so that the other camera has them in view.
 import type { Region } from '../qr/enhance.ts';
-import { fitHomography, squareAt } from '../qr/homography.ts';
-import { mapQuad, type Quad } from '../qr/image.ts';
+import { cornersOf, fitHomography } from '../qr/homography.ts';
 import { QUIET_MODULES } from '../qr/measures.ts';
 import { gridModules, type Layout, type ScreenSize } from '../screen/layout.ts';
 import { type Aim, isInPicture } from './aim.ts';
 
-/** Side, and shift from the middle, as shares of the screen's shorter side. With any third out of view, one is whole. */
+/**
+ * Each square's side and diagonal offset from the centre, as fractions of the screen's shorter side. With any third
+ * of the screen out of view, at least one of the squares is still whole.
+ */
 const PLACES = [
   [2 / 3, 0],
   [2 / 3, -1 / 6],
@@ -17,10 +19,10 @@ export const PLACE_COUNT = PLACES.length;
 export const WHOLE_SQUARE = PLACES.findIndex(([side]) => side === 1);
 const STEPS = 64;
 
-/** The places for one code, to be tried in turn while the other camera is not known to read any. */
+/** The square for a single code. The squares are tried in turn until the other camera reads one. */
 export function placeFor(turn: number, { width, height }: ScreenSize): Region {
-  const [side, shift] = PLACES[turn % PLACE_COUNT].map((share) =>
-    Math.floor(share * Math.min(width, height)),
+  const [side, shift] = PLACES[turn % PLACE_COUNT].map((fraction) =>
+    Math.floor(fraction * Math.min(width, height)),
   );
   return {
     left: ((width - side) >> 1) + shift,
@@ -30,11 +32,7 @@ export function placeFor(turn: number, { width, height }: ScreenSize): Region {
   };
 }
 
-function cornersOf({ left, top, width, height }: Region): Quad {
-  return mapQuad(squareAt(0, 0, 1), ({ x, y }) => ({ x: left + x * width, y: top + y * height }));
-}
-
-/** What a layout's codes cover, without the quiet zone around them, when it is centred in an area. */
+/** The rectangle that a layout's codes cover when centred in an area, without the outer quiet zone. */
 export function codesWithin({ version, columns, rows, modulePixels }: Layout, area: Region): Region {
   const [width, height] = [columns, rows].map(
     (tiles) => (gridModules(version, tiles) - 2 * QUIET_MODULES) * modulePixels,
@@ -47,15 +45,17 @@ export function codesWithin({ version, columns, rows, modulePixels }: Layout, ar
   };
 }
 
-/** The largest part of the screen that a camera sees, if it sees `codes` at `aim`. */
+/** The largest rectangle of the screen in a camera's view, given that the camera sees `codes` at `aim`. */
 export function visibleArea(aim: Aim, codes: Region, screen: ScreenSize): Region | null {
-  const view = fitHomography(cornersOf(codes), aim);
-  if (!view) return null;
+  const homography = fitHomography(cornersOf(codes), aim);
+  if (!homography) return null;
   const xAt = (step: number): number => Math.round((step * screen.width) / STEPS);
   const yAt = (step: number): number => Math.round((step * screen.height) / STEPS);
   const steps = Array.from({ length: STEPS + 1 }, (_, i) => i);
   // The view is convex, so a rectangle is in it if its top and bottom edges are.
-  const rows = steps.map((row) => steps.filter((step) => isInPicture(view({ x: xAt(step), y: yAt(row) }))));
+  const rows = steps.map((row) =>
+    steps.filter((step) => isInPicture(homography({ x: xAt(step), y: yAt(row) }))),
+  );
   let best: Region | null = null;
   for (const [first, upper] of rows.entries()) {
     for (const [last, lower] of rows.entries()) {

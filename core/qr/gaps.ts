@@ -1,13 +1,12 @@
 import { placeOfCode } from '../codes.ts';
-import { fitHomography, squareAt } from './homography.ts';
-import { centreOf, type FoundCode, type LumaImage, mapQuad, type Sighting } from './image.ts';
-import { QUIET_MODULES } from './measures.ts';
+import { cellSquare, fitHomography } from './homography.ts';
+import { centreOf, type FoundCode, type LumaImage, mapQuad, type Quad, type Sighting } from './image.ts';
 
-/** Labels are not signed, so they are not allowed to ask for unbounded work. */
+/** Labels are not signed, so the work that a label can cause is bounded. */
 const MAX_CELLS = 1024;
 
-/** Where the codes' labels say that further codes of the same grids should be, within the image. */
-export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
+/** The locations in the image where the codes' labels imply further codes of the same grids. */
+export function missingCodeLocations(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
   const grids = new Map<string, { cells: number; columns: number; found: Map<number, FoundCode> }>();
   for (const code of codes) {
     const place = placeOfCode(code.bytes);
@@ -18,18 +17,13 @@ export function gapsAmong(codes: readonly FoundCode[], { width, height }: LumaIm
   }
   const gaps = [...grids.values()].flatMap(({ cells, columns, found }) => {
     const [{ size }] = found.values();
-    const squareOf = (cell: number): Sighting['corners'] =>
-      squareAt(
-        (cell % columns) * (size + QUIET_MODULES),
-        Math.floor(cell / columns) * (size + QUIET_MODULES),
-        size,
-      );
-    const view = fitHomography(
+    const squareOf = (cell: number): Quad => cellSquare(cell % columns, Math.floor(cell / columns), size);
+    const homography = fitHomography(
       [...found.keys()].flatMap(squareOf),
       [...found.values()].flatMap((code) => code.corners),
     );
     const missing = Array.from({ length: cells }, (_, cell) => cell).filter((cell) => !found.has(cell));
-    return view ? missing.map((cell) => ({ size, corners: mapQuad(squareOf(cell), view) })) : [];
+    return homography ? missing.map((cell) => ({ size, corners: mapQuad(squareOf(cell), homography) })) : [];
   });
   return gaps.slice(0, MAX_CELLS).filter(({ corners }) => {
     const { x, y } = centreOf(corners);

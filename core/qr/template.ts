@@ -10,16 +10,16 @@ export type Level = 'L' | 'M' | 'Q' | 'H';
 
 export const MAX_VERSION = 40;
 
-export interface CodeFormat {
+interface CodeFormat {
   version: number;
   level: Level;
   mask: number;
 }
 
-export interface Template extends CodeFormat {
+export interface CodeTemplate extends CodeFormat {
   /** Modules along one side. */
   size: number;
-  /** The code whose codewords are all zero: fixed patterns, and the mask elsewhere. 1 is dark. */
+  /** The code whose codewords are all zero: function patterns, and the mask elsewhere. 1 is dark. */
   blank: Uint8Array;
   isFixed: Uint8Array;
   /** The data codewords in each Reed-Solomon block, and the parity codewords that follow in each. */
@@ -49,16 +49,16 @@ export function versionFor(bytes: number, level: Level): number | null {
   return null;
 }
 
-const templates = new Map<string, Template>();
+const templates = new Map<string, CodeTemplate>();
 
-export function templateOf({ version, level, mask }: CodeFormat): Template {
+export function templateOf({ version, level, mask }: CodeFormat): CodeTemplate {
   const key = `${version}${level}${mask}`;
   const template = templates.get(key) ?? buildTemplate({ version, level, mask });
   templates.set(key, template);
   return template;
 }
 
-function buildTemplate(format: CodeFormat): Template {
+function buildTemplate(format: CodeFormat): CodeTemplate {
   const { version, level, mask } = format;
   const { modules } = QRCode.create('0', {
     version,
@@ -84,7 +84,7 @@ function buildTemplate(format: CodeFormat): Template {
   return { ...format, size, blank, isFixed, blockDataLengths, parityLength, bitModules };
 }
 
-/** Data runs up and down in columns two modules wide, from the right, around the fixed patterns. */
+/** Data runs up and down in columns two modules wide, from the right, around the function patterns. */
 function placementPath(size: number, isFixed: Uint8Array): number[] {
   const path: number[] = [];
   const TIMING_COLUMN = 6;

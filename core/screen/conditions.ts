@@ -1,37 +1,30 @@
-// What the last moments of a camera's readings add up to. Advice and steering both go by it.
+// Statistics over a camera's recent readings, which the advisors and `CameraController` use.
 
 import { sum, toHex } from '../bytes.ts';
 import { isKeyCode } from '../identity/key-code.ts';
 import { parsePaperCode } from '../paper/label.ts';
 import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
-import { type Quad, type Quality, type Reading, sideOf } from '../qr/image.ts';
-import { gridOf, parseScreenCode, type ScreenLabel } from './label.ts';
+import { type ImageQuality, type Reading, type Sighting, sideOf } from '../qr/image.ts';
+import { gridKey, parseScreenCode, type ScreenLabel } from './label.ts';
 import type { SpeedName } from './speeds.ts';
 
-/** Enough to know a looping video again. */
+/** How many packets are remembered, to recognise a looping video. */
 const MAX_REMEMBERED = 50_000;
 
-export interface SeenCode {
+export interface ScreenCode extends Sighting {
   label: ScreenLabel;
-  /** The same only for the same packet. */
+  /** Identifies the packet. */
   key: string;
   payloadBytes: number;
-  corners: Quad;
-  size: number;
 }
 
-export function screenCodesIn({ codes }: Reading): SeenCode[] {
-  return codes.flatMap(({ bytes, corners, size }) => {
+export function screenCodesIn(reading: Reading | null): ScreenCode[] {
+  return (reading?.codes ?? []).flatMap(({ bytes, corners, size }) => {
     const code = parseScreenCode(bytes);
     if (!code) return [];
     const { label, packet } = code;
-    return {
-      label,
-      key: toHex(packet.subarray(8, PACKET_HEADER_BYTES)),
-      payloadBytes: packet.length - PACKET_OVERHEAD,
-      corners,
-      size,
-    };
+    const key = toHex(packet.subarray(8, PACKET_HEADER_BYTES));
+    return { label, key, payloadBytes: packet.length - PACKET_OVERHEAD, corners, size };
   });
 }
 
@@ -40,34 +33,33 @@ interface Observation {
   /** Null for a frame that no reader was free for. */
   reading: Reading | null;
   skipped: number;
-  codes: SeenCode[];
+  codes: ScreenCode[];
 }
 
 export interface GridConditions {
   speed: SpeedName;
-  /** How long it has been in view. */
+  /** How long the grid has been in view. */
   seconds: number;
-  /** How often the sender changes its frame. */
   senderFps: number;
-  /** Of the codes that the sender showed. */
-  shareRead: number;
+  /** The fraction of the codes shown that were read. */
+  fractionRead: number;
   pixelsPerModule: number;
-  /** How much of the picture the grid would span. */
+  /** The fraction of the picture's width or height that the whole grid spans, whichever is larger. */
   fill: number;
   isCutOff: boolean;
   hasUnreadCells: boolean;
-  /** Its codes were all seen before, as when a video loops. */
+  /** Nearly all of the codes have been seen before, as when a video loops. */
   isLooping: boolean;
   /** One code holds the whole parcel. */
   isStill: boolean;
 }
 
-export interface Conditions extends Omit<Quality, 'checksum'> {
+export interface Conditions extends Omit<ImageQuality, 'checksum'> {
   cameraFps: number;
-  /** Of the camera's frames: the share that there was time to read, and of those the share that were new. */
-  shareLookedAt: number;
-  shareNew: number;
-  /** In a frame, on average. */
+  /** The fraction of the camera's frames that were read, and the fraction of those that were not repeats. */
+  fractionProcessed: number;
+  fractionNew: number;
+  /** Mean counts per frame. */
   codesRead: number;
   codesUnread: number;
   printedCodes: number;
@@ -79,7 +71,7 @@ function meanOf(values: number[]): number {
   return sum(values) / Math.max(values.length, 1);
 }
 
-export class ConditionsWatch {
+export class ConditionsEstimator {
   private readonly windowSeconds: number;
   private recent: Observation[] = [];
   private readonly firstSeen = new Map<string, number>();
@@ -89,14 +81,14 @@ export class ConditionsWatch {
   }
 
   observe(reading: (Reading & { skipped?: number }) | null, seconds: number): void {
-    const codes = reading ? screenCodesIn(reading) : [];
+    const codes = screenCodesIn(reading);
     if (this.firstSeen.size > MAX_REMEMBERED) this.firstSeen.clear();
     for (const { key } of codes) if (!this.firstSeen.has(key)) this.firstSeen.set(key, seconds);
     while (seconds - this.recent[0]?.seconds >= this.windowSeconds) this.recent.shift();
     this.recent.push({ seconds, reading, skipped: reading ? (reading.skipped ?? 0) : 1, codes });
   }
 
-  forget(): void {
+  reset(): void {
     this.recent = [];
   }
 
@@ -108,8 +100,8 @@ export class ConditionsWatch {
     const repeats = qualities.filter(({ checksum }, i) => checksum === qualities[i - 1]?.checksum);
     return {
       cameraFps: span > 0 ? (recent.length - 1) / span : 0,
-      shareLookedAt: 1 - meanOf(recent.map(({ skipped }) => skipped)),
-      shareNew: 1 - repeats.length / Math.max(qualities.length, 1),
+      fractionProcessed: 1 - meanOf(recent.map(({ skipped }) => skipped)),
+      fractionNew: 1 - repeats.length / Math.max(qualities.length, 1),
       white: meanOf(qualities.map(({ white }) => white)),
       clipped: meanOf(qualities.map(({ clipped }) => clipped)),
       softness: meanOf(qualities.map(({ softness }) => softness)),
@@ -133,13 +125,13 @@ export class ConditionsWatch {
     const shown = this.recent
       .map(({ seconds, codes }) => ({
         seconds,
-        codes: codes.filter((code) => gridOf(code.label) === gridOf(label)),
+        codes: codes.filter((code) => gridKey(code.label) === gridKey(label)),
       }))
       .filter(({ codes }) => codes.length > 0);
     const codes = shown.flatMap((each) => each.codes);
-    const distinct = (keyOf: (code: SeenCode) => unknown): number => new Set(codes.map(keyOf)).size;
+    const distinct = (keyOf: (code: ScreenCode) => unknown): number => new Set(codes.map(keyOf)).size;
 
-    // Frame numbers wrap, and a blend shows an earlier one after a later.
+    // The differences are signed and modulo 256, since frame numbers wrap and a blend can give them out of order.
     const frames = shown.map((each) => each.codes[0].label.frame);
     const advance = Math.max(
       0,
@@ -151,13 +143,13 @@ export class ConditionsWatch {
     const touchesEdge = codes.some(({ corners }) =>
       corners.some(({ x, y }) => Math.min(x, y, width - x, height - y) < side),
     );
-    const isOld = ({ key }: SeenCode): boolean =>
+    const isOld = ({ key }: ScreenCode): boolean =>
       (this.firstSeen.get(key) ?? last.seconds) < shown[0].seconds - this.windowSeconds / 4;
     return {
       speed,
       seconds,
       senderFps,
-      shareRead: Math.min(
+      fractionRead: Math.min(
         1,
         distinct(({ key }) => key) / ((advance > 0 ? senderFps * seconds + 1 : 1) * columns * rows),
       ),
@@ -177,14 +169,14 @@ export class ConditionsWatch {
 }
 
 /** A grid that is cut off at this `fill` is too near, and not just off centre. */
-export const OVERFILLED = 0.85;
-/** With more of its bright pixels burnt out, fine codes begin to fail. */
-const CLIPPED_SHARE = 0.42;
+export const TOO_NEAR_FILL = 0.85;
+/** With a larger fraction of the bright pixels saturated, fine codes begin to fail. */
+const MAX_CLIPPED = 0.42;
 const BLURRED_SOFTNESS = 0.58;
-/** Smaller modules run together however good the focus is. */
+/** Modules smaller than this run together however good the focus is. */
 const SHARP_PIXELS_PER_MODULE = 1.6;
 const CODES_BUSYNESS = 0.5;
-/** The noise of a dark room is busy too. */
+/** A dark room's noise has texture too, so codes are assumed only if white is above this level. */
 const CODES_WHITE = 0.4;
 
 /** Whether codes seem to be in view, read or not. */
@@ -192,9 +184,9 @@ export function showsCodes({ codesRead, codesUnread, busyness, white }: Conditio
   return codesRead + codesUnread > 0.25 || (busyness > CODES_BUSYNESS && white > CODES_WHITE);
 }
 
-/** Large modules have flat whites, which may sit at the top without harm. Their neighbours do not run together. */
-export function isBurntOut({ clipped, softness }: Conditions): boolean {
-  return clipped > CLIPPED_SHARE && (softness > 0.2 || clipped > 0.75);
+/** Saturation does no harm while neighbouring modules stay distinct, so blur or extreme saturation is also needed. */
+export function isOverexposed({ clipped, softness }: Conditions): boolean {
+  return clipped > MAX_CLIPPED && (softness > 0.2 || clipped > 0.75);
 }
 
 export function isBlurred({ softness, grid }: Conditions): boolean {

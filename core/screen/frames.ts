@@ -9,26 +9,26 @@ import type { LumaImage } from '../qr/image.ts';
 import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
 import { type Random, shuffle } from '../random.ts';
 import { labelForScreen } from './label.ts';
-import { gridModules, type Layout, type ScreenSize } from './layout.ts';
+import { gridModules, type Layout, SCREEN_LEVEL, type ScreenSize } from './layout.ts';
 
-/** What each code of one frame holds, row by row. */
+/** The bytes of each code in one frame, row by row. */
 export type Frame = Uint8Array[];
 
-/** What a sender that hears its receiver changes in its frames. */
-export interface Feedback {
-  /** Shown in place of a packet, this often. */
+/** How the receiver's replies change the frames, face to face. The names are those of the `screen.frames` request. */
+export interface ReceiverFeedback {
+  /** The beacon replaces one packet every `beaconSeconds`. */
   beacon: Uint8Array;
   beaconSeconds: number;
-  /** Of the codes shown. What has to arrive every so often is shown more often to make up. */
+  /** The fraction of codes that the receiver reads. Periodic packets are repeated more often to make up for loss. */
   shareRead: number;
-  /** Places in `blockOrder`. Null for all. */
+  /** The blocks to send, as indices into `blockOrder`. Null for all. */
   wanted: number[] | null;
 }
 
-/** However few codes there are, most carry data. */
+/** Keeps most codes for data, even at the lowest speed. */
 const LEAST_CODES_PER_BEACON = 5;
 
-/** A parcel's endless frames. The layout may change between any two. */
+/** Makes an endless series of frames for a parcel. The layout may change between any two. */
 export class FrameSource {
   private readonly blocks: readonly SendableBlock[];
   private readonly fountain: Fountain;
@@ -42,7 +42,7 @@ export class FrameSource {
     this.random = random;
   }
 
-  next(layout: Layout, isTrial = false, feedback?: Feedback): Frame {
+  next(layout: Layout, isTrial = false, feedback?: ReceiverFeedback): Frame {
     const { speed, fps, columns, rows, symbolsPerCode, isStill } = layout;
     const pace = {
       symbolsPerPacket: symbolsPerCode,
@@ -65,10 +65,15 @@ export class FrameSource {
     );
   }
 
-  /** Filled with noise to a packet's size, since the reader learns its filters from what it reads. */
+  /** The next frame as the pixels of a whole screen. */
+  nextImage(layout: Layout, size: ScreenSize): LumaImage {
+    return enlarge(drawFrame(layout, this.next(layout)), layout.modulePixels, size);
+  }
+
+  /** The beacon is padded with noise to a packet's size, because the reader trains its equaliser on decoded codes. */
   private beaconIfDue(
     { symbolsPerPacket, packetsPerSecond }: FountainPace,
-    feedback?: Feedback,
+    feedback?: ReceiverFeedback,
   ): Uint8Array | null {
     if (!feedback) return null;
     if (++this.codesSinceBeacon < Math.max(feedback.beaconSeconds * packetsPerSecond, LEAST_CODES_PER_BEACON))
@@ -80,13 +85,13 @@ export class FrameSource {
 }
 
 /** The grid at one pixel a module, quiet zone included. */
-export function drawFrame({ version, level, columns, rows }: Layout, frame: Frame): LumaImage {
+export function drawFrame({ version, columns, rows }: Layout, frame: Frame): LumaImage {
   const width = gridModules(version, columns);
   const height = gridModules(version, rows);
   const data = new Uint8Array(roundUp(width * height, 4));
   const pitch = sizeOf(version) + QUIET_MODULES;
   frame.forEach((payload, i) => {
-    const { size, data: modules } = drawBytes(payload, version, level);
+    const { size, data: modules } = drawBytes(payload, version, SCREEN_LEVEL);
     const corner =
       (QUIET_MODULES + Math.floor(i / columns) * pitch) * width + QUIET_MODULES + (i % columns) * pitch;
     for (let y = 0; y < size; y++) data.set(modules.subarray(y * size, (y + 1) * size), corner + y * width);

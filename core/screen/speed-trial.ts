@@ -7,7 +7,7 @@ import { screenCodesIn } from './conditions.ts';
 import { MAX_SPEED, speedOf } from './speeds.ts';
 
 export const TRIAL_STEP_SECONDS = 2.5;
-/** A step's first moments go to finding its grid. Codes that came in a shorter burst are spread over this. */
+/** The least time that a step's bytes are divided by. It is less than a step, which starts with finding the grid. */
 const LEAST_SECONDS = 0.7 * TRIAL_STEP_SECONDS;
 /** A faster speed is more fragile, so it must win by this much. */
 const MARGIN = 1.1;
@@ -17,10 +17,9 @@ export function speedAfter(speed: number): number {
 }
 
 export interface TrialResult {
-  /** For speeds 1 and up, in bytes a second. Null until its turn has passed. */
+  /** Bytes a second, for speeds 1 and up. Null for a speed that has not been measured yet. */
   rates: (number | null)[];
   best: number | null;
-  /** Every speed has had its turn. */
   isComplete: boolean;
 }
 
@@ -47,13 +46,10 @@ export class SpeedTrial {
   private isFirstStep = true;
 
   observe(reading: Reading | null, seconds: number): void {
-    for (const {
-      label: { speed, isTrial },
-      key,
-      payloadBytes,
-    } of reading ? screenCodesIn(reading) : []) {
+    for (const { label, key, payloadBytes } of screenCodesIn(reading)) {
+      const { speed, isTrial } = label;
       if (!isTrial || speed === 'film') {
-        // The sender has chosen.
+        // An ordinary code means that the sender has ended the trial.
         [this.step, this.rates, this.isFirstStep] = [null, [], true];
         continue;
       }
@@ -64,7 +60,7 @@ export class SpeedTrial {
       if (this.step) Object.assign(this.step, { to: seconds }).bytes.set(key, payloadBytes);
     }
     if (this.step)
-      this.passOver(this.step, Math.floor((seconds - this.step.from) / TRIAL_STEP_SECONDS - 0.5));
+      this.finishStep(this.step, Math.floor((seconds - this.step.from) / TRIAL_STEP_SECONDS - 0.5));
   }
 
   /** Null unless a trial is being shown, or was the last thing seen. */
@@ -78,16 +74,16 @@ export class SpeedTrial {
   }
 
   private startStep(speed: number, seconds: number): void {
-    if (this.step) this.passOver(this.step, ((speed - this.step.speed + MAX_SPEED - 1) % MAX_SPEED) + 1);
+    if (this.step) this.finishStep(this.step, ((speed - this.step.speed + MAX_SPEED - 1) % MAX_SPEED) + 1);
     this.isFirstStep = this.step === null;
     this.step = { speed, from: seconds, to: seconds, bytes: new Map() };
   }
 
-  /** Notes that this step is over, and that of those after it, up to `turns` in all, nothing was read. */
-  private passOver({ speed, from, to, bytes }: Step, turns: number): void {
+  /** Records a finished step's rate. `turns` steps have passed in all, and those that were never seen get a rate of 0. */
+  private finishStep({ speed, from, to, bytes }: Step, turns: number): void {
     if (turns < 1) return;
     const seconds = to - from + 1 / speedOf(speed).fps;
-    // The camera may have joined the first late, so if that was short it waits for its next turn.
+    // The camera may have joined the first step late, so a short first step is measured again in the next round.
     if (!this.isFirstStep || seconds > LEAST_SECONDS || turns >= MAX_SPEED)
       this.rates[speed - 1] = sum([...bytes.values()]) / Math.max(seconds, LEAST_SECONDS);
     for (let turn = 1; turn < Math.min(turns, MAX_SPEED); turn++)

@@ -1,19 +1,19 @@
-// AssemblyScript: between a code's modules and its Reed-Solomon blocks.
+// AssemblyScript: converts between a code's modules and its Reed-Solomon blocks.
+import { SOFT_ONE } from '../soft-scale.as';
 
 const MAX_MODULES = 177 * 177 + 16;
 const MAX_CODEWORDS = 3712;
-const ONE: i8 = 32;
 
-/** A signed byte for each module: ONE for light, and its negative for dark. */
+/** A signed byte for each module: SOFT_ONE for light, and its negative for dark. */
 export const SOFT = memory.data(MAX_MODULES, 16);
 export const MODULES = memory.data(MAX_MODULES, 16);
 export const CODEWORDS = memory.data(MAX_CODEWORDS, 16);
 /** The codewords as they were read. */
 const RECEIVED = memory.data(MAX_CODEWORDS, 16);
-/** The remainder of the last division. */
+/** The shift register of the polynomial division, which holds the last remainder. */
 export const REGISTER = memory.data(32, 16);
 
-/** These are the template's. */
+/** codec.ts copies these two from the template. */
 export const BLANK = memory.data(MAX_MODULES, 16);
 export const BIT_MODULES = memory.data(MAX_CODEWORDS * 16, 16);
 const IS_DATA = memory.data(MAX_MODULES, 16);
@@ -34,7 +34,7 @@ export function prepareTemplate(codewords: i32): void {
 }
 
 /** Leaves in REGISTER the parity of these codewords. */
-export function divide(start: i32, length: i32): void {
+export function computeParity(start: i32, length: i32): void {
   const zero = i8x16.splat(0);
   let low = zero;
   let high = zero;
@@ -66,14 +66,14 @@ export function readBlock(start: i32, dataLength: i32, parityLength: i32): bool 
     store<u8>(CODEWORDS + i, (high | low) ^ load<u8>(MASK + i));
   }
   memory.copy(RECEIVED + start, CODEWORDS + start, dataLength + parityLength);
-  divide(start, dataLength);
+  computeParity(start, dataLength);
   for (let j = 0; j < parityLength; j++)
     store<u8>(REGISTER + j, load<u8>(REGISTER + j) ^ load<u8>(CODEWORDS + start + dataLength + j));
   return !v128.any_true(v128.or(v128.load(REGISTER), v128.load(REGISTER, 16)));
 }
 
-/** Makes SOFT what it would be for a perfect picture of the corrected code. */
-export function idealise(modules: i32, codewords: i32): void {
+/** Replaces SOFT with the noiseless soft values of the corrected code. */
+export function remodulate(modules: i32, codewords: i32): void {
   const zero = i8x16.splat(0);
   for (let at = 0; at < modules; at += 16) {
     const isDark = v128.bitselect(
@@ -81,7 +81,7 @@ export function idealise(modules: i32, codewords: i32): void {
       i8x16.ne(v128.load(BLANK + at), zero),
       v128.load(IS_DATA + at),
     );
-    v128.store(SOFT + at, v128.bitselect(i8x16.splat(-ONE), i8x16.splat(ONE), isDark));
+    v128.store(SOFT + at, v128.bitselect(i8x16.splat(i8(-SOFT_ONE)), i8x16.splat(i8(SOFT_ONE)), isDark));
   }
   for (let i = 0; i < codewords; i++) {
     for (let flips = u32(load<u8>(CODEWORDS + i) ^ load<u8>(RECEIVED + i)); flips; flips &= flips - 1) {

@@ -1,16 +1,16 @@
-// AssemblyScript: what codec.ts may call and address.
+// AssemblyScript: the functions and addresses that codec.ts uses.
 export {
   BIT_MODULES,
   BLANK,
   CODEWORDS,
-  divide,
-  idealise,
+  computeParity,
   MODULES,
   PRODUCTS,
   placeCodewords,
   prepareTemplate,
   REGISTER,
   readBlock,
+  remodulate,
   SOFT,
 } from './blocks.as';
-export { CANDIDATES, prepareRemainders, SPARE_CHECKS, solveDoubtfulBits } from './doubtful-bits.as';
+export { CANDIDATES, prepareRemainders, SPARE_CHECKS, solveUnreliableBits } from './ordered-statistics.as';

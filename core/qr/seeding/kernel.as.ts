@@ -8,7 +8,7 @@ const MAX_PEAKS = 1024;
 export const PIXELS = memory.data(MAX_SIDE * MAX_SIDE, 16);
 /** Each peak's x, y and score. */
 export const PEAKS = memory.data(MAX_PEAKS * 12, 16);
-/** For each corner between pixels, the light above it and to its left. */
+/** The integral image: for each corner between pixels, the sum of the light above it and to its left. */
 const SUMS = memory.data((MAX_SIDE + 1) * STRIDE, 16);
 const SCORES = memory.data(MAX_SIDE * STRIDE, 16);
 
@@ -22,11 +22,11 @@ export function integrate(width: i32, height: i32): void {
   }
 }
 
-function square(at: usize, reach: i32): v128 {
-  const above = at - reach * STRIDE;
-  const below = at + (reach + 1) * STRIDE;
-  const left = -reach * 4;
-  const right = (reach + 1) * 4;
+function square(at: usize, radius: i32): v128 {
+  const above = at - radius * STRIDE;
+  const below = at + (radius + 1) * STRIDE;
+  const left = -radius * 4;
+  const right = (radius + 1) * 4;
   return f32x4.convert_i32x4_s(
     i32x4.sub(
       i32x4.add(v128.load(above + left), v128.load(below + right)),
@@ -35,9 +35,9 @@ function square(at: usize, reach: i32): v128 {
   );
 }
 
-function areaOf(reach: i32): f32 {
-  const side = reach * 2 + 1;
-  return reach < 0 ? 0 : f32(side * side);
+function areaOf(radius: i32): f32 {
+  const side = radius * 2 + 1;
+  return radius < 0 ? 0 : f32(side * side);
 }
 
 function perPixel(outer: i32, inner: i32): f32 {
@@ -50,7 +50,7 @@ function offsetOfPeak(at: usize, step: i32): f32 {
   return (before - after) / (before + after - load<f32>(at) * 2 - 1e-3) / 2;
 }
 
-/** The reaches are of the dark core, the light ring, the dark ring and the separator. Returns how many peaks. */
+/** The radii are those of the dark core, light ring, dark ring and separator. Returns the number of peaks. */
 export function findPeaks(width: i32, height: i32, core: i32, light: i32, dark: i32, separator: i32): i32 {
   const perCore = perPixel(core, -1);
   const perLight = perPixel(light, core);

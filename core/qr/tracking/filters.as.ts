@@ -1,12 +1,12 @@
-// AssemblyScript: the filters that undo blur, and what is needed to fit them.
+// AssemblyScript: the equalising filters that undo blur, and the correlations from which they are fitted.
 import { add, clamped, mul, rounded, scaled, total } from '../../simd.as';
-import { EXCHANGE, GUESSES, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
+import { SOFT_ONE } from '../soft-scale.as';
+import { DECISIONS, EXCHANGE, LEVELS, SOFT, STRIDE, signOf } from './planes.as';
 
-const SOFT_ONE: f32 = 32;
 const LEVEL_TAPS = 13;
-/** A module's own guess is left out, or a filter would only repeat it. */
-const GUESS_TAPS = 8;
-/** As offsets in a plane: the 3×3 square, and two away along each axis. */
+/** The feedback taps leave out a module's own decision, or a fitted filter would only repeat it. */
+const FEEDBACK_TAPS = 8;
+/** The taps as offsets in a plane: the 3×3 square, then two modules away along each axis. */
 const TAPS = memory.data<i32>([
   0,
   -4,
@@ -23,17 +23,17 @@ const TAPS = memory.data<i32>([
   2 * STRIDE,
 ]);
 
-/** Enough modules to fit a filter to. */
-const MAX_EXAMPLES = 3000;
-const EXAMPLE_STRIDE = (MAX_EXAMPLES + 180) * 4;
-/** A row for each term of a filter, and one for what it should give. */
-const EXAMPLES = memory.data((LEVEL_TAPS + GUESS_TAPS + 2) * EXAMPLE_STRIDE, 16);
+/** A filter is fitted to at most about this many modules. */
+const MAX_TRAINING_MODULES = 3000;
+const TRAINING_STRIDE = (MAX_TRAINING_MODULES + 180) * 4;
+/** The design matrix: a row for each term of a filter, and a last row for the target output. */
+const TRAINING_ROWS = memory.data((LEVEL_TAPS + FEEDBACK_TAPS + 2) * TRAINING_STRIDE, 16);
 
 function weight(index: i32): v128 {
   return v128.load32_splat(EXCHANGE + index * 4);
 }
 
-/** Adds to the output nine weights on the 3×3 squares of a plane. They stay in registers, which a tenth would not. */
+/** Adds a 3×3 convolution of a plane to the output. Nine weights fit in registers, and more would not. */
 function addSquares(plane: usize, centre: v128, first: i32, size: i32): void {
   const left = weight(first + 1);
   const right = weight(first + 2);
@@ -63,8 +63,8 @@ function addSquares(plane: usize, centre: v128, first: i32, size: i32): void {
   }
 }
 
-/** Applies the filter in EXCHANGE: weights for the samples, a bias, and if `usesGuesses` weights for those. */
-export function equalize(size: i32, usesGuesses: bool): void {
+/** Applies the filter in EXCHANGE: weights for the samples, a bias, and with `hasFeedback` for the decisions. */
+export function equalize(size: i32, hasFeedback: bool): void {
   const left = weight(9);
   const right = weight(10);
   const up = weight(11);
@@ -81,24 +81,27 @@ export function equalize(size: i32, usesGuesses: bool): void {
     }
   }
   addSquares(LEVELS, weight(0), 0, size);
-  if (usesGuesses) addSquares(GUESSES, f32x4.splat(0), LEVEL_TAPS, size);
+  if (hasFeedback) addSquares(DECISIONS, f32x4.splat(0), LEVEL_TAPS, size);
 }
 
-/** Keeps the present output as guesses. The quiet zone around them is light. */
-export function guess(size: i32, gain: f32): void {
+/** Stores the present output as soft decisions. The quiet zone around them is light. */
+export function storeDecisions(size: i32, gain: f32): void {
   for (let row = -1; row <= size; row++) {
     const isQuiet = row < 0 || row === size;
     for (let at = row * STRIDE; at < row * STRIDE + size * 4; at += 16)
-      v128.store(GUESSES + at, isQuiet ? f32x4.splat(1) : clamped(scaled(v128.load(SOFT + at), gain), -1, 1));
-    store<f32>(GUESSES + row * STRIDE - 4, 1);
-    store<f32>(GUESSES + row * STRIDE + size * 4, 1);
+      v128.store(
+        DECISIONS + at,
+        isQuiet ? f32x4.splat(1) : clamped(scaled(v128.load(SOFT + at), gain), -1, 1),
+      );
+    store<f32>(DECISIONS + row * STRIDE - 4, 1);
+    store<f32>(DECISIONS + row * STRIDE + size * 4, 1);
   }
 }
 
 function quantised(at: usize): v128 {
   return i16x8.narrow_i32x4_s(
-    rounded(scaled(v128.load(at), SOFT_ONE)),
-    rounded(scaled(v128.load(at, 16), SOFT_ONE)),
+    rounded(scaled(v128.load(at), f32(SOFT_ONE))),
+    rounded(scaled(v128.load(at, 16), f32(SOFT_ONE))),
   );
 }
 
@@ -127,8 +130,8 @@ export function importSoft(size: i32): void {
   }
 }
 
-/** How two-valued the output is: 1 for a perfect picture, and 2/π for noise. */
-export function sureness(size: i32): f32 {
+/** The output's squared mean magnitude over its mean square: 1 for a noiseless code, and 2/π for Gaussian noise. */
+export function bimodality(size: i32): f32 {
   let sizes = f32x4.splat(0);
   let squares = f32x4.splat(1e-6);
   let count = 0;
@@ -146,13 +149,13 @@ export function sureness(size: i32): f32 {
  * present output. Each row has `terms` + 1 floats, and the last row is for those signs.
  */
 export function correlate(size: i32, terms: i32): void {
-  const rowStep = (size * size + MAX_EXAMPLES - 1) / MAX_EXAMPLES;
+  const rowStep = (size * size + MAX_TRAINING_MODULES - 1) / MAX_TRAINING_MODULES;
   const rowBytes = (size & ~3) * 4;
   let bytes = 0;
   for (let term = 0; term <= terms; term++) {
-    const to = EXAMPLES + term * EXAMPLE_STRIDE;
+    const to = TRAINING_ROWS + term * TRAINING_STRIDE;
     const tap = term < LEVEL_TAPS ? term : term - LEVEL_TAPS;
-    const from = term === terms ? SOFT : (term < LEVEL_TAPS ? LEVELS : GUESSES) + load<i32>(TAPS + tap * 4);
+    const from = term === terms ? SOFT : (term < LEVEL_TAPS ? LEVELS : DECISIONS) + load<i32>(TAPS + tap * 4);
     bytes = 0;
     for (let row = 0; row < size; row += rowStep) {
       for (let at = from + row * STRIDE, end = at + rowBytes; at < end; at += 16, bytes += 16)
@@ -163,16 +166,16 @@ export function correlate(size: i32, terms: i32): void {
     }
   }
   for (let i = 0; i <= terms; i++) {
-    const a = EXAMPLES + i * EXAMPLE_STRIDE;
-    // Two sums at once, so that neither waits for its last addition.
+    const a = TRAINING_ROWS + i * TRAINING_STRIDE;
+    // Two independent sums hide the latency of the additions.
     for (let j = 0; j <= min(i, terms - 1); j += 2) {
-      const b = EXAMPLES + j * EXAMPLE_STRIDE;
+      const b = TRAINING_ROWS + j * TRAINING_STRIDE;
       let first = f32x4.splat(0);
       let second = first;
       for (let at = 0; at < bytes; at += 16) {
         const value = v128.load(a + at);
         first = add(first, mul(value, v128.load(b + at)));
-        second = add(second, mul(value, v128.load(b + at, EXAMPLE_STRIDE)));
+        second = add(second, mul(value, v128.load(b + at, TRAINING_STRIDE)));
       }
       store<f32>(EXCHANGE + (i * (terms + 1) + j) * 4, total(first));
       store<f32>(EXCHANGE + (i * (terms + 1) + j) * 4, total(second), 4);

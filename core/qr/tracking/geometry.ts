@@ -1,4 +1,4 @@
-import { addEquation, solveNormal } from '../../least-squares.ts';
+import { addEquation, solveNormalEquations } from '../../least-squares.ts';
 import { fitHomography, type Mapping, squareAt } from '../homography.ts';
 import { mapQuad, type Point, type Quad } from '../image.ts';
 import { QUIET_MODULES } from '../measures.ts';
@@ -6,7 +6,7 @@ import { QUIET_MODULES } from '../measures.ts';
 const TERM_COUNT = 10;
 const AFFINE_TERMS = 3;
 
-/** The content that belongs at module position `at` was seen `by` modules away. */
+/** The content that belongs at module position `at` was found `by` modules away. */
 export interface Shift {
   at: Point;
   by: Point;
@@ -39,21 +39,17 @@ export class Geometry {
   }
 
   static fromCorners(corners: Quad, size: number): Geometry | null {
-    const view = fitHomography(squareAt(0, 0, size), corners);
-    return view && Geometry.fromMapping(view, size);
+    const homography = fitHomography(squareAt(0, 0, size), corners);
+    return homography && Geometry.fromMapping(homography, size);
   }
 
-  private static fromMapping(view: Mapping, size: number): Geometry {
+  private static fromMapping(homography: Mapping, size: number): Geometry {
     const lattice = Array.from({ length: 25 }, (_, i) => ({
       x: ((i % 5) * size) / 4,
       y: (Math.floor(i / 5) * size) / 4,
     }));
-    return new Geometry(size, new Float64Array(2 * TERM_COUNT)).plus(
-      lattice,
-      lattice.map(view),
-      TERM_COUNT,
-      0,
-    );
+    const zero = new Geometry(size, new Float64Array(2 * TERM_COUNT));
+    return zero.plus(lattice, lattice.map(homography), TERM_COUNT, 0);
   }
 
   /** From modules, with the code's top left corner at 0, to pixels. */
@@ -90,12 +86,12 @@ export class Geometry {
     return new Geometry(this.size, coefficients);
   }
 
-  /** With rows for columns, which is how a code looks in a mirror. */
+  /** Swaps rows and columns, for a code that is seen in a mirror. */
   transposed(): Geometry {
     return Geometry.fromMapping(({ x, y }) => this.pixelOf({ x: y, y: x }), this.size);
   }
 
-  /** Follows the shifts as a whole. Few of them can only move, turn and shear it; many can bend it too. */
+  /** Fits the shifts by least squares. A few shifts get an affine correction, and more a quadratic or cubic one. */
   corrected(shifts: readonly Shift[]): Geometry {
     const terms = shifts.length < 4 ? AFFINE_TERMS : shifts.length < 20 ? 6 : TERM_COUNT;
     return this.plus(
@@ -106,17 +102,20 @@ export class Geometry {
     );
   }
 
-  /** Where the next code of a grid would be. A cubic extrapolates badly, so this goes by the corners. */
+  /** Where the next code of a grid would be. A cubic extrapolates badly, so this uses the corners' homography. */
   neighbour(columns: number, rows: number): Geometry | null {
-    const view = fitHomography(squareAt(0, 0, this.size), this.corners);
+    const homography = fitHomography(squareAt(0, 0, this.size), this.corners);
     const pitch = this.size + QUIET_MODULES;
     return (
-      view &&
-      Geometry.fromMapping(({ x, y }) => view({ x: x + columns * pitch, y: y + rows * pitch }), this.size)
+      homography &&
+      Geometry.fromMapping(
+        ({ x, y }) => homography({ x: x + columns * pitch, y: y + rows * pitch }),
+        this.size,
+      )
     );
   }
 
-  /** `stiffness` holds back the curved terms, so that one stray point cannot bend the whole. */
+  /** Adds a polynomial fitted to `steps`. `stiffness` is a ridge penalty on the curved terms, against outliers. */
   private plus(
     places: readonly Point[],
     steps: readonly Point[],
@@ -133,7 +132,7 @@ export class Geometry {
       ]);
     });
     const coefficients = this.coefficients.slice();
-    solveNormal(gram, ...moments)?.forEach((change, axis) => {
+    solveNormalEquations(gram, ...moments)?.forEach((change, axis) => {
       for (let i = 0; i < termCount; i++) coefficients[axis * TERM_COUNT + i] += change[i];
     });
     return new Geometry(this.size, coefficients);

@@ -1,7 +1,7 @@
 import { clamp, roundUp } from '../../bytes.ts';
-import { solveNormal } from '../../least-squares.ts';
-import { instantiate, type KernelExports, reserve } from '../../wasm.ts';
-import type { Soft } from '../codec/codec.ts';
+import { solveNormalEquations } from '../../least-squares.ts';
+import { growMemory, instantiate, type KernelExports } from '../../wasm.ts';
+import type { SoftBits } from '../codec/codec.ts';
 import type { LumaImage, Point } from '../image.ts';
 import type { Geometry, Shift } from './geometry.ts';
 import { wasmBase64 } from './kernel.generated.ts';
@@ -9,7 +9,7 @@ import { wasmBase64 } from './kernel.generated.ts';
 interface Kernel extends KernelExports {
   EXCHANGE: { value: number };
   setImageSize(width: number, height: number): number;
-  scoreMark(
+  scorePattern(
     x: number,
     y: number,
     acrossX: number,
@@ -17,31 +17,31 @@ interface Kernel extends KernelExports {
     downX: number,
     downY: number,
     radius: number,
-    reach: number,
+    range: number,
   ): void;
   sample(size: number, offsetX: number, offsetY: number, curve: number, isFirst: boolean): void;
   normalize(size: number): number;
-  equalize(size: number, usesGuesses: boolean): void;
-  guess(size: number, gain: number): void;
+  equalize(size: number, hasFeedback: boolean): void;
+  storeDecisions(size: number, gain: number): void;
   exportSoft(size: number): void;
   importSoft(size: number): void;
-  sureness(size: number): number;
+  bimodality(size: number): number;
   correlate(size: number, terms: number): void;
   measureDrift(start: number, side: number, count: number): void;
 }
 
-/** The weights of thirteen neighbouring samples, and a bias. A longer one goes on to weigh eight neighbours' guesses. */
+/** An equaliser's weights: 13 neighbouring samples and a bias, then for decision feedback 8 neighbours' decisions. */
 export type Filter = Float64Array;
 
 const LINEAR_TERMS = 14;
-const GUESSING_TERMS = 22;
+const FEEDBACK_TERMS = 22;
 const EXCHANGE_FLOATS = 8 * 1024;
-const WORTH_SPARING = 0.7;
-const MARK_RADIUS = { finder: 4, alignment: 2 };
-/** Above this, a module's one central sample would waste most of its pixels. */
+const MAX_PARTIAL_COPY = 0.7;
+const PATTERN_RADIUS = { finder: 4, alignment: 2 };
+/** Modules wider than this many pixels are sampled four times, since one sample would ignore most of their pixels. */
 const SUPERSAMPLE_PIXELS = 3.8;
 const SUPERSAMPLE_OFFSET = 0.17;
-/** From the timing detector's output to modules, at the blur where precision matters. */
+/** Converts the timing error detector's output to modules. Calibrated for the blur at which precision matters. */
 const DRIFT_GAIN = 0.7;
 
 export function sharpeningFilter(strength: number): Filter {
@@ -50,58 +50,58 @@ export function sharpeningFilter(strength: number): Filter {
   );
 }
 
-/** Measures codes in one image at a time. Each step works on what the step before left in the kernel. */
+/** Samples and equalises codes in one image. Each method works on what the previous call left in the kernel. */
 export class Sampler {
   width = 0;
   height = 0;
-  /** Of the levels that were sampled last. */
+  /** The skewness of the last samples, which is negative when the sensor clips. */
   skew = 0;
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   private exchange = new Float32Array(0);
   private pixels = new Uint8Array(0);
-  private untaken: Uint8Array | null = null;
+  private uncopied: Uint8Array | null = null;
   private size = 0;
 
-  /** Copying a frame costs as much as reading several codes, so only the columns in `span` are taken at first. */
+  /** Copying a frame costs as much as reading several codes, so only the columns in `span` are copied at first. */
   setImage(image: LumaImage, span?: { left: number; right: number }): void {
     const { data, width, height } = image;
     const start = this.kernel.setImageSize(width, height);
     // The last row is read four bytes at a time.
-    const memory = reserve(this.kernel, start + data.length + width + 4);
+    const memory = growMemory(this.kernel, start + data.length + width + 4);
     this.pixels = new Uint8Array(memory, start);
     this.exchange = new Float32Array(memory, this.kernel.EXCHANGE.value, EXCHANGE_FLOATS);
     this.width = width;
     this.height = height;
-    this.untaken = data;
+    this.uncopied = data;
     // Shared memory is copied a word at a time only if both ends are aligned.
     const left = 8 * Math.floor(clamp(span?.left ?? 0, 0, width) / 8);
     const right = Math.min(roundUp(Math.ceil(span?.right ?? width), 8), width);
-    if (!(right - left < WORTH_SPARING * width)) this.takeWholeImage();
+    if (!(right - left < MAX_PARTIAL_COPY * width)) this.copyWholeImage();
     else
       for (let at = 0; at < data.length; at += width)
         this.pixels.set(data.subarray(at + left, at + right), at + left);
   }
 
-  takeWholeImage(): void {
-    if (this.untaken) this.pixels.set(this.untaken);
-    this.untaken = null;
+  copyWholeImage(): void {
+    if (this.uncopied) this.pixels.set(this.uncopied);
+    this.uncopied = null;
   }
 
-  /** The one offset, within `reach` modules, at which the marks at these places fit best, and their mean score. */
-  findMarks(
+  /** The common offset, within `range` modules, at which patterns at these places match best, and their mean score. */
+  findPatterns(
     geometry: Geometry,
-    kind: keyof typeof MARK_RADIUS,
+    kind: keyof typeof PATTERN_RADIUS,
     places: readonly Point[],
-    reach: number,
+    range: number,
   ): { by: Point; score: number } {
-    const steps = 2 * reach;
+    const steps = 2 * range;
     const stride = roundUp(2 * steps + 1, 4);
     const scores = this.exchange.fill(0, 0, stride * (2 * steps + 1));
     for (const at of places) {
       const { x, y } = geometry.pixelOf(at);
       const across = geometry.step({ at, by: { x: 1, y: 0 } });
       const down = geometry.step({ at, by: { x: 0, y: 1 } });
-      this.kernel.scoreMark(x, y, across.x, across.y, down.x, down.y, MARK_RADIUS[kind], steps);
+      this.kernel.scorePattern(x, y, across.x, across.y, down.x, down.y, PATTERN_RADIUS[kind], steps);
     }
     let best = stride + 1;
     for (let row = 1; row < 2 * steps; row++) {
@@ -111,7 +111,7 @@ export class Sampler {
     const between = (step: number): number => {
       const curvature = scores[best - step] + scores[best + step] - 2 * scores[best];
       return curvature < -1e-6
-        ? Math.max(-1, Math.min(1, (scores[best - step] - scores[best + step]) / (2 * curvature)))
+        ? clamp((scores[best - step] - scores[best + step]) / (2 * curvature), -1, 1)
         : 0;
     };
     const by = {
@@ -146,38 +146,32 @@ export class Sampler {
     this.kernel.equalize(this.size, filter.length > LINEAR_TERMS);
   }
 
-  /** Keeps the present output, amplified, as the guesses that a longer filter weighs. */
-  guess(gain: number): void {
-    this.kernel.guess(this.size, gain);
+  /** Stores the present output, amplified by `gain`, as the decisions that a feedback filter weighs. */
+  storeDecisions(gain: number): void {
+    this.kernel.storeDecisions(this.size, gain);
   }
 
   /** The last filter's output. */
-  soft(): Soft {
+  soft(): SoftBits {
     this.kernel.exportSoft(this.size);
     return new Int8Array(this.exchange.buffer, this.exchange.byteOffset, this.size ** 2).slice();
   }
 
-  /** How two-valued that output is: 1 for a perfect picture, and 0.64 for noise or an even blend. */
-  sureness(): number {
-    return this.kernel.sureness(this.size);
+  /** How bimodal the last filter's output is: 1 for a noiseless code, and 0.64 for noise or an even blend. */
+  bimodality(): number {
+    return this.kernel.bimodality(this.size);
   }
 
-  /** Makes the fits go by the true modules rather than by the last filter's output. */
-  assume(ideal: Soft): void {
+  /** Makes the next fit train on the decoded modules, rather than on the signs of the last filter's output. */
+  trainOn(ideal: SoftBits): void {
     new Int8Array(this.exchange.buffer, this.exchange.byteOffset).set(ideal);
     this.kernel.importSoft(this.size);
   }
 
-  fitFilter(): Filter | null {
-    return this.fit(LINEAR_TERMS);
-  }
-
-  fitToGuesses(): Filter | null {
-    return this.fit(GUESSING_TERMS);
-  }
-
-  private fit(terms: number): Filter | null {
+  /** Fits a filter by least squares: a linear one, or with `hasFeedback` one that also weighs the stored decisions. */
+  fitFilter(hasFeedback = false): Filter | null {
     const { exchange } = this;
+    const terms = hasFeedback ? FEEDBACK_TERMS : LINEAR_TERMS;
     this.kernel.correlate(this.size, terms);
     const gram = new Float64Array(terms * terms);
     for (let i = 0; i < terms; i++) {
@@ -185,7 +179,7 @@ export class Sampler {
       gram[i * terms + i] *= 1.002;
     }
     const last = terms * (terms + 1);
-    return solveNormal(gram, Float64Array.from(exchange.subarray(last, last + terms)))?.[0] ?? null;
+    return solveNormalEquations(gram, Float64Array.from(exchange.subarray(last, last + terms)))?.[0] ?? null;
   }
 
   /** How far each part of the code lies from where it was sampled. */

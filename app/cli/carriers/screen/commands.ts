@@ -2,7 +2,7 @@ import { InvalidArgumentError } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import {
   expectedSeconds,
-  isEnough,
+  hasEnoughFrames,
   layoutFor,
   type ScreenSize,
   secondsToRecord,
@@ -17,7 +17,7 @@ import { positiveNumber, screenSize } from '../../option-values.ts';
 import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
-import { type Showing, showInTerminal } from './terminal-show.ts';
+import { type ShowResult, showInTerminal } from './terminal-show.ts';
 
 const DEFAULT_SIZE: ScreenSize = { width: 1920, height: 1080 };
 
@@ -33,7 +33,7 @@ async function record(
   { spool, summary }: SpooledParcel,
   out: string,
   options: ShowOptions,
-): Promise<Showing> {
+): Promise<ShowResult> {
   const size = options.size ?? DEFAULT_SIZE;
   const isVideo = /\.mp4$/i.test(out) && !isRealFolder(out);
   if (isVideo && (size.width % 2 !== 0 || size.height % 2 !== 0))
@@ -47,7 +47,7 @@ async function record(
     { spool, layout, size, count, output: run.output(out, summary.needsPrivacy) },
     run.job,
   );
-  const enough = isEnough(count, layout, summary);
+  const enough = hasEnoughFrames(count, layout, summary);
   Object.assign(run.result, { frames: count, enough });
   run.terminal.say(
     isVideo
@@ -69,40 +69,36 @@ function speedName(text: string): SpeedName {
   throw new InvalidArgumentError(`It must be a whole number from 1 to ${MAX_SPEED}, or film.`);
 }
 
-function addCommands(): void {
-  const command = senderCommand(
-    program,
-    'show',
-    'send as animated QR codes, in the terminal, as PNG frames or as a video',
+const command = senderCommand(
+  program,
+  'show',
+  'send as animated QR codes, in the terminal, as PNG frames or as a video',
+)
+  .alias('send')
+  .option(
+    '--speed <n>',
+    `1 (any camera) to 5 (1080p), 6 (60 fps), 7 (4K), 8 (capture card), or film (a phone’s recording)`,
+    speedName,
+    DEFAULT_SPEED,
   )
-    .alias('send')
-    .option(
-      '--speed <n>',
-      `1 (any camera) to 5 (1080p), 6 (60 fps), 7 (4K), 8 (capture card), or film (a phone’s recording)`,
-      speedName,
-      DEFAULT_SPEED,
-    )
-    .option('--out <dir>', 'write PNG frames here, or a video if it ends in .mp4, instead of animating')
-    .option('--size <WxH>', 'the size of those frames (default: 1920x1080)', screenSize)
-    .option('--seconds <s>', 'how long to send', positiveNumber);
-  define(
-    command,
-    'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out report.mp4',
-    (run, paths: string[], options: ShowOptions) => {
-      if (options.size && !options.out) throw new AldisError('usage', '--size goes with --out.');
-      return withParcel(run, paths, options, async (parcel) => {
-        const { fps, speed, version, columns, rows, modulePixels, isStill, symbolsShown } = options.out
-          ? await record(run, parcel, options.out, options)
-          : await showInTerminal(run, parcel, options.speed, options.seconds);
-        await run.station.outbox.recordSent(
-          parcel,
-          'screen',
-          symbolsShown < parcel.summary.symbols || undefined,
-        );
-        Object.assign(run.result, { fps, speed, version, columns, rows, modulePixels, still: isStill });
-      });
-    },
-  );
-}
-
-addCommands();
+  .option('--out <dir>', 'write PNG frames here, or a video if it ends in .mp4, instead of animating')
+  .option('--size <WxH>', 'the size of those frames (default: 1920x1080)', screenSize)
+  .option('--seconds <s>', 'how long to send', positiveNumber);
+define(
+  command,
+  'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out report.mp4',
+  (run, paths: string[], options: ShowOptions) => {
+    if (options.size && !options.out) throw new AldisError('usage', '--size goes with --out.');
+    return withParcel(run, paths, options, async (parcel) => {
+      const { fps, speed, version, columns, rows, modulePixels, isStill, symbolsShown } = options.out
+        ? await record(run, parcel, options.out, options)
+        : await showInTerminal(run, parcel, options.speed, options.seconds);
+      await run.station.outbox.recordSent(
+        parcel,
+        'screen',
+        symbolsShown < parcel.summary.symbols || undefined,
+      );
+      Object.assign(run.result, { fps, speed, version, columns, rows, modulePixels, still: isStill });
+    });
+  },
+);

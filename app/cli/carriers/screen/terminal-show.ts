@@ -8,7 +8,7 @@ import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
 import { halfBlockLines } from '../../half-blocks.ts';
 import type { Run } from '../../run.ts';
 
-/** Terminals repaint too unevenly for more. */
+/** Terminals repaint too unevenly for a higher frame rate. */
 const MAX_FPS = 10;
 const WARNING_MS = 2000;
 const ENTER_SCREEN = '\x1b[?1049h\x1b[?25l';
@@ -16,17 +16,17 @@ const LEAVE_SCREEN = '\x1b[?25h\x1b[?1049l';
 const HOME = '\x1b[H';
 const CLEAR = '\x1b[2J';
 
-export interface Showing extends Layout {
+export interface ShowResult extends Layout {
   symbolsShown: number;
 }
 
-/** Animates in the terminal until Ctrl+C, or for `seconds`. Returns the layout that it ended with, and how much it showed. */
+/** Animates until Ctrl+C, or for `seconds`. Returns the last layout, and the number of symbols shown. */
 export async function showInTerminal(
   run: Run,
   parcel: SpooledParcel,
   speed: SpeedName,
   seconds = Number.POSITIVE_INFINITY,
-): Promise<Showing> {
+): Promise<ShowResult> {
   const screen = run.terminal.isJson ? process.stderr : process.stdout;
   if (!screen.isTTY)
     throw new AldisError(
@@ -48,24 +48,24 @@ export async function showInTerminal(
   }
 
   const worker = run.station.tasks.newThread();
-  const end = performance.now() + 1000 * seconds;
   let symbolsShown = 0;
   screen.write(ENTER_SCREEN);
   try {
     await worker.run(screenTasks.startFrames, parcel.spool);
-    for (let shape = ''; !run.job.signal.aborted && performance.now() < end; ) {
+    const end = performance.now() + 1000 * seconds;
+    for (let terminalSize = ''; !run.job.signal.aborted && performance.now() < end; ) {
       layout = fit() ?? layout;
-      const held = sleep(1000 / layout.fps);
+      const frameTime = sleep(1000 / layout.fps);
       const [frame] = await worker.run(screenTasks.nextFrames, { layout, count: 1 });
-      const previousShape = shape;
-      shape = `${screen.columns} ${screen.rows}`;
+      const previousSize = terminalSize;
+      terminalSize = `${screen.columns} ${screen.rows}`;
       const lines = [
         ...halfBlockLines(drawFrame(layout, frame)),
         'Ctrl+C stops. A smaller font sends faster.',
       ];
-      screen.write((shape === previousShape ? '' : CLEAR) + HOME + lines.join('\n'));
+      screen.write((terminalSize === previousSize ? '' : CLEAR) + HOME + lines.join('\n'));
       symbolsShown += symbolsPerFrame(layout);
-      await held;
+      await frameTime;
     }
     return { ...layout, symbolsShown };
   } finally {

@@ -3,17 +3,17 @@ import { ReadingTeam, readersFor } from '../../../../core/screen/team.ts';
 import type { Tasks } from '../../../../core/station/tasks.ts';
 import { imageTasks } from '../../images/tasks.ts';
 
-export interface Readers {
-  team: ReadingTeam<LumaImage>;
+interface Readers {
+  pool: ReadingTeam<LumaImage>;
   close(): Promise<unknown>;
 }
 
-/** A thread for each reader. Frames in shared memory reach them all without a copy. */
+/** Starts a thread for each reader. `hasDecoder` leaves one core for ffmpeg. */
 export function startReaders(tasks: Tasks, hasDecoder = true): Readers {
   const threads = Array.from({ length: readersFor(tasks.cores, hasDecoder) }, () => tasks.newThread());
   for (const thread of threads.slice(0, 2)) thread.warmUp(imageTasks.readFrame);
   return {
-    team: new ReadingTeam(
+    pool: new ReadingTeam(
       threads.map((thread) => ({
         get load(): number {
           return thread.load;

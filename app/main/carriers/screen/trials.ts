@@ -1,23 +1,22 @@
 import { concat, utf8 } from '../../../../core/bytes.ts';
-import { drawFrame, enlarge, FrameSource } from '../../../../core/screen/frames.ts';
+import { FrameSource } from '../../../../core/screen/frames.ts';
 import { expectedSeconds, type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { DEFAULT_SPEED } from '../../../../core/screen/speeds.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import { writeAtomically } from '../../system/disk/files.ts';
 import type { CarrierTrial, Trial } from '../trial.ts';
 import { hasFfmpeg } from './ffmpeg.ts';
 import { recordingTasks } from './tasks.ts';
 
 const SIZE = { width: 1280, height: 720 };
-const SPARE_FRAMES = 4;
+const EXTRA_FRAMES = 4;
 const NO_FFMPEG =
   'ffmpeg is not on the PATH. The command needs it to read video. The app needs it only for videos that it cannot play.';
 
 async function prepare(trial: Trial): Promise<{ spool: Spool; layout: Layout; count: number }> {
   const { spool, summary } = await trial.pack(4000);
   const layout = layoutFor(DEFAULT_SPEED, SIZE, summary);
-  return { spool, layout, count: Math.ceil(expectedSeconds(layout, summary) * layout.fps) + SPARE_FRAMES };
+  return { spool, layout, count: Math.ceil(expectedSeconds(layout, summary) * layout.fps) + EXTRA_FRAMES };
 }
 
 const SCREEN_TRIAL: CarrierTrial = {
@@ -38,7 +37,7 @@ const VIDEO_TRIAL: CarrierTrial = {
     const source = new FrameSource(await openSpool(trial.sender.storage, spool));
     const frames = Array.from({ length: count }, () => [
       utf8('FRAME\n'),
-      enlarge(drawFrame(layout, source.next(layout)), layout.modulePixels, SIZE).data,
+      source.nextImage(layout, SIZE).data,
     ]);
     const header = utf8(`YUV4MPEG2 W${SIZE.width} H${SIZE.height} F${layout.fps}:1 Ip A1:1 Cmono\n`);
     writeAtomically(trial.path('film.y4m'), concat([header, ...frames.flat()]), false);

@@ -1,29 +1,26 @@
-import type { Feedback, Frame } from '../../../../core/screen/frames.ts';
-import { FrameSource } from '../../../../core/screen/frames.ts';
+import { cancelled } from '../../../../core/errors.ts';
+import { type Frame, FrameSource, type ReceiverFeedback } from '../../../../core/screen/frames.ts';
 import type { Layout } from '../../../../core/screen/layout.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 
+/** One thread makes one parcel's frames. */
 let source: FrameSource | undefined;
 
-/** Makes this worker the source of one parcel's frames. */
 export async function startFrames(spool: Spool, { storage }: TaskContext): Promise<void> {
   source = new FrameSource(await openSpool(storage, spool));
 }
 
-export function nextFrames({
-  layout,
-  count,
-  isTrial,
-  feedback,
-}: {
+interface FramesRequest {
   layout: Layout;
   count: number;
   isTrial?: boolean;
-  feedback?: Feedback;
-}): Frame[] {
+  feedback?: ReceiverFeedback;
+}
+
+export function nextFrames({ layout, count, isTrial, feedback }: FramesRequest): Frame[] {
   const frames = source;
-  if (!frames) throw new Error('startFrames must come first');
+  // Replacing the parcel closes its thread, so a request that was under way arrives in a new one.
+  if (!frames) throw cancelled();
   return Array.from({ length: count }, () => frames.next(layout, isTrial, feedback));
 }

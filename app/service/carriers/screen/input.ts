@@ -1,7 +1,13 @@
 import type { Reading } from '../../../../core/qr/image.ts';
 import { FilmAdvisor } from '../../../../core/screen/film-advice.ts';
-import type { Input, ReadContext, Signs, Started } from '../../reading/input.ts';
-import { foundIn, quotedName } from '../../reading/input.ts';
+import {
+  foundIn,
+  type Input,
+  quotedName,
+  type ReadContext,
+  type Signs,
+  type Started,
+} from '../../reading/input.ts';
 import { imageKindIn } from '../picture/signs.ts';
 
 const EXTENSION = /^\.(mp4|m4v|mov|avi|mkv|webm|mjpe?g|y4m|mpe?g|m2?ts|3gp|wmv|ogv|flv)$/;
@@ -15,8 +21,8 @@ export const VIDEO_SIGNS: Signs = {
   filmOf: (path) => path,
 };
 
-/** Passes a film's readings on, and says at its end why it gave little, if it did. Returns how many there were. */
-export async function* filmFrames(
+/** Yields what each frame held, and ends with advice if the film read poorly. Returns the number of frames. */
+export async function* foundInFilm(
   input: Input,
   context: ReadContext,
   readings: AsyncIterable<Reading> | Reading[],
@@ -32,7 +38,7 @@ export async function* filmFrames(
   return frames;
 }
 
-/** The frames that the page's own decoder gives. Returns how many. */
+/** Reads a film with the browser's own video decoder. Returns the number of frames. */
 export function playedFrames(input: Input, context: ReadContext): AsyncGenerator<Started, number> {
-  return filmFrames(input, context, context.player?.play(input.path, context) ?? []);
+  return foundInFilm(input, context, context.player?.play(input.path, context) ?? []);
 }
