@@ -1,10 +1,23 @@
 import { concat } from './bytes.ts';
+import { recordIfBug } from './failures.ts';
 
 export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
+const sourceErrors = new WeakSet<object>();
+
+/** Whether an error came from the chunks given to `toReadable`, rather than from the library that read them. */
+export function isSourceError(error: unknown): boolean {
+  return sourceErrors.has(error as object);
+}
+
 export function toReadable(chunks: Chunks): ReadableStream<Uint8Array> {
   const iterator = (async function* () {
-    yield* chunks;
+    try {
+      yield* chunks;
+    } catch (error) {
+      if (error instanceof Object) sourceErrors.add(error);
+      throw error;
+    }
   })();
   return new ReadableStream({
     async pull(controller) {
@@ -24,47 +37,34 @@ export async function collect(chunks: Chunks): Promise<Uint8Array> {
   return concat(parts);
 }
 
-/** Draws on a source up to `most` items before they are asked for. `stop` must end a source that is waiting. */
+/** Prefetches up to `most` items from `source`. At the end, `stop` must unblock a source that is waiting for one. */
 export async function* readAhead<T>(
-  source: AsyncIterator<T>,
+  source: AsyncGenerator<T>,
   most: number,
   stop: () => void,
 ): AsyncGenerator<T> {
-  const ready: T[] = [];
-  const state = { isOver: false, failure: null as { error: unknown } | null };
-  let changed = (): void => undefined;
-  const change = (): Promise<void> =>
-    new Promise((resolve) => {
-      changed = resolve;
-    });
-  async function fill(): Promise<void> {
-    for (let next = await source.next(); !next.done && !state.isOver; next = await source.next()) {
-      ready.push(next.value);
-      changed();
-      while (ready.length >= most && !state.isOver) await change();
-    }
-    await source.return?.();
+  const queue: Promise<IteratorResult<T>>[] = [];
+  let canFetch = true;
+  function fetchNext(): void {
+    if (!canFetch || queue.length >= most) return;
+    canFetch = false;
+    const next = source.next();
+    queue.push(next);
+    next.then(({ done }) => {
+      canFetch = !done;
+      fetchNext();
+    }, recordIfBug);
   }
-  const filling = fill()
-    .catch((error) => Object.assign(state, { failure: { error } }))
-    .then(() => {
-      state.isOver = true;
-      changed();
-    });
   try {
-    while (ready.length > 0 || !state.isOver) {
-      if (ready.length === 0) await change();
-      for (const item of ready.splice(0, 1)) {
-        changed();
-        yield item;
-      }
+    fetchNext();
+    for (let next = await queue[0]; !next.done; next = await queue[0]) {
+      queue.shift();
+      fetchNext();
+      yield next.value;
     }
-    if (state.failure) throw state.failure.error;
   } finally {
-    state.isOver = true;
     stop();
-    changed();
-    await filling;
+    await source.return(undefined).catch(recordIfBug);
   }
 }
 

@@ -3,8 +3,10 @@
 import { statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../core/errors.ts';
+import { rethrowIfBug } from '../../core/failures.ts';
 import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
 import { looksLikeKeyCard } from '../../core/identity/key-text.ts';
+import { reworded } from '../../core/input-errors.ts';
 import { keyInText, type OfferedKey } from '../../core/station/keys/offered-key.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { Tasks } from '../../core/station/tasks.ts';
@@ -25,9 +27,7 @@ async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
   try {
     return keyInText(text);
   } catch (error) {
-    throw error instanceof AldisError
-      ? new AldisError(error.code, `${quote(path)}: ${error.message}`)
-      : error;
+    throw reworded(error, (message) => `${quote(path)}: ${message}`);
   }
 }
 
@@ -46,7 +46,7 @@ export async function keyNamedBy({ keyring, tasks }: Station, argument: string):
   // A namesake that holds no key, such as what is being sent, means nothing.
   const inFile = isFile
     ? await keyInFile(tasks, argument).catch((error) =>
-        hasCode(error, 'usage') ? Promise.reject(error) : null,
+        hasCode(error, 'usage') ? Promise.reject(error) : rethrowIfBug(error),
       )
     : null;
   if (inFile && inFile.fingerprint !== fingerprint) {

@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { AldisError } from '../../core/errors.ts';
+import { AldisError, cancelled } from '../../core/errors.ts';
 import type { Extent } from '../../core/station/outbox/sealed-file.ts';
 import { freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
@@ -17,7 +17,7 @@ const PIECE_BYTES = 2 ** 20;
 const MEMORY_PIECES = 32;
 
 async function* standardInput(signal: AbortSignal): AsyncGenerator<Uint8Array> {
-  const stop = (): unknown => process.stdin.destroy(new AldisError('cancelled', 'Cancelled.'));
+  const stop = (): unknown => process.stdin.destroy(cancelled());
   signal.addEventListener('abort', stop);
   try {
     yield* new ChunkReader(process.stdin).pieces(PIECE_BYTES);

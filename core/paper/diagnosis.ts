@@ -4,7 +4,7 @@ import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
 import { plural } from '../text.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
 import { findLoneCodes, type LoneCodes } from './lone-codes.ts';
-import { measurePage, type PageMeasure, type Patch } from './page-measure.ts';
+import { mean, measurePage, type PageMeasure, type Patch, thumbnailOf, variance } from './page-measure.ts';
 import { DENSITIES, type Density, DPI } from './sheet.ts';
 
 /** How wide a full page's grid is, at any density. */
@@ -26,18 +26,13 @@ const LEAST_DPI = 180;
 /** Under three pixels for each module of a key's backup. */
 const LEAST_CODE_PIXELS = 250;
 
-function meanOf(data: Uint8Array, term: (level: number) => number = (level) => level): number {
-  return data.reduce((total, level) => total + term(level), 0) / data.length;
-}
-
 function inkShareOf({ sample: { data }, paperLevel }: Patch): number {
   const black = data.toSorted()[Math.floor(data.length / 200)];
-  return (paperLevel - meanOf(data)) / (paperLevel - black);
+  return (paperLevel - mean(data)) / (paperLevel - black);
 }
 
 function contrastOf({ sample: { data }, paperLevel }: Patch): number {
-  const mean = meanOf(data);
-  return Math.sqrt(meanOf(data, (level) => (level - mean) ** 2)) / (paperLevel - mean);
+  return Math.sqrt(variance(data)) / (paperLevel - mean(data));
 }
 
 function about(dpi: number): string {
@@ -133,7 +128,8 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
   });
   const [first] = printed;
   if (codes.length > 0 && (!first || printed.length > WELL_READ * first.label.cells)) return null;
-  const page = measurePage(image);
+  const thumbnail = thumbnailOf(image);
+  const page = measurePage(image, thumbnail);
   if (first) {
     const { cells, columns } = first.label;
     const density = !first.isDense
@@ -153,7 +149,7 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
     );
   }
   // One large code would pass for a page's grid, at a wrong resolution.
-  const lone = findLoneCodes(image);
+  const lone = thumbnail && findLoneCodes(image, thumbnail);
   if (lone && (!page || lone.count === 1)) return diagnoseLoneCodes(lone);
   if (!page) return null;
   const dpi = (page.span * DPI) / GRID_DOTS;

@@ -2,6 +2,7 @@
 import { crop, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
 import type { Patch } from './page-measure.ts';
+import { mean, variance } from './page-measure.ts';
 
 const THUMBNAIL_PIXELS = 150;
 /** Wide enough to even out fine modules, and then large ones. In thumbnail pixels. */
@@ -30,12 +31,6 @@ interface Square {
   x: number;
   y: number;
   side: number;
-}
-
-function mean(values: Uint8Array | number[]): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total / values.length;
 }
 
 /** Across and then down. */
@@ -69,7 +64,7 @@ function* patchesIn(isDark: Uint8Array, width: number): Generator<number[]> {
 function squareOf(patch: number[], width: number): Square | null {
   const [xs, ys] = [patch.map((at) => at % width), patch.map((at) => Math.floor(at / width))];
   const [x, y] = [mean(xs), mean(ys)];
-  const [xx, yy] = [mean(xs.map((each) => (each - x) ** 2)), mean(ys.map((each) => (each - y) ** 2))];
+  const [xx, yy] = [variance(xs), variance(ys)];
   const xy = mean(xs.map((each, i) => (each - x) * (ys[i] - y)));
   const spread = Math.hypot(xx - yy, 2 * xy);
   const [long, short] = [spread, -spread].map((term) => Math.sqrt(6 * (xx + yy + term)));
@@ -79,10 +74,11 @@ function squareOf(patch: number[], width: number): Square | null {
     : null;
 }
 
-export function findLoneCodes(image: LumaImage): LoneCodes | null {
-  const scale = Math.floor(Math.min(image.width, image.height) / THUMBNAIL_PIXELS);
-  if (scale < 2) return null;
-  const small = shrink(image, scale);
+/** `thumbnail` comes from `thumbnailOf(image)`, so that the full image is shrunk only once. */
+export function findLoneCodes(image: LumaImage, thumbnail: LumaImage): LoneCodes | null {
+  const factor = Math.floor(Math.min(thumbnail.width, thumbnail.height) / THUMBNAIL_PIXELS);
+  const small = shrink(thumbnail, factor);
+  const scale = factor * Math.floor(image.width / thumbnail.width);
   const paperLevel = small.data.toSorted()[Math.floor(0.85 * small.data.length)];
   const middleOf = ({ x, y, side }: Square): LumaImage => {
     const [reach, across] = [(INSIDE * side) / 2, INSIDE * side * scale];
@@ -93,8 +89,7 @@ export function findLoneCodes(image: LumaImage): LoneCodes | null {
     const middle = middleOf(square);
     const [unevenness, speckle] = [4, 16].map((cells) => {
       const { data } = shrink(middle, Math.floor(Math.min(middle.width, middle.height) / cells));
-      const level = mean(data);
-      return Math.sqrt(mean(Array.from(data, (each) => (each - level) ** 2))) / paperLevel;
+      return Math.sqrt(variance(data)) / paperLevel;
     });
     return (
       unevenness < MOST_UNEVENNESS && speckle > Math.max(LEAST_SPECKLE, SPECKLE_OVER_UNEVENNESS * unevenness)

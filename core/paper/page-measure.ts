@@ -33,6 +33,18 @@ interface Crossing {
   isScan: boolean;
 }
 
+/** The mean of `term` over the values. */
+export function mean(values: Uint8Array | number[], term = (value: number): number => value): number {
+  let total = 0;
+  for (const value of values) total += term(value);
+  return total / values.length;
+}
+
+export function variance(values: Uint8Array | number[]): number {
+  const average = mean(values);
+  return mean(values, (value) => (value - average) ** 2);
+}
+
 function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
@@ -82,9 +94,13 @@ function measureAcross(image: LumaImage, small: LumaImage, isSideways: boolean):
   return { span: (end - start) * scale, isScan, paperLevel, sample: crop(image, within(image, region)) };
 }
 
-export function measurePage(image: LumaImage): PageMeasure | null {
-  const { width, height } = image;
-  if (Math.min(width, height) < THUMBNAIL_PIXELS) return null;
-  const small = shrink(image, Math.floor(Math.min(width, height) / THUMBNAIL_PIXELS));
-  return measureAcross(image, small, width > height) ?? measureAcross(image, small, width <= height);
+/** The image shrunk by a whole factor, or null if it is too small to show a page. */
+export function thumbnailOf(image: LumaImage): LumaImage | null {
+  const factor = Math.floor(Math.min(image.width, image.height) / THUMBNAIL_PIXELS);
+  return factor > 0 ? shrink(image, factor) : null;
+}
+
+export function measurePage(image: LumaImage, thumbnail = thumbnailOf(image)): PageMeasure | null {
+  const isWide = image.width > image.height;
+  return thumbnail && (measureAcross(image, thumbnail, isWide) ?? measureAcross(image, thumbnail, !isWide));
 }

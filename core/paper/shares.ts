@@ -12,6 +12,7 @@ import {
   sign,
   verify,
 } from '../identity/identity.ts';
+import { parsing } from '../input-errors.ts';
 import type { Manifest } from '../parcel/manifest.ts';
 import { HASH_BYTES } from '../sha256.ts';
 import { parsePaperCode } from './label.ts';
@@ -104,5 +105,6 @@ export function opens(share: Share, { root, signer }: Manifest): boolean {
 }
 
 export async function passphraseFrom(shares: Share[]): Promise<string> {
-  return toHex(await combine(shares.map(({ point }) => point)));
+  const points = shares.map(({ point }) => point);
+  return toHex(await parsing('The shares cannot be combined', () => combine(points)));
 }

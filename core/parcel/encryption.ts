@@ -9,7 +9,8 @@ import {
   type Identity,
   type PublicKeys,
 } from '../identity/identity.ts';
-import { ChunkReader, type Chunks, toReadable } from '../streams.ts';
+import { isRejectedInput, parsing } from '../input-errors.ts';
+import { ChunkReader, type Chunks, isSourceError, toReadable } from '../streams.ts';
 import { splitFrames } from './zstd.ts';
 
 const SEALED_BLOCK_BYTES = 2 ** 20;
@@ -48,9 +49,15 @@ export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Ch
   // On demand, since it is a quarter of all that a start would otherwise load.
   const { Encrypter } = await import('age-encryption');
   const encrypter = new Encrypter();
-  if ('passphrase' in encryption) encrypter.setPassphrase(normalizePassphrase(encryption.passphrase));
-  else for (const keys of encryption.recipients) encrypter.addRecipient(ageRecipient(keys));
-  return encrypter.encrypt(toReadable(plain));
+  if ('passphrase' in encryption) {
+    encrypter.setPassphrase(normalizePassphrase(encryption.passphrase));
+    return encrypter.encrypt(toReadable(plain));
+  }
+  for (const keys of encryption.recipients) encrypter.addRecipient(ageRecipient(keys));
+  // A correctly signed public key can still hold an X25519 point of low order, which age refuses.
+  return parsing('A recipient’s key cannot be used for encryption', () =>
+    encrypter.encrypt(toReadable(plain)),
+  );
 }
 
 export async function* decrypt(
@@ -78,7 +85,7 @@ export async function* decrypt(
   try {
     yield* await decrypter.decrypt(toReadable(sealed));
   } catch (error) {
-    if (error instanceof Error && 'code' in error) throw error;
+    if (isSourceError(error) || !isRejectedInput(error)) throw error;
     if (!/no identity matched/.test(messageOf(error))) {
       throw new AldisError('malformed', `It does not decrypt: ${messageOf(error)}.`);
     }

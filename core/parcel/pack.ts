@@ -1,4 +1,4 @@
-import { toHex, utf8 } from '../bytes.ts';
+import { sum, toHex, utf8 } from '../bytes.ts';
 import { AldisError, type CancelSignal, throwIfCancelled } from '../errors.ts';
 import type { Identity } from '../identity/identity.ts';
 import { createSha256 } from '../sha256.ts';
@@ -98,13 +98,13 @@ export async function packEntries(
       return index?.addEntry(entry, offset);
     });
     const running: Promise<CompressedPiece>[] = [];
-    const ends: number[] = [];
+    let packedBytes = 0;
     async function finishOldest(): Promise<Uint8Array> {
       const { piece, frame, frameRef } = await (running.shift() as Promise<CompressedPiece>);
       // A small parcel's pieces are all handed out at once, and nearly all its time is spent here.
       throwIfCancelled(signal);
-      const end = ends.shift() as number;
-      onProgress?.(end);
+      packedBytes += piece.length;
+      onProgress?.(packedBytes);
       knownRefs.set(frame, frameRef);
       await index?.addPiece(piece);
       return frame;
@@ -114,7 +114,6 @@ export async function packEntries(
       streamSize += piece.length;
       if (streamSize > MAX_STREAM_BYTES)
         throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
-      ends.push(streamSize);
       const compressing = compressor({ piece, level });
       // Its failure is raised when its turn comes.
       compressing.catch(() => undefined);
@@ -148,7 +147,7 @@ export async function packParcel(
   options: PackOptions,
 ): Promise<SendableBlock[]> {
   const blocks: SendableBlock[] = [];
-  const contentBytes = entries.reduce((total, entry) => total + entry.size, 0);
+  const contentBytes = sum(entries.map(({ size }) => size));
   await packEntries(
     entries,
     contentBytes,

@@ -2,7 +2,8 @@
 import { createTarDecoder, createTarPacker, type TarHeader } from 'modern-tar';
 import { concat, roundUp } from '../bytes.ts';
 import { AldisError, messageOf } from '../errors.ts';
-import { ChunkReader, type Chunks, toReadable } from '../streams.ts';
+import { isRejectedInput } from '../input-errors.ts';
+import { ChunkReader, type Chunks, isSourceError, toReadable } from '../streams.ts';
 import { quote } from '../text.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 
@@ -93,8 +94,7 @@ async function* contentOf(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint
   }
 }
 
-/** Errors from the stream's source, which carry a code, pass through. */
 function asTarError(error: unknown): unknown {
-  if (error instanceof Error && 'code' in error) return error;
+  if (isSourceError(error) || !isRejectedInput(error)) return error;
   return new AldisError('malformed', `The transfer's tar stream is malformed: ${messageOf(error)}`);
 }

@@ -14,11 +14,7 @@ async function doctor({ terminal, job, result }: Run): Promise<void> {
   terminal.say(describeOutcome(checks));
 }
 
-function addCommands(): void {
-  const command = program
-    .command('doctor')
-    .description('send a sample through every carrier, to check this installation');
-  define(command, 'aldis doctor --json', doctor);
-}
-
-addCommands();
+const command = program
+  .command('doctor')
+  .description('send a sample through every carrier, to check this installation');
+define(command, 'aldis doctor --json', doctor);

@@ -111,52 +111,44 @@ async function history({ station, terminal, result }: Run, options: { clear?: bo
   }
 }
 
-function addCommands(): void {
-  const inbox = program
-    .command('inbox')
-    .description('transfers that are unfinished or not yet saved')
-    .addHelpText('after', '\nExample:\n  aldis inbox list');
-  const opener = (name: string, summary: string): Command =>
-    withReceiverOptions(
-      inbox
-        .command(name)
-        .description(summary)
-        .argument('<id>', 'the transfer, as “inbox list” shows it')
-        .requiredOption('--out <dir>', 'where to save'),
-    );
-
-  define(
-    inbox.command('list', { isDefault: true }).description('list them'),
-    'aldis inbox list --json',
-    list,
-  );
-  define(
-    opener('save', 'save one that is all here'),
-    'aldis inbox save 3fa85f64 --passphrase-file secret.txt --out received',
-    save,
-  );
-  define(
-    opener('salvage', 'save the whole files of an incomplete one, and list the rest'),
-    'aldis inbox salvage 3fa85f64 --out rescued',
-    salvage,
-  );
-  define(
+const inbox = program
+  .command('inbox')
+  .description('transfers that are unfinished or not yet saved')
+  .addHelpText('after', '\nExample:\n  aldis inbox list');
+const opener = (name: string, summary: string): Command =>
+  withReceiverOptions(
     inbox
-      .command('discard [id...]')
-      .description('delete transfers and their progress')
-      .option('--all', 'everything in the inbox')
-      .option('--outbox', 'the encrypted parcels that are kept for resuming'),
-    'aldis inbox discard 3fa85f64',
-    discard,
+      .command(name)
+      .description(summary)
+      .argument('<id>', 'the transfer, as “inbox list” shows it')
+      .requiredOption('--out <dir>', 'where to save'),
   );
-  define(
-    program
-      .command('history')
-      .description('what has crossed the gap, in either direction')
-      .option('--clear', 'delete it, with its receipts'),
-    'aldis history --json > history.json',
-    history,
-  );
-}
 
-addCommands();
+define(inbox.command('list', { isDefault: true }).description('list them'), 'aldis inbox list --json', list);
+define(
+  opener('save', 'save one that is all here'),
+  'aldis inbox save 3fa85f64 --passphrase-file secret.txt --out received',
+  save,
+);
+define(
+  opener('salvage', 'save the whole files of an incomplete one, and list the rest'),
+  'aldis inbox salvage 3fa85f64 --out rescued',
+  salvage,
+);
+define(
+  inbox
+    .command('discard [id...]')
+    .description('delete transfers and their progress')
+    .option('--all', 'everything in the inbox')
+    .option('--outbox', 'the encrypted parcels that are kept for resuming'),
+  'aldis inbox discard 3fa85f64',
+  discard,
+);
+define(
+  program
+    .command('history')
+    .description('what has crossed the gap, in either direction')
+    .option('--clear', 'delete it, with its receipts'),
+  'aldis history --json > history.json',
+  history,
+);

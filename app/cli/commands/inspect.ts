@@ -64,12 +64,8 @@ async function inspect({ station, terminal, job, result }: Run, inputs: string[]
   if (failures.length > 0) throw failures[0];
 }
 
-function addCommands(): void {
-  const command = program
-    .command('inspect')
-    .description('list every QR code found, whoever made it; nothing is kept')
-    .argument('<input...>', 'images, PDFs, videos, or folders of them');
-  define(command, 'aldis inspect photo.jpg --json', inspect);
-}
-
-addCommands();
+const command = program
+  .command('inspect')
+  .description('list every QR code found, whoever made it; nothing is kept')
+  .argument('<input...>', 'images, PDFs, videos, or folders of them');
+define(command, 'aldis inspect photo.jpg --json', inspect);

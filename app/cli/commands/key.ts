@@ -158,87 +158,79 @@ async function forget({ station, terminal, result }: Run, contact: string): Prom
   terminal.say(`Forgot ${quote(name)}.`);
 }
 
-function addCommands(): void {
-  const key = program
-    .command('key')
-    .description('your identity and your contacts')
-    .addHelpText('after', '\nExample:\n  aldis key show');
-  const sub = (name: string, summary: string): Command => key.command(name).description(summary);
-  const withOwnKey = (name: string, summary: string): Command =>
-    sub(name, summary).option(...KEY_PASSPHRASE_OPTION);
+const key = program
+  .command('key')
+  .description('your identity and your contacts')
+  .addHelpText('after', '\nExample:\n  aldis key show');
+const sub = (name: string, summary: string): Command => key.command(name).description(summary);
+const withOwnKey = (name: string, summary: string): Command =>
+  sub(name, summary).option(...KEY_PASSPHRASE_OPTION);
 
-  define(
-    sub('show', 'your name, fingerprint and public key').option('--qr', 'also draw the key as a QR code'),
-    'aldis key show --qr',
-    show,
-  );
-  define(sub('list', 'your contacts'), 'aldis key list', list);
-  define(
-    withOwnKey('export', 'your public key, or a backup of your identity')
-      .option('--out <file>', 'write it to a file')
-      .option('--secret', 'the whole identity, under a passphrase')
-      .option('--paper', 'the same, as a PDF page to print')
-      .option('--passphrase-file <file>', 'that passphrase; implies --secret')
-      .option('--age', 'your age secret key, unencrypted, for stock age'),
-    'aldis key export --out me.key\naldis key export --secret --out backup.age',
-    exportKey,
-  );
-  define(
-    sub('import <file>', 'restore your identity from a backup, or add a public key as a contact')
-      .option('--passphrase-file <file>', 'the passphrase of the backup')
-      .option('--name <name>', 'your name for the contact'),
-    'aldis key import backup.age',
-    importKey,
-  );
-  define(
-    sub(
-      'trust <key> [name]',
-      'add or rename a contact, from a key file, a photo, pasted text or a fingerprint',
-    ).option('--name <name>', 'your name for them'),
-    'aldis key trust vault.key --name Vault',
-    async (run, argument: string, name: string | undefined, options: KeyOptions) => {
-      const text =
-        argument === '-' ? await keyText(run, argument) : (await keyNamedBy(run.station, argument)).text;
-      await trust(run, text, options.name ?? name);
-    },
-  );
-  define(
-    sub('forget <contact>', 'remove a contact, by name or fingerprint'),
-    'aldis key forget Vault',
-    forget,
-  );
-  define(
-    withOwnKey('name <name>', 'set the name in your public key'),
-    'aldis key name "Signing laptop"',
-    async (run, name: string, options: KeyOptions) => {
-      await unlockOwnKey(run, options);
-      await run.station.keyring.own.rename(name);
-      await show(run, {});
-    },
-  );
-  define(
-    withOwnKey('lock', 'protect your private key with a passphrase').option(
-      '--passphrase-file <file>',
-      'the new passphrase',
-    ),
-    'aldis key lock',
-    async (run, options: KeyOptions) => {
-      await unlockOwnKey(run, options);
-      await run.station.keyring.own.setPassphrase(
-        await obtainPassphrase(options.passphraseFile, 'New passphrase', { isNew: true }),
-      );
-      run.terminal.say('Your private key is locked. Without the passphrase it cannot be recovered.');
-    },
-  );
-  define(
-    withOwnKey('unlock', 'remove the passphrase from your private key'),
-    'aldis key unlock',
-    async (run, options: KeyOptions) => {
-      await unlockOwnKey(run, options);
-      await run.station.keyring.own.setPassphrase(null);
-      run.terminal.say('Your private key no longer has a passphrase.');
-    },
-  );
-}
-
-addCommands();
+define(
+  sub('show', 'your name, fingerprint and public key').option('--qr', 'also draw the key as a QR code'),
+  'aldis key show --qr',
+  show,
+);
+define(sub('list', 'your contacts'), 'aldis key list', list);
+define(
+  withOwnKey('export', 'your public key, or a backup of your identity')
+    .option('--out <file>', 'write it to a file')
+    .option('--secret', 'the whole identity, under a passphrase')
+    .option('--paper', 'the same, as a PDF page to print')
+    .option('--passphrase-file <file>', 'that passphrase; implies --secret')
+    .option('--age', 'your age secret key, unencrypted, for stock age'),
+  'aldis key export --out me.key\naldis key export --secret --out backup.age',
+  exportKey,
+);
+define(
+  sub('import <file>', 'restore your identity from a backup, or add a public key as a contact')
+    .option('--passphrase-file <file>', 'the passphrase of the backup')
+    .option('--name <name>', 'your name for the contact'),
+  'aldis key import backup.age',
+  importKey,
+);
+define(
+  sub(
+    'trust <key> [name]',
+    'add or rename a contact, from a key file, a photo, pasted text or a fingerprint',
+  ).option('--name <name>', 'your name for them'),
+  'aldis key trust vault.key --name Vault',
+  async (run, argument: string, name: string | undefined, options: KeyOptions) => {
+    const text =
+      argument === '-' ? await keyText(run, argument) : (await keyNamedBy(run.station, argument)).text;
+    await trust(run, text, options.name ?? name);
+  },
+);
+define(sub('forget <contact>', 'remove a contact, by name or fingerprint'), 'aldis key forget Vault', forget);
+define(
+  withOwnKey('name <name>', 'set the name in your public key'),
+  'aldis key name "Signing laptop"',
+  async (run, name: string, options: KeyOptions) => {
+    await unlockOwnKey(run, options);
+    await run.station.keyring.own.rename(name);
+    await show(run, {});
+  },
+);
+define(
+  withOwnKey('lock', 'protect your private key with a passphrase').option(
+    '--passphrase-file <file>',
+    'the new passphrase',
+  ),
+  'aldis key lock',
+  async (run, options: KeyOptions) => {
+    await unlockOwnKey(run, options);
+    await run.station.keyring.own.setPassphrase(
+      await obtainPassphrase(options.passphraseFile, 'New passphrase', { isNew: true }),
+    );
+    run.terminal.say('Your private key is locked. Without the passphrase it cannot be recovered.');
+  },
+);
+define(
+  withOwnKey('unlock', 'remove the passphrase from your private key'),
+  'aldis key unlock',
+  async (run, options: KeyOptions) => {
+    await unlockOwnKey(run, options);
+    await run.station.keyring.own.setPassphrase(null);
+    run.terminal.say('Your private key no longer has a passphrase.');
+  },
+);

@@ -1,5 +1,6 @@
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../../core/errors.ts';
+import { reworded } from '../../../core/input-errors.ts';
 import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
 import type { ReadOptions } from '../../../core/station/inbox/found.ts';
@@ -169,29 +170,23 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
     await receiveFrom(run, [...piped, ...paths.filter((path) => path !== '-')], options);
   } catch (error) {
     if (hasCode(error, 'cancelled')) throw new AldisError('incomplete', 'Stopped. The progress is kept.');
-    throw error instanceof AldisError ? new AldisError(error.code, run.terminal.tidy(error.message)) : error;
+    throw reworded(error, run.terminal.tidy);
   } finally {
     remove(scratch);
   }
 }
 
-function addCommands(): void {
-  const command = program
-    .command('receive')
-    .description(
-      'read parcels from images, PDFs, videos, .aldis files or a camera, verify them, and save them',
-    )
-    .argument('[input...]', 'files, or folders of them, in any order; - is standard input')
-    .requiredOption('--out <dir>', 'where to save; - writes one file or message to standard output')
-    .option('--whole-films', 'read each video to its end, in case another parcel follows the first')
-    .option(...BLS_KEY_OPTION)
-    .option(...UNVERIFIED_OPTION);
-  for (const option of CAMERA_OPTIONS) command.addOption(option);
-  define(
-    withReceiverOptions(command),
-    'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received\naldis receive --camera --out received',
-    receive,
-  );
-}
-
-addCommands();
+const command = program
+  .command('receive')
+  .description('read parcels from images, PDFs, videos, .aldis files or a camera, verify them, and save them')
+  .argument('[input...]', 'files, or folders of them, in any order; - is standard input')
+  .requiredOption('--out <dir>', 'where to save; - writes one file or message to standard output')
+  .option('--whole-films', 'read each video to its end, in case another parcel follows the first')
+  .option(...BLS_KEY_OPTION)
+  .option(...UNVERIFIED_OPTION);
+for (const option of CAMERA_OPTIONS) command.addOption(option);
+define(
+  withReceiverOptions(command),
+  'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received\naldis receive --camera --out received',
+  receive,
+);

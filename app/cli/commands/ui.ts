@@ -30,14 +30,10 @@ async function openApp(run: Run, options: UiOptions): Promise<void> {
   await server.close();
 }
 
-function addCommands(): void {
-  const command = program
-    .command('ui')
-    .description('open the app; the same as “aldis” alone')
-    .option('--browser', 'serve it on 127.0.0.1 for a browser, and print its address')
-    .option('--port <n>', 'the port for that (default: any free one)', wholeNumber(0, 65_535))
-    .option('--no-open', 'do not start a browser');
-  define(command, 'aldis ui --browser --port 7420 --no-open', openApp, { keepsTime: true });
-}
-
-addCommands();
+const command = program
+  .command('ui')
+  .description('open the app; the same as “aldis” alone')
+  .option('--browser', 'serve it on 127.0.0.1 for a browser, and print its address')
+  .option('--port <n>', 'the port for that (default: any free one)', wholeNumber(0, 65_535))
+  .option('--no-open', 'do not start a browser');
+define(command, 'aldis ui --browser --port 7420 --no-open', openApp, { keepsTime: true });

@@ -1,18 +1,31 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Sharp } from 'sharp';
-import { AldisError, messageOf } from '../../../core/errors.ts';
+import { toHex } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { parsing } from '../../../core/input-errors.ts';
 import type { ImageKind } from '../../service/carriers/picture/signs.ts';
+import { imageKindIn } from '../../service/carriers/picture/signs.ts';
 import { checkPixelCount, MAX_PIXELS } from '../../service/reading/pixel-limit.ts';
+import { readRange, withFile } from '../system/disk/files.ts';
 import { loadSharp } from './sharp.ts';
 
 const MAX_SHARP_PATH = 250;
 const READ_WHOLE_BYTES = 32 * 2 ** 20;
+/** The offset just past the width and height in a BMP header. */
+const BMP_SIZE_END = 26;
 
 export interface ImageFile {
   path: string;
   kind: ImageKind;
   /** For one that is not on the disk. */
   bytes?: Uint8Array;
+}
+
+/** Goes by the file's first bytes, since scanners and phones often give files the wrong extension. */
+export function imageFileAt(path: string): ImageFile {
+  const kind = imageKindIn(toHex(withFile(path, 'r', (file) => readRange(file, 0, 16))));
+  if (!kind) throw new AldisError('malformed', 'it is not an image');
+  return { path, kind };
 }
 
 export function bytesOf({ path, bytes }: ImageFile): Buffer {
@@ -26,6 +39,11 @@ function sharpInput(file: ImageFile): string | Buffer {
   return isPlain && statSync(path).size > READ_WHOLE_BYTES ? path : bytesOf(file);
 }
 
+/** Runs a call to an image decoder, and turns the decoder's errors into `malformed`. */
+export function decodingImage<T>(decode: () => T | Promise<T>): Promise<T> {
+  return parsing('the picture is cut short or damaged, or of an unusual kind', decode);
+}
+
 /** One page of any raster format, not yet decoded where the format allows that. */
 export async function openImage(
   file: ImageFile,
@@ -34,25 +52,29 @@ export async function openImage(
 ): Promise<Sharp> {
   const { kind } = file;
   const sharp = await loadSharp();
-  const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Sharp =>
-    sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
+  const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Promise<Sharp> =>
+    decodingImage(() => sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false }));
 
   if (kind === 'bmp') {
     const bytes = bytesOf(file);
-    checkPixelCount(bytes.readUInt32LE(18), Math.abs(bytes.readInt32LE(22)));
+    if (bytes.length >= BMP_SIZE_END)
+      checkPixelCount(bytes.readUInt32LE(18), Math.abs(bytes.readInt32LE(22)));
     const { decode } = await import('bmp-ts');
-    const { data, width, height } = decode(bytes, { toRGBA: true, maxResolutionInMP: MAX_PIXELS / 1e6 });
+    const { data, width, height } = await decodingImage(() =>
+      decode(bytes, { toRGBA: true, maxResolutionInMP: MAX_PIXELS / 1e6 }),
+    );
     // Most BMP files leave the fourth byte zero without meaning transparency.
     for (let i = 3; i < data.length; i += 4) data[i] = 255;
     return fromRgba(data, width, height);
   }
   if (kind === 'heic') {
     const { default: heic } = await import('heic-decode');
-    const images = await heic.all({ buffer: bytesOf(file) });
+    const buffer = bytesOf(file);
+    const images = await decodingImage(() => heic.all({ buffer }));
     try {
       const [{ width, height, decode }] = images;
       checkPixelCount(width, height);
-      return fromRgba((await decode()).data, width, height);
+      return fromRgba((await decodingImage(decode)).data, width, height);
     } finally {
       images.dispose();
     }
@@ -65,12 +87,7 @@ export async function openImage(
     limitInputPixels: false,
     unlimited: kind === 'png',
   });
-  const { width, height } = await image.metadata().catch((error) => {
-    throw new AldisError(
-      'malformed',
-      `the picture is cut short or damaged, or of an unusual kind (${messageOf(error).trim()})`,
-    );
-  });
+  const { width, height } = await decodingImage(() => image.metadata());
   checkPixelCount(width, height);
   return image;
 }

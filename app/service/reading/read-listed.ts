@@ -1,7 +1,8 @@
 // Reads whatever the user hands over, in order, with each carrier's own reader.
 
-import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
+import { hasCode, throwIfCancelled } from '../../../core/errors.ts';
 import { toAldisError } from '../../../core/failures.ts';
+import { reworded } from '../../../core/input-errors.ts';
 import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
 import type { Tasks } from '../../../core/station/tasks.ts';
 import { ThreadPool } from '../../../core/station/thread-pool.ts';
@@ -30,11 +31,12 @@ export function reportUnread(
   options: ReadOptions,
 ): void {
   if (hasCode(error, 'cancelled')) throw error;
-  const failure =
-    error instanceof AldisError
-      ? new AldisError(error.code, `Cannot read ${quote(path)}: ${error.message.replace(/\.$/, '')}.`)
-      : toAldisError(error, `read ${quote(path)}`);
-  if (isNamed || hasCode(failure, 'missing-tool')) options.onFailure(failure);
+  const doing = `read ${quote(path)}`;
+  const failure = toAldisError(
+    reworded(error, (message) => `Cannot ${doing}: ${message.replace(/\.$/, '')}.`),
+    doing,
+  );
+  if (isNamed || hasCode(failure, 'missing-tool', 'internal')) options.onFailure(failure);
   else options.onNote(failure.message.replace('Cannot read', 'Skipped'));
 }
 

@@ -1,6 +1,6 @@
 // How RaptorQ packets and their OTI are written: RFC 6330's layout, and the variations that the
 // `suppa` interface of @davidcal/fec-raptorq allows. Both ends must agree on these beforehand.
-import { concat } from '../../bytes.ts';
+import { concat, sum } from '../../bytes.ts';
 import { AldisError } from '../../errors.ts';
 import { checkOti, type Oti } from '../../raptorq/object.ts';
 
@@ -89,7 +89,7 @@ const fromWire = ({ remap }: FecLayout, field: string, value: number): number =>
   remap?.[field as Field]?.fromWire(value) ?? value;
 
 export function otiLength({ otiBits }: FecLayout): number {
-  return Math.ceil(otiBits.reduce((a, b) => a + b) / 8);
+  return Math.ceil(sum(otiBits) / 8);
 }
 
 export function encodeOti(oti: Oti, layout: FecLayout = RFC_LAYOUT): Uint8Array {

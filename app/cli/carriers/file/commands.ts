@@ -5,27 +5,23 @@ import { program } from '../../program.ts';
 import { define } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
-function addCommands(): void {
-  const command = senderCommand(
-    program,
-    'pack',
-    'send as one file with repair data, for a stick or a disc',
-  ).requiredOption('--out <file.aldis>', 'the file to write, or - for standard output');
-  define(
-    command,
-    'aldis pack archive/ --to Vault --out archive.aldis',
-    (run, paths: string[], options: SenderOptions & { out: string }) =>
-      withParcel(run, paths, options, async (parcel) => {
-        const fileBytes = await run.station.run(
-          fileTasks.writePacketFile,
-          { spool: parcel.spool, output: run.output(options.out, parcel.summary.needsPrivacy) },
-          { ...run.job, expectedMs: timeToCode(parcel.summary.packedBytes) },
-        );
-        await run.station.outbox.recordSent(parcel, 'file');
-        run.result.fileBytes = fileBytes;
-        run.terminal.say(`Wrote ${formatBytes(fileBytes)} to ${options.out}`);
-      }),
-  );
-}
-
-addCommands();
+const command = senderCommand(
+  program,
+  'pack',
+  'send as one file with repair data, for a stick or a disc',
+).requiredOption('--out <file.aldis>', 'the file to write, or - for standard output');
+define(
+  command,
+  'aldis pack archive/ --to Vault --out archive.aldis',
+  (run, paths: string[], options: SenderOptions & { out: string }) =>
+    withParcel(run, paths, options, async (parcel) => {
+      const fileBytes = await run.station.run(
+        fileTasks.writePacketFile,
+        { spool: parcel.spool, output: run.output(options.out, parcel.summary.needsPrivacy) },
+        { ...run.job, expectedMs: timeToCode(parcel.summary.packedBytes) },
+      );
+      await run.station.outbox.recordSent(parcel, 'file');
+      run.result.fileBytes = fileBytes;
+      run.terminal.say(`Wrote ${formatBytes(fileBytes)} to ${options.out}`);
+    }),
+);

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { utf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
+import { rethrowIfBug } from '../../../../core/failures.ts';
 import { MAX_RECORDS_PER_CODE } from '../../../../core/interop/dot/qr-modes.ts';
 import { RECORD_TYPES } from '../../../../core/interop/dot/record.ts';
 import { PROTOCOLS, type Protocol } from '../../../../core/interop/dot/wrapping.ts';
@@ -129,8 +130,7 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
   const pile = new ForeignPile();
   const plainFiles = new Set(['-']);
   // One that cannot be opened is reported when it is read.
-  for (const path of inputs)
-    if ((await kindAtSight(path).catch(() => undefined)) === null) plainFiles.add(path);
+  for (const path of inputs) if ((await kindAtSight(path).catch(rethrowIfBug)) === null) plainFiles.add(path);
   const isPlainFile = (path: string): boolean => plainFiles.has(path);
   const readOptions: ReadOptions = {
     ...run.job,

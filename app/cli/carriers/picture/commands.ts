@@ -8,49 +8,42 @@ import { program } from '../../program.ts';
 import { define } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
-function addCommands(): void {
-  const command = senderCommand(program, 'hide', 'send inside a picture')
-    .requiredOption(
-      '--cover <image>',
-      'the picture to hide it in; repeat it to spread a parcel over several',
-      repeated,
-    )
-    .requiredOption('--out <file.png>', 'the PNG to write; several are numbered -1, -2, …');
-  define(
-    command,
-    'aldis hide note.txt --cover holiday.jpg --out holiday.png --passphrase-file secret.txt',
-    (run, paths: string[], options: SenderOptions & { cover: string[]; out: string }) => {
-      if (!/\.png$/i.test(options.out))
-        throw new AldisError(
-          'usage',
-          '--out must end in .png: hidden data survives only in a lossless file.',
+const command = senderCommand(program, 'hide', 'send inside a picture')
+  .requiredOption(
+    '--cover <image>',
+    'the picture to hide it in; repeat it to spread a parcel over several',
+    repeated,
+  )
+  .requiredOption('--out <file.png>', 'the PNG to write; several are numbered -1, -2, …');
+define(
+  command,
+  'aldis hide note.txt --cover holiday.jpg --out holiday.png --passphrase-file secret.txt',
+  (run, paths: string[], options: SenderOptions & { cover: string[]; out: string }) => {
+    if (!/\.png$/i.test(options.out))
+      throw new AldisError('usage', '--out must end in .png: hidden data survives only in a lossless file.');
+    return withParcel(run, paths, options, async (parcel, encryption) => {
+      const passphrase = passphraseIn(encryption);
+      const request = { spool: parcel.spool, covers: options.cover };
+      const plan = await run.station.run(pictureTasks.planPictures, request, run.job);
+      const capacity = sum(plan.capacities);
+      Object.assign(run.result, { capacity, bytesNeeded: plan.bytesNeeded });
+      if (plan.coversNeeded)
+        run.terminal.tell(
+          `Hiding ${formatBytes(plan.bytesNeeded)} in a capacity of ${formatBytes(capacity)}.`,
         );
-      return withParcel(run, paths, options, async (parcel, encryption) => {
-        const passphrase = passphraseIn(encryption);
-        const request = { spool: parcel.spool, covers: options.cover };
-        const plan = await run.station.run(pictureTasks.planPictures, request, run.job);
-        const capacity = sum(plan.capacities);
-        Object.assign(run.result, { capacity, bytesNeeded: plan.bytesNeeded });
-        if (plan.coversNeeded)
-          run.terminal.tell(
-            `Hiding ${formatBytes(plan.bytesNeeded)} in a capacity of ${formatBytes(capacity)}.`,
-          );
-        const pictures = await run.station.run(
-          pictureTasks.hideParcel,
-          { ...request, plan, output: run.output(options.out, parcel.summary.needsPrivacy), passphrase },
-          run.job,
-        );
-        await run.station.outbox.recordSent(parcel, 'picture');
-        run.result.pictures = pictures.map(({ path }) => path);
-        for (const { path } of pictures) run.terminal.say(`Wrote ${path}`);
-        const unused = options.cover.length - pictures.length;
-        if (unused > 0) run.terminal.note(`${plural(unused, 'cover')} went unused.`);
-        run.terminal.say(
-          'Pass it on as a file. Messengers recompress pictures, which destroys what is hidden.',
-        );
-      });
-    },
-  );
-}
-
-addCommands();
+      const pictures = await run.station.run(
+        pictureTasks.hideParcel,
+        { ...request, plan, output: run.output(options.out, parcel.summary.needsPrivacy), passphrase },
+        run.job,
+      );
+      await run.station.outbox.recordSent(parcel, 'picture');
+      run.result.pictures = pictures.map(({ path }) => path);
+      for (const { path } of pictures) run.terminal.say(`Wrote ${path}`);
+      const unused = options.cover.length - pictures.length;
+      if (unused > 0) run.terminal.note(`${plural(unused, 'cover')} went unused.`);
+      run.terminal.say(
+        'Pass it on as a file. Messengers recompress pictures, which destroys what is hidden.',
+      );
+    });
+  },
+);

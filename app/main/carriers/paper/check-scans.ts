@@ -1,8 +1,5 @@
-import type { PrintoutCheck } from '../../../../core/paper/check.ts';
 import { parsePaperCode } from '../../../../core/paper/label.ts';
 import type { Found, ReadOptions } from '../../../../core/station/inbox/found.ts';
-import type { Station } from '../../../../core/station/station.ts';
-import { paperTasks } from './tasks.ts';
 
 export async function codesIn(scans: AsyncIterable<Found>, options: ReadOptions): Promise<Uint8Array[]> {
   const codes = new Map<string, Uint8Array>();
@@ -23,13 +20,4 @@ export function areFurtherPages(codes: Uint8Array[], earlier: Uint8Array[]): boo
   return (
     now.length > 0 && now.every(({ printout, page }) => printout === before[0]?.printout && !seen.has(page))
   );
-}
-
-/** Reads scans and reports the margin left. Nothing touches the inbox. */
-export async function checkScans(
-  station: Station,
-  scans: AsyncIterable<Found>,
-  options: ReadOptions,
-): Promise<PrintoutCheck> {
-  return station.run(paperTasks.checkPrintout, await codesIn(scans, options), options);
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
+import { recordIfBug } from '../../../../core/failures.ts';
 import { planPaper } from '../../../../core/paper/plan.ts';
 import { type Split, sealingForShares } from '../../../../core/paper/shares.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
@@ -31,7 +32,7 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
   async function dropShared(): Promise<void> {
     const dropped = shared;
     shared = null;
-    await dropped?.printing.then(({ parcel }) => station.outbox.discard(parcel)).catch(() => undefined);
+    await dropped?.printing.then(({ parcel }) => station.outbox.discard(parcel)).catch(recordIfBug);
   }
   draft.onReplace(async () => {
     drawn = null;

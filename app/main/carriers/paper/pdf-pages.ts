@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
-import { type PDFiumDocument, PDFiumLibrary, type PDFiumPage } from '@hyzyla/pdfium';
+import { type PDFiumDocument, type PDFiumImageObject, PDFiumLibrary, type PDFiumPage } from '@hyzyla/pdfium';
 import { clamp } from '../../../../core/bytes.ts';
+import { parsing } from '../../../../core/input-errors.ts';
 import { refOf } from '../../../../core/parcel/block.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
@@ -20,6 +21,10 @@ export interface PdfFile {
   bytes?: Uint8Array;
 }
 
+function parsingPdf<T>(call: () => T | Promise<T>): Promise<T> {
+  return parsing('the PDF is cut short, damaged or protected', call);
+}
+
 async function openDocument({ path, bytes }: PdfFile): Promise<PDFiumDocument> {
   // Not by time alone, which FAT keeps only to two seconds.
   const stats = bytes ? null : statSync(path);
@@ -28,7 +33,8 @@ async function openDocument({ path, bytes }: PdfFile): Promise<PDFiumDocument> {
   current?.document.destroy();
   current = undefined;
   library ??= PDFiumLibrary.init({ wasmBinary: bundledWasm('pdfium.wasm') });
-  current = { version, document: await (await library).loadDocument(bytes ?? readFileSync(path)) };
+  const [pdfium, content] = [await library, bytes ?? readFileSync(path)];
+  current = { version, document: await parsingPdf(() => pdfium.loadDocument(content)) };
   return current.document;
 }
 
@@ -36,20 +42,27 @@ export async function countPdfPages(file: PdfFile): Promise<number> {
   return (await openDocument(file)).getPageCount();
 }
 
-/** How the pictures on a page are compressed. */
-export async function codingsOn(file: PdfFile, number: number): Promise<string[]> {
-  const images = [...(await openDocument(file)).getPage(number).objects()].filter(
-    (object) => object.type === 'image',
-  );
-  const pictures = await Promise.all(images.map((image) => image.getImageDataRaw()));
+async function openPage(file: PdfFile, number: number): Promise<PDFiumPage> {
+  const document = await openDocument(file);
+  return parsingPdf(() => document.getPage(number));
+}
+
+function imagesOn(page: PDFiumPage): Promise<PDFiumImageObject[]> {
+  return parsingPdf(() => [...page.objects()].filter((object) => object.type === 'image'));
+}
+
+/** The compression filters of the images on a page, such as `JBIG2`. */
+export async function imageFiltersOn(file: PdfFile, number: number): Promise<string[]> {
+  const images = await imagesOn(await openPage(file, number));
+  const pictures = await parsingPdf(() => Promise.all(images.map((image) => image.getImageDataRaw())));
   return [...new Set(pictures.map(({ filters }) => filters.at(-1)?.replace(/Decode$/, '') ?? 'raw'))];
 }
 
-/** The longer side of the scan, when the page is one picture and little else. */
+/** The longer side of the scan in pixels, or null unless the page is one image of the page's own shape. */
 async function scanPixels(page: PDFiumPage): Promise<number | null> {
-  const images = [...page.objects()].filter((object) => object.type === 'image');
+  const images = await imagesOn(page);
   if (images.length !== 1) return null;
-  const { width, height } = await images[0].getImageDataRaw();
+  const { width, height } = await parsingPdf(() => images[0].getImageDataRaw());
   const { originalWidth, originalHeight } = page.getOriginalSize();
   const shape = (a: number, b: number): number => Math.max(a, b) / Math.min(a, b);
   const coversPage = Math.abs(shape(width, height) / shape(originalWidth, originalHeight) - 1) < 0.02;
@@ -58,7 +71,7 @@ async function scanPixels(page: PDFiumPage): Promise<number | null> {
 
 /** A scan comes out at its own resolution, and any other page at a printer's unless `dpi` is given. */
 export async function renderPdfPage(file: PdfFile, number: number, dpi?: number): Promise<LumaImage> {
-  const page = (await openDocument(file)).getPage(number);
+  const page = await openPage(file, number);
   const { originalWidth, originalHeight } = page.getOriginalSize();
   const pixels = dpi ? null : await scanPixels(page);
   const wanted = pixels
@@ -66,7 +79,9 @@ export async function renderPdfPage(file: PdfFile, number: number, dpi?: number)
     : (dpi ?? PRINT_DPI) / POINTS_PER_INCH;
   const scale = clamp(wanted, 0, Math.sqrt(MAX_RENDERED_PIXELS / originalWidth / originalHeight));
   const size = { width: Math.round(originalWidth * scale), height: Math.round(originalHeight * scale) };
-  const { data, width, height } = await page.render({ ...size, colorSpace: 'Gray', render: 'bitmap' });
+  const { data, width, height } = await parsingPdf(() =>
+    page.render({ ...size, colorSpace: 'Gray', render: 'bitmap' }),
+  );
   return { data, width, height };
 }
 

@@ -1,15 +1,15 @@
 import type { Seen } from '../../../service/reading/input.ts';
 import { readStill } from '../../images/read-codes.ts';
-import { codingsOn, type PdfFile, renderPdfPage } from './pdf-pages.ts';
+import { imageFiltersOn, type PdfFile, renderPdfPage } from './pdf-pages.ts';
 
 export async function readPdfPage({ page, ...file }: PdfFile & { page: number }): Promise<Seen> {
   const image = await renderPdfPage(file, page);
   const { data, width, height } = image;
   // The renderer leaves out a picture that it cannot decode, and says nothing.
-  const codings = data.every((level) => level === data[0]) ? await codingsOn(file, page) : [];
-  if (codings.length === 0) return readStill(image);
+  const filters = data.every((level) => level === data[0]) ? await imageFiltersOn(file, page) : [];
+  if (filters.length === 0) return readStill(image);
   return {
     reading: { width, height, codes: [], unread: [] },
-    advice: `shows nothing, though it holds a picture (${codings.join(', ')}). Unless the sheet was blank, that cannot be decoded. Scan to PNG or JPEG, or convert it with pdftoppm.`,
+    advice: `shows nothing, though it holds a picture (${filters.join(', ')}). Unless the sheet was blank, that cannot be decoded. Scan to PNG or JPEG, or convert it with pdftoppm.`,
   };
 }

@@ -1,12 +1,11 @@
 // A picture's own sample values, in and out, with no colour conversion between.
 
 import type { Channels } from 'sharp';
-import { AldisError } from '../../../../core/errors.ts';
 import { toAldisError } from '../../../../core/failures.ts';
+import { reworded } from '../../../../core/input-errors.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import { quote } from '../../../../core/text.ts';
-import { imageKindOf } from '../../images/image-kind.ts';
-import { bytesOf, type ImageFile, openImage } from '../../images/open-image.ts';
+import { bytesOf, decodingImage, type ImageFile, imageFileAt, openImage } from '../../images/open-image.ts';
 import { loadSharp } from '../../images/sharp.ts';
 import { appearanceChunks, profileChunk, withChunks } from './png-chunks.ts';
 
@@ -32,10 +31,10 @@ export async function readCover(file: ImageFile): Promise<Cover> {
   let image = (await openImage(file, 0, { ignoreIcc: !isCmyk })).autoOrient();
   if (!isCmyk) image = image.pipelineColourspace(colourspace);
   // Raw output drops a grey picture's alpha, so grey is read as colour and thinned out afterwards.
-  const { data: bytes, info } = await image
+  image = image
     .toColourspace(colourspaceFor(isGrey && !hasAlpha, isDeep))
-    .raw({ depth: isDeep ? 'ushort' : 'uchar' })
-    .toBuffer({ resolveWithObject: true });
+    .raw({ depth: isDeep ? 'ushort' : 'uchar' });
+  const { data: bytes, info } = await decodingImage(() => image.toBuffer({ resolveWithObject: true }));
   let data: Pixels['data'] = isDeep
     ? new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2)
     : bytes;
@@ -49,15 +48,16 @@ export async function readCover(file: ImageFile): Promise<Cover> {
   };
 }
 
-export async function readCoverAt(path: string): Promise<Cover> {
+/** Runs `read` on the image at `path`, and names the cover in any error. */
+export async function withCover<T>(path: string, read: (file: ImageFile) => Promise<T>): Promise<T> {
   try {
-    const kind = imageKindOf(path);
-    if (!kind) throw new Error('it is not an image.');
-    return await readCover({ path, kind });
+    return await read(imageFileAt(path));
   } catch (error) {
-    if (error instanceof AldisError)
-      throw new AldisError(error.code, `Cannot use ${quote(path)} as a cover: ${error.message}.`);
-    throw toAldisError(error, `use ${quote(path)} as a cover`);
+    const doing = `use ${quote(path)} as a cover`;
+    throw toAldisError(
+      reworded(error, (message) => `Cannot ${doing}: ${message}.`),
+      doing,
+    );
   }
 }
 

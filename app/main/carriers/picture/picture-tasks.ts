@@ -13,10 +13,9 @@ import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
-import { imageKindOf } from '../../images/image-kind.ts';
-import { type ImageFile, openImage } from '../../images/open-image.ts';
+import { decodingImage, openImage } from '../../images/open-image.ts';
 import { numberedOutputs, type Output, produceFiles, writeOutput } from '../../system/output.ts';
-import { encodeCover, readCoverAt } from './cover.ts';
+import { encodeCover, readCover, withCover } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
 
@@ -34,7 +33,7 @@ export async function planPictures(
   const transparent: string[] = [];
   for (const cover of covers) {
     progress({ label: 'Measuring', done: capacities.length, total: covers.length });
-    const { pixels } = await readCoverAt(cover);
+    const { pixels } = await withCover(cover, readCover);
     capacities.push(capacityOf(pixels));
     const remark = describeTransparency(pixels);
     if (remark) transparent.push(`${quote(basename(cover))} ${remark}`);
@@ -53,7 +52,7 @@ async function coverWith(
   passphrase: string | undefined,
   { signal }: TaskContext,
 ): Promise<Uint8Array> {
-  const picture = await readCoverAt(cover);
+  const picture = await withCover(cover, readCover);
   hideInPixels(picture.pixels, hidden, passphrase, signal);
   return encodeCover(picture);
 }
@@ -101,11 +100,12 @@ export async function hideParcel(
   return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));
 }
 
-export async function thumbnail(path: string): Promise<Uint8Array> {
-  const image = await openImage({ path, kind: imageKindOf(path) as ImageFile['kind'] });
-  return image
-    .autoOrient()
-    .resize(THUMBNAIL_PIXELS, THUMBNAIL_PIXELS, { fit: 'inside', withoutEnlargement: true })
-    .png()
-    .toBuffer();
+export function thumbnail(path: string): Promise<Uint8Array> {
+  return withCover(path, async (file) => {
+    const image = (await openImage(file))
+      .autoOrient()
+      .resize(THUMBNAIL_PIXELS, THUMBNAIL_PIXELS, { fit: 'inside', withoutEnlargement: true })
+      .png();
+    return decodingImage(() => image.toBuffer());
+  });
 }

@@ -1,11 +1,13 @@
+import { rethrowIfBug } from '../../../../core/failures.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { withHidden } from '../../../service/carriers/picture/reveal.ts';
 import { CUT_SHORT, type Seen } from '../../../service/reading/input.ts';
 import type { ImageFile } from '../../images/open-image.ts';
-import { openImage } from '../../images/open-image.ts';
+import { decodingImage, openImage } from '../../images/open-image.ts';
 import { readStill } from '../../images/read-codes.ts';
 import { readCover } from './cover.ts';
+
 export async function countPages(file: ImageFile): Promise<number> {
   return (await (await openImage(file)).metadata()).pages ?? 1;
 }
@@ -14,8 +16,9 @@ async function lumaOf(file: ImageFile, page: number, mustBeWhole: boolean): Prom
   const image = (await openImage(file, page, { mustBeWhole }))
     .autoOrient()
     .flatten({ background: '#fff' })
-    .toColourspace('b-w');
-  const { data, info } = await image.raw({ depth: 'uchar' }).toBuffer({ resolveWithObject: true });
+    .toColourspace('b-w')
+    .raw({ depth: 'uchar' });
+  const { data, info } = await decodingImage(() => image.toBuffer({ resolveWithObject: true }));
   return { data, width: info.width, height: info.height };
 }
 
@@ -30,7 +33,7 @@ export async function readPicture({
   passphrase?: string;
 }): Promise<Seen> {
   const pixels = page === 0 ? async (): Promise<Pixels> => (await readCover(file)).pixels : null;
-  const whole = await lumaOf(file, page, true).catch(() => null);
+  const whole = await lumaOf(file, page, true).catch(rethrowIfBug);
   const seen = await readStill(whole ?? (await lumaOf(file, page, false)));
   return withHidden(whole ? seen : { ...seen, advice: CUT_SHORT }, file.kind, pixels, passphrase);
 }

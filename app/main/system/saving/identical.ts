@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { rethrowIfBug } from '../../../../core/failures.ts';
 import { ChunkReader } from '../../../../core/streams.ts';
 import { fileChunks } from '../disk/files.ts';
 
@@ -24,7 +25,8 @@ export async function isIdentical(ours: string, theirs: string): Promise<boolean
     } finally {
       theirChunks.return(undefined);
     }
-  } catch {
+  } catch (error) {
+    rethrowIfBug(error);
     return false;
   }
 }

@@ -3,7 +3,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
-import { toAldisError } from '../../../../core/failures.ts';
+import { rethrowIfBug, toAldisError } from '../../../../core/failures.ts';
 import { refOf } from '../../../../core/parcel/block.ts';
 import { matchingPieces } from '../../../../core/parcel/delta.ts';
 import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
@@ -25,12 +25,15 @@ export interface LocalPieces {
 
 /** Only a plain file that really lies in the folder: a link is not followed out of it. */
 function* localContent(root: string, { path }: Entry): Generator<Uint8Array> {
+  // Node rejects such a path with a TypeError.
+  if (path.includes('\0')) return;
   try {
     const location = join(root, ...(splitPath(path) ?? []));
     if (fs.realpathSync.native(location) === location && fs.statSync(location).isFile())
       yield* fileChunks(location);
-  } catch {
-    // What cannot be read here is fetched instead.
+  } catch (error) {
+    // A file that cannot be read here is fetched instead.
+    rethrowIfBug(error);
   }
 }
 

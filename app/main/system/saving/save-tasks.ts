@@ -4,7 +4,7 @@ import { accessSync, constants, lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { utf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
-import { systemCode, toAldisError } from '../../../../core/failures.ts';
+import { recordIfBug, systemCode, toAldisError } from '../../../../core/failures.ts';
 import type { SaveRequest } from '../../../../core/station/inbox/delivery.ts';
 import type { Entries, OpenRequest } from '../../../../core/station/inbox/opening.ts';
 import {
@@ -61,7 +61,8 @@ async function commit(
   const { paths, created } = await staging.deliver(notes);
   try {
     if (isRecorded) new Provenance(home, destination).record(destination, created, manifest);
-  } catch {
+  } catch (error) {
+    recordIfBug(error);
     notes.add(
       'The files are saved, but who sent them could not be recorded, so an update will need the sender named.',
     );
@@ -81,7 +82,7 @@ async function save(
   let staging: Staging | undefined;
   try {
     if (statSync(destination, { throwIfNoEntry: false })?.isFile())
-      throw new Error('it is a file, not a folder.');
+      throw new AldisError('io', `Cannot save to ${quote(destination)}: it is a file, not a folder.`);
     new Privacy(home).refuse(destination);
     makeFolder(destination);
     accessSync(destination, constants.W_OK);

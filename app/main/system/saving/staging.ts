@@ -2,6 +2,7 @@
 
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
+import { recordIfBug } from '../../../../core/failures.ts';
 import { type NameRules, safeName } from '../../../../core/parcel/names.ts';
 import type { Notes } from '../../../../core/station/notes.ts';
 import { quote } from '../../../../core/text.ts';
@@ -75,7 +76,8 @@ export class Staging {
       try {
         remove(root);
         remove(record);
-      } catch {
+      } catch (error) {
+        recordIfBug(error);
         if (fs.existsSync(root)) stuck.push(root);
       }
     }
@@ -125,8 +127,9 @@ export class Staging {
       if (this.isStarted && !fs.existsSync(this.root)) return;
       remove(this.root);
       remove(this.record);
-    } catch {
-      // The save's own outcome matters more.
+    } catch (error) {
+      // A failure to clean up must not replace the result of the save.
+      recordIfBug(error);
     }
   }
 

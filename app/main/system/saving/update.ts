@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
-import { toFailure } from '../../../../core/failures.ts';
+import { fromFailure, recordIfBug, toAldisError, toFailure } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
 import { makePrivateFolder, move, scratchPath, setTime, syncFolder } from '../disk/files.ts';
 import { onceReleased } from '../disk/held-files.ts';
@@ -72,7 +72,11 @@ export class Update {
         stuck.length === 0
           ? 'Nothing was changed.'
           : `The folder is PARTLY updated: ${stuck.length} could not be put back, such as ${quote(stuck[0].target)}.`;
-      throw new AldisError('io', `${toFailure(error).message} ${outcome} Update again once that is mended.`);
+      const failure = toFailure(error);
+      throw fromFailure({
+        ...failure,
+        message: `${failure.message} ${outcome} Update again once that is mended.`,
+      });
     }
     for (const folder of new Set(this.changes.map(({ target }) => dirname(target)))) syncFolder(folder);
     for (const { target, mtime } of this.times) setTime(() => fs.utimesSync(target, new Date(), mtime));
@@ -109,7 +113,7 @@ function updating(target: string, change: () => void): void {
   try {
     change();
   } catch (error) {
-    throw new AldisError('io', toFailure(error, `update ${quote(target)}`).message);
+    throw toAldisError(error, `update ${quote(target)}`);
   }
 }
 
@@ -150,7 +154,8 @@ function undo({ staged, target, oldMode }: Change, original: string): boolean {
       if (fs.lstatSync(target).mode !== oldMode) fs.chmodSync(target, oldMode);
     }
     return true;
-  } catch {
+  } catch (error) {
+    recordIfBug(error);
     return false;
   }
 }

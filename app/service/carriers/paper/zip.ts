@@ -1,11 +1,11 @@
 // A ZIP of scans.
 import { fromUtf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
+import { isRejectedInput } from '../../../../core/input-errors.ts';
 import { formatBytes, plural, quote } from '../../../../core/text.ts';
 import type { Content, Input, InputReader } from '../../reading/input.ts';
 import { byName, reportUnread } from '../../reading/read-listed.ts';
 import { recogniseAtSight } from '../../reading/recognise.ts';
-
 import { allOf } from './scans.ts';
 
 const ZIP_LIMITS = { entries: 2000, entryBytes: 128e6, totalBytes: 8e9 };
@@ -51,7 +51,7 @@ async function* membersOf({ path, content }: Input): AsyncGenerator<{ path: stri
     try {
       return Object.values(unzipSync(zip, { filter: (entry) => isWanted(entry, index++) }))[0];
     } catch (error) {
-      if (error instanceof AldisError) throw error;
+      if (!isRejectedInput(error)) throw error;
       return refuse('malformed', 'the ZIP is damaged or cut short, or is compressed in an unusual way');
     }
   }
