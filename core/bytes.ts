@@ -11,7 +11,7 @@ export function utf8(text: string): Uint8Array {
   return encoder.encode(text);
 }
 
-/** The text that the bytes spell, or null when they are not UTF-8. */
+/** Decodes UTF-8, or returns null if the bytes are not valid UTF-8. */
 export function fromUtf8(bytes: Uint8Array): string | null {
   try {
     return strictDecoder.decode(bytes);
@@ -70,7 +70,7 @@ export function setUint(bytes: Uint8Array, offset: number, width: number, value:
 
 const recentIds = new Map<number, { low: number; hex: string }>();
 
-/** Eight bytes in hex. A stream of packets repeats a few ids, and making their strings anew dominated its cost. */
+/** Eight bytes in hex. Cached, because packets repeat a few ids and making the strings dominated decoding time. */
 export function idToHex(bytes: Uint8Array, offset: number): string {
   const word = (at: number): number =>
     (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
@@ -90,7 +90,7 @@ export function uint(value: number, width: number): Uint8Array {
   return bytes;
 }
 
-/** UTF-8 behind its length, which takes `width` bytes. */
+/** The text in UTF-8, after its byte length as a big-endian integer of `width` bytes. */
 export function prefixedText(text: string, width: number): Uint8Array {
   const bytes = utf8(text);
   return concat([uint(bytes.length, width), bytes]);

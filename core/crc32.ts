@@ -2,7 +2,7 @@ import portable from 'crc-32';
 
 let provider = (bytes: Uint8Array): number => portable.buf(bytes) >>> 0;
 
-/** Lets a host supply its native CRC-32, which every datagram passes through. */
+/** Lets a host supply a faster, native CRC-32. Every packet is checksummed, so the speed matters. */
 export function provideCrc32(native: (bytes: Uint8Array) => number): void {
   provider = native;
 }

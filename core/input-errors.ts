@@ -16,9 +16,10 @@ export async function parsing<T>(reason: string, call: () => T | Promise<T>): Pr
   try {
     return await call();
   } catch (error) {
-    throw isRejectedInput(error)
-      ? new AldisError('malformed', `${reason} (${messageOf(error).trim()})`)
-      : error;
+    if (!isRejectedInput(error)) throw error;
+    // libvips gives a line for each loader that it tried, and most of them repeat.
+    const causes = new Set(messageOf(error).trim().split('\n'));
+    throw new AldisError('malformed', `${reason} (${[...causes].join('; ')})`);
   }
 }
 

@@ -85,7 +85,7 @@ export class ChunkReader {
     return parts.length === 1 ? parts[0] : concat(parts);
   }
 
-  /** Returns whether there was enough. */
+  /** Fills `target`, and returns false if the stream ended first. */
   async fill(target: Uint8Array): Promise<boolean> {
     return (await this.take(target.length, (part, at) => target.set(part, at))) === target.length;
   }

@@ -1,8 +1,8 @@
-// Text for people: sizes, durations, and names that must not be able to disguise themselves.
+// Formats sizes, durations and untrusted names for display.
 
 const INVISIBLE = /[\p{Cc}\u061c\u200b\u200e\u200f\u2028-\u202e\u2060\u2066-\u2069\ufeff]/gu;
 
-/** Spells out control and direction characters, which could drive a terminal or reorder a name. */
+/** Escapes control and bidirectional characters, which could control a terminal or disguise a name. */
 export function escapeInvisible(text: string): string {
   return text.replace(INVISIBLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
 }
@@ -34,7 +34,7 @@ export function formatDuration(seconds: number): string {
   return minutes < 90 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** Loading the locale's data takes a noticeable part of a short command, so small counts do without. */
+/** Small counts avoid `toLocaleString`, because loading the locale data noticeably slows a short command. */
 function formatCount(count: number): string {
   return count < 1000 && Number.isInteger(count) ? String(count) : count.toLocaleString('en');
 }

@@ -18,9 +18,9 @@ export function findElectron(): string | null {
   }
 }
 
-/** Runs the desktop app until it quits. Returns why it could not, or null. */
+/** Runs the desktop app until it quits. Returns the reason if it could not start, and otherwise null. */
 export async function runElectron(signal: AbortSignal): Promise<string | null> {
-  // The installed app runs this command through its own binary, which already knows its entry point.
+  // In the installed app, this process is already Electron's binary, which has its entry point built in.
   const isInstalledApp = 'electron' in process.versions;
   const binary = isInstalledApp ? process.execPath : findElectron();
   if (!binary) return 'Electron’s binary is not available';

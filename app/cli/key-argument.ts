@@ -1,4 +1,4 @@
-// Which key an argument means: the same for --to, --from and `key trust`.
+// Resolves the argument of --to, --from and `key trust` to a key.
 
 import { statSync } from 'node:fs';
 import { sep } from 'node:path';
@@ -13,7 +13,7 @@ import type { Tasks } from '../../core/station/tasks.ts';
 import { quote } from '../../core/text.ts';
 import { keyTextInFile } from '../main/desk/key-files.ts';
 
-/** A pipe counts, as from a shell's <(…). */
+/** Whether the path exists and is not a folder. A pipe counts, such as one from a shell's <(…). */
 function isReadable(path: string): boolean {
   try {
     return !statSync(path).isDirectory();
@@ -31,7 +31,10 @@ async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
   }
 }
 
-/** A full fingerprint, a contact's name, a public key, or a file with one. If it is two that differ, it is refused. */
+/**
+ * Accepts a full fingerprint, a contact's name, a public key or a key file. Throws if it could mean two different
+ * keys.
+ */
 export async function keyNamedBy({ keyring, tasks }: Station, argument: string): Promise<OfferedKey> {
   const isFile = isReadable(argument);
   const fingerprint = await keyring.fingerprintFor(argument);
@@ -43,7 +46,7 @@ export async function keyNamedBy({ keyring, tasks }: Station, argument: string):
       `${quote(argument)} is neither a contact’s name, a full fingerprint of 40 digits, a public key, nor a file that exists.`,
     );
   }
-  // A namesake that holds no key, such as what is being sent, means nothing.
+  // A file that has the contact's name but holds no key, such as the file being sent, is ignored.
   const inFile = isFile
     ? await keyInFile(tasks, argument).catch((error) =>
         hasCode(error, 'usage') ? Promise.reject(error) : rethrowIfBug(error),

@@ -3,7 +3,7 @@ import { formatFingerprint } from '../../core/identity/fingerprint.ts';
 import type { KeysSeen } from '../../core/station/keys/keys-seen.ts';
 import { quote } from '../../core/text.ts';
 
-/** What to do with a key that was given to `receive`, or null if none was. */
+/** The error for a key or backup that was given to `receive`, naming the right command. Null if none was given. */
 export function explainKeys({ keys: [key], hasBackup }: KeysSeen): AldisError | null {
   if (hasBackup)
     return new AldisError(

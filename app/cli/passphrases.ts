@@ -31,7 +31,7 @@ export function canPrompt(): boolean {
   return process.stdin.isTTY && process.stderr.isTTY;
 }
 
-/** Asks without showing what is typed. */
+/** Prompts on the terminal without echoing what is typed. */
 export async function promptSecret(question: string): Promise<string> {
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input: process.stdin, output: nowhere, terminal: true });
@@ -46,7 +46,7 @@ export async function promptSecret(question: string): Promise<string> {
   }
 }
 
-/** From the file if there is one, and otherwise from the keyboard. A new passphrase is asked for twice. */
+/** Reads the passphrase from the file if there is one, and otherwise prompts. A new passphrase is asked for twice. */
 export async function obtainPassphrase(
   file: string | undefined,
   question: string,

@@ -1,7 +1,4 @@
-/**
- * A line for each carrier, and for each other group of commands, in the order of the help. The names are only to
- * spare a start the loading of all the rest.
- */
+/** The groups of commands, in the order of the help. The names let a run load only the group that it needs. */
 const GROUPS: [load: () => Promise<unknown>, ...names: string[]][] = [
   [() => import('./commands/ui.ts'), 'ui'],
   [() => import('./carriers/screen/commands.ts'), 'show', 'send'],
@@ -18,7 +15,7 @@ const GROUPS: [load: () => Promise<unknown>, ...names: string[]][] = [
   [() => import('./commands/doctor.ts'), 'doctor'],
 ];
 
-/** Each group adds itself to the program as it is loaded. */
+/** Loads the group that has this command, or all groups if none has. Importing a group adds it to the program. */
 export async function loadCommands(name: string): Promise<void> {
   const own = GROUPS.find(([, ...names]) => names.includes(name));
   for (const [load] of own ? [own] : GROUPS) await load();

@@ -26,7 +26,7 @@ async function* standardInput(signal: AbortSignal): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** Small input stays in memory. Beyond that, every piece goes to `spill` instead, and the result is null. */
+/** Returns small input as bytes. Input over 32 MiB is all passed to `spill` instead, and the result is null. */
 async function capture(
   signal: AbortSignal,
   spill: (piece: Uint8Array) => unknown,
@@ -54,7 +54,7 @@ export async function standardInputAsSource(
     : { name: STDIN_NAME, file: writer.file, entries: [{ path: STDIN_NAME, mtime: 0, extents }] };
 }
 
-/** Lets `use` have a file, or standard input for `-`. It is for other tools' formats, which have no encryption. */
+/** Calls `use` with a path, or with standard input for `-`. Large input goes to an unencrypted scratch file. */
 export async function withContent<T>(
   { station, job }: Run,
   path: string,
@@ -71,7 +71,7 @@ export async function withContent<T>(
   }
 }
 
-/** Packets are read as they come. Pictures, PDFs and films are not streams, so they go to a file in `scratch` first. */
+/** Packets are read as a stream. Pictures, PDFs and videos need random access, so they are copied to `scratch` first. */
 export async function standardInputToRead(scratch: string, signal: AbortSignal): Promise<string | Listed> {
   const pieces = standardInput(signal);
   const { value: first } = await pieces.next();

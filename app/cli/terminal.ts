@@ -2,16 +2,16 @@ import type { Progress } from '../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../core/text.ts';
 
 const REDRAW_MS = 100;
-/** A log gets a line now and then, where a terminal gets one that redraws itself. */
+/** How often progress is printed when standard error is not a terminal, and so cannot redraw a line. */
 const LOG_MS = 5000;
 const CLEAR_LINE = '\r\x1b[K';
 
-/** Results go to standard output, and everything else to standard error. All of it is made safe to print. */
+/** Results go to standard output, and everything else to standard error. Control characters are always escaped. */
 export class Terminal {
   readonly isJson: boolean;
   /** Everything that `note` has printed, for the JSON result. */
   readonly notes: string[] = [];
-  /** Takes Aldis's own scratch paths out of notes. */
+  /** Removes Aldis's own scratch paths from a note. A command that uses such paths replaces this function. */
   tidy = (line: string): string => line;
   private lastDrawn = process.stderr.isTTY ? 0 : Date.now();
   private results: 'stdout' | 'stderr' = 'stdout';
@@ -22,18 +22,18 @@ export class Terminal {
     this.isJson = isJson;
   }
 
-  /** A line of the result for a person. With --json, the object takes its place. */
+  /** Prints a line of the result. With --json it prints nothing, since the JSON object is the result. */
   say(line: string): void {
     this.clearStatus();
     if (!this.isJson) process[this.results].write(`${escapeInvisible(line)}\n`);
   }
 
-  /** For when standard output carries data. */
+  /** Call this when standard output carries data. */
   leaveStandardOutput(): void {
     this.results = 'stderr';
   }
 
-  /** Says each thing once. */
+  /** Prints a remark on standard error, unless it has been printed already, and keeps it for the JSON result. */
   note(text: string): void {
     const line = this.tidy(text);
     if (this.notes.includes(line)) return;
@@ -46,7 +46,7 @@ export class Terminal {
     process.stderr.write(`${escapeInvisible(line)}\n`);
   }
 
-  /** `describe` is called only when the line is due. */
+  /** Shows a progress line, at a limited rate. `describe` is called only when the line is drawn. */
   status(describe: () => string): void {
     const { isTTY, columns } = process.stderr;
     if (Date.now() - this.lastDrawn < (isTTY ? REDRAW_MS : LOG_MS)) return;
@@ -66,14 +66,14 @@ export class Terminal {
     this.printJson(result);
   }
 
-  /** For a service, which prints a line for each thing that happens, and the usual object last. */
+  /** Prints one event of a long-running service, as a line of text or of JSON. The result object still comes last. */
   event(event: object, line: string): void {
     this.say(line);
     if (this.isJson) this.printJson({ ...event, time: new Date().toISOString() });
   }
 
   private printJson(result: object): void {
-    // JSON leaves these characters raw, and a terminal would obey them.
+    // JSON.stringify leaves some control and bidirectional characters unescaped, and a terminal would act on them.
     const escaped = JSON.stringify(result).replace(/[^ -~]/g, (character) =>
       escapeInvisible(character) === character
         ? character

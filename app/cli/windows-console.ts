@@ -1,12 +1,12 @@
-// The installed command is the app's binary, a GUI program. It joins the console that started it, but Node
-// then sees no keyboard, and no terminal: it could not ask for a passphrase, or print beyond ASCII.
+// On Windows the installed command is the app's binary, a GUI program. Node does not see its console as a terminal, so
+// without this it could neither prompt for a passphrase nor print characters outside ASCII.
 import { fstatSync, openSync } from 'node:fs';
 import { ReadStream, WriteStream } from 'node:tty';
 
 function openKeyboard(): () => ReadStream {
   const open = (): ReadStream => {
     const stream = new ReadStream(openSync('\\\\.\\CONIN$', 'r+'));
-    // Unlike Node's own standard input, it would go on reading after a prompt, and keep the command alive.
+    // Unlike Node's own standard input, this stream would keep reading after a prompt, and keep the process alive.
     return stream.once('pause', () => process.nextTick(() => stream.destroy()));
   };
   let keyboard = open();
@@ -27,7 +27,7 @@ const STREAMS = [
   { name: 'stderr', open: openScreen },
 ] as const;
 
-/** A pipe or a file is what the user asked for, and stays. */
+/** A stream that the user has redirected to a pipe or a file must be left as it is. */
 function isRedirected(descriptor: number): boolean {
   try {
     return !fstatSync(descriptor).isCharacterDevice();

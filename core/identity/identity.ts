@@ -5,7 +5,7 @@ import { bech32 } from '@scure/base';
 import { concat, type FieldReader, utf8 } from '../bytes.ts';
 import { sha256 } from '../sha256.ts';
 
-// A run signs once or twice, so a large table would cost each start more than it saves.
+// A process signs only once or twice, so a larger precomputed table would cost more at start-up than it saves.
 ed25519.Point.BASE.precompute(3);
 
 export const KEY_BYTES = 32;
@@ -32,7 +32,7 @@ function encryptionSecret(seed: Uint8Array): Uint8Array {
   return sha256(utf8('aldis-age-key-v1'), seed);
 }
 
-/** The identity that a 32-byte seed stands for; without a seed, a new one. */
+/** Derives an identity from a 32-byte seed. Without a seed, makes a random identity. */
 export function createIdentity(seed: Uint8Array = randomBytes(KEY_BYTES)): Identity {
   if (seed.length !== KEY_BYTES) throw new RangeError(`a seed has ${KEY_BYTES} bytes, not ${seed.length}`);
   const signing = publicKeyOf(signingSecret(seed));
@@ -47,7 +47,7 @@ export function readPublicKeys(reader: FieldReader): PublicKeys {
   return { signing: reader.bytes(KEY_BYTES, 'signing key'), encryption: reader.bytes(KEY_BYTES, 'age key') };
 }
 
-/** Signs under a label, so that a signature made for one purpose is worthless for another. */
+/** Prefixes the message with a domain-separation label, so that a signature is valid for one purpose only. */
 export function sign(identity: Identity, label: string, message: Uint8Array): Uint8Array {
   return signPlain(signingSecret(identity.seed), concat([utf8(label), message]));
 }
@@ -64,7 +64,7 @@ export function signPlain(secret: Uint8Array, message: Uint8Array): Uint8Array {
   return ed25519.sign(message, secret);
 }
 
-/** Strict RFC 8032, which refuses the small-order keys under which anything would verify. */
+/** Uses the strict rules of RFC 8032, which refuse the small-order keys under which any signature would verify. */
 export function verifyPlain(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
   try {
     return ed25519.verify(signature, message, publicKey, { zip215: false });
@@ -73,12 +73,12 @@ export function verifyPlain(publicKey: Uint8Array, message: Uint8Array, signatur
   }
 }
 
-/** `age1…`, as stock age takes it. */
+/** The public key as `age1…`, for the standard age tool. */
 export function ageRecipient(keys: PublicKeys): string {
   return bech32.encodeFromBytes('age', keys.encryption);
 }
 
-/** `AGE-SECRET-KEY-1…`, as stock age takes it. It does not reveal the signing key. */
+/** The secret key as `AGE-SECRET-KEY-1…`, for the standard age tool. The signing key cannot be derived from it. */
 export function ageSecretKey(identity: Identity): string {
   return bech32.encodeFromBytes('age-secret-key-', encryptionSecret(identity.seed)).toUpperCase();
 }

@@ -1,4 +1,4 @@
-// Apart from key-text.ts, so that a camera's threads can tell a key's code without loading what reads one.
+// Separate from key-text.ts, so that camera threads can detect a key's QR code without loading the cryptography.
 import { startsWith, utf8 } from '../bytes.ts';
 
 export const CARD_PREFIX = 'ALDIS-KEY-1:';

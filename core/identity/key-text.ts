@@ -25,10 +25,10 @@ const ARMOR = /-----BEGIN AGE ENCRYPTED FILE-----([^-]*)-----END AGE ENCRYPTED F
 /** Spaces, line ends, and the invisible characters that mail and chat programs slip in. */
 const FILLER = /[\s\u00ad\u200b-\u200f\u2060]/g;
 
-/** The second is how the armour of an age file under a passphrase starts. */
+/** Text that marks a private key. The second entry is the start of an armoured, passphrase-encrypted age file. */
 const SECRET_MARKS = ['AGE-SECRET-KEY-1', '-----YWdlLWVuY3J5cHRpb24ub3JnL3YxCi0+IHNjcnlwdC', SECRET_PREFIX];
 
-/** Someone's public keys. The name is only what their holder claims. */
+/** A person's self-signed public keys. The name is unverified: the holder of the keys chose it. */
 export interface KeyCard {
   keys: PublicKeys;
   claimedName: string;
@@ -44,13 +44,13 @@ export function looksLikeKeyCard(text: string): boolean {
   return text.replace(FILLER, '').toUpperCase().includes('ALDIS-KEY-');
 }
 
-/** Each public key in a text, by itself. */
+/** Extracts every encoded key card from a text. */
 export function cardsIn(text: string): string[] {
   const [, ...rests] = text.replace(FILLER, '').toUpperCase().split(CARD_PREFIX);
   return rests.map((rest) => `${CARD_PREFIX}${/^[A-Z2-7]*/.exec(rest)?.[0]}.`);
 }
 
-/** A backup, an age secret key or an identity file: what may be the only copy of a private key. */
+/** Whether the text holds a backup, an age secret key or an identity file. Any may be a key's only copy. */
 export function holdsSecretKey(text: string): boolean {
   const compact = text.replace(FILLER, '');
   return (
@@ -87,10 +87,10 @@ export function decodeKeyCard(text: string): KeyCard {
   return { keys, claimedName };
 }
 
-/** An identity under a passphrase, as an armoured age file. */
+/** Encrypts an identity with a passphrase, as an armoured age file. */
 export async function encodeBackup(identity: Identity, name: string, passphrase: string): Promise<string> {
   const fields = base32nopad.encode(concat([identity.seed, prefixedText(name, 1)]));
-  // The second line follows from the first. It is for those who have age but not Aldis.
+  // The age key can be derived from the seed. It is included for people who have age but not Aldis.
   const secret = `${SECRET_PREFIX}${fields}.\n${ageSecretKey(identity)}\n`;
   const { armor } = await import('age-encryption');
   return armor.encode(await collect(await encrypt([utf8(secret)], { passphrase })));
@@ -100,7 +100,7 @@ export function looksLikeBackup(text: string): boolean {
   return text.includes('BEGIN AGE ENCRYPTED FILE');
 }
 
-/** The age file in a backup's text. */
+/** Removes the armour and any line checks from a backup, and returns the binary age file. */
 export function sealedBackupIn(text: string): Uint8Array {
   const backups = new Set(
     [...text.matchAll(new RegExp(ARMOR, 'g'))].map(([, body]) => withoutLineChecks(body).replace(FILLER, '')),

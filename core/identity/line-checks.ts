@@ -1,11 +1,11 @@
-// A backup that is typed from paper has a check after each line, so that a slip is found where it is.
+// A printed backup has a checksum after each line, so that a typing mistake can be traced to its line.
 import { toHex, utf8 } from '../bytes.ts';
 import { AldisError } from '../errors.ts';
 import { sha256 } from '../sha256.ts';
 
 const CHECK_DIGITS = 4;
 const LINE_CHARACTERS = 64;
-/** How far from its place a line is looked for. */
+/** How many line numbers either side of the expected one are tried against a line's checksum. */
 const MOST_LINES_OFF = 8;
 const QUOTED_CHARACTERS = 8;
 
@@ -26,7 +26,7 @@ interface TypedLine {
   check?: string;
 }
 
-/** As if only its # had been left out. */
+/** Reads the last digits of a line as its checksum, for when the typist left out the #. */
 function endingInCheck(line: string): TypedLine {
   return { text: line.slice(0, -CHECK_DIGITS), check: line.slice(-CHECK_DIGITS).toLowerCase() };
 }
@@ -49,7 +49,7 @@ function linesOf(body: string): TypedLine[] {
   });
 }
 
-/** The number that its check was made for. */
+/** The line number for which the line's checksum is correct, searching outwards from `near`. */
 function numberOf({ text, check }: TypedLine, near: number): number | undefined {
   return Array.from({ length: 2 * MOST_LINES_OFF + 1 }, (_, i) => near + (i % 2 ? -(i + 1) / 2 : i / 2)).find(
     (number) => number > 0 && checkOf(text, number) === check,
@@ -73,7 +73,7 @@ function faultsIn(lines: TypedLine[]): string[] {
   return faults;
 }
 
-/** `body` is what stands between BEGIN and END. Fails, naming them, if lines do not match the checks that they have. */
+/** Verifies and removes the checksums in the text between BEGIN and END. The error names each bad line. */
 export function withoutLineChecks(body: string): string {
   const lines = linesOf(body);
   const faults = lines.some(({ check }) => check !== undefined) ? faultsIn(lines) : [];

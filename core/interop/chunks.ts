@@ -5,7 +5,7 @@ import { AldisError } from '../errors.ts';
 
 export const CHUNK_HEADER_BYTES = 11;
 const MAX_CHUNKS = 0xffff;
-/** An unfinished set that claims more than this is more likely text that happens to share a beginning. */
+/** An incomplete set that claims more chunks than this is probably unrelated codes with a common prefix. */
 const MAX_LIKELY_TOTAL = 2000;
 
 export interface ChunkDialect {
@@ -16,7 +16,7 @@ export interface ChunkDialect {
   firstIndex: 0 | 1;
 }
 
-/** A guess, like every value here. */
+/** These values are guesses, since qr-chunker does not publish its own. */
 export const DEFAULT_DIALECT: ChunkDialect = { magic: '5143', version: 1, byteOrder: 'big', firstIndex: 0 };
 
 export function encodeChunks(
@@ -44,12 +44,12 @@ export function encodeChunks(
 }
 
 export interface ChunkSet {
-  /** The four bytes as they are in the codes, in hex. */
+  /** The session id's four bytes in hex, in the order that the codes hold them. */
   session: string;
   dialect: ChunkDialect;
   total: number;
   held: number;
-  /** Null until every chunk is here. Nothing in the format shows whether it is right. */
+  /** Null until every chunk has been read. The format has no checksum, so the data cannot be verified. */
   data: Uint8Array | null;
 }
 
@@ -81,7 +81,7 @@ function readAs(codes: readonly Uint8Array[], byteOrder: ChunkDialect['byteOrder
   };
 }
 
-/** The sets of chunks among any codes. A complete set settles its dialect; an unfinished one only suggests it. */
+/** Groups codes into sets of chunks. The dialect is certain for a complete set, and a guess for any other. */
 export function findChunkSets(codes: readonly Uint8Array[]): ChunkSet[] {
   const groups = new Map<string, Uint8Array[]>();
   for (const code of codes.filter(({ length }) => length >= CHUNK_HEADER_BYTES)) {

@@ -1,4 +1,4 @@
-// What another tool's codes or file turn out to be, and exactly what was and was not verified.
+// Examines data in another tool's format, and reports exactly what was and was not verified.
 import { concat, toHex } from '../bytes.ts';
 import { AldisError, hasCode } from '../errors.ts';
 import { formatBytes, plural } from '../text.ts';
@@ -11,18 +11,18 @@ import { describeShortfalls, FecReader, inMemory } from './fec/object.ts';
 
 export interface Finding {
   format: 'DOT records' | 'DOT frame' | 'chunked QR' | 'raw RaptorQ';
-  /** `unverified` data is saved only on the user's explicit word. `failed` and `incomplete` have none to save. */
+  /** `unverified` data is saved only with the user's consent. A `failed` or `incomplete` finding has no data. */
   verdict: 'verified' | 'unverified' | 'failed' | 'incomplete';
-  /** For someone who does not know the format. */
+  /** The result in plain words, for someone who does not know the format. */
   summary: string;
-  /** In sentences, and in the format's own terms. */
+  /** The details, as sentences in the format's own terms. */
   statements: string[];
   /** The Ed25519 key, in hex, that is proven to have signed all of it. */
   signer: string | null;
-  /** Null when there is no file in it, as with an attestation. */
+  /** The file that was carried. Null if there is none, as with an attestation. */
   data: Uint8Array | null;
   fileName: string;
-  /** The one record, when there is only one: it may be an attestation. */
+  /** Set when the input is a single record, which may be an attestation. */
   record?: Uint8Array;
   /** The format's own report, for programs. */
   details?: object;
@@ -31,7 +31,7 @@ export interface Finding {
 export interface Checks {
   verifier?: DotVerifier;
   blsKey?: Uint8Array;
-  /** It may throw to stop. */
+  /** Throwing from this callback stops the verification. */
   onProgress?(done: number, total: number): void;
 }
 

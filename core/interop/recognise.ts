@@ -1,4 +1,4 @@
-// None of these formats has a marker of its own, so each is known by whether it checks out.
+// Detects DOT, raw RaptorQ and chunked QR data. None has a magic number, so each is detected by validating it.
 import { getUint, toHex } from '../bytes.ts';
 import { hasCode } from '../errors.ts';
 import { findChunkSets } from './chunks.ts';
@@ -15,7 +15,7 @@ import {
   findingOfRecords,
 } from './findings.ts';
 
-/** Enough of a file to tell what it is. */
+/** How many bytes from the start of a file `detectFormat` needs. */
 export const SNIFF_BYTES = 3 * NESTED_ENTRY_BYTES;
 
 export type Shape = 'records' | 'nested' | 'frame' | 'fec';
@@ -30,7 +30,7 @@ function succeeds(parse: () => unknown): boolean {
   }
 }
 
-/** From the first bytes and the whole length. One good signature among the first three is enough. */
+/** Goes by the first bytes and the total length. For DOT records, one valid signature in the first three suffices. */
 export function shapeOf(start: Uint8Array, length: number, verifier?: DotVerifier): Shape | null {
   const hasSignedEntry = (size: number): boolean =>
     length % size === 0 &&
@@ -61,7 +61,7 @@ function findingOfNested(payloads: readonly Uint8Array[], checks: Checks): Findi
   return findingOfRecords(records, checks, missing);
 }
 
-/** A file that has no known shape is taken for DOT records or a frame, so that the error names what is wrong. */
+/** A file of no detectable format is parsed as DOT records or a frame, so that the error says what is wrong. */
 export function recogniseFile(bytes: Uint8Array, checks: Checks = {}): Finding {
   const shape =
     shapeOf(bytes, bytes.length, checks.verifier) ??
@@ -73,7 +73,7 @@ export function recogniseFile(bytes: Uint8Array, checks: Checks = {}): Finding {
     : findingOfRecords(splitRecords(bytes), checks);
 }
 
-/** Nested codes belong together when their signer does, and their times run in step with their indexes. */
+/** Nested codes belong to one chain when they have the same signer and the same timestamp minus index. */
 function nestedFindings(codes: readonly Uint8Array[], checks: Checks): Finding[] {
   if (codes.length === 0) return [];
   if (succeeds(() => decodeNested(codes))) return [findingOfNested(codes, checks)];

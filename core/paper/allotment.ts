@@ -1,32 +1,32 @@
-// The run of codes that goes through a printout's pages: all the data first, and then the repair.
+// Decides how many codes each block gets in a printout, and their order: all the data first, then the repair.
 import { sum } from '../bytes.ts';
 import { type DensityRules, MAX_PAGES } from './sheet.ts';
 
-/** It is on every page, and in a short printout more often than that. */
+/** The manifest is on every page. A short printout gets extra copies, so that at least this many survive. */
 const LEAST_MANIFESTS = 3;
 const OWNER_RANGE = 2 ** 20;
 
 export interface Need<Block> {
   block: Block;
-  /** The codes that hold its source symbols. */
+  /** How many codes its source symbols take. */
   sourceCodes: number;
-  /** 0 for a block that the recipe does not join. */
+  /** The recipe serial of the block's first code, or 0 if the restore recipe does not use the block. */
   firstSerial: number;
 }
 
 interface Terms extends Omit<DensityRules, 'grid' | 'scanDpi'> {
   perPage: number;
   spare: number;
-  /** A single page with room for it has its data twice, since the recipe cannot use repair. */
+  /** Prints the data twice if it fits twice on a single page, since the restore recipe cannot use repair symbols. */
   wantsCopies: boolean;
 }
 
-/** How many of `lost` unreadable codes may fall on a block with this share of all codes: three sigma. */
+/** How many of `lost` unreadable codes may hit a block that has this fraction of all codes: the mean plus 3 sigma. */
 function lossesFor(share: number, lost: number): number {
   return Math.min(Math.ceil(lost * share + 3 * Math.sqrt(lost * share * (1 - share))), lost);
 }
 
-/** Each index as often as its count, and evenly spread, so that a lost page costs every block alike. */
+/** Repeats each index `counts[index]` times, evenly spread, so that a lost page affects all blocks equally. */
 function interleave(counts: number[]): number[] {
   const keys = new Float64Array(sum(counts));
   let at = 0;
@@ -36,14 +36,14 @@ function interleave(counts: number[]): number[] {
   return Array.from(keys.sort(), (key) => key % OWNER_RANGE);
 }
 
-/** For each owner, how many of its codes are left after the loss of the pages that hold the most of them. */
+/** For each block, how many of its codes remain if the `spare` pages that hold the most of them are lost. */
 function survivors(owners: number[], count: number, { perPage, spare }: Terms): number[] {
   const byPage = Array.from({ length: count }, () => new Int32Array(owners.length / perPage));
   for (const [at, owner] of owners.entries()) if (owner < count) byPage[owner][Math.floor(at / perPage)]++;
   return byPage.map((pages) => sum([...pages.sort().subarray(0, pages.length - spare)]));
 }
 
-/** Whole pages of codes, each as its block and its number there. Null if they would be over the limit. */
+/** Fills whole pages. Each code is a block and the code's number within it. Null if over the page limit. */
 export function allot<Block>(
   manifest: Need<Block>,
   needs: Need<Block>[],
@@ -82,7 +82,7 @@ export function allot<Block>(
       const run = owners.map((owner): [Need<Block>, number] =>
         needs[owner] ? [needs[owner], numbers[owner]++] : [manifest, numbers[owner]++ % manifest.sourceCodes],
       );
-      // In reverse, each copy is across the page from its original.
+      // The copies are in reverse order, which puts each on the opposite side of the page from its original.
       return [...run, ...run.slice(0, copies).reverse()];
     }
     late = late.map((count, i) => (shortfalls[i] > 0 ? counts[i] + shortfalls[i] : count));

@@ -1,4 +1,4 @@
-// "Check a printout": does it restore, and how much more could be lost before it did not?
+// Checks whether scans of a printout restore, and how many more codes or pages could be lost.
 import { sum } from '../bytes.ts';
 import { AldisError, hasCode } from '../errors.ts';
 import { fingerprintOf } from '../identity/fingerprint.ts';
@@ -16,21 +16,21 @@ export interface PrintoutCheck {
   coverage: PrintoutCoverage;
   /** Null when no manifest could be read. */
   fingerprint: string | null;
-  /** The signature and every hash check out. Of a printing in shares, one keeper's set is enough for this. */
+  /** The signature and every hash are valid. For a printout in shares, one keeper's set is enough. */
   restores: boolean;
-  /** For a printing in shares, with the numbers of those that were read and are sound. */
+  /** Set for a printout in shares. `read` lists the numbers of the valid shares that were read. */
   shares: (Split & { read: number[] }) | null;
-  /** How many more codes could fail, at worst all in one block. Below zero, how many more are needed. */
+  /** How many more codes could be lost, even all from one block. If negative, how many more are needed. */
   spareCodes: number;
-  /** How many of the pages that were seen could be lost, whichever they are. */
+  /** How many of the scanned pages could be lost, whichever pages they are. */
   sparePages: number;
 }
 
-/** For one block, where each of its distinct codes was read. */
+/** Records where each distinct code of one block was read. */
 class BlockTally {
   readonly isManifest: boolean;
   private readonly needed: number;
-  /** By first symbol: its pages, and its cells on each. */
+  /** Maps a code's first symbol id to the pages that it is on, and each page to the cells. */
   private readonly places = new Map<number, Map<number, Set<number>>>();
 
   constructor({ kind, blockLength, symbols, symbolSize }: Packet) {
@@ -43,7 +43,7 @@ class BlockTally {
     this.places.set(firstSymbolId, pages.set(page, (pages.get(page) ?? new Set()).add(cell)));
   }
 
-  /** A code is lost only with all its copies, so at worst those with the fewest go. */
+  /** A code is lost only when all its copies are, so the worst case loses the codes with the fewest copies. */
   get spareCodes(): number {
     const copies = [...this.places.values()].map((pages) => sum([...pages.values()].map(({ size }) => size)));
     const extra = copies.length - this.needed;

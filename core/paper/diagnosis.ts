@@ -1,4 +1,4 @@
-// Why a page gave few of its codes: first whether it is a page at all, and then what can be measured of it.
+// Explains why few of a printed page's codes were read, from measurements of the image.
 import { sum } from '../bytes.ts';
 import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
 import { plural } from '../text.ts';
@@ -7,23 +7,23 @@ import { findLoneCodes, type LoneCodes } from './lone-codes.ts';
 import { mean, measurePage, type PageMeasure, type Patch, thumbnailOf, variance } from './page-measure.ts';
 import { DENSITIES, type Density, DPI } from './sheet.ts';
 
-/** How wide a full page's grid is, at any density. */
+/** The width of a full page's grid, which is about the same at every density. */
 const GRID_DOTS = 4335;
 const WELL_READ = 0.8;
-/** A scan a little under the mark is still not what is wrong. */
+/** A scan with at least this fraction of the recommended resolution is not reported as too coarse. */
 const DPI_TOLERANCE = 0.85;
 const SCANNER_DPIS = [300, 400, 600, 1200];
-/** Unread codes that border on read ones this seldom, next to chance, lie together. */
+/** Unread codes count as clustered if they border read ones less than this fraction as often as chance predicts. */
 const PATCH_BORDER_SHARE = 0.5;
 const SCALED = { least: 0.85, most: 0.98 };
-/** The share of the codes' area that is ink, where half is meant. */
+/** Limits on the fraction of the codes' area that is ink. A correct print has one half. */
 const INK = { faint: 0.3, heavy: 0.66 };
 const DITHERED_SHARE = 0.02;
-/** Sharp modules swing between ink and paper, which is a contrast of 1. Below this they have run together. */
+/** Modules that are fully resolved have a contrast of 1. Below this value they have blurred together. */
 const RESOLVED_CONTRAST = 0.5;
-/** With less, a standard page begins to lose codes. */
+/** Below this resolution, a standard page begins to lose codes. */
 const LEAST_DPI = 180;
-/** Under three pixels for each module of a key's backup. */
+/** A key backup's code that is narrower than this has under three pixels for each module. */
 const LEAST_CODE_PIXELS = 250;
 
 function inkShareOf({ sample: { data }, paperLevel }: Patch): number {
@@ -49,7 +49,7 @@ function isDithered({ data, width }: LumaImage): boolean {
   return extreme > 0.95 * (data.length - 2 * width) && lone > DITHERED_SHARE * data.length;
 }
 
-/** Too little resolution loses codes all over a page, and damage loses them in one place. */
+/** Whether the unread codes lie together, as after damage. Low resolution loses codes all over the page. */
 function isLossAPatch(labels: PageLabel[]): boolean {
   const [{ cells, columns }] = labels;
   const read = new Set(labels.map(({ cell }) => cell));
@@ -106,7 +106,7 @@ function faultIn(page: PageMeasure | null, dpi: number, density: Density | null)
   return null;
 }
 
-/** Their size on the paper is not known, and so neither is the resolution. */
+/** The printed size of lone codes is unknown, so this reports pixels rather than dpi. */
 function diagnoseLoneCodes(found: LoneCodes): string {
   if (isDithered(found.sample)) return DITHERED;
   const seen = `shows what looks like ${plural(found.count, 'code')}, about ${Math.round(found.side / 10) * 10} pixels across, and none reads.`;
@@ -120,7 +120,7 @@ function diagnoseLoneCodes(found: LoneCodes): string {
   );
 }
 
-/** To follow the file's name. Null unless it is a printed page of which much went unread. */
+/** Advice that follows the file's name. Null unless the image is a printed page with many unread codes. */
 export function diagnosePage(image: LumaImage, { codes }: Reading): string | null {
   const printed = codes.flatMap((code) => {
     const parsed = parsePaperCode(code.bytes);
@@ -137,7 +137,7 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
       : columns === DENSITIES.dense.grid.columns
         ? 'dense'
         : 'compact';
-    // With the gap beside it, a code takes its share of the grid's width.
+    // A code and the gap beside it take one column of the grid's width, which gives the resolution.
     const pitch =
       (sum(printed.map(({ corners }) => sideOf(corners))) / printed.length) * (1 + 4 / first.size);
     const dpi = (pitch * columns * DPI) / (GRID_DOTS + 24);
@@ -148,7 +148,7 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
       `gave ${printed.length} of its ${cells} codes, though it is fine enough. The rest are damaged, covered or out of the picture.`
     );
   }
-  // One large code would pass for a page's grid, at a wrong resolution.
+  // A single large code would be measured as a page's grid, and give a wrong resolution.
   const lone = thumbnail && findLoneCodes(image, thumbnail);
   if (lone && (!page || lone.count === 1)) return diagnoseLoneCodes(lone);
   if (!page) return null;

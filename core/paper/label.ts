@@ -1,4 +1,4 @@
-// What a printed code says about its place, ahead of its packet: docs/format.md, section 11.
+// The label before each printed code's packet, which gives its page and cell: docs/format.md, section 11.
 import { base32nopad } from '@scure/base';
 import { concat, fromHex, fromUtf8, getUint, roundUp, toHex, uint } from '../bytes.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolsThatFit } from '../parcel/packet.ts';
@@ -10,11 +10,11 @@ const TEXT_CODE =
 /** The longest that the fields before the base32 can be. */
 export const TEXT_LABEL_CHARACTERS = 'ALDIS1 FFFF 1000 1000 42 42 6 D 42000 42000 704 '.length;
 
-/** It serves reports and the restore recipe. Aldis itself saves nothing on its word. */
+/** Used only for reports and by the restore recipe. A label is unsigned, so nothing that Aldis saves depends on it. */
 export interface PageLabel {
   /** Four hex digits that tell one printout from another. */
   printout: string;
-  /** Both from 1. Cells count along the rows. */
+  /** Pages and cells count from 1. Cells count along the rows. */
   page: number;
   cell: number;
   pages: number;
@@ -22,11 +22,11 @@ export interface PageLabel {
   columns: number;
 }
 
-/** Where a code's symbols belong when the parcel is put together by hand. */
+/** Where a code's symbols belong when the restore recipe joins them. */
 export interface Serial {
-  /** The manifest, the joined data blocks, anything that only Aldis needs, or a keeper's share. */
+  /** M is the manifest, D the data blocks, S a keeper's share, and R anything that the recipe does not use. */
   part: 'M' | 'D' | 'R' | 'S';
-  /** From 1, through the manifest and then the data. 0 for part R, and the share's own for S. */
+  /** Counts from 1 through the manifest and then the data. 0 for part R, and the share's number for part S. */
   number: number;
   total: number;
   /** How many of the symbols' bytes are not padding. */
@@ -38,7 +38,7 @@ export function textCode(
   serial: Serial,
   packet: Uint8Array,
 ): string {
-  // Whole groups of five bytes need no `=`, which alphanumeric mode lacks and stock base32 would demand.
+  // Padding to a multiple of five bytes avoids `=`, which QR alphanumeric mode lacks and coreutils' base32 requires.
   const padded = concat([packet, new Uint8Array(roundUp(packet.length, 5) - packet.length)]);
   const { part, number, total, length } = serial;
   return [

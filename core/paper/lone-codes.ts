@@ -1,29 +1,32 @@
-// Finds codes that stand apart on paper by their look alone, as on a key's backup or a page of one large code.
+// Finds isolated codes by their appearance, without decoding them: on a key's backup, or a page of one large code.
 import { crop, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
 import type { Patch } from './page-measure.ts';
 import { mean, variance } from './page-measure.ts';
 
 const THUMBNAIL_PIXELS = 150;
-/** Wide enough to even out fine modules, and then large ones. In thumbnail pixels. */
+/** Box blur radii in thumbnail pixels. The first evens out fine modules, and the second large ones. */
 const SMOOTHINGS = [2, 6];
-/** Smoothed codes are darker than this share of the paper's level, and text is not. */
+/** After blurring, codes are darker than this fraction of the paper's level, and text is not. */
 const DARK = 0.76;
 const LEAST_SIDE = 18;
-/** Its area, next to that of a rectangle with its moments. A disc has 1.047, and a ragged shape less than 1. */
+/** A region's area over that of a rectangle with the same moments. A disc has 1.047, and a ragged shape under 1. */
 const FULLNESS = { least: 0.95, most: 1.035 };
-/** A page's whole grid is longer than this. */
+/** The least ratio of the short side to the long. A page's whole grid is less square than this. */
 const LEAST_ASPECT = 0.87;
-/** An upright square this large lies inside it, however it is turned. */
+/** An upright square with this fraction of a code's side fits inside the code at any rotation. */
 const INSIDE = 0.7;
-/** Codes are even all over, and their speckle averages out as noise does. A photo has large shapes, and a plain square none. */
+/**
+ * A code varies little at a coarse scale and much at a fine one. A photo varies at both, and a plain square at
+ * neither.
+ */
 const MOST_UNEVENNESS = 0.036;
 const LEAST_SPECKLE = 0.04;
 const SPECKLE_OVER_UNEVENNESS = 2.5;
 
 export interface LoneCodes extends Patch {
   count: number;
-  /** In pixels. */
+  /** The side of the first code, in pixels. */
   side: number;
 }
 
@@ -33,7 +36,7 @@ interface Square {
   side: number;
 }
 
-/** Across and then down. */
+/** A box blur, horizontal and then vertical. */
 function smoothed({ data, width }: LumaImage, reach: number): Uint8Array {
   const along = (levels: Uint8Array, step: number): Uint8Array =>
     levels.map((own, at) => {
@@ -44,7 +47,7 @@ function smoothed({ data, width }: LumaImage, reach: number): Uint8Array {
   return along(along(data, 1), width);
 }
 
-/** Empties `isDark`. The image's edge cuts what it touches, so that is left out. */
+/** Yields each large connected dark region that does not touch the image's edge. Clears `isDark`. */
 function* patchesIn(isDark: Uint8Array, width: number): Generator<number[]> {
   const isAtEdge = (at: number): boolean =>
     at < width || at >= isDark.length - width || at % width === 0 || at % width === width - 1;
@@ -60,7 +63,7 @@ function* patchesIn(isDark: Uint8Array, width: number): Generator<number[]> {
   }
 }
 
-/** By its moments, which turning does not change. */
+/** Fits a square to a region by its second moments, which rotation does not change. Null if it is not square. */
 function squareOf(patch: number[], width: number): Square | null {
   const [xs, ys] = [patch.map((at) => at % width), patch.map((at) => Math.floor(at / width))];
   const [x, y] = [mean(xs), mean(ys)];

@@ -1,19 +1,19 @@
-// Finds a printed page in an image by its look alone, for when its codes cannot be read.
+// Measures a printed page in an image by its appearance, for when its codes cannot be decoded.
 import { crop, type Region, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
 
 const THUMBNAIL_PIXELS = 300;
-/** Where, along the page, to look across it. A small secret has text in its middle. */
+/** Where to take cross-sections, as fractions of the page's length. A page of copies has text in its middle. */
 const CROSSINGS = [0.14, 0.2, 0.27, 0.4, 0.5, 0.6, 0.73, 0.8, 0.86];
 const BAND_PIXELS = 5;
-/** Codes are half ink. Next to their level, paper is at least this much lighter, and text is not. */
+/** Paper is at least this many times as light as codes, which are half ink. Text is not that much darker than paper. */
 const PAPER_OVER_CODES = 1.22;
 /** The gaps between codes are narrower than this, and a page's margins are wider. In thumbnail pixels. */
 const MARGIN_PIXELS = 5;
 const LEAST_SHARE_OF_WIDTH = 0.4;
 
 export interface Patch {
-  /** A part that is all codes. */
+  /** A part of the image that shows only codes. */
   sample: LumaImage;
   paperLevel: number;
 }
@@ -49,7 +49,7 @@ function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** `levels` run across the image. Null unless they are even in the middle, with a lighter margin on each side. */
+/** Finds the codes in one cross-section. Null unless its middle is even, with a lighter margin on each side. */
 function crossingOf(levels: number[], at: number): Crossing | null {
   const middle = levels.length >> 1;
   const reach = Math.floor((LEAST_SHARE_OF_WIDTH * levels.length) / 2);

@@ -6,9 +6,9 @@ import { denseCode, type Serial, textCode } from './label.ts';
 import type { PaperPlan, Slot } from './plan.ts';
 import { SHARE_OFFSETS } from './shares.ts';
 
-/** Draws the codes that a plan has put on each page. */
+/** Encodes the QR codes that a plan puts on each page. */
 export class PageDealer {
-  /** Four hex digits. */
+  /** The printout's id: the first four hex digits of the manifest's hash. */
   readonly printout: string;
   private readonly plan: PaperPlan<SendableBlock>;
   private readonly senders = new Map<SendableBlock, BlockSender>();
@@ -18,7 +18,7 @@ export class PageDealer {
     this.printout = manifest.hash.slice(0, 4);
   }
 
-  /** The codes of a page, from 1, along its rows. */
+  /** The codes of a page, row by row. Pages count from 1. */
   codesOn(page: number, share: Uint8Array = new Uint8Array(0)): Modules[] {
     const { grid, pages, slots, isText } = this.plan;
     return slots[page - 1].map((slot, i, { length: cells }) => {
@@ -35,7 +35,7 @@ export class PageDealer {
     const codeBytes = symbolsPerCode * SHARED_SYMBOL_SIZE;
     const { total } = sources;
     if (slot === 'share') {
-      // Repeated to a packet's size, since a code that is mostly padding reads worse.
+      // The share is repeated to fill a packet's size, since a code that is mostly padding is harder to read.
       const filled = Uint8Array.from(
         { length: PACKET_OVERHEAD + codeBytes },
         (_, i) => share[i % share.length],

@@ -16,14 +16,14 @@ const DENSER: Record<Density, Density[]> = { standard: ['compact', 'dense'], com
 export type Slot<Block> = 'share' | { block: Block; number: number; serial: number };
 
 export interface PaperPlan<Block = PackedBlock> {
-  /** Whether the codes hold text, which stock tools can restore. */
+  /** Whether the codes hold text, which the restore recipe can read with standard tools. */
   isText: boolean;
   grid: Grid;
   symbolsPerCode: number;
   pages: number;
   /** Any this many pages may be lost. */
   spare: number;
-  /** Each page's cells. A slot's `serial` is its place, from 1, among those that the recipe joins, or else 0. */
+  /** Each page's cells. `serial` is a code's place, from 1, among those that the recipe joins, or else 0. */
   slots: Slot<Block>[][];
   sources: Sources;
 }
@@ -32,11 +32,11 @@ export interface PaperPlan<Block = PackedBlock> {
 export interface Sources {
   total: number;
   pages: number;
-  /** The cells of a page that come before the manifest's, the manifest's, and those after it that may hold data. */
+  /** Cell counts for each page: before the manifest, of the manifest, and (`perPage`) available for data. */
   before: number;
   ofManifest: number;
   perPage: number;
-  /** Their serials rise from cell to cell, as they do unless several blocks take turns. */
+  /** Whether the serials rise from cell to cell. They do unless several data blocks are interleaved. */
   isInOrder: boolean;
 }
 
@@ -47,7 +47,7 @@ function symbolsIn({ version, level }: Grid, isText: boolean): number {
   return symbolsThatFit(5 * Math.floor(characters / 8));
 }
 
-/** The manifest's, then the data's in the order that it is joined, then the rest. */
+/** Lists the manifest first, then the data blocks in the order that they are joined, then the tables and index. */
 function needsOf<Block extends PackedBlock>(
   blocks: readonly Block[],
   grid: Grid,
@@ -55,7 +55,7 @@ function needsOf<Block extends PackedBlock>(
 ): Need<Block>[] {
   const withRole = (...roles: PackedBlock['role'][]): Block[] =>
     blocks.filter(({ role }) => roles.includes(role));
-  // The recipe joins what is printed, so for it a block that occurs twice is printed twice.
+  // The recipe only concatenates what is printed, so a text printout repeats a block that occurs twice.
   const data = isText ? withRole('data') : distinct(withRole('data'));
   let serials = 0;
   return [...withRole('manifest'), ...data, ...withRole('table', 'index')].map((block) => {
@@ -77,7 +77,7 @@ function sourceSlots<Block>(needs: Need<Block>[]): Slot<Block>[] {
   );
 }
 
-/** Null for a parcel that one row of codes cannot hold. */
+/** Plans pages on which each row is a whole copy of the parcel. Null if the parcel does not fit in one row. */
 function inCopies<Block extends PackedBlock>(
   blocks: readonly Block[],
   hasShare: boolean,
@@ -90,7 +90,7 @@ function inCopies<Block extends PackedBlock>(
     const before = Number(hasShare);
     if (before + total > columns || needs.length > 2) continue;
     const codes: Slot<Block>[] = [...(hasShare ? (['share'] as const) : []), ...sourceSlots(needs)];
-    // Each row starts further on, so that a code's copies lie in different columns and on no straight line.
+    // Each row is rotated further, so that a code's copies lie in different columns and on no straight line.
     const step = codes.length === columns ? 2 : 1;
     const page = Array.from(
       { length: columns * rows },
@@ -116,7 +116,7 @@ function inCopies<Block extends PackedBlock>(
   return null;
 }
 
-/** Every page starts with the manifest, and has a share in its first and last cells. Null over the limit of pages. */
+/** Plans pages with the manifest first, and any share in the first and last cells. Null if over the page limit. */
 function withRepair<Block extends PackedBlock>(
   blocks: readonly Block[],
   density: Density,
@@ -156,7 +156,10 @@ function withRepair<Block extends PackedBlock>(
   };
 }
 
-/** Without `spare`, a parcel of several pages gets about a fifth extra. A small one is in copies at any density. */
+/**
+ * `spare` defaults to about a fifth of the pages, or 0 for one page. A tiny parcel is printed in copies at any
+ * density.
+ */
 export function planPaper<Block extends PackedBlock>(
   blocks: readonly Block[],
   density: Density,
@@ -166,7 +169,7 @@ export function planPaper<Block extends PackedBlock>(
   const small = inCopies(blocks, hasShare, spare ?? 0);
   if (small) return small;
   const { grid } = DENSITIES[density];
-  // A row less leaves room for the recipe in readable type. With shares the recipe is too long to do without it.
+  // One row fewer leaves room for the recipe in readable type. The longer recipe for shares always needs that room.
   const roomy = { ...grid, rows: grid.rows - 1 };
   const grids = density !== 'standard' ? [grid] : hasShare ? [roomy] : [roomy, grid];
 

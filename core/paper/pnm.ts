@@ -1,4 +1,4 @@
-// Netpbm's PBM, PGM and PPM, which is what SANE's scanimage writes unless it is told otherwise.
+// Decodes Netpbm's PBM, PGM and PPM formats, which SANE's scanimage writes by default.
 import { AldisError } from '../errors.ts';
 import type { LumaImage } from '../qr/image.ts';
 
@@ -13,7 +13,7 @@ class Numbers {
     this.bytes = bytes;
   }
 
-  /** Passes over white space and comments, and says whether anything follows. */
+  /** Skips white space and comments, and returns whether anything follows. */
   hasMore(): boolean {
     const { bytes } = this;
     for (; bytes[this.at] <= 32 || bytes[this.at] === HASH; this.at++)
@@ -21,7 +21,7 @@ class Numbers {
     return this.at < bytes.length;
   }
 
-  /** NaN if there is none. */
+  /** The next decimal number, or NaN if there is none. */
   next(mostDigits = 9): number {
     const { bytes } = this;
     this.hasMore();
@@ -33,7 +33,7 @@ class Numbers {
   }
 }
 
-/** Each picture in the file. One that is cut short ends in white, since its first codes are still worth reading. */
+/** Yields each image in the file. A truncated image is filled with white, so that its first codes can be read. */
 export function* decodePnm(
   bytes: Uint8Array,
   checkSize: (width: number, height: number) => void,

@@ -20,20 +20,20 @@ export interface Subject {
 const ED25519_DER_PREFIX = 'MCowBQYDK2VwAyEA';
 const CHECKSUM_DIGITS = 8;
 export const CHECKSUM_COMMAND = "awk 'NF{$1=$1;print}' recipe.sh | sha256sum";
-/** After these a line break is white space, and elsewhere it stands for a semicolon. */
+/** A line that ends in one of these needs no semicolon when the next is joined to it. */
 const RUNS_ON = /(\bdo|[{|])$/;
 
-/** Its working files hold the secret, so they go in a private folder that it removes. */
+/** The script's working files hold the secret, so they go in a private folder that is removed on exit. */
 const START = ['(set -e', 'T=$(mktemp -dp .)', 'cd $T', "trap 'rm -r ../$T' EXIT", 'trap exit INT HUP TERM'];
 
-/** zbarimg misses a clean code now and then, but seldom the same one at another size. */
+/** zbarimg occasionally misses a clean code, but seldom the same code at another size, so each scan is read at four. */
 const READ = [
   'for f in ../scans/*; do',
   'zbarimg -q --raw --nodbus -Sdisable -Sqr.enable "$f" "$f[3500x3500]" "$f[4300x4300]" "$f[5200x5200]" || :',
   'done >codes',
 ];
 
-/** A code's part becomes a file's name before anything is verified, so only M and D may pass. */
+/** Orders the codes and names missing ones. A code's unverified part becomes a file name, so only M and D pass. */
 function sorting({ printout, plan: { grid, sources } }: Subject): string[] {
   const { total, before, ofManifest, perPage, isInOrder } = sources;
   const isMissing = isInOrder ? '!K[i]' : `i>${ofManifest} ? !((p,c+1) in S) : !K[i]`;
@@ -68,7 +68,7 @@ function verifying({ manifest }: Subject): string[] {
   ];
 }
 
-/** Lagrange's formula at 0, in AES's field. `m` multiplies, and division is a search. A false share fails in age. */
+/** Lagrange interpolation at 0 in AES's GF(256). `m` multiplies; division is a search. A false share makes age fail. */
 function combining({ printout, manifest }: Subject): string[] {
   const needed = splitOf(manifest)?.needed;
   const width = SECRET_BYTES + 1;
@@ -104,7 +104,7 @@ function unpacking({ sealing }: Subject): string[] {
   ];
 }
 
-/** In lines of at most `width` characters, where its phrases allow. */
+/** The script, in lines of at most `width` characters unless a single command is longer. */
 export function restoreRecipe(subject: Subject, width: number): string[] {
   const steps = [sorting, verifying, ...(subject.sealing === 'shares' ? [combining] : []), unpacking];
   const lines: string[] = [];
@@ -117,7 +117,7 @@ export function restoreRecipe(subject: Subject, width: number): string[] {
   return lines;
 }
 
-/** The start of what CHECKSUM_COMMAND prints for it. */
+/** The first digits that CHECKSUM_COMMAND prints for these lines. */
 export function checksumOf(lines: string[]): string {
   return toHex(sha256(utf8(lines.map((line) => `${line}\n`).join('')))).slice(0, CHECKSUM_DIGITS);
 }

@@ -1,4 +1,4 @@
-// A printout's passphrase, split among keepers: docs/format.md, section 16.
+// Shamir shares of a printout's passphrase, one for each keeper: docs/format.md, section 16.
 import { randomBytes } from '@noble/hashes/utils.js';
 import { combine, split } from 'shamir-secret-sharing';
 import { concat, FieldReader, fromHex, startsWith, toHex, utf8 } from '../bytes.ts';
@@ -24,7 +24,7 @@ const BODY_BYTES = 137;
 
 export const SECRET_BYTES = 32;
 export const MAX_SHARES = 16;
-/** For combining them by hand. The point is the secret's length, and then its x. */
+/** Byte offsets in a share, for the restore recipe. A point is 32 y values and then one x. */
 export const SHARE_OFFSETS = { number: 7, point: 8 } as const;
 
 export interface Split {
@@ -37,9 +37,9 @@ export interface Share extends Split {
   number: number;
   point: Uint8Array;
   signer: PublicKeys;
-  /** The Merkle root of the parcel that it opens, in hex. */
+  /** The Merkle root, in hex, of the parcel that the share decrypts. */
   root: string;
-  /** By `signer`, who could be anyone. */
+  /** Whether `signer` signed the share. `isShareOf` checks that this is also the parcel's signer. */
   isSigned: boolean;
 }
 
@@ -47,7 +47,7 @@ export function isSplit({ needed, total }: Split): boolean {
   return needed >= 2 && needed <= total && total <= MAX_SHARES;
 }
 
-/** How to pack a parcel that is to be printed in shares. The alias tells a reader not to ask for a passphrase. */
+/** A random passphrase, and an alias that marks the parcel so that a receiver asks for shares instead of it. */
 export function sealingForShares({ needed, total }: Split): {
   alias: string;
   encryption: { passphrase: string };
@@ -63,7 +63,7 @@ export function splitOf({ alias, encrypted }: Manifest): Split | null {
   return encrypted && isSplit({ needed, total }) ? { needed, total } : null;
 }
 
-/** `manifest` and `passphrase` come from `sealingForShares`. */
+/** The parcel must have been packed with `packOptionsForShares`, which also gave the passphrase. */
 export async function createShares(
   identity: Identity,
   manifest: Manifest,
@@ -87,7 +87,7 @@ export function shareInCode(code: Uint8Array): Uint8Array | null {
 export function decodeShare(bytes: Uint8Array): Share {
   const reader = new FieldReader(bytes.subarray(START.length), 'share');
   const [needed, total, number] = reader.bytes(3, 'numbers');
-  // The library takes nothing but a plain array.
+  // A copy, because the Shamir library rejects a Buffer.
   const point = Uint8Array.from(reader.bytes(SECRET_BYTES + 1, 'point'));
   const signer = readPublicKeys(reader);
   const root = toHex(reader.bytes(HASH_BYTES, 'Merkle root'));

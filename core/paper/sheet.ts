@@ -10,9 +10,9 @@ export const MAX_SPARE_PAGES = 100;
 export const PAPERS = { a4: { width: 4961, height: 7016 }, letter: { width: 5100, height: 6600 } };
 export type Paper = keyof typeof PAPERS;
 
-/** Centred on the page, this is clear of a printer's margins on both papers, so either prints on the other. */
+/** The area that is printed on. Centred, it clears a printer's margins on both A4 and Letter. */
 export const CONTENT = { width: 4392, height: 6240 };
-/** Down to the columns' numbers. */
+/** Includes the column numbers. */
 export const HEADER_HEIGHT = 300;
 const LEAST_GAP = 30;
 export const COVER_PAGES = 2;
@@ -27,7 +27,7 @@ export interface Grid {
 
 export interface DensityRules {
   grid: Grid;
-  /** Unreadable codes a page that are repaired with every page present, and with the spare pages lost. */
+  /** How many unreadable codes per page can be repaired: with every page present, and with the spare pages lost. */
   repairsWithAllPages: number;
   repairsWithSparesLost: number;
   scanDpi: number;
@@ -41,7 +41,7 @@ export const DENSITIES = {
     repairsWithSparesLost: 4,
     scanDpi: 300,
   },
-  // A fold takes a row, and a stain up to nine.
+  // A fold destroys a row of codes, and a stain up to nine codes.
   compact: {
     grid: { version: 26, level: 'L', moduleDots: 5, columns: 7, rows: 9 },
     repairsWithAllPages: 19,
@@ -57,10 +57,10 @@ export const DENSITIES = {
 } satisfies Record<string, DensityRules>;
 export type Density = keyof typeof DENSITIES;
 
-/** A small secret has a copy of each code in each row. Two rows are at the top of the page, and two at its foot. */
+/** The grid for a tiny parcel, where each row is a whole copy. Two rows are at the top of the page, two at its foot. */
 export const COPIES = { columns: 5, rows: 4 };
 
-/** The sturdiest first. */
+/** Grids for copies, the most damage-tolerant first. */
 export const COPY_GRIDS: Grid[] = (
   [
     [14, 'M', 11],
@@ -86,7 +86,7 @@ export interface Frame {
   /** Where each column and row starts. */
   lefts: number[];
   tops: number[];
-  /** The stretch of the page that is left for text. */
+  /** The vertical range that is left for text. */
   room: { top: number; bottom: number };
 }
 

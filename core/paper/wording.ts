@@ -1,4 +1,4 @@
-// What a printout says in words.
+// The text in a printout's headers and instructions.
 import { formatFingerprint } from '../identity/fingerprint.ts';
 import { formatBytes, plural } from '../text.ts';
 import type { PaperPlan } from './plan.ts';
@@ -11,7 +11,7 @@ const SHORT_FINGERPRINT_DIGITS = 16;
 
 export interface Recipient {
   fingerprint: string;
-  /** The sender's name for it, if there is one. */
+  /** The sender's contact name for this key, if it has one. */
   name: string | null;
 }
 
@@ -63,7 +63,7 @@ export function howWithAldis(printout: Printout): string {
   return `${isCopyGrid(printout.plan.grid) ? 'Each row of codes is a whole copy. ' : ''}To restore, scan ${withAldis(printout)}${fromKeepers(printout)} in grey at ${printout.scanDpi} dpi or more into a folder named scans, and run: aldis receive scans --out restored`;
 }
 
-/** What goes before the recipe, whose checksum is given. */
+/** The instructions that are printed above the restore recipe. */
 export function howWithoutAldis(printout: Printout, checksum: string): string[] {
   const secret = {
     none: '',

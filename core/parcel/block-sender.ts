@@ -3,7 +3,7 @@ import { BlockEncoder } from '../raptorq/encoder.ts';
 import { idOf, type SendableBlock } from './block.ts';
 import { PACKET_OVERHEAD, sealPacket, symbolCount, symbolsIn } from './packet.ts';
 
-/** Makes one block's packets, reading and encoding the block only while they are wanted. */
+/** Makes one block's packets. The block is read and encoded on first use, and `release` frees it. */
 export class BlockSender {
   readonly block: SendableBlock;
   readonly sourceSymbols: number;
@@ -33,7 +33,7 @@ export class BlockSender {
     sealPacket(bytes, { kind, symbolSize, blockId, blockLength: block.length, firstSymbolId });
   }
 
-  /** Says that these repair symbols are about to be sent, and perhaps `spare` more after them. */
+  /** Computes these repair symbols in bulk, which is faster than one by one. `spare` more are computed with them. */
   expect(firstSymbolId: number, count: number, spare = 0): void {
     this.encoder ??= this.newEncoder();
     if (!this.encoder.hasPrepared(firstSymbolId, count)) this.encoder.prepare(firstSymbolId, count + spare);
@@ -49,7 +49,7 @@ export class BlockSender {
   }
 }
 
-/** Splits senders into runs whose blocks fit in memory together. */
+/** Splits senders into consecutive batches whose blocks total about `batchBytes` at most. */
 export function batchesOf<Sender extends Pick<BlockSender, 'block'>>(
   senders: readonly Sender[],
   batchBytes: number,

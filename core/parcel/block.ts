@@ -14,7 +14,7 @@ export type BlockKind = 'manifest' | 'data';
 
 /** A block as a sender holds it, read when it is needed. */
 export interface SendableBlock extends BlockRef {
-  /** All but the manifest travel as data; the role only sets how often a block is sent. */
+  /** Every block but the manifest has the packet kind `data`. The role decides when and how often a block is sent. */
   role: 'manifest' | 'table' | 'index' | 'data';
   read(): Uint8Array;
 }
@@ -28,12 +28,12 @@ export function idOf({ hash }: BlockRef): string {
   return hash.slice(0, 2 * BLOCK_ID_BYTES);
 }
 
-/** The order in which two ends count a parcel's blocks, to say which are wanted. */
+/** The order in which sender and receiver number a parcel's blocks, so that a receiver can ask for them by index. */
 export function blockOrder<Ref extends BlockRef>(tables: Ref[], index: Ref[], data: Ref[]): Ref[] {
   return distinct([...tables, ...index, ...data]);
 }
 
-/** Equal runs of input give equal blocks, which need to travel only once. */
+/** Removes blocks with the same hash. Repeated input gives identical blocks, which need to be sent only once. */
 export function distinct<Ref extends BlockRef>(refs: readonly Ref[]): Ref[] {
   return [...new Map(refs.map((ref) => [ref.hash, ref])).values()];
 }

@@ -19,7 +19,7 @@ function firstCut(bytes: Uint8Array, length: number): number {
   return length;
 }
 
-/** Cuts a stream where its content says, so that an edit moves only the cuts near it. */
+/** Cuts a stream at positions that depend on its content, so that an edit moves only the cuts near it. */
 export async function* cutIntoPieces(stream: Chunks): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(MAX_PIECE_BYTES);
   let filled = 0;

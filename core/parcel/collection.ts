@@ -4,12 +4,12 @@ import { decodePacket, type Packet, type PacketFault } from './packet.ts';
 import { rebuildBlock } from './rebuild.ts';
 import type { BlockSource } from './unpack.ts';
 
-/** Packets held in memory, for when no inbox is wanted. Blocks are decoded as they are asked for. */
+/** Collects packets in memory, for library users who have no inbox. A block is decoded when it is read. */
 export class PacketCollection implements BlockSource {
   /** By block, and then by symbol size. */
   private readonly pools = new Map<string, Map<number, Packet[]>>();
 
-  /** Keeps `bytes`, which must not change. */
+  /** Keeps a reference to `bytes`, which the caller must not change afterwards. */
   add(bytes: Uint8Array): Packet | PacketFault {
     const packet = decodePacket(bytes);
     if (typeof packet === 'string') return packet;

@@ -22,7 +22,7 @@ export async function* matchingPieces(
       yield await headerOf(entry);
       if (entry.size === 0) continue;
       yield* localContent(entry);
-      // The sender's padding, even if the local file's size differs: then only the edit itself is unlike.
+      // Pads by the sender's size even if the local file's differs, so that only the edited part fails to match.
       yield new Uint8Array(roundUp(entry.size, RECORD_BYTES) - entry.size);
     }
     yield new Uint8Array(END_OF_ARCHIVE_BYTES);

@@ -1,4 +1,4 @@
-// docs/format.md, section 9.
+// Encrypts and decrypts a parcel's data with age: docs/format.md, section 9.
 import type { Stanza } from 'age-encryption';
 import { concat, equalBytes } from '../bytes.ts';
 import { AldisError, messageOf } from '../errors.ts';
@@ -14,7 +14,7 @@ import { ChunkReader, type Chunks, isSourceError, toReadable } from '../streams.
 import { splitFrames } from './zstd.ts';
 
 const SEALED_BLOCK_BYTES = 2 ** 20;
-/** A zstd skippable frame of 64 bytes, which stock zstd passes over. */
+/** The header of a 64-byte zstd skippable frame, which the standard zstd tool ignores. */
 const SIGNER_FRAME_HEADER = Uint8Array.of(0x5a, 0x2a, 0x4d, 0x18, 64, 0, 0, 0);
 /** age's default. Each step above doubles scrypt's 256 MiB, which would break the memory limit. */
 const MAX_WORK_FACTOR = 18;
@@ -36,7 +36,7 @@ export interface Secrets {
   identities?: Identity[];
 }
 
-/** The same passphrase, typed on any system, gives the same bytes. */
+/** Applies Unicode NFC, so that a passphrase gives the same bytes on every system. */
 export function normalizePassphrase(passphrase: string): string {
   return passphrase.normalize('NFC');
 }
@@ -46,7 +46,7 @@ function signerFrame(signer: PublicKeys): Uint8Array {
 }
 
 export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Chunks> {
-  // On demand, since it is a quarter of all that a start would otherwise load.
+  // Imported on demand, since age would be a quarter of all the code that is loaded at start-up.
   const { Encrypter } = await import('age-encryption');
   const encrypter = new Encrypter();
   if ('passphrase' in encryption) {
@@ -67,7 +67,7 @@ export async function* decrypt(
   let wantsPassphrase = false;
   const { Decrypter } = await import('age-encryption');
   const decrypter = new Decrypter();
-  // Identities are tried in order, so this one sees the header before any costly work.
+  // age tries identities in order, so this dummy one can check the header before scrypt runs.
   decrypter.addIdentity({
     unwrapFileKey(stanzas: Stanza[]): null {
       const scrypt = stanzas.find((stanza) => stanza.args[0] === 'scrypt');
@@ -108,7 +108,7 @@ export async function* seal(
   yield* new ChunkReader(await encrypt(plain(), encryption)).pieces(SEALED_BLOCK_BYTES);
 }
 
-/** The reverse of `seal`. Anyone can sign a ciphertext, so the signer must also be named inside it. */
+/** Reverses `encryptFrames`. Anyone can re-sign a ciphertext, so the plaintext must name the same signer. */
 export async function* unseal(
   blocks: Chunks,
   signer: PublicKeys,

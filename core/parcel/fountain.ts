@@ -8,18 +8,18 @@ import { SHARED_SYMBOL_SIZE } from './packet.ts';
 
 const BATCH_BYTES = 128 * 2 ** 20;
 /**
- * A parcel of several batches visits each this often per pass. More turns shorten the wait for a last symbol, but
- * every turn encodes its blocks afresh, which a fast screen has no time for.
+ * How often each batch is visited in a pass, if there are several. More turns shorten the wait for a last symbol, but
+ * every turn encodes its blocks again, which is too slow for a fast screen.
  */
 const TURNS_PER_PASS = { slow: 16, fast: 6 };
 const FAST_BYTES_PER_SECOND = 3e6;
-/** No block gets less of a pass than this, or one of a few packets could be the last to arrive. */
+/** Each block gets at least this fraction of a pass. Otherwise a block of a few packets could be the last to arrive. */
 const LEAST_SHARE_OF_PASS = 1 / 4000;
 const MANIFESTS_PER_SECOND = 2;
 const MIN_PACKETS_PER_MANIFEST = 14;
-/** Tables say which blocks belong to the parcel, so they get a share of their own and arrive early. */
+/** Tables list the parcel's blocks, so they must arrive early. At most one packet in this many is a table's. */
 const PACKETS_PER_TABLE = 100;
-/** They need it only until they have arrived, so in a long pass they come round this often. */
+/** In a long pass, the tables are sent only this many times, since a receiver needs them just once. */
 const TABLE_PASSES_PER_PASS = 16;
 
 export interface FountainPace {
@@ -44,7 +44,7 @@ class Stream extends BlockSender {
     return this.packet(this.nextId - count, count);
   }
 
-  /** Nearly all of its symbols are repair symbols. */
+  /** A fountain sends almost only repair symbols, so the encoder can drop its copy of the source data. */
   protected override newEncoder(): BlockEncoder {
     const encoder = super.newEncoder();
     encoder.forgetData();
@@ -72,7 +72,7 @@ export class Fountain {
   private readonly batches: Stream[][];
   private readonly inOrder: Stream[];
   private wanted: Stream[] | null = null;
-  /** How far each block of `inOrder` had come when it last sent all of them. */
+  /** Each `inOrder` block's `passes` at the moment when `keepTo` restricted the fountain. */
   private passesOfAll: number[] = [];
   private batchIndex: number;
   private turnEnd = 0;
@@ -92,14 +92,14 @@ export class Fountain {
       blocks.filter((block) => block.role === role),
     );
     this.inOrder = blockOrder(tables, index, content).flatMap(({ hash }) => byHash.get(hash) ?? []);
-    // Blocks of like size share the costly part of their encoding.
+    // Blocks with similar symbol counts reuse the costly part of their encoding, so they are batched together.
     if (sum(data.map(({ block }) => block.length)) > BATCH_BYTES)
       data.sort((a, b) => a.sourceSymbols - b.sourceSymbols);
     this.batches = batchesOf(data, BATCH_BYTES);
     this.batchIndex = this.batches.length - 1;
   }
 
-  /** Sends only the blocks at these places in `blockOrder`, as many at a time as fit in memory. Null sends all. */
+  /** Sends only the blocks at these indexes in `blockOrder`, as many at a time as fit in memory. Null sends all. */
   keepTo(places: readonly number[] | null): void {
     const before = new Set(this.wanted);
     if (!places && !this.wanted) return;
@@ -111,17 +111,18 @@ export class Fountain {
     };
     const wanted = places?.flatMap((place) => this.inOrder[place] ?? []).filter(fits) ?? null;
     const staying = new Set(wanted?.filter((stream) => before.has(stream)));
-    // One that joins starts level with the others, or it would have the stream to itself.
+    // A newly wanted block starts level with the others. If it were behind, it alone would be sent until it caught up.
     const level = staying.size > 0 ? furthestBehind([...staying]).passes : 0;
     if (this.batches.length > 1)
       for (const stream of this.wanted ?? this.inOrder) if (!staying.has(stream)) stream.release();
     for (const stream of wanted ?? []) if (!staying.has(stream)) stream.passes = level;
-    // Starting over, short spells would never reach the later blocks.
+    // Restores the earlier progress. If it started over each time, short unrestricted periods would never reach the
+    // later blocks.
     if (!wanted) for (const [i, stream] of this.inOrder.entries()) stream.passes = this.passesOfAll[i];
     this.wanted = wanted;
   }
 
-  /** The pace may change from call to call. */
+  /** The next packet. The pace may change from call to call. */
   next(pace: FountainPace): Uint8Array {
     if (this.wanted)
       return this.nextOf(this.wanted.length > 0 ? furthestBehind(this.wanted) : this.manifest, pace);

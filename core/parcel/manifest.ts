@@ -1,4 +1,4 @@
-// docs/format.md, section 5.
+// Encodes, signs and verifies a parcel's manifest: docs/format.md, section 5.
 import {
   concat,
   FieldReader,
@@ -27,7 +27,7 @@ import * as limits from './limits.ts';
 
 export const MANIFEST_LABEL = 'aldis-manifest-v1';
 export const MAX_INLINE_BYTES = 1536;
-/** For restoring by hand. */
+/** Byte offsets of fields in an encoded manifest. */
 export const MANIFEST_OFFSETS = { time: 6, signer: 12, joinedHash: 76 } as const;
 
 const MAGIC = utf8('ALDM');
@@ -48,7 +48,7 @@ export interface BlockList {
 export interface ParcelFacts {
   /** Milliseconds since 1970, by the sender's clock. */
   time: number;
-  /** The share's name as the sender claims it, or empty. */
+  /** The name that the sender gives a network offer, or empty. */
   alias: string;
   encrypted: boolean;
   /** The SHA-256 of the joined data blocks, in hex. */
@@ -134,7 +134,7 @@ export function redateManifest(bytes: Uint8Array, time: number, identity: Identi
   return concat([body, sign(identity, MANIFEST_LABEL, body)]);
 }
 
-/** What a manifest says that it is called, before anything has been checked. It is good only for passing one over. */
+/** Reads the alias without checking the signature. Use it only to skip manifests that are not wanted. */
 export function claimedAliasIn(bytes: Uint8Array): string | null {
   const isKnownLayout = bytes[MAGIC.length] === VERSION && bytes.length > ALIAS_OFFSET;
   return isKnownLayout
@@ -142,7 +142,7 @@ export function claimedAliasIn(bytes: Uint8Array): string | null {
     : null;
 }
 
-/** Checks the signature, then every field. Nothing in a manifest is believed before that. */
+/** Checks the signature, and then validates every field. */
 export function decodeManifest(bytes: Uint8Array): Manifest {
   const body = bytes.subarray(0, Math.max(0, bytes.length - SIGNATURE_BYTES));
   const reader = new FieldReader(body, 'manifest');
@@ -232,7 +232,7 @@ export function blockListOf(manifest: Manifest, readTable: (ref: BlockRef) => Ui
   return checkedList(manifest, readRefs(reader, manifest.dataBlockCount + manifest.indexBlockCount), reader);
 }
 
-/** The same for every manifest that one signer makes of the same blocks. */
+/** A parcel's id. It depends on the signer and the data blocks, so signing again at another time does not change it. */
 export function parcelIdOf(manifest: Manifest): string {
   return toHex(sha256(encodePublicKeys(manifest.signer), fromHex(manifest.root))).slice(0, 24);
 }

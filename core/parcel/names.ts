@@ -51,8 +51,8 @@ export function safeName(name: string, rules: NameRules, attempt = 1, room = MAX
 }
 
 /**
- * Whether a link, `depth` folders below the top of what was sent, stays within it. After a name that might itself
- * be a link, `..` could climb anywhere. So it may follow only what `isFolder` vouches for, given a path from the link.
+ * Whether a link, `depth` folders below the top of what was sent, stays within it. A `..` after another link could
+ * lead anywhere, so each name before a `..` must satisfy `isFolder`, which takes a path relative to the link.
  */
 export function linkStaysInside(
   target: string,

@@ -18,13 +18,16 @@ import { IndexWriter } from './parcel-index.ts';
 import { writeTar } from './tar.ts';
 import { compress, compressionLevel } from './zstd.ts';
 
-/** Fixed, whoever compresses, because it decides the order of the index's records. */
+/**
+ * How many pieces are compressed ahead. It must not vary by host, because it decides the order of the index's
+ * records.
+ */
 const PIECES_AHEAD = 6;
 
 export interface CompressedPiece {
   piece: BlockRef;
   frame: Uint8Array;
-  /** Spares the packer hashing the frame. */
+  /** The frame's hash and length, if the compressor has computed them. Otherwise the packer hashes the frame. */
   frameRef?: BlockRef;
 }
 
@@ -46,9 +49,9 @@ export interface PackOptions {
   /** Milliseconds since 1970; now, unless given. */
   time?: number;
   signal?: CancelSignal;
-  /** Stands in for `compressPiece`, to run it on other threads. It may take the piece's buffer. */
+  /** Replaces `compressPiece`, so as to run it on other threads. It may transfer the piece's buffer. */
   compressor?: typeof compressPiece;
-  /** Told how much of the tar stream has been packed. */
+  /** Called with the number of bytes of the tar stream that have been packed. */
   onProgress?: (streamBytes: number) => void;
 }
 
@@ -101,7 +104,7 @@ export async function packEntries(
     let packedBytes = 0;
     async function finishOldest(): Promise<Uint8Array> {
       const { piece, frame, frameRef } = await (running.shift() as Promise<CompressedPiece>);
-      // A small parcel's pieces are all handed out at once, and nearly all its time is spent here.
+      // Checked here too, because all of a small parcel's pieces are queued at once and most of its time is spent here.
       throwIfCancelled(signal);
       packedBytes += piece.length;
       onProgress?.(packedBytes);
@@ -115,7 +118,7 @@ export async function packEntries(
       if (streamSize > MAX_STREAM_BYTES)
         throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
       const compressing = compressor({ piece, level });
-      // Its failure is raised when its turn comes.
+      // Prevents an unhandled rejection. `finishOldest` awaits the promise, and throws the error then.
       compressing.catch(() => undefined);
       if (running.push(compressing) > PIECES_AHEAD) yield await finishOldest();
     }
@@ -123,7 +126,7 @@ export async function packEntries(
   }
 
   const joined = createSha256();
-  // A tiny first block waits here until it is clear whether another follows.
+  // A tiny first block is held back, because it goes inline in the manifest if no other block follows.
   let inline: Uint8Array | null = null;
   for await (const block of encryption ? seal(frames(), identity.publicKeys, encryption) : frames()) {
     joined.update(block);

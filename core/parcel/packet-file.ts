@@ -7,13 +7,13 @@ import { RECORD_OVERHEAD, recordAt } from './packet-stream.ts';
 
 const BATCH_BYTES = 24 * 2 ** 20;
 const REPAIR_SHARE = 0.15;
-/** So that even a small file survives the loss of a few 4 kB sectors. */
+/** Extra repair for each block, so that even a small file survives the loss of a few 4 kB sectors. */
 const EXTRA_BYTES = 2 ** 14;
-/** Up to here a file pools with paper and screen. Beyond it, small symbols would be most of the work. */
+/** Up to this size, a file uses the same symbol size as paper and screen. Above it, small symbols are too slow. */
 const MAX_POOLING_BYTES = 8 * 2 ** 20;
 /** Packets are small enough that a bad sector costs little more than itself. */
 const POOLING = { symbolSize: SHARED_SYMBOL_SIZE, symbolsPerPacket: 16 };
-/** The size that Ethernet uses, so these pool with a cast. */
+/** The symbol size that is used on Ethernet, so that these symbols combine with those of a multicast. */
 const LARGE = { symbolSize: 1408, symbolsPerPacket: 3 };
 
 /** One block's packets in a batch. `block` is its place in the parcel's list. */
@@ -24,7 +24,7 @@ interface Part {
   packets: number;
 }
 
-/** A stretch of the file. It is plain data, so that batches can be made on several threads. */
+/** A contiguous part of the file. It is plain data, so that batches can be encoded on several threads. */
 export interface FileBatch {
   parts: Part[];
   bytes: number;
@@ -53,7 +53,7 @@ export function planPacketFile(blocks: readonly SendableBlock[]): FileBatch[] {
     BATCH_BYTES,
   ).map((batch) => batch.map(({ block }) => block));
   const manifest = sent.filter(({ role }) => role === 'manifest');
-  // What describes the parcel comes in the first batch, so that a receiver can place all that follows.
+  // The manifest and tables come in the first batch, so that a receiver knows which parcel later blocks belong to.
   return [[...sent.filter(describes), ...first], ...later.map((batch) => [...manifest, ...batch])]
     .map((batch) => batch.map(partOf))
     .map((parts) => ({
@@ -62,7 +62,7 @@ export function planPacketFile(blocks: readonly SendableBlock[]): FileBatch[] {
     }));
 }
 
-/** Each block is spread evenly through its batch, so that a damaged stretch takes a little of each. */
+/** Each packet's offset, by block. Blocks are interleaved, so that a damaged range costs each only a few packets. */
 function offsetsIn({ parts }: FileBatch): number[][] {
   const order = parts.flatMap(({ packets }, part) =>
     Array.from({ length: packets }, (_, i) => ({ part, position: (i + part / parts.length) / packets })),
@@ -76,7 +76,7 @@ function offsetsIn({ parts }: FileBatch): number[][] {
   return offsets;
 }
 
-/** Fills the start of `records`. `onBlock` may throw, to stop. */
+/** Writes the batch at the start of `records`. Throwing from `onBlock` stops the work. */
 export function writeBatch(
   blocks: readonly SendableBlock[],
   batch: FileBatch,

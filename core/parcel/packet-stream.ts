@@ -10,7 +10,7 @@ type Copy = (target: Uint8Array, at: number, bytes: Uint8Array) => void;
 
 let copy: Copy = (target, at, bytes) => target.set(bytes, at);
 
-/** Lets a host supply its own, since V8 copies into shared memory a byte at a time. */
+/** Lets a host supply a native copy, since V8 copies into shared memory a byte at a time. */
 export function provideCopy(native: Copy): void {
   copy = native;
 }
@@ -23,7 +23,7 @@ function writeHeader(buffer: Uint8Array, at: number, packetBytes: number): void 
   buffer[at + 7] = ~packetBytes;
 }
 
-/** Writes a record's header, and returns the place for its packet. */
+/** Writes a record's header, and returns a view for the caller to write the packet into. */
 export function recordAt(buffer: Uint8Array, at: number, packetBytes: number): Uint8Array {
   writeHeader(buffer, at, packetBytes);
   return buffer.subarray(at + RECORD_OVERHEAD, at + RECORD_OVERHEAD + packetBytes);
@@ -36,13 +36,16 @@ export class RecordWriter {
   private readonly expectedBytes: number;
   private readonly allocate: (bytes: number) => Uint8Array;
 
-  /** It grows to `expectedBytes` in one step, but only once enough has come to make that likely. */
+  /**
+   * The buffer jumps to `expectedBytes` once a 32nd of that has been added, so that a false size wastes little
+   * memory.
+   */
   constructor(expectedBytes = 0, allocate = (bytes: number): Uint8Array => new Uint8Array(bytes)) {
     this.expectedBytes = expectedBytes;
     this.allocate = allocate;
   }
 
-  /** A view, which later records leave as it is. */
+  /** A view of the records so far. Adding more does not change it. */
   get bytes(): Uint8Array {
     return this.buffer.subarray(0, this.length);
   }
@@ -75,7 +78,7 @@ export class RecordScanner {
   /** The packets that this chunk completes, as views into it. Set `isLast` on the final chunk. */
   scan(chunk: Uint8Array, isLast: boolean, onDecoded?: (packet: Packet | PacketFault) => void): Uint8Array[] {
     const missing = isRecordStart(this.rest, 0) ? recordEnd(this.rest, 0) - this.rest.length : 0;
-    // The record that was cut is finished by itself, which spares a copy of the whole chunk.
+    // Completes the partial record separately, which avoids copying the whole chunk.
     if (missing > 0 && missing < chunk.length) {
       const first = this.scan(chunk.subarray(0, missing), false, onDecoded);
       return first.concat(this.scanJoined(chunk.subarray(missing), isLast, onDecoded));
@@ -130,7 +133,7 @@ export function decodeRecords(bytes: Uint8Array): Uint8Array[] {
   return new RecordScanner().scan(bytes, true);
 }
 
-/** The same, already decoded, and without those that this version cannot use. */
+/** Decodes the intact packets in `records`, and drops those that this version cannot use. */
 export function packetsIn(records: Uint8Array | null): Packet[] {
   const packets: Packet[] = [];
   if (records)
@@ -138,7 +141,7 @@ export function packetsIn(records: Uint8Array | null): Packet[] {
   return packets;
 }
 
-/** The same, for sound packets that a `RecordWriter` has held in memory, and that need no second check. */
+/** Like `packetsIn`, but skips the checksums. Only for valid packets that a `RecordWriter` has held in memory. */
 export function checkedPacketsIn(records: Uint8Array): Packet[] {
   const packets: Packet[] = [];
   for (let at = 0; at < records.length; ) {

@@ -1,4 +1,4 @@
-// docs/format.md, section 7.
+// Encodes and decodes packets: docs/format.md, section 7.
 
 import { fromHex, getUint, idToHex, setUint } from '../bytes.ts';
 import { crc32 } from '../crc32.ts';
@@ -15,7 +15,7 @@ export const PACKET_HEADER_BYTES = 18;
 export const PACKET_OVERHEAD = PACKET_HEADER_BYTES + CHECKSUM_BYTES;
 export const MAX_PACKET_BYTES = 65_535;
 
-/** Screen, paper, picture and file all use this size, so that their symbols pool. */
+/** Screen, paper, picture and file all use this size, so that their symbols can be decoded together. */
 export const SHARED_SYMBOL_SIZE = 64;
 
 export interface Packet {
@@ -29,7 +29,7 @@ export interface Packet {
   symbols: Uint8Array;
 }
 
-/** Why bytes are not a usable packet. Each is an everyday event for a receiver, so none is an error. */
+/** Why bytes are not a usable packet. These are routine for a receiver, so they are results rather than errors. */
 export type PacketFault = 'foreign' | 'damaged' | 'newer-version' | 'over-limit';
 
 export function encodePacket(packet: Packet): Uint8Array {
@@ -39,7 +39,7 @@ export function encodePacket(packet: Packet): Uint8Array {
   return bytes;
 }
 
-/** The place for the symbols in a packet's bytes. */
+/** A view of the symbols in an encoded packet. */
 export function symbolsIn(packet: Uint8Array): Uint8Array {
   return packet.subarray(PACKET_HEADER_BYTES, -CHECKSUM_BYTES);
 }
@@ -69,7 +69,7 @@ export function decodePacket(bytes: Uint8Array): Packet | PacketFault {
   return decodeCheckedPacket(bytes);
 }
 
-/** For bytes whose checksum has held, and that have been in memory since. */
+/** Skips the checksum. Only for bytes that have passed it, and have stayed in memory since. */
 export function decodeCheckedPacket(bytes: Uint8Array): Packet | PacketFault {
   const kind = KINDS[bytes[1] & 15];
   if (bytes[1] >> 4 !== VERSION || !kind) return 'newer-version';
@@ -90,7 +90,7 @@ export function decodeCheckedPacket(bytes: Uint8Array): Packet | PacketFault {
   return { kind, symbolSize, blockId, blockLength, firstSymbolId, symbols };
 }
 
-/** A glance that checks nothing. */
+/** Reads only the kind field, without validating the packet. */
 export function claimsToBeManifest(bytes: Uint8Array): boolean {
   return KINDS[bytes[1] & 15] === 'manifest';
 }

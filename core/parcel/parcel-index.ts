@@ -1,4 +1,4 @@
-// docs/format.md, section 6.
+// Writes and reads the index of a parcel's entries and pieces: docs/format.md, section 6.
 import { concat, FieldReader, fromHex, prefixedText, toHex, uint } from '../bytes.ts';
 import { HASH_BYTES } from '../sha256.ts';
 import type { Chunks } from '../streams.ts';
@@ -23,7 +23,7 @@ export interface Piece extends BlockRef {
 
 export type IndexRecord = { entry: IndexedEntry } | { piece: Piece };
 
-/** Hands on each index block as it fills, so that a million entries need little memory. */
+/** Passes each index block to `onBlock` as it fills, so that a million entries need little memory. */
 export class IndexWriter {
   private records: Uint8Array[] = [];
   private length = 0;

@@ -3,7 +3,7 @@ import { foldName, lengthUnder, type NameRules, safeName } from './names.ts';
 /** Makes the entry at a path and returns true, or returns false because something is already there. */
 export type Create = (path: string) => boolean;
 
-/** Room that a folder leaves for what it holds, before deeper folders are moved up. */
+/** The path length that a folder leaves for its contents. A subfolder that would leave less goes in OVERFLOW_FOLDER. */
 const ROOM_FOR_CONTENT = 40;
 const OVERFLOW_FOLDER = 'long paths';
 
@@ -15,7 +15,7 @@ export class Placement {
   /** From a folder's path as sent to its path as saved. */
   private readonly folders = new Map<string, string>();
   private readonly foldedPaths = new Set<string>();
-  /** The last number that each repeated name took, so that many repeats do not cost their square. */
+  /** The last suffix that each repeated name took, so that many repeats do not take quadratic time. */
   private readonly attempts = new Map<string, number>();
 
   constructor(rules: NameRules, createFolder: Create, onRename: (from: string, to: string) => void) {

@@ -36,7 +36,7 @@ export async function* salvageEntries(
     }
   }
 
-  /** Each entry, with its content if that is all here. */
+  /** Yields each entry with its content, or with null if any of the content is missing. */
   async function* entries(): AsyncGenerator<[Entry, Chunks | null]> {
     let first = 0;
     for await (const record of index.records()) {
@@ -58,7 +58,7 @@ export async function* salvageEntries(
     }
   }
 
-  // A folder that has lost all its files would pass for one that was sent empty, so it is left out.
+  // A folder whose files are all missing is left out, because it would look like a folder that was sent empty.
   const [lacking, holding] = [new Set<string>(), new Set<string>()];
   for await (const [{ path, type }, chunks] of entries())
     if (type !== 'directory')

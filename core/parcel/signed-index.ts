@@ -6,7 +6,7 @@ import type { AsyncBlockSource } from './unpack.ts';
 import { fetchBlockList, fetchVerified } from './unpack.ts';
 import { decompress } from './zstd.ts';
 
-/** A parcel's signed index, read from the blocks at hand. */
+/** A parcel's index, read from the blocks that have arrived and checked against the manifest. */
 export class SignedIndex {
   readonly blocks: BlockRef[];
   /** What each of `blocks` decompresses to. */

@@ -1,7 +1,7 @@
 /** A set of symbol ids. Senders count upwards, so it is kept as ranges and stays small. */
 export class SymbolRanges {
   size = 0;
-  /** Start and end of each range, in order. Ranges never touch. */
+  /** The start and end of each range, in order. Adjacent ranges are merged. */
   private readonly bounds: number[] = [];
 
   /** Adds `count` ids from `first` and returns how many were new. */

@@ -12,16 +12,19 @@ export const END_OF_ARCHIVE_BYTES = 2 * RECORD_BYTES;
 const PAX_TYPE = 'x'.charCodeAt(0);
 const NON_ASCII = /[^ -~]/;
 
-/** Depends on the entry alone: no owner, no clock. A receiver can therefore rebuild it from the index. */
+/** The header depends only on the entry, with no owner or current time, so a receiver can rebuild it from the index. */
 export async function headerOf(entry: Entry): Promise<Uint8Array> {
   if (entry.type === 'other') throw new TypeError(`${entry.path} is not a file, directory or link`);
   const name = entry.type === 'directory' ? `${entry.path}/` : entry.path;
+  const mtime = new Date(entry.mtime * 1000);
+  if (Number.isNaN(mtime.getTime()))
+    throw new AldisError('malformed', `The modification time of ${quote(entry.path)} is out of range.`);
   const { readable, controller } = createTarPacker();
   controller.add({
     name,
     type: entry.type,
     mode: entry.mode,
-    mtime: new Date(entry.mtime * 1000),
+    mtime,
     size: entry.size,
     linkname: entry.target,
     // Only pax fields are defined to be UTF-8.
@@ -37,7 +40,7 @@ export async function headerOf(entry: Entry): Promise<Uint8Array> {
   return concat([first, await reader.read(roundUp(paxBytes, RECORD_BYTES) + RECORD_BYTES)]);
 }
 
-/** `onEntry` learns where in the stream each entry's content starts. */
+/** `onEntry` is called with the offset in the stream at which each entry's content starts. */
 export async function* writeTar(
   entries: Iterable<EntryWithContent> | AsyncIterable<EntryWithContent>,
   onEntry?: (entry: Entry, contentOffset: number) => void | Promise<void>,
@@ -78,7 +81,7 @@ export async function* readTar(stream: Chunks): AsyncGenerator<EntryWithContent>
     const decoder = createTarDecoder({ strict: true });
     for await (const { header, body } of toReadable(stream).pipeThrough(decoder)) {
       yield { ...entryOf(header), content: contentOf(body) };
-      // Never cancelled: the decoder reads ahead, and would cut off the next entry's body instead.
+      // Unread content is drained, not cancelled: the decoder reads ahead, so cancelling would cut off the next entry.
       for await (const _skipped of body);
     }
   } catch (error) {

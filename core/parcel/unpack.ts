@@ -12,13 +12,13 @@ import { decompress } from './zstd.ts';
 
 /** Where a receiver keeps blocks. */
 export interface BlockSource {
-  /** The bytes held under this name, checked or not, or null. */
+  /** The stored bytes of this block, or null. The caller verifies them. */
   read(ref: BlockRef): Uint8Array | null;
-  /** Told of a block whose bytes do not match its hash. */
+  /** Called for a block whose bytes do not match its hash. */
   reject?(ref: BlockRef): void;
 }
 
-/** The same, where they may have to be waited for. */
+/** A `BlockSource` whose methods may be asynchronous. */
 export interface AsyncBlockSource {
   read(ref: BlockRef): Uint8Array | null | Promise<Uint8Array | null>;
   reject?(ref: BlockRef): unknown;
@@ -52,7 +52,7 @@ export async function fetchBlockList(manifest: Manifest, source: AsyncBlockSourc
   return blockListOf(manifest, (ref) => tables.get(ref) as Uint8Array);
 }
 
-/** Each block matches its signed hash. Only the end of the loop proves that the whole does too. */
+/** Yields the data blocks, each checked against its hash. The hash of the whole is checked only after the last. */
 export async function* verifiedBlocks(
   manifest: Manifest,
   source: AsyncBlockSource,

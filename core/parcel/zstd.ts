@@ -24,7 +24,7 @@ function load(): Promise<void> {
   return loaded;
 }
 
-/** Depends on the input alone, so that every carrier gets the same blocks. Small inputs can afford more. */
+/** Depends only on the size, so that every carrier gets the same blocks. Small inputs can afford a slower level. */
 export function compressionLevel(contentBytes: number): number {
   if (contentBytes <= 8 * 2 ** 20) return 19;
   return contentBytes <= 64 * 2 ** 20 ? 9 : 3;
@@ -56,7 +56,10 @@ function headerLayout(start: Uint8Array): { sizeAt: number; sizeBytes: number; h
   };
 }
 
-/** What a frame holds if none of it is compressed, as with most large files. The library is slow to copy that. */
+/**
+ * A frame's content if all its blocks are raw, as with most large files, or else null. The library copies those
+ * slowly.
+ */
 function storedContent(frame: Uint8Array, blocksAt: number): Uint8Array | null {
   if (frame[4] !== PLAIN_DESCRIPTOR) return null;
   const parts: Uint8Array[] = [];
@@ -88,7 +91,7 @@ export async function decompress(frame: Uint8Array): Promise<Uint8Array> {
   }
 }
 
-/** Cuts joined frames apart. Only decrypted parcels need this: elsewhere each block is one frame. */
+/** Splits concatenated frames. Only decrypted parcels need this: in any other, each block is one frame. */
 export async function* splitFrames(reader: ChunkReader): AsyncGenerator<Uint8Array> {
   for (let start = await reader.read(5); start.length > 0; start = await reader.read(5)) {
     const { sizeAt, sizeBytes, hasChecksum } = headerLayout(start);

@@ -1,4 +1,4 @@
-// Bytes in the low bits of a picture: docs/format.md, section 12.
+// Hides bytes in the low bits of a picture's samples: docs/format.md, section 12.
 import { chacha20 } from '@noble/ciphers/chacha.js';
 import { scrypt } from '@noble/hashes/scrypt.js';
 import { randomBytes } from '@noble/hashes/utils.js';
@@ -14,7 +14,7 @@ const VERSION = 1;
 const KINDS = ['packets', 'dot-records'] as const;
 const SALT_BYTES = 16;
 const HEADER_BYTES = 9;
-/** The same cost as age's, so that a picture is no easier a place to test guesses than the parcel in it. */
+/** The same cost as age's, so that guessing the passphrase is no cheaper against the picture than against the parcel. */
 const SCRYPT = { N: 2 ** 18, r: 8, p: 1, dkLen: 32 };
 
 export interface Hidden {
@@ -30,7 +30,7 @@ export function capacityOf(pixels: Pixels): number {
   return capacityOfSlots(new Slots(pixels));
 }
 
-/** To follow its name, for a picture of which at least half is transparent. */
+/** A remark that follows the picture's name, or null unless at least half of the picture is transparent. */
 export function describeTransparency({ data, channels, width, height }: Pixels): string | null {
   let clear = 0;
   for (let at = channels - 1; channels % 2 === 0 && at < data.length; at += channels)
@@ -41,13 +41,13 @@ export function describeTransparency({ data, channels, width, height }: Pixels):
     : `is ${percent === 100 ? 'fully' : `${percent}%`} transparent, and transparent pixels hide nothing.`;
 }
 
-/** The salt lies in slots that anyone can find, and looks like any other low bits. */
+/** The salt's slots do not depend on the passphrase. The salt is random, so it looks like any other low bits. */
 function saltSlots(slots: Slots): number[] {
   const next = slots.walk(sha256(LABEL));
   return Array.from({ length: 8 * SALT_BYTES }, next);
 }
 
-/** All else is placed and scrambled by keys that come from the salt and the passphrase. */
+/** The slot order and the cipher for everything but the salt. Their keys derive from the salt and the passphrase. */
 function keyed(
   slots: Slots,
   salt: Uint8Array,
@@ -59,7 +59,7 @@ function keyed(
       : scrypt(utf8(normalizePassphrase(passphrase)), concat([LABEL, salt]), SCRYPT);
   const walk = slots.walk(sha256(LABEL, uint(0, 1), secret));
   const taken = new Set(saltSlots(slots));
-  // A set lookup for each of millions of bits would cost more than the rest, so a small table screens them.
+  // A set lookup for each of millions of bits would dominate the time, so a small table filters most of them out.
   const mightBeTaken = new Uint8Array(65_536);
   for (const at of taken) mightBeTaken[at & 0xffff] = 1;
   return {
@@ -93,7 +93,7 @@ function inTurn(values: number[]): () => number {
   return () => values[i++];
 }
 
-/** Changes `pixels` in place, no sample by more than one. */
+/** Changes `pixels` in place. No sample changes by more than one. */
 export function hideInPixels(
   pixels: Pixels,
   { kind, bytes }: Hidden,
@@ -118,7 +118,7 @@ export function hideInPixels(
   );
 }
 
-/** Null when there is nothing, or something under another passphrase: the two cannot be told apart. */
+/** Null if nothing is hidden or the passphrase is wrong. The two cases cannot be distinguished. */
 export function revealFromPixels(pixels: Pixels, passphrase?: string): Hidden | null {
   const slots = new Slots(pixels);
   if (capacityOfSlots(slots) === 0) return null;

@@ -12,12 +12,12 @@ export interface Pixels {
 const FEISTEL_ROUNDS = 4;
 
 export class Slots {
-  /** How many are usable. */
+  /** The number of usable slots. Fully transparent pixels have none. */
   readonly count: number;
   private readonly pixels: Pixels;
   private readonly colours: number;
   private readonly hasAlpha: boolean;
-  /** Slots in a pixel. A picture whose pixels are all grey has one, however a program has stored it. */
+  /** Slots per pixel. A picture whose pixels are all grey has one, even if it is stored as colour. */
   private readonly perPixel: number;
 
   constructor(pixels: Pixels) {
@@ -37,8 +37,8 @@ export class Slots {
   }
 
   /**
-   * Gives the usable slots one by one, as indexes into the data, then -1. The order is a Feistel
-   * permutation, which scatters them without a table the size of the picture.
+   * Returns a function that gives each usable slot once, as an index into the data, and then -1. The order is a
+   * Feistel permutation, which scatters the slots without a table the size of the picture.
    */
   walk(key: Uint8Array): () => number {
     const { data, channels, width, height } = this.pixels;
@@ -73,7 +73,7 @@ export class Slots {
     return this.pixels.data[at] & 1;
   }
 
-  /** Goes up or down by one. Always setting the low bit would even out pairs in the histogram, which shows. */
+  /** Adds or subtracts one (LSB matching). Overwriting the low bit would leave a detectable pattern in the histogram. */
   write(at: number, bit: number, goesUp: boolean): void {
     const { data } = this.pixels;
     const value = data[at];

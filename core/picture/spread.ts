@@ -1,4 +1,4 @@
-// Shares a parcel's packets among covers.
+// Divides a parcel's packets among cover pictures.
 import { sum } from '../bytes.ts';
 import { distinct, type SendableBlock } from '../parcel/block.ts';
 import { BlockSender } from '../parcel/block-sender.ts';
@@ -13,9 +13,9 @@ import {
 import { encodeRecords, RECORD_OVERHEAD } from '../parcel/packet-stream.ts';
 import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
 
-/** With these, RaptorQ fails about once in a hundred million. A picture loses nothing, so it needs no more. */
+/** With this many extra symbols, RaptorQ fails about once in 10^8. A picture loses none, so no more are needed. */
 const EXTRA_SYMBOLS = 3;
-/** A later picture repeats the manifest if that costs less than this share of it. */
+/** A later picture repeats the manifest if that takes less than this fraction of its capacity. */
 const MANIFEST_SHARE = 0.05;
 
 interface Run<Block> {
@@ -31,7 +31,7 @@ function bytesOf(symbols: number): number {
   return RECORD_OVERHEAD + PACKET_OVERHEAD + symbols * SHARED_SYMBOL_SIZE;
 }
 
-/** Fills the covers in order, and returns a share for each that is needed. Null if they cannot hold it all. */
+/** Fills the covers in order, and returns the payload of each that is needed. Null if the parcel does not fit. */
 export function spreadOver<Block extends PackedBlock>(
   blocks: readonly Block[],
   capacities: readonly number[],
@@ -69,7 +69,7 @@ export function bytesToHide(blocks: readonly PackedBlock[]): number {
   return sum(share.map((run) => bytesOf(run.count)));
 }
 
-/** A random first symbol id, so that pictures add to what paper or a screen has brought rather than repeat it. */
+/** A random start, so that the pictures' symbols differ from any that were received from paper or a screen. */
 export function randomFirstSymbolId(): number {
   return Math.floor((0.25 + Math.random() / 2) * MAX_SYMBOL_ID);
 }

@@ -1,4 +1,4 @@
-// Each shell's script only asks the command itself, so the scripts never go out of date.
+// Each shell's script calls the command for its suggestions, so the scripts never go out of date.
 
 import { Argument, type Command } from 'commander';
 import { DiskStation } from '../../main/system/disk-station.ts';
@@ -6,7 +6,7 @@ import { define } from '../run.ts';
 
 const ASK = '__complete';
 
-/** With no suggestion, each falls back on file names. None evaluates what it is given, which may be a contact's name. */
+/** Each script falls back on file names. No script evaluates a suggestion, which may be a contact's untrusted name. */
 const SCRIPTS: Record<string, string> = {
   bash: `_aldis() {
   local line typed=\${COMP_WORDS[COMP_CWORD]//\\\\/}
@@ -61,7 +61,7 @@ async function suggestions(program: Command, before: string[], typed: string): P
   return argument?.argChoices ?? (argument?.name() === 'contact' ? contactNames() : []);
 }
 
-/** Answers a script, if that is who is asking. The word being typed comes behind a colon, since it may be empty. */
+/** Returns false unless a completion script is calling. The word being typed has a colon in front, as it may be empty. */
 export async function answerCompletion(program: Command, [first, ...words]: string[]): Promise<boolean> {
   if (first !== ASK) return false;
   const typed = words.pop()?.slice(1) ?? '';

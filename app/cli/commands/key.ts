@@ -55,7 +55,7 @@ async function list({ station, terminal, result }: Run): Promise<void> {
   }
 }
 
-/** A backup may be in a form that cannot be recognised, so an export replaces nothing but a public key. */
+/** An export may overwrite only a public key, because any other file could be a backup in an unrecognised form. */
 function requireNoOtherContent(path: string): void {
   const size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
   if (size > 0 && (size > MAX_CARD_BYTES || !looksLikeKeyCard(readFileSync(path, 'utf8'))))

@@ -26,7 +26,7 @@ import { define, type Run } from '../run.ts';
 import { standardInputToRead } from '../standard-input.ts';
 import { describeProgress, describeShare } from '../terminal.ts';
 
-/** Input is read again if what the inbox held of it turns out to be gone. */
+/** The input is read again if the inbox loses data that came from it. This limits the number of readings. */
 const MAX_READINGS = 3;
 
 interface Options extends ReceiverOptions, CameraOptions {
@@ -88,7 +88,7 @@ async function read(
   return haul;
 }
 
-/** Saves the best of what is in other tools' formats, unless there were parcels. Returns whether it did. */
+/** Saves the best finding in another tool's format, unless Aldis packets were read too. Returns whether it saved one. */
 async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Options): Promise<boolean> {
   if (pile.size === 0) return false;
   const findings = await run.station.run(

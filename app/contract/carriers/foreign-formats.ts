@@ -14,7 +14,7 @@ export const FOREIGN_FORMATS = {
 
 const LARGE_CHAIN_BYTES = 10e6;
 
-/** Null unless the records for this much data are large enough to surprise. */
+/** A warning if the DOT chain for this much data would be over 10 MB, and otherwise null. */
 export function largeChainWarning(dataBytes: number): string | null {
   const size = payloadCountFor(dataBytes) * RECORD_BYTES;
   return size > LARGE_CHAIN_BYTES

@@ -13,19 +13,19 @@ export interface ForeignFinding
   /** Null unless the signer is the user or a contact. */
   sender: Sender | null;
   canSave: boolean;
-  /** It is one record that wraps nothing, as an attestation is. */
+  /** True for a single record that wraps no file, which may be an attestation. */
   mayAttest: boolean;
 }
 
 export const foreignRequests = {
-  /** Makes the prepared file into another tool's format, which the next two then show and write. */
+  /** Encodes the draft in another tool's format, for `foreign.codes` to show and `foreign.write` to save. */
   'foreign.make': z.strictObject({
     format: z.enum(['frame', 'chain', 'nested', 'binary', 'attestation', 'chunks']),
     protocol: z.enum(PROTOCOLS),
   }),
   'foreign.codes': nothing,
   'foreign.write': z.strictObject({ path, cover: path.optional() }),
-  /** Looks at all that has been read and is not Aldis's. */
+  /** Examines every code and file that has been read and is not in Aldis's format. */
   'foreign.recognise': z.strictObject({
     blsKey: z
       .string()
@@ -41,7 +41,7 @@ interface Results {
   'foreign.make': { size: number; codes: number; blsKey: string | null };
   'foreign.codes': { codes: Uint8Array[]; level: 'L' | 'M' };
   'foreign.recognise': ForeignFinding[];
-  /** Where it was saved. */
+  /** The path of the saved file. */
   'foreign.save': string;
   'foreign.checkFile': boolean;
 }

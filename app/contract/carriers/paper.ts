@@ -10,14 +10,14 @@ export interface PrintOptions {
   title: string;
   density: Density;
   paper: Paper;
-  /** Left out, it is about a fifth of the pages. */
+  /** How many pages may be lost. The default is about a fifth of the pages. */
   spare?: number;
   coverSheet?: boolean;
   shares?: Split;
 }
 
 export interface PrintSummary {
-  /** Of codes, in one set. */
+  /** The number of pages of codes in one set, without the cover sheet. */
   pages: number;
   spare: number;
 }
@@ -30,7 +30,7 @@ const pageChoices = {
 
 export const paperRequests = {
   'paper.plan': z.strictObject(pageChoices),
-  /** Builds the PDF, which the next two then show and save. */
+  /** Builds the PDF, for `paper.page` to show and `paper.save` to save. */
   'paper.build': z.strictObject({
     ...pageChoices,
     title: text,
@@ -51,7 +51,7 @@ interface Results {
   'paper.save': string[];
   /** A PNG file. */
   'paper.page': Uint8Array;
-  /** `hasEarlier`: it counts the other pages of this printout that were checked just before. */
+  /** `hasEarlier` is true if the result includes other pages of this printout from the previous checks. */
   'receive.check': PrintoutCheck & { sender: Sender | null; hasEarlier: boolean; notes: string[] };
 }
 

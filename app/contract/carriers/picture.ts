@@ -7,7 +7,7 @@ export interface PicturePlan {
   /** Names the covers that are mostly transparent. */
   transparency: string | null;
   bytesNeeded: number;
-  /** Null when all of them together are too small. */
+  /** Null when the covers together are too small. */
   coversNeeded: number | null;
 }
 

@@ -3,14 +3,14 @@ import type { InputReader } from '../../service/reading/input.ts';
 import type { Served } from '../../service/scope.ts';
 import type { DiskStation } from '../system/disk-station.ts';
 import type { CarrierTrial } from './trial.ts';
-/** What a carrier's folder exports by default, from its `carrier.ts`. Threads load it too, so it imports little. */
+/** The default export of each carrier's `carrier.ts`. Worker threads load that file too, so it should import little. */
 export interface Carrier {
-  /** Their group is the carrier's name in the registry. */
+  /** The group's name must be the carrier's name in the registry. */
   tasks: TaskGroup;
-  /** The kinds of file that it can read. */
+  /** Readers for the kinds of file that the carrier can receive from. */
   inputs: InputReader[];
-  /** Its requests, and their handlers. */
+  /** Loads the carrier's requests and their handlers. */
   subject(): Promise<Served<DiskStation>>;
-  /** What `aldis doctor` tries. */
+  /** Loads the round trips that `aldis doctor` runs. */
   trials(): Promise<CarrierTrial[]>;
 }

@@ -2,7 +2,7 @@ import type { Scope } from '../../service/scope.ts';
 import type { DiskStation } from '../system/disk-station.ts';
 import type { Output } from '../system/output.ts';
 import { outputTo } from '../system/output.ts';
-/** Where a carrier may write a page's parcel, sparing what it was made from and the carrier's own `inputs`. */
+/** An output for the draft's parcel, which may overwrite neither the draft's source files nor `inputs`. */
 export function draftOutput(
   { station, draft }: Scope<DiskStation>,
   path: string,

@@ -1,5 +1,5 @@
 import type { Carrier } from './carrier.ts';
-/** A line for each carrier. */
+/** Loads each carrier by its name. */
 export const CARRIERS: Record<string, () => Promise<{ default: Carrier }>> = {
   picture: () => import('./picture/carrier.ts'),
   paper: () => import('./paper/carrier.ts'),

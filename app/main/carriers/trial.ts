@@ -13,10 +13,10 @@ import { DiskStation } from '../system/disk-station.ts';
 import { type Output, outputTo } from '../system/output.ts';
 import { isIdentical } from '../system/saving/identical.ts';
 
-/** Sends a sample one way, and throws unless it arrives. */
+/** One check of `aldis doctor`: `run` sends a sample through a carrier, and throws unless it arrives. */
 export interface CarrierTrial {
   name: string;
-  /** Says what is missing, where a trial needs an optional tool. */
+  /** For a trial that needs an optional tool: describes what is missing, or returns null. */
   lacks?(): Promise<string | null>;
   run(trial: Trial): Promise<void>;
 }
@@ -51,7 +51,7 @@ export class Trial {
     return this.sender.run(task, input, { signal: this.signal });
   }
 
-  /** Packs a folder with this much noise, and with names that have tripped systems up. */
+  /** Packs a folder with this many random bytes, under names that often cause trouble: `.asar`, CJK and Arabic. */
   pack(noiseBytes: number, options: Omit<SendRequest, 'sources'> = {}): Promise<SpooledParcel> {
     const sample = makeFolder(this.path('sample'));
     writeFileSync(join(sample, 'noise.asar'), randomBytes(noiseBytes));

@@ -17,7 +17,7 @@ const BMP_SIZE_END = 26;
 export interface ImageFile {
   path: string;
   kind: ImageKind;
-  /** For one that is not on the disk. */
+  /** The content of an image that is not on the disk, such as one inside a ZIP. */
   bytes?: Uint8Array;
 }
 
@@ -32,7 +32,10 @@ export function bytesOf({ path, bytes }: ImageFile): Buffer {
   return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readFileSync(path);
 }
 
-/** libvips cuts a long path short, and takes brackets for options. So it gets a path only where that saves memory. */
+/**
+ * libvips truncates long paths and parses brackets as options, so it gets a path only for a large file with a safe
+ * one.
+ */
 function sharpInput(file: ImageFile): string | Buffer {
   const { path } = file;
   const isPlain = !file.bytes && Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');
@@ -44,7 +47,15 @@ export function decodingImage<T>(decode: () => T | Promise<T>): Promise<T> {
   return parsing('the picture is cut short or damaged, or of an unusual kind', decode);
 }
 
-/** One page of any raster format, not yet decoded where the format allows that. */
+const { log } = console;
+
+/** libheif reports a damaged file with `console.log`, which would corrupt the JSON or data on standard output. */
+function decodingHeic<T>(decode: () => Promise<T>): Promise<T> {
+  console.log = () => undefined;
+  return decodingImage(decode).finally(() => Object.assign(console, { log }));
+}
+
+/** Opens one page of an image. BMP and HEIC are decoded at once, and other formats when sharp's output is read. */
 export async function openImage(
   file: ImageFile,
   page = 0,
@@ -70,11 +81,11 @@ export async function openImage(
   if (kind === 'heic') {
     const { default: heic } = await import('heic-decode');
     const buffer = bytesOf(file);
-    const images = await decodingImage(() => heic.all({ buffer }));
+    const images = await decodingHeic(() => heic.all({ buffer }));
     try {
       const [{ width, height, decode }] = images;
       checkPixelCount(width, height);
-      return fromRgba((await decodingImage(decode)).data, width, height);
+      return fromRgba((await decodingHeic(decode)).data, width, height);
     } finally {
       images.dispose();
     }

@@ -1,7 +1,7 @@
 import type { Sharp } from 'sharp';
 import type { LumaImage } from '../../../core/qr/image.ts';
 
-/** Loaded on demand: it is a large native library that most commands never need. */
+/** Imports sharp on demand, since it is a large native library that most commands never need. */
 export async function loadSharp(): Promise<typeof import('sharp').default> {
   const { default: sharp } = await import('sharp');
   sharp.cache(false);

@@ -4,7 +4,7 @@ import type { Leases } from '../../../core/station/inbox/inbox.ts';
 import { readIfPresent, remove, scratchPath, sweepScratch } from './disk/files.ts';
 import { homeFolder } from './home.ts';
 
-/** Each lease is a scratch file, so a program that is killed holds none. */
+/** Stores each lease as a scratch file with the process's id, so that a killed process's leases expire. */
 export class LeaseFiles implements Leases {
   private readonly home: string;
   private readonly held = new Map<string, string>();

@@ -20,26 +20,26 @@ import { pause } from './disk/held-files.ts';
 import { SteadyWriter } from './disk/steady-writer.ts';
 import { Privacy } from './privacy.ts';
 
-/** More than any backup, as text or as a page. */
+/** No key backup is larger than this, as text or as a PDF. */
 const MAX_BACKUP_BYTES = 2 ** 18;
 export const BACKUP_TITLE = 'Aldis identity: ';
 
-/** Where to write, and what must survive it. It is plain data, so that it can go to a worker. */
+/** Where to write, and which files must not be overwritten. Plain data, so that it can be sent to a worker. */
 export interface Output {
   path: string;
-  /** Null for Aldis's own scratch files. */
+  /** The home, whose private files are protected. Null for Aldis's own scratch files, which need no checks. */
   home: string | null;
   /** The ids of the files and folders that the job reads. */
   inputs: string[];
-  /** What goes in is private and not encrypted, so only its owner may read the file. */
+  /** The content is private and not encrypted, so only its owner may read the file. */
   isPrivate?: boolean;
-  /** Standard output takes the place of the path. */
+  /** Writes to standard output instead of the path. */
   isStream?: boolean;
 }
 
 export interface Sink {
   write(bytes: Uint8Array): void;
-  /** Refuses at once what the disk could never take. */
+  /** Throws before anything is written if the disk cannot hold a file of this size. */
   expect(bytes: number): void;
 }
 
@@ -51,7 +51,7 @@ export function scratchOutput(path: string): Output {
   return { path, home: null, inputs: [], isPrivate: true };
 }
 
-/** One is the output itself. Several have -1, -2 and so on before its extension. */
+/** The output itself if `count` is 1. Otherwise, outputs with -1, -2 and so on before the extension. */
 export function numberedOutputs(output: Output, count: number): Output[] {
   if (count === 1) return [output];
   if (output.isStream)
@@ -73,7 +73,10 @@ function isInside(folders: readonly string[], path: string): boolean {
   return parent !== path && (folders.includes(idOf(parent) ?? '') || isInside(folders, parent));
 }
 
-/** Throws unless whatever is at the path may be lost. */
+/**
+ * Throws unless the path may be overwritten: never an input, a key or its backup, a folder, a device, or the home's
+ * state.
+ */
 export function requireReplaceable({ path, home, inputs, isStream }: Output): void {
   if (isStream || home === null) return;
   new Privacy(home).refuse(path);
@@ -94,7 +97,7 @@ export function requireReplaceable({ path, home, inputs, isStream }: Output): vo
     refuse('it holds a private key or its backup', 'Choose another name, or delete it first.');
 }
 
-/** A pipe may take part, or nothing just now. */
+/** Writes all the bytes, retrying while a non-blocking pipe is full. */
 export function writeToStream(descriptor: number, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length; ) {
     try {
@@ -108,7 +111,7 @@ export function writeToStream(descriptor: number, bytes: Uint8Array): void {
 
 type Produce<T> = (sink: Sink) => T | Promise<T>;
 
-/** Leaves `scratch` whole and on the disk, or removes it. */
+/** Writes and syncs the file `scratch`, or removes it on failure. */
 async function buildAt<T>(scratch: string, output: Output, produce: Produce<T>): Promise<T> {
   const { path } = output;
   const folder = dirname(path);
@@ -138,14 +141,17 @@ async function buildAt<T>(scratch: string, output: Output, produce: Produce<T>):
   }
 }
 
-/** Builds files beside their places, and moves them there only when all are whole: half of a set is of no use. */
+/**
+ * Writes scratch files beside the outputs, and renames them only when all are complete, since part of a set is
+ * useless.
+ */
 export async function produceFiles<T>(
   outputs: readonly Output[],
   produce: (sink: Sink, index: number) => T | Promise<T>,
 ): Promise<T[]> {
   if (outputs[0].isStream)
     return [await produce({ write: (bytes) => writeToStream(1, bytes), expect: () => undefined }, 0)];
-  // Before any is made, so that no work is spent on a set that cannot be finished.
+  // All outputs are checked first, so that no work is spent on a set that cannot be finished.
   for (const output of outputs) requireReplaceable(output);
   const built: { scratch: string; path: string; result: T }[] = [];
   let path = '';
@@ -178,8 +184,8 @@ export function writeOutput(output: Output, content: Uint8Array | string): Promi
 }
 
 /**
- * Readies a folder for numbered files, and returns what writes each. Those of an earlier, longer series would
- * pass for part of this one, so they go, unless even one of them may not.
+ * Prepares a folder for numbered files, and returns a function that writes one. Earlier files that match `pattern`
+ * would look like part of the new series, so they are deleted. If any of them is protected, none is deleted.
  */
 export function startSeries(output: Output, pattern: RegExp): (name: string, bytes: Uint8Array) => void {
   const { path: folder, home, isPrivate, isStream } = output;

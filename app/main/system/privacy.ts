@@ -1,4 +1,4 @@
-// What lies in the home's private folders is never read out, sent or overwritten on request, by any path or link.
+// Stops a request from reading, sending or overwriting the home's private files, by any path or link.
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { AldisError } from '../../../core/errors.ts';
@@ -12,7 +12,7 @@ function filesIn(folder: string): string[] {
   return fs.existsSync(folder) ? fs.readdirSync(folder).map((name) => join(folder, name)) : [];
 }
 
-/** A look at the home as it is now. It goes by file ids, since links and mounts give one thing many paths. */
+/** A snapshot of the home's private files. It compares file ids, since links and mounts give a file many paths. */
 export class Privacy {
   private readonly homeId: string | null;
   private readonly ids: Set<string>;
@@ -21,7 +21,7 @@ export class Privacy {
   /** `withheld` are further files to treat as private. */
   constructor(home: string, withheld: readonly string[] = []) {
     const keys = join(home, 'keys');
-    // The keys by themselves too, for a hard link to one has no private folder above it.
+    // Each key file's id is listed too, because a hard link to it need not be inside a private folder.
     const secrets = [keys, join(keys, 'retired'), join(keys, 'damaged')].flatMap(filesIn);
     this.homeId = idOf(home);
     this.ids = new Set(
@@ -32,13 +32,16 @@ export class Privacy {
     this.inodes = new Set([...this.ids, this.homeId ?? ''].map((id) => Number(id.split(' ')[1])));
   }
 
-  /** For a walk, which has passed each folder above already. The home itself counts too. */
+  /**
+   * A quick check for a directory walk, which has already checked the parent folders. The home itself counts as
+   * private.
+   */
   isPrivateEntry(path: string, { ino }: fs.Stats): boolean {
     const id = this.inodes.has(ino) && idOf(path);
     return typeof id === 'string' && (id === this.homeId || this.ids.has(id));
   }
 
-  /** The path need not exist. */
+  /** Whether the path is private, or inside a private folder. The path need not exist. */
   holds(path: string): boolean {
     for (let at = resolve(path); ; at = dirname(at)) {
       at = realPath(at);
@@ -50,7 +53,7 @@ export class Privacy {
   }
 
   refuse(path: string): void {
-    // Also as the system would take it, which differs where “..” follows a link.
+    // The real path is checked too, because it differs from the normalised one where “..” follows a link.
     if (this.holds(path) || this.holds(realPath(path))) throw refusalOf(path);
   }
 }

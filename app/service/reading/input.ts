@@ -1,4 +1,4 @@
-// How a carrier recognises its files among those that a user hands over, and reads them.
+// The interface through which a carrier recognises and reads its kinds of input file.
 
 import type { Reading } from '../../../core/qr/image.ts';
 import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
@@ -9,13 +9,13 @@ import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
 
 export interface Content {
-  /** 0 for a stream. */
+  /** The size in bytes, or 0 for a stream. */
   size: number;
-  /** As much of `SNIFF_BYTES` as it has. */
+  /** The start of the content: at least `SNIFF_BYTES`, unless the content is shorter. */
   start(): Uint8Array | Promise<Uint8Array>;
   /** With `buffers`, a chunk's memory may be used again once that many more have been read. */
   chunks(buffers?: number): Chunks;
-  /** All of it, for what came out of an archive and has no file of its own. */
+  /** The whole content. Set for a member of an archive, which has no file of its own. */
   bytes?: Uint8Array;
 }
 
@@ -26,14 +26,14 @@ export interface Input {
   path: string;
   content: Content;
   kind: string;
-  /** The video, or the folder of frames, that it is part of. */
+  /** The video, or the folder of frames, that this input is part of. */
   film?: string;
 }
 
-/** What one page or frame shows. */
+/** The result of reading one page or frame. */
 export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
   reading: Reading;
-  /** Why a page could not be read, to follow its name. */
+  /** Why the page could not be read, worded to follow the file's name. */
   advice?: string | null;
 }
 
@@ -41,35 +41,35 @@ export const CUT_SHORT =
   'is cut short or damaged: the file lacks part of its picture. Copy or scan it again.';
 
 export interface ReadContext extends ReadOptions {
-  /** For pages, which can be read in any order. */
+  /** Threads for reading pages, which can be done in any order. */
   pool: ThreadPool;
   /** For a reader that needs threads of its own. */
   tasks: Tasks;
-  /** For an archive's reader, to hand its files on. */
+  /** All the readers, so that an archive's reader can pass its members to them. */
   readers: InputReader[];
   /** Reports how much of this input has been read, from 0 to 1. */
   onShare(share: number): void;
 }
 
-/** Work that has started. It is wrapped, so that a generator can hand it on without waiting for it. */
+/** A part that is still being read. The promise is wrapped, since an async generator would await a bare one. */
 export interface Started {
-  /** Set when it is not the file that was given, but one inside it. */
+  /** The path of the archive member that the part comes from, if any. */
   member?: string;
   found: Promise<Found>;
 }
 
-/** The ways of knowing a file are tried in this order, each for all readers. They return its kind. */
+/** The `by…` methods each return the file's kind if they recognise it. They are tried in this order, on all readers. */
 export interface InputReader {
-  /** Completes "It is not …". Left out by a reader that only explains why it cannot. */
+  /** Completes "It is not …". Omitted for a kind of file that is recognised only to explain why it cannot be received. */
   description?: string;
   /** `extension` is in lower case, with its dot. */
   byName?(extension: string): string | undefined;
   /** `start` is the first 16 bytes, in hex. */
   bySignature?(start: string): string | undefined;
   byContent?(start: Uint8Array): string | undefined;
-  /** For a format with no mark that is cheap to look for. */
+  /** For a format with no magic number, which has to be parsed on a thread to be recognised. */
   byStudy?(path: string, pool: ThreadPool): Promise<string | undefined>;
-  /** It can read `content.bytes`. */
+  /** Whether the reader can work from `content.bytes`, and so can read a member of an archive. */
   readsMemory?: boolean;
   /** The film that a file is, or is part of. */
   filmOf?(path: string): string | undefined;

@@ -18,7 +18,7 @@ export function keyTextOfBytes(path: string, bytes: Uint8Array | null): string {
   return text;
 }
 
-/** Every key's code in a picture, so that the caller can tell when there are several. */
+/** The text of every key code in the pages, joined, so that the caller can detect several keys. */
 export async function keyTextInCodes(path: string, pages: AsyncIterable<Found>): Promise<string> {
   const found = new Set<string>();
   let why: Found['advice'];
@@ -36,7 +36,7 @@ export async function keyTextInCodes(path: string, pages: AsyncIterable<Found>):
   return [...found].join('\n');
 }
 
-/** A key is nothing to receive, but whoever hands one over should be told what to do with it. */
+/** Recognises a key or backup among the inputs. It cannot be received, but the user is shown what to do with it. */
 export const KEY_FILES: InputReader = {
   byContent(start) {
     const text = decodeSavedText(start) ?? '';

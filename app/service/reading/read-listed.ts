@@ -1,4 +1,4 @@
-// Reads whatever the user hands over, in order, with each carrier's own reader.
+// Reads the user's input files in order, each with the reader of the carrier that recognises it.
 
 import { hasCode, throwIfCancelled } from '../../../core/errors.ts';
 import { toAldisError } from '../../../core/failures.ts';
@@ -12,7 +12,7 @@ import { recognise } from './recognise.ts';
 
 let collator: Intl.Collator | undefined;
 
-/** The collator is made on first use, since loading its data takes a noticeable part of a short command. */
+/** Natural sort order. The collator is made on first use, since loading its data noticeably slows a short command. */
 export function byName(a: string, b: string): number {
   collator ??= new Intl.Collator('en', { numeric: true });
   return collator.compare(a, b);
@@ -81,7 +81,7 @@ export async function* readListed(
           { path, kind, film, content },
           { ...options, pool, tasks, readers, onShare },
         )) {
-          // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
+          // Prevents an unhandled rejection. `finish` reports the error later, unless the caller has stopped by then.
           found.catch(() => undefined);
           running.push({ listed: member ? { ...listed, path: member, isNamed: false } : listed, found });
           yield* finish(pool.size - 1);

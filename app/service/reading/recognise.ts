@@ -1,4 +1,4 @@
-// Asks each carrier whether a file is one of its own.
+// Finds the reader that recognises a file.
 import { toHex } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import type { ThreadPool } from '../../../core/station/thread-pool.ts';
@@ -21,7 +21,7 @@ async function first(
   return null;
 }
 
-/** By its name or its first bytes. */
+/** Tries only the cheap tests: the file's name and its first bytes. */
 export async function recogniseAtSight(
   readers: InputReader[],
   path: string,

@@ -1,4 +1,4 @@
-// The host must have provided zxing.
+// Reads the codes in a still image, and retries with it inverted. The host must have called `provideZxing`.
 import { diagnosePage } from '../../../core/paper/diagnosis.ts';
 import { measurePage } from '../../../core/paper/page-measure.ts';
 import { inverted, isDarkAround } from '../../../core/qr/enhance.ts';
@@ -6,7 +6,7 @@ import type { LumaImage } from '../../../core/qr/image.ts';
 import { CodeReader } from '../../../core/qr/reader.ts';
 import type { Seen } from './input.ts';
 
-/** What the reader finds of a negative without being told. */
+/** The code reader finds up to this many codes in an inverted page even without inverting it. */
 const FEW_CODES = 3;
 
 const reader = new CodeReader();
@@ -16,7 +16,7 @@ async function see(image: LumaImage): Promise<Seen> {
   return { reading, advice: diagnosePage(image, reading) };
 }
 
-/** Some scanners and fax programs swap black and white. In a photo, the table round the page is then light. */
+/** The inverted image, if it is worth reading. Some scanners and fax programs swap black and white. */
 function negativeToTry(image: LumaImage, { reading: { codes }, advice }: Seen): LumaImage | null {
   if (codes.length > 0 && !advice) return null;
   const isDark = isDarkAround(image);

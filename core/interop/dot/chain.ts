@@ -5,7 +5,7 @@ import { createRecord, type DotSigner, type DotVerifier, parseRecord, verifyReco
 const MAX_SIGNERS_LISTED = 16;
 
 export interface ChainOptions {
-  /** Of the first record; each later one is a millisecond on. Now, unless given. */
+  /** The first record's time, by default the present. Each later record is one millisecond later. */
   timestamp?: number;
   type?: number;
   /** The last record of an earlier chain, to carry on from. */
@@ -24,18 +24,18 @@ export function* createChain(
   }
 }
 
-/** Records count from 0. */
+/** The result of checking a chain. Record numbers count from 0. */
 export interface ChainReport {
-  /** DOT's own verdict: every signature and every link holds. */
+  /** Valid by DOT's own rules: every signature and every link is correct. */
   isValid: boolean;
   verified: number;
   failed: number;
   firstFailedSignature: number | null;
   /** The first record that does not link to the one before it. */
   firstBrokenLink: number | null;
-  /** The first record links to one that is not here. DOT lets this through. */
+  /** The first record links to a record that is absent. DOT still counts the chain as valid. */
   isHeadMissing: boolean;
-  /** The first record with another key than the one before. DOT lets this through too. */
+  /** The first record whose key differs from the previous record's. DOT still counts the chain as valid. */
   firstSignerChange: number | null;
   /** Ed25519 public keys, in hex. */
   signers: string[];

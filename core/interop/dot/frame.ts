@@ -14,7 +14,7 @@ const bls = bls12_381.shortSignatures;
 const HASH_TAG = 'BLS_SIG_BLS12381G1_XMD:SHA-256_SSWU_RO_NUL_';
 
 export interface DotFrame {
-  /** An Ed25519 key that the frame names. Nothing in a frame proves that its holder was involved. */
+  /** The Ed25519 key that the frame names. The frame does not prove that the key's holder made it. */
   publicKey: Uint8Array;
   signature: Uint8Array;
   timestamps: BigInt64Array;
@@ -25,17 +25,17 @@ export interface DotFrame {
 
 export interface FrameOptions {
   publicKey: Uint8Array;
-  /** 32 bytes; a new one, unless given. */
+  /** 32 bytes. A random secret is made if none is given. */
   blsSecret?: Uint8Array;
   timestamp?: number;
   type?: number;
   deltaTimestamps?: boolean;
   runLengthTypes?: boolean;
-  /** Told how many payloads have been hashed. It may throw to stop. */
+  /** Called with the number of payloads hashed so far. Throwing from it stops the work. */
   onProgress?(done: number): void;
 }
 
-/** Adding the hashed points first and signing once gives the same bytes as signing each. */
+/** Sums the records' curve points. Signing the sum gives the same bytes as aggregating a signature for each. */
 function summedMessages(
   { publicKey, timestamps, types, stream }: Omit<DotFrame, 'signature'>,
   onProgress?: (done: number) => void,

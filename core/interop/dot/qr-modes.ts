@@ -1,4 +1,4 @@
-// The three payloads of @dotprotocol/qr 0.3.0. None has a header.
+// The three QR payload formats of @dotprotocol/qr 0.3.0: binary, nested and XOR. None has a header.
 import { concat, equalBytes, getUint, uint } from '../../bytes.ts';
 import { AldisError } from '../../errors.ts';
 import { RECORD_BYTES, splitRecords } from './record.ts';
@@ -15,7 +15,7 @@ export function encodeBinary(records: readonly Uint8Array[]): Uint8Array {
   );
 }
 
-/** One payload for each code. Joined, they are the package's single buffer. */
+/** Returns one payload for each QR code. Concatenated, they equal the single buffer that the package makes. */
 export function encodeNested(
   records: readonly Uint8Array[],
   recordsPerCode = MAX_RECORDS_PER_CODE,
@@ -31,7 +31,7 @@ export function encodeNested(
   );
 }
 
-/** Takes codes in any order, and any of them twice. No total is stored, so only gaps before the last show. */
+/** Accepts any order and duplicates. The format stores no total, so records missing from the end go unnoticed. */
 export function decodeNested(payloads: readonly Uint8Array[]): { records: Uint8Array[]; missing: number[] } {
   const byIndex: Uint8Array[] = [];
   for (const entry of payloads.flatMap((payload) => splitRecords(payload, NESTED_ENTRY_BYTES))) {
@@ -61,7 +61,7 @@ export function encodeXor(records: readonly Uint8Array[], carrier: Uint8Array): 
   return Uint8Array.from(carrier, (byte, i) => byte ^ (binary[i] ?? 0));
 }
 
-/** Without `count`, it is taken from how far the two differ. */
+/** Without `count`, the number of records is inferred from the last byte at which the two inputs differ. */
 export function decodeXor(encoded: Uint8Array, carrier: Uint8Array, count?: number): Uint8Array[] {
   const length = Math.min(encoded.length, carrier.length);
   const difference = Uint8Array.from(

@@ -35,8 +35,8 @@ export interface DotSigner {
 export type DotVerifier = (publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array) => boolean;
 
 /**
- * From an Aldis identity, or from a bare 32-byte Ed25519 seed. DOT signs with no label, but each of its
- * messages starts with the public key and each of Aldis's with a label, so neither can pass for the other.
+ * Makes a signer from an Aldis identity or a 32-byte Ed25519 seed. Reusing the Aldis key is safe: a DOT message
+ * starts with the public key and an Aldis message with a label, so neither can be mistaken for the other.
  */
 export function dotSigner(key: Identity | Uint8Array): DotSigner {
   const secret = key instanceof Uint8Array ? key : signingSecret(key.seed);
@@ -99,7 +99,7 @@ export function verifyRecord(record: Uint8Array, verifier: DotVerifier = verifyP
   return verifier(publicKey, signedBytesOf(record), signature);
 }
 
-/** Cuts joined entries of `size` bytes apart. */
+/** Splits concatenated entries of `size` bytes each. */
 export function splitRecords(bytes: Uint8Array, size = RECORD_BYTES): Uint8Array[] {
   if (bytes.length % size !== 0)
     throw new AldisError(
@@ -114,7 +114,7 @@ export function attest(signer: DotSigner, fileHash: Uint8Array, timestamp: numbe
   return createRecord(signer, { payload: fileHash.subarray(0, PAYLOAD_BYTES), timestamp });
 }
 
-/** Whether a record names this file. Its signature is a separate question. */
+/** Whether a record's payload matches the file's hash. The record's signature is not checked. */
 export function attestsTo(record: Uint8Array, fileHash: Uint8Array): boolean {
   return equalBytes(parseRecord(record).payload, fileHash.subarray(0, PAYLOAD_BYTES));
 }

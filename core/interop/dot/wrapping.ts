@@ -1,4 +1,4 @@
-// Data as DOT payloads, behind its protocol tag and length, as @dotprotocol/wrapper 0.3.0 has it.
+// Splits data into DOT payloads, after a protocol tag and a length, as @dotprotocol/wrapper 0.3.0 does.
 import { FieldReader, roundUp, uint } from '../../bytes.ts';
 import { PAYLOAD_BYTES } from './record.ts';
 
@@ -35,7 +35,7 @@ export interface Unwrapped {
   extraPayloads: number;
 }
 
-/** Reads joined payloads. It verifies nothing. */
+/** Parses concatenated payloads, without verifying any signature. */
 export function unwrapData(stream: Uint8Array): Unwrapped {
   const reader = new FieldReader(stream, 'wrapped DOT data');
   const tag = reader.uint(1, 'protocol tag');

@@ -1,4 +1,4 @@
-// One source block of an RFC 6330 object, to packets and back.
+// Encodes one source block of an RFC 6330 object as packets, and decodes it again.
 import { equalBytes } from '../../bytes.ts';
 import { AldisError, type CancelSignal } from '../../errors.ts';
 import { BlockDecoder } from '../../raptorq/decoder.ts';
@@ -42,12 +42,12 @@ export function* encodeSourceBlock(
 }
 
 export interface DecodedBlock {
-  /** Zeros in the gaps, while symbols are still needed. */
+  /** The block's data. While symbols are still needed, the gaps are filled with zeros. */
   bytes: Uint8Array;
   symbolsNeeded: number;
-  /** Within the block, in order. */
+  /** The missing ranges, in order, with offsets relative to the block. */
   gaps: { offset: number; length: number }[];
-  /** Repair symbols were used with none to spare, so a wrong numbering or a damaged packet would not show. */
+  /** Repair symbols were used and none was left to check the result, so damage or a wrong numbering goes unnoticed. */
   isUnchecked: boolean;
 }
 
@@ -105,7 +105,7 @@ function partial(
   return { bytes: fromSymbols(oti, block, symbols), symbolsNeeded, gaps, isUnchecked: false };
 }
 
-/** How many more symbols a block needs at least, found without allocating it. */
+/** A lower bound on how many more symbols a block needs. It does not allocate the block. */
 export function shortfallOf(block: SourceBlock, symbolIds: Iterable<number>): number {
   return Math.max(0, block.symbols - new Set(symbolIds).size);
 }

@@ -31,11 +31,11 @@ export interface FecLayout {
   /** The values of the fields that are left out. */
   agreed?: Partial<Oti>;
   otiInEachPacket: boolean;
-  /** The low bits of a function of the rest of the packet, which lead it. */
+  /** A check value at the start of each packet: the low `bits` bits of a function of the rest of the packet. */
   check?: { bits: number; of(bytes: Uint8Array): number };
-  /** The data is led by its own length, in this many bits. */
+  /** The width of a length field that precedes the data, or 0 for none. */
   trimBits: number;
-  /** Lets a narrow field stand for a large value. */
+  /** Maps a field's values to and from the wire, so that a narrow field can represent a large value. */
   remap?: Partial<Record<Field, { toWire(value: number): number; fromWire(value: number): number }>>;
 }
 
@@ -59,7 +59,7 @@ interface BitField {
   value: number;
 }
 
-/** Most significant bit first, and filled with zeros to a whole byte. */
+/** Packs the fields most significant bit first, and pads with zeros to a whole byte. */
 function packBits(fields: readonly BitField[]): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(fields.reduce((total, { bits }) => total + bits, 0) / 8));
   let at = 0;
@@ -117,7 +117,7 @@ export function decodeOti(bytes: Uint8Array, layout: FecLayout = RFC_LAYOUT): Ot
   return checkOti({ transferLength, symbolSize, sourceBlocks, subBlocks, alignment });
 }
 
-/** The bytes ahead of each packet's symbol. */
+/** The number of bytes before the symbol in each packet. */
 export function headerLength(layout: FecLayout): number {
   return (
     Math.ceil(((layout.check?.bits ?? 0) + layout.blockBits + layout.symbolIdBits) / 8) +
@@ -181,7 +181,7 @@ export function decodeFecPacket(
   };
 }
 
-/** What goes ahead of the data when its length is trimmed. Empty otherwise. */
+/** The length field that precedes the data. Empty if the layout has none. */
 export function encodeTrim(dataLength: number, { trimBits }: FecLayout): Uint8Array {
   return packBits(trimBits > 0 ? [{ name: 'data length', bits: trimBits, value: dataLength }] : []);
 }

@@ -58,7 +58,7 @@ export function planObject(dataLength: number, options: FecOptions = {}): Oti {
   });
 }
 
-/** The OTI, unless each packet carries it, and then each packet. */
+/** Yields the OTI, unless each packet carries it, and then each packet. */
 export function* encodeObject(data: ByteSource, options: FecOptions = {}): Generator<Uint8Array> {
   const { repair = FEC_DEFAULTS.repair, numbering, layout = wire.RFC_LAYOUT } = options;
   const oti = planObject(data.length, options);
@@ -81,7 +81,7 @@ export function* encodeObject(data: ByteSource, options: FecOptions = {}): Gener
   }
 }
 
-/** A fec file, with its packets in any order. It reads them once to find them, and again a block at a time. */
+/** Decodes a fec file whose packets are in any order. It scans the file once, then rereads it a block at a time. */
 export class FecReader {
   readonly oti: Oti;
   readonly blocks: SourceBlock[];
@@ -129,12 +129,12 @@ export class FecReader {
     this.droppedPackets = dropped;
   }
 
-  /** For each block, at least how many more packets it needs. Ask this first: it allocates nothing. */
+  /** For each block, a lower bound on the packets still needed. Much cheaper than `decode`, so call it first. */
   shortfalls(): number[] {
     return this.blocks.map((block) => shortfallOf(block, this.found[block.number].ids));
   }
 
-  /** Each block's part of the data, with any length prefix and padding trimmed away and its gaps placed in the whole. */
+  /** Yields each block's data, without the length prefix or padding. Gap offsets are relative to the whole data. */
   *decode(): Generator<DecodedBlock> {
     const { layout, numbering, signal } = this.options;
     const prefixBytes = Math.ceil(layout.trimBits / 8);

@@ -129,7 +129,7 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
   const { blsKey, carrier, count } = options;
   const pile = new ForeignPile();
   const plainFiles = new Set(['-']);
-  // One that cannot be opened is reported when it is read.
+  // A file that cannot be opened here is reported later, when it is read.
   for (const path of inputs) if ((await kindAtSight(path).catch(rethrowIfBug)) === null) plainFiles.add(path);
   const isPlainFile = (path: string): boolean => plainFiles.has(path);
   const readOptions: ReadOptions = {

@@ -1,4 +1,4 @@
-// What the commands for other tools' formats share.
+// Options and output that are common to the commands for other tools' formats.
 
 import { InvalidArgumentError } from 'commander';
 import { fromHex } from '../../../../core/bytes.ts';

@@ -7,7 +7,7 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { ThreadPool } from '../../../../core/station/thread-pool.ts';
 import { type Output, produceFile } from '../../system/output.ts';
 
-/** A third would take the memory past its limit. */
+/** A third helper thread would take the process over its memory limit. */
 const MAX_HELPERS = 2;
 
 /** Returns the file's size. */
@@ -21,7 +21,7 @@ export function writePacketFile(
     const total = sum(batches.map(({ bytes }) => bytes));
     sink.expect(total);
     const largest = batches.reduce((most, { bytes }) => Math.max(most, bytes), 0);
-    // This thread is kept busy by the writing, so it makes only a lone batch itself.
+    // This thread is busy writing, so helper threads encode the batches unless there is only one.
     const helpers = new ThreadPool(tasks, batches.length > 1 ? Math.min(tasks.cores, MAX_HELPERS) : 0);
     const step = (done: number): void => {
       throwIfCancelled(signal);
@@ -37,7 +37,7 @@ export function writePacketFile(
     const underWay: Promise<Uint8Array>[] = [];
     const start = (records: Uint8Array): void => {
       const making = make(waiting.shift() as FileBatch, records);
-      // Its failure is raised when its turn comes.
+      // Prevents an unhandled rejection. The loop below awaits the promise, and throws the error then.
       making.catch(() => undefined);
       underWay.push(making);
     };
@@ -50,7 +50,7 @@ export function writePacketFile(
         step(done);
         sink.write(records.subarray(0, bytes));
         done += bytes;
-        // The buffer is used again, since fresh memory is slow to touch.
+        // The buffer is reused, since fresh memory is slow on first access.
         if (waiting.length > 0) start(records);
       }
     } finally {

@@ -1,7 +1,7 @@
 import type { CarrierTrial } from '../trial.ts';
 import { fileTasks } from './tasks.ts';
 
-/** Encrypted, so that this platform's ciphers are tried too. */
+/** The sample is encrypted, so that this platform's ciphers are tested too. */
 export const FILE_TRIALS: CarrierTrial[] = [
   {
     name: 'file',

@@ -23,9 +23,9 @@ const WRITE_BYTES = 2 ** 20;
 export interface FecRequest extends Omit<FecOptions, 'layout' | 'signal'> {
   content: Content;
   output: Output;
-  /** With the check function by name, since a function cannot cross to a worker. */
+  /** The check function is given by name, since a function cannot be sent to a worker. */
   layout: Omit<FecLayout, 'check' | 'remap'> & { checkBits: number; checkName: keyof typeof CHECK_FUNCTIONS };
-  /** Writes what has arrived even if it is not all. */
+  /** Writes the data that has arrived even if some is missing. */
   partial?: boolean;
 }
 

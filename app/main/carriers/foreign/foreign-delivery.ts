@@ -1,4 +1,4 @@
-// Saving what came in another tool's format. It never goes through the inbox, and never passes for a parcel.
+// Saves data that came in another tool's format. Such data bypasses the inbox, and is never presented as a parcel.
 
 import { join, resolve } from 'node:path';
 import { toHex } from '../../../../core/bytes.ts';
@@ -21,12 +21,12 @@ import type { DiskStation } from '../../system/disk-station.ts';
 import { type Output, writeOutput } from '../../system/output.ts';
 import { Privacy } from '../../system/privacy.ts';
 
-/** The contact, or the user, whose Ed25519 key signed all of it. */
+/** The contact, or the user, whose Ed25519 key signed all of the finding's data. */
 export async function knownSignerOf({ keyring }: Station, { signer }: Finding): Promise<Sender | null> {
   return signer ? keyring.holderOf(signer) : null;
 }
 
-/** Throws unless it is whole, has not failed, and is from whom the policy wants. */
+/** Throws if the finding is incomplete, failed verification, or has a signer that the policy does not accept. */
 export async function requireSound(station: Station, finding: Finding, policy: SenderPolicy): Promise<void> {
   if (finding.verdict === 'failed')
     throw new AldisError('bad-signature', `The ${finding.format} failed verification.`);
@@ -47,9 +47,9 @@ export async function requireSound(station: Station, finding: Finding, policy: S
 
 export interface ForeignSave {
   policy: SenderPolicy;
-  /** The user's explicit word that unverified data may be saved. */
+  /** Whether the user has agreed to save unverified data. */
   acceptsUnverified: boolean;
-  /** A folder, in which nothing is overwritten, or the very file to write. */
+  /** A folder, in which nothing is overwritten, or the exact file to write. */
   to: { folder: string } | { file: Output };
 }
 

@@ -6,10 +6,9 @@ import { createSha256 } from '../../../../core/sha256.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
 import { fileChunks, readRange } from '../../system/disk/files.ts';
 
-/** DOT and chunks are worked on in memory. */
+/** DOT data and chunks are processed in memory, so their size is limited. */
 export const MAX_FOREIGN_BYTES = 160 * 2 ** 20;
 
-/** A path, or the bytes themselves. */
 export type Content = string | Uint8Array;
 
 export function sizeOf(content: Content): number {
@@ -57,7 +56,7 @@ export async function withByteSource<T>(
   }
 }
 
-/** Whether not everyone may read it. What comes from no file, such as `-`, is taken to be private. */
+/** Whether the file is not world-readable. Standard input and missing files count as private. */
 export function isPrivate(path: string): boolean {
   return path === '-' || ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o004) === 0;
 }

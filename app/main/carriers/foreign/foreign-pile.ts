@@ -8,7 +8,7 @@ import type { Content } from './foreign-files.ts';
 const MAX_CODES = 70_000;
 const MAX_CODE_BYTES = 64 * 2 ** 20;
 
-/** What was read that is not Aldis's, kept in memory in case it is another tool's format. */
+/** Collects the codes and files that were read and are not in Aldis's format, to be examined as other tools' formats. */
 export class ForeignPile {
   readonly files: Content[] = [];
   private readonly byHash = new Map<string, Uint8Array>();
@@ -29,7 +29,7 @@ export class ForeignPile {
   }
 
   addCode(code: Uint8Array): void {
-    // Another format's first byte may be Aldis's by chance, which makes it look like a damaged packet.
+    // Codes that look like damaged packets are kept, since another format may start with Aldis's magic byte by chance.
     if (
       typeof decodePacket(packetInCode(code)) !== 'string' ||
       shareInCode(code) ||

@@ -23,7 +23,7 @@ import type { Made } from './write-tasks.ts';
 
 const MAX_FINDINGS = 20;
 
-/** Keeps what is read in the pile, and says whether that has grown. */
+/** Adds what is read to `inputs`. Each method returns whether anything was new. */
 function onlookerFor(pile: ForeignPile): Onlooker {
   const grows = (add: () => unknown): boolean => {
     const before = pile.size;
@@ -32,7 +32,7 @@ function onlookerFor(pile: ForeignPile): Onlooker {
   };
   return {
     seeCode: (code) => grows(() => pile.addCode(code)),
-    // In a browser the file is a copy that is about to be deleted.
+    // The file is read now, because in a browser it is an uploaded copy that is about to be deleted.
     seeFound: (found) =>
       grows(() => (found.kind === 'foreign' ? pile.files.push(bytesOf(found.path)) : pile.add(found))),
   };
@@ -43,7 +43,7 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
   const pile = new ForeignPile();
   scope.onlookers.push(onlookerFor(pile));
   let output: { made: Made; format: keyof typeof FOREIGN_FORMATS } | null = null;
-  /** By a hash of what each says and holds, so that a save gets exactly what the page was showing. */
+  /** Keyed by a hash of each finding's statements and data, so that a save gets exactly what the user was shown. */
   let findings = new Map<string, Finding>();
   draft.onReplace(() => {
     output = null;
@@ -57,7 +57,7 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
       throw new AldisError('usage', 'These formats carry one file or one message.');
     if ('bytes' in source) return { content: source.bytes, name: source.name };
     if ('entries' in source) return { content: await uploads.unsealed(source), name: source.name };
-    // The path may lead elsewhere by now.
+    // Checked again, because a link in the path may have changed since the draft was prepared.
     new Privacy(station.home, withheld).refuse(source.path);
     return { content: source.path, name: basename(source.path) };
   }

@@ -1,6 +1,6 @@
 import type { InputReader } from '../../../service/reading/input.ts';
 import { foreignTasks } from './tasks.ts';
-/** Such a file yields no packets. Whoever wants it takes it by its path. */
+/** These files yield no packets. `ForeignInputs` collects their paths, so that they can be examined later. */
 export const FOREIGN_FILES: InputReader = {
   description: 'a DOT or RaptorQ file',
   byStudy: async (path, pool) => ((await pool.run(foreignTasks.shapeOfFile, path)) ? 'foreign' : undefined),

@@ -1,4 +1,4 @@
-// A chain has a signature for every 16 bytes, and the platform's Ed25519 is some thirty times faster.
+// Node's native Ed25519, which is about thirty times faster than noble's. A DOT chain has a signature per 16 bytes.
 import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 'node:crypto';
 import { type Identity, signingSecret, verifyPlain } from '../../../../core/identity/identity.ts';
 import type { DotSigner, DotVerifier } from '../../../../core/interop/dot/record.ts';
@@ -16,7 +16,7 @@ export function nativeSigner({ seed, publicKeys }: Identity): DotSigner {
   return { publicKey: publicKeys.signing, sign: (message) => sign(null, message, key) };
 }
 
-/** A key goes to the platform only once it has passed the strict check, which refuses weak keys. */
+/** Node accepts weak keys, so each key's first signature is verified by the strict JavaScript code instead. */
 export function nativeVerifier(): DotVerifier {
   let trusted: { x: string; key: KeyObject } | undefined;
   return (publicKey, message, signature) => {

@@ -17,10 +17,10 @@ const PRINTED_MODULE_DOTS = { several: 10, one: 24 };
 
 export interface OutputRequest {
   made: Made;
-  /** Its form follows its name: a .pdf, a .png, a folder of PNGs where it ends in a slash, or else the bytes. */
+  /** The path selects the form: a .pdf, a .png, a folder of PNGs if it ends in a slash, or else the raw bytes. */
   output: Output;
   title: string;
-  /** What it is, for the printed page. */
+  /** The format's name, for the header of a printed page. */
   description: string;
 }
 
@@ -38,7 +38,7 @@ async function writePdf(
 ): Promise<void> {
   const { PdfSheets } = await import('../paper/pdf-sheets.ts');
   const dots = count === 1 ? PRINTED_MODULE_DOTS.one : PRINTED_MODULE_DOTS.several;
-  // Twice the quiet zone, because other tools' readers will meet these.
+  // Each code gets a full quiet zone of its own, because other tools' readers may need it.
   const pitch = (size + 2 * QUIET_MODULES) * dots;
   const columns = Math.max(1, Math.floor(CONTENT.width / pitch));
   const perPage = columns * Math.floor((CONTENT.height - HEADER_HEIGHT) / pitch);

@@ -18,7 +18,7 @@ export interface RecogniseRequest {
   codes: Uint8Array[];
   files: Content[];
   blsKey?: Uint8Array;
-  /** DOT's XOR mode cannot be recognised: with this, everything is read as that. */
+  /** DOT's XOR mode cannot be detected. When this is set, every input is decoded in that mode. */
   xor?: { carrier: string; count?: number };
 }
 

@@ -1,4 +1,4 @@
-// Making other tools' formats.
+// Tasks that encode data in other tools' formats.
 import { randomInt } from 'node:crypto';
 import { concat, toHex } from '../../../../core/bytes.ts';
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
@@ -44,14 +44,14 @@ export interface ForeignRequest {
 }
 
 export interface Made {
-  /** The format as one file. */
+  /** The encoded data as a single file. */
   bytes: Uint8Array;
-  /** The same as the contents of QR codes, for formats that have that form. */
+  /** The encoded data as the contents of QR codes. Null for a format that has no QR form. */
   codes: Uint8Array[] | null;
   level: 'L' | 'M';
-  /** Hex. A frame cannot be verified without it. */
+  /** The BLS public key in hex, without which a DOT frame cannot be verified. */
   blsKey: string | null;
-  /** Hex. */
+  /** The signer's Ed25519 public key, in hex. */
   signer: string | null;
 }
 
@@ -113,7 +113,7 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
   return made(concat(codes), codes);
 }
 
-/** Records with payloads of the user's own, linked in order. */
+/** Signs a chain with one record for each of the given payloads. */
 export function makeRecords({
   identity,
   payloads,

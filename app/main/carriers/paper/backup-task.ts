@@ -12,7 +12,7 @@ const MOST_CODE_DOTS = 1100;
 const GAP_DOTS = 130;
 const POINTS = 9.5;
 
-/** Words, and the commands that follow them. */
+/** Each item is a paragraph, and then the commands that are printed below it. */
 const INSTRUCTIONS: [string, ...string[]][] = [
   [
     'The six squares are QR codes, all the same. Each holds the text below, without the checks after #. To restore, scan this page, or type the text into a file, checks and all, and run:',
@@ -38,7 +38,7 @@ interface BackupRequest {
   fingerprint: string;
 }
 
-/** An identity's backup in codes along the top and the bottom, and between them as text that can be typed back. */
+/** Prints an identity's backup as QR codes along the top and bottom of a page, and between them as text to type. */
 export function printBackup({ output, paper, backup, name, fingerprint }: BackupRequest): Promise<void> {
   const code = drawSmallest(utf8(backup), 'M');
   const moduleDots = Math.floor(MOST_CODE_DOTS / code.size);

@@ -11,7 +11,10 @@ export async function codesIn(scans: AsyncIterable<Found>, options: ReadOptions)
   return [...codes.values()];
 }
 
-/** Whether they are other pages of the same printout. A page seen again may be another copy, whose damage the first would hide. */
+/**
+ * Whether `codes` are all from new pages of the same printout as `earlier`. A page that is scanned twice may be a
+ * second copy, and combining the two would hide damage.
+ */
 export function areFurtherPages(codes: Uint8Array[], earlier: Uint8Array[]): boolean {
   const [now, before] = [codes, earlier].map((each) =>
     each.flatMap((code) => parsePaperCode(code)?.label ?? []),

@@ -11,17 +11,17 @@ import { paperTasks } from './tasks.ts';
 
 type Printer = ReturnType<DiskStation['tasks']['newThread']>;
 
-/** A printout that can be looked at and saved. */
+/** A printout that can be previewed and saved. */
 export interface DrawnPages {
   printing: Printing;
   summary: PrintSummary;
   /** Pages count from 0, through all keepers' sets. */
   asPng(page: number, dpi: number, job: JobOptions): Promise<Uint8Array>;
-  /** Returns the files. */
+  /** Returns the files that were written. */
   save(output: Output, job: JobOptions): Promise<Output[]>;
 }
 
-/** `path` is a scratch file. Shares together are the secret, so they are drawn in memory instead, a set at a time. */
+/** Draws to the scratch file `path`. Sets with shares are drawn in memory instead, since together they are the secret. */
 export async function drawPages(
   printer: Printer,
   printing: Printing,

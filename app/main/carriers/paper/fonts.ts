@@ -22,7 +22,7 @@ export const TITLE_FONTS = [
   'noto-sans-jp/japanese',
   'noto-sans-kr/korean',
   'noto-emoji/emoji',
-  // Plain, but it has a glyph for the whole Basic Multilingual Plane.
+  // The last resort: Unifont has a glyph for the whole Basic Multilingual Plane.
   'unifont/latin',
 ];
 

@@ -23,10 +23,10 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
   const printer = station.tasks.newThread();
   let drawn: DrawnPages | null = null;
   let saving: Promise<Output[]> = Promise.resolve([]);
-  /** The draft, packed again under a secret that is split. */
+  /** The draft, packed again with a random passphrase that is split into shares. */
   let shared: { split: string; printing: Promise<Printing> } | null = null;
 
-  /** The codes of the printout that was last checked, which further pages join. */
+  /** The codes of the printout that was last checked. Further pages of that printout are checked together with them. */
   let checked: Uint8Array[] = [];
 
   async function dropShared(): Promise<void> {
@@ -36,7 +36,7 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
   }
   draft.onReplace(async () => {
     drawn = null;
-    // Ending the thread would leave a share half written.
+    // Waits for any save, because closing the thread would leave a keeper's set half written.
     await saving.catch(() => undefined);
     await printer.close();
     remove(scratch);

@@ -1,4 +1,4 @@
-// The words on a printout's pages and its cover, each as large as there is room for.
+// Typesets the instructions on a printout's pages and cover sheet, in the largest type that fits.
 import { FORMAT_SUMMARY, introductionOf } from '../../../../core/paper/cover-text.ts';
 import { checksumOf, restoreRecipe } from '../../../../core/paper/recipe.ts';
 import { CONTENT, type Frame, HEADER_HEIGHT } from '../../../../core/paper/sheet.ts';
@@ -12,13 +12,13 @@ import { lineDots, monoCharacters, type PdfSheets } from './pdf-sheets.ts';
 
 const POINTS = { largest: 9, smallest: 4.5, step: 0.1 };
 const COVER_POINTS = 9.5;
-/** The type is narrower than the recipe's, so its lines hold as much when they are this much larger. */
+/** The text font is narrower than the recipe's, so it can be this much larger and still fit as much on a line. */
 const WORDS_TO_RECIPE = 1.05;
 const ROOMY_WORDS_POINTS = 7;
-/** What a sentence that may wrap takes, on average and with its wider leading. */
+/** The average height of a sentence that may wrap, in lines of the recipe. */
 const WRAPPED_LINES = 1.8;
 
-/** `lead` goes first. Where there is little room the words keep to one line each, however small that makes them. */
+/** `lead` is printed first. Where room is short, each sentence is shrunk to one line instead of being wrapped. */
 function setRecipe(
   sheets: PdfSheets,
   printout: Printout,

@@ -17,7 +17,7 @@ let current: { version: string; document: PDFiumDocument } | undefined;
 
 export interface PdfFile {
   path: string;
-  /** For one that is not on the disk. */
+  /** The content of a PDF that is not on the disk, such as one inside a ZIP. */
   bytes?: Uint8Array;
 }
 
@@ -26,7 +26,7 @@ function parsingPdf<T>(call: () => T | Promise<T>): Promise<T> {
 }
 
 async function openDocument({ path, bytes }: PdfFile): Promise<PDFiumDocument> {
-  // Not by time alone, which FAT keeps only to two seconds.
+  // The modification time alone cannot identify a version of the file, since FAT keeps it only to two seconds.
   const stats = bytes ? null : statSync(path);
   const version = bytes ? refOf(bytes).hash : `${stats?.mtimeMs} ${stats?.size} ${stats?.ino} ${path}`;
   if (current?.version === version) return current.document;
@@ -69,7 +69,7 @@ async function scanPixels(page: PDFiumPage): Promise<number | null> {
   return coversPage ? Math.max(width, height) : null;
 }
 
-/** A scan comes out at its own resolution, and any other page at a printer's unless `dpi` is given. */
+/** Renders at `dpi` if given. Otherwise a scan is rendered at its own resolution, and any other page at 600 dpi. */
 export async function renderPdfPage(file: PdfFile, number: number, dpi?: number): Promise<LumaImage> {
   const page = await openPage(file, number);
   const { originalWidth, originalHeight } = page.getOriginalSize();

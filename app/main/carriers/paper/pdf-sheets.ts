@@ -13,9 +13,9 @@ const CORNER_DOTS = 1650;
 const LEADING = 1.18;
 const PROSE_LEADING = 1.15;
 const MONO_ADVANCE = 0.6;
-/** What the text font has by itself. */
+/** Text that TEXT_FONT can show without any fallback font. */
 const PLAIN = /^[ -~‘’“”]*$/;
-/** Renderers ink every dot that a shape touches, so each is drawn a hair inside its dots. In modules. */
+/** Renderers ink every dot that a shape touches, so each shape is inset by this fraction of a module. */
 const INSET = 0.004;
 /** Ligatures would print `<=` as one sign, which could not be typed back. */
 const NO_LIGATURES = { calt: false, liga: false } as unknown as PDFKit.Mixins.OpenTypeFeatures[];
@@ -23,7 +23,7 @@ const NO_LIGATURES = { calt: false, liga: false } as unknown as PDFKit.Mixins.Op
 interface LineStyle {
   points: number;
   isMono?: boolean;
-  /** Where it starts, or where it ends. */
+  /** The line's left edge, or its right edge to align it right. */
   left?: number;
   right?: number;
 }
@@ -36,7 +36,7 @@ export function monoCharacters(points: number): number {
   return Math.floor((CONTENT.width * POINTS_PER_DOT) / (MONO_ADVANCE * points));
 }
 
-/** A PDF whose pages are laid out in printer dots, from the top left of the area that every paper has. */
+/** Writes a PDF. Positions are in printer dots, from the top left of CONTENT_AREA. */
 export class PdfSheets {
   private readonly document: PDFKit.PDFDocument;
   private readonly paper: { width: number; height: number };
@@ -64,7 +64,7 @@ export class PdfSheets {
     );
   }
 
-  /** Starts a page with the title, `corner` beside it, and two lines beneath. The first may be in any script. */
+  /** Starts a page with the title, `corner` to its right, and two lines beneath. `facts` may be in any script. */
   addPage(corner: string, [facts, signer]: [string, string]): void {
     const { width, height } = this.paper;
     this.flush();
@@ -75,7 +75,7 @@ export class PdfSheets {
     this.line(signer, 238, { points: HEADER_POINTS, isMono: true });
   }
 
-  /** One that is too wide is made smaller. */
+  /** Draws one line of text, and shrinks it if it is too wide for the page. */
   line(text: string, baseline: number, { points, isMono, left = 0, right }: LineStyle): void {
     const { document } = this;
     const options = { lineBreak: false, baseline: 'alphabetic', features: NO_LIGATURES } as const;
@@ -91,7 +91,7 @@ export class PdfSheets {
     return top + texts.length * lineDots(style.points);
   }
 
-  /** Wraps it to the page's width, in any script. Returns the last baseline. */
+  /** Draws text in any script, wrapped to the page's width. Returns the last baseline. */
   paragraph(text: string, top: number, points: number): number {
     const lines = [''];
     for (const word of text.split(' ')) {
@@ -129,7 +129,7 @@ export class PdfSheets {
           path += `${start} ${row} ${column - start - 1 || ''}${shortfall} ${shortfall} re\n`;
       }
     }
-    // One fill for the whole code: a renderer that smooths would leave a pale seam between rows filled apart.
+    // One fill for the whole code, since an anti-aliasing renderer would leave pale seams between separate fills.
     this.document.save().transform(scale, 0, 0, scale, x, y).addContent(`${path}f`).restore();
   }
 

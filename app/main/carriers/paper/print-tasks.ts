@@ -21,7 +21,7 @@ const NUMBER_GAP_DOTS = 50;
 
 export interface Drawing extends Omit<PrintOptions, 'shares'> {
   spool: Spool;
-  /** One, or one for each keeper. */
+  /** A single set of pages, or one set for each keeper. */
   sets: { share?: Uint8Array }[];
   recipients?: Recipient[];
 }
@@ -96,7 +96,7 @@ export async function printParcel(request: PrintRequest, context: TaskContext): 
   return summary;
 }
 
-/** For a keeper's set, which must reach no disk until the user saves it. */
+/** Draws one keeper's set in memory, since a share must not reach the disk until the user saves it. */
 export async function printInMemory(
   { set, ...drawing }: Drawing & { set: number },
   context: TaskContext,

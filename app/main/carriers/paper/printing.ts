@@ -1,4 +1,4 @@
-// What the app and the command both do before the pages are drawn.
+// Gathers the recipients' names and the shares that a printout needs, for both the app and the command.
 
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
 import { createShares, splitOf } from '../../../../core/paper/shares.ts';
@@ -12,7 +12,7 @@ import type { Station } from '../../../../core/station/station.ts';
 export interface Printing {
   parcel: SpooledParcel;
   recipients: Recipient[];
-  /** Empty unless the parcel was sealed for them. */
+  /** Empty unless the parcel was packed with `packOptionsForShares`. */
   shares: Uint8Array[];
 }
 

@@ -5,7 +5,7 @@ import { imageFiltersOn, type PdfFile, renderPdfPage } from './pdf-pages.ts';
 export async function readPdfPage({ page, ...file }: PdfFile & { page: number }): Promise<Seen> {
   const image = await renderPdfPage(file, page);
   const { data, width, height } = image;
-  // The renderer leaves out a picture that it cannot decode, and says nothing.
+  // PDFium silently omits an image that it cannot decode, so a blank page that holds an image is reported.
   const filters = data.every((level) => level === data[0]) ? await imageFiltersOn(file, page) : [];
   if (filters.length === 0) return readStill(image);
   return {

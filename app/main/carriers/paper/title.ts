@@ -37,7 +37,7 @@ interface Run {
   level: number;
 }
 
-/** One font for a whole word where there is one, since letters join and kern only within a font. */
+/** Picks a font for each grapheme: the same for a whole word if possible, since letters join only within a font. */
 function piecesOf(title: string): Pick<Run, 'text' | 'font'>[] {
   const fontFor = (text: string): string | undefined =>
     TITLE_FONTS.slice(0, -1).find((font) => covers(font, text));
@@ -50,7 +50,7 @@ function piecesOf(title: string): Pick<Run, 'text' | 'font'>[] {
   });
 }
 
-/** From left to right as they appear. */
+/** Splits the title into runs of one font and one direction, in visual order from left to right. */
 function runsOf(title: string): Run[] {
   const embedding = bidi.getEmbeddingLevels(title);
   const runs: Run[] = [];
@@ -59,7 +59,7 @@ function runsOf(title: string): Run[] {
     const level = embedding.levels[start];
     const last = runs.at(-1);
     const isRightToLeft = level % 2 === 1;
-    // fontkit reverses right-to-left scripts itself. Spaces and brackets among them each stand alone.
+    // fontkit reverses right-to-left letters itself. Spaces and brackets among them each need a run of their own.
     const joins =
       !isRightToLeft ||
       (HAS_RIGHT_TO_LEFT_LETTER.test(text) && HAS_RIGHT_TO_LEFT_LETTER.test(last?.text ?? ''));
@@ -71,9 +71,9 @@ function runsOf(title: string): Run[] {
   return runs.sort((a, b) => order.indexOf(a.start) - order.indexOf(b.start));
 }
 
-/** Shaping reorders the glyphs of many scripts, so the text is stated as well, for copying and search. */
+/** Adds the original text as ActualText, for copying and search, since shaping reorders many scripts' glyphs. */
 function withActualText(document: PDFKit.PDFDocument, actual: string, draw: () => void): void {
-  // Readers place the span by the text state at its end, so it has to lie inside pdfkit's own text object.
+  // PDF viewers position the span by the text state at its end, so it must lie inside pdfkit's own text object.
   const { addContent } = document;
   const hex = Buffer.from(actual, 'utf16le').swap16().toString('hex');
   const spanned: Record<string, string | undefined> = {
@@ -85,7 +85,7 @@ function withActualText(document: PDFKit.PDFDocument, actual: string, draw: () =
   document.addContent = addContent;
 }
 
-/** Makes the title smaller, and then shorter, until it fits. Returns what draws it at a baseline. */
+/** Shrinks the title, and then truncates it, until it fits. Returns a function that draws it at a baseline. */
 export function fitTitle(
   document: PDFKit.PDFDocument,
   title: string,

@@ -1,4 +1,4 @@
-// A picture's own sample values, in and out, with no colour conversion between.
+// Reads and writes a cover picture's sample values exactly, with no colour conversion.
 
 import type { Channels } from 'sharp';
 import { toAldisError } from '../../../../core/failures.ts';
@@ -11,7 +11,7 @@ import { appearanceChunks, profileChunk, withChunks } from './png-chunks.ts';
 
 export interface Cover {
   pixels: Pixels;
-  /** PNG chunks that keep it looking the same. */
+  /** PNG chunks, such as the colour profile, that preserve the picture's appearance. */
   chunks: Uint8Array[];
 }
 
@@ -20,17 +20,17 @@ function colourspaceFor(isGrey: boolean, isDeep: boolean): string {
   return isDeep ? 'rgb16' : 'srgb';
 }
 
-/** Turned upright, since the tag that says how to turn it goes with the rest of the metadata. */
+/** Applies the EXIF orientation to the pixels, because the output has no EXIF data. */
 export async function readCover(file: ImageFile): Promise<Cover> {
   const { space, depth, icc, hasAlpha } = await (await openImage(file)).metadata();
-  // CMYK has no place in a PNG, so that alone is converted, by its profile.
+  // PNG does not support CMYK, so only a CMYK picture is converted, by its colour profile.
   const isCmyk = space === 'cmyk';
   const isGrey = space === 'b-w' || space === 'grey16';
   const isDeep = depth === 'ushort';
   const colourspace = colourspaceFor(isGrey, isDeep);
   let image = (await openImage(file, 0, { ignoreIcc: !isCmyk })).autoOrient();
   if (!isCmyk) image = image.pipelineColourspace(colourspace);
-  // Raw output drops a grey picture's alpha, so grey is read as colour and thinned out afterwards.
+  // sharp's raw output drops a grey picture's alpha, so it is read as RGBA and reduced to two channels afterwards.
   image = image
     .toColourspace(colourspaceFor(isGrey && !hasAlpha, isDeep))
     .raw({ depth: isDeep ? 'ushort' : 'uchar' });

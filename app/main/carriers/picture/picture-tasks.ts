@@ -69,7 +69,7 @@ export async function hideInCover(
   await writeOutput(output, await coverWith(hidden, cover, passphrase, context));
 }
 
-/** One cover gives the output's path. Several give it with -1, -2 and so on before its extension. */
+/** Writes one picture to the output's path, or several with -1, -2 and so on before the extension. */
 export async function hideParcel(
   request: PictureRequest & { plan: PicturePlan; output: Output; passphrase?: string },
   context: TaskContext,

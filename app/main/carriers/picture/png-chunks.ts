@@ -4,7 +4,7 @@ import { concat, uint, utf8 } from '../../../../core/bytes.ts';
 import { crc32 } from '../../../../core/crc32.ts';
 
 const SIGNATURE_BYTES = 8;
-/** Colour and pixel shape. Text, times and EXIF, which may hold a location, are left behind. */
+/** The chunks for colour and pixel shape. Text, times and EXIF, which may hold a location, are not copied. */
 const APPEARANCE = ['gAMA', 'cHRM', 'sRGB', 'iCCP', 'cICP', 'mDCV', 'cLLI', 'pHYs'];
 
 interface Chunk {

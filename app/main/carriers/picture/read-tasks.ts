@@ -22,7 +22,7 @@ async function lumaOf(file: ImageFile, page: number, mustBeWhole: boolean): Prom
   return { data, width: info.width, height: info.height };
 }
 
-/** The codes that it shows, and what it hides. */
+/** Reads the QR codes on one page of an image file, and any data that is hidden in the first page. */
 export async function readPicture({
   file,
   page,

@@ -5,7 +5,7 @@ import { systemCode } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
 
 const FAT_LIMIT = 2 ** 32;
-/** More than any one write. */
+/** A failed write counts as hitting the limit if the file is this close to it. No single write is larger. */
 const LAST_STRETCH = 2 ** 23;
 const LINUX_FAT_TYPE = 0x4d44;
 const REFUSALS = ['EFBIG', 'ENOSPC', 'EINVAL', 'UNKNOWN'];
@@ -17,12 +17,15 @@ function tooLarge(name: string): AldisError {
   );
 }
 
-/** Refuses before 4 GiB have been written in vain. The file must be new, and its disk known to have room. */
+/**
+ * Throws before any writing if the disk cannot hold a file of this size. The file must be new, and the disk have
+ * room.
+ */
 export function requireFits(file: number, path: string, size: number, name: string): void {
   if (size < FAT_LIMIT) return;
   if (fs.statfsSync(path).type === LINUX_FAT_TYPE) throw tooLarge(name);
   if (process.platform !== 'win32') return;
-  // Windows does not name a disk's format, but grows a file without writing to it.
+  // Node cannot get a disk's format on Windows, but extending a file there is a quick test, since it writes nothing.
   try {
     fs.ftruncateSync(file, FAT_LIMIT);
     fs.ftruncateSync(file, 0);
@@ -31,7 +34,7 @@ export function requireFits(file: number, path: string, size: number, name: stri
   }
 }
 
-/** The error to report for a write that failed, given where in the file it did. */
+/** Replaces a write error with a clear one if the file has reached FAT32's limit. Returns any other error unchanged. */
 export function blamingFat(error: unknown, file: number, name: string): unknown {
   if (!REFUSALS.includes(systemCode(error) ?? '')) return error;
   const room = FAT_LIMIT - fs.fstatSync(file).size;

@@ -10,7 +10,7 @@ import { onceReleased } from './held-files.ts';
 const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
 const READ_BYTES = 2 ** 20;
 
-/** With its parents. Asks first, since Windows refuses to make a drive's root although it exists. */
+/** Makes a folder and its parents. Checks first, since on Windows mkdir fails for a drive's root although it exists. */
 export function makeFolder(path: string, mode = 0o777): string {
   if (fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
   const whole = resolve(path);
@@ -25,7 +25,7 @@ export function makePrivateFolder(path: string): string {
   return makeFolder(path, 0o700);
 }
 
-/** Not by `rmSync`, which differs between Node versions on read-only files and broken links. */
+/** Removes a file or a tree, if present. `rmSync` differs between Node versions on read-only files and broken links. */
 export function remove(path: string): void {
   try {
     if (fs.lstatSync(path).isDirectory()) {
@@ -49,12 +49,12 @@ export function syncFolder(path: string): void {
   try {
     withFile(path, 'r', fs.fsyncSync);
   } catch (error) {
-    // Some network shares cannot, and a drop box may be written but not read.
+    // Some network file systems cannot sync a folder, and a write-only folder cannot be opened.
     if (!['EINVAL', 'ENOTSUP', 'ENOSYS', 'EACCES'].includes(systemCode(error) ?? '')) throw error;
   }
 }
 
-/** Says whether the disk took it. FAT has no time before 1980, and on Linux lets only its mounter set any. */
+/** Returns false if the disk refuses the time. FAT has none before 1980, and on Linux only its mounter may set one. */
 export function setTime(set: () => void): boolean {
   try {
     set();
@@ -65,19 +65,19 @@ export function setTime(set: () => void): boolean {
   }
 }
 
-/** The same for every path to one file or folder, and null if there is none. Windows's ids are too long for a double. */
+/** An id that is the same for every path to a file, or null if it is missing. Windows's inode numbers need a bigint. */
 export function idOf(path: string | number): string | null {
   try {
     const stats =
       typeof path === 'number' ? fs.fstatSync(path, { bigint: true }) : fs.statSync(path, { bigint: true });
-    // Some network shares give every file the id 0.
+    // Some network file systems give every file the inode number 0.
     return stats.ino === 0n && typeof path === 'string' ? realPath(path) : `${stats.dev} ${stats.ino}`;
   } catch {
     return null;
   }
 }
 
-/** A folder itself, and not a link to one. */
+/** Whether the path is a folder, and not a link to one. */
 export function isRealFolder(path: string): boolean {
   try {
     return fs.lstatSync(path).isDirectory();
@@ -96,7 +96,7 @@ export function fileSize(path: string): number | null {
   }
 }
 
-/** With links followed, where the path exists and its disk can tell: some of Windows's virtual drives cannot. */
+/** Resolves links if possible. That fails for a missing path, and on some of Windows's virtual drives. */
 export function realPath(path: string): string {
   try {
     return fs.realpathSync.native(path);
@@ -105,7 +105,7 @@ export function realPath(path: string): string {
   }
 }
 
-/** A fresh path that carries this process's id, so that `sweepScratch` can tell when it is abandoned. */
+/** A new path that includes this process's id, so that `isAbandoned` can detect when its process has ended. */
 export function scratchPath(folder: string): string {
   return join(folder, `.aldis-partial-${process.pid}-${randomBytes(6).toString('hex')}`);
 }
@@ -160,7 +160,7 @@ export function withFile<T>(path: string, flags: string, use: (file: number) => 
   }
 }
 
-/** With `buffers`, that many take turns, so a chunk lasts only until that many more have been read. */
+/** With `buffers` above 0, that many are reused in turn, so a chunk is valid only until that many more are read. */
 export function* fileChunks(path: string, buffers = 0): Generator<Uint8Array> {
   const file = fs.openSync(path, 'r');
   try {
@@ -195,7 +195,7 @@ export function writeAtomically(path: string, content: Uint8Array | string, dura
   }
 }
 
-/** Moves a file or folder unless the target exists, and says whether it did. */
+/** Moves a file or folder unless the target exists, and returns whether it moved. */
 export function moveUnlessPresent(from: string, to: string): boolean {
   const isPresent = (): boolean => fs.lstatSync(to, { throwIfNoEntry: false }) !== undefined;
   if (isPresent()) return false;

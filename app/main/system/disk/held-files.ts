@@ -2,11 +2,10 @@
 import { systemCode } from '../../../../core/failures.ts';
 
 const HELD = ['EPERM', 'EACCES', 'EBUSY'];
-/** Elsewhere only a network share holds files, and a real refusal should not be kept waiting. */
+/** Shorter outside Windows, where only network file systems lock files and these errors are usually permanent. */
 const PATIENCE_MS = process.platform === 'win32' ? 10_000 : 1500;
 const LONGEST_PAUSE_MS = 250;
 
-/** Blocks the thread. */
 export function pause(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
@@ -15,7 +14,7 @@ function isHeld(error: unknown): boolean {
   return HELD.includes(systemCode(error) ?? '');
 }
 
-/** Repeats a move or a deletion for as long as its file may be held only in passing. */
+/** Retries a move or a deletion, with backoff, while the error suggests that another program has the file open. */
 export function onceReleased<T>(change: () => T): T {
   const deadline = performance.now() + PATIENCE_MS;
   for (let wait = 5; ; wait = Math.min(2 * wait, LONGEST_PAUSE_MS)) {

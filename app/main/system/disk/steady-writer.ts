@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 
 const SYNC_BYTES = 2 ** 25;
 
-/** Has the disk take a large file while it is being written, so that little is left for the last sync. */
+/** Writes a file and syncs it in the background every 32 MiB, so that the final sync is short. */
 export class SteadyWriter {
   private readonly file: number;
   private unsynced = 0;
@@ -19,7 +19,7 @@ export class SteadyWriter {
     if (this.unsynced < SYNC_BYTES || this.syncing) return;
     this.unsynced = 0;
     this.syncing = promisify(fdatasync)(this.file);
-    // A failure stays for `settle`, since the system reports it only once.
+    // A failed promise is kept for `waitForSync` to throw, since the system reports a sync error only once.
     this.syncing.then(
       () => {
         this.syncing = undefined;
@@ -28,7 +28,7 @@ export class SteadyWriter {
     );
   }
 
-  /** Call it before the file is closed. */
+  /** Waits for any background sync, and throws if one failed. Call this before closing the file. */
   async settle(): Promise<void> {
     await this.syncing;
   }

@@ -67,7 +67,7 @@ export class Extractor {
     await this.sync();
     for (const { names, entry } of this.links) this.link(names, entry);
     for (const { path, mode, mtime } of this.folders) {
-      // What mkdir gave already reflects the umask. The owner keeps full access, so the folder can be moved.
+      // The mode from mkdir already reflects the umask. The owner keeps full access, so that the folder can be moved.
       const { mode: given } = fs.statSync(path);
       if ((given & 0o077 & ~mode) !== 0)
         ignoringUnsupported(() => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
@@ -113,7 +113,7 @@ export class Extractor {
   }
 
   private link(names: string[], entry: Entry): void {
-    // The depth as saved is what counts: a long path may have been moved up.
+    // The check uses the link's depth as saved, because a long path may have been moved nearer the top.
     const folder = this.placement.folder(names.slice(0, -1));
     const isFolder = (path: string): boolean => isRealFolder(join(this.root, folder, path));
     if (names.length < 2 || !linkStaysInside(entry.target, folder.split('/').length - 1, isFolder)) {
@@ -137,12 +137,12 @@ export class Extractor {
   }
 }
 
-/** Windows gives folders no search bits, and release 0.1 sent them so. Whoever may read such a one may enter it. */
+/** Adds search bits to match the read bits if there are none. Release 0.1 sent folders from Windows without them. */
 function searchable(mode: number): number {
   return (mode & 0o111) === 0 ? mode | ((mode & 0o444) >> 2) : mode;
 }
 
-/** FAT has neither links nor modes, and Windows lets few users make links. Each refuses in its own way. */
+/** The errors for an unsupported link or mode. FAT has neither, and Windows lets few users make links. */
 const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EINVAL', 'ENOENT', 'ENAMETOOLONG'];
 
 function ignoringUnsupported(change: () => void): boolean {

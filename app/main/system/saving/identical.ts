@@ -4,7 +4,7 @@ import { rethrowIfBug } from '../../../../core/failures.ts';
 import { ChunkReader } from '../../../../core/streams.ts';
 import { fileChunks } from '../disk/files.ts';
 
-/** Whether two files, links or trees hold the same. What cannot be read counts as different. */
+/** Whether two files, links or trees have the same content. Anything that cannot be read counts as different. */
 export async function isIdentical(ours: string, theirs: string): Promise<boolean> {
   try {
     const [a, b] = [fs.lstatSync(ours), fs.lstatSync(theirs)];

@@ -23,7 +23,7 @@ export interface LocalPieces {
   keys: BlockKey[];
 }
 
-/** Only a plain file that really lies in the folder: a link is not followed out of it. */
+/** The content of the entry's local file. Empty unless that is a regular file with no link in its path. */
 function* localContent(root: string, { path }: Entry): Generator<Uint8Array> {
   // Node rejects such a path with a TypeError.
   if (path.includes('\0')) return;

@@ -1,4 +1,4 @@
-// Who sent each thing in a folder, and when they signed it. That decides who may update it.
+// Records who sent each top-level item in a folder, and when they signed it. That decides who may update the item.
 
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
@@ -23,7 +23,7 @@ const fileSchema = z.object({
       name: z.string(),
       signer: z.string(),
       time: z.number(),
-      /** The file that lists what was sent below it. A plain file has none, nor has what release 0.1 saved. */
+      /** The name of the item's `SentPaths` file. Absent for a plain file, and for anything that release 0.1 saved. */
       contents: z
         .string()
         .regex(/^\w+\.paths$/)
@@ -34,10 +34,10 @@ const fileSchema = z.object({
 type FolderRecord = z.infer<typeof fileSchema> & { path: string };
 type Origin = FolderRecord['entries'][number];
 
-/** Throws unless an update may replace what is at this path, given from the destination with slashes. */
+/** Throws unless an update may replace the item at this path, which is relative to the destination and uses slashes. */
 export type ReplacementCheck = (path: string) => void;
 
-/** Lasts through renames, and through remounts, which change a device's number. Not every disk can give one. */
+/** A folder id that survives renames and remounts, which change the device number. Not every file system has one. */
 function lastingIdOf(folder: string): string | undefined {
   const stats = statSync(folder, { bigint: true, throwIfNoEntry: false });
   return stats && stats.birthtimeNs > 0n ? `${stats.ino} ${stats.birthtimeNs}` : undefined;
@@ -69,7 +69,7 @@ export class Provenance {
     for (const path of readdirSync(this.store)
       .filter((name) => name.endsWith('.json'))
       .map((name) => join(this.store, name))) {
-      // Damage to this folder's own record must not pass for a clean slate.
+      // Damage to this folder's own record is an error. Treating it as no record would let an older parcel through.
       const isOwn = [this.path, pathFor(this.folder)].includes(path);
       const bytes = readIfPresent(path);
       const file =
@@ -83,7 +83,7 @@ export class Provenance {
     return [...new Set([...this.origins().values()].map((origin) => origin.signer))];
   }
 
-  /** `root` is where these top-level names lie just now. */
+  /** Records the manifest's signer and time for these top-level names, which are currently in the folder `root`. */
   record(root: string, names: readonly string[], manifest: Manifest, { isUpdate = false } = {}): void {
     if (names.length === 0) return;
     const signer = fingerprintOf(manifest.signer);
@@ -92,7 +92,8 @@ export class Provenance {
     for (const name of names) {
       const before = origins.get(name);
       const follows = isUpdate && before?.signer === signer;
-      // Where it is unknown what they sent before, it stays so, or that would all become out of bounds.
+      // An item with no list of sent paths gets none on update. A list would forbid replacing the files that were sent
+      // earlier.
       const isListed = isRealFolder(join(root, name)) && !(follows && !before.contents);
       const contents = isListed ? `${randomBytes(12).toString('hex')}.paths` : undefined;
       if (contents)
@@ -127,11 +128,11 @@ export class Provenance {
     const sent = new Map<string, SentPaths | null>();
     for (const name of names) {
       const exists = lstatSync(join(this.folder, name), { throwIfNoEntry: false }) !== undefined;
-      // Where case makes no difference, another spelling of a name must not get round its record.
+      // On a case-insensitive disk, a different spelling of a name must not bypass the name's record.
       const origin = exact.get(name) ?? (exists ? folded.get(foldName(name)) : undefined);
       if (!isNamed && (origin?.signer !== signer || !exact.has(name))) throw notFrom(name, signer);
       if (!isNamed && origin) sent.set(name, this.sentPaths(origin));
-      // Another signer's clock counts only while their files are there, and only if it was not running ahead.
+      // Another signer's time counts only while their files still exist, and only if it is not in the future.
       const counts = origin && (origin.signer === signer || (exists && origin.time <= Date.now()));
       const lastApplied = Math.max(
         counts ? origin.time : 0,
@@ -152,7 +153,7 @@ export class Provenance {
     };
   }
 
-  /** A folder that has moved to another disk has a new id and a new path. It may be any that has gone. */
+  /** The latest time for this name in any vanished folder. A folder that moved to another disk has a new id and path. */
   private lastInLostFolders(name: string, signer: string): number {
     return this.others
       .flatMap(({ folder, entries }) =>
@@ -163,7 +164,7 @@ export class Provenance {
       .reduce((latest, { time }) => Math.max(latest, time), 0);
   }
 
-  /** By name. The record that follows the folder itself has the last word, and otherwise the newest. */
+  /** Each name's origin. The record that is keyed by the folder's id wins, and among the others the newest. */
   private origins(): Map<string, Origin> {
     const entriesOf = (isFollowing: boolean): Origin[] =>
       this.own.filter(({ path }) => (path === this.path) === isFollowing).flatMap(({ entries }) => entries);

@@ -1,4 +1,4 @@
-// Putting a parcel on the disk: saved, as an update, or salvaged.
+// Tasks that write a parcel's files: a plain save, an update, a salvage, or to standard output.
 
 import { accessSync, constants, lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -29,11 +29,11 @@ import { type Unpacked, unpackInto } from './unpack-task.ts';
 import { Update } from './update.ts';
 
 interface DiskSave extends SaveRequest {
-  /** Set to replace files. `isNamed`: the user has named the signer, rather than relying on who sent them before. */
+  /** Set to replace existing files. `isNamed` means that the user named the signer, instead of relying on provenance. */
   update?: { isNamed: boolean; localPieces: LocalPieces | null };
-  /** False leaves out the record of who sent it, which grows with each file. */
+  /** False skips the provenance record, which would grow with each file saved. */
   isRecorded?: boolean;
-  /** From `unpackEarly`, for this very manifest and destination. */
+  /** The result of `unpackEarly` for the same manifest and destination. */
   unpacked?: Unpacked | null;
 }
 
@@ -53,7 +53,7 @@ async function commit(
       requireSent(path);
       if (privacy.isPrivateEntry(target, lstatSync(target))) throw refusalOf(target);
     });
-    // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
+    // Recorded before any file changes, so that an older parcel is still refused after a crash midway.
     provenance.record(staging.root, names, manifest, { isUpdate: true });
     changes.apply();
     return names.map((name) => join(destination, name));
@@ -97,7 +97,8 @@ async function save(
     const paths = await commit(staging, home, request, notes);
     return { ...report, paths, notes: [...report.notes, ...notes.list()] };
   } catch (error) {
-    // Two mounts of one disk look like one device, yet refuse a move between them.
+    // Two mounts of one disk have the same device number, yet a rename between them fails. Then stage at the
+    // destination.
     if (systemCode(error) !== 'EXDEV' || mustStageThere)
       throw toAldisError(error, `save to ${quote(destination)}`);
   } finally {

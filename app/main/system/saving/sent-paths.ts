@@ -9,7 +9,7 @@ function hashOf(path: string): number {
   return createHash('sha256').update(path).digest().readUIntBE(0, HASH_BYTES);
 }
 
-/** The paths below one folder that a signer has sent. As sorted hashes, since there may be a million. */
+/** The paths below one folder that a signer has sent. They are kept as sorted hashes, since there may be a million. */
 export class SentPaths {
   private readonly hashes: Float64Array;
 
@@ -19,7 +19,7 @@ export class SentPaths {
       .filter((hash, i, all) => hash !== all[i - 1]);
   }
 
-  /** What a folder holds now, along with what was sent before. */
+  /** The paths that are in the folder now, together with those in `earlier`. */
   static under(folder: string, earlier: SentPaths | null): SentPaths {
     const hashes = [...(earlier?.hashes ?? [])];
     const visit = (inner: string): void => {

@@ -1,4 +1,4 @@
-// A parcel is unpacked out of sight, and only moved to the user's folder once all of it has verified.
+// A parcel is unpacked into a staging folder, and moved to the user's folder only once all of it is verified.
 
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
@@ -34,13 +34,16 @@ export class Staging {
   readonly root: string;
   readonly rules: DiskRules;
   private readonly destination: string;
-  /** In the inbox: the staging folder itself, or a file that says where it is. */
+  /**
+   * A path in the inbox: the staging folder itself, or a file that holds the folder's path if that is on another
+   * disk.
+   */
   private readonly record: string;
   private isStarted = false;
 
   /**
-   * A move is atomic only within one disk, so for another disk the folder has to be at the destination. `filled` is
-   * the root and the rules of one in the home that an earlier task has filled.
+   * A move is atomic only within one disk, so set `atDestination` if the destination is not on the home's disk.
+   * `filled` adopts a staging folder in the home that an earlier task has already unpacked into.
    */
   constructor(
     home: string,
@@ -62,7 +65,7 @@ export class Staging {
     }
   }
 
-  /** Removes what killed processes left behind, wherever it is. Returns the folders that have to wait. */
+  /** Removes the staging folders of killed processes, on any disk. Returns those that could not be removed. */
   static sweep(home: string): string[] {
     const folder = homeFolder(home, 'inbox', 'staging');
     const stuck: string[] = [];
@@ -71,7 +74,7 @@ export class Staging {
       const stats = fs.statSync(record, { throwIfNoEntry: false });
       const named = stats?.isFile() ? readIfPresent(record)?.toString() : null;
       const root = named && basename(named) === name ? named : record;
-      // Its disk may be unplugged, and come back.
+      // A missing folder may be on an unplugged disk, so its record is kept for a year.
       if (!fs.existsSync(root) && Date.now() - (stats?.mtimeMs ?? 0) < AWAIT_DISK_MS) continue;
       try {
         remove(root);
@@ -88,7 +91,10 @@ export class Staging {
     return fs.readdirSync(this.root).sort();
   }
 
-  /** Moves each top-level entry to the destination, overwriting nothing. Says where they are, and which are new. */
+  /**
+   * Moves each top-level entry to the destination, overwriting nothing. Returns their paths, and the names that are
+   * new.
+   */
   async deliver(notes: Notes): Promise<{ paths: string[]; created: string[] }> {
     const names = this.topLevelNames();
     const siblings = new Set(names);
@@ -112,7 +118,7 @@ export class Staging {
       if (attempt > 1 && siblings.has(candidate)) continue;
       const path = join(this.destination, candidate);
       const isNew = moveUnlessPresent(staged, path);
-      // An identical copy is what a save that was cut short leaves, and needs no twin.
+      // An interrupted save leaves an identical copy, which counts as saved and is not duplicated.
       if (!isNew && !(await isIdentical(staged, path))) continue;
       if (!isNew) notes.add(`${quote(candidate)} was already there, with the same contents.`);
       else if (attempt > 1) notes.add(`${quote(name)} already exists, so this one is ${quote(candidate)}.`);
@@ -120,10 +126,10 @@ export class Staging {
     }
   }
 
-  /** What cannot be removed now keeps its record, for `sweep`. */
+  /** A folder that cannot be removed keeps its record, so that `removeAbandoned` tries again later. */
   remove(): void {
     try {
-      // If its disk has been pulled out, the folder is still on it.
+      // A folder that has vanished is probably on an unplugged disk, so its record is kept.
       if (this.isStarted && !fs.existsSync(this.root)) return;
       remove(this.root);
       remove(this.record);
@@ -133,7 +139,7 @@ export class Staging {
     }
   }
 
-  /** Asks the file system itself, since a FAT stick on Linux has Windows's rules. */
+  /** Finds the naming rules by trying names, since a FAT stick on Linux has Windows's rules. */
   private probeRules(): DiskRules {
     const probe = join(this.root, 'Probe');
     fs.mkdirSync(probe, { mode: 0o700 });

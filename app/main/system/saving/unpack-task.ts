@@ -14,7 +14,7 @@ import { Extractor } from './extract.ts';
 import { Staging } from './staging.ts';
 
 const POLL_MS = 15;
-/** On a carrier any slower, a head start would gain nothing worth having. */
+/** Early unpacking gives up if a block takes longer than this, since it gains nothing on so slow a carrier. */
 const PATIENCE_MS = 5000;
 
 /** A staging folder that holds a whole, verified parcel. */
@@ -64,7 +64,7 @@ function deviceOf(path: string): number {
   return existsSync(path) || dirname(path) === path ? statSync(path).dev : deviceOf(dirname(path));
 }
 
-/** Verifies and unpacks in the home while the blocks are still arriving. Null where a save could not use that. */
+/** Verifies and unpacks in the home while blocks still arrive. Null if the home lacks room or is on another disk. */
 export async function unpackEarly(request: SaveRequest, context: TaskContext): Promise<Unpacked | null> {
   const { manifest } = request;
   const [home, destination] = [homeOf(context), resolve(request.destination)];

@@ -11,14 +11,14 @@ import { isIdentical } from './identical.ts';
 interface Change {
   staged: string;
   target: string;
-  /** The mode of what it replaces, or null if it is new. */
+  /** The mode of the file that is replaced, or null if the file is new. */
   oldMode: number | null;
 }
 
 export class Update {
   private readonly root: string;
   private readonly changes: Change[] = [];
-  /** Folders, and files that are the same but for their time. */
+  /** The times to set on folders, and on files that differ only in their time. */
   private readonly times: { target: string; mtime: Date }[] = [];
 
   private readonly modes: { target: string; mode: number; oldMode: number }[] = [];
@@ -30,8 +30,9 @@ export class Update {
   }
 
   /**
-   * Changes nothing. Throws if a folder would have to give way to a file, or the reverse. `mayTouch` is asked about
-   * all that is there already, by its path within the parcel and on the disk.
+   * Works out the changes without making any. Throws if a file would replace a folder, or the reverse.
+   * `checkExisting` is called for each item that already exists, with its path in the parcel and on the disk, and may
+   * throw.
    */
   static async plan(
     root: string,
@@ -43,17 +44,17 @@ export class Update {
     return update;
   }
 
-  /** Replaces each file that differs in one atomic step, and puts all back if one cannot be. It deletes nothing. */
+  /** Replaces each changed file atomically, and rolls all of them back if one fails. Nothing is deleted. */
   apply(): void {
     const originals = makePrivateFolder(scratchPath(this.root));
     const originalOf = (index: number): string => join(originals, String(index));
     let done = 0;
     let modesSet = 0;
     try {
-      // Windows refuses even this to a file that is open, so most refusals come before any change.
+      // Renaming a file to itself fails on Windows if the file is open, which finds most failures before any change.
       for (const { target, oldMode } of this.changes)
         if (oldMode !== null) updating(target, () => onceReleased(() => fs.renameSync(target, target)));
-      // Before the files, which may be the reason for making a folder private.
+      // Modes are set first, so that new files never appear in a folder that has yet to be made private.
       for (const { target, mode } of this.modes) {
         updating(target, () => fs.chmodSync(target, mode));
         modesSet++;
@@ -150,7 +151,7 @@ function undo({ staged, target, oldMode }: Change, original: string): boolean {
     if (oldMode === null) move(target, staged);
     else {
       replaceEvenReadOnly(original, target);
-      // The copy is a link, and so lost its read-only flag with the file.
+      // The kept copy is a hard link, so it lost its read-only flag when the original did.
       if (fs.lstatSync(target).mode !== oldMode) fs.chmodSync(target, oldMode);
     }
     return true;

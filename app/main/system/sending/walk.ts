@@ -37,7 +37,7 @@ export function filesOnDisk(home: string, withheld?: string[]): HostFiles {
   };
 }
 
-/** Windows knows only "read-only", and shows the rest as open to all, with no search bits on folders. */
+/** Windows has only a read-only flag. Node reports everything as open to all, with no search bits on folders. */
 function portableMode(stats: fs.Stats): number {
   if (process.platform !== 'win32') return stats.mode & 0o777;
   return stats.isDirectory() ? 0o755 : stats.mode & 0o644;
@@ -111,7 +111,7 @@ function* walk(
 function* unchangedContent(location: string, before: fs.Stats): Generator<Uint8Array> {
   let after: fs.Stats;
   try {
-    // Whatever packs or hashes a chunk has done so before it asks for the next.
+    // One buffer is enough, because the consumer finishes with each chunk before it asks for the next.
     yield* fileChunks(location, 1);
     after = fs.statSync(location);
   } catch (error) {

@@ -5,7 +5,7 @@ import { formatBytes, quote } from '../../../../core/text.ts';
 import type { InputReader, Started } from '../../reading/input.ts';
 export const PACKET_FILES: InputReader = {
   description: 'an .aldis file',
-  // It may be damaged at its start.
+  // The extension is enough, because the file's first bytes may be damaged.
   byName: (extension) => (extension === '.aldis' ? 'packets' : undefined),
   bySignature: (start) => (start.startsWith('414c4450') ? 'packets' : undefined),
   byContent: (start) => (decodeRecords(start).length > 0 ? 'packets' : undefined),
@@ -18,7 +18,8 @@ export const PACKET_FILES: InputReader = {
       return { found: Promise.resolve({ path, kind, index: 0, reading: null, packets, decoded }) };
     };
     let done = 0;
-    // The inbox copies what it keeps, and takes each stretch at most a pool's size after it was read.
+    // Buffers can be reused: the inbox copies what it keeps, and takes each chunk within `pool.size` chunks of its
+    // reading.
     for await (const chunk of content.chunks(pool.size + 2)) {
       done += chunk.length;
       onProgress?.({ label: 'Reading', done, total: content.size });

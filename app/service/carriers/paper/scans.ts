@@ -6,7 +6,7 @@ import { formatBytes } from '../../../../core/text.ts';
 import { type Content, CUT_SHORT, foundIn, type InputReader, type Seen } from '../../reading/input.ts';
 import { checkPixelCount } from '../../reading/pixel-limit.ts';
 
-/** Each is read in memory. */
+/** A PNM or ZIP file is read whole into memory, so its size is limited. */
 const MAX_BYTES = 256e6;
 
 export async function allOf({ size, bytes, chunks }: Content, remedy: string): Promise<Uint8Array> {

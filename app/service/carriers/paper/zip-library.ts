@@ -1,2 +1,2 @@
-// Loaded only for a ZIP. Naming its part here lets the bundler drop the rest.
+// Imported only when a ZIP is read. Re-exporting one function lets the bundler drop the rest of fflate.
 export { unzipSync } from 'fflate';

@@ -1,4 +1,4 @@
-// A ZIP of scans.
+// Reads a ZIP of scans in memory.
 import { fromUtf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
 import { isRejectedInput } from '../../../../core/input-errors.ts';
@@ -9,13 +9,13 @@ import { recogniseAtSight } from '../../reading/recognise.ts';
 import { allOf } from './scans.ts';
 
 const ZIP_LIMITS = { entries: 2000, entryBytes: 128e6, totalBytes: 8e9 };
-/** What macOS adds to an archive. */
+/** Folder entries, and the files that macOS adds to an archive. */
 const CLUTTER = /(^|\/)(__MACOSX\/|\.DS_Store$)|\/$/;
 const ZIP_END = { mark: 0x06054b50, bytes: 22 };
 const ZIP_ENTRY = { mark: 0x02014b50, bytes: 46 };
 const SKIPPED_NAMED = 3;
 
-/** The library does not tell, so this walks the central directory. */
+/** fflate does not report encryption, so this reads the flags in the central directory. */
 function hasPassword(zip: Uint8Array): boolean {
   const view = new DataView(zip.buffer, zip.byteOffset, zip.length);
   const wordAt = (at: number): number => view.getUint16(at, true);
@@ -30,13 +30,13 @@ function hasPassword(zip: Uint8Array): boolean {
   return false;
 }
 
-/** Many programs write UTF-8 without the flag that says so. */
+/** Decodes a name as UTF-8 if possible, since many programs write UTF-8 without setting the ZIP's flag for it. */
 function nameOf(written: string): string {
   const codes = [...written].map((character) => character.charCodeAt(0));
   return (codes.every((code) => code < 256) && fromUtf8(Uint8Array.from(codes))) || written;
 }
 
-/** The archive's files, in order of name. None touches the disk. */
+/** The archive's files, in order of name. None is written to the disk. */
 async function* membersOf({ path, content }: Input): AsyncGenerator<{ path: string; open(): Content }> {
   const { unzipSync } = await import('./zip-library.ts');
   const zip = await allOf(content, 'Unpack it, and give the folder');

@@ -7,7 +7,10 @@ import { LOSSLESS_KINDS } from './signs.ts';
 
 const LOSSY_KINDS: readonly ImageKind[] = ['jpeg', 'heic', 'avif'];
 
-/** Adds what a picture hides to what it shows. `ownPixels` gives its samples unconverted, and is null for a later page. */
+/**
+ * Adds any hidden data to a page's result. `ownPixels` loads the unconverted samples, and is null after the first
+ * page.
+ */
 export async function withHidden(
   { reading, advice }: Seen,
   kind: ImageKind,
@@ -19,11 +22,11 @@ export async function withHidden(
     ownPixels && isLossless && !reading.codes.some((code) => placeOfCode(code.bytes))
       ? await ownPixels()
       : null;
-  // Without a passphrase first, since that costs nothing and a parcel may be encrypted in a plain picture.
+  // Tries no passphrase first: that is cheap, and an encrypted parcel may be hidden without one.
   const hidden =
     pixels &&
     (revealFromPixels(pixels) ?? (passphrase === undefined ? null : revealFromPixels(pixels, passphrase)));
   const fidelity = isLossless ? 'lossless' : LOSSY_KINDS.includes(kind) ? 'lossy' : undefined;
-  // What is known to be a printed page is not told about hidden data.
+  // A printed page that has advice gets no `fidelity`, so that the user sees no irrelevant hint about hidden data.
   return hidden || !advice ? { reading, hidden, fidelity } : { reading, advice };
 }

@@ -1,9 +1,9 @@
 import type { Signs } from '../../reading/input.ts';
 export type ImageKind = 'png' | 'jpeg' | 'webp' | 'gif' | 'tiff' | 'bmp' | 'heic' | 'avif';
 
-/** Formats that can keep every low bit, and so what is hidden there. */
+/** Formats that can preserve every low bit, and so can hold hidden data. */
 export const LOSSLESS_KINDS: readonly ImageKind[] = ['png', 'tiff', 'bmp', 'webp'];
-/** The frames that `show --out` writes, which are one film. */
+/** The names of the frames that `show --out` writes. A folder of them is read as one film. */
 export const FRAME_NAME = /^frame-\d{7}\.png$/;
 
 const SIGNATURES: [RegExp, ImageKind][] = [
