@@ -6,7 +6,7 @@ import { freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { Station } from '../../core/station/station.ts';
 import { ChunkReader, collect } from '../../core/streams.ts';
-import type { Content } from '../main/carriers/foreign/foreign-files.ts';
+import type { PathOrBytes } from '../main/carriers/foreign/foreign-files.ts';
 import { kindAtSight } from '../main/desk/read-inputs.ts';
 import { makePrivateFolder, remove } from '../main/system/disk/files.ts';
 import type { Listed } from '../service/reading/read-listed.ts';
@@ -55,10 +55,10 @@ export async function standardInputAsSource(
 }
 
 /** Calls `use` with a path, or with standard input for `-`. Large input goes to an unencrypted scratch file. */
-export async function withContent<T>(
+export async function withInput<T>(
   { station, job }: Run,
   path: string,
-  use: (content: Content) => Promise<T>,
+  use: (content: PathOrBytes) => Promise<T>,
 ): Promise<T> {
   if (path !== '-') return use(path);
   const scratch = station.storage.locate(station.outbox.scratch());

@@ -12,7 +12,7 @@ export class Terminal {
   /** Everything that `note` has printed, for the JSON result. */
   readonly notes: string[] = [];
   /** Removes Aldis's own scratch paths from a note. A command that uses such paths replaces this function. */
-  tidy = (line: string): string => line;
+  hideScratchPaths = (line: string): string => line;
   private lastDrawn = process.stderr.isTTY ? 0 : Date.now();
   private results: 'stdout' | 'stderr' = 'stdout';
   private hasStatusLine = false;
@@ -35,7 +35,7 @@ export class Terminal {
 
   /** Prints a remark on standard error, unless it has been printed already, and keeps it for the JSON result. */
   note(text: string): void {
-    const line = this.tidy(text);
+    const line = this.hideScratchPaths(text);
     if (this.notes.includes(line)) return;
     this.notes.push(line);
     this.tell(line);

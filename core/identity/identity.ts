@@ -49,23 +49,23 @@ export function readPublicKeys(reader: FieldReader): PublicKeys {
 
 /** Prefixes the message with a domain-separation label, so that a signature is valid for one purpose only. */
 export function sign(identity: Identity, label: string, message: Uint8Array): Uint8Array {
-  return signPlain(signingSecret(identity.seed), concat([utf8(label), message]));
+  return signUnlabelled(signingSecret(identity.seed), concat([utf8(label), message]));
 }
 
 export function verify(keys: PublicKeys, label: string, message: Uint8Array, signature: Uint8Array): boolean {
-  return verifyPlain(keys.signing, concat([utf8(label), message]), signature);
+  return verifyUnlabelled(keys.signing, concat([utf8(label), message]), signature);
 }
 
 export function publicKeyOf(secret: Uint8Array): Uint8Array {
   return ed25519.getPublicKey(secret);
 }
 
-export function signPlain(secret: Uint8Array, message: Uint8Array): Uint8Array {
+export function signUnlabelled(secret: Uint8Array, message: Uint8Array): Uint8Array {
   return ed25519.sign(message, secret);
 }
 
 /** Uses the strict rules of RFC 8032, which refuse the small-order keys under which any signature would verify. */
-export function verifyPlain(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
+export function verifyUnlabelled(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
   try {
     return ed25519.verify(signature, message, publicKey, { zip215: false });
   } catch {

@@ -59,7 +59,7 @@ export function holdsSecretKey(text: string): boolean {
   );
 }
 
-function fieldsAfter(prefix: string, text: string, structure: string): FieldReader {
+function readerAfterPrefix(prefix: string, text: string, structure: string): FieldReader {
   const compact = text.replace(FILLER, '').toUpperCase();
   const digits =
     compact.includes(prefix) && /^[A-Z2-7]*/.exec(compact.slice(compact.indexOf(prefix) + prefix.length));
@@ -73,7 +73,7 @@ function fieldsAfter(prefix: string, text: string, structure: string): FieldRead
 }
 
 export function decodeKeyCard(text: string): KeyCard {
-  const reader = fieldsAfter(CARD_PREFIX, text, 'public key');
+  const reader = readerAfterPrefix(CARD_PREFIX, text, 'public key');
   const keys = readPublicKeys(reader);
   const claimedName = reader.text(1, 'name');
   const signature = reader.bytes(SIGNATURE_BYTES, 'signature');
@@ -128,6 +128,6 @@ export async function decodeBackup(
       'The backup is cut short or mistyped. See that its last lines before END are all there.',
     );
   });
-  const reader = fieldsAfter(SECRET_PREFIX, fromUtf8(secret) ?? '', 'identity');
+  const reader = readerAfterPrefix(SECRET_PREFIX, fromUtf8(secret) ?? '', 'identity');
   return { identity: createIdentity(reader.bytes(KEY_BYTES, 'seed')), name: reader.text(1, 'name') };
 }

@@ -10,7 +10,7 @@ const MOST_LINES_OFF = 8;
 const QUOTED_CHARACTERS = 8;
 
 /** `number` counts the lines between BEGIN and END, from 1. */
-function checkOf(line: string, number: number): string {
+function checksumOf(line: string, number: number): string {
   return toHex(sha256(utf8(`${number} ${line}`))).slice(0, CHECK_DIGITS);
 }
 
@@ -18,7 +18,7 @@ export function withLineChecks(armoured: string): string[] {
   return armoured
     .trim()
     .split('\n')
-    .map((line, number) => (line.startsWith('-') ? line : `${line}  #${checkOf(line, number)}`));
+    .map((line, number) => (line.startsWith('-') ? line : `${line}  #${checksumOf(line, number)}`));
 }
 
 interface TypedLine {
@@ -31,7 +31,7 @@ function endingInCheck(line: string): TypedLine {
   return { text: line.slice(0, -CHECK_DIGITS), check: line.slice(-CHECK_DIGITS).toLowerCase() };
 }
 
-function linesOf(body: string): TypedLine[] {
+function typedLinesOf(body: string): TypedLine[] {
   const typed = body
     .replace(/\s+#/g, '#')
     .split(/[\r\n]+/)
@@ -39,20 +39,20 @@ function linesOf(body: string): TypedLine[] {
     .filter((line) => line !== '');
   const hasChecks = typed.some(
     (line, i) =>
-      line.includes('#') || (line.length > LINE_CHARACTERS && numberOf(endingInCheck(line), i + 1)),
+      line.includes('#') || (line.length > LINE_CHARACTERS && lineNumberOf(endingInCheck(line), i + 1)),
   );
   return typed.map((line, i) => {
     const [text, check] = line.split('#');
     if (check !== undefined || !hasChecks) return { text, check: check?.toLowerCase() };
     const unmarked = endingInCheck(line);
-    return line.length > LINE_CHARACTERS || numberOf(unmarked, i + 1) ? unmarked : { text };
+    return line.length > LINE_CHARACTERS || lineNumberOf(unmarked, i + 1) ? unmarked : { text };
   });
 }
 
 /** The line number for which the line's checksum is correct, searching outwards from `near`. */
-function numberOf({ text, check }: TypedLine, near: number): number | undefined {
+function lineNumberOf({ text, check }: TypedLine, near: number): number | undefined {
   return Array.from({ length: 2 * MOST_LINES_OFF + 1 }, (_, i) => near + (i % 2 ? -(i + 1) / 2 : i / 2)).find(
-    (number) => number > 0 && checkOf(text, number) === check,
+    (number) => number > 0 && checksumOf(text, number) === check,
   );
 }
 
@@ -61,7 +61,7 @@ function faultsIn(lines: TypedLine[]): string[] {
   let expected = 1;
   for (const [i, line] of lines.entries()) {
     const isWhole = line.text.length === LINE_CHARACTERS || i === lines.length - 1;
-    const number = line.check === undefined && isWhole ? expected : numberOf(line, expected);
+    const number = line.check === undefined && isWhole ? expected : lineNumberOf(line, expected);
     const start = `“${line.text.slice(0, QUOTED_CHARACTERS)}…”`;
     if (number === undefined)
       faults.push(`Line ${expected} after BEGIN is mistyped, in ${start} or its check.`);
@@ -75,7 +75,7 @@ function faultsIn(lines: TypedLine[]): string[] {
 
 /** Verifies and removes the checksums in the text between BEGIN and END. The error names each bad line. */
 export function withoutLineChecks(body: string): string {
-  const lines = linesOf(body);
+  const lines = typedLinesOf(body);
   const faults = lines.some(({ check }) => check !== undefined) ? faultsIn(lines) : [];
   if (faults.length === 0) return lines.map(({ text }) => text).join('\n');
   throw new AldisError(

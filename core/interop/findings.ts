@@ -28,7 +28,7 @@ export interface Finding {
   details?: object;
 }
 
-export interface Checks {
+export interface VerifyOptions {
   verifier?: DotVerifier;
   blsKey?: Uint8Array;
   /** Throwing from this callback stops the verification. */
@@ -39,7 +39,7 @@ const PAYLOADS_SHOWN = 4;
 const CUT_SHORT = 'Some of it is missing. Show or give the rest.';
 const ALTERED = 'It was damaged or changed after it was signed, so it cannot be saved.';
 
-function unsigned(bytes: number): string {
+function describeUnsigned(bytes: number): string {
   return `It holds ${formatBytes(bytes)}. This format is never signed, so nothing shows who made it or that it is intact.`;
 }
 
@@ -62,7 +62,7 @@ function describeWrapped({ protocol, declaredLength, data, extraPayloads }: Unwr
 
 export function findingOfRecords(
   records: readonly Uint8Array[],
-  { verifier, onProgress }: Checks = {},
+  { verifier, onProgress }: VerifyOptions = {},
   missing: readonly number[] = [],
 ): Finding {
   if (records.length === 0)
@@ -148,7 +148,7 @@ export function findingOfRecords(
   };
 }
 
-export function findingOfFrame(bytes: Uint8Array, { blsKey, onProgress }: Checks = {}): Finding {
+export function findingOfFrame(bytes: Uint8Array, { blsKey, onProgress }: VerifyOptions = {}): Finding {
   const frame = parseFrame(bytes);
   const count = frame.types.length;
   const wrapped = unwrapData(frame.stream);
@@ -190,7 +190,7 @@ export function findingOfChunks({ session, dialect, total, held, data }: ChunkSe
     format: 'chunked QR',
     verdict: data ? 'unverified' : 'incomplete',
     summary: data
-      ? unsigned(data.length)
+      ? describeUnsigned(data.length)
       : `${held} of its ${plural(total, 'code')} read. Show or give the rest.`,
     statements: [
       `${held} of ${plural(total, 'chunk')}${data ? `, ${formatBytes(data.length)}` : ''}.`,
@@ -214,7 +214,7 @@ export function findingOfFec(bytes: Uint8Array): Finding {
     format: 'raw RaptorQ',
     verdict,
     summary: data
-      ? unsigned(data.length)
+      ? describeUnsigned(data.length)
       : verdict === 'failed'
         ? 'It is damaged, and cannot be put together.'
         : CUT_SHORT,

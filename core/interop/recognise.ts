@@ -7,18 +7,18 @@ import { decodeNested, NESTED_ENTRY_BYTES } from './dot/qr-modes.ts';
 import { type DotVerifier, parseRecord, RECORD_BYTES, splitRecords, verifyRecord } from './dot/record.ts';
 import { decodeOti, headerLength, otiLength, RFC_LAYOUT } from './fec/layout.ts';
 import {
-  type Checks,
   type Finding,
   findingOfChunks,
   findingOfFec,
   findingOfFrame,
   findingOfRecords,
+  type VerifyOptions,
 } from './findings.ts';
 
 /** How many bytes from the start of a file `detectFormat` needs. */
 export const SNIFF_BYTES = 3 * NESTED_ENTRY_BYTES;
 
-export type Shape = 'records' | 'nested' | 'frame' | 'fec';
+export type DetectedFormat = 'records' | 'nested' | 'frame' | 'fec';
 
 function succeeds(parse: () => unknown): boolean {
   try {
@@ -31,7 +31,11 @@ function succeeds(parse: () => unknown): boolean {
 }
 
 /** Goes by the first bytes and the total length. For DOT records, one valid signature in the first three suffices. */
-export function shapeOf(start: Uint8Array, length: number, verifier?: DotVerifier): Shape | null {
+export function detectFormat(
+  start: Uint8Array,
+  length: number,
+  verifier?: DotVerifier,
+): DetectedFormat | null {
   const hasSignedEntry = (size: number): boolean =>
     length % size === 0 &&
     [1, 2, 3].some(
@@ -56,15 +60,15 @@ export function shapeOf(start: Uint8Array, length: number, verifier?: DotVerifie
   return isFec ? 'fec' : null;
 }
 
-function findingOfNested(payloads: readonly Uint8Array[], checks: Checks): Finding {
+function findingOfNested(payloads: readonly Uint8Array[], checks: VerifyOptions): Finding {
   const { records, missing } = decodeNested(payloads);
   return findingOfRecords(records, checks, missing);
 }
 
 /** A file of no detectable format is parsed as DOT records or a frame, so that the error says what is wrong. */
-export function recogniseFile(bytes: Uint8Array, checks: Checks = {}): Finding {
+export function recogniseFile(bytes: Uint8Array, checks: VerifyOptions = {}): Finding {
   const shape =
-    shapeOf(bytes, bytes.length, checks.verifier) ??
+    detectFormat(bytes, bytes.length, checks.verifier) ??
     (bytes.length % RECORD_BYTES !== 0 && bytes[0] === FRAME_VERSION ? 'frame' : 'records');
   if (shape === 'fec') return findingOfFec(bytes);
   if (shape === 'frame') return findingOfFrame(bytes, checks);
@@ -74,7 +78,7 @@ export function recogniseFile(bytes: Uint8Array, checks: Checks = {}): Finding {
 }
 
 /** Nested codes belong to one chain when they have the same signer and the same timestamp minus index. */
-function nestedFindings(codes: readonly Uint8Array[], checks: Checks): Finding[] {
+function nestedFindings(codes: readonly Uint8Array[], checks: VerifyOptions): Finding[] {
   if (codes.length === 0) return [];
   if (succeeds(() => decodeNested(codes))) return [findingOfNested(codes, checks)];
   const chains = new Map<string, Uint8Array[]>();
@@ -89,9 +93,9 @@ function nestedFindings(codes: readonly Uint8Array[], checks: Checks): Finding[]
 }
 
 /** Everything that can be recognised among the contents of some QR codes. */
-export function recogniseCodes(codes: readonly Uint8Array[], checks: Checks = {}): Finding[] {
-  const shapes = codes.map((code) => shapeOf(code, code.length, checks.verifier));
-  const withShape = (...wanted: (Shape | null)[]): Uint8Array[] =>
+export function recogniseCodes(codes: readonly Uint8Array[], checks: VerifyOptions = {}): Finding[] {
+  const shapes = codes.map((code) => detectFormat(code, code.length, checks.verifier));
+  const withShape = (...wanted: (DetectedFormat | null)[]): Uint8Array[] =>
     codes.filter((_, i) => wanted.includes(shapes[i]));
   return [
     ...withShape('records').map((code) => findingOfRecords(splitRecords(code), checks)),

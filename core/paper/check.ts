@@ -10,7 +10,7 @@ import { readVerified, verifiedBlocks } from '../parcel/unpack.ts';
 import { plural } from '../text.ts';
 import { Coverage, type PrintoutCoverage } from './coverage.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
-import { decodeShare, opens, type Share, type Split, shareInCode, splitOf } from './shares.ts';
+import { decodeShare, opens, type Share, type ShareSplit, shareInCode, splitOf } from './shares.ts';
 
 export interface PrintoutCheck {
   coverage: PrintoutCoverage;
@@ -19,7 +19,7 @@ export interface PrintoutCheck {
   /** The signature and every hash are valid. For a printout in shares, one keeper's set is enough. */
   restores: boolean;
   /** Set for a printout in shares. `read` lists the numbers of the valid shares that were read. */
-  shares: (Split & { read: number[] }) | null;
+  shares: (ShareSplit & { read: number[] }) | null;
   /** How many more codes could be lost, even all from one block. If negative, how many more are needed. */
   spareCodes: number;
   /** How many of the scanned pages could be lost, whichever pages they are. */
@@ -118,21 +118,21 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
     (ref) => tallies.get(idOf(ref))?.spareCodes ?? -Math.ceil(ref.length / codeBytes),
   );
   const split = manifest ? splitOf(manifest) : null;
-  const sound = split ? shares.filter((share) => opens(share, manifest)) : [];
+  const valid = split ? shares.filter((share) => opens(share, manifest)) : [];
   const isAllHere = manifest !== undefined && (await isWhole(manifest, packets));
-  const vital = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
+  const required = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
   return {
     coverage: printouts[0],
     fingerprint: manifest ? fingerprintOf(manifest.signer) : null,
-    restores: isAllHere && (!split || sound.length > 0),
+    restores: isAllHere && (!split || valid.length > 0),
     shares: split && {
       ...split,
-      read: [...new Set(sound.map(({ number }) => number))].sort((a, b) => a - b),
+      read: [...new Set(valid.map(({ number }) => number))].sort((a, b) => a - b),
     },
     spareCodes: isAllHere
       ? Math.min(...(wanted.length > 0 ? margins : ofManifest.map((tally) => tally.spareCodes)))
       : Math.min(-1, sum(margins.filter((margin) => margin < 0))),
-    sparePages: isAllHere ? Math.min(...vital.map((tally) => tally.sparePages)) : 0,
+    sparePages: isAllHere ? Math.min(...required.map((tally) => tally.sparePages)) : 0,
   };
 }
 

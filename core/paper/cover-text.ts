@@ -2,28 +2,29 @@
 import { fingerprintOf, formatFingerprint } from '../identity/fingerprint.ts';
 import { plural } from '../text.ts';
 import { splitOf } from './shares.ts';
-import { howWithAldis, isoDate, nameOfRecipient, type Printout } from './wording.ts';
+import { aldisInstructions, isoDate, nameOfRecipient, type Printout } from './wording.ts';
 
-function whatOpensIt({ sealing, manifest, recipients }: Printout): string {
+function describeEncryption({ encryptionKind, manifest, recipients }: Printout): string {
   const split = splitOf(manifest);
   if (split)
     return `The files are encrypted, and ${split.total} keepers each hold a set of these pages. Any ${split.needed} sets together open them. Fewer reveal nothing but their size, number, date and signer.`;
-  if (sealing === 'none') return 'The files are not encrypted: anyone who has these pages can read them.';
-  if (sealing === 'passphrase')
+  if (encryptionKind === 'none')
+    return 'The files are not encrypted: anyone who has these pages can read them.';
+  if (encryptionKind === 'passphrase')
     return 'The files are encrypted. They cannot be opened without their passphrase.';
   const keys = recipients.map((recipient) => nameOfRecipient(recipient)).join('; ');
   return `The files are encrypted. Opening them takes the private key of ${recipients.length > 1 ? 'any one of: ' : ''}${keys || 'their recipient'}. Its backup is a page headed “Aldis identity”, with the same fingerprint, which says how to use it.`;
 }
 
-export function introductionOf(printout: Printout): string[] {
+export function coverParagraphs(printout: Printout): string[] {
   const { manifest, plan } = printout;
   return [
     'What this is:',
     `The ${plan.pages > 1 ? `${plural(plan.pages, 'page')} after this cover hold` : 'page after this cover holds'} computer files, printed on ${isoDate(manifest.time)}. The black and white squares are ordinary QR codes. Each holds a piece of the files, so a phone that reads one will show only letters or nonsense. Some codes are spare, so a stain or a tear need not lose anything. Keep the pages flat, dry and out of the sun.`,
-    whatOpensIt(printout),
+    describeEncryption(printout),
     `They are signed, so that any change is noticed. The signer’s fingerprint is ${formatFingerprint(fingerprintOf(manifest.signer))}.`,
     'With Aldis:',
-    `Aldis is the free program that printed this, and the easiest way back. It may be kept with these pages, as a file named aldis.html that opens in a web browser. Choose Receive there, and give it photos or scans of the pages. Or use its command. ${howWithAldis(printout)}`,
+    `Aldis is the free program that printed this, and the easiest way back. It may be kept with these pages, as a file named aldis.html that opens in a web browser. Choose Receive there, and give it photos or scans of the pages. Or use its command. ${aldisInstructions(printout)}`,
     'Without Aldis:',
     `The next page describes the format well enough for a programmer to write a reader.${plan.isText ? ' On a computer with zbarimg, awk, GNU coreutils, openssl, zstd and tar, and age for encrypted files, the recipe below is enough. It cannot use spare codes, and names any that it lacks by the numbers in the margins.' : ''}`,
   ];

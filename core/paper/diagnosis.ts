@@ -4,7 +4,14 @@ import { type LumaImage, type Reading, sideOf } from '../qr/image.ts';
 import { plural } from '../text.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
 import { findLoneCodes, type LoneCodes } from './lone-codes.ts';
-import { mean, measurePage, type PageMeasure, type Patch, thumbnailOf, variance } from './page-measure.ts';
+import {
+  type CodeSample,
+  mean,
+  measurePage,
+  type PageMeasure,
+  thumbnailOf,
+  variance,
+} from './page-measure.ts';
 import { DENSITIES, type Density, DPI } from './sheet.ts';
 
 /** The width of a full page's grid, which is about the same at every density. */
@@ -14,11 +21,11 @@ const WELL_READ = 0.8;
 const DPI_TOLERANCE = 0.85;
 const SCANNER_DPIS = [300, 400, 600, 1200];
 /** Unread codes count as clustered if they border read ones less than this fraction as often as chance predicts. */
-const PATCH_BORDER_SHARE = 0.5;
+const CLUSTER_BORDER_FRACTION = 0.5;
 const SCALED = { least: 0.85, most: 0.98 };
 /** Limits on the fraction of the codes' area that is ink. A correct print has one half. */
 const INK = { faint: 0.3, heavy: 0.66 };
-const DITHERED_SHARE = 0.02;
+const DITHERED_FRACTION = 0.02;
 /** Modules that are fully resolved have a contrast of 1. Below this value they have blurred together. */
 const RESOLVED_CONTRAST = 0.5;
 /** Below this resolution, a standard page begins to lose codes. */
@@ -26,16 +33,16 @@ const LEAST_DPI = 180;
 /** A key backup's code that is narrower than this has under three pixels for each module. */
 const LEAST_CODE_PIXELS = 250;
 
-function inkShareOf({ sample: { data }, paperLevel }: Patch): number {
+function inkFractionOf({ sample: { data }, paperLevel }: CodeSample): number {
   const black = data.toSorted()[Math.floor(data.length / 200)];
   return (paperLevel - mean(data)) / (paperLevel - black);
 }
 
-function contrastOf({ sample: { data }, paperLevel }: Patch): number {
+function contrastOf({ sample: { data }, paperLevel }: CodeSample): number {
   return Math.sqrt(variance(data)) / (paperLevel - mean(data));
 }
 
-function about(dpi: number): string {
+function describeDpi(dpi: number): string {
   return `about ${Math.round(dpi / 10) * 10} dpi`;
 }
 
@@ -46,11 +53,11 @@ function isDithered({ data, width }: LumaImage): boolean {
     if (data[at] < 24 || data[at] > 231) extreme++;
     if ([-1, 1, -width, width].every((step) => Math.abs(data[at] - data[at + step]) > 128)) lone++;
   }
-  return extreme > 0.95 * (data.length - 2 * width) && lone > DITHERED_SHARE * data.length;
+  return extreme > 0.95 * (data.length - 2 * width) && lone > DITHERED_FRACTION * data.length;
 }
 
 /** Whether the unread codes lie together, as after damage. Low resolution loses codes all over the page. */
-function isLossAPatch(labels: PageLabel[]): boolean {
+function isLossClustered(labels: PageLabel[]): boolean {
   const [{ cells, columns }] = labels;
   const read = new Set(labels.map(({ cell }) => cell));
   const neighbours = Array.from({ length: cells }, (_, i) => i + 1).flatMap((cell) =>
@@ -58,14 +65,14 @@ function isLossAPatch(labels: PageLabel[]): boolean {
       .filter((other) => other <= cells)
       .map((other) => Number(read.has(cell) !== read.has(other))),
   );
-  const share = read.size / cells;
-  return sum(neighbours) < PATCH_BORDER_SHARE * 2 * share * (1 - share) * neighbours.length;
+  const fraction = read.size / cells;
+  return sum(neighbours) < CLUSTER_BORDER_FRACTION * 2 * fraction * (1 - fraction) * neighbours.length;
 }
 
 /** `density` is null when no code has been read. */
 function resolutionFault(page: PageMeasure | null, dpi: number, density: Density | null): string | null {
   const { standard, dense } = DENSITIES;
-  const tooCoarse = `is too coarse to read: ${about(dpi)}; needs`;
+  const tooCoarse = `is too coarse to read: ${describeDpi(dpi)}; needs`;
   if (density) {
     const { scanDpi } = DENSITIES[density];
     return dpi < (density === 'standard' ? LEAST_DPI : DPI_TOLERANCE * scanDpi)
@@ -74,14 +81,14 @@ function resolutionFault(page: PageMeasure | null, dpi: number, density: Density
   }
   if (dpi < LEAST_DPI) return `${tooCoarse} ${standard.scanDpi}, or ${dense.scanDpi} for a dense page.`;
   return page && dpi < DPI_TOLERANCE * dense.scanDpi && contrastOf(page) < RESOLVED_CONTRAST
-    ? `shows codes whose dots run together, at ${about(dpi)}. A dense page needs a scanner at ${dense.scanDpi} dpi. Any other is out of focus.`
+    ? `shows codes whose dots run together, at ${describeDpi(dpi)}. A dense page needs a scanner at ${dense.scanDpi} dpi. Any other is out of focus.`
     : null;
 }
 
 const DITHERED = 'is dithered into black and white dots, which breaks up the codes. Scan it again in grey.';
 
-function inkFault(patch: Patch): string | null {
-  const ink = inkShareOf(patch);
+function inkFault(patch: CodeSample): string | null {
+  const ink = inkFractionOf(patch);
   const covers = `ink covers ${Math.round(100 * ink)}% of its codes, where half is right`;
   if (ink > INK.heavy)
     return `is too dark: ${covers}. The ink has spread, or the scan is set too dark. Scan it lighter and in grey, or print at a lower density.`;
@@ -142,7 +149,7 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
       (sum(printed.map(({ corners }) => sideOf(corners))) / printed.length) * (1 + 4 / first.size);
     const dpi = (pitch * columns * DPI) / (GRID_DOTS + 24);
     const isDamaged =
-      resolutionFault(page, dpi, density) !== null && isLossAPatch(printed.map(({ label }) => label));
+      resolutionFault(page, dpi, density) !== null && isLossClustered(printed.map(({ label }) => label));
     return (
       (cells > 1 && !isDamaged && faultIn(page, dpi, density)) ||
       `gave ${printed.length} of its ${cells} codes, though it is fine enough. The rest are damaged, covered or out of the picture.`
@@ -155,6 +162,6 @@ export function diagnosePage(image: LumaImage, { codes }: Reading): string | nul
   const dpi = (page.span * DPI) / GRID_DOTS;
   return (
     faultIn(page, dpi, null) ??
-    `looks like a printed page of codes, and at ${about(dpi)} is fine enough, but none reads. It is blurred or damaged, or the print itself is not sharp: print the PDF at 600 dpi and actual size, and not as an image.`
+    `looks like a printed page of codes, and at ${describeDpi(dpi)} is fine enough, but none reads. It is blurred or damaged, or the print itself is not sharp: print the PDF at 600 dpi and actual size, and not as an image.`
   );
 }

@@ -23,7 +23,7 @@ export interface PageLabel {
 }
 
 /** Where a code's symbols belong when the restore recipe joins them. */
-export interface Serial {
+export interface RecipeSerial {
   /** M is the manifest, D the data blocks, S a keeper's share, and R anything that the recipe does not use. */
   part: 'M' | 'D' | 'R' | 'S';
   /** Counts from 1 through the manifest and then the data. 0 for part R, and the share's number for part S. */
@@ -35,7 +35,7 @@ export interface Serial {
 
 export function textCode(
   { printout, page, pages, cell, cells, columns }: PageLabel,
-  serial: Serial,
+  serial: RecipeSerial,
   packet: Uint8Array,
 ): string {
   // Padding to a multiple of five bytes avoids `=`, which QR alphanumeric mode lacks and coreutils' base32 requires.

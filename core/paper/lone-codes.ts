@@ -1,12 +1,12 @@
 // Finds isolated codes by their appearance, without decoding them: on a key's backup, or a page of one large code.
 import { crop, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
-import type { Patch } from './page-measure.ts';
+import type { CodeSample } from './page-measure.ts';
 import { mean, variance } from './page-measure.ts';
 
 const THUMBNAIL_PIXELS = 150;
 /** Box blur radii in thumbnail pixels. The first evens out fine modules, and the second large ones. */
-const SMOOTHINGS = [2, 6];
+const BLUR_RADII = [2, 6];
 /** After blurring, codes are darker than this fraction of the paper's level, and text is not. */
 const DARK = 0.76;
 const LEAST_SIDE = 18;
@@ -24,7 +24,7 @@ const MOST_UNEVENNESS = 0.036;
 const LEAST_SPECKLE = 0.04;
 const SPECKLE_OVER_UNEVENNESS = 2.5;
 
-export interface LoneCodes extends Patch {
+export interface LoneCodes extends CodeSample {
   count: number;
   /** The side of the first code, in pixels. */
   side: number;
@@ -37,7 +37,7 @@ interface Square {
 }
 
 /** A box blur, horizontal and then vertical. */
-function smoothed({ data, width }: LumaImage, reach: number): Uint8Array {
+function boxBlurred({ data, width }: LumaImage, reach: number): Uint8Array {
   const along = (levels: Uint8Array, step: number): Uint8Array =>
     levels.map((own, at) => {
       let total = 0;
@@ -48,7 +48,7 @@ function smoothed({ data, width }: LumaImage, reach: number): Uint8Array {
 }
 
 /** Yields each large connected dark region that does not touch the image's edge. Clears `isDark`. */
-function* patchesIn(isDark: Uint8Array, width: number): Generator<number[]> {
+function* darkRegionsIn(isDark: Uint8Array, width: number): Generator<number[]> {
   const isAtEdge = (at: number): boolean =>
     at < width || at >= isDark.length - width || at % width === 0 || at % width === width - 1;
   for (let first = isDark.indexOf(1); first >= 0; first = isDark.indexOf(1, first)) {
@@ -98,9 +98,9 @@ export function findLoneCodes(image: LumaImage, thumbnail: LumaImage): LoneCodes
       unevenness < MOST_UNEVENNESS && speckle > Math.max(LEAST_SPECKLE, SPECKLE_OVER_UNEVENNESS * unevenness)
     );
   }
-  for (const reach of SMOOTHINGS) {
-    const isDark = smoothed(small, reach).map((level) => Number(level < DARK * paperLevel));
-    const squares = [...patchesIn(isDark, small.width)]
+  for (const reach of BLUR_RADII) {
+    const isDark = boxBlurred(small, reach).map((level) => Number(level < DARK * paperLevel));
+    const squares = [...darkRegionsIn(isDark, small.width)]
       .flatMap((patch) => squareOf(patch, small.width) ?? [])
       .filter(looksLikeCode);
     if (squares.length > 0)

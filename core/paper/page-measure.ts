@@ -10,15 +10,15 @@ const BAND_PIXELS = 5;
 const PAPER_OVER_CODES = 1.22;
 /** The gaps between codes are narrower than this, and a page's margins are wider. In thumbnail pixels. */
 const MARGIN_PIXELS = 5;
-const LEAST_SHARE_OF_WIDTH = 0.4;
+const LEAST_FRACTION_OF_WIDTH = 0.4;
 
-export interface Patch {
+export interface CodeSample {
   /** A part of the image that shows only codes. */
   sample: LumaImage;
   paperLevel: number;
 }
 
-export interface PageMeasure extends Patch {
+export interface PageMeasure extends CodeSample {
   /** How many pixels the codes span, across the page. */
   span: number;
   /** The paper reaches the edge of the image, as in a scan and not in a photo. */
@@ -52,7 +52,7 @@ function median(values: number[]): number {
 /** Finds the codes in one cross-section. Null unless its middle is even, with a lighter margin on each side. */
 function crossingOf(levels: number[], at: number): Crossing | null {
   const middle = levels.length >> 1;
-  const reach = Math.floor((LEAST_SHARE_OF_WIDTH * levels.length) / 2);
+  const reach = Math.floor((LEAST_FRACTION_OF_WIDTH * levels.length) / 2);
   const inner = levels.slice(middle - reach, middle + reach);
   const level = median(inner);
   const isPaper = (i: number): boolean => levels[i] > PAPER_OVER_CODES * level + 8;
@@ -72,8 +72,8 @@ function measureAcross(image: LumaImage, small: LumaImage, isSideways: boolean):
   const [across, along] = isSideways ? [small.height, small.width] : [small.width, small.height];
   const levelAt = (i: number, j: number): number =>
     small.data[isSideways ? i * small.width + j : j * small.width + i];
-  const crossings = CROSSINGS.flatMap((share) => {
-    const at = Math.floor(share * along);
+  const crossings = CROSSINGS.flatMap((fraction) => {
+    const at = Math.floor(fraction * along);
     const band = Array.from({ length: 2 * BAND_PIXELS + 1 }, (_, k) => at + k - BAND_PIXELS);
     const levels = Array.from(
       { length: across },

@@ -5,15 +5,15 @@ import { distinct } from '../parcel/block.ts';
 import type { PackedBlock } from '../parcel/pack.ts';
 import { symbolCount, symbolsThatFit } from '../parcel/packet.ts';
 import { byteCapacity, dataCodewords } from '../qr/template.ts';
-import { allot, type Need } from './allotment.ts';
+import { allocateCodes, type BlockCodes } from './code-allocation.ts';
 import { DENSE_LABEL_BYTES, TEXT_LABEL_CHARACTERS } from './label.ts';
-import { COPIES, COPY_GRIDS, DENSITIES, type Density, type Grid, MAX_PAGES } from './sheet.ts';
+import { COPY_GRIDS, COPY_LAYOUT, DENSITIES, type Density, type Grid, MAX_PAGES } from './sheet.ts';
 
-const DEFAULT_SPARE_SHARE = 1 / 5;
+const DEFAULT_SPARE_FRACTION = 1 / 5;
 const DENSER: Record<Density, Density[]> = { standard: ['compact', 'dense'], compact: ['dense'], dense: [] };
 
 /** One code: a keeper's share, or the `number`th of a block's codes, from 0. */
-export type Slot<Block> = 'share' | { block: Block; number: number; serial: number };
+export type Cell<Block> = 'share' | { block: Block; number: number; serial: number };
 
 export interface PaperPlan<Block = PackedBlock> {
   /** Whether the codes hold text, which the restore recipe can read with standard tools. */
@@ -24,12 +24,12 @@ export interface PaperPlan<Block = PackedBlock> {
   /** Any this many pages may be lost. */
   spare: number;
   /** Each page's cells. `serial` is a code's place, from 1, among those that the recipe joins, or else 0. */
-  slots: Slot<Block>[][];
-  sources: Sources;
+  slots: Cell<Block>[][];
+  sources: RecipeCells;
 }
 
 /** Where the codes that the recipe joins are: on the first pages, and in the same run of cells on each. */
-export interface Sources {
+export interface RecipeCells {
   total: number;
   pages: number;
   /** Cell counts for each page: before the manifest, of the manifest, and (`perPage`) available for data. */
@@ -48,11 +48,11 @@ function symbolsIn({ version, level }: Grid, isText: boolean): number {
 }
 
 /** Lists the manifest first, then the data blocks in the order that they are joined, then the tables and index. */
-function needsOf<Block extends PackedBlock>(
+function blockCodesOf<Block extends PackedBlock>(
   blocks: readonly Block[],
   grid: Grid,
   isText: boolean,
-): Need<Block>[] {
+): BlockCodes<Block>[] {
   const withRole = (...roles: PackedBlock['role'][]): Block[] =>
     blocks.filter(({ role }) => roles.includes(role));
   // The recipe only concatenates what is printed, so a text printout repeats a block that occurs twice.
@@ -67,29 +67,29 @@ function needsOf<Block extends PackedBlock>(
   });
 }
 
-function slotOf<Block>({ block, sourceCodes, firstSerial }: Need<Block>, number: number): Slot<Block> {
+function slotOf<Block>({ block, sourceCodes, firstSerial }: BlockCodes<Block>, number: number): Cell<Block> {
   return { block, number, serial: firstSerial > 0 && number < sourceCodes ? firstSerial + number : 0 };
 }
 
-function sourceSlots<Block>(needs: Need<Block>[]): Slot<Block>[] {
+function sourceSlots<Block>(needs: BlockCodes<Block>[]): Cell<Block>[] {
   return needs.flatMap((need) =>
     Array.from({ length: need.sourceCodes }, (_, number) => slotOf(need, number)),
   );
 }
 
 /** Plans pages on which each row is a whole copy of the parcel. Null if the parcel does not fit in one row. */
-function inCopies<Block extends PackedBlock>(
+function planCopies<Block extends PackedBlock>(
   blocks: readonly Block[],
   hasShare: boolean,
   spare: number,
 ): PaperPlan<Block> | null {
-  const { columns, rows } = COPIES;
+  const { columns, rows } = COPY_LAYOUT;
   for (const grid of COPY_GRIDS) {
-    const needs = needsOf(blocks, grid, true);
+    const needs = blockCodesOf(blocks, grid, true);
     const total = sum(needs.map(({ sourceCodes }) => sourceCodes));
     const before = Number(hasShare);
     if (before + total > columns || needs.length > 2) continue;
-    const codes: Slot<Block>[] = [...(hasShare ? (['share'] as const) : []), ...sourceSlots(needs)];
+    const codes: Cell<Block>[] = [...(hasShare ? (['share'] as const) : []), ...sourceSlots(needs)];
     // Each row is rotated further, so that a code's copies lie in different columns and on no straight line.
     const step = codes.length === columns ? 2 : 1;
     const page = Array.from(
@@ -117,7 +117,7 @@ function inCopies<Block extends PackedBlock>(
 }
 
 /** Plans pages with the manifest first, and any share in the first and last cells. Null if over the page limit. */
-function withRepair<Block extends PackedBlock>(
+function planWithRepair<Block extends PackedBlock>(
   blocks: readonly Block[],
   density: Density,
   grid: Grid,
@@ -125,11 +125,16 @@ function withRepair<Block extends PackedBlock>(
   spare: number,
 ): PaperPlan<Block> | null {
   const isText = density === 'standard';
-  const [manifest, ...needs] = needsOf(blocks, grid, isText);
-  const share: Slot<Block>[] = hasShare ? ['share'] : [];
+  const [manifest, ...needs] = blockCodesOf(blocks, grid, isText);
+  const share: Cell<Block>[] = hasShare ? ['share'] : [];
   const head = [...share, ...sourceSlots([manifest])];
   const perPage = grid.columns * grid.rows - head.length - share.length;
-  const allotted = allot(manifest, needs, { ...DENSITIES[density], perPage, spare, wantsCopies: isText });
+  const allotted = allocateCodes(manifest, needs, {
+    ...DENSITIES[density],
+    perPage,
+    spare,
+    wantsCopies: isText,
+  });
   if (!allotted) return null;
   const pages = allotted.length / perPage;
   const data = needs.filter(({ firstSerial }) => firstSerial > 0);
@@ -166,7 +171,7 @@ export function planPaper<Block extends PackedBlock>(
   spare?: number,
   hasShare = false,
 ): PaperPlan<Block> {
-  const small = inCopies(blocks, hasShare, spare ?? 0);
+  const small = planCopies(blocks, hasShare, spare ?? 0);
   if (small) return small;
   const { grid } = DENSITIES[density];
   // One row fewer leaves room for the recipe in readable type. The longer recipe for shares always needs that room.
@@ -174,10 +179,10 @@ export function planPaper<Block extends PackedBlock>(
   const grids = density !== 'standard' ? [grid] : hasShare ? [roomy] : [roomy, grid];
 
   function fit(lostPages: number): PaperPlan<Block> {
-    const plans = grids.flatMap((each) => withRepair(blocks, density, each, hasShare, lostPages) ?? []);
+    const plans = grids.flatMap((each) => planWithRepair(blocks, density, each, hasShare, lostPages) ?? []);
     if (plans.length > 0) return plans.reduce((best, plan) => (plan.pages < best.pages ? plan : best));
     const denser = DENSER[density].find((other) =>
-      withRepair(blocks, other, DENSITIES[other].grid, hasShare, lostPages),
+      planWithRepair(blocks, other, DENSITIES[other].grid, hasShare, lostPages),
     );
     const hint = denser ? ` It would fit at the ${denser} density.` : ' Print less at a time.';
     throw new AldisError('limit', `This would take more than the limit of ${MAX_PAGES} pages.${hint}`);
@@ -185,5 +190,5 @@ export function planPaper<Block extends PackedBlock>(
 
   if (spare !== undefined) return fit(spare);
   const bare = fit(0);
-  return bare.pages === 1 ? bare : fit(Math.max(1, Math.round(bare.pages * DEFAULT_SPARE_SHARE)));
+  return bare.pages === 1 ? bare : fit(Math.max(1, Math.round(bare.pages * DEFAULT_SPARE_FRACTION)));
 }

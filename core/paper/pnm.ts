@@ -5,7 +5,7 @@ import type { LumaImage } from '../qr/image.ts';
 const HASH = 35;
 const ZERO = 48;
 
-class Numbers {
+class Tokenizer {
   at = 0;
   private readonly bytes: Uint8Array;
 
@@ -38,30 +38,30 @@ export function* decodePnm(
   bytes: Uint8Array,
   checkSize: (width: number, height: number) => void,
 ): Generator<LumaImage & { isCutShort: boolean }> {
-  const numbers = new Numbers(bytes);
-  while (numbers.hasMore()) {
-    const type = bytes[numbers.at] === 0x50 ? bytes[numbers.at + 1] - ZERO : 0;
-    numbers.at += 2;
+  const tokens = new Tokenizer(bytes);
+  while (tokens.hasMore()) {
+    const type = bytes[tokens.at] === 0x50 ? bytes[tokens.at + 1] - ZERO : 0;
+    tokens.at += 2;
     const [isBits, isText, channels] = [type % 3 === 1, type <= 3, type % 3 === 0 ? 3 : 1];
-    const [width, height, most] = [numbers.next(), numbers.next(), isBits ? 1 : numbers.next()];
+    const [width, height, most] = [tokens.next(), tokens.next(), isBits ? 1 : tokens.next()];
     if (!(type >= 1 && type <= 6 && width > 0 && height > 0 && most > 0 && most < 2 ** 16))
       throw new AldisError(
         'malformed',
         'its PNM header is damaged, or is of a kind other than PBM, PGM and PPM',
       );
     checkSize(width, height);
-    numbers.at++;
+    tokens.at++;
     const data = new Uint8Array(width * height).fill(255);
     const sample = (): number => {
-      if (isText) return numbers.next(isBits ? 1 : 9);
-      return most > 255 ? 256 * bytes[numbers.at++] + bytes[numbers.at++] : bytes[numbers.at++];
+      if (isText) return tokens.next(isBits ? 1 : 9);
+      return most > 255 ? 256 * bytes[tokens.at++] + bytes[tokens.at++] : bytes[tokens.at++];
     };
     let y = 0;
-    for (; y < height && numbers.at < bytes.length; y++) {
+    for (; y < height && tokens.at < bytes.length; y++) {
       const row = data.subarray(y * width, (y + 1) * width);
       if (type === 4) {
-        for (let x = 0; x < width; x++) row[x] = (bytes[numbers.at + (x >> 3)] << (x & 7)) & 128 ? 0 : 255;
-        numbers.at += Math.ceil(width / 8);
+        for (let x = 0; x < width; x++) row[x] = (bytes[tokens.at + (x >> 3)] << (x & 7)) & 128 ? 0 : 255;
+        tokens.at += Math.ceil(width / 8);
         continue;
       }
       for (let x = 0; x < width; x++) {

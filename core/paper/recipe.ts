@@ -7,13 +7,13 @@ import { sha256 } from '../sha256.ts';
 import type { PaperPlan } from './plan.ts';
 import { SECRET_BYTES, SHARE_OFFSETS, splitOf } from './shares.ts';
 
-export type Sealing = 'none' | 'passphrase' | 'key' | 'shares';
+export type EncryptionKind = 'none' | 'passphrase' | 'key' | 'shares';
 
-export interface Subject {
+export interface RecipeInput {
   printout: string;
   plan: Pick<PaperPlan, 'grid' | 'sources'>;
   manifest: Manifest;
-  sealing: Sealing;
+  encryptionKind: EncryptionKind;
 }
 
 /** What comes before an Ed25519 public key in DER, in base64. */
@@ -21,7 +21,7 @@ const ED25519_DER_PREFIX = 'MCowBQYDK2VwAyEA';
 const CHECKSUM_DIGITS = 8;
 export const CHECKSUM_COMMAND = "awk 'NF{$1=$1;print}' recipe.sh | sha256sum";
 /** A line that ends in one of these needs no semicolon when the next is joined to it. */
-const RUNS_ON = /(\bdo|[{|])$/;
+const NEEDS_NO_SEMICOLON = /(\bdo|[{|])$/;
 
 /** The script's working files hold the secret, so they go in a private folder that is removed on exit. */
 const START = ['(set -e', 'T=$(mktemp -dp .)', 'cd $T', "trap 'rm -r ../$T' EXIT", 'trap exit INT HUP TERM'];
@@ -34,7 +34,7 @@ const READ = [
 ];
 
 /** Orders the codes and names missing ones. A code's unverified part becomes a file name, so only M and D pass. */
-function sorting({ printout, plan: { grid, sources } }: Subject): string[] {
+function sortCommands({ printout, plan: { grid, sources } }: RecipeInput): string[] {
   const { total, before, ofManifest, perPage, isInOrder } = sources;
   const isMissing = isInOrder ? '!K[i]' : `i>${ofManifest} ? !((p,c+1) in S) : !K[i]`;
   return [
@@ -50,7 +50,7 @@ function sorting({ printout, plan: { grid, sources } }: Subject): string[] {
   ];
 }
 
-function verifying({ manifest }: Subject): string[] {
+function verifyCommands({ manifest }: RecipeInput): string[] {
   const { signer, joinedHash } = MANIFEST_OFFSETS;
   return [
     'while read p n t; do',
@@ -69,7 +69,7 @@ function verifying({ manifest }: Subject): string[] {
 }
 
 /** Lagrange interpolation at 0 in AES's GF(256). `m` multiplies; division is a search. A false share makes age fail. */
-function combining({ printout, manifest }: Subject): string[] {
+function combineCommands({ printout, manifest }: RecipeInput): string[] {
   const needed = splitOf(manifest)?.needed;
   const width = SECRET_BYTES + 1;
   return [
@@ -91,26 +91,31 @@ function combining({ printout, manifest }: Subject): string[] {
   ];
 }
 
-function unpacking({ sealing }: Subject): string[] {
+function unpackCommands({ encryptionKind }: RecipeInput): string[] {
   const decrypting = [
-    `age -d ${sealing === 'key' ? '-i ../age-key.txt ' : ''}-o P D`,
+    `age -d ${encryptionKind === 'key' ? '-i ../age-key.txt ' : ''}-o P D`,
     'head -c 72 P | tail -c 64 | cmp -s - K || { echo Re-signed; exit 1; }',
     'mv P D',
   ];
   return [
-    ...(sealing === 'none' ? [] : decrypting),
+    ...(encryptionKind === 'none' ? [] : decrypting),
     'mkdir -p ../restored',
     'zstd -d <D | tar -xk -C ../restored)',
   ];
 }
 
 /** The script, in lines of at most `width` characters unless a single command is longer. */
-export function restoreRecipe(subject: Subject, width: number): string[] {
-  const steps = [sorting, verifying, ...(subject.sealing === 'shares' ? [combining] : []), unpacking];
+export function restoreRecipe(input: RecipeInput, width: number): string[] {
+  const steps = [
+    sortCommands,
+    verifyCommands,
+    ...(input.encryptionKind === 'shares' ? [combineCommands] : []),
+    unpackCommands,
+  ];
   const lines: string[] = [];
-  for (const phrase of [...START, ...READ, ...steps.flatMap((step) => step(subject))]) {
+  for (const phrase of [...START, ...READ, ...steps.flatMap((step) => step(input))]) {
     const last = lines.at(-1) ?? '';
-    const joined = `${last}${RUNS_ON.test(last) ? '' : ';'} ${phrase}`;
+    const joined = `${last}${NEEDS_NO_SEMICOLON.test(last) ? '' : ';'} ${phrase}`;
     if (last && joined.length <= width) lines[lines.length - 1] = joined;
     else lines.push(phrase);
   }
@@ -118,6 +123,6 @@ export function restoreRecipe(subject: Subject, width: number): string[] {
 }
 
 /** The first digits that CHECKSUM_COMMAND prints for these lines. */
-export function checksumOf(lines: string[]): string {
+export function recipeChecksum(lines: string[]): string {
   return toHex(sha256(utf8(lines.map((line) => `${line}\n`).join('')))).slice(0, CHECKSUM_DIGITS);
 }

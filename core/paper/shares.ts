@@ -27,12 +27,12 @@ export const MAX_SHARES = 16;
 /** Byte offsets in a share, for the restore recipe. A point is 32 y values and then one x. */
 export const SHARE_OFFSETS = { number: 7, point: 8 } as const;
 
-export interface Split {
+export interface ShareSplit {
   needed: number;
   total: number;
 }
 
-export interface Share extends Split {
+export interface Share extends ShareSplit {
   /** From 1. */
   number: number;
   point: Uint8Array;
@@ -43,12 +43,12 @@ export interface Share extends Split {
   isSigned: boolean;
 }
 
-export function isSplit({ needed, total }: Split): boolean {
+export function isValidSplit({ needed, total }: ShareSplit): boolean {
   return needed >= 2 && needed <= total && total <= MAX_SHARES;
 }
 
 /** A random passphrase, and an alias that marks the parcel so that a receiver asks for shares instead of it. */
-export function sealingForShares({ needed, total }: Split): {
+export function packOptionsForShares({ needed, total }: ShareSplit): {
   alias: string;
   encryption: { passphrase: string };
 } {
@@ -58,9 +58,9 @@ export function sealingForShares({ needed, total }: Split): {
   };
 }
 
-export function splitOf({ alias, encrypted }: Manifest): Split | null {
+export function splitOf({ alias, encrypted }: Manifest): ShareSplit | null {
   const [, needed, total] = ALIAS.exec(alias)?.map(Number) ?? [];
-  return encrypted && isSplit({ needed, total }) ? { needed, total } : null;
+  return encrypted && isValidSplit({ needed, total }) ? { needed, total } : null;
 }
 
 /** The parcel must have been packed with `packOptionsForShares`, which also gave the passphrase. */
@@ -69,7 +69,7 @@ export async function createShares(
   manifest: Manifest,
   passphrase: string,
 ): Promise<Uint8Array[]> {
-  const { needed, total } = splitOf(manifest) as Split;
+  const { needed, total } = splitOf(manifest) as ShareSplit;
   return (await split(fromHex(passphrase), total, needed)).map((point, i) => {
     const keys = encodePublicKeys(identity.publicKeys);
     const body = concat([START, Uint8Array.of(needed, total, i + 1), point, keys, fromHex(manifest.root)]);

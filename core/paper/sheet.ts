@@ -11,7 +11,7 @@ export const PAPERS = { a4: { width: 4961, height: 7016 }, letter: { width: 5100
 export type Paper = keyof typeof PAPERS;
 
 /** The area that is printed on. Centred, it clears a printer's margins on both A4 and Letter. */
-export const CONTENT = { width: 4392, height: 6240 };
+export const CONTENT_AREA = { width: 4392, height: 6240 };
 /** Includes the column numbers. */
 export const HEADER_HEIGHT = 300;
 const LEAST_GAP = 30;
@@ -58,7 +58,7 @@ export const DENSITIES = {
 export type Density = keyof typeof DENSITIES;
 
 /** The grid for a tiny parcel, where each row is a whole copy. Two rows are at the top of the page, two at its foot. */
-export const COPIES = { columns: 5, rows: 4 };
+export const COPY_LAYOUT = { columns: 5, rows: 4 };
 
 /** Grids for copies, the most damage-tolerant first. */
 export const COPY_GRIDS: Grid[] = (
@@ -72,39 +72,39 @@ export const COPY_GRIDS: Grid[] = (
   version,
   level,
   moduleDots,
-  columns: COPIES.columns,
-  rows: COPIES.rows,
+  columns: COPY_LAYOUT.columns,
+  rows: COPY_LAYOUT.rows,
 }));
 
 export function isCopyGrid({ columns, rows }: Pick<Grid, 'columns' | 'rows'>): boolean {
-  return columns === COPIES.columns && rows === COPIES.rows;
+  return columns === COPY_LAYOUT.columns && rows === COPY_LAYOUT.rows;
 }
 
-export interface Frame {
+export interface PageLayout {
   /** The side of a code. */
   side: number;
   /** Where each column and row starts. */
   lefts: number[];
   tops: number[];
   /** The vertical range that is left for text. */
-  room: { top: number; bottom: number };
+  textArea: { top: number; bottom: number };
 }
 
-export function frameOf(grid: Grid): Frame {
+export function pageLayoutOf(grid: Grid): PageLayout {
   const side = sizeOf(grid.version) * grid.moduleDots;
   const quiet = QUIET_MODULES * grid.moduleDots;
   const pitch = side + quiet;
-  const left = (CONTENT.width - grid.columns * pitch + quiet) >> 1;
+  const left = (CONTENT_AREA.width - grid.columns * pitch + quiet) >> 1;
   const lefts = Array.from({ length: grid.columns }, (_, column) => left + column * pitch);
   const upperRows = isCopyGrid(grid) ? grid.rows / 2 : grid.rows;
   const tops = Array.from({ length: grid.rows }, (_, row) =>
     row < upperRows
       ? HEADER_HEIGHT + Math.max(quiet, LEAST_GAP) + row * pitch
-      : CONTENT.height + quiet - (grid.rows - row) * pitch,
+      : CONTENT_AREA.height + quiet - (grid.rows - row) * pitch,
   );
   const top = tops[upperRows - 1] + pitch;
   const room = isCopyGrid(grid)
     ? { top: top + quiet, bottom: tops[upperRows] - 2 * quiet }
-    : { top, bottom: CONTENT.height };
-  return { side, lefts, tops, room };
+    : { top, bottom: CONTENT_AREA.height };
+  return { side, lefts, tops, textArea: room };
 }

@@ -1,7 +1,7 @@
 import { fromHex } from '../bytes.ts';
 import { BlockEncoder } from '../raptorq/encoder.ts';
 import { idOf, type SendableBlock } from './block.ts';
-import { PACKET_OVERHEAD, sealPacket, symbolCount, symbolsIn } from './packet.ts';
+import { finishPacket, PACKET_OVERHEAD, symbolCount, symbolsIn } from './packet.ts';
 
 /** Makes one block's packets. The block is read and encoded on first use, and `release` frees it. */
 export class BlockSender {
@@ -30,7 +30,7 @@ export class BlockSender {
     this.encoder ??= this.newEncoder();
     this.encoder.writeSymbols(symbolsIn(bytes), firstSymbolId);
     const kind = block.role === 'manifest' ? 'manifest' : 'data';
-    sealPacket(bytes, { kind, symbolSize, blockId, blockLength: block.length, firstSymbolId });
+    finishPacket(bytes, { kind, symbolSize, blockId, blockLength: block.length, firstSymbolId });
   }
 
   /** Computes these repair symbols in bulk, which is faster than one by one. `spare` more are computed with them. */

@@ -5,7 +5,7 @@ import { refOf } from './block.ts';
 import { cutIntoPieces } from './chunker.ts';
 import type { Entry } from './entry.ts';
 import type { SignedIndex } from './signed-index.ts';
-import { END_OF_ARCHIVE_BYTES, headerOf, RECORD_BYTES } from './tar.ts';
+import { END_OF_ARCHIVE_BYTES, TAR_BLOCK_BYTES, tarHeaderOf } from './tar.ts';
 
 /**
  * Rebuilds the tar stream with the index's headers around the local files' content, cuts it as the sender
@@ -19,11 +19,11 @@ export async function* matchingPieces(
     for await (const record of index.records()) {
       if (!('entry' in record)) continue;
       const { entry } = record;
-      yield await headerOf(entry);
+      yield await tarHeaderOf(entry);
       if (entry.size === 0) continue;
       yield* localContent(entry);
       // Pads by the sender's size even if the local file's differs, so that only the edited part fails to match.
-      yield new Uint8Array(roundUp(entry.size, RECORD_BYTES) - entry.size);
+      yield new Uint8Array(roundUp(entry.size, TAR_BLOCK_BYTES) - entry.size);
     }
     yield new Uint8Array(END_OF_ARCHIVE_BYTES);
   }

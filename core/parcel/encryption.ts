@@ -13,7 +13,7 @@ import { isRejectedInput, parsing } from '../input-errors.ts';
 import { ChunkReader, type Chunks, isSourceError, toReadable } from '../streams.ts';
 import { splitFrames } from './zstd.ts';
 
-const SEALED_BLOCK_BYTES = 2 ** 20;
+const ENCRYPTED_BLOCK_BYTES = 2 ** 20;
 /** The header of a 64-byte zstd skippable frame, which the standard zstd tool ignores. */
 const SIGNER_FRAME_HEADER = Uint8Array.of(0x5a, 0x2a, 0x4d, 0x18, 64, 0, 0, 0);
 /** age's default. Each step above doubles scrypt's 256 MiB, which would break the memory limit. */
@@ -61,7 +61,7 @@ export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Ch
 }
 
 export async function* decrypt(
-  sealed: Chunks,
+  ciphertext: Chunks,
   { passphrase, identities = [] }: Secrets,
 ): AsyncGenerator<Uint8Array> {
   let wantsPassphrase = false;
@@ -83,7 +83,7 @@ export async function* decrypt(
   if (passphrase !== undefined) decrypter.addPassphrase(normalizePassphrase(passphrase));
   for (const identity of identities) decrypter.addIdentity(ageSecretKey(identity));
   try {
-    yield* await decrypter.decrypt(toReadable(sealed));
+    yield* await decrypter.decrypt(toReadable(ciphertext));
   } catch (error) {
     if (isSourceError(error) || !isRejectedInput(error)) throw error;
     if (!/no identity matched/.test(messageOf(error))) {
@@ -96,7 +96,7 @@ export async function* decrypt(
 }
 
 /** Turns zstd frames into an encrypted parcel's blocks. */
-export async function* seal(
+export async function* encryptFrames(
   frames: Chunks,
   signer: PublicKeys,
   encryption: Encryption,
@@ -105,11 +105,11 @@ export async function* seal(
     yield signerFrame(signer);
     yield* frames;
   }
-  yield* new ChunkReader(await encrypt(plain(), encryption)).pieces(SEALED_BLOCK_BYTES);
+  yield* new ChunkReader(await encrypt(plain(), encryption)).pieces(ENCRYPTED_BLOCK_BYTES);
 }
 
 /** Reverses `encryptFrames`. Anyone can re-sign a ciphertext, so the plaintext must name the same signer. */
-export async function* unseal(
+export async function* decryptFrames(
   blocks: Chunks,
   signer: PublicKeys,
   secrets: Secrets,

@@ -14,7 +14,7 @@ const BATCH_BYTES = 128 * 2 ** 20;
 const TURNS_PER_PASS = { slow: 16, fast: 6 };
 const FAST_BYTES_PER_SECOND = 3e6;
 /** Each block gets at least this fraction of a pass. Otherwise a block of a few packets could be the last to arrive. */
-const LEAST_SHARE_OF_PASS = 1 / 4000;
+const LEAST_FRACTION_OF_PASS = 1 / 4000;
 const MANIFESTS_PER_SECOND = 2;
 const MIN_PACKETS_PER_MANIFEST = 14;
 /** Tables list the parcel's blocks, so they must arrive early. At most one packet in this many is a table's. */
@@ -27,7 +27,7 @@ export interface FountainPace {
   packetsPerSecond: number;
 }
 
-class Stream extends BlockSender {
+class BlockStream extends BlockSender {
   /** Passes of this block sent so far; the stream that is furthest behind goes next. */
   passes = 0;
   private nextId: number;
@@ -58,7 +58,7 @@ class Stream extends BlockSender {
   }
 }
 
-function furthestBehind(streams: Stream[]): Stream {
+function furthestBehind(streams: BlockStream[]): BlockStream {
   return streams.reduce((behind, other) => (other.passes < behind.passes ? other : behind));
 }
 
@@ -67,11 +67,11 @@ function furthestBehind(streams: Stream[]): Stream {
  * proportion to their sizes, so that whatever the loss they all finish at about the same moment.
  */
 export class Fountain {
-  private readonly manifest: Stream;
-  private readonly tables: Stream[];
-  private readonly batches: Stream[][];
-  private readonly inOrder: Stream[];
-  private wanted: Stream[] | null = null;
+  private readonly manifest: BlockStream;
+  private readonly tables: BlockStream[];
+  private readonly batches: BlockStream[][];
+  private readonly inOrder: BlockStream[];
+  private wanted: BlockStream[] | null = null;
   /** Each `inOrder` block's `passes` at the moment when `keepTo` restricted the fountain. */
   private passesOfAll: number[] = [];
   private batchIndex: number;
@@ -81,8 +81,8 @@ export class Fountain {
   private sinceTable = 0;
 
   constructor(blocks: readonly SendableBlock[], random: Random = Math.random) {
-    const streams = distinct(blocks).map((block) => new Stream(block, random));
-    const withRole = (...roles: SendableBlock['role'][]): Stream[] =>
+    const streams = distinct(blocks).map((block) => new BlockStream(block, random));
+    const withRole = (...roles: SendableBlock['role'][]): BlockStream[] =>
       streams.filter((stream) => roles.includes(stream.block.role));
     [this.manifest] = withRole('manifest');
     this.tables = withRole('table');
@@ -105,7 +105,7 @@ export class Fountain {
     if (!places && !this.wanted) return;
     if (!this.wanted) this.passesOfAll = this.inOrder.map(({ passes }) => passes);
     let bytes = 0;
-    const fits = ({ block }: Stream): boolean => {
+    const fits = ({ block }: BlockStream): boolean => {
       bytes += block.length;
       return bytes <= BATCH_BYTES;
     };
@@ -136,15 +136,15 @@ export class Fountain {
     return this.nextOf(isTablesTurn ? furthestBehind(this.tables) : this.nextInBatch(pace), pace);
   }
 
-  private nextOf(stream: Stream, { symbolsPerPacket }: FountainPace): Uint8Array {
-    const least = LEAST_SHARE_OF_PASS * this.planFor(symbolsPerPacket).packetsPerPass;
+  private nextOf(stream: BlockStream, { symbolsPerPacket }: FountainPace): Uint8Array {
+    const least = LEAST_FRACTION_OF_PASS * this.planFor(symbolsPerPacket).packetsPerPass;
     stream.passes += 1 / Math.max(stream.packetsPerPass(symbolsPerPacket), least);
     return stream.next(symbolsPerPacket);
   }
 
   private planFor(symbolsPerPacket: number): typeof this.plan {
     if (this.plan.symbolsPerPacket === symbolsPerPacket) return this.plan;
-    const packetsIn = (streams: Stream[]): number =>
+    const packetsIn = (streams: BlockStream[]): number =>
       sum(streams.map((stream) => stream.packetsPerPass(symbolsPerPacket)));
     const packetsPerPass = packetsIn(this.batches[0] ?? []);
     const packetsPerTable = Math.max(
@@ -165,7 +165,7 @@ export class Fountain {
     return clamp(packetsPerPass / this.manifest.packetsPerPass(symbolsPerPacket), 2, byTime);
   }
 
-  private nextInBatch({ symbolsPerPacket, packetsPerSecond }: FountainPace): Stream {
+  private nextInBatch({ symbolsPerPacket, packetsPerSecond }: FountainPace): BlockStream {
     const isFast = symbolsPerPacket * packetsPerSecond * SHARED_SYMBOL_SIZE > FAST_BYTES_PER_SECOND;
     for (;;) {
       const batch = this.batches[this.batchIndex];

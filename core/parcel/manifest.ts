@@ -45,7 +45,7 @@ export interface BlockList {
 }
 
 /** What the signer states about a parcel, apart from its blocks. */
-export interface ParcelFacts {
+export interface ParcelMetadata {
   /** Milliseconds since 1970, by the sender's clock. */
   time: number;
   /** The name that the sender gives a network offer, or empty. */
@@ -58,7 +58,7 @@ export interface ParcelFacts {
   entryCount: number;
 }
 
-export interface Manifest extends ParcelFacts {
+export interface Manifest extends ParcelMetadata {
   signer: PublicKeys;
   /** The Merkle root of the data blocks' hashes, in hex. */
   root: string;
@@ -98,7 +98,7 @@ function readRefs(reader: FieldReader, count: number): BlockRef[] {
 
 /** Signs a manifest. `tables` are further blocks that must travel with it. */
 export function encodeManifest(
-  facts: ParcelFacts,
+  facts: ParcelMetadata,
   blocks: BlockList,
   inline: Uint8Array | null,
   identity: Identity,

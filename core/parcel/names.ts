@@ -16,7 +16,7 @@ const MAX_EXTENSION_LENGTH = 16;
 const WINDOWS_FORBIDDEN = /[<>:"\\|?*\p{Cc}]/gu;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)/i;
 
-export function lengthUnder(rules: NameRules, text: string): number {
+export function pathLength(rules: NameRules, text: string): number {
   return rules.windows ? text.length : utf8(text).length;
 }
 
@@ -42,11 +42,11 @@ export function safeName(name: string, rules: NameRules, attempt = 1, room = MAX
   const ending = (attempt > 1 ? ` (${attempt})` : '') + (hasExtension ? safe.slice(dot) : '');
   const stem = hasExtension ? safe.slice(0, dot) : safe;
   const limit = Math.min(room, MAX_NAME_LENGTH);
-  if (lengthUnder(rules, stem + ending) <= limit) return stem + ending;
+  if (pathLength(rules, stem + ending) <= limit) return stem + ending;
 
   const characters = [...stem].slice(0, MAX_NAME_LENGTH);
   const shortened = (): string => `${characters.join('')}~${ending}`;
-  while (characters.length > 1 && lengthUnder(rules, shortened()) > limit) characters.pop();
+  while (characters.length > 1 && pathLength(rules, shortened()) > limit) characters.pop();
   return shortened();
 }
 

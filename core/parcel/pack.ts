@@ -4,7 +4,7 @@ import type { Identity } from '../identity/identity.ts';
 import { createSha256 } from '../sha256.ts';
 import { type BlockRef, refOf, type SendableBlock } from './block.ts';
 import { cutIntoPieces } from './chunker.ts';
-import { type Encryption, seal } from './encryption.ts';
+import { type Encryption, encryptFrames } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
 import {
   CONTENT_LIMIT_TEXT,
@@ -128,7 +128,9 @@ export async function packEntries(
   const joined = createSha256();
   // A tiny first block is held back, because it goes inline in the manifest if no other block follows.
   let inline: Uint8Array | null = null;
-  for await (const block of encryption ? seal(frames(), identity.publicKeys, encryption) : frames()) {
+  for await (const block of encryption
+    ? encryptFrames(frames(), identity.publicKeys, encryption)
+    : frames()) {
     joined.update(block);
     if (inline) blocks.data.push(await keep('data', inline));
     inline = blocks.data.length === 0 && block.length <= MAX_INLINE_BYTES ? block : null;

@@ -3,10 +3,10 @@ import { sum } from '../bytes.ts';
 import { distinct, type SendableBlock } from './block.ts';
 import { BlockSender, batchesOf } from './block-sender.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolCount } from './packet.ts';
-import { RECORD_OVERHEAD, recordAt } from './packet-stream.ts';
+import { RECORD_OVERHEAD, startRecord } from './packet-stream.ts';
 
 const BATCH_BYTES = 24 * 2 ** 20;
-const REPAIR_SHARE = 0.15;
+const REPAIR_FRACTION = 0.15;
 /** Extra repair for each block, so that even a small file survives the loss of a few 4 kB sectors. */
 const EXTRA_BYTES = 2 ** 14;
 /** Up to this size, a file uses the same symbol size as paper and screen. Above it, small symbols are too slow. */
@@ -38,23 +38,23 @@ export function planPacketFile(blocks: readonly SendableBlock[]): FileBatch[] {
   const sent = distinct(blocks);
   const isLarge = sum(sent.map(({ length }) => length)) > MAX_POOLING_BYTES;
   const places = new Map(blocks.map((block, place) => [block, place]));
-  const describes = ({ role }: SendableBlock): boolean => role === 'manifest' || role === 'table';
+  const isMetadata = ({ role }: SendableBlock): boolean => role === 'manifest' || role === 'table';
   function partOf(block: SendableBlock): Part {
     const { symbolSize, symbolsPerPacket } = isLarge && block.role !== 'manifest' ? LARGE : POOLING;
     const sourceSymbols = symbolCount(block.length, symbolSize);
     const symbols = Math.min(symbolsPerPacket, sourceSymbols);
     const extra =
       Math.ceil(EXTRA_BYTES / (symbolsPerPacket * symbolSize)) * (sourceSymbols > symbols ? 1 : 2);
-    const packets = Math.ceil((sourceSymbols / symbols) * (1 + REPAIR_SHARE)) + extra;
+    const packets = Math.ceil((sourceSymbols / symbols) * (1 + REPAIR_FRACTION)) + extra;
     return { block: places.get(block) as number, symbolSize, symbols, packets };
   }
   const [first = [], ...later] = batchesOf(
-    sent.filter((block) => !describes(block)).map((block) => ({ block })),
+    sent.filter((block) => !isMetadata(block)).map((block) => ({ block })),
     BATCH_BYTES,
   ).map((batch) => batch.map(({ block }) => block));
   const manifest = sent.filter(({ role }) => role === 'manifest');
   // The manifest and tables come in the first batch, so that a receiver knows which parcel later blocks belong to.
-  return [[...sent.filter(describes), ...first], ...later.map((batch) => [...manifest, ...batch])]
+  return [[...sent.filter(isMetadata), ...first], ...later.map((batch) => [...manifest, ...batch])]
     .map((batch) => batch.map(partOf))
     .map((parts) => ({
       parts,
@@ -89,6 +89,6 @@ export function writeBatch(
     const sender = new BlockSender(blocks[part.block], part.symbolSize);
     sender.expect(sender.sourceSymbols, part.packets * part.symbols - sender.sourceSymbols);
     for (let number = 0; number < offsets.length; number++)
-      sender.writePacket(recordAt(records, offsets[number], packetBytes(part)), number * part.symbols);
+      sender.writePacket(startRecord(records, offsets[number], packetBytes(part)), number * part.symbols);
   }
 }

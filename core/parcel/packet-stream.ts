@@ -24,7 +24,7 @@ function writeHeader(buffer: Uint8Array, at: number, packetBytes: number): void 
 }
 
 /** Writes a record's header, and returns a view for the caller to write the packet into. */
-export function recordAt(buffer: Uint8Array, at: number, packetBytes: number): Uint8Array {
+export function startRecord(buffer: Uint8Array, at: number, packetBytes: number): Uint8Array {
   writeHeader(buffer, at, packetBytes);
   return buffer.subarray(at + RECORD_OVERHEAD, at + RECORD_OVERHEAD + packetBytes);
 }

@@ -35,7 +35,7 @@ export type PacketFault = 'foreign' | 'damaged' | 'newer-version' | 'over-limit'
 export function encodePacket(packet: Packet): Uint8Array {
   const bytes = new Uint8Array(PACKET_OVERHEAD + packet.symbols.length);
   bytes.set(packet.symbols, PACKET_HEADER_BYTES);
-  sealPacket(bytes, { ...packet, blockId: fromHex(packet.blockId) });
+  finishPacket(bytes, { ...packet, blockId: fromHex(packet.blockId) });
   return bytes;
 }
 
@@ -45,7 +45,7 @@ export function symbolsIn(packet: Uint8Array): Uint8Array {
 }
 
 /** Writes the header and checksum around symbols that are already in place. */
-export function sealPacket(
+export function finishPacket(
   bytes: Uint8Array,
   header: Omit<Packet, 'symbols' | 'blockId'> & { blockId: Uint8Array },
 ): void {

@@ -1,7 +1,7 @@
-import { foldName, lengthUnder, type NameRules, safeName } from './names.ts';
+import { foldName, type NameRules, pathLength, safeName } from './names.ts';
 
 /** Makes the entry at a path and returns true, or returns false because something is already there. */
-export type Create = (path: string) => boolean;
+export type TryCreate = (path: string) => boolean;
 
 /** The path length that a folder leaves for its contents. A subfolder that would leave less goes in OVERFLOW_FOLDER. */
 const ROOM_FOR_CONTENT = 40;
@@ -10,7 +10,7 @@ const OVERFLOW_FOLDER = 'long paths';
 /** Decides where each entry goes, so that none is dropped, none is merged and every name is legal. */
 export class Placement {
   private readonly rules: NameRules;
-  private readonly createFolder: Create;
+  private readonly createFolder: TryCreate;
   private readonly onRename: (from: string, to: string) => void;
   /** From a folder's path as sent to its path as saved. */
   private readonly folders = new Map<string, string>();
@@ -18,7 +18,7 @@ export class Placement {
   /** The last suffix that each repeated name took, so that many repeats do not take quadratic time. */
   private readonly attempts = new Map<string, number>();
 
-  constructor(rules: NameRules, createFolder: Create, onRename: (from: string, to: string) => void) {
+  constructor(rules: NameRules, createFolder: TryCreate, onRename: (from: string, to: string) => void) {
     this.rules = rules;
     this.createFolder = createFolder;
     this.onRename = onRename;
@@ -36,7 +36,7 @@ export class Placement {
   }
 
   /** Makes a file or link, and returns its path as saved. */
-  leaf(names: readonly string[], create: Create): string {
+  leaf(names: readonly string[], create: TryCreate): string {
     const parent = this.folder(names.slice(0, -1));
     const name = names[names.length - 1];
     const saved = this.claim(parent, name, this.roomIn(parent), create);
@@ -60,10 +60,10 @@ export class Placement {
   }
 
   private roomIn(folder: string): number {
-    return this.rules.maxPathLength - lengthUnder(this.rules, join(folder, ''));
+    return this.rules.maxPathLength - pathLength(this.rules, join(folder, ''));
   }
 
-  private claim(parent: string, name: string, room: number, create: Create): string {
+  private claim(parent: string, name: string, room: number, create: TryCreate): string {
     const pathFor = (attempt: number): string => join(parent, safeName(name, this.rules, attempt, room));
     const wanted = pathFor(1);
     if (this.take(wanted, create)) return wanted;
@@ -74,7 +74,7 @@ export class Placement {
     return pathFor(attempt);
   }
 
-  private take(path: string, create: Create): boolean {
+  private take(path: string, create: TryCreate): boolean {
     if (!this.rules.foldsCase) return create(path);
     const folded = foldName(path);
     if (this.foldedPaths.has(folded)) return false;

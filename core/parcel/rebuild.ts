@@ -3,13 +3,13 @@ import { BlockDecoder } from '../raptorq/decoder.ts';
 import { type BlockRef, idOf, refOf } from './block.ts';
 import type { Packet } from './packet.ts';
 
-export type Rebuilt =
+export type RebuildResult =
   | { outcome: 'done'; ref: BlockRef; bytes: Uint8Array }
   | { outcome: 'short'; symbolsNeeded: number }
   | { outcome: 'wrong-hash' };
 
 /** Decodes one block from packets that agree on its id, length and symbol size, and checks its hash. */
-export function rebuildBlock(packets: readonly Packet[], signal?: CancelSignal): Rebuilt {
+export function rebuildBlock(packets: readonly Packet[], signal?: CancelSignal): RebuildResult {
   const [{ blockId, blockLength, symbolSize }] = packets;
   const decoder = new BlockDecoder(blockLength, symbolSize);
   for (const packet of packets) decoder.add(packet.firstSymbolId, packet.symbols);

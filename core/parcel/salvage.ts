@@ -63,10 +63,11 @@ export async function* salvageEntries(
   for await (const [{ path, type }, chunks] of entries())
     if (type !== 'directory')
       for (const folder of foldersAbove(path)) (chunks ? holding : lacking).add(folder);
-  const isHollow = (folder: string): boolean => lacking.has(folder) && !holding.has(folder);
+  const hasLostAllFiles = (folder: string): boolean => lacking.has(folder) && !holding.has(folder);
   for await (const [entry, chunks] of entries()) {
     if (!chunks) onMissing(entry);
-    else if (![entry.path, ...foldersAbove(entry.path)].some(isHollow)) yield { ...entry, content: chunks };
+    else if (![entry.path, ...foldersAbove(entry.path)].some(hasLostAllFiles))
+      yield { ...entry, content: chunks };
   }
 }
 

@@ -7,13 +7,13 @@ import { ChunkReader, type Chunks, isSourceError, toReadable } from '../streams.
 import { quote } from '../text.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 
-export const RECORD_BYTES = 512;
-export const END_OF_ARCHIVE_BYTES = 2 * RECORD_BYTES;
+export const TAR_BLOCK_BYTES = 512;
+export const END_OF_ARCHIVE_BYTES = 2 * TAR_BLOCK_BYTES;
 const PAX_TYPE = 'x'.charCodeAt(0);
 const NON_ASCII = /[^ -~]/;
 
 /** The header depends only on the entry, with no owner or current time, so a receiver can rebuild it from the index. */
-export async function headerOf(entry: Entry): Promise<Uint8Array> {
+export async function tarHeaderOf(entry: Entry): Promise<Uint8Array> {
   if (entry.type === 'other') throw new TypeError(`${entry.path} is not a file, directory or link`);
   const name = entry.type === 'directory' ? `${entry.path}/` : entry.path;
   const mtime = new Date(entry.mtime * 1000);
@@ -34,10 +34,10 @@ export async function headerOf(entry: Entry): Promise<Uint8Array> {
     },
   });
   const reader = new ChunkReader(readable);
-  const first = await reader.read(RECORD_BYTES);
+  const first = await reader.read(TAR_BLOCK_BYTES);
   if (first[156] !== PAX_TYPE) return first;
   const paxBytes = Number.parseInt(String.fromCharCode(...first.subarray(124, 135)), 8);
-  return concat([first, await reader.read(roundUp(paxBytes, RECORD_BYTES) + RECORD_BYTES)]);
+  return concat([first, await reader.read(roundUp(paxBytes, TAR_BLOCK_BYTES) + TAR_BLOCK_BYTES)]);
 }
 
 /** `onEntry` is called with the offset in the stream at which each entry's content starts. */
@@ -47,7 +47,7 @@ export async function* writeTar(
 ): AsyncGenerator<Uint8Array> {
   let offset = 0;
   for await (const entry of entries) {
-    const header = await headerOf(entry);
+    const header = await tarHeaderOf(entry);
     await onEntry?.(entry, offset + header.length);
     yield header;
     let size = 0;
@@ -58,8 +58,8 @@ export async function* writeTar(
     }
     if (size !== entry.size)
       throw new AldisError('io', `${quote(entry.path)} changed size while it was being read.`);
-    yield new Uint8Array(roundUp(size, RECORD_BYTES) - size);
-    offset += header.length + roundUp(size, RECORD_BYTES);
+    yield new Uint8Array(roundUp(size, TAR_BLOCK_BYTES) - size);
+    offset += header.length + roundUp(size, TAR_BLOCK_BYTES);
   }
   yield new Uint8Array(END_OF_ARCHIVE_BYTES);
 }

@@ -3,7 +3,7 @@ import { AldisError } from '../errors.ts';
 import { createSha256 } from '../sha256.ts';
 import type { Chunks } from '../streams.ts';
 import { type BlockRef, refOf } from './block.ts';
-import { type Secrets, unseal } from './encryption.ts';
+import { decryptFrames, type Secrets } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
 import type { BlockList } from './manifest.ts';
 import { blockListOf, type Manifest } from './manifest.ts';
@@ -104,7 +104,7 @@ export function unpackParcel(
 ): AsyncGenerator<EntryWithContent> {
   async function* pieces(): AsyncGenerator<Uint8Array> {
     const blocks = verifiedBlocks(manifest, source);
-    for await (const frame of manifest.encrypted ? unseal(blocks, manifest.signer, secrets) : blocks) {
+    for await (const frame of manifest.encrypted ? decryptFrames(blocks, manifest.signer, secrets) : blocks) {
       yield await decompress(frame);
     }
   }

@@ -6,7 +6,7 @@ import { concat, getUint, startsWith, uint, utf8 } from '../bytes.ts';
 import { AldisError, type CancelSignal, throwIfCancelled } from '../errors.ts';
 import { normalizePassphrase } from '../parcel/encryption.ts';
 import { sha256 } from '../sha256.ts';
-import { type Pixels, Slots } from './slots.ts';
+import { BitSlots, type Pixels } from './slots.ts';
 
 const LABEL = utf8('aldis-picture-v1');
 const MAGIC = utf8('ALDH');
@@ -22,12 +22,12 @@ export interface Hidden {
   bytes: Uint8Array;
 }
 
-function capacityOfSlots({ count }: Slots): number {
+function capacityOfSlots({ count }: BitSlots): number {
   return Math.max(0, Math.floor(count / 8) - SALT_BYTES - HEADER_BYTES);
 }
 
 export function capacityOf(pixels: Pixels): number {
-  return capacityOfSlots(new Slots(pixels));
+  return capacityOfSlots(new BitSlots(pixels));
 }
 
 /** A remark that follows the picture's name, or null unless at least half of the picture is transparent. */
@@ -42,14 +42,14 @@ export function describeTransparency({ data, channels, width, height }: Pixels):
 }
 
 /** The salt's slots do not depend on the passphrase. The salt is random, so it looks like any other low bits. */
-function saltSlots(slots: Slots): number[] {
+function saltSlots(slots: BitSlots): number[] {
   const next = slots.walk(sha256(LABEL));
   return Array.from({ length: 8 * SALT_BYTES }, next);
 }
 
 /** The slot order and the cipher for everything but the salt. Their keys derive from the salt and the passphrase. */
-function keyed(
-  slots: Slots,
+function keyedAccess(
+  slots: BitSlots,
   salt: Uint8Array,
   passphrase: string | undefined,
 ): { next(): number; scramble(bytes: Uint8Array): Uint8Array } {
@@ -72,7 +72,7 @@ function keyed(
   };
 }
 
-function writeBytes(slots: Slots, next: () => number, bytes: Uint8Array, signal?: CancelSignal): void {
+function writeBytes(slots: BitSlots, next: () => number, bytes: Uint8Array, signal?: CancelSignal): void {
   const directions = chacha20(randomBytes(32), new Uint8Array(12), new Uint8Array(bytes.length));
   for (let i = 0; i < bytes.length; i++) {
     if (i % 65_536 === 0) throwIfCancelled(signal);
@@ -81,14 +81,14 @@ function writeBytes(slots: Slots, next: () => number, bytes: Uint8Array, signal?
   }
 }
 
-function readBytes(slots: Slots, next: () => number, length: number): Uint8Array {
+function readBytes(slots: BitSlots, next: () => number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   for (let i = 0; i < length; i++)
     for (let bit = 0; bit < 8; bit++) bytes[i] = (bytes[i] << 1) | slots.read(next());
   return bytes;
 }
 
-function inTurn(values: number[]): () => number {
+function iterate(values: number[]): () => number {
   let i = 0;
   return () => values[i++];
 }
@@ -100,7 +100,7 @@ export function hideInPixels(
   passphrase?: string,
   signal?: CancelSignal,
 ): void {
-  const slots = new Slots(pixels);
+  const slots = new BitSlots(pixels);
   const capacity = capacityOfSlots(slots);
   if (bytes.length > capacity || capacity === 0)
     throw new AldisError(
@@ -108,8 +108,8 @@ export function hideInPixels(
       `The picture ${describeTransparency(pixels)?.concat(' It ') ?? ''}holds ${capacity} bytes, and ${bytes.length} are needed.`,
     );
   const salt = randomBytes(SALT_BYTES);
-  const { next, scramble } = keyed(slots, salt, passphrase);
-  writeBytes(slots, inTurn(saltSlots(slots)), salt);
+  const { next, scramble } = keyedAccess(slots, salt, passphrase);
+  writeBytes(slots, iterate(saltSlots(slots)), salt);
   writeBytes(
     slots,
     next,
@@ -120,9 +120,13 @@ export function hideInPixels(
 
 /** Null if nothing is hidden or the passphrase is wrong. The two cases cannot be distinguished. */
 export function revealFromPixels(pixels: Pixels, passphrase?: string): Hidden | null {
-  const slots = new Slots(pixels);
+  const slots = new BitSlots(pixels);
   if (capacityOfSlots(slots) === 0) return null;
-  const { next, scramble } = keyed(slots, readBytes(slots, inTurn(saltSlots(slots)), SALT_BYTES), passphrase);
+  const { next, scramble } = keyedAccess(
+    slots,
+    readBytes(slots, iterate(saltSlots(slots)), SALT_BYTES),
+    passphrase,
+  );
   const scrambledHeader = readBytes(slots, next, HEADER_BYTES);
   const header = scramble(scrambledHeader);
   if (!startsWith(header, MAGIC)) return null;

@@ -11,7 +11,7 @@ export interface Pixels {
 
 const FEISTEL_ROUNDS = 4;
 
-export class Slots {
+export class BitSlots {
   /** The number of usable slots. Fully transparent pixels have none. */
   readonly count: number;
   private readonly pixels: Pixels;

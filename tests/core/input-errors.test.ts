@@ -4,7 +4,7 @@ import { reworded } from '../../core/input-errors.ts';
 import { passphraseFrom } from '../../core/paper/shares.ts';
 import { decrypt } from '../../core/parcel/encryption.ts';
 import { entryFromBytes } from '../../core/parcel/entry.ts';
-import { headerOf, readTar } from '../../core/parcel/tar.ts';
+import { readTar, tarHeaderOf } from '../../core/parcel/tar.ts';
 import { collect } from '../../core/streams.ts';
 import { randomBytes } from '../support/data.ts';
 
@@ -25,7 +25,7 @@ test('signed but impossible shares and times are malformed', async () => {
   const share = { point: new Uint8Array(33).fill(1) };
   await expect(passphraseFrom([share, share])).rejects.toMatchObject({ code: 'malformed' });
   const entry = { ...entryFromBytes('a', new Uint8Array(0)), mtime: 2 ** 46 };
-  await expect(headerOf(entry)).rejects.toMatchObject({ code: 'malformed' });
+  await expect(tarHeaderOf(entry)).rejects.toMatchObject({ code: 'malformed' });
 });
 
 test('rewording leaves a bug, and so its stack, as it is', () => {

@@ -4,7 +4,7 @@ import { Argument, type Command } from 'commander';
 import { DiskStation } from '../../main/system/disk-station.ts';
 import { define } from '../run.ts';
 
-const ASK = '__complete';
+const COMPLETE_COMMAND = '__complete';
 
 /** Each script falls back on file names. No script evaluates a suggestion, which may be a contact's untrusted name. */
 const SCRIPTS: Record<string, string> = {
@@ -13,20 +13,20 @@ const SCRIPTS: Record<string, string> = {
   COMPREPLY=()
   while IFS= read -r line; do
     COMPREPLY+=("$(printf %q "$line")")
-  done < <(aldis ${ASK} "\${COMP_WORDS[@]:1:COMP_CWORD-1}" ":$typed" 2>/dev/null)
+  done < <(aldis ${COMPLETE_COMMAND} "\${COMP_WORDS[@]:1:COMP_CWORD-1}" ":$typed" 2>/dev/null)
 }
 complete -o default -F _aldis aldis`,
   zsh: `#compdef aldis
 _aldis() {
   local -a found
-  found=(\${(f)"$(aldis ${ASK} "\${(@Q)words[2,CURRENT-1]}" ":\${(Q)PREFIX}" 2>/dev/null)"})
+  found=(\${(f)"$(aldis ${COMPLETE_COMMAND} "\${(@Q)words[2,CURRENT-1]}" ":\${(Q)PREFIX}" 2>/dev/null)"})
   if (( $#found )); then compadd -- "\${found[@]}"; else _files; fi
 }
 if [[ $funcstack[1] == _aldis ]]; then _aldis "$@"; else compdef _aldis aldis; fi`,
   fish: `function __aldis_suggest
     set -l typed (commandline --cut-at-cursor --current-token)
     set -l before (commandline --cut-at-cursor --current-process --tokenize)
-    aldis ${ASK} $before[2..-1] ":$typed" 2>/dev/null
+    aldis ${COMPLETE_COMMAND} $before[2..-1] ":$typed" 2>/dev/null
     or __fish_complete_path "$typed"
 end
 complete --command aldis --no-files --arguments '(__aldis_suggest)'`,
@@ -36,7 +36,7 @@ complete --command aldis --no-files --arguments '(__aldis_suggest)'`,
   $before = $command.CommandElements | Select-Object -Skip 1 | Where-Object { $_.Extent.EndOffset -lt $cursor } |
     ForEach-Object { if ("$_" -match '^[\\w-]+$') { "$_" } else { '_' } }
   $start = if ($typed.StartsWith('-')) { ':-' } else { ':' }
-  aldis ${ASK} @($before) $start 2>$null | Where-Object { $_.StartsWith($typed, 'OrdinalIgnoreCase') } | ForEach-Object {
+  aldis ${COMPLETE_COMMAND} @($before) $start 2>$null | Where-Object { $_.StartsWith($typed, 'OrdinalIgnoreCase') } | ForEach-Object {
     $text = if ($_ -match '^[\\w-]+$') { $_ } else { "'" + [Management.Automation.Language.CodeGeneration]::EscapeSingleQuotedStringContent($_) + "'" }
     [Management.Automation.CompletionResult]::new($text, $_, 'ParameterValue', $_)
   }
@@ -63,7 +63,7 @@ async function suggestions(program: Command, before: string[], typed: string): P
 
 /** Returns false unless a completion script is calling. The word being typed has a colon in front, as it may be empty. */
 export async function answerCompletion(program: Command, [first, ...words]: string[]): Promise<boolean> {
-  if (first !== ASK) return false;
+  if (first !== COMPLETE_COMMAND) return false;
   const typed = words.pop()?.slice(1) ?? '';
   const matches = (await suggestions(program, words, typed)).filter((word) => word.startsWith(typed));
   process.stdout.write(matches.map((word) => `${word}\n`).join(''));

@@ -115,7 +115,7 @@ const inbox = program
   .command('inbox')
   .description('transfers that are unfinished or not yet saved')
   .addHelpText('after', '\nExample:\n  aldis inbox list');
-const opener = (name: string, summary: string): Command =>
+const savingCommand = (name: string, summary: string): Command =>
   withReceiverOptions(
     inbox
       .command(name)
@@ -126,12 +126,12 @@ const opener = (name: string, summary: string): Command =>
 
 define(inbox.command('list', { isDefault: true }).description('list them'), 'aldis inbox list --json', list);
 define(
-  opener('save', 'save one that is all here'),
+  savingCommand('save', 'save one that is all here'),
   'aldis inbox save 3fa85f64 --passphrase-file secret.txt --out received',
   save,
 );
 define(
-  opener('salvage', 'save the whole files of an incomplete one, and list the rest'),
+  savingCommand('salvage', 'save the whole files of an incomplete one, and list the rest'),
   'aldis inbox salvage 3fa85f64 --out rescued',
   salvage,
 );

@@ -6,14 +6,14 @@ import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
 import type { ReadOptions } from '../../../core/station/inbox/found.ts';
 import { Ingest } from '../../../core/station/inbox/ingest.ts';
 import { plural } from '../../../core/text.ts';
-import { ForeignPile } from '../../main/carriers/foreign/foreign-pile.ts';
+import { ForeignInputs } from '../../main/carriers/foreign/foreign-inputs.ts';
 import { foreignTasks } from '../../main/carriers/foreign/tasks.ts';
 import { readInputs } from '../../main/desk/read-inputs.ts';
 import { remove } from '../../main/system/disk/files.ts';
 import type { Listed } from '../../service/reading/read-listed.ts';
 import {
-  announceFinding,
   BLS_KEY_OPTION,
+  printFinding,
   saveFinding,
   UNVERIFIED_OPTION,
 } from '../carriers/foreign/findings.ts';
@@ -35,10 +35,10 @@ interface Options extends ReceiverOptions, CameraOptions {
   wholeFilms?: boolean;
 }
 
-interface Haul {
+interface ReadResult {
   ingest: Ingest;
 
-  pile: ForeignPile;
+  foreign: ForeignInputs;
   unreadable: AldisError[];
 }
 
@@ -47,19 +47,19 @@ async function read(
   inputs: (string | Listed)[],
   receiver: Receiver,
   options: Options,
-): Promise<Haul> {
+): Promise<ReadResult> {
   const { terminal, station } = run;
   const { inbox } = station;
-  const haul: Haul = { ingest: new Ingest(inbox), pile: new ForeignPile(), unreadable: [] };
+  const result: ReadResult = { ingest: new Ingest(inbox), foreign: new ForeignInputs(), unreadable: [] };
   const coverage = new Coverage();
-  const { sightings, tally } = haul.ingest;
+  const { sightings, tally } = result.ingest;
   const readOptions: ReadOptions = {
     signal: run.job.signal,
     passphrase: receiver.passphrase,
     hasHadEnough: async (film) =>
       !options.wholeFilms && sightings.isExhausted(film, (transfer) => receiver.accepts(transfer)),
     onNote: (note) => terminal.note(note),
-    onFailure: (error) => haul.unreadable.push(error),
+    onFailure: (error) => result.unreadable.push(error),
     onProgress: (progress) =>
       terminal.status(() => {
         const latest = [...sightings.carried().keys()].at(-1);
@@ -76,24 +76,28 @@ async function read(
       : readInputs(station.tasks, inputs, readOptions);
     for await (const found of source) {
       for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
-      await haul.ingest.add(found);
-      haul.pile.add(found);
+      await result.ingest.add(found);
+      result.foreign.add(found);
       if (found.kind === 'packets')
         for (const transfer of sightings.carried().keys()) receiver.expect(transfer);
     }
-    await haul.ingest.finish();
+    await result.ingest.finish();
   } finally {
     Object.assign(run.result, tally, { printouts: coverage.report() });
   }
-  return haul;
+  return result;
 }
 
 /** Saves the best finding in another tool's format, unless Aldis packets were read too. Returns whether it saved one. */
-async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Options): Promise<boolean> {
-  if (pile.size === 0) return false;
+async function saveBestForeign(
+  run: Run,
+  { ingest, foreign }: ReadResult,
+  options: Options,
+): Promise<boolean> {
+  if (foreign.size === 0) return false;
   const findings = await run.station.run(
     foreignTasks.recogniseForeign,
-    { codes: pile.codes, files: pile.files, blsKey: options.blsKey },
+    { codes: foreign.codes, files: foreign.files, blsKey: options.blsKey },
     run.job,
   );
   const best =
@@ -108,7 +112,7 @@ async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Option
       `Passed over ${plural(others.length, 'other item')} in other tools’ formats (${[...new Set(others)].join(', ')}). Give each by itself.`,
     );
   if (!best) return false;
-  await announceFinding(run, best);
+  await printFinding(run, best);
   await saveFinding(
     run,
     best,
@@ -126,18 +130,18 @@ async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Optio
   const receiver = await Receiver.open(run, options);
   const reception = new Reception(run, receiver);
   const readings = !options.camera && inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;
-  let haul: Haul;
+  let result: ReadResult;
   for (let reading = 1; ; reading++) {
     const { losses } = inbox;
-    haul = await read(run, inputs, receiver, options);
-    await reception.saveFrom(haul.ingest.sightings);
+    result = await read(run, inputs, receiver, options);
+    await reception.saveFrom(result.ingest.sightings);
 
     await inbox.refresh();
     if (reading === readings || inbox.losses === losses || !reception.lacksData) break;
   }
 
-  const { ingest, unreadable } = haul;
-  const isForeign = await dealWithForeign(run, haul, options);
+  const { ingest, unreadable } = result;
+  const isForeign = await saveBestForeign(run, result, options);
   const { damaged, 'failed-blocks': failedBlocks } = inbox.counts;
   if (damaged > 0 && !isForeign) terminal.note(`Dropped ${plural(damaged, 'damaged packet')}.`);
   if (failedBlocks > 0)
@@ -164,13 +168,13 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
   if (!options.camera && (options.cameraSize || options.cameraFps))
     throw new AldisError('usage', '--camera-size and --camera-fps go with --camera.');
   const scratch = run.station.scratchFolder();
-  run.terminal.tidy = (line) => line.replaceAll(scratch + sep, '');
+  run.terminal.hideScratchPaths = (line) => line.replaceAll(scratch + sep, '');
   try {
     const piped = paths.includes('-') ? [await standardInputToRead(scratch, run.job.signal)] : [];
     await receiveFrom(run, [...piped, ...paths.filter((path) => path !== '-')], options);
   } catch (error) {
     if (hasCode(error, 'cancelled')) throw new AldisError('incomplete', 'Stopped. The progress is kept.');
-    throw reworded(error, run.terminal.tidy);
+    throw reworded(error, run.terminal.hideScratchPaths);
   } finally {
     remove(scratch);
   }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { PrintoutCheck } from '../../../core/paper/check.ts';
-import { isSplit, type Split } from '../../../core/paper/shares.ts';
+import { isValidSplit, type ShareSplit } from '../../../core/paper/shares.ts';
 import type { Density, Paper } from '../../../core/paper/sheet.ts';
 import { MAX_SPARE_PAGES } from '../../../core/paper/sheet.ts';
 import type { Sender } from '../../../core/station/model.ts';
@@ -13,7 +13,7 @@ export interface PrintOptions {
   /** How many pages may be lost. The default is about a fifth of the pages. */
   spare?: number;
   coverSheet?: boolean;
-  shares?: Split;
+  shares?: ShareSplit;
 }
 
 export interface PrintSummary {
@@ -24,7 +24,7 @@ export interface PrintSummary {
 
 const pageChoices = {
   density: z.enum(['standard', 'compact', 'dense']),
-  shares: z.strictObject({ needed: z.int(), total: z.int() }).refine(isSplit).optional(),
+  shares: z.strictObject({ needed: z.int(), total: z.int() }).refine(isValidSplit).optional(),
   spare: z.int().min(0).max(MAX_SPARE_PAGES).optional(),
 };
 

@@ -5,7 +5,7 @@ import { AldisError } from '../../../core/errors.ts';
 import { systemCode, toAldisError } from '../../../core/failures.ts';
 import { holdsSecretKey } from '../../../core/identity/key-text.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
-import { blamingFat, requireFits } from './disk/fat-limit.ts';
+import { requireWithinFatLimit, toFatLimitError } from './disk/fat-limit.ts';
 import {
   idOf,
   makeFolder,
@@ -16,8 +16,8 @@ import {
   scratchPath,
   syncFolder,
 } from './disk/files.ts';
-import { pause } from './disk/held-files.ts';
-import { SteadyWriter } from './disk/steady-writer.ts';
+import { sleepSync } from './disk/locked-files.ts';
+import { SyncingWriter } from './disk/syncing-writer.ts';
 import { Privacy } from './privacy.ts';
 
 /** No key backup is larger than this, as text or as a PDF. */
@@ -40,7 +40,7 @@ export interface Output {
 export interface Sink {
   write(bytes: Uint8Array): void;
   /** Throws before anything is written if the disk cannot hold a file of this size. */
-  expect(bytes: number): void;
+  requireSpace(bytes: number): void;
 }
 
 export function outputTo(path: string, home: string, inputs: readonly string[] = []): Output {
@@ -104,7 +104,7 @@ export function writeToStream(descriptor: number, bytes: Uint8Array): void {
       at += fs.writeSync(descriptor, bytes, at);
     } catch (error) {
       if (systemCode(error) !== 'EAGAIN') throw toAldisError(error, 'write to standard output');
-      pause(1);
+      sleepSync(1);
     }
   }
 }
@@ -118,24 +118,24 @@ async function buildAt<T>(scratch: string, output: Output, produce: Produce<T>):
   makeFolder(folder);
   const wasPrivate = ((fs.statSync(path, { throwIfNoEntry: false })?.mode ?? 0o044) & 0o044) === 0;
   const file = fs.openSync(scratch, 'wx', output.isPrivate || wasPrivate ? 0o600 : 0o666);
-  const writer = new SteadyWriter(file);
+  const writer = new SyncingWriter(file);
   let isWhole = false;
   try {
     const result = await produce({
       write: (bytes) => writer.write(bytes),
-      expect(bytes): void {
+      requireSpace(bytes): void {
         requireRoom(folder, bytes, quote(path));
-        requireFits(file, folder, bytes, path);
+        requireWithinFatLimit(file, folder, bytes, path);
       },
     });
-    await writer.settle();
+    await writer.waitForSync();
     fs.fsyncSync(file);
     isWhole = true;
     return result;
   } catch (error) {
-    throw blamingFat(error, file, path);
+    throw toFatLimitError(error, file, path);
   } finally {
-    await writer.settle().catch(() => undefined);
+    await writer.waitForSync().catch(() => undefined);
     fs.closeSync(file);
     if (!isWhole) remove(scratch);
   }
@@ -150,7 +150,7 @@ export async function produceFiles<T>(
   produce: (sink: Sink, index: number) => T | Promise<T>,
 ): Promise<T[]> {
   if (outputs[0].isStream)
-    return [await produce({ write: (bytes) => writeToStream(1, bytes), expect: () => undefined }, 0)];
+    return [await produce({ write: (bytes) => writeToStream(1, bytes), requireSpace: () => undefined }, 0)];
   // All outputs are checked first, so that no work is spent on a set that cannot be finished.
   for (const output of outputs) requireReplaceable(output);
   const built: { scratch: string; path: string; result: T }[] = [];

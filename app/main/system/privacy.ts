@@ -54,11 +54,11 @@ export class Privacy {
 
   refuse(path: string): void {
     // The real path is checked too, because it differs from the normalised one where “..” follows a link.
-    if (this.holds(path) || this.holds(realPath(path))) throw refusalOf(path);
+    if (this.holds(path) || this.holds(realPath(path))) throw privatePathError(path);
   }
 }
 
-export function refusalOf(path: string): AldisError {
+export function privatePathError(path: string): AldisError {
   return new AldisError(
     'usage',
     `${quote(path)} is private: it is part of Aldis’s own keys and state, or a backup of the key. To copy an identity, back it up under Keys or with “aldis key export --secret”.`,

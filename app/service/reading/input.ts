@@ -37,7 +37,7 @@ export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
   advice?: string | null;
 }
 
-export const CUT_SHORT =
+export const CUT_SHORT_ADVICE =
   'is cut short or damaged: the file lacks part of its picture. Copy or scan it again.';
 
 export interface ReadContext extends ReadOptions {
@@ -48,7 +48,7 @@ export interface ReadContext extends ReadOptions {
   /** All the readers, so that an archive's reader can pass its members to them. */
   readers: InputReader[];
   /** Reports how much of this input has been read, from 0 to 1. */
-  onShare(share: number): void;
+  onFraction(fraction: number): void;
 }
 
 /** A part that is still being read. The promise is wrapped, since an async generator would await a bare one. */
@@ -68,7 +68,7 @@ export interface InputReader {
   bySignature?(start: string): string | undefined;
   byContent?(start: Uint8Array): string | undefined;
   /** For a format with no magic number, which has to be parsed on a thread to be recognised. */
-  byStudy?(path: string, pool: ThreadPool): Promise<string | undefined>;
+  byParsing?(path: string, pool: ThreadPool): Promise<string | undefined>;
   /** Whether the reader can work from `content.bytes`, and so can read a member of an archive. */
   readsMemory?: boolean;
   /** The film that a file is, or is part of. */
@@ -80,21 +80,21 @@ export function quotedName(path: string): string {
   return quote(path.replace(/.*[\\/]/s, ''));
 }
 
-export function foundIn({ path, film, kind }: Input, index: number, seen: Seen): Found {
+export function foundIn({ path, film, kind }: Input, index: number, result: Seen): Found {
   const page = index > 0 ? `Page ${index + 1} of ` : '';
-  const advice = seen.advice && `${page}${quotedName(path)} ${seen.advice}`;
-  return { path, film, kind, index, ...seen, advice, packets: packetsSeen(seen) };
+  const advice = result.advice && `${page}${quotedName(path)} ${result.advice}`;
+  return { path, film, kind, index, ...result, advice, packets: packetsSeen(result) };
 }
 
 export async function* startPages(
   input: Input,
   pages: number,
-  { onShare }: ReadContext,
+  { onFraction: onShare }: ReadContext,
   read: (page: number) => Promise<Seen>,
 ): AsyncGenerator<Started> {
   for (let page = 0; page < pages; page++) {
     onShare(page / pages);
-    yield { found: read(page).then((seen) => foundIn(input, page, seen)) };
+    yield { found: read(page).then((result) => foundIn(input, page, result)) };
   }
 }
 

@@ -8,7 +8,7 @@ import type { Tasks } from '../../../core/station/tasks.ts';
 import { ThreadPool } from '../../../core/station/thread-pool.ts';
 import { quote } from '../../../core/text.ts';
 import type { Content, InputReader, Started } from './input.ts';
-import { recognise } from './recognise.ts';
+import { findReader } from './recognise.ts';
 
 let collator: Intl.Collator | undefined;
 
@@ -47,7 +47,7 @@ export async function* readListed(
   options: ReadOptions,
 ): AsyncGenerator<Found> {
   const leftUnread = new Set<string>();
-  async function isSpent(film: string | undefined): Promise<boolean> {
+  async function isFilmDone(film: string | undefined): Promise<boolean> {
     if (film === undefined) return false;
     if (!leftUnread.has(film) && (await options.hasHadEnough?.(film))) {
       leftUnread.add(film);
@@ -63,7 +63,7 @@ export async function* readListed(
     for (const { listed, found } of running.splice(0, running.length - leaveRunning)) {
       const result = await found.catch((error) => reportUnread(listed, error, options));
       throwIfCancelled(options.signal);
-      if (result && !(await isSpent(result.film))) yield result;
+      if (result && !(await isFilmDone(result.film))) yield result;
     }
   }
 
@@ -71,15 +71,15 @@ export async function* readListed(
   try {
     for (const [done, listed] of listing.entries()) {
       const { path, content } = listed;
-      const onShare = (share: number): void =>
-        options.onProgress?.({ label: 'Reading', done: done + share, total: listing.length });
+      const onShare = (fraction: number): void =>
+        options.onProgress?.({ label: 'Reading', done: done + fraction, total: listing.length });
       try {
-        const { reader, kind } = await recognise(readers, path, content, pool);
+        const { reader, kind } = await findReader(readers, path, content, pool);
         const film = reader.filmOf?.(path);
-        if (await isSpent(film)) continue;
+        if (await isFilmDone(film)) continue;
         for await (const { found, member } of reader.read(
           { path, kind, film, content },
-          { ...options, pool, tasks, readers, onShare },
+          { ...options, pool, tasks, readers, onFraction: onShare },
         )) {
           // Prevents an unhandled rejection. `finish` reports the error later, unless the caller has stopped by then.
           found.catch(() => undefined);

@@ -5,7 +5,7 @@ import type { ThreadPool } from '../../../core/station/thread-pool.ts';
 import type { Content, InputReader } from './input.ts';
 import { SNIFF_BYTES } from './input.ts';
 
-export interface Recognised {
+export interface ReaderMatch {
   reader: InputReader;
   kind: string;
 }
@@ -13,7 +13,7 @@ export interface Recognised {
 async function first(
   readers: InputReader[],
   ask: (reader: InputReader) => string | undefined | Promise<string | undefined>,
-): Promise<Recognised | null> {
+): Promise<ReaderMatch | null> {
   for (const reader of readers) {
     const kind = await ask(reader);
     if (kind) return { reader, kind };
@@ -26,7 +26,7 @@ export async function recogniseAtSight(
   readers: InputReader[],
   path: string,
   content: Pick<Content, 'start'>,
-): Promise<Recognised | null> {
+): Promise<ReaderMatch | null> {
   const extension = /\.\w+$/.exec(path)?.[0].toLowerCase() ?? '';
   const named = await first(readers, (reader) => reader.byName?.(extension));
   if (named) return named;
@@ -38,15 +38,15 @@ export async function recogniseAtSight(
   );
 }
 
-export async function recognise(
+export async function findReader(
   readers: InputReader[],
   path: string,
   content: Content,
   pool: ThreadPool,
-): Promise<Recognised> {
+): Promise<ReaderMatch> {
   const recognised =
     (await recogniseAtSight(readers, path, content)) ??
-    (await first(readers, (reader) => reader.byStudy?.(path, pool)));
+    (await first(readers, (reader) => reader.byParsing?.(path, pool)));
   if (recognised) return recognised;
   const known = new Intl.ListFormat('en', { type: 'disjunction' }).format(
     readers.flatMap(({ description }) => description ?? []),

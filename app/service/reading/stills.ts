@@ -11,7 +11,7 @@ const FEW_CODES = 3;
 
 const reader = new CodeReader();
 
-async function see(image: LumaImage): Promise<Seen> {
+async function readOnce(image: LumaImage): Promise<Seen> {
   const reading = await reader.readStill(image);
   return { reading, advice: diagnosePage(image, reading) };
 }
@@ -26,10 +26,10 @@ function negativeToTry(image: LumaImage, { reading: { codes }, advice }: Seen): 
 }
 
 export async function seeStill(image: LumaImage): Promise<Seen> {
-  const seen = await see(image);
-  const swapped = negativeToTry(image, seen);
-  if (!swapped) return seen;
-  const negative = await see(swapped);
-  const gain = negative.reading.codes.length - seen.reading.codes.length;
-  return gain > 0 || (gain === 0 && !seen.advice) ? negative : seen;
+  const result = await readOnce(image);
+  const swapped = negativeToTry(image, result);
+  if (!swapped) return result;
+  const negative = await readOnce(swapped);
+  const gain = negative.reading.codes.length - result.reading.codes.length;
+  return gain > 0 || (gain === 0 && !result.advice) ? negative : result;
 }

@@ -5,8 +5,8 @@ import {
   type Identity,
   publicKeyOf,
   signingSecret,
-  signPlain,
-  verifyPlain,
+  signUnlabelled,
+  verifyUnlabelled,
 } from '../../identity/identity.ts';
 import { sha256 } from '../../sha256.ts';
 
@@ -40,7 +40,7 @@ export type DotVerifier = (publicKey: Uint8Array, message: Uint8Array, signature
  */
 export function dotSigner(key: Identity | Uint8Array): DotSigner {
   const secret = key instanceof Uint8Array ? key : signingSecret(key.seed);
-  return { publicKey: publicKeyOf(secret), sign: (message) => signPlain(secret, message) };
+  return { publicKey: publicKeyOf(secret), sign: (message) => signUnlabelled(secret, message) };
 }
 
 export interface RecordFields {
@@ -94,7 +94,7 @@ export function parseRecord(record: Uint8Array): DotRecord {
   };
 }
 
-export function verifyRecord(record: Uint8Array, verifier: DotVerifier = verifyPlain): boolean {
+export function verifyRecord(record: Uint8Array, verifier: DotVerifier = verifyUnlabelled): boolean {
   const { publicKey, signature } = parseRecord(record);
   return verifier(publicKey, signedBytesOf(record), signature);
 }

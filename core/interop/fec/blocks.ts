@@ -51,15 +51,15 @@ export interface DecodedBlock {
   isUnchecked: boolean;
 }
 
-type Attempt = { symbols: Uint8Array; isUnchecked: boolean } | { symbolsNeeded: number } | 'disagrees';
+type DecodeAttempt = { symbols: Uint8Array; isUnchecked: boolean } | { symbolsNeeded: number } | 'disagrees';
 
-function attempt(
+function tryDecode(
   oti: Oti,
   block: SourceBlock,
   sorted: readonly FecPacket[],
   numbering: Numbering,
   signal?: CancelSignal,
-): Attempt {
+): DecodeAttempt {
   const K = block.symbols;
   const shift = repairShift(block, numbering);
   const idOf = ({ symbolId }: FecPacket): number => (symbolId < K ? symbolId : symbolId - shift);
@@ -82,7 +82,7 @@ function attempt(
   return { symbols, isUnchecked: lastUsed >= K && !spares.some(({ symbolId }) => symbolId > lastUsed) };
 }
 
-function partial(
+function partialBlock(
   oti: Oti,
   block: SourceBlock,
   packets: readonly FecPacket[],
@@ -106,7 +106,7 @@ function partial(
 }
 
 /** A lower bound on how many more symbols a block needs. It does not allocate the block. */
-export function shortfallOf(block: SourceBlock, symbolIds: Iterable<number>): number {
+export function missingSymbolCount(block: SourceBlock, symbolIds: Iterable<number>): number {
   return Math.max(0, block.symbols - new Set(symbolIds).size);
 }
 
@@ -121,9 +121,9 @@ export function decodeSourceBlock(
   const sorted = packets
     .filter(({ symbolId }) => symbolId <= MAX_SYMBOL_ID)
     .sort((a, b) => a.symbolId - b.symbolId);
-  const result = attempt(oti, block, sorted, numbering, signal);
+  const result = tryDecode(oti, block, sorted, numbering, signal);
   if (result !== 'disagrees') {
-    if ('symbolsNeeded' in result) return partial(oti, block, sorted, result.symbolsNeeded);
+    if ('symbolsNeeded' in result) return partialBlock(oti, block, sorted, result.symbolsNeeded);
     return {
       bytes: fromSymbols(oti, block, result.symbols),
       symbolsNeeded: 0,
@@ -132,7 +132,7 @@ export function decodeSourceBlock(
     };
   }
   const other = numbering === 'rfc' ? 'npm' : 'rfc';
-  const otherFits = attempt(oti, block, sorted, other, signal) !== 'disagrees';
+  const otherFits = tryDecode(oti, block, sorted, other, signal) !== 'disagrees';
   const cause = otherFits
     ? `They fit ${NUMBERING_NAMES[other]} (--numbering ${other}).`
     : 'One is probably damaged, or belongs to another object.';

@@ -7,8 +7,8 @@ import {
   type DecodedBlock,
   decodeSourceBlock,
   encodeSourceBlock,
+  missingSymbolCount,
   type Numbering,
-  shortfallOf,
 } from './blocks.ts';
 import * as wire from './layout.ts';
 
@@ -90,7 +90,7 @@ export class FecReader {
   private readonly file: ByteSource;
   private readonly options: FecOptions & { layout: wire.FecLayout };
   private readonly packetBytes: number;
-  private readonly found: { offsets: number[]; ids: number[] }[];
+  private readonly packetsByBlock: { offsets: number[]; ids: number[] }[];
 
   constructor(file: ByteSource, options: FecOptions = {}) {
     const layout = options.layout ?? wire.RFC_LAYOUT;
@@ -103,7 +103,7 @@ export class FecReader {
     this.oti = wire.decodeOti(otiBytes, layout);
     this.blocks = sourceBlocksOf(this.oti);
     this.packetBytes = wire.headerLength(layout) + this.oti.symbolSize;
-    this.found = this.blocks.map(() => ({ offsets: [], ids: [] }));
+    this.packetsByBlock = this.blocks.map(() => ({ offsets: [], ids: [] }));
 
     let dropped = 0;
     const step = Math.ceil(SCAN_BYTES / this.packetBytes) * this.packetBytes;
@@ -118,7 +118,7 @@ export class FecReader {
         const list =
           packet?.isIntact &&
           (!layout.otiInEachPacket || equalBytes(packet.oti, otiBytes)) &&
-          this.found[packet.block];
+          this.packetsByBlock[packet.block];
         if (!packet || !list) dropped++;
         else {
           list.offsets.push(offset + at);
@@ -131,7 +131,7 @@ export class FecReader {
 
   /** For each block, a lower bound on the packets still needed. Much cheaper than `decode`, so call it first. */
   shortfalls(): number[] {
-    return this.blocks.map((block) => shortfallOf(block, this.found[block.number].ids));
+    return this.blocks.map((block) => missingSymbolCount(block, this.packetsByBlock[block.number].ids));
   }
 
   /** Yields each block's data, without the length prefix or padding. Gap offsets are relative to the whole data. */
@@ -143,7 +143,7 @@ export class FecReader {
     let end = this.oti.transferLength;
     for (const block of this.blocks) {
       throwIfCancelled(signal);
-      const packets = this.found[block.number].offsets.map((offset) =>
+      const packets = this.packetsByBlock[block.number].offsets.map((offset) =>
         wire.decodeFecPacket(this.file.read(offset, this.packetBytes), layout),
       );
       const decoded = decodeSourceBlock(this.oti, block, packets, numbering, signal);

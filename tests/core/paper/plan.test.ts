@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { planPaper } from '../../../core/paper/plan.ts';
-import { CONTENT, DENSITIES, frameOf, PAPERS } from '../../../core/paper/sheet.ts';
+import { CONTENT_AREA, DENSITIES, PAPERS, pageLayoutOf } from '../../../core/paper/sheet.ts';
 
 const blocksOf = (lengths) => [
   ...lengths.map((length, i) => ({ role: 'data', hash: `${i}`, length })),
@@ -67,12 +67,12 @@ test.each([
   (data, manifest, hasShare) => {
     const blocks = blocksOf(data).with(-1, { role: 'manifest', hash: 'm', length: manifest });
     const { slots, grid } = planPaper(blocks, 'dense', undefined, hasShare);
-    const { lefts, tops, side } = frameOf(grid);
+    const { lefts, tops, side } = pageLayoutOf(grid);
     const { width, height } = PAPERS.a4;
     const cells = slots[0].map((slot, i) => ({
       code: slot.serial ?? slot,
-      x: ((width - CONTENT.width) / 2 + lefts[i % grid.columns]) / width,
-      y: ((height - CONTENT.height) / 2 + tops[Math.floor(i / grid.columns)]) / height,
+      x: ((width - CONTENT_AREA.width) / 2 + lefts[i % grid.columns]) / width,
+      y: ((height - CONTENT_AREA.height) / 2 + tops[Math.floor(i / grid.columns)]) / height,
     }));
     const corners = ({ x, y }) =>
       [0, side / width].flatMap((dx) => [0, side / height].map((dy) => [x + dx, y + dy]));

@@ -5,7 +5,7 @@ import { seededRandom } from '../../../bench/seeded-random.ts';
 import { diagnosePage } from '../../../core/paper/diagnosis.ts';
 import { denseCode } from '../../../core/paper/label.ts';
 import { decodePnm } from '../../../core/paper/pnm.ts';
-import { CONTENT, DENSITIES, frameOf, PAPERS } from '../../../core/paper/sheet.ts';
+import { CONTENT_AREA, DENSITIES, PAPERS, pageLayoutOf } from '../../../core/paper/sheet.ts';
 import { squareAt } from '../../../core/qr/homography.ts';
 import { randomBytes } from '../../support/data.ts';
 import { fuzz, fuzzOptions, mutate, pickFrom } from '../../support/fuzzing.ts';
@@ -17,7 +17,7 @@ const NOTHING = { codes: [] };
 /** A sheet of squares of random modules, which no reader can read, at 600 dpi. */
 function sheet(density) {
   const { grid } = DENSITIES[density];
-  const { lefts, tops, side } = frameOf(grid);
+  const { lefts, tops, side } = pageLayoutOf(grid);
   const { width, height } = PAPERS.a4;
   const data = new Uint8Array(width * height).fill(235);
   const modules = randomBytes(side * side);
@@ -29,7 +29,7 @@ function sheet(density) {
           : 235,
       );
       for (const left of lefts)
-        data.set(row, (top + y + 388) * width + left + ((width - CONTENT.width) >> 1));
+        data.set(row, (top + y + 388) * width + left + ((width - CONTENT_AREA.width) >> 1));
     }
   return () => sharp(data, { raw: { width, height, channels: 1 } });
 }

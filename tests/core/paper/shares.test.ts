@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { equalBytes } from '../../../core/bytes.ts';
 import { denseCode } from '../../../core/paper/label.ts';
-import { createShares, sealingForShares } from '../../../core/paper/shares.ts';
+import { createShares, packOptionsForShares } from '../../../core/paper/shares.ts';
 import { ShareRing } from '../../../core/station/inbox/share-ring.ts';
 import { fuzz, fuzzOptions, mutate } from '../../support/fuzzing.ts';
 import { alice, mallory, manifestIn, pack } from '../../support/parcels.ts';
 
-const { alias, encryption } = sealingForShares({ needed: 3, total: 4 });
+const { alias, encryption } = packOptionsForShares({ needed: 3, total: 4 });
 const manifest = { ...manifestIn(await pack({ a: 'a' }, { alias })), encrypted: true };
 const shares = await createShares(alice, manifest, encryption.passphrase);
 

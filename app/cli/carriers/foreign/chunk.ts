@@ -7,7 +7,7 @@ import { isPrivate } from '../../../main/carriers/foreign/foreign-files.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { wholeNumber } from '../../option-values.ts';
 import { define, type Run } from '../../run.ts';
-import { withContent } from '../../standard-input.ts';
+import { withInput } from '../../standard-input.ts';
 
 type Options = Omit<ChunkDialect, 'version'> & { out: string; chunkSize?: number; formatVersion: number };
 
@@ -20,9 +20,9 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
   if (!/(\.pdf|\.png|[\\/])$/i.test(options.out))
     throw new AldisError('usage', '--out must be a .pdf, a .png, or a folder with a slash at its end.');
   const dialect = { ...options, version: options.formatVersion };
-  const made = await withContent(run, input, (content) =>
+  const encoded = await withInput(run, input, (content) =>
     run.station.run(
-      foreignTasks.makeForeign,
+      foreignTasks.encodeForeign,
       { format: 'chunks', content, dialect, chunkBytes: options.chunkSize },
       run.job,
     ),
@@ -30,15 +30,15 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
   await run.station.run(
     foreignTasks.writeForeign,
     {
-      made,
+      encoded,
       output: run.output(options.out, isPrivate(input)),
       title: input.replace(/.*[\\/]/, ''),
       description: 'Plain chunks',
     },
     run.job,
   );
-  run.result.codes = made.codes?.length;
-  run.terminal.say(`Wrote ${plural(made.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
+  run.result.codes = encoded.codes?.length;
+  run.terminal.say(`Wrote ${plural(encoded.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
 }
 
 export function addChunk(program: Command): void {

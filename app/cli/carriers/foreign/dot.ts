@@ -11,11 +11,11 @@ import { STRICTLY } from '../../../../core/station/inbox/found.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
 import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
-import { requireSound } from '../../../main/carriers/foreign/foreign-delivery.ts';
+import type { ForeignData } from '../../../main/carriers/foreign/encode-tasks.ts';
+import { requireAcceptable } from '../../../main/carriers/foreign/foreign-delivery.ts';
 import { isPrivate, sizeOf } from '../../../main/carriers/foreign/foreign-files.ts';
-import { ForeignPile } from '../../../main/carriers/foreign/foreign-pile.ts';
+import { ForeignInputs } from '../../../main/carriers/foreign/foreign-inputs.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
-import type { Made } from '../../../main/carriers/foreign/write-tasks.ts';
 import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
 import { kindAtSight, readInputs } from '../../../main/desk/read-inputs.ts';
 import type { Output } from '../../../main/system/output.ts';
@@ -28,8 +28,8 @@ import {
 } from '../../passphrases.ts';
 import { policyFor } from '../../receiving.ts';
 import { define, type Run } from '../../run.ts';
-import { withContent } from '../../standard-input.ts';
-import { announceFinding, BLS_KEY_OPTION, saveFinding, UNVERIFIED_OPTION } from './findings.ts';
+import { withInput } from '../../standard-input.ts';
+import { BLS_KEY_OPTION, printFinding, saveFinding, UNVERIFIED_OPTION } from './findings.ts';
 
 const OUT_HELP = 'a plain file; or for codes a .png, a .pdf, or a folder/ of PNGs';
 
@@ -60,7 +60,7 @@ const passphraseIn = ({ passphraseFile }: { passphraseFile?: string }): string |
 
 async function write(
   { station, terminal, job, result }: Run,
-  made: Made,
+  encoded: ForeignData,
   output: Output,
   title: string,
   description: string,
@@ -74,19 +74,19 @@ async function write(
         cover,
         output,
         passphrase: passphraseIn(options),
-        hidden: { kind: 'dot-records', bytes: made.bytes },
+        hidden: { kind: 'dot-records', bytes: encoded.bytes },
       },
       job,
     );
-  else await station.run(foreignTasks.writeForeign, { made, output, title, description }, job);
+  else await station.run(foreignTasks.writeForeign, { encoded, output, title, description }, job);
   Object.assign(result, {
-    bytes: made.bytes.length,
-    codes: made.codes?.length,
-    publicKey: made.signer,
-    blsKey: made.blsKey,
+    bytes: encoded.bytes.length,
+    codes: encoded.codes?.length,
+    publicKey: encoded.signer,
+    blsKey: encoded.blsKey,
   });
-  terminal.say(`Wrote ${description}, ${formatBytes(made.bytes.length)}, to ${path}`);
-  if (made.blsKey) terminal.say(`Its BLS key, without which it cannot be verified: ${made.blsKey}`);
+  terminal.say(`Wrote ${description}, ${formatBytes(encoded.bytes.length)}, to ${path}`);
+  if (encoded.blsKey) terminal.say(`Its BLS key, without which it cannot be verified: ${encoded.blsKey}`);
 }
 
 async function make(run: Run, input: string, format: ForeignFormat, options: MakeOptions): Promise<void> {
@@ -98,12 +98,12 @@ async function make(run: Run, input: string, format: ForeignFormat, options: Mak
   if (options.passphraseFile && !cover)
     throw new AldisError('usage', 'DOT has no encryption. --passphrase-file goes with --cover.');
   await unlockOwnKey(run, options);
-  const made = await withContent(run, input, async (content) => {
+  const encoded = await withInput(run, input, async (content) => {
     const warning = format === 'chain' && largeChainWarning(sizeOf(content));
     if (warning && !options.yes)
       throw new AldisError('usage', `${warning} Add --yes to make the chain anyway.`);
     return run.station.run(
-      foreignTasks.makeForeign,
+      foreignTasks.encodeForeign,
       {
         format,
         content,
@@ -117,7 +117,7 @@ async function make(run: Run, input: string, format: ForeignFormat, options: Mak
   });
   await write(
     run,
-    made,
+    encoded,
     run.output(options.out, format !== 'attestation' && isPrivate(input)),
     input.replace(/.*[\\/]/, ''),
     FOREIGN_FORMATS[format].name,
@@ -127,7 +127,7 @@ async function make(run: Run, input: string, format: ForeignFormat, options: Mak
 
 async function find(run: Run, inputs: string[], options: CheckOptions): Promise<Finding> {
   const { blsKey, carrier, count } = options;
-  const pile = new ForeignPile();
+  const foreign = new ForeignInputs();
   const plainFiles = new Set(['-']);
   // A file that cannot be opened here is reported later, when it is read.
   for (const path of inputs) if ((await kindAtSight(path).catch(rethrowIfBug)) === null) plainFiles.add(path);
@@ -143,20 +143,20 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
     inputs.filter((path) => !isPlainFile(path)),
     readOptions,
   ))
-    pile.add(found);
+    foreign.add(found);
   const plain = inputs.filter((path) => isPlainFile(path) && path !== '-');
-  const recognise = (...piped: ForeignPile['files']): Promise<Finding[]> =>
+  const recognise = (...piped: ForeignInputs['files']): Promise<Finding[]> =>
     run.station.run(
       foreignTasks.recogniseForeign,
       {
-        codes: pile.codes,
-        files: [...pile.files, ...plain, ...piped],
+        codes: foreign.codes,
+        files: [...foreign.files, ...plain, ...piped],
         blsKey,
         xor: carrier ? { carrier, count } : undefined,
       },
       run.job,
     );
-  const all = await (inputs.includes('-') ? withContent(run, '-', recognise) : recognise());
+  const all = await (inputs.includes('-') ? withInput(run, '-', recognise) : recognise());
   const findings = all.filter(({ format }) => format.startsWith('DOT'));
   if (findings.length === 0)
     throw new AldisError(
@@ -168,13 +168,13 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
       'usage',
       `There are ${findings.length} separate DOT chains or frames here. Give one at a time.`,
     );
-  await announceFinding(run, findings[0]);
+  await printFinding(run, findings[0]);
   return findings[0];
 }
 
 async function verify(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
   const finding = await find(run, inputs, options);
-  await requireSound(run.station, finding, await policyFor(run, options));
+  await requireAcceptable(run.station, finding, await policyFor(run, options));
   if (finding.verdict === 'unverified')
     throw new AldisError('unverified', `The ${finding.format} cannot be called verified.`);
   if (!options.file) return;
@@ -201,14 +201,14 @@ export function addDot(program: Command): void {
     .command('dot')
     .description('the DOT protocol’s signed records')
     .addHelpText('after', '\nExample:\n  aldis dot wrap note.txt --as chain --out note.dot');
-  const maker = (name: string, summary: string): Command =>
+  const writingCommand = (name: string, summary: string): Command =>
     dot
       .command(name)
       .description(summary)
       .requiredOption('--out <path>', OUT_HELP)
       .option(...KEY_PASSPHRASE_OPTION);
   const typeOption = (): Option => new Option('--type <type>', 'the records’ label').choices(RECORD_TYPES);
-  const checker = (name: string, summary: string): Command =>
+  const readingCommand = (name: string, summary: string): Command =>
     dot
       .command(`${name} <input...>`)
       .description(summary)
@@ -223,7 +223,7 @@ export function addDot(program: Command): void {
       .option('--passphrase-file <file>', 'for records hidden in a picture');
 
   define(
-    maker('wrap <input>', 'wrap a file, or - for standard input')
+    writingCommand('wrap <input>', 'wrap a file, or - for standard input')
       .addOption(
         new Option('--as <form>', 'the form (default: frame, or what the other options imply)').choices([
           'frame',
@@ -252,19 +252,19 @@ export function addDot(program: Command): void {
     },
   );
   define(
-    checker('unwrap', 'verify a chain, frame, codes or picture, and save the data')
+    readingCommand('unwrap', 'verify a chain, frame, codes or picture, and save the data')
       .requiredOption('--out <file>', 'the file to write')
       .option(...UNVERIFIED_OPTION),
     'aldis dot unwrap --bls-key 8edf… data.frame --out data.json',
     unwrap,
   );
   define(
-    maker('attest <file>', 'sign one record that vouches for a file by its hash'),
+    writingCommand('attest <file>', 'sign one record that vouches for a file by its hash'),
     'aldis dot attest release.iso --out release.pdf',
     (run, file: string, options: MakeOptions) => make(run, file, 'attestation', options),
   );
   define(
-    checker('verify', 'check records, and report exactly what holds').option(
+    readingCommand('verify', 'check records, and report exactly what holds').option(
       '--file <file>',
       'also check this file against an attestation',
     ),
@@ -272,9 +272,10 @@ export function addDot(program: Command): void {
     verify,
   );
   define(
-    maker('create <payload...>', 'sign a chain of records, each with a text of up to 16 bytes').addOption(
-      typeOption(),
-    ),
+    writingCommand(
+      'create <payload...>',
+      'sign a chain of records, each with a text of up to 16 bytes',
+    ).addOption(typeOption()),
     'aldis dot create "door opened" "door closed" --out log.dot',
     async (run, texts: string[], options: MakeOptions) => {
       await unlockOwnKey(run, options);
@@ -285,7 +286,7 @@ export function addDot(program: Command): void {
       };
       await write(
         run,
-        await run.station.run(foreignTasks.makeRecords, request),
+        await run.station.run(foreignTasks.signRecords, request),
         run.output(options.out),
         'DOT records',
         'DOT records',

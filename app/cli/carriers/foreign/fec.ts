@@ -5,13 +5,13 @@ import { RFC_LAYOUT } from '../../../../core/interop/fec/layout.ts';
 import { describeShortfalls, FEC_DEFAULTS } from '../../../../core/interop/fec/object.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import type { FecRequest } from '../../../main/carriers/foreign/fec-tasks.ts';
-import type { Content } from '../../../main/carriers/foreign/foreign-files.ts';
+import type { PathOrBytes } from '../../../main/carriers/foreign/foreign-files.ts';
 import { isPrivate } from '../../../main/carriers/foreign/foreign-files.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { type Output, requireReplaceable, writeOutput } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
 import { define, type Run } from '../../run.ts';
-import { withContent } from '../../standard-input.ts';
+import { withInput } from '../../standard-input.ts';
 
 interface Options {
   out: string;
@@ -38,7 +38,7 @@ function sixWidths(text: string): number[] {
   throw new InvalidArgumentError('It must be six widths, like 40,8,16,8,16,8.');
 }
 
-function requestFor(content: Content, output: Output, options: Options): FecRequest {
+function requestFor(content: PathOrBytes, output: Output, options: Options): FecRequest {
   const {
     symbolSize,
     blocks: sourceBlocks,
@@ -77,7 +77,7 @@ function requestFor(content: Content, output: Output, options: Options): FecRequ
 }
 
 async function encode(run: Run, input: string, options: Options): Promise<void> {
-  const oti = await withContent(run, input, (content) =>
+  const oti = await withInput(run, input, (content) =>
     run.station.run(
       foreignTasks.encodeFec,
       requestFor(content, run.output(options.out, isPrivate(input)), options),
@@ -98,7 +98,7 @@ async function decode(run: Run, input: string, options: Options): Promise<void> 
   if (options.partial && options.out === '-')
     throw new AldisError('usage', '--partial writes two files, so it needs a name.');
   if (options.partial) requireReplaceable(gapsOutput);
-  const { oti, needed, gaps, isWritten, uncheckedBlocks, droppedPackets } = await withContent(
+  const { oti, needed, gaps, isWritten, uncheckedBlocks, droppedPackets } = await withInput(
     run,
     input,
     (content) =>

@@ -30,7 +30,7 @@ function blsKey(text: string): Uint8Array {
   throw new InvalidArgumentError('It must be 192 hex digits.');
 }
 
-export async function announceFinding({ terminal, station, result }: Run, finding: Finding): Promise<void> {
+export async function printFinding({ terminal, station, result }: Run, finding: Finding): Promise<void> {
   const { format, verdict, statements, signer, details } = finding;
   const sender = await knownSignerOf(station, finding);
   terminal.say(`Found ${format}: ${VERDICTS[verdict]}.`);

@@ -3,7 +3,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import { describeMargin } from '../../../../core/paper/check.ts';
 import { describeCoverage } from '../../../../core/paper/coverage.ts';
 import type { ReadOptions } from '../../../../core/station/inbox/found.ts';
-import { codesIn } from '../../../main/carriers/paper/check-scans.ts';
+import { distinctCodesIn } from '../../../main/carriers/paper/check-scans.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
 import { readInputs } from '../../../main/desk/read-inputs.ts';
 import { describeSender } from '../../receiving.ts';
@@ -12,7 +12,7 @@ import { define, type Run } from '../../run.ts';
 async function check({ terminal, job, result, station }: Run, inputs: string[]): Promise<void> {
   const onNote = (note: string): void => terminal.note(note);
   const options: ReadOptions = { ...job, onNote, onFailure: (error) => onNote(error.message) };
-  const codes = await codesIn(readInputs(station.tasks, inputs, options), options);
+  const codes = await distinctCodesIn(readInputs(station.tasks, inputs, options), options);
   const report = await station.run(paperTasks.checkPrintout, codes, options);
   Object.assign(result, report);
   for (const line of describeCoverage(report.coverage)) terminal.say(line);

@@ -1,12 +1,17 @@
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
-import { isSplit, MAX_SHARES, type Split, sealingForShares } from '../../../../core/paper/shares.ts';
+import {
+  isValidSplit,
+  MAX_SHARES,
+  packOptionsForShares,
+  type ShareSplit,
+} from '../../../../core/paper/shares.ts';
 import { DENSITIES, MAX_SPARE_PAGES, PAPERS } from '../../../../core/paper/sheet.ts';
 import { defaultTitle } from '../../../../core/paper/title.ts';
 import { plural, quote } from '../../../../core/text.ts';
 import type { PrintOptions } from '../../../contract/carriers/paper.ts';
-import { printingOf } from '../../../main/carriers/paper/printing.ts';
+import { preparePrintJob } from '../../../main/carriers/paper/print-job.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
 import { numberedOutputs, requireReplaceable } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
@@ -15,9 +20,9 @@ import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts'
 
 type Options = SenderOptions & Omit<PrintOptions, 'title'> & { out: string; title?: string };
 
-function splitIn(text: string): Split {
+function splitIn(text: string): ShareSplit {
   const [, needed, total] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
-  if (isSplit({ needed, total })) return { needed, total };
+  if (isValidSplit({ needed, total })) return { needed, total };
   throw new InvalidArgumentError(`It must look like 2/3: at least 2 needed, of at most ${MAX_SHARES} sets.`);
 }
 
@@ -31,10 +36,10 @@ function print(run: Run, paths: string[], options: Options): Promise<void> {
   return withParcel(
     run,
     paths,
-    { ...options, ...(split && sealingForShares(split)) },
+    { ...options, ...(split && packOptionsForShares(split)) },
     async (parcel, encryption) => {
       const { spool, summary } = parcel;
-      const { recipients, shares } = await printingOf(station, parcel, encryption);
+      const { recipients, shares } = await preparePrintJob(station, parcel, encryption);
       const isPrivate = summary.needsPrivacy || split !== undefined;
       const sets = outputs.map((output, i) => ({ output: { ...output, isPrivate }, share: shares[i] }));
       const title = options.title ?? defaultTitle(summary);

@@ -19,7 +19,7 @@ export function writePacketFile(
     const blocks = await openSpool(storage, spool);
     const batches = planPacketFile(blocks);
     const total = sum(batches.map(({ bytes }) => bytes));
-    sink.expect(total);
+    sink.requireSpace(total);
     const largest = batches.reduce((most, { bytes }) => Math.max(most, bytes), 0);
     // This thread is busy writing, so helper threads encode the batches unless there is only one.
     const helpers = new ThreadPool(tasks, batches.length > 1 ? Math.min(tasks.cores, MAX_HELPERS) : 0);

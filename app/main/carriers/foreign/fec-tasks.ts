@@ -12,7 +12,7 @@ import {
 import type { Oti } from '../../../../core/raptorq/object.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { type Output, produceFile } from '../../system/output.ts';
-import { type Content, withByteSource } from './foreign-files.ts';
+import { type PathOrBytes, withByteSource } from './foreign-files.ts';
 
 export const CHECK_FUNCTIONS = {
   crc32,
@@ -21,7 +21,7 @@ export const CHECK_FUNCTIONS = {
 const WRITE_BYTES = 2 ** 20;
 
 export interface FecRequest extends Omit<FecOptions, 'layout' | 'signal'> {
-  content: Content;
+  content: PathOrBytes;
   output: Output;
   /** The check function is given by name, since a function cannot be sent to a worker. */
   layout: Omit<FecLayout, 'check' | 'remap'> & { checkBits: number; checkName: keyof typeof CHECK_FUNCTIONS };
@@ -86,7 +86,7 @@ export function decodeFec(request: FecRequest, context: TaskContext): Promise<Fe
     };
     if (sum(result.needed) > 0 && !request.partial) return result;
     await produceFile(request.output, (sink) => {
-      sink.expect(oti.transferLength);
+      sink.requireSpace(oti.transferLength);
       let block = 0;
       for (const { bytes, symbolsNeeded, gaps, isUnchecked } of reader.decode()) {
         result.needed[block++] = symbolsNeeded;

@@ -27,7 +27,11 @@ export async function knownSignerOf({ keyring }: Station, { signer }: Finding): 
 }
 
 /** Throws if the finding is incomplete, failed verification, or has a signer that the policy does not accept. */
-export async function requireSound(station: Station, finding: Finding, policy: SenderPolicy): Promise<void> {
+export async function requireAcceptable(
+  station: Station,
+  finding: Finding,
+  policy: SenderPolicy,
+): Promise<void> {
   if (finding.verdict === 'failed')
     throw new AldisError('bad-signature', `The ${finding.format} failed verification.`);
   if (finding.verdict === 'incomplete')
@@ -60,7 +64,7 @@ export async function saveForeign(
 ): Promise<string> {
   const { data, verdict, format, fileName } = finding;
 
-  await requireSound(station, finding, policy);
+  await requireAcceptable(station, finding, policy);
   if (!data)
     throw new AldisError('malformed', 'These DOT records wrap no file, so there is nothing to save.');
   if (verdict === 'unverified' && !acceptsUnverified) {

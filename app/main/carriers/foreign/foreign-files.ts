@@ -9,9 +9,9 @@ import { fileChunks, readRange } from '../../system/disk/files.ts';
 /** DOT data and chunks are processed in memory, so their size is limited. */
 export const MAX_FOREIGN_BYTES = 160 * 2 ** 20;
 
-export type Content = string | Uint8Array;
+export type PathOrBytes = string | Uint8Array;
 
-export function sizeOf(content: Content): number {
+export function sizeOf(content: PathOrBytes): number {
   if (typeof content !== 'string') return content.length;
   try {
     const stats = statSync(content);
@@ -25,14 +25,14 @@ export function sizeOf(content: Content): number {
   );
 }
 
-export function bytesOf(content: Content): Uint8Array {
+export function bytesOf(content: PathOrBytes): Uint8Array {
   const size = sizeOf(content);
   if (size > MAX_FOREIGN_BYTES)
     throw new AldisError('limit', `It is ${formatBytes(size)}, and the limit for this format is 160 MiB.`);
   return typeof content === 'string' ? readFileSync(content) : content;
 }
 
-export function hashOf(content: Content): Uint8Array {
+export function hashOf(content: PathOrBytes): Uint8Array {
   sizeOf(content);
   const hasher = createSha256();
   for (const chunk of typeof content === 'string' ? fileChunks(content) : [content]) hasher.update(chunk);
@@ -40,7 +40,7 @@ export function hashOf(content: Content): Uint8Array {
 }
 
 export async function withByteSource<T>(
-  content: Content,
+  content: PathOrBytes,
   use: (source: ByteSource) => Promise<T>,
 ): Promise<T> {
   if (typeof content !== 'string') return use(inMemory(content));

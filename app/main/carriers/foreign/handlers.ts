@@ -14,42 +14,42 @@ import type { DiskStation } from '../../system/disk-station.ts';
 import { Privacy } from '../../system/privacy.ts';
 import { draftOutput } from '../draft-output.ts';
 import { pictureTasks } from '../picture/tasks.ts';
-import { knownSignerOf, requireSound, saveForeign } from './foreign-delivery.ts';
-import type { Content } from './foreign-files.ts';
+import type { ForeignData } from './encode-tasks.ts';
+import { knownSignerOf, requireAcceptable, saveForeign } from './foreign-delivery.ts';
+import type { PathOrBytes } from './foreign-files.ts';
 import { bytesOf } from './foreign-files.ts';
-import { ForeignPile } from './foreign-pile.ts';
+import { ForeignInputs } from './foreign-inputs.ts';
 import { foreignTasks } from './tasks.ts';
-import type { Made } from './write-tasks.ts';
 
 const MAX_FINDINGS = 20;
 
 /** Adds what is read to `inputs`. Each method returns whether anything was new. */
-function onlookerFor(pile: ForeignPile): Onlooker {
+function observerFor(inputs: ForeignInputs): Onlooker {
   const grows = (add: () => unknown): boolean => {
-    const before = pile.size;
+    const before = inputs.size;
     add();
-    return pile.size > before;
+    return inputs.size > before;
   };
   return {
-    seeCode: (code) => grows(() => pile.addCode(code)),
+    seeCode: (code) => grows(() => inputs.addCode(code)),
     // The file is read now, because in a browser it is an uploaded copy that is about to be deleted.
     seeFound: (found) =>
-      grows(() => (found.kind === 'foreign' ? pile.files.push(bytesOf(found.path)) : pile.add(found))),
+      grows(() => (found.kind === 'foreign' ? inputs.files.push(bytesOf(found.path)) : inputs.add(found))),
   };
 }
 
 export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (scope) => {
   const { station, draft, uploads } = scope;
-  const pile = new ForeignPile();
-  scope.onlookers.push(onlookerFor(pile));
-  let output: { made: Made; format: keyof typeof FOREIGN_FORMATS } | null = null;
+  const inputs = new ForeignInputs();
+  scope.onlookers.push(observerFor(inputs));
+  let output: { encoded: ForeignData; format: keyof typeof FOREIGN_FORMATS } | null = null;
   /** Keyed by a hash of each finding's statements and data, so that a save gets exactly what the user was shown. */
   let findings = new Map<string, Finding>();
   draft.onReplace(() => {
     output = null;
   });
 
-  async function contentOfDraft(): Promise<{ content: Content; name: string }> {
+  async function contentOfDraft(): Promise<{ content: PathOrBytes; name: string }> {
     const { sources, encryption, withheld } = draft.request;
     const [source] = sources;
     if (encryption) throw new AldisError('usage', 'These formats cannot be encrypted.');
@@ -62,20 +62,20 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
     return { content: source.path, name: basename(source.path) };
   }
 
-  async function lastOutput(): Promise<NonNullable<typeof output>> {
+  async function recordSentOutput(): Promise<NonNullable<typeof output>> {
     if (!output) throw new AldisError('usage', 'Choose a format first.');
-    const { made, format } = output;
-    const signer = made.signer ? (await station.keyring.own.describe()).fingerprint : '';
+    const { encoded, format } = output;
+    const signer = encoded.signer ? (await station.keyring.own.describe()).fingerprint : '';
     const [how, paths] = [FOREIGN_FORMATS[format].name, [(await contentOfDraft()).name]];
     await station.history.add({
       direction: 'sent',
       how,
       signer,
-      sha256: toHex(sha256(made.bytes)),
-      size: made.bytes.length,
+      sha256: toHex(sha256(encoded.bytes)),
+      size: encoded.bytes.length,
       paths,
     });
-    return { made, format };
+    return { encoded, format };
   }
 
   function findingWith(key: string): Finding {
@@ -87,7 +87,7 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
   async function recognise(blsKey: string | undefined, job: JobOptions): Promise<ForeignFinding[]> {
     const found = await station.run(
       foreignTasks.recogniseForeign,
-      { codes: pile.codes, files: pile.files, blsKey: blsKey ? fromHex(blsKey) : undefined },
+      { codes: inputs.codes, files: inputs.files, blsKey: blsKey ? fromHex(blsKey) : undefined },
       job,
     );
     const keyOf = ({ statements, data, record }: Finding): string =>
@@ -114,34 +114,34 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
   return {
     'foreign.make': async ({ format, protocol }, job) => {
       const identity = format === 'chunks' ? undefined : await station.keyring.own.secret();
-      const made = await station.run(
-        foreignTasks.makeForeign,
+      const encoded = await station.run(
+        foreignTasks.encodeForeign,
         { format, protocol, identity, content: (await contentOfDraft()).content },
         job,
       );
-      output = { made, format };
-      return { size: made.bytes.length, codes: made.codes?.length ?? 0, blsKey: made.blsKey };
+      output = { encoded, format };
+      return { size: encoded.bytes.length, codes: encoded.codes?.length ?? 0, blsKey: encoded.blsKey };
     },
     'foreign.codes': async () => {
-      const { codes, level } = (await lastOutput()).made;
+      const { codes, level } = (await recordSentOutput()).encoded;
       return { codes: codes ?? [], level };
     },
     'foreign.write': async ({ path, cover }, job) => {
-      const { made, format } = await lastOutput();
+      const { encoded, format } = await recordSentOutput();
       if (cover)
         return station.run(
           pictureTasks.hideInCover,
           {
             cover,
             output: draftOutput(scope, path, [cover]),
-            hidden: { kind: 'dot-records', bytes: made.bytes },
+            hidden: { kind: 'dot-records', bytes: encoded.bytes },
           },
           job,
         );
       return station.run(
         foreignTasks.writeForeign,
         {
-          made,
+          encoded,
           output: draftOutput(scope, path),
           title: (await contentOfDraft()).name,
           description: FOREIGN_FORMATS[format].name,
@@ -158,14 +158,14 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
       }),
     'foreign.checkFile': async ({ key, path }, job) => {
       const finding = findingWith(key);
-      await requireSound(station, finding, 'anyone');
+      await requireAcceptable(station, finding, 'anyone');
       return (
         finding.record !== undefined &&
         station.run(foreignTasks.isAttested, { record: finding.record, path }, job)
       );
     },
     'foreign.clear': () => {
-      pile.clear();
+      inputs.clear();
       findings.clear();
     },
   };

@@ -3,7 +3,8 @@ import { foreignTasks } from './tasks.ts';
 /** These files yield no packets. `ForeignInputs` collects their paths, so that they can be examined later. */
 export const FOREIGN_FILES: InputReader = {
   description: 'a DOT or RaptorQ file',
-  byStudy: async (path, pool) => ((await pool.run(foreignTasks.shapeOfFile, path)) ? 'foreign' : undefined),
+  byParsing: async (path, pool) =>
+    (await pool.run(foreignTasks.detectFileFormat, path)) ? 'foreign' : undefined,
   async *read({ path, kind }) {
     yield { found: Promise.resolve({ path, kind, index: 0, reading: null, packets: [] }) };
   },

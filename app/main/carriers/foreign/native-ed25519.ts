@@ -1,6 +1,6 @@
 // Node's native Ed25519, which is about thirty times faster than noble's. A DOT chain has a signature per 16 bytes.
 import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 'node:crypto';
-import { type Identity, signingSecret, verifyPlain } from '../../../../core/identity/identity.ts';
+import { type Identity, signingSecret, verifyUnlabelled } from '../../../../core/identity/identity.ts';
 import type { DotSigner, DotVerifier } from '../../../../core/interop/dot/record.ts';
 
 const base64url = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64url');
@@ -22,7 +22,7 @@ export function nativeVerifier(): DotVerifier {
   return (publicKey, message, signature) => {
     const x = base64url(publicKey);
     if (trusted?.x === x) return verify(null, message, trusted.key, signature);
-    if (!verifyPlain(publicKey, message, signature)) return false;
+    if (!verifyUnlabelled(publicKey, message, signature)) return false;
     trusted = { x, key: createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x } }) };
     return true;
   };

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
-import { CONTENT, HEADER_HEIGHT, MAX_PAGES } from '../../../../core/paper/sheet.ts';
+import { CONTENT_AREA, HEADER_HEIGHT, MAX_PAGES } from '../../../../core/paper/sheet.ts';
 import { drawBytes, type Modules } from '../../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../../core/qr/image.ts';
 import { QUIET_MODULES, sizeOf } from '../../../../core/qr/measures.ts';
@@ -10,13 +10,13 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural } from '../../../../core/text.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
 import { type Output, produceFile, startSeries, writeOutput } from '../../system/output.ts';
-import type { Made } from './write-tasks.ts';
+import type { ForeignData } from './encode-tasks.ts';
 
 const PNG_MODULE_PIXELS = 6;
 const PRINTED_MODULE_DOTS = { several: 10, one: 24 };
 
 export interface OutputRequest {
-  made: Made;
+  encoded: ForeignData;
   /** The path selects the form: a .pdf, a .png, a folder of PNGs if it ends in a slash, or else the raw bytes. */
   output: Output;
   title: string;
@@ -31,7 +31,7 @@ function asPng(code: Modules): Promise<Uint8Array> {
 }
 
 async function writePdf(
-  { made, output, title, description }: OutputRequest,
+  { encoded, output, title, description }: OutputRequest,
   size: number,
   count: number,
   draw: (index: number) => Modules,
@@ -40,8 +40,8 @@ async function writePdf(
   const dots = count === 1 ? PRINTED_MODULE_DOTS.one : PRINTED_MODULE_DOTS.several;
   // Each code gets a full quiet zone of its own, because other tools' readers may need it.
   const pitch = (size + 2 * QUIET_MODULES) * dots;
-  const columns = Math.max(1, Math.floor(CONTENT.width / pitch));
-  const perPage = columns * Math.floor((CONTENT.height - HEADER_HEIGHT) / pitch);
+  const columns = Math.max(1, Math.floor(CONTENT_AREA.width / pitch));
+  const perPage = columns * Math.floor((CONTENT_AREA.height - HEADER_HEIGHT) / pitch);
   const pages = Math.ceil(count / perPage);
   if (pages > MAX_PAGES)
     throw new AldisError('limit', `This would take ${pages} pages, and the limit is ${MAX_PAGES}.`);
@@ -53,7 +53,7 @@ async function writePdf(
       if (cell === 0)
         sheets.addPage(`Page ${i / perPage + 1} of ${pages}`, [
           facts,
-          made.signer ? `Ed25519 key ${made.signer}` : 'Unsigned',
+          encoded.signer ? `Ed25519 key ${encoded.signer}` : 'Unsigned',
         ]);
       sheets.code(
         draw(i),
@@ -67,11 +67,11 @@ async function writePdf(
 }
 
 export async function writeForeign(request: OutputRequest, { signal, progress }: TaskContext): Promise<void> {
-  const { made, output } = request;
+  const { encoded, output } = request;
   const { path } = output;
-  const { codes, level } = made;
+  const { codes, level } = encoded;
   const form = /[\\/]$/.test(path) ? 'folder' : extname(path).toLowerCase();
-  if (!['folder', '.pdf', '.png'].includes(form)) return writeOutput(output, made.bytes);
+  if (!['folder', '.pdf', '.png'].includes(form)) return writeOutput(output, encoded.bytes);
   if (!codes)
     throw new AldisError(
       'usage',

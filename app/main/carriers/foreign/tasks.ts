@@ -1,11 +1,11 @@
 import { defineTasks } from '../../../../core/station/tasks.ts';
 export const foreignTasks = defineTasks('foreign', {
-  makeForeign: async () => (await import('./write-tasks.ts')).makeForeign,
-  makeRecords: async () => (await import('./write-tasks.ts')).makeRecords,
+  encodeForeign: async () => (await import('./encode-tasks.ts')).encodeForeign,
+  signRecords: async () => (await import('./encode-tasks.ts')).signRecords,
   writeForeign: async () => (await import('./output-task.ts')).writeForeign,
   recogniseForeign: async () => (await import('./recognise-task.ts')).recogniseForeign,
   isAttested: async () => (await import('./recognise-task.ts')).isAttested,
-  shapeOfFile: async () => (await import('./recognise-task.ts')).shapeOfFile,
+  detectFileFormat: async () => (await import('./recognise-task.ts')).detectFileFormat,
   encodeFec: async () => (await import('./fec-tasks.ts')).encodeFec,
   decodeFec: async () => (await import('./fec-tasks.ts')).decodeFec,
 });

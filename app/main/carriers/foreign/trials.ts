@@ -11,7 +11,7 @@ export const FOREIGN_TRIALS: CarrierTrial[] = [
     async run(trial) {
       const content = new Uint8Array(randomBytes(200));
       const identity = await trial.sender.keyring.own.secret();
-      const { bytes } = await trial.run(foreignTasks.makeForeign, { format: 'chain', content, identity });
+      const { bytes } = await trial.run(foreignTasks.encodeForeign, { format: 'chain', content, identity });
       const [{ verdict, data }] = await trial.run(foreignTasks.recogniseForeign, {
         codes: [],
         files: [bytes],

@@ -1,7 +1,7 @@
 import { utf8 } from '../../../../core/bytes.ts';
 import { formatFingerprint } from '../../../../core/identity/fingerprint.ts';
 import { withLineChecks } from '../../../../core/identity/line-checks.ts';
-import { CONTENT, HEADER_HEIGHT, type Paper } from '../../../../core/paper/sheet.ts';
+import { CONTENT_AREA, HEADER_HEIGHT, type Paper } from '../../../../core/paper/sheet.ts';
 import { isoDate } from '../../../../core/paper/wording.ts';
 import { drawSmallest } from '../../../../core/qr/draw.ts';
 import { BACKUP_TITLE, type Output, produceFile } from '../../system/output.ts';
@@ -49,9 +49,14 @@ export function printBackup({ output, paper, backup, name, fingerprint }: Backup
       `Backup of ${isoDate(Date.now())}, encrypted with a passphrase. Keep the two apart.`,
       `Fingerprint ${formatFingerprint(fingerprint)}`,
     ]);
-    for (const top of [HEADER_HEIGHT, CONTENT.height - side])
+    for (const top of [HEADER_HEIGHT, CONTENT_AREA.height - side])
       for (let i = 0; i < COPIES_ACROSS; i++)
-        sheets.code(code, Math.round((i * (CONTENT.width - side)) / (COPIES_ACROSS - 1)), top, moduleDots);
+        sheets.code(
+          code,
+          Math.round((i * (CONTENT_AREA.width - side)) / (COPIES_ACROSS - 1)),
+          top,
+          moduleDots,
+        );
     let top = HEADER_HEIGHT + side + GAP_DOTS / 2;
     for (const [words, ...commands] of INSTRUCTIONS)
       top =

@@ -1,7 +1,10 @@
 import { parsePaperCode } from '../../../../core/paper/label.ts';
 import type { Found, ReadOptions } from '../../../../core/station/inbox/found.ts';
 
-export async function codesIn(scans: AsyncIterable<Found>, options: ReadOptions): Promise<Uint8Array[]> {
+export async function distinctCodesIn(
+  scans: AsyncIterable<Found>,
+  options: ReadOptions,
+): Promise<Uint8Array[]> {
   const codes = new Map<string, Uint8Array>();
   for await (const { reading, advice } of scans) {
     if (advice) options.onNote(advice);

@@ -5,15 +5,15 @@ import type { PrintOptions, PrintSummary } from '../../../contract/carriers/pape
 import { fileChunks } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { numberedOutputs, type Output, produceFile, scratchOutput } from '../../system/output.ts';
-import type { Drawing } from './print-tasks.ts';
-import type { Printing } from './printing.ts';
+import type { PrintJob } from './print-job.ts';
+import type { DrawRequest } from './print-tasks.ts';
 import { paperTasks } from './tasks.ts';
 
 type Printer = ReturnType<DiskStation['tasks']['newThread']>;
 
 /** A printout that can be previewed and saved. */
 export interface DrawnPages {
-  printing: Printing;
+  printing: PrintJob;
   summary: PrintSummary;
   /** Pages count from 0, through all keepers' sets. */
   asPng(page: number, dpi: number, job: JobOptions): Promise<Uint8Array>;
@@ -24,13 +24,13 @@ export interface DrawnPages {
 /** Draws to the scratch file `path`. Sets with shares are drawn in memory instead, since together they are the secret. */
 export async function drawPages(
   printer: Printer,
-  printing: Printing,
+  printing: PrintJob,
   options: Omit<PrintOptions, 'shares'>,
   path: string,
   job: JobOptions,
 ): Promise<DrawnPages> {
   const { parcel, recipients, shares } = printing;
-  const drawing: Drawing = {
+  const drawing: DrawRequest = {
     ...options,
     spool: parcel.spool,
     recipients,

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
 import { recordIfBug } from '../../../../core/failures.ts';
 import { planPaper } from '../../../../core/paper/plan.ts';
-import { type Split, sealingForShares } from '../../../../core/paper/shares.ts';
+import { packOptionsForShares, type ShareSplit } from '../../../../core/paper/shares.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import { paperRequests } from '../../../contract/carriers/paper.ts';
 import { collectingRemarks } from '../../../service/remarks.ts';
@@ -12,9 +12,9 @@ import { makePrivateFolder, remove } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import type { Output } from '../../system/output.ts';
 import { draftOutput } from '../draft-output.ts';
-import { areFurtherPages, codesIn } from './check-scans.ts';
+import { areFurtherPages, distinctCodesIn } from './check-scans.ts';
 import { type DrawnPages, drawPages } from './drawn-pages.ts';
-import { type Printing, printingOf } from './printing.ts';
+import { type PrintJob, preparePrintJob } from './print-job.ts';
 import { paperTasks } from './tasks.ts';
 export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) => {
   const { station, draft, files, player } = scope;
@@ -24,14 +24,14 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
   let drawn: DrawnPages | null = null;
   let saving: Promise<Output[]> = Promise.resolve([]);
   /** The draft, packed again with a random passphrase that is split into shares. */
-  let shared: { split: string; printing: Promise<Printing> } | null = null;
+  let splitDraft: { split: string; printing: Promise<PrintJob> } | null = null;
 
   /** The codes of the printout that was last checked. Further pages of that printout are checked together with them. */
   let checked: Uint8Array[] = [];
 
-  async function dropShared(): Promise<void> {
-    const dropped = shared;
-    shared = null;
+  async function dropSplitDraft(): Promise<void> {
+    const dropped = splitDraft;
+    splitDraft = null;
     await dropped?.printing.then(({ parcel }) => station.outbox.discard(parcel)).catch(recordIfBug);
   }
   draft.onReplace(async () => {
@@ -40,21 +40,21 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
     await saving.catch(() => undefined);
     await printer.close();
     remove(scratch);
-    await dropShared();
+    await dropSplitDraft();
   });
 
-  function printingFor(split: Split | undefined): Promise<Printing> {
+  function printingFor(split: ShareSplit | undefined): Promise<PrintJob> {
     const { request } = draft;
-    if (!split) return printingOf(station, draft.parcel, request.encryption);
+    if (!split) return preparePrintJob(station, draft.parcel, request.encryption);
     if (request.encryption)
       throw new AldisError('usage', 'Shares have their own encryption. Remove the other first.');
-    if (shared?.split === JSON.stringify(split)) return shared.printing;
-    const sealing = sealingForShares(split);
-    const printing = dropShared()
-      .then(() => station.outbox.prepare({ ...request, ...sealing }))
-      .then((parcel) => printingOf(station, parcel, sealing.encryption));
-    shared = { split: JSON.stringify(split), printing };
-    printing.catch(() => (shared?.printing === printing ? dropShared() : undefined));
+    if (splitDraft?.split === JSON.stringify(split)) return splitDraft.printing;
+    const packOptions = packOptionsForShares(split);
+    const printing = dropSplitDraft()
+      .then(() => station.outbox.prepare({ ...request, ...packOptions }))
+      .then((parcel) => preparePrintJob(station, parcel, packOptions.encryption));
+    splitDraft = { split: JSON.stringify(split), printing };
+    printing.catch(() => (splitDraft?.printing === printing ? dropSplitDraft() : undefined));
     return printing;
   }
 
@@ -95,7 +95,7 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
     'paper.printed': noteSent,
     'receive.check': async ({ paths }, job) => {
       const { options, remarks } = collectingRemarks(job);
-      const read = await codesIn(files.read(paths, { ...options, player }), options);
+      const read = await distinctCodesIn(files.read(paths, { ...options, player }), options);
       const hasEarlier = areFurtherPages(read, checked);
       const codes = hasEarlier ? [...checked, ...read] : read;
       const check = await station.run(paperTasks.checkPrintout, codes, options);

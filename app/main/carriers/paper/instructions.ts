@@ -1,12 +1,12 @@
 // Typesets the instructions on a printout's pages and cover sheet, in the largest type that fits.
-import { FORMAT_SUMMARY, introductionOf } from '../../../../core/paper/cover-text.ts';
-import { checksumOf, restoreRecipe } from '../../../../core/paper/recipe.ts';
-import { CONTENT, type Frame, HEADER_HEIGHT } from '../../../../core/paper/sheet.ts';
+import { coverParagraphs, FORMAT_SUMMARY } from '../../../../core/paper/cover-text.ts';
+import { recipeChecksum, restoreRecipe } from '../../../../core/paper/recipe.ts';
+import { CONTENT_AREA, HEADER_HEIGHT, type PageLayout } from '../../../../core/paper/sheet.ts';
 import {
-  howWithAldis,
-  howWithoutAldis,
+  aldisInstructions,
+  FORMAT_NOTE,
   type Printout,
-  WITHOUT_RECIPE,
+  recipeInstructions,
 } from '../../../../core/paper/wording.ts';
 import { lineDots, monoCharacters, type PdfSheets } from './pdf-sheets.ts';
 
@@ -19,15 +19,15 @@ const ROOMY_WORDS_POINTS = 7;
 const WRAPPED_LINES = 1.8;
 
 /** `lead` is printed first. Where room is short, each sentence is shrunk to one line instead of being wrapped. */
-function setRecipe(
+function typesetRecipe(
   sheets: PdfSheets,
   printout: Printout,
-  { top, bottom }: Frame['room'],
+  { top, bottom }: PageLayout['textArea'],
   lead: string[],
 ): void {
   for (let points = POINTS.largest; ; points -= POINTS.step) {
     const recipe = restoreRecipe(printout, monoCharacters(points));
-    const [scanning, typing, checking] = howWithoutAldis(printout, checksumOf(recipe));
+    const [scanning, typing, checking] = recipeInstructions(printout, recipeChecksum(recipe));
     const wraps = points >= ROOMY_WORDS_POINTS;
     const words = [...lead, scanning, ...(wraps ? [typing, checking] : [`${typing} ${checking}`])];
     const height =
@@ -43,13 +43,17 @@ function setRecipe(
 }
 
 /** The recipe is set last, so that a PDF's text ends with it. */
-export function setInstructions(sheets: PdfSheets, printout: Printout, { room }: Frame): void {
-  const first = howWithAldis(printout);
-  if (printout.plan.isText) setRecipe(sheets, printout, room, [first]);
-  else sheets.lines([first, WITHOUT_RECIPE], room.top + 20, { points: 7 });
+export function typesetInstructions(
+  sheets: PdfSheets,
+  printout: Printout,
+  { textArea: room }: PageLayout,
+): void {
+  const first = aldisInstructions(printout);
+  if (printout.plan.isText) typesetRecipe(sheets, printout, room, [first]);
+  else sheets.lines([first, FORMAT_NOTE], room.top + 20, { points: 7 });
 }
 
-function setParagraphs(sheets: PdfSheets, paragraphs: string[]): number {
+function typesetParagraphs(sheets: PdfSheets, paragraphs: string[]): number {
   return paragraphs.reduce(
     (top, text) =>
       text.endsWith(':')
@@ -59,10 +63,10 @@ function setParagraphs(sheets: PdfSheets, paragraphs: string[]): number {
   );
 }
 
-export function setCover(sheets: PdfSheets, printout: Printout, addPage: (name: string) => void): void {
+export function typesetCover(sheets: PdfSheets, printout: Printout, addPage: (name: string) => void): void {
   addPage('Read this first');
-  const top = setParagraphs(sheets, introductionOf(printout)) + 60;
-  if (printout.plan.isText) setRecipe(sheets, printout, { top, bottom: CONTENT.height }, []);
+  const top = typesetParagraphs(sheets, coverParagraphs(printout)) + 60;
+  if (printout.plan.isText) typesetRecipe(sheets, printout, { top, bottom: CONTENT_AREA.height }, []);
   addPage('The format');
-  setParagraphs(sheets, FORMAT_SUMMARY);
+  typesetParagraphs(sheets, FORMAT_SUMMARY);
 }

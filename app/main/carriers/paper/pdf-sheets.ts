@@ -1,5 +1,5 @@
 import PDFDocument from 'pdfkit';
-import { CONTENT, DPI, PAPERS, type Paper } from '../../../../core/paper/sheet.ts';
+import { CONTENT_AREA, DPI, PAPERS, type Paper } from '../../../../core/paper/sheet.ts';
 import type { Modules } from '../../../../core/qr/draw.ts';
 import { escapeInvisible } from '../../../../core/text.ts';
 import type { Sink } from '../../system/output.ts';
@@ -33,7 +33,7 @@ export function lineDots(points: number): number {
 }
 
 export function monoCharacters(points: number): number {
-  return Math.floor((CONTENT.width * POINTS_PER_DOT) / (MONO_ADVANCE * points));
+  return Math.floor((CONTENT_AREA.width * POINTS_PER_DOT) / (MONO_ADVANCE * points));
 }
 
 /** Writes a PDF. Positions are in printer dots, from the top left of CONTENT_AREA. */
@@ -60,7 +60,7 @@ export class PdfSheets {
       this.document,
       title,
       TITLE_POINTS,
-      (CONTENT.width - CORNER_DOTS) * POINTS_PER_DOT,
+      (CONTENT_AREA.width - CORNER_DOTS) * POINTS_PER_DOT,
     );
   }
 
@@ -70,7 +70,7 @@ export class PdfSheets {
     this.flush();
     this.document.addPage({ size: [width * POINTS_PER_DOT, height * POINTS_PER_DOT], margin: 0 });
     this.drawTitle(...this.pointsAt(0, 80));
-    this.line(corner, 80, { points: 11, right: CONTENT.width });
+    this.line(corner, 80, { points: 11, right: CONTENT_AREA.width });
     this.prose(facts, 165, HEADER_POINTS);
     this.line(signer, 238, { points: HEADER_POINTS, isMono: true });
   }
@@ -81,7 +81,7 @@ export class PdfSheets {
     const options = { lineBreak: false, baseline: 'alphabetic', features: NO_LIGATURES } as const;
     document.font(fontPath(isMono ? MONO_FONT : TEXT_FONT)).fontSize(points);
     const width = document.widthOfString(text, options) / POINTS_PER_DOT;
-    if (width > CONTENT.width) document.fontSize((points * CONTENT.width) / width);
+    if (width > CONTENT_AREA.width) document.fontSize((points * CONTENT_AREA.width) / width);
     document.text(text, ...this.pointsAt(right === undefined ? left : right - width, baseline), options);
   }
 
@@ -97,7 +97,7 @@ export class PdfSheets {
     for (const word of text.split(' ')) {
       const longer = `${lines.at(-1)} ${word}`.trimStart();
       const width = this.document.font(fontPath(TEXT_FONT)).fontSize(points).widthOfString(longer);
-      if (width <= CONTENT.width * POINTS_PER_DOT) lines[lines.length - 1] = longer;
+      if (width <= CONTENT_AREA.width * POINTS_PER_DOT) lines[lines.length - 1] = longer;
       else lines.push(word);
     }
     const leading = PROSE_LEADING * lineDots(points);
@@ -112,7 +112,7 @@ export class PdfSheets {
         this.document,
         escapeInvisible(text),
         points,
-        CONTENT.width * POINTS_PER_DOT,
+        CONTENT_AREA.width * POINTS_PER_DOT,
       )(...this.pointsAt(0, baseline));
   }
 
@@ -145,8 +145,8 @@ export class PdfSheets {
   private pointsAt(x: number, y: number): [number, number] {
     const { width, height } = this.paper;
     return [
-      (((width - CONTENT.width) >> 1) + x) * POINTS_PER_DOT,
-      (((height - CONTENT.height) >> 1) + y) * POINTS_PER_DOT,
+      (((width - CONTENT_AREA.width) >> 1) + x) * POINTS_PER_DOT,
+      (((height - CONTENT_AREA.height) >> 1) + y) * POINTS_PER_DOT,
     ];
   }
 }

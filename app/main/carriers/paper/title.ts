@@ -6,7 +6,7 @@ import { bundledPath } from '../../system/bundled.ts';
 import { fontFileName, TITLE_FONTS } from './fonts.ts';
 
 const MAX_GRAPHEMES = 200;
-const SMALLEST_SHARE = 0.6;
+const SMALLEST_SCALE = 0.6;
 const IGNORABLE = /\p{Default_Ignorable_Code_Point}/u;
 const HAS_RIGHT_TO_LEFT_LETTER =
   /[\p{Script=Arabic}\p{Script=Hebrew}\p{Script=Syriac}\p{Script=Thaana}\p{Script=Nko}]/u;
@@ -97,12 +97,12 @@ export function fitTitle(
   const graphemes = segments(title.normalize('NFC'), 'grapheme');
   for (let kept = Math.min(graphemes.length, MAX_GRAPHEMES); ; kept = Math.floor(kept * 0.9)) {
     const runs = runsOf(graphemes.slice(0, kept).join('') + (kept < graphemes.length ? '…' : ''));
-    const share = Math.min(1, width / runs.reduce((total, run) => total + widthOf(run, size), 0));
-    if (share < SMALLEST_SHARE && kept > 1) continue;
+    const scale = Math.min(1, width / runs.reduce((total, run) => total + widthOf(run, size), 0));
+    if (scale < SMALLEST_SCALE && kept > 1) continue;
     return (x, y) => {
       let left = x;
       for (const run of runs) {
-        const advance = widthOf(run, size * share);
+        const advance = widthOf(run, size * scale);
         const draw = (): unknown =>
           document.text(run.text, left, y, { lineBreak: false, baseline: 'alphabetic' });
         if (run.level % 2 === 0) withActualText(document, run.text, draw);

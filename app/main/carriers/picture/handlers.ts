@@ -6,8 +6,8 @@ import { draftOutput } from '../draft-output.ts';
 import { pictureTasks } from './tasks.ts';
 export const pictureSubject: Served<DiskStation> = serving(pictureRequests, (scope) => {
   const { station, draft } = scope;
-  const painter = station.tasks.newThread();
-  draft.onReplace(() => painter.close());
+  const thumbnailThread = station.tasks.newThread();
+  draft.onReplace(() => thumbnailThread.close());
   return {
     'picture.plan': ({ covers }, job) =>
       station.run(pictureTasks.planPictures, { spool: draft.parcel.spool, covers }, job),
@@ -23,6 +23,6 @@ export const pictureSubject: Served<DiskStation> = serving(pictureRequests, (sco
       await draft.noteSent('picture');
       return pictures;
     },
-    'picture.thumbnail': ({ path }, job) => painter.run(pictureTasks.thumbnail, path, job),
+    'picture.thumbnail': ({ path }, job) => thumbnailThread.run(pictureTasks.thumbnail, path, job),
   };
 });

@@ -7,7 +7,12 @@ import {
   type Hidden,
   hideInPixels,
 } from '../../../../core/picture/hiding.ts';
-import { bytesToHide, packShare, randomFirstSymbolId, spreadOver } from '../../../../core/picture/spread.ts';
+import {
+  bytesToHide,
+  encodePayload,
+  randomFirstSymbolId,
+  spreadOverCovers,
+} from '../../../../core/picture/spread.ts';
 import type { Spool } from '../../../../core/station/outbox/spool.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
@@ -42,7 +47,7 @@ export async function planPictures(
     capacities,
     transparency: transparent.slice(0, 3).join(' ') || null,
     bytesNeeded: bytesToHide(blocks),
-    coversNeeded: spreadOver(blocks, capacities)?.length ?? null,
+    coversNeeded: spreadOverCovers(blocks, capacities)?.length ?? null,
   };
 }
 
@@ -75,8 +80,8 @@ export async function hideParcel(
   context: TaskContext,
 ): Promise<HiddenPicture[]> {
   const { spool, covers, output, passphrase, plan } = request;
-  const shares = spreadOver(await openSpool(context.storage, spool), plan.capacities);
-  if (!shares) {
+  const payloads = spreadOverCovers(await openSpool(context.storage, spool), plan.capacities);
+  if (!payloads) {
     const [subject, verb] =
       covers.length === 1 ? ['The cover is', 'it holds'] : ['The covers are', 'they hold'];
     const cause = plan.transparency ? `${plan.transparency} So` : `${subject} too small:`;
@@ -87,14 +92,14 @@ export async function hideParcel(
     );
   }
   const firstSymbolId = randomFirstSymbolId();
-  const used = shares
-    .map((share, i) => ({ share, cover: covers[i] }))
-    .filter(({ share }) => share.length > 0);
+  const used = payloads
+    .map((payload, i) => ({ payload, cover: covers[i] }))
+    .filter(({ payload }) => payload.length > 0);
   const outputs = numberedOutputs(output, used.length);
   await produceFiles(outputs, async (sink, i) => {
-    const { share, cover } = used[i];
+    const { payload, cover } = used[i];
     context.progress({ label: 'Hiding', done: i, total: used.length });
-    const hidden: Hidden = { kind: 'packets', bytes: packShare(share, firstSymbolId) };
+    const hidden: Hidden = { kind: 'packets', bytes: encodePayload(payload, firstSymbolId) };
     sink.write(await coverWith(hidden, cover, passphrase, context));
   });
   return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));

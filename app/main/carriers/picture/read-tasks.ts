@@ -2,7 +2,7 @@ import { rethrowIfBug } from '../../../../core/failures.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { withHidden } from '../../../service/carriers/picture/reveal.ts';
-import { CUT_SHORT, type Seen } from '../../../service/reading/input.ts';
+import { CUT_SHORT_ADVICE, type Seen } from '../../../service/reading/input.ts';
 import type { ImageFile } from '../../images/open-image.ts';
 import { decodingImage, openImage } from '../../images/open-image.ts';
 import { readStill } from '../../images/read-codes.ts';
@@ -34,6 +34,6 @@ export async function readPicture({
 }): Promise<Seen> {
   const pixels = page === 0 ? async (): Promise<Pixels> => (await readCover(file)).pixels : null;
   const whole = await lumaOf(file, page, true).catch(rethrowIfBug);
-  const seen = await readStill(whole ?? (await lumaOf(file, page, false)));
-  return withHidden(whole ? seen : { ...seen, advice: CUT_SHORT }, file.kind, pixels, passphrase);
+  const result = await readStill(whole ?? (await lumaOf(file, page, false)));
+  return withHidden(whole ? result : { ...result, advice: CUT_SHORT_ADVICE }, file.kind, pixels, passphrase);
 }

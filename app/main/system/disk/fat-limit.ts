@@ -6,9 +6,9 @@ import { quote } from '../../../../core/text.ts';
 
 const FAT_LIMIT = 2 ** 32;
 /** A failed write counts as hitting the limit if the file is this close to it. No single write is larger. */
-const LAST_STRETCH = 2 ** 23;
+const NEAR_LIMIT_BYTES = 2 ** 23;
 const LINUX_FAT_TYPE = 0x4d44;
-const REFUSALS = ['EFBIG', 'ENOSPC', 'EINVAL', 'UNKNOWN'];
+const LIMIT_ERRORS = ['EFBIG', 'ENOSPC', 'EINVAL', 'UNKNOWN'];
 
 function tooLarge(name: string): AldisError {
   return new AldisError(
@@ -21,7 +21,7 @@ function tooLarge(name: string): AldisError {
  * Throws before any writing if the disk cannot hold a file of this size. The file must be new, and the disk have
  * room.
  */
-export function requireFits(file: number, path: string, size: number, name: string): void {
+export function requireWithinFatLimit(file: number, path: string, size: number, name: string): void {
   if (size < FAT_LIMIT) return;
   if (fs.statfsSync(path).type === LINUX_FAT_TYPE) throw tooLarge(name);
   if (process.platform !== 'win32') return;
@@ -30,13 +30,13 @@ export function requireFits(file: number, path: string, size: number, name: stri
     fs.ftruncateSync(file, FAT_LIMIT);
     fs.ftruncateSync(file, 0);
   } catch (error) {
-    throw REFUSALS.includes(systemCode(error) ?? '') ? tooLarge(name) : error;
+    throw LIMIT_ERRORS.includes(systemCode(error) ?? '') ? tooLarge(name) : error;
   }
 }
 
 /** Replaces a write error with a clear one if the file has reached FAT32's limit. Returns any other error unchanged. */
-export function blamingFat(error: unknown, file: number, name: string): unknown {
-  if (!REFUSALS.includes(systemCode(error) ?? '')) return error;
+export function toFatLimitError(error: unknown, file: number, name: string): unknown {
+  if (!LIMIT_ERRORS.includes(systemCode(error) ?? '')) return error;
   const room = FAT_LIMIT - fs.fstatSync(file).size;
-  return room >= 0 && room < LAST_STRETCH ? tooLarge(name) : error;
+  return room >= 0 && room < NEAR_LIMIT_BYTES ? tooLarge(name) : error;
 }

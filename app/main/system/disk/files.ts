@@ -5,7 +5,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { systemCode, toAldisError, tooLittleRoom } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
-import { onceReleased } from './held-files.ts';
+import { retryWhileLocked } from './locked-files.ts';
 
 const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
 const READ_BYTES = 2 ** 20;
@@ -30,8 +30,8 @@ export function remove(path: string): void {
   try {
     if (fs.lstatSync(path).isDirectory()) {
       for (const name of fs.readdirSync(path)) remove(join(path, name));
-      onceReleased(() => fs.rmdirSync(path));
-    } else onceReleased(() => fs.unlinkSync(path));
+      retryWhileLocked(() => fs.rmdirSync(path));
+    } else retryWhileLocked(() => fs.unlinkSync(path));
   } catch (error) {
     if (systemCode(error) !== 'ENOENT') throw error;
   }
@@ -39,7 +39,7 @@ export function remove(path: string): void {
 
 /** Replaces any file at `to`, in one step. */
 export function move(from: string, to: string): void {
-  onceReleased(() => fs.renameSync(from, to));
+  retryWhileLocked(() => fs.renameSync(from, to));
 }
 
 /** Waits until the folder's new names are on the disk. */
@@ -55,7 +55,7 @@ export function syncFolder(path: string): void {
 }
 
 /** Returns false if the disk refuses the time. FAT has none before 1980, and on Linux only its mounter may set one. */
-export function setTime(set: () => void): boolean {
+export function trySetTime(set: () => void): boolean {
   try {
     set();
     return true;
@@ -204,7 +204,7 @@ export function moveUnlessPresent(from: string, to: string): boolean {
     fs.linkSync(from, to);
   } catch {
     // Folders, and file systems without links, can only be renamed.
-    return onceReleased(() => {
+    return retryWhileLocked(() => {
       try {
         if (isPresent()) return false;
         fs.renameSync(from, to);

@@ -10,15 +10,15 @@ import { Placement } from '../../../../core/parcel/placement.ts';
 import type { Notes } from '../../../../core/station/notes.ts';
 import type { Chunks } from '../../../../core/streams.ts';
 import { quote } from '../../../../core/text.ts';
-import { blamingFat, requireFits } from '../disk/fat-limit.ts';
-import { isRealFolder, setTime } from '../disk/files.ts';
+import { requireWithinFatLimit, toFatLimitError } from '../disk/fat-limit.ts';
+import { isRealFolder, trySetTime } from '../disk/files.ts';
 import type { DiskRules } from './staging.ts';
 
 const SYNCS_AT_ONCE = 64;
 const fsync = promisify(fs.fsync);
 
 /** Runs `create`, and returns false if its path is taken. */
-function unlessTaken(create: () => void): boolean {
+function tryCreate(create: () => void): boolean {
   try {
     create();
     return true;
@@ -46,7 +46,7 @@ export class Extractor {
     this.notes = notes;
     this.placement = new Placement(
       rules,
-      (path) => unlessTaken(() => fs.mkdirSync(join(root, path))),
+      (path) => tryCreate(() => fs.mkdirSync(join(root, path))),
       (from, to) => notes.add(`Renamed ${quote(from)} to ${quote(to)}.`),
     );
   }
@@ -71,7 +71,7 @@ export class Extractor {
       const { mode: given } = fs.statSync(path);
       if ((given & 0o077 & ~mode) !== 0)
         ignoringUnsupported(() => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
-      this.date(mtime, (now, time) => fs.utimesSync(path, now, time));
+      this.setModifiedTime(mtime, (now, time) => fs.utimesSync(path, now, time));
     }
   }
 
@@ -83,18 +83,18 @@ export class Extractor {
   private async file(names: string[], entry: Entry, content: Chunks): Promise<void> {
     let file = -1;
     const saved = this.placement.leaf(names, (path) =>
-      unlessTaken(() => {
+      tryCreate(() => {
         file = fs.openSync(join(this.root, path), 'wx', (entry.mode & 0o777) | 0o400);
       }),
     );
     this.unsynced.push(file);
-    requireFits(file, join(this.root, saved), entry.size, entry.path);
+    requireWithinFatLimit(file, join(this.root, saved), entry.size, entry.path);
     try {
       for await (const chunk of content) fs.writeFileSync(file, chunk);
     } catch (error) {
-      throw blamingFat(error, file, entry.path);
+      throw toFatLimitError(error, file, entry.path);
     }
-    this.date(entry.mtime, (now, time) => fs.futimesSync(file, now, time));
+    this.setModifiedTime(entry.mtime, (now, time) => fs.futimesSync(file, now, time));
     if (!this.keepsModes && (entry.mode & 0o044) === 0)
       this.notes.addOnce(
         'This disk keeps no permissions, so files that were private can be read by anyone who has it.',
@@ -102,8 +102,8 @@ export class Extractor {
     if (this.unsynced.length >= SYNCS_AT_ONCE) await this.sync();
   }
 
-  private date(mtime: number, set: (now: Date, time: Date) => void): void {
-    if (mtime !== 0 && !setTime(() => set(new Date(), new Date(mtime * 1000))))
+  private setModifiedTime(mtime: number, set: (now: Date, time: Date) => void): void {
+    if (mtime !== 0 && !trySetTime(() => set(new Date(), new Date(mtime * 1000))))
       this.notes.addOnce('This disk would not take the times of some files, so they are dated now.');
   }
 
@@ -122,11 +122,11 @@ export class Extractor {
     }
     const made = ignoringUnsupported(() => {
       const saved = this.placement.leaf(names, (path) =>
-        unlessTaken(() => fs.symlinkSync(entry.target, join(this.root, path))),
+        tryCreate(() => fs.symlinkSync(entry.target, join(this.root, path))),
       );
       // Some systems report success, and make nothing.
       fs.readlinkSync(join(this.root, saved));
-      this.date(entry.mtime, (now, time) => fs.lutimesSync(join(this.root, saved), now, time));
+      this.setModifiedTime(entry.mtime, (now, time) => fs.lutimesSync(join(this.root, saved), now, time));
     });
     if (!made) this.leaveOut(entry, `this system cannot make its link to ${quote(entry.target)}`);
   }

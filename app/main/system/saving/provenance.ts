@@ -38,12 +38,12 @@ type Origin = FolderRecord['entries'][number];
 export type ReplacementCheck = (path: string) => void;
 
 /** A folder id that survives renames and remounts, which change the device number. Not every file system has one. */
-function lastingIdOf(folder: string): string | undefined {
+function stableIdOf(folder: string): string | undefined {
   const stats = statSync(folder, { bigint: true, throwIfNoEntry: false });
   return stats && stats.birthtimeNs > 0n ? `${stats.ino} ${stats.birthtimeNs}` : undefined;
 }
 
-function notFrom(path: string, signer: string): AldisError {
+function wrongSenderError(path: string, signer: string): AldisError {
   return new AldisError(
     'wrong-sender',
     `${quote(path)} did not come from ${formatFingerprint(signer)} before. To let that key add or replace it, name the sender. Nothing was changed.`,
@@ -62,7 +62,7 @@ export class Provenance {
   constructor(home: string, destination: string) {
     this.store = homeFolder(home, 'provenance');
     this.folder = realPath(destination);
-    this.folderId = lastingIdOf(this.folder);
+    this.folderId = stableIdOf(this.folder);
     const pathFor = (key: string): string =>
       join(this.store, `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.json`);
     this.path = pathFor(this.folderId ?? this.folder);
@@ -130,13 +130,13 @@ export class Provenance {
       const exists = lstatSync(join(this.folder, name), { throwIfNoEntry: false }) !== undefined;
       // On a case-insensitive disk, a different spelling of a name must not bypass the name's record.
       const origin = exact.get(name) ?? (exists ? folded.get(foldName(name)) : undefined);
-      if (!isNamed && (origin?.signer !== signer || !exact.has(name))) throw notFrom(name, signer);
+      if (!isNamed && (origin?.signer !== signer || !exact.has(name))) throw wrongSenderError(name, signer);
       if (!isNamed && origin) sent.set(name, this.sentPaths(origin));
       // Another signer's time counts only while their files still exist, and only if it is not in the future.
       const counts = origin && (origin.signer === signer || (exists && origin.time <= Date.now()));
       const lastApplied = Math.max(
         counts ? origin.time : 0,
-        exists && !origin ? this.lastInLostFolders(name, signer) : 0,
+        exists && !origin ? this.latestInMissingFolders(name, signer) : 0,
       );
       if (manifest.time < lastApplied) {
         const [theirs, ours] = [manifest.time, lastApplied].map((time) => new Date(time).toISOString());
@@ -149,12 +149,12 @@ export class Provenance {
     return (path) => {
       const [name] = path.split('/', 1);
       if (path !== name && sent.get(name)?.has(path.slice(name.length)) === false)
-        throw notFrom(path, signer);
+        throw wrongSenderError(path, signer);
     };
   }
 
   /** The latest time for this name in any vanished folder. A folder that moved to another disk has a new id and path. */
-  private lastInLostFolders(name: string, signer: string): number {
+  private latestInMissingFolders(name: string, signer: string): number {
     return this.others
       .flatMap(({ folder, entries }) =>
         entries.filter(

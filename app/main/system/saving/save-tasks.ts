@@ -21,12 +21,12 @@ import { linesOf, quote } from '../../../../core/text.ts';
 import { makeFolder, requireRoom } from '../disk/files.ts';
 import { homeOf } from '../disk-storage.ts';
 import { writeToStream } from '../output.ts';
-import { Privacy, refusalOf } from '../privacy.ts';
+import { Privacy, privatePathError } from '../privacy.ts';
 import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
 import { Provenance } from './provenance.ts';
 import { Staging } from './staging.ts';
 import { type Unpacked, unpackInto } from './unpack-task.ts';
-import { Update } from './update.ts';
+import { FolderUpdate } from './update.ts';
 
 interface DiskSave extends SaveRequest {
   /** Set to replace existing files. `isNamed` means that the user named the signer, instead of relying on provenance. */
@@ -49,16 +49,16 @@ async function commit(
   if (update) {
     const provenance = new Provenance(home, destination);
     const requireSent = provenance.authorize(names, manifest, update.isNamed);
-    const changes = await Update.plan(staging.root, destination, (path, target) => {
+    const changes = await FolderUpdate.plan(staging.root, destination, (path, target) => {
       requireSent(path);
-      if (privacy.isPrivateEntry(target, lstatSync(target))) throw refusalOf(target);
+      if (privacy.isPrivateEntry(target, lstatSync(target))) throw privatePathError(target);
     });
     // Recorded before any file changes, so that an older parcel is still refused after a crash midway.
     provenance.record(staging.root, names, manifest, { isUpdate: true });
     changes.apply();
     return names.map((name) => join(destination, name));
   }
-  const { paths, created } = await staging.deliver(notes);
+  const { paths, created } = await staging.moveToDestination(notes);
   try {
     if (isRecorded) new Provenance(home, destination).record(destination, created, manifest);
   } catch (error) {

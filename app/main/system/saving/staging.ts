@@ -23,7 +23,7 @@ const POSIX_MAX_PATH = process.platform === 'darwin' ? 1023 : 4095;
 /** Room for " (99)" on a top-level name, and the separator. */
 const PATH_MARGIN = 6;
 const SHORTEST_PATH_LIMIT = 160;
-const AWAIT_DISK_MS = 365 * 24 * 3600 * 1000;
+const KEEP_RECORD_MS = 365 * 24 * 3600 * 1000;
 
 export interface DiskRules extends NameRules {
   /** False on FAT, where all files have the same permissions. */
@@ -75,7 +75,7 @@ export class Staging {
       const named = stats?.isFile() ? readIfPresent(record)?.toString() : null;
       const root = named && basename(named) === name ? named : record;
       // A missing folder may be on an unplugged disk, so its record is kept for a year.
-      if (!fs.existsSync(root) && Date.now() - (stats?.mtimeMs ?? 0) < AWAIT_DISK_MS) continue;
+      if (!fs.existsSync(root) && Date.now() - (stats?.mtimeMs ?? 0) < KEEP_RECORD_MS) continue;
       try {
         remove(root);
         remove(record);
@@ -95,7 +95,7 @@ export class Staging {
    * Moves each top-level entry to the destination, overwriting nothing. Returns their paths, and the names that are
    * new.
    */
-  async deliver(notes: Notes): Promise<{ paths: string[]; created: string[] }> {
+  async moveToDestination(notes: Notes): Promise<{ paths: string[]; created: string[] }> {
     const names = this.topLevelNames();
     const siblings = new Set(names);
     const placed: { path: string; isNew: boolean }[] = [];

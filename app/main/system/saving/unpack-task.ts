@@ -15,7 +15,7 @@ import { Staging } from './staging.ts';
 
 const POLL_MS = 15;
 /** Early unpacking gives up if a block takes longer than this, since it gains nothing on so slow a carrier. */
-const PATIENCE_MS = 5000;
+const BLOCK_TIMEOUT_MS = 5000;
 
 /** A staging folder that holds a whole, verified parcel. */
 export interface Unpacked extends Pick<Staging, 'root' | 'rules'> {
@@ -53,7 +53,7 @@ function arrivingBlocks({ storage, signal }: TaskContext): AsyncBlockSource {
       for (let waited = 0; ; waited += POLL_MS) {
         throwIfCancelled(signal);
         const bytes = await store.read(ref);
-        if (bytes || waited > PATIENCE_MS) return bytes;
+        if (bytes || waited > BLOCK_TIMEOUT_MS) return bytes;
         await sleep(POLL_MS);
       }
     },

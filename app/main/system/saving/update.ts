@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
 import { fromFailure, recordIfBug, toAldisError, toFailure } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
-import { makePrivateFolder, move, scratchPath, setTime, syncFolder } from '../disk/files.ts';
-import { onceReleased } from '../disk/held-files.ts';
+import { makePrivateFolder, move, scratchPath, syncFolder, trySetTime } from '../disk/files.ts';
+import { retryWhileLocked } from '../disk/locked-files.ts';
 import { isIdentical } from './identical.ts';
 
 interface Change {
@@ -15,18 +15,18 @@ interface Change {
   oldMode: number | null;
 }
 
-export class Update {
+export class FolderUpdate {
   private readonly root: string;
   private readonly changes: Change[] = [];
   /** The times to set on folders, and on files that differ only in their time. */
   private readonly times: { target: string; mtime: Date }[] = [];
 
   private readonly modes: { target: string; mode: number; oldMode: number }[] = [];
-  private readonly mayTouch: (path: string, target: string) => void;
+  private readonly checkExisting: (path: string, target: string) => void;
 
-  private constructor(root: string, mayTouch: (path: string, target: string) => void) {
+  private constructor(root: string, checkExisting: (path: string, target: string) => void) {
     this.root = root;
-    this.mayTouch = mayTouch;
+    this.checkExisting = checkExisting;
   }
 
   /**
@@ -37,9 +37,9 @@ export class Update {
   static async plan(
     root: string,
     destination: string,
-    mayTouch: (path: string, target: string) => void,
-  ): Promise<Update> {
-    const update = new Update(root, mayTouch);
+    checkExisting: (path: string, target: string) => void,
+  ): Promise<FolderUpdate> {
+    const update = new FolderUpdate(root, checkExisting);
     await update.compare(root, destination, '');
     return update;
   }
@@ -53,7 +53,7 @@ export class Update {
     try {
       // Renaming a file to itself fails on Windows if the file is open, which finds most failures before any change.
       for (const { target, oldMode } of this.changes)
-        if (oldMode !== null) updating(target, () => onceReleased(() => fs.renameSync(target, target)));
+        if (oldMode !== null) updating(target, () => retryWhileLocked(() => fs.renameSync(target, target)));
       // Modes are set first, so that new files never appear in a folder that has yet to be made private.
       for (const { target, mode } of this.modes) {
         updating(target, () => fs.chmodSync(target, mode));
@@ -80,7 +80,7 @@ export class Update {
       });
     }
     for (const folder of new Set(this.changes.map(({ target }) => dirname(target)))) syncFolder(folder);
-    for (const { target, mtime } of this.times) setTime(() => fs.utimesSync(target, new Date(), mtime));
+    for (const { target, mtime } of this.times) trySetTime(() => fs.utimesSync(target, new Date(), mtime));
   }
 
   private async compare(from: string, into: string, prefix: string): Promise<void> {
@@ -88,7 +88,7 @@ export class Update {
       const [staged, target] = [join(from, name), join(into, name)];
       const ours = fs.lstatSync(staged);
       const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
-      if (theirs) this.mayTouch(prefix + name, target);
+      if (theirs) this.checkExisting(prefix + name, target);
       // A link to a folder is not a folder here, so nothing is ever written through one.
       if (theirs && theirs.isDirectory() !== ours.isDirectory()) {
         const [is, was] = ours.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
@@ -129,7 +129,7 @@ function keepCopy(path: string, copy: string): void {
   } catch {
     // FAT has no hard links.
     fs.copyFileSync(path, copy);
-    setTime(() => fs.utimesSync(copy, stats.atime, stats.mtime));
+    trySetTime(() => fs.utimesSync(copy, stats.atime, stats.mtime));
   }
 }
 

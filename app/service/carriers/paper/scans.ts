@@ -3,13 +3,13 @@ import { decodePnm } from '../../../../core/paper/pnm.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import type { Task } from '../../../../core/station/tasks.ts';
 import { formatBytes } from '../../../../core/text.ts';
-import { type Content, CUT_SHORT, foundIn, type InputReader, type Seen } from '../../reading/input.ts';
+import { type Content, CUT_SHORT_ADVICE, foundIn, type InputReader, type Seen } from '../../reading/input.ts';
 import { checkPixelCount } from '../../reading/pixel-limit.ts';
 
 /** A PNM or ZIP file is read whole into memory, so its size is limited. */
 const MAX_BYTES = 256e6;
 
-export async function allOf({ size, bytes, chunks }: Content, remedy: string): Promise<Uint8Array> {
+export async function readWhole({ size, bytes, chunks }: Content, remedy: string): Promise<Uint8Array> {
   if (bytes) return bytes;
   if (size > MAX_BYTES)
     throw new AldisError('limit', `it is over the limit of ${formatBytes(MAX_BYTES)}. ${remedy}`);
@@ -28,12 +28,15 @@ export function pnmFiles(readStill: Task<LumaImage, Seen>): InputReader {
     readsMemory: true,
     async *read(input, { pool }) {
       let page = 0;
-      for (const image of decodePnm(await allOf(input.content, 'Scan in grey, or to PNG'), checkPixelCount)) {
+      for (const image of decodePnm(
+        await readWhole(input.content, 'Scan in grey, or to PNG'),
+        checkPixelCount,
+      )) {
         const index = page++;
-        const seeing = pool.run(readStill, image, { transfer: [image.data.buffer as ArrayBuffer] });
+        const pending = pool.run(readStill, image, { transfer: [image.data.buffer as ArrayBuffer] });
         yield {
-          found: seeing.then((seen) =>
-            foundIn(input, index, image.isCutShort ? { ...seen, advice: CUT_SHORT } : seen),
+          found: pending.then((result) =>
+            foundIn(input, index, image.isCutShort ? { ...result, advice: CUT_SHORT_ADVICE } : result),
           ),
         };
       }

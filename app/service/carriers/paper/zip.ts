@@ -6,7 +6,7 @@ import { formatBytes, plural, quote } from '../../../../core/text.ts';
 import type { Content, Input, InputReader } from '../../reading/input.ts';
 import { byName, reportUnread } from '../../reading/read-listed.ts';
 import { recogniseAtSight } from '../../reading/recognise.ts';
-import { allOf } from './scans.ts';
+import { readWhole } from './scans.ts';
 
 const ZIP_LIMITS = { entries: 2000, entryBytes: 128e6, totalBytes: 8e9 };
 /** Folder entries, and the files that macOS adds to an archive. */
@@ -39,7 +39,7 @@ function nameOf(written: string): string {
 /** The archive's files, in order of name. None is written to the disk. */
 async function* membersOf({ path, content }: Input): AsyncGenerator<{ path: string; open(): Content }> {
   const { unzipSync } = await import('./zip-library.ts');
-  const zip = await allOf(content, 'Unpack it, and give the folder');
+  const zip = await readWhole(content, 'Unpack it, and give the folder');
   const refuse = (code: 'limit' | 'malformed', reason: string): never => {
     throw new AldisError(code, `${reason}. Unpack it yourself, and give the folder`);
   };

@@ -2,12 +2,12 @@ import type { SendableBlock } from '../parcel/block.ts';
 import { BlockSender } from '../parcel/block-sender.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE } from '../parcel/packet.ts';
 import { drawBytes, drawText, type Modules } from '../qr/draw.ts';
-import { denseCode, type Serial, textCode } from './label.ts';
-import type { PaperPlan, Slot } from './plan.ts';
+import { denseCode, type RecipeSerial, textCode } from './label.ts';
+import type { Cell, PaperPlan } from './plan.ts';
 import { SHARE_OFFSETS } from './shares.ts';
 
 /** Encodes the QR codes that a plan puts on each page. */
-export class PageDealer {
+export class PageEncoder {
   /** The printout's id: the first four hex digits of the manifest's hash. */
   readonly printout: string;
   private readonly plan: PaperPlan<SendableBlock>;
@@ -30,7 +30,7 @@ export class PageDealer {
     });
   }
 
-  private contentOf(slot: Slot<SendableBlock>, share: Uint8Array): [Serial, Uint8Array] {
+  private contentOf(slot: Cell<SendableBlock>, share: Uint8Array): [RecipeSerial, Uint8Array] {
     const { symbolsPerCode, sources } = this.plan;
     const codeBytes = symbolsPerCode * SHARED_SYMBOL_SIZE;
     const { total } = sources;

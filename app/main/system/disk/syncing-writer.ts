@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 const SYNC_BYTES = 2 ** 25;
 
 /** Writes a file and syncs it in the background every 32 MiB, so that the final sync is short. */
-export class SteadyWriter {
+export class SyncingWriter {
   private readonly file: number;
   private unsynced = 0;
   private syncing: Promise<void> | undefined;
@@ -29,7 +29,7 @@ export class SteadyWriter {
   }
 
   /** Waits for any background sync, and throws if one failed. Call this before closing the file. */
-  async settle(): Promise<void> {
+  async waitForSync(): Promise<void> {
     await this.syncing;
   }
 }

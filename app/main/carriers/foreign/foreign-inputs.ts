@@ -3,14 +3,14 @@ import { packetInCode } from '../../../../core/codes.ts';
 import { shareInCode } from '../../../../core/paper/shares.ts';
 import { decodePacket } from '../../../../core/parcel/packet.ts';
 import type { Found } from '../../../../core/station/inbox/found.ts';
-import type { Content } from './foreign-files.ts';
+import type { PathOrBytes } from './foreign-files.ts';
 
 const MAX_CODES = 70_000;
 const MAX_CODE_BYTES = 64 * 2 ** 20;
 
 /** Collects the codes and files that were read and are not in Aldis's format, to be examined as other tools' formats. */
-export class ForeignPile {
-  readonly files: Content[] = [];
+export class ForeignInputs {
+  readonly files: PathOrBytes[] = [];
   private readonly byHash = new Map<string, Uint8Array>();
   private bytes = 0;
 

@@ -6,7 +6,7 @@ import { type DensityRules, MAX_PAGES } from './sheet.ts';
 const LEAST_MANIFESTS = 3;
 const OWNER_RANGE = 2 ** 20;
 
-export interface Need<Block> {
+export interface BlockCodes<Block> {
   block: Block;
   /** How many codes its source symbols take. */
   sourceCodes: number;
@@ -14,7 +14,7 @@ export interface Need<Block> {
   firstSerial: number;
 }
 
-interface Terms extends Omit<DensityRules, 'grid' | 'scanDpi'> {
+interface AllocationRules extends Omit<DensityRules, 'grid' | 'scanDpi'> {
   perPage: number;
   spare: number;
   /** Prints the data twice if it fits twice on a single page, since the restore recipe cannot use repair symbols. */
@@ -22,8 +22,8 @@ interface Terms extends Omit<DensityRules, 'grid' | 'scanDpi'> {
 }
 
 /** How many of `lost` unreadable codes may hit a block that has this fraction of all codes: the mean plus 3 sigma. */
-function lossesFor(share: number, lost: number): number {
-  return Math.min(Math.ceil(lost * share + 3 * Math.sqrt(lost * share * (1 - share))), lost);
+function likelyLosses(fraction: number, lost: number): number {
+  return Math.min(Math.ceil(lost * fraction + 3 * Math.sqrt(lost * fraction * (1 - fraction))), lost);
 }
 
 /** Repeats each index `counts[index]` times, evenly spread, so that a lost page affects all blocks equally. */
@@ -37,24 +37,24 @@ function interleave(counts: number[]): number[] {
 }
 
 /** For each block, how many of its codes remain if the `spare` pages that hold the most of them are lost. */
-function survivors(owners: number[], count: number, { perPage, spare }: Terms): number[] {
+function survivors(owners: number[], count: number, { perPage, spare }: AllocationRules): number[] {
   const byPage = Array.from({ length: count }, () => new Int32Array(owners.length / perPage));
   for (const [at, owner] of owners.entries()) if (owner < count) byPage[owner][Math.floor(at / perPage)]++;
   return byPage.map((pages) => sum([...pages.sort().subarray(0, pages.length - spare)]));
 }
 
 /** Fills whole pages. Each code is a block and the code's number within it. Null if over the page limit. */
-export function allot<Block>(
-  manifest: Need<Block>,
-  needs: Need<Block>[],
-  terms: Terms,
-): [Need<Block>, number][] | null {
-  const { perPage, spare, repairsWithAllPages, repairsWithSparesLost, wantsCopies } = terms;
-  const total = sum(needs.map(({ sourceCodes }) => sourceCodes));
+export function allocateCodes<Block>(
+  manifest: BlockCodes<Block>,
+  blocks: BlockCodes<Block>[],
+  rules: AllocationRules,
+): [BlockCodes<Block>, number][] | null {
+  const { perPage, spare, repairsWithAllPages, repairsWithSparesLost, wantsCopies } = rules;
+  const total = sum(blocks.map(({ sourceCodes }) => sourceCodes));
   if (total > MAX_PAGES * perPage) return null;
-  const early = needs.map(({ sourceCodes, firstSerial }) => (firstSerial > 0 ? sourceCodes : 0));
+  const early = blocks.map(({ sourceCodes, firstSerial }) => (firstSerial > 0 ? sourceCodes : 0));
   const data = interleave(early);
-  let late = needs.map(({ sourceCodes }) => Math.floor((spare * perPage * sourceCodes) / total));
+  let late = blocks.map(({ sourceCodes }) => Math.floor((spare * perPage * sourceCodes) / total));
   for (;;) {
     const placed = data.length + sum(late);
     const manifestsFor = (pages: number): number =>
@@ -66,21 +66,27 @@ export function allot<Block>(
     const room = pages * perPage - placed - manifestsFor(pages);
     const copies = wantsCopies && pages === 1 && room >= data.length ? data.length : 0;
     // Room that is left over becomes more repair.
-    const extras = needs.map(({ sourceCodes }) => Math.floor(((room - copies) * sourceCodes) / total));
+    const extras = blocks.map(({ sourceCodes }) => Math.floor(((room - copies) * sourceCodes) / total));
     extras[0] += room - copies - sum(extras);
     const counts = late.map((count, i) => count + extras[i]);
     const owners = [...data, ...interleave([...counts, manifestsFor(pages)])];
-    const left = survivors([...owners, ...new Array<number>(copies).fill(needs.length)], needs.length, terms);
-    const shortfalls = needs.map(({ sourceCodes }, i) => {
-      const extra = (lost: number): number => lossesFor(sourceCodes / total, lost);
+    const left = survivors(
+      [...owners, ...new Array<number>(copies).fill(blocks.length)],
+      blocks.length,
+      rules,
+    );
+    const shortfalls = blocks.map(({ sourceCodes }, i) => {
+      const extra = (lost: number): number => likelyLosses(sourceCodes / total, lost);
       const withAllPages = extra(repairsWithAllPages * pages) - early[i] - counts[i];
       const withSparesLost = extra(repairsWithSparesLost * (pages - spare)) - left[i];
       return Math.max(0, sourceCodes + Math.max(withAllPages, withSparesLost));
     });
     if (sum(shortfalls) === 0) {
-      const numbers = new Array<number>(needs.length + 1).fill(0);
-      const run = owners.map((owner): [Need<Block>, number] =>
-        needs[owner] ? [needs[owner], numbers[owner]++] : [manifest, numbers[owner]++ % manifest.sourceCodes],
+      const numbers = new Array<number>(blocks.length + 1).fill(0);
+      const run = owners.map((owner): [BlockCodes<Block>, number] =>
+        blocks[owner]
+          ? [blocks[owner], numbers[owner]++]
+          : [manifest, numbers[owner]++ % manifest.sourceCodes],
       );
       // The copies are in reverse order, which puts each on the opposite side of the page from its original.
       return [...run, ...run.slice(0, copies).reverse()];

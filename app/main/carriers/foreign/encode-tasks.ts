@@ -23,7 +23,7 @@ import {
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
-import { bytesOf, type Content, hashOf, MAX_FOREIGN_BYTES, sizeOf } from './foreign-files.ts';
+import { bytesOf, hashOf, MAX_FOREIGN_BYTES, type PathOrBytes, sizeOf } from './foreign-files.ts';
 import { nativeSigner } from './native-ed25519.ts';
 
 /** Small enough for a laptop's webcam. */
@@ -32,7 +32,7 @@ const DEFAULT_CHUNK_BYTES = 500;
 
 export interface ForeignRequest {
   format: ForeignFormat;
-  content: Content;
+  content: PathOrBytes;
   /** Not needed for chunks. */
   identity?: Identity;
   protocol?: Protocol;
@@ -43,7 +43,7 @@ export interface ForeignRequest {
   dialect?: ChunkDialect;
 }
 
-export interface Made {
+export interface ForeignData {
   /** The encoded data as a single file. */
   bytes: Uint8Array;
   /** The encoded data as the contents of QR codes. Null for a format that has no QR form. */
@@ -63,7 +63,7 @@ const MOST_RECORDS: Partial<Record<ForeignFormat, number>> = {
   xor: MAX_RECORDS_PER_CODE,
 };
 
-export function makeForeign(request: ForeignRequest, { signal, progress }: TaskContext): Made {
+export function encodeForeign(request: ForeignRequest, { signal, progress }: TaskContext): ForeignData {
   const { format, content, identity, protocol, type } = request;
   if (format === 'chunks' || !identity) {
     const codes = encodeChunks(
@@ -75,7 +75,7 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
     return { bytes: concat(codes), codes, level: 'M', blsKey: null, signer: null };
   }
   const signer = nativeSigner(identity);
-  const made = (bytes: Uint8Array, codes: Uint8Array[] | null = null): Made => ({
+  const encoded = (bytes: Uint8Array, codes: Uint8Array[] | null = null): ForeignData => ({
     bytes,
     codes,
     level: 'L',
@@ -84,7 +84,7 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
   });
   if (format === 'attestation') {
     const record = attest(signer, hashOf(content));
-    return { ...made(record, [record]), level: 'M' };
+    return { ...encoded(record, [record]), level: 'M' };
   }
 
   const total = payloadCountFor(sizeOf(content));
@@ -101,20 +101,20 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
   };
   if (format === 'frame') {
     const { frame, blsKey } = createFrame(stream, { publicKey: signer.publicKey, type, onProgress });
-    return { ...made(frame), blsKey: toHex(blsKey) };
+    return { ...encoded(frame), blsKey: toHex(blsKey) };
   }
   const records: Uint8Array[] = [];
   for (const record of createChain(signer, payloadsOf(stream), { type })) onProgress(records.push(record));
-  if (format === 'chain') return made(concat(records));
+  if (format === 'chain') return encoded(concat(records));
   const codes =
     format === 'nested'
       ? encodeNested(records, NESTED_RECORDS_PER_CODE)
       : [format === 'xor' ? encodeXor(records, bytesOf(request.carrier ?? '')) : encodeBinary(records)];
-  return made(concat(codes), codes);
+  return encoded(concat(codes), codes);
 }
 
 /** Signs a chain with one record for each of the given payloads. */
-export function makeRecords({
+export function signRecords({
   identity,
   payloads,
   type,
@@ -122,7 +122,7 @@ export function makeRecords({
   identity: Identity;
   payloads: Uint8Array[];
   type: number;
-}): Made {
+}): ForeignData {
   const signer = nativeSigner(identity);
   const records = [...createChain(signer, payloads, { type })];
   const codes =

@@ -9,18 +9,18 @@ import { DEFAULT_NAME } from '../../../../core/station/keys/key-name.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../core/station/station.ts';
 
-export interface Printing {
+export interface PrintJob {
   parcel: SpooledParcel;
   recipients: Recipient[];
   /** Empty unless the parcel was packed with `packOptionsForShares`. */
   shares: Uint8Array[];
 }
 
-export async function printingOf(
+export async function preparePrintJob(
   { keyring }: Station,
   parcel: SpooledParcel,
   encryption?: Encryption,
-): Promise<Printing> {
+): Promise<PrintJob> {
   const keys = recipientsIn(encryption);
   const holders = await Promise.all(
     [...new Set(keys.map(fingerprintOf))].map((each) => keyring.senderOf(each)),
