@@ -1,6 +1,5 @@
 // Resolves the argument of --to, --from and `key trust` to a key.
 
-import { statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../core/errors.ts';
 import { rethrowIfBug } from '../../core/failures.ts';
@@ -12,15 +11,7 @@ import type { Station } from '../../core/station/station.ts';
 import type { Tasks } from '../../core/station/tasks.ts';
 import { quote } from '../../core/text.ts';
 import { keyTextInFile } from '../main/desk/key-files.ts';
-
-/** Whether the path exists and is not a folder. A pipe counts, such as one from a shell's <(…). */
-function isReadable(path: string): boolean {
-  try {
-    return !statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
+import { isFileOrPipe } from '../main/system/disk/files.ts';
 
 async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
   const text = await keyTextInFile(tasks, path);
@@ -36,7 +27,7 @@ async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
  * keys.
  */
 export async function keyNamedBy({ keyring, tasks }: Station, argument: string): Promise<OfferedKey> {
-  const isFile = isReadable(argument);
+  const isFile = isFileOrPipe(argument);
   const fingerprint = await keyring.fingerprintFor(argument);
   if (!fingerprint) {
     if (isFile) return keyInFile(tasks, argument);

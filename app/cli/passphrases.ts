@@ -2,18 +2,13 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { AldisError } from '../../core/errors.ts';
-import { toAldisError } from '../../core/failures.ts';
 import { decodeSavedText, quote } from '../../core/text.ts';
+import { tryTo } from '../main/system/disk/files.ts';
 import type { Run } from './run.ts';
 
 /** The file's text, without its byte-order mark or its final line end. */
 export function readPassphraseFile(path: string): string {
-  let bytes: Uint8Array;
-  try {
-    bytes = readFileSync(path);
-  } catch (error) {
-    throw toAldisError(error, `read the passphrase file ${quote(path)}`);
-  }
+  const bytes = tryTo(`read the passphrase file ${quote(path)}`, () => readFileSync(path));
   const text = decodeSavedText(bytes);
   if (text === null)
     throw new AldisError(

@@ -1,8 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AldisError, cancelled } from '../../core/errors.ts';
-import type { Extent } from '../../core/station/outbox/sealed-file.ts';
-import { freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
+import { type Extent, freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { Station } from '../../core/station/station.ts';
 import { ChunkReader, collect } from '../../core/streams.ts';

@@ -76,15 +76,8 @@ export function findingOfRecords(
     })(),
     verifier,
   );
-  const {
-    verified,
-    failed,
-    firstFailedSignature,
-    firstBrokenLink,
-    isHeadMissing,
-    firstSignerChange,
-    signers,
-  } = report;
+  const { verified, failed, firstFailedSignature, firstBrokenLink, isHeadMissing, firstSignerChange } =
+    report;
   const payloads = records.map((record) => parseRecord(record).payload);
   const wrapped = unwrapData(concat(payloads));
   const isWhole = wrapped.data.length === wrapped.declaredLength;
@@ -137,7 +130,7 @@ export function findingOfRecords(
     verdict,
     summary: summaries[verdict],
     statements,
-    signer: report.isValid && firstSignerChange === null ? signers[0] : null,
+    signer: report.isValid && firstSignerChange === null ? report.signers[0] : null,
     data: hasData ? wrapped.data : null,
     fileName: dotFileName(wrapped),
     record: records.length === 1 ? records[0] : undefined,

@@ -4,9 +4,9 @@ import { AldisError, hasCode } from '../errors.ts';
 import { fingerprintOf } from '../identity/fingerprint.ts';
 import { distinct, idOf } from '../parcel/block.ts';
 import { PacketCollection } from '../parcel/collection.ts';
-import { blockListOf, type Manifest } from '../parcel/manifest.ts';
+import type { Manifest } from '../parcel/manifest.ts';
 import { type Packet, symbolCount } from '../parcel/packet.ts';
-import { readVerified, verifiedBlocks } from '../parcel/unpack.ts';
+import { fetchBlockList, verifiedBlocks } from '../parcel/unpack.ts';
 import { plural } from '../text.ts';
 import { Coverage, type PrintoutCoverage } from './coverage.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
@@ -110,8 +110,7 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
 
   const [manifest] = packets.manifests();
   const tablesRead = manifest?.tables.every((ref) => packets.read(ref));
-  const data =
-    tablesRead && !manifest.inline ? blockListOf(manifest, (ref) => readVerified(packets, ref)).data : [];
+  const data = tablesRead && !manifest.inline ? (await fetchBlockList(manifest, packets)).data : [];
   const wanted = distinct([...(manifest?.tables ?? []), ...data]);
   const ofManifest = [...tallies.values()].filter((tally) => tally.isManifest);
   const margins = wanted.map(
@@ -136,14 +135,8 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
   };
 }
 
-export function describeMargin({
-  restores,
-  spareCodes,
-  sparePages,
-  fingerprint,
-  coverage,
-  shares,
-}: PrintoutCheck): string {
+export function describeMargin(check: PrintoutCheck): string {
+  const { restores, spareCodes, sparePages, fingerprint, coverage, shares } = check;
   if (!restores && shares && spareCodes >= 0)
     return 'The encrypted archive is whole, but no sound share of it could be read.';
   if (!restores) {

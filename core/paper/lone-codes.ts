@@ -1,8 +1,7 @@
 // Finds isolated codes by their appearance, without decoding them: on a key's backup, or a page of one large code.
 import { crop, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
-import type { CodeSample } from './page-measure.ts';
-import { mean, variance } from './page-measure.ts';
+import { type CodeSample, mean, variance } from './page-measure.ts';
 
 const THUMBNAIL_PIXELS = 150;
 /** Box blur radii in thumbnail pixels. The first evens out fine modules, and the second large ones. */

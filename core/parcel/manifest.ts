@@ -194,13 +194,8 @@ export function decodeManifest(bytes: Uint8Array): Manifest {
   return manifest;
 }
 
-function checkLimits({
-  joinedSize,
-  streamSize,
-  entryCount,
-  dataBlockCount,
-  indexBlockCount,
-}: Manifest): void {
+function checkLimits(manifest: Manifest): void {
+  const { joinedSize, streamSize, entryCount, dataBlockCount, indexBlockCount } = manifest;
   const refuse = (claim: string, limit: string): never => {
     throw new AldisError('limit', `The transfer claims ${claim}, but ${limit}.`);
   };

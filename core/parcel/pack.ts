@@ -31,15 +31,9 @@ export interface CompressedPiece {
   frameRef?: BlockRef;
 }
 
-export async function compressPiece({
-  piece,
-  level,
-}: {
-  piece: Uint8Array;
-  level: number;
-}): Promise<CompressedPiece> {
-  const frame = await compress(piece, level);
-  return { piece: refOf(piece), frame, frameRef: refOf(frame) };
+export async function compressPiece(job: { piece: Uint8Array; level: number }): Promise<CompressedPiece> {
+  const frame = await compress(job.piece, job.level);
+  return { piece: refOf(job.piece), frame, frameRef: refOf(frame) };
 }
 
 export interface PackOptions {
@@ -67,16 +61,10 @@ export async function packEntries(
   entries: Iterable<EntryWithContent> | AsyncIterable<EntryWithContent>,
   contentBytes: number,
   store: (block: PackedBlock, bytes: Uint8Array) => unknown,
-  {
-    identity,
-    alias = '',
-    encryption,
-    time = Date.now(),
-    signal,
-    onProgress,
-    compressor = compressPiece,
-  }: PackOptions,
+  options: PackOptions,
 ): Promise<void> {
+  const { identity, alias = '', encryption, time = Date.now() } = options;
+  const { signal, onProgress, compressor = compressPiece } = options;
   if (utf8(alias).length > MAX_ALIAS_BYTES) {
     throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
   }

@@ -3,8 +3,7 @@ import type { Chunks } from '../streams.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 import type { Manifest } from './manifest.ts';
 import { SignedIndex } from './signed-index.ts';
-import type { AsyncBlockSource } from './unpack.ts';
-import { fetchVerified } from './unpack.ts';
+import { type AsyncBlockSource, fetchVerified } from './unpack.ts';
 
 /** The entries of an incomplete parcel that verified blocks cover in full. The rest go to `onMissing`. */
 export async function* salvageEntries(

@@ -2,8 +2,7 @@ import { AldisError } from '../errors.ts';
 import { type BlockRef, refOf } from './block.ts';
 import type { BlockList, Manifest } from './manifest.ts';
 import { type IndexRecord, type Piece, readIndex } from './parcel-index.ts';
-import type { AsyncBlockSource } from './unpack.ts';
-import { fetchBlockList, fetchVerified } from './unpack.ts';
+import { type AsyncBlockSource, fetchBlockList, fetchVerified } from './unpack.ts';
 import { decompress } from './zstd.ts';
 
 /** A parcel's index, read from the blocks that have arrived and checked against the manifest. */

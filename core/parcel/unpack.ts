@@ -5,8 +5,7 @@ import type { Chunks } from '../streams.ts';
 import { type BlockRef, refOf } from './block.ts';
 import { decryptFrames, type Secrets } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
-import type { BlockList } from './manifest.ts';
-import { blockListOf, type Manifest } from './manifest.ts';
+import { type BlockList, blockListOf, type Manifest } from './manifest.ts';
 import { readTar } from './tar.ts';
 import { decompress } from './zstd.ts';
 

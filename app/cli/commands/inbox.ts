@@ -86,18 +86,8 @@ async function history({ station, terminal, result }: Run, options: { clear?: bo
   const entries = await station.history.read();
   result.history = entries;
   if (entries.length === 0) terminal.say('Nothing has been sent or received yet.');
-  for (const {
-    time,
-    direction,
-    how,
-    size,
-    signer,
-    sha256,
-    merkleRoot,
-    paths,
-    receipt,
-    isUnfinished,
-  } of entries) {
+  for (const entry of entries) {
+    const { time, direction, how, size, signer, sha256, merkleRoot, paths, receipt, isUnfinished } = entry;
     terminal.say(`${time}  ${direction} (${how})  ${formatBytes(size)}  ${paths.map(quote).join(', ')}`);
     terminal.say(
       signer

@@ -1,8 +1,7 @@
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../../core/errors.ts';
 import { reworded } from '../../../core/input-errors.ts';
-import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
-import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
+import { Coverage, describeCoverage, type PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import type { ReadOptions } from '../../../core/station/inbox/found.ts';
 import { Ingest } from '../../../core/station/inbox/ingest.ts';
 import { plural } from '../../../core/text.ts';
@@ -123,10 +122,8 @@ async function saveBestForeign(
 }
 
 async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Options): Promise<void> {
-  const {
-    terminal,
-    station: { inbox },
-  } = run;
+  const { terminal } = run;
+  const { inbox } = run.station;
   const receiver = await Receiver.open(run, options);
   const reception = new Reception(run, receiver);
   const readings = !options.camera && inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;

@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import type { PrintoutCheck } from '../../../core/paper/check.ts';
 import { isValidSplit, type ShareSplit } from '../../../core/paper/shares.ts';
-import type { Density, Paper } from '../../../core/paper/sheet.ts';
-import { MAX_SPARE_PAGES } from '../../../core/paper/sheet.ts';
+import { type Density, MAX_SPARE_PAGES, type Paper } from '../../../core/paper/sheet.ts';
 import type { Sender } from '../../../core/station/model.ts';
 import { nothing, path, paths, text } from '../fields.ts';
 

@@ -1,7 +1,6 @@
 import type { Scope } from '../../service/scope.ts';
 import type { DiskStation } from '../system/disk-station.ts';
-import type { Output } from '../system/output.ts';
-import { outputTo } from '../system/output.ts';
+import { type Output, outputTo } from '../system/output.ts';
 /** An output for the draft's parcel, which may overwrite neither the draft's source files nor `inputs`. */
 export function draftOutput(
   { station, draft }: Scope<DiskStation>,

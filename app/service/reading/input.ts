@@ -1,8 +1,7 @@
 // The interface through which a carrier recognises and reads its kinds of input file.
 
 import type { Reading } from '../../../core/qr/image.ts';
-import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
-import { packetsSeen } from '../../../core/station/inbox/found.ts';
+import { type Found, packetsSeen, type ReadOptions } from '../../../core/station/inbox/found.ts';
 import type { Tasks } from '../../../core/station/tasks.ts';
 import type { ThreadPool } from '../../../core/station/thread-pool.ts';
 import type { Chunks } from '../../../core/streams.ts';

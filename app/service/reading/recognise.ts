@@ -2,8 +2,7 @@
 import { toHex } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import type { ThreadPool } from '../../../core/station/thread-pool.ts';
-import type { Content, InputReader } from './input.ts';
-import { SNIFF_BYTES } from './input.ts';
+import { type Content, type InputReader, SNIFF_BYTES } from './input.ts';
 
 export interface ReaderMatch {
   reader: InputReader;

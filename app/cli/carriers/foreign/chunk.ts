@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import { CHUNK_HEADER_BYTES, type ChunkDialect, DEFAULT_DIALECT } from '../../../../core/interop/chunks.ts';
 import { byteCapacity, MAX_VERSION } from '../../../../core/qr/template.ts';
@@ -6,6 +6,7 @@ import { plural } from '../../../../core/text.ts';
 import { isPrivate } from '../../../main/carriers/foreign/foreign-files.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { wholeNumber } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
 
@@ -41,23 +42,21 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
   run.terminal.say(`Wrote ${plural(encoded.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
 }
 
-export function addChunk(program: Command): void {
-  const command = program
-    .command('chunk <input>')
-    .description('write a file as plain, unsigned QR chunks in qr-chunker’s layout')
-    .requiredOption('--out <path>', 'a .pdf, a .png, or a folder/ of PNGs')
-    .option(
-      '--chunk-size <bytes>',
-      'data in each code (default: 500)',
-      wholeNumber(1, byteCapacity(MAX_VERSION, 'M') - CHUNK_HEADER_BYTES),
-    )
-    .option('--magic <hex>', 'the first two bytes', magic, DEFAULT_DIALECT.magic)
-    .option('--format-version <n>', 'the version byte', wholeNumber(0, 255), DEFAULT_DIALECT.version)
-    .addOption(
-      new Option('--byte-order <order>', 'of the index and total')
-        .choices(['big', 'little'])
-        .default(DEFAULT_DIALECT.byteOrder),
-    )
-    .option('--first-index <n>', 'the first chunk’s index', wholeNumber(0, 1), DEFAULT_DIALECT.firstIndex);
-  define(command, 'aldis chunk note.txt --magic 5152 --out codes/', chunk);
-}
+const command = program
+  .command('chunk <input>')
+  .description('write a file as plain, unsigned QR chunks in qr-chunker’s layout')
+  .requiredOption('--out <path>', 'a .pdf, a .png, or a folder/ of PNGs')
+  .option(
+    '--chunk-size <bytes>',
+    'data in each code (default: 500)',
+    wholeNumber(1, byteCapacity(MAX_VERSION, 'M') - CHUNK_HEADER_BYTES),
+  )
+  .option('--magic <hex>', 'the first two bytes', magic, DEFAULT_DIALECT.magic)
+  .option('--format-version <n>', 'the version byte', wholeNumber(0, 255), DEFAULT_DIALECT.version)
+  .addOption(
+    new Option('--byte-order <order>', 'of the index and total')
+      .choices(['big', 'little'])
+      .default(DEFAULT_DIALECT.byteOrder),
+  )
+  .option('--first-index <n>', 'the first chunk’s index', wholeNumber(0, 1), DEFAULT_DIALECT.firstIndex);
+define(command, 'aldis chunk note.txt --magic 5152 --out codes/', chunk);

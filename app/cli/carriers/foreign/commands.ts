@@ -1,8 +1,4 @@
-import { program } from '../../program.ts';
-import { addChunk } from './chunk.ts';
-import { addDot } from './dot.ts';
-import { addFec } from './fec.ts';
-
-addDot(program);
-addFec(program);
-addChunk(program);
+// Each file adds its command to the program, in the order of the help.
+import './dot.ts';
+import './fec.ts';
+import './chunk.ts';

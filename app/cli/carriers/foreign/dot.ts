@@ -6,8 +6,7 @@ import { MAX_RECORDS_PER_CODE } from '../../../../core/interop/dot/qr-modes.ts';
 import { RECORD_TYPES } from '../../../../core/interop/dot/record.ts';
 import { PROTOCOLS, type Protocol } from '../../../../core/interop/dot/wrapping.ts';
 import type { Finding } from '../../../../core/interop/findings.ts';
-import type { ReadOptions } from '../../../../core/station/inbox/found.ts';
-import { STRICTLY } from '../../../../core/station/inbox/found.ts';
+import { type ReadOptions, STRICTLY } from '../../../../core/station/inbox/found.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
 import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
@@ -26,6 +25,7 @@ import {
   readPassphraseFile,
   unlockOwnKey,
 } from '../../passphrases.ts';
+import { program } from '../../program.ts';
 import { policyFor } from '../../receiving.ts';
 import { define, type Run } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
@@ -196,102 +196,100 @@ async function unwrap(run: Run, inputs: string[], options: CheckOptions): Promis
   await saveFinding(run, finding, options, { file: run.output(options.out) });
 }
 
-export function addDot(program: Command): void {
-  const dot = program
-    .command('dot')
-    .description('the DOT protocol’s signed records')
-    .addHelpText('after', '\nExample:\n  aldis dot wrap note.txt --as chain --out note.dot');
-  const writingCommand = (name: string, summary: string): Command =>
-    dot
-      .command(name)
-      .description(summary)
-      .requiredOption('--out <path>', OUT_HELP)
-      .option(...KEY_PASSPHRASE_OPTION);
-  const typeOption = (): Option => new Option('--type <type>', 'the records’ label').choices(RECORD_TYPES);
-  const readingCommand = (name: string, summary: string): Command =>
-    dot
-      .command(`${name} <input...>`)
-      .description(summary)
-      .option(...BLS_KEY_OPTION)
-      .option('--from <contact>', 'accept only records signed by this contact')
-      .option('--carrier <file>', 'the original carrier, for the XOR mode')
-      .option(
-        '--count <n>',
-        'how many records are in it (default: worked out)',
-        wholeNumber(1, MAX_RECORDS_PER_CODE),
-      )
-      .option('--passphrase-file <file>', 'for records hidden in a picture');
+const dot = program
+  .command('dot')
+  .description('the DOT protocol’s signed records')
+  .addHelpText('after', '\nExample:\n  aldis dot wrap note.txt --as chain --out note.dot');
+const writingCommand = (name: string, summary: string): Command =>
+  dot
+    .command(name)
+    .description(summary)
+    .requiredOption('--out <path>', OUT_HELP)
+    .option(...KEY_PASSPHRASE_OPTION);
+const typeOption = (): Option => new Option('--type <type>', 'the records’ label').choices(RECORD_TYPES);
+const readingCommand = (name: string, summary: string): Command =>
+  dot
+    .command(`${name} <input...>`)
+    .description(summary)
+    .option(...BLS_KEY_OPTION)
+    .option('--from <contact>', 'accept only records signed by this contact')
+    .option('--carrier <file>', 'the original carrier, for the XOR mode')
+    .option(
+      '--count <n>',
+      'how many records are in it (default: worked out)',
+      wholeNumber(1, MAX_RECORDS_PER_CODE),
+    )
+    .option('--passphrase-file <file>', 'for records hidden in a picture');
 
-  define(
-    writingCommand('wrap <input>', 'wrap a file, or - for standard input')
-      .addOption(
-        new Option('--as <form>', 'the form (default: frame, or what the other options imply)').choices([
-          'frame',
-          'chain',
-          'binary',
-          'nested',
-          'xor',
-        ]),
-      )
-      .addOption(new Option('--protocol <tag>', 'the protocol tag').choices(PROTOCOLS))
-      .addOption(typeOption())
-      .option('--carrier <file>', 'the carrier for the XOR mode')
-      .option('--cover <image>', 'hide the chain in this picture')
-      .option('--passphrase-file <file>', 'hide it under this passphrase')
-      .option('--yes', 'make a large chain without asking'),
-    'aldis dot wrap data.json --protocol json --out data.frame\naldis dot wrap note.txt --as nested --out note.pdf',
-    (run, input: string, options: MakeOptions) => {
-      const implied = options.cover
-        ? 'chain'
-        : options.carrier
-          ? 'xor'
-          : /(\.pdf|\.png|[\\/])$/i.test(options.out)
-            ? 'nested'
-            : 'frame';
-      return make(run, input, options.as ?? implied, options);
-    },
-  );
-  define(
-    readingCommand('unwrap', 'verify a chain, frame, codes or picture, and save the data')
-      .requiredOption('--out <file>', 'the file to write')
-      .option(...UNVERIFIED_OPTION),
-    'aldis dot unwrap --bls-key 8edf… data.frame --out data.json',
-    unwrap,
-  );
-  define(
-    writingCommand('attest <file>', 'sign one record that vouches for a file by its hash'),
-    'aldis dot attest release.iso --out release.pdf',
-    (run, file: string, options: MakeOptions) => make(run, file, 'attestation', options),
-  );
-  define(
-    readingCommand('verify', 'check records, and report exactly what holds').option(
-      '--file <file>',
-      'also check this file against an attestation',
-    ),
-    'aldis dot verify photo.jpg --file release.iso',
-    verify,
-  );
-  define(
-    writingCommand(
-      'create <payload...>',
-      'sign a chain of records, each with a text of up to 16 bytes',
-    ).addOption(typeOption()),
-    'aldis dot create "door opened" "door closed" --out log.dot',
-    async (run, texts: string[], options: MakeOptions) => {
-      await unlockOwnKey(run, options);
-      const request = {
-        identity: await run.station.keyring.own.secret(),
-        payloads: texts.map(utf8),
-        type: RECORD_TYPES.indexOf(options.type ?? 'public'),
-      };
-      await write(
-        run,
-        await run.station.run(foreignTasks.signRecords, request),
-        run.output(options.out),
-        'DOT records',
-        'DOT records',
-        options,
-      );
-    },
-  );
-}
+define(
+  writingCommand('wrap <input>', 'wrap a file, or - for standard input')
+    .addOption(
+      new Option('--as <form>', 'the form (default: frame, or what the other options imply)').choices([
+        'frame',
+        'chain',
+        'binary',
+        'nested',
+        'xor',
+      ]),
+    )
+    .addOption(new Option('--protocol <tag>', 'the protocol tag').choices(PROTOCOLS))
+    .addOption(typeOption())
+    .option('--carrier <file>', 'the carrier for the XOR mode')
+    .option('--cover <image>', 'hide the chain in this picture')
+    .option('--passphrase-file <file>', 'hide it under this passphrase')
+    .option('--yes', 'make a large chain without asking'),
+  'aldis dot wrap data.json --protocol json --out data.frame\naldis dot wrap note.txt --as nested --out note.pdf',
+  (run, input: string, options: MakeOptions) => {
+    const implied = options.cover
+      ? 'chain'
+      : options.carrier
+        ? 'xor'
+        : /(\.pdf|\.png|[\\/])$/i.test(options.out)
+          ? 'nested'
+          : 'frame';
+    return make(run, input, options.as ?? implied, options);
+  },
+);
+define(
+  readingCommand('unwrap', 'verify a chain, frame, codes or picture, and save the data')
+    .requiredOption('--out <file>', 'the file to write')
+    .option(...UNVERIFIED_OPTION),
+  'aldis dot unwrap --bls-key 8edf… data.frame --out data.json',
+  unwrap,
+);
+define(
+  writingCommand('attest <file>', 'sign one record that vouches for a file by its hash'),
+  'aldis dot attest release.iso --out release.pdf',
+  (run, file: string, options: MakeOptions) => make(run, file, 'attestation', options),
+);
+define(
+  readingCommand('verify', 'check records, and report exactly what holds').option(
+    '--file <file>',
+    'also check this file against an attestation',
+  ),
+  'aldis dot verify photo.jpg --file release.iso',
+  verify,
+);
+define(
+  writingCommand(
+    'create <payload...>',
+    'sign a chain of records, each with a text of up to 16 bytes',
+  ).addOption(typeOption()),
+  'aldis dot create "door opened" "door closed" --out log.dot',
+  async (run, texts: string[], options: MakeOptions) => {
+    await unlockOwnKey(run, options);
+    const request = {
+      identity: await run.station.keyring.own.secret(),
+      payloads: texts.map(utf8),
+      type: RECORD_TYPES.indexOf(options.type ?? 'public'),
+    };
+    await write(
+      run,
+      await run.station.run(foreignTasks.signRecords, request),
+      run.output(options.out),
+      'DOT records',
+      'DOT records',
+      options,
+    );
+  },
+);

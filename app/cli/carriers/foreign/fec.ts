@@ -5,11 +5,11 @@ import { RFC_LAYOUT } from '../../../../core/interop/fec/layout.ts';
 import { describeShortfalls, FEC_DEFAULTS } from '../../../../core/interop/fec/object.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import type { FecRequest } from '../../../main/carriers/foreign/fec-tasks.ts';
-import type { PathOrBytes } from '../../../main/carriers/foreign/foreign-files.ts';
-import { isPrivate } from '../../../main/carriers/foreign/foreign-files.ts';
+import { isPrivate, type PathOrBytes } from '../../../main/carriers/foreign/foreign-files.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { type Output, requireReplaceable, writeOutput } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
 
@@ -39,16 +39,8 @@ function sixWidths(text: string): number[] {
 }
 
 function requestFor(content: PathOrBytes, output: Output, options: Options): FecRequest {
-  const {
-    symbolSize,
-    blocks: sourceBlocks,
-    subBlocks,
-    alignment,
-    blockBits,
-    symbolIdBits,
-    checkBits,
-    trimBits,
-  } = options;
+  const { symbolSize, blocks: sourceBlocks, subBlocks, alignment } = options;
+  const { blockBits, symbolIdBits, checkBits, trimBits, repair, numbering, partial } = options;
   const given = { symbolSize, sourceBlocks, subBlocks, alignment };
   const agreed = {
     ...FEC_DEFAULTS,
@@ -65,15 +57,7 @@ function requestFor(content: PathOrBytes, output: Output, options: Options): Fec
     otiInEachPacket: options.otiInPackets === true,
     checkName: options.check,
   };
-  return {
-    ...given,
-    content,
-    layout,
-    output,
-    repair: options.repair,
-    numbering: options.numbering,
-    partial: options.partial,
-  };
+  return { ...given, content, layout, output, repair, numbering, partial };
 }
 
 async function encode(run: Run, input: string, options: Options): Promise<void> {
@@ -128,68 +112,60 @@ async function decode(run: Run, input: string, options: Options): Promise<void> 
   );
 }
 
-export function addFec(program: Command): void {
-  const fec = program
-    .command('fec')
-    .description('raw RaptorQ objects (RFC 6330), unsigned')
-    .addHelpText('after', '\nExample:\n  aldis fec encode disk.img --out disk.fec');
-  const sub = (name: string, summary: string): Command =>
-    fec
-      .command(`${name} <input>`)
-      .description(summary)
-      .requiredOption('--out <file>', 'the file to write')
-      .option(
-        '--symbol-size <T>',
-        `bytes in a symbol (default: ${FEC_DEFAULTS.symbolSize})`,
-        wholeNumber(1, 65_535),
-      )
-      .option('--blocks <Z>', 'source blocks (default: as few as fit)', wholeNumber(1, 255))
-      .option('--sub-blocks <N>', 'sub-blocks (default: 1)', wholeNumber(1, 65_535))
-      .option(
-        '--alignment <Al>',
-        `symbol alignment (default: ${FEC_DEFAULTS.alignment})`,
-        wholeNumber(1, 255),
-      )
-      .addOption(
-        new Option('--numbering <numbering>', 'of repair packets: the RFC’s, or npm raptorq’s')
-          .choices(['rfc', 'npm'])
-          .default('rfc'),
-      )
-      .option('--block-bits <n>', 'width of a packet’s block number', wholeNumber(0, 8), RFC_LAYOUT.blockBits)
-      .option(
-        '--symbol-id-bits <n>',
-        'width of a packet’s symbol id',
-        wholeNumber(1, 24),
-        RFC_LAYOUT.symbolIdBits,
-      )
-      .option(
-        '--oti-bits <widths>',
-        'widths of F, the encoding id, T, Z, N and Al; 0 leaves one out',
-        sixWidths,
-      )
-      .option('--oti-in-packets', 'put the OTI in every packet rather than first')
-      .option('--check-bits <n>', 'width of a check value that leads each packet', wholeNumber(0, 32), 0)
-      .addOption(
-        new Option('--check <function>', 'what the check value is')
-          .choices(['crc32', 'sum'])
-          .default('crc32'),
-      )
-      .option('--trim-bits <n>', 'width of a length that leads the data', wholeNumber(0, 48), 0);
+const fec = program
+  .command('fec')
+  .description('raw RaptorQ objects (RFC 6330), unsigned')
+  .addHelpText('after', '\nExample:\n  aldis fec encode disk.img --out disk.fec');
+const sub = (name: string, summary: string): Command =>
+  fec
+    .command(`${name} <input>`)
+    .description(summary)
+    .requiredOption('--out <file>', 'the file to write')
+    .option(
+      '--symbol-size <T>',
+      `bytes in a symbol (default: ${FEC_DEFAULTS.symbolSize})`,
+      wholeNumber(1, 65_535),
+    )
+    .option('--blocks <Z>', 'source blocks (default: as few as fit)', wholeNumber(1, 255))
+    .option('--sub-blocks <N>', 'sub-blocks (default: 1)', wholeNumber(1, 65_535))
+    .option('--alignment <Al>', `symbol alignment (default: ${FEC_DEFAULTS.alignment})`, wholeNumber(1, 255))
+    .addOption(
+      new Option('--numbering <numbering>', 'of repair packets: the RFC’s, or npm raptorq’s')
+        .choices(['rfc', 'npm'])
+        .default('rfc'),
+    )
+    .option('--block-bits <n>', 'width of a packet’s block number', wholeNumber(0, 8), RFC_LAYOUT.blockBits)
+    .option(
+      '--symbol-id-bits <n>',
+      'width of a packet’s symbol id',
+      wholeNumber(1, 24),
+      RFC_LAYOUT.symbolIdBits,
+    )
+    .option(
+      '--oti-bits <widths>',
+      'widths of F, the encoding id, T, Z, N and Al; 0 leaves one out',
+      sixWidths,
+    )
+    .option('--oti-in-packets', 'put the OTI in every packet rather than first')
+    .option('--check-bits <n>', 'width of a check value that leads each packet', wholeNumber(0, 32), 0)
+    .addOption(
+      new Option('--check <function>', 'what the check value is').choices(['crc32', 'sum']).default('crc32'),
+    )
+    .option('--trim-bits <n>', 'width of a length that leads the data', wholeNumber(0, 48), 0);
 
-  define(
-    sub('encode', 'encode a file, or - for standard input').option(
-      '--repair <count>',
-      `repair packets a block (default: ${FEC_DEFAULTS.repair})`,
-      wholeNumber(0, 16_000_000),
-    ),
-    'aldis fec encode --symbol-size 1280 --repair 100 disk.img --out disk.fec',
-    encode,
-  );
-  define(
-    sub('decode', 'decode a fec file; the sizes are needed only where --oti-bits leaves them out')
-      .option('--length <F>', 'the transfer length', wholeNumber(1, 2 ** 40))
-      .option('--partial', 'with too few packets, write what arrived and a map of the gaps'),
-    'aldis fec decode disk.fec --out disk.img',
-    decode,
-  );
-}
+define(
+  sub('encode', 'encode a file, or - for standard input').option(
+    '--repair <count>',
+    `repair packets a block (default: ${FEC_DEFAULTS.repair})`,
+    wholeNumber(0, 16_000_000),
+  ),
+  'aldis fec encode --symbol-size 1280 --repair 100 disk.img --out disk.fec',
+  encode,
+);
+define(
+  sub('decode', 'decode a fec file; the sizes are needed only where --oti-bits leaves them out')
+    .option('--length <F>', 'the transfer length', wholeNumber(1, 2 ** 40))
+    .option('--partial', 'with too few packets, write what arrived and a map of the gaps'),
+  'aldis fec decode disk.fec --out disk.img',
+  decode,
+);

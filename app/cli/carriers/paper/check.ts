@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import { describeMargin } from '../../../../core/paper/check.ts';
 import { describeCoverage } from '../../../../core/paper/coverage.ts';
@@ -6,6 +5,7 @@ import type { ReadOptions } from '../../../../core/station/inbox/found.ts';
 import { distinctCodesIn } from '../../../main/carriers/paper/check-scans.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
 import { readInputs } from '../../../main/desk/read-inputs.ts';
+import { program } from '../../program.ts';
 import { describeSender } from '../../receiving.ts';
 import { define, type Run } from '../../run.ts';
 
@@ -21,10 +21,8 @@ async function check({ terminal, job, result, station }: Run, inputs: string[]):
   terminal.say(`Signed by ${describeSender(await station.keyring.senderOf(report.fingerprint))}.`);
 }
 
-export function addCheck(program: Command): void {
-  const command = program
-    .command('check')
-    .description('check that scans of a printout restore, and by what margin; nothing is saved')
-    .argument('<input...>', 'scans, photos, PDFs, or folders of them');
-  define(command, 'aldis check scans/', check);
-}
+const command = program
+  .command('check')
+  .description('check that scans of a printout restore, and by what margin; nothing is saved')
+  .argument('<input...>', 'scans, photos, PDFs, or folders of them');
+define(command, 'aldis check scans/', check);

@@ -1,6 +1,3 @@
-import { program } from '../../program.ts';
-import { addCheck } from './check.ts';
-import { addPrint } from './print.ts';
-
-addPrint(program);
-addCheck(program);
+// Each file adds its command to the program, in the order of the help.
+import './print.ts';
+import './check.ts';

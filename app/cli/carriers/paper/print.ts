@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import {
   isValidSplit,
@@ -15,6 +15,7 @@ import { preparePrintJob } from '../../../main/carriers/paper/print-job.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
 import { numberedOutputs, requireReplaceable } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
@@ -74,29 +75,27 @@ function print(run: Run, paths: string[], options: Options): Promise<void> {
   );
 }
 
-export function addPrint(program: Command): void {
-  const command = senderCommand(program, 'print', 'send on paper, as a PDF of signed pages')
-    .requiredOption('--out <file.pdf>', 'the PDF to write; with --shares, FILE-1.pdf and so on')
-    .addOption(
-      new Option(
-        '--density <density>',
-        'standard restores with stock tools too; compact needs Aldis; dense also needs a 600 dpi scan',
-      )
-        .choices(Object.keys(DENSITIES))
-        .default('standard'),
+const command = senderCommand(program, 'print', 'send on paper, as a PDF of signed pages')
+  .requiredOption('--out <file.pdf>', 'the PDF to write; with --shares, FILE-1.pdf and so on')
+  .addOption(
+    new Option(
+      '--density <density>',
+      'standard restores with stock tools too; compact needs Aldis; dense also needs a 600 dpi scan',
     )
-    .addOption(new Option('--paper <paper>', 'the paper size').choices(Object.keys(PAPERS)).default('a4'))
-    .option(
-      '--spare <pages>',
-      'how many pages may be lost (default: about a fifth)',
-      wholeNumber(0, MAX_SPARE_PAGES),
-    )
-    .option('--shares <k/n>', 'print n encrypted sets for n keepers, of which any k restore', splitIn)
-    .option('--cover-sheet', 'start with two pages for someone who has never heard of Aldis')
-    .option('--title <title>', 'the title on each page (default: the names sent)');
-  define(
-    command,
-    'aldis print keys/ --out keys.pdf --spare 2\naldis print seed.txt --shares 2/3 --cover-sheet --out vault.pdf',
-    print,
-  );
-}
+      .choices(Object.keys(DENSITIES))
+      .default('standard'),
+  )
+  .addOption(new Option('--paper <paper>', 'the paper size').choices(Object.keys(PAPERS)).default('a4'))
+  .option(
+    '--spare <pages>',
+    'how many pages may be lost (default: about a fifth)',
+    wholeNumber(0, MAX_SPARE_PAGES),
+  )
+  .option('--shares <k/n>', 'print n encrypted sets for n keepers, of which any k restore', splitIn)
+  .option('--cover-sheet', 'start with two pages for someone who has never heard of Aldis')
+  .option('--title <title>', 'the title on each page (default: the names sent)');
+define(
+  command,
+  'aldis print keys/ --out keys.pdf --spare 2\naldis print seed.txt --shares 2/3 --cover-sheet --out vault.pdf',
+  print,
+);

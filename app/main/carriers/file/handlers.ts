@@ -1,6 +1,5 @@
 import { fileRequests } from '../../../contract/carriers/file.ts';
-import type { Served } from '../../../service/scope.ts';
-import { serving } from '../../../service/scope.ts';
+import { type Served, serving } from '../../../service/scope.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { draftOutput } from '../draft-output.ts';
 import { fileTasks } from './tasks.ts';

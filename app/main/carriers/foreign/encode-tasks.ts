@@ -114,15 +114,12 @@ export function encodeForeign(request: ForeignRequest, { signal, progress }: Tas
 }
 
 /** Signs a chain with one record for each of the given payloads. */
-export function signRecords({
-  identity,
-  payloads,
-  type,
-}: {
+export function signRecords(request: {
   identity: Identity;
   payloads: Uint8Array[];
   type: number;
 }): ForeignData {
+  const { identity, payloads, type } = request;
   const signer = nativeSigner(identity);
   const records = [...createChain(signer, payloads, { type })];
   const codes =

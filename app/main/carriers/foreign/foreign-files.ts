@@ -1,10 +1,9 @@
 import { closeSync, fstatSync, openSync, readFileSync, statSync } from 'node:fs';
 import { AldisError } from '../../../../core/errors.ts';
-import { toAldisError } from '../../../../core/failures.ts';
 import { type ByteSource, inMemory } from '../../../../core/interop/fec/object.ts';
 import { createSha256 } from '../../../../core/sha256.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
-import { fileChunks, readRange } from '../../system/disk/files.ts';
+import { fileChunks, readRange, tryTo } from '../../system/disk/files.ts';
 
 /** DOT data and chunks are processed in memory, so their size is limited. */
 export const MAX_FOREIGN_BYTES = 160 * 2 ** 20;
@@ -13,12 +12,8 @@ export type PathOrBytes = string | Uint8Array;
 
 export function sizeOf(content: PathOrBytes): number {
   if (typeof content !== 'string') return content.length;
-  try {
-    const stats = statSync(content);
-    if (stats.isFile()) return stats.size;
-  } catch (error) {
-    throw toAldisError(error, `read ${quote(content)}`);
-  }
+  const stats = tryTo(`read ${quote(content)}`, () => statSync(content));
+  if (stats.isFile()) return stats.size;
   throw new AldisError(
     'usage',
     `${quote(content)} is not a file. This format carries one file, and no folders.`,

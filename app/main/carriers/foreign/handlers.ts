@@ -4,11 +4,9 @@ import { AldisError } from '../../../../core/errors.ts';
 import type { Finding } from '../../../../core/interop/findings.ts';
 import { sha256 } from '../../../../core/sha256.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
-import type { ForeignFinding } from '../../../contract/carriers/foreign.ts';
-import { foreignRequests } from '../../../contract/carriers/foreign.ts';
+import { type ForeignFinding, foreignRequests } from '../../../contract/carriers/foreign.ts';
 import { FOREIGN_FORMATS } from '../../../contract/carriers/foreign-formats.ts';
-import type { Onlooker, Served } from '../../../service/scope.ts';
-import { serving } from '../../../service/scope.ts';
+import { type Onlooker, type Served, serving } from '../../../service/scope.ts';
 import { senderPolicyOf } from '../../../service/settings.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { Privacy } from '../../system/privacy.ts';
@@ -16,8 +14,7 @@ import { draftOutput } from '../draft-output.ts';
 import { pictureTasks } from '../picture/tasks.ts';
 import type { ForeignData } from './encode-tasks.ts';
 import { knownSignerOf, requireAcceptable, saveForeign } from './foreign-delivery.ts';
-import type { PathOrBytes } from './foreign-files.ts';
-import { bytesOf } from './foreign-files.ts';
+import { bytesOf, type PathOrBytes } from './foreign-files.ts';
 import { ForeignInputs } from './foreign-inputs.ts';
 import { foreignTasks } from './tasks.ts';
 
@@ -42,11 +39,11 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
   const { station, draft, uploads } = scope;
   const inputs = new ForeignInputs();
   scope.onlookers.push(observerFor(inputs));
-  let output: { encoded: ForeignData; format: keyof typeof FOREIGN_FORMATS } | null = null;
+  let lastEncoded: { encoded: ForeignData; format: keyof typeof FOREIGN_FORMATS } | null = null;
   /** Keyed by a hash of each finding's statements and data, so that a save gets exactly what the user was shown. */
   let findings = new Map<string, Finding>();
   draft.onReplace(() => {
-    output = null;
+    lastEncoded = null;
   });
 
   async function contentOfDraft(): Promise<{ content: PathOrBytes; name: string }> {
@@ -62,9 +59,9 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
     return { content: source.path, name: basename(source.path) };
   }
 
-  async function recordSentOutput(): Promise<NonNullable<typeof output>> {
-    if (!output) throw new AldisError('usage', 'Choose a format first.');
-    const { encoded, format } = output;
+  async function recordSentOutput(): Promise<NonNullable<typeof lastEncoded>> {
+    if (!lastEncoded) throw new AldisError('usage', 'Choose a format first.');
+    const { encoded, format } = lastEncoded;
     const signer = encoded.signer ? (await station.keyring.own.describe()).fingerprint : '';
     const [how, paths] = [FOREIGN_FORMATS[format].name, [(await contentOfDraft()).name]];
     await station.history.add({
@@ -96,17 +93,9 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
     return Promise.all(
       [...findings].map(async ([key, finding]) => {
         const { format, verdict, summary, statements, signer, data, record } = finding;
-        return {
-          key,
-          format,
-          verdict,
-          summary,
-          statements,
-          signer,
-          sender: await knownSignerOf(station, finding),
-          canSave: data !== null,
-          mayAttest: record !== undefined && !data,
-        };
+        const sender = await knownSignerOf(station, finding);
+        const [canSave, mayAttest] = [data !== null, record !== undefined && !data];
+        return { key, format, verdict, summary, statements, signer, sender, canSave, mayAttest };
       }),
     );
   }
@@ -119,7 +108,7 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
         { format, protocol, identity, content: (await contentOfDraft()).content },
         job,
       );
-      output = { encoded, format };
+      lastEncoded = { encoded, format };
       return { size: encoded.bytes.length, codes: encoded.codes?.length ?? 0, blsKey: encoded.blsKey };
     },
     'foreign.codes': async () => {
@@ -128,26 +117,11 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
     },
     'foreign.write': async ({ path, cover }, job) => {
       const { encoded, format } = await recordSentOutput();
-      if (cover)
-        return station.run(
-          pictureTasks.hideInCover,
-          {
-            cover,
-            output: draftOutput(scope, path, [cover]),
-            hidden: { kind: 'dot-records', bytes: encoded.bytes },
-          },
-          job,
-        );
-      return station.run(
-        foreignTasks.writeForeign,
-        {
-          encoded,
-          output: draftOutput(scope, path),
-          title: (await contentOfDraft()).name,
-          description: FOREIGN_FORMATS[format].name,
-        },
-        job,
-      );
+      const output = draftOutput(scope, path, cover ? [cover] : []);
+      const hidden = { kind: 'dot-records', bytes: encoded.bytes } as const;
+      if (cover) return station.run(pictureTasks.hideInCover, { cover, output, hidden }, job);
+      const [title, description] = [(await contentOfDraft()).name, FOREIGN_FORMATS[format].name];
+      return station.run(foreignTasks.writeForeign, { encoded, output, title, description }, job);
     },
     'foreign.recognise': ({ blsKey }, job) => recognise(blsKey, job),
     'foreign.save': async ({ key, folder, acceptsUnverified }) =>

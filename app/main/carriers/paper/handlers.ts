@@ -6,8 +6,7 @@ import { packOptionsForShares, type ShareSplit } from '../../../../core/paper/sh
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import { paperRequests } from '../../../contract/carriers/paper.ts';
 import { collectingRemarks } from '../../../service/remarks.ts';
-import type { Served } from '../../../service/scope.ts';
-import { serving } from '../../../service/scope.ts';
+import { type Served, serving } from '../../../service/scope.ts';
 import { makePrivateFolder, remove } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import type { Output } from '../../system/output.ts';

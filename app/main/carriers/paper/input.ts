@@ -1,6 +1,5 @@
 import { PDF_SIGNS } from '../../../service/carriers/paper/signs.ts';
-import type { InputReader } from '../../../service/reading/input.ts';
-import { startPages } from '../../../service/reading/input.ts';
+import { type InputReader, startPages } from '../../../service/reading/input.ts';
 import { paperTasks } from './tasks.ts';
 export const PDF_FILES: InputReader = {
   description: 'a PDF',

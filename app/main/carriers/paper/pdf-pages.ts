@@ -85,10 +85,6 @@ export async function renderPdfPage(file: PdfFile, number: number, dpi?: number)
   return { data, width, height };
 }
 
-export async function pageAsPng({
-  page,
-  dpi,
-  ...file
-}: PdfFile & { page: number; dpi: number }): Promise<Uint8Array> {
-  return lumaAsPng(await renderPdfPage(file, page, dpi));
+export async function pageAsPng(request: PdfFile & { page: number; dpi: number }): Promise<Uint8Array> {
+  return lumaAsPng(await renderPdfPage(request, request.page, request.dpi));
 }

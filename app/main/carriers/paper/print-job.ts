@@ -3,8 +3,7 @@
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
 import { createShares, splitOf } from '../../../../core/paper/shares.ts';
 import type { Recipient } from '../../../../core/paper/wording.ts';
-import type { Encryption } from '../../../../core/parcel/encryption.ts';
-import { recipientsIn } from '../../../../core/parcel/encryption.ts';
+import { type Encryption, recipientsIn } from '../../../../core/parcel/encryption.ts';
 import { DEFAULT_NAME } from '../../../../core/station/keys/key-name.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../core/station/station.ts';

@@ -1,7 +1,5 @@
-import type { ImageKind } from '../../../service/carriers/picture/signs.ts';
-import { IMAGE_SIGNS } from '../../../service/carriers/picture/signs.ts';
-import type { InputReader } from '../../../service/reading/input.ts';
-import { startPages } from '../../../service/reading/input.ts';
+import { IMAGE_SIGNS, type ImageKind } from '../../../service/carriers/picture/signs.ts';
+import { type InputReader, startPages } from '../../../service/reading/input.ts';
 import { pictureTasks } from './tasks.ts';
 export const PICTURE_FILES: InputReader = {
   ...IMAGE_SIGNS,

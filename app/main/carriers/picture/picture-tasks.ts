@@ -13,8 +13,7 @@ import {
   randomFirstSymbolId,
   spreadOverCovers,
 } from '../../../../core/picture/spread.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
@@ -63,14 +62,10 @@ async function coverWith(
 }
 
 export async function hideInCover(
-  {
-    cover,
-    hidden,
-    output,
-    passphrase,
-  }: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
+  request: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
   context: TaskContext,
 ): Promise<void> {
+  const { cover, hidden, output, passphrase } = request;
   await writeOutput(output, await coverWith(hidden, cover, passphrase, context));
 }
 

@@ -3,9 +3,8 @@ import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { withHidden } from '../../../service/carriers/picture/reveal.ts';
 import { CUT_SHORT_ADVICE, type Seen } from '../../../service/reading/input.ts';
-import type { ImageFile } from '../../images/open-image.ts';
-import { decodingImage, openImage } from '../../images/open-image.ts';
-import { readStill } from '../../images/read-codes.ts';
+import { decodingImage, type ImageFile, openImage } from '../../images/open-image.ts';
+import { seeStill } from '../../images/read-codes.ts';
 import { readCover } from './cover.ts';
 
 export async function countPages(file: ImageFile): Promise<number> {
@@ -23,17 +22,14 @@ async function lumaOf(file: ImageFile, page: number, mustBeWhole: boolean): Prom
 }
 
 /** Reads the QR codes on one page of an image file, and any data that is hidden in the first page. */
-export async function readPicture({
-  file,
-  page,
-  passphrase,
-}: {
+export async function readPicture(request: {
   file: ImageFile;
   page: number;
   passphrase?: string;
 }): Promise<Seen> {
+  const { file, page, passphrase } = request;
   const pixels = page === 0 ? async (): Promise<Pixels> => (await readCover(file)).pixels : null;
   const whole = await lumaOf(file, page, true).catch(rethrowIfBug);
-  const result = await readStill(whole ?? (await lumaOf(file, page, false)));
+  const result = await seeStill(whole ?? (await lumaOf(file, page, false)));
   return withHidden(whole ? result : { ...result, advice: CUT_SHORT_ADVICE }, file.kind, pixels, passphrase);
 }

@@ -1,4 +1,4 @@
-// Small file operations that stay safe when the process is killed, or another copy shares the home.
+// Small file operations that stay safe when the process is killed, or another process uses the same home.
 
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
@@ -9,6 +9,35 @@ import { retryWhileLocked } from './locked-files.ts';
 
 const SCRATCH_NAME = /^\.aldis-partial-(\d+)-[0-9a-f]+$/;
 const READ_BYTES = 2 ** 20;
+
+/** Runs a file operation, and reports a system error as "Cannot <doing>: …". */
+export function tryTo<T>(doing: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw toAldisError(error, doing);
+  }
+}
+
+/** Runs a file operation, and returns false if it fails with one of these system error codes. */
+export function tolerating(codes: readonly string[], operation: () => void): boolean {
+  try {
+    operation();
+    return true;
+  } catch (error) {
+    if (codes.includes(systemCode(error) ?? '')) return false;
+    throw error;
+  }
+}
+
+/** The result of one query to `fs`, or null for a path that is missing, inaccessible or invalid. */
+function orNull<T>(query: () => T): T | null {
+  try {
+    return query();
+  } catch {
+    return null;
+  }
+}
 
 /** Makes a folder and its parents. Checks first, since on Windows mkdir fails for a drive's root although it exists. */
 export function makeFolder(path: string, mode = 0o777): string {
@@ -27,14 +56,11 @@ export function makePrivateFolder(path: string): string {
 
 /** Removes a file or a tree, if present. `rmSync` differs between Node versions on read-only files and broken links. */
 export function remove(path: string): void {
-  try {
-    if (fs.lstatSync(path).isDirectory()) {
-      for (const name of fs.readdirSync(path)) remove(join(path, name));
-      retryWhileLocked(() => fs.rmdirSync(path));
-    } else retryWhileLocked(() => fs.unlinkSync(path));
-  } catch (error) {
-    if (systemCode(error) !== 'ENOENT') throw error;
-  }
+  tolerating(['ENOENT'], () => {
+    const isFolder = fs.lstatSync(path).isDirectory();
+    if (isFolder) for (const name of fs.readdirSync(path)) remove(join(path, name));
+    retryWhileLocked(() => (isFolder ? fs.rmdirSync(path) : fs.unlinkSync(path)));
+  });
 }
 
 /** Replaces any file at `to`, in one step. */
@@ -46,63 +72,45 @@ export function move(from: string, to: string): void {
 export function syncFolder(path: string): void {
   // Windows cannot open a folder, and journals renames by itself.
   if (process.platform === 'win32') return;
-  try {
-    withFile(path, 'r', fs.fsyncSync);
-  } catch (error) {
-    // Some network file systems cannot sync a folder, and a write-only folder cannot be opened.
-    if (!['EINVAL', 'ENOTSUP', 'ENOSYS', 'EACCES'].includes(systemCode(error) ?? '')) throw error;
-  }
+  // Some network file systems cannot sync a folder, and a write-only folder cannot be opened.
+  tolerating(['EINVAL', 'ENOTSUP', 'ENOSYS', 'EACCES'], () => withFile(path, 'r', fs.fsyncSync));
 }
 
 /** Returns false if the disk refuses the time. FAT has none before 1980, and on Linux only its mounter may set one. */
 export function trySetTime(set: () => void): boolean {
-  try {
-    set();
-    return true;
-  } catch (error) {
-    if (['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(systemCode(error) ?? '')) return false;
-    throw error;
-  }
+  return tolerating(['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'], set);
 }
 
 /** An id that is the same for every path to a file, or null if it is missing. Windows's inode numbers need a bigint. */
 export function idOf(path: string | number): string | null {
-  try {
-    const stats =
-      typeof path === 'number' ? fs.fstatSync(path, { bigint: true }) : fs.statSync(path, { bigint: true });
-    // Some network file systems give every file the inode number 0.
-    return stats.ino === 0n && typeof path === 'string' ? realPath(path) : `${stats.dev} ${stats.ino}`;
-  } catch {
-    return null;
-  }
+  const stats = orNull(() =>
+    typeof path === 'number' ? fs.fstatSync(path, { bigint: true }) : fs.statSync(path, { bigint: true }),
+  );
+  // Some network file systems give every file the inode number 0.
+  return (
+    stats && (stats.ino === 0n && typeof path === 'string' ? realPath(path) : `${stats.dev} ${stats.ino}`)
+  );
 }
 
 /** Whether the path is a folder, and not a link to one. */
 export function isRealFolder(path: string): boolean {
-  try {
-    return fs.lstatSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+  return orNull(() => fs.lstatSync(path))?.isDirectory() === true;
+}
+
+/** Whether the path exists and is not a folder. A pipe counts, such as one from a shell's <(…). */
+export function isFileOrPipe(path: string): boolean {
+  return orNull(() => fs.statSync(path))?.isDirectory() === false;
 }
 
 /** Null for anything but a file. */
 export function fileSize(path: string): number | null {
-  try {
-    const stats = fs.statSync(path);
-    return stats.isFile() ? stats.size : null;
-  } catch {
-    return null;
-  }
+  const stats = orNull(() => fs.statSync(path));
+  return stats?.isFile() ? stats.size : null;
 }
 
 /** Resolves links if possible. That fails for a missing path, and on some of Windows's virtual drives. */
 export function realPath(path: string): string {
-  try {
-    return fs.realpathSync.native(path);
-  } catch {
-    return resolve(path);
-  }
+  return orNull(() => fs.realpathSync.native(path)) ?? resolve(path);
 }
 
 /** A new path that includes this process's id, so that `isAbandoned` can detect when its process has ended. */

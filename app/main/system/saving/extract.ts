@@ -3,7 +3,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { systemCode } from '../../../../core/failures.ts';
 import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
 import { linkStaysInside, splitPath } from '../../../../core/parcel/names.ts';
 import { Placement } from '../../../../core/parcel/placement.ts';
@@ -11,21 +10,18 @@ import type { Notes } from '../../../../core/station/notes.ts';
 import type { Chunks } from '../../../../core/streams.ts';
 import { quote } from '../../../../core/text.ts';
 import { requireWithinFatLimit, toFatLimitError } from '../disk/fat-limit.ts';
-import { isRealFolder, trySetTime } from '../disk/files.ts';
+import { isRealFolder, tolerating, trySetTime } from '../disk/files.ts';
 import type { DiskRules } from './staging.ts';
 
 const SYNCS_AT_ONCE = 64;
+/** The errors for an unsupported link or mode. FAT has neither, and Windows lets few users make links. */
+const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EINVAL', 'ENOENT', 'ENAMETOOLONG'];
+
 const fsync = promisify(fs.fsync);
 
 /** Runs `create`, and returns false if its path is taken. */
 function tryCreate(create: () => void): boolean {
-  try {
-    create();
-    return true;
-  } catch (error) {
-    if (systemCode(error) === 'EEXIST') return false;
-    throw error;
-  }
+  return tolerating(['EEXIST'], create);
 }
 
 export class Extractor {
@@ -70,7 +66,7 @@ export class Extractor {
       // The mode from mkdir already reflects the umask. The owner keeps full access, so that the folder can be moved.
       const { mode: given } = fs.statSync(path);
       if ((given & 0o077 & ~mode) !== 0)
-        ignoringUnsupported(() => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
+        tolerating(UNSUPPORTED, () => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
       this.setModifiedTime(mtime, (now, time) => fs.utimesSync(path, now, time));
     }
   }
@@ -120,7 +116,7 @@ export class Extractor {
       this.leaveOut(entry, `it links to ${quote(entry.target)}, which may lead outside what was sent`);
       return;
     }
-    const made = ignoringUnsupported(() => {
+    const made = tolerating(UNSUPPORTED, () => {
       const saved = this.placement.leaf(names, (path) =>
         tryCreate(() => fs.symlinkSync(entry.target, join(this.root, path))),
       );
@@ -140,17 +136,4 @@ export class Extractor {
 /** Adds search bits to match the read bits if there are none. Release 0.1 sent folders from Windows without them. */
 function searchable(mode: number): number {
   return (mode & 0o111) === 0 ? mode | ((mode & 0o444) >> 2) : mode;
-}
-
-/** The errors for an unsupported link or mode. FAT has neither, and Windows lets few users make links. */
-const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EINVAL', 'ENOENT', 'ENAMETOOLONG'];
-
-function ignoringUnsupported(change: () => void): boolean {
-  try {
-    change();
-    return true;
-  } catch (error) {
-    if (UNSUPPORTED.includes(systemCode(error) ?? '')) return false;
-    throw error;
-  }
 }

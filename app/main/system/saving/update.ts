@@ -2,9 +2,9 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
-import { fromFailure, recordIfBug, toAldisError, toFailure } from '../../../../core/failures.ts';
+import { fromFailure, recordIfBug, toFailure } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
-import { makePrivateFolder, move, scratchPath, syncFolder, trySetTime } from '../disk/files.ts';
+import { makePrivateFolder, move, scratchPath, syncFolder, trySetTime, tryTo } from '../disk/files.ts';
 import { retryWhileLocked } from '../disk/locked-files.ts';
 import { isIdentical } from './identical.ts';
 
@@ -111,11 +111,7 @@ export class FolderUpdate {
 }
 
 function updating(target: string, change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    throw toAldisError(error, `update ${quote(target)}`);
-  }
+  tryTo(`update ${quote(target)}`, change);
 }
 
 function keepCopy(path: string, copy: string): void {

@@ -1,6 +1,5 @@
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
-import type { SpoolRequest } from '../../../../core/station/outbox/spool-task.ts';
-import { spoolParcel } from '../../../../core/station/outbox/spool-task.ts';
+import { type SpoolRequest, spoolParcel } from '../../../../core/station/outbox/spool-task.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { homeOf } from '../disk-storage.ts';
 import { filesOnDisk } from './walk.ts';

@@ -9,7 +9,7 @@ import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
 import { linkStaysInside } from '../../../../core/parcel/names.ts';
 import type { HostFiles } from '../../../../core/station/outbox/sources.ts';
 import { quote } from '../../../../core/text.ts';
-import { fileChunks, isRealFolder, realPath } from '../disk/files.ts';
+import { fileChunks, isRealFolder, realPath, tryTo } from '../disk/files.ts';
 import { Privacy } from '../privacy.ts';
 
 interface WalkOptions {
@@ -60,11 +60,7 @@ function linkTarget(location: string, path: string, onNote: WalkOptions['onNote'
 }
 
 function reading<T>(path: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw toAldisError(error, `read ${quote(path)}`);
-  }
+  return tryTo(`read ${quote(path)}`, read);
 }
 
 function* walk(

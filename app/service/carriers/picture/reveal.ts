@@ -2,8 +2,7 @@ import { placeOfCode } from '../../../../core/codes.ts';
 import { revealFromPixels } from '../../../../core/picture/hiding.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { Seen } from '../../reading/input.ts';
-import type { ImageKind } from './signs.ts';
-import { LOSSLESS_KINDS } from './signs.ts';
+import { type ImageKind, LOSSLESS_KINDS } from './signs.ts';
 
 const LOSSY_KINDS: readonly ImageKind[] = ['jpeg', 'heic', 'avif'];
 
