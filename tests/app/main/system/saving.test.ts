@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { packTar } from 'modern-tar';
 import { expect, test } from 'vitest';
 import { outputTo, produceFiles } from '../../../../app/main/system/output.ts';
+import { cancelled } from '../../../../core/errors.ts';
 import { randomBytes } from '../../../support/data.ts';
 import { pack, signTar } from '../../../support/parcels.ts';
 import { diskHome } from '../../../support/stations.ts';
@@ -59,10 +60,10 @@ test('a set of files that is stopped midway replaces none of an earlier set', as
   const work = workspace();
   const outputs = [1, 2, 3].map((n) => outputTo(work.write(`set/v-${n}.pdf`, 'earlier'), work.path('home')));
   const writing = produceFiles(outputs, (sink, i) => {
-    if (i === 2) throw new Error('Stopped.');
+    if (i === 2) throw cancelled();
     sink.write(Buffer.from('later'));
   });
-  await expect(writing).rejects.toThrow('Stopped.');
+  await expect(writing).rejects.toThrow('Cancelled.');
   expect(filesUnder(work.path('set')).map((name) => String(work.read(`set/${name}`)))).toEqual(
     outputs.map(() => 'earlier'),
   );
