@@ -1,4 +1,3 @@
-import type { Sharp } from 'sharp';
 import type { LumaImage } from '../../../core/qr/image.ts';
 
 /** Imports sharp on demand, since it is a large native library that most commands never need. */
@@ -8,11 +7,8 @@ export async function loadSharp(): Promise<typeof import('sharp').default> {
   return sharp;
 }
 
-async function sharpFromLuma({ data, width, height }: LumaImage): Promise<Sharp> {
+export async function lumaAsPng({ data, width, height }: LumaImage): Promise<Uint8Array> {
   const sharp = await loadSharp();
-  return sharp(data, { raw: { width, height, channels: 1 }, limitInputPixels: false }).toColourspace('b-w');
-}
-
-export async function lumaAsPng(image: LumaImage): Promise<Uint8Array> {
-  return (await sharpFromLuma(image)).png({ compressionLevel: 3 }).toBuffer();
+  const image = sharp(data, { raw: { width, height, channels: 1 }, limitInputPixels: false });
+  return image.toColourspace('b-w').png({ compressionLevel: 3 }).toBuffer();
 }

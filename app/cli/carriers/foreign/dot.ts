@@ -128,23 +128,17 @@ async function make(run: Run, input: string, format: ForeignFormat, options: Mak
 async function find(run: Run, inputs: string[], options: CheckOptions): Promise<Finding> {
   const { blsKey, carrier, count } = options;
   const foreign = new ForeignInputs();
-  const plainFiles = new Set(['-']);
+  const [plain, media]: string[][] = [[], []];
   // A file that cannot be opened here is reported later, when it is read.
-  for (const path of inputs) if ((await kindAtSight(path).catch(rethrowIfBug)) === null) plainFiles.add(path);
-  const isPlainFile = (path: string): boolean => plainFiles.has(path);
+  for (const path of inputs.filter((input) => input !== '-'))
+    ((await kindAtSight(path).catch(rethrowIfBug)) === null ? plain : media).push(path);
   const readOptions: ReadOptions = {
     ...run.job,
     passphrase: passphraseIn(options),
     onNote: (note) => run.terminal.note(note),
     onFailure: STRICTLY.onFailure,
   };
-  for await (const found of readInputs(
-    run.station.tasks,
-    inputs.filter((path) => !isPlainFile(path)),
-    readOptions,
-  ))
-    foreign.add(found);
-  const plain = inputs.filter((path) => isPlainFile(path) && path !== '-');
+  for await (const found of readInputs(run.station.tasks, media, readOptions)) foreign.add(found);
   const recognise = (...piped: ForeignInputs['files']): Promise<Finding[]> =>
     run.station.run(
       foreignTasks.recogniseForeign,

@@ -29,18 +29,10 @@ export interface FecRequest extends Omit<FecOptions, 'layout' | 'signal'> {
   partial?: boolean;
 }
 
-function optionsOf(
-  { layout: { checkBits, checkName, ...layout }, ...request }: FecRequest,
-  { signal }: TaskContext,
-): FecOptions {
-  return {
-    ...request,
-    signal,
-    layout: {
-      ...layout,
-      check: checkBits > 0 ? { bits: checkBits, of: CHECK_FUNCTIONS[checkName] } : undefined,
-    },
-  };
+function optionsOf(request: FecRequest, { signal }: TaskContext): FecOptions {
+  const { checkBits, checkName, ...layout } = request.layout;
+  const check = checkBits > 0 ? { bits: checkBits, of: CHECK_FUNCTIONS[checkName] } : undefined;
+  return { ...request, signal, layout: { ...layout, check } };
 }
 
 export function encodeFec(request: FecRequest, context: TaskContext): Promise<Oti> {

@@ -94,15 +94,13 @@ export async function saveForeign(
 }
 
 function placeIn(folder: string, name: string, data: Uint8Array): string {
+  const rules = { windows: false, foldsCase: false, maxPathLength: 255 };
   makeFolder(folder);
   const scratch = scratchPath(folder);
   writeAtomically(scratch, data);
   try {
     for (let attempt = 1; ; attempt++) {
-      const path = join(
-        folder,
-        safeName(name, { windows: false, foldsCase: false, maxPathLength: 255 }, attempt),
-      );
+      const path = join(folder, safeName(name, rules, attempt));
       if (moveUnlessPresent(scratch, path)) return path;
     }
   } finally {
