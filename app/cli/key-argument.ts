@@ -1,39 +1,33 @@
-// Which key an argument means: the same for --to, --from and `key trust`.
+// Resolves the argument of --to, --from and `key trust` to a key.
 
-import { statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../core/errors.ts';
+import { rethrowIfBug } from '../../core/failures.ts';
 import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
 import { looksLikeKeyCard } from '../../core/identity/key-text.ts';
+import { reworded } from '../../core/input-errors.ts';
 import { keyInText, type OfferedKey } from '../../core/station/keys/offered-key.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { Tasks } from '../../core/station/tasks.ts';
 import { quote } from '../../core/text.ts';
 import { keyTextInFile } from '../main/desk/key-files.ts';
-
-/** A pipe counts, as from a shell's <(…). */
-function isReadable(path: string): boolean {
-  try {
-    return !statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
+import { isFileOrPipe } from '../main/system/disk/files.ts';
 
 async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
   const text = await keyTextInFile(tasks, path);
   try {
     return keyInText(text);
   } catch (error) {
-    throw error instanceof AldisError
-      ? new AldisError(error.code, `${quote(path)}: ${error.message}`)
-      : error;
+    throw reworded(error, (message) => `${quote(path)}: ${message}`);
   }
 }
 
-/** A full fingerprint, a contact's name, a public key, or a file with one. If it is two that differ, it is refused. */
+/**
+ * Accepts a full fingerprint, a contact's name, a public key or a key file. Throws if it could mean two different
+ * keys.
+ */
 export async function keyNamedBy({ keyring, tasks }: Station, argument: string): Promise<OfferedKey> {
-  const isFile = isReadable(argument);
+  const isFile = isFileOrPipe(argument);
   const fingerprint = await keyring.fingerprintFor(argument);
   if (!fingerprint) {
     if (isFile) return keyInFile(tasks, argument);
@@ -43,10 +37,10 @@ export async function keyNamedBy({ keyring, tasks }: Station, argument: string):
       `${quote(argument)} is neither a contact’s name, a full fingerprint of 40 digits, a public key, nor a file that exists.`,
     );
   }
-  // A namesake that holds no key, such as what is being sent, means nothing.
+  // A file that has the contact's name but holds no key, such as the file being sent, is ignored.
   const inFile = isFile
     ? await keyInFile(tasks, argument).catch((error) =>
-        hasCode(error, 'usage') ? Promise.reject(error) : null,
+        hasCode(error, 'usage') ? Promise.reject(error) : rethrowIfBug(error),
       )
     : null;
   if (inFile && inFile.fingerprint !== fingerprint) {

@@ -2,18 +2,13 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { AldisError } from '../../core/errors.ts';
-import { toAldisError } from '../../core/failures.ts';
 import { decodeSavedText, quote } from '../../core/text.ts';
+import { tryTo } from '../main/system/disk/files.ts';
 import type { Run } from './run.ts';
 
 /** The file's text, without its byte-order mark or its final line end. */
 export function readPassphraseFile(path: string): string {
-  let bytes: Uint8Array;
-  try {
-    bytes = readFileSync(path);
-  } catch (error) {
-    throw toAldisError(error, `read the passphrase file ${quote(path)}`);
-  }
+  const bytes = tryTo(`read the passphrase file ${quote(path)}`, () => readFileSync(path));
   const text = decodeSavedText(bytes);
   if (text === null)
     throw new AldisError(
@@ -31,7 +26,7 @@ export function canPrompt(): boolean {
   return process.stdin.isTTY && process.stderr.isTTY;
 }
 
-/** Asks without showing what is typed. */
+/** Prompts on the terminal without echoing what is typed. */
 export async function promptSecret(question: string): Promise<string> {
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input: process.stdin, output: nowhere, terminal: true });
@@ -46,7 +41,7 @@ export async function promptSecret(question: string): Promise<string> {
   }
 }
 
-/** From the file if there is one, and otherwise from the keyboard. A new passphrase is asked for twice. */
+/** Reads the passphrase from the file if there is one, and otherwise prompts. A new passphrase is asked for twice. */
 export async function obtainPassphrase(
   file: string | undefined,
   question: string,

@@ -1,12 +1,11 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { AldisError } from '../../core/errors.ts';
-import type { Extent } from '../../core/station/outbox/sealed-file.ts';
-import { freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
+import { AldisError, cancelled } from '../../core/errors.ts';
+import { type Extent, freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { Station } from '../../core/station/station.ts';
 import { ChunkReader, collect } from '../../core/streams.ts';
-import type { Content } from '../main/carriers/foreign/foreign-files.ts';
+import type { PathOrBytes } from '../main/carriers/foreign/foreign-files.ts';
 import { kindAtSight } from '../main/desk/read-inputs.ts';
 import { makePrivateFolder, remove } from '../main/system/disk/files.ts';
 import type { Listed } from '../service/reading/read-listed.ts';
@@ -17,7 +16,7 @@ const PIECE_BYTES = 2 ** 20;
 const MEMORY_PIECES = 32;
 
 async function* standardInput(signal: AbortSignal): AsyncGenerator<Uint8Array> {
-  const stop = (): unknown => process.stdin.destroy(new AldisError('cancelled', 'Cancelled.'));
+  const stop = (): unknown => process.stdin.destroy(cancelled());
   signal.addEventListener('abort', stop);
   try {
     yield* new ChunkReader(process.stdin).pieces(PIECE_BYTES);
@@ -26,7 +25,7 @@ async function* standardInput(signal: AbortSignal): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** Small input stays in memory. Beyond that, every piece goes to `spill` instead, and the result is null. */
+/** Returns small input as bytes. Input over 32 MiB is all passed to `spill` instead, and the result is null. */
 async function capture(
   signal: AbortSignal,
   spill: (piece: Uint8Array) => unknown,
@@ -54,11 +53,11 @@ export async function standardInputAsSource(
     : { name: STDIN_NAME, file: writer.file, entries: [{ path: STDIN_NAME, mtime: 0, extents }] };
 }
 
-/** Lets `use` have a file, or standard input for `-`. It is for other tools' formats, which have no encryption. */
-export async function withContent<T>(
+/** Calls `use` with a path, or with standard input for `-`. Large input goes to an unencrypted scratch file. */
+export async function withInput<T>(
   { station, job }: Run,
   path: string,
-  use: (content: Content) => Promise<T>,
+  use: (content: PathOrBytes) => Promise<T>,
 ): Promise<T> {
   if (path !== '-') return use(path);
   const scratch = station.storage.locate(station.outbox.scratch());
@@ -71,7 +70,7 @@ export async function withContent<T>(
   }
 }
 
-/** Packets are read as they come. Pictures, PDFs and films are not streams, so they go to a file in `scratch` first. */
+/** Packets are read as a stream. Pictures, PDFs and videos need random access, so they are copied to `scratch` first. */
 export async function standardInputToRead(scratch: string, signal: AbortSignal): Promise<string | Listed> {
   const pieces = standardInput(signal);
   const { value: first } = await pieces.next();

@@ -1,4 +1,4 @@
-// What another tool's codes or file turn out to be, and exactly what was and was not verified.
+// Examines data in another tool's format, and reports exactly what was and was not verified.
 import { concat, toHex } from '../bytes.ts';
 import { AldisError, hasCode } from '../errors.ts';
 import { formatBytes, plural } from '../text.ts';
@@ -11,27 +11,27 @@ import { describeShortfalls, FecReader, inMemory } from './fec/object.ts';
 
 export interface Finding {
   format: 'DOT records' | 'DOT frame' | 'chunked QR' | 'raw RaptorQ';
-  /** `unverified` data is saved only on the user's explicit word. `failed` and `incomplete` have none to save. */
+  /** `unverified` data is saved only with the user's consent. A `failed` or `incomplete` finding has no data. */
   verdict: 'verified' | 'unverified' | 'failed' | 'incomplete';
-  /** For someone who does not know the format. */
+  /** The result in plain words, for someone who does not know the format. */
   summary: string;
-  /** In sentences, and in the format's own terms. */
+  /** The details, as sentences in the format's own terms. */
   statements: string[];
   /** The Ed25519 key, in hex, that is proven to have signed all of it. */
   signer: string | null;
-  /** Null when there is no file in it, as with an attestation. */
+  /** The file that was carried. Null if there is none, as with an attestation. */
   data: Uint8Array | null;
   fileName: string;
-  /** The one record, when there is only one: it may be an attestation. */
+  /** Set when the input is a single record, which may be an attestation. */
   record?: Uint8Array;
   /** The format's own report, for programs. */
   details?: object;
 }
 
-export interface Checks {
+export interface VerifyOptions {
   verifier?: DotVerifier;
   blsKey?: Uint8Array;
-  /** It may throw to stop. */
+  /** Throwing from this callback stops the verification. */
   onProgress?(done: number, total: number): void;
 }
 
@@ -39,7 +39,7 @@ const PAYLOADS_SHOWN = 4;
 const CUT_SHORT = 'Some of it is missing. Show or give the rest.';
 const ALTERED = 'It was damaged or changed after it was signed, so it cannot be saved.';
 
-function unsigned(bytes: number): string {
+function describeUnsigned(bytes: number): string {
   return `It holds ${formatBytes(bytes)}. This format is never signed, so nothing shows who made it or that it is intact.`;
 }
 
@@ -62,7 +62,7 @@ function describeWrapped({ protocol, declaredLength, data, extraPayloads }: Unwr
 
 export function findingOfRecords(
   records: readonly Uint8Array[],
-  { verifier, onProgress }: Checks = {},
+  { verifier, onProgress }: VerifyOptions = {},
   missing: readonly number[] = [],
 ): Finding {
   if (records.length === 0)
@@ -76,15 +76,8 @@ export function findingOfRecords(
     })(),
     verifier,
   );
-  const {
-    verified,
-    failed,
-    firstFailedSignature,
-    firstBrokenLink,
-    isHeadMissing,
-    firstSignerChange,
-    signers,
-  } = report;
+  const { verified, failed, firstFailedSignature, firstBrokenLink, isHeadMissing, firstSignerChange } =
+    report;
   const payloads = records.map((record) => parseRecord(record).payload);
   const wrapped = unwrapData(concat(payloads));
   const isWhole = wrapped.data.length === wrapped.declaredLength;
@@ -137,7 +130,7 @@ export function findingOfRecords(
     verdict,
     summary: summaries[verdict],
     statements,
-    signer: report.isValid && firstSignerChange === null ? signers[0] : null,
+    signer: report.isValid && firstSignerChange === null ? report.signers[0] : null,
     data: hasData ? wrapped.data : null,
     fileName: dotFileName(wrapped),
     record: records.length === 1 ? records[0] : undefined,
@@ -148,7 +141,7 @@ export function findingOfRecords(
   };
 }
 
-export function findingOfFrame(bytes: Uint8Array, { blsKey, onProgress }: Checks = {}): Finding {
+export function findingOfFrame(bytes: Uint8Array, { blsKey, onProgress }: VerifyOptions = {}): Finding {
   const frame = parseFrame(bytes);
   const count = frame.types.length;
   const wrapped = unwrapData(frame.stream);
@@ -190,7 +183,7 @@ export function findingOfChunks({ session, dialect, total, held, data }: ChunkSe
     format: 'chunked QR',
     verdict: data ? 'unverified' : 'incomplete',
     summary: data
-      ? unsigned(data.length)
+      ? describeUnsigned(data.length)
       : `${held} of its ${plural(total, 'code')} read. Show or give the rest.`,
     statements: [
       `${held} of ${plural(total, 'chunk')}${data ? `, ${formatBytes(data.length)}` : ''}.`,
@@ -214,7 +207,7 @@ export function findingOfFec(bytes: Uint8Array): Finding {
     format: 'raw RaptorQ',
     verdict,
     summary: data
-      ? unsigned(data.length)
+      ? describeUnsigned(data.length)
       : verdict === 'failed'
         ? 'It is damaged, and cannot be put together.'
         : CUT_SHORT,

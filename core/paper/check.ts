@@ -1,36 +1,36 @@
-// "Check a printout": does it restore, and how much more could be lost before it did not?
+// Checks whether scans of a printout restore, and how many more codes or pages could be lost.
 import { sum } from '../bytes.ts';
 import { AldisError, hasCode } from '../errors.ts';
 import { fingerprintOf } from '../identity/fingerprint.ts';
 import { distinct, idOf } from '../parcel/block.ts';
 import { PacketCollection } from '../parcel/collection.ts';
-import { blockListOf, type Manifest } from '../parcel/manifest.ts';
+import type { Manifest } from '../parcel/manifest.ts';
 import { type Packet, symbolCount } from '../parcel/packet.ts';
-import { readVerified, verifiedBlocks } from '../parcel/unpack.ts';
+import { fetchBlockList, verifiedBlocks } from '../parcel/unpack.ts';
 import { plural } from '../text.ts';
 import { Coverage, type PrintoutCoverage } from './coverage.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
-import { decodeShare, opens, type Share, type Split, shareInCode, splitOf } from './shares.ts';
+import { decodeShare, opens, type Share, type ShareSplit, shareInCode, splitOf } from './shares.ts';
 
 export interface PrintoutCheck {
   coverage: PrintoutCoverage;
   /** Null when no manifest could be read. */
   fingerprint: string | null;
-  /** The signature and every hash check out. Of a printing in shares, one keeper's set is enough for this. */
+  /** The signature and every hash are valid. For a printout in shares, one keeper's set is enough. */
   restores: boolean;
-  /** For a printing in shares, with the numbers of those that were read and are sound. */
-  shares: (Split & { read: number[] }) | null;
-  /** How many more codes could fail, at worst all in one block. Below zero, how many more are needed. */
+  /** Set for a printout in shares. `read` lists the numbers of the valid shares that were read. */
+  shares: (ShareSplit & { read: number[] }) | null;
+  /** How many more codes could be lost, even all from one block. If negative, how many more are needed. */
   spareCodes: number;
-  /** How many of the pages that were seen could be lost, whichever they are. */
+  /** How many of the scanned pages could be lost, whichever pages they are. */
   sparePages: number;
 }
 
-/** For one block, where each of its distinct codes was read. */
+/** Records where each distinct code of one block was read. */
 class BlockTally {
   readonly isManifest: boolean;
   private readonly needed: number;
-  /** By first symbol: its pages, and its cells on each. */
+  /** Maps a code's first symbol id to the pages that it is on, and each page to the cells. */
   private readonly places = new Map<number, Map<number, Set<number>>>();
 
   constructor({ kind, blockLength, symbols, symbolSize }: Packet) {
@@ -43,7 +43,7 @@ class BlockTally {
     this.places.set(firstSymbolId, pages.set(page, (pages.get(page) ?? new Set()).add(cell)));
   }
 
-  /** A code is lost only with all its copies, so at worst those with the fewest go. */
+  /** A code is lost only when all its copies are, so the worst case loses the codes with the fewest copies. */
   get spareCodes(): number {
     const copies = [...this.places.values()].map((pages) => sum([...pages.values()].map(({ size }) => size)));
     const extra = copies.length - this.needed;
@@ -110,40 +110,33 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
 
   const [manifest] = packets.manifests();
   const tablesRead = manifest?.tables.every((ref) => packets.read(ref));
-  const data =
-    tablesRead && !manifest.inline ? blockListOf(manifest, (ref) => readVerified(packets, ref)).data : [];
+  const data = tablesRead && !manifest.inline ? (await fetchBlockList(manifest, packets)).data : [];
   const wanted = distinct([...(manifest?.tables ?? []), ...data]);
   const ofManifest = [...tallies.values()].filter((tally) => tally.isManifest);
   const margins = wanted.map(
     (ref) => tallies.get(idOf(ref))?.spareCodes ?? -Math.ceil(ref.length / codeBytes),
   );
   const split = manifest ? splitOf(manifest) : null;
-  const sound = split ? shares.filter((share) => opens(share, manifest)) : [];
+  const valid = split ? shares.filter((share) => opens(share, manifest)) : [];
   const isAllHere = manifest !== undefined && (await isWhole(manifest, packets));
-  const vital = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
+  const required = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
   return {
     coverage: printouts[0],
     fingerprint: manifest ? fingerprintOf(manifest.signer) : null,
-    restores: isAllHere && (!split || sound.length > 0),
+    restores: isAllHere && (!split || valid.length > 0),
     shares: split && {
       ...split,
-      read: [...new Set(sound.map(({ number }) => number))].sort((a, b) => a - b),
+      read: [...new Set(valid.map(({ number }) => number))].sort((a, b) => a - b),
     },
     spareCodes: isAllHere
       ? Math.min(...(wanted.length > 0 ? margins : ofManifest.map((tally) => tally.spareCodes)))
       : Math.min(-1, sum(margins.filter((margin) => margin < 0))),
-    sparePages: isAllHere ? Math.min(...vital.map((tally) => tally.sparePages)) : 0,
+    sparePages: isAllHere ? Math.min(...required.map((tally) => tally.sparePages)) : 0,
   };
 }
 
-export function describeMargin({
-  restores,
-  spareCodes,
-  sparePages,
-  fingerprint,
-  coverage,
-  shares,
-}: PrintoutCheck): string {
+export function describeMargin(check: PrintoutCheck): string {
+  const { restores, spareCodes, sparePages, fingerprint, coverage, shares } = check;
   if (!restores && shares && spareCodes >= 0)
     return 'The encrypted archive is whole, but no sound share of it could be read.';
   if (!restores) {

@@ -1,28 +1,31 @@
-// Finds codes that stand apart on paper by their look alone, as on a key's backup or a page of one large code.
+// Finds isolated codes by their appearance, without decoding them: on a key's backup, or a page of one large code.
 import { crop, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
-import type { Patch } from './page-measure.ts';
+import { type CodeSample, mean, variance } from './page-measure.ts';
 
 const THUMBNAIL_PIXELS = 150;
-/** Wide enough to even out fine modules, and then large ones. In thumbnail pixels. */
-const SMOOTHINGS = [2, 6];
-/** Smoothed codes are darker than this share of the paper's level, and text is not. */
+/** Box blur radii in thumbnail pixels. The first evens out fine modules, and the second large ones. */
+const BLUR_RADII = [2, 6];
+/** After blurring, codes are darker than this fraction of the paper's level, and text is not. */
 const DARK = 0.76;
 const LEAST_SIDE = 18;
-/** Its area, next to that of a rectangle with its moments. A disc has 1.047, and a ragged shape less than 1. */
+/** A region's area over that of a rectangle with the same moments. A disc has 1.047, and a ragged shape under 1. */
 const FULLNESS = { least: 0.95, most: 1.035 };
-/** A page's whole grid is longer than this. */
+/** The least ratio of the short side to the long. A page's whole grid is less square than this. */
 const LEAST_ASPECT = 0.87;
-/** An upright square this large lies inside it, however it is turned. */
+/** An upright square with this fraction of a code's side fits inside the code at any rotation. */
 const INSIDE = 0.7;
-/** Codes are even all over, and their speckle averages out as noise does. A photo has large shapes, and a plain square none. */
+/**
+ * A code varies little at a coarse scale and much at a fine one. A photo varies at both, and a plain square at
+ * neither.
+ */
 const MOST_UNEVENNESS = 0.036;
 const LEAST_SPECKLE = 0.04;
 const SPECKLE_OVER_UNEVENNESS = 2.5;
 
-export interface LoneCodes extends Patch {
+export interface LoneCodes extends CodeSample {
   count: number;
-  /** In pixels. */
+  /** The side of the first code, in pixels. */
   side: number;
 }
 
@@ -32,14 +35,8 @@ interface Square {
   side: number;
 }
 
-function mean(values: Uint8Array | number[]): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total / values.length;
-}
-
-/** Across and then down. */
-function smoothed({ data, width }: LumaImage, reach: number): Uint8Array {
+/** A box blur, horizontal and then vertical. */
+function boxBlurred({ data, width }: LumaImage, reach: number): Uint8Array {
   const along = (levels: Uint8Array, step: number): Uint8Array =>
     levels.map((own, at) => {
       let total = 0;
@@ -49,8 +46,8 @@ function smoothed({ data, width }: LumaImage, reach: number): Uint8Array {
   return along(along(data, 1), width);
 }
 
-/** Empties `isDark`. The image's edge cuts what it touches, so that is left out. */
-function* patchesIn(isDark: Uint8Array, width: number): Generator<number[]> {
+/** Yields each large connected dark region that does not touch the image's edge. Clears `isDark`. */
+function* darkRegionsIn(isDark: Uint8Array, width: number): Generator<number[]> {
   const isAtEdge = (at: number): boolean =>
     at < width || at >= isDark.length - width || at % width === 0 || at % width === width - 1;
   for (let first = isDark.indexOf(1); first >= 0; first = isDark.indexOf(1, first)) {
@@ -65,11 +62,11 @@ function* patchesIn(isDark: Uint8Array, width: number): Generator<number[]> {
   }
 }
 
-/** By its moments, which turning does not change. */
+/** Fits a square to a region by its second moments, which rotation does not change. Null if it is not square. */
 function squareOf(patch: number[], width: number): Square | null {
   const [xs, ys] = [patch.map((at) => at % width), patch.map((at) => Math.floor(at / width))];
   const [x, y] = [mean(xs), mean(ys)];
-  const [xx, yy] = [mean(xs.map((each) => (each - x) ** 2)), mean(ys.map((each) => (each - y) ** 2))];
+  const [xx, yy] = [variance(xs), variance(ys)];
   const xy = mean(xs.map((each, i) => (each - x) * (ys[i] - y)));
   const spread = Math.hypot(xx - yy, 2 * xy);
   const [long, short] = [spread, -spread].map((term) => Math.sqrt(6 * (xx + yy + term)));
@@ -79,10 +76,11 @@ function squareOf(patch: number[], width: number): Square | null {
     : null;
 }
 
-export function findLoneCodes(image: LumaImage): LoneCodes | null {
-  const scale = Math.floor(Math.min(image.width, image.height) / THUMBNAIL_PIXELS);
-  if (scale < 2) return null;
-  const small = shrink(image, scale);
+/** `thumbnail` comes from `thumbnailOf(image)`, so that the full image is shrunk only once. */
+export function findLoneCodes(image: LumaImage, thumbnail: LumaImage): LoneCodes | null {
+  const factor = Math.floor(Math.min(thumbnail.width, thumbnail.height) / THUMBNAIL_PIXELS);
+  const small = shrink(thumbnail, factor);
+  const scale = factor * Math.floor(image.width / thumbnail.width);
   const paperLevel = small.data.toSorted()[Math.floor(0.85 * small.data.length)];
   const middleOf = ({ x, y, side }: Square): LumaImage => {
     const [reach, across] = [(INSIDE * side) / 2, INSIDE * side * scale];
@@ -93,16 +91,15 @@ export function findLoneCodes(image: LumaImage): LoneCodes | null {
     const middle = middleOf(square);
     const [unevenness, speckle] = [4, 16].map((cells) => {
       const { data } = shrink(middle, Math.floor(Math.min(middle.width, middle.height) / cells));
-      const level = mean(data);
-      return Math.sqrt(mean(Array.from(data, (each) => (each - level) ** 2))) / paperLevel;
+      return Math.sqrt(variance(data)) / paperLevel;
     });
     return (
       unevenness < MOST_UNEVENNESS && speckle > Math.max(LEAST_SPECKLE, SPECKLE_OVER_UNEVENNESS * unevenness)
     );
   }
-  for (const reach of SMOOTHINGS) {
-    const isDark = smoothed(small, reach).map((level) => Number(level < DARK * paperLevel));
-    const squares = [...patchesIn(isDark, small.width)]
+  for (const reach of BLUR_RADII) {
+    const isDark = boxBlurred(small, reach).map((level) => Number(level < DARK * paperLevel));
+    const squares = [...darkRegionsIn(isDark, small.width)]
       .flatMap((patch) => squareOf(patch, small.width) ?? [])
       .filter(looksLikeCode);
     if (squares.length > 0)

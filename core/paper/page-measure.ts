@@ -1,24 +1,24 @@
-// Finds a printed page in an image by its look alone, for when its codes cannot be read.
+// Measures a printed page in an image by its appearance, for when its codes cannot be decoded.
 import { crop, type Region, shrink, within } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
 
 const THUMBNAIL_PIXELS = 300;
-/** Where, along the page, to look across it. A small secret has text in its middle. */
+/** Where to take cross-sections, as fractions of the page's length. A page of copies has text in its middle. */
 const CROSSINGS = [0.14, 0.2, 0.27, 0.4, 0.5, 0.6, 0.73, 0.8, 0.86];
 const BAND_PIXELS = 5;
-/** Codes are half ink. Next to their level, paper is at least this much lighter, and text is not. */
+/** Paper is at least this many times as light as codes, which are half ink. Text is not that much darker than paper. */
 const PAPER_OVER_CODES = 1.22;
 /** The gaps between codes are narrower than this, and a page's margins are wider. In thumbnail pixels. */
 const MARGIN_PIXELS = 5;
-const LEAST_SHARE_OF_WIDTH = 0.4;
+const LEAST_FRACTION_OF_WIDTH = 0.4;
 
-export interface Patch {
-  /** A part that is all codes. */
+export interface CodeSample {
+  /** A part of the image that shows only codes. */
   sample: LumaImage;
   paperLevel: number;
 }
 
-export interface PageMeasure extends Patch {
+export interface PageMeasure extends CodeSample {
   /** How many pixels the codes span, across the page. */
   span: number;
   /** The paper reaches the edge of the image, as in a scan and not in a photo. */
@@ -33,14 +33,26 @@ interface Crossing {
   isScan: boolean;
 }
 
+/** The mean of `term` over the values. */
+export function mean(values: Uint8Array | number[], term = (value: number): number => value): number {
+  let total = 0;
+  for (const value of values) total += term(value);
+  return total / values.length;
+}
+
+export function variance(values: Uint8Array | number[]): number {
+  const average = mean(values);
+  return mean(values, (value) => (value - average) ** 2);
+}
+
 function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** `levels` run across the image. Null unless they are even in the middle, with a lighter margin on each side. */
+/** Finds the codes in one cross-section. Null unless its middle is even, with a lighter margin on each side. */
 function crossingOf(levels: number[], at: number): Crossing | null {
   const middle = levels.length >> 1;
-  const reach = Math.floor((LEAST_SHARE_OF_WIDTH * levels.length) / 2);
+  const reach = Math.floor((LEAST_FRACTION_OF_WIDTH * levels.length) / 2);
   const inner = levels.slice(middle - reach, middle + reach);
   const level = median(inner);
   const isPaper = (i: number): boolean => levels[i] > PAPER_OVER_CODES * level + 8;
@@ -60,8 +72,8 @@ function measureAcross(image: LumaImage, small: LumaImage, isSideways: boolean):
   const [across, along] = isSideways ? [small.height, small.width] : [small.width, small.height];
   const levelAt = (i: number, j: number): number =>
     small.data[isSideways ? i * small.width + j : j * small.width + i];
-  const crossings = CROSSINGS.flatMap((share) => {
-    const at = Math.floor(share * along);
+  const crossings = CROSSINGS.flatMap((fraction) => {
+    const at = Math.floor(fraction * along);
     const band = Array.from({ length: 2 * BAND_PIXELS + 1 }, (_, k) => at + k - BAND_PIXELS);
     const levels = Array.from(
       { length: across },
@@ -82,9 +94,13 @@ function measureAcross(image: LumaImage, small: LumaImage, isSideways: boolean):
   return { span: (end - start) * scale, isScan, paperLevel, sample: crop(image, within(image, region)) };
 }
 
-export function measurePage(image: LumaImage): PageMeasure | null {
-  const { width, height } = image;
-  if (Math.min(width, height) < THUMBNAIL_PIXELS) return null;
-  const small = shrink(image, Math.floor(Math.min(width, height) / THUMBNAIL_PIXELS));
-  return measureAcross(image, small, width > height) ?? measureAcross(image, small, width <= height);
+/** The image shrunk by a whole factor, or null if it is too small to show a page. */
+export function thumbnailOf(image: LumaImage): LumaImage | null {
+  const factor = Math.floor(Math.min(image.width, image.height) / THUMBNAIL_PIXELS);
+  return factor > 0 ? shrink(image, factor) : null;
+}
+
+export function measurePage(image: LumaImage, thumbnail = thumbnailOf(image)): PageMeasure | null {
+  const isWide = image.width > image.height;
+  return thumbnail && (measureAcross(image, thumbnail, isWide) ?? measureAcross(image, thumbnail, !isWide));
 }

@@ -1,4 +1,4 @@
-// docs/format.md, section 9.
+// Encrypts and decrypts a parcel's data with age: docs/format.md, section 9.
 import type { Stanza } from 'age-encryption';
 import { concat, equalBytes } from '../bytes.ts';
 import { AldisError, messageOf } from '../errors.ts';
@@ -9,11 +9,12 @@ import {
   type Identity,
   type PublicKeys,
 } from '../identity/identity.ts';
-import { ChunkReader, type Chunks, toReadable } from '../streams.ts';
+import { isRejectedInput, parsing } from '../input-errors.ts';
+import { ChunkReader, type Chunks, isSourceError, toReadable } from '../streams.ts';
 import { splitFrames } from './zstd.ts';
 
-const SEALED_BLOCK_BYTES = 2 ** 20;
-/** A zstd skippable frame of 64 bytes, which stock zstd passes over. */
+const ENCRYPTED_BLOCK_BYTES = 2 ** 20;
+/** The header of a 64-byte zstd skippable frame, which the standard zstd tool ignores. */
 const SIGNER_FRAME_HEADER = Uint8Array.of(0x5a, 0x2a, 0x4d, 0x18, 64, 0, 0, 0);
 /** age's default. Each step above doubles scrypt's 256 MiB, which would break the memory limit. */
 const MAX_WORK_FACTOR = 18;
@@ -35,7 +36,7 @@ export interface Secrets {
   identities?: Identity[];
 }
 
-/** The same passphrase, typed on any system, gives the same bytes. */
+/** Applies Unicode NFC, so that a passphrase gives the same bytes on every system. */
 export function normalizePassphrase(passphrase: string): string {
   return passphrase.normalize('NFC');
 }
@@ -45,22 +46,28 @@ function signerFrame(signer: PublicKeys): Uint8Array {
 }
 
 export async function encrypt(plain: Chunks, encryption: Encryption): Promise<Chunks> {
-  // On demand, since it is a quarter of all that a start would otherwise load.
+  // Imported on demand, since age would be a quarter of all the code that is loaded at start-up.
   const { Encrypter } = await import('age-encryption');
   const encrypter = new Encrypter();
-  if ('passphrase' in encryption) encrypter.setPassphrase(normalizePassphrase(encryption.passphrase));
-  else for (const keys of encryption.recipients) encrypter.addRecipient(ageRecipient(keys));
-  return encrypter.encrypt(toReadable(plain));
+  if ('passphrase' in encryption) {
+    encrypter.setPassphrase(normalizePassphrase(encryption.passphrase));
+    return encrypter.encrypt(toReadable(plain));
+  }
+  for (const keys of encryption.recipients) encrypter.addRecipient(ageRecipient(keys));
+  // A correctly signed public key can still hold an X25519 point of low order, which age refuses.
+  return parsing('A recipient’s key cannot be used for encryption', () =>
+    encrypter.encrypt(toReadable(plain)),
+  );
 }
 
 export async function* decrypt(
-  sealed: Chunks,
+  ciphertext: Chunks,
   { passphrase, identities = [] }: Secrets,
 ): AsyncGenerator<Uint8Array> {
   let wantsPassphrase = false;
   const { Decrypter } = await import('age-encryption');
   const decrypter = new Decrypter();
-  // Identities are tried in order, so this one sees the header before any costly work.
+  // age tries identities in order, so this dummy one can check the header before scrypt runs.
   decrypter.addIdentity({
     unwrapFileKey(stanzas: Stanza[]): null {
       const scrypt = stanzas.find((stanza) => stanza.args[0] === 'scrypt');
@@ -76,9 +83,9 @@ export async function* decrypt(
   if (passphrase !== undefined) decrypter.addPassphrase(normalizePassphrase(passphrase));
   for (const identity of identities) decrypter.addIdentity(ageSecretKey(identity));
   try {
-    yield* await decrypter.decrypt(toReadable(sealed));
+    yield* await decrypter.decrypt(toReadable(ciphertext));
   } catch (error) {
-    if (error instanceof Error && 'code' in error) throw error;
+    if (isSourceError(error) || !isRejectedInput(error)) throw error;
     if (!/no identity matched/.test(messageOf(error))) {
       throw new AldisError('malformed', `It does not decrypt: ${messageOf(error)}.`);
     }
@@ -89,7 +96,7 @@ export async function* decrypt(
 }
 
 /** Turns zstd frames into an encrypted parcel's blocks. */
-export async function* seal(
+export async function* encryptFrames(
   frames: Chunks,
   signer: PublicKeys,
   encryption: Encryption,
@@ -98,11 +105,11 @@ export async function* seal(
     yield signerFrame(signer);
     yield* frames;
   }
-  yield* new ChunkReader(await encrypt(plain(), encryption)).pieces(SEALED_BLOCK_BYTES);
+  yield* new ChunkReader(await encrypt(plain(), encryption)).pieces(ENCRYPTED_BLOCK_BYTES);
 }
 
-/** The reverse of `seal`. Anyone can sign a ciphertext, so the signer must also be named inside it. */
-export async function* unseal(
+/** Reverses `encryptFrames`. Anyone can re-sign a ciphertext, so the plaintext must name the same signer. */
+export async function* decryptFrames(
   blocks: Chunks,
   signer: PublicKeys,
   secrets: Secrets,

@@ -16,7 +16,7 @@ const MAX_EXTENSION_LENGTH = 16;
 const WINDOWS_FORBIDDEN = /[<>:"\\|?*\p{Cc}]/gu;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)/i;
 
-export function lengthUnder(rules: NameRules, text: string): number {
+export function pathLength(rules: NameRules, text: string): number {
   return rules.windows ? text.length : utf8(text).length;
 }
 
@@ -42,17 +42,17 @@ export function safeName(name: string, rules: NameRules, attempt = 1, room = MAX
   const ending = (attempt > 1 ? ` (${attempt})` : '') + (hasExtension ? safe.slice(dot) : '');
   const stem = hasExtension ? safe.slice(0, dot) : safe;
   const limit = Math.min(room, MAX_NAME_LENGTH);
-  if (lengthUnder(rules, stem + ending) <= limit) return stem + ending;
+  if (pathLength(rules, stem + ending) <= limit) return stem + ending;
 
   const characters = [...stem].slice(0, MAX_NAME_LENGTH);
   const shortened = (): string => `${characters.join('')}~${ending}`;
-  while (characters.length > 1 && lengthUnder(rules, shortened()) > limit) characters.pop();
+  while (characters.length > 1 && pathLength(rules, shortened()) > limit) characters.pop();
   return shortened();
 }
 
 /**
- * Whether a link, `depth` folders below the top of what was sent, stays within it. After a name that might itself
- * be a link, `..` could climb anywhere. So it may follow only what `isFolder` vouches for, given a path from the link.
+ * Whether a link, `depth` folders below the top of what was sent, stays within it. A `..` after another link could
+ * lead anywhere, so each name before a `..` must satisfy `isFolder`, which takes a path relative to the link.
  */
 export function linkStaysInside(
   target: string,

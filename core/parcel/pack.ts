@@ -1,10 +1,10 @@
-import { toHex, utf8 } from '../bytes.ts';
+import { sum, toHex, utf8 } from '../bytes.ts';
 import { AldisError, type CancelSignal, throwIfCancelled } from '../errors.ts';
 import type { Identity } from '../identity/identity.ts';
 import { createSha256 } from '../sha256.ts';
 import { type BlockRef, refOf, type SendableBlock } from './block.ts';
 import { cutIntoPieces } from './chunker.ts';
-import { type Encryption, seal } from './encryption.ts';
+import { type Encryption, encryptFrames } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
 import {
   CONTENT_LIMIT_TEXT,
@@ -18,25 +18,22 @@ import { IndexWriter } from './parcel-index.ts';
 import { writeTar } from './tar.ts';
 import { compress, compressionLevel } from './zstd.ts';
 
-/** Fixed, whoever compresses, because it decides the order of the index's records. */
+/**
+ * How many pieces are compressed ahead. It must not vary by host, because it decides the order of the index's
+ * records.
+ */
 const PIECES_AHEAD = 6;
 
 export interface CompressedPiece {
   piece: BlockRef;
   frame: Uint8Array;
-  /** Spares the packer hashing the frame. */
+  /** The frame's hash and length, if the compressor has computed them. Otherwise the packer hashes the frame. */
   frameRef?: BlockRef;
 }
 
-export async function compressPiece({
-  piece,
-  level,
-}: {
-  piece: Uint8Array;
-  level: number;
-}): Promise<CompressedPiece> {
-  const frame = await compress(piece, level);
-  return { piece: refOf(piece), frame, frameRef: refOf(frame) };
+export async function compressPiece(job: { piece: Uint8Array; level: number }): Promise<CompressedPiece> {
+  const frame = await compress(job.piece, job.level);
+  return { piece: refOf(job.piece), frame, frameRef: refOf(frame) };
 }
 
 export interface PackOptions {
@@ -46,9 +43,9 @@ export interface PackOptions {
   /** Milliseconds since 1970; now, unless given. */
   time?: number;
   signal?: CancelSignal;
-  /** Stands in for `compressPiece`, to run it on other threads. It may take the piece's buffer. */
+  /** Replaces `compressPiece`, so as to run it on other threads. It may transfer the piece's buffer. */
   compressor?: typeof compressPiece;
-  /** Told how much of the tar stream has been packed. */
+  /** Called with the number of bytes of the tar stream that have been packed. */
   onProgress?: (streamBytes: number) => void;
 }
 
@@ -64,16 +61,10 @@ export async function packEntries(
   entries: Iterable<EntryWithContent> | AsyncIterable<EntryWithContent>,
   contentBytes: number,
   store: (block: PackedBlock, bytes: Uint8Array) => unknown,
-  {
-    identity,
-    alias = '',
-    encryption,
-    time = Date.now(),
-    signal,
-    onProgress,
-    compressor = compressPiece,
-  }: PackOptions,
+  options: PackOptions,
 ): Promise<void> {
+  const { identity, alias = '', encryption, time = Date.now() } = options;
+  const { signal, onProgress, compressor = compressPiece } = options;
   if (utf8(alias).length > MAX_ALIAS_BYTES) {
     throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
   }
@@ -98,13 +89,13 @@ export async function packEntries(
       return index?.addEntry(entry, offset);
     });
     const running: Promise<CompressedPiece>[] = [];
-    const ends: number[] = [];
+    let packedBytes = 0;
     async function finishOldest(): Promise<Uint8Array> {
       const { piece, frame, frameRef } = await (running.shift() as Promise<CompressedPiece>);
-      // A small parcel's pieces are all handed out at once, and nearly all its time is spent here.
+      // Checked here too, because all of a small parcel's pieces are queued at once and most of its time is spent here.
       throwIfCancelled(signal);
-      const end = ends.shift() as number;
-      onProgress?.(end);
+      packedBytes += piece.length;
+      onProgress?.(packedBytes);
       knownRefs.set(frame, frameRef);
       await index?.addPiece(piece);
       return frame;
@@ -114,9 +105,8 @@ export async function packEntries(
       streamSize += piece.length;
       if (streamSize > MAX_STREAM_BYTES)
         throw new AldisError('limit', `There is too much to send: ${CONTENT_LIMIT_TEXT}.`);
-      ends.push(streamSize);
       const compressing = compressor({ piece, level });
-      // Its failure is raised when its turn comes.
+      // Prevents an unhandled rejection. `finishOldest` awaits the promise, and throws the error then.
       compressing.catch(() => undefined);
       if (running.push(compressing) > PIECES_AHEAD) yield await finishOldest();
     }
@@ -124,9 +114,11 @@ export async function packEntries(
   }
 
   const joined = createSha256();
-  // A tiny first block waits here until it is clear whether another follows.
+  // A tiny first block is held back, because it goes inline in the manifest if no other block follows.
   let inline: Uint8Array | null = null;
-  for await (const block of encryption ? seal(frames(), identity.publicKeys, encryption) : frames()) {
+  for await (const block of encryption
+    ? encryptFrames(frames(), identity.publicKeys, encryption)
+    : frames()) {
     joined.update(block);
     if (inline) blocks.data.push(await keep('data', inline));
     inline = blocks.data.length === 0 && block.length <= MAX_INLINE_BYTES ? block : null;
@@ -148,7 +140,7 @@ export async function packParcel(
   options: PackOptions,
 ): Promise<SendableBlock[]> {
   const blocks: SendableBlock[] = [];
-  const contentBytes = entries.reduce((total, entry) => total + entry.size, 0);
+  const contentBytes = sum(entries.map(({ size }) => size));
   await packEntries(
     entries,
     contentBytes,

@@ -3,8 +3,7 @@ import type { Chunks } from '../streams.ts';
 import type { Entry, EntryWithContent } from './entry.ts';
 import type { Manifest } from './manifest.ts';
 import { SignedIndex } from './signed-index.ts';
-import type { AsyncBlockSource } from './unpack.ts';
-import { fetchVerified } from './unpack.ts';
+import { type AsyncBlockSource, fetchVerified } from './unpack.ts';
 
 /** The entries of an incomplete parcel that verified blocks cover in full. The rest go to `onMissing`. */
 export async function* salvageEntries(
@@ -36,7 +35,7 @@ export async function* salvageEntries(
     }
   }
 
-  /** Each entry, with its content if that is all here. */
+  /** Yields each entry with its content, or with null if any of the content is missing. */
   async function* entries(): AsyncGenerator<[Entry, Chunks | null]> {
     let first = 0;
     for await (const record of index.records()) {
@@ -58,15 +57,16 @@ export async function* salvageEntries(
     }
   }
 
-  // A folder that has lost all its files would pass for one that was sent empty, so it is left out.
+  // A folder whose files are all missing is left out, because it would look like a folder that was sent empty.
   const [lacking, holding] = [new Set<string>(), new Set<string>()];
   for await (const [{ path, type }, chunks] of entries())
     if (type !== 'directory')
       for (const folder of foldersAbove(path)) (chunks ? holding : lacking).add(folder);
-  const isHollow = (folder: string): boolean => lacking.has(folder) && !holding.has(folder);
+  const hasLostAllFiles = (folder: string): boolean => lacking.has(folder) && !holding.has(folder);
   for await (const [entry, chunks] of entries()) {
     if (!chunks) onMissing(entry);
-    else if (![entry.path, ...foldersAbove(entry.path)].some(isHollow)) yield { ...entry, content: chunks };
+    else if (![entry.path, ...foldersAbove(entry.path)].some(hasLostAllFiles))
+      yield { ...entry, content: chunks };
   }
 }
 

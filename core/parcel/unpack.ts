@@ -3,22 +3,21 @@ import { AldisError } from '../errors.ts';
 import { createSha256 } from '../sha256.ts';
 import type { Chunks } from '../streams.ts';
 import { type BlockRef, refOf } from './block.ts';
-import { type Secrets, unseal } from './encryption.ts';
+import { decryptFrames, type Secrets } from './encryption.ts';
 import type { EntryWithContent } from './entry.ts';
-import type { BlockList } from './manifest.ts';
-import { blockListOf, type Manifest } from './manifest.ts';
+import { type BlockList, blockListOf, type Manifest } from './manifest.ts';
 import { readTar } from './tar.ts';
 import { decompress } from './zstd.ts';
 
 /** Where a receiver keeps blocks. */
 export interface BlockSource {
-  /** The bytes held under this name, checked or not, or null. */
+  /** The stored bytes of this block, or null. The caller verifies them. */
   read(ref: BlockRef): Uint8Array | null;
-  /** Told of a block whose bytes do not match its hash. */
+  /** Called for a block whose bytes do not match its hash. */
   reject?(ref: BlockRef): void;
 }
 
-/** The same, where they may have to be waited for. */
+/** A `BlockSource` whose methods may be asynchronous. */
 export interface AsyncBlockSource {
   read(ref: BlockRef): Uint8Array | null | Promise<Uint8Array | null>;
   reject?(ref: BlockRef): unknown;
@@ -52,7 +51,7 @@ export async function fetchBlockList(manifest: Manifest, source: AsyncBlockSourc
   return blockListOf(manifest, (ref) => tables.get(ref) as Uint8Array);
 }
 
-/** Each block matches its signed hash. Only the end of the loop proves that the whole does too. */
+/** Yields the data blocks, each checked against its hash. The hash of the whole is checked only after the last. */
 export async function* verifiedBlocks(
   manifest: Manifest,
   source: AsyncBlockSource,
@@ -104,7 +103,7 @@ export function unpackParcel(
 ): AsyncGenerator<EntryWithContent> {
   async function* pieces(): AsyncGenerator<Uint8Array> {
     const blocks = verifiedBlocks(manifest, source);
-    for await (const frame of manifest.encrypted ? unseal(blocks, manifest.signer, secrets) : blocks) {
+    for await (const frame of manifest.encrypted ? decryptFrames(blocks, manifest.signer, secrets) : blocks) {
       yield await decompress(frame);
     }
   }

@@ -1,18 +1,18 @@
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../../core/errors.ts';
-import type { PrintoutCoverage } from '../../../core/paper/coverage.ts';
-import { Coverage, describeCoverage } from '../../../core/paper/coverage.ts';
+import { reworded } from '../../../core/input-errors.ts';
+import { Coverage, describeCoverage, type PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import type { ReadOptions } from '../../../core/station/inbox/found.ts';
 import { Ingest } from '../../../core/station/inbox/ingest.ts';
 import { plural } from '../../../core/text.ts';
-import { ForeignPile } from '../../main/carriers/foreign/foreign-pile.ts';
+import { ForeignInputs } from '../../main/carriers/foreign/foreign-inputs.ts';
 import { foreignTasks } from '../../main/carriers/foreign/tasks.ts';
 import { readInputs } from '../../main/desk/read-inputs.ts';
 import { remove } from '../../main/system/disk/files.ts';
 import type { Listed } from '../../service/reading/read-listed.ts';
 import {
-  announceFinding,
   BLS_KEY_OPTION,
+  printFinding,
   saveFinding,
   UNVERIFIED_OPTION,
 } from '../carriers/foreign/findings.ts';
@@ -25,7 +25,7 @@ import { define, type Run } from '../run.ts';
 import { standardInputToRead } from '../standard-input.ts';
 import { describeProgress, describeShare } from '../terminal.ts';
 
-/** Input is read again if what the inbox held of it turns out to be gone. */
+/** The input is read again if the inbox loses data that came from it. This limits the number of readings. */
 const MAX_READINGS = 3;
 
 interface Options extends ReceiverOptions, CameraOptions {
@@ -34,10 +34,10 @@ interface Options extends ReceiverOptions, CameraOptions {
   wholeFilms?: boolean;
 }
 
-interface Haul {
+interface ReadResult {
   ingest: Ingest;
 
-  pile: ForeignPile;
+  foreign: ForeignInputs;
   unreadable: AldisError[];
 }
 
@@ -46,19 +46,19 @@ async function read(
   inputs: (string | Listed)[],
   receiver: Receiver,
   options: Options,
-): Promise<Haul> {
+): Promise<ReadResult> {
   const { terminal, station } = run;
   const { inbox } = station;
-  const haul: Haul = { ingest: new Ingest(inbox), pile: new ForeignPile(), unreadable: [] };
+  const result: ReadResult = { ingest: new Ingest(inbox), foreign: new ForeignInputs(), unreadable: [] };
   const coverage = new Coverage();
-  const { sightings, tally } = haul.ingest;
+  const { sightings, tally } = result.ingest;
   const readOptions: ReadOptions = {
     signal: run.job.signal,
     passphrase: receiver.passphrase,
     hasHadEnough: async (film) =>
       !options.wholeFilms && sightings.isExhausted(film, (transfer) => receiver.accepts(transfer)),
     onNote: (note) => terminal.note(note),
-    onFailure: (error) => haul.unreadable.push(error),
+    onFailure: (error) => result.unreadable.push(error),
     onProgress: (progress) =>
       terminal.status(() => {
         const latest = [...sightings.carried().keys()].at(-1);
@@ -75,24 +75,28 @@ async function read(
       : readInputs(station.tasks, inputs, readOptions);
     for await (const found of source) {
       for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
-      await haul.ingest.add(found);
-      haul.pile.add(found);
+      await result.ingest.add(found);
+      result.foreign.add(found);
       if (found.kind === 'packets')
         for (const transfer of sightings.carried().keys()) receiver.expect(transfer);
     }
-    await haul.ingest.finish();
+    await result.ingest.finish();
   } finally {
     Object.assign(run.result, tally, { printouts: coverage.report() });
   }
-  return haul;
+  return result;
 }
 
-/** Saves the best of what is in other tools' formats, unless there were parcels. Returns whether it did. */
-async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Options): Promise<boolean> {
-  if (pile.size === 0) return false;
+/** Saves the best finding in another tool's format, unless Aldis packets were read too. Returns whether it saved one. */
+async function saveBestForeign(
+  run: Run,
+  { ingest, foreign }: ReadResult,
+  options: Options,
+): Promise<boolean> {
+  if (foreign.size === 0) return false;
   const findings = await run.station.run(
     foreignTasks.recogniseForeign,
-    { codes: pile.codes, files: pile.files, blsKey: options.blsKey },
+    { codes: foreign.codes, files: foreign.files, blsKey: options.blsKey },
     run.job,
   );
   const best =
@@ -107,7 +111,7 @@ async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Option
       `Passed over ${plural(others.length, 'other item')} in other tools’ formats (${[...new Set(others)].join(', ')}). Give each by itself.`,
     );
   if (!best) return false;
-  await announceFinding(run, best);
+  await printFinding(run, best);
   await saveFinding(
     run,
     best,
@@ -118,25 +122,23 @@ async function dealWithForeign(run: Run, { ingest, pile }: Haul, options: Option
 }
 
 async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Options): Promise<void> {
-  const {
-    terminal,
-    station: { inbox },
-  } = run;
+  const { terminal } = run;
+  const { inbox } = run.station;
   const receiver = await Receiver.open(run, options);
   const reception = new Reception(run, receiver);
   const readings = !options.camera && inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;
-  let haul: Haul;
+  let result: ReadResult;
   for (let reading = 1; ; reading++) {
     const { losses } = inbox;
-    haul = await read(run, inputs, receiver, options);
-    await reception.saveFrom(haul.ingest.sightings);
+    result = await read(run, inputs, receiver, options);
+    await reception.saveFrom(result.ingest.sightings);
 
     await inbox.refresh();
     if (reading === readings || inbox.losses === losses || !reception.lacksData) break;
   }
 
-  const { ingest, unreadable } = haul;
-  const isForeign = await dealWithForeign(run, haul, options);
+  const { ingest, unreadable } = result;
+  const isForeign = await saveBestForeign(run, result, options);
   const { damaged, 'failed-blocks': failedBlocks } = inbox.counts;
   if (damaged > 0 && !isForeign) terminal.note(`Dropped ${plural(damaged, 'damaged packet')}.`);
   if (failedBlocks > 0)
@@ -163,35 +165,29 @@ async function receive(run: Run, paths: string[], options: Options): Promise<voi
   if (!options.camera && (options.cameraSize || options.cameraFps))
     throw new AldisError('usage', '--camera-size and --camera-fps go with --camera.');
   const scratch = run.station.scratchFolder();
-  run.terminal.tidy = (line) => line.replaceAll(scratch + sep, '');
+  run.terminal.hideScratchPaths = (line) => line.replaceAll(scratch + sep, '');
   try {
     const piped = paths.includes('-') ? [await standardInputToRead(scratch, run.job.signal)] : [];
     await receiveFrom(run, [...piped, ...paths.filter((path) => path !== '-')], options);
   } catch (error) {
     if (hasCode(error, 'cancelled')) throw new AldisError('incomplete', 'Stopped. The progress is kept.');
-    throw error instanceof AldisError ? new AldisError(error.code, run.terminal.tidy(error.message)) : error;
+    throw reworded(error, run.terminal.hideScratchPaths);
   } finally {
     remove(scratch);
   }
 }
 
-function addCommands(): void {
-  const command = program
-    .command('receive')
-    .description(
-      'read parcels from images, PDFs, videos, .aldis files or a camera, verify them, and save them',
-    )
-    .argument('[input...]', 'files, or folders of them, in any order; - is standard input')
-    .requiredOption('--out <dir>', 'where to save; - writes one file or message to standard output')
-    .option('--whole-films', 'read each video to its end, in case another parcel follows the first')
-    .option(...BLS_KEY_OPTION)
-    .option(...UNVERIFIED_OPTION);
-  for (const option of CAMERA_OPTIONS) command.addOption(option);
-  define(
-    withReceiverOptions(command),
-    'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received\naldis receive --camera --out received',
-    receive,
-  );
-}
-
-addCommands();
+const command = program
+  .command('receive')
+  .description('read parcels from images, PDFs, videos, .aldis files or a camera, verify them, and save them')
+  .argument('[input...]', 'files, or folders of them, in any order; - is standard input')
+  .requiredOption('--out <dir>', 'where to save; - writes one file or message to standard output')
+  .option('--whole-films', 'read each video to its end, in case another parcel follows the first')
+  .option(...BLS_KEY_OPTION)
+  .option(...UNVERIFIED_OPTION);
+for (const option of CAMERA_OPTIONS) command.addOption(option);
+define(
+  withReceiverOptions(command),
+  'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received\naldis receive --camera --out received',
+  receive,
+);

@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import type { PrintoutCheck } from '../../../core/paper/check.ts';
-import { isSplit, type Split } from '../../../core/paper/shares.ts';
-import type { Density, Paper } from '../../../core/paper/sheet.ts';
-import { MAX_SPARE_PAGES } from '../../../core/paper/sheet.ts';
+import { isValidSplit, type ShareSplit } from '../../../core/paper/shares.ts';
+import { type Density, MAX_SPARE_PAGES, type Paper } from '../../../core/paper/sheet.ts';
 import type { Sender } from '../../../core/station/model.ts';
 import { nothing, path, paths, text } from '../fields.ts';
 
@@ -10,27 +9,27 @@ export interface PrintOptions {
   title: string;
   density: Density;
   paper: Paper;
-  /** Left out, it is about a fifth of the pages. */
+  /** How many pages may be lost. The default is about a fifth of the pages. */
   spare?: number;
   coverSheet?: boolean;
-  shares?: Split;
+  shares?: ShareSplit;
 }
 
 export interface PrintSummary {
-  /** Of codes, in one set. */
+  /** The number of pages of codes in one set, without the cover sheet. */
   pages: number;
   spare: number;
 }
 
 const pageChoices = {
   density: z.enum(['standard', 'compact', 'dense']),
-  shares: z.strictObject({ needed: z.int(), total: z.int() }).refine(isSplit).optional(),
+  shares: z.strictObject({ needed: z.int(), total: z.int() }).refine(isValidSplit).optional(),
   spare: z.int().min(0).max(MAX_SPARE_PAGES).optional(),
 };
 
 export const paperRequests = {
   'paper.plan': z.strictObject(pageChoices),
-  /** Builds the PDF, which the next two then show and save. */
+  /** Builds the PDF, for `paper.page` to show and `paper.save` to save. */
   'paper.build': z.strictObject({
     ...pageChoices,
     title: text,
@@ -51,7 +50,7 @@ interface Results {
   'paper.save': string[];
   /** A PNG file. */
   'paper.page': Uint8Array;
-  /** `hasEarlier`: it counts the other pages of this printout that were checked just before. */
+  /** `hasEarlier` is true if the result includes other pages of this printout from the previous checks. */
   'receive.check': PrintoutCheck & { sender: Sender | null; hasEarlier: boolean; notes: string[] };
 }
 

@@ -1,32 +1,60 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Sharp } from 'sharp';
-import { AldisError, messageOf } from '../../../core/errors.ts';
-import type { ImageKind } from '../../service/carriers/picture/signs.ts';
+import { toHex } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { parsing } from '../../../core/input-errors.ts';
+import { type ImageKind, imageKindIn } from '../../service/carriers/picture/signs.ts';
 import { checkPixelCount, MAX_PIXELS } from '../../service/reading/pixel-limit.ts';
+import { readRange, withFile } from '../system/disk/files.ts';
 import { loadSharp } from './sharp.ts';
 
 const MAX_SHARP_PATH = 250;
 const READ_WHOLE_BYTES = 32 * 2 ** 20;
+/** The offset just past the width and height in a BMP header. */
+const BMP_SIZE_END = 26;
 
 export interface ImageFile {
   path: string;
   kind: ImageKind;
-  /** For one that is not on the disk. */
+  /** The content of an image that is not on the disk, such as one inside a ZIP. */
   bytes?: Uint8Array;
+}
+
+/** Goes by the file's first bytes, since scanners and phones often give files the wrong extension. */
+export function imageFileAt(path: string): ImageFile {
+  const kind = imageKindIn(toHex(withFile(path, 'r', (file) => readRange(file, 0, 16))));
+  if (!kind) throw new AldisError('malformed', 'it is not an image');
+  return { path, kind };
 }
 
 export function bytesOf({ path, bytes }: ImageFile): Buffer {
   return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readFileSync(path);
 }
 
-/** libvips cuts a long path short, and takes brackets for options. So it gets a path only where that saves memory. */
+/**
+ * libvips truncates long paths and parses brackets as options, so it gets a path only for a large file with a safe
+ * one.
+ */
 function sharpInput(file: ImageFile): string | Buffer {
   const { path } = file;
   const isPlain = !file.bytes && Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');
   return isPlain && statSync(path).size > READ_WHOLE_BYTES ? path : bytesOf(file);
 }
 
-/** One page of any raster format, not yet decoded where the format allows that. */
+/** Runs a call to an image decoder, and turns the decoder's errors into `malformed`. */
+export function decodingImage<T>(decode: () => T | Promise<T>): Promise<T> {
+  return parsing('the picture is cut short or damaged, or of an unusual kind', decode);
+}
+
+const { log } = console;
+
+/** libheif reports a damaged file with `console.log`, which would corrupt the JSON or data on standard output. */
+function decodingHeic<T>(decode: () => Promise<T>): Promise<T> {
+  console.log = () => undefined;
+  return decodingImage(decode).finally(() => Object.assign(console, { log }));
+}
+
+/** Opens one page of an image. BMP and HEIC are decoded at once, and other formats when sharp's output is read. */
 export async function openImage(
   file: ImageFile,
   page = 0,
@@ -34,25 +62,29 @@ export async function openImage(
 ): Promise<Sharp> {
   const { kind } = file;
   const sharp = await loadSharp();
-  const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Sharp =>
-    sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
+  const fromRgba = (data: Uint8Array | Uint8ClampedArray, width: number, height: number): Promise<Sharp> =>
+    decodingImage(() => sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false }));
 
   if (kind === 'bmp') {
     const bytes = bytesOf(file);
-    checkPixelCount(bytes.readUInt32LE(18), Math.abs(bytes.readInt32LE(22)));
+    if (bytes.length >= BMP_SIZE_END)
+      checkPixelCount(bytes.readUInt32LE(18), Math.abs(bytes.readInt32LE(22)));
     const { decode } = await import('bmp-ts');
-    const { data, width, height } = decode(bytes, { toRGBA: true, maxResolutionInMP: MAX_PIXELS / 1e6 });
+    const { data, width, height } = await decodingImage(() =>
+      decode(bytes, { toRGBA: true, maxResolutionInMP: MAX_PIXELS / 1e6 }),
+    );
     // Most BMP files leave the fourth byte zero without meaning transparency.
     for (let i = 3; i < data.length; i += 4) data[i] = 255;
     return fromRgba(data, width, height);
   }
   if (kind === 'heic') {
     const { default: heic } = await import('heic-decode');
-    const images = await heic.all({ buffer: bytesOf(file) });
+    const buffer = bytesOf(file);
+    const images = await decodingHeic(() => heic.all({ buffer }));
     try {
       const [{ width, height, decode }] = images;
       checkPixelCount(width, height);
-      return fromRgba((await decode()).data, width, height);
+      return fromRgba((await decodingHeic(decode)).data, width, height);
     } finally {
       images.dispose();
     }
@@ -65,12 +97,7 @@ export async function openImage(
     limitInputPixels: false,
     unlimited: kind === 'png',
   });
-  const { width, height } = await image.metadata().catch((error) => {
-    throw new AldisError(
-      'malformed',
-      `the picture is cut short or damaged, or of an unusual kind (${messageOf(error).trim()})`,
-    );
-  });
+  const { width, height } = await decodingImage(() => image.metadata());
   checkPixelCount(width, height);
   return image;
 }

@@ -1,17 +1,18 @@
-// Reads whatever the user hands over, in order, with each carrier's own reader.
+// Reads the user's input files in order, each with the reader of the carrier that recognises it.
 
-import { AldisError, hasCode, throwIfCancelled } from '../../../core/errors.ts';
+import { hasCode, throwIfCancelled } from '../../../core/errors.ts';
 import { toAldisError } from '../../../core/failures.ts';
+import { reworded } from '../../../core/input-errors.ts';
 import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
 import type { Tasks } from '../../../core/station/tasks.ts';
 import { ThreadPool } from '../../../core/station/thread-pool.ts';
 import { quote } from '../../../core/text.ts';
 import type { Content, InputReader, Started } from './input.ts';
-import { recognise } from './recognise.ts';
+import { findReader } from './recognise.ts';
 
 let collator: Intl.Collator | undefined;
 
-/** The collator is made on first use, since loading its data takes a noticeable part of a short command. */
+/** Natural sort order. The collator is made on first use, since loading its data noticeably slows a short command. */
 export function byName(a: string, b: string): number {
   collator ??= new Intl.Collator('en', { numeric: true });
   return collator.compare(a, b);
@@ -30,11 +31,12 @@ export function reportUnread(
   options: ReadOptions,
 ): void {
   if (hasCode(error, 'cancelled')) throw error;
-  const failure =
-    error instanceof AldisError
-      ? new AldisError(error.code, `Cannot read ${quote(path)}: ${error.message.replace(/\.$/, '')}.`)
-      : toAldisError(error, `read ${quote(path)}`);
-  if (isNamed || hasCode(failure, 'missing-tool')) options.onFailure(failure);
+  const doing = `read ${quote(path)}`;
+  const failure = toAldisError(
+    reworded(error, (message) => `Cannot ${doing}: ${message.replace(/\.$/, '')}.`),
+    doing,
+  );
+  if (isNamed || hasCode(failure, 'missing-tool', 'internal')) options.onFailure(failure);
   else options.onNote(failure.message.replace('Cannot read', 'Skipped'));
 }
 
@@ -45,7 +47,7 @@ export async function* readListed(
   options: ReadOptions,
 ): AsyncGenerator<Found> {
   const leftUnread = new Set<string>();
-  async function isSpent(film: string | undefined): Promise<boolean> {
+  async function isFilmDone(film: string | undefined): Promise<boolean> {
     if (film === undefined) return false;
     if (!leftUnread.has(film) && (await options.hasHadEnough?.(film))) {
       leftUnread.add(film);
@@ -61,7 +63,7 @@ export async function* readListed(
     for (const { listed, found } of running.splice(0, running.length - leaveRunning)) {
       const result = await found.catch((error) => reportUnread(listed, error, options));
       throwIfCancelled(options.signal);
-      if (result && !(await isSpent(result.film))) yield result;
+      if (result && !(await isFilmDone(result.film))) yield result;
     }
   }
 
@@ -69,17 +71,17 @@ export async function* readListed(
   try {
     for (const [done, listed] of listing.entries()) {
       const { path, content } = listed;
-      const onShare = (share: number): void =>
-        options.onProgress?.({ label: 'Reading', done: done + share, total: listing.length });
+      const onShare = (fraction: number): void =>
+        options.onProgress?.({ label: 'Reading', done: done + fraction, total: listing.length });
       try {
-        const { reader, kind } = await recognise(readers, path, content, pool);
+        const { reader, kind } = await findReader(readers, path, content, pool);
         const film = reader.filmOf?.(path);
-        if (await isSpent(film)) continue;
+        if (await isFilmDone(film)) continue;
         for await (const { found, member } of reader.read(
           { path, kind, film, content },
-          { ...options, pool, tasks, readers, onShare },
+          { ...options, pool, tasks, readers, onFraction: onShare },
         )) {
-          // Its failure is reported when its turn comes, or not at all if the caller has stopped by then.
+          // Prevents an unhandled rejection. `finish` reports the error later, unless the caller has stopped by then.
           found.catch(() => undefined);
           running.push({ listed: member ? { ...listed, path: member, isNamed: false } : listed, found });
           yield* finish(pool.size - 1);

@@ -1,4 +1,4 @@
-// One source block of an RFC 6330 object, to packets and back.
+// Encodes one source block of an RFC 6330 object as packets, and decodes it again.
 import { equalBytes } from '../../bytes.ts';
 import { AldisError, type CancelSignal } from '../../errors.ts';
 import { BlockDecoder } from '../../raptorq/decoder.ts';
@@ -42,24 +42,24 @@ export function* encodeSourceBlock(
 }
 
 export interface DecodedBlock {
-  /** Zeros in the gaps, while symbols are still needed. */
+  /** The block's data. While symbols are still needed, the gaps are filled with zeros. */
   bytes: Uint8Array;
   symbolsNeeded: number;
-  /** Within the block, in order. */
+  /** The missing ranges, in order, with offsets relative to the block. */
   gaps: { offset: number; length: number }[];
-  /** Repair symbols were used with none to spare, so a wrong numbering or a damaged packet would not show. */
+  /** Repair symbols were used and none was left to check the result, so damage or a wrong numbering goes unnoticed. */
   isUnchecked: boolean;
 }
 
-type Attempt = { symbols: Uint8Array; isUnchecked: boolean } | { symbolsNeeded: number } | 'disagrees';
+type DecodeAttempt = { symbols: Uint8Array; isUnchecked: boolean } | { symbolsNeeded: number } | 'disagrees';
 
-function attempt(
+function tryDecode(
   oti: Oti,
   block: SourceBlock,
   sorted: readonly FecPacket[],
   numbering: Numbering,
   signal?: CancelSignal,
-): Attempt {
+): DecodeAttempt {
   const K = block.symbols;
   const shift = repairShift(block, numbering);
   const idOf = ({ symbolId }: FecPacket): number => (symbolId < K ? symbolId : symbolId - shift);
@@ -82,7 +82,7 @@ function attempt(
   return { symbols, isUnchecked: lastUsed >= K && !spares.some(({ symbolId }) => symbolId > lastUsed) };
 }
 
-function partial(
+function partialBlock(
   oti: Oti,
   block: SourceBlock,
   packets: readonly FecPacket[],
@@ -105,8 +105,8 @@ function partial(
   return { bytes: fromSymbols(oti, block, symbols), symbolsNeeded, gaps, isUnchecked: false };
 }
 
-/** How many more symbols a block needs at least, found without allocating it. */
-export function shortfallOf(block: SourceBlock, symbolIds: Iterable<number>): number {
+/** A lower bound on how many more symbols a block needs. It does not allocate the block. */
+export function missingSymbolCount(block: SourceBlock, symbolIds: Iterable<number>): number {
   return Math.max(0, block.symbols - new Set(symbolIds).size);
 }
 
@@ -121,9 +121,9 @@ export function decodeSourceBlock(
   const sorted = packets
     .filter(({ symbolId }) => symbolId <= MAX_SYMBOL_ID)
     .sort((a, b) => a.symbolId - b.symbolId);
-  const result = attempt(oti, block, sorted, numbering, signal);
+  const result = tryDecode(oti, block, sorted, numbering, signal);
   if (result !== 'disagrees') {
-    if ('symbolsNeeded' in result) return partial(oti, block, sorted, result.symbolsNeeded);
+    if ('symbolsNeeded' in result) return partialBlock(oti, block, sorted, result.symbolsNeeded);
     return {
       bytes: fromSymbols(oti, block, result.symbols),
       symbolsNeeded: 0,
@@ -132,7 +132,7 @@ export function decodeSourceBlock(
     };
   }
   const other = numbering === 'rfc' ? 'npm' : 'rfc';
-  const otherFits = attempt(oti, block, sorted, other, signal) !== 'disagrees';
+  const otherFits = tryDecode(oti, block, sorted, other, signal) !== 'disagrees';
   const cause = otherFits
     ? `They fit ${NUMBERING_NAMES[other]} (--numbering ${other}).`
     : 'One is probably damaged, or belongs to another object.';

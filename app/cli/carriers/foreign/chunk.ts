@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
 import { CHUNK_HEADER_BYTES, type ChunkDialect, DEFAULT_DIALECT } from '../../../../core/interop/chunks.ts';
 import { byteCapacity, MAX_VERSION } from '../../../../core/qr/template.ts';
@@ -6,8 +6,9 @@ import { plural } from '../../../../core/text.ts';
 import { isPrivate } from '../../../main/carriers/foreign/foreign-files.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { wholeNumber } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
-import { withContent } from '../../standard-input.ts';
+import { withInput } from '../../standard-input.ts';
 
 type Options = Omit<ChunkDialect, 'version'> & { out: string; chunkSize?: number; formatVersion: number };
 
@@ -20,9 +21,9 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
   if (!/(\.pdf|\.png|[\\/])$/i.test(options.out))
     throw new AldisError('usage', '--out must be a .pdf, a .png, or a folder with a slash at its end.');
   const dialect = { ...options, version: options.formatVersion };
-  const made = await withContent(run, input, (content) =>
+  const encoded = await withInput(run, input, (content) =>
     run.station.run(
-      foreignTasks.makeForeign,
+      foreignTasks.encodeForeign,
       { format: 'chunks', content, dialect, chunkBytes: options.chunkSize },
       run.job,
     ),
@@ -30,34 +31,32 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
   await run.station.run(
     foreignTasks.writeForeign,
     {
-      made,
+      encoded,
       output: run.output(options.out, isPrivate(input)),
       title: input.replace(/.*[\\/]/, ''),
       description: 'Plain chunks',
     },
     run.job,
   );
-  run.result.codes = made.codes?.length;
-  run.terminal.say(`Wrote ${plural(made.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
+  run.result.codes = encoded.codes?.length;
+  run.terminal.say(`Wrote ${plural(encoded.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
 }
 
-export function addChunk(program: Command): void {
-  const command = program
-    .command('chunk <input>')
-    .description('write a file as plain, unsigned QR chunks in qr-chunker’s layout')
-    .requiredOption('--out <path>', 'a .pdf, a .png, or a folder/ of PNGs')
-    .option(
-      '--chunk-size <bytes>',
-      'data in each code (default: 500)',
-      wholeNumber(1, byteCapacity(MAX_VERSION, 'M') - CHUNK_HEADER_BYTES),
-    )
-    .option('--magic <hex>', 'the first two bytes', magic, DEFAULT_DIALECT.magic)
-    .option('--format-version <n>', 'the version byte', wholeNumber(0, 255), DEFAULT_DIALECT.version)
-    .addOption(
-      new Option('--byte-order <order>', 'of the index and total')
-        .choices(['big', 'little'])
-        .default(DEFAULT_DIALECT.byteOrder),
-    )
-    .option('--first-index <n>', 'the first chunk’s index', wholeNumber(0, 1), DEFAULT_DIALECT.firstIndex);
-  define(command, 'aldis chunk note.txt --magic 5152 --out codes/', chunk);
-}
+const command = program
+  .command('chunk <input>')
+  .description('write a file as plain, unsigned QR chunks in qr-chunker’s layout')
+  .requiredOption('--out <path>', 'a .pdf, a .png, or a folder/ of PNGs')
+  .option(
+    '--chunk-size <bytes>',
+    'data in each code (default: 500)',
+    wholeNumber(1, byteCapacity(MAX_VERSION, 'M') - CHUNK_HEADER_BYTES),
+  )
+  .option('--magic <hex>', 'the first two bytes', magic, DEFAULT_DIALECT.magic)
+  .option('--format-version <n>', 'the version byte', wholeNumber(0, 255), DEFAULT_DIALECT.version)
+  .addOption(
+    new Option('--byte-order <order>', 'of the index and total')
+      .choices(['big', 'little'])
+      .default(DEFAULT_DIALECT.byteOrder),
+  )
+  .option('--first-index <n>', 'the first chunk’s index', wholeNumber(0, 1), DEFAULT_DIALECT.firstIndex);
+define(command, 'aldis chunk note.txt --magic 5152 --out codes/', chunk);

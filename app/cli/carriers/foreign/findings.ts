@@ -1,4 +1,4 @@
-// What the commands for other tools' formats share.
+// Options and output that are common to the commands for other tools' formats.
 
 import { InvalidArgumentError } from 'commander';
 import { fromHex } from '../../../../core/bytes.ts';
@@ -30,7 +30,7 @@ function blsKey(text: string): Uint8Array {
   throw new InvalidArgumentError('It must be 192 hex digits.');
 }
 
-export async function announceFinding({ terminal, station, result }: Run, finding: Finding): Promise<void> {
+export async function printFinding({ terminal, station, result }: Run, finding: Finding): Promise<void> {
   const { format, verdict, statements, signer, details } = finding;
   const sender = await knownSignerOf(station, finding);
   terminal.say(`Found ${format}: ${VERDICTS[verdict]}.`);

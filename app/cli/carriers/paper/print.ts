@@ -1,23 +1,29 @@
 import { existsSync } from 'node:fs';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { AldisError } from '../../../../core/errors.ts';
-import { isSplit, MAX_SHARES, type Split, sealingForShares } from '../../../../core/paper/shares.ts';
+import {
+  isValidSplit,
+  MAX_SHARES,
+  packOptionsForShares,
+  type ShareSplit,
+} from '../../../../core/paper/shares.ts';
 import { DENSITIES, MAX_SPARE_PAGES, PAPERS } from '../../../../core/paper/sheet.ts';
 import { defaultTitle } from '../../../../core/paper/title.ts';
 import { plural, quote } from '../../../../core/text.ts';
 import type { PrintOptions } from '../../../contract/carriers/paper.ts';
-import { printingOf } from '../../../main/carriers/paper/printing.ts';
+import { preparePrintJob } from '../../../main/carriers/paper/print-job.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
 import { numberedOutputs, requireReplaceable } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
+import { program } from '../../program.ts';
 import { define, type Run } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
 type Options = SenderOptions & Omit<PrintOptions, 'title'> & { out: string; title?: string };
 
-function splitIn(text: string): Split {
+function splitIn(text: string): ShareSplit {
   const [, needed, total] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
-  if (isSplit({ needed, total })) return { needed, total };
+  if (isValidSplit({ needed, total })) return { needed, total };
   throw new InvalidArgumentError(`It must look like 2/3: at least 2 needed, of at most ${MAX_SHARES} sets.`);
 }
 
@@ -31,10 +37,10 @@ function print(run: Run, paths: string[], options: Options): Promise<void> {
   return withParcel(
     run,
     paths,
-    { ...options, ...(split && sealingForShares(split)) },
+    { ...options, ...(split && packOptionsForShares(split)) },
     async (parcel, encryption) => {
       const { spool, summary } = parcel;
-      const { recipients, shares } = await printingOf(station, parcel, encryption);
+      const { recipients, shares } = await preparePrintJob(station, parcel, encryption);
       const isPrivate = summary.needsPrivacy || split !== undefined;
       const sets = outputs.map((output, i) => ({ output: { ...output, isPrivate }, share: shares[i] }));
       const title = options.title ?? defaultTitle(summary);
@@ -69,29 +75,27 @@ function print(run: Run, paths: string[], options: Options): Promise<void> {
   );
 }
 
-export function addPrint(program: Command): void {
-  const command = senderCommand(program, 'print', 'send on paper, as a PDF of signed pages')
-    .requiredOption('--out <file.pdf>', 'the PDF to write; with --shares, FILE-1.pdf and so on')
-    .addOption(
-      new Option(
-        '--density <density>',
-        'standard restores with stock tools too; compact needs Aldis; dense also needs a 600 dpi scan',
-      )
-        .choices(Object.keys(DENSITIES))
-        .default('standard'),
+const command = senderCommand(program, 'print', 'send on paper, as a PDF of signed pages')
+  .requiredOption('--out <file.pdf>', 'the PDF to write; with --shares, FILE-1.pdf and so on')
+  .addOption(
+    new Option(
+      '--density <density>',
+      'standard restores with stock tools too; compact needs Aldis; dense also needs a 600 dpi scan',
     )
-    .addOption(new Option('--paper <paper>', 'the paper size').choices(Object.keys(PAPERS)).default('a4'))
-    .option(
-      '--spare <pages>',
-      'how many pages may be lost (default: about a fifth)',
-      wholeNumber(0, MAX_SPARE_PAGES),
-    )
-    .option('--shares <k/n>', 'print n encrypted sets for n keepers, of which any k restore', splitIn)
-    .option('--cover-sheet', 'start with two pages for someone who has never heard of Aldis')
-    .option('--title <title>', 'the title on each page (default: the names sent)');
-  define(
-    command,
-    'aldis print keys/ --out keys.pdf --spare 2\naldis print seed.txt --shares 2/3 --cover-sheet --out vault.pdf',
-    print,
-  );
-}
+      .choices(Object.keys(DENSITIES))
+      .default('standard'),
+  )
+  .addOption(new Option('--paper <paper>', 'the paper size').choices(Object.keys(PAPERS)).default('a4'))
+  .option(
+    '--spare <pages>',
+    'how many pages may be lost (default: about a fifth)',
+    wholeNumber(0, MAX_SPARE_PAGES),
+  )
+  .option('--shares <k/n>', 'print n encrypted sets for n keepers, of which any k restore', splitIn)
+  .option('--cover-sheet', 'start with two pages for someone who has never heard of Aldis')
+  .option('--title <title>', 'the title on each page (default: the names sent)');
+define(
+  command,
+  'aldis print keys/ --out keys.pdf --spare 2\naldis print seed.txt --shares 2/3 --cover-sheet --out vault.pdf',
+  print,
+);

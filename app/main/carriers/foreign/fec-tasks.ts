@@ -12,7 +12,7 @@ import {
 import type { Oti } from '../../../../core/raptorq/object.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { type Output, produceFile } from '../../system/output.ts';
-import { type Content, withByteSource } from './foreign-files.ts';
+import { type PathOrBytes, withByteSource } from './foreign-files.ts';
 
 export const CHECK_FUNCTIONS = {
   crc32,
@@ -21,26 +21,18 @@ export const CHECK_FUNCTIONS = {
 const WRITE_BYTES = 2 ** 20;
 
 export interface FecRequest extends Omit<FecOptions, 'layout' | 'signal'> {
-  content: Content;
+  content: PathOrBytes;
   output: Output;
-  /** With the check function by name, since a function cannot cross to a worker. */
+  /** The check function is given by name, since a function cannot be sent to a worker. */
   layout: Omit<FecLayout, 'check' | 'remap'> & { checkBits: number; checkName: keyof typeof CHECK_FUNCTIONS };
-  /** Writes what has arrived even if it is not all. */
+  /** Writes the data that has arrived even if some is missing. */
   partial?: boolean;
 }
 
-function optionsOf(
-  { layout: { checkBits, checkName, ...layout }, ...request }: FecRequest,
-  { signal }: TaskContext,
-): FecOptions {
-  return {
-    ...request,
-    signal,
-    layout: {
-      ...layout,
-      check: checkBits > 0 ? { bits: checkBits, of: CHECK_FUNCTIONS[checkName] } : undefined,
-    },
-  };
+function optionsOf(request: FecRequest, { signal }: TaskContext): FecOptions {
+  const { checkBits, checkName, ...layout } = request.layout;
+  const check = checkBits > 0 ? { bits: checkBits, of: CHECK_FUNCTIONS[checkName] } : undefined;
+  return { ...request, signal, layout: { ...layout, check } };
 }
 
 export function encodeFec(request: FecRequest, context: TaskContext): Promise<Oti> {
@@ -86,7 +78,7 @@ export function decodeFec(request: FecRequest, context: TaskContext): Promise<Fe
     };
     if (sum(result.needed) > 0 && !request.partial) return result;
     await produceFile(request.output, (sink) => {
-      sink.expect(oti.transferLength);
+      sink.requireSpace(oti.transferLength);
       let block = 0;
       for (const { bytes, symbolsNeeded, gaps, isUnchecked } of reader.decode()) {
         result.needed[block++] = symbolsNeeded;

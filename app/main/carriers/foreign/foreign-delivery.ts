@@ -1,4 +1,4 @@
-// Saving what came in another tool's format. It never goes through the inbox, and never passes for a parcel.
+// Saves data that came in another tool's format. Such data bypasses the inbox, and is never presented as a parcel.
 
 import { join, resolve } from 'node:path';
 import { toHex } from '../../../../core/bytes.ts';
@@ -21,13 +21,17 @@ import type { DiskStation } from '../../system/disk-station.ts';
 import { type Output, writeOutput } from '../../system/output.ts';
 import { Privacy } from '../../system/privacy.ts';
 
-/** The contact, or the user, whose Ed25519 key signed all of it. */
+/** The contact, or the user, whose Ed25519 key signed all of the finding's data. */
 export async function knownSignerOf({ keyring }: Station, { signer }: Finding): Promise<Sender | null> {
   return signer ? keyring.holderOf(signer) : null;
 }
 
-/** Throws unless it is whole, has not failed, and is from whom the policy wants. */
-export async function requireSound(station: Station, finding: Finding, policy: SenderPolicy): Promise<void> {
+/** Throws if the finding is incomplete, failed verification, or has a signer that the policy does not accept. */
+export async function requireAcceptable(
+  station: Station,
+  finding: Finding,
+  policy: SenderPolicy,
+): Promise<void> {
   if (finding.verdict === 'failed')
     throw new AldisError('bad-signature', `The ${finding.format} failed verification.`);
   if (finding.verdict === 'incomplete')
@@ -47,9 +51,9 @@ export async function requireSound(station: Station, finding: Finding, policy: S
 
 export interface ForeignSave {
   policy: SenderPolicy;
-  /** The user's explicit word that unverified data may be saved. */
+  /** Whether the user has agreed to save unverified data. */
   acceptsUnverified: boolean;
-  /** A folder, in which nothing is overwritten, or the very file to write. */
+  /** A folder, in which nothing is overwritten, or the exact file to write. */
   to: { folder: string } | { file: Output };
 }
 
@@ -60,7 +64,7 @@ export async function saveForeign(
 ): Promise<string> {
   const { data, verdict, format, fileName } = finding;
 
-  await requireSound(station, finding, policy);
+  await requireAcceptable(station, finding, policy);
   if (!data)
     throw new AldisError('malformed', 'These DOT records wrap no file, so there is nothing to save.');
   if (verdict === 'unverified' && !acceptsUnverified) {
@@ -90,15 +94,13 @@ export async function saveForeign(
 }
 
 function placeIn(folder: string, name: string, data: Uint8Array): string {
+  const rules = { windows: false, foldsCase: false, maxPathLength: 255 };
   makeFolder(folder);
   const scratch = scratchPath(folder);
   writeAtomically(scratch, data);
   try {
     for (let attempt = 1; ; attempt++) {
-      const path = join(
-        folder,
-        safeName(name, { windows: false, foldsCase: false, maxPathLength: 255 }, attempt),
-      );
+      const path = join(folder, safeName(name, rules, attempt));
       if (moveUnlessPresent(scratch, path)) return path;
     }
   } finally {

@@ -1,39 +1,33 @@
 import { closeSync, fstatSync, openSync, readFileSync, statSync } from 'node:fs';
 import { AldisError } from '../../../../core/errors.ts';
-import { toAldisError } from '../../../../core/failures.ts';
 import { type ByteSource, inMemory } from '../../../../core/interop/fec/object.ts';
 import { createSha256 } from '../../../../core/sha256.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
-import { fileChunks, readRange } from '../../system/disk/files.ts';
+import { fileChunks, readRange, tryTo } from '../../system/disk/files.ts';
 
-/** DOT and chunks are worked on in memory. */
+/** DOT data and chunks are processed in memory, so their size is limited. */
 export const MAX_FOREIGN_BYTES = 160 * 2 ** 20;
 
-/** A path, or the bytes themselves. */
-export type Content = string | Uint8Array;
+export type PathOrBytes = string | Uint8Array;
 
-export function sizeOf(content: Content): number {
+export function sizeOf(content: PathOrBytes): number {
   if (typeof content !== 'string') return content.length;
-  try {
-    const stats = statSync(content);
-    if (stats.isFile()) return stats.size;
-  } catch (error) {
-    throw toAldisError(error, `read ${quote(content)}`);
-  }
+  const stats = tryTo(`read ${quote(content)}`, () => statSync(content));
+  if (stats.isFile()) return stats.size;
   throw new AldisError(
     'usage',
     `${quote(content)} is not a file. This format carries one file, and no folders.`,
   );
 }
 
-export function bytesOf(content: Content): Uint8Array {
+export function bytesOf(content: PathOrBytes): Uint8Array {
   const size = sizeOf(content);
   if (size > MAX_FOREIGN_BYTES)
     throw new AldisError('limit', `It is ${formatBytes(size)}, and the limit for this format is 160 MiB.`);
   return typeof content === 'string' ? readFileSync(content) : content;
 }
 
-export function hashOf(content: Content): Uint8Array {
+export function hashOf(content: PathOrBytes): Uint8Array {
   sizeOf(content);
   const hasher = createSha256();
   for (const chunk of typeof content === 'string' ? fileChunks(content) : [content]) hasher.update(chunk);
@@ -41,7 +35,7 @@ export function hashOf(content: Content): Uint8Array {
 }
 
 export async function withByteSource<T>(
-  content: Content,
+  content: PathOrBytes,
   use: (source: ByteSource) => Promise<T>,
 ): Promise<T> {
   if (typeof content !== 'string') return use(inMemory(content));
@@ -57,7 +51,7 @@ export async function withByteSource<T>(
   }
 }
 
-/** Whether not everyone may read it. What comes from no file, such as `-`, is taken to be private. */
+/** Whether the file is not world-readable. Standard input and missing files count as private. */
 export function isPrivate(path: string): boolean {
   return path === '-' || ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o004) === 0;
 }

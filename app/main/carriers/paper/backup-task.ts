@@ -1,7 +1,7 @@
 import { utf8 } from '../../../../core/bytes.ts';
 import { formatFingerprint } from '../../../../core/identity/fingerprint.ts';
 import { withLineChecks } from '../../../../core/identity/line-checks.ts';
-import { CONTENT, HEADER_HEIGHT, type Paper } from '../../../../core/paper/sheet.ts';
+import { CONTENT_AREA, HEADER_HEIGHT, type Paper } from '../../../../core/paper/sheet.ts';
 import { isoDate } from '../../../../core/paper/wording.ts';
 import { drawSmallest } from '../../../../core/qr/draw.ts';
 import { BACKUP_TITLE, type Output, produceFile } from '../../system/output.ts';
@@ -12,7 +12,7 @@ const MOST_CODE_DOTS = 1100;
 const GAP_DOTS = 130;
 const POINTS = 9.5;
 
-/** Words, and the commands that follow them. */
+/** Each item is a paragraph, and then the commands that are printed below it. */
 const INSTRUCTIONS: [string, ...string[]][] = [
   [
     'The six squares are QR codes, all the same. Each holds the text below, without the checks after #. To restore, scan this page, or type the text into a file, checks and all, and run:',
@@ -38,7 +38,7 @@ interface BackupRequest {
   fingerprint: string;
 }
 
-/** An identity's backup in codes along the top and the bottom, and between them as text that can be typed back. */
+/** Prints an identity's backup as QR codes along the top and bottom of a page, and between them as text to type. */
 export function printBackup({ output, paper, backup, name, fingerprint }: BackupRequest): Promise<void> {
   const code = drawSmallest(utf8(backup), 'M');
   const moduleDots = Math.floor(MOST_CODE_DOTS / code.size);
@@ -49,9 +49,14 @@ export function printBackup({ output, paper, backup, name, fingerprint }: Backup
       `Backup of ${isoDate(Date.now())}, encrypted with a passphrase. Keep the two apart.`,
       `Fingerprint ${formatFingerprint(fingerprint)}`,
     ]);
-    for (const top of [HEADER_HEIGHT, CONTENT.height - side])
+    for (const top of [HEADER_HEIGHT, CONTENT_AREA.height - side])
       for (let i = 0; i < COPIES_ACROSS; i++)
-        sheets.code(code, Math.round((i * (CONTENT.width - side)) / (COPIES_ACROSS - 1)), top, moduleDots);
+        sheets.code(
+          code,
+          Math.round((i * (CONTENT_AREA.width - side)) / (COPIES_ACROSS - 1)),
+          top,
+          moduleDots,
+        );
     let top = HEADER_HEIGHT + side + GAP_DOTS / 2;
     for (const [words, ...commands] of INSTRUCTIONS)
       top =

@@ -1,10 +1,10 @@
-import type { PrintoutCheck } from '../../../../core/paper/check.ts';
 import { parsePaperCode } from '../../../../core/paper/label.ts';
 import type { Found, ReadOptions } from '../../../../core/station/inbox/found.ts';
-import type { Station } from '../../../../core/station/station.ts';
-import { paperTasks } from './tasks.ts';
 
-export async function codesIn(scans: AsyncIterable<Found>, options: ReadOptions): Promise<Uint8Array[]> {
+export async function distinctCodesIn(
+  scans: AsyncIterable<Found>,
+  options: ReadOptions,
+): Promise<Uint8Array[]> {
   const codes = new Map<string, Uint8Array>();
   for await (const { reading, advice } of scans) {
     if (advice) options.onNote(advice);
@@ -14,7 +14,10 @@ export async function codesIn(scans: AsyncIterable<Found>, options: ReadOptions)
   return [...codes.values()];
 }
 
-/** Whether they are other pages of the same printout. A page seen again may be another copy, whose damage the first would hide. */
+/**
+ * Whether `codes` are all from new pages of the same printout as `earlier`. A page that is scanned twice may be a
+ * second copy, and combining the two would hide damage.
+ */
 export function areFurtherPages(codes: Uint8Array[], earlier: Uint8Array[]): boolean {
   const [now, before] = [codes, earlier].map((each) =>
     each.flatMap((code) => parsePaperCode(code)?.label ?? []),
@@ -23,13 +26,4 @@ export function areFurtherPages(codes: Uint8Array[], earlier: Uint8Array[]): boo
   return (
     now.length > 0 && now.every(({ printout, page }) => printout === before[0]?.printout && !seen.has(page))
   );
-}
-
-/** Reads scans and reports the margin left. Nothing touches the inbox. */
-export async function checkScans(
-  station: Station,
-  scans: AsyncIterable<Found>,
-  options: ReadOptions,
-): Promise<PrintoutCheck> {
-  return station.run(paperTasks.checkPrintout, await codesIn(scans, options), options);
 }

@@ -7,16 +7,19 @@ import {
   type Hidden,
   hideInPixels,
 } from '../../../../core/picture/hiding.ts';
-import { bytesToHide, packShare, randomFirstSymbolId, spreadOver } from '../../../../core/picture/spread.ts';
-import type { Spool } from '../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../core/station/outbox/spool.ts';
+import {
+  bytesToHide,
+  encodePayload,
+  randomFirstSymbolId,
+  spreadOverCovers,
+} from '../../../../core/picture/spread.ts';
+import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
-import { imageKindOf } from '../../images/image-kind.ts';
-import { type ImageFile, openImage } from '../../images/open-image.ts';
+import { decodingImage, openImage } from '../../images/open-image.ts';
 import { numberedOutputs, type Output, produceFiles, writeOutput } from '../../system/output.ts';
-import { encodeCover, readCoverAt } from './cover.ts';
+import { encodeCover, readCover, withCover } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
 
@@ -34,7 +37,7 @@ export async function planPictures(
   const transparent: string[] = [];
   for (const cover of covers) {
     progress({ label: 'Measuring', done: capacities.length, total: covers.length });
-    const { pixels } = await readCoverAt(cover);
+    const { pixels } = await withCover(cover, readCover);
     capacities.push(capacityOf(pixels));
     const remark = describeTransparency(pixels);
     if (remark) transparent.push(`${quote(basename(cover))} ${remark}`);
@@ -43,7 +46,7 @@ export async function planPictures(
     capacities,
     transparency: transparent.slice(0, 3).join(' ') || null,
     bytesNeeded: bytesToHide(blocks),
-    coversNeeded: spreadOver(blocks, capacities)?.length ?? null,
+    coversNeeded: spreadOverCovers(blocks, capacities)?.length ?? null,
   };
 }
 
@@ -53,31 +56,27 @@ async function coverWith(
   passphrase: string | undefined,
   { signal }: TaskContext,
 ): Promise<Uint8Array> {
-  const picture = await readCoverAt(cover);
+  const picture = await withCover(cover, readCover);
   hideInPixels(picture.pixels, hidden, passphrase, signal);
   return encodeCover(picture);
 }
 
 export async function hideInCover(
-  {
-    cover,
-    hidden,
-    output,
-    passphrase,
-  }: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
+  request: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
   context: TaskContext,
 ): Promise<void> {
+  const { cover, hidden, output, passphrase } = request;
   await writeOutput(output, await coverWith(hidden, cover, passphrase, context));
 }
 
-/** One cover gives the output's path. Several give it with -1, -2 and so on before its extension. */
+/** Writes one picture to the output's path, or several with -1, -2 and so on before the extension. */
 export async function hideParcel(
   request: PictureRequest & { plan: PicturePlan; output: Output; passphrase?: string },
   context: TaskContext,
 ): Promise<HiddenPicture[]> {
   const { spool, covers, output, passphrase, plan } = request;
-  const shares = spreadOver(await openSpool(context.storage, spool), plan.capacities);
-  if (!shares) {
+  const payloads = spreadOverCovers(await openSpool(context.storage, spool), plan.capacities);
+  if (!payloads) {
     const [subject, verb] =
       covers.length === 1 ? ['The cover is', 'it holds'] : ['The covers are', 'they hold'];
     const cause = plan.transparency ? `${plan.transparency} So` : `${subject} too small:`;
@@ -88,24 +87,25 @@ export async function hideParcel(
     );
   }
   const firstSymbolId = randomFirstSymbolId();
-  const used = shares
-    .map((share, i) => ({ share, cover: covers[i] }))
-    .filter(({ share }) => share.length > 0);
+  const used = payloads
+    .map((payload, i) => ({ payload, cover: covers[i] }))
+    .filter(({ payload }) => payload.length > 0);
   const outputs = numberedOutputs(output, used.length);
   await produceFiles(outputs, async (sink, i) => {
-    const { share, cover } = used[i];
+    const { payload, cover } = used[i];
     context.progress({ label: 'Hiding', done: i, total: used.length });
-    const hidden: Hidden = { kind: 'packets', bytes: packShare(share, firstSymbolId) };
+    const hidden: Hidden = { kind: 'packets', bytes: encodePayload(payload, firstSymbolId) };
     sink.write(await coverWith(hidden, cover, passphrase, context));
   });
   return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));
 }
 
-export async function thumbnail(path: string): Promise<Uint8Array> {
-  const image = await openImage({ path, kind: imageKindOf(path) as ImageFile['kind'] });
-  return image
-    .autoOrient()
-    .resize(THUMBNAIL_PIXELS, THUMBNAIL_PIXELS, { fit: 'inside', withoutEnlargement: true })
-    .png()
-    .toBuffer();
+export function thumbnail(path: string): Promise<Uint8Array> {
+  return withCover(path, async (file) => {
+    const image = (await openImage(file))
+      .autoOrient()
+      .resize(THUMBNAIL_PIXELS, THUMBNAIL_PIXELS, { fit: 'inside', withoutEnlargement: true })
+      .png();
+    return decodingImage(() => image.toBuffer());
+  });
 }

@@ -3,29 +3,25 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { systemCode } from '../../../../core/failures.ts';
 import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
 import { linkStaysInside, splitPath } from '../../../../core/parcel/names.ts';
 import { Placement } from '../../../../core/parcel/placement.ts';
 import type { Notes } from '../../../../core/station/notes.ts';
 import type { Chunks } from '../../../../core/streams.ts';
 import { quote } from '../../../../core/text.ts';
-import { blamingFat, requireFits } from '../disk/fat-limit.ts';
-import { isRealFolder, setTime } from '../disk/files.ts';
+import { requireWithinFatLimit, toFatLimitError } from '../disk/fat-limit.ts';
+import { isRealFolder, tolerating, trySetTime } from '../disk/files.ts';
 import type { DiskRules } from './staging.ts';
 
 const SYNCS_AT_ONCE = 64;
+/** The errors for an unsupported link or mode. FAT has neither, and Windows lets few users make links. */
+const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EINVAL', 'ENOENT', 'ENAMETOOLONG'];
+
 const fsync = promisify(fs.fsync);
 
 /** Runs `create`, and returns false if its path is taken. */
-function unlessTaken(create: () => void): boolean {
-  try {
-    create();
-    return true;
-  } catch (error) {
-    if (systemCode(error) === 'EEXIST') return false;
-    throw error;
-  }
+function tryCreate(create: () => void): boolean {
+  return tolerating(['EEXIST'], create);
 }
 
 export class Extractor {
@@ -46,7 +42,7 @@ export class Extractor {
     this.notes = notes;
     this.placement = new Placement(
       rules,
-      (path) => unlessTaken(() => fs.mkdirSync(join(root, path))),
+      (path) => tryCreate(() => fs.mkdirSync(join(root, path))),
       (from, to) => notes.add(`Renamed ${quote(from)} to ${quote(to)}.`),
     );
   }
@@ -67,11 +63,11 @@ export class Extractor {
     await this.sync();
     for (const { names, entry } of this.links) this.link(names, entry);
     for (const { path, mode, mtime } of this.folders) {
-      // What mkdir gave already reflects the umask. The owner keeps full access, so the folder can be moved.
+      // The mode from mkdir already reflects the umask. The owner keeps full access, so that the folder can be moved.
       const { mode: given } = fs.statSync(path);
       if ((given & 0o077 & ~mode) !== 0)
-        ignoringUnsupported(() => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
-      this.date(mtime, (now, time) => fs.utimesSync(path, now, time));
+        tolerating(UNSUPPORTED, () => fs.chmodSync(path, given & (mode | 0o700) & 0o777));
+      this.setModifiedTime(mtime, (now, time) => fs.utimesSync(path, now, time));
     }
   }
 
@@ -83,18 +79,18 @@ export class Extractor {
   private async file(names: string[], entry: Entry, content: Chunks): Promise<void> {
     let file = -1;
     const saved = this.placement.leaf(names, (path) =>
-      unlessTaken(() => {
+      tryCreate(() => {
         file = fs.openSync(join(this.root, path), 'wx', (entry.mode & 0o777) | 0o400);
       }),
     );
     this.unsynced.push(file);
-    requireFits(file, join(this.root, saved), entry.size, entry.path);
+    requireWithinFatLimit(file, join(this.root, saved), entry.size, entry.path);
     try {
       for await (const chunk of content) fs.writeFileSync(file, chunk);
     } catch (error) {
-      throw blamingFat(error, file, entry.path);
+      throw toFatLimitError(error, file, entry.path);
     }
-    this.date(entry.mtime, (now, time) => fs.futimesSync(file, now, time));
+    this.setModifiedTime(entry.mtime, (now, time) => fs.futimesSync(file, now, time));
     if (!this.keepsModes && (entry.mode & 0o044) === 0)
       this.notes.addOnce(
         'This disk keeps no permissions, so files that were private can be read by anyone who has it.',
@@ -102,8 +98,8 @@ export class Extractor {
     if (this.unsynced.length >= SYNCS_AT_ONCE) await this.sync();
   }
 
-  private date(mtime: number, set: (now: Date, time: Date) => void): void {
-    if (mtime !== 0 && !setTime(() => set(new Date(), new Date(mtime * 1000))))
+  private setModifiedTime(mtime: number, set: (now: Date, time: Date) => void): void {
+    if (mtime !== 0 && !trySetTime(() => set(new Date(), new Date(mtime * 1000))))
       this.notes.addOnce('This disk would not take the times of some files, so they are dated now.');
   }
 
@@ -113,20 +109,20 @@ export class Extractor {
   }
 
   private link(names: string[], entry: Entry): void {
-    // The depth as saved is what counts: a long path may have been moved up.
+    // The check uses the link's depth as saved, because a long path may have been moved nearer the top.
     const folder = this.placement.folder(names.slice(0, -1));
     const isFolder = (path: string): boolean => isRealFolder(join(this.root, folder, path));
     if (names.length < 2 || !linkStaysInside(entry.target, folder.split('/').length - 1, isFolder)) {
       this.leaveOut(entry, `it links to ${quote(entry.target)}, which may lead outside what was sent`);
       return;
     }
-    const made = ignoringUnsupported(() => {
+    const made = tolerating(UNSUPPORTED, () => {
       const saved = this.placement.leaf(names, (path) =>
-        unlessTaken(() => fs.symlinkSync(entry.target, join(this.root, path))),
+        tryCreate(() => fs.symlinkSync(entry.target, join(this.root, path))),
       );
       // Some systems report success, and make nothing.
       fs.readlinkSync(join(this.root, saved));
-      this.date(entry.mtime, (now, time) => fs.lutimesSync(join(this.root, saved), now, time));
+      this.setModifiedTime(entry.mtime, (now, time) => fs.lutimesSync(join(this.root, saved), now, time));
     });
     if (!made) this.leaveOut(entry, `this system cannot make its link to ${quote(entry.target)}`);
   }
@@ -137,20 +133,7 @@ export class Extractor {
   }
 }
 
-/** Windows gives folders no search bits, and release 0.1 sent them so. Whoever may read such a one may enter it. */
+/** Adds search bits to match the read bits if there are none. Release 0.1 sent folders from Windows without them. */
 function searchable(mode: number): number {
   return (mode & 0o111) === 0 ? mode | ((mode & 0o444) >> 2) : mode;
-}
-
-/** FAT has neither links nor modes, and Windows lets few users make links. Each refuses in its own way. */
-const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EINVAL', 'ENOENT', 'ENAMETOOLONG'];
-
-function ignoringUnsupported(change: () => void): boolean {
-  try {
-    change();
-    return true;
-  } catch (error) {
-    if (UNSUPPORTED.includes(systemCode(error) ?? '')) return false;
-    throw error;
-  }
 }

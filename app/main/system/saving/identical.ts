@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { rethrowIfBug } from '../../../../core/failures.ts';
 import { ChunkReader } from '../../../../core/streams.ts';
 import { fileChunks } from '../disk/files.ts';
 
-/** Whether two files, links or trees hold the same. What cannot be read counts as different. */
+/** Whether two files, links or trees have the same content. Anything that cannot be read counts as different. */
 export async function isIdentical(ours: string, theirs: string): Promise<boolean> {
   try {
     const [a, b] = [fs.lstatSync(ours), fs.lstatSync(theirs)];
@@ -24,7 +25,8 @@ export async function isIdentical(ours: string, theirs: string): Promise<boolean
     } finally {
       theirChunks.return(undefined);
     }
-  } catch {
+  } catch (error) {
+    rethrowIfBug(error);
     return false;
   }
 }

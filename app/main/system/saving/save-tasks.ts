@@ -1,10 +1,10 @@
-// Putting a parcel on the disk: saved, as an update, or salvaged.
+// Tasks that write a parcel's files: a plain save, an update, a salvage, or to standard output.
 
 import { accessSync, constants, lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { utf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
-import { systemCode, toAldisError } from '../../../../core/failures.ts';
+import { recordIfBug, systemCode, toAldisError } from '../../../../core/failures.ts';
 import type { SaveRequest } from '../../../../core/station/inbox/delivery.ts';
 import type { Entries, OpenRequest } from '../../../../core/station/inbox/opening.ts';
 import {
@@ -21,19 +21,19 @@ import { linesOf, quote } from '../../../../core/text.ts';
 import { makeFolder, requireRoom } from '../disk/files.ts';
 import { homeOf } from '../disk-storage.ts';
 import { writeToStream } from '../output.ts';
-import { Privacy, refusalOf } from '../privacy.ts';
+import { Privacy, privatePathError } from '../privacy.ts';
 import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
 import { Provenance } from './provenance.ts';
 import { Staging } from './staging.ts';
 import { type Unpacked, unpackInto } from './unpack-task.ts';
-import { Update } from './update.ts';
+import { FolderUpdate } from './update.ts';
 
 interface DiskSave extends SaveRequest {
-  /** Set to replace files. `isNamed`: the user has named the signer, rather than relying on who sent them before. */
+  /** Set to replace existing files. `isNamed` means that the user named the signer, instead of relying on provenance. */
   update?: { isNamed: boolean; localPieces: LocalPieces | null };
-  /** False leaves out the record of who sent it, which grows with each file. */
+  /** False skips the provenance record, which would grow with each file saved. */
   isRecorded?: boolean;
-  /** From `unpackEarly`, for this very manifest and destination. */
+  /** The result of `unpackEarly` for the same manifest and destination. */
   unpacked?: Unpacked | null;
 }
 
@@ -49,19 +49,20 @@ async function commit(
   if (update) {
     const provenance = new Provenance(home, destination);
     const requireSent = provenance.authorize(names, manifest, update.isNamed);
-    const changes = await Update.plan(staging.root, destination, (path, target) => {
+    const changes = await FolderUpdate.plan(staging.root, destination, (path, target) => {
       requireSent(path);
-      if (privacy.isPrivateEntry(target, lstatSync(target))) throw refusalOf(target);
+      if (privacy.isPrivateEntry(target, lstatSync(target))) throw privatePathError(target);
     });
-    // Before any file changes, so that a crash midway cannot leave the folder open to an older parcel.
+    // Recorded before any file changes, so that an older parcel is still refused after a crash midway.
     provenance.record(staging.root, names, manifest, { isUpdate: true });
     changes.apply();
     return names.map((name) => join(destination, name));
   }
-  const { paths, created } = await staging.deliver(notes);
+  const { paths, created } = await staging.moveToDestination(notes);
   try {
     if (isRecorded) new Provenance(home, destination).record(destination, created, manifest);
-  } catch {
+  } catch (error) {
+    recordIfBug(error);
     notes.add(
       'The files are saved, but who sent them could not be recorded, so an update will need the sender named.',
     );
@@ -81,7 +82,7 @@ async function save(
   let staging: Staging | undefined;
   try {
     if (statSync(destination, { throwIfNoEntry: false })?.isFile())
-      throw new Error('it is a file, not a folder.');
+      throw new AldisError('io', `Cannot save to ${quote(destination)}: it is a file, not a folder.`);
     new Privacy(home).refuse(destination);
     makeFolder(destination);
     accessSync(destination, constants.W_OK);
@@ -96,7 +97,8 @@ async function save(
     const paths = await commit(staging, home, request, notes);
     return { ...report, paths, notes: [...report.notes, ...notes.list()] };
   } catch (error) {
-    // Two mounts of one disk look like one device, yet refuse a move between them.
+    // Two mounts of one disk have the same device number, yet a rename between them fails. Then stage at the
+    // destination.
     if (systemCode(error) !== 'EXDEV' || mustStageThere)
       throw toAldisError(error, `save to ${quote(destination)}`);
   } finally {

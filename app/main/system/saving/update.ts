@@ -2,58 +2,59 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { AldisError } from '../../../../core/errors.ts';
-import { toFailure } from '../../../../core/failures.ts';
+import { fromFailure, recordIfBug, toFailure } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
-import { makePrivateFolder, move, scratchPath, setTime, syncFolder } from '../disk/files.ts';
-import { onceReleased } from '../disk/held-files.ts';
+import { makePrivateFolder, move, scratchPath, syncFolder, trySetTime, tryTo } from '../disk/files.ts';
+import { retryWhileLocked } from '../disk/locked-files.ts';
 import { isIdentical } from './identical.ts';
 
 interface Change {
   staged: string;
   target: string;
-  /** The mode of what it replaces, or null if it is new. */
+  /** The mode of the file that is replaced, or null if the file is new. */
   oldMode: number | null;
 }
 
-export class Update {
+export class FolderUpdate {
   private readonly root: string;
   private readonly changes: Change[] = [];
-  /** Folders, and files that are the same but for their time. */
+  /** The times to set on folders, and on files that differ only in their time. */
   private readonly times: { target: string; mtime: Date }[] = [];
 
   private readonly modes: { target: string; mode: number; oldMode: number }[] = [];
-  private readonly mayTouch: (path: string, target: string) => void;
+  private readonly checkExisting: (path: string, target: string) => void;
 
-  private constructor(root: string, mayTouch: (path: string, target: string) => void) {
+  private constructor(root: string, checkExisting: (path: string, target: string) => void) {
     this.root = root;
-    this.mayTouch = mayTouch;
+    this.checkExisting = checkExisting;
   }
 
   /**
-   * Changes nothing. Throws if a folder would have to give way to a file, or the reverse. `mayTouch` is asked about
-   * all that is there already, by its path within the parcel and on the disk.
+   * Works out the changes without making any. Throws if a file would replace a folder, or the reverse.
+   * `checkExisting` is called for each item that already exists, with its path in the parcel and on the disk, and may
+   * throw.
    */
   static async plan(
     root: string,
     destination: string,
-    mayTouch: (path: string, target: string) => void,
-  ): Promise<Update> {
-    const update = new Update(root, mayTouch);
+    checkExisting: (path: string, target: string) => void,
+  ): Promise<FolderUpdate> {
+    const update = new FolderUpdate(root, checkExisting);
     await update.compare(root, destination, '');
     return update;
   }
 
-  /** Replaces each file that differs in one atomic step, and puts all back if one cannot be. It deletes nothing. */
+  /** Replaces each changed file atomically, and rolls all of them back if one fails. Nothing is deleted. */
   apply(): void {
     const originals = makePrivateFolder(scratchPath(this.root));
     const originalOf = (index: number): string => join(originals, String(index));
     let done = 0;
     let modesSet = 0;
     try {
-      // Windows refuses even this to a file that is open, so most refusals come before any change.
+      // Renaming a file to itself fails on Windows if the file is open, which finds most failures before any change.
       for (const { target, oldMode } of this.changes)
-        if (oldMode !== null) updating(target, () => onceReleased(() => fs.renameSync(target, target)));
-      // Before the files, which may be the reason for making a folder private.
+        if (oldMode !== null) updating(target, () => retryWhileLocked(() => fs.renameSync(target, target)));
+      // Modes are set first, so that new files never appear in a folder that has yet to be made private.
       for (const { target, mode } of this.modes) {
         updating(target, () => fs.chmodSync(target, mode));
         modesSet++;
@@ -72,10 +73,14 @@ export class Update {
         stuck.length === 0
           ? 'Nothing was changed.'
           : `The folder is PARTLY updated: ${stuck.length} could not be put back, such as ${quote(stuck[0].target)}.`;
-      throw new AldisError('io', `${toFailure(error).message} ${outcome} Update again once that is mended.`);
+      const failure = toFailure(error);
+      throw fromFailure({
+        ...failure,
+        message: `${failure.message} ${outcome} Update again once that is mended.`,
+      });
     }
     for (const folder of new Set(this.changes.map(({ target }) => dirname(target)))) syncFolder(folder);
-    for (const { target, mtime } of this.times) setTime(() => fs.utimesSync(target, new Date(), mtime));
+    for (const { target, mtime } of this.times) trySetTime(() => fs.utimesSync(target, new Date(), mtime));
   }
 
   private async compare(from: string, into: string, prefix: string): Promise<void> {
@@ -83,7 +88,7 @@ export class Update {
       const [staged, target] = [join(from, name), join(into, name)];
       const ours = fs.lstatSync(staged);
       const theirs = fs.lstatSync(target, { throwIfNoEntry: false });
-      if (theirs) this.mayTouch(prefix + name, target);
+      if (theirs) this.checkExisting(prefix + name, target);
       // A link to a folder is not a folder here, so nothing is ever written through one.
       if (theirs && theirs.isDirectory() !== ours.isDirectory()) {
         const [is, was] = ours.isDirectory() ? ['a folder', 'not'] : ['not a folder', 'one'];
@@ -106,11 +111,7 @@ export class Update {
 }
 
 function updating(target: string, change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    throw new AldisError('io', toFailure(error, `update ${quote(target)}`).message);
-  }
+  tryTo(`update ${quote(target)}`, change);
 }
 
 function keepCopy(path: string, copy: string): void {
@@ -124,7 +125,7 @@ function keepCopy(path: string, copy: string): void {
   } catch {
     // FAT has no hard links.
     fs.copyFileSync(path, copy);
-    setTime(() => fs.utimesSync(copy, stats.atime, stats.mtime));
+    trySetTime(() => fs.utimesSync(copy, stats.atime, stats.mtime));
   }
 }
 
@@ -146,11 +147,12 @@ function undo({ staged, target, oldMode }: Change, original: string): boolean {
     if (oldMode === null) move(target, staged);
     else {
       replaceEvenReadOnly(original, target);
-      // The copy is a link, and so lost its read-only flag with the file.
+      // The kept copy is a hard link, so it lost its read-only flag when the original did.
       if (fs.lstatSync(target).mode !== oldMode) fs.chmodSync(target, oldMode);
     }
     return true;
-  } catch {
+  } catch (error) {
+    recordIfBug(error);
     return false;
   }
 }

@@ -1,4 +1,4 @@
-// Making other tools' formats.
+// Tasks that encode data in other tools' formats.
 import { randomInt } from 'node:crypto';
 import { concat, toHex } from '../../../../core/bytes.ts';
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
@@ -23,7 +23,7 @@ import {
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
-import { bytesOf, type Content, hashOf, MAX_FOREIGN_BYTES, sizeOf } from './foreign-files.ts';
+import { bytesOf, hashOf, MAX_FOREIGN_BYTES, type PathOrBytes, sizeOf } from './foreign-files.ts';
 import { nativeSigner } from './native-ed25519.ts';
 
 /** Small enough for a laptop's webcam. */
@@ -32,7 +32,7 @@ const DEFAULT_CHUNK_BYTES = 500;
 
 export interface ForeignRequest {
   format: ForeignFormat;
-  content: Content;
+  content: PathOrBytes;
   /** Not needed for chunks. */
   identity?: Identity;
   protocol?: Protocol;
@@ -43,15 +43,15 @@ export interface ForeignRequest {
   dialect?: ChunkDialect;
 }
 
-export interface Made {
-  /** The format as one file. */
+export interface ForeignData {
+  /** The encoded data as a single file. */
   bytes: Uint8Array;
-  /** The same as the contents of QR codes, for formats that have that form. */
+  /** The encoded data as the contents of QR codes. Null for a format that has no QR form. */
   codes: Uint8Array[] | null;
   level: 'L' | 'M';
-  /** Hex. A frame cannot be verified without it. */
+  /** The BLS public key in hex, without which a DOT frame cannot be verified. */
   blsKey: string | null;
-  /** Hex. */
+  /** The signer's Ed25519 public key, in hex. */
   signer: string | null;
 }
 
@@ -63,7 +63,7 @@ const MOST_RECORDS: Partial<Record<ForeignFormat, number>> = {
   xor: MAX_RECORDS_PER_CODE,
 };
 
-export function makeForeign(request: ForeignRequest, { signal, progress }: TaskContext): Made {
+export function encodeForeign(request: ForeignRequest, { signal, progress }: TaskContext): ForeignData {
   const { format, content, identity, protocol, type } = request;
   if (format === 'chunks' || !identity) {
     const codes = encodeChunks(
@@ -75,7 +75,7 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
     return { bytes: concat(codes), codes, level: 'M', blsKey: null, signer: null };
   }
   const signer = nativeSigner(identity);
-  const made = (bytes: Uint8Array, codes: Uint8Array[] | null = null): Made => ({
+  const encoded = (bytes: Uint8Array, codes: Uint8Array[] | null = null): ForeignData => ({
     bytes,
     codes,
     level: 'L',
@@ -84,7 +84,7 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
   });
   if (format === 'attestation') {
     const record = attest(signer, hashOf(content));
-    return { ...made(record, [record]), level: 'M' };
+    return { ...encoded(record, [record]), level: 'M' };
   }
 
   const total = payloadCountFor(sizeOf(content));
@@ -101,28 +101,25 @@ export function makeForeign(request: ForeignRequest, { signal, progress }: TaskC
   };
   if (format === 'frame') {
     const { frame, blsKey } = createFrame(stream, { publicKey: signer.publicKey, type, onProgress });
-    return { ...made(frame), blsKey: toHex(blsKey) };
+    return { ...encoded(frame), blsKey: toHex(blsKey) };
   }
   const records: Uint8Array[] = [];
   for (const record of createChain(signer, payloadsOf(stream), { type })) onProgress(records.push(record));
-  if (format === 'chain') return made(concat(records));
+  if (format === 'chain') return encoded(concat(records));
   const codes =
     format === 'nested'
       ? encodeNested(records, NESTED_RECORDS_PER_CODE)
       : [format === 'xor' ? encodeXor(records, bytesOf(request.carrier ?? '')) : encodeBinary(records)];
-  return made(concat(codes), codes);
+  return encoded(concat(codes), codes);
 }
 
-/** Records with payloads of the user's own, linked in order. */
-export function makeRecords({
-  identity,
-  payloads,
-  type,
-}: {
+/** Signs a chain with one record for each of the given payloads. */
+export function signRecords(request: {
   identity: Identity;
   payloads: Uint8Array[];
   type: number;
-}): Made {
+}): ForeignData {
+  const { identity, payloads, type } = request;
   const signer = nativeSigner(identity);
   const records = [...createChain(signer, payloads, { type })];
   const codes =

@@ -1,26 +1,25 @@
-// What the app and the command both do before the pages are drawn.
+// Gathers the recipients' names and the shares that a printout needs, for both the app and the command.
 
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
 import { createShares, splitOf } from '../../../../core/paper/shares.ts';
 import type { Recipient } from '../../../../core/paper/wording.ts';
-import type { Encryption } from '../../../../core/parcel/encryption.ts';
-import { recipientsIn } from '../../../../core/parcel/encryption.ts';
+import { type Encryption, recipientsIn } from '../../../../core/parcel/encryption.ts';
 import { DEFAULT_NAME } from '../../../../core/station/keys/key-name.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../core/station/station.ts';
 
-export interface Printing {
+export interface PrintJob {
   parcel: SpooledParcel;
   recipients: Recipient[];
-  /** Empty unless the parcel was sealed for them. */
+  /** Empty unless the parcel was packed with `packOptionsForShares`. */
   shares: Uint8Array[];
 }
 
-export async function printingOf(
+export async function preparePrintJob(
   { keyring }: Station,
   parcel: SpooledParcel,
   encryption?: Encryption,
-): Promise<Printing> {
+): Promise<PrintJob> {
   const keys = recipientsIn(encryption);
   const holders = await Promise.all(
     [...new Set(keys.map(fingerprintOf))].map((each) => keyring.senderOf(each)),
