@@ -7,9 +7,9 @@ export const LAB_INTERFACE = 'lab0';
 
 /** Why namespaces cannot be made here, or null if they can. */
 export function labObstacle(): string | null {
-  if (spawnSync('unshare', ['-n', 'ip', 'link', 'add', 'name', 'probe', 'type', 'bridge']).status !== 0)
+  if (spawnSync('unfraction', ['-n', 'ip', 'link', 'add', 'name', 'probe', 'type', 'bridge']).status !== 0)
     return 'network namespaces need root on Linux, and iproute2';
-  return spawnSync('unshare', ['-n', 'nft', 'add', 'table', 'inet', 't']).status === 0
+  return spawnSync('unfraction', ['-n', 'nft', 'add', 'table', 'inet', 't']).status === 0
     ? null
     : 'loss needs nftables';
 }
@@ -59,11 +59,11 @@ export class NetworkLab {
     return ['ip', 'netns', 'exec', this.namespace(host)];
   }
 
-  /** Drops this share of the UDP that reaches a host. */
-  setLoss(host: number, share: number): void {
+  /** Drops this fraction of the UDP that reaches a host. */
+  setLoss(host: number, fraction: number): void {
     const rule =
-      share > 0
-        ? `meta l4proto udp ${share < 1 ? `numgen random mod 1000 < ${Math.round(1000 * share)}` : ''} drop`
+      fraction > 0
+        ? `meta l4proto udp ${fraction < 1 ? `numgen random mod 1000 < ${Math.round(1000 * fraction)}` : ''} drop`
         : '';
     this.filterInput(host, rule);
   }

@@ -12,12 +12,12 @@ import { seededRandom } from './seeded-random.ts';
 
 const SMALLEST_BYTES = 1000;
 const FILES_AHEAD = 40;
-const PATIENCE_MS = 120_000;
+const WAIT_LIMIT_MS = 120_000;
 
 export interface SoakPlan {
   files: number;
   largestBytes: number;
-  /** Of each end. They fall in the first part of the run, so that the rest can show whether memory grows. */
+  /** How often each end is killed. The kills fall in the first part of the run, so that the rest can show whether memory grows. */
   kills: number;
 }
 
@@ -26,14 +26,15 @@ export interface SoakResult {
   seconds: number;
   saved: number;
   missing: number;
-  /** Each of these is a failure. */
+  /** Any file in either of these lists is a failure. */
   unaccounted: string[];
   wrong: string[];
   /** Resident megabytes of sender and listener, in each quarter of the stretch after the last kill. */
   memory: number[][];
 }
 
-class End {
+/** One end of the diode, as a process that can be killed and restarted. */
+class ServiceProcess {
   readonly events: DiodeEvent[] = [];
   private readonly start: () => Started;
   private running: Started;
@@ -53,7 +54,7 @@ class End {
   async kill(): Promise<void> {
     this.running.child.kill('SIGKILL');
     const { status, stderr } = await this.running.finished;
-    if (status !== null) throw new Error(`It had already ended: ${stderr}`);
+    if (status !== null) throw new Error(`The process had already ended: ${stderr}`);
   }
 
   async restart(): Promise<void> {
@@ -76,15 +77,15 @@ async function soakIn(
   const random = seededRandom(18);
   const link = ['--interface', LAB_INTERFACE, '--name', 'soak', '--one-way', '--json'];
   mkdirSync(path('in'));
-  const listener = new End(() =>
+  const listener = new ServiceProcess(() =>
     startAldis(path('far'), ['listen', '--keep', '--out', path('out'), ...link], lab.on(1)),
   );
   const casting = ['cast', '--watch', path('in'), '--rate', '200', '--settle', '0.3', ...link];
   const until = async (isSo: () => boolean): Promise<void> => {
-    for (const deadline = Date.now() + PATIENCE_MS; !isSo() && Date.now() < deadline; ) await sleep(20);
+    for (const deadline = Date.now() + WAIT_LIMIT_MS; !isSo() && Date.now() < deadline; ) await sleep(20);
   };
   await until(() => listener.events.length > 0);
-  const sender = new End(() => startAldis(path('near'), casting, lab.on(0)));
+  const sender = new ServiceProcess(() => startAldis(path('near'), casting, lab.on(0)));
   const ends = [sender, listener];
   const sent = (): Map<number, string> =>
     new Map(
@@ -117,9 +118,9 @@ async function soakIn(
       }
       if (killing[0]?.at <= done) await sleep(100 * random()).then(() => killing.shift()?.end.restart());
       else if (done > killsEnd) samples.push(ends.map((end) => end.megabytes));
-      const heard = sender.events.length;
-      await until(() => sender.events.length > heard || new Set(sent().values()).size === files);
-      if (sender.events.length === heard && new Set(sent().values()).size < files)
+      const eventCount = sender.events.length;
+      await until(() => sender.events.length > eventCount || new Set(sent().values()).size === files);
+      if (sender.events.length === eventCount && new Set(sent().values()).size < files)
         throw new Error('The sender has stalled.');
     }
     await until(() => unaccounted().length === 0);

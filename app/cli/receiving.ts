@@ -1,14 +1,15 @@
-// What every receiving command shares.
+// The options, and the saving and reporting, that every receiving command uses.
 
 import type { Command } from 'commander';
 import { AldisError, hasCode } from '../../core/errors.ts';
+import { rethrowIfBug } from '../../core/failures.ts';
 import { formatFingerprint } from '../../core/identity/fingerprint.ts';
 import type { OpenOptions, SenderPolicy } from '../../core/station/inbox/delivery.ts';
 import type { Transfer } from '../../core/station/inbox/transfer.ts';
 import type { SaveReport, Sender } from '../../core/station/model.ts';
 import { formatBytes, linesOf, plural, quote } from '../../core/text.ts';
 import { describeLeftover } from '../contract/inbox-text.ts';
-import { policyForUpdate } from '../main/carriers/network/acquisition.ts';
+import { policyForUpdate } from '../main/carriers/network/receive/download.ts';
 import { hostTasks } from '../main/system/host-tasks.ts';
 import { Saver } from '../main/system/saving/saver.ts';
 import { senderPolicyOf } from '../service/settings.ts';
@@ -105,17 +106,17 @@ export class Receiver {
     return transfers.filter((_, i) => verdicts[i]);
   }
 
-  /** For a command that starts by waiting. */
+  /** Starts the saving threads, for a command that begins by waiting. */
   warmUp(): void {
     if (!this.isStreaming && !this.options.update) this.saver.warmUp();
   }
 
-  /** For a parcel that is on its way, and will probably be saved. */
+  /** Starts to unpack a parcel that is still arriving, and will probably be saved. */
   expect(transfer: Transfer): void {
-    if (!this.isStreaming && !this.options.update) this.saver.expect(transfer);
+    if (!this.isStreaming && !this.options.update) this.saver.unpackEarly(transfer);
   }
 
-  /** Returns where it went. */
+  /** Returns the paths that were saved. */
   async save(transfer: Transfer): Promise<string[]> {
     const { delivery } = this.run.station;
     const report = await this.withSecrets(transfer, (options) =>
@@ -138,15 +139,15 @@ export class Receiver {
     const sender = await station.keyring.senderOf(transfer.fingerprint);
     for (const note of report.notes) terminal.note(note);
     for (const path of this.isStreaming ? [] : report.paths) terminal.say(`Saved ${path}`);
-    // Behind a bar, so that no line of it can pass for Aldis's own.
+    // Each line of the message gets a bar, so that none can pass for Aldis's own output.
     for (const line of report.message === null ? [] : linesOf(report.message)) terminal.say(`│ ${line}`);
     const totals = `${plural(report.entryCount, 'entry', 'entries')}, ${formatBytes(report.contentBytes)}`;
     terminal.say(`${verdict}: ${totals}, signed by ${describeSender(sender)}.`);
-    if (sender.trust === 'unknown') await this.adviseOnStranger(sender);
+    if (sender.trust === 'unknown') await this.adviseOnUnknownKey(sender);
     const saved = [...((result.saved as string[] | undefined) ?? []), ...report.paths];
     const { encrypted, joinedHash: sha256 } = transfer.manifest;
     const { entryCount: entries, contentBytes: bytes, message } = report;
-    // Of several parcels, these fields tell of the first.
+    // If several parcels are saved, these fields describe the first.
     if (!result.id)
       Object.assign(result, {
         id: transfer.id,
@@ -161,7 +162,7 @@ export class Receiver {
     result.saved = saved;
   }
 
-  private async adviseOnStranger({ fingerprint }: Sender): Promise<void> {
+  private async adviseOnUnknownKey({ fingerprint }: Sender): Promise<void> {
     const { terminal, station } = this.run;
     const isNamed = this.options.from !== undefined;
     terminal.say(
@@ -171,13 +172,13 @@ export class Receiver {
     );
     terminal.say(`  aldis key trust ${fingerprint} --name NAME`);
     // Damaged settings must not turn a remark into a failure.
-    if (!isNamed && (await senderPolicyOf(station.storage).catch(() => 'anyone')) === 'contacts')
+    if (!isNamed && (await senderPolicyOf(station.storage).catch(rethrowIfBug)) === 'contacts')
       terminal.note(
         '“Contacts only” is set in the app, and holds only there. For the same here, give --contacts-only.',
       );
   }
 
-  /** Why nothing was saved: the gravest reason first. */
+  /** Why nothing was saved: the most serious reason first. */
   async shortfall(transfers: Transfer[], nothingFound: AldisError): Promise<AldisError> {
     const { station } = this.run;
     const { inbox, delivery } = station;

@@ -1,4 +1,4 @@
-// One run's choice of what to save, and its account of every parcel that its input held.
+// Chooses which parcels of its input `aldis receive` saves, and reports what became of each.
 import { AldisError, hasCode } from '../../core/errors.ts';
 import type { Sightings } from '../../core/station/inbox/sightings.ts';
 import type { Transfer } from '../../core/station/inbox/transfer.ts';
@@ -11,17 +11,17 @@ import { describeShare } from './terminal.ts';
 /** An entry of the `parcels` list in the JSON result. */
 export interface ParcelOutcome {
   id: string;
-  /** `kept`: it is all in the inbox, but could not be opened or saved. */
+  /** `kept`: the parcel is all in the inbox, but could not be opened or saved. */
   state: 'saved' | 'incomplete' | 'kept' | 'refused';
-  /** The input that carried its manifest. */
+  /** The input that carried the parcel's manifest. */
   source: string | null;
   sender: Sender | null;
   saved: string[];
   problem: string | null;
 }
 
-/** Beside a parcel that was saved, these are notes. Any other failure fails the run. */
-const OTHERS_BUSINESS = [
+/** These failures suggest a parcel that was meant for someone else. If another parcel was saved, they are only notes. */
+const NOT_FOR_THIS_USER = [
   'bad-signature',
   'not-a-recipient',
   'wrong-passphrase',
@@ -35,7 +35,7 @@ export class Reception {
   private readonly outcomes = new Map<string, ParcelOutcome>();
   private readonly failures = new Map<string, AldisError>();
   private chosen: Transfer[] = [];
-  private doubt: AldisError | null = null;
+  private ambiguity: AldisError | null = null;
 
   constructor(run: Run, receiver: Receiver) {
     this.run = run;
@@ -74,7 +74,7 @@ export class Reception {
     for (const [transfer, source] of carried) {
       if (this.outcomes.get(transfer.id)?.state === 'saved')
         await this.run.station.inbox.remove(transfer, { wasSaved: true });
-      else this.outcomes.set(transfer.id, await this.settle(transfer, source));
+      else this.outcomes.set(transfer.id, await this.saveIfReady(transfer, source));
     }
     for (const { id, message } of this.run.station.inbox.refusals.list())
       if (!this.outcomes.has(id))
@@ -94,8 +94,8 @@ export class Reception {
     const { terminal } = this.run;
     const failures = [...this.failures.values()];
     const failure = this.hasSaved
-      ? (failures.find((error) => !hasCode(error, ...OTHERS_BUSINESS)) ?? null)
-      : (failures[0] ?? this.doubt ?? (await this.receiver.shortfall(this.chosen, nothingFound)));
+      ? (failures.find((error) => !hasCode(error, ...NOT_FOR_THIS_USER)) ?? null)
+      : (failures[0] ?? this.ambiguity ?? (await this.receiver.shortfall(this.chosen, nothingFound)));
     for (const { id, state, source, problem } of this.outcomes.size > 1 ? this.outcomes.values() : [])
       if (state !== 'saved')
         terminal.note(
@@ -112,7 +112,7 @@ export class Reception {
     return [...this.outcomes.values()].map(({ state }) => state);
   }
 
-  /** With no manifest to go by, the input may finish a transfer only if it can mean no other. */
+  /** Input with no manifest may finish an earlier transfer, but only if its blocks fit no other. */
   private async earlierTransfer(sightings: Sightings): Promise<Map<Transfer, null>> {
     const all = sightings.candidates();
     const candidates = await this.receiver.accepted(all);
@@ -125,14 +125,14 @@ export class Reception {
       );
       return new Map([[only, null]]);
     }
-    this.doubt = new AldisError(
+    this.ambiguity = new AldisError(
       'incomplete',
       `Incomplete: the input has no manifest, so it does not say which parcel it is. It fits ${ids} in the inbox. Give more of it, or choose with “aldis inbox save ID”. Nothing was saved.`,
     );
     return new Map();
   }
 
-  private async settle(transfer: Transfer, source: string | null): Promise<ParcelOutcome> {
+  private async saveIfReady(transfer: Transfer, source: string | null): Promise<ParcelOutcome> {
     const { station, terminal } = this.run;
     const { id, fingerprint } = transfer;
     const outcome = { id, source, sender: await station.keyring.senderOf(fingerprint), saved: [] };
@@ -142,7 +142,7 @@ export class Reception {
       if (transfer.isComplete)
         return { ...outcome, state: 'saved', saved: await this.receiver.save(transfer), problem: null };
     } catch (error) {
-      if (!(error instanceof AldisError) || error.code === 'cancelled') throw error;
+      if (!(error instanceof AldisError) || hasCode(error, 'cancelled', 'internal')) throw error;
       if (error.code === 'incomplete') terminal.note(error.message);
       else {
         this.failures.set(id, error);

@@ -1,4 +1,4 @@
-// What every sending command shares.
+// The options, and the packing, that every sending command uses.
 
 import type { Command } from 'commander';
 import { sum } from '../../core/bytes.ts';
@@ -8,7 +8,6 @@ import type { PublicKeys } from '../../core/identity/identity.ts';
 import type { Encryption } from '../../core/parcel/encryption.ts';
 import { recipientsIn } from '../../core/parcel/encryption.ts';
 import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
-import type { SendRequest } from '../../core/station/outbox/outbox.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
 import type { Station } from '../../core/station/station.ts';
@@ -61,23 +60,19 @@ export async function encryptionFor(
   return to && { recipients: await Promise.all(to.map((key) => recipientFor(station, key))) };
 }
 
-/** Known only when no folder has to be walked. */
-function sizeAtSight(sources: Source[]): number | undefined {
+/** The total size, which is known only when no folder has to be walked. */
+function sizeIfKnown(sources: Source[]): number | undefined {
   const sizes = sources.map((source) =>
     'bytes' in source ? source.bytes.length : 'path' in source ? fileSize(source.path) : null,
   );
   return sizes.every((size) => size !== null) ? sum(sizes) : undefined;
 }
 
-type Pack = (request: SendRequest) => Promise<SpooledParcel>;
-/** For a carrier that has something to do during the packing. */
-export type PackWith = (request: SendRequest, pack: Pack) => Promise<SpooledParcel>;
-
 /** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
 export async function withParcel(
   run: Run,
   paths: string[],
-  options: SenderOptions & { alias?: string; encryption?: Encryption; packWith?: PackWith },
+  options: SenderOptions & { alias?: string; encryption?: Encryption },
   send: (parcel: SpooledParcel, encryption: Encryption | undefined) => Promise<void>,
 ): Promise<void> {
   if (paths.length === 0 && options.text === undefined)
@@ -95,8 +90,7 @@ export async function withParcel(
     for (const path of paths)
       sources.push(path === '-' ? await standardInputAsSource(station, overflowPath, job.signal) : { path });
     const request = { sources, alias: options.alias, encryption };
-    const pack: Pack = (asked) => station.outbox.prepare(asked, job, sizeAtSight(sources));
-    parcel = await (options.packWith?.(request, pack) ?? pack(request));
+    parcel = await station.outbox.prepare(request, job, sizeIfKnown(sources));
   } finally {
     await station.storage.remove(overflowPath);
   }

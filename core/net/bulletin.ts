@@ -1,4 +1,4 @@
-// What a watching sender signs, over and over, to number its parcels and to show that it lives: docs/network.md.
+// The signed message with which a folder-sending service numbers its parcels and shows that it is running: docs/network.md.
 import { concat, FieldReader, fromHex, toHex, uint, utf8 } from '../bytes.ts';
 import { hasCode } from '../errors.ts';
 import {
@@ -20,26 +20,26 @@ export const MAX_RECENT = 24;
 export interface Bulletin {
   /** From `bulletinTopicOf`. */
   topic: string;
-  /** Eight random bytes, in hex, that last as long as the sender's memory of what it has sent. */
+  /** Eight random bytes, in hex, that stay the same for as long as the sender keeps its log. */
   stream: string;
-  /** These two only ever rise, `run` at each start, so that a recording cannot pass for a living sender. */
+  /** `run` rises at each start and `beat` with each bulletin, so that a replay cannot pass for a running sender. */
   run: number;
   beat: number;
   secondsBetween: number;
-  /** The number of the newest parcel. They count from 1. */
+  /** The number of the newest parcel. Numbers start at 1. */
   newest: number;
   isSending: boolean;
   /** The ids of the newest parcel and of those before it. */
   recent: string[];
 }
 
-export interface HeardBulletin extends Bulletin {
+export interface ReceivedBulletin extends Bulletin {
   signer: PublicKeys;
-  /** Nothing else in it may be believed until this has returned true. It takes some milliseconds. */
+  /** Checks the signature, which takes some milliseconds. No field may be trusted until this has returned true. */
   isGenuine(): boolean;
 }
 
-/** Ties a bulletin to one share's name. */
+/** Ties a bulletin to one offer's name. */
 export function bulletinTopicOf(name: string): string {
   return toHex(sha256(utf8(name)).subarray(0, 8));
 }
@@ -61,8 +61,8 @@ export function signBulletin(bulletin: Bulletin, identity: Identity): Uint8Array
   return concat([body, sign(identity, LABEL, body)]);
 }
 
-/** Null if it is malformed. */
-export function readBulletin(signed: Uint8Array): HeardBulletin | null {
+/** Null if the bulletin is malformed. */
+export function readBulletin(signed: Uint8Array): ReceivedBulletin | null {
   const body = signed.subarray(0, Math.max(signed.length - SIGNATURE_BYTES, 0));
   const reader = new FieldReader(body, 'bulletin');
   try {

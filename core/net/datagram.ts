@@ -20,7 +20,7 @@ const DATA = 0x10;
 const REPORT = 0x11;
 const ANNOUNCEMENT = 0x12;
 const BULLETIN = 0x13;
-const LEAD_IN = 0x14;
+// Type 0x14 is reserved, because released senders use it.
 const TAG_BYTES = 8;
 const IPV6_AND_UDP_BYTES = 48;
 
@@ -33,7 +33,7 @@ export const WHOLE_BLOCK = 0xffff;
 /** A report of this many fits the smallest MTU. */
 export const MAX_WANTS = 70;
 
-/** The start of a parcel's id, which tells shares apart on one group. */
+/** The start of a parcel's id, which tells offers apart on one group. */
 export function tagOf(parcelId: string): string {
   return parcelId.slice(0, 2 * TAG_BYTES);
 }
@@ -44,7 +44,7 @@ export function symbolSizeFor(mtu: number): number {
 }
 
 /** How far `later` is ahead of `earlier`, when both count modulo 2^32. */
-export function ahead(later: number, earlier: number): number {
+export function sequenceDistance(later: number, earlier: number): number {
   return (later - earlier) | 0;
 }
 
@@ -52,10 +52,11 @@ export interface DataHeader {
   tag: string;
   sequence: number;
   isOneWay: boolean;
-  /** How many receivers the sender hears, so that they can spread out their reports. */
+  /** How many receivers are reporting to the sender, so that they can spread out their reports. */
   receivers: number;
 }
 
+/** A request for `symbols` more symbols of each of `count` consecutive blocks. */
 export interface Want {
   /** Blocks are numbered through the tables, the index and then the data. */
   block: number;
@@ -68,14 +69,14 @@ export interface Report {
   receiver: number;
   /** The newest sequence number that the receiver has seen. */
   sequence: number;
-  /** Since its last report. */
+  /** This and `lost` count datagrams since the receiver's last report. */
   received: number;
   lost: number;
   isDone: boolean;
   wants: Want[];
 }
 
-/** Nothing in it is signed: it only says where to look. */
+/** An announcement is not signed. It only says where to look for an offer. */
 export interface Announcement {
   tag: string;
   root: string;
@@ -87,7 +88,6 @@ export interface Announcement {
 
 export type Datagram =
   | ({ type: 'data'; packet: Uint8Array } & DataHeader)
-  | ({ type: 'lead-in'; packet: Uint8Array } & DataHeader)
   | ({ type: 'report' } & Report)
   | ({ type: 'announcement' } & Announcement)
   | { type: 'bulletin'; signed: Uint8Array };
@@ -97,10 +97,9 @@ export function writeDataHeader(
   datagram: Uint8Array,
   tag: Uint8Array,
   { sequence, isOneWay, receivers }: Omit<DataHeader, 'tag'>,
-  isLeadIn = false,
 ): void {
   datagram[0] = MAGIC;
-  datagram[1] = isLeadIn ? LEAD_IN : DATA;
+  datagram[1] = DATA;
   datagram[2] = Number(isOneWay);
   datagram[3] = Math.min(receivers, 255);
   datagram.set(tag, 4);
@@ -188,13 +187,13 @@ export function isAnnouncement(bytes: Uint8Array): boolean {
   return bytes[1] === ANNOUNCEMENT;
 }
 
-/** Null for anything else, since a network may deliver anything. A data datagram's packet has its own checksum. */
+/** Null for anything that is not a valid datagram of a known type, since a network may deliver anything. A data datagram's packet has its own checksum. */
 export function decodeDatagram(bytes: Uint8Array): Datagram | null {
   if (bytes[0] !== MAGIC || bytes.length <= DATA_HEADER_BYTES) return null;
-  if (bytes[1] === DATA || bytes[1] === LEAD_IN) {
+  if (bytes[1] === DATA) {
     const tag = idToHex(bytes, 4);
     return {
-      type: bytes[1] === DATA ? 'data' : 'lead-in',
+      type: 'data',
       tag,
       isOneWay: bytes[2] === 1,
       receivers: bytes[3],
@@ -202,17 +201,14 @@ export function decodeDatagram(bytes: Uint8Array): Datagram | null {
       packet: bytes.subarray(DATA_HEADER_BYTES),
     };
   }
+  if (bytes[1] !== REPORT && bytes[1] !== ANNOUNCEMENT && bytes[1] !== BULLETIN) return null;
   const body = bytes.subarray(0, -4);
   if (getUint(bytes, body.length, 4) !== crc32(body)) return null;
   if (bytes[1] === BULLETIN) return { type: 'bulletin', signed: body.subarray(2) };
   try {
     const reader = new FieldReader(body.subarray(2), 'datagram');
     const tag = toHex(reader.bytes(TAG_BYTES, 'tag'));
-    return bytes[1] === REPORT
-      ? readReport(reader, tag)
-      : bytes[1] === ANNOUNCEMENT
-        ? readAnnouncement(reader, tag)
-        : null;
+    return bytes[1] === REPORT ? readReport(reader, tag) : readAnnouncement(reader, tag);
   } catch (error) {
     if (hasCode(error, 'malformed')) return null;
     throw error;

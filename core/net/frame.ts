@@ -3,6 +3,9 @@ import { concat, fromUtf8, getUint, uint, utf8 } from '../bytes.ts';
 import { AldisError } from '../errors.ts';
 
 export const ALPN = 'qore-quic';
+export const ERROR_ROUTE = 'error';
+/** A client requests this route once it has the whole parcel. Release 0.1 gives the word as its reason for closing. */
+export const DONE_ROUTE = 'done';
 const HEADER_BYTES = 6;
 const MAX_ROUTE_BYTES = 256;
 
@@ -16,7 +19,7 @@ export function encodeFrame({ route, payload }: Frame): Uint8Array {
   return concat([uint(name.length, 2), uint(payload.length, 4), name, payload]);
 }
 
-/** Gathers one frame from the pieces of one stream. */
+/** Reassembles one frame from the pieces of one stream. */
 export class FrameReader {
   private readonly maxPayloadBytes: number;
   private buffer = new Uint8Array(HEADER_BYTES);

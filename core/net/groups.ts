@@ -1,4 +1,4 @@
-// Where a share is found on a network: docs/network.md.
+// Where an offer is found on a network: docs/network.md.
 import { toHex, utf8 } from '../bytes.ts';
 import { sha256 } from '../sha256.ts';
 
@@ -16,12 +16,25 @@ export function normalizeAlias(alias: string): string {
   return alias.trim().normalize('NFC');
 }
 
-/** What a share's groups derive from: its alias, or failing that its Merkle root. */
-export function shareName({ alias, root }: { alias: string; root: string }): string {
+/** What an offer's groups derive from: its alias, or failing that its Merkle root. */
+export function offerName({ alias, root }: { alias: string; root: string }): string {
   return alias === '' ? `root ${root}` : `alias ${normalizeAlias(alias)}`;
 }
 
-/** In 239.192.0.0/14 or ff15::/16, the ranges for use within one site. */
+/** Chooses an offer by its alias, by the start of its Merkle root in hex, or by both. */
+export interface OfferFilter {
+  name?: string;
+  hash?: string;
+}
+
+export function matchesFilter(
+  { alias, root }: { alias: string; root: string },
+  { name, hash = '' }: OfferFilter,
+): boolean {
+  return (name === undefined || normalizeAlias(alias) === normalizeAlias(name)) && root.startsWith(hash);
+}
+
+/** The group is in 239.192.0.0/14 or ff15::/16, the ranges for use within one site. */
 export function channelFor(purpose: keyof typeof PORTS, name: string, family: Family): Channel {
   const hash = sha256(utf8(`aldis-group-v1 ${purpose} ${name}`));
   const group =
@@ -31,7 +44,7 @@ export function channelFor(purpose: keyof typeof PORTS, name: string, family: Fa
   return { group, port: PORTS[purpose] };
 }
 
-/** A channel in whichever family. */
+/** A channel before its IP family is chosen. */
 export interface Topic {
   purpose: keyof typeof PORTS;
   name: string;

@@ -27,9 +27,9 @@ export interface RecordedHandshake {
 export interface ServerProof {
   /** In DER. */
   certificate: Uint8Array;
-  /** Covers the client's own hello and key share, so it holds for this session and no other. */
+  /** Covers the client's own hello and key exchange, so the signature holds for this session and no other. */
   signed: Uint8Array;
-  /** ECDSA with SHA-256, in DER. The caller must check it. */
+  /** ECDSA with SHA-256, in DER. The caller must verify this signature. */
   signature: Uint8Array;
 }
 

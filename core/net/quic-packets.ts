@@ -5,6 +5,7 @@ import { expand, extract } from '@noble/hashes/hkdf.js';
 import { sha256, sha384 } from '@noble/hashes/sha2.js';
 import type { CHash } from '@noble/hashes/utils.js';
 import { concat, FieldReader, fromHex, getUint, prefixedText, uint } from '../bytes.ts';
+import { rethrowIfBug } from '../failures.ts';
 
 const INITIAL_SALT = fromHex('38762cf7f55934b34d179ae6a4c80cadccbb7f0a');
 const SAMPLE_BYTES = 16;
@@ -23,7 +24,7 @@ const AES: Pick<CipherSuite, 'decrypt' | 'mask'> = {
   mask: (key, sample) => ecb(key, { disablePadding: true }).encrypt(sample),
 };
 
-/** By TLS's numbers. */
+/** By TLS cipher suite number. */
 export const CIPHER_SUITES: Record<number, CipherSuite | undefined> = {
   4865: { ...AES, hash: sha256, keyBytes: 16 },
   4866: { ...AES, hash: sha384, keyBytes: 32 },
@@ -75,7 +76,7 @@ export function packetKeys(suite: CipherSuite, secret: Uint8Array): PacketKeys {
   };
 }
 
-/** Anyone can work these out, from the connection id that the client first chose. */
+/** Anyone can derive the Initial keys from the connection id that the client first chose. */
 export function initialKeys(destinationId: Uint8Array, side: 'client' | 'server'): PacketKeys {
   const secret = expandLabel(sha256, extract(sha256, destinationId, INITIAL_SALT), `${side} in`, 32);
   return packetKeys(CIPHER_SUITES[0x1301] as CipherSuite, secret);
@@ -109,13 +110,14 @@ export function longPacketsIn(datagram: Uint8Array): LongPacket[] {
         numberAt: bytes.length - length,
       });
     }
-  } catch {
-    // Cut short.
+  } catch (error) {
+    // A truncated packet ends the list.
+    rethrowIfBug(error);
   }
   return packets;
 }
 
-/** The frames, or null if these are not its keys. A handshake is too short for packet numbers to wrap. */
+/** The packet's frames, or null if the keys are wrong. A handshake is too short for packet numbers to wrap. */
 export function openPacket(
   { bytes, numberAt }: LongPacket,
   { suite, key, iv, headerKey }: PacketKeys,
@@ -136,6 +138,7 @@ export function openPacket(
     }
     return suite.decrypt(key, nonce, header, new Uint8Array(bytes.subarray(header.length)));
   } catch {
+    // The ciphers throw plain errors for a wrong key or a short packet.
     return null;
   }
 }

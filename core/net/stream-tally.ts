@@ -1,8 +1,8 @@
-// A listener's account of one numbered stream: which parcels it has dealt with, and which it never got.
+// A receiver's record of one numbered stream: which parcels have been handled, and which never arrived.
 import * as z from 'zod';
 import type { Bulletin } from './bulletin.ts';
 
-/** Datagrams that were overtaken, and blocks that are being decoded, get this long. */
+/** Before a number is missing, delayed datagrams get this long to arrive, and blocks to be decoded. */
 const GRACE_MS = 2000;
 const MAX_OPEN = 2000;
 const SILENT_BEATS = 10;
@@ -21,8 +21,8 @@ export const tallySchema = z.object({
 });
 export type TallyState = z.infer<typeof tallySchema>;
 
-/** `arriving` is a parcel that may yet be whole, or that waits to be saved. */
-export type Fate = 'dealt-with' | 'arriving' | 'absent';
+/** A `handled` parcel was saved or reported. An `arriving` one may yet be whole, or waits to be saved. */
+export type ParcelState = 'handled' | 'arriving' | 'absent';
 
 export interface Gap {
   from: number;
@@ -31,13 +31,13 @@ export interface Gap {
 
 export class StreamTally {
   readonly state: TallyState;
-  private heardAt: number;
-  /** When the sender was first known to have finished with each number, as marks that rise. */
+  private lastBulletinAt: number;
+  /** In rising order: each number that the sender was known to have finished sending, and when that was learnt. */
   private finishes: { upTo: number; at: number }[] = [];
 
   constructor(state: TallyState, now: number) {
     this.state = state;
-    this.heardAt = now;
+    this.lastBulletinAt = now;
   }
 
   static fresh(signer: string, stream: string, now: number): StreamTally {
@@ -47,12 +47,12 @@ export class StreamTally {
     );
   }
 
-  isNews({ run, beat }: Bulletin): boolean {
+  isNewer({ run, beat }: Bulletin): boolean {
     return run > this.state.run || (run === this.state.run && beat > this.state.beat);
   }
 
-  /** Takes a genuine bulletin that is news. */
-  hear({ run, beat, secondsBetween, newest, isSending, recent }: Bulletin, now: number): void {
+  /** Takes a bulletin that is genuine and newer than the last. */
+  apply({ run, beat, secondsBetween, newest, isSending, recent }: Bulletin, now: number): void {
     const { state } = this;
     // The sender's state was restored from a backup, so it gives some numbers out again.
     if (newest < state.newest) {
@@ -68,7 +68,7 @@ export class StreamTally {
     const upTo = newest - Number(isSending);
     if (upTo > (this.finishes.at(-1)?.upTo ?? state.settled) && this.finishes.length < MAX_OPEN)
       this.finishes.push({ upTo, at: now });
-    this.heardAt = now;
+    this.lastBulletinAt = now;
   }
 
   numberOf(id: string): number | undefined {
@@ -76,24 +76,34 @@ export class StreamTally {
   }
 
   /** For how many seconds the sender has been silent, or 0 while that is no more than loss explains. */
-  silence(now: number): number {
-    const seconds = (now - this.heardAt) / 1000;
-    return seconds > SILENT_BEATS * Math.max(this.state.secondsBetween, 1) ? Math.floor(seconds) : 0;
+  silentSeconds(now: number): number {
+    const seconds = (now - this.lastBulletinAt) / 1000;
+    return now > this.silentAt ? Math.floor(seconds) : 0;
   }
 
-  /** Closes the account of as many numbers as it can, in order, and returns those that are missing. */
-  async settle(fateOf: (id: string) => Promise<Fate>, now: number): Promise<Gap[]> {
+  /** The next time at which `settle` or `silentSeconds` may change with no further bulletin. Infinite if there is none. */
+  nextDeadline(now: number): number {
+    const deadlines = [this.silentAt, ...this.finishes.map(({ at }) => at + GRACE_MS)];
+    return Math.min(...deadlines.filter((time) => time >= now));
+  }
+
+  private get silentAt(): number {
+    return this.lastBulletinAt + 1000 * SILENT_BEATS * Math.max(this.state.secondsBetween, 1);
+  }
+
+  /** Settles as many numbers as it can, in order, and returns those that are missing. */
+  async settle(stateOf: (id: string) => Promise<ParcelState>, now: number): Promise<Gap[]> {
     const { state } = this;
     const over = this.finishes.findLast(({ at }) => now - at > GRACE_MS)?.upTo ?? 0;
     const gaps: Gap[] = [];
     while (state.settled < state.newest) {
       const from = state.settled + 1;
       const [known, id] = state.open[0] ?? [Number.POSITIVE_INFINITY, ''];
-      const fate = known === from ? await fateOf(id) : 'absent';
-      if (fate === 'arriving' || (fate === 'absent' && from > over)) break;
+      const parcel = known === from ? await stateOf(id) : 'absent';
+      if (parcel === 'arriving' || (parcel === 'absent' && from > over)) break;
       state.settled = known === from ? from : Math.min(known - 1, over);
       if (known === from) state.open.shift();
-      if (fate === 'dealt-with') continue;
+      if (parcel === 'handled') continue;
       const last = gaps.at(-1);
       if (last?.to === from - 1) last.to = state.settled;
       else gaps.push({ from, to: state.settled });

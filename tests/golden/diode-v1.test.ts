@@ -1,8 +1,7 @@
 // A bulletin, and what both ends of a diode remember, in version 1. These files are never made again.
 import { cpSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Ledger } from '../../app/main/carriers/network/diode/ledger.ts';
-import { SentLog } from '../../app/main/carriers/network/diode/sent-log.ts';
+import { ReceivedLog, SentLog } from '../../app/main/carriers/network/service/logs.ts';
 import { DiskStorage } from '../../app/main/system/disk-storage.ts';
 import { bulletinTopicOf, readBulletin } from '../../core/net/bulletin.ts';
 import { decodeDatagram } from '../../core/net/datagram.ts';
@@ -25,7 +24,7 @@ test('both ends remember what they did', async () => {
   const storage = new DiskStorage(work.path());
   const { state, sent } = await SentLog.open(storage, 'key');
   expect([state, [...sent]]).toMatchObject([{ newest: 2, recent: [second, first], begun: { name: 'b', id: second } }, [['a', 'stamp']]]);
-  const ledger = new Ledger(storage, 'key');
-  expect([await ledger.hasSaved(first), await ledger.wasSavedLast(first), await ledger.hasSaved(second)]).toEqual([true, true, false]);
-  expect(await ledger.readTallies()).toMatchObject([{ newest: 2, settled: 1, open: [[2, second]] }]);
+  const log = new ReceivedLog(storage, 'key');
+  expect([await log.hasSaved(first), await log.wasSavedLast(first), await log.hasSaved(second)]).toEqual([true, true, false]);
+  expect(await log.readTallies()).toMatchObject([{ newest: 2, settled: 1, open: [[2, second]] }]);
 });

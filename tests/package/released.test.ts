@@ -64,7 +64,7 @@ describe.each(RELEASES)('release %s', (commit) => {
     await expectArrives('fetched', 'fetch', address);
     if (process.platform !== 'linux') return;
     const link = ['--interface', 'lo', '--name', `released-${process.pid}`];
-    // Large enough for a lead-in, which a released listener must pass over.
+    // Large enough that release 34227b0 sends a lead-in, which the listener must pass over.
     work.write('in/data', randomBytes(4_500_000));
     start(sender, 'cast', data, ...link, '--seconds', '200');
     await expectArrives('heard', 'listen', ...link);

@@ -1,6 +1,6 @@
 import { seededRandom } from '../../bench/seeded-random.ts';
 
-/** A switch in memory. As on Linux, a member hears every group on its port.
+/** A switch in memory. As on Linux, a member receives every group on its port.
  * Each link has its own `loss`, which may be a function of the datagram's count. */
 export function memoryNetwork() {
   const members = new Set();
@@ -9,9 +9,10 @@ export function memoryNetwork() {
     let arrivals = 0;
     const link = {
       carrier: 'multicast',
+      isOneWay: false,
       families: ['IPv4'],
       trouble: null,
-      blindSpot: null,
+      familyWarning: null,
       addressOf: ({ name }) => name,
       mtu: 1500,
       loss,

@@ -4,22 +4,22 @@ import { formatFingerprint } from '../../../core/identity/fingerprint.ts';
 import type { Sender } from '../../../core/station/model.ts';
 import { formatBytes, plural, quote } from '../../../core/text.ts';
 
-export type WatchEvent =
+export type SendServiceEvent =
   | { event: 'watching'; folder: string; name: string; address: string; fingerprint: string }
   | { event: 'sending' | 'sent'; number: number; path: string; id: string; bytes: number }
   | { event: 'skipped' | 'failed'; path: string; problem: string }
   | { event: 'note'; message: string };
 
-/** `number` is null for a parcel that no watching sender has numbered. */
-interface About {
+/** `number` is null for a parcel that no folder-sending service has numbered. */
+interface ParcelDetails {
   id: string | null;
   number: number | null;
   sender: Sender | null;
 }
 
-export type KeepEvent =
+export type ReceiveServiceEvent =
   | { event: 'listening'; folder: string; name: string; address: string }
-  | (About & {
+  | (ParcelDetails & {
       event: 'saved';
       saved: string[];
       entries: number;
@@ -27,15 +27,15 @@ export type KeepEvent =
       sha256: string;
       notes: string[];
     })
-  | (About & { event: 'repeated' })
-  /** `kept`: it is all in the inbox, but could not be opened or saved. */
-  | (About & { event: 'refused' | 'kept'; error: Failure })
+  | (ParcelDetails & { event: 'repeated' })
+  /** `kept`: the parcel is all in the inbox, but could not be opened or saved. */
+  | (ParcelDetails & { event: 'refused' | 'kept'; error: Failure })
   | { event: 'missing'; from: number; to: number; sender: Sender }
   | { event: 'silent'; seconds: number; sender: Sender }
   | { event: 'resumed'; sender: Sender }
   | { event: 'note'; message: string };
 
-export type DiodeEvent = WatchEvent | KeepEvent;
+export type DiodeEvent = SendServiceEvent | ReceiveServiceEvent;
 
 const nameOf = (sender: Sender | null): string =>
   !sender
@@ -44,7 +44,7 @@ const nameOf = (sender: Sender | null): string =>
       ? `the unknown key ${formatFingerprint(sender.fingerprint)}`
       : sender.name;
 
-const titleOf = ({ number, id }: About): string =>
+const titleOf = ({ number, id }: ParcelDetails): string =>
   number !== null ? `number ${number}` : id ? `transfer ${id.slice(0, 8)}` : 'a transfer';
 
 export function describeDiodeEvent(event: DiodeEvent): string {

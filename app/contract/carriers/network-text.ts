@@ -4,11 +4,9 @@ import { formatBytes, plural } from '../../../core/text.ts';
 import type { CastStatistics, ReceiveStatistics } from './network.ts';
 
 export const QUIC_PORT = 4433;
-/** More than this, with no share yet known, is a lead-in. */
-const EARLY_BYTES = 1e6;
 
-function percent(share: number | null, what: string): string[] {
-  return share === null ? [] : [`${(100 * share).toFixed(1)}% ${what}`];
+function percent(fraction: number | null, what: string): string[] {
+  return fraction === null ? [] : [`${(100 * fraction).toFixed(1)}% ${what}`];
 }
 
 export function describeCast(
@@ -16,22 +14,19 @@ export function describeCast(
   isOneWay = false,
 ): string {
   if (trouble) return 'Waiting for the link…';
-  const heard = isOneWay
+  const progress = isOneWay
     ? [passes ? plural(passes, 'whole pass', 'whole passes') : 'first pass']
     : [...percent(loss, 'loss'), plural(receivers, 'receiver'), `${finished} finished`];
   return [
     `${formatBytes(bytesPerSecond)}/s`,
     `${formatBytes(bytesSent)} sent`,
     ...percent(repairShare, 'repair'),
-    ...heard,
+    ...progress,
   ].join(' · ');
 }
 
 export function describeReception({ bytesPerSecond, bytesReceived, loss, share }: ReceiveStatistics): string {
-  if (share === null)
-    return bytesPerSecond > 0 && bytesReceived > EARLY_BYTES
-      ? `${formatBytes(bytesReceived)} received, while the sender packs the rest…`
-      : 'Waiting for the share…';
+  if (share === null) return 'Waiting for the share…';
   return [
     `${Math.floor(100 * share)}%`,
     `${formatBytes(bytesPerSecond)}/s`,

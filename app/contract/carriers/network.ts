@@ -17,7 +17,7 @@ export interface LinkOptions {
   interface?: string;
   ipv6?: boolean;
   hops?: number;
-  /** Lets receivers on this same computer hear. */
+  /** Lets receivers on this same computer receive the multicast too. */
   loopback?: boolean;
   mtu?: number;
   /** A sender's HOST[:PORT], for unicast in place of multicast. */
@@ -27,14 +27,13 @@ export interface LinkOptions {
 }
 
 export interface CastOptions {
-  oneWay?: boolean;
   /** In megabits a second: the rate of a one-way link, and otherwise the most to use. */
   rate?: number;
-  /** How many whole passes a one-way link gives each share. */
+  /** How many whole passes a one-way link gives each offer. */
   passes?: number;
 }
 
-/** Shares are from 0 to 1, and null where a carrier cannot know them. */
+/** `loss` and `repairShare` are fractions from 0 to 1, and are null where a carrier cannot know them. */
 export interface CastStatistics {
   bytesSent: number;
   bytesPerSecond: number;
@@ -42,7 +41,7 @@ export interface CastStatistics {
   repairShare: number | null;
   receivers: number;
   finished: number;
-  /** Whole passes that every share has had, on a one-way link. */
+  /** Whole passes that every offer has had, on a one-way link. */
   passes: number | null;
   /** Why nothing is leaving just now. */
   trouble: string | null;
@@ -60,7 +59,7 @@ export interface ReceiveStatistics {
   bytesReceived: number;
   bytesPerSecond: number;
   loss: number | null;
-  /** How much of the parcel is here; null until one has been found. */
+  /** The fraction of the parcel that is here. Null until an offer has been found. */
   share: number | null;
 }
 
@@ -82,9 +81,9 @@ const quicSchema = z.strictObject({ host: text, port: z.int().min(0).max(65_535)
 
 export const networkRequests = {
   'net.interfaces': nothing,
-  /** Adds the prepared parcel to what is being shared. `via` is for the first share; the rest follow it. */
+  /** Offers the prepared parcel. The first offer needs `via`, and later offers use the same network. */
   'net.share': z.strictObject({ alias: text, via: z.union([multicastSchema, quicSchema]).optional() }),
-  /** These two tell of what happens as events, until they are cancelled. */
+  /** The two ends of a diode. Each sends `diode` events until it is cancelled. */
   'net.watch': z.strictObject({
     folder: path,
     name: text.min(1).optional(),
@@ -99,9 +98,9 @@ export const networkRequests = {
     passphrase: passphrase.optional(),
   }),
   'net.unshare': z.strictObject({ key: z.uuid() }),
-  /** Lists shares as events, until it is cancelled. */
+  /** Sends `directory` events, which list the announced offers, until it is cancelled. */
   'net.browse': z.strictObject({ link: linkSchema }),
-  /** Without `update`, it ends with the parcel in the inbox. With it, it ends with the folder updated. */
+  /** Ends with the parcel in the inbox or, given `update`, with the folder updated. */
   'net.receive': z.strictObject({
     via: z.union([
       z.strictObject({ link: linkSchema, oneWay: z.boolean() }),
@@ -129,7 +128,7 @@ declare module '../requests.ts' {
 
 declare module '../messages.ts' {
   interface Events {
-    /** `last` comes with the end. */
+    /** `sharing` is null once sending has ended, and `last` then has the final statistics. */
     sharing: { sharing: Sharing | null; failure?: Failure; last?: CastStatistics };
     diode: { end: 'watch' | 'keep'; happened: DiodeEvent; time: number };
     directory: { shares: Announcement[] };

@@ -1,6 +1,6 @@
 import { program } from '../../program.ts';
-import { addFetch, addListen } from './join.ts';
-import { addCast, addServe } from './share.ts';
+import { addFetch, addListen } from './receive.ts';
+import { addCast, addServe } from './send.ts';
 
 addCast(program);
 addListen(program);

@@ -2,21 +2,19 @@
 import { AldisError } from '../../../../core/errors.ts';
 import { plural } from '../../../../core/text.ts';
 import { type DiodeEvent, describeDiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
-import type { CastOptions, LinkOptions } from '../../../contract/carriers/network.ts';
 import { describeCast } from '../../../contract/carriers/network-text.ts';
-import { Keeper } from '../../../main/carriers/network/diode/keeper.ts';
-import { Watcher } from '../../../main/carriers/network/diode/watcher.ts';
-import { listeningLink, sendingLink } from '../../../main/carriers/network/links.ts';
+import { type LinkEndpoint, openReceiveLink } from '../../../main/carriers/network/link/open-link.ts';
+import type { DatagramSender } from '../../../main/carriers/network/send/datagram-sender.ts';
+import { runFolderSendService } from '../../../main/carriers/network/service/folder-send-service.ts';
+import { runReceiveService } from '../../../main/carriers/network/service/receive-service.ts';
 import { unlockOwnKey } from '../../passphrases.ts';
 import { Receiver, type ReceiverOptions } from '../../receiving.ts';
 import type { Run } from '../../run.ts';
 import { encryptionFor, type SenderOptions } from '../../sending.ts';
-import { until } from './options.ts';
-
-const STATUS_MS = 250;
+import { STATUS_MS, withTimeLimit } from './common.ts';
 
 /** Prints each event, and counts those that the last line sums up. */
-function reporting<Name extends DiodeEvent['event']>(
+function eventPrinter<Name extends DiodeEvent['event']>(
   { terminal, result, cleanUps }: Run,
   counted: Name[],
 ): { counts: Record<Name, number>; onEvent(event: DiodeEvent): void } {
@@ -32,68 +30,55 @@ function reporting<Name extends DiodeEvent['event']>(
   };
 }
 
-export async function watch(
+export async function castFolder(
   run: Run,
+  sender: DatagramSender,
   folder: string,
-  options: SenderOptions & CastOptions & LinkOptions & { name?: string; settle?: number; seconds?: number },
+  options: SenderOptions & { name?: string; settle?: number; seconds?: number },
 ): Promise<void> {
   const { terminal, station, result, job } = run;
   const encryption = await encryptionFor(run, options);
   await unlockOwnKey(run, options);
-  const { counts, onEvent } = reporting(run, ['sent', 'failed']);
-  const link = sendingLink(options, true);
-  let timer: NodeJS.Timeout | undefined;
-  try {
-    const watcher = await Watcher.open(station, link, { ...options, folder, encryption, onEvent });
-    // A log gets events only.
-    if (process.stderr.isTTY)
-      timer = setInterval(
-        () => terminal.status(() => describeCast(watcher.caster.statistics, options.oneWay)),
-        STATUS_MS,
-      );
-    await watcher.run(until(job.signal, options.seconds));
-    const { length } = watcher.waiting;
-    Object.assign(result, { waiting: length, bytesSent: watcher.caster.statistics.bytesSent });
-    terminal.say(`Stopped, after sending ${plural(counts.sent, 'item')}.`);
-    if (length > 0)
-      throw new AldisError(
-        'incomplete',
-        `${plural(length, 'item')} in the folder ${length === 1 ? 'is' : 'are'} not yet sent, and will go at the next start. ${link.trouble ?? ''}`.trim(),
-      );
-  } finally {
-    clearInterval(timer);
-    link.close();
-  }
+  const { counts, onEvent } = eventPrinter(run, ['sent', 'failed']);
+  // A terminal gets a status line, but a log gets events only.
+  const timer = process.stderr.isTTY
+    ? setInterval(() => terminal.status(() => describeCast(sender.statistics, sender.isOneWay)), STATUS_MS)
+    : undefined;
+  const waiting = await runFolderSendService(
+    station,
+    sender,
+    { ...options, folder, encryption, onEvent },
+    withTimeLimit(job.signal, options.seconds),
+  ).finally(() => clearInterval(timer));
+  const { bytesSent, trouble } = sender.statistics;
+  Object.assign(result, { waiting, bytesSent });
+  terminal.say(`Stopped, after sending ${plural(counts.sent, 'item')}.`);
+  if (waiting > 0)
+    throw new AldisError(
+      'incomplete',
+      `${plural(waiting, 'item')} in the folder ${waiting === 1 ? 'is' : 'are'} not yet sent, and will go at the next start. ${trouble ?? ''}`.trim(),
+    );
 }
 
-export async function keep(
+export async function keepReceiving(
   run: Run,
-  options: ReceiverOptions &
-    LinkOptions & { name?: string; hash?: string; oneWay?: boolean; timeout?: number },
+  endpoint: LinkEndpoint,
+  options: ReceiverOptions & { name?: string; hash?: string; timeout?: number },
 ): Promise<void> {
-  const { name, out: folder, update, oneWay } = options;
+  const { name, out: folder, update } = options;
   if (name === undefined || options.hash)
     throw new AldisError('usage', '--keep follows a name. Give --name, and no --hash.');
   if (folder === '-') throw new AldisError('usage', '--keep needs a folder, not standard output.');
   const { policy, passphrase } = await Receiver.open(run, options);
-  // Now, since nobody will be there to ask later.
+  // The key is unlocked now, because nobody will be there to ask later.
   if (options.keyPassphraseFile) await unlockOwnKey(run, options, { withRetired: true });
-  const { counts, onEvent } = reporting(run, ['saved', 'missing', 'refused', 'kept']);
-  const link = listeningLink(options, true);
-  try {
-    const keeper = new Keeper(run.station, link, {
-      name,
-      folder,
-      update,
-      oneWay,
-      policy,
-      passphrase,
-      onEvent,
-    });
-    await keeper.run(until(run.job.signal, options.timeout));
-  } finally {
-    link.close();
-  }
+  const { counts, onEvent } = eventPrinter(run, ['saved', 'missing', 'refused', 'kept']);
+  await runReceiveService(
+    run.station,
+    openReceiveLink(endpoint, true),
+    { name, folder, update, policy, passphrase, onEvent },
+    withTimeLimit(run.job.signal, options.timeout),
+  );
   const { saved, missing, refused, kept } = counts;
   run.terminal.say(
     `Stopped: ${saved} saved, ${missing} missing, ${refused} refused, ${kept} left in the inbox.`,

@@ -1,28 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AldisError, hasCode, messageOf } from '../../../../core/errors.ts';
+import { AldisError, messageOf } from '../../../../core/errors.ts';
 import { normalizeAlias } from '../../../../core/net/groups.ts';
 import type { SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
+import type { JobOptions } from '../../../../core/station/model.ts';
 import { quote } from '../../../../core/text.ts';
+import type { DiodeEvent } from '../../../contract/carriers/diode.ts';
 import { networkRequests } from '../../../contract/carriers/network.ts';
-import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
-import type { Served } from '../../../service/scope.ts';
-import { serving } from '../../../service/scope.ts';
+import type { Params, Result } from '../../../contract/requests.ts';
+import { type Scope, type Served, serving } from '../../../service/scope.ts';
+import { encryptionFor } from '../../../service/send-handlers.ts';
 import { senderPolicyOf } from '../../../service/settings.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
-import { policyForUpdate } from './acquisition.ts';
-import { parseAddress } from './address.ts';
-import { diodeHandlers } from './diode/handlers.ts';
-import { Directory } from './directory.ts';
-import { listInterfaces } from './interfaces.ts';
-import { listeningLink } from './links.ts';
-import { Listener } from './listener.ts';
+import { listInterfaces } from './link/addresses.ts';
+import { openReceiveLink } from './link/open-link.ts';
 import { loadQuiche } from './quic/addon.ts';
-import { Fetcher } from './quic/fetcher.ts';
-import { SharingSession } from './sharing.ts';
-import type { SourceOptions } from './source.ts';
-import { wayOf } from './way.ts';
+import { OfferDirectory } from './receive/directory.ts';
+import { type Download, policyForUpdate } from './receive/download.ts';
+import { collectAndSave, openSource } from './receive/receive.ts';
+import { OfferSession, sessionEnded } from './send/offer-session.ts';
+import { openDatagramSender } from './send/send.ts';
+import { runFolderSendService } from './service/folder-send-service.ts';
+import { runReceiveService } from './service/receive-service.ts';
 
-const UPDATE_MS = 300;
+const DIRECTORY_UPDATE_MS = 300;
+
+const signalOf = (job: JobOptions): AbortSignal => job.signal ?? new AbortController().signal;
 
 function quicProblem(): string | null {
   try {
@@ -33,97 +35,103 @@ function quicProblem(): string | null {
   }
 }
 
-export const networkSubject: Served<DiskStation> = serving(networkRequests, (scope) => {
+async function receive(
+  { station, emit }: Scope<DiskStation>,
+  { via, name, hash, from, update }: Params<'net.receive'>,
+  job: JobOptions,
+): Promise<Result<'net.receive'>> {
+  const { delivery, storage, keyring } = station;
+  const setting = await senderPolicyOf(storage);
+  const chosen: SenderPolicy = from ? { fingerprint: from } : setting;
+  const policy = update ? await policyForUpdate(station, update.folder, chosen) : chosen;
+  let notes: string[] = [];
+  function onNote(note: string): void {
+    notes = [...notes.filter((other) => other !== note), note];
+  }
+  const source = openSource(via, {
+    station,
+    name,
+    hash,
+    updateFolder: update?.folder ?? null,
+    retries: 'once-reached',
+    objectionTo: async (fingerprint) =>
+      (await delivery.objectionTo(fingerprint, policy)) ?? delivery.objectionTo(fingerprint, setting),
+    onNote,
+  });
+  function showProgress(): void {
+    const { statistics } = source;
+    emit({ event: 'reception', statistics, notes });
+    if (statistics.share !== null && statistics.share < 1)
+      job.onProgress?.({ label: 'Receiving by network', done: statistics.share, total: 1 });
+  }
+  // Unless this is an update, the parcel stays in the inbox, and the user saves it from there.
+  async function save(download: Download): Promise<Result<'net.receive'>> {
+    if (!update) return null;
+    showProgress();
+    const report = await download.update(update.folder, { ...job, policy, passphrase: update.passphrase });
+    return { report, sender: await keyring.senderOf(download.transfer.fingerprint) };
+  }
+  return collectAndSave(source, { signal: signalOf(job), save, onNote, showProgress }).finally(() =>
+    source.close(),
+  );
+}
+
+export const networkHandlers: Served<DiskStation> = serving(networkRequests, (scope) => {
   const { station, draft, emit, onClose } = scope;
-  const { delivery, storage } = station;
-  let session: SharingSession | null = null;
+  const emitterFor = (end: 'watch' | 'keep') => (happened: DiodeEvent) =>
+    emit({ event: 'diode', end, happened, time: Date.now() });
+  let session: OfferSession | null = null;
   onClose(() => session?.close());
 
   return {
-    ...diodeHandlers(scope),
     'net.interfaces': () => ({ interfaces: listInterfaces(), quicProblem: quicProblem() }),
     'net.share': async ({ alias, via }, job) => {
-      if (alias.trim() !== '' && session?.hasName(normalizeAlias(alias)))
+      if (alias.trim() !== '' && session?.hasAlias(normalizeAlias(alias)))
         throw new AldisError(
           'usage',
           `Something is already shared as ${quote(alias)}. Stop that, or give this another name.`,
         );
-      if (!session && !via) throw new AldisError('usage', 'Sharing has stopped. Choose the network again.');
-      // The name is part of what is signed, so the parcel is packed again under it.
+      if (!session && !via) throw sessionEnded();
+      // The alias is part of what is signed, so the draft is packed again under it.
       const request = { ...draft.request, alias: normalizeAlias(alias) };
-      session ??= await SharingSession.open(
+      session ??= await OfferSession.open(
         station,
         via as NonNullable<typeof via>,
-        (sharing, failure, last) => {
-          if (!sharing) session = null;
-          emit({ event: 'sharing', sharing, failure, last });
+        (status, failure, last) => {
+          if (!status) session = null;
+          emit({ event: 'sharing', sharing: status, failure, last });
         },
       );
       await session.add(request, job);
     },
     'net.unshare': ({ key }) => session?.remove(key),
-    'net.browse': async (params, { signal }) => {
-      const link = listeningLink(params.link);
+    'net.browse': async (endpoint, { signal }) => {
+      const link = openReceiveLink(endpoint);
       try {
-        const directory = await new Directory().listenOn(link);
+        const directory = await OfferDirectory.listenOn(link);
         for (;;) {
-          await sleep(UPDATE_MS, undefined, { signal });
-          emit({ event: 'directory', shares: directory.shares() });
+          await sleep(DIRECTORY_UPDATE_MS, undefined, { signal });
+          emit({ event: 'directory', shares: directory.list() });
         }
       } finally {
         link.close();
       }
     },
-    'net.receive': async ({ via, name, hash, from, update }, job) => {
-      const setting = await senderPolicyOf(storage);
-      const chosen: SenderPolicy = from ? { fingerprint: from } : setting;
-      const policy = update ? await policyForUpdate(station, update.folder, chosen) : chosen;
-      let notes: string[] = [];
-      const options: SourceOptions = {
-        station,
-        name,
-        hash,
-        updateFolder: update?.folder ?? null,
-        objectionTo: async (fingerprint) =>
-          (await delivery.objectionTo(fingerprint, policy)) ?? delivery.objectionTo(fingerprint, setting),
-        onFound: (transfer) => station.inbox.noteRoute(transfer, 'network', wayOf(via)),
-        onNote: (note) => {
-          notes = [...notes.filter((other) => other !== note), note];
-        },
-      };
-      const source =
-        'address' in via
-          ? new Fetcher(parseAddress(via.address, QUIC_PORT), { ...options, retries: 'once-reached' })
-          : new Listener(listeningLink(via.link), {
-              ...options,
-              oneWay: via.oneWay || via.link.port !== undefined,
-            });
-      const timer = setInterval(() => {
-        const { statistics } = source;
-        emit({ event: 'reception', statistics, notes });
-        if (statistics.share !== null && statistics.share < 1)
-          job.onProgress?.({ label: 'Receiving by network', done: statistics.share, total: 1 });
-      }, UPDATE_MS);
-      try {
-        for (;;) {
-          const acquisition = await source.acquire(job.signal ?? new AbortController().signal);
-          if (!update) return null;
-          try {
-            const report = await acquisition.update(update.folder, {
-              ...job,
-              policy,
-              passphrase: update.passphrase,
-            });
-            return { report, sender: await station.keyring.senderOf(acquisition.transfer.fingerprint) };
-          } catch (error) {
-            if (!hasCode(error, 'stale') || !source.passOver(error)) throw error;
-            options.onNote(`${error.message} Waiting for a newer one.`);
-          }
-        }
-      } finally {
-        clearInterval(timer);
-        source.close();
-      }
+    'net.receive': (params, job) => receive(scope, params, job),
+    'net.watch': async ({ folder, name, via, encryption: choice }, job) => {
+      const encryption = await encryptionFor(station.keyring, choice);
+      await station.keyring.own.secret();
+      const sender = openDatagramSender(station, via, true);
+      const options = { folder, name, encryption, onEvent: emitterFor('watch') };
+      await runFolderSendService(station, sender, options, signalOf(job)).finally(() => sender.close());
+    },
+    'net.keep': async ({ folder, name, via, from, passphrase }, job) => {
+      const setting = await senderPolicyOf(station.storage);
+      const objection = from && (await station.delivery.objectionTo(from, setting));
+      if (objection) throw objection;
+      const policy: SenderPolicy = from ? { fingerprint: from } : setting;
+      const options = { name, folder, policy, passphrase, onEvent: emitterFor('keep') };
+      await runReceiveService(station, openReceiveLink(via, true), options, signalOf(job));
     },
   };
 });

@@ -1,3 +1,4 @@
+import { recordIfBug } from '../../../../core/failures.ts';
 import type { OpenOptions, SaveRequest, SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
 import type { Transfer } from '../../../../core/station/inbox/transfer.ts';
 import type { JobOptions, SaveReport } from '../../../../core/station/model.ts';
@@ -10,7 +11,7 @@ import type { Unpacked } from './unpack-task.ts';
 /** Anything smaller is saved in less time than a thread takes to start. */
 const WORTHWHILE_BYTES = 32 * 2 ** 20;
 
-interface HeadStart {
+interface EarlyUnpack {
   transfer: Transfer;
   stop: AbortController;
   unpacked: Promise<Unpacked | null>;
@@ -18,12 +19,12 @@ interface HeadStart {
   onProgress?: JobOptions['onProgress'];
 }
 
-/** Saves to one folder. Told of a parcel early, it verifies and unpacks it, out of sight, as it arrives. */
+/** Saves to one folder. A large parcel can be verified and unpacked in the home while its blocks are still arriving. */
 export class Saver {
   private readonly station: Station;
   private readonly destination: string;
   private readonly policy: SenderPolicy;
-  private headStart: HeadStart | null = null;
+  private early: EarlyUnpack | null = null;
   private thread: Thread | undefined;
 
   constructor(station: Station, destination: string, policy: SenderPolicy) {
@@ -32,7 +33,7 @@ export class Saver {
     this.policy = policy;
   }
 
-  /** For a caller with time to spare, whose threads then need not start once every moment counts. */
+  /** Starts the threads now, so that they need not start while data is arriving. */
   warmUp(): void {
     const { tasks } = this.station;
     this.thread ??= tasks.newThread();
@@ -40,31 +41,31 @@ export class Saver {
     tasks.shortcut?.(0)?.warmUp?.(hostTasks.saveParcel);
   }
 
-  /** It takes one at a time. Whatever goes wrong early, the save itself meets again, and reports. */
-  expect(transfer: Transfer): void {
+  /** Starts to unpack a parcel that is arriving, one parcel at a time. If that fails, `save` starts over and reports the cause. */
+  unpackEarly(transfer: Transfer): void {
     const { station, destination, policy } = this;
     const { manifest, fingerprint } = transfer;
     if (manifest.encrypted || manifest.joinedSize < WORTHWHILE_BYTES) return;
-    const current = this.headStart;
+    const current = this.early;
     if (current?.transfer === transfer) return;
     if (current && !current.hasFailed && station.inbox.get(current.transfer.id) === current.transfer) return;
     const stop = new AbortController();
     const job: JobOptions = {
       signal: stop.signal,
-      onProgress: (progress) => headStart.onProgress?.(progress),
+      onProgress: (progress) => early.onProgress?.(progress),
     };
     const unpacked = this.abandon()
       .then(() => station.delivery.objectionTo(fingerprint, policy))
       .then((objection) => (objection ? null : this.unpack({ manifest, destination, secrets: {} }, job)))
-      .catch(() => null);
-    const headStart: HeadStart = { transfer, stop, unpacked };
-    this.headStart = headStart;
-    void unpacked.then((result) => Object.assign(headStart, { hasFailed: result === null }));
+      .catch((error) => recordIfBug(error) ?? null);
+    const early: EarlyUnpack = { transfer, stop, unpacked };
+    this.early = early;
+    void unpacked.then((result) => Object.assign(early, { hasFailed: result === null }));
   }
 
-  /** `isRecorded` is whether to note who sent it, for a later update. */
+  /** `isRecorded` is whether to record the parcel's signer, which a later update of the folder checks. */
   async save(transfer: Transfer, options: OpenOptions, isRecorded = true): Promise<SaveReport> {
-    const early = this.headStart?.transfer === transfer ? this.headStart : null;
+    const early = this.early?.transfer === transfer ? this.early : null;
     const stop = (): void => early?.stop.abort();
     options.signal?.addEventListener('abort', stop);
     try {
@@ -75,7 +76,7 @@ export class Saver {
       return await this.station.delivery.handOver(transfer, 'saved', hostTasks.saveParcel, request, timed);
     } finally {
       options.signal?.removeEventListener('abort', stop);
-      if (early && early === this.headStart) await this.abandon();
+      if (early && early === this.early) await this.abandon();
     }
   }
 
@@ -91,10 +92,10 @@ export class Saver {
   }
 
   private async abandon(): Promise<void> {
-    const { headStart } = this;
-    this.headStart = null;
-    headStart?.stop.abort();
-    const unpacked = await headStart?.unpacked;
+    const { early } = this;
+    this.early = null;
+    early?.stop.abort();
+    const unpacked = await early?.unpacked;
     if (unpacked) remove(unpacked.root);
   }
 }

@@ -28,7 +28,7 @@ async function arriving() {
   };
   const data = blocks.filter(({ role }) => role === 'data');
   await feed([...blocks.filter(({ role }) => role === 'table'), ...data.slice(0, 3)]);
-  saver.expect(transfer);
+  saver.unpackEarly(transfer);
   await expect.poll(() => filesUnder(work.path('home/inbox/staging')).length).toBe(1);
   expect(work.exists('out')).toBe(false);
   return { work, saver, rest: data.slice(3), feed, save: () => saver.save(transfer, { policy: 'anyone' }) };

@@ -8,12 +8,12 @@ import { MAX_BLOCK_BYTES } from '../../../../../core/parcel/limits.ts';
 
 export type Quiche = typeof import('@matrixai/quic/dist/native/index.js').quiche;
 
-/** QUIC's least, which every path must carry. The addon cannot find out whether a path carries more. */
+/** QUIC's minimum datagram size, which every path must carry. The addon cannot find out whether a path carries more. */
 export const MAX_UDP_PAYLOAD = 1200;
 export const CONNECTION_ID_BYTES = 20;
-/** Requests that one connection may have open. It bounds what a client can make the server hold. */
+/** Requests that one connection may have open. This bounds what a client can make the server hold. */
 export const MAX_STREAMS = 4;
-export const PATIENCE_MS = 10_000;
+export const IDLE_TIMEOUT_MS = 10_000;
 
 export function loadQuiche(): Quiche {
   try {
@@ -33,13 +33,13 @@ function whyNotLoaded(error: unknown): string {
     : cause;
 }
 
-/** A server gives its key and certificate in PEM. A client checks the certificate itself: see witness.ts. */
+/** A server gives its key and certificate in PEM. A client checks the certificate itself: see certificate.ts. */
 export function quicConfig(quiche: Quiche, server?: { key: string; certificate: string }): Config {
   const pems = server && [[Buffer.from(server.key)], [Buffer.from(server.certificate)]];
   const config = quiche.Config.withBoringSslCtx(!server, !server, null, pems?.[0], pems?.[1], null);
   if (!server) config.logKeys();
   config.setApplicationProtos([ALPN]);
-  config.setMaxIdleTimeout(PATIENCE_MS);
+  config.setMaxIdleTimeout(IDLE_TIMEOUT_MS);
   config.setMaxRecvUdpPayloadSize(MAX_UDP_PAYLOAD);
   config.setMaxSendUdpPayloadSize(MAX_UDP_PAYLOAD);
   config.setDisableActiveMigration(true);

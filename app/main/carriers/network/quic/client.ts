@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import { AldisError } from '../../../../../core/errors.ts';
+import { AldisError, cancelled } from '../../../../../core/errors.ts';
 import type { PublicKeys } from '../../../../../core/identity/identity.ts';
+import { ERROR_ROUTE } from '../../../../../core/net/frame.ts';
 import { MAX_BLOCK_BYTES } from '../../../../../core/parcel/limits.ts';
 import { escapeInvisible } from '../../../../../core/text.ts';
-import { type Address, familyOf, withoutZone } from '../address.ts';
-import { bindUdp, wildcardOf } from '../udp.ts';
+import { type Address, familyOf, withoutZone } from '../link/addresses.ts';
+import { bindUdp, wildcardOf } from '../link/sockets.ts';
 import { CONNECTION_ID_BYTES, loadQuiche, quicConfig } from './addon.ts';
-import { ERROR_ROUTE } from './routes.ts';
-import { Session } from './session.ts';
-import { HandshakeWitness, identityProvedBy } from './witness.ts';
+import { HandshakeRecorder, identityProvedBy } from './certificate.ts';
+import { QuicSession } from './session.ts';
 
 export interface QuicClient {
-  /** Whose server it is, as its certificate proves. */
+  /** The server's identity, as its certificate proves. */
   server: PublicKeys;
   request(route: string, payload?: Uint8Array): Promise<Uint8Array>;
   close(reason: string): void;
@@ -21,7 +21,7 @@ export interface ConnectOptions {
   signal: AbortSignal;
   /** A fresh path in a private folder. */
   scratch: string;
-  /** Told the size of each datagram that arrives. */
+  /** Called with the size of each datagram that arrives. */
   onBytes?(count: number): void;
 }
 
@@ -42,9 +42,9 @@ export async function connectQuic(
     withoutZone(peer),
     quicConfig(quiche),
   );
-  let witness: HandshakeWitness;
+  let recorder: HandshakeRecorder;
   try {
-    witness = new HandshakeWitness(connection, scratch);
+    recorder = new HandshakeRecorder(connection, scratch);
   } catch (error) {
     socket.close();
     throw error;
@@ -54,7 +54,7 @@ export async function connectQuic(
   let nextStream = 0;
 
   return new Promise((resolve, reject) => {
-    const cancel = (): void => session.close(new AldisError('cancelled', 'Cancelled.'));
+    const cancel = (): void => session.close(cancelled());
     const request = (route: string, payload: Uint8Array = new Uint8Array(0)): Promise<Uint8Array> =>
       new Promise((answered, failed) => {
         if (closedBy) return failed(closedBy);
@@ -63,15 +63,15 @@ export async function connectQuic(
         // A client's two-way streams are numbered 0, 4, 8 and so on.
         nextStream += 4;
       });
-    const session: Session = new Session(connection, socket, local, peer, MAX_BLOCK_BYTES, {
+    const session: QuicSession = new QuicSession(connection, socket, local, peer, MAX_BLOCK_BYTES, {
       onEstablished: () => {
         resolve({
-          server: identityProvedBy(witness.finish()),
+          server: identityProvedBy(recorder.finish()),
           request,
           close: (reason) => session.close(new AldisError('cancelled', reason)),
         });
       },
-      onSent: (datagram) => witness.record('sent', datagram),
+      onSent: (datagram) => recorder.record('sent', datagram),
       onFrame: (stream, { route, payload }) => {
         const reason = (): string => escapeInvisible(Buffer.from(payload.subarray(0, 200)).toString());
         if (route === ERROR_ROUTE)
@@ -81,7 +81,7 @@ export async function connectQuic(
       },
       onClosed: (reason) => {
         closedBy = reason;
-        witness.discard();
+        recorder.discard();
         signal.removeEventListener('abort', cancel);
         for (const pending of [{ reject }, ...waiting.values()]) pending.reject(reason);
         setImmediate(() => socket.close());
@@ -92,7 +92,7 @@ export async function connectQuic(
     socket.on('message', (datagram, { port }) => {
       if (port !== peer.port) return;
       onBytes?.(datagram.length);
-      witness.record('received', datagram);
+      recorder.record('received', datagram);
       session.receive(datagram);
     });
   });

@@ -1,21 +1,23 @@
 import { randomBytes } from 'node:crypto';
 import type { RemoteInfo, Socket } from 'node:dgram';
-import { once } from 'node:events';
 import { isIP } from 'node:net';
-import { AldisError } from '../../../../../core/errors.ts';
-import { toAldisError } from '../../../../../core/failures.ts';
-import type { SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
-import { openSpool } from '../../../../../core/station/outbox/spool.ts';
+import { toHex, utf8 } from '../../../../../core/bytes.ts';
+import { AldisError, hasCode } from '../../../../../core/errors.ts';
+import { isBug, rethrowIfBug, toAldisError, toFailure } from '../../../../../core/failures.ts';
+import { DONE_ROUTE, ERROR_ROUTE, type Frame } from '../../../../../core/net/frame.ts';
+import { Wakeup } from '../../../../../core/net/loops.ts';
+import type { SendableBlock } from '../../../../../core/parcel/block.ts';
+import { openSpool, type SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../../core/station/station.ts';
 import { quote } from '../../../../../core/text.ts';
 import type { CastStatistics } from '../../../../contract/carriers/network.ts';
-import { familyOf, formatAddress, withoutZone, withZone } from '../address.ts';
-import { Meter } from '../meter.ts';
-import { bindUdp } from '../udp.ts';
+import { familyOf, formatAddress, withoutZone, withZone } from '../link/addresses.ts';
+import { bindUdp } from '../link/sockets.ts';
+import { ByteMeter } from '../link/throughput.ts';
+import type { OfferSender } from '../send/offer-sender.ts';
 import { CONNECTION_ID_BYTES, loadQuiche, quicConfig } from './addon.ts';
 import { issueCertificate } from './certificate.ts';
-import { GOODBYE, Routes } from './routes.ts';
-import { Session } from './session.ts';
+import { QuicSession } from './session.ts';
 
 const MAX_CLIENTS = 32;
 const MAX_REQUEST_BYTES = 1024;
@@ -28,15 +30,65 @@ function isInitial(datagram: Buffer): boolean {
   );
 }
 
-/** Serves shares over QUIC until it is stopped. */
-export class QuicServer {
+/** What a server answers: `list`, `manifest` by an offer's id as text, and `block` by its 32-byte hash. */
+class Routes {
+  private readonly offers = new Map<
+    SpooledParcel,
+    { manifest: SendableBlock; byHash: Map<string, SendableBlock> }
+  >();
+
+  add(parcel: SpooledParcel, blocks: SendableBlock[]): void {
+    this.offers.set(parcel, {
+      manifest: blocks[blocks.length - 1],
+      byHash: new Map(blocks.map((block) => [block.hash, block])),
+    });
+  }
+
+  remove(parcel: SpooledParcel): void {
+    this.offers.delete(parcel);
+  }
+
+  answer({ route, payload }: Frame): Frame {
+    const refuse = (reason: string): Frame => ({ route: ERROR_ROUTE, payload: utf8(reason) });
+    const offers = [...this.offers];
+    let block: SendableBlock | undefined;
+    if (route === DONE_ROUTE) return { route, payload: new Uint8Array(0) };
+    if (route === 'list') {
+      const listed = offers.map(([{ summary, manifest }]) => ({
+        id: summary.id,
+        alias: manifest.alias,
+        root: manifest.root,
+        size: manifest.joinedSize,
+      }));
+      return { route, payload: utf8(JSON.stringify({ version: 1, shares: listed })) };
+    }
+    if (route === 'manifest')
+      block = offers.find(([{ summary }]) => summary.id === Buffer.from(payload).toString())?.[1].manifest;
+    else if (route === 'block')
+      block = offers.map(([, { byHash }]) => byHash.get(toHex(payload))).find(Boolean);
+    else return refuse('unknown route; there are list, manifest, block and done');
+    try {
+      return block ? { route, payload: block.read() } : refuse(`no such ${route}`);
+    } catch (error) {
+      rethrowIfBug(error);
+      return refuse(`it cannot be read (${toFailure(error).code})`);
+    }
+  }
+}
+
+/** Serves offers over QUIC until it is stopped. */
+export class QuicServer implements OfferSender {
+  readonly carrier = 'QUIC';
+  readonly isOneWay = false;
   readonly address: string;
   private readonly station: Station;
   private readonly socket: Socket;
   private readonly routes = new Routes();
   /** By address and port, so that a repeated Initial reaches the connection that the first one made. */
-  private readonly sessions = new Map<string, Session>();
-  private readonly meter = new Meter();
+  private readonly sessions = new Map<string, QuicSession>();
+  private readonly meter = new ByteMeter();
+  /** Nothing wakes this, but a bug in any session fails it. */
+  private readonly wakeup = new Wakeup();
   private finished = 0;
   private isRunning = false;
   private closed: Promise<void> | undefined;
@@ -60,7 +112,7 @@ export class QuicServer {
     const server = new QuicServer(station, socket);
     const local = withoutZone({ host, port: socket.address().port });
     socket.on('message', (datagram: Buffer, { address, port: peerPort }: RemoteInfo) => {
-      // While shares are still being packed, a client's Initial goes unanswered, and it tries again.
+      // While offers are still being packed, a client's Initial goes unanswered, and the client sends it again.
       if (!server.isRunning) return;
       const key = `${address} ${peerPort}`;
       if (!server.sessions.has(key) && isInitial(datagram) && server.makeRoom()) {
@@ -73,16 +125,17 @@ export class QuicServer {
           config,
         );
         let isDone = false;
-        const session: Session = new Session(connection, socket, local, peer, MAX_REQUEST_BYTES, {
+        const session: QuicSession = new QuicSession(connection, socket, local, peer, MAX_REQUEST_BYTES, {
           onFrame: (stream, request) => {
-            isDone ||= request.route === GOODBYE;
+            isDone ||= request.route === DONE_ROUTE;
             const response = server.routes.answer(request);
             server.meter.total += response.payload.length;
             session.send(stream, response);
           },
           onClosed: (reason) => {
             server.sessions.delete(key);
-            if (isDone || reason.message.endsWith(GOODBYE)) server.finished++;
+            if (isBug(reason)) server.wakeup.fail(reason);
+            if (isDone || reason.message.endsWith(DONE_ROUTE)) server.finished++;
           },
         });
         server.sessions.set(key, session);
@@ -108,7 +161,6 @@ export class QuicServer {
     };
   }
 
-  /** Resolves to where the share is found. */
   async add(parcel: SpooledParcel): Promise<string> {
     this.routes.add(parcel, await openSpool(this.station.storage, parcel.spool));
     return this.address;
@@ -120,24 +172,30 @@ export class QuicServer {
 
   async run(signal: AbortSignal): Promise<void> {
     this.isRunning = true;
-    if (!signal.aborted) await once(signal, 'abort');
-    await this.close();
+    try {
+      await this.wakeup.wait(signal);
+    } catch (error) {
+      if (!hasCode(error, 'cancelled')) throw error;
+    } finally {
+      await this.close();
+    }
   }
 
   close(): Promise<void> {
-    for (const session of this.sessions.values()) session.close(new Error('it has stopped serving.'));
+    for (const session of this.sessions.values())
+      session.close(new AldisError('cancelled', 'it has stopped serving.'));
     this.socket.removeAllListeners('message');
-    // A turn later, so that the goodbyes leave first.
+    // The socket closes a turn of the event loop later, so that the sessions' closing datagrams leave first.
     this.closed ??= new Promise((closed) => setImmediate(() => this.socket.close(closed)));
     return this.closed;
   }
 
-  /** Handshakes that never finish give way, so that junk cannot keep real clients out. */
+  /** An unfinished handshake is dropped for a new client, so that junk cannot keep real clients out. */
   private makeRoom(): boolean {
     if (this.sessions.size < MAX_CLIENTS) return true;
     [...this.sessions.values()]
       .find(({ connection }) => !connection.isEstablished())
-      ?.close(new Error('it is busy.'));
+      ?.close(new AldisError('cancelled', 'it is busy.'));
     return this.sessions.size < MAX_CLIENTS;
   }
 }

@@ -1,37 +1,46 @@
 import type { Socket } from 'node:dgram';
 import type { Connection, Host } from '@matrixai/quic/dist/native/types.js';
 import { AldisError, messageOf } from '../../../../../core/errors.ts';
-import { systemCode } from '../../../../../core/failures.ts';
+import { systemCode, toAldisError } from '../../../../../core/failures.ts';
 import { encodeFrame, type Frame, FrameReader } from '../../../../../core/net/frame.ts';
-import { withoutZone } from '../address.ts';
-import { whyNotSent } from '../udp.ts';
-import { MAX_UDP_PAYLOAD, PATIENCE_MS } from './addon.ts';
+import { withoutZone } from '../link/addresses.ts';
+import { whyNotSent } from '../link/sockets.ts';
+import { IDLE_TIMEOUT_MS, MAX_UDP_PAYLOAD } from './addon.ts';
 
 const readBuffer = new Uint8Array(2 ** 18);
-/** A socket that is busy keeps what it is given, so sent packets cannot share one buffer. */
+/** A busy socket holds on to the buffer that it is given, so each sent packet needs memory of its own. */
 const PACKETS_PER_SLAB = 64;
 
 export interface SessionEvents {
   onEstablished?(): void;
-  /** Told of each datagram that leaves during the handshake. */
+  /** Called with each datagram that leaves during the handshake. */
   onSent?(datagram: Uint8Array): void;
   onFrame(stream: number, frame: Frame): void;
-  onClosed(reason: Error): void;
+  onClosed(reason: AldisError): void;
 }
 
-/** How to end "closed the connection", or null if the peer has not. */
-function farewellOf(connection: Connection): string | null {
+/** The peer's reason for closing, as the end of a sentence. Null if the peer has not closed the connection. */
+function peerCloseReason(connection: Connection): string | null {
   try {
     const error = connection.peerError();
     return error && `: ${Buffer.from(error.reason).toString() || `code ${error.errorCode}`}`;
   } catch {
-    // Its reason comes in an external buffer, which Electron forbids.
+    // The reason comes in an external buffer, which Electron forbids.
     return '.';
   }
 }
 
-/** One QUIC connection, on which each stream carries one frame each way. All its state is its own. */
-export class Session {
+/** quiche and the socket throw plain errors for what a peer can cause, such as a stream that was reset. */
+function withConnectionErrors<Result>(call: () => Result): Result {
+  try {
+    return call();
+  } catch (error) {
+    throw new AldisError('incomplete', `The connection failed: ${messageOf(error)}.`);
+  }
+}
+
+/** One QUIC connection, on which each stream carries one frame each way. */
+export class QuicSession {
   readonly connection: Connection;
   private readonly socket: Socket;
   private readonly peer: Host;
@@ -60,7 +69,7 @@ export class Session {
     this.connection = connection;
     this.socket = socket;
     this.peer = peer;
-    // quiche knows no zones, and the socket needs one.
+    // quiche cannot parse an IPv6 zone, but the socket needs it, so `peer` keeps the zone and `path` does not.
     this.path = { from: withoutZone(peer), to: local };
     this.maxPayloadBytes = maxPayloadBytes;
     this.events = events;
@@ -71,7 +80,7 @@ export class Session {
     try {
       this.connection.recv(datagram, this.path);
     } catch {
-      // Junk is dropped, and a fatal error closes the connection, which the next turn notices.
+      // Junk is dropped, and a fatal error closes the connection, which `process` notices.
     }
     this.schedule();
   }
@@ -83,39 +92,37 @@ export class Session {
     this.schedule();
   }
 
-  /** Tells the peer, so that it need not wait for a timeout. */
-  close(reason: Error): void {
+  /** Sends the reason to the peer, so that the peer need not wait for a timeout. */
+  close(reason: AldisError): void {
     if (this.isClosed) return;
     this.isClosed = true;
     clearTimeout(this.timer);
     try {
-      this.connection.close(true, 0, Buffer.from(reason.message).subarray(0, 200));
+      // A bug's message may quote local data.
+      const said = reason.code === 'internal' ? 'it has met a bug.' : reason.message;
+      this.connection.close(true, 0, Buffer.from(said).subarray(0, 200));
       this.flush();
     } catch {
-      // It had closed already.
+      // The connection had closed already.
     }
     this.events.onClosed(reason);
   }
 
-  /** Once for each batch of datagrams, which also spares most acknowledgements. */
+  /** Runs `process` once for each batch of datagrams, so that one acknowledgement covers the batch. */
   private schedule(): void {
     if (this.isScheduled) return;
     this.isScheduled = true;
     setImmediate(() => {
       this.isScheduled = false;
       try {
-        if (!this.isClosed) this.turn();
+        if (!this.isClosed) this.process();
       } catch (error) {
-        this.close(
-          error instanceof AldisError
-            ? error
-            : new AldisError('incomplete', `The connection failed: ${messageOf(error)}.`),
-        );
+        this.close(toAldisError(error));
       }
     });
   }
 
-  private turn(): void {
+  private process(): void {
     const { connection } = this;
     if (connection.isEstablished() && !this.wasEstablished) {
       this.wasEstablished = true;
@@ -126,13 +133,13 @@ export class Session {
       for (const [stream, bytes] of this.outgoing) this.write(stream, bytes);
     }
     if (this.isClosed) return;
-    this.flush();
-    const farewell = farewellOf(connection);
-    if (farewell !== null)
-      throw new AldisError('incomplete', `The other side closed the connection${farewell}`);
-    // Keeping a connection alive is not enough: a peer must also get on with what it has started.
-    if (connection.isClosed() || performance.now() - this.lastProgress > PATIENCE_MS) {
-      throw new AldisError('incomplete', `The other side has not answered for ${PATIENCE_MS / 1000} s.`);
+    withConnectionErrors(() => this.flush());
+    const closeReason = peerCloseReason(connection);
+    if (closeReason !== null)
+      throw new AldisError('incomplete', `The other side closed the connection${closeReason}`);
+    // Keeping a connection alive is not enough: a peer must also make progress on its streams.
+    if (connection.isClosed() || performance.now() - this.lastProgress > IDLE_TIMEOUT_MS) {
+      throw new AldisError('incomplete', `The other side has not answered for ${IDLE_TIMEOUT_MS / 1000} s.`);
     }
     clearTimeout(this.timer);
     this.timer = setTimeout(
@@ -145,11 +152,9 @@ export class Session {
   }
 
   private read(stream: number): void {
-    for (
-      let result = this.connection.streamRecv(stream, readBuffer);
-      result;
-      result = this.connection.streamRecv(stream, readBuffer)
-    ) {
+    const next = (): ReturnType<Connection['streamRecv']> =>
+      withConnectionErrors(() => this.connection.streamRecv(stream, readBuffer));
+    for (let result = next(); result; result = next()) {
       const [length, isLast] = result;
       const reader = this.incoming.has(stream)
         ? this.incoming.get(stream)
@@ -168,7 +173,7 @@ export class Session {
   private write(stream: number, bytes: Uint8Array): void {
     let taken: number;
     try {
-      taken = this.connection.streamSend(stream, bytes, true) ?? 0;
+      taken = withConnectionErrors(() => this.connection.streamSend(stream, bytes, true)) ?? 0;
     } catch (error) {
       // The server allows a new stream as each old one ends.
       if (messageOf(error).includes('StreamLimit')) return;
@@ -180,14 +185,14 @@ export class Session {
   }
 
   private readonly onHandshakeSent = (error: Error | null): void => {
-    // A firewall may drop only some.
+    // A firewall may refuse only some datagrams, so one refusal is not enough.
     if (error && (systemCode(error) !== 'EPERM' || ++this.refusedSends > 2))
       this.close(new AldisError('incomplete', whyNotSent(error, 'to it')));
   };
 
   private flush(): void {
     const { host, port } = this.peer;
-    // One in each flush is enough to learn of a missing route. Later failures may be a link that comes back.
+    // Checking one send in each flush reveals a missing route. After the handshake, a failed link may come back.
     let onSent = this.wasEstablished ? undefined : this.onHandshakeSent;
     for (;;) {
       if (this.slab.length < MAX_UDP_PAYLOAD)

@@ -3,7 +3,7 @@ import { createSocket } from 'node:dgram';
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import {
-  identityBehind,
+  identityInCertificate,
   issueCertificate,
 } from '../../../../../app/main/carriers/network/quic/certificate.ts';
 import { connectQuic } from '../../../../../app/main/carriers/network/quic/client.ts';
@@ -88,11 +88,11 @@ test(
 
 test('a certificate cannot be moved to another identity', async () => {
   const der = new X509Certificate((await issueCertificate(mallory)).certificate).raw;
-  expect(identityBehind(der)).toEqual(mallory.publicKeys);
+  expect(identityInCertificate(der)).toEqual(mallory.publicKeys);
   const [theirs, ours] = [mallory, alice].map(({ publicKeys }) => hex(encodePublicKeys(publicKeys)));
-  expect(() => identityBehind(Buffer.from(der.toString('latin1').replace(theirs, ours), 'latin1'))).toThrow(
-    'not signed by the identity',
-  );
+  expect(() =>
+    identityInCertificate(Buffer.from(der.toString('latin1').replace(theirs, ours), 'latin1')),
+  ).toThrow('not signed by the identity');
 });
 
 test('a fetch whose server dies times out with its progress kept, and resumes', LONG, async () => {
@@ -157,7 +157,7 @@ test(
 );
 
 test(
-  'an update never writes through a link, and an encrypted share can go back to an earlier version',
+  'an update never writes through a link, and an encrypted offer can go back to an earlier version',
   LONG,
   async () => {
     const { work, serve, fingerprintOf } = setUp();

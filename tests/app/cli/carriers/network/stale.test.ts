@@ -3,7 +3,7 @@ import { LONG } from '../../../../support/tags.ts';
 import { workspace } from '../../../../support/workspace.ts';
 
 test.skipIf(process.platform !== 'linux')(
-  'an update passes over a stale share, and waits for a newer',
+  'an update passes over a stale offer, and waits for a newer',
   LONG,
   async () => {
     const work = workspace();

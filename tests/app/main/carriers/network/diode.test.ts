@@ -1,10 +1,11 @@
 import * as fs from 'node:fs';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
-import { Keeper } from '../../../../../app/main/carriers/network/diode/keeper.ts';
-import { Watcher } from '../../../../../app/main/carriers/network/diode/watcher.ts';
-import { Tuner } from '../../../../../app/main/carriers/network/tuner.ts';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { DatagramReceiver } from '../../../../../app/main/carriers/network/receive/datagram-receiver.ts';
+import { DatagramSender } from '../../../../../app/main/carriers/network/send/datagram-sender.ts';
+import { runFolderSendService } from '../../../../../app/main/carriers/network/service/folder-send-service.ts';
+import { runReceiveService } from '../../../../../app/main/carriers/network/service/receive-service.ts';
 import { DiskStation } from '../../../../../app/main/system/disk-station.ts';
 import { tagOf, writeDataHeader } from '../../../../../core/net/datagram.ts';
 import { parcelIdOf } from '../../../../../core/parcel/manifest.ts';
@@ -19,42 +20,57 @@ function diode() {
   const work = workspace();
   const plug = memoryNetwork();
   fs.mkdirSync(work.path('in'));
-  async function start(home, link, make) {
+  async function start(home, link, firstEvent, run) {
     const [station, abort, events] = [
       new DiskStation(work.path(home), 'standing'),
       new AbortController(),
       [],
     ];
-    const running = (await make(station, (event) => events.push(event))).run(abort.signal);
-    const stop = () =>
-      Promise.resolve(abort.abort())
-        .then(() => running)
-        .then(() => station.close());
+    const running = run(station, (event) => events.push(event), abort.signal);
+    const failure = running.then(
+      () => null,
+      (error) => error,
+    );
+    let [mayFail, hasEnded] = [false, false];
+    void failure.then(() => {
+      hasEnded = true;
+    });
+    const stop = async () => {
+      abort.abort();
+      await (mayFail ? failure : running).finally(() => station.close());
+    };
+    /** Resolves to the error that stops the service. */
+    const failed = () => {
+      mayFail = true;
+      return failure;
+    };
     onTestFinished(stop);
     const all = (name) => events.filter(({ event }) => event === name);
     const told = async (name, count = 1) => {
       await expect.poll(() => all(name).length, { interval: 10 }).toBeGreaterThanOrEqual(count);
       return all(name);
     };
-    return { link, station, stop, all, told };
+    await expect.poll(() => hasEnded || events.length > 0, { interval: 10 }).toBe(true);
+    if (all(firstEvent).length === 0) throw await failed();
+    return { link, station, stop, failed, all, told };
   }
   return {
     work,
-    watch({ home = 'near', ...options } = {}, link = plug()) {
-      const usual = { folder: work.path('in'), name: 'logs', oneWay: true, settle: 0.1 };
-      return start(home, link, (station, onEvent) =>
-        Watcher.open(station, link, { ...usual, ...options, onEvent }),
-      );
+    watch({ home = 'near', oneWay = true, rate, passes, ...options } = {}) {
+      const usual = { folder: work.path('in'), name: 'logs', settle: 0.1 };
+      const link = Object.assign(plug(), { isOneWay: oneWay });
+      return start(home, link, 'watching', (station, onEvent, signal) => {
+        const sender = new DatagramSender(station, link, { rate, passes, isService: true });
+        return runFolderSendService(station, sender, { ...usual, ...options, onEvent }, signal).finally(() =>
+          sender.close(),
+        );
+      });
     },
-    async keep(options = {}, link = plug(0.1)) {
+    keep(options = {}, link = plug(0.1)) {
       const usual = { folder: work.path('out'), name: 'logs', policy: 'anyone' };
-      const end = await start(
-        'far',
-        link,
-        (station, onEvent) => new Keeper(station, link, { ...usual, ...options, onEvent }),
+      return start('far', link, 'listening', (station, onEvent, signal) =>
+        runReceiveService(station, link, { ...usual, ...options, onEvent }, signal),
       );
-      await end.told('listening');
-      return end;
     },
   };
 }
@@ -158,13 +174,9 @@ test('a burst of small files, beside a stream of another name, loses none', LONG
 test('manifests that come faster than they may be checked all get their turn', async () => {
   const { work } = diode();
   const plug = memoryNetwork();
-  const tuner = new Tuner(
-    plug(),
-    new DiskStation(work.path('far')).inbox,
-    { name: 'logs' },
-    { onRefusal() {} },
-  );
-  await tuner.start(new AbortController().signal);
+  const { signal } = new AbortController();
+  const receiver = new DatagramReceiver(new DiskStation(work.path('far')), plug(), { name: 'logs' });
+  await receiver.start(signal);
   const [manifest] = await pack({ late: 'late' }, { alias: 'logs' });
   const datagram = Buffer.concat([Buffer.alloc(16), ...packetsOf(manifest)]);
   writeDataHeader(datagram, Buffer.from(tagOf(parcelIdOf(manifestIn([manifest]))), 'hex'), {
@@ -172,10 +184,11 @@ test('manifests that come faster than they may be checked all get their turn', a
     isOneWay: true,
     receivers: 0,
   });
-  while (tuner.mayCheck());
+  while (receiver.budget.spend());
   await plug().send({ purpose: 'data' }, 'IPv4', [datagram]);
-  expect(tuner.offers).toEqual([]);
-  await expect.poll(() => tuner.checkPostponed() ?? tuner.offers.length).toBe(1);
+  expect(receiver.offers).toEqual([]);
+  while (receiver.offers.length === 0) await receiver.nextChange(signal);
+  expect(receiver.offers).toMatchObject([{ verified: { manifest: { alias: 'logs' } } }]);
 });
 
 test('an encrypted item that is touched on its way, and a full inbox, stop neither end', LONG, async () => {
@@ -193,3 +206,77 @@ test('an encrypted item that is touched on its way, and a full inbox, stop neith
   await far.told('saved', 2);
   expect([fs.readdirSync(work.path('out')), far.all('refused').length]).toEqual([['sealed'], 1]);
 });
+
+const plantedBug = () => Promise.reject(new TypeError('planted'));
+
+test.each([
+  ['packing', ({ outbox }) => vi.spyOn(outbox, 'prepare')],
+  ['sending', ({ outbox }) => vi.spyOn(outbox, 'recordSent')],
+])('a bug in %s stops the sender, and the next start sends the item', async (_name, spyOn) => {
+  const { work, watch, keep } = diode();
+  const near = await watch();
+  const spy = spyOn(near.station).mockImplementation(plantedBug);
+  work.write('in/item', randomBytes(300_000));
+  expect(await near.failed()).toMatchObject({ message: 'planted' });
+  expect([spy.mock.calls.length, near.all('failed'), near.all('sent')]).toEqual([1, [], []]);
+  const far = await keep();
+  await watch();
+  expect(namesIn(await far.told('saved'))).toEqual(['1 item']);
+  expect(same(work.read('out/item'), work.read('in/item'))).toBe(true);
+});
+
+test.each([
+  ['judging a signer', ({ delivery }) => vi.spyOn(delivery, 'objectionTo')],
+  ['taking an offer', ({ inbox }) => vi.spyOn(inbox, 'acceptManifest')],
+  ['saving', ({ delivery }) => vi.spyOn(delivery, 'handOver')],
+])('a bug in %s stops the receiver, and the next start saves the parcel', async (_name, spyOn) => {
+  const { work, watch, keep } = diode();
+  const far = await keep();
+  const spy = spyOn(far.station).mockImplementation(plantedBug);
+  work.write('in/item', randomBytes(50_000));
+  await watch({ oneWay: false });
+  expect(await far.failed()).toMatchObject({ message: 'planted' });
+  expect([spy.mock.calls.length, far.all('kept'), far.all('refused')]).toEqual([1, [], []]);
+  await far.stop();
+  await (await keep()).told('saved');
+  expect(same(work.read('out/item'), work.read('in/item'))).toBe(true);
+});
+
+test('a block that fails its hash is collected again while its parcel is on offer', async () => {
+  const { work, watch, keep } = diode();
+  const far = await keep();
+  const { delivery } = far.station;
+  vi.spyOn(delivery, 'handOver').mockImplementationOnce((transfer, ...rest) => {
+    const [{ hash, length }] = transfer.wanted;
+    work.write(`far/inbox/blocks/${hash.slice(0, 16)}-${length}`, randomBytes(length, 9));
+    return delivery.handOver(transfer, ...rest);
+  });
+  work.write('in/item', randomBytes(50_000));
+  await watch({ passes: 1e6, rate: 5 });
+  expect(namesIn(await far.told('saved'))).toEqual(['1 item']);
+  expect([delivery.handOver.mock.calls.length, same(work.read('out/item'), work.read('in/item'))]).toEqual([
+    2,
+    true,
+  ]);
+});
+
+test(
+  'with no datagram to wake it, a receiver still reports a silence, and otherwise sleeps',
+  LONG,
+  async () => {
+    const { work, watch, keep } = diode();
+    const far = await keep();
+    work.write('in/item', 'item');
+    const near = await watch();
+    await far.told('saved');
+    await near.stop();
+    expect((await far.told('silent'))[0].seconds).toBeGreaterThanOrEqual(10);
+    await sleep(500);
+    const rounds = vi.spyOn(DatagramReceiver.prototype, 'nextChange');
+    onTestFinished(() => rounds.mockRestore());
+    await sleep(1500);
+    expect(rounds).not.toHaveBeenCalled();
+    await watch();
+    await far.told('resumed');
+  },
+);

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { Caster } from '../../../../../app/main/carriers/network/caster.ts';
-import { Directory } from '../../../../../app/main/carriers/network/directory.ts';
-import { Listener } from '../../../../../app/main/carriers/network/listener.ts';
+import { DatagramSource } from '../../../../../app/main/carriers/network/receive/datagram-source.ts';
+import { OfferDirectory } from '../../../../../app/main/carriers/network/receive/directory.ts';
+import { DatagramSender } from '../../../../../app/main/carriers/network/send/datagram-sender.ts';
 import { DiskStation } from '../../../../../app/main/system/disk-station.ts';
-import { shareName } from '../../../../../core/net/groups.ts';
+import { offerName } from '../../../../../core/net/groups.ts';
 import { RateControl } from '../../../../../core/net/rate-control.ts';
 import { randomBytes, same } from '../../../../support/data.ts';
 import { memoryNetwork } from '../../../../support/memory-network.ts';
@@ -27,21 +27,23 @@ function room() {
     plug,
     newStation,
     work,
-    async cast(shares, options = {}, station = newStation(), link = plug()) {
-      const caster = new Caster(station, link, { rate: 200, ...options });
+    async cast(offers, options = {}, station = newStation(), link = plug()) {
+      link.isOneWay = options.oneWay ?? false;
+      const sender = new DatagramSender(station, link, { rate: 200, ...options });
       const roots = [];
-      for (const [alias, bytes] of Object.entries(shares)) {
+      for (const [alias, bytes] of Object.entries(offers)) {
         const parcel = await station.outbox.prepare({ alias, sources: [{ name: 'data', bytes }] });
-        await caster.add(parcel);
+        await sender.add(parcel, {});
         roots.push(parcel.manifest.root);
       }
-      running.push(caster.run(stop.signal));
-      return { link, caster, roots, fingerprint: (await station.keyring.own.describe()).fingerprint };
+      running.push(sender.run(stop.signal).finally(() => sender.close()));
+      return { link, sender, roots, fingerprint: (await station.keyring.own.describe()).fingerprint };
     },
     listen(choice, link = plug(), station = newStation()) {
       const { delivery } = station;
       const policy = choice.from ? { fingerprint: choice.from } : 'anyone';
-      const listener = new Listener(link, {
+      link.isOneWay = choice.oneWay ?? false;
+      const source = new DatagramSource(link, {
         ...choice,
         station,
         updateFolder: null,
@@ -49,7 +51,7 @@ function room() {
         onNote() {},
       });
       const received = (async () => {
-        const { transfer } = await listener.acquire(stop.signal).finally(() => listener.close());
+        const { transfer } = await source.collect(stop.signal).finally(() => source.close());
         return work.read(
           (await delivery.save(transfer, `${station.home}-out`, { policy })).paths[0].slice(
             work.path().length,
@@ -69,13 +71,13 @@ test(
     const { plug, cast, listen } = room();
     const content = randomBytes(6_000_000);
     const copies = [1, 2, 3, 4].map(() => listen({ name: 'share' }, plug(0.05)));
-    const { link, caster } = await cast({ share: content });
+    const { link, sender } = await cast({ share: content });
     for (const copy of await Promise.all(copies)) expect(same(copy, content)).toBe(true);
     expect(link.bytesSent).toBeLessThan(1.3 * content.length);
     const before = link.bytesSent;
     await sleep(500);
     expect(link.bytesSent - before).toBeLessThan(30_000);
-    expect(caster.statistics.finished).toBe(4);
+    expect(sender.statistics.finished).toBe(4);
     expect(same(await listen({ name: 'share' }), content)).toBe(true);
   },
 );
@@ -103,24 +105,24 @@ test('a one-way link repairs bursts for a late receiver, which sends nothing', a
   expect(link.bytesSent).toBe(0);
 });
 
-test('one sender holds several shares, found by name, by hash and in the list', async () => {
+test('one sender holds several offers, found by name, by hash and in the list', async () => {
   const { plug, cast, listen } = room();
-  const shares = {
+  const offers = {
     one: randomBytes(300_000, 1),
     'd\u00e9j\u00e0': randomBytes(200_000, 2),
     '': randomBytes(100, 3),
   };
-  const directory = await new Directory().listenOn(plug());
-  const { roots } = await cast(shares);
+  const directory = await OfferDirectory.listenOn(plug());
+  const { roots } = await cast(offers);
   const copies = await Promise.all([
     listen({ hash: roots[0].slice(0, 6) }),
     listen({ name: 'de\u0301ja\u0300' }),
     listen({ hash: roots[2] }),
   ]);
-  expect(copies.map((copy, i) => same(copy, Object.values(shares)[i]))).toEqual([true, true, true]);
+  expect(copies.map((copy, i) => same(copy, Object.values(offers)[i]))).toEqual([true, true, true]);
   expect(
     directory
-      .shares()
+      .list()
       .map(({ root }) => root)
       .sort(),
   ).toEqual(roots.toSorted());
@@ -143,7 +145,7 @@ test(
         i % 2 ? Buffer.concat([Buffer.of(0xab, 0x10 + (i % 3)), bytes]) : bytes,
       );
       for (const purpose of ['data', 'feedback'])
-        noise.send({ purpose, name: shareName({ alias: 'same', root: '' }) }, 'IPv4', junk);
+        noise.send({ purpose, name: offerName({ alias: 'same', root: '' }) }, 'IPv4', junk);
     }, 5);
     onTestFinished(() => clearInterval(timer));
     const [named, any] = await Promise.all([
@@ -155,7 +157,7 @@ test(
   },
 );
 
-test('of two shares with one name and signer the newer is taken, and no other share enters the inbox', async () => {
+test('of two offers with one name and signer the newer is taken, and no other offer enters the inbox', async () => {
   const { plug, cast, listen, newStation, work } = room();
   const [sender, receiver] = [newStation(), newStation()];
   const [late, newer] = [plug(), randomBytes(30_000, 2)];
@@ -181,7 +183,7 @@ test('the rate bounds all that is sent, and nothing counts as sent while the lin
   );
   await expect.poll(() => link.bytesSent).toBeGreaterThan(12_000);
   expect(link.bytesSent).toBeLessThan(1500 + (performance.now() - began) * (50 / 8));
-  expect(stuck.caster.statistics).toMatchObject({ bytesSent: 0, passes: 0, trouble: 'down' });
+  expect(stuck.sender.statistics).toMatchObject({ bytesSent: 0, passes: 0, trouble: 'down' });
 });
 
 test.each([
@@ -193,10 +195,28 @@ test.each([
   const rates = [];
   for (let now = 0; now < 20_000; now += 100) {
     const received = 1000 * (1 - loss) * Math.min(1, capacity / control.rate);
-    control.hear({ tag: '', receiver: 1, sequence: 0, received, lost: 1000 - received, isDone: false }, now);
+    control.addReport(
+      { tag: '', receiver: 1, sequence: 0, received, lost: 1000 - received, isDone: false },
+      'IPv4',
+      now,
+    );
     control.adjust(now);
     rates.push(control.rate);
   }
   const mean = rates.slice(100).reduce((a, b) => a + b) / 100;
   expect([mean > low, mean < high], `${mean}`).toEqual([true, true]);
+});
+
+test('data goes in the families of an offer’s receivers, until they finish or time out', () => {
+  const control = new RateControl(1000e6);
+  const report = { tag: 'a', sequence: 0, received: 0, lost: 0, isDone: false };
+  const familiesFor = (tag) => control.familiesFor(tag, ['IPv4', 'IPv6']);
+  control.addReport({ ...report, receiver: 1 }, 'IPv6', 0);
+  expect([familiesFor('a'), familiesFor('b')]).toEqual([['IPv6'], ['IPv4']]);
+  control.addReport({ ...report, receiver: 2 }, 'IPv4', 0);
+  expect(familiesFor('a')).toEqual(['IPv4', 'IPv6']);
+  control.addReport({ ...report, receiver: 2, isDone: true }, 'IPv4', 0);
+  expect(familiesFor('a')).toEqual(['IPv6']);
+  control.adjust(4000);
+  expect(familiesFor('a')).toEqual(['IPv4']);
 });

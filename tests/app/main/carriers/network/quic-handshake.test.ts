@@ -1,8 +1,11 @@
 import { createCipheriv, randomBytes as freshBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { loadQuiche, quicConfig } from '../../../../../app/main/carriers/network/quic/addon.ts';
-import { issueCertificate } from '../../../../../app/main/carriers/network/quic/certificate.ts';
-import { HandshakeWitness, identityProvedBy } from '../../../../../app/main/carriers/network/quic/witness.ts';
+import {
+  HandshakeRecorder,
+  identityProvedBy,
+  issueCertificate,
+} from '../../../../../app/main/carriers/network/quic/certificate.ts';
 import { concat, uint } from '../../../../../core/bytes.ts';
 import { serverProofIn } from '../../../../../core/net/quic-handshake.ts';
 import {
@@ -31,11 +34,11 @@ async function handshakeWith(identity) {
     CLIENT,
     quicConfig(quiche, await issueCertificate(identity)),
   );
-  const witness = new HandshakeWitness(client, workspace().path('key-log'));
+  const recorder = new HandshakeRecorder(client, workspace().path('key-log'));
   const buffer = new Uint8Array(1350);
   const pass = (from, to, direction, path) => {
     for (let sent = from.send(buffer); sent; sent = from.send(buffer)) {
-      witness.record(direction, buffer.subarray(0, sent[0]));
+      recorder.record(direction, buffer.subarray(0, sent[0]));
       to.recv(buffer.subarray(0, sent[0]), path);
     }
   };
@@ -43,7 +46,7 @@ async function handshakeWith(identity) {
     pass(client, server, 'sent', { from: CLIENT, to: SERVER });
     pass(server, client, 'received', { from: SERVER, to: CLIENT });
   }
-  return { ...witness.finish(), certificate: client.peerCertChain()[0] };
+  return { ...recorder.finish(), certificate: client.peerCertChain()[0] };
 }
 
 /** A Handshake packet, sealed by the platform's ciphers rather than the ones under test. */

@@ -1,0 +1,23 @@
+import type { SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
+import type { CastStatistics } from '../../../../contract/carriers/network.ts';
+
+export interface OfferHooks {
+  /** Called, and awaited, when the first whole pass has been sent on a one-way link. */
+  onFirstPass?(): Promise<void>;
+  /** Gives a signed bulletin to send ahead of each copy of the manifest. */
+  bulletin?(): Uint8Array;
+}
+
+/** Makes parcels available to receivers. */
+export interface OfferSender {
+  /** The carrier's name in the history. */
+  readonly carrier: string;
+  readonly isOneWay: boolean;
+  readonly statistics: CastStatistics;
+  /** Resolves to the offer's address. Use `addOffer`, which also writes the history. */
+  add(parcel: SpooledParcel, hooks: OfferHooks): Promise<string>;
+  remove(parcel: SpooledParcel): void;
+  /** Sends until the signal aborts, or every offer has had the passes that were asked for. */
+  run(signal: AbortSignal, onNote?: (note: string) => void): Promise<void>;
+  close(): Promise<void>;
+}
