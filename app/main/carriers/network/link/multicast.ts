@@ -15,7 +15,7 @@ import {
   whyNoInterface,
 } from './addresses.ts';
 import type { Link, OnDatagram } from './link.ts';
-import { bindUdp, connectUdp, sendAll, whyNotSent, wildcardOf } from './sockets.ts';
+import { bindUdp, closeWhenOpen, connectUdp, sendAll, whyNotSent, wildcardOf } from './sockets.ts';
 
 /** Node has no event for a change of interface or address, so the interface is checked at this interval. */
 const CHECK_MS = 300;
@@ -215,10 +215,7 @@ export class MulticastLink implements Link {
   }
 
   private closeSender(key: string): void {
-    this.senders.get(key)?.then(
-      (socket) => socket.close(),
-      () => undefined,
-    );
+    closeWhenOpen(this.senders.get(key));
     this.senders.delete(key);
   }
 }

@@ -1,8 +1,9 @@
 import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
 import { once } from 'node:events';
 import { AldisError } from '../../../../../core/errors.ts';
-import { rethrowIfBug, systemCode, toFailure } from '../../../../../core/failures.ts';
+import { recordIfBug, rethrowIfBug, systemCode, toFailure } from '../../../../../core/failures.ts';
 import type { Family } from '../../../../../core/net/groups.ts';
+import type { Address } from './addresses.ts';
 
 /** About a tenth of a second of a gigabit link. Systems may grant less. */
 const BUFFER_BYTES = 16 * 2 ** 20;
@@ -41,13 +42,15 @@ export async function bindUdp(
   return socket;
 }
 
-export async function connectUdp(
-  socket: Socket,
-  { host, port }: { host: string; port: number },
-): Promise<void> {
+export async function connectUdp(socket: Socket, { host, port }: Address): Promise<void> {
   const connected = once(socket, 'connect');
   socket.connect(port, host);
   await connected;
+}
+
+/** A socket that failed to open needs no closing, and whoever was sending on it has had the error. */
+export function closeWhenOpen(opening: Promise<Socket> | undefined): void {
+  opening?.then((socket) => socket.close()).catch(recordIfBug);
 }
 
 export function wildcardOf(family: Family): string {
@@ -64,7 +67,7 @@ const ATTEMPTS = 12;
 export async function sendAll(
   socket: Socket,
   datagrams: readonly Uint8Array[],
-  to: { host: string; port: number } | null,
+  to: Address | null,
 ): Promise<unknown> {
   const send = (datagram: Uint8Array, onSent?: (error: unknown) => void): void =>
     to ? socket.send(datagram, to.port, to.host, onSent) : socket.send(datagram, onSent);

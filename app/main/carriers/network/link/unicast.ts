@@ -8,7 +8,7 @@ import type { Family, Topic } from '../../../../../core/net/groups.ts';
 import type { Wakeup } from '../../../../../core/net/loops.ts';
 import { type Address, familyOf, formatAddress, isArpUnanswered, listInterfaces } from './addresses.ts';
 import type { Link, OnDatagram } from './link.ts';
-import { bindUdp, connectUdp, sendAll, whyNotSent, wildcardOf } from './sockets.ts';
+import { bindUdp, closeWhenOpen, connectUdp, sendAll, whyNotSent, wildcardOf } from './sockets.ts';
 
 const CHECK_MS = 200;
 const NEIGHBOUR_ANSWER_MS = 200;
@@ -65,10 +65,7 @@ export class UnicastSendLink implements Link {
   }
 
   close(): void {
-    this.socket?.then(
-      (socket) => socket.close(),
-      () => undefined,
-    );
+    closeWhenOpen(this.socket);
     this.socket = undefined;
   }
 

@@ -30,52 +30,6 @@ function isInitial(datagram: Buffer): boolean {
   );
 }
 
-/** What a server answers: `list`, `manifest` by an offer's id as text, and `block` by its 32-byte hash. */
-class Routes {
-  private readonly offers = new Map<
-    SpooledParcel,
-    { manifest: SendableBlock; byHash: Map<string, SendableBlock> }
-  >();
-
-  add(parcel: SpooledParcel, blocks: SendableBlock[]): void {
-    this.offers.set(parcel, {
-      manifest: blocks[blocks.length - 1],
-      byHash: new Map(blocks.map((block) => [block.hash, block])),
-    });
-  }
-
-  remove(parcel: SpooledParcel): void {
-    this.offers.delete(parcel);
-  }
-
-  answer({ route, payload }: Frame): Frame {
-    const refuse = (reason: string): Frame => ({ route: ERROR_ROUTE, payload: utf8(reason) });
-    const offers = [...this.offers];
-    let block: SendableBlock | undefined;
-    if (route === DONE_ROUTE) return { route, payload: new Uint8Array(0) };
-    if (route === 'list') {
-      const listed = offers.map(([{ summary, manifest }]) => ({
-        id: summary.id,
-        alias: manifest.alias,
-        root: manifest.root,
-        size: manifest.joinedSize,
-      }));
-      return { route, payload: utf8(JSON.stringify({ version: 1, shares: listed })) };
-    }
-    if (route === 'manifest')
-      block = offers.find(([{ summary }]) => summary.id === Buffer.from(payload).toString())?.[1].manifest;
-    else if (route === 'block')
-      block = offers.map(([, { byHash }]) => byHash.get(toHex(payload))).find(Boolean);
-    else return refuse('unknown route; there are list, manifest, block and done');
-    try {
-      return block ? { route, payload: block.read() } : refuse(`no such ${route}`);
-    } catch (error) {
-      rethrowIfBug(error);
-      return refuse(`it cannot be read (${toFailure(error).code})`);
-    }
-  }
-}
-
 /** Serves offers over QUIC until it is stopped. */
 export class QuicServer implements OfferSender {
   readonly carrier = 'QUIC';
@@ -83,7 +37,10 @@ export class QuicServer implements OfferSender {
   readonly address: string;
   private readonly station: Station;
   private readonly socket: Socket;
-  private readonly routes = new Routes();
+  private readonly offers = new Map<
+    SpooledParcel,
+    { manifest: SendableBlock; byHash: Map<string, SendableBlock> }
+  >();
   /** By address and port, so that a repeated Initial reaches the connection that the first one made. */
   private readonly sessions = new Map<string, QuicSession>();
   private readonly meter = new ByteMeter();
@@ -128,7 +85,7 @@ export class QuicServer implements OfferSender {
         const session: QuicSession = new QuicSession(connection, socket, local, peer, MAX_REQUEST_BYTES, {
           onFrame: (stream, request) => {
             isDone ||= request.route === DONE_ROUTE;
-            const response = server.routes.answer(request);
+            const response = server.answer(request);
             server.meter.total += response.payload.length;
             session.send(stream, response);
           },
@@ -162,12 +119,14 @@ export class QuicServer implements OfferSender {
   }
 
   async add(parcel: SpooledParcel): Promise<string> {
-    this.routes.add(parcel, await openSpool(this.station.storage, parcel.spool));
+    const blocks = await openSpool(this.station.storage, parcel.spool);
+    const byHash = new Map(blocks.map((block) => [block.hash, block]));
+    this.offers.set(parcel, { manifest: blocks[blocks.length - 1], byHash });
     return this.address;
   }
 
   remove(parcel: SpooledParcel): void {
-    this.routes.remove(parcel);
+    this.offers.delete(parcel);
   }
 
   async run(signal: AbortSignal): Promise<void> {
@@ -188,6 +147,34 @@ export class QuicServer implements OfferSender {
     // The socket closes a turn of the event loop later, so that the sessions' closing datagrams leave first.
     this.closed ??= new Promise((closed) => setImmediate(() => this.socket.close(closed)));
     return this.closed;
+  }
+
+  /** The routes: `list`, `manifest` by an offer's id as text, `block` by its 32-byte hash, and `done`. */
+  private answer({ route, payload }: Frame): Frame {
+    const refuse = (reason: string): Frame => ({ route: ERROR_ROUTE, payload: utf8(reason) });
+    const offers = [...this.offers];
+    let block: SendableBlock | undefined;
+    if (route === DONE_ROUTE) return { route, payload: new Uint8Array(0) };
+    if (route === 'list') {
+      const listed = offers.map(([{ summary, manifest }]) => ({
+        id: summary.id,
+        alias: manifest.alias,
+        root: manifest.root,
+        size: manifest.joinedSize,
+      }));
+      return { route, payload: utf8(JSON.stringify({ version: 1, shares: listed })) };
+    }
+    if (route === 'manifest')
+      block = offers.find(([{ summary }]) => summary.id === Buffer.from(payload).toString())?.[1].manifest;
+    else if (route === 'block')
+      block = offers.map(([, { byHash }]) => byHash.get(toHex(payload))).find(Boolean);
+    else return refuse('unknown route; there are list, manifest, block and done');
+    try {
+      return block ? { route, payload: block.read() } : refuse(`no such ${route}`);
+    } catch (error) {
+      rethrowIfBug(error);
+      return refuse(`it cannot be read (${toFailure(error).code})`);
+    }
   }
 
   /** An unfinished handshake is dropped for a new client, so that junk cannot keep real clients out. */

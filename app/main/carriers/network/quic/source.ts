@@ -13,8 +13,7 @@ import { quote } from '../../../../../core/text.ts';
 import type { ReceiveStatistics } from '../../../../contract/carriers/network.ts';
 import { type Address, formatAddress } from '../link/addresses.ts';
 import { ByteMeter } from '../link/throughput.ts';
-import { Download } from '../receive/download.ts';
-import type { OfferSource, SourceOptions } from '../receive/offer-source.ts';
+import { Download, type OfferSource, type SourceOptions } from '../receive/download.ts';
 import { MAX_STREAMS } from './addon.ts';
 import { connectQuic, type QuicClient } from './client.ts';
 

@@ -4,9 +4,8 @@ import { formatFingerprint } from '../../../../../core/identity/fingerprint.ts';
 import type { ReceiveStatistics } from '../../../../contract/carriers/network.ts';
 import type { Link } from '../link/link.ts';
 import { ANNOUNCEMENT_ROUND_MS, DatagramReceiver } from './datagram-receiver.ts';
-import type { Download } from './download.ts';
+import type { Download, OfferSource, SourceOptions } from './download.ts';
 import type { VerifiedManifest, VerifiedOffer } from './incoming-offer.ts';
-import type { OfferSource, SourceOptions } from './offer-source.ts';
 
 const MAX_NOTES = 256;
 /** A missing IP family is usually harmless, so it is mentioned only after this long without a sender. */

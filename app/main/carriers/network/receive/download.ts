@@ -1,10 +1,13 @@
+// What every way of receiving has in common: a download, and the source that collects it.
 import { resolve } from 'node:path';
 import { AldisError, hasCode } from '../../../../../core/errors.ts';
+import type { OfferFilter } from '../../../../../core/net/groups.ts';
 import type { BlockRef } from '../../../../../core/parcel/block.ts';
 import { type BlockKey, keyOf } from '../../../../../core/station/inbox/block-store.ts';
 import type { OpenOptions, SenderPolicy } from '../../../../../core/station/inbox/delivery.ts';
 import type { Transfer } from '../../../../../core/station/inbox/transfer.ts';
 import type { JobOptions, SaveReport } from '../../../../../core/station/model.ts';
+import type { ReceiveStatistics } from '../../../../contract/carriers/network.ts';
 import { remove } from '../../../system/disk/files.ts';
 import type { DiskStation } from '../../../system/disk-station.ts';
 import { hostTasks } from '../../../system/host-tasks.ts';
@@ -114,4 +117,34 @@ export class Download {
   release(): void {
     if (this.localPieces) remove(this.localPieces.folder);
   }
+}
+
+export interface SourceOptions extends OfferFilter {
+  station: DiskStation;
+  /** Why a signer is not acceptable, or null. */
+  objectionTo(fingerprint: string): Promise<AldisError | null>;
+  /** For an update, the folder whose content need not be fetched. */
+  updateFolder: string | null;
+  /** For QUIC: when to connect again after a failure. By default, never. */
+  retries?: 'always' | 'once-reached';
+  onNote(note: string): void;
+  /** Called with the transfer that is about to be collected. */
+  onFound?(transfer: Transfer): void;
+}
+
+export interface DownloadSource {
+  /** Resolves when a download is ready to save. If one of its blocks then fails its hash, call this again. */
+  collect(signal: AbortSignal): Promise<Download>;
+  /** Rejects the offer that `collect` last gave. Returns whether another offer may come. */
+  skip?(refusal: AldisError): boolean;
+}
+
+/** Brings one offer from the network into the inbox. */
+export interface OfferSource extends DownloadSource {
+  readonly statistics: ReceiveStatistics;
+  /** The latest reason why an offer was not taken. */
+  readonly refusal: AldisError | null;
+  /** Why the offer is not arriving, if that is known. */
+  readonly stallReason: string | null;
+  close(): void;
 }

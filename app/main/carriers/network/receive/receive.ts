@@ -7,8 +7,7 @@ import { parseAddress } from '../link/addresses.ts';
 import { type LinkEndpoint, openReceiveLink } from '../link/open-link.ts';
 import { QuicSource } from '../quic/source.ts';
 import { DatagramSource } from './datagram-source.ts';
-import type { Download } from './download.ts';
-import type { DownloadSource, OfferSource, SourceOptions } from './offer-source.ts';
+import type { Download, DownloadSource, OfferSource, SourceOptions } from './download.ts';
 
 const PROGRESS_MS = 250;
 

@@ -134,7 +134,8 @@ export class DatagramSender implements OfferSender {
       (stop: AbortSignal) => this.sendData(stop),
     ];
     if (this.isOneWay && !this.isService) loops.push((stop) => this.untilDelivered(stop));
-    return runTogether(signal, loops);
+    // The worker holds the spools open, and the caller deletes them next.
+    return runTogether(signal, loops).finally(() => this.worker.close());
   }
 
   /** Resolves once every offer has had its passes or, on a two-way link, has reached a receiver. */

@@ -4,6 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AldisError, hasCode } from '../../../../../core/errors.ts';
 import { isBug, recordIfBug, rethrowIfBug, toAldisError, toFailure } from '../../../../../core/failures.ts';
 import { fingerprintOf } from '../../../../../core/identity/fingerprint.ts';
+import type { Identity } from '../../../../../core/identity/identity.ts';
+import { bulletinTopicOf, signBulletin } from '../../../../../core/net/bulletin.ts';
+import { encodeBulletin } from '../../../../../core/net/datagram.ts';
 import { normalizeAlias, offerName, type Topic } from '../../../../../core/net/groups.ts';
 import { runTogether, Wakeup } from '../../../../../core/net/loops.ts';
 import type { Encryption } from '../../../../../core/parcel/encryption.ts';
@@ -16,7 +19,6 @@ import { Privacy } from '../../../system/privacy.ts';
 import type { DatagramSender } from '../send/datagram-sender.ts';
 import { addOffer } from '../send/send.ts';
 import { type FolderItem, FolderScanner, summarizeTree } from './folder-scanner.ts';
-import { HeartbeatSender } from './heartbeat-sender.ts';
 import { lockSentLog, SentLog, serviceKey } from './logs.ts';
 
 export const DEFAULT_SETTLE_SECONDS = 2;
@@ -29,6 +31,9 @@ const RETRY_MS = 60_000;
 const MAX_PACKED = 2;
 /** What an entry costs to pack, as bytes of content. */
 const ENTRY_WEIGHT = 4096;
+const BULLETIN_BITS = 8 * 600;
+/** Heartbeats take at most this fraction of a slow link. */
+const MAX_HEARTBEAT_FRACTION = 0.1;
 
 export interface FolderSendOptions {
   folder: string;
@@ -242,5 +247,46 @@ class FolderSendService {
     await log.record({ sent: { name, stamp } });
     if (!sender.isOneWay) await station.outbox.recordSent(parcel, sender.carrier, false);
     await station.outbox.discard(parcel);
+  }
+}
+
+/** Signs the service's bulletins, and sends one at a fixed interval to show that it is running. */
+class HeartbeatSender {
+  private readonly sender: DatagramSender;
+  private readonly log: SentLog;
+  private readonly identity: Identity;
+  private readonly topic: Topic;
+  private readonly secondsBetween: number;
+  private beat = 0;
+  private signed: { summary: string; datagram: Uint8Array } | null = null;
+
+  constructor(sender: DatagramSender, log: SentLog, identity: Identity, topic: Topic) {
+    this.sender = sender;
+    this.log = log;
+    this.identity = identity;
+    this.topic = topic;
+    this.secondsBetween = Math.min(Math.ceil(BULLETIN_BITS / MAX_HEARTBEAT_FRACTION / sender.rate), 0xffff);
+  }
+
+  /** The current bulletin, as a datagram. A new one is signed only for a heartbeat, or when the log has changed. */
+  bulletin(): Uint8Array {
+    const { stream, run, newest, recent, begun } = this.log.state;
+    const isSending = begun !== null;
+    const summary = `${newest} ${isSending}`;
+    if (this.signed?.summary !== summary) {
+      const timing = { run, beat: ++this.beat, secondsBetween: this.secondsBetween };
+      const topic = bulletinTopicOf(this.topic.name);
+      const signed = signBulletin({ topic, stream, ...timing, newest, isSending, recent }, this.identity);
+      this.signed = { summary, datagram: encodeBulletin(signed) };
+    }
+    return this.signed.datagram;
+  }
+
+  async run(signal: AbortSignal): Promise<never> {
+    for (;;) {
+      this.signed = null;
+      await this.sender.sendDatagram(this.topic, this.bulletin(), signal);
+      await sleep(1000 * this.secondsBetween, undefined, { signal });
+    }
   }
 }

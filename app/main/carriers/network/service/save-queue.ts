@@ -7,8 +7,7 @@ import type { SaveReport } from '../../../../../core/station/model.ts';
 import type { ReceiveServiceEvent } from '../../../../contract/carriers/diode.ts';
 import type { DiskStation } from '../../../system/disk-station.ts';
 import { Saver } from '../../../system/saving/saver.ts';
-import type { Download } from '../receive/download.ts';
-import type { DownloadSource } from '../receive/offer-source.ts';
+import type { Download, DownloadSource } from '../receive/download.ts';
 import { collectAndSave } from '../receive/receive.ts';
 import type { ReceivedLog } from './logs.ts';
 
