@@ -7,9 +7,9 @@ export const LAB_INTERFACE = 'lab0';
 
 /** Why namespaces cannot be made here, or null if they can. */
 export function labObstacle(): string | null {
-  if (spawnSync('unfraction', ['-n', 'ip', 'link', 'add', 'name', 'probe', 'type', 'bridge']).status !== 0)
+  if (spawnSync('unshare', ['-n', 'ip', 'link', 'add', 'name', 'probe', 'type', 'bridge']).status !== 0)
     return 'network namespaces need root on Linux, and iproute2';
-  return spawnSync('unfraction', ['-n', 'nft', 'add', 'table', 'inet', 't']).status === 0
+  return spawnSync('unshare', ['-n', 'nft', 'add', 'table', 'inet', 't']).status === 0
     ? null
     : 'loss needs nftables';
 }
