@@ -222,9 +222,11 @@ export class DatagramSender implements OfferSender {
     const [manifest, families, now] = [offer.manifestDatagrams(), this.manifestFamilies, performance.now()];
     const usualMs = MANIFEST_INTERVAL_MS[hasReceivers ? 'withReceivers' : 'withoutReceivers'];
     const affordableMs = (wireMs(manifest, families, this.rate) * this.offers.size) / MAX_MANIFEST_FRACTION;
+    // A tiny parcel is saved from its first manifest, so its number must come first. On a one-way link, later
+    // bulletins go with the batches instead.
+    const needsBulletin = !this.isOneWay || offer.manifestDueAt === 0;
     offer.manifestDueAt = now + Math.max(usualMs, affordableMs);
-    // On a one-way link the bulletin goes with each batch instead.
-    const bulletin = this.isOneWay ? undefined : this.offers.get(offer)?.bulletin?.();
+    const bulletin = needsBulletin && this.offers.get(offer)?.bulletin?.();
     if (bulletin) await this.transmit(offer.dataTopic, families, [bulletin], signal);
     await this.transmit(offer.dataTopic, families, manifest, signal, offer);
     if (now < offer.announcementDueAt) return;

@@ -4,7 +4,7 @@ import type { CastStatistics } from '../../../../contract/carriers/network.ts';
 export interface OfferHooks {
   /** Called, and awaited, when the first whole pass has been sent on a one-way link. */
   onFirstPass?(): Promise<void>;
-  /** Gives a signed bulletin to send ahead of each copy of the manifest. */
+  /** Gives a signed bulletin to send ahead of the manifest. */
   bulletin?(): Uint8Array;
 }
 

@@ -220,6 +220,8 @@ class ReceiveService {
       this.arriving.delete(transfer.id);
       receiver.forget(offer);
     } else if (download.isReady) {
+      // A bulletin that arrived during this run of the loop may hold the parcel's number, which the save reports.
+      await this.streams.checkBulletins();
       this.arriving.delete(transfer.id);
       this.markDone(offer);
       // Once forgotten, the offer is taken again when its next manifest arrives.

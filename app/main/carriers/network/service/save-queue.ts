@@ -3,7 +3,7 @@ import { isBug, rethrowIfBug, toFailure } from '../../../../../core/failures.ts'
 import { Wakeup } from '../../../../../core/net/loops.ts';
 import type { OpenOptions, SenderPolicy } from '../../../../../core/station/inbox/delivery.ts';
 import type { Transfer } from '../../../../../core/station/inbox/transfer.ts';
-import type { SaveReport } from '../../../../../core/station/model.ts';
+import type { SaveReport, Sender } from '../../../../../core/station/model.ts';
 import type { ReceiveServiceEvent } from '../../../../contract/carriers/diode.ts';
 import type { DiskStation } from '../../../system/disk-station.ts';
 import { Saver } from '../../../system/saving/saver.ts';
@@ -111,16 +111,16 @@ export class SaveQueue implements DownloadSource {
     const { download } = queued;
     const { id, fingerprint, manifest } = download.transfer;
     const knownSender = await station.keyring.senderOf(fingerprint).catch(rethrowIfBug);
-    queued.number ??= this.hooks.numberOf(id);
-    const details = {
-      id,
-      number: queued.number,
-      sender: knownSender ?? { fingerprint, trust: 'unknown' as const },
+    const sender: Sender = knownSender ?? { fingerprint, trust: 'unknown' };
+    // The number is looked up as late as possible, since its bulletin may come after the parcel.
+    const details = (): { id: string; number: number | null; sender: Sender } => {
+      queued.number ??= this.hooks.numberOf(id);
+      return { id, number: queued.number, sender };
     };
     // The event comes before the record, so that a crash between the two repeats an event rather than losing one.
     const onSaved = async ({ paths, entryCount, contentBytes, notes }: SaveReport): Promise<void> => {
       const content = { saved: paths, entries: entryCount, bytes: contentBytes, sha256: manifest.joinedHash };
-      onEvent({ event: 'saved', ...details, ...content, notes });
+      onEvent({ event: 'saved', ...details(), ...content, notes });
       await this.log.recordSaved(id);
     };
     const options: OpenOptions = { signal, policy, passphrase, onSaved };
@@ -134,7 +134,7 @@ export class SaveQueue implements DownloadSource {
       const error = toFailure(thrown);
       const isKept = station.inbox.get(id) !== undefined;
       if (error.message !== queued.problem)
-        onEvent({ event: isKept ? 'kept' : 'refused', ...details, error });
+        onEvent({ event: isKept ? 'kept' : 'refused', ...details(), error });
       queued.problem = error.message;
       const [oldest] = failed.add(id);
       if (failed.size > MAX_FAILED_IDS) failed.delete(oldest);

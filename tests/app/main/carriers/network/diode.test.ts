@@ -246,10 +246,11 @@ test('a block that fails its hash is collected again while its parcel is on offe
   const { work, watch, keep } = diode();
   const far = await keep();
   const { delivery } = far.station;
+  const handOver = delivery.handOver.bind(delivery);
   vi.spyOn(delivery, 'handOver').mockImplementationOnce((transfer, ...rest) => {
     const [{ hash, length }] = transfer.wanted;
     work.write(`far/inbox/blocks/${hash.slice(0, 16)}-${length}`, randomBytes(length, 9));
-    return delivery.handOver(transfer, ...rest);
+    return handOver(transfer, ...rest);
   });
   work.write('in/item', randomBytes(50_000));
   await watch({ passes: 1e6, rate: 5 });
