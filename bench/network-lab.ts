@@ -59,11 +59,11 @@ export class NetworkLab {
     return ['ip', 'netns', 'exec', this.namespace(host)];
   }
 
-  /** Drops this share of the UDP that reaches a host. */
-  setLoss(host: number, share: number): void {
+  /** Drops this fraction of the UDP that reaches a host. */
+  setLoss(host: number, fraction: number): void {
     const rule =
-      share > 0
-        ? `meta l4proto udp ${share < 1 ? `numgen random mod 1000 < ${Math.round(1000 * share)}` : ''} drop`
+      fraction > 0
+        ? `meta l4proto udp ${fraction < 1 ? `numgen random mod 1000 < ${Math.round(1000 * fraction)}` : ''} drop`
         : '';
     this.filterInput(host, rule);
   }
