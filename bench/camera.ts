@@ -8,7 +8,7 @@ import { drawFrame, FrameSource } from '../core/screen/frames.ts';
 import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 import type { SpeedName } from '../core/screen/speeds.ts';
 import { CAMERA_PROFILES } from './camera-profiles.ts';
-import { encode, film } from './film.ts';
+import { encodeVideo, film } from './film.ts';
 import { GoodputMeter } from './goodput.ts';
 import { medianMilliseconds, type Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
@@ -80,7 +80,7 @@ function measureCapture(speed: number, codec: string): Promise<Rates> {
   return withScratch(async (path) => {
     const screen = showing(speed);
     const frames = Array.from({ length: screen.fps / 2 }, (_, i) => screen.frame(i));
-    await encode(frames, screen, codec, path('capture.mkv'));
+    await encodeVideo(frames, screen, codec, path('capture.mkv'));
     return ratesOn(path('capture.mkv'), screen.fps);
   });
 }

@@ -1,11 +1,11 @@
 // A sender and a receiver that film each other's screens through the camera model, in simulated time.
 import { loadSharp } from '../app/main/images/sharp.ts';
 import { bundledWasm } from '../app/main/system/bundled.ts';
-import type { Course } from '../core/face/navigator.ts';
-import { LOOKS_PER_SECOND, Pilot } from '../core/face/pilot.ts';
-import { placeFor } from '../core/face/places.ts';
+import type { DisplayMode } from '../core/face/grid-fitter.ts';
 import type { ReceiveProgress } from '../core/face/reply.ts';
-import { REPLY_SECONDS, Responder } from '../core/face/responder.ts';
+import { REPLY_SECONDS, ReplyBuilder } from '../core/face/reply-builder.ts';
+import { singleCodeArea } from '../core/face/screen-areas.ts';
+import { REPLY_READS_PER_SECOND, SpeedController } from '../core/face/speed-controller.ts';
 import type { SendableBlock } from '../core/parcel/block.ts';
 import { symbolCount } from '../core/parcel/packet.ts';
 import { drawSmallest } from '../core/qr/draw.ts';
@@ -75,22 +75,22 @@ function display(): SimulatedScreen & { refreshes: Uint8Array[] } {
 export class FaceLoop {
   readonly goodput = new GoodputMeter();
   /** Each display mode, and when it was chosen. */
-  readonly modes: (Course & { seconds: number })[] = [];
+  readonly modes: (DisplayMode & { seconds: number })[] = [];
   private readonly screens = { sender: display(), receiver: display() };
   private readonly readers: Record<'sender' | 'receiver', CameraReader>;
-  private readonly controller: Pilot;
-  private readonly replyBuilder = new Responder();
+  private readonly controller: SpeedController;
+  private readonly replyBuilder = new ReplyBuilder();
   private readonly source: FrameSource;
   private readonly progress: ReceiveProgress;
   private readonly delayed: { at: number; act(): void }[] = [];
   private refresh = 0;
-  private shown = { mode: null as Course | null, from: 0, codes: BLANK, reply: BLANK };
+  private shown = { mode: null as DisplayMode | null, from: 0, codes: BLANK, reply: BLANK };
 
   /** Both ends have the same camera. The receiver goes on wanting every block, so that the rate can be measured. */
   constructor(blocks: SendableBlock[], camera: CameraSettings) {
     const symbols = blocks.reduce((total, { length }) => total + symbolCount(length), 0);
     const ids = { sending: 'ab'.repeat(12), parcelId: 'cd'.repeat(12) };
-    this.controller = new Pilot({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
+    this.controller = new SpeedController({ ...ids, load: { symbols, isTiny: false } }, SCREEN);
     this.source = new FrameSource(blocks, seededRandom(1));
     this.progress = { stage: 'collecting', percent: 0, wanted: blocks.slice(1).map((_, i) => i) };
     this.readers = {
@@ -117,7 +117,7 @@ export class FaceLoop {
       }
       if (readers.sender.frameEndsAt <= now) {
         const reading = await readers.sender.readNextFrame();
-        readers.sender.frame += Math.ceil(readers.sender.settings.fps / LOOKS_PER_SECOND) - 1;
+        readers.sender.frame += Math.ceil(readers.sender.settings.fps / REPLY_READS_PER_SECOND) - 1;
         delayed.push({
           at: now + DELAY_SECONDS,
           act: () => this.controller.observe(reading, now + DELAY_SECONDS),
@@ -128,13 +128,13 @@ export class FaceLoop {
 
   private paint(now: number): void {
     const { controller, replyBuilder, shown, refresh, screens } = this;
-    const { course: mode } = controller;
+    const { mode } = controller;
     if (mode !== shown.mode) {
       Object.assign(shown, { mode, from: refresh + REDRAW_REFRESHES, codes: BLANK });
       this.modes.push({ ...mode, seconds: now });
     }
     const { layout, area } = mode;
-    if (refresh === shown.from) controller.shown(now);
+    if (refresh === shown.from) controller.markShown(now);
     if (refresh >= shown.from && (refresh - shown.from) % (REFRESH_HZ / layout.fps) === 0) {
       const grid = drawFrame(layout, this.source.next(layout, false, controller.feedback));
       shown.codes = enlarge(grid, layout.modulePixels, SCREEN, area).data;
@@ -143,7 +143,7 @@ export class FaceLoop {
     }
     if (refresh % (REPLY_SECONDS * REFRESH_HZ) === 0) {
       const code = withQuietZone(drawSmallest(replyBuilder.nextReply(this.progress), 'L'));
-      const place = placeFor(replyBuilder.place, SCREEN);
+      const place = singleCodeArea(replyBuilder.place, SCREEN);
       shown.reply = enlarge(code, Math.floor(place.width / code.width), SCREEN, place).data;
     }
     screens.sender.refreshes[refresh] = shown.codes;

@@ -8,7 +8,7 @@ import type { CameraSettings } from '../core/screen/simulation/settings.ts';
 const PHONE_MBIT = 17;
 
 /** `codec` holds ffmpeg's output flags. */
-export async function encode(
+export async function encodeVideo(
   frames: Iterable<Uint8Array>,
   { width, height, fps }: ScreenSize & { fps: number },
   codec: string,
@@ -39,5 +39,5 @@ export function film(
   const codec = path.endsWith('.mp4')
     ? `-c:v libx264 -preset veryfast ${rate} -bf 0 -pix_fmt yuv420p`
     : `-c:v mjpeg -pix_fmt yuvj420p -q:v ${settings.jpeg}`;
-  return encode(frames(), settings, codec, path);
+  return encodeVideo(frames(), settings, codec, path);
 }

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { createIdentity } from '../core/identity/identity.ts';
-import { idOf, type SendableBlock } from '../core/parcel/block.ts';
+import { blockIdOf, type SendableBlock } from '../core/parcel/block.ts';
 import { entryFromBytes } from '../core/parcel/entry.ts';
 import { Fountain, type FountainPace } from '../core/parcel/fountain.ts';
 import { packParcel } from '../core/parcel/pack.ts';
@@ -32,7 +32,7 @@ function overheadOf(
   const size = blocks.reduce((total, { length }) => total + symbolCount(length), 0);
   let received = 0;
   for (let receiver = 0; receiver < RECEIVERS; receiver++) {
-    const missing = new Map(blocks.map((block) => [idOf(block), symbolCount(block.length)]));
+    const missing = new Map(blocks.map((block) => [blockIdOf(block), symbolCount(block.length)]));
     for (let i = 0, isLost = false; missing.size > 0; i++) {
       if (i === order.length) throw new Error('The stream ended before the parcel was whole.');
       if (i % run === 0) isLost = random() < LOSS;

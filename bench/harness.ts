@@ -18,7 +18,7 @@ interface ProgramResult {
   seconds: number;
 }
 
-export interface Started {
+export interface RunningProgram {
   child: ChildProcessWithoutNullStreams;
   finished: Promise<ProgramResult>;
   /** Resolves to the first match in either output stream. */
@@ -29,7 +29,7 @@ export function startProgram(
   [program, ...args]: string[],
   env: NodeJS.ProcessEnv = {},
   cwd?: string,
-): Started {
+): RunningProgram {
   const began = performance.now();
   const child = spawn(program, args, { env: { ...process.env, ...env }, cwd });
   const output = { stdout: '', stderr: '' };
@@ -66,7 +66,7 @@ export function startAldis(
   args: string[],
   wrapper: string[] = [],
   env: NodeJS.ProcessEnv = {},
-): Started {
+): RunningProgram {
   return startProgram([...wrapper, process.execPath, CLI, ...args], {
     ...NO_CERTIFICATES,
     ...env,

@@ -5,7 +5,7 @@ import { findOnPath } from '../scripts/find-tools.ts';
 import { startAldis, startProgram } from './harness.ts';
 import type { Report } from './measure.ts';
 import { LAB_INTERFACE, labObstacle, NetworkLab } from './network-lab.ts';
-import { aldis, isCopy, type Scratch, withScratch, writeRandomFile } from './scratch.ts';
+import { isCopy, runAldis, type Scratch, withScratch, writeRandomFile } from './scratch.ts';
 
 const LINK = ['--interface', LAB_INTERFACE, '--name', 'bench'];
 const LIMIT_SECONDS = '45';
@@ -30,7 +30,7 @@ async function cast(
   receiverFlags: string[] = [],
 ): Promise<{ seconds: number; sent: number }> {
   const receivers = hosts.map((host) =>
-    aldis(
+    runAldis(
       path(`home${host}`),
       ['listen', ...LINK, '--out', path(`out${host}`), '--timeout', LIMIT_SECONDS, ...receiverFlags],
       lab.on(host),
@@ -126,7 +126,7 @@ export async function benchNetwork(report: Report): Promise<void> {
       path('data'),
       Buffer.concat([before.subarray(0, 50e6), Buffer.from('a few bytes'), before.subarray(50e6)]),
     );
-    const { fingerprint } = await aldis<{ fingerprint: string }>(path('home0'), ['key', 'show']);
+    const { fingerprint } = await runAldis<{ fingerprint: string }>(path('home0'), ['key', 'show']);
     const { sent } = await cast(lab, path, hosts, [], ['--update', '--from', fingerprint]);
     report({
       name: 'Update, a few bytes inserted into 100 MB',
@@ -153,7 +153,7 @@ export async function benchNetwork(report: Report): Promise<void> {
       lab.on(0),
     );
     await server.printed(/Sharing/);
-    const { seconds } = await aldis(
+    const { seconds } = await runAldis(
       path('home1'),
       ['fetch', `${lab.addressOf(0)}:4433`, '--out', path('out')],
       lab.on(1),

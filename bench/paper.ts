@@ -1,6 +1,6 @@
 import type { Report } from './measure.ts';
 import { type PrintOptions, type Scanner, scanPdf } from './paper-model.ts';
-import { aldis, isCopy, withScratch, writeRandomFile } from './scratch.ts';
+import { isCopy, runAldis, withScratch, writeRandomFile } from './scratch.ts';
 
 const CASES: [density: string, bytes: number, scanner: Scanner, printing: PrintOptions][] = [
   ['standard', 2000, 'flatbed200', { isDamaged: true }],
@@ -17,9 +17,16 @@ export async function benchPaper(report: Report): Promise<void> {
   for (const [density, bytes, scanner, printing] of CASES) {
     await withScratch(async (path) => {
       writeRandomFile(path('data'), bytes);
-      await aldis(path('sender'), ['print', path('data'), '--density', density, '--out', path('pages.pdf')]);
+      await runAldis(path('sender'), [
+        'print',
+        path('data'),
+        '--density',
+        density,
+        '--out',
+        path('pages.pdf'),
+      ]);
       const scans = await scanPdf(scanner, path('pages.pdf'), path('scans'), printing);
-      const { seconds } = await aldis(path('receiver'), ['receive', path('scans'), '--out', path('out')]);
+      const { seconds } = await runAldis(path('receiver'), ['receive', path('scans'), '--out', path('out')]);
       const isRestored = isCopy(path('data'), path('out', 'data'));
       report({
         name: `Paper, ${density}, ${bytes / 1000} kB, ${scanner}${Object.entries(printing)

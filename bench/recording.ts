@@ -4,7 +4,7 @@ import { film } from './film.ts';
 import { startProgram } from './harness.ts';
 import type { Report } from './measure.ts';
 import { sampleScreen } from './sample-screen.ts';
-import { aldis, withScratch } from './scratch.ts';
+import { runAldis, withScratch } from './scratch.ts';
 
 /** The film is long enough, at the target rate, not to loop. */
 interface FilmCase {
@@ -36,7 +36,10 @@ export function benchRecording(report: Report): Promise<void> {
       ['JPEG', fast],
     ]) {
       const args = ['receive', video, '--out', path('out')];
-      const { seconds, framesRead } = await aldis<{ framesRead: number }>(path(`home-film-${format}`), args);
+      const { seconds, framesRead } = await runAldis<{ framesRead: number }>(
+        path(`home-film-${format}`),
+        args,
+      );
       const played = framesRead / FAST_FILM.camera.fps;
       report({
         name: `The command on a film of speed 5, as ${format} frames`,

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 const ROOT = join(import.meta.dirname, '..');
 
 /** Releases are built with today's node_modules, so packages that they import, such as @noble/ed25519, must stay. */
-export const RELEASES = ['ff9472f'];
+export const RELEASES = ['ff9472f', '34227b0'];
 
 export function isInHistory(commit: string): boolean {
   return spawnSync('git', ['cat-file', '-e', commit], { cwd: ROOT }).status === 0;

@@ -33,7 +33,7 @@ export function isCopy(original: string, copy: string): boolean {
 }
 
 /** Runs the command to its end with --json. */
-export async function aldis<Result>(
+export async function runAldis<Result>(
   home: string,
   args: (string | number)[],
   wrapper?: string[],

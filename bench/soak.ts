@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DiodeEvent } from '../app/contract/carriers/diode.ts';
-import { type Started, startAldis } from './harness.ts';
+import { type RunningProgram, startAldis } from './harness.ts';
 import { median, type Report } from './measure.ts';
 import { LAB_INTERFACE, labObstacle, NetworkLab } from './network-lab.ts';
 import { isCopy, type Scratch, withScratch, writeRandomFile } from './scratch.ts';
@@ -36,10 +36,10 @@ export interface SoakResult {
 /** One end of the diode, as a process that can be killed and restarted. */
 class ServiceProcess {
   readonly events: DiodeEvent[] = [];
-  private readonly start: () => Started;
-  private running: Started;
+  private readonly start: () => RunningProgram;
+  private running: RunningProgram;
 
-  constructor(start: () => Started) {
+  constructor(start: () => RunningProgram) {
     this.start = start;
     this.running = this.launch();
   }
@@ -62,7 +62,7 @@ class ServiceProcess {
     this.running = this.launch();
   }
 
-  private launch(): Started {
+  private launch(): RunningProgram {
     const started = this.start();
     createInterface(started.child.stdout).on('line', (line) => this.events.push(JSON.parse(line)));
     return started;

@@ -91,7 +91,7 @@ export function uint(value: number, width: number): Uint8Array {
 }
 
 /** The text in UTF-8, after its byte length as a big-endian integer of `width` bytes. */
-export function prefixedText(text: string, width: number): Uint8Array {
+export function lengthPrefixed(text: string, width: number): Uint8Array {
   const bytes = utf8(text);
   return concat([uint(bytes.length, width), bytes]);
 }

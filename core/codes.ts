@@ -1,5 +1,5 @@
 // Finds the packet and the grid position in a QR code of any carrier.
-import { kindOfMessage } from './face/envelope.ts';
+import { kindOfMessage } from './face/message.ts';
 import { parsePaperCode } from './paper/label.ts';
 import { isCopyGrid } from './paper/sheet.ts';
 import { gridKey, parseScreenCode } from './screen/label.ts';

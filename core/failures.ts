@@ -20,6 +20,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ELOOP: 'its links form a loop',
   EPIPE: 'its reader has gone',
   EIO: 'the disk reported an error',
+  ERR_FS_FILE_TOO_LARGE: 'it is over 2 GiB, which is too large for this kind of file',
   ENETUNREACH: 'this computer has no route to that network',
   EHOSTUNREACH: 'this computer has no route to that address',
   ENETDOWN: 'the network is down',
@@ -32,13 +33,12 @@ export function systemCode(error: unknown): string | undefined {
   return (error as { code?: string } | null)?.code;
 }
 
-/** How V8, SpiderMonkey, JavaScriptCore and Node's workers say that an allocation failed. */
+/** How the JavaScript engines, Node's workers and zxing say that an allocation failed. */
 const OUT_OF_MEMORY =
-  /allocation failed|out of memory|could not allocate memory|unable to grow instance memory/i;
+  /allocation failed|failed to allocate|out of memory|could not allocate memory|unable to grow instance memory/i;
 
 /** An errno, or Node's code for a damaged installation or an exhausted resource. */
-const ENVIRONMENT_CODE =
-  /^(E[A-Z\d]+|(ERR_)?MODULE_NOT_FOUND|ERR_(DLOPEN_FAILED|WORKER_INIT_FAILED|FS_FILE_TOO_LARGE))$/;
+const ENVIRONMENT_CODE = /^(E[A-Z\d]+|(ERR_)?MODULE_NOT_FOUND|ERR_(DLOPEN_FAILED|WORKER_INIT_FAILED))$/;
 
 /** Bugs that are already in the diagnostics, so that one is recorded once however often it is caught. */
 const recorded = new WeakMap<object, Failure>();
@@ -112,7 +112,7 @@ export async function runCleanUps(cleanUps: readonly (() => unknown)[]): Promise
     if (result.status === 'rejected') recordIfBug(result.reason);
 }
 
-export function tooLittleRoom(what: string, bytes: number, folder: string, freeBytes: number): AldisError {
+export function notEnoughSpace(what: string, bytes: number, folder: string, freeBytes: number): AldisError {
   return new AldisError(
     'limit',
     `${what} needs ${formatBytes(bytes)}, but the disk of ${quote(folder)} has only ${formatBytes(freeBytes)} free.`,

@@ -6,14 +6,14 @@ import { rethrowIfBug } from '../../core/failures.ts';
 import { formatFingerprint, parseFingerprint } from '../../core/identity/fingerprint.ts';
 import { looksLikeKeyCard } from '../../core/identity/key-text.ts';
 import { reworded } from '../../core/input-errors.ts';
-import { keyInText, type OfferedKey } from '../../core/station/keys/offered-key.ts';
+import { keyInText, type ParsedKey } from '../../core/station/keys/parsed-key.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { Tasks } from '../../core/station/tasks.ts';
 import { quote } from '../../core/text.ts';
-import { keyTextInFile } from '../main/desk/key-files.ts';
+import { keyTextInFile } from '../main/desktop-service/key-files.ts';
 import { isFileOrPipe } from '../main/system/disk/files.ts';
 
-async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
+async function keyInFile(tasks: Tasks, path: string): Promise<ParsedKey> {
   const text = await keyTextInFile(tasks, path);
   try {
     return keyInText(text);
@@ -26,7 +26,7 @@ async function keyInFile(tasks: Tasks, path: string): Promise<OfferedKey> {
  * Accepts a full fingerprint, a contact's name, a public key or a key file. Throws if it could mean two different
  * keys.
  */
-export async function keyNamedBy({ keyring, tasks }: Station, argument: string): Promise<OfferedKey> {
+export async function resolveKeyArgument({ keyring, tasks }: Station, argument: string): Promise<ParsedKey> {
   const isFile = isFileOrPipe(argument);
   const fingerprint = await keyring.fingerprintFor(argument);
   if (!fingerprint) {

@@ -2,14 +2,14 @@
 import '../main/system/runtime.ts';
 import { CommanderError } from 'commander';
 import { systemCode, toFailure } from '../../core/failures.ts';
-import { addCompletion, answerCompletion } from './commands/completion.ts';
+import { addCompletion, printCompletions } from './commands/completion.ts';
 import { program } from './program.ts';
 import { loadCommands } from './registry.ts';
 import { reportFailure } from './run.ts';
 import { Terminal } from './terminal.ts';
-import { adoptWindowsConsole } from './windows-console.ts';
+import { attachWindowsConsole } from './windows-console.ts';
 
-adoptWindowsConsole();
+attachWindowsConsole();
 
 const args = process.argv.slice(2);
 await loadCommands(args[0] ?? 'ui');
@@ -28,7 +28,7 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => undefined);
 
 try {
-  if (!(await answerCompletion(program, args)))
+  if (!(await printCompletions(program, args)))
     await program.parseAsync(args.length > 0 ? args : ['ui'], { from: 'user' });
 } catch (error) {
   if (!(error instanceof CommanderError)) throw error;

@@ -21,6 +21,6 @@ export function screenSize(text: string): ScreenSize {
   throw new InvalidArgumentError(`It must look like 1920x1080, with no side over ${MAX_SIDE}.`);
 }
 
-export function repeated(value: string, earlier: string[] = []): string[] {
+export function appendValue(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }

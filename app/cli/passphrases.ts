@@ -4,7 +4,7 @@ import { Writable } from 'node:stream';
 import { AldisError } from '../../core/errors.ts';
 import { decodeSavedText, quote } from '../../core/text.ts';
 import { tryTo } from '../main/system/disk/files.ts';
-import type { Run } from './run.ts';
+import type { CommandContext } from './run.ts';
 
 /** The file's text, without its byte-order mark or its final line end. */
 export function readPassphraseFile(path: string): string {
@@ -66,7 +66,7 @@ export interface KeyPassphraseOption {
 }
 
 export async function unlockOwnKey(
-  { station }: Run,
+  { station }: CommandContext,
   { keyPassphraseFile }: KeyPassphraseOption,
   { withRetired = false } = {},
 ): Promise<void> {

@@ -13,7 +13,7 @@ import { policyForUpdate } from '../main/carriers/network/receive/download.ts';
 import { hostTasks } from '../main/system/host-tasks.ts';
 import { Saver } from '../main/system/saving/saver.ts';
 import { senderPolicyOf } from '../service/settings.ts';
-import { keyNamedBy } from './key-argument.ts';
+import { resolveKeyArgument } from './key-argument.ts';
 import {
   canPrompt,
   KEY_PASSPHRASE_OPTION,
@@ -22,8 +22,8 @@ import {
   readPassphraseFile,
   unlockOwnKey,
 } from './passphrases.ts';
-import type { Run } from './run.ts';
-import { describeShare } from './terminal.ts';
+import type { CommandContext } from './run.ts';
+import { describeFractionHeld } from './terminal.ts';
 
 export interface ReceiverOptions extends KeyPassphraseOption {
   out: string;
@@ -42,11 +42,11 @@ export function withReceiverOptions(command: Command): Command {
 }
 
 export async function policyFor(
-  { station }: Run,
+  { station }: CommandContext,
   { from, contactsOnly }: Pick<ReceiverOptions, 'from' | 'contactsOnly'>,
 ): Promise<SenderPolicy> {
   if (from === undefined) return contactsOnly ? 'contacts' : 'anyone';
-  const { fingerprint } = await keyNamedBy(station, from);
+  const { fingerprint } = await resolveKeyArgument(station, from);
   if (contactsOnly && (await station.keyring.senderOf(fingerprint)).trust === 'unknown')
     throw new AldisError(
       'usage',
@@ -66,10 +66,10 @@ export class Receiver {
   readonly policy: SenderPolicy;
   readonly passphrase: string | undefined;
   private readonly saver: Saver;
-  private readonly run: Run;
+  private readonly run: CommandContext;
   private readonly options: ReceiverOptions;
 
-  private constructor(run: Run, options: ReceiverOptions, policy: SenderPolicy) {
+  private constructor(run: CommandContext, options: ReceiverOptions, policy: SenderPolicy) {
     this.run = run;
     this.options = options;
     this.policy = policy;
@@ -78,7 +78,7 @@ export class Receiver {
     this.passphrase = options.passphraseFile ? readPassphraseFile(options.passphraseFile) : undefined;
   }
 
-  static async open(run: Run, options: ReceiverOptions): Promise<Receiver> {
+  static async open(run: CommandContext, options: ReceiverOptions): Promise<Receiver> {
     const { station, terminal } = run;
     if (options.update && options.out === '-')
       throw new AldisError('usage', 'An update needs a folder, not standard output.');
@@ -98,7 +98,7 @@ export class Receiver {
   }
 
   async accepts(transfer: Transfer): Promise<boolean> {
-    return !(await this.run.station.delivery.objectionTo(transfer.fingerprint, this.policy));
+    return !(await this.run.station.delivery.policyViolation(transfer.fingerprint, this.policy));
   }
 
   async accepted(transfers: readonly Transfer[]): Promise<Transfer[]> {
@@ -112,7 +112,7 @@ export class Receiver {
   }
 
   /** Starts to unpack a parcel that is still arriving, and will probably be saved. */
-  expect(transfer: Transfer): void {
+  unpackEarly(transfer: Transfer): void {
     if (!this.isStreaming && !this.options.update) this.saver.unpackEarly(transfer);
   }
 
@@ -121,28 +121,28 @@ export class Receiver {
     const { delivery } = this.run.station;
     const report = await this.withSecrets(transfer, (options) =>
       this.isStreaming
-        ? delivery.handOver(
+        ? delivery.saveWith(
             transfer,
             'saved',
-            hostTasks.pourParcel,
+            hostTasks.writeParcelToStdout,
             { isTerminal: process.stdout.isTTY },
             options,
           )
         : this.saver.save(transfer, options),
     );
-    await this.announce(transfer, report, 'Verified');
+    await this.reportSaved(transfer, report, 'Verified');
     return report.paths;
   }
 
-  async announce(transfer: Transfer, report: SaveReport, verdict: string): Promise<void> {
+  async reportSaved(transfer: Transfer, report: SaveReport, verdict: string): Promise<void> {
     const { terminal, station, result } = this.run;
     const sender = await station.keyring.senderOf(transfer.fingerprint);
     for (const note of report.notes) terminal.note(note);
-    for (const path of this.isStreaming ? [] : report.paths) terminal.say(`Saved ${path}`);
+    for (const path of this.isStreaming ? [] : report.paths) terminal.print(`Saved ${path}`);
     // Each line of the message gets a bar, so that none can pass for Aldis's own output.
-    for (const line of report.message === null ? [] : linesOf(report.message)) terminal.say(`│ ${line}`);
+    for (const line of report.message === null ? [] : linesOf(report.message)) terminal.print(`│ ${line}`);
     const totals = `${plural(report.entryCount, 'entry', 'entries')}, ${formatBytes(report.contentBytes)}`;
-    terminal.say(`${verdict}: ${totals}, signed by ${describeSender(sender)}.`);
+    terminal.print(`${verdict}: ${totals}, signed by ${describeSender(sender)}.`);
     if (sender.trust === 'unknown') await this.adviseOnUnknownKey(sender);
     const saved = [...((result.saved as string[] | undefined) ?? []), ...report.paths];
     const { encrypted, joinedHash: sha256 } = transfer.manifest;
@@ -165,12 +165,12 @@ export class Receiver {
   private async adviseOnUnknownKey({ fingerprint }: Sender): Promise<void> {
     const { terminal, station } = this.run;
     const isNamed = this.options.from !== undefined;
-    terminal.say(
+    terminal.print(
       isNamed
         ? 'That is the key that you asked for. To give it a name:'
         : 'What was saved is as that key signed it, but anyone can make a key. Compare the fingerprint with the sender, then:',
     );
-    terminal.say(`  aldis key trust ${fingerprint} --name NAME`);
+    terminal.print(`  aldis key trust ${fingerprint} --name NAME`);
     // Damaged settings must not turn a remark into a failure.
     if (!isNamed && (await senderPolicyOf(station.storage).catch(rethrowIfBug)) === 'contacts')
       terminal.note(
@@ -179,7 +179,7 @@ export class Receiver {
   }
 
   /** Why nothing was saved: the most serious reason first. */
-  async shortfall(transfers: Transfer[], nothingFound: AldisError): Promise<AldisError> {
+  async whyNothingSaved(transfers: Transfer[], nothingFound: AldisError): Promise<AldisError> {
     const { station } = this.run;
     const { inbox, delivery } = station;
     const { refusals, unclaimedBytes } = await station.inboxStatus();
@@ -194,14 +194,14 @@ export class Receiver {
     if (unfinished.length > 0) {
       const each = unfinished.map(
         ({ id, bytesHeld, bytesMissing, size }) =>
-          `${id.slice(0, 8)} has ${describeShare(bytesHeld, size)} and needs about ${formatBytes(bytesMissing)} more`,
+          `${id.slice(0, 8)} has ${describeFractionHeld(bytesHeld, size)} and needs about ${formatBytes(bytesMissing)} more`,
       );
       return new AldisError('incomplete', `Incomplete: transfer ${each.join('; ')}. The progress is kept.`);
     }
     if (refusals.length > 0)
       return new AldisError(refusals[0].code, `${refusals[0].message} Nothing was saved.`);
     const objection =
-      transfers.length > 0 && (await delivery.objectionTo(transfers[0].fingerprint, this.policy));
+      transfers.length > 0 && (await delivery.policyViolation(transfers[0].fingerprint, this.policy));
     if (objection)
       return new AldisError(
         'wrong-sender',

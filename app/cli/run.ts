@@ -4,7 +4,7 @@ import { AldisError, type ErrorCode, type Failure } from '../../core/errors.ts';
 import { runCleanUps, toFailure } from '../../core/failures.ts';
 import type { JobOptions } from '../../core/station/model.ts';
 import { isDebugging } from '../main/system/debug.ts';
-import { idOf, isRealFolder, realPath } from '../main/system/disk/files.ts';
+import { fileIdOf, isRealFolder, realPath } from '../main/system/disk/files.ts';
 import { DiskStation } from '../main/system/disk-station.ts';
 import { findHome } from '../main/system/home.ts';
 import { type Output, outputTo, requireReplaceable } from '../main/system/output.ts';
@@ -31,7 +31,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
 };
 
 /** What a command works with. */
-export interface Run {
+export interface CommandContext {
   station: DiskStation;
   terminal: Terminal;
   /** An output that may not overwrite any of this command's inputs. `-` is standard output. */
@@ -45,9 +45,9 @@ export interface Run {
 }
 
 export function reportFailure(terminal: Terminal, failure: Failure, result: object = {}): void {
-  terminal.tell(`aldis: ${failure.message}`);
+  terminal.log(`aldis: ${failure.message}`);
   if (failure.code === 'internal' && !isDebugging)
-    terminal.tell(
+    terminal.log(
       'For a bug report, run the command again with ALDIS_DEBUG=1, which prints where it happened.',
     );
   terminal.json({ ok: false, ...result, error: failure });
@@ -75,7 +75,7 @@ function outputOf(command: Command, path: string): Output {
     findHome(),
     named.filter((each) => typeof each === 'string'),
   );
-  if (named.includes('-')) output.inputs.push(idOf(0) ?? '');
+  if (named.includes('-')) output.inputs.push(fileIdOf(0) ?? '');
   return { ...output, isStream: path === '-' };
 }
 
@@ -84,7 +84,7 @@ function checkOutput(command: Command, terminal: Terminal): void {
   const { out } = command.opts();
   if (out === '-' && terminal.isJson)
     throw new AldisError('usage', '--json and --out - both need standard output.');
-  if (out === '-') terminal.leaveStandardOutput();
+  if (out === '-') terminal.printToStandardError();
   else if (out !== undefined && !isRealFolder(realPath(out))) requireReplaceable(outputOf(command, out));
 }
 
@@ -92,11 +92,11 @@ function checkOutput(command: Command, terminal: Terminal): void {
  * Sets a command's action, and gives it --json, an example in its help, Ctrl+C, and the exit statuses. `isRealTime` is
  * for a command that serves sockets or a camera, and so must run no task on its main thread.
  */
-export function define<Args extends unknown[]>(
+export function defineAction<Args extends unknown[]>(
   command: Command,
   example: string,
-  action: (run: Run, ...args: Args) => unknown,
-  { keepsTime = false } = {},
+  action: (run: CommandContext, ...args: Args) => unknown,
+  { isRealTime = false } = {},
 ): void {
   command.option('--json', 'print the result as one JSON object');
   command.addHelpText('after', `\nExample:\n  ${example.replaceAll('\n', '\n  ')}`);
@@ -107,8 +107,11 @@ export function define<Args extends unknown[]>(
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => abort.abort());
     // SIGHUP may come twice, from the terminal and from its shell, so this listener stays.
     process.on('SIGHUP', () => abort.abort());
-    const station = new DiskStation(findHome(), keepsTime || command.opts().camera ? 'standing' : 'in-place');
-    const run: Run = {
+    const station = new DiskStation(
+      findHome(),
+      isRealTime || command.opts().camera ? 'shared-thread' : 'in-place',
+    );
+    const run: CommandContext = {
       station,
       terminal,
       output(path, isPrivate): Output {

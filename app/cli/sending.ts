@@ -13,8 +13,8 @@ import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
 import type { Station } from '../../core/station/station.ts';
 import { formatBytes, plural } from '../../core/text.ts';
 import { fileSize } from '../main/system/disk/files.ts';
-import { keyNamedBy } from './key-argument.ts';
-import { repeated } from './option-values.ts';
+import { resolveKeyArgument } from './key-argument.ts';
+import { appendValue } from './option-values.ts';
 import {
   KEY_PASSPHRASE_OPTION,
   type KeyPassphraseOption,
@@ -22,7 +22,7 @@ import {
   unlockOwnKey,
 } from './passphrases.ts';
 import { describeSender } from './receiving.ts';
-import type { Run } from './run.ts';
+import type { CommandContext } from './run.ts';
 import { STDIN_NAME, standardInputAsSource } from './standard-input.ts';
 
 export interface SenderOptions extends KeyPassphraseOption {
@@ -37,18 +37,18 @@ export function senderCommand(program: Command, name: string, summary: string): 
     .description(summary)
     .argument('[path...]', `files and folders; - is standard input, which arrives as “${STDIN_NAME}”`)
     .option('--text <text>', 'send this text as a message')
-    .option('--to <key>', 'encrypt to a contact, fingerprint or key file; may be repeated', repeated)
+    .option('--to <key>', 'encrypt to a contact, fingerprint or key file; may be repeated', appendValue)
     .option('--passphrase-file <file>', 'encrypt with the passphrase in this file')
     .option(...KEY_PASSPHRASE_OPTION);
 }
 
 async function recipientFor(station: Station, argument: string): Promise<PublicKeys> {
-  const { keys, fingerprint } = await keyNamedBy(station, argument);
+  const { keys, fingerprint } = await resolveKeyArgument(station, argument);
   return keys ?? station.keyring.recipientFor(fingerprint);
 }
 
 export async function encryptionFor(
-  { station }: Run,
+  { station }: CommandContext,
   { to, passphraseFile }: SenderOptions,
 ): Promise<Encryption | undefined> {
   if (to && passphraseFile)
@@ -70,7 +70,7 @@ function sizeIfKnown(sources: Source[]): number | undefined {
 
 /** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
 export async function withParcel(
-  run: Run,
+  run: CommandContext,
   paths: string[],
   options: SenderOptions & { alias?: string; encryption?: Encryption },
   send: (parcel: SpooledParcel, encryption: Encryption | undefined) => Promise<void>,
@@ -98,17 +98,17 @@ export async function withParcel(
     const { summary, manifest } = parcel;
     const { fingerprint } = await station.keyring.own.describe();
     for (const note of summary.notes) terminal.note(note);
-    if (summary.resumed) terminal.tell('Resuming the encrypted parcel from the outbox.');
+    if (summary.resumed) terminal.log('Resuming the encrypted parcel from the outbox.');
     const sizes = `${formatBytes(summary.contentBytes)}, ${formatBytes(summary.packedBytes)} packed`;
-    terminal.tell(
+    terminal.log(
       `${plural(summary.entryCount, 'entry', 'entries')}, ${sizes}${summary.encrypted ? ' and encrypted' : ''}.`,
     );
-    terminal.tell(`Signed by ${formatFingerprint(fingerprint)}.`);
+    terminal.log(`Signed by ${formatFingerprint(fingerprint)}.`);
     const keys = recipientsIn(encryption);
     const recipients = await Promise.all(
       [...new Set(keys.map(fingerprintOf))].map((each) => station.keyring.senderOf(each)),
     );
-    for (const recipient of recipients) terminal.tell(`Encrypted to ${describeSender(recipient)}.`);
+    for (const recipient of recipients) terminal.log(`Encrypted to ${describeSender(recipient)}.`);
     Object.assign(run.result, {
       recipients,
       id: summary.id,

@@ -1,15 +1,15 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AldisError, cancelled } from '../../core/errors.ts';
-import { type Extent, freshKey, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
+import { EncryptedWriter, type Extent, freshKey } from '../../core/station/outbox/encrypted-file.ts';
 import type { Source } from '../../core/station/outbox/sources.ts';
 import type { Station } from '../../core/station/station.ts';
 import { ChunkReader, collect } from '../../core/streams.ts';
 import type { PathOrBytes } from '../main/carriers/foreign/foreign-files.ts';
-import { kindAtSight } from '../main/desk/read-inputs.ts';
+import { sniffFormat } from '../main/desktop-service/read-inputs.ts';
 import { makePrivateFolder, remove } from '../main/system/disk/files.ts';
-import type { Listed } from '../service/reading/read-listed.ts';
-import type { Run } from './run.ts';
+import type { ListedFile } from '../service/reading/read-files.ts';
+import type { CommandContext } from './run.ts';
 
 export const STDIN_NAME = 'stdin';
 const PIECE_BYTES = 2 ** 20;
@@ -45,7 +45,7 @@ export async function standardInputAsSource(
   scratch: string,
   signal: AbortSignal,
 ): Promise<Source> {
-  const writer = new SealedWriter(storage, { path: scratch, key: freshKey() });
+  const writer = new EncryptedWriter(storage, { path: scratch, key: freshKey() });
   const extents: Extent[] = [];
   const bytes = await capture(signal, async (piece) => extents.push(await writer.append(piece)));
   return bytes
@@ -55,7 +55,7 @@ export async function standardInputAsSource(
 
 /** Calls `use` with a path, or with standard input for `-`. Large input goes to an unencrypted scratch file. */
 export async function withInput<T>(
-  { station, job }: Run,
+  { station, job }: CommandContext,
   path: string,
   use: (content: PathOrBytes) => Promise<T>,
 ): Promise<T> {
@@ -71,7 +71,10 @@ export async function withInput<T>(
 }
 
 /** Packets are read as a stream. Pictures, PDFs and videos need random access, so they are copied to `scratch` first. */
-export async function standardInputToRead(scratch: string, signal: AbortSignal): Promise<string | Listed> {
+export async function standardInputToRead(
+  scratch: string,
+  signal: AbortSignal,
+): Promise<string | ListedFile> {
   const pieces = standardInput(signal);
   const { value: first } = await pieces.next();
   if (!first) throw new AldisError('malformed', 'Standard input is empty.');
@@ -80,7 +83,7 @@ export async function standardInputToRead(scratch: string, signal: AbortSignal):
     yield* pieces;
   }
   const start = (): Uint8Array => first;
-  if ((await kindAtSight('', start)) === 'packets')
+  if ((await sniffFormat('', start)) === 'packets')
     return { path: 'standard input', isNamed: true, content: { size: 0, start, chunks } };
   const path = join(makePrivateFolder(scratch), 'standard input');
   for await (const piece of chunks()) appendFileSync(path, piece, { mode: 0o600 });

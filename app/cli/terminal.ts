@@ -23,13 +23,13 @@ export class Terminal {
   }
 
   /** Prints a line of the result. With --json it prints nothing, since the JSON object is the result. */
-  say(line: string): void {
+  print(line: string): void {
     this.clearStatus();
     if (!this.isJson) process[this.results].write(`${escapeInvisible(line)}\n`);
   }
 
   /** Call this when standard output carries data. */
-  leaveStandardOutput(): void {
+  printToStandardError(): void {
     this.results = 'stderr';
   }
 
@@ -38,10 +38,10 @@ export class Terminal {
     const line = this.hideScratchPaths(text);
     if (this.notes.includes(line)) return;
     this.notes.push(line);
-    this.tell(line);
+    this.log(line);
   }
 
-  tell(line: string): void {
+  log(line: string): void {
     this.clearStatus();
     process.stderr.write(`${escapeInvisible(line)}\n`);
   }
@@ -68,7 +68,7 @@ export class Terminal {
 
   /** Prints one event of a long-running service, as a line of text or of JSON. The result object still comes last. */
   event(event: object, line: string): void {
-    this.say(line);
+    this.print(line);
     if (this.isJson) this.printJson({ ...event, time: new Date().toISOString() });
   }
 
@@ -94,6 +94,6 @@ export function describeProgress({ label, done, total }: Progress): string {
     : `${label}: ${done.toLocaleString('en')}`;
 }
 
-export function describeShare(bytesHeld: number, size: number): string {
+export function describeFractionHeld(bytesHeld: number, size: number): string {
   return `${Math.floor((100 * bytesHeld) / size)}% of ${formatBytes(size)}`;
 }

@@ -36,7 +36,7 @@ function isRedirected(descriptor: number): boolean {
   }
 }
 
-export function adoptWindowsConsole(): void {
+export function attachWindowsConsole(): void {
   if (process.platform !== 'win32' || !('electron' in process.versions)) return;
   for (const [descriptor, { name, open }] of STREAMS.entries()) {
     if (isRedirected(descriptor) || process[name].isTTY) continue;

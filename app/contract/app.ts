@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { fingerprint, nothing, speed, text } from './fields.ts';
+import { fingerprint, noParams, speed, text } from './fields.ts';
 
 export type View = 'send' | 'receive' | 'inbox' | 'keys';
 
@@ -25,7 +25,7 @@ export interface AppInfo {
 }
 
 export const appRequests = {
-  'app.info': nothing,
+  'app.info': noParams,
   'app.settings': settingsSchema.partial(),
   /** `progress` is from 0 to 1, or null when it has no end. */
   'app.activity': z.strictObject({ busy: z.boolean(), progress: z.number().min(0).max(1).nullable() }),
@@ -37,11 +37,13 @@ interface Results {
 }
 
 declare module './requests.ts' {
-  interface Contract extends Subject<typeof appRequests, Results> {}
+  interface Contract extends RequestGroup<typeof appRequests, Results> {}
 }
 
 declare module './messages.ts' {
   interface Events {
     show: { view: View };
+    /** The menu asks for the About dialog. */
+    about: object;
   }
 }

@@ -31,5 +31,5 @@ interface Results {
 }
 
 declare module './requests.ts' {
-  interface Contract extends Subject<typeof diskRequests, Results> {}
+  interface Contract extends RequestGroup<typeof diskRequests, Results> {}
 }

@@ -1,7 +1,7 @@
-import { nothing } from './fields.ts';
+import { noParams } from './fields.ts';
 
 /** One carrier's trial in this installation. */
-export interface Check {
+export interface DoctorCheck {
   name: string;
   ok: boolean;
   seconds: number;
@@ -12,14 +12,14 @@ export interface Check {
 export interface Diagnosis {
   /** Versions and platform, for a bug report. */
   runtime: string;
-  checks: Check[];
+  checks: DoctorCheck[];
   /** Optional tools that are not installed. */
   missing: string[];
 }
 
 export const doctorRequests = {
-  'doctor.run': nothing,
-  'doctor.picture': nothing,
+  'doctor.run': noParams,
+  'doctor.picture': noParams,
 };
 
 interface Results {
@@ -29,7 +29,7 @@ interface Results {
 }
 
 declare module './requests.ts' {
-  interface Contract extends Subject<typeof doctorRequests, Results> {}
+  interface Contract extends RequestGroup<typeof doctorRequests, Results> {}
 }
 
 declare module './messages.ts' {

@@ -3,7 +3,7 @@
 import * as z from 'zod';
 import { MAX_SPEED } from '../../core/screen/speeds.ts';
 
-export const nothing = z.strictObject({});
+export const noParams = z.strictObject({});
 export const text = z.string().max(4096);
 export const path = z
   .string()

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Contact, OwnKey } from '../../core/station/model.ts';
-import { fingerprint, nothing, passphrase, path, text } from './fields.ts';
+import { fingerprint, noParams, passphrase, path, text } from './fields.ts';
 
 export interface KeyList {
   own: OwnKey;
@@ -8,7 +8,7 @@ export interface KeyList {
 }
 
 export const keysRequests = {
-  'keys.list': nothing,
+  'keys.list': noParams,
   'keys.rename': z.strictObject({ name: text }),
   'keys.unlock': z.strictObject({ passphrase }),
   'keys.setPassphrase': z.strictObject({ passphrase: passphrase.nullable() }),
@@ -30,5 +30,5 @@ interface Results {
 }
 
 declare module './requests.ts' {
-  interface Contract extends Subject<typeof keysRequests, Results> {}
+  interface Contract extends RequestGroup<typeof keysRequests, Results> {}
 }

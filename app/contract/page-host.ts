@@ -3,9 +3,9 @@ import type { PickedItem } from './picked-items.ts';
 /** Where the page saves, unless `chooseFolder` has given somewhere else. */
 export const DOWNLOADS = 'Downloads';
 /** A destination of this prefix and the transfer's id saves nothing. It prepares the file for `openShareSheet`. */
-export const FOR_SHARING = 'Shared:';
+export const FOR_SHARE_SHEET = 'Shared:';
 
-export interface Updates {
+export interface PageUpdates {
   /** Fetches the published page, and gives its SHA-256, or null if it is the same as the running page. */
   check(): Promise<string | null>;
   /** Replaces the cached page by the one that `check` fetched. */
@@ -16,7 +16,7 @@ export interface Updates {
 export interface PageHost extends Pick<Bridge, 'send' | 'listen'> {
   /** A data URL. */
   icon: string;
-  keeping: 'memory' | 'evictable' | 'lasting';
+  persistence: 'memory' | 'evictable' | 'lasting';
   isFromFile: boolean;
   maxParcelBytes: number;
   startWorker(script: string): Worker;
@@ -25,7 +25,7 @@ export interface PageHost extends Pick<Bridge, 'send' | 'listen'> {
   /** Present if the browser has a picker for folders. Gives null if the user cancels. */
   chooseFolder?(): Promise<string | null>;
   /** Present if the browser has a share sheet. Gives false if the browser refuses. */
-  share?(destination: string): Promise<boolean>;
+  openShareSheet?(destination: string): Promise<boolean>;
   /** Present in the installable web app. */
-  updates?: Updates;
+  updates?: PageUpdates;
 }

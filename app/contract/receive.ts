@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Failure } from '../../core/errors.ts';
 import { MAX_PACKET_BYTES } from '../../core/parcel/packet.ts';
-import { bytes, nothing, passphrase, paths, text } from './fields.ts';
+import { bytes, noParams, passphrase, paths, text } from './fields.ts';
 
 export interface ReadSummary {
   framesRead: number;
@@ -47,11 +47,11 @@ const readingSchema = z.object({
 
 export const receiveRequests = {
   /** A camera is starting, so the threads that its codes will need may start too. */
-  'receive.prepare': nothing,
+  'receive.prepare': noParams,
   'receive.codes': z.strictObject({ codes: z.array(bytes(MAX_PACKET_BYTES)).max(4096) }),
   'receive.files': z.strictObject({ paths, passphrase: passphrase.optional() }),
   /** The page promises to answer each `video` event with `video.read`, `video.frame` and `video.end`. */
-  'video.offer': nothing,
+  'video.offer': noParams,
   'video.read': z.strictObject({ key: z.uuid(), offset: z.int().min(0) }),
   /** `share` is the fraction of the video that has been played. */
   'video.frame': z.strictObject({ key: z.uuid(), share: z.number().min(0).max(1), reading: readingSchema }),
@@ -65,7 +65,7 @@ interface Results {
 }
 
 declare module './requests.ts' {
-  interface Contract extends Subject<typeof receiveRequests, Results> {}
+  interface Contract extends RequestGroup<typeof receiveRequests, Results> {}
 }
 
 declare module './messages.ts' {

@@ -8,7 +8,7 @@ export interface Contract {}
 export type Schemas = Record<string, z.ZodType>;
 
 /** A request that `Results` does not name has no result. */
-export type Subject<Requests extends Schemas, Results = object> = {
+export type RequestGroup<Requests extends Schemas, Results = object> = {
   [M in keyof Requests]: {
     params: z.infer<Requests[M]>;
     // biome-ignore lint/suspicious/noConfusingVoidType: their handlers return nothing

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { ParcelSummary } from '../../core/station/model.ts';
-import { bytes, fingerprint, nothing, passphrase, path, paths } from './fields.ts';
+import { bytes, fingerprint, noParams, passphrase, path, paths } from './fields.ts';
 
 export const encryptionSchema = z.union([
   z.null(),
@@ -31,9 +31,9 @@ export const sendRequests = {
     }),
     encryption: encryptionSchema,
   }),
-  'send.clear': nothing,
-  'outbox.status': nothing,
-  'outbox.clear': nothing,
+  'send.clear': noParams,
+  'outbox.status': noParams,
+  'outbox.clear': noParams,
 };
 
 interface Results {
@@ -43,5 +43,5 @@ interface Results {
 }
 
 declare module './requests.ts' {
-  interface Contract extends Subject<typeof sendRequests, Results> {}
+  interface Contract extends RequestGroup<typeof sendRequests, Results> {}
 }

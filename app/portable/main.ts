@@ -1,7 +1,7 @@
+import './runtime.ts';
 import { messageOf } from '../../core/errors.ts';
 import { toFailure } from '../../core/failures.ts';
 import { openPageHost } from './page-host.ts';
-import './runtime.ts';
 
 // The views read `window.aldisPage` as they load, so it is set before they are imported.
 openPageHost()

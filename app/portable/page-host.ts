@@ -4,16 +4,16 @@ import { diskRequests } from '../contract/disk.ts';
 import type { ToRenderer } from '../contract/messages.ts';
 import type { PageHost } from '../contract/page-host.ts';
 import { DOWNLOADS } from '../contract/page-host.ts';
-import { screenSubject } from '../service/carriers/screen/handlers.ts';
+import { screenHandlers } from '../service/carriers/screen/handlers.ts';
 import type { Host } from '../service/host.ts';
-import type { Served } from '../service/scope.ts';
-import { serving } from '../service/scope.ts';
+import type { HandlerGroup } from '../service/scope.ts';
+import { defineHandlers } from '../service/scope.ts';
 import { Service } from '../service/service.ts';
 import { chunkOf } from './blobs.ts';
 import { pickFile } from './files/browser-dialogs.ts';
 import { Destinations } from './files/destinations.ts';
-import { HeldFiles } from './files/held-files.ts';
 import { pageFiles } from './files/page-files.ts';
+import { PickedFiles } from './files/picked-files.ts';
 import { install } from './installed/registration.ts';
 import { MAX_PARCEL_BYTES } from './limits.ts';
 import { openStorage } from './storage/open-storage.ts';
@@ -21,7 +21,11 @@ import { pageTasks } from './tasks/page-tasks.ts';
 import type { PageServices } from './threads/messages.ts';
 import { startWorker, webThreads } from './threads/web-threads.ts';
 
-function servicesFor(storage: Storage, held: HeldFiles, { handOver }: Destinations): PageServices {
+function servicesFor(
+  storage: Storage,
+  picked: PickedFiles,
+  { saveEntries: handOver }: Destinations,
+): PageServices {
   return {
     read: (path) => storage.read(path),
     write: (path, bytes, options) => storage.write(path, bytes, options),
@@ -31,13 +35,13 @@ function servicesFor(storage: Storage, held: HeldFiles, { handOver }: Destinatio
     move: (from, to) => storage.move(from, to),
     remove: (path) => storage.remove(path),
     freeBytes: () => storage.freeBytes(),
-    itemsAt: async (top) => held.under(top).map(([, item]) => item),
-    readPart: (path, offset) => chunkOf(held.fileAt(path), offset),
-    handOver,
+    itemsAt: async (top) => picked.under(top).map(([, item]) => item),
+    readPart: (path, offset) => chunkOf(picked.fileAt(path), offset),
+    saveEntries: handOver,
   };
 }
 
-function hostFor(held: HeldFiles): Host {
+function hostFor(picked: PickedFiles): Host {
   return {
     kind: 'page',
     defaultFolder: DOWNLOADS,
@@ -45,7 +49,7 @@ function hostFor(held: HeldFiles): Host {
       if (mode === 'save') return [start.slice(start.lastIndexOf('/') + 1)];
       if (mode === 'folder') return [DOWNLOADS];
       const file = await pickFile();
-      return file ? held.hold([{ path: file.name, file }]).paths : [];
+      return file ? picked.hold([{ path: file.name, file }]).paths : [];
     },
     reveal: () => undefined,
     // The views hold the wake lock themselves.
@@ -53,20 +57,20 @@ function hostFor(held: HeldFiles): Host {
   };
 }
 
-const choosing: Served = serving({ 'disk.choose': diskRequests['disk.choose'] }, ({ host }) => ({
+const choosing: HandlerGroup = defineHandlers({ 'disk.choose': diskRequests['disk.choose'] }, ({ host }) => ({
   'disk.choose': (request) => host.choosePaths(request),
 }));
 
 /** Starts a station and its service in this page. */
 export async function openPageHost(): Promise<PageHost> {
-  const { storage, keeping } = await openStorage();
-  const [held, destinations] = [new HeldFiles(), new Destinations()];
-  const station = new Station(storage, webThreads(servicesFor(storage, held, destinations)), pageTasks, {
+  const { storage, persistence } = await openStorage();
+  const [picked, destinations] = [new PickedFiles(), new Destinations()];
+  const station = new Station(storage, webThreads(servicesFor(storage, picked, destinations)), pageTasks, {
     maxParcelBytes: MAX_PARCEL_BYTES,
   });
   let deliver: (message: ToRenderer) => void = () => undefined;
-  const service = new Service(station, pageFiles(station, held), [screenSubject, choosing]);
-  const connection = service.connect(hostFor(held), (message) => deliver(message));
+  const service = new Service(station, pageFiles(station, picked), [screenHandlers, choosing]);
+  const connection = service.connect(hostFor(picked), (message) => deliver(message));
   // A phone may end a hidden page without any further event, so progress is stored now.
   document.addEventListener('visibilitychange', () => void station.inbox.collector.flush());
 
@@ -77,19 +81,19 @@ export async function openPageHost(): Promise<PageHost> {
       deliver = listener;
     },
     icon: ICON_URL,
-    keeping,
+    persistence: persistence,
     isFromFile: !location.protocol.startsWith('http'),
     maxParcelBytes: MAX_PARCEL_BYTES,
     startWorker,
-    hold: (items) => held.hold(items),
+    hold: (items) => picked.hold(items),
     chooseFolder: window.showDirectoryPicker && destinations.chooseFolder,
-    share: navigator.canShare?.({ files: [new File([''], 'a.txt', { type: 'text/plain' })] })
-      ? destinations.share
+    openShareSheet: navigator.canShare?.({ files: [new File([''], 'a.txt', { type: 'text/plain' })] })
+      ? destinations.openShareSheet
       : undefined,
     updates: installed?.updates,
   };
   void installed?.isLasting.then((isLasting) => {
-    if (isLasting && keeping === 'evictable') host.keeping = 'lasting';
+    if (isLasting && persistence === 'evictable') host.persistence = 'lasting';
   });
   return host;
 }

@@ -1,4 +1,4 @@
-export function inflated(embedded: string): Promise<ArrayBuffer> {
+export function inflateEmbedded(embedded: string): Promise<ArrayBuffer> {
   // atob is several times as fast as a validating base64 library, and no code can be read until this has finished.
   const text = atob(embedded);
   const bytes = new Uint8Array(text.length);
@@ -8,5 +8,5 @@ export function inflated(embedded: string): Promise<ArrayBuffer> {
 }
 
 export function zxingWasm(): Promise<ArrayBuffer> {
-  return inflated(ZXING_WASM);
+  return inflateEmbedded(ZXING_WASM);
 }

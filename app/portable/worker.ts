@@ -1,11 +1,11 @@
 // The one script behind all of the page's workers.
 
+import './runtime.ts';
 import { provideZstd } from '../../core/parcel/zstd.ts';
 import { serveFrames } from '../workers/serve-frames.ts';
-import { inflated, zxingWasm } from './wasm.ts';
-import './runtime.ts';
+import { inflateEmbedded, zxingWasm } from './wasm.ts';
 
-provideZstd(async () => new Uint8Array(await inflated(ZSTD_WASM)));
+provideZstd(async () => new Uint8Array(await inflateEmbedded(ZSTD_WASM)));
 
 if (self.name === 'draw-worker.js') void import('../workers/draw-worker.ts');
 else if (self.name === 'read-worker.js') serveFrames(zxingWasm());

@@ -1,3 +1,4 @@
+import { showAbout } from './shell/AboutDialog.tsx';
 import '@fontsource-variable/inter/wght.css';
 import '@fontsource/jetbrains-mono/latin-500.css';
 import './styles/base.css';
@@ -28,8 +29,7 @@ window.addEventListener('unhandledrejection', ({ reason }) => showAlert(reason))
 window.addEventListener('error', ({ error }) => error && showAlert(error));
 
 function log({ kind, details }: Diagnostic): void {
-  if (kind === 'bug') console.error(`Aldis met a bug: ${details}`);
-  else console.warn(`Aldis tried again: ${details}`);
+  console[kind === 'bug' ? 'error' : 'warn'](`aldis ${kind}: ${details}`);
 }
 // The one-file page opens its station before this module loads, and may have recorded something by now.
 recentDiagnostics().forEach(log);
@@ -39,6 +39,7 @@ preserveFocus();
 
 const root = createRoot(document.getElementById('root') as HTMLElement);
 onEvent(({ event }) => event === 'doctor' && checkInstallation());
+onEvent(({ event }) => event === 'about' && showAbout());
 const canPlayVideos = registerVideoDecoder();
 
 function start(): void {

@@ -1,19 +1,22 @@
 import { appRequests } from '../contract/app.ts';
-import type { Served } from './scope.ts';
-import { serving } from './scope.ts';
+import type { HandlerGroup } from './scope.ts';
+import { defineHandlers } from './scope.ts';
 import { changeSettings, readSettings } from './settings.ts';
 import { VERSION } from './version.ts';
-export const appSubject: Served = serving(appRequests, ({ station: { storage }, files, host, onClose }) => {
-  onClose(() => host.setActivity({ busy: false, progress: null }));
-  return {
-    'app.info': async () => ({
-      host: host.kind,
-      version: VERSION,
-      settings: await readSettings(storage),
-      defaultFolder: host.defaultFolder,
-      separator: files.separator,
-    }),
-    'app.settings': (change) => changeSettings(storage, change),
-    'app.activity': (activity) => host.setActivity(activity),
-  };
-});
+export const appHandlers: HandlerGroup = defineHandlers(
+  appRequests,
+  ({ station: { storage }, files, host, onClose }) => {
+    onClose(() => host.setActivity({ busy: false, progress: null }));
+    return {
+      'app.info': async () => ({
+        host: host.kind,
+        version: VERSION,
+        settings: await readSettings(storage),
+        defaultFolder: host.defaultFolder,
+        separator: files.separator,
+      }),
+      'app.settings': (change) => changeSettings(storage, change),
+      'app.activity': (activity) => host.setActivity(activity),
+    };
+  },
+);

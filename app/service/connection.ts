@@ -9,11 +9,11 @@ import { pathsIn } from '../contract/fields.ts';
 import type { ToRenderer } from '../contract/messages.ts';
 import { toPlainData } from '../contract/plain-data.ts';
 import type { Method, Schemas } from '../contract/requests.ts';
+import { BrowserVideoPlayer } from './browser-video-player.ts';
 import { Draft } from './draft.ts';
 import type { Host } from './host.ts';
-import { PagePlayer } from './page-player.ts';
-import type { Scope, Served } from './scope.ts';
-import { tidied } from './tidy.ts';
+import { withoutMadeUpPaths } from './made-up-paths.ts';
+import type { ConnectionScope, HandlerGroup } from './scope.ts';
 import { Uploads } from './uploads.ts';
 
 const messageSchema = z.union([
@@ -21,13 +21,14 @@ const messageSchema = z.union([
   z.object({ cancel: z.int() }),
 ]);
 
-export interface ServiceParts<Home extends Station> extends Pick<Scope<Home>, 'station' | 'files' | 'watch'> {
-  subjects: Served<Home>[];
+export interface ServiceParts<StationType extends Station>
+  extends Pick<ConnectionScope<StationType>, 'station' | 'files' | 'monitor'> {
+  groups: HandlerGroup<StationType>[];
 }
 
 /** Serves the contract to one page, over any transport. */
-export class Connection<Home extends Station = Station> {
-  private readonly scope: Scope<Home>;
+export class Connection<StationType extends Station = Station> {
+  private readonly scope: ConnectionScope<StationType>;
   private readonly schemas: Schemas;
   private readonly handlers: Record<string, (params: unknown, job: JobOptions) => unknown>;
   private readonly send: (message: ToRenderer) => void;
@@ -38,11 +39,15 @@ export class Connection<Home extends Station = Station> {
   private readonly cleanUps: (() => unknown)[] = [];
   private closing: Promise<void> | undefined;
 
-  constructor({ subjects, ...shared }: ServiceParts<Home>, host: Host, send: (message: ToRenderer) => void) {
+  constructor(
+    { groups, ...shared }: ServiceParts<StationType>,
+    host: Host,
+    send: (message: ToRenderer) => void,
+  ) {
     this.send = (message) => {
       if (this.closing) return;
       try {
-        send(tidied(toPlainData(message)));
+        send(withoutMadeUpPaths(toPlainData(message)));
       } catch (error) {
         // Reporting this failure would record another diagnostic, and so on without end.
         if ('diagnostic' in message) return;
@@ -61,13 +66,13 @@ export class Connection<Home extends Station = Station> {
       host,
       draft,
       uploads: new Uploads(station, files.separator),
-      player: new PagePlayer(files, this.send),
-      onlookers: [],
+      player: new BrowserVideoPlayer(files, this.send),
+      observers: [],
       emit: this.send,
       onClose: (cleanUp) => this.cleanUps.push(cleanUp),
     };
-    this.schemas = Object.assign({}, ...subjects.map(({ requests }) => requests));
-    this.handlers = Object.assign({}, ...subjects.map(({ handlersFor }) => handlersFor(this.scope)));
+    this.schemas = Object.assign({}, ...groups.map(({ requests }) => requests));
+    this.handlers = Object.assign({}, ...groups.map(({ handlersFor }) => handlersFor(this.scope)));
   }
 
   get methods(): string[] {
@@ -92,11 +97,11 @@ export class Connection<Home extends Station = Station> {
   private async checkPaths(method: Method, paths: string[]): Promise<void> {
     const { files, uploads } = this.scope;
     const held = new Set(paths.filter((path) => uploads.has(path)));
-    files.admit(
+    files.requireAllowed(
       paths.filter((path) => !held.has(path)),
       method === 'keys.importBackup' || method === 'keys.examineBackup',
     );
-    if (method !== 'send.prepare') for (const path of held) await uploads.unseal(path);
+    if (method !== 'send.prepare') for (const path of held) await uploads.decryptToDisk(path);
   }
 
   private async dispatch(method: string, params: unknown, job: JobOptions): Promise<unknown> {

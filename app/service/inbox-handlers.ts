@@ -1,8 +1,8 @@
 import { isBug, toFailure } from '../../core/failures.ts';
 import type { Transfer } from '../../core/station/inbox/transfer.ts';
 import { inboxRequests } from '../contract/inbox.ts';
-import type { Scope, Served } from './scope.ts';
-import { serving } from './scope.ts';
+import type { ConnectionScope, HandlerGroup } from './scope.ts';
+import { defineHandlers } from './scope.ts';
 import { changeSettings, senderPolicyOf } from './settings.ts';
 
 const STATUS_INTERVAL_MS = 150;
@@ -11,7 +11,7 @@ const REFRESH_INTERVAL_MS = 3000;
 const MAX_HISTORY_SHOWN = 500;
 
 /** Sends the page the inbox's status whenever it has changed, for as long as the page is connected. */
-function publishStatus({ station: { inbox }, watch, emit, onClose }: Scope): void {
+function publishStatus({ station: { inbox }, monitor, emit, onClose }: ConnectionScope): void {
   let lastSent = '';
   let lastRefresh = Date.now();
   let polling: Promise<void> | null = null;
@@ -22,7 +22,7 @@ function publishStatus({ station: { inbox }, watch, emit, onClose }: Scope): voi
         await inbox.refresh();
         await inbox.collector.flush();
       }
-      const status = await watch.status();
+      const status = await monitor.status();
       const text = JSON.stringify(status);
       if (text !== lastSent) emit({ event: 'inbox', status });
       lastSent = text;
@@ -45,13 +45,13 @@ function publishStatus({ station: { inbox }, watch, emit, onClose }: Scope): voi
   });
 }
 
-export const inboxSubject: Served = serving(inboxRequests, (scope) => {
-  const { station, files, watch } = scope;
+export const inboxHandlers: HandlerGroup = defineHandlers(inboxRequests, (scope) => {
+  const { station, files, monitor } = scope;
   const { storage, inbox, delivery, history } = station;
   const find = async (id: string): Promise<Transfer> => (await station.openInbox()).find(id);
   publishStatus(scope);
   return {
-    'inbox.status': () => watch.status(),
+    'inbox.status': () => monitor.status(),
     'inbox.examine': async ({ id, passphrase }, job) =>
       delivery.examine(await find(id), { ...job, passphrase, policy: await senderPolicyOf(storage) }),
     'inbox.save': async ({ id, passphrase, folder }, job) => {

@@ -1,9 +1,9 @@
-import { sealedBackupIn } from '../../core/identity/key-text.ts';
-import { keyInText } from '../../core/station/keys/offered-key.ts';
+import { ageFileInBackup } from '../../core/identity/key-text.ts';
+import { keyInText } from '../../core/station/keys/parsed-key.ts';
 import { keysRequests } from '../contract/keys.ts';
-import type { Served } from './scope.ts';
-import { serving } from './scope.ts';
-export const keysSubject: Served = serving(keysRequests, ({ station, files, player }) => {
+import type { HandlerGroup } from './scope.ts';
+import { defineHandlers } from './scope.ts';
+export const keysHandlers: HandlerGroup = defineHandlers(keysRequests, ({ station, files, player }) => {
   const { own, contacts } = station.keyring;
   return {
     'keys.list': async () => ({ own: await own.describe(), contacts: await contacts.list() }),
@@ -14,7 +14,7 @@ export const keysSubject: Served = serving(keysRequests, ({ station, files, play
     // The backup goes straight to its file, so that not even its encrypted form reaches the page.
     'keys.exportBackup': ({ path, passphrase, onPaper }) => files.writeBackup(path, passphrase, onPaper),
     'keys.examineBackup': async ({ path }, { signal }) =>
-      void sealedBackupIn(await files.keyText(path, { player, signal })),
+      void ageFileInBackup(await files.keyText(path, { player, signal })),
     'keys.importBackup': async ({ path, passphrase }, { signal }) =>
       own.restore(await files.keyText(path, { player, signal }), passphrase),
     'keys.readCard': async (source, { signal }) => {

@@ -1,32 +1,32 @@
-import type { Found } from '../../core/station/inbox/found.ts';
 import type { JobOptions } from '../../core/station/model.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { AppEvent } from '../contract/messages.ts';
 import type { Method, Params, Result, Schemas } from '../contract/requests.ts';
+import type { BrowserVideoPlayer } from './browser-video-player.ts';
 import type { Draft } from './draft.ts';
-import type { Files } from './files.ts';
+import type { UserFiles } from './files.ts';
 import type { Host } from './host.ts';
-import type { InboxWatch } from './inbox-watch.ts';
-import type { PagePlayer } from './page-player.ts';
+import type { InboxMonitor } from './inbox-monitor.ts';
+import type { InputPart } from './reading/input-part.ts';
 import type { Uploads } from './uploads.ts';
 
 /** Lets the foreign carrier inspect input that is not Aldis's own. Each method returns whether it found something new. */
-export interface Onlooker {
+export interface CodeObserver {
   /** A code from the camera that holds no valid packet. */
-  seeCode(code: Uint8Array): boolean;
-  seeFound(found: Found): boolean;
+  observeCode(code: Uint8Array): boolean;
+  observePart(found: InputPart): boolean;
 }
 
 /** What handlers may use while one page is connected. */
-export interface Scope<Home extends Station = Station> {
-  station: Home;
-  files: Files;
-  watch: InboxWatch;
+export interface ConnectionScope<StationType extends Station = Station> {
+  station: StationType;
+  files: UserFiles;
+  monitor: InboxMonitor;
   host: Host;
   draft: Draft;
   uploads: Uploads;
-  player: PagePlayer;
-  onlookers: Onlooker[];
+  player: BrowserVideoPlayer;
+  observers: CodeObserver[];
   emit(event: AppEvent): void;
   /** Registers what to undo when the page goes away. */
   onClose(cleanUp: () => unknown): void;
@@ -37,14 +37,14 @@ export type Handlers<Requests> = {
 };
 
 /** One group of the contract's requests, and the handlers that answer them. */
-export interface Served<Home extends Station = Station> {
+export interface HandlerGroup<StationType extends Station = Station> {
   requests: Schemas;
-  handlersFor: (scope: Scope<Home>) => object;
+  handlersFor: (scope: ConnectionScope<StationType>) => object;
 }
 
-export function serving<Requests extends Schemas, Home extends Station>(
+export function defineHandlers<Requests extends Schemas, StationType extends Station>(
   requests: Requests,
-  handlersFor: (scope: Scope<Home>) => Handlers<Requests>,
-): Served<Home> {
+  handlersFor: (scope: ConnectionScope<StationType>) => Handlers<Requests>,
+): HandlerGroup<StationType> {
   return { requests, handlersFor };
 }

@@ -5,8 +5,8 @@ import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
 import type { Keyring } from '../../core/station/keys/keyring.ts';
 import type { SendRequest } from '../../core/station/outbox/outbox.ts';
 import { type EncryptionChoice, sendRequests } from '../contract/send.ts';
-import type { Served } from './scope.ts';
-import { serving } from './scope.ts';
+import type { HandlerGroup } from './scope.ts';
+import { defineHandlers } from './scope.ts';
 
 export async function encryptionFor(
   keyring: Keyring,
@@ -17,7 +17,7 @@ export async function encryptionFor(
     : (choice ?? undefined);
 }
 
-export const sendSubject: Served = serving(
+export const sendHandlers: HandlerGroup = defineHandlers(
   sendRequests,
   ({ station: { outbox, keyring }, files, draft, uploads, onClose }) => {
     onClose(() => uploads.clear());
@@ -41,8 +41,8 @@ export const sendSubject: Served = serving(
         return parcel.summary;
       },
       'send.clear': () => draft.replace(null),
-      'outbox.status': () => outbox.sealed(),
-      'outbox.clear': () => outbox.clearSealed(),
+      'outbox.status': () => outbox.keptSize(),
+      'outbox.clear': () => outbox.clearKept(),
     };
   },
 );

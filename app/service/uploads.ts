@@ -3,9 +3,9 @@
 
 import { AldisError } from '../../core/errors.ts';
 import { splitPath } from '../../core/parcel/names.ts';
-import type { Extent, SealedFile } from '../../core/station/outbox/sealed-file.ts';
-import { freshKey, openSealed, SealedWriter } from '../../core/station/outbox/sealed-file.ts';
-import type { HeldEntry, HeldSource } from '../../core/station/outbox/sources.ts';
+import type { EncryptedFile, Extent } from '../../core/station/outbox/encrypted-file.ts';
+import { EncryptedWriter, freshKey, openEncrypted } from '../../core/station/outbox/encrypted-file.ts';
+import type { BufferedEntry, BufferedSource } from '../../core/station/outbox/sources.ts';
 import type { Station } from '../../core/station/station.ts';
 import { quote } from '../../core/text.ts';
 import type { Params } from '../contract/requests.ts';
@@ -13,13 +13,13 @@ import type { Params } from '../contract/requests.ts';
 const SEALED = '.sealed';
 
 interface Batch {
-  writer: SealedWriter;
-  entries: Map<string, HeldEntry>;
+  writer: EncryptedWriter;
+  entries: Map<string, BufferedEntry>;
   /** The top-level names that have been written out. */
   decrypted: Map<string, Promise<void>>;
 }
 
-function folderOf({ path }: SealedFile): string {
+function folderOf({ path }: EncryptedFile): string {
   return path.slice(0, -SEALED.length);
 }
 
@@ -76,7 +76,7 @@ export class Uploads {
   }
 
   /** Null unless the path is one from `pathsOf`. */
-  sourceAt(path: string): HeldSource | null {
+  sourceAt(path: string): BufferedSource | null {
     const { id = '', name = '' } = this.named.get(path) ?? {};
     const batch = this.batches.get(id);
     if (!batch) return null;
@@ -85,7 +85,7 @@ export class Uploads {
   }
 
   /** Writes the decrypted file or folder at a path from `pathsOf`. */
-  async unseal(path: string): Promise<void> {
+  async decryptToDisk(path: string): Promise<void> {
     const source = this.sourceAt(path);
     if (!source) return;
     const { decrypted } = this.batch(this.named.get(path)?.id ?? '');
@@ -97,9 +97,9 @@ export class Uploads {
   }
 
   /** Decrypts a source from `sourceAt` to disk, and returns its path. */
-  async unsealed({ file, name }: HeldSource): Promise<string> {
+  async decryptedPathOf({ file, name }: BufferedSource): Promise<string> {
     const path = this.station.storage.locate(`${folderOf(file)}/${name}`);
-    await this.unseal(path);
+    await this.decryptToDisk(path);
     return path;
   }
 
@@ -113,7 +113,7 @@ export class Uploads {
     if (this.folder) await this.station.storage.remove(this.folder);
   }
 
-  private async writeOut({ name, file, entries }: HeldSource): Promise<void> {
+  private async writeOut({ name, file, entries }: BufferedSource): Promise<void> {
     const { storage } = this.station;
     await storage.remove(`${folderOf(file)}/${name}`);
     let read: ((extent: Extent) => Uint8Array) | undefined;
@@ -123,7 +123,7 @@ export class Uploads {
       await storage.append(target, new Uint8Array(0));
       if (!extents) await storage.remove(target);
       for (const extent of extents ?? []) {
-        read ??= await openSealed(storage, file);
+        read ??= await openEncrypted(storage, file);
         await storage.append(target, read(extent));
       }
     }
@@ -131,7 +131,7 @@ export class Uploads {
 
   private batch(id: string): Batch {
     const batch = this.batches.get(id) ?? {
-      writer: new SealedWriter(this.station.storage, {
+      writer: new EncryptedWriter(this.station.storage, {
         path: `${this.root}/${id}${SEALED}`,
         key: freshKey(),
       }),

@@ -1,13 +1,13 @@
 // Draws a frame's codes ahead of time, away from the page's own thread.
 
 import type { LumaImage } from '../../core/qr/image.ts';
-import { drawFrame, type Frame } from '../../core/screen/frames.ts';
+import { drawFrame, type FrameCodes } from '../../core/screen/frames.ts';
 import type { Layout } from '../../core/screen/layout.ts';
 import { serve } from './page-worker.ts';
 
 export interface DrawRequest {
   layout: Layout;
-  frame: Frame;
+  frame: FrameCodes;
 }
 
 serve(

@@ -1,5 +1,6 @@
 // Reads the codes in camera frames, away from the page's own thread.
-import type { Assignment } from '../../core/qr/assignment.ts';
+import { AldisError } from '../../core/errors.ts';
+import type { TileAssignment } from '../../core/qr/assignment.ts';
 import { type LumaImage, lumaFromRgba, type Reading } from '../../core/qr/image.ts';
 import { CodeReader } from '../../core/qr/reader.ts';
 import { provideZxing } from '../../core/qr/zxing.ts';
@@ -14,7 +15,7 @@ export type Picture = VideoFrame | ImageBitmap;
 
 export interface ReadRequest {
   frame: Picture;
-  assignment: Assignment;
+  assignment: TileAssignment;
 }
 
 async function lumaOf(frame: Picture): Promise<LumaImage> {
@@ -34,7 +35,7 @@ async function lumaOf(frame: Picture): Promise<LumaImage> {
 function drawnLuma(frame: Picture, width: number, height: number): LumaImage {
   if (canvas?.width !== width || canvas.height !== height) canvas = new OffscreenCanvas(width, height);
   const context = canvas.getContext('2d', { willReadFrequently: true });
-  if (!context) throw new Error('This browser cannot draw in a worker.');
+  if (!context) throw new AldisError('missing-tool', 'This browser cannot draw in a worker.');
   context.drawImage(frame, 0, 0, width, height);
   return lumaFromRgba(context.getImageData(0, 0, width, height).data, width, height);
 }

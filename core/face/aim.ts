@@ -2,7 +2,7 @@
 import { clamp, concat, type FieldReader, uint } from '../bytes.ts';
 import type { GridCell } from '../qr/assignment.ts';
 import { cellSquare, cornersOf, fitHomography } from '../qr/homography.ts';
-import { distance, mapQuad, type Point, type Quad, type Sighting } from '../qr/image.ts';
+import { type CodeLocation, distance, mapQuad, type Point, type Quad } from '../qr/image.ts';
 import type { ScreenSize } from '../screen/layout.ts';
 
 /** The corners of the whole grid, as fractions of the picture. A corner that is out of view lies outside 0 to 1. */
@@ -30,7 +30,10 @@ export function readAim(reader: FieldReader): Aim | null {
 }
 
 /** Extrapolates the whole grid's corners from some of its codes. A code with no label is a grid of one. */
-export function aimOf(codes: readonly (Sighting & { label?: GridCell })[], picture: ScreenSize): Aim | null {
+export function aimOf(
+  codes: readonly (CodeLocation & { label?: GridCell })[],
+  picture: ScreenSize,
+): Aim | null {
   const { size, label: { columns, rows } = SINGLE_CELL } = codes[0];
   const homography = fitHomography(
     codes.flatMap(({ label: { column, row } = SINGLE_CELL }) => cellSquare(column, row, size)),
@@ -51,7 +54,7 @@ export function hasMoved(from: Aim | null, to: Aim | null): boolean {
 }
 
 /** The codes count as far if they span less than the fraction `wantedSpan` of the picture. */
-export function judgeAim(aim: Aim | null, wantedSpan: number): 'unseen' | 'cut off' | 'far' | 'good' {
+export function classifyAim(aim: Aim | null, wantedSpan: number): 'unseen' | 'cut off' | 'far' | 'good' {
   if (!aim) return 'unseen';
   if (!aim.every(isInPicture)) return 'cut off';
   const spanOf = (values: number[]): number => Math.max(...values) - Math.min(...values);

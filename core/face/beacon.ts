@@ -2,7 +2,7 @@
 import { fromHex, toHex } from '../bytes.ts';
 import { parseScreenCode } from '../screen/label.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
-import { decodeMessage, encodeMessage, SENDING_ID_BYTES } from './envelope.ts';
+import { decodeMessage, encodeMessage, SENDING_ID_BYTES } from './message.ts';
 
 const PARCEL_ID_BYTES = 12;
 
@@ -15,10 +15,10 @@ export interface Beacon {
   /** Where the sender's camera sees the reply. Null while that camera reads no reply. */
   aim: Aim | null;
   /** The `count` of the last reply that the sender read. Once `isOver`, the `receiptTag` of the accepted receipt. */
-  heard: number;
+  acknowledged: number;
 }
 
-export function encodeBeacon({ sending, parcelId, isOver, aim, heard: acknowledged }: Beacon): Uint8Array {
+export function encodeBeacon({ sending, parcelId, isOver, aim, acknowledged }: Beacon): Uint8Array {
   return encodeMessage('beacon', [
     fromHex(sending),
     fromHex(parcelId),
@@ -37,7 +37,7 @@ export function beaconIn(code: Uint8Array): Beacon | null {
     sending: toHex(reader.bytes(SENDING_ID_BYTES, 'sending')),
     parcelId: toHex(reader.bytes(PARCEL_ID_BYTES, 'parcel id')),
     isOver: reader.uint(1, 'state') === 1,
-    heard: reader.uint(1, 'count'),
+    acknowledged: reader.uint(1, 'count'),
     aim: readAim(reader),
   };
 }

@@ -11,7 +11,7 @@ import {
   verify,
 } from '../identity/identity.ts';
 import type { Manifest } from '../parcel/manifest.ts';
-import { kindOfMessage, messageHeader, SENDING_ID_BYTES } from './envelope.ts';
+import { kindOfMessage, messageHeader, SENDING_ID_BYTES } from './message.ts';
 
 const LABEL = 'aldis-receipt-v1';
 const HEADER = messageHeader('receipt');
@@ -35,7 +35,7 @@ export function signReceipt(identity: Identity, parcel: Parcel, sending: string)
 }
 
 /** The signature's first byte. The last beacon echoes it, so a receiver can tell whose receipt was accepted. */
-export function markOf(receipt: Uint8Array): number {
+export function receiptTag(receipt: Uint8Array): number {
   return receipt[RECEIPT_BYTES - SIGNATURE_BYTES];
 }
 

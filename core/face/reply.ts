@@ -2,7 +2,7 @@
 import { clamp, fromHex, toHex, uint } from '../bytes.ts';
 import { MAX_SPEED } from '../screen/speeds.ts';
 import { AIM_BYTES, type Aim, encodeAim, readAim } from './aim.ts';
-import { decodeMessage, encodeMessage } from './envelope.ts';
+import { decodeMessage, encodeMessage } from './message.ts';
 
 const SENDING_PREFIX_BYTES = 4;
 const BITMAP_BYTES = 60;
@@ -40,7 +40,7 @@ export interface ReceiveProgress {
   wanted: number[];
 }
 
-export const NOTHING_HELD: ReceiveProgress = { stage: 'starting', percent: 0, wanted: [] };
+export const NO_PROGRESS: ReceiveProgress = { stage: 'starting', percent: 0, wanted: [] };
 
 export interface Reply extends ReceiveProgress {
   /** Changes with each reply, so that the sender can tell a frozen screen from a live one. */
@@ -48,14 +48,14 @@ export interface Reply extends ReceiveProgress {
   /** The first bytes of the sending's id, in hex. Zeros until the receiver has read a beacon. */
   sending: string;
   /** Null while the receiver reads no codes. */
-  view: ReceptionReport | null;
+  report: ReceptionReport | null;
 }
 
 export function sendingPrefix(sending: string): string {
   return sending.padEnd(2 * SENDING_PREFIX_BYTES, '0').slice(0, 2 * SENDING_PREFIX_BYTES);
 }
 
-export function encodeReply({ count, sending, view: report, stage, percent, wanted }: Reply): Uint8Array {
+export function encodeReply({ count, sending, report, stage, percent, wanted }: Reply): Uint8Array {
   const [first = 0] = wanted;
   const bitmap = new Uint8Array(BITMAP_BYTES);
   for (const place of wanted) bitmap[(place - first) >> 3] |= 0x80 >> ((place - first) & 7);
@@ -87,5 +87,5 @@ export function decodeReply(code: Uint8Array): Reply | null {
   const wanted = Array.from({ length: WANTED_SPAN }, (_, i) => i)
     .filter((i) => bitmap[i >> 3] & (0x80 >> (i & 7)))
     .map((i) => first + i);
-  return { count, sending, view: report.speed > 0 ? report : null, stage, percent, wanted };
+  return { count, sending, report: report.speed > 0 ? report : null, stage, percent, wanted };
 }

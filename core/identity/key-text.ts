@@ -1,6 +1,6 @@
 // Keys as text that survives being pasted, saved and shown as a QR code: docs/format.md, section 2.
 import { base32nopad } from '@scure/base';
-import { concat, FieldReader, fromUtf8, prefixedText, utf8 } from '../bytes.ts';
+import { concat, FieldReader, fromUtf8, lengthPrefixed, utf8 } from '../bytes.ts';
 import { AldisError, hasCode } from '../errors.ts';
 import { decrypt, encrypt } from '../parcel/encryption.ts';
 import { collect } from '../streams.ts';
@@ -35,7 +35,7 @@ export interface KeyCard {
 }
 
 export function encodeKeyCard(identity: Identity, name: string): string {
-  const body = concat([encodePublicKeys(identity.publicKeys), prefixedText(name, 1)]);
+  const body = concat([encodePublicKeys(identity.publicKeys), lengthPrefixed(name, 1)]);
   // The full stop marks the end, so that the card can be picked out of a longer message.
   return `${CARD_PREFIX}${base32nopad.encode(concat([body, sign(identity, CARD_LABEL, body)]))}.`;
 }
@@ -45,7 +45,7 @@ export function looksLikeKeyCard(text: string): boolean {
 }
 
 /** Extracts every encoded key card from a text. */
-export function cardsIn(text: string): string[] {
+export function keyCardsIn(text: string): string[] {
   const [, ...rests] = text.replace(FILLER, '').toUpperCase().split(CARD_PREFIX);
   return rests.map((rest) => `${CARD_PREFIX}${/^[A-Z2-7]*/.exec(rest)?.[0]}.`);
 }
@@ -78,7 +78,9 @@ export function decodeKeyCard(text: string): KeyCard {
   const claimedName = reader.text(1, 'name');
   const signature = reader.bytes(SIGNATURE_BYTES, 'signature');
   reader.end();
-  if (!verify(keys, CARD_LABEL, concat([encodePublicKeys(keys), prefixedText(claimedName, 1)]), signature)) {
+  if (
+    !verify(keys, CARD_LABEL, concat([encodePublicKeys(keys), lengthPrefixed(claimedName, 1)]), signature)
+  ) {
     throw new AldisError(
       'bad-signature',
       'The public key was altered or mistyped: its signature does not match.',
@@ -89,7 +91,7 @@ export function decodeKeyCard(text: string): KeyCard {
 
 /** Encrypts an identity with a passphrase, as an armoured age file. */
 export async function encodeBackup(identity: Identity, name: string, passphrase: string): Promise<string> {
-  const fields = base32nopad.encode(concat([identity.seed, prefixedText(name, 1)]));
+  const fields = base32nopad.encode(concat([identity.seed, lengthPrefixed(name, 1)]));
   // The age key can be derived from the seed. It is included for people who have age but not Aldis.
   const secret = `${SECRET_PREFIX}${fields}.\n${ageSecretKey(identity)}\n`;
   const { armor } = await import('age-encryption');
@@ -101,7 +103,7 @@ export function looksLikeBackup(text: string): boolean {
 }
 
 /** Removes the armour and any line checks from a backup, and returns the binary age file. */
-export function sealedBackupIn(text: string): Uint8Array {
+export function ageFileInBackup(text: string): Uint8Array {
   const backups = new Set(
     [...text.matchAll(new RegExp(ARMOR, 'g'))].map(([, body]) => withoutLineChecks(body).replace(FILLER, '')),
   );
@@ -121,7 +123,7 @@ export async function decodeBackup(
   text: string,
   passphrase: string,
 ): Promise<{ identity: Identity; name: string }> {
-  const secret = await collect(decrypt([sealedBackupIn(text)], { passphrase })).catch((error) => {
+  const secret = await collect(decrypt([ageFileInBackup(text)], { passphrase })).catch((error) => {
     if (!hasCode(error, 'malformed')) throw error;
     throw new AldisError(
       'malformed',

@@ -6,7 +6,7 @@ import {
   fromHex,
   getUint,
   idToHex,
-  prefixedText,
+  lengthPrefixed,
   setUint,
   toHex,
   uint,
@@ -142,7 +142,7 @@ export function encodeAnnouncement({
     fromHex(fingerprint),
     uint(size, 5),
     uint(Number(isOneWay), 1),
-    prefixedText(alias, 1),
+    lengthPrefixed(alias, 1),
   ]);
 }
 

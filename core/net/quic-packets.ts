@@ -4,7 +4,7 @@ import { chacha20, chacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { expand, extract } from '@noble/hashes/hkdf.js';
 import { sha256, sha384 } from '@noble/hashes/sha2.js';
 import type { CHash } from '@noble/hashes/utils.js';
-import { concat, FieldReader, fromHex, getUint, prefixedText, uint } from '../bytes.ts';
+import { concat, FieldReader, fromHex, getUint, lengthPrefixed, uint } from '../bytes.ts';
 import { rethrowIfBug } from '../failures.ts';
 
 const INITIAL_SALT = fromHex('38762cf7f55934b34d179ae6a4c80cadccbb7f0a');
@@ -62,7 +62,7 @@ function expandLabel(hash: CHash, secret: Uint8Array, label: string, length: num
   return expand(
     hash,
     secret,
-    concat([uint(length, 2), prefixedText(`tls13 ${label}`, 1), uint(0, 1)]),
+    concat([uint(length, 2), lengthPrefixed(`tls13 ${label}`, 1), uint(0, 1)]),
     length,
   );
 }

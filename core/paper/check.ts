@@ -2,15 +2,15 @@
 import { sum } from '../bytes.ts';
 import { AldisError, hasCode } from '../errors.ts';
 import { fingerprintOf } from '../identity/fingerprint.ts';
-import { distinct, idOf } from '../parcel/block.ts';
+import { blockIdOf, distinctBlocks } from '../parcel/block.ts';
 import { PacketCollection } from '../parcel/collection.ts';
 import type { Manifest } from '../parcel/manifest.ts';
 import { type Packet, symbolCount } from '../parcel/packet.ts';
 import { fetchBlockList, verifiedBlocks } from '../parcel/unpack.ts';
 import { plural } from '../text.ts';
-import { Coverage, type PrintoutCoverage } from './coverage.ts';
+import { CoverageTracker, type PrintoutCoverage } from './coverage.ts';
 import { type PageLabel, parsePaperCode } from './label.ts';
-import { decodeShare, opens, type Share, type ShareSplit, shareInCode, splitOf } from './shares.ts';
+import { decodeShare, isShareOf, type Share, type ShareSplit, shareInCode, shareSplitOf } from './shares.ts';
 
 export interface PrintoutCheck {
   coverage: PrintoutCoverage;
@@ -82,7 +82,7 @@ async function isWhole(manifest: Manifest, packets: PacketCollection): Promise<b
 }
 
 export async function checkPrintout(codes: readonly Uint8Array[]): Promise<PrintoutCheck> {
-  const coverage = new Coverage();
+  const coverage = new CoverageTracker();
   const packets = new PacketCollection();
   const tallies = new Map<string, BlockTally>();
   const shares: Share[] = [];
@@ -111,15 +111,15 @@ export async function checkPrintout(codes: readonly Uint8Array[]): Promise<Print
   const [manifest] = packets.manifests();
   const tablesRead = manifest?.tables.every((ref) => packets.read(ref));
   const data = tablesRead && !manifest.inline ? (await fetchBlockList(manifest, packets)).data : [];
-  const wanted = distinct([...(manifest?.tables ?? []), ...data]);
+  const wanted = distinctBlocks([...(manifest?.tables ?? []), ...data]);
   const ofManifest = [...tallies.values()].filter((tally) => tally.isManifest);
   const margins = wanted.map(
-    (ref) => tallies.get(idOf(ref))?.spareCodes ?? -Math.ceil(ref.length / codeBytes),
+    (ref) => tallies.get(blockIdOf(ref))?.spareCodes ?? -Math.ceil(ref.length / codeBytes),
   );
-  const split = manifest ? splitOf(manifest) : null;
-  const valid = split ? shares.filter((share) => opens(share, manifest)) : [];
+  const split = manifest ? shareSplitOf(manifest) : null;
+  const valid = split ? shares.filter((share) => isShareOf(share, manifest)) : [];
   const isAllHere = manifest !== undefined && (await isWhole(manifest, packets));
-  const required = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(idOf(ref)) ?? [])];
+  const required = [...ofManifest, ...wanted.flatMap((ref) => tallies.get(blockIdOf(ref)) ?? [])];
   return {
     coverage: printouts[0],
     fingerprint: manifest ? fingerprintOf(manifest.signer) : null,

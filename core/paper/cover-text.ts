@@ -1,11 +1,11 @@
 // The cover sheet's words, for someone who has never heard of Aldis. A paragraph that ends in a colon is a heading.
 import { fingerprintOf, formatFingerprint } from '../identity/fingerprint.ts';
 import { plural } from '../text.ts';
-import { splitOf } from './shares.ts';
+import { shareSplitOf } from './shares.ts';
 import { aldisInstructions, isoDate, nameOfRecipient, type Printout } from './wording.ts';
 
 function describeEncryption({ encryptionKind, manifest, recipients }: Printout): string {
-  const split = splitOf(manifest);
+  const split = shareSplitOf(manifest);
   if (split)
     return `The files are encrypted, and ${split.total} keepers each hold a set of these pages. Any ${split.needed} sets together open them. Fewer reveal nothing but their size, number, date and signer.`;
   if (encryptionKind === 'none')

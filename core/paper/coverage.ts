@@ -12,7 +12,7 @@ export interface PrintoutCoverage {
   seen: { page: number; unread: number[] }[];
 }
 
-export class Coverage {
+export class CoverageTracker {
   private readonly printouts = new Map<
     string,
     Omit<PrintoutCoverage, 'seen'> & { read: Map<number, Set<number>> }

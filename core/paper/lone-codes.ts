@@ -1,6 +1,7 @@
 // Finds isolated codes by their appearance, without decoding them: on a key's backup, or a page of one large code.
-import { crop, shrink, within } from '../qr/enhance.ts';
+
 import type { LumaImage } from '../qr/image.ts';
+import { clipRegion, crop, shrink } from '../qr/image-operations.ts';
 import { type CodeSample, mean, variance } from './page-measure.ts';
 
 const THUMBNAIL_PIXELS = 150;
@@ -85,7 +86,7 @@ export function findLoneCodes(image: LumaImage, thumbnail: LumaImage): LoneCodes
   const middleOf = ({ x, y, side }: Square): LumaImage => {
     const [reach, across] = [(INSIDE * side) / 2, INSIDE * side * scale];
     const region = { left: (x - reach) * scale, top: (y - reach) * scale, width: across, height: across };
-    return crop(image, within(image, region));
+    return crop(image, clipRegion(image, region));
   };
   function looksLikeCode(square: Square): boolean {
     const middle = middleOf(square);

@@ -1,6 +1,7 @@
 // Measures a printed page in an image by its appearance, for when its codes cannot be decoded.
-import { crop, type Region, shrink, within } from '../qr/enhance.ts';
+
 import type { LumaImage } from '../qr/image.ts';
+import { clipRegion, crop, type Region, shrink } from '../qr/image-operations.ts';
 
 const THUMBNAIL_PIXELS = 300;
 /** Where to take cross-sections, as fractions of the page's length. A page of copies has text in its middle. */
@@ -91,7 +92,7 @@ function measureAcross(image: LumaImage, small: LumaImage, isSideways: boolean):
   const region: Region = isSideways
     ? { left: top, top: from, width: short, height: long }
     : { left: from, top, width: long, height: short };
-  return { span: (end - start) * scale, isScan, paperLevel, sample: crop(image, within(image, region)) };
+  return { span: (end - start) * scale, isScan, paperLevel, sample: crop(image, clipRegion(image, region)) };
 }
 
 /** The image shrunk by a whole factor, or null if it is too small to show a page. */

@@ -1,7 +1,7 @@
 // How many pages a parcel takes, and what goes in each cell.
 import { sum } from '../bytes.ts';
 import { AldisError } from '../errors.ts';
-import { distinct } from '../parcel/block.ts';
+import { distinctBlocks } from '../parcel/block.ts';
 import type { PackedBlock } from '../parcel/pack.ts';
 import { symbolCount, symbolsThatFit } from '../parcel/packet.ts';
 import { byteCapacity, dataCodewords } from '../qr/template.ts';
@@ -56,7 +56,7 @@ function blockCodesOf<Block extends PackedBlock>(
   const withRole = (...roles: PackedBlock['role'][]): Block[] =>
     blocks.filter(({ role }) => roles.includes(role));
   // The recipe only concatenates what is printed, so a text printout repeats a block that occurs twice.
-  const data = isText ? withRole('data') : distinct(withRole('data'));
+  const data = isText ? withRole('data') : distinctBlocks(withRole('data'));
   let serials = 0;
   return [...withRole('manifest'), ...data, ...withRole('table', 'index')].map((block) => {
     const sourceCodes = Math.ceil(symbolCount(block.length) / symbolsIn(grid, isText));

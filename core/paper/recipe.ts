@@ -5,7 +5,7 @@ import { MANIFEST_LABEL, MANIFEST_OFFSETS, type Manifest } from '../parcel/manif
 import { PACKET_HEADER_BYTES } from '../parcel/packet.ts';
 import { sha256 } from '../sha256.ts';
 import type { PaperPlan } from './plan.ts';
-import { SECRET_BYTES, SHARE_OFFSETS, splitOf } from './shares.ts';
+import { SECRET_BYTES, SHARE_OFFSETS, shareSplitOf } from './shares.ts';
 
 export type EncryptionKind = 'none' | 'passphrase' | 'key' | 'shares';
 
@@ -70,7 +70,7 @@ function verifyCommands({ manifest }: RecipeInput): string[] {
 
 /** Lagrange interpolation at 0 in AES's GF(256). `m` multiplies; division is a search. A false share makes age fail. */
 function combineCommands({ printout, manifest }: RecipeInput): string[] {
-  const needed = splitOf(manifest)?.needed;
+  const needed = shareSplitOf(manifest)?.needed;
   const width = SECRET_BYTES + 1;
   return [
     `for t in $(awk '$2=="${printout.toUpperCase()}" && $8=="S" && !s[$9]++ && n++<${needed} {print $12}' codes); do`,

@@ -58,7 +58,7 @@ export function packOptionsForShares({ needed, total }: ShareSplit): {
   };
 }
 
-export function splitOf({ alias, encrypted }: Manifest): ShareSplit | null {
+export function shareSplitOf({ alias, encrypted }: Manifest): ShareSplit | null {
   const [, needed, total] = ALIAS.exec(alias)?.map(Number) ?? [];
   return encrypted && isValidSplit({ needed, total }) ? { needed, total } : null;
 }
@@ -69,7 +69,7 @@ export async function createShares(
   manifest: Manifest,
   passphrase: string,
 ): Promise<Uint8Array[]> {
-  const { needed, total } = splitOf(manifest) as ShareSplit;
+  const { needed, total } = shareSplitOf(manifest) as ShareSplit;
   return (await split(fromHex(passphrase), total, needed)).map((point, i) => {
     const keys = encodePublicKeys(identity.publicKeys);
     const body = concat([START, Uint8Array.of(needed, total, i + 1), point, keys, fromHex(manifest.root)]);
@@ -100,11 +100,11 @@ export function decodeShare(bytes: Uint8Array): Share {
   return { needed, total, number, point, signer, root, isSigned };
 }
 
-export function opens(share: Share, { root, signer }: Manifest): boolean {
+export function isShareOf(share: Share, { root, signer }: Manifest): boolean {
   return share.isSigned && share.root === root && fingerprintOf(share.signer) === fingerprintOf(signer);
 }
 
-export async function passphraseFrom(shares: Share[]): Promise<string> {
+export async function combineShares(shares: Share[]): Promise<string> {
   const points = shares.map(({ point }) => point);
   return toHex(await parsing('The shares cannot be combined', () => combine(points)));
 }

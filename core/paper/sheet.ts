@@ -1,7 +1,7 @@
 // A page's measurements, in the dots of a 600 dpi printer.
 
-import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
-import type { Level } from '../qr/template.ts';
+import { QUIET_MODULES, sizeOfVersion } from '../qr/dimensions.ts';
+import type { CorrectionLevel } from '../qr/template.ts';
 
 export const DPI = 600;
 export const MAX_PAGES = 1000;
@@ -19,7 +19,7 @@ export const COVER_PAGES = 2;
 
 export interface Grid {
   version: number;
-  level: Level;
+  level: CorrectionLevel;
   moduleDots: number;
   columns: number;
   rows: number;
@@ -91,7 +91,7 @@ export interface PageLayout {
 }
 
 export function pageLayoutOf(grid: Grid): PageLayout {
-  const side = sizeOf(grid.version) * grid.moduleDots;
+  const side = sizeOfVersion(grid.version) * grid.moduleDots;
   const quiet = QUIET_MODULES * grid.moduleDots;
   const pitch = side + quiet;
   const left = (CONTENT_AREA.width - grid.columns * pitch + quiet) >> 1;

@@ -3,7 +3,7 @@ import { formatFingerprint } from '../identity/fingerprint.ts';
 import { formatBytes, plural } from '../text.ts';
 import type { PaperPlan } from './plan.ts';
 import { CHECKSUM_COMMAND, type RecipeInput } from './recipe.ts';
-import { splitOf } from './shares.ts';
+import { shareSplitOf } from './shares.ts';
 import { isCopyGrid } from './sheet.ts';
 
 const RECIPIENTS_IN_HEADER = 2;
@@ -30,7 +30,7 @@ export function nameOfRecipient({ name, fingerprint }: Recipient, digits?: numbe
 }
 
 function describeEncryption({ encryptionKind, manifest, recipients }: Printout): string {
-  const split = splitOf(manifest);
+  const split = shareSplitOf(manifest);
   if (split) return `, encrypted so that any ${split.needed} of ${split.total} shares open it`;
   if (encryptionKind !== 'key') return encryptionKind === 'none' ? '' : ', encrypted with a passphrase';
   const named = recipients
@@ -55,7 +55,7 @@ function pagesForRecipe({ plan: { sources } }: Printout): string {
 }
 
 function fromKeepers({ manifest }: Printout): string {
-  const split = splitOf(manifest);
+  const split = shareSplitOf(manifest);
   return split ? `, and a page from ${plural(split.needed - 1, 'other keeper')},` : '';
 }
 

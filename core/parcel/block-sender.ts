@@ -1,6 +1,6 @@
 import { fromHex } from '../bytes.ts';
 import { BlockEncoder } from '../raptorq/encoder.ts';
-import { idOf, type SendableBlock } from './block.ts';
+import { blockIdOf, type SendableBlock } from './block.ts';
 import { finishPacket, PACKET_OVERHEAD, symbolCount, symbolsIn } from './packet.ts';
 
 /** Makes one block's packets. The block is read and encoded on first use, and `release` frees it. */
@@ -14,7 +14,7 @@ export class BlockSender {
   constructor(block: SendableBlock, symbolSize: number) {
     this.block = block;
     this.symbolSize = symbolSize;
-    this.blockId = fromHex(idOf(block));
+    this.blockId = fromHex(blockIdOf(block));
     this.sourceSymbols = symbolCount(block.length, symbolSize);
   }
 
@@ -34,7 +34,7 @@ export class BlockSender {
   }
 
   /** Computes these repair symbols in bulk, which is faster than one by one. `spare` more are computed with them. */
-  expect(firstSymbolId: number, count: number, spare = 0): void {
+  prepareRepair(firstSymbolId: number, count: number, spare = 0): void {
     this.encoder ??= this.newEncoder();
     if (!this.encoder.hasPrepared(firstSymbolId, count)) this.encoder.prepare(firstSymbolId, count + spare);
   }

@@ -24,16 +24,16 @@ export function refOf(bytes: Uint8Array): BlockRef {
 }
 
 /** How packets name a block: the start of its hash, in hex. */
-export function idOf({ hash }: BlockRef): string {
+export function blockIdOf({ hash }: BlockRef): string {
   return hash.slice(0, 2 * BLOCK_ID_BYTES);
 }
 
 /** The order in which sender and receiver number a parcel's blocks, so that a receiver can ask for them by index. */
 export function blockOrder<Ref extends BlockRef>(tables: Ref[], index: Ref[], data: Ref[]): Ref[] {
-  return distinct([...tables, ...index, ...data]);
+  return distinctBlocks([...tables, ...index, ...data]);
 }
 
 /** Removes blocks with the same hash. Repeated input gives identical blocks, which need to be sent only once. */
-export function distinct<Ref extends BlockRef>(refs: readonly Ref[]): Ref[] {
+export function distinctBlocks<Ref extends BlockRef>(refs: readonly Ref[]): Ref[] {
   return [...new Map(refs.map((ref) => [ref.hash, ref])).values()];
 }

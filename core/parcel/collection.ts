@@ -1,4 +1,4 @@
-import { type BlockKind, type BlockRef, idOf } from './block.ts';
+import { type BlockKind, type BlockRef, blockIdOf } from './block.ts';
 import { decodeManifest, type Manifest } from './manifest.ts';
 import { decodePacket, type Packet, type PacketFault } from './packet.ts';
 import { rebuildBlock } from './rebuild.ts';
@@ -32,7 +32,7 @@ export class PacketCollection implements BlockSource {
   }
 
   read(ref: BlockRef): Uint8Array | null {
-    return this.rebuild(keyOf('data', idOf(ref), ref.length));
+    return this.rebuild(keyOf('data', blockIdOf(ref), ref.length));
   }
 
   private rebuild(key: string): Uint8Array | null {

@@ -2,7 +2,7 @@ import { clamp, sum } from '../bytes.ts';
 import type { Random } from '../random.ts';
 import type { BlockEncoder } from '../raptorq/encoder.ts';
 import { MAX_SYMBOL_ID } from '../raptorq/parameters.ts';
-import { blockOrder, distinct, type SendableBlock } from './block.ts';
+import { blockOrder, distinctBlocks, type SendableBlock } from './block.ts';
 import { BlockSender, batchesOf } from './block-sender.ts';
 import { SHARED_SYMBOL_SIZE } from './packet.ts';
 
@@ -81,7 +81,7 @@ export class Fountain {
   private sinceTable = 0;
 
   constructor(blocks: readonly SendableBlock[], random: Random = Math.random) {
-    const streams = distinct(blocks).map((block) => new BlockStream(block, random));
+    const streams = distinctBlocks(blocks).map((block) => new BlockStream(block, random));
     const withRole = (...roles: SendableBlock['role'][]): BlockStream[] =>
       streams.filter((stream) => roles.includes(stream.block.role));
     [this.manifest] = withRole('manifest');

@@ -4,7 +4,7 @@ import {
   FieldReader,
   fromHex,
   fromUtf8,
-  prefixedText,
+  lengthPrefixed,
   startsWith,
   sum,
   toHex,
@@ -121,7 +121,7 @@ export function encodeManifest(
     uint(facts.entryCount, 3),
     uint(blocks.data.length, 3),
     uint(blocks.index.length, 2),
-    prefixedText(facts.alias, 1),
+    lengthPrefixed(facts.alias, 1),
     inline ?? encodeRefs(tables.length > 0 ? tables.map(refOf) : refs),
   ]);
   return { manifest: concat([body, sign(identity, MANIFEST_LABEL, body)]), tables };
@@ -135,7 +135,7 @@ export function redateManifest(bytes: Uint8Array, time: number, identity: Identi
 }
 
 /** Reads the alias without checking the signature. Use it only to skip manifests that are not wanted. */
-export function claimedAliasIn(bytes: Uint8Array): string | null {
+export function unverifiedAliasIn(bytes: Uint8Array): string | null {
   const isKnownLayout = bytes[MAGIC.length] === VERSION && bytes.length > ALIAS_OFFSET;
   return isKnownLayout
     ? fromUtf8(bytes.subarray(ALIAS_OFFSET + 1, ALIAS_OFFSET + 1 + bytes[ALIAS_OFFSET]))

@@ -66,7 +66,7 @@ export async function packEntries(
   const { identity, alias = '', encryption, time = Date.now() } = options;
   const { signal, onProgress, compressor = compressPiece } = options;
   if (utf8(alias).length > MAX_ALIAS_BYTES) {
-    throw new AldisError('usage', `A share's name has at most ${MAX_ALIAS_BYTES} bytes.`);
+    throw new AldisError('usage', `An offer's name has at most ${MAX_ALIAS_BYTES} bytes.`);
   }
   const knownRefs = new WeakMap<Uint8Array, BlockRef | undefined>();
   const keep = async (role: PackedBlock['role'], bytes: Uint8Array): Promise<BlockRef> => {

@@ -1,6 +1,6 @@
 // A parcel as one file, with enough repair to survive a damaged stretch: docs/format.md, section 8.
 import { sum } from '../bytes.ts';
-import { distinct, type SendableBlock } from './block.ts';
+import { distinctBlocks, type SendableBlock } from './block.ts';
 import { BlockSender, batchesOf } from './block-sender.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolCount } from './packet.ts';
 import { RECORD_OVERHEAD, startRecord } from './packet-stream.ts';
@@ -35,7 +35,7 @@ function packetBytes({ symbols, symbolSize }: Part): number {
 }
 
 export function planPacketFile(blocks: readonly SendableBlock[]): FileBatch[] {
-  const sent = distinct(blocks);
+  const sent = distinctBlocks(blocks);
   const isLarge = sum(sent.map(({ length }) => length)) > MAX_POOLING_BYTES;
   const places = new Map(blocks.map((block, place) => [block, place]));
   const isMetadata = ({ role }: SendableBlock): boolean => role === 'manifest' || role === 'table';
@@ -87,7 +87,7 @@ export function writeBatch(
     onBlock();
     const part = batch.parts[i];
     const sender = new BlockSender(blocks[part.block], part.symbolSize);
-    sender.expect(sender.sourceSymbols, part.packets * part.symbols - sender.sourceSymbols);
+    sender.prepareRepair(sender.sourceSymbols, part.packets * part.symbols - sender.sourceSymbols);
     for (let number = 0; number < offsets.length; number++)
       sender.writePacket(startRecord(records, offsets[number], packetBytes(part)), number * part.symbols);
   }

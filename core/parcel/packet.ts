@@ -91,7 +91,7 @@ export function decodeCheckedPacket(bytes: Uint8Array): Packet | PacketFault {
 }
 
 /** Reads only the kind field, without validating the packet. */
-export function claimsToBeManifest(bytes: Uint8Array): boolean {
+export function hasManifestKind(bytes: Uint8Array): boolean {
   return KINDS[bytes[1] & 15] === 'manifest';
 }
 

@@ -1,5 +1,5 @@
 // Writes and reads the index of a parcel's entries and pieces: docs/format.md, section 6.
-import { concat, FieldReader, fromHex, prefixedText, toHex, uint } from '../bytes.ts';
+import { concat, FieldReader, fromHex, lengthPrefixed, toHex, uint } from '../bytes.ts';
 import { HASH_BYTES } from '../sha256.ts';
 import type { Chunks } from '../streams.ts';
 import type { BlockRef } from './block.ts';
@@ -42,8 +42,8 @@ export class IndexWriter {
       uint(entry.mtime + TIME_BIAS, 6),
       uint(entry.size, 5),
       uint(offset, 5),
-      prefixedText(entry.path, 2),
-      prefixedText(entry.target, 2),
+      lengthPrefixed(entry.path, 2),
+      lengthPrefixed(entry.target, 2),
     ]);
   }
 

@@ -1,6 +1,6 @@
 import type { CancelSignal } from '../errors.ts';
 import { BlockDecoder } from '../raptorq/decoder.ts';
-import { type BlockRef, idOf, refOf } from './block.ts';
+import { type BlockRef, blockIdOf, refOf } from './block.ts';
 import type { Packet } from './packet.ts';
 
 export type RebuildResult =
@@ -16,5 +16,5 @@ export function rebuildBlock(packets: readonly Packet[], signal?: CancelSignal):
   const bytes = decoder.decode(signal);
   if (!bytes) return { outcome: 'short', symbolsNeeded: decoder.symbolsNeeded };
   const ref = refOf(bytes);
-  return idOf(ref) === blockId ? { outcome: 'done', ref, bytes } : { outcome: 'wrong-hash' };
+  return blockIdOf(ref) === blockId ? { outcome: 'done', ref, bytes } : { outcome: 'wrong-hash' };
 }

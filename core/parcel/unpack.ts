@@ -71,7 +71,7 @@ export async function* verifiedBlocks(
 }
 
 /** The entries of a tar stream, which must have the size and entry count that the manifest declared. */
-export async function* declaredEntries(manifest: Manifest, pieces: Chunks): AsyncGenerator<EntryWithContent> {
+export async function* checkedEntries(manifest: Manifest, pieces: Chunks): AsyncGenerator<EntryWithContent> {
   const refuse = (what: string): never => {
     throw new AldisError('malformed', `The transfer does not hold the ${what} that its sender declared.`);
   };
@@ -107,5 +107,5 @@ export function unpackParcel(
       yield await decompress(frame);
     }
   }
-  return declaredEntries(manifest, pieces());
+  return checkedEntries(manifest, pieces());
 }

@@ -17,7 +17,7 @@ const HEADER_BYTES = 9;
 /** The same cost as age's, so that guessing the passphrase is no cheaper against the picture than against the parcel. */
 const SCRYPT = { N: 2 ** 18, r: 8, p: 1, dkLen: 32 };
 
-export interface Hidden {
+export interface HiddenData {
   kind: (typeof KINDS)[number];
   bytes: Uint8Array;
 }
@@ -96,7 +96,7 @@ function iterate(values: number[]): () => number {
 /** Changes `pixels` in place. No sample changes by more than one. */
 export function hideInPixels(
   pixels: Pixels,
-  { kind, bytes }: Hidden,
+  { kind, bytes }: HiddenData,
   passphrase?: string,
   signal?: CancelSignal,
 ): void {
@@ -119,7 +119,7 @@ export function hideInPixels(
 }
 
 /** Null if nothing is hidden or the passphrase is wrong. The two cases cannot be distinguished. */
-export function revealFromPixels(pixels: Pixels, passphrase?: string): Hidden | null {
+export function revealFromPixels(pixels: Pixels, passphrase?: string): HiddenData | null {
   const slots = new BitSlots(pixels);
   if (capacityOfSlots(slots) === 0) return null;
   const { next, scramble } = keyedAccess(

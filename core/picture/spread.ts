@@ -1,6 +1,6 @@
 // Divides a parcel's packets among cover pictures.
 import { sum } from '../bytes.ts';
-import { distinct, type SendableBlock } from '../parcel/block.ts';
+import { distinctBlocks, type SendableBlock } from '../parcel/block.ts';
 import { BlockSender } from '../parcel/block-sender.ts';
 import type { PackedBlock } from '../parcel/pack.ts';
 import {
@@ -40,7 +40,7 @@ export function spreadOverCovers<Block extends PackedBlock>(
   const manifestRun = { block: manifest, from: 0, count: symbolCount(manifest.length) };
   const payloads: CoverPayload<Block>[] = [];
   let room = 0;
-  for (const block of [manifest, ...distinct(blocks.slice(0, -1))]) {
+  for (const block of [manifest, ...distinctBlocks(blocks.slice(0, -1))]) {
     const total = symbolCount(block.length) + (block === manifest ? 0 : EXTRA_SYMBOLS);
     for (let from = 0; from < total; ) {
       const count = Math.min(

@@ -1,4 +1,4 @@
-import type { Sighting } from './image.ts';
+import type { CodeLocation } from './image.ts';
 
 /** A code's place in a screen's grid. */
 export interface GridCell {
@@ -9,24 +9,27 @@ export interface GridCell {
 }
 
 /** Which of a frame's tiles one reader of a pool reads: part `index` of `count`. Only reader 0 searches for codes. */
-export interface Assignment {
+export interface TileAssignment {
   index: number;
   count: number;
   /** The grid's key, which changes with the screen's layout. */
   grid: string;
   /** A code that some reader has just read, from which this reader can find its own tiles. */
-  seed: Sighting | null;
+  seed: CodeLocation | null;
 }
 
-export const WHOLE_FRAME: Assignment = { index: 0, count: 1, grid: '', seed: null };
+export const WHOLE_FRAME: TileAssignment = { index: 0, count: 1, grid: '', seed: null };
 
 /** Parts snake down and up the columns, so each is contiguous and a band of blended codes is split among readers. */
-export function isAssigned({ column, row, columns, rows }: GridCell, { index, count }: Assignment): boolean {
+export function isAssigned(
+  { column, row, columns, rows }: GridCell,
+  { index, count }: TileAssignment,
+): boolean {
   const order = column * rows + (column % 2 === 0 ? row : rows - 1 - row);
   return Math.floor((order * count) / (columns * rows)) === index;
 }
 
-export function assignedCellCount(cells: number, { index, count }: Assignment): number {
+export function assignedCellCount(cells: number, { index, count }: TileAssignment): number {
   return Math.ceil(((index + 1) * cells) / count) - Math.ceil((index * cells) / count);
 }
 

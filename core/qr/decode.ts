@@ -4,12 +4,12 @@ import formatInfo from 'qrcode/lib/core/format-info.js';
 import { codecFor, type SoftBits } from './codec/codec.ts';
 import { correctBlock, syndromesOf } from './reed-solomon.ts';
 import { readSegments } from './segments.ts';
-import { type CodeTemplate, type Level, templateOf, versionOf } from './template.ts';
+import { type CodeTemplate, type CorrectionLevel, templateOf, versionOfSize } from './template.ts';
 
 /** The fractions of a block's parity to spend on erasures, in the order tried. */
 const ERASURE_FRACTIONS = [0.27, 0.47, 0.6];
 
-const FORMATS = (['L', 'M', 'Q', 'H'] as Level[]).flatMap((level) =>
+const FORMATS = (['L', 'M', 'Q', 'H'] as CorrectionLevel[]).flatMap((level) =>
   Array.from({ length: 8 }, (_, mask) => ({
     level,
     mask,
@@ -35,7 +35,7 @@ function likeliestTemplate(soft: SoftBits, size: number): CodeTemplate {
   let best = 0;
   for (let f = 1; f < scores.length; f++) if (scores[f] > scores[best]) best = f;
   const { level, mask } = FORMATS[best];
-  return templateOf({ version: versionOf(size), level, mask });
+  return templateOf({ version: versionOfSize(size), level, mask });
 }
 
 /** The positions of a block's 32 least reliable bytes, worst first. A byte is as reliable as its worst module. */

@@ -1,7 +1,14 @@
 import QRCode from 'qrcode/lib/core/qrcode.js';
 import { codecFor } from './codec/codec.ts';
 import { BYTE_MODE } from './segments.ts';
-import { byteCapacity, dataCodewords, type Level, MAX_VERSION, templateOf, versionFor } from './template.ts';
+import {
+  byteCapacity,
+  type CorrectionLevel,
+  dataCodewords,
+  MAX_VERSION,
+  templateOf,
+  versionFor,
+} from './template.ts';
 
 /** A square of modules, row by row. 1 is dark. */
 export interface Modules {
@@ -14,7 +21,7 @@ export const FIXED_MASK = 4;
 
 const PADDING = [0xec, 0x11];
 
-function byteSegment(payload: Uint8Array, version: number, level: Level): Uint8Array {
+function byteSegment(payload: Uint8Array, version: number, level: CorrectionLevel): Uint8Array {
   const count = version < 10 ? [payload.length] : [payload.length >> 8, payload.length & 255];
   const data = new Uint8Array(dataCodewords(version, level));
   data.set(count);
@@ -27,7 +34,7 @@ function byteSegment(payload: Uint8Array, version: number, level: Level): Uint8A
 }
 
 /** The same modules as qrcode draws for these bytes, from a template, fast enough to fill a screen. */
-export function drawBytes(payload: Uint8Array, version: number, level: Level): Modules {
+export function drawBytes(payload: Uint8Array, version: number, level: CorrectionLevel): Modules {
   if (payload.length > byteCapacity(version, level)) {
     throw new RangeError(`${payload.length} bytes do not fit a version ${version}-${level} code`);
   }
@@ -46,12 +53,12 @@ export function drawBytes(payload: Uint8Array, version: number, level: Level): M
 }
 
 /** Draws the bytes in the smallest version that holds them. */
-export function drawSmallest(payload: Uint8Array, level: Level): Modules {
+export function drawSmallest(payload: Uint8Array, level: CorrectionLevel): Modules {
   return drawBytes(payload, versionFor(payload.length, level) ?? MAX_VERSION, level);
 }
 
 /** Text of digits, capitals and ` $%*+-./:`, in alphanumeric mode. */
-export function drawText(text: string, level: Level, version?: number): Modules {
+export function drawText(text: string, level: CorrectionLevel, version?: number): Modules {
   return QRCode.create([{ data: text, mode: 'alphanumeric' }], { errorCorrectionLevel: level, version })
     .modules;
 }

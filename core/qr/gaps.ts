@@ -1,12 +1,15 @@
 import { placeOfCode } from '../codes.ts';
 import { cellSquare, fitHomography } from './homography.ts';
-import { centreOf, type FoundCode, type LumaImage, mapQuad, type Quad, type Sighting } from './image.ts';
+import { type CodeLocation, centreOf, type FoundCode, type LumaImage, mapQuad, type Quad } from './image.ts';
 
 /** Labels are not signed, so the work that a label can cause is bounded. */
 const MAX_CELLS = 1024;
 
 /** The locations in the image where the codes' labels imply further codes of the same grids. */
-export function missingCodeLocations(codes: readonly FoundCode[], { width, height }: LumaImage): Sighting[] {
+export function missingCodeLocations(
+  codes: readonly FoundCode[],
+  { width, height }: LumaImage,
+): CodeLocation[] {
   const grids = new Map<string, { cells: number; columns: number; found: Map<number, FoundCode> }>();
   for (const code of codes) {
     const place = placeOfCode(code.bytes);

@@ -1,7 +1,7 @@
 import { addEquation, solveNormalEquations } from '../least-squares.ts';
-import type { Region } from './enhance.ts';
+import { QUIET_MODULES } from './dimensions.ts';
 import { centreOf, distance, type Point, type Quad } from './image.ts';
-import { QUIET_MODULES } from './measures.ts';
+import type { Region } from './image-operations.ts';
 
 export type Mapping = (point: Point) => Point;
 

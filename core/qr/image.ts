@@ -1,5 +1,5 @@
+import { QUIET_MODULES } from './dimensions.ts';
 import type { Modules } from './draw.ts';
-import { QUIET_MODULES } from './measures.ts';
 
 /** One byte of brightness a pixel, row by row. */
 export interface LumaImage {
@@ -16,13 +16,13 @@ export interface Point {
 /** A code's own top left, top right, bottom right and bottom left, wherever they lie in the image. */
 export type Quad = [Point, Point, Point, Point];
 
-export interface Sighting {
+export interface CodeLocation {
   corners: Quad;
   /** Modules along one side. For a code that was not read, this is an estimate. */
   size: number;
 }
 
-export interface FoundCode extends Sighting {
+export interface FoundCode extends CodeLocation {
   bytes: Uint8Array;
 }
 
@@ -46,7 +46,7 @@ export interface Reading {
   height: number;
   codes: FoundCode[];
   /** Codes that were found but could not be read. */
-  unread: Sighting[];
+  unread: CodeLocation[];
   quality?: ImageQuality;
 }
 

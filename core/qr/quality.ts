@@ -1,5 +1,5 @@
 import { clamp } from '../bytes.ts';
-import { centreOf, type ImageQuality, type LumaImage, type Sighting, sideOf } from './image.ts';
+import { type CodeLocation, centreOf, type ImageQuality, type LumaImage, sideOf } from './image.ts';
 
 const SAMPLES = 1024;
 /** The module size to assume when no code is known. */
@@ -23,7 +23,10 @@ function countFrom(counts: Int32Array, least: number): number {
   return counts.subarray(least).reduce((total, count) => total + count, 0);
 }
 
-export function qualityOf({ data, width, height }: LumaImage, locations: readonly Sighting[]): ImageQuality {
+export function qualityOf(
+  { data, width, height }: LumaImage,
+  locations: readonly CodeLocation[],
+): ImageQuality {
   const middle = {
     x: width / 2,
     y: height / 2,

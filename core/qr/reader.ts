@@ -5,12 +5,12 @@ import { placeOfCode } from '../codes.ts';
 import { assignedCellCount, type GridCell, isAssigned, WHOLE_FRAME } from './assignment.ts';
 import { missingCodeLocations } from './gaps.ts';
 import {
+  type CodeLocation,
   centreOf,
   type FoundCode,
   type LumaImage,
   type Point,
   type Reading,
-  type Sighting,
   sideOf,
 } from './image.ts';
 import { qualityOf } from './quality.ts';
@@ -65,7 +65,7 @@ export class CodeReader {
   }
 
   /** Finds this reader's tiles from another's code. That reads the whole grid, so it is not tried on every frame. */
-  private growFrom(seed: Sighting, search: ImageSearch): void {
+  private growFrom(seed: CodeLocation, search: ImageSearch): void {
     if (this.framesSinceSeed < 2 * GRID_LOST_FRAMES) return;
     search.add(this.tracker.addSeed(seed, true));
     search.add(this.tracker.growGrid());
@@ -138,6 +138,6 @@ export class CodeReader {
 }
 
 /** Whether the modules are too small for zxing to read without magnification. */
-function isFine({ corners, size }: Sighting): boolean {
+function isFine({ corners, size }: CodeLocation): boolean {
   return sideOf(corners) / size < 2.4;
 }

@@ -1,15 +1,15 @@
 import type { ReaderOptions } from 'zxing-wasm/reader';
 import { equalBytes } from '../bytes.ts';
-import { crop, magnify, type Region, shrink, within } from './enhance.ts';
 import {
+  type CodeLocation,
   type FoundCode,
   isSamePlace,
   type LumaImage,
   mapQuad,
   type Point,
   type Reading,
-  type Sighting,
 } from './image.ts';
+import { clipRegion, crop, magnify, type Region, shrink } from './image-operations.ts';
 import { MAX_SEARCHED_SIDE } from './seeding/finders.ts';
 import { findSeeds } from './seeding/seeds.ts';
 import type { Tracker } from './tracking/tracker.ts';
@@ -60,7 +60,7 @@ export class ImageSearch {
   }
 
   scanRegion(wanted: Region, options: ReaderOptions & { magnified?: boolean } = {}): Promise<void> {
-    const region = within(this.image, wanted);
+    const region = clipRegion(this.image, wanted);
     const part = crop(this.image, region);
     const { magnified, ...rest } = options;
     return this.scan(magnified ? magnify(part, MAGNIFIED_SHARPENING) : part, region, magnified ? 0.5 : 1, {
@@ -76,7 +76,7 @@ export class ImageSearch {
   /** Searches around `spot` with Aldis's own finder detector, which is fast but finds only version 7 and up. */
   seedFromFinders(spot: Point): void {
     const { image, tracker } = this;
-    const region = within(image, this.squareAtSpot(spot, MAX_SEARCHED_SIDE));
+    const region = clipRegion(image, this.squareAtSpot(spot, MAX_SEARCHED_SIDE));
     for (const { corners, size } of findSeeds(crop(image, region))) {
       const placed = mapQuad(corners, (corner) => ({ x: region.left + corner.x, y: region.top + corner.y }));
       if (this.codes.length === 0) this.add(tracker.addSeed({ corners: placed, size }));
@@ -96,7 +96,7 @@ export class ImageSearch {
     options: ReaderOptions,
   ): Promise<void> {
     const { codes, unread } = await readWithZxing(view, options);
-    const placed = <T extends Sighting>(location: T): T => ({
+    const placed = <T extends CodeLocation>(location: T): T => ({
       ...location,
       corners: mapQuad(location.corners, ({ x, y }) => ({ x: left + x * scale, y: top + y * scale })),
     });

@@ -6,13 +6,13 @@ import masks from 'qrcode/lib/core/mask-pattern.js';
 import QRCode from 'qrcode/lib/core/qrcode.js';
 import utils from 'qrcode/lib/core/utils.js';
 
-export type Level = 'L' | 'M' | 'Q' | 'H';
+export type CorrectionLevel = 'L' | 'M' | 'Q' | 'H';
 
 export const MAX_VERSION = 40;
 
 interface CodeFormat {
   version: number;
-  level: Level;
+  level: CorrectionLevel;
   mask: number;
 }
 
@@ -29,21 +29,21 @@ export interface CodeTemplate extends CodeFormat {
   bitModules: Uint16Array;
 }
 
-export function versionOf(size: number): number {
+export function versionOfSize(size: number): number {
   return (size - 17) / 4;
 }
 
-export function dataCodewords(version: number, level: Level): number {
+export function dataCodewords(version: number, level: CorrectionLevel): number {
   return utils.getSymbolTotalCodewords(version) - tables.getTotalCodewordsCount(version, levels[level]);
 }
 
 /** The most bytes that one code holds in byte mode. */
-export function byteCapacity(version: number, level: Level): number {
+export function byteCapacity(version: number, level: CorrectionLevel): number {
   return dataCodewords(version, level) - (version < 10 ? 2 : 3);
 }
 
 /** The smallest version that holds this many bytes, or null. */
-export function versionFor(bytes: number, level: Level): number | null {
+export function versionFor(bytes: number, level: CorrectionLevel): number | null {
   for (let version = 1; version <= MAX_VERSION; version++)
     if (byteCapacity(version, level) >= bytes) return version;
   return null;

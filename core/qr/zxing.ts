@@ -1,7 +1,7 @@
 import { prepareZXingModule, type ReaderOptions, readBarcodes } from 'zxing-wasm/reader';
 import { concat, utf8 } from '../bytes.ts';
+import { sizeOfVersion } from './dimensions.ts';
 import type { LumaImage, Quad, Reading } from './image.ts';
-import { sizeOf } from './measures.ts';
 
 let isProvided = false;
 
@@ -28,7 +28,7 @@ export async function readWithZxing(image: LumaImage, options: ReaderOptions = {
   for (const { isValid, bytes, position, version } of results) {
     const corners: Quad = [position.topLeft, position.topRight, position.bottomRight, position.bottomLeft];
     // Micro and rectangular codes have versions such as M3 and R9x77, and no size to track.
-    const size = sizeOf(Number(version)) || 0;
+    const size = sizeOfVersion(Number(version)) || 0;
     if (isValid) reading.codes.push({ bytes, corners, size });
     else if (size > 0) reading.unread.push({ corners, size });
   }

@@ -135,7 +135,7 @@ function kindOf({ text }: Advice): string {
   return text.replace(/(?<!speed )\b\d+/g, '');
 }
 
-export class Advisor {
+export class CameraAdvisor {
   private readonly estimator = new ConditionsEstimator(WINDOW_SECONDS);
   private now = 0;
   private shown = { advice: WAITING, since: 0 };

@@ -4,14 +4,14 @@ import { sum, toHex } from '../bytes.ts';
 import { isKeyCode } from '../identity/key-code.ts';
 import { parsePaperCode } from '../paper/label.ts';
 import { PACKET_HEADER_BYTES, PACKET_OVERHEAD } from '../parcel/packet.ts';
-import { type ImageQuality, type Reading, type Sighting, sideOf } from '../qr/image.ts';
+import { type CodeLocation, type ImageQuality, type Reading, sideOf } from '../qr/image.ts';
 import { gridKey, parseScreenCode, type ScreenLabel } from './label.ts';
 import type { SpeedName } from './speeds.ts';
 
 /** How many packets are remembered, to recognise a looping video. */
 const MAX_REMEMBERED = 50_000;
 
-export interface ScreenCode extends Sighting {
+export interface ScreenCode extends CodeLocation {
   label: ScreenLabel;
   /** Identifies the packet. */
   key: string;

@@ -3,16 +3,16 @@ import type { SendableBlock } from '../parcel/block.ts';
 import { BlockSender } from '../parcel/block-sender.ts';
 import { Fountain, type FountainPace } from '../parcel/fountain.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE } from '../parcel/packet.ts';
+import { QUIET_MODULES, sizeOfVersion } from '../qr/dimensions.ts';
 import { drawBytes } from '../qr/draw.ts';
-import type { Region } from '../qr/enhance.ts';
 import type { LumaImage } from '../qr/image.ts';
-import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
+import type { Region } from '../qr/image-operations.ts';
 import { type Random, shuffle } from '../random.ts';
 import { labelForScreen } from './label.ts';
 import { gridModules, type Layout, SCREEN_LEVEL, type ScreenSize } from './layout.ts';
 
 /** The bytes of each code in one frame, row by row. */
-export type Frame = Uint8Array[];
+export type FrameCodes = Uint8Array[];
 
 /** How the receiver's replies change the frames, face to face. The names are those of the `screen.frames` request. */
 export interface ReceiverFeedback {
@@ -42,7 +42,7 @@ export class FrameSource {
     this.random = random;
   }
 
-  next(layout: Layout, isTrial = false, feedback?: ReceiverFeedback): Frame {
+  next(layout: Layout, isTrial = false, feedback?: ReceiverFeedback): FrameCodes {
     const { speed, fps, columns, rows, symbolsPerCode, isStill } = layout;
     const pace = {
       symbolsPerPacket: symbolsPerCode,
@@ -85,11 +85,11 @@ export class FrameSource {
 }
 
 /** The grid at one pixel a module, quiet zone included. */
-export function drawFrame({ version, columns, rows }: Layout, frame: Frame): LumaImage {
+export function drawFrame({ version, columns, rows }: Layout, frame: FrameCodes): LumaImage {
   const width = gridModules(version, columns);
   const height = gridModules(version, rows);
   const data = new Uint8Array(roundUp(width * height, 4));
-  const pitch = sizeOf(version) + QUIET_MODULES;
+  const pitch = sizeOfVersion(version) + QUIET_MODULES;
   frame.forEach((payload, i) => {
     const { size, data: modules } = drawBytes(payload, version, SCREEN_LEVEL);
     const corner =

@@ -1,12 +1,12 @@
 import { AldisError } from '../errors.ts';
 import { PACKET_OVERHEAD, SHARED_SYMBOL_SIZE, symbolsThatFit } from '../parcel/packet.ts';
-import { QUIET_MODULES, sizeOf } from '../qr/measures.ts';
-import { byteCapacity, type Level, versionFor } from '../qr/template.ts';
+import { QUIET_MODULES, sizeOfVersion } from '../qr/dimensions.ts';
+import { byteCapacity, type CorrectionLevel, versionFor } from '../qr/template.ts';
 import { SCREEN_LABEL_BYTES } from './label.ts';
 import { type SpeedName, speedOf } from './speeds.ts';
 
 /** The fountain makes up for lost codes more cheaply than stronger correction would. */
-export const SCREEN_LEVEL: Level = 'L';
+export const SCREEN_LEVEL: CorrectionLevel = 'L';
 /** The smallest code that holds a packet. */
 const SMALLEST_VERSION = 5;
 /** One-pixel modules stay at one pixel until the screen is this fraction larger than 1920×1080. */
@@ -31,23 +31,23 @@ export interface Layout {
   isStill: boolean;
 }
 
-export interface Load {
+export interface ParcelSize {
   symbols: number;
   /** The parcel's content is inside its manifest, so one still code may hold it. */
   isTiny: boolean;
 }
 
 /** A size that always gives an animated layout, for face to face, where beacons must be shown. */
-export const NEVER_STILL: Load = { symbols: 0, isTiny: false };
+export const NEVER_STILL: ParcelSize = { symbols: 0, isTiny: false };
 
 /** Modules across a row of tiles. Neighbours share the quiet zone between them. */
 export function gridModules(version: number, tiles: number): number {
-  return tiles * (sizeOf(version) + QUIET_MODULES) + QUIET_MODULES;
+  return tiles * (sizeOfVersion(version) + QUIET_MODULES) + QUIET_MODULES;
 }
 
 function tilesAcross(version: number, modules: number): number {
   return Math.min(
-    Math.floor((modules - QUIET_MODULES) / (sizeOf(version) + QUIET_MODULES)),
+    Math.floor((modules - QUIET_MODULES) / (sizeOfVersion(version) + QUIET_MODULES)),
     MAX_TILES_ACROSS,
   );
 }
@@ -74,7 +74,7 @@ function modulePixelsFor(
 }
 
 /** The grid that carries the most in `room`, a part of the screen, on whole pixels and with no code cut off. */
-export function layoutFor(speed: SpeedName, screen: ScreenSize, load: Load, room = screen): Layout {
+export function layoutFor(speed: SpeedName, screen: ScreenSize, load: ParcelSize, room = screen): Layout {
   const { width, height } = room;
   const { wanted, fewest } = modulePixelsFor(speed, screen);
   for (let pixels = wanted; pixels >= fewest; pixels--) {
@@ -89,7 +89,12 @@ export function layoutFor(speed: SpeedName, screen: ScreenSize, load: Load, room
 }
 
 /** The layout for a space measured in modules, as a terminal is. Null when no code fits. */
-export function layoutInModules(speed: SpeedName, across: number, down: number, load: Load): Layout | null {
+export function layoutInModules(
+  speed: SpeedName,
+  across: number,
+  down: number,
+  load: ParcelSize,
+): Layout | null {
   const { fps, versions } = speedOf(speed);
   const grid = (version: number, mostTiles: number): Layout => ({
     speed,
@@ -120,18 +125,18 @@ export function layoutInModules(speed: SpeedName, across: number, down: number, 
 /** The fraction of the bytes shown that a well-aimed camera typically turns into progress. */
 const TYPICAL_YIELD = 0.8;
 
-export function expectedSeconds(layout: Layout, { symbols }: Load): number {
+export function expectedSeconds(layout: Layout, { symbols }: ParcelSize): number {
   return layout.isStill ? 0 : symbols / (symbolsPerFrame(layout) * layout.fps * TYPICAL_YIELD);
 }
 
 /** A recording lasts this many times as long as a good camera needs, plus one second. */
 const RECORDING_MARGIN = 1.5;
 
-export function secondsToRecord(layout: Layout, load: Load): number {
+export function secondsToRecord(layout: Layout, load: ParcelSize): number {
   return RECORDING_MARGIN * expectedSeconds(layout, load) + 1;
 }
 
 /** Whether a typical camera could receive the parcel from this many frames. */
-export function hasEnoughFrames(frames: number, layout: Layout, load: Load): boolean {
+export function hasEnoughFrames(frames: number, layout: Layout, load: ParcelSize): boolean {
   return frames / layout.fps >= expectedSeconds(layout, load);
 }

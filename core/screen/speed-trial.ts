@@ -23,14 +23,14 @@ export interface TrialResult {
   isComplete: boolean;
 }
 
-export function verdictOf({ best, isComplete }: TrialResult): string {
+export function trialAdvice({ best, isComplete }: TrialResult): string {
   if (isComplete && best) return `Speed ${best} is the best. Choose it on the sender.`;
   return `The sender is trying each speed. Hold still.${best ? ` So far, ${best} is the best.` : ''}`;
 }
 
 export function describeTrial(result: TrialResult): string {
   const rates = result.rates.flatMap((rate, i) => (rate === null ? [] : `${i + 1}: ${formatBytes(rate)}/s`));
-  return rates.length > 0 ? `${verdictOf(result)} (${rates.join(', ')})` : verdictOf(result);
+  return rates.length > 0 ? `${trialAdvice(result)} (${rates.join(', ')})` : trialAdvice(result);
 }
 
 interface Step {

@@ -6,7 +6,7 @@ import { fingerprintOf } from '../identity/fingerprint.ts';
 import { encodePublicKeys } from '../identity/identity.ts';
 import { type Manifest, parcelIdOf } from '../parcel/manifest.ts';
 import { parseJson } from './json.ts';
-import type { HistoryEntry, Origin } from './model.ts';
+import type { HistoryEntry, ResendDetails } from './model.ts';
 import type { Storage } from './storage.ts';
 
 const PATH = 'history.jsonl';
@@ -33,7 +33,7 @@ const entrySchema: z.ZodType<HistoryEntry> = z.object({
 
 type EntryDetails = Pick<
   HistoryEntry,
-  'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished' | keyof Origin
+  'direction' | 'how' | 'paths' | 'receipt' | 'isUnfinished' | keyof ResendDetails
 >;
 
 export class History {

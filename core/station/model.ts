@@ -2,7 +2,7 @@
 
 import type { Failure } from '../errors.ts';
 import type { Entry } from '../parcel/entry.ts';
-import type { Load } from '../screen/layout.ts';
+import type { ParcelSize } from '../screen/layout.ts';
 
 export interface Progress {
   label: string;
@@ -23,7 +23,7 @@ export type Sender = { fingerprint: string } & (
 );
 
 /** What is needed to send the same thing again. */
-export interface Origin {
+export interface ResendDetails {
   /** The paths that were sent. Left out if any of the content had no path, as typed text has none. */
   sources?: string[];
   /** The fingerprints that the parcel was encrypted to. */
@@ -31,24 +31,24 @@ export interface Origin {
 }
 
 /** The first few names at a parcel's top level, as its signer gave them. */
-export interface Names {
+export interface TopLevelNames {
   first: string[];
   hasMore: boolean;
 }
 
 /** How a transfer's packets came in. The inbox stores this for the views, and never acts on it. */
-export type Route = 'camera' | 'files' | 'network';
+export type ArrivalChannel = 'camera' | 'files' | 'network';
 
 /** The values that Resume puts in a carrier's form, such as an address, by the names of the form's fields. */
-export type Way = Record<string, string>;
+export type ResumeFields = Record<string, string>;
 
-export interface ParcelSummary extends Load {
+export interface ParcelSummary extends ParcelSize {
   id: string;
   /** The names at the top level. */
   names: string[];
   /** The size of each of `names`, in the same order. */
   items: { bytes: number; entries: number; isFolder: boolean }[];
-  origin: Origin;
+  origin: ResendDetails;
   entryCount: number;
   contentBytes: number;
   /** After compression and encryption. */
@@ -82,9 +82,9 @@ export interface TransferStatus {
   /** Why an unfinished transfer cannot be salvaged. */
   whyNoSalvage: string | null;
   /** Null until the file names can be read, and for an encrypted parcel. */
-  names: Names | null;
-  route: Route | null;
-  way: Way;
+  names: TopLevelNames | null;
+  route: ArrivalChannel | null;
+  way: ResumeFields;
   root: string;
   /** For a parcel that was printed in shares. */
   shares: { held: number; needed: number; seen: number } | null;
@@ -107,7 +107,7 @@ export interface InboxState {
   problem: string | null;
 }
 
-export interface Contents {
+export interface ParcelContents {
   /** The first thousand. */
   entries: Pick<Entry, 'path' | 'type' | 'size'>[];
   entryCount: number;
@@ -117,7 +117,7 @@ export interface Contents {
 }
 
 /** The entries and counts cover what was saved, and not what was left out. */
-export interface SaveReport extends Contents {
+export interface SaveReport extends ParcelContents {
   /** Where each top-level entry now is. */
   paths: string[];
   /** What was renamed, stripped or left out. */
@@ -148,7 +148,7 @@ export interface Contact {
   canEncrypt: boolean;
 }
 
-export interface HistoryEntry extends Origin {
+export interface HistoryEntry extends ResendDetails {
   /** ISO 8601. */
   time: string;
   direction: 'sent' | 'received';

@@ -3,15 +3,15 @@ import type { HostTasks } from './host-tasks.ts';
 import { Delivery } from './inbox/delivery.ts';
 import type { InboxOptions } from './inbox/inbox.ts';
 import { Inbox } from './inbox/inbox.ts';
-import { Naming } from './inbox/naming.ts';
+import { NameReader } from './inbox/name-reader.ts';
 import type { Transfer } from './inbox/transfer.ts';
 import { Keyring } from './keys/keyring.ts';
-import type { OfferedKey } from './keys/offered-key.ts';
+import type { ParsedKey } from './keys/parsed-key.ts';
 import type { Contact, InboxState, TransferStatus } from './model.ts';
 import { Outbox } from './outbox/outbox.ts';
 import type { Storage } from './storage.ts';
 import type { Task, TaskOptions, Tasks } from './tasks.ts';
-import { runAlone } from './tasks.ts';
+import { runOnOwnThread } from './tasks.ts';
 
 /** One home's keys, outbox, inbox and history, under the rules that all hosts follow. The constructor does no I/O. */
 export class Station {
@@ -24,7 +24,7 @@ export class Station {
   /** Empty until `openInbox` has read it. */
   readonly inbox: Inbox;
   readonly delivery: Delivery;
-  readonly naming: Naming;
+  readonly nameReader: NameReader;
   private opening: Promise<Inbox> | undefined;
 
   constructor(storage: Storage, tasks: Tasks, hostTasks: HostTasks, options: InboxOptions = {}) {
@@ -37,7 +37,7 @@ export class Station {
     this.inbox = new Inbox(storage, tasks, options);
     this.inbox.onRemoval(({ manifest }) => this.keyring.shares.forget(manifest));
     this.delivery = new Delivery(this);
-    this.naming = new Naming(tasks);
+    this.nameReader = new NameReader(tasks);
   }
 
   openInbox(): Promise<Inbox> {
@@ -53,7 +53,7 @@ export class Station {
 
   async statusOf(transfer: Transfer): Promise<TransferStatus> {
     const sender = await this.keyring.senderOf(transfer.fingerprint);
-    return { ...transfer.status(sender), shares: this.keyring.shares.tallyFor(transfer.manifest) };
+    return { ...transfer.status(sender), shares: this.keyring.shares.countFor(transfer.manifest) };
   }
 
   async inboxStatus(): Promise<InboxState> {
@@ -67,7 +67,7 @@ export class Station {
   }
 
   /** Where only a fingerprint is offered, the keys are taken from a parcel in the inbox that they signed. */
-  async trust({ keys, fingerprint }: OfferedKey, name: string): Promise<Contact> {
+  async trust({ keys, fingerprint }: ParsedKey, name: string): Promise<Contact> {
     return this.keyring.contacts.trust(
       keys ?? (await this.openInbox()).signerWith(fingerprint) ?? fingerprint,
       name,
@@ -76,7 +76,7 @@ export class Station {
 
   /** Runs a task on a thread of its own. */
   run<Input, Output>(task: Task<Input, Output>, input: Input, options?: TaskOptions): Promise<Output> {
-    return runAlone(this.tasks, task, input, options);
+    return runOnOwnThread(this.tasks, task, input, options);
   }
 
   /** Writes out any progress that is still in memory. */

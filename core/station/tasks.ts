@@ -48,11 +48,11 @@ export interface Tasks {
   readonly sharesMemory?: boolean;
   newThread(): Thread;
   /** Runs a short task without the cost of starting a thread. Null if the task is too long for that. */
-  shortcut?(expectedMs: number): Runner | null;
+  quickRunner?(expectedMs: number): Runner | null;
 }
 
-export function shortcutFor(tasks: Tasks, { expectedMs }: TaskOptions = {}): Runner | null {
-  return expectedMs === undefined ? null : (tasks.shortcut?.(expectedMs) ?? null);
+export function quickRunnerFor(tasks: Tasks, { expectedMs }: TaskOptions = {}): Runner | null {
+  return expectedMs === undefined ? null : (tasks.quickRunner?.(expectedMs) ?? null);
 }
 
 type Loader = () => Promise<TaskFunction<never, unknown>>;
@@ -71,14 +71,14 @@ export function defineTasks<Loaders extends Record<string, Loader>>(
 }
 
 /** Runs a long task on a thread of its own, whose memory is freed when the task ends. A short one may use a quick runner. */
-export async function runAlone<Input, Output>(
+export async function runOnOwnThread<Input, Output>(
   tasks: Tasks,
   task: Task<Input, Output>,
   input: Input,
   options?: TaskOptions,
 ): Promise<Output> {
-  const shortcut = shortcutFor(tasks, options);
-  if (shortcut) return shortcut.run(task, input, options);
+  const quickRunner = quickRunnerFor(tasks, options);
+  if (quickRunner) return quickRunner.run(task, input, options);
   const thread = tasks.newThread();
   try {
     return await thread.run(task, input, options);

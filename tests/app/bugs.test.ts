@@ -1,7 +1,7 @@
 // A bug must leave a trace, wherever it happens.
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { openDiskService } from '../../app/main/desk/disk-service.ts';
+import { openDesktopService } from '../../app/main/desktop-service/desktop-service.ts';
 import { DiskStation } from '../../app/main/system/disk-station.ts';
 import { toFailure } from '../../core/failures.ts';
 import { findKept } from '../../core/station/outbox/kept-parcels.ts';
@@ -20,7 +20,7 @@ function openStation() {
 
 async function connectTo(station) {
   const messages = [];
-  const service = await openDiskService(station);
+  const service = await openDesktopService(station);
   const connection = service.connect({ setActivity() {} }, (message) => messages.push(acrossIpc(message)));
   onTestFinished(() => connection.close());
   return { connection, messages };
@@ -79,7 +79,7 @@ test('a bug in checking a kept parcel does not delete it as damaged', async () =
   await station.outbox.prepare({ ...request, encryption });
   vi.spyOn(station.storage, 'open').mockImplementation(() => null.file);
   const error = await findKept(station.storage, 'sealed-', encryption).catch((error) => error);
-  expect([toFailure(error).code, (await station.outbox.sealed()).count]).toEqual(['internal', 1]);
+  expect([toFailure(error).code, (await station.outbox.keptSize()).count]).toEqual(['internal', 1]);
   expect(takeBugs().length).toBe(1);
 });
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { AldisError } from '../../core/errors.ts';
 import { reworded } from '../../core/input-errors.ts';
-import { passphraseFrom } from '../../core/paper/shares.ts';
+import { combineShares } from '../../core/paper/shares.ts';
 import { decrypt } from '../../core/parcel/encryption.ts';
 import { entryFromBytes } from '../../core/parcel/entry.ts';
 import { readTar, tarHeaderOf } from '../../core/parcel/tar.ts';
@@ -23,7 +23,7 @@ test.each([
 
 test('signed but impossible shares and times are malformed', async () => {
   const share = { point: new Uint8Array(33).fill(1) };
-  await expect(passphraseFrom([share, share])).rejects.toMatchObject({ code: 'malformed' });
+  await expect(combineShares([share, share])).rejects.toMatchObject({ code: 'malformed' });
   const entry = { ...entryFromBytes('a', new Uint8Array(0)), mtime: 2 ** 46 };
   await expect(tarHeaderOf(entry)).rejects.toMatchObject({ code: 'malformed' });
 });

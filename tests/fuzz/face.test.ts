@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { equalBytes } from '../../core/bytes.ts';
 import { beaconIn, encodeBeacon } from '../../core/face/beacon.ts';
-import { Pilot } from '../../core/face/pilot.ts';
 import { signReceipt, verifyReceipt } from '../../core/face/receipt.ts';
-import { decodeReply, encodeReply, NOTHING_HELD } from '../../core/face/reply.ts';
-import { Responder } from '../../core/face/responder.ts';
+import { decodeReply, encodeReply, NO_PROGRESS } from '../../core/face/reply.ts';
+import { ReplyBuilder } from '../../core/face/reply-builder.ts';
+import { SpeedController } from '../../core/face/speed-controller.ts';
 import { squareAt } from '../../core/qr/homography.ts';
 import { labelForScreen } from '../../core/screen/label.ts';
 import { gridModules } from '../../core/screen/layout.ts';
@@ -25,12 +25,12 @@ test('whatever replies say, the sender shows whole codes within its screen', fuz
   await fuzz(
     60,
     (random) => {
-      const pilot = new Pilot({ ...IDS, load: { symbols: 1e6, isTiny: false } }, FULL_HD);
+      const controller = new SpeedController({ ...IDS, load: { symbols: 1e6, isTiny: false } }, FULL_HD);
       let reply = null;
       let isReplyUsed = false;
       for (let count = 0, shown = null; count < 30; count++) {
-        if (pilot.course !== shown) pilot.shown(count / 2);
-        shown = pilot.course;
+        if (controller.mode !== shown) controller.markShown(count / 2);
+        shown = controller.mode;
         const view = {
           ...shown.layout,
           seconds: 2,
@@ -40,12 +40,12 @@ test('whatever replies say, the sender shows whole codes within its screen', fuz
           aim,
         };
         reply = spoiled(
-          encodeReply({ ...IDS, count, view, stage: 'collecting', percent: 1, wanted: [3] }),
+          encodeReply({ ...IDS, count, report: view, stage: 'collecting', percent: 1, wanted: [3] }),
           random,
         );
-        pilot.observe(readingOf(reply), count / 2);
-        isReplyUsed ||= pilot.reply !== null;
-        const { area, layout } = pilot.course;
+        controller.observe(readingOf(reply), count / 2);
+        isReplyUsed ||= controller.reply !== null;
+        const { area, layout } = controller.mode;
         const room = [
           area.left,
           area.top,
@@ -55,7 +55,7 @@ test('whatever replies say, the sender shows whole codes within its screen', fuz
           area.height - gridModules(layout.version, layout.rows) * layout.modulePixels,
         ];
         expect(Math.min(...room)).toBeGreaterThanOrEqual(0);
-        expect(pilot.feedback.beacon).toHaveLength(48);
+        expect(controller.feedback.beacon).toHaveLength(48);
       }
       return { decodeReply: decodeReply(reply), sender: isReplyUsed };
     },
@@ -64,9 +64,9 @@ test('whatever replies say, the sender shows whole codes within its screen', fuz
 });
 
 test('whatever a beacon and its label say, the reply has its fixed fields', fuzzOptions, async () => {
-  const beacon = encodeBeacon({ ...IDS, isOver: false, heard: 1, aim });
+  const beacon = encodeBeacon({ ...IDS, isOver: false, acknowledged: 1, aim });
   const label = { speed: 2, columns: 4, rows: 2, column: 1, row: 1, frame: 9 };
-  const responder = new Responder();
+  const replyBuilder = new ReplyBuilder();
   let seconds = 0;
   await fuzz(
     3000,
@@ -76,11 +76,11 @@ test('whatever a beacon and its label say, the reply has its fixed fields', fuzz
           ? labelForScreen(label, spoiled(beacon, random))
           : mutate(labelForScreen(label, beacon), random, 7);
       seconds += random() / 10;
-      const earlier = responder.beacon;
-      responder.observe(readingOf(code), seconds);
-      const reply = responder.nextReply(NOTHING_HELD);
+      const earlier = replyBuilder.beacon;
+      replyBuilder.observe(readingOf(code), seconds);
+      const reply = replyBuilder.nextReply(NO_PROGRESS);
       expect([reply.length, decodeReply(reply)?.stage]).toEqual([106, 'starting']);
-      return { beaconIn: beaconIn(code), receiver: responder.beacon !== earlier };
+      return { beaconIn: beaconIn(code), receiver: replyBuilder.beacon !== earlier };
     },
     { decoders: ['beaconIn', 'receiver'] },
   );

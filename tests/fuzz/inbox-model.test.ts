@@ -3,14 +3,14 @@
 
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { ParcelOutcomes } from '../../app/cli/parcel-outcomes.ts';
 import { Receiver } from '../../app/cli/receiving.ts';
-import { Reception } from '../../app/cli/reception.ts';
 import { DiskStation } from '../../app/main/system/disk-station.ts';
+import { InboxFeeder } from '../../app/service/reading/inbox-feeder.ts';
 import { fingerprintOf } from '../../core/identity/fingerprint.ts';
 import { writeTar } from '../../core/parcel/tar.ts';
 import { compress } from '../../core/parcel/zstd.ts';
 import { shuffle } from '../../core/random.ts';
-import { Ingest } from '../../core/station/inbox/ingest.ts';
 import { collect } from '../../core/streams.ts';
 import { randomBytes } from '../support/data.ts';
 import { fuzz, longFuzzOptions, pickFrom } from '../support/fuzzing.ts';
@@ -78,12 +78,12 @@ async function receive(home, packets, options) {
   const terminal = { note() {}, say() {}, tell() {} };
   const run = { station, terminal, job: {}, result: {}, cleanUps: [] };
   try {
-    const reception = new Reception(run, await Receiver.open(run, options));
-    const ingest = new Ingest(station.inbox);
-    await ingest.add({ path: 'input', kind: 'packets', reading: null, packets });
-    await station.inbox.collector.settle();
-    await reception.saveFrom(ingest.sightings);
-    const failure = await reception.conclude(new Error('nothing'));
+    const outcomes = new ParcelOutcomes(run, await Receiver.open(run, options));
+    const feeder = new InboxFeeder(station);
+    await feeder.add({ path: 'input', kind: 'packets', reading: null, packets });
+    await station.inbox.collector.waitForDecodes();
+    await outcomes.saveFrom(feeder.arrivals);
+    const failure = await outcomes.reportUnsaved(new Error('nothing'));
     return { outcomes: run.result.parcels, failure, listed: station.inbox.list().length };
   } finally {
     await station.close();

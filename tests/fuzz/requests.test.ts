@@ -8,9 +8,9 @@ import { PacketCollection } from '../../core/parcel/collection.ts';
 import { decodeRecords } from '../../core/parcel/packet-stream.ts';
 import { randomBytes } from '../support/data.ts';
 import { fuzz, longFuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
-import { connectPage } from '../support/page.ts';
 import { fileOf, pack, packetsOf, unpack } from '../support/parcels.ts';
 import { cover } from '../support/pictures.ts';
+import { connectPage } from '../support/service-client.ts';
 import { filesUnder, workspace } from '../support/workspace.ts';
 
 const PLAIN = [null, true, false, 0, 1, -1, 2 ** 53, Number.NaN, '', [], {}];

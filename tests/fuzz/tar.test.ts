@@ -4,7 +4,7 @@ import { packTar } from 'modern-tar';
 import { expect, test } from 'vitest';
 import { Extractor } from '../../app/main/system/saving/extract.ts';
 import { sum } from '../../core/bytes.ts';
-import { declaredEntries } from '../../core/parcel/unpack.ts';
+import { checkedEntries } from '../../core/parcel/unpack.ts';
 import { Notes } from '../../core/station/notes.ts';
 import { fuzz, fuzzOptions, mutate, pickFrom } from '../support/fuzzing.ts';
 import { workspace } from '../support/workspace.ts';
@@ -93,7 +93,7 @@ test(
         const pieces = Array.from({ length: tar.length / RECORD }, (_, i) =>
           tar.subarray(i * RECORD, (i + 1) * RECORD),
         );
-        for await (const entry of declaredEntries(declared, pieces)) {
+        for await (const entry of checkedEntries(declared, pieces)) {
           count++;
           const before = entry.path.split('/').includes('..') && treeOf(root).length;
           await extractor.add(entry);

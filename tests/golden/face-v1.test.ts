@@ -18,11 +18,11 @@ const aim = [
 ];
 
 test('a beacon, a reply and a receipt say what they said', async () => {
-  expect(beaconIn(await codeIn('beacon'))).toEqual({ sending, parcelId: 'cd'.repeat(12), isOver: false, heard: 7, aim });
+  expect(beaconIn(await codeIn('beacon'))).toEqual({ sending, parcelId: 'cd'.repeat(12), isOver: false, acknowledged: 7, aim });
   expect(decodeReply(await codeIn('reply'))).toEqual({
     count: 200,
     sending: '00010203',
-    view: { speed: 5, columns: 7, rows: 4, seconds: 1.5, bytesPerSecond: 1_180_000, cameraFps: 30, pixelsPerModule: 1.75, white: 0.8, clipped: 0.2, softness: 0.4, aim },
+    report: { speed: 5, columns: 7, rows: 4, seconds: 1.5, bytesPerSecond: 1_180_000, cameraFps: 30, pixelsPerModule: 1.75, white: 0.8, clipped: 0.2, softness: 0.4, aim },
     stage: 'collecting',
     percent: 42,
     wanted: [70_000, 70_009, 70_479],

@@ -19,7 +19,7 @@ test('a receiver passes over a lead-in, and receives the parcel that follows it'
   const [near, far] = ['near', 'far'].map((home) => new DiskStation(work.path(home)));
   const link = plug();
   const sender = new DatagramSender(near, plug(), {});
-  const source = new DatagramSource(link, { station: far, name: 'logs', updateFolder: null, objectionTo: async () => null, onNote() {} });
+  const source = new DatagramSource(link, { station: far, name: 'logs', updateFolder: null, policyViolation: async () => null, onNote() {} });
   onTestFinished(() => Promise.all([source.close(), sender.close(), far.close()]));
   const [block] = await pack({ early: randomBytes(20_000, 2) });
   const leadIn = [notice, ...packetsOf(block).map((packet) => Buffer.concat([notice.subarray(0, 16), packet]))];

@@ -10,7 +10,7 @@ import { labObstacle, NetworkLab } from '../../bench/network-lab.ts';
 import { recordDiagnostic } from '../../core/diagnostics.ts';
 import { AldisError } from '../../core/errors.ts';
 import { recordIfBug } from '../../core/failures.ts';
-import { runAlone } from '../../core/station/tasks.ts';
+import { runOnOwnThread } from '../../core/station/tasks.ts';
 import { openApp } from '../support/browser.ts';
 import { takeBugs } from '../support/bugs.ts';
 import { ENGINES } from '../support/engines.ts';
@@ -73,7 +73,9 @@ mustFail('a bug during clean-up', [/TypeError/], () =>
 );
 
 mustFail('a bug in a worker thread', [/recorded a bug:\s+TypeError.*task-worker/s], () =>
-  expect(runAlone(workerThreads(workspace().path('home')), hostTasks.saveParcel, null)).rejects.toThrow(),
+  expect(
+    runOnOwnThread(workerThreads(workspace().path('home')), hostTasks.saveParcel, null),
+  ).rejects.toThrow(),
 );
 
 mustFail('a bug in the command', [PLANTED_STACK], () => packWithBug(workspace(), process.execPath));

@@ -4,7 +4,7 @@ import { HOSTS } from './hosts.ts';
 import { collectPageErrors } from './page-errors.ts';
 
 /** Chromium sometimes logs this error after a camera track has stopped, although every frame of the track was closed. */
-export const FRAME_LEFT_AT_STOP = /^A VideoFrame was garbage collected/;
+export const UNCLOSED_FRAME_ERROR = /^A VideoFrame was garbage collected/;
 
 /**
  * Opens the real app in this run's host. The test fails on any page error, any request outside the app's origin,

@@ -9,10 +9,10 @@ export const FULL_HD = { width: 1920, height: 1080 };
 export const blocks = await pack({ data: randomBytes(400_000) }, { time: 1 });
 
 export const layoutAt = (speed) => layoutFor(speed, FULL_HD, { symbols: 1e6, isTiny: false });
-export const showing = (speed) => liveScreen(blocks, layoutAt(speed), FULL_HD, seededRandom(1));
+export const screenAt = (speed) => liveScreen(blocks, layoutAt(speed), FULL_HD, seededRandom(1));
 
 export function filming(settings, speed) {
   const { columns, rows } = layoutAt(speed);
-  const camera = new SimulatedCamera(settings, showing(speed));
+  const camera = new SimulatedCamera(settings, screenAt(speed));
   return { tiles: columns * rows, capture: (frame, adjustments?) => camera.capture(frame, adjustments) };
 }

@@ -1,9 +1,11 @@
 // The station's Storage and Tasks ports, with no disk and no threads. Like IndexedDB and web workers, both answer
 // asynchronously and share no memory with their caller.
+
 import { MemoryStorage } from '../../app/portable/storage/memory-storage.ts';
 import { fromFailure, toFailure } from '../../core/failures.ts';
-import { entriesOf, salvageWith, survey } from '../../core/station/inbox/opening.ts';
+import { entriesOf, forEachEntry, salvageWith } from '../../core/station/inbox/opening.ts';
 import { spoolParcel } from '../../core/station/outbox/spool-task.ts';
+import { defineTasks } from '../../core/station/tasks.ts';
 import { collect } from '../../core/streams.ts';
 
 const later = (value) =>
@@ -19,10 +21,10 @@ export function memoryStorage() {
 }
 
 /** Saved files go into the map `saved`, by path. */
-export function memoryTasks(storage, saved) {
+export function memoryHostTasks(saved) {
   async function save(request, context, open) {
     const files = new Map();
-    const contents = await survey(
+    const contents = await forEachEntry(
       open(),
       request,
       'Saving',
@@ -32,12 +34,15 @@ export function memoryTasks(storage, saved) {
     for (const [path, bytes] of files) saved.set(path, bytes);
     return { ...contents, paths: [...files.keys()], notes: [] };
   }
-  const own = {
-    spoolParcel: (request, context) => spoolParcel(request, context, null),
-    saveParcel: (request, context) => save(request, context, () => entriesOf(request, context)),
-    salvageParcel: (request, context) =>
+  return defineTasks('host', {
+    spoolParcel: async () => (request, context) => spoolParcel(request, context, null),
+    saveParcel: async () => (request, context) => save(request, context, () => entriesOf(request, context)),
+    salvageParcel: async () => (request, context) =>
       salvageWith(request, context, (open) => save(request, context, open)),
-  };
+  });
+}
+
+export function memoryTasks(storage) {
   function newThread() {
     let queue = Promise.resolve();
     const thread = {
@@ -47,7 +52,7 @@ export function memoryTasks(storage, saved) {
         thread.load++;
         const done = queue.then(async () => {
           try {
-            const run = task.group === 'host' ? own[task.name] : await task.load();
+            const run = await task.load();
             return await later(structuredClone(await run(copy, { signal, progress() {}, storage, tasks })));
           } catch (error) {
             throw fromFailure(toFailure(error));

@@ -5,7 +5,7 @@ import { startProgram } from '../../bench/harness.ts';
 import { randomBytes, same } from './data.ts';
 import { workspace } from './workspace.ts';
 
-export async function printed(size, options = []) {
+export async function printSample(size, options = []) {
   const work = workspace();
   const content = randomBytes(size);
   const { json } = await work.aldis('a', [

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { DiskStation } from '../../app/main/system/disk-station.ts';
 import { Station } from '../../core/station/station.ts';
-import { memoryStorage, memoryTasks } from './memory-ports.ts';
+import { memoryHostTasks, memoryStorage, memoryTasks } from './memory-ports.ts';
 import { packetsOf } from './parcels.ts';
 import { filesUnder, workspace } from './workspace.ts';
 
@@ -38,7 +38,7 @@ export function diskHome(work = workspace()) {
 export function memoryHome() {
   const [storage, saved] = [memoryStorage(), new Map()];
   return home(
-    () => new Station(storage, memoryTasks(storage, saved)),
+    () => new Station(storage, memoryTasks(storage), memoryHostTasks(saved)),
     'out',
     () => Object.fromEntries(saved),
   );

@@ -2,7 +2,7 @@
 
 import { Argument, type Command } from 'commander';
 import { DiskStation } from '../../main/system/disk-station.ts';
-import { define } from '../run.ts';
+import { defineAction } from '../run.ts';
 
 const COMPLETE_COMMAND = '__complete';
 
@@ -62,7 +62,7 @@ async function suggestions(program: Command, before: string[], typed: string): P
 }
 
 /** Returns false unless a completion script is calling. The word being typed has a colon in front, as it may be empty. */
-export async function answerCompletion(program: Command, [first, ...words]: string[]): Promise<boolean> {
+export async function printCompletions(program: Command, [first, ...words]: string[]): Promise<boolean> {
   if (first !== COMPLETE_COMMAND) return false;
   const typed = words.pop()?.slice(1) ?? '';
   const matches = (await suggestions(program, words, typed)).filter((word) => word.startsWith(typed));
@@ -81,8 +81,8 @@ export function addCompletion(program: Command): void {
     'aldis completion fish | source',
     'aldis completion powershell | Out-String | Invoke-Expression',
   ];
-  define(command, examples.join('\n'), ({ terminal, result }, shell: string) => {
+  defineAction(command, examples.join('\n'), ({ terminal, result }, shell: string) => {
     result.script = SCRIPTS[shell];
-    for (const line of SCRIPTS[shell].split('\n')) terminal.say(line);
+    for (const line of SCRIPTS[shell].split('\n')) terminal.print(line);
   });
 }

@@ -4,11 +4,11 @@ import type { AldisError } from '../../../core/errors.ts';
 import { decodeShare, shareInCode } from '../../../core/paper/shares.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
 import type { FoundCode } from '../../../core/qr/image.ts';
-import { versionOf } from '../../../core/qr/template.ts';
+import { versionOfSize } from '../../../core/qr/template.ts';
 import { plural, quote } from '../../../core/text.ts';
-import { readInputs } from '../../main/desk/read-inputs.ts';
+import { readInputs } from '../../main/desktop-service/read-inputs.ts';
 import { program } from '../program.ts';
-import { define, type Run } from '../run.ts';
+import { type CommandContext, defineAction } from '../run.ts';
 
 const PREVIEW_LENGTH = 100;
 
@@ -26,7 +26,7 @@ function describeCode({ bytes }: FoundCode): string {
   return `${plural(bytes.length, 'byte')}: ${text === null ? preview : quote(preview)}`;
 }
 
-async function inspect({ station, terminal, job, result }: Run, inputs: string[]): Promise<void> {
+async function inspect({ station, terminal, job, result }: CommandContext, inputs: string[]): Promise<void> {
   const frames: object[] = [];
   const failures: AldisError[] = [];
   result.frames = frames;
@@ -37,16 +37,16 @@ async function inspect({ station, terminal, job, result }: Run, inputs: string[]
   });
   for await (const { path, kind, index, reading, packets } of found) {
     if (!reading) {
-      terminal.say(
+      terminal.print(
         `${path}: ${kind === 'foreign' ? 'another tool’s format' : plural(packets.length, 'packet')}, not in QR codes`,
       );
       continue;
     }
     const { codes, unread } = reading;
-    terminal.say(
+    terminal.print(
       `${path} #${index + 1}: ${plural(codes.length, 'code')}${unread.length > 0 ? `, ${unread.length} unreadable` : ''}`,
     );
-    for (const code of codes) terminal.say(`  ${describeCode(code)}`);
+    for (const code of codes) terminal.print(`  ${describeCode(code)}`);
     if (!terminal.isJson) continue;
     frames.push({
       source: path,
@@ -55,7 +55,7 @@ async function inspect({ station, terminal, job, result }: Run, inputs: string[]
       codes: codes.map(({ bytes, size, corners }) => ({
         hex: toHex(bytes),
         text: fromUtf8(bytes),
-        version: versionOf(size),
+        version: versionOfSize(size),
         corners: corners.map(({ x, y }) => [Math.round(x), Math.round(y)]),
       })),
     });
@@ -68,4 +68,4 @@ const command = program
   .command('inspect')
   .description('list every QR code found, whoever made it; nothing is kept')
   .argument('<input...>', 'images, PDFs, videos, or folders of them');
-define(command, 'aldis inspect photo.jpg --json', inspect);
+defineAction(command, 'aldis inspect photo.jpg --json', inspect);

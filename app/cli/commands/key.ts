@@ -6,13 +6,13 @@ import { ageSecretKey } from '../../../core/identity/identity.ts';
 import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
 import { drawText } from '../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../core/qr/image.ts';
-import { keyInText } from '../../../core/station/keys/offered-key.ts';
+import { keyInText } from '../../../core/station/keys/parsed-key.ts';
 import { collect } from '../../../core/streams.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
-import { keyTextInFile, writeBackup } from '../../main/desk/key-files.ts';
+import { keyTextInFile, writeBackup } from '../../main/desktop-service/key-files.ts';
 import { writeOutput } from '../../main/system/output.ts';
 import { halfBlockLines } from '../half-blocks.ts';
-import { keyNamedBy } from '../key-argument.ts';
+import { resolveKeyArgument } from '../key-argument.ts';
 import {
   KEY_PASSPHRASE_OPTION,
   type KeyPassphraseOption,
@@ -20,7 +20,7 @@ import {
   unlockOwnKey,
 } from '../passphrases.ts';
 import { program } from '../program.ts';
-import { define, type Run } from '../run.ts';
+import { type CommandContext, defineAction } from '../run.ts';
 
 const MAX_CARD_BYTES = 1024;
 
@@ -34,24 +34,24 @@ interface KeyOptions extends KeyPassphraseOption {
   age?: boolean;
 }
 
-async function show({ station, terminal, result }: Run, { qr }: KeyOptions): Promise<void> {
+async function show({ station, terminal, result }: CommandContext, { qr }: KeyOptions): Promise<void> {
   const { name, fingerprint, card, ageRecipient, hasPassphrase } = await station.keyring.own.describe();
   Object.assign(result, { name, fingerprint, publicKey: card, ageRecipient, locked: hasPassphrase });
-  terminal.say(`Name         ${name}`);
-  terminal.say(`Fingerprint  ${formatFingerprint(fingerprint)}`);
-  terminal.say(`age          ${ageRecipient}`);
-  terminal.say(`Private key  ${hasPassphrase ? 'locked with a passphrase' : 'not locked'}`);
-  terminal.say(`Public key   ${card}`);
+  terminal.print(`Name         ${name}`);
+  terminal.print(`Fingerprint  ${formatFingerprint(fingerprint)}`);
+  terminal.print(`age          ${ageRecipient}`);
+  terminal.print(`Private key  ${hasPassphrase ? 'locked with a passphrase' : 'not locked'}`);
+  terminal.print(`Public key   ${card}`);
   if (qr && !terminal.isJson)
     process.stdout.write(`${halfBlockLines(withQuietZone(drawText(card, 'L'))).join('\n')}\n`);
 }
 
-async function list({ station, terminal, result }: Run): Promise<void> {
+async function list({ station, terminal, result }: CommandContext): Promise<void> {
   const contacts = await station.keyring.contacts.list();
   result.contacts = contacts;
-  if (contacts.length === 0) terminal.say('No contacts yet. Add one with “aldis key trust”.');
+  if (contacts.length === 0) terminal.print('No contacts yet. Add one with “aldis key trust”.');
   for (const { name, fingerprint, canEncrypt } of contacts) {
-    terminal.say(`${formatFingerprint(fingerprint)}  ${name}${canEncrypt ? '' : ' (fingerprint only)'}`);
+    terminal.print(`${formatFingerprint(fingerprint)}  ${name}${canEncrypt ? '' : ' (fingerprint only)'}`);
   }
 }
 
@@ -65,7 +65,7 @@ function requireNoOtherContent(path: string): void {
     );
 }
 
-async function exportKey(run: Run, options: KeyOptions): Promise<void> {
+async function exportKey(run: CommandContext, options: KeyOptions): Promise<void> {
   const { own } = run.station.keyring;
   const { age } = options;
   const out = options.out === '-' ? undefined : options.out;
@@ -87,7 +87,7 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
     (await obtainPassphrase(options.passphraseFile, 'Passphrase for the backup', { isNew: true }));
   if (passphrase && out) {
     await writeBackup(run.station, run.output(out), passphrase, onPaper);
-    return run.terminal.say(`Wrote your identity, encrypted, to ${out}`);
+    return run.terminal.print(`Wrote your identity, encrypted, to ${out}`);
   }
   const text = passphrase
     ? await own.backup(passphrase)
@@ -96,20 +96,20 @@ async function exportKey(run: Run, options: KeyOptions): Promise<void> {
       : `${card}\n`;
   if (out) {
     await writeOutput(run.output(out, age), text);
-    return run.terminal.say(`Wrote your ${age ? 'age secret key, unencrypted,' : 'public key'} to ${out}`);
+    return run.terminal.print(`Wrote your ${age ? 'age secret key, unencrypted,' : 'public key'} to ${out}`);
   }
   run.result.key = text;
   if (!run.terminal.isJson) process.stdout.write(text);
 }
 
-async function keyText({ station }: Run, argument: string): Promise<string> {
+async function keyText({ station }: CommandContext, argument: string): Promise<string> {
   if (argument === '-') return decodeSavedText(await collect(process.stdin)) ?? '';
   const isLiteral = parseFingerprint(argument) || (looksLikeKeyCard(argument) && !existsSync(argument));
   return isLiteral ? argument : keyTextInFile(station.tasks, argument);
 }
 
 async function trust(
-  { station, terminal, result }: Run,
+  { station, terminal, result }: CommandContext,
   text: string,
   chosenName: string | undefined,
 ): Promise<void> {
@@ -124,10 +124,10 @@ async function trust(
   }
   const contact = await station.trust(offered, chosenName);
   Object.assign(result, contact);
-  terminal.say(`${quote(contact.name)} is now your contact ${formatFingerprint(fingerprint)}.`);
+  terminal.print(`${quote(contact.name)} is now your contact ${formatFingerprint(fingerprint)}.`);
 }
 
-async function importKey(run: Run, file: string, options: KeyOptions): Promise<void> {
+async function importKey(run: CommandContext, file: string, options: KeyOptions): Promise<void> {
   const text = await keyText(run, file);
   if (!looksLikeBackup(text)) return trust(run, text, options.name);
   const { own } = run.station.keyring;
@@ -138,12 +138,12 @@ async function importKey(run: Run, file: string, options: KeyOptions): Promise<v
   const { name, fingerprint } = await own.describe();
   Object.assign(run.result, { name, fingerprint });
   if (keptAt) run.terminal.note(`The identity that this replaces is kept in ${keptAt}`);
-  run.terminal.say(
+  run.terminal.print(
     `You are now ${quote(name)}, ${formatFingerprint(fingerprint)}. The key is not locked; “aldis key lock” locks it.`,
   );
 }
 
-async function forget({ station, terminal, result }: Run, contact: string): Promise<void> {
+async function forget({ station, terminal, result }: CommandContext, contact: string): Promise<void> {
   const { keyring } = station;
   const fingerprint = await keyring.fingerprintFor(contact);
   if (!fingerprint)
@@ -155,7 +155,7 @@ async function forget({ station, terminal, result }: Run, contact: string): Prom
   if (name === null) throw new AldisError('usage', `${formatFingerprint(fingerprint)} is not a contact.`);
   await keyring.contacts.forget(fingerprint);
   Object.assign(result, { name, fingerprint });
-  terminal.say(`Forgot ${quote(name)}.`);
+  terminal.print(`Forgot ${quote(name)}.`);
 }
 
 const key = program
@@ -166,13 +166,13 @@ const sub = (name: string, summary: string): Command => key.command(name).descri
 const withOwnKey = (name: string, summary: string): Command =>
   sub(name, summary).option(...KEY_PASSPHRASE_OPTION);
 
-define(
+defineAction(
   sub('show', 'your name, fingerprint and public key').option('--qr', 'also draw the key as a QR code'),
   'aldis key show --qr',
   show,
 );
-define(sub('list', 'your contacts'), 'aldis key list', list);
-define(
+defineAction(sub('list', 'your contacts'), 'aldis key list', list);
+defineAction(
   withOwnKey('export', 'your public key, or a backup of your identity')
     .option('--out <file>', 'write it to a file')
     .option('--secret', 'the whole identity, under a passphrase')
@@ -182,14 +182,14 @@ define(
   'aldis key export --out me.key\naldis key export --secret --out backup.age',
   exportKey,
 );
-define(
+defineAction(
   sub('import <file>', 'restore your identity from a backup, or add a public key as a contact')
     .option('--passphrase-file <file>', 'the passphrase of the backup')
     .option('--name <name>', 'your name for the contact'),
   'aldis key import backup.age',
   importKey,
 );
-define(
+defineAction(
   sub(
     'trust <key> [name]',
     'add or rename a contact, from a key file, a photo, pasted text or a fingerprint',
@@ -197,12 +197,18 @@ define(
   'aldis key trust vault.key --name Vault',
   async (run, argument: string, name: string | undefined, options: KeyOptions) => {
     const text =
-      argument === '-' ? await keyText(run, argument) : (await keyNamedBy(run.station, argument)).text;
+      argument === '-'
+        ? await keyText(run, argument)
+        : (await resolveKeyArgument(run.station, argument)).text;
     await trust(run, text, options.name ?? name);
   },
 );
-define(sub('forget <contact>', 'remove a contact, by name or fingerprint'), 'aldis key forget Vault', forget);
-define(
+defineAction(
+  sub('forget <contact>', 'remove a contact, by name or fingerprint'),
+  'aldis key forget Vault',
+  forget,
+);
+defineAction(
   withOwnKey('name <name>', 'set the name in your public key'),
   'aldis key name "Signing laptop"',
   async (run, name: string, options: KeyOptions) => {
@@ -211,7 +217,7 @@ define(
     await show(run, {});
   },
 );
-define(
+defineAction(
   withOwnKey('lock', 'protect your private key with a passphrase').option(
     '--passphrase-file <file>',
     'the new passphrase',
@@ -222,15 +228,15 @@ define(
     await run.station.keyring.own.setPassphrase(
       await obtainPassphrase(options.passphraseFile, 'New passphrase', { isNew: true }),
     );
-    run.terminal.say('Your private key is locked. Without the passphrase it cannot be recovered.');
+    run.terminal.print('Your private key is locked. Without the passphrase it cannot be recovered.');
   },
 );
-define(
+defineAction(
   withOwnKey('unlock', 'remove the passphrase from your private key'),
   'aldis key unlock',
   async (run, options: KeyOptions) => {
     await unlockOwnKey(run, options);
     await run.station.keyring.own.setPassphrase(null);
-    run.terminal.say('Your private key no longer has a passphrase.');
+    run.terminal.print('Your private key no longer has a passphrase.');
   },
 );

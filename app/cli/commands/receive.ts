@@ -1,15 +1,15 @@
 import { sep } from 'node:path';
 import { AldisError, hasCode } from '../../../core/errors.ts';
 import { reworded } from '../../../core/input-errors.ts';
-import { Coverage, describeCoverage, type PrintoutCoverage } from '../../../core/paper/coverage.ts';
-import type { ReadOptions } from '../../../core/station/inbox/found.ts';
-import { Ingest } from '../../../core/station/inbox/ingest.ts';
+import { CoverageTracker, describeCoverage, type PrintoutCoverage } from '../../../core/paper/coverage.ts';
 import { plural } from '../../../core/text.ts';
 import { ForeignInputs } from '../../main/carriers/foreign/foreign-inputs.ts';
 import { foreignTasks } from '../../main/carriers/foreign/tasks.ts';
-import { readInputs } from '../../main/desk/read-inputs.ts';
+import { readInputs } from '../../main/desktop-service/read-inputs.ts';
 import { remove } from '../../main/system/disk/files.ts';
-import type { Listed } from '../../service/reading/read-listed.ts';
+import { InboxFeeder } from '../../service/reading/inbox-feeder.ts';
+import type { ReadOptions } from '../../service/reading/input-part.ts';
+import type { ListedFile } from '../../service/reading/read-files.ts';
 import {
   BLS_KEY_OPTION,
   printFinding,
@@ -17,13 +17,13 @@ import {
   UNVERIFIED_OPTION,
 } from '../carriers/foreign/findings.ts';
 import { CAMERA_OPTIONS, type CameraOptions, readCamera } from '../carriers/screen/camera.ts';
-import { explainKeys } from '../keys-seen.ts';
+import { keyInputError } from '../key-input-error.ts';
+import { ParcelOutcomes } from '../parcel-outcomes.ts';
 import { program } from '../program.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../receiving.ts';
-import { Reception } from '../reception.ts';
-import { define, type Run } from '../run.ts';
+import { type CommandContext, defineAction } from '../run.ts';
 import { standardInputToRead } from '../standard-input.ts';
-import { describeProgress, describeShare } from '../terminal.ts';
+import { describeFractionHeld, describeProgress } from '../terminal.ts';
 
 /** The input is read again if the inbox loses data that came from it. This limits the number of readings. */
 const MAX_READINGS = 3;
@@ -35,37 +35,40 @@ interface Options extends ReceiverOptions, CameraOptions {
 }
 
 interface ReadResult {
-  ingest: Ingest;
+  feeder: InboxFeeder;
 
   foreign: ForeignInputs;
   unreadable: AldisError[];
 }
 
 async function read(
-  run: Run,
-  inputs: (string | Listed)[],
+  run: CommandContext,
+  inputs: (string | ListedFile)[],
   receiver: Receiver,
   options: Options,
 ): Promise<ReadResult> {
   const { terminal, station } = run;
-  const { inbox } = station;
-  const result: ReadResult = { ingest: new Ingest(inbox), foreign: new ForeignInputs(), unreadable: [] };
-  const coverage = new Coverage();
-  const { sightings, tally } = result.ingest;
+  const result: ReadResult = {
+    feeder: new InboxFeeder(station),
+    foreign: new ForeignInputs(),
+    unreadable: [],
+  };
+  const coverage = new CoverageTracker();
+  const { arrivals, tally } = result.feeder;
   const readOptions: ReadOptions = {
     signal: run.job.signal,
     passphrase: receiver.passphrase,
-    hasHadEnough: async (film) =>
-      !options.wholeFilms && sightings.isExhausted(film, (transfer) => receiver.accepts(transfer)),
+    canSkipRest: async (film) =>
+      !options.wholeFilms && arrivals.hasAllWantedFrom(film, (transfer) => receiver.accepts(transfer)),
     onNote: (note) => terminal.note(note),
     onFailure: (error) => result.unreadable.push(error),
     onProgress: (progress) =>
       terminal.status(() => {
-        const latest = [...sightings.carried().keys()].at(-1);
+        const latest = [...arrivals.announcedTransfers().keys()].at(-1);
         const status = latest?.progress;
         return (
           describeProgress(progress) +
-          (status ? `, received ${describeShare(status.bytesHeld, status.size)}` : '')
+          (status ? `, received ${describeFractionHeld(status.bytesHeld, status.size)}` : '')
         );
       }),
   };
@@ -75,12 +78,12 @@ async function read(
       : readInputs(station.tasks, inputs, readOptions);
     for await (const found of source) {
       for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
-      await result.ingest.add(found);
+      await result.feeder.add(found);
       result.foreign.add(found);
       if (found.kind === 'packets')
-        for (const transfer of sightings.carried().keys()) receiver.expect(transfer);
+        for (const transfer of arrivals.announcedTransfers().keys()) receiver.unpackEarly(transfer);
     }
-    await result.ingest.finish();
+    await result.feeder.finish();
   } finally {
     Object.assign(run.result, tally, { printouts: coverage.report() });
   }
@@ -89,8 +92,8 @@ async function read(
 
 /** Saves the best finding in another tool's format, unless Aldis packets were read too. Returns whether it saved one. */
 async function saveBestForeign(
-  run: Run,
-  { ingest, foreign }: ReadResult,
+  run: CommandContext,
+  { feeder, foreign }: ReadResult,
   options: Options,
 ): Promise<boolean> {
   if (foreign.size === 0) return false;
@@ -100,7 +103,7 @@ async function saveBestForeign(
     run.job,
   );
   const best =
-    ingest.tally.packets > 0
+    feeder.tally.packets > 0
       ? undefined
       : (findings.find(({ data, verdict }) => data && verdict === 'verified') ??
         findings.find(({ data }) => data) ??
@@ -121,43 +124,47 @@ async function saveBestForeign(
   return true;
 }
 
-async function receiveFrom(run: Run, inputs: (string | Listed)[], options: Options): Promise<void> {
+async function receiveFrom(
+  run: CommandContext,
+  inputs: (string | ListedFile)[],
+  options: Options,
+): Promise<void> {
   const { terminal } = run;
   const { inbox } = run.station;
   const receiver = await Receiver.open(run, options);
-  const reception = new Reception(run, receiver);
+  const outcomes = new ParcelOutcomes(run, receiver);
   const readings = !options.camera && inputs.every((input) => typeof input === 'string') ? MAX_READINGS : 1;
   let result: ReadResult;
   for (let reading = 1; ; reading++) {
     const { losses } = inbox;
     result = await read(run, inputs, receiver, options);
-    await reception.saveFrom(result.ingest.sightings);
+    await outcomes.saveFrom(result.feeder.arrivals);
 
     await inbox.refresh();
-    if (reading === readings || inbox.losses === losses || !reception.lacksData) break;
+    if (reading === readings || inbox.losses === losses || !outcomes.lacksData) break;
   }
 
-  const { ingest, unreadable } = result;
+  const { feeder, unreadable } = result;
   const isForeign = await saveBestForeign(run, result, options);
   const { damaged, 'failed-blocks': failedBlocks } = inbox.counts;
   if (damaged > 0 && !isForeign) terminal.note(`Dropped ${plural(damaged, 'damaged packet')}.`);
   if (failedBlocks > 0)
     terminal.note(`${plural(failedBlocks, 'block')} failed a hash check, and had to be collected again.`);
   for (const line of (run.result.printouts as PrintoutCoverage[]).flatMap(describeCoverage))
-    terminal.tell(line);
-  const aboutKeys = explainKeys(ingest.keysSeen);
+    terminal.log(line);
+  const aboutKeys = keyInputError(feeder.foundKeys);
   const failure = isForeign
     ? null
-    : await reception.conclude(
-        unreadable[0] ?? aboutKeys ?? ingest.whyNothing(receiver.passphrase !== undefined),
+    : await outcomes.reportUnsaved(
+        unreadable[0] ?? aboutKeys ?? feeder.whyNothing(receiver.passphrase !== undefined),
       );
-  for (const advice of ingest.advice) if (advice !== failure?.message) terminal.note(advice);
+  for (const advice of feeder.advice) if (advice !== failure?.message) terminal.note(advice);
   for (const error of [...unreadable, aboutKeys ?? []].flat())
     if (error !== failure) terminal.note(error.message);
   if (failure) throw failure;
 }
 
-async function receive(run: Run, paths: string[], options: Options): Promise<void> {
+async function receive(run: CommandContext, paths: string[], options: Options): Promise<void> {
   if (options.camera && paths.length > 0) throw new AldisError('usage', 'Give files or --camera, not both.');
   if (!options.camera && paths.length === 0)
     throw new AldisError('usage', 'Name what to read, or give --camera.');
@@ -186,7 +193,7 @@ const command = program
   .option(...BLS_KEY_OPTION)
   .option(...UNVERIFIED_OPTION);
 for (const option of CAMERA_OPTIONS) command.addOption(option);
-define(
+defineAction(
   withReceiverOptions(command),
   'aldis receive film.mp4 --out received\naldis receive scans/ --from Vault --out received\naldis receive --camera --out received',
   receive,

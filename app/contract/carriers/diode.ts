@@ -86,6 +86,6 @@ export function isTrouble({ event }: DiodeEvent): boolean {
 }
 
 /** How many parcels an event is about. */
-export function weightOf(event: DiodeEvent): number {
+export function parcelCountOf(event: DiodeEvent): number {
   return event.event === 'missing' ? event.to - event.from + 1 : 1;
 }

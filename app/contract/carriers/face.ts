@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { RECEIPT_BYTES } from '../../../core/face/receipt.ts';
-import type { Answer } from '../../../core/station/face/answering.ts';
-import type { Received } from '../../../core/station/face/sending.ts';
-import { bytes, fingerprint, nothing } from '../fields.ts';
+import type { VerifiedReceipt } from '../../../core/station/face/receipt-collector.ts';
+import type { ReceiveStatus } from '../../../core/station/face/status-reporter.ts';
+import { bytes, fingerprint, noParams } from '../fields.ts';
 
 const id = z.string().regex(/^[0-9a-f]{24}$/);
 
@@ -12,18 +12,18 @@ export const faceRequests = {
   'face.takeReceipt': z.strictObject({ code: bytes(RECEIPT_BYTES) }),
 
   /** Fails if the key that would sign a receipt is locked. */
-  'face.startAnswering': nothing,
+  'face.startAnswering': noParams,
   'face.answer': z.strictObject({ parcelId: id, sending: id }),
-  'face.stopAnswering': nothing,
+  'face.stopAnswering': noParams,
 };
 
 interface Results {
   /** The random id of this sending, in hex. */
   'face.startSending': string;
-  'face.takeReceipt': Received | null;
-  'face.answer': Answer;
+  'face.takeReceipt': VerifiedReceipt | null;
+  'face.answer': ReceiveStatus;
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof faceRequests, Results> {}
+  interface Contract extends RequestGroup<typeof faceRequests, Results> {}
 }

@@ -11,5 +11,5 @@ interface Results {
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof fileRequests, Results> {}
+  interface Contract extends RequestGroup<typeof fileRequests, Results> {}
 }

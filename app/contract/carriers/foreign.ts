@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { PROTOCOLS } from '../../../core/interop/dot/wrapping.ts';
 import type { Finding } from '../../../core/interop/findings.ts';
 import type { Sender } from '../../../core/station/model.ts';
-import { nothing, path, text } from '../fields.ts';
+import { noParams, path, text } from '../fields.ts';
 import type { FOREIGN_FORMATS } from './foreign-formats.ts';
 
 export type ForeignFormat = keyof typeof FOREIGN_FORMATS;
@@ -23,7 +23,7 @@ export const foreignRequests = {
     format: z.enum(['frame', 'chain', 'nested', 'binary', 'attestation', 'chunks']),
     protocol: z.enum(PROTOCOLS),
   }),
-  'foreign.codes': nothing,
+  'foreign.codes': noParams,
   'foreign.write': z.strictObject({ path, cover: path.optional() }),
   /** Examines every code and file that has been read and is not in Aldis's format. */
   'foreign.recognise': z.strictObject({
@@ -34,7 +34,7 @@ export const foreignRequests = {
   }),
   'foreign.save': z.strictObject({ key: text, folder: path, acceptsUnverified: z.boolean() }),
   'foreign.checkFile': z.strictObject({ key: text, path }),
-  'foreign.clear': nothing,
+  'foreign.clear': noParams,
 };
 
 interface Results {
@@ -47,5 +47,5 @@ interface Results {
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof foreignRequests, Results> {}
+  interface Contract extends RequestGroup<typeof foreignRequests, Results> {}
 }

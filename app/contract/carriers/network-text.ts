@@ -1,7 +1,7 @@
 // Network statistics in words, the same in the app and on the command line.
 import type { Failure } from '../../../core/errors.ts';
 import { formatBytes, plural } from '../../../core/text.ts';
-import type { CastStatistics, ReceiveStatistics } from './network.ts';
+import type { ReceiveStatistics, SendStatistics } from './network.ts';
 
 export const QUIC_PORT = 4433;
 
@@ -9,8 +9,8 @@ function percent(fraction: number | null, what: string): string[] {
   return fraction === null ? [] : [`${(100 * fraction).toFixed(1)}% ${what}`];
 }
 
-export function describeCast(
-  { bytesPerSecond, bytesSent, loss, repairShare, receivers, finished, passes, trouble }: CastStatistics,
+export function describeSending(
+  { bytesPerSecond, bytesSent, loss, repairShare, receivers, finished, passes, trouble }: SendStatistics,
   isOneWay = false,
 ): string {
   if (trouble) return 'Waiting for the link…';
@@ -26,7 +26,7 @@ export function describeCast(
 }
 
 export function describeReception({ bytesPerSecond, bytesReceived, loss, share }: ReceiveStatistics): string {
-  if (share === null) return 'Waiting for the share…';
+  if (share === null) return 'Waiting for the offer…';
   return [
     `${Math.floor(100 * share)}%`,
     `${formatBytes(bytesPerSecond)}/s`,
@@ -36,7 +36,7 @@ export function describeReception({ bytesPerSecond, bytesReceived, loss, share }
 }
 
 /** Why a sender that has stopped cannot claim success, or null. */
-export function whyUnsent({ passes, bytesSent, trouble, finished }: CastStatistics): Failure | null {
+export function whyUnsent({ passes, bytesSent, trouble, finished }: SendStatistics): Failure | null {
   if (passes === 0) {
     const message = `Stopped before one whole pass, after ${formatBytes(bytesSent)}, so no receiver can have all of it. Receivers keep what they got.`;
     return { code: 'incomplete', message: trouble ? `${message} ${trouble}` : message };

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Failure } from '../../../core/errors.ts';
 import type { Announcement } from '../../../core/net/datagram.ts';
 import type { SaveReport, Sender } from '../../../core/station/model.ts';
-import { fingerprint, nothing, passphrase, path, text } from '../fields.ts';
+import { fingerprint, noParams, passphrase, path, text } from '../fields.ts';
 import { encryptionSchema } from '../send.ts';
 import type { DiodeEvent } from './diode.ts';
 
@@ -34,7 +34,7 @@ export interface CastOptions {
 }
 
 /** `loss` and `repairShare` are fractions from 0 to 1, and are null where a carrier cannot know them. */
-export interface CastStatistics {
+export interface SendStatistics {
   bytesSent: number;
   bytesPerSecond: number;
   loss: number | null;
@@ -47,11 +47,11 @@ export interface CastStatistics {
   trouble: string | null;
 }
 
-export interface Sharing {
+export interface SendStatus {
   /** The interface or address, in words. */
   via: string;
   isOneWay: boolean;
-  statistics: CastStatistics;
+  statistics: SendStatistics;
   shares: { key: string; alias: string; root: string; size: number; address: string }[];
 }
 
@@ -80,7 +80,7 @@ const multicastSchema = z.strictObject({
 const quicSchema = z.strictObject({ host: text, port: z.int().min(0).max(65_535) });
 
 export const networkRequests = {
-  'net.interfaces': nothing,
+  'net.interfaces': noParams,
   /** Offers the prepared parcel. The first offer needs `via`, and later offers use the same network. */
   'net.share': z.strictObject({ alias: text, via: z.union([multicastSchema, quicSchema]).optional() }),
   /** The two ends of a diode. Each sends `diode` events until it is cancelled. */
@@ -123,13 +123,13 @@ interface Results {
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof networkRequests, Results> {}
+  interface Contract extends RequestGroup<typeof networkRequests, Results> {}
 }
 
 declare module '../messages.ts' {
   interface Events {
     /** `sharing` is null once sending has ended, and `last` then has the final statistics. */
-    sharing: { sharing: Sharing | null; failure?: Failure; last?: CastStatistics };
+    sharing: { sharing: SendStatus | null; failure?: Failure; last?: SendStatistics };
     diode: { end: 'watch' | 'keep'; happened: DiodeEvent; time: number };
     directory: { shares: Announcement[] };
     reception: { statistics: ReceiveStatistics; notes: string[] };

@@ -3,7 +3,7 @@ import type { PrintoutCheck } from '../../../core/paper/check.ts';
 import { isValidSplit, type ShareSplit } from '../../../core/paper/shares.ts';
 import { type Density, MAX_SPARE_PAGES, type Paper } from '../../../core/paper/sheet.ts';
 import type { Sender } from '../../../core/station/model.ts';
-import { nothing, path, paths, text } from '../fields.ts';
+import { noParams, path, paths, text } from '../fields.ts';
 
 export interface PrintOptions {
   title: string;
@@ -39,7 +39,7 @@ export const paperRequests = {
   /** Pages count from 0, through the cover and on through each keeper's set. */
   'paper.page': z.strictObject({ page: z.int().min(0), dpi: z.int().min(30).max(600) }),
   'paper.save': z.strictObject({ path }),
-  'paper.printed': nothing,
+  'paper.printed': noParams,
   'receive.check': z.strictObject({ paths }),
 };
 
@@ -55,5 +55,5 @@ interface Results {
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof paperRequests, Results> {}
+  interface Contract extends RequestGroup<typeof paperRequests, Results> {}
 }

@@ -30,5 +30,5 @@ interface Results {
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof pictureRequests, Results> {}
+  interface Contract extends RequestGroup<typeof pictureRequests, Results> {}
 }

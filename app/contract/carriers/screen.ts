@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { WANTED_SPAN } from '../../../core/face/reply.ts';
 import { SHARED_SYMBOL_SIZE } from '../../../core/parcel/packet.ts';
 import type { LumaImage } from '../../../core/qr/image.ts';
-import type { Frame } from '../../../core/screen/frames.ts';
-import { bytes, nothing, path, speed } from '../fields.ts';
+import type { FrameCodes } from '../../../core/screen/frames.ts';
+import { bytes, noParams, path, speed } from '../fields.ts';
 
 const size = { width: z.int().min(1).max(16_384), height: z.int().min(1).max(16_384) };
 
@@ -28,12 +28,12 @@ export const screenRequests = {
       .optional(),
   }),
 
-  'selfTest.start': nothing,
-  'selfTest.frame': nothing,
+  'selfTest.start': noParams,
+  'selfTest.frame': noParams,
   /** Checks every hash of the sample that has arrived. */
-  'selfTest.verify': nothing,
+  'selfTest.verify': noParams,
   /** Also clears the sample out of the inbox. */
-  'selfTest.stop': nothing,
+  'selfTest.stop': noParams,
 };
 
 /** The page encodes a video, and a host with a disk writes it. */
@@ -42,19 +42,19 @@ export const videoOutRequests = {
   'screen.startVideo': z.strictObject({ path }),
   'screen.addToVideo': z.strictObject({ bytes: bytes(2 ** 24) }),
   /** Gives the file its final name. No file appears before this request. */
-  'screen.finishVideo': nothing,
-  'screen.dropVideo': nothing,
+  'screen.finishVideo': noParams,
+  'screen.dropVideo': noParams,
 };
 
 interface Results {
   /** The file's size. */
   'screen.finishVideo': number;
-  'screen.frames': Frame[];
+  'screen.frames': FrameCodes[];
   /** The sample's id. */
   'selfTest.start': string;
   'selfTest.frame': LumaImage;
 }
 
 declare module '../requests.ts' {
-  interface Contract extends Subject<typeof screenRequests & typeof videoOutRequests, Results> {}
+  interface Contract extends RequestGroup<typeof screenRequests & typeof videoOutRequests, Results> {}
 }

@@ -1,9 +1,9 @@
-import type { Scope } from '../../service/scope.ts';
+import type { ConnectionScope } from '../../service/scope.ts';
 import type { DiskStation } from '../system/disk-station.ts';
 import { type Output, outputTo } from '../system/output.ts';
 /** An output for the draft's parcel, which may overwrite neither the draft's source files nor `inputs`. */
 export function draftOutput(
-  { station, draft }: Scope<DiskStation>,
+  { station, draft }: ConnectionScope<DiskStation>,
   path: string,
   inputs: readonly string[] = [],
 ): Output {

@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AldisError } from '../../../core/errors.ts';
-import { type Found, type ReadOptions, STRICTLY } from '../../../core/station/inbox/found.ts';
-import { Ingest } from '../../../core/station/inbox/ingest.ts';
 import type { SendRequest } from '../../../core/station/outbox/outbox.ts';
 import type { SpooledParcel } from '../../../core/station/outbox/spool.ts';
 import type { Task, Tasks } from '../../../core/station/tasks.ts';
+import { InboxFeeder } from '../../service/reading/inbox-feeder.ts';
+import { FAIL_ON_UNREADABLE, type InputPart, type ReadOptions } from '../../service/reading/input-part.ts';
 import { makeFolder } from '../system/disk/files.ts';
 import { DiskStation } from '../system/disk-station.ts';
 import { type Output, outputTo } from '../system/output.ts';
@@ -16,11 +16,11 @@ import { isIdentical } from '../system/saving/identical.ts';
 export interface CarrierTrial {
   name: string;
   /** For a trial that needs an optional tool: describes what is missing, or returns null. */
-  lacks?(): Promise<string | null>;
+  missingTool?(): Promise<string | null>;
   run(trial: Trial): Promise<void>;
 }
 
-type Read = (tasks: Tasks, paths: string[], options: ReadOptions) => AsyncIterable<Found>;
+type Read = (tasks: Tasks, paths: string[], options: ReadOptions) => AsyncIterable<InputPart>;
 
 /** Two homes in a scratch folder, and a sample to send from one to the other. */
 export class Trial {
@@ -60,11 +60,15 @@ export class Trial {
 
   /** Reads what a carrier wrote, and saves the sample from it. */
   async receive(path: string): Promise<void> {
-    const ingest = new Ingest(await this.receiver.openInbox());
-    for await (const found of this.read(this.receiver.tasks, [path], { ...STRICTLY, signal: this.signal }))
-      await ingest.add(found);
-    await this.receiver.inbox.collector.settle();
-    if (ingest.tally.packets === 0) throw ingest.whyNothing(false);
+    await this.receiver.openInbox();
+    const feeder = new InboxFeeder(this.receiver);
+    for await (const found of this.read(this.receiver.tasks, [path], {
+      ...FAIL_ON_UNREADABLE,
+      signal: this.signal,
+    }))
+      await feeder.add(found);
+    await this.receiver.inbox.collector.waitForDecodes();
+    if (feeder.tally.packets === 0) throw feeder.whyNothing(false);
     await this.save();
   }
 

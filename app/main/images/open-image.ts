@@ -3,7 +3,7 @@ import type { Sharp } from 'sharp';
 import { toHex } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import { parsing } from '../../../core/input-errors.ts';
-import { type ImageKind, imageKindIn } from '../../service/carriers/picture/signs.ts';
+import { type ImageKind, imageKindIn } from '../../service/carriers/picture/image-format.ts';
 import { checkPixelCount, MAX_PIXELS } from '../../service/reading/pixel-limit.ts';
 import { readRange, withFile } from '../system/disk/files.ts';
 import { loadSharp } from './sharp.ts';

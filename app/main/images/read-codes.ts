@@ -1,4 +1,4 @@
-import type { Assignment } from '../../../core/qr/assignment.ts';
+import type { TileAssignment } from '../../../core/qr/assignment.ts';
 import type { LumaImage, Reading } from '../../../core/qr/image.ts';
 import { CodeReader } from '../../../core/qr/reader.ts';
 import { provideZxing } from '../../../core/qr/zxing.ts';
@@ -8,9 +8,9 @@ provideZxing(bundledWasm('zxing_reader.wasm'));
 
 const reader = new CodeReader();
 
-export function readFrame(job: { image: LumaImage; assignment: Assignment }): Promise<Reading> {
+export function readFrame(job: { image: LumaImage; assignment: TileAssignment }): Promise<Reading> {
   return reader.readFrame(job.image, job.assignment);
 }
 
 // Exported from here so that zxing has been provided first.
-export { seeStill } from '../../service/reading/stills.ts';
+export { readStillImage } from '../../service/reading/stills.ts';

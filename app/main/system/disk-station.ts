@@ -5,8 +5,8 @@ import { DiskStorage } from './disk-storage.ts';
 import { findHome, homeFolder } from './home.ts';
 import { hostTasks } from './host-tasks.ts';
 import { LeaseFiles } from './leases.ts';
+import { type QuickRunnerKind, withQuickRunner } from './quick-runners.ts';
 import { Staging } from './saving/staging.ts';
-import { type Shortcut, withShortcut } from './shortcuts.ts';
 import { workerThreads } from './threads.ts';
 
 /** The station on this computer's disk and threads, which also cleans up after processes that were killed. */
@@ -16,9 +16,9 @@ export class DiskStation extends Station {
   readonly backupsWritten: string[] = [];
   private unremovable: string[] | undefined;
 
-  constructor(home: string = findHome(), shortcut?: Shortcut) {
+  constructor(home: string = findHome(), quickRunner?: QuickRunnerKind) {
     const storage = new DiskStorage(home);
-    super(storage, withShortcut(workerThreads(home), storage, shortcut), hostTasks, {
+    super(storage, withQuickRunner(workerThreads(home), storage, quickRunner), hostTasks, {
       leases: new LeaseFiles(home),
     });
     this.home = home;
@@ -30,7 +30,7 @@ export class DiskStation extends Station {
   }
 
   override async openInbox(): Promise<Inbox> {
-    this.unremovable ??= Staging.sweep(this.home);
+    this.unremovable ??= Staging.removeAbandoned(this.home);
     return super.openInbox();
   }
 

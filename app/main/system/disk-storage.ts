@@ -12,8 +12,8 @@ import {
   readIfPresent,
   readRange,
   remove,
+  removeAbandonedScratch,
   scratchPath,
-  sweepScratch,
   syncFolder,
   withFile,
   writeAtomically,
@@ -88,7 +88,7 @@ export class DiskStorage implements Storage {
 
   scratch(folder: string): string {
     const location = makePrivateFolder(this.locate(folder));
-    sweepScratch(location);
+    removeAbandonedScratch(location);
     return `${folder}/${basename(scratchPath(location))}`;
   }
 

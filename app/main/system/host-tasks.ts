@@ -6,6 +6,6 @@ export const hostTasks = defineTasks('host', {
   saveParcel: async () => (await import('./saving/save-tasks.ts')).saveParcel,
   salvageParcel: async () => (await import('./saving/save-tasks.ts')).salvageParcel,
   unpackEarly: async () => (await import('./saving/unpack-task.ts')).unpackEarly,
-  pourParcel: async () => (await import('./saving/save-tasks.ts')).pourParcel,
+  writeParcelToStdout: async () => (await import('./saving/save-tasks.ts')).writeParcelToStdout,
   findLocalPieces: async () => (await import('./saving/local-pieces.ts')).findLocalPieces,
 });

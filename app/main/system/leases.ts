@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Leases } from '../../../core/station/inbox/inbox.ts';
-import { readIfPresent, remove, scratchPath, sweepScratch } from './disk/files.ts';
+import { readIfPresent, remove, removeAbandonedScratch, scratchPath } from './disk/files.ts';
 import { homeFolder } from './home.ts';
 
 /** Stores each lease as a scratch file with the process's id, so that a killed process's leases expire. */
@@ -35,7 +35,7 @@ export class LeaseFiles implements Leases {
   }
 
   isTaken(id: string): boolean {
-    sweepScratch(this.folder);
+    removeAbandonedScratch(this.folder);
     return readdirSync(this.folder).some((name) => readIfPresent(join(this.folder, name))?.toString() === id);
   }
 }

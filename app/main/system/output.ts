@@ -7,7 +7,7 @@ import { holdsSecretKey } from '../../../core/identity/key-text.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
 import { requireWithinFatLimit, toFatLimitError } from './disk/fat-limit.ts';
 import {
-  idOf,
+  fileIdOf,
   makeFolder,
   move,
   realPath,
@@ -18,7 +18,7 @@ import {
 } from './disk/files.ts';
 import { sleepSync } from './disk/locked-files.ts';
 import { SyncingWriter } from './disk/syncing-writer.ts';
-import { Privacy } from './privacy.ts';
+import { PrivatePaths } from './private-paths.ts';
 
 /** No key backup is larger than this, as text or as a PDF. */
 const MAX_BACKUP_BYTES = 2 ** 18;
@@ -44,7 +44,7 @@ export interface Sink {
 }
 
 export function outputTo(path: string, home: string, inputs: readonly string[] = []): Output {
-  return { path, home, inputs: inputs.flatMap((input) => idOf(input) ?? []) };
+  return { path, home, inputs: inputs.flatMap((input) => fileIdOf(input) ?? []) };
 }
 
 export function scratchOutput(path: string): Output {
@@ -70,7 +70,7 @@ function holdsBackup(path: string): boolean {
 
 function isInside(folders: readonly string[], path: string): boolean {
   const parent = dirname(path);
-  return parent !== path && (folders.includes(idOf(parent) ?? '') || isInside(folders, parent));
+  return parent !== path && (folders.includes(fileIdOf(parent) ?? '') || isInside(folders, parent));
 }
 
 /**
@@ -79,11 +79,11 @@ function isInside(folders: readonly string[], path: string): boolean {
  */
 export function requireReplaceable({ path, home, inputs, isStream }: Output): void {
   if (isStream || home === null) return;
-  new Privacy(home).refuse(path);
+  new PrivatePaths(home).requireNotPrivate(path);
   const refuse = (reason: string, advice = 'Choose another name.'): never => {
     throw new AldisError('usage', `Cannot write ${quote(path)}: ${reason}. ${advice}`);
   };
-  const id = idOf(path);
+  const id = fileIdOf(path);
   if (id === null) return;
   const stats = fs.statSync(path);
   const folder = realPath(dirname(resolve(path)));
@@ -187,11 +187,14 @@ export function writeOutput(output: Output, content: Uint8Array | string): Promi
  * Prepares a folder for numbered files, and returns a function that writes one. Earlier files that match `pattern`
  * would look like part of the new series, so they are deleted. If any of them is protected, none is deleted.
  */
-export function startSeries(output: Output, pattern: RegExp): (name: string, bytes: Uint8Array) => void {
+export function startNumberedFiles(
+  output: Output,
+  pattern: RegExp,
+): (name: string, bytes: Uint8Array) => void {
   const { path: folder, home, isPrivate, isStream } = output;
   if (isStream)
     throw new AldisError('usage', 'This writes a folder of files, which standard output cannot take.');
-  if (home !== null) new Privacy(home).refuse(folder);
+  if (home !== null) new PrivatePaths(home).requireNotPrivate(folder);
   const earlier = fs
     .readdirSync(makeFolder(folder))
     .filter((name) => pattern.test(name))

@@ -6,7 +6,7 @@ import { crc32 } from 'node:zlib';
 import { provideCrc32 } from '../../../core/crc32.ts';
 import { provideCopy } from '../../../core/parcel/packet-stream.ts';
 import { provideSha256 } from '../../../core/sha256.ts';
-import { provideAesCtr } from '../../../core/station/outbox/sealed-file.ts';
+import { provideAesCtr } from '../../../core/station/outbox/encrypted-file.ts';
 
 provideSha256(() => createHash('sha256'));
 provideCrc32(crc32);

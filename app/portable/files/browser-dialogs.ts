@@ -26,7 +26,7 @@ export function download(name: string, blob: Blob): void {
 }
 
 /** False if the browser refuses: the tap was too long ago, or it shares no file of this kind. */
-export async function shareFile(name: string, blob: Blob): Promise<boolean> {
+export async function openShareSheetWith(name: string, blob: Blob): Promise<boolean> {
   const type = TYPES[name.slice(name.lastIndexOf('.') + 1).toLowerCase()];
   try {
     await navigator.share({

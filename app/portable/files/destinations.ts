@@ -1,10 +1,10 @@
 import { downloadZip } from 'client-zip';
-import { FOR_SHARING } from '../../contract/page-host.ts';
-import type { PageServices, Saved } from '../threads/messages.ts';
-import { download, shareFile } from './browser-dialogs.ts';
+import { FOR_SHARE_SHEET } from '../../contract/page-host.ts';
+import type { PageServices, VerifiedEntry } from '../threads/messages.ts';
+import { download, openShareSheetWith } from './browser-dialogs.ts';
 import { fillFolder } from './fill-folder.ts';
 
-function zipOf(entries: Saved[]): Promise<Blob> {
+function zipOf(entries: VerifiedEntry[]): Promise<Blob> {
   const members = entries.map(({ path, blob, mode, mtime }) => {
     // A zip has no time before 1980.
     const lastModified = new Date(mtime > Date.UTC(1980, 0, 2) / 1000 ? 1000 * mtime : Date.now());
@@ -16,9 +16,9 @@ function zipOf(entries: Saved[]): Promise<Blob> {
 /** Where the page can put what has verified: the downloads, the share sheet, or a folder that the user has chosen. */
 export class Destinations {
   private folder: FileSystemDirectoryHandle | undefined;
-  private readonly toShare = new Map<string, { name: string; blob: Blob }>();
+  private readonly forShareSheet = new Map<string, { name: string; blob: Blob }>();
 
-  readonly handOver: PageServices['handOver'] = async (destination, entries) => {
+  readonly saveEntries: PageServices['saveEntries'] = async (destination, entries) => {
     if (entries.length === 0) return { paths: [] };
     if (this.folder && destination === `${this.folder.name}/`)
       return { paths: (await fillFolder(this.folder, entries)).map((name) => destination + name) };
@@ -27,7 +27,7 @@ export class Destinations {
     const name = only ? tops[0].path : `${tops.length === 1 ? tops[0].path : 'aldis-parcel'}.zip`;
     const blob = only || (await zipOf(entries));
 
-    if (destination.startsWith(FOR_SHARING)) this.toShare.set(destination, { name, blob });
+    if (destination.startsWith(FOR_SHARE_SHEET)) this.forShareSheet.set(destination, { name, blob });
     else download(name, blob);
     return { paths: [name], isUnconfirmed: true };
   };
@@ -43,10 +43,10 @@ export class Destinations {
     return `${this.folder?.name}/`;
   };
 
-  readonly share = async (destination: string): Promise<boolean> => {
-    const file = this.toShare.get(destination);
-    const isShared = file !== undefined && (await shareFile(file.name, file.blob));
-    if (isShared) this.toShare.delete(destination);
+  readonly openShareSheet = async (destination: string): Promise<boolean> => {
+    const file = this.forShareSheet.get(destination);
+    const isShared = file !== undefined && (await openShareSheetWith(file.name, file.blob));
+    if (isShared) this.forShareSheet.delete(destination);
     return isShared;
   };
 }

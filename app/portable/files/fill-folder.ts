@@ -2,12 +2,15 @@ import { AldisError, messageOf } from '../../../core/errors.ts';
 import type { NameRules } from '../../../core/parcel/names.ts';
 import { foldName, safeName } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
-import type { Saved } from '../threads/messages.ts';
+import type { VerifiedEntry } from '../threads/messages.ts';
 
 const TOP_LEVEL_RULES: NameRules = { windows: true, foldsCase: true, maxPathLength: 255 };
 
 /** Overwrites nothing, and removes what it has made if it cannot finish. Returns the top-level names. */
-export async function fillFolder(root: FileSystemDirectoryHandle, entries: Saved[]): Promise<string[]> {
+export async function fillFolder(
+  root: FileSystemDirectoryHandle,
+  entries: VerifiedEntry[],
+): Promise<string[]> {
   const taken = new Set<string>();
   for await (const name of root.keys()) taken.add(foldName(name));
   const folders = new Map([['', root]]);

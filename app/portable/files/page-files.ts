@@ -1,18 +1,19 @@
 import { getUint } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
-import type { Found, ReadOptions } from '../../../core/station/inbox/found.ts';
-import { STRICTLY } from '../../../core/station/inbox/found.ts';
 import type { Station } from '../../../core/station/station.ts';
 import { PACKET_FILES } from '../../service/carriers/file/input.ts';
+import { PDF_FORMAT } from '../../service/carriers/paper/pdf-format.ts';
 import { pnmFiles } from '../../service/carriers/paper/scans.ts';
-import { PDF_SIGNS } from '../../service/carriers/paper/signs.ts';
 import { ZIP_FILES } from '../../service/carriers/paper/zip.ts';
-import type { ImageKind } from '../../service/carriers/picture/signs.ts';
-import { IMAGE_SIGNS } from '../../service/carriers/picture/signs.ts';
-import { playedFrames, VIDEO_SIGNS } from '../../service/carriers/screen/input.ts';
-import type { Files } from '../../service/files.ts';
-import type { Content, InputReader, ReadContext, Seen } from '../../service/reading/input.ts';
-import { SNIFF_BYTES, startPages } from '../../service/reading/input.ts';
+import type { ImageKind } from '../../service/carriers/picture/image-format.ts';
+import { IMAGE_FORMAT } from '../../service/carriers/picture/image-format.ts';
+import { readWithBrowserDecoder, VIDEO_FORMAT } from '../../service/carriers/screen/input.ts';
+import type { UserFiles } from '../../service/files.ts';
+import { sniffReader } from '../../service/reading/find-reader.ts';
+import type { InputContent, InputReader, PageResult, ReadContext } from '../../service/reading/input.ts';
+import { queuePages, SNIFF_BYTES } from '../../service/reading/input.ts';
+import type { InputPart, ReadOptions } from '../../service/reading/input-part.ts';
+import { FAIL_ON_UNREADABLE } from '../../service/reading/input-part.ts';
 import {
   KEY_FILES,
   keyTextInCodes,
@@ -20,15 +21,18 @@ import {
   MAX_KEY_FILE_BYTES,
 } from '../../service/reading/key-text.ts';
 import { checkPixelCount } from '../../service/reading/pixel-limit.ts';
-import type { Listed } from '../../service/reading/read-listed.ts';
-import { byName, readListed, reportUnread } from '../../service/reading/read-listed.ts';
-import { recogniseAtSight } from '../../service/reading/recognise.ts';
+import type { ListedFile } from '../../service/reading/read-files.ts';
+import { compareNames, readFiles, reportUnreadable } from '../../service/reading/read-files.ts';
 import { bytesIn, chunkOf, chunksOf } from '../blobs.ts';
 import { pageTasks } from '../tasks/page-tasks.ts';
 import { download } from './browser-dialogs.ts';
-import type { HeldFiles } from './held-files.ts';
+import type { PickedFiles } from './picked-files.ts';
 
-async function seePicture(file: Blob, kind: ImageKind, { pool, passphrase }: ReadContext): Promise<Seen> {
+async function seePicture(
+  file: Blob,
+  kind: ImageKind,
+  { pool, passphrase }: ReadContext,
+): Promise<PageResult> {
   const png = kind === 'png' ? await bytesIn(file) : null;
   if (png && png.length >= 24) checkPixelCount(getUint(png, 16, 4), getUint(png, 20, 4));
   const bitmap = await createImageBitmap(file, { colorSpaceConversion: 'none' }).catch(() => {
@@ -45,22 +49,22 @@ async function seePicture(file: Blob, kind: ImageKind, { pool, passphrase }: Rea
   }
 }
 
-function readersFor(held: HeldFiles): InputReader[] {
+function readersFor(picked: PickedFiles): InputReader[] {
   return [
     {
-      ...IMAGE_SIGNS,
+      ...IMAGE_FORMAT,
       readsMemory: true,
       read: (input, context) =>
-        startPages(input, 1, context, () =>
+        queuePages(input, 1, context, () =>
           seePicture(
-            input.content.bytes ? new Blob([input.content.bytes as BlobPart]) : held.fileAt(input.path),
+            input.content.bytes ? new Blob([input.content.bytes as BlobPart]) : picked.fileAt(input.path),
             input.kind as ImageKind,
             context,
           ),
         ),
     },
     {
-      ...PDF_SIGNS,
+      ...PDF_FORMAT,
       readsMemory: true,
       read() {
         throw new AldisError(
@@ -70,9 +74,9 @@ function readersFor(held: HeldFiles): InputReader[] {
       },
     },
     {
-      ...VIDEO_SIGNS,
+      ...VIDEO_FORMAT,
       async *read(input, context) {
-        if ((yield* playedFrames(input, context)) === 0)
+        if ((yield* readWithBrowserDecoder(input, context)) === 0)
           throw new AldisError('malformed', 'this browser cannot play it');
       },
     },
@@ -82,7 +86,7 @@ function readersFor(held: HeldFiles): InputReader[] {
   ];
 }
 
-function contentOf(file: File): Content {
+function contentOf(file: File): InputContent {
   return {
     size: file.size,
     start: () => bytesIn(file.slice(0, SNIFF_BYTES)),
@@ -91,21 +95,21 @@ function contentOf(file: File): Content {
 }
 
 /** The user's files, as a page has them: picked on the way in, and downloaded on the way out. */
-export function pageFiles({ tasks, keyring }: Station, held: HeldFiles): Files {
-  const readers = readersFor(held);
+export function pageFiles({ tasks, keyring }: Station, picked: PickedFiles): UserFiles {
+  const readers = readersFor(picked);
   const write = async (path: string, text: string): Promise<void> => download(path, new Blob([text]));
 
-  function read(paths: readonly string[], options: ReadOptions): AsyncIterable<Found> {
-    const listing: Listed[] = [];
+  function read(paths: readonly string[], options: ReadOptions): AsyncIterable<InputPart> {
+    const listing: ListedFile[] = [];
     for (const top of paths) {
-      for (const [path, { file }] of held.under(top).sort(([a], [b]) => byName(a, b))) {
+      for (const [path, { file }] of picked.under(top).sort(([a], [b]) => compareNames(a, b))) {
         const isNamed = path === top;
         if (file?.size === 0)
-          reportUnread({ path, isNamed }, new AldisError('malformed', 'it is empty'), options);
+          reportUnreadable({ path, isNamed }, new AldisError('malformed', 'it is empty'), options);
         else if (file) listing.push({ path, isNamed, content: contentOf(file) });
       }
     }
-    return readListed(tasks, [...readers, KEY_FILES], listing, options);
+    return readFiles(tasks, [...readers, KEY_FILES], listing, options);
   }
 
   return {
@@ -113,16 +117,16 @@ export function pageFiles({ tasks, keyring }: Station, held: HeldFiles): Files {
     withheld: [],
     leftovers: [],
     // Nothing needs checking, because no path that a page can name leads into the browser's storage.
-    admit: () => undefined,
+    requireAllowed: () => undefined,
     read,
     async keyText(path, options) {
-      const file = held.fileAt(path);
-      if (await recogniseAtSight(readers, path, contentOf(file)))
-        return keyTextInCodes(path, read([path], { ...options, ...STRICTLY }));
+      const file = picked.fileAt(path);
+      if (await sniffReader(readers, path, contentOf(file)))
+        return keyTextInCodes(path, read([path], { ...options, ...FAIL_ON_UNREADABLE }));
       return keyTextOfBytes(path, file.size <= MAX_KEY_FILE_BYTES ? await bytesIn(file) : null);
     },
     async open(path) {
-      const file = held.fileAt(path);
+      const file = picked.fileAt(path);
       return { size: file.size, read: (offset, length) => bytesIn(file.slice(offset, offset + length)) };
     },
     write,

@@ -1,5 +1,5 @@
-import { AldisError } from '../../../core/errors.ts';
-import type { Updates } from '../../contract/page-host.ts';
+import { AldisError, messageOf } from '../../../core/errors.ts';
+import type { PageUpdates } from '../../contract/page-host.ts';
 
 /** Asks the service worker, since the page itself may make no request. */
 async function askWorker<T>(request: 'check' | 'install'): Promise<T> {
@@ -13,8 +13,13 @@ async function askWorker<T>(request: 'check' | 'install'): Promise<T> {
   return data.result;
 }
 
+/** A browser gives a TypeError when it cannot fetch the script, so the error would pass for a bug. */
+function cannotRegister(error: unknown): never {
+  throw new AldisError('io', `This browser would not install the page: ${messageOf(error)}`);
+}
+
 /** Registers the service worker. Null in aldis.html, which unlike the web app links no manifest. */
-export function install(): { updates: Updates; isLasting: Promise<boolean> } | null {
+export function install(): { updates: PageUpdates; isLasting: Promise<boolean> } | null {
   if (
     !document.querySelector('link[rel=manifest]') ||
     !navigator.serviceWorker ||
@@ -26,7 +31,10 @@ export function install(): { updates: Updates; isLasting: Promise<boolean> } | n
     : navigator.serviceWorker.register('service-worker.js');
   registered.catch(() => undefined);
   return {
-    updates: { check: () => registered.then(() => askWorker('check')), install: () => askWorker('install') },
+    updates: {
+      check: () => registered.then(() => askWorker('check'), cannotRegister),
+      install: () => askWorker('install'),
+    },
     isLasting: navigator.storage?.persist?.().catch(() => false) ?? Promise.resolve(false),
   };
 }

@@ -17,12 +17,12 @@ async function openIndexed(): Promise<Storage> {
   return storage;
 }
 
-export async function openStorage(): Promise<{ storage: Storage; keeping: PageHost['keeping'] }> {
+export async function openStorage(): Promise<{ storage: Storage; persistence: PageHost['persistence'] }> {
   const givingUp = new Promise<null>((resolve) => setTimeout(resolve, OPEN_TIMEOUT_MS, null));
   const storage = await Promise.race([givingUp, openIndexed().catch(recordIfBug)]);
-  if (!storage) return { storage: new MemoryStorage(), keeping: 'memory' };
+  if (!storage) return { storage: new MemoryStorage(), persistence: 'memory' };
   return {
     storage,
-    keeping: (await navigator.storage?.persisted?.().catch(() => false)) ? 'lasting' : 'evictable',
+    persistence: (await navigator.storage?.persisted?.().catch(() => false)) ? 'lasting' : 'evictable',
   };
 }

@@ -3,10 +3,10 @@ import { AldisError } from '../../../core/errors.ts';
 import type { Pixels } from '../../../core/picture/slots.ts';
 import { type LumaImage, lumaFromRgba } from '../../../core/qr/image.ts';
 import { provideZxing } from '../../../core/qr/zxing.ts';
-import { withHidden } from '../../service/carriers/picture/reveal.ts';
-import type { ImageKind } from '../../service/carriers/picture/signs.ts';
-import type { Seen } from '../../service/reading/input.ts';
-import { seeStill } from '../../service/reading/stills.ts';
+import type { ImageKind } from '../../service/carriers/picture/image-format.ts';
+import { addHiddenData } from '../../service/carriers/picture/reveal.ts';
+import type { PageResult } from '../../service/reading/input.ts';
+import { readStillImage } from '../../service/reading/stills.ts';
 import { zxingWasm } from '../wasm.ts';
 
 const PALETTE = 3;
@@ -46,10 +46,10 @@ function samplesOfPng(bytes: Uint8Array): Pixels | null {
   }
 }
 
-export async function readStillInPage(image: LumaImage): Promise<Seen> {
+export async function readStillInPage(image: LumaImage): Promise<PageResult> {
   isReady ??= zxingWasm().then(provideZxing);
   await isReady;
-  return seeStill(image);
+  return readStillImage(image);
 }
 
 interface PictureRequest {
@@ -60,8 +60,13 @@ interface PictureRequest {
   passphrase?: string;
 }
 
-export async function readPictureInPage({ bitmap, png, kind, passphrase }: PictureRequest): Promise<Seen> {
+export async function readPictureInPage({
+  bitmap,
+  png,
+  kind,
+  passphrase,
+}: PictureRequest): Promise<PageResult> {
   const pixels = pixelsOf(bitmap);
   const seen = await readStillInPage(lumaFromRgba(pixels.data, pixels.width, pixels.height));
-  return withHidden(seen, kind, async () => (png && samplesOfPng(png)) ?? pixels, passphrase);
+  return addHiddenData(seen, kind, async () => (png && samplesOfPng(png)) ?? pixels, passphrase);
 }

@@ -10,25 +10,25 @@ import type { PickedItem } from '../../contract/picked-items.ts';
 import { folderTimes } from '../../contract/picked-items.ts';
 import { chunksOf } from '../blobs.ts';
 import { MAX_PARCEL_BYTES } from '../limits.ts';
-import { asking } from '../threads/ask-page.ts';
+import { pageMethod } from '../threads/page-client.ts';
 
 /** A folder is dated by its newest file, as in the app's browser host. */
 function entryOf(batch: string, { path, file }: PickedItem, times: Map<string, number>): EntryWithContent {
   const mtime = Math.floor(Math.max(file?.lastModified ?? times.get(path) ?? 0, 0) / 1000);
-  const content = chunksOf(file?.size ?? 0, (offset) => asking('readPart')(`${batch}/${path}`, offset));
+  const content = chunksOf(file?.size ?? 0, (offset) => pageMethod('readPart')(`${batch}/${path}`, offset));
   return privateEntry(path, mtime, file?.size ?? null, content);
 }
 
 export async function spoolFromPage(request: SpoolRequest, context: TaskContext): Promise<SpooledParcel> {
-  const held = new Map<string, PickedItem[]>();
+  const picked = new Map<string, PickedItem[]>();
   for (const source of request.sources)
-    if ('path' in source) held.set(source.path, await asking('itemsAt')(source.path));
-  const bytes = sum([...held.values()].flat().map(({ file }) => file?.size ?? 0));
+    if ('path' in source) picked.set(source.path, await pageMethod('itemsAt')(source.path));
+  const bytes = sum([...picked.values()].flat().map(({ file }) => file?.size ?? 0));
   requireWithinLimit('That', bytes, MAX_PARCEL_BYTES);
   return spoolParcel(request, context, {
     nameOf: (path) => path.slice(path.lastIndexOf('/') + 1),
     walk(path) {
-      const items = held.get(path) ?? [];
+      const items = picked.get(path) ?? [];
       const times = folderTimes(items);
       const folders = [...times.keys()].map((folder) => ({ path: folder, file: null }));
       return inWalkOrder([...folders, ...items.filter(({ file }) => file)], (item) => item.path).map((item) =>

@@ -6,7 +6,7 @@ import type { PickedItem } from '../../contract/picked-items.ts';
 // What passes between the page and its task workers. Only the page touches storage and the user's files, because
 // in WebKit the workers of a page that was opened from a file cannot read blobs.
 
-export interface Saved {
+export interface VerifiedEntry {
   path: string;
   /** Null for a folder. */
   blob: Blob | null;
@@ -19,7 +19,10 @@ export interface PageServices extends Omit<Storage, 'open' | 'scratch' | 'locate
   itemsAt(path: string): Promise<PickedItem[]>;
   /** One chunk of a picked file, by its full path in `PickedFiles`. */
   readPart(path: string, offset: number): Promise<Uint8Array>;
-  handOver(destination: string, entries: Saved[]): Promise<Pick<SaveReport, 'paths' | 'isUnconfirmed'>>;
+  saveEntries(
+    destination: string,
+    entries: VerifiedEntry[],
+  ): Promise<Pick<SaveReport, 'paths' | 'isUnconfirmed'>>;
 }
 
 /** Calls go both ways: the page runs the worker's tasks, and the worker uses the page's services. */

@@ -4,8 +4,8 @@ import { stationTasks } from '../../../core/station/station-tasks.ts';
 import type { TaskGroup, Tasks } from '../../../core/station/tasks.ts';
 import { screenTasks } from '../../service/carriers/screen/tasks.ts';
 import { pageTasks } from '../tasks/page-tasks.ts';
-import { pageClient, RemoteStorage } from './ask-page.ts';
 import type { WorkerMessage } from './messages.ts';
+import { pageClient, RemoteStorage } from './page-client.ts';
 
 const GROUPS: Record<string, TaskGroup> = { station: stationTasks, host: pageTasks, screen: screenTasks };
 const NO_THREADS: Tasks = {

@@ -2,7 +2,7 @@ import { RpcServer } from '../../../core/station/rpc.ts';
 import { RpcThread } from '../../../core/station/rpc-thread.ts';
 import type { Tasks, Thread } from '../../../core/station/tasks.ts';
 import type { PageServices } from './messages.ts';
-import { WatchedWorker } from './watched-worker.ts';
+import { RetryingWorker } from './retrying-worker.ts';
 
 /** Each worker holds its own copy of zstd and of a block, and phones end a page that takes much memory. */
 const MAX_CORES = 2;
@@ -30,7 +30,7 @@ function serverFor(worker: Worker, services: PageServices): RpcServer {
 function webThread(services: PageServices): Thread {
   return new RpcThread(
     (onReply, onCrash) =>
-      new WatchedWorker(
+      new RetryingWorker(
         () => startWorker('task-worker.js'),
         (worker) => {
           const server = serverFor(worker, services);

@@ -1,5 +1,5 @@
 import type { Reading } from '../../../core/qr/image.ts';
-import { ReadingTeam, readersFor } from '../../../core/screen/team.ts';
+import { ReaderPool, readerCount } from '../../../core/screen/reader-pool.ts';
 import { PageWorker } from '../../workers/page-worker.ts';
 import type { Picture, ReadRequest } from '../../workers/serve-frames.ts';
 
@@ -8,7 +8,7 @@ const JITTER = 0.9;
 
 export interface FrameReaders {
   /** Each worker gets its own reference to a frame, so the caller can close the frame at once. */
-  team: ReadingTeam<Picture>;
+  pool: ReaderPool<Picture>;
   /** A frame that comes sooner than this after the last one read is skipped. */
   minIntervalSeconds: number;
   isClosed: boolean;
@@ -18,14 +18,14 @@ export interface FrameReaders {
 /** Starts the workers that read frames. With a limit of `readsPerSecond`, one worker is enough. */
 export function startFrameReaders(readsPerSecond?: number): FrameReaders {
   const workers = Array.from(
-    { length: readsPerSecond ? 1 : readersFor(navigator.hardwareConcurrency || 2) },
+    { length: readsPerSecond ? 1 : readerCount(navigator.hardwareConcurrency || 2) },
     () => new PageWorker<ReadRequest, Reading>('read-worker.js'),
   );
   const reading = new Set<Promise<Reading>>();
   const readers = {
     minIntervalSeconds: readsPerSecond ? JITTER / readsPerSecond : 0,
     isClosed: false,
-    team: new ReadingTeam<Picture>(
+    pool: new ReaderPool<Picture>(
       workers.map((worker) => ({
         get load(): number {
           return worker.load;
@@ -80,7 +80,7 @@ export async function readCameraFrames(
   for await (const frame of framesOf(video, track)) {
     const seconds = performance.now() / 1000;
     const isSkipped = readers.isClosed || seconds - lastReadAt < readers.minIntervalSeconds;
-    const reading = isSkipped ? null : readers.team.readIfFree(frame);
+    const reading = isSkipped ? null : readers.pool.readIfFree(frame);
     if (reading) lastReadAt = seconds;
     frame.close();
     inOrder = Promise.all([reading, inOrder]).then(([read]) => onFrame(read, seconds), onFailure);

@@ -1,4 +1,4 @@
-import type { Reading, Sighting } from '../../../core/qr/image.ts';
+import type { CodeLocation, Reading } from '../../../core/qr/image.ts';
 
 const READ_COLOUR = '#2fe08a';
 const UNREAD_COLOUR = '#ff7a66';
@@ -13,9 +13,9 @@ export function outlineCodes(canvas: HTMLCanvasElement, { width, height, codes, 
     Object.assign(canvas, { width: OVERLAY_WIDTH, height: overlayHeight });
   const context = canvas.getContext('2d') as CanvasRenderingContext2D;
   context.clearRect(0, 0, OVERLAY_WIDTH, overlayHeight);
-  const stroke = (sightings: Sighting[], colour: string, dashes: number[]): void => {
+  const stroke = (locations: CodeLocation[], colour: string, dashes: number[]): void => {
     context.beginPath();
-    for (const { corners } of sightings) {
+    for (const { corners } of locations) {
       context.moveTo(corners[3].x * scale, corners[3].y * scale);
       for (const { x, y } of corners) context.lineTo(x * scale, y * scale);
     }

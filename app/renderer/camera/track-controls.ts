@@ -3,7 +3,7 @@
 import { clamp } from '../../../core/bytes.ts';
 import { AldisError, messageOf } from '../../../core/errors.ts';
 import { recordIfBug } from '../../../core/failures.ts';
-import type { CameraControls } from '../../../core/screen/steering.ts';
+import type { CameraControls } from '../../../core/screen/camera-controller.ts';
 
 export interface Range {
   min: number;

@@ -2,7 +2,7 @@ import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
 import { AldisError } from '../../../core/errors.ts';
 import { recordIfBug } from '../../../core/failures.ts';
 import type { Reading } from '../../../core/qr/image.ts';
-import { Steering } from '../../../core/screen/steering.ts';
+import { CameraController } from '../../../core/screen/camera-controller.ts';
 import { readCameraFrames, startFrameReaders } from './frame-readers.ts';
 import { type CameraChoice, openCamera, stopStream, UNPLUGGED } from './open-camera.ts';
 import { TrackControls } from './track-controls.ts';
@@ -60,11 +60,11 @@ export function useCamera({
         track.onended = () => fail(new AldisError('io', UNPLUGGED));
         video.current.srcObject = stream;
         controls = new TrackControls(track);
-        const steering = new Steering(controls);
+        const controller = new CameraController(controls);
         setOpen({ track, controls });
         const handle = (reading: Reading | null, seconds: number): void => {
           if (!isCurrent) return;
-          if (reading) steering.observe(reading, seconds);
+          if (reading) controller.observe(reading, seconds);
           onFrame(reading, seconds);
         };
         await readCameraFrames(readers, video.current, track, handle, fail);

@@ -69,11 +69,11 @@ async function* decodeFrames(file: Blob): AsyncGenerator<[Picture, number]> {
 }
 
 async function play(key: string, size: number): Promise<void> {
-  const { team, close } = startFrameReaders();
+  const { pool, close } = startFrameReaders();
   let failure: string | undefined;
   try {
     for await (const [frame, fraction] of decodeFrames(await loadVideo(key, size))) {
-      const reading = team.read(frame);
+      const reading = pool.read(frame);
       frame.close();
       await call('video.frame', { key, share: fraction, reading: await reading });
     }

@@ -1,13 +1,13 @@
 // The interface through which a carrier recognises and reads its kinds of input file.
 
 import type { Reading } from '../../../core/qr/image.ts';
-import { type Found, packetsSeen, type ReadOptions } from '../../../core/station/inbox/found.ts';
 import type { Tasks } from '../../../core/station/tasks.ts';
 import type { ThreadPool } from '../../../core/station/thread-pool.ts';
 import type { Chunks } from '../../../core/streams.ts';
 import { quote } from '../../../core/text.ts';
+import { type InputPart, packetsInPicture, type ReadOptions } from './input-part.ts';
 
-export interface Content {
+export interface InputContent {
   /** The size in bytes, or 0 for a stream. */
   size: number;
   /** The start of the content: at least `SNIFF_BYTES`, unless the content is shorter. */
@@ -23,14 +23,14 @@ export const SNIFF_BYTES = 2 ** 16;
 
 export interface Input {
   path: string;
-  content: Content;
+  content: InputContent;
   kind: string;
   /** The video, or the folder of frames, that this input is part of. */
   film?: string;
 }
 
 /** The result of reading one page or frame. */
-export interface Seen extends Pick<Found, 'hidden' | 'fidelity'> {
+export interface PageResult extends Pick<InputPart, 'hidden' | 'fidelity'> {
   reading: Reading;
   /** Why the page could not be read, worded to follow the file's name. */
   advice?: string | null;
@@ -51,10 +51,10 @@ export interface ReadContext extends ReadOptions {
 }
 
 /** A part that is still being read. The promise is wrapped, since an async generator would await a bare one. */
-export interface Started {
+export interface PendingPart {
   /** The path of the archive member that the part comes from, if any. */
   member?: string;
-  found: Promise<Found>;
+  found: Promise<InputPart>;
 }
 
 /** The `by…` methods each return the file's kind if they recognise it. They are tried in this order, on all readers. */
@@ -72,29 +72,29 @@ export interface InputReader {
   readsMemory?: boolean;
   /** The film that a file is, or is part of. */
   filmOf?(path: string): string | undefined;
-  read(input: Input, context: ReadContext): AsyncIterable<Started>;
+  read(input: Input, context: ReadContext): AsyncIterable<PendingPart>;
 }
 
 export function quotedName(path: string): string {
   return quote(path.replace(/.*[\\/]/s, ''));
 }
 
-export function foundIn({ path, film, kind }: Input, index: number, result: Seen): Found {
+export function inputPartOf({ path, film, kind }: Input, index: number, result: PageResult): InputPart {
   const page = index > 0 ? `Page ${index + 1} of ` : '';
   const advice = result.advice && `${page}${quotedName(path)} ${result.advice}`;
-  return { path, film, kind, index, ...result, advice, packets: packetsSeen(result) };
+  return { path, film, kind, index, ...result, advice, packets: packetsInPicture(result) };
 }
 
-export async function* startPages(
+export async function* queuePages(
   input: Input,
   pages: number,
   { onFraction: onShare }: ReadContext,
-  read: (page: number) => Promise<Seen>,
-): AsyncGenerator<Started> {
+  read: (page: number) => Promise<PageResult>,
+): AsyncGenerator<PendingPart> {
   for (let page = 0; page < pages; page++) {
     onShare(page / pages);
-    yield { found: read(page).then((result) => foundIn(input, page, result)) };
+    yield { found: read(page).then((result) => inputPartOf(input, page, result)) };
   }
 }
 
-export type Signs = Omit<InputReader, 'read'>;
+export type InputFormat = Omit<InputReader, 'read'>;

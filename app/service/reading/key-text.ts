@@ -1,9 +1,9 @@
 import { fromUtf8 } from '../../../core/bytes.ts';
 import { AldisError } from '../../../core/errors.ts';
 import { looksLikeBackup, looksLikeKeyCard } from '../../../core/identity/key-text.ts';
-import type { Found } from '../../../core/station/inbox/found.ts';
 import { decodeSavedText, quote } from '../../../core/text.ts';
 import type { InputReader } from './input.ts';
+import type { InputPart } from './input-part.ts';
 
 export const MAX_KEY_FILE_BYTES = 2 ** 20;
 
@@ -19,9 +19,9 @@ export function keyTextOfBytes(path: string, bytes: Uint8Array | null): string {
 }
 
 /** The text of every key code in the pages, joined, so that the caller can detect several keys. */
-export async function keyTextInCodes(path: string, pages: AsyncIterable<Found>): Promise<string> {
+export async function keyTextInCodes(path: string, pages: AsyncIterable<InputPart>): Promise<string> {
   const found = new Set<string>();
-  let why: Found['advice'];
+  let why: InputPart['advice'];
   for await (const { kind, reading, advice } of pages) {
     why ||= advice;
     for (const text of (reading?.codes ?? []).map((code) => fromUtf8(code.bytes) ?? ''))

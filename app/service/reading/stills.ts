@@ -1,23 +1,23 @@
 // Reads the codes in a still image, and retries with it inverted. The host must have called `provideZxing`.
 import { diagnosePage } from '../../../core/paper/diagnosis.ts';
 import { measurePage } from '../../../core/paper/page-measure.ts';
-import { inverted, isDarkAround } from '../../../core/qr/enhance.ts';
 import type { LumaImage } from '../../../core/qr/image.ts';
+import { inverted, isDarkAround } from '../../../core/qr/image-operations.ts';
 import { CodeReader } from '../../../core/qr/reader.ts';
-import type { Seen } from './input.ts';
+import type { PageResult } from './input.ts';
 
 /** The code reader finds up to this many codes in an inverted page even without inverting it. */
 const FEW_CODES = 3;
 
 const reader = new CodeReader();
 
-async function readOnce(image: LumaImage): Promise<Seen> {
+async function readOnce(image: LumaImage): Promise<PageResult> {
   const reading = await reader.readStill(image);
   return { reading, advice: diagnosePage(image, reading) };
 }
 
 /** The inverted image, if it is worth reading. Some scanners and fax programs swap black and white. */
-function negativeToTry(image: LumaImage, { reading: { codes }, advice }: Seen): LumaImage | null {
+function negativeToTry(image: LumaImage, { reading: { codes }, advice }: PageResult): LumaImage | null {
   if (codes.length > 0 && !advice) return null;
   const isDark = isDarkAround(image);
   if (!isDark && codes.length > FEW_CODES) return null;
@@ -25,7 +25,7 @@ function negativeToTry(image: LumaImage, { reading: { codes }, advice }: Seen): 
   return isDark || advice || measurePage(negative) ? negative : null;
 }
 
-export async function seeStill(image: LumaImage): Promise<Seen> {
+export async function readStillImage(image: LumaImage): Promise<PageResult> {
   const result = await readOnce(image);
   const swapped = negativeToTry(image, result);
   if (!swapped) return result;

@@ -2,9 +2,9 @@
 // overexposure, and it groups finder patterns of neighbouring codes. Here, each triple of finder patterns is scored by
 // its correlation with the version information and timing patterns that it implies.
 import versions from 'qrcode/lib/core/version.js';
+import { sizeOfVersion } from '../dimensions.ts';
 import { squareAt } from '../homography.ts';
-import { distance, type LumaImage, mapQuad, type Point, type Sighting } from '../image.ts';
-import { sizeOf } from '../measures.ts';
+import { type CodeLocation, distance, type LumaImage, mapQuad, type Point } from '../image.ts';
 import { MAX_VERSION } from '../template.ts';
 import { type Finders, findFinders } from './finders.ts';
 
@@ -29,7 +29,7 @@ type KnownModules = { x: number; y: number; sign: number }[];
 
 const KNOWN_MODULES: KnownModules[] = Array.from({ length: MAX_VERSION + 1 }, (_, version) => {
   if (version < FIRST_VERSION) return [];
-  const [size, bits] = [sizeOf(version), versions.getEncodedBits(version)];
+  const [size, bits] = [sizeOfVersion(version), versions.getEncodedBits(version)];
   const timing = Array.from({ length: TIMING_MODULES }, (_, i) => [8 + i, size - 9 - i]).flat();
   return [
     ...Array.from({ length: 18 }, (_, i) => ({
@@ -43,8 +43,8 @@ const KNOWN_MODULES: KnownModules[] = Array.from({ length: MAX_VERSION + 1 }, (_
 
 function triplesOf({ finders, modulePixels }: Finders): Triple[] {
   const triples: { triple: Triple; score: number }[] = [];
-  const shortest = ((sizeOf(FIRST_VERSION) - 7) * modulePixels) / SIZE_RATIO;
-  const longest = (sizeOf(MAX_VERSION) - 7) * modulePixels * SIZE_RATIO;
+  const shortest = ((sizeOfVersion(FIRST_VERSION) - 7) * modulePixels) / SIZE_RATIO;
+  const longest = (sizeOfVersion(MAX_VERSION) - 7) * modulePixels * SIZE_RATIO;
   for (const a of finders) {
     const legs = finders
       .map((end) => ({ end, x: end.x - a.x, y: end.y - a.y, length: distance(a, end) }))
@@ -79,7 +79,7 @@ function lightAt({ data, width }: LumaImage, atX: number, atY: number): number {
 }
 
 function correlationOf(image: LumaImage, [a, b, c]: Triple, version: number): number {
-  const span = sizeOf(version) - 7;
+  const span = sizeOfVersion(version) - 7;
   let [total, squares, signs, products] = [0, 0, 0, 0];
   for (const [along, away] of [
     [b, c],
@@ -106,7 +106,7 @@ function correlationOf(image: LumaImage, [a, b, c]: Triple, version: number): nu
   );
 }
 
-function locationOf([a, b, c]: Triple, size: number): Sighting {
+function locationOf([a, b, c]: Triple, size: number): CodeLocation {
   const span = size - 7;
   const corners = mapQuad(squareAt(-3.5 / span, -3.5 / span, size / span), ({ x, y }) => ({
     x: a.x + x * (b.x - a.x) + y * (c.x - a.x),
@@ -116,14 +116,14 @@ function locationOf([a, b, c]: Triple, size: number): Sighting {
 }
 
 /** The likeliest few codes in an image of at most MAX_SEARCHED_SIDE each way. */
-export function findSeeds(image: LumaImage): Sighting[] {
+export function findSeeds(image: LumaImage): CodeLocation[] {
   const seeds: { triple: Triple; version: number; correlation: number }[] = [];
   for (const found of findFinders(image).slice(0, SIZES_TRIED)) {
     for (const triple of triplesOf(found)) {
       const modules =
         (distance(triple[0], triple[1]) + distance(triple[0], triple[2])) / 2 / found.modulePixels;
       for (let version = FIRST_VERSION; version <= MAX_VERSION; version++) {
-        const ratio = (sizeOf(version) - 7) / modules;
+        const ratio = (sizeOfVersion(version) - 7) / modules;
         const correlation =
           Math.max(ratio, 1 / ratio) < SIZE_RATIO ? correlationOf(image, triple, version) : 0;
         if (correlation > MIN_CORRELATION) seeds.push({ triple, version, correlation });
@@ -133,5 +133,5 @@ export function findSeeds(image: LumaImage): Sighting[] {
   return seeds
     .sort((a, b) => b.correlation - a.correlation)
     .slice(0, MAX_SEEDS)
-    .map(({ triple, version }) => locationOf(triple, sizeOf(version)));
+    .map(({ triple, version }) => locationOf(triple, sizeOfVersion(version)));
 }

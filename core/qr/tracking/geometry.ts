@@ -1,7 +1,7 @@
 import { addEquation, solveNormalEquations } from '../../least-squares.ts';
+import { QUIET_MODULES } from '../dimensions.ts';
 import { fitHomography, type Mapping, squareAt } from '../homography.ts';
 import { mapQuad, type Point, type Quad } from '../image.ts';
-import { QUIET_MODULES } from '../measures.ts';
 
 const TERM_COUNT = 10;
 const AFFINE_TERMS = 3;

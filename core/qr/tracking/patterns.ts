@@ -3,7 +3,7 @@
 import patterns from 'qrcode/lib/core/alignment-pattern.js';
 import { SOFT_ONE, type SoftBits } from '../codec/codec.ts';
 import type { Point } from '../image.ts';
-import { versionOf } from '../template.ts';
+import { versionOfSize } from '../template.ts';
 import type { Geometry, Shift } from './geometry.ts';
 import type { Sampler } from './sampler.ts';
 
@@ -26,7 +26,7 @@ function finderPlaces(size: number): Point[] {
 }
 
 function alignmentPlaces(size: number): Point[] {
-  const lines = patterns.getRowColCoords(versionOf(size)).map((line) => line + 0.5);
+  const lines = patterns.getRowColCoords(versionOfSize(size)).map((line) => line + 0.5);
   const isFinder = ({ x, y }: Point): boolean =>
     Math.min(x, y) < 8 && (Math.max(x, y) < 8 || Math.max(x, y) > size - 8);
   return lines.flatMap((y) => lines.map((x) => ({ x, y }))).filter((place) => !isFinder(place));

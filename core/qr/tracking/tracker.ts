@@ -1,16 +1,16 @@
 import { cellBeside, type GridCell } from '../assignment.ts';
+import { QUIET_MODULES, sizeOfVersion } from '../dimensions.ts';
 import {
+  type CodeLocation,
   distance,
   type FoundCode,
   isSamePlace,
   type LumaImage,
   type Point,
   type Quad,
-  type Sighting,
   sideOf,
 } from '../image.ts';
-import { QUIET_MODULES, sizeOf } from '../measures.ts';
-import { MAX_VERSION, versionOf } from '../template.ts';
+import { MAX_VERSION, versionOfSize } from '../template.ts';
 import { Geometry } from './geometry.ts';
 import { fitToAlignments, fitToFinders } from './patterns.ts';
 import { Sampler } from './sampler.ts';
@@ -83,18 +83,18 @@ export class Tracker {
   }
 
   /** Where the visible tiles are that gave no code in this frame. */
-  get unread(): Sighting[] {
+  get unread(): CodeLocation[] {
     return this.visibleTiles
       .filter((tile) => tile.framesUnread > 0)
       .map(({ geometry: { corners, size } }) => ({ corners, size }));
   }
 
   /** Starts tracking a code that a search or another reader has located, and tries to read it. */
-  addSeed({ corners, size }: Sighting, mayBeFar = false): FoundCode[] {
+  addSeed({ corners, size }: CodeLocation, mayBeFar = false): FoundCode[] {
     this.sampler.copyWholeImage();
     const here = this.tiles.filter((tile) => isSamePlace(tile.geometry.corners, corners));
-    if (size < sizeOf(1) || here.some((tile) => tile.framesUnread === 0)) return [];
-    const geometry = this.bestFit(corners, versionOf(size), mayBeFar);
+    if (size < sizeOfVersion(1) || here.some((tile) => tile.framesUnread === 0)) return [];
+    const geometry = this.bestFit(corners, versionOfSize(size), mayBeFar);
     if (!geometry) return [];
     const settings = this.tiles.find((other) => other.hasRead)?.settings ?? null;
     let tile = new Tile(this.sampler, geometry, settings);
@@ -114,7 +114,7 @@ export class Tracker {
     for (const version of [0, 1, -1]
       .map((step) => likelyVersion + step)
       .filter((v) => v >= 1 && v <= MAX_VERSION)) {
-      const estimate = Geometry.fromCorners(corners, sizeOf(version));
+      const estimate = Geometry.fromCorners(corners, sizeOfVersion(version));
       const geometry = estimate && fitToFinders(this.sampler, estimate, mayBeFar ? 'far' : 'near');
       if (geometry && fitToAlignments(this.sampler, geometry).fraction >= MIN_FRACTION_FOUND) return geometry;
     }

@@ -1,4 +1,4 @@
-import { type BlockRef, idOf } from '../../parcel/block.ts';
+import { type BlockRef, blockIdOf } from '../../parcel/block.ts';
 import type { Packet } from '../../parcel/packet.ts';
 import type { AsyncBlockSource } from '../../parcel/unpack.ts';
 import type { Storage } from '../storage.ts';
@@ -10,7 +10,7 @@ export type BlockKey = string;
 const recentKeys = new Map<string, { length: number; key: BlockKey }>();
 
 export function keyOf(block: BlockRef | Packet): BlockKey {
-  if ('hash' in block) return `${idOf(block)}-${block.length}`;
+  if ('hash' in block) return `${blockIdOf(block)}-${block.length}`;
   const { blockId, blockLength: length } = block;
   const known = recentKeys.get(blockId);
   if (known?.length === length) return known.key;

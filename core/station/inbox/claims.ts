@@ -2,7 +2,7 @@ import type { BlockKey } from './block-store.ts';
 import type { Transfer } from './transfer.ts';
 
 /** Which transfers need each block. Parcels can have blocks in common, so a block is kept while any transfer claims it. */
-export class Claims {
+export class BlockClaims {
   private readonly byBlock = new Map<BlockKey, Set<Transfer>>();
 
   has(key: BlockKey): boolean {

@@ -6,11 +6,11 @@ import { packetsIn, RECORD_OVERHEAD } from '../../parcel/packet-stream.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
 import { type BlockKey, BlockStore, keyOf, lengthIn } from './block-store.ts';
-import type { Decoded } from './decode-task.ts';
-import { Decoders } from './decoders.ts';
-import { Pool, poolNameOf, SYMBOLS } from './pool.ts';
-import { Quota } from './quota.ts';
-import { Slabs } from './slabs.ts';
+import { BufferPool } from './buffer-pool.ts';
+import type { DecodeResult } from './decode-task.ts';
+import { DecoderThreads } from './decoder-threads.ts';
+import { UnclaimedQuota } from './quota.ts';
+import { poolNameOf, SYMBOLS_FOLDER, SymbolPool } from './symbol-pool.ts';
 
 const FLUSH_AFTER_MS = 1000;
 /** More than a sender's batch of blocks, so that a fast carrier's blocks decode before their packets are written to storage. */
@@ -22,26 +22,26 @@ const MAX_LATE_BYTES = 4 * 2 ** 20;
 export interface CollectorEvents {
   isClaimed(key: BlockKey): boolean;
   /** A block or manifest has decoded, or failed to. */
-  onDecoded(key: BlockKey, result: Decoded): Promise<void>;
+  onDecoded(key: BlockKey, result: DecodeResult): Promise<void>;
 }
 
 /** Pools packets by block, and decodes each block once it has enough symbols. Unfinished pools are logged in storage. */
-export class Collector {
+export class BlockCollector {
   readonly store: BlockStore;
-  readonly quota = new Quota((key) => this.drop(key));
+  readonly quota = new UnclaimedQuota((key) => this.drop(key));
   /** Set while progress cannot be written to storage. Each flush tries again. */
   private storageProblem: AldisError | null = null;
   /** Pools whose decoding met a bug. Their packets are kept, but decoding is not tried again in this run. */
-  private readonly undecodable = new Map<Pool, AldisError>();
+  private readonly undecodable = new Map<SymbolPool, AldisError>();
   private readonly storage: Storage;
   private readonly events: CollectorEvents;
-  private readonly decoders: Decoders;
-  private readonly slabs: Slabs;
-  private readonly pools = new Map<BlockKey, Pool[]>();
+  private readonly decoders: DecoderThreads;
+  private readonly bufferPool: BufferPool;
+  private readonly pools = new Map<BlockKey, SymbolPool[]>();
   private readonly decodes = new Set<Promise<void>>();
   /** Pools with enough symbols that wait for a worker, or for room on the disk. */
-  private readonly ready = new Set<Pool>();
-  private unflushed = new Set<Pool>();
+  private readonly ready = new Set<SymbolPool>();
+  private unflushed = new Set<SymbolPool>();
   private unflushedBytes = 0;
   private flushTimer: ReturnType<typeof setTimeout> | undefined;
   private flushing: Promise<void> | undefined;
@@ -50,8 +50,8 @@ export class Collector {
 
   constructor(storage: Storage, tasks: Tasks, events: CollectorEvents) {
     this.storage = storage;
-    this.decoders = new Decoders(tasks);
-    this.slabs = new Slabs(tasks.sharesMemory ?? false);
+    this.decoders = new DecoderThreads(tasks);
+    this.bufferPool = new BufferPool(tasks.sharesMemory ?? false);
     this.store = new BlockStore(storage);
     this.events = events;
   }
@@ -64,13 +64,14 @@ export class Collector {
     const gone = [...before].filter((key) => !listed.has(key) && this.stored.delete(key));
     for (const key of gone) this.updateQuota(key);
     for (const key of listed) if (!before.has(key)) this.noteStored(key);
-    const names = await this.storage.list(SYMBOLS);
+    const names = await this.storage.list(SYMBOLS_FOLDER);
     const known = new Set([...this.pools.values()].flat().map((pool) => pool.name));
     for (const name of names.filter((other) => !known.has(other))) {
-      const logged = packetsIn(await this.storage.read(`${SYMBOLS}/${name}`)).filter(
+      const logged = packetsIn(await this.storage.read(`${SYMBOLS_FOLDER}/${name}`)).filter(
         (packet) => poolNameOf(packet) === name,
       );
-      if (logged.length === 0 || this.has(keyOf(logged[0]))) await this.storage.remove(`${SYMBOLS}/${name}`);
+      if (logged.length === 0 || this.has(keyOf(logged[0])))
+        await this.storage.remove(`${SYMBOLS_FOLDER}/${name}`);
       else {
         const pool = this.poolFor(logged[0]);
         pool.recount(logged);
@@ -90,8 +91,8 @@ export class Collector {
   }
 
   /** From 0 to 1, which only a whole block reaches. */
-  fullness(key: BlockKey): number {
-    return this.has(key) ? 1 : Math.max(0, ...(this.pools.get(key) ?? []).map((pool) => pool.fullness));
+  fractionHeld(key: BlockKey): number {
+    return this.has(key) ? 1 : Math.max(0, ...(this.pools.get(key) ?? []).map((pool) => pool.fractionHeld));
   }
 
   /** Null when no packet of this size has arrived for the block. */
@@ -103,8 +104,9 @@ export class Collector {
   add(packet: Packet, bytes: Uint8Array): boolean {
     if (this.storageProblem && this.unflushedBytes > FLUSH_AFTER_BYTES) return false;
     const pool = this.poolFor(packet);
-    if (pool.late) {
-      if (pool.late.length * bytes.length < MAX_LATE_BYTES) pool.late.push(new Uint8Array(bytes));
+    if (pool.latePackets) {
+      if (pool.latePackets.length * bytes.length < MAX_LATE_BYTES)
+        pool.latePackets.push(new Uint8Array(bytes));
       return false;
     }
     if (!pool.add(packet, bytes)) return false;
@@ -122,7 +124,7 @@ export class Collector {
   }
 
   /** Waits until at most `decodesLeft` decodes are running. Throws `problem`, if there is one. */
-  async settle(decodesLeft = 0): Promise<void> {
+  async waitForDecodes(decodesLeft = 0): Promise<void> {
     while (this.decodes.size > decodesLeft) await Promise.race(this.decodes);
     if (this.problem) throw this.problem;
   }
@@ -136,7 +138,7 @@ export class Collector {
     await this.flushing;
   }
 
-  async settleDeletions(): Promise<void> {
+  async waitForDeletions(): Promise<void> {
     await Promise.all(this.deletions);
   }
 
@@ -157,18 +159,18 @@ export class Collector {
   }
 
   /** Frees the decoding threads' memory. They start again when there is work. */
-  async rest(): Promise<void> {
-    this.slabs.freeSpare();
+  async freeMemory(): Promise<void> {
+    this.bufferPool.freeSpare();
     if (this.decodes.size === 0) await this.decoders.close();
   }
 
   async close(): Promise<void> {
     await this.flush();
     try {
-      await this.settle();
+      await this.waitForDecodes();
     } finally {
       await this.flush();
-      await Promise.all([this.settleDeletions(), this.decoders.close()]);
+      await Promise.all([this.waitForDeletions(), this.decoders.close()]);
     }
   }
 
@@ -183,7 +185,7 @@ export class Collector {
     const skipped = [...this.unflushed].filter(
       (pool) => olderThanMs > 0 && Date.now() - pool.startedAt < olderThanMs,
     );
-    const pools = [...this.unflushed].filter((pool) => !pool.late && !skipped.includes(pool));
+    const pools = [...this.unflushed].filter((pool) => !pool.latePackets && !skipped.includes(pool));
     this.unflushed = new Set(skipped);
     this.unflushedBytes = sum(skipped.map((pool) => pool.unwrittenBytes));
     if (skipped.length > 0) this.flushLater();
@@ -205,23 +207,23 @@ export class Collector {
     this.deletions.add(settled);
   }
 
-  private poolFor(packet: Packet): Pool {
+  private poolFor(packet: Packet): SymbolPool {
     const key = keyOf(packet);
     const pools = this.pools.get(key) ?? [];
     const existing = pools.find((pool) => pool.symbolSize === packet.symbolSize && pool.kind === packet.kind);
     if (existing) return existing;
     if (pools.length >= MAX_POOLS_PER_BLOCK)
       this.removePool(pools.findLast((pool) => pool.symbolSize !== SHARED_SYMBOL_SIZE) ?? pools[0]);
-    const pool = new Pool(this.storage, this.slabs, packet);
+    const pool = new SymbolPool(this.storage, this.bufferPool, packet);
     this.pools.set(key, [...(this.pools.get(key) ?? []), pool]);
     return pool;
   }
 
-  private isLive(pool: Pool): boolean {
+  private isLive(pool: SymbolPool): boolean {
     return this.pools.get(pool.key)?.includes(pool) ?? false;
   }
 
-  private removePool(pool: Pool): void {
+  private removePool(pool: SymbolPool): void {
     const others = (this.pools.get(pool.key) ?? []).filter((other) => other !== pool);
     if (others.length > 0) this.pools.set(pool.key, others);
     else this.pools.delete(pool.key);
@@ -239,9 +241,9 @@ export class Collector {
     else this.quota.release(key);
   }
 
-  private afterSymbolsAdded(pool: Pool): void {
+  private afterSymbolsAdded(pool: SymbolPool): void {
     if (pool.symbolsNeeded === 0 && !this.undecodable.has(pool)) this.ready.add(pool);
-    if (pool.isBloated) this.removePool(pool);
+    if (pool.isOversized) this.removePool(pool);
     this.updateQuota(pool.key);
     this.startDecodes();
   }
@@ -259,9 +261,9 @@ export class Collector {
     }
   }
 
-  private async decode(pool: Pool): Promise<void> {
+  private async decode(pool: SymbolPool): Promise<void> {
     const late: Uint8Array[] = [];
-    pool.late = late;
+    pool.latePackets = late;
     try {
       const result = await this.decoders.decode(pool);
       const isStored =
@@ -269,7 +271,7 @@ export class Collector {
       if (!isStored && result.outcome === 'short') await pool.expectMore(result.symbolsNeeded);
       // A manifest is admitted before its pool is removed. Otherwise its next packets would start a new pool.
       if (result.outcome === 'manifest') await this.events.onDecoded(pool.key, result);
-      pool.late = null;
+      pool.latePackets = null;
       const wasDropped = !this.isLive(pool);
       const isUnwanted = wasDropped && !this.has(pool.key) && !this.events.isClaimed(pool.key);
       if (isStored && isUnwanted) this.trackDeletion(this.store.delete(pool.key));
@@ -283,7 +285,7 @@ export class Collector {
         return;
       for (const bytes of late) this.add(decodePacket(bytes) as Packet, bytes);
     } catch (error) {
-      pool.late = null;
+      pool.latePackets = null;
       const problem = toAldisError(error, 'store progress in the inbox');
       if (!isBug(problem)) this.storageProblem = problem;
       if (!this.isLive(pool)) return;

@@ -12,7 +12,7 @@ export interface DecodeRequest {
   unwritten: Uint8Array;
 }
 
-export type Decoded =
+export type DecodeResult =
   | { outcome: 'stored' }
   | { outcome: 'manifest'; manifest: Manifest; bytes: Uint8Array }
   | { outcome: 'refused'; failure: Failure }
@@ -22,7 +22,7 @@ export type Decoded =
 export async function decodePool(
   { logPath, unwritten }: DecodeRequest,
   { signal, storage }: TaskContext,
-): Promise<Decoded> {
+): Promise<DecodeResult> {
   const packets = [
     ...packetsIn(logPath ? await storage.read(logPath) : null),
     ...checkedPacketsIn(unwritten),

@@ -1,14 +1,14 @@
 import { AldisError, hasCode } from '../../errors.ts';
 import { recordIfBug } from '../../failures.ts';
 import { formatFingerprint } from '../../identity/fingerprint.ts';
-import { timeToOpen } from '../effort.ts';
 import type { History } from '../history.ts';
 import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
-import type { Contents, JobOptions, SalvageReport, SaveReport } from '../model.ts';
+import type { JobOptions, ParcelContents, SalvageReport, SaveReport } from '../model.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { Task, Tasks } from '../tasks.ts';
-import { runAlone } from '../tasks.ts';
+import { runOnOwnThread } from '../tasks.ts';
+import { estimateOpeningMs } from '../time-estimates.ts';
 import type { Inbox } from './inbox.ts';
 import type { OpenRequest } from './opening.ts';
 import type { Transfer } from './transfer.ts';
@@ -45,7 +45,7 @@ export class Delivery {
   }
 
   /** Why the policy refuses a signer, or null if it does not. */
-  async objectionTo(fingerprint: string, policy: SenderPolicy): Promise<AldisError | null> {
+  async policyViolation(fingerprint: string, policy: SenderPolicy): Promise<AldisError | null> {
     const refusal = (reason: string): AldisError =>
       new AldisError(
         'wrong-sender',
@@ -63,7 +63,7 @@ export class Delivery {
       : refusal(`not by ${formatFingerprint(policy.fingerprint)}`);
   }
 
-  examine(transfer: Transfer, options: OpenOptions): Promise<Contents> {
+  examine(transfer: Transfer, options: OpenOptions): Promise<ParcelContents> {
     return this.open(transfer, stationTasks.examineParcel, {}, options);
   }
 
@@ -74,11 +74,11 @@ export class Delivery {
   }
 
   save(transfer: Transfer, destination: string, options: OpenOptions): Promise<SaveReport> {
-    return this.handOver(transfer, 'saved', this.station.hostTasks.saveParcel, { destination }, options);
+    return this.saveWith(transfer, 'saved', this.station.hostTasks.saveParcel, { destination }, options);
   }
 
   /** Runs a task that saves the whole parcel, records that in the history as `how`, and removes the parcel from the inbox. */
-  async handOver<Extra>(
+  async saveWith<Extra>(
     transfer: Transfer,
     how: string,
     task: Task<OpenRequest & Extra, SaveReport>,
@@ -86,7 +86,7 @@ export class Delivery {
     options: OpenOptions,
   ): Promise<SaveReport> {
     const report = await this.open(transfer, task, extra, options);
-    report.notes.push(...this.station.keyring.shares.objectionsFor(transfer.manifest));
+    report.notes.push(...this.station.keyring.shares.describeUnusable(transfer.manifest));
     await this.record(transfer, how, report);
     await options.onSaved?.(report);
     if (!report.isUnconfirmed) await this.station.inbox.remove(transfer, { wasSaved: true });
@@ -133,15 +133,15 @@ export class Delivery {
     extra: Extra,
     options: OpenOptions,
   ): Promise<Output> {
-    const violation = await this.objectionTo(transfer.fingerprint, options.policy);
+    const violation = await this.policyViolation(transfer.fingerprint, options.policy);
     if (violation) throw violation;
     const { manifest } = transfer;
     const { tasks, inbox, keyring } = this.station;
-    const expectedMs = options.expectedMs ?? timeToOpen(manifest);
-    if (expectedMs === undefined || expectedMs > BRIEF_MS) await inbox.collector.rest();
+    const expectedMs = options.expectedMs ?? estimateOpeningMs(manifest);
+    if (expectedMs === undefined || expectedMs > BRIEF_MS) await inbox.collector.freeMemory();
     const identities = manifest.encrypted ? await keyring.own.decryptionIdentities() : [];
     try {
-      return await runAlone(
+      return await runOnOwnThread(
         tasks,
         task,
         { ...extra, manifest, secrets: { passphrase: options.passphrase, identities } },

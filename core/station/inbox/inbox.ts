@@ -9,17 +9,17 @@ import type { Packet, PacketFault } from '../../parcel/packet.ts';
 import { decodePacket } from '../../parcel/packet.ts';
 import { SerialQueue } from '../../serial-queue.ts';
 import { quote } from '../../text.ts';
-import type { Route, Way } from '../model.ts';
+import type { ArrivalChannel, ResumeFields } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
 import type { BlockKey } from './block-store.ts';
 import { keyOf } from './block-store.ts';
-import { Collector } from './collector.ts';
-import type { Decoded } from './decode-task.ts';
+import { BlockCollector } from './collector.ts';
+import type { DecodeResult } from './decode-task.ts';
 import type { Refusals } from './refusals.ts';
 import type { Transfer } from './transfer.ts';
-import { Transfers } from './transfers.ts';
-export type Acceptance = 'useful' | 'repeated' | PacketFault;
+import { TransferStore } from './transfer-store.ts';
+export type PacketOutcome = 'useful' | 'repeated' | PacketFault;
 
 /** Marks the transfers that each process is receiving, so that a process which saves one does not delete it under another. */
 export interface Leases {
@@ -46,9 +46,9 @@ export interface Removal {
 
 /** Pools packets from every carrier, in any order and across restarts, into the transfers that they make. */
 export class Inbox {
-  readonly collector: Collector;
+  readonly collector: BlockCollector;
   readonly refusals: Refusals;
-  readonly counts: Record<Acceptance | 'failed-blocks', number> = {
+  readonly counts: Record<PacketOutcome | 'failed-blocks', number> = {
     useful: 0,
     repeated: 0,
     foreign: 0,
@@ -61,9 +61,10 @@ export class Inbox {
   takesLeases = false;
   /** Counts the blocks and transfers that a refresh found gone: damaged, or saved and removed by another process. */
   losses = 0;
-  private readonly transfers: Transfers;
+  private readonly transfers: TransferStore;
   private readonly leases: Leases | undefined;
   private readonly removalListeners: ((removal: Removal) => void)[] = [];
+  private readonly changeListeners = new Set<() => void>();
   /** Changes that span several calls to storage must not interleave. */
   private readonly changes = new SerialQueue();
 
@@ -73,21 +74,21 @@ export class Inbox {
     { leases, maxParcelBytes = Number.POSITIVE_INFINITY }: InboxOptions,
   ) {
     this.leases = leases;
-    this.collector = new Collector(storage, tasks, {
+    this.collector = new BlockCollector(storage, tasks, {
       isClaimed: (key) => this.isClaimed(key),
       onDecoded: (key, result) => this.onDecoded(key, result),
     });
-    this.transfers = new Transfers(storage, this.collector, maxParcelBytes);
+    this.transfers = new TransferStore(storage, this.collector, maxParcelBytes);
     this.refusals = this.transfers.refusals;
   }
 
   /** Loads what earlier runs, and other processes with the same home, have left in storage. */
   refresh(): Promise<void> {
-    return this.changes.run(() => this.readStorage());
+    return this.queueChange(() => this.readStorage());
   }
 
   /** The entry point for every packet. A caller that has already decoded the bytes passes the result as `packet`. */
-  accept(bytes: Uint8Array, packet: Packet | PacketFault = decodePacket(bytes)): Acceptance {
+  accept(bytes: Uint8Array, packet: Packet | PacketFault = decodePacket(bytes)): PacketOutcome {
     if (typeof packet === 'string') {
       this.counts[packet]++;
       return packet;
@@ -106,7 +107,7 @@ export class Inbox {
   /** For a carrier that delivers whole blocks. The caller has verified the manifest by decoding it. */
   async acceptManifest(manifest: Manifest, bytes: Uint8Array): Promise<Transfer> {
     const transfer = await this.admit(keyOf(refOf(bytes)), manifest, bytes);
-    this.noteRoute(transfer, 'network');
+    this.noteChannel(transfer, 'network');
     if (transfer) return transfer;
     const [{ id: _, ...failure }] = this.refusals.list();
     throw fromFailure(failure);
@@ -121,11 +122,11 @@ export class Inbox {
   }
 
   /** Remembers how an unfinished transfer is coming in, so that it can be resumed the same way. */
-  noteRoute(transfer: Transfer | null | undefined, route: Route, way?: Way): void {
+  noteChannel(transfer: Transfer | null | undefined, route: ArrivalChannel, way?: ResumeFields): void {
     if (!transfer || (transfer.route === route && !way) || transfer.isComplete) return;
     transfer.route = route;
     transfer.way = way ?? {};
-    void this.changes.run(() => this.transfers.storeRoute(transfer));
+    void this.queueChange(() => this.transfers.storeChannel(transfer));
   }
 
   list(): Transfer[] {
@@ -158,27 +159,41 @@ export class Inbox {
     return this.list().find((transfer) => transfer.fingerprint === fingerprint)?.manifest.signer;
   }
 
+  /** Calls the listener after a block is decoded, or a transfer is added or removed. Returns a function that removes it. */
+  onChange(listener: () => void): () => void {
+    this.changeListeners.add(listener);
+    return () => this.changeListeners.delete(listener);
+  }
+
   onRemoval(listener: (removal: Removal) => void): void {
     this.removalListeners.push(listener);
   }
 
   /** Deletes a transfer, and each of its blocks that no other needs. A saved transfer stays stored while another process leases it. */
   remove(transfer: Transfer, { wasSaved = false } = {}): Promise<void> {
-    return this.changes.run(() => this.delete(transfer, wasSaved, null));
+    return this.queueChange(() => this.delete(transfer, wasSaved, null));
   }
 
   /** Deletes a transfer that can never verify, and keeps its manifests from starting it again. */
   refuse(transfer: Transfer, failure: Failure): Promise<void> {
-    return this.changes.run(() => this.delete(transfer, false, failure));
+    return this.queueChange(() => this.delete(transfer, false, failure));
   }
 
   async discardUnclaimed(): Promise<void> {
     for (const key of this.collector.quota.keys()) this.collector.drop(key);
-    await this.collector.settleDeletions();
+    await this.collector.waitForDeletions();
   }
 
   async close(): Promise<void> {
     await this.collector.close().finally(() => this.changes.idle.then(() => this.leases?.releaseAll()));
+  }
+
+  private queueChange<T>(change: () => Promise<T>): Promise<T> {
+    return this.changes.run(change).finally(() => this.emitChange());
+  }
+
+  private emitChange(): void {
+    for (const listener of this.changeListeners) listener();
   }
 
   private async readStorage(): Promise<void> {
@@ -197,7 +212,7 @@ export class Inbox {
     this.leases?.release(transfer.id);
     if (wasSaved && this.leases?.isTaken(transfer.id)) return;
     for (const key of blocks) if (!this.isClaimed(key)) this.collector.drop(key);
-    await this.collector.settleDeletions();
+    await this.collector.waitForDeletions();
     // The manifest goes last, so that a crash here leaves nothing that is not listed.
     await this.transfers.deleteManifest(transfer);
   }
@@ -210,20 +225,22 @@ export class Inbox {
   }
 
   private admit(key: BlockKey, manifest: Manifest, bytes: Uint8Array): Promise<Transfer | null> {
-    return this.changes.run(async () => {
+    return this.queueChange(async () => {
       const transfer = await this.transfers.admit(key, manifest, bytes);
       this.noteAnnounced(transfer);
       return transfer;
     });
   }
 
-  private async onDecoded(key: BlockKey, result: Decoded): Promise<void> {
+  private async onDecoded(key: BlockKey, result: DecodeResult): Promise<void> {
+    this.emitChange();
     if (result.outcome === 'wrong-hash') this.counts['failed-blocks']++;
     else if (result.outcome === 'manifest') await this.admit(key, result.manifest, result.bytes);
     else if (result.outcome === 'refused') this.refusals.add(key, result.failure, [key]);
     else if (result.outcome === 'stored')
-      await this.changes.run(async () => {
-        for (const transfer of [...this.transfers.claims.on(key)]) await this.transfers.learnBlocks(transfer);
+      await this.queueChange(async () => {
+        for (const transfer of [...this.transfers.claims.on(key)])
+          await this.transfers.readBlockList(transfer);
       });
   }
 }

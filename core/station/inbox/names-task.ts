@@ -2,7 +2,7 @@ import type { Entry } from '../../parcel/entry.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { readIndex } from '../../parcel/parcel-index.ts';
 import { type AsyncBlockSource, fetchBlockList, fetchVerified, unpackParcel } from '../../parcel/unpack.ts';
-import type { Names } from '../model.ts';
+import type { TopLevelNames } from '../model.ts';
 import type { TaskContext } from '../tasks.ts';
 import { BlockStore } from './block-store.ts';
 
@@ -18,7 +18,7 @@ async function* firstEntries(manifest: Manifest, store: AsyncBlockSource): Async
     if ('entry' in record) yield record.entry;
 }
 
-export async function readNames(manifest: Manifest, { storage }: TaskContext): Promise<Names> {
+export async function readNames(manifest: Manifest, { storage }: TaskContext): Promise<TopLevelNames> {
   const store = new BlockStore(storage);
   const names = new Set<string>();
   let entries = 0;

@@ -10,7 +10,7 @@ import { salvageEntries } from '../../parcel/salvage.ts';
 import { unpackParcel, verifiedBlocks } from '../../parcel/unpack.ts';
 import type { Chunks } from '../../streams.ts';
 import { collect } from '../../streams.ts';
-import type { Contents, SalvageReport, SaveReport } from '../model.ts';
+import type { ParcelContents, SalvageReport, SaveReport } from '../model.ts';
 import type { TaskContext } from '../tasks.ts';
 import { BlockStore } from './block-store.ts';
 
@@ -29,14 +29,14 @@ export interface SaveRequest extends OpenRequest {
 export type Entries = AsyncIterable<EntryWithContent>;
 
 /** Passes each entry to `use`, reports progress, and returns a listing of the entries. */
-export async function survey(
+export async function forEachEntry(
   entries: Entries,
   { manifest }: OpenRequest,
   label: string,
   { signal, progress }: TaskContext,
   use: (entry: EntryWithContent) => Promise<void>,
-): Promise<Contents> {
-  const contents: Contents = { entries: [], entryCount: 0, contentBytes: 0, message: null };
+): Promise<ParcelContents> {
+  const contents: ParcelContents = { entries: [], entryCount: 0, contentBytes: 0, message: null };
   const advance = (bytes: number): void => {
     throwIfCancelled(signal);
     contents.contentBytes += bytes;
@@ -61,7 +61,7 @@ export async function survey(
   return contents;
 }
 
-export async function drain({ content }: EntryWithContent): Promise<void> {
+export async function discardContent({ content }: EntryWithContent): Promise<void> {
   for await (const _chunk of content);
 }
 
@@ -71,8 +71,8 @@ export function entriesOf({ manifest, secrets }: OpenRequest, { storage }: TaskC
 }
 
 /** Checks every hash and lists the contents, writing nothing. */
-export function examineParcel(request: OpenRequest, context: TaskContext): Promise<Contents> {
-  return survey(entriesOf(request, context), request, 'Verifying', context, drain);
+export function examineParcel(request: OpenRequest, context: TaskContext): Promise<ParcelContents> {
+  return forEachEntry(entriesOf(request, context), request, 'Verifying', context, discardContent);
 }
 
 export async function verifyBlocks(

@@ -4,7 +4,7 @@ export const UNCLAIMED_BYTES_LIMIT = 256 * 2 ** 20;
 export const UNCLAIMED_BLOCKS_LIMIT = 4096;
 
 /** Bounds the data that no signed manifest has claimed. Claimed data is never counted, so never evicted. */
-export class Quota {
+export class UnclaimedQuota {
   bytes = 0;
   private readonly held = new Map<BlockKey, number>();
   private readonly evict: (key: BlockKey) => void;

@@ -1,11 +1,11 @@
 import { sum } from '../../bytes.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
-import { type BlockRef, blockOrder, distinct } from '../../parcel/block.ts';
+import { type BlockRef, blockOrder, distinctBlocks } from '../../parcel/block.ts';
 import { type BlockList, type Manifest, parcelIdOf } from '../../parcel/manifest.ts';
 import { fetchBlockList } from '../../parcel/unpack.ts';
-import type { Names, Route, Sender, TransferStatus, Way } from '../model.ts';
+import type { ArrivalChannel, ResumeFields, Sender, TopLevelNames, TransferStatus } from '../model.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
-import type { Collector } from './collector.ts';
+import type { BlockCollector } from './collector.ts';
 
 const MAX_MAP_CELLS = 400;
 
@@ -17,16 +17,16 @@ export class Transfer {
   lastSeen: number;
   /** When the manifest last arrived, or 0 if it has not arrived since the inbox was opened. */
   announcedAt = 0;
-  names: Names | null = null;
-  route: Route | null = null;
-  way: Way = {};
+  names: TopLevelNames | null = null;
+  route: ArrivalChannel | null = null;
+  way: ResumeFields = {};
   /** Null until the manifest's tables, if it has any, have arrived. */
   blocks: BlockList | null = null;
   /** The distinct data blocks that have to arrive. */
   wanted: (BlockRef & { key: BlockKey })[] = [];
-  private readonly collector: Collector;
+  private readonly collector: BlockCollector;
 
-  constructor(manifest: Manifest, collector: Collector, lastSeen: number) {
+  constructor(manifest: Manifest, collector: BlockCollector, lastSeen: number) {
     this.id = parcelIdOf(manifest);
     this.fingerprint = fingerprintOf(manifest.signer);
     this.manifest = manifest;
@@ -35,12 +35,12 @@ export class Transfer {
   }
 
   /** Reads the block list if that has become possible, and says whether it did. */
-  async learnBlocks(): Promise<boolean> {
+  async readBlockList(): Promise<boolean> {
     const { manifest, collector } = this;
     if (this.blocks || !this.holdsAll(manifest.tables)) return false;
     this.blocks = await fetchBlockList(manifest, collector.store);
     if (!manifest.inline)
-      this.wanted = distinct(this.blocks.data).map((ref) => ({ ...ref, key: keyOf(ref) }));
+      this.wanted = distinctBlocks(this.blocks.data).map((ref) => ({ ...ref, key: keyOf(ref) }));
     return true;
   }
 
@@ -49,7 +49,7 @@ export class Transfer {
   }
 
   /** The indexes in `blockOrder` of the blocks that are missing. Meaningful only once `blocks` is known. */
-  missingPlaces(): number[] {
+  missingBlockIndexes(): number[] {
     const { manifest, blocks, wanted, collector } = this;
     return blockOrder<BlockRef>(manifest.tables, blocks?.index ?? [], wanted).flatMap((ref, place) =>
       collector.has(keyOf(ref)) ? [] : place,
@@ -62,7 +62,7 @@ export class Transfer {
 
   get hasProgress(): boolean {
     return (
-      this.manifest.inline !== null || this.claimedKeys().some((key) => this.collector.fullness(key) > 0)
+      this.manifest.inline !== null || this.claimedKeys().some((key) => this.collector.fractionHeld(key) > 0)
     );
   }
 
@@ -81,14 +81,14 @@ export class Transfer {
   get progress(): { size: number; bytesHeld: number } {
     const { manifest, wanted, collector } = this;
     const size = wanted.length > 0 ? sum(wanted.map((ref) => ref.length)) : manifest.joinedSize;
-    const held = sum(wanted.map(({ key, length }) => length * collector.fullness(key)));
+    const held = sum(wanted.map(({ key, length }) => length * collector.fractionHeld(key)));
     return { size, bytesHeld: this.isComplete ? size : Math.floor(held) };
   }
 
   status(sender: Sender): Omit<TransferStatus, 'shares'> {
     const { manifest, wanted, isComplete } = this;
     const { size, bytesHeld } = this.progress;
-    const fullness = wanted.map(({ key }) => this.collector.fullness(key));
+    const fullness = wanted.map(({ key }) => this.collector.fractionHeld(key));
     const whyNoSalvage = isComplete ? null : this.whyNoSalvage(fullness.includes(1));
     const group = Math.ceil(fullness.length / MAX_MAP_CELLS);
     const cells = Array.from({ length: Math.ceil(fullness.length / group) }, (_, i) =>

@@ -1,6 +1,13 @@
 import { toHex } from '../../bytes.ts';
 import { AldisError } from '../../errors.ts';
-import { decodeShare, opens, passphraseFrom, type Share, shareInCode, splitOf } from '../../paper/shares.ts';
+import {
+  combineShares,
+  decodeShare,
+  isShareOf,
+  type Share,
+  shareInCode,
+  shareSplitOf,
+} from '../../paper/shares.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { plural, quote } from '../../text.ts';
 
@@ -16,7 +23,7 @@ export class HeldShares {
   private readonly held = new Map<string, Held>();
 
   /** Returns whether the code holds a share. `source` is the file that it came from. */
-  take(code: Uint8Array, source?: string): boolean {
+  addIfShare(code: Uint8Array, source?: string): boolean {
     const bytes = shareInCode(code);
     if (!bytes) return false;
     const key = toHex(bytes);
@@ -30,17 +37,17 @@ export class HeldShares {
   }
 
   /** Null for a parcel that was not printed in shares. `seen` also counts shares that belong to other parcels. */
-  tallyFor(manifest: Manifest): { held: number; needed: number; seen: number } | null {
-    const split = splitOf(manifest);
+  countFor(manifest: Manifest): { held: number; needed: number; seen: number } | null {
+    const split = shareSplitOf(manifest);
     return split && { held: this.sharesOf(manifest).length, needed: split.needed, seen: this.held.size };
   }
 
   /** Null for a parcel that was not printed in shares. Fails if there are too few. */
   async passphraseFor(manifest: Manifest): Promise<string | null> {
-    const split = splitOf(manifest);
+    const split = shareSplitOf(manifest);
     if (!split) return null;
     const shares = this.sharesOf(manifest);
-    if (shares.length >= split.needed) return passphraseFrom(shares.slice(0, split.needed));
+    if (shares.length >= split.needed) return combineShares(shares.slice(0, split.needed));
     const numbers = shares.map(({ number }) => number).sort((a, b) => a - b);
     const read =
       shares.length === 0
@@ -50,16 +57,16 @@ export class HeldShares {
       'needs-shares',
       [
         `It needs ${plural(split.needed - shares.length, 'more share')}: any ${split.needed} of the ${split.total} open it. ${read} been read.`,
-        ...this.objectionsFor(manifest),
+        ...this.describeUnusable(manifest),
         'Shares are never stored, so all must be read before Aldis ends.',
       ].join(' '),
     );
   }
 
   /** For a parcel that was printed in shares: a sentence for each share that was read but does not belong to it. */
-  objectionsFor(manifest: Manifest): string[] {
-    const others = splitOf(manifest)
-      ? [...this.held.values()].filter((share) => !opens(share, manifest))
+  describeUnusable(manifest: Manifest): string[] {
+    const others = shareSplitOf(manifest)
+      ? [...this.held.values()].filter((share) => !isShareOf(share, manifest))
       : [];
     return others.slice(0, MAX_NAMED).map(({ number, source, isSigned, root }) => {
       const fault =
@@ -75,7 +82,7 @@ export class HeldShares {
   }
 
   private sharesOf(manifest: Manifest): Share[] {
-    const own = [...this.held.values()].filter((share) => opens(share, manifest));
+    const own = [...this.held.values()].filter((share) => isShareOf(share, manifest));
     return [...new Map(own.map((share) => [share.point.at(-1), share])).values()];
   }
 }

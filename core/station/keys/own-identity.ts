@@ -13,7 +13,7 @@ import type { OwnKey } from '../model.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
-import { runAlone } from '../tasks.ts';
+import { runOnOwnThread } from '../tasks.ts';
 import { checkedName, DEFAULT_NAME } from './key-name.ts';
 
 const PATH = 'keys/identity.json';
@@ -86,7 +86,10 @@ export class OwnIdentity {
     const before = this.unlocked.size;
     for (const { path, file, backup } of locked) {
       try {
-        const { identity } = await runAlone(this.tasks, stationTasks.unlockIdentity, { backup, passphrase });
+        const { identity } = await runOnOwnThread(this.tasks, stationTasks.unlockIdentity, {
+          backup,
+          passphrase,
+        });
         this.requireMatch(path, file, identity);
         this.unlocked.set(fingerprintOf(identity.publicKeys), identity);
       } catch (error) {
@@ -108,7 +111,7 @@ export class OwnIdentity {
       const changed = unlockedFile(identity, name);
       if (passphrase !== null)
         changed.secret = {
-          locked: await runAlone(this.tasks, stationTasks.lockIdentity, { identity, name, passphrase }),
+          locked: await runOnOwnThread(this.tasks, stationTasks.lockIdentity, { identity, name, passphrase }),
         };
       this.unlocked.set(fingerprintOf(identity.publicKeys), identity);
       await writeJson(this.storage, path, changed);
@@ -122,12 +125,12 @@ export class OwnIdentity {
 
   async backup(passphrase: string): Promise<string> {
     const [identity, { name }] = [await this.secret(), await this.describe()];
-    return runAlone(this.tasks, stationTasks.lockIdentity, { identity, name, passphrase });
+    return runOnOwnThread(this.tasks, stationTasks.lockIdentity, { identity, name, passphrase });
   }
 
   /** Replaces the identity by the one in a backup. If the old one differs or is damaged, returns where it is kept. */
   async restore(backup: string, passphrase: string): Promise<string | null> {
-    const { identity, name } = await runAlone(this.tasks, stationTasks.unlockIdentity, {
+    const { identity, name } = await runOnOwnThread(this.tasks, stationTasks.unlockIdentity, {
       backup,
       passphrase,
     });

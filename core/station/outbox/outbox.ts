@@ -1,13 +1,13 @@
 import { sum } from '../../bytes.ts';
 import { passphraseIn } from '../../parcel/encryption.ts';
-import { timeToPack } from '../effort.ts';
 import type { History } from '../history.ts';
 import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { JobOptions } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import type { Tasks } from '../tasks.ts';
-import { runAlone } from '../tasks.ts';
+import { runOnOwnThread } from '../tasks.ts';
+import { estimatePackingMs } from '../time-estimates.ts';
 import type { SpooledParcel } from './spool.ts';
 import { blocksPath, KEPT_PREFIX, listPath, OUTBOX } from './spool.ts';
 import type { SpoolRequest } from './spool-task.ts';
@@ -40,8 +40,8 @@ export class Outbox {
     const { tasks, hostTasks, keyring } = this.station;
     await this.kept();
     const isPredictable = bytes !== undefined && passphraseIn(request.encryption) === undefined;
-    const options = { ...job, expectedMs: isPredictable ? timeToPack(bytes) : undefined };
-    return runAlone(
+    const options = { ...job, expectedMs: isPredictable ? estimatePackingMs(bytes) : undefined };
+    return runOnOwnThread(
       tasks,
       hostTasks.spoolParcel,
       { ...request, identity: await keyring.own.secret() },
@@ -74,14 +74,14 @@ export class Outbox {
     return this.station.storage.remove(spool.folder);
   }
 
-  async sealed(): Promise<{ count: number; bytes: number }> {
+  async keptSize(): Promise<{ count: number; bytes: number }> {
     const sizes = await Promise.all(
       (await this.kept()).map((folder) => this.station.storage.stat(blocksPath(folder))),
     );
     return { count: sizes.length, bytes: sum(sizes.map((stats) => stats?.size ?? 0)) };
   }
 
-  async clearSealed(): Promise<void> {
+  async clearKept(): Promise<void> {
     for (const folder of await this.kept()) await this.station.storage.remove(folder);
   }
 

@@ -6,25 +6,25 @@ import { entryFromBytes } from '../../parcel/entry.ts';
 import type { Chunks } from '../../streams.ts';
 import { quote } from '../../text.ts';
 import type { Storage } from '../storage.ts';
-import type { Extent, SealedFile } from './sealed-file.ts';
-import { openSealed } from './sealed-file.ts';
+import type { EncryptedFile, Extent } from './encrypted-file.ts';
+import { openEncrypted } from './encrypted-file.ts';
 
 /** A file, or a folder if it has no extents. Its path starts with its source's name. */
-export interface HeldEntry {
+export interface BufferedEntry {
   path: string;
   mtime: number;
   extents: Extent[] | null;
 }
 
 /** Content that came from a stream or a browser, and is buffered in an encrypted scratch file. */
-export interface HeldSource {
+export interface BufferedSource {
   name: string;
-  file: SealedFile;
-  entries: HeldEntry[];
+  file: EncryptedFile;
+  entries: BufferedEntry[];
 }
 
 /** `path` is one of the user's own files or folders, which only the host can read. */
-export type Source = { path: string } | { name: string; bytes: Uint8Array } | HeldSource;
+export type Source = { path: string } | { name: string; bytes: Uint8Array } | BufferedSource;
 
 export interface HostFiles {
   /** The name that the file or folder has in the parcel. */
@@ -61,14 +61,14 @@ export function privateEntry(
   return { path, mtime, size: size ?? 0, target: '', ...shape, content };
 }
 
-async function* heldEntries(
+async function* bufferedEntries(
   storage: Storage,
-  { file, entries }: HeldSource,
+  { file, entries }: BufferedSource,
 ): AsyncGenerator<EntryWithContent> {
   let read: ((extent: Extent) => Uint8Array) | undefined;
   async function* contentOf(extents: Extent[]): AsyncGenerator<Uint8Array> {
     for (const extent of extents) {
-      read ??= await openSealed(storage, file);
+      read ??= await openEncrypted(storage, file);
       yield read(extent);
     }
   }
@@ -99,7 +99,7 @@ export async function* walkSources(
       );
     previous = name;
     if ('bytes' in source) yield entryFromBytes(name, source.bytes);
-    else if ('entries' in source) yield* heldEntries(storage, source);
+    else if ('entries' in source) yield* bufferedEntries(storage, source);
     else yield* files.walk(source.path, name, onNote);
   }
 }

@@ -4,34 +4,24 @@ import { AldisError, throwIfCancelled } from '../../errors.ts';
 import { toAldisError } from '../../failures.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
 import type { Identity } from '../../identity/identity.ts';
-import { distinct } from '../../parcel/block.ts';
+import { distinctBlocks } from '../../parcel/block.ts';
 import { type Encryption, recipientsIn } from '../../parcel/encryption.ts';
 import type { EntryWithContent } from '../../parcel/entry.ts';
 import * as limits from '../../parcel/limits.ts';
 import { parcelIdOf } from '../../parcel/manifest.ts';
 import { type PackedBlock, packEntries } from '../../parcel/pack.ts';
 import { symbolCount } from '../../parcel/packet.ts';
-import type { Origin, ParcelSummary } from '../model.ts';
+import type { ParcelSummary, ResendDetails } from '../model.ts';
 import { Notes } from '../notes.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { TaskContext } from '../tasks.ts';
 import { ThreadPool } from '../thread-pool.ts';
-import { journalPath, journalRecord } from './journal.ts';
+import { EncryptedWriter, freshKey } from './encrypted-file.ts';
 import { findKept, nameForKept } from './kept-parcels.ts';
-import { SealedWriter } from './sealed-file.ts';
 import type { HostFiles } from './sources.ts';
 import { nameOf, type Source, walkSources } from './sources.ts';
 import type { Spool, SpooledParcel } from './spool.ts';
-import {
-  blocksPath,
-  freshSpool,
-  listPath,
-  manifestOf,
-  OUTBOX,
-  openSpool,
-  redateSpool,
-  type SpoolList,
-} from './spool.ts';
+import { blocksPath, listPath, manifestOf, OUTBOX, openSpool, redateSpool, type SpoolList } from './spool.ts';
 
 /** Below this, starting more threads costs more than it saves. */
 const PARALLEL_BYTES = 4 * 2 ** 20;
@@ -43,8 +33,6 @@ export interface SpoolRequest {
   identity: Identity;
   alias?: string;
   encryption?: Encryption;
-  /** From `freshSpool`. A large parcel keeps a journal there while it is packed. */
-  into?: Spool;
 }
 
 type Item = ParcelSummary['items'][number];
@@ -74,7 +62,7 @@ export async function spoolParcel(
     entryCount: manifest.entryCount,
     contentBytes,
     packedBytes: manifest.joinedSize,
-    symbols: sum(distinct(blocks).map((block) => symbolCount(block.length))),
+    symbols: sum(distinctBlocks(blocks).map((block) => symbolCount(block.length))),
     isTiny: manifest.inline !== null,
     encrypted: manifest.encrypted,
     needsPrivacy: isPrivate && !manifest.encrypted,
@@ -84,7 +72,7 @@ export async function spoolParcel(
   return { spool, manifest, summary };
 }
 
-function originOf({ sources, encryption }: SpoolRequest, files: HostFiles): Origin {
+function originOf({ sources, encryption }: SpoolRequest, files: HostFiles): ResendDetails {
   const paths = sources.flatMap((source) => ('path' in source && files.lastingPathOf?.(source.path)) || []);
   const recipients = recipientsIn(encryption).map(fingerprintOf);
   return {
@@ -126,21 +114,17 @@ async function pack(
   contentBytes: number,
   context: TaskContext,
 ): Promise<Spool> {
-  const { identity, alias, encryption, into } = request;
+  const { identity, alias, encryption } = request;
   const { storage, tasks, signal, progress } = context;
-  const { folder, key } = into ?? freshSpool(storage, encryption !== undefined);
-  const keepsJournal = into !== undefined && contentBytes > PARALLEL_BYTES;
+  const folder = storage.scratch(OUTBOX);
+  const key = encryption ? null : freshKey();
   const list: SpoolList = { version: 1, blocks: [] };
-  const writer = new SealedWriter(storage, { path: blocksPath(folder), key });
+  const writer = new EncryptedWriter(storage, { path: blocksPath(folder), key });
   const helpers = new ThreadPool(tasks, contentBytes > PARALLEL_BYTES ? tasks.cores - 1 : 0);
   async function store(block: PackedBlock, bytes: Uint8Array): Promise<void> {
-    const listed = { ...block, ...(await writer.append(bytes)) };
-    list.blocks.push(listed);
-    if (keepsJournal && block.role === 'data')
-      await storage.append(journalPath(folder), journalRecord(listed));
+    list.blocks.push({ ...block, ...(await writer.append(bytes)) });
   }
   try {
-    if (keepsJournal) await storage.append(journalPath(folder), new Uint8Array(0));
     await packEntries(walk(), contentBytes, store, {
       identity,
       alias,
@@ -155,7 +139,6 @@ async function pack(
         progress({ label: 'Packing', done: Math.min(done, contentBytes), total: contentBytes }),
     });
     await storage.write(listPath(folder), utf8(JSON.stringify(list)), { durable: false });
-    if (keepsJournal) await storage.remove(journalPath(folder));
     return { folder, key };
   } catch (error) {
     await storage.remove(folder);

@@ -9,7 +9,7 @@ import { readVerified } from '../../parcel/unpack.ts';
 import { readJson, writeJson } from '../json.ts';
 import type { ParcelSummary } from '../model.ts';
 import type { Storage } from '../storage.ts';
-import { freshKey, openSealed } from './sealed-file.ts';
+import { openEncrypted } from './encrypted-file.ts';
 
 const listSchema = z.object({
   version: z.literal(1),
@@ -42,10 +42,6 @@ export const KEPT_PREFIX = 'sealed-';
 export const blocksPath = (folder: string): string => `${folder}/blocks`;
 export const listPath = (folder: string): string => `${folder}/blocks.json`;
 
-export function freshSpool(storage: Storage, isEncrypted: boolean): Spool {
-  return { folder: storage.scratch(OUTBOX), key: isEncrypted ? null : freshKey() };
-}
-
 async function readList(storage: Storage, folder: string): Promise<SpoolList> {
   const list = await readJson(storage, listPath(folder), listSchema);
   if (!list) throw new AldisError('io', 'The packed transfer has been removed from the outbox.');
@@ -53,16 +49,9 @@ async function readList(storage: Storage, folder: string): Promise<SpoolList> {
 }
 
 /** The parcel's blocks in order, the manifest last. Each is checked against its hash as it is read. */
-export async function openSpool(storage: Storage, spool: Spool): Promise<SendableBlock[]> {
-  return openBlocks(storage, spool, (await readList(storage, spool.folder)).blocks);
-}
-
-export async function openBlocks(
-  storage: Storage,
-  { folder, key }: Spool,
-  blocks: SpoolList['blocks'],
-): Promise<SendableBlock[]> {
-  const read = await openSealed(storage, { path: blocksPath(folder), key });
+export async function openSpool(storage: Storage, { folder, key }: Spool): Promise<SendableBlock[]> {
+  const { blocks } = await readList(storage, folder);
+  const read = await openEncrypted(storage, { path: blocksPath(folder), key });
   const reject = (): never => {
     throw new AldisError('io', 'The packed transfer was damaged on disk. Clear the outbox and send again.');
   };

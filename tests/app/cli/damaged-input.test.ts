@@ -70,7 +70,9 @@ test('a bad cover, key, backup, passphrase file or destination is named as the c
   identity.publicKeys.encryption.fill(0);
   const hide = ['hide', note, '--out', work.path('out.png'), '--cover'];
   const pack = ['pack', note, '--out', work.path('out.aldis')];
+  fs.truncateSync(work.write('huge.pdf', '%PDF-1.4'), 2 ** 31 + 1);
   const cases = [
+    [['receive', work.path('huge.pdf'), '--out', work.path('out')], 'io', /over 2 GiB/],
     [[...hide, note], 'malformed', /as a cover: it is not an image/],
     [
       [...hide, work.write('cut.bmp', 'BM\0\0\0\0\0\0\0\0')],

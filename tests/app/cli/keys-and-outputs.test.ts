@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { keyNamedBy } from '../../../app/cli/key-argument.ts';
+import { resolveKeyArgument } from '../../../app/cli/key-argument.ts';
 import { DiskStation } from '../../../app/main/system/disk-station.ts';
 import { CLI, startProgram } from '../../../bench/harness.ts';
 import { fingerprintOf } from '../../../core/identity/fingerprint.ts';
@@ -38,12 +38,12 @@ test('a name means one key for --to, --from and trust, or is refused; the recipi
       status: 2,
       stderr: expect.stringMatching(/is ambiguous/),
     });
-  await expect(keyNamedBy(station, work.write('two', `${ALICE.card}\n${MALLORY.card}\n`))).rejects.toThrow(
-    /two”: There are 2 keys/,
-  );
-  expect((await keyNamedBy(station, work.write('twice', `${ALICE.card}\n> ${ALICE.card}`))).fingerprint).toBe(
-    ALICE.fingerprint,
-  );
+  await expect(
+    resolveKeyArgument(station, work.write('two', `${ALICE.card}\n${MALLORY.card}\n`)),
+  ).rejects.toThrow(/two”: There are 2 keys/);
+  expect(
+    (await resolveKeyArgument(station, work.write('twice', `${ALICE.card}\n> ${ALICE.card}`))).fingerprint,
+  ).toBe(ALICE.fingerprint);
 
   // A namesake that holds no key is no rival.
   work.write('Vault', 'what is being sent');

@@ -6,10 +6,10 @@ import { CAMERA_PROFILES } from '../../../bench/camera-profiles.ts';
 import { film } from '../../../bench/film.ts';
 import { openApp, startAnimation } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
-import { filmedScreenshot } from '../../support/films.ts';
 import { openPortable } from '../../support/portable.ts';
 import { captureFrames } from '../../support/send-view.ts';
 import { LONG } from '../../support/tags.ts';
+import { filmedScreenshot } from '../../support/videos.ts';
 import { lacks, workspace } from '../../support/workspace.ts';
 
 async function send(app, file, passphrase) {

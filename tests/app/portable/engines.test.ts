@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { randomBytes, same } from '../../support/data.ts';
 import { ENGINES } from '../../support/engines.ts';
-import { encodeFrames } from '../../support/films.ts';
 import { PAGE_URL } from '../../support/portable.ts';
 import { LONG } from '../../support/tags.ts';
+import { encodeFrames } from '../../support/videos.ts';
 import { filesUnder, lacks, workspace } from '../../support/workspace.ts';
 
 /** Runs in the page, and leaves a user's hands there. */

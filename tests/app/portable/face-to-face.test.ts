@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openApp } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
-import { camerasOn, faceEachOther } from '../../support/facing.ts';
+import { camerasOn, faceEachOther } from '../../support/facing-cameras.ts';
 import { openPortable } from '../../support/portable.ts';
 import { LONG } from '../../support/tags.ts';
 import { workspace } from '../../support/workspace.ts';

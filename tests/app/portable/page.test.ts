@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { bundledPath } from '../../../app/main/system/bundled.ts';
 import { encodeKeyCard } from '../../../core/identity/key-text.ts';
 import { encodeRecords } from '../../../core/parcel/packet-stream.ts';
-import { FRAME_LEFT_AT_STOP } from '../../support/browser.ts';
+import { UNCLOSED_FRAME_ERROR } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
 import { alice, asBlock, fileOf, pack, packetsOf, signTar } from '../../support/parcels.ts';
 import { cover } from '../../support/pictures.ts';
@@ -258,7 +258,7 @@ test('its lock holds over a reload, and its backup restores in the command', LON
 });
 
 test('it runs the self-test, and salvages what has arrived whole', LONG, async () => {
-  const app = await openPortable({ excuses: FRAME_LEFT_AT_STOP });
+  const app = await openPortable({ excuses: UNCLOSED_FRAME_ERROR });
   await app.goTo('Receive');
   await app.button('Run a self-test').click();
   await app.see('The self-test passed');

@@ -5,9 +5,9 @@ import { film } from '../../../bench/film.ts';
 import { sampleScreen } from '../../../bench/sample-screen.ts';
 import { openApp, startAnimation } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
-import { encodeFrames } from '../../support/films.ts';
 import { golden, openPortable, phone } from '../../support/portable.ts';
 import { LONG } from '../../support/tags.ts';
+import { encodeFrames } from '../../support/videos.ts';
 import { serveSite } from '../../support/web-site.ts';
 import { lacks, workspace } from '../../support/workspace.ts';
 

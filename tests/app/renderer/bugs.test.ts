@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { decode, encode } from '@msgpack/msgpack';
-import { expect, inject, test } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 import { openApp } from '../../support/browser.ts';
+import { BUG_PREFIX, takeBugs } from '../../support/bugs.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
@@ -10,10 +11,11 @@ const SECRET = 'MARKED passphrase\n    at MARKED (/home/MARKED/MARKED.txt:1:2)';
 
 /** Opens the app, and collects the bugs that it logs, which would otherwise fail the test. */
 async function openBuggyApp(home) {
-  const app = await openApp(home, { excuses: /^Aldis met a bug: |MARKED/ });
+  onTestFinished(() => expect(takeBugs()).not.toEqual([]));
+  const app = await openApp(home, { excuses: /MARKED/ });
   const logged = [];
   app.page.on('console', (message) => {
-    if (message.type() === 'error' && message.text().startsWith('Aldis met')) logged.push(message.text());
+    if (message.type() === 'error' && message.text().startsWith(BUG_PREFIX)) logged.push(message.text());
   });
   await app.button('About Aldis').waitFor();
   return { ...app, logged };

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { DiskStation } from '../../../app/main/system/disk-station.ts';
 import { encodeKeyCard } from '../../../core/identity/key-text.ts';
-import { byKeyboard, FRAME_LEFT_AT_STOP, focusOf, openApp } from '../../support/browser.ts';
+import { byKeyboard, focusOf, openApp, UNCLOSED_FRAME_ERROR } from '../../support/browser.ts';
 import { randomBytes } from '../../support/data.ts';
 import { alice, fileOf, mallory, manifestIn, pack } from '../../support/parcels.ts';
 import { cover } from '../../support/pictures.ts';
@@ -133,10 +133,10 @@ test('Receive names what comes, puts the newest in view, and has no dead ends', 
   const byNetwork = await pack({ 'site/index': randomBytes(3000) }, { alias: 'the site' });
   const inbox = await station.openInbox();
   await inbox.acceptManifest(manifestIn(byNetwork), byNetwork.at(-1).read());
-  inbox.noteRoute(inbox.list()[0], 'network', { mode: 'unicast', on: '7123' });
+  inbox.noteChannel(inbox.list()[0], 'network', { mode: 'unicast', on: '7123' });
   await station.close();
   const app = await openApp(work.path('home'), {
-    excuses: FRAME_LEFT_AT_STOP,
+    excuses: UNCLOSED_FRAME_ERROR,
     flags: ['--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream'],
   });
   const { page } = app;

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import QRCode from 'qrcode';
 import { expect, test } from 'vitest';
 import { openApp } from '../../support/browser.ts';
-import { filmedScreenshot } from '../../support/films.ts';
 import { LONG } from '../../support/tags.ts';
+import { filmedScreenshot } from '../../support/videos.ts';
 import { workspace } from '../../support/workspace.ts';
 
 test(

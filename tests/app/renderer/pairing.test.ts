@@ -1,7 +1,7 @@
 import QRCode from 'qrcode';
 import sharp from 'sharp';
 import { expect, inject, test } from 'vitest';
-import { FRAME_LEFT_AT_STOP, openApp } from '../../support/browser.ts';
+import { openApp, UNCLOSED_FRAME_ERROR } from '../../support/browser.ts';
 import { openPortable } from '../../support/portable.ts';
 import { workspace } from '../../support/workspace.ts';
 
@@ -50,7 +50,10 @@ async function startScanning(app) {
 
 test('zxing’s JavaScript reader finds a key that Aldis’s own reader does not', async () => {
   const work = workspace();
-  const app = await openApp(work.path('bob'), { webcam: await filmOfKey(work), excuses: FRAME_LEFT_AT_STOP });
+  const app = await openApp(work.path('bob'), {
+    webcam: await filmOfKey(work),
+    excuses: UNCLOSED_FRAME_ERROR,
+  });
   await startScanning(app);
   await app.see('The key calls itself “Ann”');
   expect(await app.page.evaluate(() => globalThis.blankFrames)).toBeGreaterThan(0);
@@ -59,7 +62,7 @@ test('zxing’s JavaScript reader finds a key that Aldis’s own reader does not
 test.skipIf(inject('host') !== 'browser')(
   'the one-file page has no fallback, and pairs by its own reader',
   async () => {
-    const page = await openPortable({ webcam: await filmOfKey(workspace()), excuses: FRAME_LEFT_AT_STOP });
+    const page = await openPortable({ webcam: await filmOfKey(workspace()), excuses: UNCLOSED_FRAME_ERROR });
     await startScanning(page);
     // Several times as long as the app waits before it tries the fallback.
     await expect.poll(() => page.page.evaluate(() => globalThis.blankFrames)).toBeGreaterThan(100);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { byKeyboard, FRAME_LEFT_AT_STOP, focusOf, openApp } from '../../support/browser.ts';
+import { byKeyboard, focusOf, openApp, UNCLOSED_FRAME_ERROR } from '../../support/browser.ts';
 import { randomBytes, same } from '../../support/data.ts';
 import { asBlock, fileOf, pack } from '../../support/parcels.ts';
 import { LONG } from '../../support/tags.ts';
@@ -7,7 +7,7 @@ import { filesUnder, workspace } from '../../support/workspace.ts';
 
 test('the self-test sends a sample through a simulated camera, by keyboard alone', LONG, async () => {
   const home = workspace().path('home');
-  const app = await openApp(home, { excuses: FRAME_LEFT_AT_STOP });
+  const app = await openApp(home, { excuses: UNCLOSED_FRAME_ERROR });
   await app.see('Drop files or folders here');
   await byKeyboard(app, /^Receive$/);
   await byKeyboard(app, /^Run a self-test/);

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { expect, inject, test } from 'vitest';
-import { encode } from '../../../bench/film.ts';
+import { encodeVideo } from '../../../bench/film.ts';
 import { drawFrame, enlarge, FrameSource } from '../../../core/screen/frames.ts';
 import { parseScreenCode } from '../../../core/screen/label.ts';
 import { layoutFor } from '../../../core/screen/layout.ts';
@@ -87,7 +87,7 @@ inBrowser.skipIf(lacks('ffmpeg'))(
         () => enlarge(drawFrame(layout, source.next(layout, true)), layout.modulePixels, size).data,
       );
     });
-    await encode(frames, size, '-pix_fmt yuv420p', work.path('camera.y4m'));
+    await encodeVideo(frames, size, '-pix_fmt yuv420p', work.path('camera.y4m'));
     const app = await openApp(work.path('home'), { webcam: work.path('camera.y4m') });
     await app.page.evaluate(
       () => Object.defineProperty(navigator, 'hardwareConcurrency', { value: 4 }) && null,

@@ -67,8 +67,8 @@ const SCREENS = [
   [768, 1366, 1],
 ];
 
-// The page lays the codes out by itself, so one screen is enough for each further host.
-test.each(inject('host') === 'browser' ? SCREENS : SCREENS.slice(0, 1))(
+// The page lays the codes out by itself. The packaged host runs the same page in the same Chromium, so it adds nothing.
+test.each({ browser: SCREENS, packaged: [], electron: SCREENS.slice(0, 1) }[inject('host')])(
   'at %i×%i and scale %f every code is whole and unsmoothed, at every speed',
   LONG,
   async (width, height, scale) => {

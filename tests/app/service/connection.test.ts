@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { openDiskService } from '../../../app/main/desk/disk-service.ts';
+import { openDesktopService } from '../../../app/main/desktop-service/desktop-service.ts';
 import { DiskStation } from '../../../app/main/system/disk-station.ts';
 import { takeBugs } from '../../support/bugs.ts';
 import { acrossIpc } from '../../support/electron/api.mjs';
@@ -9,7 +9,7 @@ import { workspace } from '../../support/workspace.ts';
 async function replyTo(result, carry = acrossIpc) {
   const station = new DiskStation(workspace().path('home'));
   const host = { choosePaths: async () => result, setActivity() {} };
-  const service = await openDiskService(station);
+  const service = await openDesktopService(station);
   return new Promise((resolve) => {
     const connection = service.connect(host, (message) => {
       const arrived = carry(message);

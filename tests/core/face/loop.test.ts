@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { PLACE_COUNT, placeFor } from '../../../core/face/places.ts';
-import { idOf } from '../../../core/parcel/block.ts';
+import { PLACE_COUNT, singleCodeArea } from '../../../core/face/screen-areas.ts';
+import { blockIdOf } from '../../../core/parcel/block.ts';
 import { Fountain } from '../../../core/parcel/fountain.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
 import { bytesPerSecond } from '../../../core/screen/layout.ts';
@@ -20,56 +20,56 @@ test.each([
   [3, { ...upTo(3), 4: 0.3 }],
   [4, { ...upTo(4), 5: 0.2 }],
   [5, { ...upTo(4), 5: 0.6 }],
-])('it finds speed %i within 6 s', (speed, shares) => {
-  const { pilot, run } = faceLink({ shares });
+])('it finds speed %i within 6 s', (speed, readFractions) => {
+  const { controller, run } = faceLink({ readFractions });
   run(6);
-  expect(pilot.course.speed).toBe(speed);
+  expect(controller.mode.speed).toBe(speed);
 });
 
 test('trying faster speeds again costs little, and finds one that has come to work unnoticed', () => {
-  const world = { shares: upTo(2) };
-  const { pilot, run } = faceLink(world);
+  const world = { readFractions: upTo(2) };
+  const { controller, run } = faceLink(world);
   run(6);
   expect(run(60)).toBeGreaterThan(0.9 * offered(2));
-  world.shares = upTo(3);
+  world.readFractions = upTo(3);
   run(40);
-  expect(pilot.course.speed).toBe(3);
+  expect(controller.mode.speed).toBe(3);
 });
 
 test('it backs off when the light burns out, and comes back when that ends', () => {
-  const world = { shares: upTo(4), clipped: 0 };
-  const { pilot, run } = faceLink(world);
+  const world = { readFractions: upTo(4), clipped: 0 };
+  const { controller, run } = faceLink(world);
   run(4);
-  Object.assign(world, { shares: upTo(2), clipped: 0.8 });
+  Object.assign(world, { readFractions: upTo(2), clipped: 0.8 });
   run(5);
-  expect(pilot.course.speed).toBe(2);
-  Object.assign(world, { shares: upTo(4), clipped: 0 });
+  expect(controller.mode.speed).toBe(2);
+  Object.assign(world, { readFractions: upTo(4), clipped: 0 });
   run(4);
-  expect(pilot.course.speed).toBe(4);
+  expect(controller.mode.speed).toBe(4);
 });
 
 test('the grid shrinks to what the camera sees, and grows again', () => {
-  const world = { shares: upTo(3), left: 640 };
-  const { pilot, run } = faceLink(world);
+  const world = { readFractions: upTo(3), left: 640 };
+  const { controller, run } = faceLink(world);
   run(6);
-  expect(pilot.course.area).toMatchObject({ left: 660, width: 1260, height: 1080 });
+  expect(controller.mode.area).toMatchObject({ left: 660, width: 1260, height: 1080 });
   world.left = 0;
   run(3);
-  expect(pilot.course.area.width).toBe(1920);
+  expect(controller.mode.area.width).toBe(1920);
 });
 
 test.each([0, 1, 2, 3])(
   'the reply settles in place %i if that is the one which the sender can see',
   (visiblePlace) => {
-    const { pilot, responder, run } = faceLink({ shares: upTo(3), visiblePlace });
+    const { controller, replyBuilder, run } = faceLink({ readFractions: upTo(3), visiblePlace });
     run(8);
-    expect([responder.place, pilot.course.speed]).toEqual([visiblePlace, 3]);
+    expect([replyBuilder.place, controller.mode.speed]).toEqual([visiblePlace, 3]);
   },
 );
 
 test('with any third of a screen out of view, a place for the reply is left whole', () => {
   for (const screen of [FULL_HD, { width: 1080, height: 1920 }]) {
-    const places = Array.from({ length: PLACE_COUNT }, (_, turn) => placeFor(turn, screen));
+    const places = Array.from({ length: PLACE_COUNT }, (_, turn) => singleCodeArea(turn, screen));
     for (const [start, length] of [
       ['left', 'width'],
       ['top', 'height'],
@@ -81,38 +81,38 @@ test('with any third of a screen out of view, a place for the reply is left whol
 });
 
 test.each(['isReplyHidden', 'isFrozen'])('when the reply %s, it sends everything at speed 2', (mishap) => {
-  const world = { shares: upTo(4), holdings: { stage: 'collecting', percent: 0, wanted: [0] } };
-  const { pilot, run } = faceLink(world);
+  const world = { readFractions: upTo(4), holdings: { stage: 'collecting', percent: 0, wanted: [0] } };
+  const { controller, run } = faceLink(world);
   run(4);
-  expect([pilot.course.speed, pilot.feedback.wanted]).toEqual([4, [0]]);
+  expect([controller.mode.speed, controller.feedback.wanted]).toEqual([4, [0]]);
   world[mishap] = true;
   run(3);
-  expect([pilot.course.speed, pilot.feedback.wanted]).toEqual([2, null]);
+  expect([controller.mode.speed, controller.feedback.wanted]).toEqual([2, null]);
   expect(run(3)).toBeGreaterThan(0.9 * offered(2));
 });
 
 test.each([3, 4.5, 6, 9])(
   'when replies stop after %d s of reading nothing, it fills the screen at speed 2',
   (seconds) => {
-    const world = { shares: {} };
+    const world = { readFractions: {} };
     const { run } = faceLink(world);
     run(seconds);
-    Object.assign(world, { shares: upTo(2), isReplyHidden: true });
+    Object.assign(world, { readFractions: upTo(2), isReplyHidden: true });
     run(3);
     expect(run(8)).toBeGreaterThan(0.9 * offered(2));
   },
 );
 
 test('when replies stop after only speed 1 was read, in part of the screen, that takes turns with speed 2', () => {
-  const world = { shares: upTo(1), left: 700 };
-  const { pilot, run } = faceLink(world);
+  const world = { readFractions: upTo(1), left: 700 };
+  const { controller, run } = faceLink(world);
   run(14);
   const before = run(8);
-  expect([pilot.course.speed, pilot.course.area.left > 600]).toEqual([1, true]);
+  expect([controller.mode.speed, controller.mode.area.left > 600]).toEqual([1, true]);
   world.isReplyHidden = true;
   run(3);
   expect(run(8)).toBeGreaterThan(0.4 * before);
-  Object.assign(world, { shares: { 2: 1 }, left: 0 });
+  Object.assign(world, { readFractions: { 2: 1 }, left: 0 });
   expect(run(8)).toBeGreaterThan(0.4 * offered(2));
 });
 
@@ -124,7 +124,7 @@ test.each([
     'praises a speed that gives nothing',
     (reply, { layout }) => ({
       ...reply,
-      view: {
+      report: {
         ...layout,
         seconds: 5,
         bytesPerSecond: layout.speed === 3 ? 1e7 : 1e5,
@@ -135,16 +135,16 @@ test.each([
   ],
 ])('a forger who %s only slows the transfer', (_, forge) => {
   const blocks = [...small(8), asBlock('manifest', randomBytes(300))];
-  const missing = new Map(blocks.map((block) => [idOf(block), block.length]));
-  const world = { shares: upTo(2) };
+  const missing = new Map(blocks.map((block) => [blockIdOf(block), block.length]));
+  const world = { readFractions: upTo(2) };
   const link = faceLink(world, {
     blocks,
     symbols: 700,
     onPacket: ({ blockId, symbols }) => missing.set(blockId, missing.get(blockId) - symbols.length),
   });
-  world.forge = (reply) => forge({ ...reply, sending: 'abababab' }, link.pilot.course);
+  world.forge = (reply) => forge({ ...reply, sending: 'abababab' }, link.controller.mode);
   link.run(2);
-  for (const block of blocks) missing.set(idOf(block), block.length);
+  for (const block of blocks) missing.set(blockIdOf(block), block.length);
   link.run(25);
   expect(Math.max(...missing.values())).toBeGreaterThan(0);
   link.run(12);
@@ -167,8 +167,8 @@ test('a fountain keeps to the blocks that are wanted, shares evenly with one tha
     const pace = { symbolsPerPacket: 4, packetsPerSecond: 30 };
     return Array.from({ length: 400 }, () => decodePacket(fountain.next(pace)).blockId);
   }
-  expect(new Set(sent([1, 3]))).toEqual(new Set([index[0], data[1]].map(idOf)));
-  expect(sent([3, 4]).filter((id) => id === idOf(data[2])).length).toBeCloseTo(200, -1);
+  expect(new Set(sent([1, 3]))).toEqual(new Set([index[0], data[1]].map(blockIdOf)));
+  expect(sent([3, 4]).filter((id) => id === blockIdOf(data[2])).length).toBeCloseTo(200, -1);
   expect(new Set(sent(null)).size).toBe(6);
 });
 

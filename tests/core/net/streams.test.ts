@@ -25,10 +25,16 @@ test('a bulletin fits the smallest MTU, and no change to it passes for genuine',
   const signed = signBulletin(bulletin(500), alice);
   expect(encodeBulletin(signed).length).toBeLessThanOrEqual(MIN_MTU - 48);
   expect([readBulletin(signed), readBulletin(signed).isGenuine()]).toMatchObject([bulletin(500), true]);
-  await fuzz(100, (random) => {
-    const changed = mutate(signed, random, 110);
-    expect(readBulletin(changed)?.isGenuine() ?? false).toBe(Buffer.from(changed).equals(signed));
-  });
+  await fuzz(
+    100,
+    (random) => {
+      const changed = mutate(signed, random, 110);
+      const isGenuine = readBulletin(changed)?.isGenuine() ?? false;
+      expect(isGenuine).toBe(Buffer.from(changed).equals(signed));
+      return isGenuine;
+    },
+    { isTamperEvident: true },
+  );
 });
 
 test('a gap is reported once, as a range, and only when the sender has moved on', async () => {

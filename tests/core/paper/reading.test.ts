@@ -8,7 +8,7 @@ import { decodePnm } from '../../../core/paper/pnm.ts';
 import { CONTENT_AREA, DENSITIES, PAPERS, pageLayoutOf } from '../../../core/paper/sheet.ts';
 import { squareAt } from '../../../core/qr/homography.ts';
 import { randomBytes } from '../../support/data.ts';
-import { fuzz, fuzzOptions, mutate, pickFrom } from '../../support/fuzzing.ts';
+import { fuzz, fuzzOptions, mutate } from '../../support/fuzzing.ts';
 import { cover } from '../../support/pictures.ts';
 import { lumaOf } from '../../support/reading.ts';
 
@@ -156,13 +156,12 @@ test('every kind of PNM is read, one after another, and one that is cut short en
 
 test('a damaged PNM file is read or refused', fuzzOptions, async () => {
   const { checkPixelCount } = await import('../../../app/service/reading/pixel-limit.ts');
-  await fuzz(3000, (random) => {
-    const pictures = [
-      ...decodePnm(mutate(pickFrom(PNM, random), random), (width, height) =>
-        checkPixelCount(1000 * width, height),
-      ),
-    ];
-    for (const { data, width, height } of pictures) expect(data.length).toBe(width * height);
-    return pictures.length;
-  });
+  for (const file of PNM)
+    await fuzz(500, (random) => {
+      const pictures = [
+        ...decodePnm(mutate(file, random), (width, height) => checkPixelCount(1000 * width, height)),
+      ];
+      for (const { data, width, height } of pictures) expect(data.length).toBe(width * height);
+      return pictures.length;
+    });
 });

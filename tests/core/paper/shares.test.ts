@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { equalBytes } from '../../../core/bytes.ts';
 import { denseCode } from '../../../core/paper/label.ts';
 import { createShares, packOptionsForShares } from '../../../core/paper/shares.ts';
-import { ShareRing } from '../../../core/station/inbox/share-ring.ts';
+import { HeldShares } from '../../../core/station/keys/held-shares.ts';
 import { fuzz, fuzzOptions, mutate } from '../../support/fuzzing.ts';
 import { alice, mallory, manifestIn, pack } from '../../support/parcels.ts';
 
@@ -11,9 +11,9 @@ const manifest = { ...manifestIn(await pack({ a: 'a' }, { alias })), encrypted: 
 const shares = await createShares(alice, manifest, encryption.passphrase);
 
 function ringOf(held) {
-  const ring = new ShareRing();
+  const ring = new HeldShares();
   const label = { printout: 'abcd', page: 1, pages: 1, cell: 1, cells: 63, columns: 7 };
-  for (const share of held) ring.take(denseCode(label, share), 'scan.png');
+  for (const share of held) ring.addIfShare(denseCode(label, share), 'scan.png');
   return ring;
 }
 
@@ -30,10 +30,14 @@ test('every three of four shares give the passphrase, and a forged one is named 
 });
 
 test('no altered share counts', fuzzOptions, async () => {
-  await fuzz(200, (random) => {
-    const share = mutate(shares[0], random, 140);
-    const { held } = ringOf([share]).tallyFor(manifest);
-    expect(held).toBe(Number(equalBytes(share.subarray(0, shares[0].length), shares[0])));
-    return held;
-  });
+  await fuzz(
+    200,
+    (random) => {
+      const share = mutate(shares[0], random, 140);
+      const { held } = ringOf([share]).countFor(manifest);
+      expect(held).toBe(Number(equalBytes(share.subarray(0, shares[0].length), shares[0])));
+      return held;
+    },
+    { isTamperEvident: true },
+  );
 });

@@ -1,19 +1,19 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { EntryPlacer } from '../../../core/parcel/entry-placer.ts';
 import { foldName, linkStaysInside, splitPath } from '../../../core/parcel/names.ts';
-import { Placement } from '../../../core/parcel/placement.ts';
 import { decodeSavedText, escapeInvisible } from '../../../core/text.ts';
 
 const WINDOWS = { windows: true, foldsCase: true, maxPathLength: 200 };
 
 function placeOnWindows(paths) {
   const renames = [];
-  const placement = new Placement(
+  const placer = new EntryPlacer(
     WINDOWS,
     () => true,
     (from) => renames.push(from),
   );
-  return { saved: paths.map((path) => placement.leaf(splitPath(path), () => true)), renames };
+  return { saved: paths.map((path) => placer.placeFile(splitPath(path), () => true)), renames };
 }
 
 test('names that Windows cannot have are renamed and reported', () => {

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { seededRandom } from '../../../bench/seeded-random.ts';
 import { concat, setUint } from '../../../core/bytes.ts';
 import { crc32 } from '../../../core/crc32.ts';
+import { AldisError } from '../../../core/errors.ts';
 import { sign } from '../../../core/identity/identity.ts';
 import { PacketCollection } from '../../../core/parcel/collection.ts';
 import { Fountain } from '../../../core/parcel/fountain.ts';
@@ -94,7 +95,7 @@ test('a long block list travels in tables', () => {
 test('no byte of a manifest can change unnoticed', async () => {
   const bytes = (await pack({ secret: 'hunter2' }))[0].read();
   for (let i = 0; i < bytes.length; i++)
-    expect(() => decodeManifest(bytes.with(i, bytes[i] ^ 1)), `byte ${i}`).toThrow();
+    expect(() => decodeManifest(bytes.with(i, bytes[i] ^ 1)), `byte ${i}`).toThrow(AldisError);
 });
 
 test.each([

@@ -10,7 +10,7 @@ import { correctBlock, syndromesOf } from '../../../core/qr/reed-solomon.ts';
 import { byteCapacity, templateOf } from '../../../core/qr/template.ts';
 import { shuffle } from '../../../core/random.ts';
 import { randomBytes, same } from '../../support/data.ts';
-import { noisy, softOf } from '../../support/soft.ts';
+import { noisy, softOf } from '../../support/soft-modules.ts';
 
 /** Blocks of 118 bytes and 30 of parity. */
 const WITH_30_PARITY = templateOf({ version: 28, level: 'L', mask: 0 });

@@ -7,9 +7,9 @@ import { decodeSoft } from '../../../core/qr/decode.ts';
 import { drawBytes } from '../../../core/qr/draw.ts';
 import { BlendDecoder } from '../../../core/qr/tracking/blend-decoder.ts';
 import { hex, randomBytes } from '../../support/data.ts';
-import { FULL_HD, filming, showing } from '../../support/filming.ts';
+import { FULL_HD, filming, screenAt } from '../../support/filming.ts';
 import { CodeReader, readWithZxing } from '../../support/reading.ts';
-import { noisy, softOf } from '../../support/soft.ts';
+import { noisy, softOf } from '../../support/soft-modules.ts';
 import { LONG } from '../../support/tags.ts';
 
 const { good, phone, fast, laptop, poor } = CAMERA_PROFILES;
@@ -72,7 +72,7 @@ test(
 );
 
 test('a capture card’s frames, at one pixel a module, give every code', async () => {
-  const screen = showing(8);
+  const screen = screenAt(8);
   const reader = new CodeReader();
   for (let frame = 0; frame < 3; frame++)
     expect((await reader.readFrame({ ...FULL_HD, data: screen.frame(frame) })).codes).toHaveLength(112);

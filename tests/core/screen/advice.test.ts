@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { CAMERA_PROFILES } from '../../../bench/camera-profiles.ts';
-import { Advisor } from '../../../core/screen/advice.ts';
+import { CameraAdvisor } from '../../../core/screen/advice.ts';
 import { FilmAdvisor } from '../../../core/screen/film-advice.ts';
 import { SpeedTrial, TRIAL_STEP_SECONDS } from '../../../core/screen/speed-trial.ts';
 import { speedOf } from '../../../core/screen/speeds.ts';
 import { randomBytes } from '../../support/data.ts';
 import { FULL_HD, filming } from '../../support/filming.ts';
+import { perfectReadings } from '../../support/perfect-readings.ts';
 import { CodeReader } from '../../support/reading.ts';
-import { sending } from '../../support/readings.ts';
 import { LONG } from '../../support/tags.ts';
 
 const { good, laptop } = CAMERA_PROFILES;
@@ -18,7 +18,7 @@ test.each([
 ])('advice names what to do (%#)', LONG, async (settings, speed, expected) => {
   const { capture } = filming({ ...settings, fps: 20, startSeconds: 0.015 }, speed);
   const reader = new CodeReader();
-  const advisor = new Advisor();
+  const advisor = new CameraAdvisor();
   expect(advisor.advise().text).toMatch(/Point the camera/);
   for (let frame = 0; frame < 24; frame++)
     advisor.observe(await reader.readFrame(capture(frame)), frame / 20);
@@ -28,7 +28,7 @@ test.each([
 test('advice says to move closer when codes are seen but not read, and names foreign codes', () => {
   const corners = [0, 1, 2, 3].map((i) => ({ x: i, y: i }));
   const advise = (reading) => {
-    const advisor = new Advisor();
+    const advisor = new CameraAdvisor();
     advisor.observe({ ...FULL_HD, codes: [], unread: [], ...reading }, 0);
     return advisor.advise().text;
   };
@@ -41,7 +41,7 @@ test.each([
   ['blur', { ...laptop, blur: 2.6 }, /blurred/, /blurred/],
 ])('%s is named, live and for a film, though no code is read', async (_name, settings, live, filmed) => {
   const { capture } = filming(settings, 3);
-  const [reader, advisor, filmAdvisor] = [new CodeReader(), new Advisor(), new FilmAdvisor()];
+  const [reader, advisor, filmAdvisor] = [new CodeReader(), new CameraAdvisor(), new FilmAdvisor()];
   for (let frame = 0; frame < 3; frame++) {
     const reading = await reader.readFrame(capture(frame));
     expect(reading.codes).toEqual([]);
@@ -60,7 +60,7 @@ test.each([
 ])('%s is not taken for codes', async (_name, levelAt) => {
   const data = Uint8Array.from(noise, (_, i) => levelAt(i));
   const reading = await new CodeReader().readFrame({ data, width: 640, height: 480 });
-  const [advisor, filmAdvisor] = [new Advisor(), new FilmAdvisor()];
+  const [advisor, filmAdvisor] = [new CameraAdvisor(), new FilmAdvisor()];
   advisor.observe(reading, 0);
   filmAdvisor.observe(reading);
   expect([advisor.advise().tone, filmAdvisor.advise()]).toEqual(['waiting', null]);
@@ -68,7 +68,7 @@ test.each([
 
 /** What stands after each half second of a 30 fps camera. `see` is given the sender's frames so far. */
 function adviceOver(seconds, speed, see) {
-  const [advisor, next, shown, texts] = [new Advisor(), sending(), [], []];
+  const [advisor, next, shown, texts] = [new CameraAdvisor(), perfectReadings(), [], []];
   for (let frame = 0; frame < 30 * seconds; frame++) {
     while (shown.length <= (frame * speedOf(speed).fps) / 30) shown.push(next(speed));
     advisor.observe(see(shown, frame), frame / 30);
@@ -119,7 +119,7 @@ test.each([
   ['from the start', 0],
   ['joining late', 3.7 * TRIAL_STEP_SECONDS],
 ])('a trial measures each speed and names the best, %s', (_name, start) => {
-  const [trial, next] = [new SpeedTrial(), sending()];
+  const [trial, next] = [new SpeedTrial(), perfectReadings()];
   // It reads all up to speed 4, a quarter of 5, and nothing above.
   for (let frame = 60 * start, last = -1; frame < 60 * (start + 9.5 * TRIAL_STEP_SECONDS); frame++) {
     const speed = (Math.floor(frame / 60 / TRIAL_STEP_SECONDS) % 8) + 1;
@@ -149,7 +149,7 @@ test.each([
     },
   ],
 ])('a screen recording is not blamed for its white: %s', (cause, see) => {
-  const [advisor, next] = [new FilmAdvisor(), sending()];
+  const [advisor, next] = [new FilmAdvisor(), perfectReadings()];
   for (let frame = 0; frame < 30; frame++) {
     const reading = see(next);
     advisor.observe({ ...reading, quality: { ...reading.quality, clipped: 1 } });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Cadence } from '../../../core/screen/cadence.ts';
+import { FramePacer } from '../../../core/screen/frame-pacer.ts';
 import { labelForScreen, parseScreenCode } from '../../../core/screen/label.ts';
 import { gridModules, layoutFor, symbolsPerFrame } from '../../../core/screen/layout.ts';
 
@@ -67,16 +67,16 @@ test('a label keeps its speed and its part in a trial, and a later speed counts 
 
 /** Six seconds of a display whose clock gives whole milliseconds. Returns the refreshes that each frame was held for. */
 function play(hz, fps, isMissed = () => false) {
-  const cadence = new Cadence();
+  const pacer = new FramePacer();
   const changes = [];
   for (let refresh = 0; refresh < 6 * hz; refresh++) {
     if (isMissed(refresh)) continue;
-    cadence.refreshed(Math.round((1000 * refresh) / hz));
-    if (!cadence.isDue(fps)) continue;
-    cadence.changed();
+    pacer.onRefresh(Math.round((1000 * refresh) / hz));
+    if (!pacer.isDue(fps)) continue;
+    pacer.onFrameChange();
     if (refresh > hz) changes.push(refresh);
   }
-  return { holds: [...new Set(changes.slice(1).map((at, i) => at - changes[i]))], ...cadence.paceAt(fps) };
+  return { holds: [...new Set(changes.slice(1).map((at, i) => at - changes[i]))], ...pacer.ratesAt(fps) };
 }
 
 test.each([

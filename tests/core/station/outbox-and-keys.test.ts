@@ -43,8 +43,8 @@ describe.each(HOMES)('the outbox and keys on %s', (_name, newHome) => {
     await expect(sender.save()).rejects.toMatchObject({ code: 'not-a-recipient' });
     await receiver.save();
     expect(same(to.saved().data, bytes)).toBe(true);
-    await sender.station.outbox.clearSealed();
-    expect(await sender.station.outbox.sealed()).toEqual({ count: 0, bytes: 0 });
+    await sender.station.outbox.clearKept();
+    expect(await sender.station.outbox.keptSize()).toEqual({ count: 0, bytes: 0 });
   });
 
   test(

@@ -1,8 +1,8 @@
-import { timeToCode } from '../../../../core/station/effort.ts';
+import { estimateCodingMs } from '../../../../core/station/time-estimates.ts';
 import { formatBytes } from '../../../../core/text.ts';
 import { fileTasks } from '../../../main/carriers/file/tasks.ts';
 import { program } from '../../program.ts';
-import { define } from '../../run.ts';
+import { defineAction } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
 const command = senderCommand(
@@ -10,7 +10,7 @@ const command = senderCommand(
   'pack',
   'send as one file with repair data, for a stick or a disc',
 ).requiredOption('--out <file.aldis>', 'the file to write, or - for standard output');
-define(
+defineAction(
   command,
   'aldis pack archive/ --to Vault --out archive.aldis',
   (run, paths: string[], options: SenderOptions & { out: string }) =>
@@ -18,10 +18,10 @@ define(
       const fileBytes = await run.station.run(
         fileTasks.writePacketFile,
         { spool: parcel.spool, output: run.output(options.out, parcel.summary.needsPrivacy) },
-        { ...run.job, expectedMs: timeToCode(parcel.summary.packedBytes) },
+        { ...run.job, expectedMs: estimateCodingMs(parcel.summary.packedBytes) },
       );
       await run.station.outbox.recordSent(parcel, 'file');
       run.result.fileBytes = fileBytes;
-      run.terminal.say(`Wrote ${formatBytes(fileBytes)} to ${options.out}`);
+      run.terminal.print(`Wrote ${formatBytes(fileBytes)} to ${options.out}`);
     }),
 );

@@ -7,7 +7,7 @@ import { isPrivate } from '../../../main/carriers/foreign/foreign-files.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { wholeNumber } from '../../option-values.ts';
 import { program } from '../../program.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
 
 type Options = Omit<ChunkDialect, 'version'> & { out: string; chunkSize?: number; formatVersion: number };
@@ -17,7 +17,7 @@ function magic(text: string): string {
   throw new InvalidArgumentError('It must be four hex digits.');
 }
 
-async function chunk(run: Run, input: string, options: Options): Promise<void> {
+async function chunk(run: CommandContext, input: string, options: Options): Promise<void> {
   if (!/(\.pdf|\.png|[\\/])$/i.test(options.out))
     throw new AldisError('usage', '--out must be a .pdf, a .png, or a folder with a slash at its end.');
   const dialect = { ...options, version: options.formatVersion };
@@ -39,7 +39,7 @@ async function chunk(run: Run, input: string, options: Options): Promise<void> {
     run.job,
   );
   run.result.codes = encoded.codes?.length;
-  run.terminal.say(`Wrote ${plural(encoded.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
+  run.terminal.print(`Wrote ${plural(encoded.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
 }
 
 const command = program
@@ -59,4 +59,4 @@ const command = program
       .default(DEFAULT_DIALECT.byteOrder),
   )
   .option('--first-index <n>', 'the first chunk’s index', wholeNumber(0, 1), DEFAULT_DIALECT.firstIndex);
-define(command, 'aldis chunk note.txt --magic 5152 --out codes/', chunk);
+defineAction(command, 'aldis chunk note.txt --magic 5152 --out codes/', chunk);

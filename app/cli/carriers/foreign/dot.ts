@@ -6,7 +6,6 @@ import { MAX_RECORDS_PER_CODE } from '../../../../core/interop/dot/qr-modes.ts';
 import { RECORD_TYPES } from '../../../../core/interop/dot/record.ts';
 import { PROTOCOLS, type Protocol } from '../../../../core/interop/dot/wrapping.ts';
 import type { Finding } from '../../../../core/interop/findings.ts';
-import { type ReadOptions, STRICTLY } from '../../../../core/station/inbox/found.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
 import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
@@ -16,8 +15,9 @@ import { isPrivate, sizeOf } from '../../../main/carriers/foreign/foreign-files.
 import { ForeignInputs } from '../../../main/carriers/foreign/foreign-inputs.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
-import { kindAtSight, readInputs } from '../../../main/desk/read-inputs.ts';
+import { readInputs, sniffFormat } from '../../../main/desktop-service/read-inputs.ts';
 import type { Output } from '../../../main/system/output.ts';
+import { FAIL_ON_UNREADABLE, type ReadOptions } from '../../../service/reading/input-part.ts';
 import { wholeNumber } from '../../option-values.ts';
 import {
   KEY_PASSPHRASE_OPTION,
@@ -27,7 +27,7 @@ import {
 } from '../../passphrases.ts';
 import { program } from '../../program.ts';
 import { policyFor } from '../../receiving.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
 import { BLS_KEY_OPTION, printFinding, saveFinding, UNVERIFIED_OPTION } from './findings.ts';
 
@@ -59,7 +59,7 @@ const passphraseIn = ({ passphraseFile }: { passphraseFile?: string }): string |
   passphraseFile ? readPassphraseFile(passphraseFile) : undefined;
 
 async function write(
-  { station, terminal, job, result }: Run,
+  { station, terminal, job, result }: CommandContext,
   encoded: ForeignData,
   output: Output,
   title: string,
@@ -85,11 +85,16 @@ async function write(
     publicKey: encoded.signer,
     blsKey: encoded.blsKey,
   });
-  terminal.say(`Wrote ${description}, ${formatBytes(encoded.bytes.length)}, to ${path}`);
-  if (encoded.blsKey) terminal.say(`Its BLS key, without which it cannot be verified: ${encoded.blsKey}`);
+  terminal.print(`Wrote ${description}, ${formatBytes(encoded.bytes.length)}, to ${path}`);
+  if (encoded.blsKey) terminal.print(`Its BLS key, without which it cannot be verified: ${encoded.blsKey}`);
 }
 
-async function make(run: Run, input: string, format: ForeignFormat, options: MakeOptions): Promise<void> {
+async function make(
+  run: CommandContext,
+  input: string,
+  format: ForeignFormat,
+  options: MakeOptions,
+): Promise<void> {
   const { carrier, cover, protocol, type = 'public' } = options;
   if ((format === 'xor') !== (carrier !== undefined))
     throw new AldisError('usage', '--carrier and --as xor go together.');
@@ -125,18 +130,18 @@ async function make(run: Run, input: string, format: ForeignFormat, options: Mak
   );
 }
 
-async function find(run: Run, inputs: string[], options: CheckOptions): Promise<Finding> {
+async function find(run: CommandContext, inputs: string[], options: CheckOptions): Promise<Finding> {
   const { blsKey, carrier, count } = options;
   const foreign = new ForeignInputs();
   const [plain, media]: string[][] = [[], []];
   // A file that cannot be opened here is reported later, when it is read.
   for (const path of inputs.filter((input) => input !== '-'))
-    ((await kindAtSight(path).catch(rethrowIfBug)) === null ? plain : media).push(path);
+    ((await sniffFormat(path).catch(rethrowIfBug)) === null ? plain : media).push(path);
   const readOptions: ReadOptions = {
     ...run.job,
     passphrase: passphraseIn(options),
     onNote: (note) => run.terminal.note(note),
-    onFailure: STRICTLY.onFailure,
+    onFailure: FAIL_ON_UNREADABLE.onFailure,
   };
   for await (const found of readInputs(run.station.tasks, media, readOptions)) foreign.add(found);
   const recognise = (...piped: ForeignInputs['files']): Promise<Finding[]> =>
@@ -166,7 +171,7 @@ async function find(run: Run, inputs: string[], options: CheckOptions): Promise<
   return findings[0];
 }
 
-async function verify(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
+async function verify(run: CommandContext, inputs: string[], options: CheckOptions): Promise<void> {
   const finding = await find(run, inputs, options);
   await requireAcceptable(run.station, finding, await policyFor(run, options));
   if (finding.verdict === 'unverified')
@@ -182,10 +187,10 @@ async function verify(run: Run, inputs: string[], options: CheckOptions): Promis
   run.result.matches = matches;
   if (!matches)
     throw new AldisError('bad-signature', `${quote(options.file)} is NOT the file that this record attests.`);
-  run.terminal.say(`${quote(options.file)} is the file that this record attests.`);
+  run.terminal.print(`${quote(options.file)} is the file that this record attests.`);
 }
 
-async function unwrap(run: Run, inputs: string[], options: CheckOptions): Promise<void> {
+async function unwrap(run: CommandContext, inputs: string[], options: CheckOptions): Promise<void> {
   const finding = await find(run, inputs, options);
   await saveFinding(run, finding, options, { file: run.output(options.out) });
 }
@@ -215,7 +220,7 @@ const readingCommand = (name: string, summary: string): Command =>
     )
     .option('--passphrase-file <file>', 'for records hidden in a picture');
 
-define(
+defineAction(
   writingCommand('wrap <input>', 'wrap a file, or - for standard input')
     .addOption(
       new Option('--as <form>', 'the form (default: frame, or what the other options imply)').choices([
@@ -244,19 +249,19 @@ define(
     return make(run, input, options.as ?? implied, options);
   },
 );
-define(
+defineAction(
   readingCommand('unwrap', 'verify a chain, frame, codes or picture, and save the data')
     .requiredOption('--out <file>', 'the file to write')
     .option(...UNVERIFIED_OPTION),
   'aldis dot unwrap --bls-key 8edf… data.frame --out data.json',
   unwrap,
 );
-define(
+defineAction(
   writingCommand('attest <file>', 'sign one record that vouches for a file by its hash'),
   'aldis dot attest release.iso --out release.pdf',
   (run, file: string, options: MakeOptions) => make(run, file, 'attestation', options),
 );
-define(
+defineAction(
   readingCommand('verify', 'check records, and report exactly what holds').option(
     '--file <file>',
     'also check this file against an attestation',
@@ -264,7 +269,7 @@ define(
   'aldis dot verify photo.jpg --file release.iso',
   verify,
 );
-define(
+defineAction(
   writingCommand(
     'create <payload...>',
     'sign a chain of records, each with a text of up to 16 bytes',

@@ -10,7 +10,7 @@ import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
 import { type Output, requireReplaceable, writeOutput } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
 import { program } from '../../program.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
 
 interface Options {
@@ -60,7 +60,7 @@ function requestFor(content: PathOrBytes, output: Output, options: Options): Fec
   return { ...given, content, layout, output, repair, numbering, partial };
 }
 
-async function encode(run: Run, input: string, options: Options): Promise<void> {
+async function encode(run: CommandContext, input: string, options: Options): Promise<void> {
   const oti = await withInput(run, input, (content) =>
     run.station.run(
       foreignTasks.encodeFec,
@@ -71,12 +71,12 @@ async function encode(run: Run, input: string, options: Options): Promise<void> 
   Object.assign(run.result, oti);
   if (options.blocks !== undefined && oti.sourceBlocks > options.blocks)
     run.terminal.note(`The block count was raised to ${oti.sourceBlocks}, the fewest that fit.`);
-  run.terminal.say(
+  run.terminal.print(
     `Encoded ${formatBytes(oti.transferLength)} in ${plural(oti.sourceBlocks, 'block')} to ${options.out}`,
   );
 }
 
-async function decode(run: Run, input: string, options: Options): Promise<void> {
+async function decode(run: CommandContext, input: string, options: Options): Promise<void> {
   const { terminal } = run;
   const gapsOutput = run.output(`${options.out}.gaps.json`);
   if (options.partial && options.out === '-')
@@ -102,7 +102,7 @@ async function decode(run: Run, input: string, options: Options): Promise<void> 
       `${plural(uncheckedBlocks, 'block')} had no spare packet to check the repair against. A wrong --numbering would not show.`,
     );
   if (!needed.some(Boolean))
-    return terminal.say(`Wrote ${options.out}. Raw RaptorQ is unsigned, so it is NOT VERIFIED.`);
+    return terminal.print(`Wrote ${options.out}. Raw RaptorQ is unsigned, so it is NOT VERIFIED.`);
   const shortfall = `Too few packets: ${describeShortfalls(needed)}.`;
   if (!isWritten) throw new AldisError('incomplete', `${shortfall} --partial writes what has arrived.`);
   await writeOutput(gapsOutput, `${JSON.stringify({ version: 1, gaps }, null, 2)}\n`);
@@ -153,7 +153,7 @@ const sub = (name: string, summary: string): Command =>
     )
     .option('--trim-bits <n>', 'width of a length that leads the data', wholeNumber(0, 48), 0);
 
-define(
+defineAction(
   sub('encode', 'encode a file, or - for standard input').option(
     '--repair <count>',
     `repair packets a block (default: ${FEC_DEFAULTS.repair})`,
@@ -162,7 +162,7 @@ define(
   'aldis fec encode --symbol-size 1280 --repair 100 disk.img --out disk.fec',
   encode,
 );
-define(
+defineAction(
   sub('decode', 'decode a fec file; the sizes are needed only where --oti-bits leaves them out')
     .option('--length <F>', 'the transfer length', wholeNumber(1, 2 ** 40))
     .option('--partial', 'with too few packets, write what arrived and a map of the gaps'),

@@ -9,7 +9,7 @@ import {
   saveForeign,
 } from '../../../main/carriers/foreign/foreign-delivery.ts';
 import { describeSender, policyFor } from '../../receiving.ts';
-import type { Run } from '../../run.ts';
+import type { CommandContext } from '../../run.ts';
 
 const VERDICTS = {
   verified: 'verified',
@@ -30,18 +30,21 @@ function blsKey(text: string): Uint8Array {
   throw new InvalidArgumentError('It must be 192 hex digits.');
 }
 
-export async function printFinding({ terminal, station, result }: Run, finding: Finding): Promise<void> {
+export async function printFinding(
+  { terminal, station, result }: CommandContext,
+  finding: Finding,
+): Promise<void> {
   const { format, verdict, statements, signer, details } = finding;
   const sender = await knownSignerOf(station, finding);
-  terminal.say(`Found ${format}: ${VERDICTS[verdict]}.`);
-  for (const statement of statements) terminal.say(`  ${statement}`);
+  terminal.print(`Found ${format}: ${VERDICTS[verdict]}.`);
+  for (const statement of statements) terminal.print(`  ${statement}`);
   if (signer)
-    terminal.say(`  Signed by ${sender ? describeSender(sender) : `an UNKNOWN Ed25519 key, ${signer}`}.`);
+    terminal.print(`  Signed by ${sender ? describeSender(sender) : `an UNKNOWN Ed25519 key, ${signer}`}.`);
   Object.assign(result, details, { format, verdict, statements, signer, sender });
 }
 
 export async function saveFinding(
-  run: Run,
+  run: CommandContext,
   finding: Finding,
   options: { from?: string; contactsOnly?: boolean; unverified?: boolean },
   to: ForeignSave['to'],
@@ -53,5 +56,5 @@ export async function saveFinding(
     to,
   });
   run.result.saved = [path];
-  run.terminal.say(`Saved ${path}${finding.verdict === 'verified' ? '' : ', NOT VERIFIED'}`);
+  run.terminal.print(`Saved ${path}${finding.verdict === 'verified' ? '' : ', NOT VERIFIED'}`);
 }

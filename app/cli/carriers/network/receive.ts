@@ -18,7 +18,7 @@ import {
 } from '../../../main/carriers/network/receive/receive.ts';
 import { positiveNumber, wholeNumber } from '../../option-values.ts';
 import { Receiver, type ReceiverOptions, withReceiverOptions } from '../../receiving.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { withLinkOptions, withTimeLimit } from './common.ts';
 import { keepReceiving } from './service.ts';
 
@@ -35,8 +35,8 @@ function hashPrefix(text: string): string {
 
 function withNetworkReceiveOptions(command: Command): Command {
   return withReceiverOptions(command)
-    .option('--name <alias>', 'the share’s name')
-    .option('--hash <hex>', 'the share’s hash, or the start of it', hashPrefix)
+    .option('--name <alias>', 'the offer’s name')
+    .option('--hash <hex>', 'the offer’s hash, or the start of it', hashPrefix)
     .option(
       '--update',
       'fetch only what differs, and replace those files; needs --from, unless that sender sent them before',
@@ -48,7 +48,11 @@ function withNetworkReceiveOptions(command: Command): Command {
     );
 }
 
-async function receive(run: Run, endpoint: ReceiveEndpoint, options: NetworkReceiveOptions): Promise<void> {
+async function receive(
+  run: CommandContext,
+  endpoint: ReceiveEndpoint,
+  options: NetworkReceiveOptions,
+): Promise<void> {
   const { terminal, station, result } = run;
   const receiver = await Receiver.open(run, options);
   const onNote = (note: string): void => terminal.note(note);
@@ -58,15 +62,15 @@ async function receive(run: Run, endpoint: ReceiveEndpoint, options: NetworkRece
     hash: options.hash,
     updateFolder: options.update ? options.out : null,
     retries: options.timeout ? 'always' : undefined,
-    objectionTo: (fingerprint) => station.delivery.objectionTo(fingerprint, receiver.policy),
+    policyViolation: (fingerprint) => station.delivery.policyViolation(fingerprint, receiver.policy),
     onNote,
-    onFound: (transfer) => receiver.expect(transfer),
+    onFound: (transfer) => receiver.unpackEarly(transfer),
   });
   async function save(download: Download): Promise<void> {
     const { transfer } = download;
     if (!options.update) return void (await receiver.save(transfer));
     const report = await receiver.withSecrets(transfer, (secrets) => download.update(options.out, secrets));
-    await receiver.announce(transfer, report, 'Verified and updated');
+    await receiver.reportSaved(transfer, report, 'Verified and updated');
   }
   try {
     // `listen` usually waits for its sender, where `fetch` gets data at once.
@@ -86,7 +90,7 @@ async function receive(run: Run, endpoint: ReceiveEndpoint, options: NetworkRece
       error.code === 'incomplete' ? error.message : run.job.signal.aborted ? 'Stopped.' : 'Timed out.';
     const progress =
       fraction === null
-        ? 'No sender was heard offering that share.'
+        ? 'No sender was heard with that offer.'
         : `${Math.floor(100 * fraction)}% has arrived, and is kept.`;
     throw new AldisError('incomplete', [cause, progress, source.stallReason ?? []].flat().join(' '));
   } finally {
@@ -97,7 +101,7 @@ async function receive(run: Run, endpoint: ReceiveEndpoint, options: NetworkRece
 }
 
 async function listOffers(
-  { terminal, job, result }: Run,
+  { terminal, job, result }: CommandContext,
   options: NetworkReceiveOptions & LinkOptions,
 ): Promise<void> {
   const link = openReceiveLink({ link: options });
@@ -108,9 +112,9 @@ async function listOffers(
     result.shares = offers;
     if (offers.length === 0 && link.trouble) throw new AldisError('usage', link.trouble);
     if (offers.length === 0 && link.familyWarning) terminal.note(link.familyWarning);
-    terminal.say(offers.length > 0 ? 'Announced, and not yet verified:' : 'No share is being announced.');
+    terminal.print(offers.length > 0 ? 'Announced, and not yet verified:' : 'No offer is being announced.');
     for (const { alias, root, size, fingerprint, isOneWay } of offers) {
-      terminal.say(
+      terminal.print(
         `${root.slice(0, 16)}  ${alias ? quote(alias) : '(no name)'}, ${formatBytes(size)}${isOneWay ? ', one-way' : ''}, claims to be from ${formatFingerprint(fingerprint)}`,
       );
     }
@@ -121,7 +125,7 @@ async function listOffers(
 
 export function addListen(program: Command): void {
   const command = withNetworkReceiveOptions(
-    withLinkOptions(program.command('listen').description('receive a share that is being cast')),
+    withLinkOptions(program.command('listen').description('receive an offer that is being cast')),
   )
     .option('--out <dir>', 'where to save')
     .option('--one-way', 'send nothing at all')
@@ -130,7 +134,7 @@ export function addListen(program: Command): void {
     .option('--list', 'only list what is being shared');
   const example =
     'aldis listen --interface eth0 --list\naldis listen --interface eth0 --name updates --out mirror --update --from Server\naldis listen --keep --name logs --port 42424 --from Plant --out incoming';
-  define(
+  defineAction(
     command,
     example,
     (
@@ -146,17 +150,17 @@ export function addListen(program: Command): void {
         throw new AldisError('usage', 'Give --name or --hash. --list shows what is being shared.');
       return receive(run, endpoint, options);
     },
-    { keepsTime: true },
+    { isRealTime: true },
   );
 }
 
 export function addFetch(program: Command): void {
   const command = withNetworkReceiveOptions(
-    program.command('fetch').description('receive a share from “aldis serve”'),
+    program.command('fetch').description('receive an offer from “aldis serve”'),
   )
     .argument('<address[:port]>', `the server (default port: ${QUIC_PORT})`)
     .requiredOption('--out <dir>', 'where to save');
-  define(
+  defineAction(
     command,
     'aldis fetch 192.168.1.20 --out received --from Server',
     (run, address: string, options: NetworkReceiveOptions) => receive(run, { address }, options),

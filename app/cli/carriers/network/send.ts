@@ -6,14 +6,14 @@ import { MAX_MTU, MIN_MTU } from '../../../../core/net/datagram.ts';
 import { normalizeAlias, PORTS } from '../../../../core/net/groups.ts';
 import { formatBytes, plural, quote } from '../../../../core/text.ts';
 import type { CastOptions, LinkOptions } from '../../../contract/carriers/network.ts';
-import { describeCast, QUIC_PORT, whyUnsent } from '../../../contract/carriers/network-text.ts';
+import { describeSending, QUIC_PORT, whyUnsent } from '../../../contract/carriers/network-text.ts';
 import { DEFAULT_RATES } from '../../../main/carriers/network/send/datagram-sender.ts';
 import type { OfferSender } from '../../../main/carriers/network/send/offer-sender.ts';
 import { addOffer, openDatagramSender, openSender } from '../../../main/carriers/network/send/send.ts';
 import { DEFAULT_SETTLE_SECONDS } from '../../../main/carriers/network/service/folder-send-service.ts';
 import { positiveNumber, wholeNumber } from '../../option-values.ts';
 import { unlockOwnKey } from '../../passphrases.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 import { STATUS_MS, withLinkOptions, withTimeLimit } from './common.ts';
 import { castFolder } from './service.ts';
@@ -46,12 +46,17 @@ function parseOffer(text: string, earlier: OfferArgument[] = []): OfferArgument[
 function offerCommand(program: Command, name: string, summary: string): Command {
   return senderCommand(program, name, summary)
     .option('--name <alias>', 'the name that receivers ask for; without one they use its hash')
-    .option('--share <name=path>', 'a further share; may be repeated', parseOffer)
+    .option('--share <name=path>', 'a further offer; may be repeated', parseOffer)
     .option('--seconds <s>', 'stop this long after packing (default: at Ctrl+C)', positiveNumber);
 }
 
 /** Packs every offer before sending any, so that nothing has left if a mistake in one offer ends the command. */
-async function send(run: Run, sender: OfferSender, paths: string[], options: OfferOptions): Promise<void> {
+async function send(
+  run: CommandContext,
+  sender: OfferSender,
+  paths: string[],
+  options: OfferOptions,
+): Promise<void> {
   const { terminal, station, result, job } = run;
   const hasMainOffer = paths.length > 0 || options.text !== undefined || !options.share;
   const offers = [
@@ -61,11 +66,11 @@ async function send(run: Run, sender: OfferSender, paths: string[], options: Off
   const listed: object[] = [];
   function sendUntilStopped(): Promise<void> {
     const timer = setInterval(
-      () => terminal.status(() => describeCast(sender.statistics, sender.isOneWay)),
+      () => terminal.status(() => describeSending(sender.statistics, sender.isOneWay)),
       STATUS_MS,
     );
     return sender
-      .run(withTimeLimit(job.signal, options.seconds), (note) => terminal.tell(note))
+      .run(withTimeLimit(job.signal, options.seconds), (note) => terminal.log(note))
       .finally(() => clearInterval(timer));
   }
   // The calls nest, because `withParcel` deletes its parcel as soon as its callback ends.
@@ -80,7 +85,7 @@ async function send(run: Run, sender: OfferSender, paths: string[], options: Off
         const { root, joinedSize } = parcel.manifest;
         const address = await addOffer(station, sender, parcel);
         listed.push({ alias, merkleRoot: root, bytes: joinedSize, address });
-        terminal.tell(`Sharing ${alias ? `${quote(alias)}, ` : ''}hash ${root.slice(0, 16)}, at ${address}`);
+        terminal.log(`Sharing ${alias ? `${quote(alias)}, ` : ''}hash ${root.slice(0, 16)}, at ${address}`);
         await packAndSend(rest);
       },
     );
@@ -94,7 +99,7 @@ async function send(run: Run, sender: OfferSender, paths: string[], options: Off
     : `. Receivers that finished: ${finished}.`;
   const failure = whyUnsent(statistics);
   if (failure) throw fromFailure(failure);
-  terminal.say(`Stopped, after sending ${formatBytes(bytesSent)}${outcome}`);
+  terminal.print(`Stopped, after sending ${formatBytes(bytesSent)}${outcome}`);
 }
 
 export function addCast(program: Command): void {
@@ -127,7 +132,7 @@ export function addCast(program: Command): void {
       'the link’s MTU (default: the interface’s, up to 1500)',
       wholeNumber(MIN_MTU, MAX_MTU),
     );
-  define(
+  defineAction(
     command,
     'aldis cast updates/ --interface eth0 --name updates\naldis cast --watch outgoing/ --name logs --address 10.0.0.2 --rate 50',
     async (run, paths: string[], options: CastCommandOptions) => {
@@ -135,7 +140,7 @@ export function addCast(program: Command): void {
       if (options.watch && (paths.length > 0 || options.text !== undefined || options.share))
         throw new AldisError(
           'usage',
-          '--watch sends what is in its folder. Give no other path, text or share.',
+          '--watch sends what is in its folder. Give no other path, --text or --share.',
         );
       const sender = openDatagramSender(
         run.station,
@@ -148,7 +153,7 @@ export function addCast(program: Command): void {
         ? castFolder(run, sender, options.watch, options)
         : send(run, sender, paths, options));
     },
-    { keepsTime: true },
+    { isRealTime: true },
   );
 }
 
@@ -156,7 +161,7 @@ export function addServe(program: Command): void {
   const command = offerCommand(program, 'serve', 'send over a direct, encrypted QUIC link')
     .requiredOption('--host <address>', 'this computer’s IP address to listen on')
     .option('--port <n>', 'the UDP port; 0 picks a free one', wholeNumber(0, 65_535), QUIC_PORT);
-  define(
+  defineAction(
     command,
     'aldis serve updates/ --host 192.168.1.20',
     async (run, paths: string[], options: OfferOptions & { host: string; port: number }) => {

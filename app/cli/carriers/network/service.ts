@@ -1,21 +1,21 @@
 // The two ends of an unattended link: `cast --watch` and `listen --keep`.
 import { AldisError } from '../../../../core/errors.ts';
 import { plural } from '../../../../core/text.ts';
-import { type DiodeEvent, describeDiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
-import { describeCast } from '../../../contract/carriers/network-text.ts';
+import { type DiodeEvent, describeDiodeEvent, parcelCountOf } from '../../../contract/carriers/diode.ts';
+import { describeSending } from '../../../contract/carriers/network-text.ts';
 import { type LinkEndpoint, openReceiveLink } from '../../../main/carriers/network/link/open-link.ts';
 import type { DatagramSender } from '../../../main/carriers/network/send/datagram-sender.ts';
 import { runFolderSendService } from '../../../main/carriers/network/service/folder-send-service.ts';
 import { runReceiveService } from '../../../main/carriers/network/service/receive-service.ts';
 import { unlockOwnKey } from '../../passphrases.ts';
 import { Receiver, type ReceiverOptions } from '../../receiving.ts';
-import type { Run } from '../../run.ts';
+import type { CommandContext } from '../../run.ts';
 import { encryptionFor, type SenderOptions } from '../../sending.ts';
 import { STATUS_MS, withTimeLimit } from './common.ts';
 
 /** Prints each event, and counts those that the last line sums up. */
 function eventPrinter<Name extends DiodeEvent['event']>(
-  { terminal, result, cleanUps }: Run,
+  { terminal, result, cleanUps }: CommandContext,
   counted: Name[],
 ): { counts: Record<Name, number>; onEvent(event: DiodeEvent): void } {
   const counts = Object.fromEntries(counted.map((name) => [name, 0])) as Record<Name, number>;
@@ -24,14 +24,14 @@ function eventPrinter<Name extends DiodeEvent['event']>(
   return {
     counts,
     onEvent(event): void {
-      if (Object.hasOwn(counts, event.event)) counts[event.event as Name] += weightOf(event);
+      if (Object.hasOwn(counts, event.event)) counts[event.event as Name] += parcelCountOf(event);
       terminal.event(event, describeDiodeEvent(event));
     },
   };
 }
 
 export async function castFolder(
-  run: Run,
+  run: CommandContext,
   sender: DatagramSender,
   folder: string,
   options: SenderOptions & { name?: string; settle?: number; seconds?: number },
@@ -42,7 +42,7 @@ export async function castFolder(
   const { counts, onEvent } = eventPrinter(run, ['sent', 'failed']);
   // A terminal gets a status line, but a log gets events only.
   const timer = process.stderr.isTTY
-    ? setInterval(() => terminal.status(() => describeCast(sender.statistics, sender.isOneWay)), STATUS_MS)
+    ? setInterval(() => terminal.status(() => describeSending(sender.statistics, sender.isOneWay)), STATUS_MS)
     : undefined;
   const waiting = await runFolderSendService(
     station,
@@ -52,7 +52,7 @@ export async function castFolder(
   ).finally(() => clearInterval(timer));
   const { bytesSent, trouble } = sender.statistics;
   Object.assign(result, { waiting, bytesSent });
-  terminal.say(`Stopped, after sending ${plural(counts.sent, 'item')}.`);
+  terminal.print(`Stopped, after sending ${plural(counts.sent, 'item')}.`);
   if (waiting > 0)
     throw new AldisError(
       'incomplete',
@@ -61,7 +61,7 @@ export async function castFolder(
 }
 
 export async function keepReceiving(
-  run: Run,
+  run: CommandContext,
   endpoint: LinkEndpoint,
   options: ReceiverOptions & { name?: string; hash?: string; timeout?: number },
 ): Promise<void> {
@@ -80,7 +80,7 @@ export async function keepReceiving(
     withTimeLimit(run.job.signal, options.timeout),
   );
   const { saved, missing, refused, kept } = counts;
-  run.terminal.say(
+  run.terminal.print(
     `Stopped: ${saved} saved, ${missing} missing, ${refused} refused, ${kept} left in the inbox.`,
   );
 }

@@ -1,28 +1,28 @@
 import { AldisError } from '../../../../core/errors.ts';
 import { describeMargin } from '../../../../core/paper/check.ts';
 import { describeCoverage } from '../../../../core/paper/coverage.ts';
-import type { ReadOptions } from '../../../../core/station/inbox/found.ts';
 import { distinctCodesIn } from '../../../main/carriers/paper/check-scans.ts';
 import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
-import { readInputs } from '../../../main/desk/read-inputs.ts';
+import { readInputs } from '../../../main/desktop-service/read-inputs.ts';
+import type { ReadOptions } from '../../../service/reading/input-part.ts';
 import { program } from '../../program.ts';
 import { describeSender } from '../../receiving.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 
-async function check({ terminal, job, result, station }: Run, inputs: string[]): Promise<void> {
+async function check({ terminal, job, result, station }: CommandContext, inputs: string[]): Promise<void> {
   const onNote = (note: string): void => terminal.note(note);
   const options: ReadOptions = { ...job, onNote, onFailure: (error) => onNote(error.message) };
   const codes = await distinctCodesIn(readInputs(station.tasks, inputs, options), options);
   const report = await station.run(paperTasks.checkPrintout, codes, options);
   Object.assign(result, report);
-  for (const line of describeCoverage(report.coverage)) terminal.say(line);
+  for (const line of describeCoverage(report.coverage)) terminal.print(line);
   if (!report.restores || !report.fingerprint) throw new AldisError('incomplete', describeMargin(report));
-  terminal.say(describeMargin(report));
-  terminal.say(`Signed by ${describeSender(await station.keyring.senderOf(report.fingerprint))}.`);
+  terminal.print(describeMargin(report));
+  terminal.print(`Signed by ${describeSender(await station.keyring.senderOf(report.fingerprint))}.`);
 }
 
 const command = program
   .command('check')
   .description('check that scans of a printout restore, and by what margin; nothing is saved')
   .argument('<input...>', 'scans, photos, PDFs, or folders of them');
-define(command, 'aldis check scans/', check);
+defineAction(command, 'aldis check scans/', check);

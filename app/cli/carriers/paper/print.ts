@@ -16,7 +16,7 @@ import { paperTasks } from '../../../main/carriers/paper/tasks.ts';
 import { numberedOutputs, requireReplaceable } from '../../../main/system/output.ts';
 import { wholeNumber } from '../../option-values.ts';
 import { program } from '../../program.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
 type Options = SenderOptions & Omit<PrintOptions, 'title'> & { out: string; title?: string };
@@ -27,7 +27,7 @@ function splitIn(text: string): ShareSplit {
   throw new InvalidArgumentError(`It must look like 2/3: at least 2 needed, of at most ${MAX_SHARES} sets.`);
 }
 
-function print(run: Run, paths: string[], options: Options): Promise<void> {
+function print(run: CommandContext, paths: string[], options: Options): Promise<void> {
   const { station, terminal } = run;
   const { out, density, paper, spare, coverSheet, shares: split } = options;
   if (split && (options.to || options.passphraseFile))
@@ -60,17 +60,17 @@ function print(run: Run, paths: string[], options: Options): Promise<void> {
       });
       const margin = printed.spare > 0 ? `, of which any ${printed.spare} may be lost` : '';
       for (const file of files)
-        terminal.say(
+        terminal.print(
           `Wrote ${coverSheet ? 'a cover sheet and ' : ''}${plural(printed.pages, 'page')} to ${file}${margin}.`,
         );
       if (split)
-        terminal.say(
+        terminal.print(
           `Any ${split.needed} of these restore it. Give each to another keeper, and then delete the files.`,
         );
       const next = split && numberedOutputs(run.output(out), split.total + 1)[split.total].path;
       if (next && existsSync(next))
         terminal.note(`${quote(next)} is not of this printing, and does not combine with these.`);
-      terminal.say('Print at actual size. Then scan the pages and run “aldis check” on them.');
+      terminal.print('Print at actual size. Then scan the pages and run “aldis check” on them.');
     },
   );
 }
@@ -94,7 +94,7 @@ const command = senderCommand(program, 'print', 'send on paper, as a PDF of sign
   .option('--shares <k/n>', 'print n encrypted sets for n keepers, of which any k restore', splitIn)
   .option('--cover-sheet', 'start with two pages for someone who has never heard of Aldis')
   .option('--title <title>', 'the title on each page (default: the names sent)');
-define(
+defineAction(
   command,
   'aldis print keys/ --out keys.pdf --spare 2\naldis print seed.txt --shares 2/3 --cover-sheet --out vault.pdf',
   print,

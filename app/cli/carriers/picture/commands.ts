@@ -3,19 +3,19 @@ import { AldisError } from '../../../../core/errors.ts';
 import { passphraseIn } from '../../../../core/parcel/encryption.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
-import { repeated } from '../../option-values.ts';
+import { appendValue } from '../../option-values.ts';
 import { program } from '../../program.ts';
-import { define } from '../../run.ts';
+import { defineAction } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 
 const command = senderCommand(program, 'hide', 'send inside a picture')
   .requiredOption(
     '--cover <image>',
     'the picture to hide it in; repeat it to spread a parcel over several',
-    repeated,
+    appendValue,
   )
   .requiredOption('--out <file.png>', 'the PNG to write; several are numbered -1, -2, …');
-define(
+defineAction(
   command,
   'aldis hide note.txt --cover holiday.jpg --out holiday.png --passphrase-file secret.txt',
   (run, paths: string[], options: SenderOptions & { cover: string[]; out: string }) => {
@@ -28,7 +28,7 @@ define(
       const capacity = sum(plan.capacities);
       Object.assign(run.result, { capacity, bytesNeeded: plan.bytesNeeded });
       if (plan.coversNeeded)
-        run.terminal.tell(
+        run.terminal.log(
           `Hiding ${formatBytes(plan.bytesNeeded)} in a capacity of ${formatBytes(capacity)}.`,
         );
       const pictures = await run.station.run(
@@ -38,10 +38,10 @@ define(
       );
       await run.station.outbox.recordSent(parcel, 'picture');
       run.result.pictures = pictures.map(({ path }) => path);
-      for (const { path } of pictures) run.terminal.say(`Wrote ${path}`);
+      for (const { path } of pictures) run.terminal.print(`Wrote ${path}`);
       const unused = options.cover.length - pictures.length;
       if (unused > 0) run.terminal.note(`${plural(unused, 'cover')} went unused.`);
-      run.terminal.say(
+      run.terminal.print(
         'Pass it on as a file. Messengers recompress pictures, which destroys what is hidden.',
       );
     });

@@ -1,13 +1,13 @@
 import { Option } from 'commander';
-import { Advisor } from '../../../../core/screen/advice.ts';
+import { CameraAdvisor } from '../../../../core/screen/advice.ts';
 import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { describeTrial, SpeedTrial } from '../../../../core/screen/speed-trial.ts';
-import { type Found, packetsSeen, type ReadOptions } from '../../../../core/station/inbox/found.ts';
-import { KeysSeen } from '../../../../core/station/keys/keys-seen.ts';
+import { FoundKeys } from '../../../../core/station/keys/found-keys.ts';
 import { cameraReadings } from '../../../main/carriers/screen/live-camera.ts';
-import { explainKeys } from '../../keys-seen.ts';
+import { type InputPart, packetsInPicture, type ReadOptions } from '../../../service/reading/input-part.ts';
+import { keyInputError } from '../../key-input-error.ts';
 import { positiveNumber, screenSize } from '../../option-values.ts';
-import type { Run } from '../../run.ts';
+import type { CommandContext } from '../../run.ts';
 
 const ADVICE_INTERVAL_SECONDS = 0.5;
 const SOURCE = 'the camera';
@@ -26,15 +26,15 @@ export const CAMERA_OPTIONS = [
 
 /** Yields what a camera reads until a parcel is complete, and prints aiming advice whenever that changes. */
 export async function* readCamera(
-  { station, terminal, job }: Run,
+  { station, terminal, job }: CommandContext,
   { camera, cameraSize: size, cameraFps: fps }: CameraOptions,
-  { hasHadEnough, onProgress }: ReadOptions,
-): AsyncGenerator<Found> {
+  { canSkipRest: hasHadEnough, onProgress }: ReadOptions,
+): AsyncGenerator<InputPart> {
   const choice = { device: camera === true ? undefined : camera, size, fps };
-  const [advisor, trial] = [new Advisor(), new SpeedTrial()];
+  const [advisor, trial] = [new CameraAdvisor(), new SpeedTrial()];
   let lastAdvice = { text: '', at: 0 };
   let index = 0;
-  let keys = new KeysSeen();
+  let keys = new FoundKeys();
   station.inbox.collector.warmUp();
   for await (const { reading, seconds } of cameraReadings(station.tasks, choice, job.signal)) {
     advisor.observe(reading, seconds);
@@ -42,9 +42,9 @@ export async function* readCamera(
     for (const { bytes } of reading?.codes ?? []) keys.addCode(bytes);
     if (seconds - lastAdvice.at > ADVICE_INTERVAL_SECONDS) {
       const { result } = trial;
-      const text = explainKeys(keys)?.message ?? (result ? describeTrial(result) : advisor.advise().text);
-      keys = new KeysSeen();
-      if (text !== lastAdvice.text) terminal.tell(text);
+      const text = keyInputError(keys)?.message ?? (result ? describeTrial(result) : advisor.advise().text);
+      keys = new FoundKeys();
+      if (text !== lastAdvice.text) terminal.log(text);
       lastAdvice = { text, at: seconds };
     }
     if (!reading) continue;
@@ -54,7 +54,7 @@ export async function* readCamera(
       kind: 'camera',
       index: index++,
       reading,
-      packets: packetsSeen({ reading }),
+      packets: packetsInPicture({ reading }),
     };
     onProgress?.({ label: 'Camera frames', done: index, total: 0 });
     if (await hasHadEnough?.(SOURCE)) return;

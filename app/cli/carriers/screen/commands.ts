@@ -15,7 +15,7 @@ import { recordingTasks } from '../../../main/carriers/screen/tasks.ts';
 import { isRealFolder } from '../../../main/system/disk/files.ts';
 import { positiveNumber, screenSize } from '../../option-values.ts';
 import { program } from '../../program.ts';
-import { define, type Run } from '../../run.ts';
+import { type CommandContext, defineAction } from '../../run.ts';
 import { type SenderOptions, senderCommand, withParcel } from '../../sending.ts';
 import { type ShowResult, showInTerminal } from './terminal-show.ts';
 
@@ -29,7 +29,7 @@ interface ShowOptions extends SenderOptions {
 }
 
 async function record(
-  run: Run,
+  run: CommandContext,
   { spool, summary }: SpooledParcel,
   out: string,
   options: ShowOptions,
@@ -49,7 +49,7 @@ async function record(
   );
   const enough = hasEnoughFrames(count, layout, summary);
   Object.assign(run.result, { frames: count, enough });
-  run.terminal.say(
+  run.terminal.print(
     isVideo
       ? `Wrote ${plural(count, 'frame')}, ${Number((count / layout.fps).toFixed(2))} s of video, to ${out}. Play it in full screen, unscaled.`
       : `Wrote ${plural(count, 'frame')} to ${out}, to be played at ${Number(layout.fps.toFixed(2))} a second.`,
@@ -59,7 +59,7 @@ async function record(
       `That is too short to receive from: a camera needs about ${plural(Math.ceil(expected * layout.fps), 'frame')}, and playing it again adds little. Leave out --seconds.`,
     );
   else if (!layout.isStill)
-    run.terminal.say(`A camera needs about ${formatDuration(expected)} of such frames.`);
+    run.terminal.print(`A camera needs about ${formatDuration(expected)} of such frames.`);
   return { ...layout, symbolsShown: count * symbolsPerFrame(layout) };
 }
 
@@ -84,7 +84,7 @@ const command = senderCommand(
   .option('--out <dir>', 'write PNG frames here, or a video if it ends in .mp4, instead of animating')
   .option('--size <WxH>', 'the size of those frames (default: 1920x1080)', screenSize)
   .option('--seconds <s>', 'how long to send', positiveNumber);
-define(
+defineAction(
   command,
   'aldis show report.pdf keys/\naldis show report.pdf --speed 4 --out report.mp4',
   (run, paths: string[], options: ShowOptions) => {

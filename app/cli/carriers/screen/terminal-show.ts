@@ -6,7 +6,7 @@ import type { SpeedName } from '../../../../core/screen/speeds.ts';
 import type { SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import { screenTasks } from '../../../service/carriers/screen/tasks.ts';
 import { halfBlockLines } from '../../half-blocks.ts';
-import type { Run } from '../../run.ts';
+import type { CommandContext } from '../../run.ts';
 
 /** Terminals repaint too unevenly for a higher frame rate. */
 const MAX_FPS = 10;
@@ -22,7 +22,7 @@ export interface ShowResult extends Layout {
 
 /** Animates until Ctrl+C, or for `seconds`. Returns the last layout, and the number of symbols shown. */
 export async function showInTerminal(
-  run: Run,
+  run: CommandContext,
   parcel: SpooledParcel,
   speed: SpeedName,
   seconds = Number.POSITIVE_INFINITY,
@@ -41,7 +41,7 @@ export async function showInTerminal(
   if (!layout)
     throw new AldisError('usage', 'The terminal is too small for a code. It needs 45 columns and 24 rows.');
   if (!layout.isStill) {
-    run.terminal.tell(
+    run.terminal.log(
       'The codes will flicker, which can affect people with photosensitive epilepsy. Ctrl+C stops them.',
     );
     await sleep(WARNING_MS, undefined, { signal: run.job.signal });

@@ -4,6 +4,6 @@ import { fileTasks } from './tasks.ts';
 export default {
   tasks: fileTasks,
   inputs: [PACKET_FILES],
-  subject: async () => (await import('./handlers.ts')).fileSubject,
+  handlers: async () => (await import('./handlers.ts')).fileHandlers,
   trials: async () => (await import('./trials.ts')).FILE_TRIALS,
 } satisfies Carrier;

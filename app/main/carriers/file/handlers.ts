@@ -1,9 +1,9 @@
 import { fileRequests } from '../../../contract/carriers/file.ts';
-import { type Served, serving } from '../../../service/scope.ts';
+import { defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { draftOutput } from '../draft-output.ts';
 import { fileTasks } from './tasks.ts';
-export const fileSubject: Served<DiskStation> = serving(fileRequests, (scope) => ({
+export const fileHandlers: HandlerGroup<DiskStation> = defineHandlers(fileRequests, (scope) => ({
   'file.save': async ({ path }, job) => {
     const { station, draft } = scope;
     const size = await station.run(

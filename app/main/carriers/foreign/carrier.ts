@@ -4,6 +4,6 @@ import { foreignTasks } from './tasks.ts';
 export default {
   tasks: foreignTasks,
   inputs: [FOREIGN_FILES],
-  subject: async () => (await import('./handlers.ts')).foreignSubject,
+  handlers: async () => (await import('./handlers.ts')).foreignHandlers,
   trials: async () => (await import('./trials.ts')).FOREIGN_TRIALS,
 } satisfies Carrier;

@@ -19,7 +19,7 @@ import {
 } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { type Output, writeOutput } from '../../system/output.ts';
-import { Privacy } from '../../system/privacy.ts';
+import { PrivatePaths } from '../../system/private-paths.ts';
 
 /** The contact, or the user, whose Ed25519 key signed all of the finding's data. */
 export async function knownSignerOf({ keyring }: Station, { signer }: Finding): Promise<Sender | null> {
@@ -41,7 +41,7 @@ export async function requireAcceptable(
     );
   if (policy === 'anyone') return;
   const sender = await knownSignerOf(station, finding);
-  if (!sender || (await station.delivery.objectionTo(sender.fingerprint, policy))) {
+  if (!sender || (await station.delivery.policyViolation(sender.fingerprint, policy))) {
     throw new AldisError(
       'wrong-sender',
       `Nothing proves that the ${finding.format} came from ${policy === 'contacts' ? 'a contact' : 'that sender'}.${finding.signer && !sender ? ' A fingerprint is not enough here: add the sender from their public key.' : ''}`,
@@ -74,7 +74,7 @@ export async function saveForeign(
     );
   }
   if ('file' in to) await writeOutput({ ...to.file, isPrivate: true }, data);
-  else new Privacy(station.home).refuse(to.folder);
+  else new PrivatePaths(station.home).requireNotPrivate(to.folder);
   const path =
     'folder' in to
       ? placeIn(resolve(to.folder), fileName, data)

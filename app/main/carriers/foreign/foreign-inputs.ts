@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { packetInCode } from '../../../../core/codes.ts';
 import { shareInCode } from '../../../../core/paper/shares.ts';
 import { decodePacket } from '../../../../core/parcel/packet.ts';
-import type { Found } from '../../../../core/station/inbox/found.ts';
+import type { InputPart } from '../../../service/reading/input-part.ts';
 import type { PathOrBytes } from './foreign-files.ts';
 
 const MAX_CODES = 70_000;
@@ -43,7 +43,7 @@ export class ForeignInputs {
     this.bytes += code.length;
   }
 
-  add({ path, kind, reading, hidden }: Found): void {
+  add({ path, kind, reading, hidden }: InputPart): void {
     if (kind === 'foreign') this.files.push(path);
     if (hidden?.kind === 'dot-records') this.files.push(hidden.bytes);
     for (const { bytes } of reading?.codes ?? []) this.addCode(bytes);

@@ -6,10 +6,10 @@ import { sha256 } from '../../../../core/sha256.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { type ForeignFinding, foreignRequests } from '../../../contract/carriers/foreign.ts';
 import { FOREIGN_FORMATS } from '../../../contract/carriers/foreign-formats.ts';
-import { type Onlooker, type Served, serving } from '../../../service/scope.ts';
+import { type CodeObserver, defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import { senderPolicyOf } from '../../../service/settings.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
-import { Privacy } from '../../system/privacy.ts';
+import { PrivatePaths } from '../../system/private-paths.ts';
 import { draftOutput } from '../draft-output.ts';
 import { pictureTasks } from '../picture/tasks.ts';
 import type { ForeignData } from './encode-tasks.ts';
@@ -21,24 +21,24 @@ import { foreignTasks } from './tasks.ts';
 const MAX_FINDINGS = 20;
 
 /** Adds what is read to `inputs`. Each method returns whether anything was new. */
-function observerFor(inputs: ForeignInputs): Onlooker {
+function observerFor(inputs: ForeignInputs): CodeObserver {
   const grows = (add: () => unknown): boolean => {
     const before = inputs.size;
     add();
     return inputs.size > before;
   };
   return {
-    seeCode: (code) => grows(() => inputs.addCode(code)),
+    observeCode: (code) => grows(() => inputs.addCode(code)),
     // The file is read now, because in a browser it is an uploaded copy that is about to be deleted.
-    seeFound: (found) =>
+    observePart: (found) =>
       grows(() => (found.kind === 'foreign' ? inputs.files.push(bytesOf(found.path)) : inputs.add(found))),
   };
 }
 
-export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (scope) => {
+export const foreignHandlers: HandlerGroup<DiskStation> = defineHandlers(foreignRequests, (scope) => {
   const { station, draft, uploads } = scope;
   const inputs = new ForeignInputs();
-  scope.onlookers.push(observerFor(inputs));
+  scope.observers.push(observerFor(inputs));
   let lastEncoded: { encoded: ForeignData; format: keyof typeof FOREIGN_FORMATS } | null = null;
   /** Keyed by a hash of each finding's statements and data, so that a save gets exactly what the user was shown. */
   let findings = new Map<string, Finding>();
@@ -53,9 +53,9 @@ export const foreignSubject: Served<DiskStation> = serving(foreignRequests, (sco
     if (sources.length > 1 || draft.parcel.summary.entryCount > 1)
       throw new AldisError('usage', 'These formats carry one file or one message.');
     if ('bytes' in source) return { content: source.bytes, name: source.name };
-    if ('entries' in source) return { content: await uploads.unsealed(source), name: source.name };
+    if ('entries' in source) return { content: await uploads.decryptedPathOf(source), name: source.name };
     // Checked again, because a link in the path may have changed since the draft was prepared.
-    new Privacy(station.home, withheld).refuse(source.path);
+    new PrivatePaths(station.home, withheld).requireNotPrivate(source.path);
     return { content: source.path, name: basename(source.path) };
   }
 

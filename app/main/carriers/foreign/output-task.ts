@@ -1,15 +1,15 @@
 import { extname } from 'node:path';
 import { AldisError, throwIfCancelled } from '../../../../core/errors.ts';
 import { CONTENT_AREA, HEADER_HEIGHT, MAX_PAGES } from '../../../../core/paper/sheet.ts';
+import { QUIET_MODULES, sizeOfVersion } from '../../../../core/qr/dimensions.ts';
 import { drawBytes, type Modules } from '../../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../../core/qr/image.ts';
-import { QUIET_MODULES, sizeOf } from '../../../../core/qr/measures.ts';
 import { versionFor } from '../../../../core/qr/template.ts';
 import { enlarge } from '../../../../core/screen/frames.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural } from '../../../../core/text.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
-import { type Output, produceFile, startSeries, writeOutput } from '../../system/output.ts';
+import { type Output, produceFile, startNumberedFiles, writeOutput } from '../../system/output.ts';
 import type { ForeignData } from './encode-tasks.ts';
 
 const PNG_MODULE_PIXELS = 6;
@@ -85,13 +85,13 @@ export async function writeForeign(request: OutputRequest, { signal, progress }:
     progress({ label: 'Drawing codes', done: i, total: codes.length });
     return drawBytes(codes[i], version, level);
   };
-  if (form === '.pdf') return writePdf(request, sizeOf(version), codes.length, draw);
+  if (form === '.pdf') return writePdf(request, sizeOfVersion(version), codes.length, draw);
   if (form === '.png' && codes.length > 1)
     throw new AldisError(
       'usage',
       `This takes ${codes.length} codes. Write them to a .pdf, or to a folder, with a slash at its end.`,
     );
   if (form === '.png') return writeOutput(output, await asPng(draw(0)));
-  const write = startSeries(output, /^code-\d{5,}\.png$/);
+  const write = startNumberedFiles(output, /^code-\d{5,}\.png$/);
   for (const i of codes.keys()) write(`code-${String(i + 1).padStart(5, '0')}.png`, await asPng(draw(i)));
 }

@@ -7,7 +7,7 @@ import { quote } from '../../../../core/text.ts';
 import type { DiodeEvent } from '../../../contract/carriers/diode.ts';
 import { networkRequests } from '../../../contract/carriers/network.ts';
 import type { Params, Result } from '../../../contract/requests.ts';
-import { type Scope, type Served, serving } from '../../../service/scope.ts';
+import { type ConnectionScope, defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import { encryptionFor } from '../../../service/send-handlers.ts';
 import { senderPolicyOf } from '../../../service/settings.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
@@ -36,7 +36,7 @@ function quicProblem(): string | null {
 }
 
 async function receive(
-  { station, emit }: Scope<DiskStation>,
+  { station, emit }: ConnectionScope<DiskStation>,
   { via, name, hash, from, update }: Params<'net.receive'>,
   job: JobOptions,
 ): Promise<Result<'net.receive'>> {
@@ -54,8 +54,8 @@ async function receive(
     hash,
     updateFolder: update?.folder ?? null,
     retries: 'once-reached',
-    objectionTo: async (fingerprint) =>
-      (await delivery.objectionTo(fingerprint, policy)) ?? delivery.objectionTo(fingerprint, setting),
+    policyViolation: async (fingerprint) =>
+      (await delivery.policyViolation(fingerprint, policy)) ?? delivery.policyViolation(fingerprint, setting),
     onNote,
   });
   function showProgress(): void {
@@ -76,7 +76,7 @@ async function receive(
   );
 }
 
-export const networkHandlers: Served<DiskStation> = serving(networkRequests, (scope) => {
+export const networkHandlers: HandlerGroup<DiskStation> = defineHandlers(networkRequests, (scope) => {
   const { station, draft, emit, onClose } = scope;
   const emitterFor = (end: 'watch' | 'keep') => (happened: DiodeEvent) =>
     emit({ event: 'diode', end, happened, time: Date.now() });
@@ -127,7 +127,7 @@ export const networkHandlers: Served<DiskStation> = serving(networkRequests, (sc
     },
     'net.keep': async ({ folder, name, via, from, passphrase }, job) => {
       const setting = await senderPolicyOf(station.storage);
-      const objection = from && (await station.delivery.objectionTo(from, setting));
+      const objection = from && (await station.delivery.policyViolation(from, setting));
       if (objection) throw objection;
       const policy: SenderPolicy = from ? { fingerprint: from } : setting;
       const options = { name, folder, policy, passphrase, onEvent: emitterFor('keep') };

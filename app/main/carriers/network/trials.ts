@@ -24,7 +24,7 @@ async function sendSample(trial: Trial, endpoint: SendEndpoint): Promise<void> {
     const source = openSource('host' in endpoint ? { address } : endpoint, {
       name,
       station: trial.receiver,
-      objectionTo: async () => null,
+      policyViolation: async () => null,
       updateFolder: null,
       onNote,
     });

@@ -7,6 +7,6 @@ import { paperTasks } from './tasks.ts';
 export default {
   tasks: paperTasks,
   inputs: [PDF_FILES, pnmFiles(imageTasks.readStill), ZIP_FILES],
-  subject: async () => (await import('./handlers.ts')).paperSubject,
+  handlers: async () => (await import('./handlers.ts')).paperHandlers,
   trials: async () => (await import('./trials.ts')).PAPER_TRIALS,
 } satisfies Carrier;

@@ -1,8 +1,8 @@
 import { parsePaperCode } from '../../../../core/paper/label.ts';
-import type { Found, ReadOptions } from '../../../../core/station/inbox/found.ts';
+import type { InputPart, ReadOptions } from '../../../service/reading/input-part.ts';
 
 export async function distinctCodesIn(
-  scans: AsyncIterable<Found>,
+  scans: AsyncIterable<InputPart>,
   options: ReadOptions,
 ): Promise<Uint8Array[]> {
   const codes = new Map<string, Uint8Array>();

@@ -5,8 +5,8 @@ import { planPaper } from '../../../../core/paper/plan.ts';
 import { packOptionsForShares, type ShareSplit } from '../../../../core/paper/shares.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import { paperRequests } from '../../../contract/carriers/paper.ts';
-import { collectingRemarks } from '../../../service/remarks.ts';
-import { type Served, serving } from '../../../service/scope.ts';
+import { collectNotesAndFailures } from '../../../service/reading/notes-and-failures.ts';
+import { defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import { makePrivateFolder, remove } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import type { Output } from '../../system/output.ts';
@@ -15,7 +15,7 @@ import { areFurtherPages, distinctCodesIn } from './check-scans.ts';
 import { type DrawnPages, drawPages } from './drawn-pages.ts';
 import { type PrintJob, preparePrintJob } from './print-job.ts';
 import { paperTasks } from './tasks.ts';
-export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) => {
+export const paperHandlers: HandlerGroup<DiskStation> = defineHandlers(paperRequests, (scope) => {
   const { station, draft, files, player } = scope;
   const scratch = station.storage.locate(station.outbox.scratch());
   // One thread, so that a page is never drawn from a PDF that is being replaced.
@@ -93,7 +93,7 @@ export const paperSubject: Served<DiskStation> = serving(paperRequests, (scope) 
     },
     'paper.printed': noteSent,
     'receive.check': async ({ paths }, job) => {
-      const { options, remarks } = collectingRemarks(job);
+      const { options, remarks } = collectNotesAndFailures(job);
       const read = await distinctCodesIn(files.read(paths, { ...options, player }), options);
       const hasEarlier = areFurtherPages(read, checked);
       const codes = hasEarlier ? [...checked, ...read] : read;

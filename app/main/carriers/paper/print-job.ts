@@ -1,7 +1,7 @@
 // Gathers the recipients' names and the shares that a printout needs, for both the app and the command.
 
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
-import { createShares, splitOf } from '../../../../core/paper/shares.ts';
+import { createShares, shareSplitOf } from '../../../../core/paper/shares.ts';
 import type { Recipient } from '../../../../core/paper/wording.ts';
 import { type Encryption, recipientsIn } from '../../../../core/parcel/encryption.ts';
 import { DEFAULT_NAME } from '../../../../core/station/keys/key-name.ts';
@@ -29,7 +29,7 @@ export async function preparePrintJob(
     name: holder.trust === 'unknown' || holder.name === DEFAULT_NAME ? null : holder.name,
   }));
   const shares =
-    encryption && 'passphrase' in encryption && splitOf(parcel.manifest)
+    encryption && 'passphrase' in encryption && shareSplitOf(parcel.manifest)
       ? await createShares(await keyring.own.secret(), parcel.manifest, encryption.passphrase)
       : [];
   return { parcel, recipients, shares };

@@ -4,7 +4,7 @@ import { fingerprintOf, formatFingerprint } from '../../../../core/identity/fing
 import { PageEncoder } from '../../../../core/paper/page-encoder.ts';
 import { planPaper } from '../../../../core/paper/plan.ts';
 import type { EncryptionKind } from '../../../../core/paper/recipe.ts';
-import { splitOf } from '../../../../core/paper/shares.ts';
+import { shareSplitOf } from '../../../../core/paper/shares.ts';
 import {
   DENSITIES,
   HEADER_HEIGHT,
@@ -38,7 +38,7 @@ export interface PrintRequest extends DrawRequest {
 
 function encryptionKindOf(manifest: Manifest, blocks: SendableBlock[]): EncryptionKind {
   if (!manifest.encrypted) return 'none';
-  if (splitOf(manifest)) return 'shares';
+  if (shareSplitOf(manifest)) return 'shares';
   const header = manifest.inline ?? blocks[0].read();
   return Buffer.from(header.subarray(0, 64)).includes('-> scrypt') ? 'passphrase' : 'key';
 }

@@ -4,6 +4,6 @@ import { pictureTasks } from './tasks.ts';
 export default {
   tasks: pictureTasks,
   inputs: [PICTURE_FILES],
-  subject: async () => (await import('./handlers.ts')).pictureSubject,
+  handlers: async () => (await import('./handlers.ts')).pictureHandlers,
   trials: async () => (await import('./trials.ts')).PICTURE_TRIALS,
 } satisfies Carrier;

@@ -1,9 +1,9 @@
 import { pictureRequests } from '../../../contract/carriers/picture.ts';
-import { type Served, serving } from '../../../service/scope.ts';
+import { defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { draftOutput } from '../draft-output.ts';
 import { pictureTasks } from './tasks.ts';
-export const pictureSubject: Served<DiskStation> = serving(pictureRequests, (scope) => {
+export const pictureHandlers: HandlerGroup<DiskStation> = defineHandlers(pictureRequests, (scope) => {
   const { station, draft } = scope;
   const thumbnailThread = station.tasks.newThread();
   draft.onReplace(() => thumbnailThread.close());

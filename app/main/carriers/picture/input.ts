@@ -1,8 +1,8 @@
-import { IMAGE_SIGNS, type ImageKind } from '../../../service/carriers/picture/signs.ts';
-import { type InputReader, startPages } from '../../../service/reading/input.ts';
+import { IMAGE_FORMAT, type ImageKind } from '../../../service/carriers/picture/image-format.ts';
+import { type InputReader, queuePages } from '../../../service/reading/input.ts';
 import { pictureTasks } from './tasks.ts';
 export const PICTURE_FILES: InputReader = {
-  ...IMAGE_SIGNS,
+  ...IMAGE_FORMAT,
   readsMemory: true,
   async *read(input, context) {
     const { pool, passphrase } = context;
@@ -10,7 +10,7 @@ export const PICTURE_FILES: InputReader = {
     const pages = ['tiff', 'gif', 'webp'].includes(file.kind)
       ? await pool.run(pictureTasks.countPages, file)
       : 1;
-    yield* startPages(input, pages, context, (page) =>
+    yield* queuePages(input, pages, context, (page) =>
       pool.run(pictureTasks.readPicture, { file, page, passphrase }),
     );
   },

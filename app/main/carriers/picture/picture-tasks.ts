@@ -4,7 +4,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import {
   capacityOf,
   describeTransparency,
-  type Hidden,
+  type HiddenData,
   hideInPixels,
 } from '../../../../core/picture/hiding.ts';
 import {
@@ -51,7 +51,7 @@ export async function planPictures(
 }
 
 async function coverWith(
-  hidden: Hidden,
+  hidden: HiddenData,
   cover: string,
   passphrase: string | undefined,
   { signal }: TaskContext,
@@ -62,7 +62,7 @@ async function coverWith(
 }
 
 export async function hideInCover(
-  request: { cover: string; hidden: Hidden; output: Output; passphrase?: string },
+  request: { cover: string; hidden: HiddenData; output: Output; passphrase?: string },
   context: TaskContext,
 ): Promise<void> {
   const { cover, hidden, output, passphrase } = request;
@@ -94,7 +94,7 @@ export async function hideParcel(
   await produceFiles(outputs, async (sink, i) => {
     const { payload, cover } = used[i];
     context.progress({ label: 'Hiding', done: i, total: used.length });
-    const hidden: Hidden = { kind: 'packets', bytes: encodePayload(payload, firstSymbolId) };
+    const hidden: HiddenData = { kind: 'packets', bytes: encodePayload(payload, firstSymbolId) };
     sink.write(await coverWith(hidden, cover, passphrase, context));
   });
   return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));

@@ -1,10 +1,10 @@
 import { rethrowIfBug } from '../../../../core/failures.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
-import { withHidden } from '../../../service/carriers/picture/reveal.ts';
-import { CUT_SHORT_ADVICE, type Seen } from '../../../service/reading/input.ts';
+import { addHiddenData } from '../../../service/carriers/picture/reveal.ts';
+import { CUT_SHORT_ADVICE, type PageResult } from '../../../service/reading/input.ts';
 import { decodingImage, type ImageFile, openImage } from '../../images/open-image.ts';
-import { seeStill } from '../../images/read-codes.ts';
+import { readStillImage } from '../../images/read-codes.ts';
 import { readCover } from './cover.ts';
 
 export async function countPages(file: ImageFile): Promise<number> {
@@ -26,10 +26,15 @@ export async function readPicture(request: {
   file: ImageFile;
   page: number;
   passphrase?: string;
-}): Promise<Seen> {
+}): Promise<PageResult> {
   const { file, page, passphrase } = request;
   const pixels = page === 0 ? async (): Promise<Pixels> => (await readCover(file)).pixels : null;
   const whole = await lumaOf(file, page, true).catch(rethrowIfBug);
-  const result = await seeStill(whole ?? (await lumaOf(file, page, false)));
-  return withHidden(whole ? result : { ...result, advice: CUT_SHORT_ADVICE }, file.kind, pixels, passphrase);
+  const result = await readStillImage(whole ?? (await lumaOf(file, page, false)));
+  return addHiddenData(
+    whole ? result : { ...result, advice: CUT_SHORT_ADVICE },
+    file.kind,
+    pixels,
+    passphrase,
+  );
 }

@@ -5,6 +5,6 @@ import { recordingTasks } from './tasks.ts';
 export default {
   tasks: { ...screenTasks, ...recordingTasks },
   inputs: [VIDEO_FILES],
-  subject: async () => (await import('./handlers.ts')).diskScreenSubject,
+  handlers: async () => (await import('./handlers.ts')).desktopScreenHandlers,
   trials: async () => (await import('./trials.ts')).SCREEN_TRIALS,
 } satisfies Carrier;

@@ -1,8 +1,8 @@
 import { AldisError, cancelled } from '../../../../core/errors.ts';
 import { recordIfBug } from '../../../../core/failures.ts';
 import { videoOutRequests } from '../../../contract/carriers/screen.ts';
-import { screenSubject } from '../../../service/carriers/screen/handlers.ts';
-import { type Served, serving } from '../../../service/scope.ts';
+import { screenHandlers } from '../../../service/carriers/screen/handlers.ts';
+import { defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { type Output, produceFile, requireReplaceable } from '../../system/output.ts';
 import { draftOutput } from '../draft-output.ts';
@@ -28,7 +28,7 @@ function startVideo(output: Output): VideoWriter {
   return { parts: writable.getWriter(), written };
 }
 
-const videoOut: Served<DiskStation> = serving(videoOutRequests, (scope) => {
+const videoOut: HandlerGroup<DiskStation> = defineHandlers(videoOutRequests, (scope) => {
   let video: VideoWriter | null = null;
   function current(): VideoWriter {
     if (!video) throw new AldisError('usage', 'No video is being saved.');
@@ -62,7 +62,7 @@ const videoOut: Served<DiskStation> = serving(videoOutRequests, (scope) => {
   };
 });
 
-export const diskScreenSubject: Served<DiskStation> = {
-  requests: { ...screenSubject.requests, ...videoOut.requests },
-  handlersFor: (scope) => ({ ...screenSubject.handlersFor(scope), ...videoOut.handlersFor(scope) }),
+export const desktopScreenHandlers: HandlerGroup<DiskStation> = {
+  requests: { ...screenHandlers.requests, ...videoOut.requests },
+  handlersFor: (scope) => ({ ...screenHandlers.handlersFor(scope), ...videoOut.handlersFor(scope) }),
 };

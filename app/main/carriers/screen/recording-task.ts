@@ -5,8 +5,8 @@ import { FrameSource } from '../../../../core/screen/frames.ts';
 import type { Layout, ScreenSize } from '../../../../core/screen/layout.ts';
 import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
-import { FRAME_NAME } from '../../../service/carriers/picture/signs.ts';
-import { type Output, produceFile, startSeries } from '../../system/output.ts';
+import { FRAME_NAME } from '../../../service/carriers/picture/image-format.ts';
+import { type Output, produceFile, startNumberedFiles } from '../../system/output.ts';
 import { lastLogLine, missingFfmpeg, startFfmpeg } from './ffmpeg.ts';
 
 interface RecordingJob {
@@ -32,7 +32,7 @@ async function* screensOf(
 /** Writes the frames as numbered PNG files in the output folder. */
 export async function writeFrames(recording: RecordingJob, context: TaskContext): Promise<void> {
   const { lumaAsPng } = await import('../../images/sharp.ts');
-  const write = startSeries(recording.output, FRAME_NAME);
+  const write = startNumberedFiles(recording.output, FRAME_NAME);
   let number = 0;
   for await (const screen of screensOf(recording, context))
     write(`frame-${String(++number).padStart(7, '0')}.png`, await lumaAsPng(screen));

@@ -31,7 +31,7 @@ const SCREEN_TRIAL: CarrierTrial = {
 /** The film is raw YUV4MPEG, which takes no encoder to write. */
 const VIDEO_TRIAL: CarrierTrial = {
   name: 'video',
-  lacks: async () => ((await hasFfmpeg()) ? null : NO_FFMPEG),
+  missingTool: async () => ((await hasFfmpeg()) ? null : NO_FFMPEG),
   async run(trial) {
     const { spool, layout, count } = await prepare(trial);
     const source = new FrameSource(await openSpool(trial.sender.storage, spool));

@@ -9,7 +9,7 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import { toAldisError } from '../../../../core/failures.ts';
 import { MAX_REQUEST_BYTES, SOCKET_PATH } from '../../../contract/messages.ts';
 import type { Connection } from '../../../service/connection.ts';
-import { openDiskService } from '../../desk/disk-service.ts';
+import { openDesktopService } from '../../desktop-service/desktop-service.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { rendererFile } from '../renderer-files.ts';
 import { browserHost } from './desktop.ts';
@@ -32,7 +32,7 @@ function isSecret(offered: string | undefined, secret: string): boolean {
 }
 
 export async function serveApp(station: DiskStation, wantedPort: number): Promise<BrowserServer> {
-  const service = await openDiskService(station);
+  const service = await openDesktopService(station);
   const token = newSecret();
   const ticket = newSecret();
   let isTicketUsed = false;

@@ -49,7 +49,7 @@ export function menuTemplate(
       submenu: [
         { label: 'Check This Installation', click: () => emit({ event: 'doctor' }) },
         addToStartMenu,
-        { role: 'about' },
+        { label: 'About Aldis', click: () => emit({ event: 'about' }) },
       ],
     },
   ];

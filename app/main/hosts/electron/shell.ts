@@ -5,7 +5,7 @@ import type { BrowserWindow } from 'electron';
 import { toFailure } from '../../../../core/failures.ts';
 import { IPC_CHANNEL, type ToRenderer } from '../../../contract/messages.ts';
 import { VERSION } from '../../../service/version.ts';
-import { openDiskService } from '../../desk/disk-service.ts';
+import { openDesktopService } from '../../desktop-service/desktop-service.ts';
 import { bundledPath } from '../../system/bundled.ts';
 import { DiskStation } from '../../system/disk-station.ts';
 import { findHome, homeFolder } from '../../system/home.ts';
@@ -39,7 +39,7 @@ export function startShell(electron: Electron): void {
   app.on('window-all-closed', () => app.quit());
   app
     .whenReady()
-    .then(() => openApp(electron, new DiskStation(home, 'standing')))
+    .then(() => openApp(electron, new DiskStation(home, 'shared-thread')))
     .catch((error) => {
       dialog.showErrorBox('Aldis cannot start', toFailure(error).message);
       app.exit(1);
@@ -69,7 +69,7 @@ function createWindow({ BrowserWindow, nativeTheme }: Electron): BrowserWindow {
 
 async function openApp(electron: Electron, station: DiskStation): Promise<void> {
   const { app, dialog, ipcMain, Menu, protocol, session } = electron;
-  const service = await openDiskService(station);
+  const service = await openDesktopService(station);
   lockDownSession(session.defaultSession);
   protocol.handle(SCHEME, ({ url }) => {
     const { body, ...init } = rendererFile(isAppUrl(url) ? new URL(url).pathname : '');

@@ -3,7 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { systemCode, toAldisError, tooLittleRoom } from '../../../../core/failures.ts';
+import { notEnoughSpace, systemCode, toAldisError } from '../../../../core/failures.ts';
 import { quote } from '../../../../core/text.ts';
 import { retryWhileLocked } from './locked-files.ts';
 
@@ -82,7 +82,7 @@ export function trySetTime(set: () => void): boolean {
 }
 
 /** An id that is the same for every path to a file, or null if it is missing. Windows's inode numbers need a bigint. */
-export function idOf(path: string | number): string | null {
+export function fileIdOf(path: string | number): string | null {
   const stats = orNull(() =>
     typeof path === 'number' ? fs.fstatSync(path, { bigint: true }) : fs.statSync(path, { bigint: true }),
   );
@@ -133,7 +133,7 @@ export function isAbandoned(path: string): boolean {
   }
 }
 
-export function sweepScratch(folder: string): void {
+export function removeAbandonedScratch(folder: string): void {
   for (const name of fs.readdirSync(folder)) if (isAbandoned(name)) remove(join(folder, name));
 }
 
@@ -229,5 +229,5 @@ export function moveUnlessPresent(from: string, to: string): boolean {
 
 export function requireRoom(folder: string, bytes: number, what: string): void {
   const { bavail, bsize } = fs.statfsSync(folder);
-  if (bytes > bavail * bsize) throw tooLittleRoom(what, bytes, folder, bavail * bsize);
+  if (bytes > bavail * bsize) throw notEnoughSpace(what, bytes, folder, bavail * bsize);
 }

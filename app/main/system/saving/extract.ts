@@ -4,8 +4,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
+import { EntryPlacer } from '../../../../core/parcel/entry-placer.ts';
 import { linkStaysInside, splitPath } from '../../../../core/parcel/names.ts';
-import { Placement } from '../../../../core/parcel/placement.ts';
 import type { Notes } from '../../../../core/station/notes.ts';
 import type { Chunks } from '../../../../core/streams.ts';
 import { quote } from '../../../../core/text.ts';
@@ -30,7 +30,7 @@ export class Extractor {
   private readonly root: string;
   private readonly keepsModes: boolean;
   private readonly notes: Notes;
-  private readonly placement: Placement;
+  private readonly placer: EntryPlacer;
   private readonly folders: { path: string; mode: number; mtime: number }[] = [];
   private readonly links: { names: string[]; entry: Entry }[] = [];
   /** Files stay open until a batch of them can be synced together, which is far quicker than one by one. */
@@ -40,7 +40,7 @@ export class Extractor {
     this.root = root;
     this.keepsModes = rules.keepsModes;
     this.notes = notes;
-    this.placement = new Placement(
+    this.placer = new EntryPlacer(
       rules,
       (path) => tryCreate(() => fs.mkdirSync(join(root, path))),
       (from, to) => notes.add(`Renamed ${quote(from)} to ${quote(to)}.`),
@@ -54,7 +54,7 @@ export class Extractor {
     if (entry.mode & 0o6000) this.notes.add(`Removed the setuid or setgid bit from ${quote(entry.path)}.`);
     if (entry.type === 'symlink') this.links.push({ names, entry });
     else if (entry.type === 'directory') {
-      const path = join(this.root, this.placement.folder(names));
+      const path = join(this.root, this.placer.placeFolder(names));
       this.folders.push({ path, mode: searchable(entry.mode), mtime: entry.mtime });
     } else await this.file(names, entry, content);
   }
@@ -78,7 +78,7 @@ export class Extractor {
 
   private async file(names: string[], entry: Entry, content: Chunks): Promise<void> {
     let file = -1;
-    const saved = this.placement.leaf(names, (path) =>
+    const saved = this.placer.placeFile(names, (path) =>
       tryCreate(() => {
         file = fs.openSync(join(this.root, path), 'wx', (entry.mode & 0o777) | 0o400);
       }),
@@ -110,14 +110,14 @@ export class Extractor {
 
   private link(names: string[], entry: Entry): void {
     // The check uses the link's depth as saved, because a long path may have been moved nearer the top.
-    const folder = this.placement.folder(names.slice(0, -1));
+    const folder = this.placer.placeFolder(names.slice(0, -1));
     const isFolder = (path: string): boolean => isRealFolder(join(this.root, folder, path));
     if (names.length < 2 || !linkStaysInside(entry.target, folder.split('/').length - 1, isFolder)) {
       this.leaveOut(entry, `it links to ${quote(entry.target)}, which may lead outside what was sent`);
       return;
     }
     const made = tolerating(UNSUPPORTED, () => {
-      const saved = this.placement.leaf(names, (path) =>
+      const saved = this.placer.placeFile(names, (path) =>
         tryCreate(() => fs.symlinkSync(entry.target, join(this.root, path))),
       );
       // Some systems report success, and make nothing.

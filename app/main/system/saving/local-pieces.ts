@@ -10,7 +10,7 @@ import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
 import type { Manifest } from '../../../../core/parcel/manifest.ts';
 import { splitPath } from '../../../../core/parcel/names.ts';
 import { SignedIndex } from '../../../../core/parcel/signed-index.ts';
-import { declaredEntries } from '../../../../core/parcel/unpack.ts';
+import { checkedEntries } from '../../../../core/parcel/unpack.ts';
 import { type BlockKey, BlockStore, keyOf } from '../../../../core/station/inbox/block-store.ts';
 import type { Storage } from '../../../../core/station/storage.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
@@ -81,5 +81,5 @@ export async function* entriesWithLocalPieces(
       yield local ?? (await index.piece(number));
     }
   }
-  yield* declaredEntries(manifest, pieces());
+  yield* checkedEntries(manifest, pieces());
 }

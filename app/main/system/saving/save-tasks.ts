@@ -5,14 +5,13 @@ import { join, resolve } from 'node:path';
 import { utf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
 import { recordIfBug, systemCode, toAldisError } from '../../../../core/failures.ts';
-import type { SaveRequest } from '../../../../core/station/inbox/delivery.ts';
-import type { Entries, OpenRequest } from '../../../../core/station/inbox/opening.ts';
+import type { Entries, OpenRequest, SaveRequest } from '../../../../core/station/inbox/opening.ts';
 import {
-  drain,
+  discardContent,
   entriesOf,
   examineParcel,
+  forEachEntry,
   salvageWith,
-  survey,
 } from '../../../../core/station/inbox/opening.ts';
 import type { SalvageReport, SaveReport } from '../../../../core/station/model.ts';
 import { Notes } from '../../../../core/station/notes.ts';
@@ -21,11 +20,11 @@ import { linesOf, quote } from '../../../../core/text.ts';
 import { makeFolder, requireRoom } from '../disk/files.ts';
 import { homeOf } from '../disk-storage.ts';
 import { writeToStream } from '../output.ts';
-import { Privacy, privatePathError } from '../privacy.ts';
+import { PrivatePaths, privatePathError } from '../private-paths.ts';
 import { entriesWithLocalPieces, type LocalPieces } from './local-pieces.ts';
 import { Provenance } from './provenance.ts';
 import { Staging } from './staging.ts';
-import { type Unpacked, unpackInto } from './unpack-task.ts';
+import { type UnpackedParcel, unpackInto } from './unpack-task.ts';
 import { FolderUpdate } from './update.ts';
 
 interface DiskSave extends SaveRequest {
@@ -34,7 +33,7 @@ interface DiskSave extends SaveRequest {
   /** False skips the provenance record, which would grow with each file saved. */
   isRecorded?: boolean;
   /** The result of `unpackEarly` for the same manifest and destination. */
-  unpacked?: Unpacked | null;
+  unpacked?: UnpackedParcel | null;
 }
 
 async function commit(
@@ -44,14 +43,14 @@ async function commit(
   notes: Notes,
 ): Promise<string[]> {
   const names = staging.topLevelNames();
-  const privacy = new Privacy(home);
-  for (const name of names) privacy.refuse(join(destination, name));
+  const privatePaths = new PrivatePaths(home);
+  for (const name of names) privatePaths.requireNotPrivate(join(destination, name));
   if (update) {
     const provenance = new Provenance(home, destination);
     const requireSent = provenance.authorize(names, manifest, update.isNamed);
     const changes = await FolderUpdate.plan(staging.root, destination, (path, target) => {
       requireSent(path);
-      if (privacy.isPrivateEntry(target, lstatSync(target))) throw privatePathError(target);
+      if (privatePaths.isPrivateEntry(target, lstatSync(target))) throw privatePathError(target);
     });
     // Recorded before any file changes, so that an older parcel is still refused after a crash midway.
     provenance.record(staging.root, names, manifest, { isUpdate: true });
@@ -83,14 +82,14 @@ async function save(
   try {
     if (statSync(destination, { throwIfNoEntry: false })?.isFile())
       throw new AldisError('io', `Cannot save to ${quote(destination)}: it is a file, not a folder.`);
-    new Privacy(home).refuse(destination);
+    new PrivatePaths(home).requireNotPrivate(destination);
     makeFolder(destination);
     accessSync(destination, constants.W_OK);
     const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;
     const early = stagesThere ? null : asked.unpacked;
     if (!early) requireRoom(destination, request.manifest.streamSize, 'Saving the transfer');
     // Nothing unverified may touch the user's folder, even under a hidden name.
-    if (stagesThere) await survey(open(), request, 'Verifying', context, drain);
+    if (stagesThere) await forEachEntry(open(), request, 'Verifying', context, discardContent);
     staging = new Staging(home, destination, stagesThere, early ?? undefined);
     const { report } = early ?? (await unpackInto(staging, open(), request, context));
     const notes = new Notes();
@@ -115,7 +114,7 @@ export function saveParcel(request: DiskSave, context: TaskContext): Promise<Sav
 }
 
 /** Writes a parcel's one file to standard output, having first verified all of it. */
-export async function pourParcel(
+export async function writeParcelToStdout(
   request: OpenRequest & { isTerminal: boolean },
   context: TaskContext,
 ): Promise<SaveReport> {
@@ -126,7 +125,7 @@ export async function pourParcel(
   if (contents.entryCount !== 1 || contents.entries[0].type !== 'file')
     refuse('Standard output takes one file or message, and this transfer holds a folder or several.');
   if (!request.isTerminal) {
-    await survey(entriesOf(request, context), request, 'Writing', context, async ({ content }) => {
+    await forEachEntry(entriesOf(request, context), request, 'Writing', context, async ({ content }) => {
       for await (const chunk of content) writeToStream(1, chunk);
     });
   } else if (contents.message === null) refuse('This transfer is a file, which a terminal might obey.');

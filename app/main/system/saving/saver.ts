@@ -1,12 +1,13 @@
 import { recordIfBug } from '../../../../core/failures.ts';
-import type { OpenOptions, SaveRequest, SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
+import type { OpenOptions, SenderPolicy } from '../../../../core/station/inbox/delivery.ts';
+import type { SaveRequest } from '../../../../core/station/inbox/opening.ts';
 import type { Transfer } from '../../../../core/station/inbox/transfer.ts';
 import type { JobOptions, SaveReport } from '../../../../core/station/model.ts';
 import type { Station } from '../../../../core/station/station.ts';
 import type { Thread } from '../../../../core/station/tasks.ts';
 import { remove } from '../disk/files.ts';
 import { hostTasks } from '../host-tasks.ts';
-import type { Unpacked } from './unpack-task.ts';
+import type { UnpackedParcel } from './unpack-task.ts';
 
 /** Anything smaller is saved in less time than a thread takes to start. */
 const WORTHWHILE_BYTES = 32 * 2 ** 20;
@@ -14,7 +15,7 @@ const WORTHWHILE_BYTES = 32 * 2 ** 20;
 interface EarlyUnpack {
   transfer: Transfer;
   stop: AbortController;
-  unpacked: Promise<Unpacked | null>;
+  unpacked: Promise<UnpackedParcel | null>;
   hasFailed?: boolean;
   onProgress?: JobOptions['onProgress'];
 }
@@ -38,7 +39,7 @@ export class Saver {
     const { tasks } = this.station;
     this.thread ??= tasks.newThread();
     this.thread.warmUp(hostTasks.unpackEarly);
-    tasks.shortcut?.(0)?.warmUp?.(hostTasks.saveParcel);
+    tasks.quickRunner?.(0)?.warmUp?.(hostTasks.saveParcel);
   }
 
   /** Starts to unpack a parcel that is arriving, one parcel at a time. If that fails, `save` starts over and reports the cause. */
@@ -55,7 +56,7 @@ export class Saver {
       onProgress: (progress) => early.onProgress?.(progress),
     };
     const unpacked = this.abandon()
-      .then(() => station.delivery.objectionTo(fingerprint, policy))
+      .then(() => station.delivery.policyViolation(fingerprint, policy))
       .then((objection) => (objection ? null : this.unpack({ manifest, destination, secrets: {} }, job)))
       .catch((error) => recordIfBug(error) ?? null);
     const early: EarlyUnpack = { transfer, stop, unpacked };
@@ -73,7 +74,7 @@ export class Saver {
       const unpacked = await early?.unpacked;
       const request = { destination: this.destination, unpacked, isRecorded };
       const timed = unpacked ? { ...options, expectedMs: 0 } : options;
-      return await this.station.delivery.handOver(transfer, 'saved', hostTasks.saveParcel, request, timed);
+      return await this.station.delivery.saveWith(transfer, 'saved', hostTasks.saveParcel, request, timed);
     } finally {
       options.signal?.removeEventListener('abort', stop);
       if (early && early === this.early) await this.abandon();
@@ -85,7 +86,7 @@ export class Saver {
     await this.thread?.close();
   }
 
-  private unpack(request: SaveRequest, job: JobOptions): Promise<Unpacked | null> {
+  private unpack(request: SaveRequest, job: JobOptions): Promise<UnpackedParcel | null> {
     const { thread = this.station.tasks.newThread() } = this;
     this.thread = undefined;
     return thread.run(hostTasks.unpackEarly, request, job).finally(() => thread.close());

@@ -66,7 +66,7 @@ export class Staging {
   }
 
   /** Removes the staging folders of killed processes, on any disk. Returns those that could not be removed. */
-  static sweep(home: string): string[] {
+  static removeAbandoned(home: string): string[] {
     const folder = homeFolder(home, 'inbox', 'staging');
     const stuck: string[] = [];
     for (const name of fs.readdirSync(folder).filter(isAbandoned)) {

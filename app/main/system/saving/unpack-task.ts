@@ -4,8 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { throwIfCancelled } from '../../../../core/errors.ts';
 import { type AsyncBlockSource, unpackParcel } from '../../../../core/parcel/unpack.ts';
 import { BlockStore } from '../../../../core/station/inbox/block-store.ts';
-import type { SaveRequest } from '../../../../core/station/inbox/delivery.ts';
-import { type Entries, type OpenRequest, survey } from '../../../../core/station/inbox/opening.ts';
+import type { SaveRequest } from '../../../../core/station/inbox/opening.ts';
+import { type Entries, forEachEntry, type OpenRequest } from '../../../../core/station/inbox/opening.ts';
 import type { SaveReport } from '../../../../core/station/model.ts';
 import { Notes } from '../../../../core/station/notes.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
@@ -18,7 +18,7 @@ const POLL_MS = 15;
 const BLOCK_TIMEOUT_MS = 5000;
 
 /** A staging folder that holds a whole, verified parcel. */
-export interface Unpacked extends Pick<Staging, 'root' | 'rules'> {
+export interface UnpackedParcel extends Pick<Staging, 'root' | 'rules'> {
   report: Omit<SaveReport, 'paths'>;
 }
 
@@ -27,11 +27,11 @@ export async function unpackInto(
   entries: Entries,
   request: OpenRequest,
   context: TaskContext,
-): Promise<Unpacked> {
+): Promise<UnpackedParcel> {
   const notes = new Notes();
   const writer = new Extractor(root, rules, notes);
   try {
-    const contents = await survey(entries, request, 'Saving', context, (entry) => writer.add(entry));
+    const contents = await forEachEntry(entries, request, 'Saving', context, (entry) => writer.add(entry));
     await writer.finish();
     const leftOut = new Set(writer.leftOut);
     const report = {
@@ -65,7 +65,10 @@ function deviceOf(path: string): number {
 }
 
 /** Verifies and unpacks in the home while blocks still arrive. Null if the home lacks room or is on another disk. */
-export async function unpackEarly(request: SaveRequest, context: TaskContext): Promise<Unpacked | null> {
+export async function unpackEarly(
+  request: SaveRequest,
+  context: TaskContext,
+): Promise<UnpackedParcel | null> {
   const { manifest } = request;
   const [home, destination] = [homeOf(context), resolve(request.destination)];
   const hasRoom = (await context.storage.freeBytes()) > 1.1 * (manifest.joinedSize + manifest.streamSize);

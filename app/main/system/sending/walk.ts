@@ -10,21 +10,21 @@ import { linkStaysInside } from '../../../../core/parcel/names.ts';
 import type { HostFiles } from '../../../../core/station/outbox/sources.ts';
 import { quote } from '../../../../core/text.ts';
 import { fileChunks, isRealFolder, realPath, tryTo } from '../disk/files.ts';
-import { Privacy } from '../privacy.ts';
+import { PrivatePaths } from '../private-paths.ts';
 
 interface WalkOptions {
-  privacy: Privacy;
+  privatePaths: PrivatePaths;
   onNote?: (note: string) => void;
 }
 
 /** Nothing in `home`, and nothing `withheld`, is ever sent. */
 export function filesOnDisk(home: string, withheld?: string[]): HostFiles {
-  const privacy = new Privacy(home, withheld);
+  const privatePaths = new PrivatePaths(home, withheld);
   return {
     nameOf: (path) => basename(resolve(path)),
     lastingPathOf: (path) => resolve(path),
     walk(path, name, onNote) {
-      privacy.refuse(path);
+      privatePaths.requireNotPrivate(path);
       // A link that the user names is followed; links found inside a folder are sent as links.
       const stats = reading(path, () => fs.statSync(path));
       if (!stats.isFile() && !stats.isDirectory())
@@ -32,7 +32,7 @@ export function filesOnDisk(home: string, withheld?: string[]): HostFiles {
           'usage',
           `${quote(path)} is not a file or a folder. To send a stream, pipe it to “-”.`,
         );
-      return walk(realPath(path), name, stats, { onNote, privacy });
+      return walk(realPath(path), name, stats, { onNote, privatePaths });
     },
   };
 }
@@ -77,7 +77,7 @@ function* walk(
     size: 0,
     target: '',
   };
-  if (options.privacy.isPrivateEntry(location, stats))
+  if (options.privatePaths.isPrivateEntry(location, stats))
     options.onNote?.(`Left out ${quote(path)}: it holds your private key or Aldis’s own state.`);
   else if (stats.isFile()) yield { ...entry, size: stats.size, content: unchangedContent(location, stats) };
   else if (stats.isSymbolicLink())

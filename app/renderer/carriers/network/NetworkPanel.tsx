@@ -64,7 +64,7 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
       {isOff && <Notice tone="warn">{quicProblem}</Notice>}
       <div className="row bottom">
         <Field
-          label="Name to share it under"
+          label="Name to offer it under"
           name="alias"
           required={false}
           defaultValue={parcel.encrypted ? '' : parcel.names[0]}

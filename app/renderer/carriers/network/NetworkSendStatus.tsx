@@ -1,7 +1,7 @@
 import { Square } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { escapeInvisible, formatBytes, plural, quote } from '../../../../core/text.ts';
-import { describeCast } from '../../../contract/carriers/network-text.ts';
+import { describeSending } from '../../../contract/carriers/network-text.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { FailureText } from '../../shared/components/FailureNotice.tsx';
@@ -50,7 +50,7 @@ function OffersCard(): ReactNode {
       <div ref={card} className="card stack">
         <div className="words">
           <h2>Sharing over {sharing.via}</h2>
-          <span className="muted job">{describeCast(sharing.statistics, sharing.isOneWay)}</span>
+          <span className="muted job">{describeSending(sharing.statistics, sharing.isOneWay)}</span>
         </div>
         {sharing.statistics.trouble && <Notice tone="warn">{sharing.statistics.trouble}</Notice>}
         <ul className="list">

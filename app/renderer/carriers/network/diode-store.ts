@@ -2,7 +2,7 @@ import { create } from 'zustand';
 import type { Failure } from '../../../../core/errors.ts';
 import { isBug, toFailure } from '../../../../core/failures.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
-import { type DiodeEvent, weightOf } from '../../../contract/carriers/diode.ts';
+import { type DiodeEvent, parcelCountOf } from '../../../contract/carriers/diode.ts';
 import { onEvent } from '../../client.ts';
 import { announceEnd } from '../../shared/use-activity.ts';
 
@@ -37,7 +37,7 @@ onEvent((event) => {
   const { end, happened, time } = event;
   change(end, ({ events, counts }) => ({
     events: [{ key: nextKey++, time, happened }, ...events].slice(0, MAX_EVENTS),
-    counts: { ...counts, [happened.event]: (counts[happened.event] ?? 0) + weightOf(happened) },
+    counts: { ...counts, [happened.event]: (counts[happened.event] ?? 0) + parcelCountOf(happened) },
   }));
 });
 

@@ -2,16 +2,16 @@ import { useEffect } from 'react';
 import { create } from 'zustand';
 import type { Failure } from '../../../../core/errors.ts';
 import type { Announcement } from '../../../../core/net/datagram.ts';
-import type { CastStatistics, ReceiveStatistics, Sharing } from '../../../contract/carriers/network.ts';
+import type { ReceiveStatistics, SendStatistics, SendStatus } from '../../../contract/carriers/network.ts';
 import type { Result } from '../../../contract/requests.ts';
 import { call, onEvent } from '../../client.ts';
 import { showAlert } from '../../shared/app-store.ts';
 import { announceEnd } from '../../shared/use-activity.ts';
 
 type NetworkState = Result<'net.interfaces'> & {
-  sharing: Sharing | null;
+  sharing: SendStatus | null;
   /** How the last sharing ended. */
-  ending: { failure?: Failure; last: CastStatistics } | null;
+  ending: { failure?: Failure; last: SendStatistics } | null;
   directory: Announcement[];
   reception: { statistics: ReceiveStatistics; notes: string[] } | null;
 };

@@ -3,7 +3,7 @@ import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, 
 import { clamp } from '../../../../core/bytes.ts';
 import type { Failure } from '../../../../core/errors.ts';
 import { toFailure } from '../../../../core/failures.ts';
-import type { Pace } from '../../../../core/screen/cadence.ts';
+import type { DisplayRates } from '../../../../core/screen/frame-pacer.ts';
 import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
 import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
@@ -48,7 +48,7 @@ export function Stage({
   /** The speed being tried during a speed trial, or null outside one. */
   const [trialSpeed, setTrialSpeed] = useState(startsTrial ? 1 : null);
   const [isShown, setShown] = useState(false);
-  const [pace, setPace] = useState<Pace | null>(null);
+  const [pace, setPace] = useState<DisplayRates | null>(null);
   const [layout, setLayout] = useState<Layout | null>(null);
   const [failure, setFailure] = useState<Failure | null>(null);
   const [isPaused, setPaused] = useState(false);

@@ -1,8 +1,13 @@
-import type { Pace } from '../../../../core/screen/cadence.ts';
-import { expectedSeconds, type Layout, type Load } from '../../../../core/screen/layout.ts';
+import type { DisplayRates } from '../../../../core/screen/frame-pacer.ts';
+import { expectedSeconds, type Layout, type ParcelSize } from '../../../../core/screen/layout.ts';
 import { formatDuration } from '../../../../core/text.ts';
 
-export function describeStage(layout: Layout, load: Load, pace: Pace | null, isTrial: boolean): string {
+export function describeStage(
+  layout: Layout,
+  load: ParcelSize,
+  pace: DisplayRates | null,
+  isTrial: boolean,
+): string {
   if (layout.isStill) return 'One still code holds it all.';
   if (isTrial) return 'Trying each speed. When the receiver names the best, choose it here.';
   const { fps = layout.fps, refreshHz = 60, achievedFps = null } = pace ?? {};

@@ -1,4 +1,4 @@
-import type { Contents, Names, TransferStatus } from '../../../../core/station/model.ts';
+import type { ParcelContents, TopLevelNames, TransferStatus } from '../../../../core/station/model.ts';
 import { formatBytes, plural, quote } from '../../../../core/text.ts';
 import { describeNames } from '../../../contract/inbox-text.ts';
 
@@ -31,7 +31,7 @@ export function percentReceived({ bytesHeld, size }: TransferStatus): number {
   return Math.floor((100 * bytesHeld) / size);
 }
 
-export function topLevelNames({ entries, entryCount }: Contents): Names {
+export function topLevelNames({ entries, entryCount }: ParcelContents): TopLevelNames {
   const names = [...new Set(entries.map(({ path }) => path.split('/', 1)[0]))];
   return {
     first: names.slice(0, NAMES_SHOWN),

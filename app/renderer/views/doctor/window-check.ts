@@ -4,7 +4,7 @@ import { equalBytes } from '../../../../core/bytes.ts';
 import { toFailure } from '../../../../core/failures.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
 import { layoutFor } from '../../../../core/screen/layout.ts';
-import type { Check } from '../../../contract/doctor.ts';
+import type { DoctorCheck } from '../../../contract/doctor.ts';
 import type { DrawRequest } from '../../../workers/draw-worker.ts';
 import { PageWorker } from '../../../workers/page-worker.ts';
 import { type FrameReaders, startFrameReaders } from '../../camera/frame-readers.ts';
@@ -22,7 +22,7 @@ async function readCodes(
   context.imageSmoothingEnabled = false;
   context.drawImage(modules, 0, 0, canvas.width, canvas.height);
   const frame = new VideoFrame(canvas, { timestamp: 0 });
-  return (await reader.team.read(frame).finally(() => frame.close())).codes.map(({ bytes }) => bytes);
+  return (await reader.pool.read(frame).finally(() => frame.close())).codes.map(({ bytes }) => bytes);
 }
 
 async function findProblem(
@@ -47,7 +47,7 @@ async function findProblem(
     : 'The window could not read a code that it drew.';
 }
 
-export async function checkWindow(): Promise<Check> {
+export async function checkWindow(): Promise<DoctorCheck> {
   const began = performance.now();
   const [reader, drawWorker] = [
     startFrameReaders(),

@@ -88,7 +88,7 @@ function InboxContent(): ReactNode {
     <div className="halves">
       <div className="card stack">
         <h2>Unfinished</h2>
-        {portablePage?.keeping === 'evictable' && transfers.length > 0 && (
+        {portablePage?.persistence === 'evictable' && transfers.length > 0 && (
           <Notice tone="warn">
             The browser may clear these when it needs room, or after some days unused.
           </Notice>

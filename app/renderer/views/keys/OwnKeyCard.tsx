@@ -22,7 +22,7 @@ function watchRoom(onChange: () => void): () => void {
 
 function whoCanRead(): string {
   if (!portablePage) return 'Only your user account can read it.';
-  if (portablePage.keeping === 'memory') return 'It is in memory only.';
+  if (portablePage.persistence === 'memory') return 'It is in memory only.';
   return portablePage.isFromFile
     ? 'Browsers may give all pages that are opened from files one storage, so any other HTML file that you open here could take it. Set a passphrase.'
     : `Any other page on ${location.host} could take it. Set a passphrase.`;

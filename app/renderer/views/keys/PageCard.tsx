@@ -1,7 +1,7 @@
 import { RefreshCw } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { formatBytes } from '../../../../core/text.ts';
-import type { Updates } from '../../../contract/page-host.ts';
+import type { PageUpdates } from '../../../contract/page-host.ts';
 import { useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
@@ -20,10 +20,10 @@ const STORAGE_NOTES = {
 
 /** Shown in every view, because without storage nothing in any view survives a reload. */
 export function MemoryWarning(): ReactNode {
-  return portablePage?.keeping === 'memory' && <Notice tone="warn">{STORAGE_NOTES.memory}</Notice>;
+  return portablePage?.persistence === 'memory' && <Notice tone="warn">{STORAGE_NOTES.memory}</Notice>;
 }
 
-function UpdateCheck({ updates }: { updates: Updates }): ReactNode {
+function UpdateCheck({ updates }: { updates: PageUpdates }): ReactNode {
   const job = useJob();
   const [offered, setOffered] = useState<string | null | undefined>();
   const install = (): Promise<void> => updates.install().then(() => location.reload());
@@ -58,15 +58,15 @@ function UpdateCheck({ updates }: { updates: Updates }): ReactNode {
 }
 
 export function PageCard(): ReactNode {
-  // Selecting on the view renders the card again at each visit, because `keeping` may have changed since the last.
+  // Selecting on the view renders the card again at each visit, because `persistence` may have changed since the last.
   const version = useApp((state) => state.view === 'keys' && state.info.version);
   return (
     portablePage && (
       <div className="card stack">
         <h2>This page</h2>
-        {portablePage.keeping !== 'memory' && (
-          <Notice tone={portablePage.keeping === 'lasting' ? 'good' : 'warn'}>
-            {STORAGE_NOTES[portablePage.keeping]}
+        {portablePage.persistence !== 'memory' && (
+          <Notice tone={portablePage.persistence === 'lasting' ? 'good' : 'warn'}>
+            {STORAGE_NOTES[portablePage.persistence]}
           </Notice>
         )}
         <p className="muted">

@@ -1,6 +1,6 @@
 import { Download, LockOpen, Trash2 } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react';
-import type { Contents, TransferStatus } from '../../../../core/station/model.ts';
+import type { ParcelContents, TransferStatus } from '../../../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../../../core/text.ts';
 import { describeNames } from '../../../contract/inbox-text.ts';
 import { call } from '../../client.ts';
@@ -41,7 +41,7 @@ export function ArrivedParcel({
   const job = useJob();
   const folder = useApp(({ settings, info }) => settings.saveFolder || info.defaultFolder);
   const isBarred = useApp((state) => state.settings.contactsOnly) && sender.trust === 'unknown';
-  const [opened, setOpened] = useState<{ contents: Contents; passphrase?: string } | null>(null);
+  const [opened, setOpened] = useState<{ contents: ParcelContents; passphrase?: string } | null>(null);
 
   const examine = useCallback(
     (passphrase?: string): Promise<void> =>

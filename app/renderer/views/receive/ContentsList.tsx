@@ -1,6 +1,6 @@
 import { File, Folder, Link } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Contents } from '../../../../core/station/model.ts';
+import type { ParcelContents } from '../../../../core/station/model.ts';
 import { escapeInvisible, formatBytes, plural } from '../../../../core/text.ts';
 
 const ICONS = { file: File, directory: Folder, symlink: Link, other: File };
@@ -8,7 +8,7 @@ const ICONS = { file: File, directory: Folder, symlink: Link, other: File };
 export function ContentsList({
   contents: { entries, entryCount, contentBytes, message },
 }: {
-  contents: Contents;
+  contents: ParcelContents;
 }): ReactNode {
   if (message !== null) {
     // Line ends and tabs are the text's own; any other hidden character is spelt out.

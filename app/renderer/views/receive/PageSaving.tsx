@@ -1,8 +1,8 @@
 import { Check, Download, FolderOpen, Share2 } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import type { Contents, SaveReport, TransferStatus } from '../../../../core/station/model.ts';
+import type { ParcelContents, SaveReport, TransferStatus } from '../../../../core/station/model.ts';
 import { quote } from '../../../../core/text.ts';
-import { DOWNLOADS, FOR_SHARING } from '../../../contract/page-host.ts';
+import { DOWNLOADS, FOR_SHARE_SHEET } from '../../../contract/page-host.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { NoteList, Notice } from '../../shared/components/Notice.tsx';
@@ -12,7 +12,7 @@ import type { Job } from '../../shared/use-job.ts';
 
 interface PageSavingProps {
   transfer: TransferStatus;
-  contents: Contents;
+  contents: ParcelContents;
   passphrase: string | undefined;
   job: Job;
   /** Whether the download starts without a click. */
@@ -42,7 +42,10 @@ export function PageSaving({
       await (report.isUnconfirmed ? then(report) : recordSaved({ sender, report, isEncrypted: encrypted }));
     });
   const openShareSheet = async (report: SaveReport): Promise<void> =>
-    setOutcome({ report, how: (await portablePage?.share?.(FOR_SHARING + id)) ? 'shared' : 'refused' });
+    setOutcome({
+      report,
+      how: (await portablePage?.openShareSheet?.(FOR_SHARE_SHEET + id)) ? 'shared' : 'refused',
+    });
   const download = (report: SaveReport): void => setOutcome({ report, how: 'downloaded' });
   async function intoFolder(): Promise<void> {
     const folder = await portablePage?.chooseFolder?.();
@@ -99,14 +102,14 @@ export function PageSaving({
             Save into a folder
           </Button>
         )}
-        {portablePage?.share && (
+        {portablePage?.openShareSheet && (
           <Button
             icon={Share2}
             disabled={disabled}
             onClick={() =>
               outcome?.how === 'refused'
                 ? openShareSheet(outcome.report)
-                : saveTo(FOR_SHARING + id, openShareSheet)
+                : saveTo(FOR_SHARE_SHEET + id, openShareSheet)
             }
           >
             Share

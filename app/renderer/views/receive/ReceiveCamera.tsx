@@ -2,9 +2,9 @@ import { ArrowLeftRight, FlaskConical } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { beaconIn } from '../../../../core/face/beacon.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
-import { Advisor } from '../../../../core/screen/advice.ts';
+import { CameraAdvisor } from '../../../../core/screen/advice.ts';
 import { SpeedTrial, type TrialResult } from '../../../../core/screen/speed-trial.ts';
-import { KeysSeen } from '../../../../core/station/keys/keys-seen.ts';
+import { FoundKeys } from '../../../../core/station/keys/found-keys.ts';
 import { CameraPreview } from '../../camera/CameraPreview.tsx';
 import { deliverCodes } from '../../camera/deliver-codes.ts';
 import { useSuggestedFormat } from '../../camera/use-suggested-format.ts';
@@ -28,11 +28,11 @@ const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 export function ReceiveCamera(): ReactNode {
   const { isCameraOn: isOn, isSimulated } = useReceive();
   const [keyInView, setKeyInView] = useState<string | null>(null);
-  const keys = useRef(new KeysSeen());
+  const keys = useRef(new FoundKeys());
   const latest = useApp((state) => state.inbox.transfers[0]);
   const isEchoing = useApp((state) => state.inbox.isEchoing);
   const knowsForeign = codeObservers.useFindingCount() > 0;
-  const analysers = useRef({ advisor: new Advisor(), trial: new SpeedTrial() });
+  const analysers = useRef({ advisor: new CameraAdvisor(), trial: new SpeedTrial() });
   const [advice, setAdvice] = useState(() => analysers.current.advisor.advise());
   const [trial, setTrial] = useState<TrialResult | null>(null);
   const [isAskedToAnswer, setAskedToAnswer] = useState(false);
@@ -47,8 +47,8 @@ export function ReceiveCamera(): ReactNode {
       setAdvice(analysers.current.advisor.advise(knowsForeign));
       setTrial(analysers.current.trial.result);
     }
-    if (!isOn) analysers.current = { advisor: new Advisor(), trial: new SpeedTrial() };
-    if (!isOn) keys.current = new KeysSeen();
+    if (!isOn) analysers.current = { advisor: new CameraAdvisor(), trial: new SpeedTrial() };
+    if (!isOn) keys.current = new FoundKeys();
     if (!isOn) setKeyInView(null);
     if (!isOn) setAskedToAnswer(false);
     updateAdvice();

@@ -1,6 +1,6 @@
 import { CircleCheck, FolderOpen, LifeBuoy, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Contents, Sender } from '../../../../core/station/model.ts';
+import type { ParcelContents, Sender } from '../../../../core/station/model.ts';
 import { escapeInvisible, plural } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
 import { useApp } from '../../shared/app-store.ts';
@@ -15,7 +15,7 @@ import { ContentsList } from './ContentsList.tsx';
 const PATHS_SHOWN = 5;
 
 /** Folders are not counted, so that the number compares with the number of missing files. */
-function describeFiles({ entries, entryCount }: Contents): string {
+function describeFiles({ entries, entryCount }: ParcelContents): string {
   const files = entries.filter(({ type }) => type === 'file').length;
   return `${entryCount > entries.length ? 'at least ' : ''}${plural(files, 'file')}`;
 }

@@ -40,7 +40,7 @@ function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: 
           <SenderBadge sender={sender} isVerified={false} isEncrypted={encrypted} />
           <div className="row">
             <span className="grow muted">
-              {portablePage?.keeping !== 'memory' && 'What has arrived is kept, even if you quit.'}
+              {portablePage?.persistence !== 'memory' && 'What has arrived is kept, even if you quit.'}
             </span>
             <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
               Discard

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { type TrialResult, verdictOf } from '../../../../core/screen/speed-trial.ts';
+import { type TrialResult, trialAdvice } from '../../../../core/screen/speed-trial.ts';
 import { formatBytes } from '../../../../core/text.ts';
 import { Notice } from '../../shared/components/Notice.tsx';
 
@@ -9,7 +9,7 @@ export function TrialTable({ result }: { result: TrialResult }): ReactNode {
   const steps = rates.map((rate, i) => ({ speed: i + 1, rate }));
   return (
     <Notice tone={isComplete && best ? 'good' : 'info'}>
-      <strong>{verdictOf(result)}</strong>
+      <strong>{trialAdvice(result)}</strong>
       <ol className="trial" aria-label="Measured rates">
         {steps.map(({ speed, rate }) => (
           <li key={speed} className={speed === best ? 'best' : ''}>

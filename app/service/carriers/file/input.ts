@@ -2,7 +2,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import type { Packet, PacketFault } from '../../../../core/parcel/packet.ts';
 import { decodeRecords, RecordScanner } from '../../../../core/parcel/packet-stream.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
-import type { InputReader, Started } from '../../reading/input.ts';
+import type { InputReader, PendingPart } from '../../reading/input.ts';
 export const PACKET_FILES: InputReader = {
   description: 'an .aldis file',
   // The extension is enough, because the file's first bytes may be damaged.
@@ -12,7 +12,7 @@ export const PACKET_FILES: InputReader = {
   readsMemory: true,
   async *read({ path, kind, content }, { onNote, onProgress, pool }) {
     const scanner = new RecordScanner();
-    const scan = (chunk: Uint8Array, isLast: boolean): Started => {
+    const scan = (chunk: Uint8Array, isLast: boolean): PendingPart => {
       const decoded: (Packet | PacketFault)[] = [];
       const packets = scanner.scan(chunk, isLast, (packet) => decoded.push(packet));
       return { found: Promise.resolve({ path, kind, index: 0, reading: null, packets, decoded }) };

@@ -3,9 +3,9 @@ import { fromUtf8 } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
 import { isRejectedInput } from '../../../../core/input-errors.ts';
 import { formatBytes, plural, quote } from '../../../../core/text.ts';
-import type { Content, Input, InputReader } from '../../reading/input.ts';
-import { byName, reportUnread } from '../../reading/read-listed.ts';
-import { recogniseAtSight } from '../../reading/recognise.ts';
+import { sniffReader } from '../../reading/find-reader.ts';
+import type { Input, InputContent, InputReader } from '../../reading/input.ts';
+import { compareNames, reportUnreadable } from '../../reading/read-files.ts';
 import { readWhole } from './scans.ts';
 
 const ZIP_LIMITS = { entries: 2000, entryBytes: 128e6, totalBytes: 8e9 };
@@ -37,7 +37,7 @@ function nameOf(written: string): string {
 }
 
 /** The archive's files, in order of name. None is written to the disk. */
-async function* membersOf({ path, content }: Input): AsyncGenerator<{ path: string; open(): Content }> {
+async function* membersOf({ path, content }: Input): AsyncGenerator<{ path: string; open(): InputContent }> {
   const { unzipSync } = await import('./zip-library.ts');
   const zip = await readWhole(content, 'Unpack it, and give the folder');
   const refuse = (code: 'limit' | 'malformed', reason: string): never => {
@@ -66,10 +66,10 @@ async function* membersOf({ path, content }: Input): AsyncGenerator<{ path: stri
     if (!CLUTTER.test(entry.name)) entries.push({ ...entry, name: nameOf(entry.name), index });
     return false;
   });
-  for (const { name, originalSize, index } of entries.sort((a, b) => byName(a.name, b.name))) {
+  for (const { name, originalSize, index } of entries.sort((a, b) => compareNames(a.name, b.name))) {
     yield {
       path: `${path}/${name}`,
-      open(): Content {
+      open(): InputContent {
         if (originalSize > ZIP_LIMITS.entryBytes)
           refuse(
             'limit',
@@ -92,13 +92,13 @@ export const ZIP_FILES: InputReader = {
       count++;
       try {
         const content = open();
-        const known = await recogniseAtSight(context.readers, path, content);
+        const known = await sniffReader(context.readers, path, content);
         if (!known?.reader.readsMemory) skipped.push(quote(path.slice(input.path.length + 1)));
         else
           for await (const started of known.reader.read({ path, content, kind: known.kind }, context))
             yield { ...started, member: path };
       } catch (error) {
-        reportUnread({ path, isNamed: false }, error, context);
+        reportUnreadable({ path, isNamed: false }, error, context);
       }
     }
     const names =

@@ -1,8 +1,8 @@
 import { placeOfCode } from '../../../../core/codes.ts';
 import { revealFromPixels } from '../../../../core/picture/hiding.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
-import type { Seen } from '../../reading/input.ts';
-import { type ImageKind, LOSSLESS_KINDS } from './signs.ts';
+import type { PageResult } from '../../reading/input.ts';
+import { type ImageKind, LOSSLESS_KINDS } from './image-format.ts';
 
 const LOSSY_KINDS: readonly ImageKind[] = ['jpeg', 'heic', 'avif'];
 
@@ -10,12 +10,12 @@ const LOSSY_KINDS: readonly ImageKind[] = ['jpeg', 'heic', 'avif'];
  * Adds any hidden data to a page's result. `ownPixels` loads the unconverted samples, and is null after the first
  * page.
  */
-export async function withHidden(
-  { reading, advice }: Seen,
+export async function addHiddenData(
+  { reading, advice }: PageResult,
   kind: ImageKind,
   ownPixels: (() => Promise<Pixels>) | null,
   passphrase?: string,
-): Promise<Seen> {
+): Promise<PageResult> {
   const isLossless = LOSSLESS_KINDS.includes(kind);
   const pixels =
     ownPixels && isLossless && !reading.codes.some((code) => placeOfCode(code.bytes))

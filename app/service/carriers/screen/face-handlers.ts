@@ -1,13 +1,18 @@
 import { AldisError } from '../../../../core/errors.ts';
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
 import { recipientsIn } from '../../../../core/parcel/encryption.ts';
-import { ReceiveStatusReporter } from '../../../../core/station/face/answering.ts';
-import { ReceiptCollector } from '../../../../core/station/face/sending.ts';
+import { ReceiptCollector } from '../../../../core/station/face/receipt-collector.ts';
+import { ReceiveStatusReporter } from '../../../../core/station/face/status-reporter.ts';
 import type { faceRequests } from '../../../contract/carriers/face.ts';
-import type { Handlers, Scope } from '../../scope.ts';
+import type { ConnectionScope, Handlers } from '../../scope.ts';
 import { senderPolicyOf } from '../../settings.ts';
 
-export function faceHandlers({ station, draft, watch, onClose }: Scope): Handlers<typeof faceRequests> {
+export function faceHandlers({
+  station,
+  draft,
+  monitor,
+  onClose,
+}: ConnectionScope): Handlers<typeof faceRequests> {
   let receipts: ReceiptCollector | null = null;
   let reporter: ReceiveStatusReporter | null = null;
   function stopReporter(): void {
@@ -31,7 +36,7 @@ export function faceHandlers({ station, draft, watch, onClose }: Scope): Handler
       await station.keyring.own.secret();
       const policy = await senderPolicyOf(station.storage);
       stopReporter();
-      watch.echo.forget();
+      monitor.finished.forget();
       reporter = new ReceiveStatusReporter(station, policy);
     },
     'face.answer': ({ parcelId, sending }) => {

@@ -1,5 +1,5 @@
 import { cancelled } from '../../../../core/errors.ts';
-import { type Frame, FrameSource, type ReceiverFeedback } from '../../../../core/screen/frames.ts';
+import { type FrameCodes, FrameSource, type ReceiverFeedback } from '../../../../core/screen/frames.ts';
 import type { Layout } from '../../../../core/screen/layout.ts';
 import { openSpool, type Spool } from '../../../../core/station/outbox/spool.ts';
 import type { TaskContext } from '../../../../core/station/tasks.ts';
@@ -18,7 +18,7 @@ interface FramesRequest {
   feedback?: ReceiverFeedback;
 }
 
-export function nextFrames({ layout, count, isTrial, feedback }: FramesRequest): Frame[] {
+export function nextFrames({ layout, count, isTrial, feedback }: FramesRequest): FrameCodes[] {
   const frames = source;
   // Replacing the parcel closes its thread, so a request that was under way arrives in a new one.
   if (!frames) throw cancelled();

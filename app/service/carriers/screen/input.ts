@@ -1,19 +1,19 @@
 import type { Reading } from '../../../../core/qr/image.ts';
 import { FilmAdvisor } from '../../../../core/screen/film-advice.ts';
 import {
-  foundIn,
   type Input,
+  type InputFormat,
+  inputPartOf,
+  type PendingPart,
   quotedName,
   type ReadContext,
-  type Signs,
-  type Started,
 } from '../../reading/input.ts';
-import { imageKindIn } from '../picture/signs.ts';
+import { imageKindIn } from '../picture/image-format.ts';
 
 const EXTENSION = /^\.(mp4|m4v|mov|avi|mkv|webm|mjpe?g|y4m|mpe?g|m2?ts|3gp|wmv|ogv|flv)$/;
 const SIGNATURE = /^(.{8}66747970|52494646.{8}41564920|1a45dfa3|595556344d504547)/;
 
-export const VIDEO_SIGNS: Signs = {
+export const VIDEO_FORMAT: InputFormat = {
   description: 'a video',
   // A Motion JPEG film starts like a photo.
   byName: (extension) => (EXTENSION.test(extension) ? 'video' : undefined),
@@ -26,12 +26,12 @@ export async function* foundInFilm(
   input: Input,
   context: ReadContext,
   readings: AsyncIterable<Reading> | Reading[],
-): AsyncGenerator<Started, number> {
+): AsyncGenerator<PendingPart, number> {
   const advisor = new FilmAdvisor();
   let frames = 0;
   for await (const reading of readings) {
     advisor.observe(reading);
-    yield { found: Promise.resolve(foundIn(input, frames++, { reading })) };
+    yield { found: Promise.resolve(inputPartOf(input, frames++, { reading })) };
   }
   const advice = advisor.advise();
   if (advice) context.onNote(`${quotedName(input.path)} ${advice}`);
@@ -39,6 +39,9 @@ export async function* foundInFilm(
 }
 
 /** Reads a film with the browser's own video decoder. Returns the number of frames. */
-export function playedFrames(input: Input, context: ReadContext): AsyncGenerator<Started, number> {
+export function readWithBrowserDecoder(
+  input: Input,
+  context: ReadContext,
+): AsyncGenerator<PendingPart, number> {
   return foundInFilm(input, context, context.player?.play(input.path, context) ?? []);
 }

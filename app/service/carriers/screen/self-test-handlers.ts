@@ -4,7 +4,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import { keyOf } from '../../../../core/station/inbox/block-store.ts';
 import { openSpool, type SpooledParcel } from '../../../../core/station/outbox/spool.ts';
 import type { screenRequests } from '../../../contract/carriers/screen.ts';
-import type { Handlers, Scope } from '../../scope.ts';
+import type { ConnectionScope, Handlers } from '../../scope.ts';
 import { screenTasks } from './tasks.ts';
 
 /** Drawn in two halves, because getRandomValues gives at most 65,536 bytes a call. */
@@ -16,7 +16,7 @@ const SAMPLE_TEXT =
 export function selfTestHandlers({
   station,
   onClose,
-}: Scope): Handlers<Omit<typeof screenRequests, 'screen.frames'>> {
+}: ConnectionScope): Handlers<Omit<typeof screenRequests, 'screen.frames'>> {
   const { outbox, tasks, inbox, delivery, storage } = station;
   const cameraThread = tasks.newThread();
   let sample: SpooledParcel | null = null;

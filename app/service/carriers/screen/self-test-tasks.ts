@@ -1,6 +1,6 @@
 import { AldisError } from '../../../../core/errors.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
-import { type Load, layoutFor } from '../../../../core/screen/layout.ts';
+import { layoutFor, type ParcelSize } from '../../../../core/screen/layout.ts';
 import { SimulatedCamera } from '../../../../core/screen/simulation/camera.ts';
 import { liveScreen } from '../../../../core/screen/simulation/live-screen.ts';
 import { LAPTOP_WEBCAM } from '../../../../core/screen/simulation/settings.ts';
@@ -15,7 +15,7 @@ const CAMERA = { ...LAPTOP_WEBCAM, shake: 6 };
 let filming: { camera: SimulatedCamera; frame: number } | undefined;
 
 export async function startFilming(
-  { spool, load }: { spool: Spool; load: Load },
+  { spool, load }: { spool: Spool; load: ParcelSize },
   { storage }: TaskContext,
 ): Promise<void> {
   const screen = liveScreen(await openSpool(storage, spool), layoutFor(DEFAULT_SPEED, SCREEN, load), SCREEN);

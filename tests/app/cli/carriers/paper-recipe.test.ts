@@ -4,7 +4,7 @@ import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { scanPdf } from '../../../../bench/paper-model.ts';
 import { same } from '../../../support/data.ts';
-import { atTerminal, printed, recipeOn } from '../../../support/printing.ts';
+import { atTerminal, printSample, recipeOn } from '../../../support/printing.ts';
 import { LONG } from '../../../support/tags.ts';
 import { lacks, workspace } from '../../../support/workspace.ts';
 
@@ -40,7 +40,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
       'the recipe needs only the pages that it says, and names just the missing codes that it needs',
       LONG,
       async () => {
-        const { work, json, content, render } = await printed(20_000, ['--spare', 1]);
+        const { work, json, content, render } = await printSample(20_000, ['--spare', 1]);
         const { text, recipe, checksum } = recipeOn(work.path('p.pdf'));
         expect([json.pages, recipe]).toEqual([3, expect.stringContaining('--nodbus')]);
         expect(text).toMatch(/scan pages 1 to 2 as PNG.*pdftoppm/);
@@ -91,11 +91,11 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
       '2 kB restores with a quarter of its page gone, at 200 dpi and beside another printout',
       LONG,
       async () => {
-        const { work, content, runRecipe, expectRestores } = await printed(2000);
+        const { work, content, runRecipe, expectRestores } = await printSample(2000);
         const [scan] = await scanPdf('flatbed200', work.path('p.pdf'), work.path('scans'));
         await cover(scan, 0, 0, 0.5, 0.5);
         await expectRestores(scan);
-        fs.copyFileSync((await printed(10)).render(100)[0], work.path('scans/z-other.pgm'));
+        fs.copyFileSync((await printSample(10)).render(100)[0], work.path('scans/z-other.pgm'));
         expect(runRecipe().status).toBe(0);
         expect(same(work.read('restored/data'), content)).toBe(true);
       },
@@ -107,7 +107,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
       async () => {
         const keys = workspace();
         await keys.aldis('reader', ['key', 'export', '--out', keys.path('public')]);
-        const { work, content, render, runRecipe } = await printed(64, [
+        const { work, content, render, runRecipe } = await printSample(64, [
           '--to',
           keys.path('public'),
           '--cover-sheet',
@@ -162,7 +162,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg', 'zbarimg', 'zstd', 'openssl', 'age',
     );
 
     test('three of five keepers’ pages combine by the recipe, and two do not', LONG, async () => {
-      const { work, content } = await printed(300, ['--shares', '3/5']);
+      const { work, content } = await printSample(300, ['--shares', '3/5']);
       const scan = (set) =>
         execFileSync('pdftoppm', [
           '-r',

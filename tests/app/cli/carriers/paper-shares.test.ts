@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { shareInCode } from '../../../../core/paper/shares.ts';
-import { printed } from '../../../support/printing.ts';
+import { printSample } from '../../../support/printing.ts';
 import { LONG } from '../../../support/tags.ts';
 import { filesUnder, lacks, workspace } from '../../../support/workspace.ts';
 
@@ -10,7 +10,7 @@ test.skipIf(lacks('pdftoppm'))(
   'any two of three sets restore, one does not, and no share is ever stored',
   LONG,
   async () => {
-    const { work, json, expectRestores } = await printed(4000, ['--shares', '2/3']);
+    const { work, json, expectRestores } = await printSample(4000, ['--shares', '2/3']);
     expect(json.files).toEqual([1, 2, 3].map((set) => work.path(`p-${set}.pdf`)));
     expect([
       work.exists('p.pdf'),

@@ -5,7 +5,7 @@ import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { scanPdf } from '../../../../bench/paper-model.ts';
 import { randomBytes } from '../../../support/data.ts';
-import { printed } from '../../../support/printing.ts';
+import { printSample } from '../../../support/printing.ts';
 import { scannerPdf } from '../../../support/scanner-pdf.ts';
 import { LONG } from '../../../support/tags.ts';
 import { lacks } from '../../../support/workspace.ts';
@@ -15,7 +15,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     '17 kB is one standard page, which restores from a damaged scan, a photo and the PDF',
     LONG,
     async () => {
-      const { work, json, expectRestores } = await printed(17_000);
+      const { work, json, expectRestores } = await printSample(17_000);
       expect(json.pages).toBe(1);
       const [damaged] = await scanPdf('flatbed300', work.path('p.pdf'), work.path('damaged'), {
         isDamaged: true,
@@ -32,7 +32,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     '160 kB is one dense page, which restores from a 600 dpi scan; a coarse scan is told what it needs',
     LONG,
     async () => {
-      const { work, json, expectRestores, receive } = await printed(160_000, [
+      const { work, json, expectRestores, receive } = await printSample(160_000, [
         '--density',
         'dense',
         '--paper',
@@ -50,7 +50,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     'any spare pages may be lost, one more may not, and a check reports the margin and keeps nothing',
     LONG,
     async () => {
-      const { work, json, render, expectRestores, receive } = await printed(60_000, ['--spare', 2]);
+      const { work, json, render, expectRestores, receive } = await printSample(60_000, ['--spare', 2]);
       const pages = render(200);
       expect([json.pages, json.pagesNeeded]).toEqual([5, 3]);
       for (const kept of [
@@ -79,7 +79,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
     '50 kB is one compact page, which restores damaged, photographed, or shrunk with spreading ink',
     LONG,
     async () => {
-      const { work, json, expectRestores } = await printed(50_000, ['--density', 'compact']);
+      const { work, json, expectRestores } = await printSample(50_000, ['--density', 'compact']);
       expect(json.pages).toBe(1);
       for (const [name, scanner, printing] of [
         ['damaged', 'flatbed300', { isDamaged: true }],
@@ -91,7 +91,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
   );
 
   test('a page restores inverted, as PNM, and from a ZIP, whose other files are named', LONG, async () => {
-    const { work, render, expectRestores, receive } = await printed(100);
+    const { work, render, expectRestores, receive } = await printSample(100);
     const [page] = render(250, 'jpeg');
     await expectRestores(
       work.write('negative.png', await sharp(page).negate().png({ compressionLevel: 1 }).toBuffer()),
@@ -139,7 +139,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
   });
 
   test('a page restores from every format, turned, mirrored, or beside another', LONG, async () => {
-    const { work, render, expectRestores } = await printed(30_000, ['--spare', 0]);
+    const { work, render, expectRestores } = await printSample(30_000, ['--spare', 0]);
     const [first, second] = render(300, 'jpeg');
     const to = (name) => work.path(name);
     const ffmpeg = (...args) => execFileSync('ffmpeg', ['-v', 'error', ...args]);
@@ -176,7 +176,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
   });
 
   test('a page restores from scanners’ PDFs, and from a phone’s HEIC', LONG, async ({ skip }) => {
-    const { work, render, expectRestores, receive } = await printed(3000);
+    const { work, render, expectRestores, receive } = await printSample(3000);
     const [page] = render(300, 'jpeg');
     for (const coding of ['JPEG', 'CCITT', 'MMR'])
       await expectRestores(work.write(`${coding}.pdf`, await scannerPdf(page, coding)));
@@ -189,7 +189,7 @@ describe.skipIf(lacks('pdftoppm', 'ffmpeg'))('paper', () => {
 
   test('a title in any script stays text, and the modules lie on whole dots', async () => {
     const title = 'Will 遺言書 वसीयतनामा Завещание <b>(x)';
-    const { work, json } = await printed(100, ['--title', title]);
+    const { work, json } = await printSample(100, ['--title', title]);
     const text = execFileSync('pdftotext', ['-raw', work.path('p.pdf'), '-'], { encoding: 'utf8' });
     expect(text.replace(/\s/g, '')).toContain(title.replace(/\s/g, ''));
     expect(text.replace(/\s/g, '').toLowerCase()).toContain(json.fingerprint);

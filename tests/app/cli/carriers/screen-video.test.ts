@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { CAMERA_PROFILES } from '../../../../bench/camera-profiles.ts';
 import { film } from '../../../../bench/film.ts';
 import { randomBytes, same } from '../../../support/data.ts';
-import { showing } from '../../../support/filming.ts';
+import { screenAt } from '../../../support/filming.ts';
 import { LONG } from '../../../support/tags.ts';
 import { lacks, workspace } from '../../../support/workspace.ts';
 
@@ -50,7 +50,7 @@ describe.skipIf(lacks('ffmpeg'))('with ffmpeg', () => {
   test('a phone’s recording of speed 5 is told to use film, whose recording then arrives', LONG, async () => {
     const work = workspace();
     const receive = async (speed, seconds) => {
-      await film(CAMERA_PROFILES.phone, showing(speed), seconds, work.path(`${speed}.mp4`));
+      await film(CAMERA_PROFILES.phone, screenAt(speed), seconds, work.path(`${speed}.mp4`));
       return work.aldis(`home-${speed}`, ['receive', work.path(`${speed}.mp4`), '--out', work.path('out')]);
     };
     const fine = await receive(5, 1.1);

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { Acquisition, policyForUpdate } from '../../../../app/main/carriers/network/acquisition.ts';
+import { Download, policyForUpdate } from '../../../../app/main/carriers/network/receive/download.ts';
 import { DiskStation } from '../../../../app/main/system/disk-station.ts';
 import { fingerprintOf } from '../../../../core/identity/fingerprint.ts';
 import { entryFromBytes } from '../../../../core/parcel/entry.ts';
@@ -32,8 +32,8 @@ function mirror() {
       station.delivery.save(await arrive(files, options), work.path('out'), { policy: 'anyone' }),
     async update(files, { from = 'anyone', folder = 'out', ...options } = {}) {
       const policy = await policyForUpdate(station, work.path(folder), from);
-      const acquisition = new Acquisition(station, await arrive(files, options), null);
-      return acquisition.update(work.path(folder), { policy });
+      const download = new Download(station, await arrive(files, options), null);
+      return download.update(work.path(folder), { policy });
     },
   };
 }

@@ -10,7 +10,7 @@ import type { SendableBlock } from '../../../../../core/parcel/block.ts';
 import { openSpool, type SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../../core/station/station.ts';
 import { quote } from '../../../../../core/text.ts';
-import type { CastStatistics } from '../../../../contract/carriers/network.ts';
+import type { SendStatistics } from '../../../../contract/carriers/network.ts';
 import { familyOf, formatAddress, withoutZone, withZone } from '../link/addresses.ts';
 import { bindUdp } from '../link/sockets.ts';
 import { ByteMeter } from '../link/throughput.ts';
@@ -102,7 +102,7 @@ export class QuicServer implements OfferSender {
     return server;
   }
 
-  get statistics(): CastStatistics {
+  get statistics(): SendStatistics {
     const receivers = [...this.sessions.values()].filter(({ connection }) =>
       connection.isEstablished(),
     ).length;

@@ -6,7 +6,7 @@ import { fromFailure, rethrowIfBug } from '../../../../../core/failures.ts';
 import { fingerprintOf } from '../../../../../core/identity/fingerprint.ts';
 import { DONE_ROUTE } from '../../../../../core/net/frame.ts';
 import { matchesFilter } from '../../../../../core/net/groups.ts';
-import { distinct } from '../../../../../core/parcel/block.ts';
+import { distinctBlocks } from '../../../../../core/parcel/block.ts';
 import { decodeManifest, type Manifest } from '../../../../../core/parcel/manifest.ts';
 import { parseJson } from '../../../../../core/station/json.ts';
 import { quote } from '../../../../../core/text.ts';
@@ -115,7 +115,7 @@ export class QuicSource implements OfferSource {
     });
     this.stallReason = null;
     try {
-      const objection = await this.options.objectionTo(fingerprintOf(client.server));
+      const objection = await this.options.policyViolation(fingerprintOf(client.server));
       if (objection)
         throw new AldisError(
           objection.code,
@@ -136,7 +136,7 @@ export class QuicSource implements OfferSource {
     if (!list)
       throw new AldisError(
         'malformed',
-        'The server’s list of shares is malformed, or comes from a newer Aldis.',
+        'The server’s list of offers is malformed, or comes from a newer Aldis.',
       );
     const chosen = list.shares.filter((offer) => matchesFilter(offer, this.options));
     if (chosen.length !== 1) {
@@ -146,7 +146,7 @@ export class QuicSource implements OfferSource {
         .join(', ');
       throw new AldisError(
         'usage',
-        `${chosen.length === 0 ? 'The server has no such share' : 'Choose one of the server’s shares'}. It has: ${names || 'none'}.`,
+        `${chosen.length === 0 ? 'The server has no such offer' : 'Choose one of the server’s offers'}. It has: ${names || 'none'}.`,
       );
     }
     const bytes = await client.request('manifest', utf8(chosen[0].id));
@@ -157,7 +157,7 @@ export class QuicSource implements OfferSource {
     ) {
       throw new AldisError(
         'bad-signature',
-        'The server described something other than its own share of that name.',
+        'The server described something other than its own offer of that name.',
       );
     }
     if (versionOf(manifest) === this.skipped) return;
@@ -169,7 +169,7 @@ export class QuicSource implements OfferSource {
   }
 
   private async fetchWanted(client: QuicClient, download: Download): Promise<void> {
-    const queue = distinct(download.wanted()).values();
+    const queue = distinctBlocks(download.wanted()).values();
     // The lanes draw on one iterator, so each block is asked for once.
     const lanes = Array.from({ length: MAX_STREAMS }, async () => {
       for (const ref of queue)

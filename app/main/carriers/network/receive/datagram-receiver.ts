@@ -11,8 +11,8 @@ import {
   PORTS,
 } from '../../../../../core/net/groups.ts';
 import { Wakeup } from '../../../../../core/net/loops.ts';
-import { claimedAliasIn, decodeManifest } from '../../../../../core/parcel/manifest.ts';
-import { claimsToBeManifest, decodePacket, type Packet } from '../../../../../core/parcel/packet.ts';
+import { decodeManifest, unverifiedAliasIn } from '../../../../../core/parcel/manifest.ts';
+import { decodePacket, hasManifestKind, type Packet } from '../../../../../core/parcel/packet.ts';
 import { type BlockKey, keyOf } from '../../../../../core/station/inbox/block-store.ts';
 import type { DiskStation } from '../../../system/disk-station.ts';
 import { type Link, linkChangeReporter } from '../link/link.ts';
@@ -105,7 +105,7 @@ export class DatagramReceiver {
   get stallReason(): string | null {
     if (this.announcementsWithoutData < MAX_ANNOUNCEMENTS_WITHOUT_DATA) return null;
     const mtu = this.link.mtu < 1500 ? this.link.mtu : 1280;
-    return `The share is announced, but its larger datagrams do not arrive. Either the sender’s MTU is larger than this link’s (give it --mtu ${mtu}), or a firewall drops UDP port ${PORTS.data}.`;
+    return `The offer is announced, but its larger datagrams do not arrive. Either the sender’s MTU is larger than this link’s (give it --mtu ${mtu}), or a firewall drops UDP port ${PORTS.data}.`;
   }
 
   async start(signal: AbortSignal): Promise<void> {
@@ -195,7 +195,7 @@ export class DatagramReceiver {
     if (others.length === 0) return offerName(announcement);
     throw new AldisError(
       'usage',
-      `${others.length + 1} shares have a hash that starts with ${this.options.hash}. Give more of it.`,
+      `${others.length + 1} offers have a hash that starts with ${this.options.hash}. Give more of it.`,
     );
   }
 
@@ -209,7 +209,7 @@ export class DatagramReceiver {
     if (known && now - known.lastDatagramAt >= SILENCE_MS) this.wakeup.wake();
     known?.countDatagram(datagram, family, now);
     // An ignored offer's manifests are still read, because a newer manifest may make the offer wanted.
-    if (known?.decision === 'ignored' && !claimsToBeManifest(datagram.packet)) return;
+    if (known?.decision === 'ignored' && !hasManifestKind(datagram.packet)) return;
     const packet = decodePacket(datagram.packet);
     if (typeof packet === 'string') return;
     const offer = known ?? this.add(new IncomingOffer(datagram, family));
@@ -234,7 +234,7 @@ export class DatagramReceiver {
       inbox.accept(packetBytes, packet);
     const bytes = offer.addManifestPacket(packet);
     if (!bytes) return;
-    const alias = claimedAliasIn(bytes);
+    const alias = unverifiedAliasIn(bytes);
     // A manifest that claims another name is not worth a signature check.
     if (alias !== null && !matchesFilter({ alias, root: '' }, { name: this.options.name })) {
       offer.markChecked(key);

@@ -54,7 +54,7 @@ export class DatagramSource implements OfferSource {
       ({ isLive, verified }) => isLive && verified.fingerprint === offer?.verified.fingerprint,
     );
     if (offer && !offer.isLive && hasLiveOlderOffer)
-      return 'The newer share has gone silent, and only an older one is on offer. To have that, listen again.';
+      return 'The newer offer has gone silent, and only an older one is announced. To have that, listen again.';
     return (
       link.trouble ??
       receiver.stallReason ??
@@ -116,7 +116,7 @@ export class DatagramSource implements OfferSource {
 
   private async isAcceptable({ verified }: VerifiedOffer): Promise<boolean> {
     if (!this.verdicts.has(verified)) {
-      const objection = await this.options.objectionTo(verified.fingerprint);
+      const objection = await this.options.policyViolation(verified.fingerprint);
       if (objection) this.refuse(verified, objection);
       else this.verdicts.set(verified, true);
     }
@@ -126,7 +126,7 @@ export class DatagramSource implements OfferSource {
   private refuse(verified: VerifiedManifest, refusal: AldisError): void {
     this.verdicts.set(verified, false);
     this.refusal = refusal;
-    this.noteOnce(`Ignoring a share. ${refusal.message}`);
+    this.noteOnce(`Ignoring an offer. ${refusal.message}`);
   }
 
   /** Picks the offer to follow, and ignores the rest. It changes to another signer only when the current one is silent. */
@@ -147,10 +147,10 @@ export class DatagramSource implements OfferSource {
     for (const offer of offers)
       if (offer !== chosen && offer.decision !== 'ignored') this.receiver.ignore(offer);
     if (chosen && acceptable.some((offer) => offer.isLive && isOutdated(offer)))
-      this.noteOnce('Its sender offers an older share of this name too. Taking the newer.');
+      this.noteOnce('Its sender has an older offer of this name too. Taking the newer.');
     if (chosen && live.some((offer) => offer !== chosen))
       this.noteOnce(
-        `More than one sender offers this share. Following ${formatFingerprint(chosen.verified.fingerprint)}; name a sender to be sure.`,
+        `More than one sender has an offer of this name. Following ${formatFingerprint(chosen.verified.fingerprint)}; name a sender to be sure.`,
       );
     return chosen;
   }

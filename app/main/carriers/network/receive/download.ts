@@ -65,7 +65,7 @@ export class Download {
     const { wanted } = this.transfer;
     const held = wanted.reduce(
       (bytes, { key, length }) =>
-        bytes + length * (this.heldLocally.has(key) ? 1 : this.station.inbox.collector.fullness(key)),
+        bytes + length * (this.heldLocally.has(key) ? 1 : this.station.inbox.collector.fractionHeld(key)),
       0,
     );
     return wanted.length > 0
@@ -110,7 +110,7 @@ export class Download {
   update(destination: string, options: OpenOptions): Promise<SaveReport> {
     const isNamed = typeof options.policy === 'object' && 'fingerprint' in options.policy;
     const request = { destination, update: { localPieces: this.localPieces, isNamed } };
-    return this.station.delivery.handOver(this.transfer, 'updated', hostTasks.saveParcel, request, options);
+    return this.station.delivery.saveWith(this.transfer, 'updated', hostTasks.saveParcel, request, options);
   }
 
   /** Deletes the pieces that were copied from the folder. */
@@ -122,7 +122,7 @@ export class Download {
 export interface SourceOptions extends OfferFilter {
   station: DiskStation;
   /** Why a signer is not acceptable, or null. */
-  objectionTo(fingerprint: string): Promise<AldisError | null>;
+  policyViolation(fingerprint: string): Promise<AldisError | null>;
   /** For an update, the folder whose content need not be fetched. */
   updateFolder: string | null;
   /** For QUIC: when to connect again after a failure. By default, never. */

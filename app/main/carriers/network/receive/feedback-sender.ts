@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { encodeReport, MAX_WANTS, type Want, WHOLE_BLOCK } from '../../../../../core/net/datagram.ts';
 import { PORTS, type Topic } from '../../../../../core/net/groups.ts';
 import type { Wakeup } from '../../../../../core/net/loops.ts';
-import type { Collector } from '../../../../../core/station/inbox/collector.ts';
+import type { BlockCollector } from '../../../../../core/station/inbox/collector.ts';
 import type { Link } from '../link/link.ts';
 import type { Download } from './download.ts';
 import type { IncomingOffer } from './incoming-offer.ts';
@@ -17,14 +17,14 @@ export class FeedbackSender {
   /** The receiver sets the name once it is known. */
   topic: Topic = { purpose: 'feedback', name: '' };
   private readonly link: Link;
-  private readonly collector: Collector;
+  private readonly collector: BlockCollector;
   private readonly wakeup: Wakeup;
   private readonly id = randomInt(2 ** 32);
   private readonly requests = new WeakMap<IncomingOffer, { dueAt: number; wantingSince: number }>();
   private readonly totals = { received: 0, lost: 0 };
 
   /** `wakeup` gets the time of each next report. */
-  constructor(link: Link, collector: Collector, wakeup: Wakeup) {
+  constructor(link: Link, collector: BlockCollector, wakeup: Wakeup) {
     this.link = link;
     this.collector = collector;
     this.wakeup = wakeup;

@@ -1,7 +1,7 @@
 // The one way to receive from a network: `openSource`, `collectAndSave`, and `close`.
 import { hasCode } from '../../../../../core/errors.ts';
 import type { Transfer } from '../../../../../core/station/inbox/transfer.ts';
-import type { Way } from '../../../../../core/station/model.ts';
+import type { ResumeFields } from '../../../../../core/station/model.ts';
 import { QUIC_PORT } from '../../../../contract/carriers/network-text.ts';
 import { parseAddress } from '../link/addresses.ts';
 import { type LinkEndpoint, openReceiveLink } from '../link/open-link.ts';
@@ -15,7 +15,7 @@ const PROGRESS_MS = 250;
 export type ReceiveEndpoint = LinkEndpoint | { address: string };
 
 /** What Resume fills in, by the names of the form's fields. */
-function resumeFieldsOf(endpoint: ReceiveEndpoint): Way {
+function resumeFieldsOf(endpoint: ReceiveEndpoint): ResumeFields {
   if ('address' in endpoint) return { mode: 'quic', address: endpoint.address };
   const { port, interface: name = '' } = endpoint.link;
   return port === undefined
@@ -25,7 +25,7 @@ function resumeFieldsOf(endpoint: ReceiveEndpoint): Way {
 
 export function openSource(endpoint: ReceiveEndpoint, options: SourceOptions): OfferSource {
   const onFound = (transfer: Transfer): void => {
-    options.station.inbox.noteRoute(transfer, 'network', resumeFieldsOf(endpoint));
+    options.station.inbox.noteChannel(transfer, 'network', resumeFieldsOf(endpoint));
     options.onFound?.(transfer);
   };
   return 'address' in endpoint

@@ -9,7 +9,7 @@ import type { SymbolRun } from '../../../../../core/net/schedule.ts';
 import { openSpool, type SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../../core/station/station.ts';
 import type { Thread } from '../../../../../core/station/tasks.ts';
-import type { CastOptions, CastStatistics } from '../../../../contract/carriers/network.ts';
+import type { CastOptions, SendStatistics } from '../../../../contract/carriers/network.ts';
 import { type Link, linkChangeReporter } from '../link/link.ts';
 import { ByteMeter, burstSize, Pacer, wireMs } from '../link/throughput.ts';
 import { networkTasks } from '../tasks.ts';
@@ -75,7 +75,7 @@ export class DatagramSender implements OfferSender {
     link.observer = this.wakeups.manifests;
   }
 
-  get statistics(): CastStatistics {
+  get statistics(): SendStatistics {
     const { listening, finished } = this.control.counts;
     const passes = [...this.offers.keys()].map((offer) => offer.passes);
     return {
@@ -101,7 +101,7 @@ export class DatagramSender implements OfferSender {
     const offer = new OutgoingOffer(parcel, blocks, link, this.passLimit);
     const { name } = offer.dataTopic;
     if ([...this.offers.keys()].some(({ dataTopic }) => dataTopic.name === name))
-      throw new AldisError('usage', 'That name is already being shared. Give each share its own.');
+      throw new AldisError('usage', 'That name is already on offer. Give each offer its own.');
     const onFeedback = (bytes: Uint8Array, family: Family): void => {
       const report = decodeDatagram(bytes);
       if (report?.type !== 'report' || report.tag !== offer.tag) return;

@@ -63,7 +63,7 @@ export async function makeDatagrams(
   const active = runs.map((run) => ({ ...run, sender: senderFor(spool, blocks[run.block], symbolSize) }));
   for (const { sender, firstSymbolId, count } of active)
     if (firstSymbolId >= sender.sourceSymbols)
-      sender.expect(firstSymbolId, count, Math.ceil(extraRepairFraction * sender.sourceSymbols));
+      sender.prepareRepair(firstSymbolId, count, Math.ceil(extraRepairFraction * sender.sourceSymbols));
   for (let i = 0, at = 0; at < datagrams.length; i++) {
     for (const { sender, firstSymbolId, count } of active) {
       if (i >= count) continue;

@@ -1,5 +1,5 @@
 import type { SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
-import type { CastStatistics } from '../../../../contract/carriers/network.ts';
+import type { SendStatistics } from '../../../../contract/carriers/network.ts';
 
 export interface OfferHooks {
   /** Called, and awaited, when the first whole pass has been sent on a one-way link. */
@@ -13,7 +13,7 @@ export interface OfferSender {
   /** The carrier's name in the history. */
   readonly carrier: string;
   readonly isOneWay: boolean;
-  readonly statistics: CastStatistics;
+  readonly statistics: SendStatistics;
   /** Resolves to the offer's address. Use `addOffer`, which also writes the history. */
   add(parcel: SpooledParcel, hooks: OfferHooks): Promise<string>;
   remove(parcel: SpooledParcel): void;

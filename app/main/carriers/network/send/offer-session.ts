@@ -5,7 +5,7 @@ import type { JobOptions } from '../../../../../core/station/model.ts';
 import type { SendRequest } from '../../../../../core/station/outbox/outbox.ts';
 import type { SpooledParcel } from '../../../../../core/station/outbox/spool.ts';
 import type { Station } from '../../../../../core/station/station.ts';
-import type { CastStatistics, Sharing } from '../../../../contract/carriers/network.ts';
+import type { SendStatistics, SendStatus } from '../../../../contract/carriers/network.ts';
 import { whyUnsent } from '../../../../contract/carriers/network-text.ts';
 import type { OfferSender } from './offer-sender.ts';
 import { addOffer, openSender, type SendEndpoint } from './send.ts';
@@ -13,7 +13,7 @@ import { addOffer, openSender, type SendEndpoint } from './send.ts';
 const STATUS_MS = 400;
 
 /** Gets the status a few times a second, and null once the session has ended. */
-type OnStatus = (status: Sharing | null, failure?: Failure, last?: CastStatistics) => void;
+type OnStatus = (status: SendStatus | null, failure?: Failure, last?: SendStatistics) => void;
 
 export function sessionEnded(): AldisError {
   return new AldisError('usage', 'Sharing has stopped. Choose the network again.');
@@ -98,7 +98,7 @@ export class OfferSession {
     onStatus(null, failure, offers.size > 0 ? sender.statistics : undefined);
   }
 
-  private status(via: string): Sharing {
+  private status(via: string): SendStatus {
     const { isOneWay, statistics } = this.sender;
     const offers = [...this.offers].map(([key, { parcel, address }]) => {
       const { alias, root, joinedSize: size } = parcel.manifest;

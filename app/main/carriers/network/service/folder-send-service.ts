@@ -15,7 +15,7 @@ import type { SpooledParcel } from '../../../../../core/station/outbox/spool.ts'
 import { quote } from '../../../../../core/text.ts';
 import type { SendServiceEvent } from '../../../../contract/carriers/diode.ts';
 import type { DiskStation } from '../../../system/disk-station.ts';
-import { Privacy } from '../../../system/privacy.ts';
+import { PrivatePaths } from '../../../system/private-paths.ts';
 import type { DatagramSender } from '../send/datagram-sender.ts';
 import { addOffer } from '../send/send.ts';
 import { type FolderItem, FolderScanner, summarizeTree } from './folder-scanner.ts';
@@ -61,7 +61,7 @@ export async function runFolderSendService(
   signal: AbortSignal,
 ): Promise<number> {
   const { folder } = options;
-  new Privacy(station.home).refuse(folder);
+  new PrivatePaths(station.home).requireNotPrivate(folder);
   try {
     if (!statSync(folder).isDirectory()) throw new AldisError('usage', `${quote(folder)} is not a folder.`);
   } catch (error) {

@@ -9,7 +9,7 @@ import type { Transfer } from '../../../../../core/station/inbox/transfer.ts';
 import { quote } from '../../../../../core/text.ts';
 import { makeFolder } from '../../../system/disk/files.ts';
 import type { DiskStation } from '../../../system/disk-station.ts';
-import { Privacy } from '../../../system/privacy.ts';
+import { PrivatePaths } from '../../../system/private-paths.ts';
 import type { Link } from '../link/link.ts';
 import { DatagramReceiver } from '../receive/datagram-receiver.ts';
 import { Download } from '../receive/download.ts';
@@ -41,7 +41,7 @@ export async function runReceiveService(
 
 /** A folder that can never be saved into should stop the service at its start. */
 function requireWritable({ home }: DiskStation, folder: string): void {
-  new Privacy(home).refuse(folder);
+  new PrivatePaths(home).requireNotPrivate(folder);
   try {
     accessSync(makeFolder(folder), constants.W_OK);
   } catch (error) {
@@ -159,7 +159,7 @@ class ReceiveService {
   }
 
   private async accepts(fingerprint: string): Promise<boolean> {
-    return !(await this.station.delivery.objectionTo(fingerprint, this.options.policy));
+    return !(await this.station.delivery.policyViolation(fingerprint, this.options.policy));
   }
 
   private isRepeat(id: string): Promise<boolean> {
@@ -182,7 +182,7 @@ class ReceiveService {
     const { id, fingerprint } = offer.verified;
     const sender = await station.keyring.senderOf(fingerprint);
     const details = { id, number: this.streams.numberOf(id), sender };
-    const objection = await station.delivery.objectionTo(fingerprint, options.policy);
+    const objection = await station.delivery.policyViolation(fingerprint, options.policy);
     const wasRefused = this.retryAt.delete(offer);
     this.doneReportedAt.delete(offer);
     const refuse = (thrown: unknown): undefined => {

@@ -1,5 +1,5 @@
-import type { Region } from '../../../../../core/qr/enhance.ts';
 import type { LumaImage } from '../../../../../core/qr/image.ts';
+import type { Region } from '../../../../../core/qr/image-operations.ts';
 import type { ScreenSize } from '../../../../../core/screen/layout.ts';
 import { LumaCanvas } from '../../../shared/luma-canvas.ts';
 

@@ -1,7 +1,7 @@
 import { recordIfBug } from '../../../../../core/failures.ts';
-import type { Region } from '../../../../../core/qr/enhance.ts';
 import type { LumaImage } from '../../../../../core/qr/image.ts';
-import { Cadence, type Pace } from '../../../../../core/screen/cadence.ts';
+import type { Region } from '../../../../../core/qr/image-operations.ts';
+import { type DisplayRates, FramePacer } from '../../../../../core/screen/frame-pacer.ts';
 import type { Layout, ScreenSize } from '../../../../../core/screen/layout.ts';
 import { FramePainter } from './frame-painter.ts';
 import { FRAMES_PER_REQUEST, type FrameOptions, FrameSupply } from './frame-supply.ts';
@@ -41,7 +41,7 @@ export class Player {
   private readonly painter: FramePainter;
   private readonly events: PlayerEvents;
   private readonly supply = new FrameSupply();
-  private readonly cadence = new Cadence();
+  private readonly pacer = new FramePacer();
   private queue: FrameQueue | null = null;
   private animation: number;
 
@@ -51,8 +51,8 @@ export class Player {
     this.animation = requestAnimationFrame(this.refresh);
   }
 
-  get pace(): Pace | null {
-    return this.queue && this.cadence.paceAt(this.queue.layout.fps);
+  get pace(): DisplayRates | null {
+    return this.queue && this.pacer.ratesAt(this.queue.layout.fps);
   }
 
   /** The canvas gets one pixel for each of the device's, so nothing is resampled. */
@@ -81,15 +81,15 @@ export class Player {
   stop(): void {
     this.queue = null;
     this.painter.resize(this.painter.canvas);
-    this.cadence.restart();
+    this.pacer.restart();
   }
 
   private readonly refresh = (now: number): void => {
     this.animation = requestAnimationFrame(this.refresh);
-    const { queue, cadence } = this;
-    cadence.refreshed(now);
+    const { queue, pacer } = this;
+    pacer.onRefresh(now);
     if (!queue || (queue.hasShown && (this.isPaused || queue.layout.isStill))) {
-      cadence.restart();
+      pacer.restart();
       return;
     }
     const { layout, ready } = queue;
@@ -97,9 +97,9 @@ export class Player {
       ? FRAMES_PER_REQUEST
       : Math.max(LEAST_FRAMES_AHEAD, SECONDS_AHEAD * layout.fps);
     if (ready.length + queue.framesPending + FRAMES_PER_REQUEST <= ahead) this.fill(queue);
-    const frame = cadence.isDue(layout.fps) && ready.shift();
+    const frame = pacer.isDue(layout.fps) && ready.shift();
     if (!frame) return;
-    cadence.changed();
+    pacer.onFrameChange();
     this.painter.paint(frame, layout.modulePixels, queue.area);
     if (!queue.hasShown) this.events.onShown();
     queue.hasShown = true;

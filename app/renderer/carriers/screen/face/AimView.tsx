@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { type Aim, judgeAim } from '../../../../../core/face/aim.ts';
+import { type Aim, classifyAim } from '../../../../../core/face/aim.ts';
 import type { FacingCamera } from './use-facing-camera.tsx';
 
 const VERDICTS = {
@@ -23,7 +23,7 @@ interface AimProps {
 
 /** A camera's picture, with the other screen's codes outlined in it. */
 export function AimView({ aim, at, camera }: AimProps): ReactNode {
-  const verdict = judgeAim(aim, WANTED_SPAN[at]);
+  const verdict = classifyAim(aim, WANTED_SPAN[at]);
   return (
     <figure className={`aim ${verdict === 'good' ? 'good' : ''}`}>
       <div>

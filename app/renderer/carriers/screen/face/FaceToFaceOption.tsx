@@ -1,6 +1,6 @@
 import { ArrowLeftRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Received } from '../../../../../core/station/face/sending.ts';
+import type { VerifiedReceipt } from '../../../../../core/station/face/receipt-collector.ts';
 import { useApp } from '../../../shared/app-store.ts';
 import { Button } from '../../../shared/components/Button.tsx';
 import type { CarrierProps } from '../../carrier.ts';
@@ -10,7 +10,7 @@ import { sendFaceToFace } from './SendStage.tsx';
 export function FaceToFaceOption({ parcel }: CarrierProps): ReactNode {
   const contacts = useApp((state) => state.keys.contacts);
   const [meantFor, setMeantFor] = useState('');
-  const [received, setReceived] = useState<Received | null>(null);
+  const [received, setReceived] = useState<VerifiedReceipt | null>(null);
   return (
     <>
       <hr />

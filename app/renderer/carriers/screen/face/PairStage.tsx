@@ -2,7 +2,7 @@ import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { fromUtf8 } from '../../../../../core/bytes.ts';
 import type { Failure } from '../../../../../core/errors.ts';
 import { type Aim, aimOf } from '../../../../../core/face/aim.ts';
-import { WHOLE_SQUARE } from '../../../../../core/face/places.ts';
+import { FULL_SIZE_PLACE } from '../../../../../core/face/screen-areas.ts';
 import { toFailure } from '../../../../../core/failures.ts';
 import { looksLikeKeyCard } from '../../../../../core/identity/key-text.ts';
 import { drawText } from '../../../../../core/qr/draw.ts';
@@ -68,7 +68,7 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
         <div className="aims">
           <AimView aim={aim} at="reply" camera={camera} />
         </div>
-        <SingleCode code={code} place={WHOLE_SQUARE} label="Your public key as a QR code" />
+        <SingleCode code={code} place={FULL_SIZE_PLACE} label="Your public key as a QR code" />
         <form className="stack" action={confirm}>
           <h2>Pair face to face</h2>
           {other ? (

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Received } from '../../../../../core/station/face/sending.ts';
+import type { VerifiedReceipt } from '../../../../../core/station/face/receipt-collector.ts';
 import { Fingerprint } from '../../../shared/components/Fingerprint.tsx';
 import { Notice } from '../../../shared/components/Notice.tsx';
 import { nameOfSender } from '../../../shared/identity/SenderBadge.tsx';
@@ -8,7 +8,7 @@ export function ReceiptNotice({
   received: { by },
   isEncrypted,
 }: {
-  received: Received;
+  received: VerifiedReceipt;
   isEncrypted: boolean;
 }): ReactNode {
   const isUnknown = by.trust === 'unknown';

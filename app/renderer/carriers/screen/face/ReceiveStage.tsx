@@ -23,7 +23,7 @@ import { StageFrame } from '../display/StageFrame.tsx';
 import { AimView } from './AimView.tsx';
 import { SingleCode } from './SingleCode.tsx';
 import { useFacingCamera } from './use-facing-camera.tsx';
-import { useResponder } from './use-responder.ts';
+import { useReplyBuilder } from './use-reply-builder.ts';
 
 function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { sender, size, bytesHeld, bytesMissing } = transfer;
@@ -49,11 +49,11 @@ function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
 function ReceiveStage({ onClose }: { onClose(): void }): ReactNode {
   const [failure, setFailure] = useState<Failure | null>(null);
   const fail = (error: unknown): void => setFailure(toFailure(error));
-  const [responder, state, replyFailure] = useResponder();
+  const [replyBuilder, state, replyFailure] = useReplyBuilder();
   const [track, setTrack] = useState<MediaStreamTrack | null>(null);
   const [suggestion, observeSpeed] = useSuggestedFormat(track);
   const camera = useFacingCamera(suggestion, (reading, seconds) => {
-    responder.observe(reading, seconds);
+    replyBuilder.observe(reading, seconds);
     if (!reading) return;
     observeSpeed(reading);
     deliverCodes(reading).then(() => setFailure(null), fail);

@@ -3,14 +3,14 @@ import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { toHex } from '../../../../../core/bytes.ts';
 import type { Failure } from '../../../../../core/errors.ts';
 import { encodeBeacon } from '../../../../../core/face/beacon.ts';
-import { kindOfMessage } from '../../../../../core/face/envelope.ts';
-import type { Sending } from '../../../../../core/face/pilot.ts';
-import { markOf, RECEIPT_BYTES } from '../../../../../core/face/receipt.ts';
+import { kindOfMessage } from '../../../../../core/face/message.ts';
+import { RECEIPT_BYTES, receiptTag } from '../../../../../core/face/receipt.ts';
+import type { OutgoingParcel } from '../../../../../core/face/speed-controller.ts';
 import { toFailure } from '../../../../../core/failures.ts';
 import { drawSmallest } from '../../../../../core/qr/draw.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
 import { labelForScreen } from '../../../../../core/screen/label.ts';
-import type { Received } from '../../../../../core/station/face/sending.ts';
+import type { VerifiedReceipt } from '../../../../../core/station/face/receipt-collector.ts';
 import type { ParcelSummary } from '../../../../../core/station/model.ts';
 import { formatBytes } from '../../../../../core/text.ts';
 import { call } from '../../../client.ts';
@@ -36,16 +36,16 @@ function describeStatus({ speed, reply, answer }: FaceSendStatus): string {
     return `No reply, so it sends one way at speed ${speed}. Choose “Face to face” on the receiver.`;
   if (answer?.stage === 'refused') return 'The receiver says that it refuses this. Its screen says why.';
   if (answer?.stage === 'verifying') return 'The receiver is verifying it.';
-  if (!reply.view) return `The receiver reads nothing at speed ${speed}.`;
-  return `Speed ${speed} · ${formatBytes(reply.view.bytesPerSecond)}/s${answer ? ` · ${answer.percent}% there` : ''}`;
+  if (!reply.report) return `The receiver reads nothing at speed ${speed}.`;
+  return `Speed ${speed} · ${formatBytes(reply.report.bytesPerSecond)}/s${answer ? ` · ${answer.percent}% there` : ''}`;
 }
 
 interface Props {
   title: string;
-  sending: Sending;
+  sending: OutgoingParcel;
   /** Receipts that have been checked already, in hex. The camera sees the same receipt in many frames. */
   seen: Set<string>;
-  onReceived(received: Received, receipt: Uint8Array): void;
+  onReceived(received: VerifiedReceipt, receipt: Uint8Array): void;
   onClose(): void;
 }
 
@@ -53,7 +53,7 @@ function SendingCodes({ title, sending, seen, onReceived, onClose }: Props): Rea
   const area = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const [failure, setFailure] = useState<Failure | null>(null);
-  const [unexpectedReceipt, setUnexpectedReceipt] = useState<Received | null>(null);
+  const [unexpectedReceipt, setUnexpectedReceipt] = useState<VerifiedReceipt | null>(null);
   const fail = (error: unknown): void => setFailure(toFailure(error));
   const [observe, status, isShown] = useSpeedControl(sending, canvas, useDeviceSize(area), fail);
   const camera = useFacingCamera(SINGLE_CODE_CAPTURE, (reading) => {
@@ -93,7 +93,7 @@ function SendingCodes({ title, sending, seen, onReceived, onClose }: Props): Rea
         {!isShown && !problem && <Preparing />}
         <div className={`aims ${status?.isLiningUp ? '' : 'lined-up'}`}>
           <AimView aim={status?.ownAim ?? null} at="reply" camera={camera} />
-          <AimView aim={status?.reply?.view?.aim ?? null} at="codes" />
+          <AimView aim={status?.reply?.report?.aim ?? null} at="codes" />
         </div>
         <FailureNotice failure={problem} />
         {unexpectedReceipt && (
@@ -112,15 +112,15 @@ function SendStage({
   parcel,
   onClose,
 }: {
-  sending: Sending;
+  sending: OutgoingParcel;
   parcel: ParcelSummary;
-  onClose(received: Received | null): void;
+  onClose(received: VerifiedReceipt | null): void;
 }): ReactNode {
   const [seen] = useState(() => new Set<string>());
-  const [received, setReceived] = useState<Received | null>(null);
+  const [received, setReceived] = useState<VerifiedReceipt | null>(null);
   const [heard, setHeard] = useState(0);
   const finalBeacon = useMemo(() => {
-    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, heard });
+    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, acknowledged: heard });
     return drawSmallest(
       labelForScreen({ speed: 1, columns: 1, rows: 1, column: 0, row: 0, frame: 0 }, beacon),
       'L',
@@ -134,7 +134,7 @@ function SendStage({
         seen={seen}
         onReceived={(taken, receipt) => {
           setReceived(taken);
-          setHeard(markOf(receipt));
+          setHeard(receiptTag(receipt));
         }}
         onClose={() => onClose(null)}
       />
@@ -162,12 +162,17 @@ function SendStage({
 }
 
 /** Resolves when the user leaves the stage, with the receipt if one came. */
-export async function sendFaceToFace(parcel: ParcelSummary, meantFor?: string): Promise<Received | null> {
+export async function sendFaceToFace(
+  parcel: ParcelSummary,
+  meantFor?: string,
+): Promise<VerifiedReceipt | null> {
   if (!(await confirmFlicker())) return null;
   const sending = {
     sending: await call('face.startSending', { meantFor }),
     parcelId: parcel.id,
     load: parcel,
   };
-  return showDialog<Received>((close) => <SendStage sending={sending} parcel={parcel} onClose={close} />);
+  return showDialog<VerifiedReceipt>((close) => (
+    <SendStage sending={sending} parcel={parcel} onClose={close} />
+  ));
 }

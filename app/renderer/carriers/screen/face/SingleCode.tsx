@@ -1,11 +1,11 @@
 import { type ReactNode, useEffect, useRef } from 'react';
-import { placeFor } from '../../../../../core/face/places.ts';
+import { singleCodeArea } from '../../../../../core/face/screen-areas.ts';
 import type { Modules } from '../../../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../../../core/qr/image.ts';
 import { FramePainter } from '../display/frame-painter.ts';
 import { useDeviceSize } from '../display/use-device-size.ts';
 
-/** A single coarse code for the other computer's camera, at one of `placeFor`'s positions in a white square. */
+/** A single coarse code for the other computer's camera, at one of `singleCodeArea`'s positions in a white square. */
 export function SingleCode({
   code,
   place,
@@ -22,7 +22,7 @@ export function SingleCode({
     const painter = new FramePainter(canvas.current);
     painter.resize(size);
     if (!code) return;
-    const [image, area] = [withQuietZone(code), placeFor(place, size)];
+    const [image, area] = [withQuietZone(code), singleCodeArea(place, size)];
     painter.paint(image, Math.floor(area.width / image.width), area);
   }, [code, place, size]);
   return (

@@ -1,6 +1,6 @@
 import { type ReactNode, type RefObject, useEffect, useRef, useState } from 'react';
 import type { Failure } from '../../../../../core/errors.ts';
-import { LOOKS_PER_SECOND } from '../../../../../core/face/pilot.ts';
+import { REPLY_READS_PER_SECOND } from '../../../../../core/face/speed-controller.ts';
 import { toFailure } from '../../../../../core/failures.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
 import { CameraSelect } from '../../../camera/CameraSelect.tsx';
@@ -10,7 +10,7 @@ import { useApp } from '../../../shared/app-store.ts';
 import { isTouchScreen } from '../../../shared/environment.ts';
 
 /** Camera settings that are enough for reading a single coarse code. */
-export const SINGLE_CODE_CAPTURE = { height: 720, fps: 30, readsPerSecond: LOOKS_PER_SECOND };
+export const SINGLE_CODE_CAPTURE = { height: 720, fps: 30, readsPerSecond: REPLY_READS_PER_SECOND };
 
 export interface FacingCamera {
   video: RefObject<HTMLVideoElement | null>;

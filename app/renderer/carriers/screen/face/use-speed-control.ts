@@ -1,8 +1,8 @@
 import { type RefObject, useEffect, useEffectEvent, useRef, useState } from 'react';
 import type { Aim } from '../../../../../core/face/aim.ts';
-import type { Course } from '../../../../../core/face/navigator.ts';
-import { Pilot, type Sending } from '../../../../../core/face/pilot.ts';
+import type { DisplayMode } from '../../../../../core/face/grid-fitter.ts';
 import type { Reply } from '../../../../../core/face/reply.ts';
+import { type OutgoingParcel, SpeedController } from '../../../../../core/face/speed-controller.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
 import type { ScreenSize } from '../../../../../core/screen/layout.ts';
 import { usePlayer } from '../display/use-player.ts';
@@ -25,35 +25,37 @@ const now = (): number => performance.now() / 1000;
  * replies. Pass each camera reading to `observe`.
  */
 export function useSpeedControl(
-  sending: Sending,
+  sending: OutgoingParcel,
   canvas: RefObject<HTMLCanvasElement | null>,
   size: ScreenSize | null,
   onFailure: (error: unknown) => void,
 ): [observe: (reading: Reading) => void, status: FaceSendStatus | null, hasShown: boolean] {
-  const current = useRef<{ controller: Pilot; observe(reading: Reading | null): void } | null>(null);
+  const current = useRef<{ controller: SpeedController; observe(reading: Reading | null): void } | null>(
+    null,
+  );
   const [status, setStatus] = useState<FaceSendStatus | null>(null);
   const [hasShown, setShown] = useState(false);
   function onShown(): void {
     setShown(true);
-    current.current?.controller.shown(now());
+    current.current?.controller.markShown(now());
   }
   const player = usePlayer(canvas, { onShown, onFailure });
   const fail = useEffectEvent(onFailure);
 
   useEffect(() => {
     if (!player || !size) return;
-    let controller: Pilot;
+    let controller: SpeedController;
     try {
-      controller = new Pilot(sending, size);
+      controller = new SpeedController(sending, size);
     } catch (error) {
       player.stop();
       return fail(error);
     }
-    let playing: Course | null = null;
+    let playing: DisplayMode | null = null;
     function observe(reading: Reading | null): void {
       controller.observe(reading, now());
-      if (controller.course === playing || !size) return;
-      playing = controller.course;
+      if (controller.mode === playing || !size) return;
+      playing = controller.mode;
       const { layout, area } = playing;
       const room = { width: area.width, height: area.height };
       player?.play({ layout, size, area, frameOptions: () => ({ face: { room, ...controller.feedback } }) });
@@ -62,8 +64,8 @@ export function useSpeedControl(
     observe(null);
     const timer = setInterval(() => {
       observe(null);
-      const { course, ownAim, reply, answer, isLiningUp } = controller;
-      setStatus({ speed: course.speed, ownAim, reply, answer, isLiningUp });
+      const { mode, ownAim, reply, matchingReply: answer, isLiningUp } = controller;
+      setStatus({ speed: mode.speed, ownAim, reply, answer, isLiningUp });
     }, TICK_MS);
     return () => {
       clearInterval(timer);

@@ -22,7 +22,7 @@ function diode() {
   fs.mkdirSync(work.path('in'));
   async function start(home, link, firstEvent, run) {
     const [station, abort, events] = [
-      new DiskStation(work.path(home), 'standing'),
+      new DiskStation(work.path(home), 'shared-thread'),
       new AbortController(),
       [],
     ];
@@ -226,9 +226,9 @@ test.each([
 });
 
 test.each([
-  ['judging a signer', ({ delivery }) => vi.spyOn(delivery, 'objectionTo')],
+  ['judging a signer', ({ delivery }) => vi.spyOn(delivery, 'policyViolation')],
   ['taking an offer', ({ inbox }) => vi.spyOn(inbox, 'acceptManifest')],
-  ['saving', ({ delivery }) => vi.spyOn(delivery, 'handOver')],
+  ['saving', ({ delivery }) => vi.spyOn(delivery, 'saveWith')],
 ])('a bug in %s stops the receiver, and the next start saves the parcel', async (_name, spyOn) => {
   const { work, watch, keep } = diode();
   const far = await keep();
@@ -246,16 +246,16 @@ test('a block that fails its hash is collected again while its parcel is on offe
   const { work, watch, keep } = diode();
   const far = await keep();
   const { delivery } = far.station;
-  const handOver = delivery.handOver.bind(delivery);
-  vi.spyOn(delivery, 'handOver').mockImplementationOnce((transfer, ...rest) => {
+  const saveWith = delivery.saveWith.bind(delivery);
+  vi.spyOn(delivery, 'saveWith').mockImplementationOnce((transfer, ...rest) => {
     const [{ hash, length }] = transfer.wanted;
     work.write(`far/inbox/blocks/${hash.slice(0, 16)}-${length}`, randomBytes(length, 9));
-    return handOver(transfer, ...rest);
+    return saveWith(transfer, ...rest);
   });
   work.write('in/item', randomBytes(50_000));
   await watch({ passes: 1e6, rate: 5 });
   expect(namesIn(await far.told('saved'))).toEqual(['1 item']);
-  expect([delivery.handOver.mock.calls.length, same(work.read('out/item'), work.read('in/item'))]).toEqual([
+  expect([delivery.saveWith.mock.calls.length, same(work.read('out/item'), work.read('in/item'))]).toEqual([
     2,
     true,
   ]);

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { randomBytes, same } from '../../../../support/data.ts';
-import { connectPage } from '../../../../support/page.ts';
+import { connectPage } from '../../../../support/service-client.ts';
 import { workspace } from '../../../../support/workspace.ts';
 
 test('an update collects a block again after it has failed its hash', async () => {

@@ -47,7 +47,7 @@ function room() {
         ...choice,
         station,
         updateFolder: null,
-        objectionTo: (signer) => delivery.objectionTo(signer, policy),
+        policyViolation: (signer) => delivery.policyViolation(signer, policy),
         onNote() {},
       });
       const received = (async () => {

@@ -126,8 +126,12 @@ test('a server cannot show another’s certificate, with or without that one’s
 test('a mutated flight proves no one, or proves its own signer', fuzzOptions, async () => {
   const handshake = await handshakeWith(alice);
   const flight = flightOf(handshake);
-  await fuzz(200, (random) => {
-    expect(identityProvedBy(withFlight(handshake, mutate(flight, random)))).toEqual(alice.publicKeys);
-    return true;
-  });
+  await fuzz(
+    200,
+    (random) => {
+      expect(identityProvedBy(withFlight(handshake, mutate(flight, random)))).toEqual(alice.publicKeys);
+      return true;
+    },
+    { isTamperEvident: true },
+  );
 });

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { rawFrames, rawVideoIn } from '../../../../../app/main/carriers/screen/raw-video.ts';
 import { randomBytes, same } from '../../../../support/data.ts';
-import { showing } from '../../../../support/filming.ts';
-import { connectPage } from '../../../../support/page.ts';
+import { screenAt } from '../../../../support/filming.ts';
+import { connectPage } from '../../../../support/service-client.ts';
 import { lacks, workspace } from '../../../../support/workspace.ts';
 
 test.skipIf(lacks('ffmpeg'))('raw frames are those that ffmpeg wrote, at odd sizes too', async () => {
@@ -26,7 +26,7 @@ test.skipIf(lacks('ffmpeg'))('raw frames are those that ffmpeg wrote, at odd siz
 test('a raw video that is damaged and cut short is received without ffmpeg', async () => {
   const work = workspace();
   work.env.PATH = work.path();
-  const screen = showing(8);
+  const screen = screenAt(8);
   const frames = [0, 1, 2, 3, 4, 5].flatMap((i) => [
     Buffer.from('FRAME Ip\n'),
     screen.frame(i).subarray(i === 0 ? 10 : 0),

@@ -1,4 +1,0 @@
-import type { Signs } from '../../reading/input.ts';
-export const PDF_SIGNS: Signs = {
-  bySignature: (start) => (start.startsWith('25504446') ? 'pdf' : undefined),
-};

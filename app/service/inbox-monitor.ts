@@ -1,0 +1,53 @@
+import { packetInCode } from '../../core/codes.ts';
+import { CoverageTracker } from '../../core/paper/coverage.ts';
+import { decodePacket, hasManifestKind } from '../../core/parcel/packet.ts';
+import { keyOf } from '../../core/station/inbox/block-store.ts';
+import type { PacketOutcome } from '../../core/station/inbox/inbox.ts';
+import type { Station } from '../../core/station/station.ts';
+import type { InboxStatus } from '../contract/inbox.ts';
+import type { UserFiles } from './files.ts';
+import { FinishedParcels } from './finished-parcels.ts';
+
+/** What the views show of the inbox beyond what it stores. One instance serves every page of a station. */
+export class InboxMonitor {
+  /** The printed pages seen since the last save. */
+  readonly coverage = new CoverageTracker();
+  private readonly station: Station;
+  private readonly files: UserFiles;
+  readonly finished: FinishedParcels;
+
+  constructor(station: Station, files: UserFiles) {
+    this.station = station;
+    this.files = files;
+    this.finished = new FinishedParcels(station.inbox);
+    station.inbox.onRemoval(() => this.coverage.clear());
+  }
+
+  /** Takes a code from a camera. The inbox must be open. */
+  acceptLive(code: Uint8Array): PacketOutcome {
+    const { inbox, keyring } = this.station;
+    const packet = packetInCode(code);
+    const acceptance =
+      keyring.shares.addIfShare(code) || this.finished.ignoresLive(packet)
+        ? 'repeated'
+        : inbox.accept(packet);
+    const manifest = hasManifestKind(packet) ? decodePacket(packet) : 'foreign';
+    if (typeof manifest !== 'string')
+      inbox.noteChannel(inbox.transferWithManifest(keyOf(manifest)), 'camera');
+    const isValid = acceptance !== 'foreign' && acceptance !== 'damaged';
+    // A printed page that is still in view after its parcel was saved must not start a new page map.
+    if (acceptance === 'useful' || (isValid && inbox.list().length > 0)) this.coverage.add(code);
+    return acceptance;
+  }
+
+  async status(): Promise<InboxStatus> {
+    // Not awaited: file names that are read too late for this status appear in the next one.
+    void this.station.nameReader.readNew((await this.station.openInbox()).list());
+    return {
+      ...(await this.station.inboxStatus()),
+      printouts: this.coverage.report(),
+      isEchoing: this.finished.isInView,
+      leftovers: this.files.leftovers,
+    };
+  }
+}
