@@ -40,7 +40,7 @@ export const receiveHandlers: HandlerGroup = defineHandlers(
       const { notes, failures } = remarks();
       const { keys, hasBackup } = feeder.foundKeys;
       const isEmpty = feeder.tally.packets + failures.length + keys.length === 0 && !hasBackup;
-      const parcels = [...feeder.arrivals.carried().keys()].map(({ id }) => id);
+      const parcels = [...feeder.arrivals.announcedTransfers().keys()].map(({ id }) => id);
       const saves = (parcels.length > 0 ? await station.history.read() : []).filter(
         ({ direction, how, parcelId }) =>
           direction === 'received' && how !== 'salvaged' && parcels.includes(parcelId),

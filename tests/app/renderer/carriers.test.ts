@@ -166,7 +166,7 @@ test.skipIf(process.platform !== 'linux')(
     const { work, app, choose, expectSaved } = await sending(2_000_000, 'Network');
     await app.page.getByRole('combobox', { name: 'Interface' }).selectOption('lo');
     const alias = `share ${process.pid}`;
-    await app.page.getByLabel('Name to share it under').fill(alias);
+    await app.page.getByLabel('Name to offer it under').fill(alias);
     await app.button('Start sharing').click();
     await app.see('Sharing over multicast on lo');
     await app.button('Add offer').click();
