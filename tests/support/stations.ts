@@ -13,7 +13,7 @@ function home(newStation, destination, saved) {
     const inbox = await station.openInbox();
     async function feed(packets) {
       for (const packet of packets) inbox.accept(packet);
-      await inbox.collector.settle();
+      await inbox.collector.waitForDecodes();
     }
     return {
       station,
