@@ -32,15 +32,14 @@ provideZxing(bundledWasm('zxing_reader.wasm'));
 
 /** A simulated camera, its JPEG compression, and a reader for its frames. */
 export class CameraReader {
-  settings: CameraSettings;
   frame = 0;
-  private readonly screen: SimulatedScreen;
   private readonly reader = new CodeReader();
   private camera: SimulatedCamera;
 
-  constructor(settings: CameraSettings, screen: SimulatedScreen) {
-    this.settings = settings;
-    this.screen = screen;
+  constructor(
+    public settings: CameraSettings,
+    private readonly screen: SimulatedScreen,
+  ) {
     this.camera = new SimulatedCamera(settings, screen);
   }
 

@@ -20,10 +20,8 @@ function ip(command: string): string {
 
 export class NetworkLab {
   private readonly prefix = `aldis-${randomBytes(3).toString('hex')}`;
-  private readonly hosts: number;
 
-  constructor(hosts: number) {
-    this.hosts = hosts;
+  constructor(private readonly hosts: number) {
     const bridge = this.namespace('bridge');
     ip(`netns add ${bridge}`);
     ip(`-n ${bridge} link add bridge0 up type bridge mcast_snooping 0`);

@@ -36,11 +36,9 @@ export interface SoakResult {
 /** One end of the diode, as a process that can be killed and restarted. */
 class ServiceProcess {
   readonly events: DiodeEvent[] = [];
-  private readonly start: () => RunningProgram;
   private running: RunningProgram;
 
-  constructor(start: () => RunningProgram) {
-    this.start = start;
+  constructor(private readonly start: () => RunningProgram) {
     this.running = this.launch();
   }
 

@@ -99,13 +99,11 @@ export function lengthPrefixed(text: string, width: number): Uint8Array {
 /** Reads fields from untrusted bytes. Each failure names the structure and the field. */
 export class FieldReader {
   private offset = 0;
-  private readonly source: Uint8Array;
-  private readonly structure: string;
 
-  constructor(source: Uint8Array, structure: string) {
-    this.source = source;
-    this.structure = structure;
-  }
+  constructor(
+    private readonly source: Uint8Array,
+    private readonly structure: string,
+  ) {}
 
   get remaining(): number {
     return this.source.length - this.offset;

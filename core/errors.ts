@@ -21,11 +21,12 @@ export type ErrorCode =
 
 export class AldisError extends Error {
   override readonly name = 'AldisError';
-  readonly code: ErrorCode;
 
-  constructor(code: ErrorCode, message: string) {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+  ) {
     super(message);
-    this.code = code;
   }
 }
 

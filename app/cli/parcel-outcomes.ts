@@ -30,17 +30,15 @@ const NOT_FOR_THIS_USER = [
 ] as const;
 
 export class ParcelOutcomes {
-  private readonly run: CommandContext;
-  private readonly receiver: Receiver;
   private readonly outcomes = new Map<string, ParcelOutcome>();
   private readonly failures = new Map<string, AldisError>();
   private chosen: Transfer[] = [];
   private ambiguity: AldisError | null = null;
 
-  constructor(run: CommandContext, receiver: Receiver) {
-    this.run = run;
-    this.receiver = receiver;
-  }
+  constructor(
+    private readonly run: CommandContext,
+    private readonly receiver: Receiver,
+  ) {}
 
   get hasSaved(): boolean {
     return this.states().includes('saved');

@@ -63,16 +63,14 @@ export function describeSender(sender: Sender): string {
 
 /** Saves what a command's carrier has brought into the inbox, or explains why it cannot. */
 export class Receiver {
-  readonly policy: SenderPolicy;
   readonly passphrase: string | undefined;
   private readonly saver: Saver;
-  private readonly run: CommandContext;
-  private readonly options: ReceiverOptions;
 
-  private constructor(run: CommandContext, options: ReceiverOptions, policy: SenderPolicy) {
-    this.run = run;
-    this.options = options;
-    this.policy = policy;
+  private constructor(
+    private readonly run: CommandContext,
+    private readonly options: ReceiverOptions,
+    readonly policy: SenderPolicy,
+  ) {
     this.saver = new Saver(run.station, options.out, policy);
     run.cleanUps.push(() => this.saver.close());
     this.passphrase = options.passphraseFile ? readPassphraseFile(options.passphraseFile) : undefined;

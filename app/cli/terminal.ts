@@ -8,7 +8,6 @@ const CLEAR_LINE = '\r\x1b[K';
 
 /** Results go to standard output, and everything else to standard error. Control characters are always escaped. */
 export class Terminal {
-  readonly isJson: boolean;
   /** Everything that `note` has printed, for the JSON result. */
   readonly notes: string[] = [];
   /** Removes Aldis's own scratch paths from a note. A command that uses such paths replaces this function. */
@@ -18,9 +17,7 @@ export class Terminal {
   private hasStatusLine = false;
   private hasPrintedJson = false;
 
-  constructor(isJson: boolean) {
-    this.isJson = isJson;
-  }
+  constructor(readonly isJson: boolean) {}
 
   /** Prints a line of the result. With --json it prints nothing, since the JSON object is the result. */
   print(line: string): void {

@@ -17,14 +17,12 @@ interface Playback extends UserFile {
 export class BrowserVideoPlayer {
   /** Set once the page has said that it will answer. */
   isOffered = false;
-  private readonly files: UserFiles;
-  private readonly emit: (event: AppEvent) => void;
   private readonly playbacks = new Map<string, Playback>();
 
-  constructor(files: UserFiles, emit: (event: AppEvent) => void) {
-    this.files = files;
-    this.emit = emit;
-  }
+  constructor(
+    private readonly files: UserFiles,
+    private readonly emit: (event: AppEvent) => void,
+  ) {}
 
   /** What each frame shows. Yields nothing if the page cannot play the video. */
   async *play(path: string, job: JobOptions): AsyncGenerator<Reading> {

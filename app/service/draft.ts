@@ -6,14 +6,10 @@ import type { SpooledParcel } from '../../core/station/outbox/spool.ts';
 /** The parcel that a page has prepared, which any carrier may then send. */
 export class Draft {
   private current: { parcel: SpooledParcel; request: SendRequest } | null = null;
-
-  private readonly outbox: Outbox;
   private readonly recorded = new Map<string, 'begun' | 'done'>();
   private readonly cleanUps: (() => unknown)[] = [];
 
-  constructor(outbox: Outbox) {
-    this.outbox = outbox;
-  }
+  constructor(private readonly outbox: Outbox) {}
 
   get parcel(): SpooledParcel {
     return this.prepared.parcel;

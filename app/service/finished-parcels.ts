@@ -11,7 +11,6 @@ const IN_VIEW_MS = 1500;
  * would otherwise start the same transfer again.
  */
 export class FinishedParcels {
-  private readonly inbox: Inbox;
   /** For the camera: the blocks of the last finished parcel. */
   private latest = new Set<BlockKey>();
   private ignoredUntil = 0;
@@ -19,8 +18,7 @@ export class FinishedParcels {
   /** For each reading of files that is under way: the blocks of all that has finished since it began. */
   private readonly perReading = new Set<Set<BlockKey>>();
 
-  constructor(inbox: Inbox) {
-    this.inbox = inbox;
+  constructor(private readonly inbox: Inbox) {
     inbox.onRemoval(({ keys, isFinished }) => {
       if (!isFinished) return;
       this.latest = new Set(keys);

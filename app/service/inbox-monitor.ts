@@ -12,13 +12,12 @@ import { FinishedParcels } from './finished-parcels.ts';
 export class InboxMonitor {
   /** The printed pages seen since the last save. */
   readonly coverage = new CoverageTracker();
-  private readonly station: Station;
-  private readonly files: UserFiles;
   readonly finished: FinishedParcels;
 
-  constructor(station: Station, files: UserFiles) {
-    this.station = station;
-    this.files = files;
+  constructor(
+    private readonly station: Station,
+    private readonly files: UserFiles,
+  ) {
     this.finished = new FinishedParcels(station.inbox);
     station.inbox.onRemoval(() => this.coverage.clear());
   }

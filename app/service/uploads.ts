@@ -24,17 +24,15 @@ function folderOf({ path }: EncryptedFile): string {
 }
 
 export class Uploads {
-  private readonly station: Station;
-  private readonly separator: string;
   private folder: string | undefined;
   private readonly batches = new Map<string, Batch>();
   /** The paths that the page has been given, which need not exist. */
   private readonly named = new Map<string, { id: string; name: string }>();
 
-  constructor(station: Station, separator: string) {
-    this.station = station;
-    this.separator = separator;
-  }
+  constructor(
+    private readonly station: Station,
+    private readonly separator: string,
+  ) {}
 
   private get root(): string {
     this.folder ??= this.station.outbox.scratch();

@@ -29,7 +29,6 @@ export interface DisplayMode {
 
 export class GridFitter {
   mode: DisplayMode;
-  private readonly screen: ScreenSize;
   private readonly initial: DisplayMode;
   private readonly selector = new SpeedSelector((speed) => this.layoutIn(this.area, speed));
   /** The area for which `SpeedSelector` compares the speeds. */
@@ -40,8 +39,7 @@ export class GridFitter {
   private lastReadable: DisplayMode | null = null;
 
   /** Throws if the screen is too small for a code. */
-  constructor(screen: ScreenSize) {
-    this.screen = screen;
+  constructor(private readonly screen: ScreenSize) {
     const layout = layoutFor(DEFAULT_SPEED, screen, NEVER_STILL);
     this.initial = { speed: DEFAULT_SPEED, area: { left: 0, top: 0, ...screen }, layout };
     this.mode = this.initial;

@@ -39,7 +39,6 @@ export class SpeedController {
   ownAim: Aim | null = null;
   /** What to show. The object is replaced only when the mode changes, so callers can compare by identity. */
   mode: DisplayMode;
-  private readonly parcel: OutgoingParcel;
   private readonly fitter: GridFitter;
   private now = Number.NaN;
   private shownAt = Number.NaN;
@@ -50,8 +49,10 @@ export class SpeedController {
   private followedSeconds = 0;
   private lastMove = { own: null as Aim | null, theirs: null as Aim | null, at: 0 };
 
-  constructor(parcel: OutgoingParcel, screen: ScreenSize) {
-    this.parcel = parcel;
+  constructor(
+    private readonly parcel: OutgoingParcel,
+    screen: ScreenSize,
+  ) {
     this.fitter = new GridFitter(screen);
     this.mode = this.fitter.mode;
   }

@@ -35,14 +35,11 @@ function conditionsDiffer(before: ReceptionReport, after: ReceptionReport): bool
 
 /** Picks the speed with the highest expected rate. An untried speed is assumed to work, so the fastest goes first. */
 export class SpeedSelector {
-  private readonly layoutAt: (speed: number) => Layout | null;
   private readonly measurements = new Map<number, Measurement>();
   private readonly retries = new Map<number, number>();
   private camera: { fps: number; pixelsPerScreenPixel: number } | null = null;
 
-  constructor(layoutAt: (speed: number) => Layout | null) {
-    this.layoutAt = layoutAt;
-  }
+  constructor(private readonly layoutAt: (speed: number) => Layout | null) {}
 
   /** Records the camera's frame rate and magnification, which even the shortest report gives. */
   recordCamera({ modulePixels }: Layout, { cameraFps, pixelsPerModule }: ReceptionReport): void {

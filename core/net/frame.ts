@@ -21,14 +21,11 @@ export function encodeFrame({ route, payload }: Frame): Uint8Array {
 
 /** Reassembles one frame from the pieces of one stream. */
 export class FrameReader {
-  private readonly maxPayloadBytes: number;
   private buffer = new Uint8Array(HEADER_BYTES);
   private filled = 0;
   private hasHeader = false;
 
-  constructor(maxPayloadBytes: number) {
-    this.maxPayloadBytes = maxPayloadBytes;
-  }
+  constructor(private readonly maxPayloadBytes: number) {}
 
   /** The frame, once it is whole. Lengths are checked before anything is allocated for them. */
   add(piece: Uint8Array): Frame | null {

@@ -4,7 +4,6 @@ import { isBug } from '../failures.ts';
 
 /** Lets one loop sleep until it has work. A `wake` that comes while the loop is busy ends its next `wait`. */
 export class Wakeup {
-  private readonly minIntervalMs: number;
   /** This and all other times are on the `performance.now()` clock. */
   private dueAt = Number.POSITIVE_INFINITY;
   private resumedAt = Number.NEGATIVE_INFINITY;
@@ -12,9 +11,7 @@ export class Wakeup {
   private interrupt: (() => void) | undefined;
 
   /** Events that come within `minIntervalMs` of each other share one run of the loop, which bounds a flood's cost. */
-  constructor(minIntervalMs = 0) {
-    this.minIntervalMs = minIntervalMs;
-  }
+  constructor(private readonly minIntervalMs = 0) {}
 
   wake(): void {
     this.wakeAt(0);

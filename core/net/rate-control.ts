@@ -46,14 +46,12 @@ export class RateControl {
   linkLoss = 0;
   /** The median receiver's loss. */
   loss = 0;
-  private readonly ceiling: number;
   private readonly receivers = new Map<number, Receiver>();
   private recentLosses: number[] = [];
   private hasNewSample = false;
   private samplesSinceDip = 0;
 
-  constructor(ceiling: number) {
-    this.ceiling = ceiling;
+  constructor(private readonly ceiling: number) {
     this.rate = Math.min(STARTING_RATE, ceiling);
   }
 

@@ -12,13 +12,14 @@ export interface SymbolRun {
 
 /** Gives each block's source symbols first, which cost nothing to make, and from then on fresh repair symbols. */
 class SymbolIds {
-  private readonly sourceSymbols: readonly number[];
   private readonly next: Int32Array;
   /** Where repair starts. The id is random, so that a restarted sender does not repeat its earlier symbols. */
   private readonly repairStart: number;
 
-  constructor(sourceSymbols: readonly number[], random: Random) {
-    this.sourceSymbols = sourceSymbols;
+  constructor(
+    private readonly sourceSymbols: readonly number[],
+    random: Random,
+  ) {
     this.next = new Int32Array(sourceSymbols.length);
     this.repairStart = Math.floor((0.01 + 0.9 * random()) * MAX_SYMBOL_ID);
   }
@@ -110,9 +111,6 @@ function withMargin(wanted: number, expectedLoss: number): number {
 
 /** Sends only what receivers ask for. Requests for one block merge, since any fresh symbol serves them all. */
 export class RequestQueue {
-  private readonly sourceSymbols: readonly number[];
-  /** For each block, the first with the same content. */
-  private readonly canonical: readonly number[];
   private readonly ids: SymbolIds;
   /** Symbols wanted, by block, in the order asked. */
   private readonly repairs = new Map<number, number>();
@@ -120,9 +118,12 @@ export class RequestQueue {
   /** Null while a block's symbols are on their way to the wire, and then the sequence number of the last. */
   private readonly sentAt = new Map<number, number | null>();
 
-  constructor(sourceSymbols: readonly number[], canonical: readonly number[], random: Random = Math.random) {
-    this.sourceSymbols = sourceSymbols;
-    this.canonical = canonical;
+  constructor(
+    private readonly sourceSymbols: readonly number[],
+    /** For each block, the first with the same content. */
+    private readonly canonical: readonly number[],
+    random: Random = Math.random,
+  ) {
     this.ids = new SymbolIds(sourceSymbols, random);
   }
 

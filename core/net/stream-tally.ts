@@ -30,13 +30,14 @@ export interface Gap {
 }
 
 export class StreamTally {
-  readonly state: TallyState;
   private lastBulletinAt: number;
   /** In rising order: each number that the sender was known to have finished sending, and when that was learnt. */
   private finishes: { upTo: number; at: number }[] = [];
 
-  constructor(state: TallyState, now: number) {
-    this.state = state;
+  constructor(
+    readonly state: TallyState,
+    now: number,
+  ) {
     this.lastBulletinAt = now;
   }
 

@@ -10,11 +10,12 @@ import { SHARE_OFFSETS } from './shares.ts';
 export class PageEncoder {
   /** The printout's id: the first four hex digits of the manifest's hash. */
   readonly printout: string;
-  private readonly plan: PaperPlan<SendableBlock>;
   private readonly senders = new Map<SendableBlock, BlockSender>();
 
-  constructor(plan: PaperPlan<SendableBlock>, manifest: SendableBlock) {
-    this.plan = plan;
+  constructor(
+    private readonly plan: PaperPlan<SendableBlock>,
+    manifest: SendableBlock,
+  ) {
     this.printout = manifest.hash.slice(0, 4);
   }
 

@@ -7,11 +7,8 @@ const ZERO = 48;
 
 class Tokenizer {
   at = 0;
-  private readonly bytes: Uint8Array;
 
-  constructor(bytes: Uint8Array) {
-    this.bytes = bytes;
-  }
+  constructor(private readonly bytes: Uint8Array) {}
 
   /** Skips white space and comments, and returns whether anything follows. */
   hasMore(): boolean {

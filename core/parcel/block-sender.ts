@@ -5,15 +5,14 @@ import { finishPacket, PACKET_OVERHEAD, symbolCount, symbolsIn } from './packet.
 
 /** Makes one block's packets. The block is read and encoded on first use, and `release` frees it. */
 export class BlockSender {
-  readonly block: SendableBlock;
   readonly sourceSymbols: number;
-  private readonly symbolSize: number;
   private readonly blockId: Uint8Array;
   private encoder: BlockEncoder | undefined;
 
-  constructor(block: SendableBlock, symbolSize: number) {
-    this.block = block;
-    this.symbolSize = symbolSize;
+  constructor(
+    readonly block: SendableBlock,
+    private readonly symbolSize: number,
+  ) {
     this.blockId = fromHex(blockIdOf(block));
     this.sourceSymbols = symbolCount(block.length, symbolSize);
   }

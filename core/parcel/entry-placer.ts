@@ -9,20 +9,17 @@ const OVERFLOW_FOLDER = 'long paths';
 
 /** Decides where each entry goes, so that none is dropped, none is merged and every name is legal. */
 export class EntryPlacer {
-  private readonly rules: NameRules;
-  private readonly createFolder: TryCreate;
-  private readonly onRename: (from: string, to: string) => void;
   /** From a folder's path as sent to its path as saved. */
   private readonly folders = new Map<string, string>();
   private readonly foldedPaths = new Set<string>();
   /** The last suffix that each repeated name took, so that many repeats do not take quadratic time. */
   private readonly attempts = new Map<string, number>();
 
-  constructor(rules: NameRules, createFolder: TryCreate, onRename: (from: string, to: string) => void) {
-    this.rules = rules;
-    this.createFolder = createFolder;
-    this.onRename = onRename;
-  }
+  constructor(
+    private readonly rules: NameRules,
+    private readonly createFolder: TryCreate,
+    private readonly onRename: (from: string, to: string) => void,
+  ) {}
 
   /** Makes the folder and its parents if they are new, and returns its path as saved. */
   placeFolder(names: readonly string[]): string {

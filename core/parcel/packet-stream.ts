@@ -33,17 +33,15 @@ export function startRecord(buffer: Uint8Array, at: number, packetBytes: number)
 export class RecordWriter {
   private buffer: Uint8Array = new Uint8Array(0);
   private length = 0;
-  private readonly expectedBytes: number;
-  private readonly allocate: (bytes: number) => Uint8Array;
 
   /**
    * The buffer jumps to `expectedBytes` once a 32nd of that has been added, so that a false size wastes little
    * memory.
    */
-  constructor(expectedBytes = 0, allocate = (bytes: number): Uint8Array => new Uint8Array(bytes)) {
-    this.expectedBytes = expectedBytes;
-    this.allocate = allocate;
-  }
+  constructor(
+    private readonly expectedBytes = 0,
+    private readonly allocate = (bytes: number): Uint8Array => new Uint8Array(bytes),
+  ) {}
 
   /** A view of the records so far. Adding more does not change it. */
   get bytes(): Uint8Array {

@@ -27,13 +27,11 @@ export type IndexRecord = { entry: IndexedEntry } | { piece: Piece };
 export class IndexWriter {
   private records: Uint8Array[] = [];
   private length = 0;
-  private readonly level: number;
-  private readonly onBlock: (block: Uint8Array) => unknown;
 
-  constructor(level: number, onBlock: (block: Uint8Array) => unknown) {
-    this.level = level;
-    this.onBlock = onBlock;
-  }
+  constructor(
+    private readonly level: number,
+    private readonly onBlock: (block: Uint8Array) => unknown,
+  ) {}
 
   addEntry(entry: Entry, offset: number): Promise<void> {
     return this.add([

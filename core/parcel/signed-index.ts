@@ -11,12 +11,13 @@ export class SignedIndex {
   /** What each of `blocks` decompresses to. */
   readonly pieces: Piece[] = [];
   private readonly indexBlocks: BlockRef[];
-  private readonly source: AsyncBlockSource;
 
-  private constructor({ data, index }: BlockList, source: AsyncBlockSource) {
+  private constructor(
+    { data, index }: BlockList,
+    private readonly source: AsyncBlockSource,
+  ) {
     this.blocks = data;
     this.indexBlocks = index;
-    this.source = source;
   }
 
   static async read(manifest: Manifest, source: AsyncBlockSource): Promise<SignedIndex> {

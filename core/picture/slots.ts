@@ -14,15 +14,13 @@ const FEISTEL_ROUNDS = 4;
 export class BitSlots {
   /** The number of usable slots. Fully transparent pixels have none. */
   readonly count: number;
-  private readonly pixels: Pixels;
   private readonly colours: number;
   private readonly hasAlpha: boolean;
   /** Slots per pixel. A picture whose pixels are all grey has one, even if it is stored as colour. */
   private readonly perPixel: number;
 
-  constructor(pixels: Pixels) {
+  constructor(private readonly pixels: Pixels) {
     const { data, channels } = pixels;
-    this.pixels = pixels;
     this.colours = channels >= 3 ? 3 : 1;
     this.hasAlpha = channels % 2 === 0;
     let visible = 0;

@@ -27,13 +27,13 @@ export function squareAround(centre: Point, side: number): Region {
 /** The codes found so far in one image, and the ways of finding more. */
 export class ImageSearch {
   readonly codes: FoundCode[] = [];
-  private readonly image: LumaImage;
-  private readonly tracker: Tracker;
   private unreadSeedsLeft: number;
 
-  constructor(image: LumaImage, tracker: Tracker, kind: 'frame' | 'still') {
-    this.image = image;
-    this.tracker = tracker;
+  constructor(
+    private readonly image: LumaImage,
+    private readonly tracker: Tracker,
+    kind: 'frame' | 'still',
+  ) {
     this.unreadSeedsLeft = MAX_UNREAD_SEEDS[kind];
     this.add(tracker.track(image, kind === 'still'));
   }

@@ -17,8 +17,6 @@ import { scheduleSolution } from './solver.ts';
  */
 export class BlockDecoder {
   readonly sourceSymbols: number;
-  private readonly length: number;
-  private readonly symbolSize: number;
   private readonly parameters: CodeParameters;
   private readonly runs: Uint8Array[] = [];
   /** In the order of the symbols in `runs`. */
@@ -26,12 +24,13 @@ export class BlockDecoder {
   private enough: number;
 
   /** Allocates nothing in proportion to `length` until symbols for it have arrived. */
-  constructor(length: number, symbolSize: number) {
+  constructor(
+    private readonly length: number,
+    private readonly symbolSize: number,
+  ) {
     checkSymbolSize(symbolSize);
     this.sourceSymbols = Math.ceil(length / symbolSize);
     this.parameters = parametersFor(this.sourceSymbols);
-    this.length = length;
-    this.symbolSize = symbolSize;
     this.enough = this.sourceSymbols;
   }
 

@@ -48,21 +48,21 @@ interface RepairState {
 export class BlockEncoder {
   /** K: the symbols with lower ids are the data itself, the last one padded with zeros. */
   readonly sourceSymbols: number;
-  readonly symbolSize: number;
   private data: Uint8Array | null;
   private readonly parameters: CodeParameters;
-  private readonly signal: CancelSignal | undefined;
   private repair: RepairState | undefined;
   private prepared: { firstId: number; endId: number; symbols: Uint8Array } | undefined;
 
   /** Keeps `data`, which must not change. The costly work waits for the first repair symbol. */
-  constructor(data: Uint8Array, symbolSize: number, signal?: CancelSignal) {
+  constructor(
+    data: Uint8Array,
+    readonly symbolSize: number,
+    private readonly signal?: CancelSignal,
+  ) {
     checkSymbolSize(symbolSize);
     this.sourceSymbols = Math.ceil(data.length / symbolSize);
     this.parameters = parametersFor(this.sourceSymbols);
-    this.symbolSize = symbolSize;
     this.data = data;
-    this.signal = signal;
   }
 
   /** `count` consecutive symbols, joined. */

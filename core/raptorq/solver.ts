@@ -59,10 +59,6 @@ function lowestBit(bits: Int32Array): number {
 }
 
 class Solver {
-  private readonly parameters: CodeParameters;
-  private readonly matrix: SparseMatrix;
-  private readonly peeling: Peeling;
-  private readonly symbolCount: number;
   private readonly program: SymbolProgram;
   private readonly intermediate: number;
   private readonly u: number;
@@ -71,11 +67,12 @@ class Solver {
   private readonly dependencies: Int32Array;
   private readonly isInactive: Uint8Array;
 
-  constructor(parameters: CodeParameters, matrix: SparseMatrix, peeling: Peeling, symbolCount: number) {
-    this.parameters = parameters;
-    this.matrix = matrix;
-    this.peeling = peeling;
-    this.symbolCount = symbolCount;
+  constructor(
+    private readonly parameters: CodeParameters,
+    private readonly matrix: SparseMatrix,
+    private readonly peeling: Peeling,
+    private readonly symbolCount: number,
+  ) {
     this.u = peeling.inactiveColumns.length;
     this.words = Math.ceil(this.u / 32);
     this.program = new SymbolProgram(40 * parameters.L + this.u * this.u);

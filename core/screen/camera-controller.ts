@@ -31,7 +31,6 @@ function stepFor(conditions: Conditions, stops: number): number {
 }
 
 export class CameraController {
-  private readonly controls: CameraControls;
   private readonly estimator = new ConditionsEstimator(Number.POSITIVE_INFINITY);
   private windowStart = Number.NaN;
   private stops = 0;
@@ -42,9 +41,7 @@ export class CameraController {
   private readWellAt = 0;
   private isFocusLocked = false;
 
-  constructor(controls: CameraControls) {
-    this.controls = controls;
-  }
+  constructor(private readonly controls: CameraControls) {}
 
   observe(reading: Reading, seconds: number): void {
     if (Number.isNaN(this.windowStart)) this.windowStart = seconds;

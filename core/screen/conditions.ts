@@ -72,13 +72,10 @@ function meanOf(values: number[]): number {
 }
 
 export class ConditionsEstimator {
-  private readonly windowSeconds: number;
   private recent: Observation[] = [];
   private readonly firstSeen = new Map<string, number>();
 
-  constructor(windowSeconds: number) {
-    this.windowSeconds = windowSeconds;
-  }
+  constructor(private readonly windowSeconds: number) {}
 
   observe(reading: (Reading & { skipped?: number }) | null, seconds: number): void {
     const codes = screenCodesIn(reading);

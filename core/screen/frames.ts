@@ -30,16 +30,15 @@ const LEAST_CODES_PER_BEACON = 5;
 
 /** Makes an endless series of frames for a parcel. The layout may change between any two. */
 export class FrameSource {
-  private readonly blocks: readonly SendableBlock[];
   private readonly fountain: Fountain;
-  private readonly random: Random;
   private count = 0;
   private codesSinceBeacon = Number.POSITIVE_INFINITY;
 
-  constructor(blocks: readonly SendableBlock[], random: Random = Math.random) {
-    this.blocks = blocks;
+  constructor(
+    private readonly blocks: readonly SendableBlock[],
+    private readonly random: Random = Math.random,
+  ) {
     this.fountain = new Fountain(blocks, random);
-    this.random = random;
   }
 
   next(layout: Layout, isTrial = false, feedback?: ReceiverFeedback): FrameCodes {

@@ -30,13 +30,10 @@ export function readerCount(cores: number, hasDecoder = true): number {
 
 /** Divides each frame's tiles among readers. A reader keeps its tiles, since blends are decoded across frames. */
 export class ReaderPool<Image> {
-  private readonly readers: readonly PooledReader<Image>[];
   private latest: { seed: FoundCode; grid: string; count: number } | null = null;
   private emptyFrames = 0;
 
-  constructor(readers: readonly PooledReader<Image>[]) {
-    this.readers = readers;
-  }
+  constructor(private readonly readers: readonly PooledReader<Image>[]) {}
 
   /** Reads the whole frame, queueing it if readers are busy. This suits a film. */
   read(frame: Image): Promise<PoolReading> {

@@ -37,11 +37,7 @@ type EntryDetails = Pick<
 >;
 
 export class History {
-  private readonly storage: Storage;
-
-  constructor(storage: Storage) {
-    this.storage = storage;
-  }
+  constructor(private readonly storage: Storage) {}
 
   addParcel(manifest: Manifest, details: EntryDetails): Promise<void> {
     return this.add({

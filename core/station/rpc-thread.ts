@@ -18,13 +18,10 @@ type StartWorker = (onReply: (reply: RpcReply) => void, onCrash: (error: Error) 
 type TaskParams = { input: unknown } | null;
 
 export class RpcThread implements Thread {
-  private readonly start: StartWorker;
   private readonly client = new RpcClient((request, transfer) => this.post(request, transfer));
   private worker: WorkerHandle | undefined;
 
-  constructor(start: StartWorker) {
-    this.start = start;
-  }
+  constructor(private readonly start: StartWorker) {}
 
   get load(): number {
     return this.client.pendingCount;

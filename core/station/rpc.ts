@@ -32,13 +32,10 @@ interface PendingCall extends Pick<JobOptions, 'onProgress'> {
 
 /** The calling end. The transport passes each reply to `receive`. */
 export class RpcClient {
-  private readonly post: (request: RpcRequest, transfer: ArrayBuffer[]) => void;
   private readonly pending = new Map<number, PendingCall>();
   private nextId = 0;
 
-  constructor(post: (request: RpcRequest, transfer: ArrayBuffer[]) => void) {
-    this.post = post;
-  }
+  constructor(private readonly post: (request: RpcRequest, transfer: ArrayBuffer[]) => void) {}
 
   get pendingCount(): number {
     return this.pending.size;
@@ -81,15 +78,15 @@ type Handler<Call> = (call: Call, job: Required<JobOptions>) => unknown;
 
 /** The answering end. The transport passes each request to `receive`. */
 export class RpcServer<Call extends RpcCall = RpcCall> {
-  private readonly handle: Handler<Call>;
-  private readonly send: (reply: RpcReply) => void;
   private readonly queue: SerialQueue | null;
   private readonly running = new Map<number, { abort: AbortController; done: Promise<void> }>();
 
   /** With `inOrder`, a call starts only once the one before it has been answered. */
-  constructor(handle: Handler<Call>, send: (reply: RpcReply) => void, { inOrder = false } = {}) {
-    this.handle = handle;
-    this.send = send;
+  constructor(
+    private readonly handle: Handler<Call>,
+    private readonly send: (reply: RpcReply) => void,
+    { inOrder = false } = {},
+  ) {
     this.queue = inOrder ? new SerialQueue() : null;
   }
 

@@ -15,9 +15,6 @@ import { runOnOwnThread } from './tasks.ts';
 
 /** One home's keys, outbox, inbox and history, under the rules that all hosts follow. The constructor does no I/O. */
 export class Station {
-  readonly storage: Storage;
-  readonly tasks: Tasks;
-  readonly hostTasks: HostTasks;
   readonly history: History;
   readonly keyring: Keyring;
   readonly outbox: Outbox;
@@ -27,10 +24,12 @@ export class Station {
   readonly nameReader: NameReader;
   private opening: Promise<Inbox> | undefined;
 
-  constructor(storage: Storage, tasks: Tasks, hostTasks: HostTasks, options: InboxOptions = {}) {
-    this.storage = storage;
-    this.tasks = tasks;
-    this.hostTasks = hostTasks;
+  constructor(
+    readonly storage: Storage,
+    readonly tasks: Tasks,
+    readonly hostTasks: HostTasks,
+    options: InboxOptions = {},
+  ) {
     this.history = new History(storage);
     this.keyring = new Keyring(storage, tasks, this.history);
     this.outbox = new Outbox(this);

@@ -26,14 +26,12 @@ type Read = (tasks: Tasks, paths: string[], options: ReadOptions) => AsyncIterab
 export class Trial {
   readonly sender: DiskStation;
   readonly receiver: DiskStation;
-  readonly signal: AbortSignal;
-  private readonly folder: string;
-  private readonly read: Read;
 
-  constructor(folder: string, signal: AbortSignal, read: Read) {
-    this.read = read;
-    this.folder = folder;
-    this.signal = signal;
+  constructor(
+    private readonly folder: string,
+    readonly signal: AbortSignal,
+    private readonly read: Read,
+  ) {
     this.sender = new DiskStation(this.path('sender'));
     this.receiver = new DiskStation(this.path('receiver'));
   }

@@ -11,17 +11,18 @@ import { workerThreads } from './threads.ts';
 
 /** The station on this computer's disk and threads, which also cleans up after processes that were killed. */
 export class DiskStation extends Station {
-  readonly home: string;
   /** Where this program has written backups of the key. */
   readonly backupsWritten: string[] = [];
   private unremovable: string[] | undefined;
 
-  constructor(home: string = findHome(), quickRunner?: QuickRunnerKind) {
+  constructor(
+    readonly home: string = findHome(),
+    quickRunner?: QuickRunnerKind,
+  ) {
     const storage = new DiskStorage(home);
     super(storage, withQuickRunner(workerThreads(home), storage, quickRunner), hostTasks, {
       leases: new LeaseFiles(home),
     });
-    this.home = home;
   }
 
   /** Half-saved folders that killed programs left, and that could not be removed when the inbox was opened. */

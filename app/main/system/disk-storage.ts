@@ -30,11 +30,7 @@ function unlessMissing<T>(look: () => T): T | null {
 
 /** `Storage` in the home folder. Each call does its I/O synchronously, which keeps the calls in order. */
 export class DiskStorage implements Storage {
-  private readonly home: string;
-
-  constructor(home: string) {
-    this.home = home;
-  }
+  constructor(private readonly home: string) {}
 
   async read(path: string): Promise<Uint8Array | null> {
     return readIfPresent(this.locate(path));

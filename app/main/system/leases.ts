@@ -6,12 +6,9 @@ import { homeFolder } from './home.ts';
 
 /** Stores each lease as a scratch file with the process's id, so that a killed process's leases expire. */
 export class LeaseFiles implements Leases {
-  private readonly home: string;
   private readonly held = new Map<string, string>();
 
-  constructor(home: string) {
-    this.home = home;
-  }
+  constructor(private readonly home: string) {}
 
   private get folder(): string {
     return homeFolder(this.home, 'inbox', 'leases');

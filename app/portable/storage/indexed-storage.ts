@@ -39,13 +39,11 @@ async function sizeOf(store: IDBObjectStore, path: string): Promise<number | nul
 const partOf = (bytes: Uint8Array): Part => ({ bytes: new Uint8Array(bytes), modifiedAt: Date.now() });
 
 export class IndexedStorage extends PathStorage implements Storage {
-  private readonly database: IDBDatabase;
   /** Scratch files stay in memory, so a closed page leaves none behind. */
   private readonly memory = new MemoryStorage();
 
-  private constructor(database: IDBDatabase) {
+  private constructor(private readonly database: IDBDatabase) {
     super();
-    this.database = database;
     database.onversionchange = () => database.close();
   }
 

@@ -20,7 +20,6 @@ type Capabilities = Partial<Record<Property, Range> & Record<Mode, string[]>>;
 const LONGEST_EXPOSURE = 330;
 
 export class TrackControls implements CameraControls {
-  private readonly track: MediaStreamTrack;
   private readonly capabilities: Capabilities;
   private readonly manual = new Set<Control>();
   /** The controls that `release` must reset, because a camera keeps its modes for the next program. */
@@ -28,8 +27,7 @@ export class TrackControls implements CameraControls {
   private automaticExposure: number | null = null;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(track: MediaStreamTrack) {
-    this.track = track;
+  constructor(private readonly track: MediaStreamTrack) {
     this.capabilities = (track.getCapabilities?.() ?? {}) as Capabilities;
   }
 

@@ -4,12 +4,9 @@ const GREYS = Int32Array.from({ length: 256 }, (_, level) => 0xff000000 | (level
 
 /** A canvas that shows grey images. The pixel buffer is reused, because allocating one takes longer than painting. */
 export class LumaCanvas {
-  private readonly canvas: HTMLCanvasElement;
   private pixels = new ImageData(1, 1);
 
-  constructor(canvas = document.createElement('canvas')) {
-    this.canvas = canvas;
-  }
+  constructor(private readonly canvas = document.createElement('canvas')) {}
 
   paint({ data, width, height }: LumaImage): HTMLCanvasElement {
     if (this.pixels.width !== width || this.pixels.height !== height) {

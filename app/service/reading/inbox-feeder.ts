@@ -26,11 +26,11 @@ export class InboxFeeder {
   private readonly fidelities = new Set<InputPart['fidelity']>();
   private damaged = 0;
 
-  private readonly isIgnored: (key: BlockKey) => boolean;
-
   /** The station's inbox must be open. Packets of the blocks that `isIgnored` names are dropped. */
-  constructor({ inbox, keyring }: Station, isIgnored: (key: BlockKey) => boolean = () => false) {
-    this.isIgnored = isIgnored;
+  constructor(
+    { inbox, keyring }: Station,
+    private readonly isIgnored: (key: BlockKey) => boolean = () => false,
+  ) {
     this.inbox = inbox;
     this.shares = keyring.shares;
     this.arrivals = new ArrivalLog(inbox);

@@ -87,18 +87,19 @@ export class FecReader {
   readonly blocks: SourceBlock[];
   /** Packets that failed their check value, were cut short, or name no block of this object. */
   readonly droppedPackets: number;
-  private readonly file: ByteSource;
   private readonly options: FecOptions & { layout: wire.FecLayout };
   private readonly packetBytes: number;
   private readonly packetsByBlock: { offsets: number[]; ids: number[] }[];
 
-  constructor(file: ByteSource, options: FecOptions = {}) {
+  constructor(
+    private readonly file: ByteSource,
+    options: FecOptions = {},
+  ) {
     const layout = options.layout ?? wire.RFC_LAYOUT;
     const start = layout.otiInEachPacket ? 0 : wire.otiLength(layout);
     const otiBytes = layout.otiInEachPacket
       ? wire.decodeFecPacket(file.read(0, wire.headerLength(layout)), layout).oti
       : file.read(0, start);
-    this.file = file;
     this.options = { ...options, layout };
     this.oti = wire.decodeOti(otiBytes, layout);
     this.blocks = sourceBlocksOf(this.oti);

@@ -52,7 +52,6 @@ export interface BlendResult {
 
 /** Decodes one tile, frame after frame. */
 export class BlendDecoder {
-  private readonly size: number;
   /** The mean square error of this tile in a frame with no blend. */
   private noise = 0.15;
   private framesSinceBlend = Number.POSITIVE_INFINITY;
@@ -63,9 +62,7 @@ export class BlendDecoder {
   private sum: Sum | null = null;
   private earlierSum: Sum | null = null;
 
-  constructor(size: number) {
-    this.size = size;
-  }
+  constructor(private readonly size: number) {}
 
   /** Starts a frame. `decode` may then be tried several times, as the sampling improves. */
   advance(isConsecutive: boolean): void {

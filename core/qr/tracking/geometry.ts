@@ -29,14 +29,11 @@ function cubicAt(c: Float64Array, i: number, u: number, v: number): number {
  * distortion, rolling shutter and a gently curved page alike.
  */
 export class Geometry {
-  readonly size: number;
-  /** For x and then y, over coordinates that run from -1 to 1 across the code. */
-  readonly coefficients: Float64Array;
-
-  private constructor(size: number, coefficients: Float64Array) {
-    this.size = size;
-    this.coefficients = coefficients;
-  }
+  private constructor(
+    readonly size: number,
+    /** For x and then y, over coordinates that run from -1 to 1 across the code. */
+    readonly coefficients: Float64Array,
+  ) {}
 
   static fromCorners(corners: Quad, size: number): Geometry | null {
     const homography = fitHomography(squareAt(0, 0, size), corners);

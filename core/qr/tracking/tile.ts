@@ -31,8 +31,6 @@ export interface EqualizerSettings {
 
 /** One position where codes appear, tracked from frame to frame. */
 export class Tile {
-  geometry: Geometry;
-  settings: EqualizerSettings | null;
   /** The tile's position in a screen's grid. Null for other codes. */
   cell: GridCell | null = null;
   /** Frames since the tile's finder patterns were last found, and since the tile last gave a code. */
@@ -41,15 +39,15 @@ export class Tile {
   hasRead = false;
   /** The last attempt gave no code although the alignment patterns were in place, so the geometry is not at fault. */
   isInPlace = false;
-  private readonly sampler: Sampler;
   private readonly blendDecoder: BlendDecoder;
   private framesSinceFallback = Number.POSITIVE_INFINITY;
   private framesSinceFit = Number.POSITIVE_INFINITY;
 
-  constructor(sampler: Sampler, geometry: Geometry, settings: EqualizerSettings | null) {
-    this.sampler = sampler;
-    this.geometry = geometry;
-    this.settings = settings;
+  constructor(
+    private readonly sampler: Sampler,
+    public geometry: Geometry,
+    public settings: EqualizerSettings | null,
+  ) {
     this.blendDecoder = new BlendDecoder(geometry.size);
   }
 

@@ -44,8 +44,6 @@ export interface SimulatedScreen extends ScreenSize {
 type Adjustments = Partial<Pick<CameraSettings, 'gain' | 'blur'>>;
 
 export class SimulatedCamera {
-  private readonly settings: CameraSettings;
-  private readonly screen: SimulatedScreen;
   private readonly kernel = instantiate<Kernel>(wasmBase64);
   /** Addresses in the kernel's memory. */
   private readonly at: Record<'seenX' | 'seenY' | 'light' | 'spare' | 'bytes' | 'screens', number>;
@@ -54,11 +52,12 @@ export class SimulatedCamera {
   /** The screen frame that each slot holds. */
   private readonly slots: number[] = [];
 
-  constructor(settings: CameraSettings, screen: SimulatedScreen) {
+  constructor(
+    private readonly settings: CameraSettings,
+    private readonly screen: SimulatedScreen,
+  ) {
     const { width, height } = settings;
     if (width % 4 !== 0) throw new RangeError(`a simulated camera's width is a multiple of 4, not ${width}`);
-    this.settings = settings;
-    this.screen = screen;
     const start = this.kernel.setUp(width, height);
     const [seenX, seenY, light, spare, bytes] = [0, 1, 2, 3, 4].map(
       (plane) => start + plane * 4 * width * height,

@@ -17,17 +17,14 @@ export interface VerifiedReceipt {
 /** Holds the random id of one face-to-face sending, and verifies and records the receipts that name it. */
 export class ReceiptCollector {
   readonly id = toHex(randomBytes(SENDING_ID_BYTES));
-  private readonly station: Station;
-  private readonly parcel: SpooledParcel;
-  private readonly meantFor: readonly string[];
   private readonly recorded = new Set<string>();
 
   /** `meantFor` holds the intended receivers' fingerprints. If it is empty, anyone's receipt is accepted. */
-  constructor(station: Station, parcel: SpooledParcel, meantFor: readonly string[]) {
-    this.station = station;
-    this.parcel = parcel;
-    this.meantFor = meantFor;
-  }
+  constructor(
+    private readonly station: Station,
+    private readonly parcel: SpooledParcel,
+    private readonly meantFor: readonly string[],
+  ) {}
 
   /** Null unless the code is a valid receipt for this sending. */
   async takeReceipt(code: Uint8Array): Promise<VerifiedReceipt | null> {

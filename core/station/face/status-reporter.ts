@@ -18,16 +18,14 @@ type Outcome = 'verifying' | { verified: Manifest } | { objection: string };
 
 /** Reports a parcel's progress and signs its receipt, face to face. No other code reveals what the inbox holds. */
 export class ReceiveStatusReporter {
-  private readonly station: Station;
-  private readonly policy: SenderPolicy;
   private readonly startedAt = Date.now();
   private readonly stopped = new AbortController();
   private readonly outcomes = new Map<string, Outcome>();
 
-  constructor(station: Station, policy: SenderPolicy) {
-    this.station = station;
-    this.policy = policy;
-  }
+  constructor(
+    private readonly station: Station,
+    private readonly policy: SenderPolicy,
+  ) {}
 
   async statusOf(parcelId: string, sending: string): Promise<ReceiveStatus> {
     const { keyring, delivery } = this.station;

@@ -8,14 +8,12 @@ import type { Transfer } from './transfer.ts';
  * given. Parcels can have blocks in common, so only a manifest shows for certain which parcel is meant.
  */
 export class ArrivalLog {
-  private readonly inbox: Inbox;
   /** The manifests in each file or film, in the order in which they came. */
   private readonly manifests = new Map<string, Set<BlockKey>>();
   private readonly data = new Set<BlockKey>();
   private readonly unfinishedAtFirst: Set<string>;
 
-  constructor(inbox: Inbox) {
-    this.inbox = inbox;
+  constructor(private readonly inbox: Inbox) {
     this.unfinishedAtFirst = new Set(inbox.list().flatMap(({ id, isComplete }) => (isComplete ? [] : id)));
   }
 

@@ -28,11 +28,7 @@ const FOLDER = 'inbox/blocks';
 
 /** Whole blocks, one file each. Nothing is cached, so several threads and programs can use the same store. */
 export class BlockStore implements AsyncBlockSource {
-  private readonly storage: Storage;
-
-  constructor(storage: Storage) {
-    this.storage = storage;
-  }
+  constructor(private readonly storage: Storage) {}
 
   async keys(): Promise<BlockKey[]> {
     return (await this.storage.list(FOLDER)).filter((name) => /^[0-9a-f]{16}-\d+$/.test(name));

@@ -10,13 +10,10 @@ const MAX_BUFFERS = 40;
  * because the page faults of fresh memory cost more than the decoding does.
  */
 export class BufferPool {
-  private readonly isShared: boolean;
   private readonly spare: Uint8Array[] = [];
   private readonly lent = new Set<Uint8Array>();
 
-  constructor(isShared: boolean) {
-    this.isShared = isShared;
-  }
+  constructor(private readonly isShared: boolean) {}
 
   /** A pooled buffer if one is free and the size suits it, and otherwise a new, unshared buffer of just that size. */
   readonly take = (bytes: number): Uint8Array => {

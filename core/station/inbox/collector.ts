@@ -33,8 +33,6 @@ export class BlockCollector {
   private storageProblem: AldisError | null = null;
   /** Pools whose decoding met a bug. Their packets are kept, but decoding is not tried again in this run. */
   private readonly undecodable = new Map<SymbolPool, AldisError>();
-  private readonly storage: Storage;
-  private readonly events: CollectorEvents;
   private readonly decoders: DecoderThreads;
   private readonly bufferPool: BufferPool;
   private readonly pools = new Map<BlockKey, SymbolPool[]>();
@@ -48,12 +46,14 @@ export class BlockCollector {
   private readonly deletions = new Set<Promise<unknown>>();
   private readonly stored = new Set<BlockKey>();
 
-  constructor(storage: Storage, tasks: Tasks, events: CollectorEvents) {
-    this.storage = storage;
+  constructor(
+    private readonly storage: Storage,
+    tasks: Tasks,
+    private readonly events: CollectorEvents,
+  ) {
     this.decoders = new DecoderThreads(tasks);
     this.bufferPool = new BufferPool(tasks.sharesMemory ?? false);
     this.store = new BlockStore(storage);
-    this.events = events;
   }
 
   /** Loads what earlier runs, and other processes with the same home, have stored. Returns how many blocks have gone. */

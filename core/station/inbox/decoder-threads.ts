@@ -11,12 +11,10 @@ const QUICK_RUNNER_MS = 300;
 
 /** Runs the collector's decodes: the first few on a quick runner, and the rest on a pool of threads. */
 export class DecoderThreads {
-  private readonly tasks: Tasks;
   private readonly threads: ThreadPool;
   private spentMs = 0;
 
-  constructor(tasks: Tasks) {
-    this.tasks = tasks;
+  constructor(private readonly tasks: Tasks) {
     this.threads = new ThreadPool(tasks);
   }
 

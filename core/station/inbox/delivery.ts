@@ -38,11 +38,7 @@ interface Parts {
 
 /** Verifies and saves transfers. Nothing else takes data out of the inbox, so the sender policy is enforced here. */
 export class Delivery {
-  private readonly station: Parts;
-
-  constructor(station: Parts) {
-    this.station = station;
-  }
+  constructor(private readonly station: Parts) {}
 
   /** Why the policy refuses a signer, or null if it does not. */
   async policyViolation(fingerprint: string, policy: SenderPolicy): Promise<AldisError | null> {

@@ -7,13 +7,10 @@ const EXPECTED_MS = 10;
 
 /** Reads the first file names of each transfer for the views, once, as soon as the blocks that hold them arrive. */
 export class NameReader {
-  private readonly tasks: Tasks;
   private readonly tried = new WeakSet<Transfer>();
   private queue = Promise.resolve();
 
-  constructor(tasks: Tasks) {
-    this.tasks = tasks;
-  }
+  constructor(private readonly tasks: Tasks) {}
 
   /** Never fails. If a transfer's file names cannot be read, its `names` stays null. */
   readNew(transfers: readonly Transfer[]): Promise<void> {

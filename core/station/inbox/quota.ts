@@ -7,11 +7,8 @@ export const UNCLAIMED_BLOCKS_LIMIT = 4096;
 export class UnclaimedQuota {
   bytes = 0;
   private readonly held = new Map<BlockKey, number>();
-  private readonly evict: (key: BlockKey) => void;
 
-  constructor(evict: (key: BlockKey) => void) {
-    this.evict = evict;
-  }
+  constructor(private readonly evict: (key: BlockKey) => void) {}
 
   keys(): BlockKey[] {
     return [...this.held.keys()];

@@ -8,11 +8,8 @@ const MAX_REFUSALS = 20;
 /** The parcels that were turned away since the inbox was opened, newest first. */
 export class Refusals {
   private refusals: Refusal[] = [];
-  private readonly manifests: KnownManifests;
 
-  constructor(manifests: KnownManifests) {
-    this.manifests = manifests;
-  }
+  constructor(private readonly manifests: KnownManifests) {}
 
   list(): Refusal[] {
     return this.refusals;

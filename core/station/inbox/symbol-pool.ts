@@ -25,8 +25,6 @@ export class SymbolPool {
   bytes = 0;
   /** Non-null during a decode. Packets that arrive meanwhile wait here, so they survive if the earlier ones fail the hash. */
   latePackets: Uint8Array[] | null = null;
-  private readonly storage: Storage;
-  private readonly bufferPool: BufferPool;
   /** The shared buffers that `unwritten` has used. They are not returned while a decode may be reading them. */
   private buffers: Uint8Array[] = [];
   private readonly path: string;
@@ -37,9 +35,11 @@ export class SymbolPool {
   private unwritten: RecordWriter;
   private hasLog = false;
 
-  constructor(storage: Storage, bufferPool: BufferPool, packet: Packet) {
-    this.bufferPool = bufferPool;
-    this.storage = storage;
+  constructor(
+    private readonly storage: Storage,
+    private readonly bufferPool: BufferPool,
+    packet: Packet,
+  ) {
     this.name = poolNameOf(packet);
     this.key = keyOf(packet);
     this.kind = packet.kind;

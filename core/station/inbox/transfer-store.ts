@@ -30,15 +30,12 @@ export class TransferStore {
   readonly manifests = new KnownManifests();
   readonly refusals = new Refusals(this.manifests);
   private readonly byId = new Map<string, Transfer>();
-  private readonly storage: Storage;
-  private readonly collector: BlockCollector;
-  private readonly maxParcelBytes: number;
 
-  constructor(storage: Storage, collector: BlockCollector, maxParcelBytes: number) {
-    this.maxParcelBytes = maxParcelBytes;
-    this.storage = storage;
-    this.collector = collector;
-  }
+  constructor(
+    private readonly storage: Storage,
+    private readonly collector: BlockCollector,
+    private readonly maxParcelBytes: number,
+  ) {}
 
   get(id: string | undefined): Transfer | undefined {
     return this.byId.get(id ?? '');

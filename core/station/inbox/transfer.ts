@@ -13,8 +13,6 @@ const MAX_MAP_CELLS = 400;
 export class Transfer {
   readonly id: string;
   readonly fingerprint: string;
-  readonly manifest: Manifest;
-  lastSeen: number;
   /** When the manifest last arrived, or 0 if it has not arrived since the inbox was opened. */
   announcedAt = 0;
   names: TopLevelNames | null = null;
@@ -24,14 +22,14 @@ export class Transfer {
   blocks: BlockList | null = null;
   /** The distinct data blocks that have to arrive. */
   wanted: (BlockRef & { key: BlockKey })[] = [];
-  private readonly collector: BlockCollector;
 
-  constructor(manifest: Manifest, collector: BlockCollector, lastSeen: number) {
+  constructor(
+    readonly manifest: Manifest,
+    private readonly collector: BlockCollector,
+    public lastSeen: number,
+  ) {
     this.id = parcelIdOf(manifest);
     this.fingerprint = fingerprintOf(manifest.signer);
-    this.manifest = manifest;
-    this.collector = collector;
-    this.lastSeen = lastSeen;
   }
 
   /** Reads the block list if that has become possible, and says whether it did. */

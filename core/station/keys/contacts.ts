@@ -26,13 +26,10 @@ type Named = Omit<Contact, 'canEncrypt'>;
 
 /** The keys that the user trusts, one file each, so that two processes never overwrite each other's changes. */
 export class Contacts {
-  private readonly storage: Storage;
-  private readonly history: History;
-
-  constructor(storage: Storage, history: History) {
-    this.storage = storage;
-    this.history = history;
-  }
+  constructor(
+    private readonly storage: Storage,
+    private readonly history: History,
+  ) {}
 
   async list(): Promise<Contact[]> {
     return (await this.withKeys()).map(({ keys, ...contact }) => ({ ...contact, canEncrypt: keys !== null }));

@@ -32,18 +32,16 @@ function unlockedFile(identity: Identity, name: string): IdentityFile {
 
 /** The user's identity, made on first use. Its secret is never handed to a page's views. */
 export class OwnIdentity {
-  private readonly storage: Storage;
-  private readonly tasks: Tasks;
   /** By fingerprint. */
   private readonly unlocked = new Map<string, Identity>();
   /** Checking a card or deriving keys takes a millisecond or two, and status is asked for often. */
   private decoded: (KeyCard & { card: string }) | undefined;
   private derived: { seed: string; identity: Identity } | undefined;
 
-  constructor(storage: Storage, tasks: Tasks) {
-    this.storage = storage;
-    this.tasks = tasks;
-  }
+  constructor(
+    private readonly storage: Storage,
+    private readonly tasks: Tasks,
+  ) {}
 
   async publicKeys(): Promise<PublicKeys> {
     return this.cardOf(await this.read()).keys;

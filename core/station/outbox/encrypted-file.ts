@@ -37,15 +37,13 @@ function applyKeystream(key: Uint8Array | null, offset: number, bytes: Uint8Arra
 }
 
 export class EncryptedWriter {
-  readonly file: EncryptedFile;
-  private readonly storage: Storage;
   private size = 0;
   private written: Promise<void> = Promise.resolve();
 
-  constructor(storage: Storage, file: EncryptedFile) {
-    this.storage = storage;
-    this.file = file;
-  }
+  constructor(
+    private readonly storage: Storage,
+    readonly file: EncryptedFile,
+  ) {}
 
   /** After one append has failed, all later ones fail, because the file's size is then unknown. */
   async append(bytes: Uint8Array): Promise<Extent> {

@@ -29,11 +29,7 @@ interface Parts {
  * An encrypted parcel is kept, since encrypting it again gives other blocks, and the receiver would lose its progress.
  */
 export class Outbox {
-  private readonly station: Parts;
-
-  constructor(station: Parts) {
-    this.station = station;
-  }
+  constructor(private readonly station: Parts) {}
 
   /** `bytes` is the size of the sources, if the caller happens to know it. */
   async prepare(request: SendRequest, job?: JobOptions, bytes?: number): Promise<SpooledParcel> {

@@ -41,11 +41,13 @@ export class PdfSheets {
   private readonly document: PDFKit.PDFDocument;
   private readonly paper: { width: number; height: number };
   private readonly drawTitle: (x: number, y: number) => void;
-  private readonly sink: Sink;
 
-  constructor(sink: Sink, paper: Paper, rawTitle: string) {
+  constructor(
+    private readonly sink: Sink,
+    paper: Paper,
+    rawTitle: string,
+  ) {
     const title = escapeInvisible(rawTitle);
-    this.sink = sink;
     this.paper = PAPERS[paper];
     this.document = new PDFDocument({
       autoFirstPage: false,

@@ -5,13 +5,10 @@ const SYNC_BYTES = 2 ** 25;
 
 /** Writes a file and syncs it in the background every 32 MiB, so that the final sync is short. */
 export class SyncingWriter {
-  private readonly file: number;
   private unsynced = 0;
   private syncing: Promise<void> | undefined;
 
-  constructor(file: number) {
-    this.file = file;
-  }
+  constructor(private readonly file: number) {}
 
   write(bytes: Uint8Array): void {
     writeFileSync(this.file, bytes);

@@ -27,19 +27,19 @@ function tryCreate(create: () => void): boolean {
 export class Extractor {
   /** The paths, as sent, of the entries that were not saved. */
   readonly leftOut: string[] = [];
-  private readonly root: string;
   private readonly keepsModes: boolean;
-  private readonly notes: Notes;
   private readonly placer: EntryPlacer;
   private readonly folders: { path: string; mode: number; mtime: number }[] = [];
   private readonly links: { names: string[]; entry: Entry }[] = [];
   /** Files stay open until a batch of them can be synced together, which is far quicker than one by one. */
   private unsynced: number[] = [];
 
-  constructor(root: string, rules: DiskRules, notes: Notes) {
-    this.root = root;
+  constructor(
+    private readonly root: string,
+    rules: DiskRules,
+    private readonly notes: Notes,
+  ) {
     this.keepsModes = rules.keepsModes;
-    this.notes = notes;
     this.placer = new EntryPlacer(
       rules,
       (path) => tryCreate(() => fs.mkdirSync(join(root, path))),

@@ -22,17 +22,14 @@ interface EarlyUnpack {
 
 /** Saves to one folder. A large parcel can be verified and unpacked in the home while its blocks are still arriving. */
 export class Saver {
-  private readonly station: Station;
-  private readonly destination: string;
-  private readonly policy: SenderPolicy;
   private early: EarlyUnpack | null = null;
   private thread: Thread | undefined;
 
-  constructor(station: Station, destination: string, policy: SenderPolicy) {
-    this.station = station;
-    this.destination = destination;
-    this.policy = policy;
-  }
+  constructor(
+    private readonly station: Station,
+    private readonly destination: string,
+    private readonly policy: SenderPolicy,
+  ) {}
 
   /** Starts the threads now, so that they need not start while data is arriving. */
   warmUp(): void {

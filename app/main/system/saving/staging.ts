@@ -33,7 +33,6 @@ export interface DiskRules extends NameRules {
 export class Staging {
   readonly root: string;
   readonly rules: DiskRules;
-  private readonly destination: string;
   /**
    * A path in the inbox: the staging folder itself, or a file that holds the folder's path if that is on another
    * disk.
@@ -47,11 +46,10 @@ export class Staging {
    */
   constructor(
     home: string,
-    destination: string,
+    private readonly destination: string,
     atDestination: boolean,
     filled?: Pick<Staging, 'root' | 'rules'>,
   ) {
-    this.destination = destination;
     this.record = filled?.root ?? scratchPath(homeFolder(home, 'inbox', 'staging'));
     this.root = atDestination ? join(destination, basename(this.record)) : this.record;
     if (atDestination) writeAtomically(this.record, this.root);

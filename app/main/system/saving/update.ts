@@ -16,18 +16,16 @@ interface Change {
 }
 
 export class FolderUpdate {
-  private readonly root: string;
   private readonly changes: Change[] = [];
   /** The times to set on folders, and on files that differ only in their time. */
   private readonly times: { target: string; mtime: Date }[] = [];
 
   private readonly modes: { target: string; mode: number; oldMode: number }[] = [];
-  private readonly checkExisting: (path: string, target: string) => void;
 
-  private constructor(root: string, checkExisting: (path: string, target: string) => void) {
-    this.root = root;
-    this.checkExisting = checkExisting;
-  }
+  private constructor(
+    private readonly root: string,
+    private readonly checkExisting: (path: string, target: string) => void,
+  ) {}
 
   /**
    * Works out the changes without making any. Throws if a file would replace a folder, or the reverse.

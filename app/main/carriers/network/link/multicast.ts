@@ -33,7 +33,6 @@ export class MulticastLink implements Link {
   families: Family[] = [];
   trouble: string | null = null;
   observer?: Wakeup;
-  private readonly options: LinkOptions;
   private readonly keepsFamily: boolean;
   private wanted: Family[];
   /** Once an interface has been found it is followed by name, since its address may change. */
@@ -53,12 +52,14 @@ export class MulticastLink implements Link {
    * `waitsForAdapter` accepts an interface that does not exist yet. `keepsFamily` is for a one-way sender, which cannot
    * know its receivers' families, and so must not change to IPv6 when it loses its IPv4 address.
    */
-  constructor(options: LinkOptions, { isOneWay = false, waitsForAdapter = false, keepsFamily = false }) {
+  constructor(
+    private readonly options: LinkOptions,
+    { isOneWay = false, waitsForAdapter = false, keepsFamily = false },
+  ) {
     this.isOneWay = isOneWay;
     this.keepsFamily = keepsFamily;
     this.wanted = options.ipv6 ? ['IPv6'] : ['IPv4', 'IPv6'];
     requireInterface(options.interface, waitsForAdapter);
-    this.options = options;
     this.name = options.interface;
     this.checkInterface();
     this.timer = setInterval(() => this.checkInterface(), CHECK_MS).unref();

@@ -31,19 +31,18 @@ export class UnicastSendLink implements Link {
   readonly carrier = 'unicast';
   readonly isOneWay = true;
   readonly families: Family[];
-  readonly mtu: number;
   readonly familyWarning = null;
   trouble: string | null = null;
   observer?: Wakeup;
-  private readonly to: Address;
   private socket: Promise<Socket> | undefined;
   private checkedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(to: Address, mtu = DEFAULT_MTU) {
+  constructor(
+    private readonly to: Address,
+    readonly mtu = DEFAULT_MTU,
+  ) {
     if (/^(2(2[4-9]|3\d)\.|ff[0-9a-f]{2}:)/i.test(to.host))
       throw new AldisError('usage', `${to.host} is a multicast group. Give a computer’s address, or none.`);
-    this.to = to;
-    this.mtu = mtu;
     this.families = [familyOf(to.host)];
   }
 
@@ -91,14 +90,11 @@ export class UnicastReceiveLink implements Link {
   readonly mtu = DEFAULT_MTU;
   readonly trouble = null;
   readonly familyWarning = null;
-  private readonly port: number;
   private readonly members = new Set<OnDatagram>();
   private readonly sockets: Socket[] = [];
   private opening: Promise<void> | undefined;
 
-  constructor(port: number) {
-    this.port = port;
-  }
+  constructor(private readonly port: number) {}
 
   addressOf(): string {
     return `port ${this.port}`;

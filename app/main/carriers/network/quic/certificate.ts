@@ -85,11 +85,12 @@ export function identityProvedBy(handshake: RecordedHandshake): PublicKeys {
  */
 export class HandshakeRecorder {
   private readonly datagrams: Record<'sent' | 'received', Uint8Array[]> = { sent: [], received: [] };
-  private readonly connection: Connection;
   private keyLog: string | null;
 
-  constructor(connection: Connection, keyLog: string) {
-    this.connection = connection;
+  constructor(
+    private readonly connection: Connection,
+    keyLog: string,
+  ) {
     this.keyLog = keyLog;
     writeFileSync(keyLog, '', { flag: 'wx', mode: 0o600 });
     connection.setKeylog(keyLog);

@@ -35,8 +35,6 @@ export class QuicServer implements OfferSender {
   readonly carrier = 'QUIC';
   readonly isOneWay = false;
   readonly address: string;
-  private readonly station: Station;
-  private readonly socket: Socket;
   private readonly offers = new Map<
     SpooledParcel,
     { manifest: SendableBlock; byHash: Map<string, SendableBlock> }
@@ -50,9 +48,10 @@ export class QuicServer implements OfferSender {
   private isRunning = false;
   private closed: Promise<void> | undefined;
 
-  private constructor(station: Station, socket: Socket) {
-    this.station = station;
-    this.socket = socket;
+  private constructor(
+    private readonly station: Station,
+    private readonly socket: Socket,
+  ) {
     const { address: host, port } = socket.address();
     this.address = formatAddress({ host, port });
   }

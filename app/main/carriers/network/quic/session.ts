@@ -41,12 +41,7 @@ function withConnectionErrors<Result>(call: () => Result): Result {
 
 /** One QUIC connection, on which each stream carries one frame each way. */
 export class QuicSession {
-  readonly connection: Connection;
-  private readonly socket: Socket;
-  private readonly peer: Host;
   private readonly path: { from: Host; to: Host };
-  private readonly maxPayloadBytes: number;
-  private readonly events: SessionEvents;
   /** Null once a stream's frame is whole. */
   private readonly incoming = new Map<number, FrameReader | null>();
   private readonly outgoing = new Map<number, Uint8Array>();
@@ -59,20 +54,15 @@ export class QuicSession {
   private isClosed = false;
 
   constructor(
-    connection: Connection,
-    socket: Socket,
+    readonly connection: Connection,
+    private readonly socket: Socket,
     local: Host,
-    peer: Host,
-    maxPayloadBytes: number,
-    events: SessionEvents,
+    private readonly peer: Host,
+    private readonly maxPayloadBytes: number,
+    private readonly events: SessionEvents,
   ) {
-    this.connection = connection;
-    this.socket = socket;
-    this.peer = peer;
     // quiche cannot parse an IPv6 zone, but the socket needs it, so `peer` keeps the zone and `path` does not.
     this.path = { from: withoutZone(peer), to: local };
-    this.maxPayloadBytes = maxPayloadBytes;
-    this.events = events;
     this.schedule();
   }
 

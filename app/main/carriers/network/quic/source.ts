@@ -32,17 +32,15 @@ const versionOf = ({ root, time }: Manifest): string => `${root} ${time}`;
 export class QuicSource implements OfferSource {
   refusal: AldisError | null = null;
   stallReason: string | null = null;
-  private readonly address: Address;
-  private readonly options: SourceOptions;
   /** The version of the manifest that was last skipped. */
   private skipped = '';
   private readonly meter = new ByteMeter();
   private download: Download | null = null;
 
-  constructor(address: Address, options: SourceOptions) {
-    this.address = address;
-    this.options = options;
-  }
+  constructor(
+    private readonly address: Address,
+    private readonly options: SourceOptions,
+  ) {}
 
   get statistics(): ReceiveStatistics {
     return {

@@ -71,9 +71,6 @@ export class DatagramReceiver {
   readonly feedback: FeedbackSender;
   /** As `offerName` gives it. Empty until `start` has found it. */
   private name = '';
-  private readonly station: DiskStation;
-  private readonly link: Link;
-  private readonly options: ReceiverOptions;
   private readonly byTag = new Map<string, IncomingOffer>();
   private backlog: { offer: IncomingOffer; bytes: Uint8Array; packet: Packet }[] = [];
   /** By Merkle root. Filled only while a hash is being looked up. */
@@ -85,10 +82,11 @@ export class DatagramReceiver {
   private readonly stopObservingInbox: () => void;
 
   /** Takes over the link. */
-  constructor(station: DiskStation, link: Link, options: ReceiverOptions) {
-    this.station = station;
-    this.link = link;
-    this.options = options;
+  constructor(
+    private readonly station: DiskStation,
+    private readonly link: Link,
+    private readonly options: ReceiverOptions,
+  ) {
     this.feedback = new FeedbackSender(link, station.inbox.collector, this.wakeup);
     this.reportLinkChange = linkChangeReporter(link, options.onNote);
     this.stopObservingInbox = station.inbox.onChange(() => this.wakeup.wake());

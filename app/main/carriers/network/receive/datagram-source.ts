@@ -14,8 +14,6 @@ const FAMILY_WARNING_MS = 8000;
 /** Follows one multicast or unicast offer: the newest of those with the wanted name and one signer. */
 export class DatagramSource implements OfferSource {
   refusal: AldisError | null = null;
-  private readonly link: Link;
-  private readonly options: SourceOptions;
   private readonly receiver: DatagramReceiver;
   private readonly notesGiven = new Set<string>();
   private readonly verdicts = new WeakMap<VerifiedManifest, boolean>();
@@ -26,9 +24,10 @@ export class DatagramSource implements OfferSource {
   /** Null while the link is down. */
   private listeningSince: number | null = null;
 
-  constructor(link: Link, options: SourceOptions) {
-    this.link = link;
-    this.options = options;
+  constructor(
+    private readonly link: Link,
+    private readonly options: SourceOptions,
+  ) {
     this.receiver = new DatagramReceiver(options.station, link, {
       ...options,
       onBadManifest: (error) => {

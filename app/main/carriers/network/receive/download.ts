@@ -40,18 +40,18 @@ export interface WantedBlock extends BlockRef {
 
 /** A transfer that is arriving by network, and which blocks it still needs. An update needs only those that its folder lacks. */
 export class Download {
-  readonly transfer: Transfer;
   /** Set once an update has compared the parcel with its folder. */
   localPieces: LocalPieces | null = null;
-  private readonly station: DiskStation;
   /** Null unless this is an update that has yet to compare. */
   private folderToCompare: string | null;
   private heldLocally = new Set<BlockKey>();
   private numbered: WantedBlock[] = [];
 
-  constructor(station: DiskStation, transfer: Transfer, updateFolder: string | null) {
-    this.station = station;
-    this.transfer = transfer;
+  constructor(
+    private readonly station: DiskStation,
+    readonly transfer: Transfer,
+    updateFolder: string | null,
+  ) {
     this.folderToCompare =
       updateFolder !== null && transfer.manifest.indexBlockCount > 0 ? resolve(updateFolder) : null;
   }

@@ -16,19 +16,16 @@ const UNANSWERED_MS = 4000;
 export class FeedbackSender {
   /** The receiver sets the name once it is known. */
   topic: Topic = { purpose: 'feedback', name: '' };
-  private readonly link: Link;
-  private readonly collector: BlockCollector;
-  private readonly wakeup: Wakeup;
   private readonly id = randomInt(2 ** 32);
   private readonly requests = new WeakMap<IncomingOffer, { dueAt: number; wantingSince: number }>();
   private readonly totals = { received: 0, lost: 0 };
 
   /** `wakeup` gets the time of each next report. */
-  constructor(link: Link, collector: BlockCollector, wakeup: Wakeup) {
-    this.link = link;
-    this.collector = collector;
-    this.wakeup = wakeup;
-  }
+  constructor(
+    private readonly link: Link,
+    private readonly collector: BlockCollector,
+    private readonly wakeup: Wakeup,
+  ) {}
 
   get loss(): number {
     return this.totals.lost / Math.max(this.totals.received + this.totals.lost, 1);

@@ -33,9 +33,6 @@ export class IncomingOffer {
   verified: VerifiedManifest | null = null;
   /** An undecided offer's data waits in memory. A newer manifest makes the offer undecided again. */
   decision: 'undecided' | 'taken' | 'ignored' = 'undecided';
-  /** The header with the highest sequence number so far. */
-  header: DataHeader;
-  family: Family;
   symbolSize = 0;
   lastDatagramAt = 0;
   /** When the last packet of a block, rather than of the manifest, arrived. */
@@ -45,10 +42,12 @@ export class IncomingOffer {
   /** Each manifest's packets, or null once it has been checked. */
   private readonly manifests = new Map<BlockKey, Packet[] | null>();
 
-  constructor(header: DataHeader, family: Family) {
+  constructor(
+    /** The header with the highest sequence number so far. */
+    public header: DataHeader,
+    public family: Family,
+  ) {
     this.tag = header.tag;
-    this.header = header;
-    this.family = family;
   }
 
   get isLive(): boolean {

@@ -41,10 +41,8 @@ interface Batch {
 
 /** Sends offers by multicast or unicast, within one rate. While the link is down it waits, and counts nothing as sent. */
 export class DatagramSender implements OfferSender {
-  readonly link: Link;
   readonly carrier: string;
   readonly isOneWay: boolean;
-  private readonly station: Station;
   private readonly isService: boolean;
   private readonly maxRate: number;
   private readonly passLimit: number;
@@ -58,12 +56,10 @@ export class DatagramSender implements OfferSender {
 
   /** Takes over the link. A service's sender gives each offer one pass by default, and keeps running between offers. */
   constructor(
-    station: Station,
-    link: Link,
+    private readonly station: Station,
+    readonly link: Link,
     { rate, passes, isService = false }: CastOptions & { isService?: boolean },
   ) {
-    this.station = station;
-    this.link = link;
     this.carrier = link.carrier;
     this.isOneWay = link.isOneWay;
     this.isService = isService;

@@ -29,15 +29,16 @@ function describeEndpoint(endpoint: SendEndpoint): string {
 
 /** The offers of one window of the app. They can be added and removed, and outlive the drafts they were made from. */
 export class OfferSession {
-  private readonly station: Station;
-  private readonly sender: OfferSender;
   private readonly offers = new Map<string, { parcel: SpooledParcel; address: string }>();
   private readonly stop = new AbortController();
   private readonly ended: Promise<void>;
 
-  private constructor(station: Station, sender: OfferSender, via: string, onStatus: OnStatus) {
-    this.station = station;
-    this.sender = sender;
+  private constructor(
+    private readonly station: Station,
+    private readonly sender: OfferSender,
+    via: string,
+    onStatus: OnStatus,
+  ) {
     this.ended = this.run(via, onStatus);
   }
 

@@ -22,7 +22,6 @@ const QUIET_MS = 400;
 
 /** One parcel in a `DatagramSender`: which symbols to send next, and how its datagrams are numbered. */
 export class OutgoingOffer {
-  readonly parcel: SpooledParcel;
   readonly tag: string;
   readonly dataTopic: Topic;
   readonly symbolSize: number;
@@ -34,7 +33,6 @@ export class OutgoingOffer {
   manifestDueAt = 0;
   announcementDueAt = 0;
   private readonly isOneWay: boolean;
-  private readonly passLimit: number;
   private readonly tagBytes: Uint8Array;
   /** The number of source symbols in each block. */
   private readonly sourceSymbols: number[];
@@ -44,12 +42,15 @@ export class OutgoingOffer {
   private hasFinishedReceiver = false;
 
   /** `spooled` is all of the parcel's blocks, with the manifest last. */
-  constructor(parcel: SpooledParcel, spooled: SendableBlock[], { mtu, isOneWay }: Link, passLimit: number) {
+  constructor(
+    readonly parcel: SpooledParcel,
+    spooled: SendableBlock[],
+    { mtu, isOneWay }: Link,
+    private readonly passLimit: number,
+  ) {
     const { manifest, summary } = parcel;
     const { root, alias, joinedSize: size } = manifest;
-    this.parcel = parcel;
     this.isOneWay = isOneWay;
-    this.passLimit = passLimit;
     this.tag = tagOf(summary.id);
     this.tagBytes = fromHex(this.tag);
     this.dataTopic = { purpose: 'data', name: offerName(manifest) };

@@ -86,10 +86,6 @@ export async function runFolderSendService(
 
 /** A pipeline of three loops: one scans the folder, one packs the next item, and one sends the packed items. */
 class FolderSendService {
-  private readonly station: DiskStation;
-  private readonly sender: DatagramSender;
-  private readonly log: SentLog;
-  private readonly options: FolderSendOptions & { name: string };
   private readonly scanner: FolderScanner;
   /** By name, the items that were packed, skipped or failed, with the stamp that each had then. */
   private readonly attempts = new Map<string, { stamp: string; retryAt: number; problem?: string }>();
@@ -97,15 +93,11 @@ class FolderSendService {
   private readonly wakeups = { packing: new Wakeup(), sending: new Wakeup() };
 
   constructor(
-    station: DiskStation,
-    sender: DatagramSender,
-    log: SentLog,
-    options: FolderSendOptions & { name: string },
+    private readonly station: DiskStation,
+    private readonly sender: DatagramSender,
+    private readonly log: SentLog,
+    private readonly options: FolderSendOptions & { name: string },
   ) {
-    this.station = station;
-    this.sender = sender;
-    this.log = log;
-    this.options = options;
     this.scanner = new FolderScanner(options.folder, 1000 * (options.settle ?? DEFAULT_SETTLE_SECONDS));
   }
 
@@ -252,19 +244,16 @@ class FolderSendService {
 
 /** Signs the service's bulletins, and sends one at a fixed interval to show that it is running. */
 class HeartbeatSender {
-  private readonly sender: DatagramSender;
-  private readonly log: SentLog;
-  private readonly identity: Identity;
-  private readonly topic: Topic;
   private readonly secondsBetween: number;
   private beat = 0;
   private signed: { summary: string; datagram: Uint8Array } | null = null;
 
-  constructor(sender: DatagramSender, log: SentLog, identity: Identity, topic: Topic) {
-    this.sender = sender;
-    this.log = log;
-    this.identity = identity;
-    this.topic = topic;
+  constructor(
+    private readonly sender: DatagramSender,
+    private readonly log: SentLog,
+    private readonly identity: Identity,
+    private readonly topic: Topic,
+  ) {
     this.secondsBetween = Math.min(Math.ceil(BULLETIN_BITS / MAX_HEARTBEAT_FRACTION / sender.rate), 0xffff);
   }
 

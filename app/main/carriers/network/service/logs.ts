@@ -68,14 +68,14 @@ export class SentLog {
   readonly state: Omit<Snapshot, 'sent'>;
   /** The stamp that each name had when it was sent. */
   readonly sent: Map<string, string>;
-  private readonly storage: Storage;
-  private readonly path: string;
   private lines = 0;
   private queue: Promise<unknown> = Promise.resolve();
 
-  private constructor(storage: Storage, path: string, { sent, ...state }: Snapshot) {
-    this.storage = storage;
-    this.path = path;
+  private constructor(
+    private readonly storage: Storage,
+    private readonly path: string,
+    { sent, ...state }: Snapshot,
+  ) {
     this.state = state;
     this.sent = new Map(sent);
   }
@@ -153,11 +153,12 @@ const talliesSchema = z.object({ version: z.literal(1), streams: z.array(tallySc
  * No write is synced, because the same thread reads the socket.
  */
 export class ReceivedLog {
-  private readonly storage: Storage;
   private readonly folder: string;
 
-  constructor(storage: Storage, key: string) {
-    this.storage = storage;
+  constructor(
+    private readonly storage: Storage,
+    key: string,
+  ) {
     this.folder = `streams/kept-${key}`;
   }
 

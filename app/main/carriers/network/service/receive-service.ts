@@ -51,9 +51,6 @@ function requireWritable({ home }: DiskStation, folder: string): void {
 
 /** Takes every acceptable offer from a `DatagramReceiver`, and passes each whole parcel to the `SaveQueue`. */
 class ReceiveService {
-  private readonly station: DiskStation;
-  private readonly link: Link;
-  private readonly options: ReceiveServiceOptions;
   private readonly name: string;
   private readonly receiver: DatagramReceiver;
   private readonly log: ReceivedLog;
@@ -67,11 +64,12 @@ class ReceiveService {
   private readonly retryAt = new WeakMap<IncomingOffer, number>();
   private housekeepingAt = 0;
 
-  constructor(station: DiskStation, link: Link, options: ReceiveServiceOptions) {
+  constructor(
+    private readonly station: DiskStation,
+    private readonly link: Link,
+    private readonly options: ReceiveServiceOptions,
+  ) {
     const { onEvent } = options;
-    this.station = station;
-    this.link = link;
-    this.options = options;
     this.name = offerName({ alias: options.name, root: '' });
     this.log = new ReceivedLog(station.storage, serviceKey(options.folder, this.name));
     this.receiver = new DatagramReceiver(station, link, {

@@ -47,20 +47,17 @@ export interface SaveQueueHooks {
 
 /** Saves whole parcels in turn. A parcel that cannot be saved is reported, and holds up no other. */
 export class SaveQueue implements DownloadSource {
-  private readonly station: DiskStation;
-  private readonly log: ReceivedLog;
-  private readonly options: ReceiveServiceOptions;
-  private readonly hooks: SaveQueueHooks;
   private readonly saver: Saver;
   private readonly queue = new Map<string, Queued>();
   private readonly failed = new Set<string>();
   private readonly wakeup = new Wakeup();
 
-  constructor(station: DiskStation, log: ReceivedLog, options: ReceiveServiceOptions, hooks: SaveQueueHooks) {
-    this.station = station;
-    this.log = log;
-    this.options = options;
-    this.hooks = hooks;
+  constructor(
+    private readonly station: DiskStation,
+    private readonly log: ReceivedLog,
+    private readonly options: ReceiveServiceOptions,
+    private readonly hooks: SaveQueueHooks,
+  ) {
     this.saver = new Saver(station, options.folder, options.policy);
   }
 

@@ -26,7 +26,6 @@ export interface StreamMonitorOptions {
 /** Follows the numbered streams under one name, and reports missing numbers and silent senders. */
 export class StreamMonitor {
   hasValidBulletin = false;
-  private readonly options: StreamMonitorOptions;
   private readonly topic: string;
   /** The stream with the latest bulletin is last. */
   private tallies: StreamTally[] = [];
@@ -34,8 +33,7 @@ export class StreamMonitor {
   private readonly unchecked: ReceivedBulletin[] = [];
   private storedSummary = '';
 
-  constructor(options: StreamMonitorOptions) {
-    this.options = options;
+  constructor(private readonly options: StreamMonitorOptions) {
     this.topic = bulletinTopicOf(options.name);
   }
 

@@ -5,12 +5,10 @@ import { LumaCanvas } from '../../../shared/luma-canvas.ts';
 
 /** Puts frames on a white canvas, in the middle of an area, enlarged without smoothing. */
 export class FramePainter {
-  readonly canvas: HTMLCanvasElement;
   private readonly context: CanvasRenderingContext2D;
   private readonly modules = new LumaCanvas();
 
-  constructor(canvas = document.createElement('canvas')) {
-    this.canvas = canvas;
+  constructor(readonly canvas = document.createElement('canvas')) {
     this.context = canvas.getContext('2d', { alpha: false }) as CanvasRenderingContext2D;
     this.resize(canvas);
   }

@@ -39,15 +39,16 @@ interface FrameQueue extends Playback {
 export class Player {
   isPaused = false;
   private readonly painter: FramePainter;
-  private readonly events: PlayerEvents;
   private readonly supply = new FrameSupply();
   private readonly pacer = new FramePacer();
   private queue: FrameQueue | null = null;
   private animation: number;
 
-  constructor(canvas: HTMLCanvasElement, events: PlayerEvents) {
+  constructor(
+    canvas: HTMLCanvasElement,
+    private readonly events: PlayerEvents,
+  ) {
     this.painter = new FramePainter(canvas);
-    this.events = events;
     this.animation = requestAnimationFrame(this.refresh);
   }
 
