@@ -1,6 +1,5 @@
 import { appRequests } from '../contract/app.ts';
-import type { HandlerGroup } from './scope.ts';
-import { defineHandlers } from './scope.ts';
+import { defineHandlers, type HandlerGroup } from './scope.ts';
 import { changeSettings, readSettings } from './settings.ts';
 import { VERSION } from './version.ts';
 export const appHandlers: HandlerGroup = defineHandlers(

@@ -1,8 +1,7 @@
 import { isBug, toFailure } from '../../core/failures.ts';
 import type { Transfer } from '../../core/station/inbox/transfer.ts';
 import { inboxRequests } from '../contract/inbox.ts';
-import type { ConnectionScope, HandlerGroup } from './scope.ts';
-import { defineHandlers } from './scope.ts';
+import { type ConnectionScope, defineHandlers, type HandlerGroup } from './scope.ts';
 import { changeSettings, senderPolicyOf } from './settings.ts';
 
 const STATUS_INTERVAL_MS = 150;

@@ -1,8 +1,7 @@
 import { ageFileInBackup } from '../../core/identity/key-text.ts';
 import { keyInText } from '../../core/station/keys/parsed-key.ts';
 import { keysRequests } from '../contract/keys.ts';
-import type { HandlerGroup } from './scope.ts';
-import { defineHandlers } from './scope.ts';
+import { defineHandlers, type HandlerGroup } from './scope.ts';
 export const keysHandlers: HandlerGroup = defineHandlers(keysRequests, ({ station, files, player }) => {
   const { own, contacts } = station.keyring;
   return {

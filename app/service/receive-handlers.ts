@@ -4,8 +4,7 @@ import { kindOfMessage } from '../../core/face/message.ts';
 import { receiveRequests } from '../contract/receive.ts';
 import { InboxFeeder } from './reading/inbox-feeder.ts';
 import { collectNotesAndFailures } from './reading/notes-and-failures.ts';
-import type { HandlerGroup } from './scope.ts';
-import { defineHandlers } from './scope.ts';
+import { defineHandlers, type HandlerGroup } from './scope.ts';
 export const receiveHandlers: HandlerGroup = defineHandlers(
   receiveRequests,
   ({ station, files, monitor, player, observers }) => ({

@@ -5,8 +5,7 @@ import { MESSAGE_NAME } from '../../core/parcel/entry.ts';
 import type { Keyring } from '../../core/station/keys/keyring.ts';
 import type { SendRequest } from '../../core/station/outbox/outbox.ts';
 import { type EncryptionChoice, sendRequests } from '../contract/send.ts';
-import type { HandlerGroup } from './scope.ts';
-import { defineHandlers } from './scope.ts';
+import { defineHandlers, type HandlerGroup } from './scope.ts';
 
 export async function encryptionFor(
   keyring: Keyring,

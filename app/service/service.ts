@@ -1,8 +1,7 @@
 import type { Station } from '../../core/station/station.ts';
 import type { ToRenderer } from '../contract/messages.ts';
 import { appHandlers } from './app-handlers.ts';
-import type { ServiceParts } from './connection.ts';
-import { Connection } from './connection.ts';
+import { Connection, type ServiceParts } from './connection.ts';
 import type { UserFiles } from './files.ts';
 import type { Host } from './host.ts';
 import { inboxHandlers } from './inbox-handlers.ts';

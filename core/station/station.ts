@@ -1,8 +1,7 @@
 import { History } from './history.ts';
 import type { HostTasks } from './host-tasks.ts';
 import { Delivery } from './inbox/delivery.ts';
-import type { InboxOptions } from './inbox/inbox.ts';
-import { Inbox } from './inbox/inbox.ts';
+import { Inbox, type InboxOptions } from './inbox/inbox.ts';
 import { NameReader } from './inbox/name-reader.ts';
 import type { Transfer } from './inbox/transfer.ts';
 import { Keyring } from './keys/keyring.ts';
@@ -10,8 +9,7 @@ import type { ParsedKey } from './keys/parsed-key.ts';
 import type { Contact, InboxState, TransferStatus } from './model.ts';
 import { Outbox } from './outbox/outbox.ts';
 import type { Storage } from './storage.ts';
-import type { Task, TaskOptions, Tasks } from './tasks.ts';
-import { runOnOwnThread } from './tasks.ts';
+import { runOnOwnThread, type Task, type TaskOptions, type Tasks } from './tasks.ts';
 
 /** One home's keys, outbox, inbox and history, under the rules that all hosts follow. The constructor does no I/O. */
 export class Station {

@@ -1,8 +1,7 @@
 import { drawText } from '../../../core/qr/draw.ts';
 import { withQuietZone } from '../../../core/qr/image.ts';
 import { doctorRequests } from '../../contract/doctor.ts';
-import type { HandlerGroup } from '../../service/scope.ts';
-import { defineHandlers } from '../../service/scope.ts';
+import { defineHandlers, type HandlerGroup } from '../../service/scope.ts';
 import { imageTasks } from '../images/tasks.ts';
 import { diagnose } from './doctor.ts';
 export const doctorHandlers: HandlerGroup = defineHandlers(doctorRequests, ({ station }) => ({

@@ -6,8 +6,7 @@ import { FAIL_ON_UNREADABLE, type ReadOptions } from '../../service/reading/inpu
 import { keyTextInCodes, keyTextOfBytes, MAX_KEY_FILE_BYTES } from '../../service/reading/key-text.ts';
 import { paperTasks } from '../carriers/paper/tasks.ts';
 import type { DiskStation } from '../system/disk-station.ts';
-import type { Output } from '../system/output.ts';
-import { requireReplaceable, writeOutput } from '../system/output.ts';
+import { type Output, requireReplaceable, writeOutput } from '../system/output.ts';
 import { readInputs, sniffFormat } from './read-inputs.ts';
 
 export async function keyTextInFile(

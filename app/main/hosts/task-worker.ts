@@ -9,8 +9,7 @@ import { CARRIERS } from '../carriers/registry.ts';
 import { imageTasks } from '../images/tasks.ts';
 import { DiskStorage } from '../system/disk-storage.ts';
 import { hostTasks } from '../system/host-tasks.ts';
-import type { CancellableCall } from '../system/threads.ts';
-import { workerThreads } from '../system/threads.ts';
+import { type CancellableCall, workerThreads } from '../system/threads.ts';
 
 const MOVE_BYTES = 2 ** 16;
 

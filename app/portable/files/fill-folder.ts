@@ -1,6 +1,5 @@
 import { AldisError, messageOf } from '../../../core/errors.ts';
-import type { NameRules } from '../../../core/parcel/names.ts';
-import { foldName, safeName } from '../../../core/parcel/names.ts';
+import { foldName, type NameRules, safeName } from '../../../core/parcel/names.ts';
 import { quote } from '../../../core/text.ts';
 import type { VerifiedEntry } from '../threads/messages.ts';
 

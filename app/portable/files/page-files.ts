@@ -5,15 +5,13 @@ import { PACKET_FILES } from '../../service/carriers/file/input.ts';
 import { PDF_FORMAT } from '../../service/carriers/paper/pdf-format.ts';
 import { pnmFiles } from '../../service/carriers/paper/scans.ts';
 import { ZIP_FILES } from '../../service/carriers/paper/zip.ts';
-import type { ImageKind } from '../../service/carriers/picture/image-format.ts';
-import { IMAGE_FORMAT } from '../../service/carriers/picture/image-format.ts';
+import { IMAGE_FORMAT, type ImageKind } from '../../service/carriers/picture/image-format.ts';
 import { readWithBrowserDecoder, VIDEO_FORMAT } from '../../service/carriers/screen/input.ts';
 import type { UserFiles } from '../../service/files.ts';
 import { sniffReader } from '../../service/reading/find-reader.ts';
 import type { InputContent, InputReader, PageResult, ReadContext } from '../../service/reading/input.ts';
 import { queuePages, SNIFF_BYTES } from '../../service/reading/input.ts';
-import type { InputPart, ReadOptions } from '../../service/reading/input-part.ts';
-import { FAIL_ON_UNREADABLE } from '../../service/reading/input-part.ts';
+import { FAIL_ON_UNREADABLE, type InputPart, type ReadOptions } from '../../service/reading/input-part.ts';
 import {
   KEY_FILES,
   keyTextInCodes,

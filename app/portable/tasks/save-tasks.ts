@@ -1,8 +1,7 @@
 // Nothing leaves the worker until all of the parcel has verified.
 
 import { EntryPlacer } from '../../../core/parcel/entry-placer.ts';
-import type { NameRules } from '../../../core/parcel/names.ts';
-import { splitPath } from '../../../core/parcel/names.ts';
+import { type NameRules, splitPath } from '../../../core/parcel/names.ts';
 import type { Entries, SaveRequest } from '../../../core/station/inbox/opening.ts';
 import { entriesOf, forEachEntry, salvageWith } from '../../../core/station/inbox/opening.ts';
 import type { SalvageReport, SaveReport } from '../../../core/station/model.ts';

@@ -3,8 +3,7 @@
 import { AldisError } from '../../../core/errors.ts';
 import { recordIfBug } from '../../../core/failures.ts';
 import type { JobOptions } from '../../../core/station/model.ts';
-import type { PickedItem } from '../../contract/picked-items.ts';
-import { folderTimes } from '../../contract/picked-items.ts';
+import { folderTimes, type PickedItem } from '../../contract/picked-items.ts';
 import { call } from '../client.ts';
 import { useApp } from './app-store.ts';
 

@@ -1,7 +1,6 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { recentDiagnostics } from '../../../core/diagnostics.ts';
-import type { Failure } from '../../../core/errors.ts';
-import { AldisError } from '../../../core/errors.ts';
+import { AldisError, type Failure } from '../../../core/errors.ts';
 import { toFailure } from '../../../core/failures.ts';
 import { useApp } from '../shared/app-store.ts';
 import { Dialog, showDialog } from '../shared/components/Dialog.tsx';

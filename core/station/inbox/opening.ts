@@ -3,13 +3,11 @@
 import { fromUtf8 } from '../../bytes.ts';
 import { throwIfCancelled } from '../../errors.ts';
 import type { Secrets } from '../../parcel/encryption.ts';
-import type { EntryWithContent } from '../../parcel/entry.ts';
-import { MAX_MESSAGE_BYTES, MESSAGE_NAME } from '../../parcel/entry.ts';
+import { type EntryWithContent, MAX_MESSAGE_BYTES, MESSAGE_NAME } from '../../parcel/entry.ts';
 import type { Manifest } from '../../parcel/manifest.ts';
 import { salvageEntries } from '../../parcel/salvage.ts';
 import { unpackParcel, verifiedBlocks } from '../../parcel/unpack.ts';
-import type { Chunks } from '../../streams.ts';
-import { collect } from '../../streams.ts';
+import { type Chunks, collect } from '../../streams.ts';
 import type { ParcelContents, SalvageReport, SaveReport } from '../model.ts';
 import type { TaskContext } from '../tasks.ts';
 import { BlockStore } from './block-store.ts';

@@ -5,11 +5,9 @@ import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { JobOptions } from '../model.ts';
 import type { Storage } from '../storage.ts';
-import type { Tasks } from '../tasks.ts';
-import { runOnOwnThread } from '../tasks.ts';
+import { runOnOwnThread, type Tasks } from '../tasks.ts';
 import { estimatePackingMs } from '../time-estimates.ts';
-import type { SpooledParcel } from './spool.ts';
-import { blocksPath, KEPT_PREFIX, listPath, OUTBOX } from './spool.ts';
+import { blocksPath, KEPT_PREFIX, listPath, OUTBOX, type SpooledParcel } from './spool.ts';
 import type { SpoolRequest } from './spool-task.ts';
 
 const KEEP_MS = 30 * 24 * 3600 * 1000;

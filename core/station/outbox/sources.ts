@@ -1,13 +1,11 @@
 // Turns what the user chose into entries, in an order that depends on the names alone.
 import { sum, utf8 } from '../../bytes.ts';
 import { AldisError } from '../../errors.ts';
-import type { EntryWithContent } from '../../parcel/entry.ts';
-import { entryFromBytes } from '../../parcel/entry.ts';
+import { type EntryWithContent, entryFromBytes } from '../../parcel/entry.ts';
 import type { Chunks } from '../../streams.ts';
 import { quote } from '../../text.ts';
 import type { Storage } from '../storage.ts';
-import type { EncryptedFile, Extent } from './encrypted-file.ts';
-import { openEncrypted } from './encrypted-file.ts';
+import { type EncryptedFile, type Extent, openEncrypted } from './encrypted-file.ts';
 
 /** A file, or a folder if it has no extents. Its path starts with its source's name. */
 export interface BufferedEntry {

@@ -18,8 +18,7 @@ import type { TaskContext } from '../tasks.ts';
 import { ThreadPool } from '../thread-pool.ts';
 import { EncryptedWriter, freshKey } from './encrypted-file.ts';
 import { findKept, nameForKept } from './kept-parcels.ts';
-import type { HostFiles } from './sources.ts';
-import { nameOf, type Source, walkSources } from './sources.ts';
+import { type HostFiles, nameOf, type Source, walkSources } from './sources.ts';
 import type { Spool, SpooledParcel } from './spool.ts';
 import { blocksPath, listPath, manifestOf, OUTBOX, openSpool, redateSpool, type SpoolList } from './spool.ts';
 

@@ -1,7 +1,6 @@
 import { type FormEvent, type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { create } from 'zustand';
-import type { Failure } from '../../../../core/errors.ts';
-import { hasCode } from '../../../../core/errors.ts';
+import { type Failure, hasCode } from '../../../../core/errors.ts';
 import { toFailure } from '../../../../core/failures.ts';
 import { Button } from './Button.tsx';
 import { ErrorBoundary } from './ErrorBoundary.tsx';

@@ -1,8 +1,7 @@
 import { Camera, type LucideIcon, Video } from 'lucide-react';
 import { type ReactNode, useRef } from 'react';
 import { Button } from '../../shared/components/Button.tsx';
-import type { FileSelection } from '../../shared/file-selection.ts';
-import { selectFromInput } from '../../shared/file-selection.ts';
+import { type FileSelection, selectFromInput } from '../../shared/file-selection.ts';
 
 function CaptureButton({
   icon,

@@ -4,8 +4,7 @@ import { Button } from '../../shared/components/Button.tsx';
 import { DropZone } from '../../shared/components/DropZone.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { isTouchScreen, portablePage } from '../../shared/environment.ts';
-import type { FileSelection } from '../../shared/file-selection.ts';
-import { selectionOfPaths } from '../../shared/file-selection.ts';
+import { type FileSelection, selectionOfPaths } from '../../shared/file-selection.ts';
 
 interface FilePickerProps {
   /** Whether the picker adds to an existing list, and so is drawn small. */
