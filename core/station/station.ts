@@ -1,8 +1,7 @@
 import { History } from './history.ts';
 import type { HostTasks } from './host-tasks.ts';
 import { Delivery } from './inbox/delivery.ts';
-import type { InboxOptions } from './inbox/inbox.ts';
-import { Inbox } from './inbox/inbox.ts';
+import { Inbox, type InboxOptions } from './inbox/inbox.ts';
 import { NameReader } from './inbox/name-reader.ts';
 import type { Transfer } from './inbox/transfer.ts';
 import { Keyring } from './keys/keyring.ts';
@@ -10,14 +9,10 @@ import type { ParsedKey } from './keys/parsed-key.ts';
 import type { Contact, InboxState, TransferStatus } from './model.ts';
 import { Outbox } from './outbox/outbox.ts';
 import type { Storage } from './storage.ts';
-import type { Task, TaskOptions, Tasks } from './tasks.ts';
-import { runOnOwnThread } from './tasks.ts';
+import { runOnOwnThread, type Task, type TaskOptions, type Tasks } from './tasks.ts';
 
 /** One home's keys, outbox, inbox and history, under the rules that all hosts follow. The constructor does no I/O. */
 export class Station {
-  readonly storage: Storage;
-  readonly tasks: Tasks;
-  readonly hostTasks: HostTasks;
   readonly history: History;
   readonly keyring: Keyring;
   readonly outbox: Outbox;
@@ -27,10 +22,12 @@ export class Station {
   readonly nameReader: NameReader;
   private opening: Promise<Inbox> | undefined;
 
-  constructor(storage: Storage, tasks: Tasks, hostTasks: HostTasks, options: InboxOptions = {}) {
-    this.storage = storage;
-    this.tasks = tasks;
-    this.hostTasks = hostTasks;
+  constructor(
+    readonly storage: Storage,
+    readonly tasks: Tasks,
+    readonly hostTasks: HostTasks,
+    options: InboxOptions = {},
+  ) {
     this.history = new History(storage);
     this.keyring = new Keyring(storage, tasks, this.history);
     this.outbox = new Outbox(this);

@@ -6,8 +6,7 @@ import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { JobOptions, ParcelContents, SalvageReport, SaveReport } from '../model.ts';
 import { stationTasks } from '../station-tasks.ts';
-import type { Task, Tasks } from '../tasks.ts';
-import { runOnOwnThread } from '../tasks.ts';
+import { runOnOwnThread, type Task, type Tasks } from '../tasks.ts';
 import { estimateOpeningMs } from '../time-estimates.ts';
 import type { Inbox } from './inbox.ts';
 import type { OpenRequest } from './opening.ts';
@@ -38,11 +37,7 @@ interface Parts {
 
 /** Verifies and saves transfers. Nothing else takes data out of the inbox, so the sender policy is enforced here. */
 export class Delivery {
-  private readonly station: Parts;
-
-  constructor(station: Parts) {
-    this.station = station;
-  }
+  constructor(private readonly station: Parts) {}
 
   /** Why the policy refuses a signer, or null if it does not. */
   async policyViolation(fingerprint: string, policy: SenderPolicy): Promise<AldisError | null> {

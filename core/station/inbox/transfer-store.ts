@@ -2,13 +2,11 @@ import * as z from 'zod';
 import { AldisError, hasCode } from '../../errors.ts';
 import { notEnoughSpace, recordIfBug, rethrowIfBug, toFailure } from '../../failures.ts';
 import { refOf } from '../../parcel/block.ts';
-import type { Manifest } from '../../parcel/manifest.ts';
-import { decodeManifest, parcelIdOf } from '../../parcel/manifest.ts';
+import { decodeManifest, type Manifest, parcelIdOf } from '../../parcel/manifest.ts';
 import { readJson, writeJson } from '../json.ts';
 import { requireWithinLimit } from '../size-limit.ts';
 import type { Storage } from '../storage.ts';
-import type { BlockKey } from './block-store.ts';
-import { keyOf } from './block-store.ts';
+import { type BlockKey, keyOf } from './block-store.ts';
 import { BlockClaims } from './claims.ts';
 import type { BlockCollector } from './collector.ts';
 import { KnownManifests } from './known-manifests.ts';
@@ -30,15 +28,12 @@ export class TransferStore {
   readonly manifests = new KnownManifests();
   readonly refusals = new Refusals(this.manifests);
   private readonly byId = new Map<string, Transfer>();
-  private readonly storage: Storage;
-  private readonly collector: BlockCollector;
-  private readonly maxParcelBytes: number;
 
-  constructor(storage: Storage, collector: BlockCollector, maxParcelBytes: number) {
-    this.maxParcelBytes = maxParcelBytes;
-    this.storage = storage;
-    this.collector = collector;
-  }
+  constructor(
+    private readonly storage: Storage,
+    private readonly collector: BlockCollector,
+    private readonly maxParcelBytes: number,
+  ) {}
 
   get(id: string | undefined): Transfer | undefined {
     return this.byId.get(id ?? '');

@@ -3,17 +3,14 @@ import { fromHex, toHex } from '../../bytes.ts';
 import { AldisError, hasCode } from '../../errors.ts';
 import { rethrowIfBug } from '../../failures.ts';
 import { fingerprintOf } from '../../identity/fingerprint.ts';
-import type { Identity, PublicKeys } from '../../identity/identity.ts';
-import { ageRecipient, createIdentity } from '../../identity/identity.ts';
-import type { KeyCard } from '../../identity/key-text.ts';
-import { decodeKeyCard, encodeKeyCard } from '../../identity/key-text.ts';
+import { ageRecipient, createIdentity, type Identity, type PublicKeys } from '../../identity/identity.ts';
+import { decodeKeyCard, encodeKeyCard, type KeyCard } from '../../identity/key-text.ts';
 import { quote } from '../../text.ts';
 import { decodeJsonFile, writeJson } from '../json.ts';
 import type { OwnKey } from '../model.ts';
 import { stationTasks } from '../station-tasks.ts';
 import type { Storage } from '../storage.ts';
-import type { Tasks } from '../tasks.ts';
-import { runOnOwnThread } from '../tasks.ts';
+import { runOnOwnThread, type Tasks } from '../tasks.ts';
 import { checkedName, DEFAULT_NAME } from './key-name.ts';
 
 const PATH = 'keys/identity.json';
@@ -32,18 +29,16 @@ function unlockedFile(identity: Identity, name: string): IdentityFile {
 
 /** The user's identity, made on first use. Its secret is never handed to a page's views. */
 export class OwnIdentity {
-  private readonly storage: Storage;
-  private readonly tasks: Tasks;
   /** By fingerprint. */
   private readonly unlocked = new Map<string, Identity>();
   /** Checking a card or deriving keys takes a millisecond or two, and status is asked for often. */
   private decoded: (KeyCard & { card: string }) | undefined;
   private derived: { seed: string; identity: Identity } | undefined;
 
-  constructor(storage: Storage, tasks: Tasks) {
-    this.storage = storage;
-    this.tasks = tasks;
-  }
+  constructor(
+    private readonly storage: Storage,
+    private readonly tasks: Tasks,
+  ) {}
 
   async publicKeys(): Promise<PublicKeys> {
     return this.cardOf(await this.read()).keys;

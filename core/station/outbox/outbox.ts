@@ -5,11 +5,9 @@ import type { HostTasks } from '../host-tasks.ts';
 import type { Keyring } from '../keys/keyring.ts';
 import type { JobOptions } from '../model.ts';
 import type { Storage } from '../storage.ts';
-import type { Tasks } from '../tasks.ts';
-import { runOnOwnThread } from '../tasks.ts';
+import { runOnOwnThread, type Tasks } from '../tasks.ts';
 import { estimatePackingMs } from '../time-estimates.ts';
-import type { SpooledParcel } from './spool.ts';
-import { blocksPath, KEPT_PREFIX, listPath, OUTBOX } from './spool.ts';
+import { blocksPath, KEPT_PREFIX, listPath, OUTBOX, type SpooledParcel } from './spool.ts';
 import type { SpoolRequest } from './spool-task.ts';
 
 const KEEP_MS = 30 * 24 * 3600 * 1000;
@@ -29,11 +27,7 @@ interface Parts {
  * An encrypted parcel is kept, since encrypting it again gives other blocks, and the receiver would lose its progress.
  */
 export class Outbox {
-  private readonly station: Parts;
-
-  constructor(station: Parts) {
-    this.station = station;
-  }
+  constructor(private readonly station: Parts) {}
 
   /** `bytes` is the size of the sources, if the caller happens to know it. */
   async prepare(request: SendRequest, job?: JobOptions, bytes?: number): Promise<SpooledParcel> {
