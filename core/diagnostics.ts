@@ -34,7 +34,7 @@ export function onDiagnostic(listener: (diagnostic: Diagnostic) => void): () => 
 
 /** A stack frame in a script. V8 writes `at name (file:1:2)`, and other engines `name@file:1:2`. */
 const FRAME =
-  /^(?:\s+at (?:(.*?) \()?|([^@]*)@)(.*(?:\.[cm]?[jt]sx?|\.html?|node:[\w/]+|blob:.*)(?:\?.*)?):(\d+:\d+)\)?$/;
+  /^(?:\s+at (?:(.*?) \()?|([^@]*)@)(.*(?:\.[cm]?[jt]sx?|\.html?|node:[\w/]+|blob:.*|<anonymous>)(?:\?.*)?):(\d+:\d+)\)?$/;
 
 /**
  * An error's type and stack frames. The message is left out, because it may quote a passphrase or a file.

@@ -23,6 +23,8 @@ const common: BuildOptions & { metafile: true } = {
   format: 'esm',
   logLevel: 'warning',
   metafile: true,
+  // A map only adds a comment at the end of its bundle, so positions in a user's stack still match.
+  sourcemap: Boolean(process.env.ALDIS_DEBUG),
 };
 
 /** An ES module lacks these globals, and the CommonJS packages that are bundled into it use them. */
