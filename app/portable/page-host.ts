@@ -19,11 +19,7 @@ import { pageTasks } from './tasks/page-tasks.ts';
 import type { PageServices } from './threads/messages.ts';
 import { startWorker, webThreads } from './threads/web-threads.ts';
 
-function servicesFor(
-  storage: Storage,
-  picked: PickedFiles,
-  { saveEntries: handOver }: Destinations,
-): PageServices {
+function servicesFor(storage: Storage, picked: PickedFiles, { saveEntries }: Destinations): PageServices {
   return {
     read: (path) => storage.read(path),
     write: (path, bytes, options) => storage.write(path, bytes, options),
@@ -35,7 +31,7 @@ function servicesFor(
     freeBytes: () => storage.freeBytes(),
     itemsAt: async (top) => picked.under(top).map(([, item]) => item),
     readPart: (path, offset) => chunkOf(picked.fileAt(path), offset),
-    saveEntries: handOver,
+    saveEntries,
   };
 }
 
@@ -79,7 +75,7 @@ export async function openPageHost(): Promise<PageHost> {
       deliver = listener;
     },
     icon: ICON_URL,
-    persistence: persistence,
+    persistence,
     isFromFile: !location.protocol.startsWith('http'),
     maxParcelBytes: MAX_PARCEL_BYTES,
     startWorker,

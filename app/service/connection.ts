@@ -7,12 +7,11 @@ import { RpcServer } from '../../core/station/rpc.ts';
 import type { Station } from '../../core/station/station.ts';
 import { pathsIn } from '../contract/fields.ts';
 import type { ToRenderer } from '../contract/messages.ts';
-import { toPlainData } from '../contract/plain-data.ts';
 import type { Method, Schemas } from '../contract/requests.ts';
 import { BrowserVideoPlayer } from './browser-video-player.ts';
 import { Draft } from './draft.ts';
 import type { Host } from './host.ts';
-import { withoutMadeUpPaths } from './made-up-paths.ts';
+import { toPlainData } from './outgoing-messages.ts';
 import type { ConnectionScope, HandlerGroup } from './scope.ts';
 import { Uploads } from './uploads.ts';
 
@@ -47,7 +46,7 @@ export class Connection<StationType extends Station = Station> {
     this.send = (message) => {
       if (this.closing) return;
       try {
-        send(withoutMadeUpPaths(toPlainData(message)));
+        send(toPlainData(message));
       } catch (error) {
         // Reporting this failure would record another diagnostic, and so on without end.
         if ('diagnostic' in message) return;

@@ -47,8 +47,8 @@ async function attempt(
 
 export async function diagnose(job: JobOptions, onCheck?: (check: DoctorCheck) => void): Promise<Diagnosis> {
   const all = (await Promise.all((await allCarriers()).map(({ trials }) => trials()))).flat();
-  const lacks = await Promise.all(all.map(({ missingTool: lacks }) => lacks?.()));
-  const trials = all.filter((_, i) => !lacks[i]);
+  const missing = await Promise.all(all.map(({ missingTool }) => missingTool?.()));
+  const trials = all.filter((_, i) => !missing[i]);
   let scratch: string;
   try {
     scratch = mkdtempSync(join(tmpdir(), 'aldis-doctor-'));
@@ -65,5 +65,5 @@ export async function diagnose(job: JobOptions, onCheck?: (check: DoctorCheck) =
   } finally {
     remove(scratch);
   }
-  return { runtime: describeRuntime(), checks, missing: lacks.flatMap((lack) => lack ?? []) };
+  return { runtime: describeRuntime(), checks, missing: missing.flatMap((tool) => tool ?? []) };
 }

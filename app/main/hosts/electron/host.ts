@@ -1,11 +1,12 @@
 import type { BrowserWindow } from 'electron';
 import type { Host } from '../../../service/host.ts';
 import { defaultFolder } from '../default-folder.ts';
-import type { Electron } from './electron.ts';
 
 /** Electron takes a value above 1 for "busy with no end", and one below 0 for "no bar". */
 const ENDLESS_BAR = 2;
 const NO_BAR = -1;
+
+export type Electron = typeof import('electron');
 
 export function electronHost(
   { app, dialog, powerSaveBlocker, shell }: Electron,

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { MenuItemConstructorOptions } from 'electron';
 import type { View } from '../../../contract/app.ts';
 import type { AppEvent } from '../../../contract/messages.ts';
-import type { Electron } from './electron.ts';
+import type { Electron } from './host.ts';
 
 const VIEWS: [View, string][] = [
   ['send', 'Send'],

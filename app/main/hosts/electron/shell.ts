@@ -11,8 +11,7 @@ import { DiskStation } from '../../system/disk-station.ts';
 import { findHome, homeFolder } from '../../system/home.ts';
 import { rendererFile } from '../renderer-files.ts';
 import { commandIn, runCommand } from './command.ts';
-import type { Electron } from './electron.ts';
-import { electronHost } from './host.ts';
+import { type Electron, electronHost } from './host.ts';
 import { isAppUrl, lockDownContents, lockDownSession, ORIGIN, SCHEME } from './lockdown.ts';
 import { menuTemplate } from './menu.ts';
 

@@ -1,1 +1,0 @@
-export type Electron = typeof import('electron');
