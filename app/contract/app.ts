@@ -43,7 +43,7 @@ declare module './requests.ts' {
 declare module './messages.ts' {
   interface Events {
     show: { view: View };
-    /** The menu asks for the About dialog. */
+    /** Sent when the user opens About from the menu. */
     about: object;
   }
 }

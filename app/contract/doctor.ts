@@ -34,7 +34,7 @@ declare module './requests.ts' {
 
 declare module './messages.ts' {
   interface Events {
-    /** The menu asks for the check. */
+    /** Sent when the user opens the doctor from the menu. */
     doctor: object;
   }
 }

@@ -8,7 +8,7 @@ import type { InboxStatus } from '../contract/inbox.ts';
 import type { UserFiles } from './files.ts';
 import { FinishedParcels } from './finished-parcels.ts';
 
-/** What the views show of the inbox beyond what it stores. One instance serves every page of a station. */
+/** Passes a camera's codes to the inbox, and builds the status that the views show. One instance serves every window. */
 export class InboxMonitor {
   /** The printed pages seen since the last save. */
   readonly coverage = new CoverageTracker();

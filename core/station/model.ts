@@ -83,6 +83,7 @@ export interface TransferStatus {
   whyNoSalvage: string | null;
   /** Null until the file names can be read, and for an encrypted parcel. */
   names: TopLevelNames | null;
+  /** The names `route` and `way` are stored, and are part of the released status. */
   route: ArrivalChannel | null;
   way: ResumeFields;
   root: string;

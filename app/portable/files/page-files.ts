@@ -26,7 +26,7 @@ import { pageTasks } from '../tasks/page-tasks.ts';
 import { download } from './browser-dialogs.ts';
 import type { PickedFiles } from './picked-files.ts';
 
-async function seePicture(
+async function readPictureFile(
   file: Blob,
   kind: ImageKind,
   { pool, passphrase }: ReadContext,
@@ -54,7 +54,7 @@ function readersFor(picked: PickedFiles): InputReader[] {
       readsMemory: true,
       read: (input, context) =>
         queuePages(input, 1, context, () =>
-          seePicture(
+          readPictureFile(
             input.content.bytes ? new Blob([input.content.bytes as BlobPart]) : picked.fileAt(input.path),
             input.kind as ImageKind,
             context,

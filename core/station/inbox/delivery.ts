@@ -35,7 +35,7 @@ interface Parts {
   history: History;
 }
 
-/** Verifies and saves transfers. Nothing else takes data out of the inbox, so the sender policy is enforced here. */
+/** Verifies and saves transfers. Every parcel is saved through this class, so the sender policy is enforced here. */
 export class Delivery {
   constructor(private readonly station: Parts) {}
 

@@ -83,7 +83,7 @@ export class Inbox {
     return this.queueChange(() => this.readStorage());
   }
 
-  /** The entry point for every packet. A caller that has already decoded the bytes passes the result as `packet`. */
+  /** Takes a packet. A caller that has already decoded the bytes passes the result as `packet`. */
   accept(bytes: Uint8Array, packet: Packet | PacketFault = decodePacket(bytes)): PacketOutcome {
     if (typeof packet === 'string') {
       this.counts[packet]++;
@@ -118,10 +118,10 @@ export class Inbox {
   }
 
   /** Remembers how an unfinished transfer is coming in, so that it can be resumed the same way. */
-  noteChannel(transfer: Transfer | null | undefined, route: ArrivalChannel, way?: ResumeFields): void {
-    if (!transfer || (transfer.route === route && !way) || transfer.isComplete) return;
-    transfer.route = route;
-    transfer.way = way ?? {};
+  noteChannel(transfer: Transfer | null | undefined, channel: ArrivalChannel, fields?: ResumeFields): void {
+    if (!transfer || (transfer.route === channel && !fields) || transfer.isComplete) return;
+    transfer.route = channel;
+    transfer.way = fields ?? {};
     void this.queueChange(() => this.transfers.storeChannel(transfer));
   }
 

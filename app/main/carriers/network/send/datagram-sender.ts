@@ -25,7 +25,7 @@ const MANIFEST_INTERVAL_MS = { withReceivers: 50, withoutReceivers: 100 };
 const ANNOUNCEMENT_INTERVAL_MS = 450;
 /** On a slow link, repeats of the manifest must not crowd out the data. */
 const MAX_MANIFEST_FRACTION = 0.1;
-/** Spreads out the pass of a parcel that is all manifest, so that one burst of loss cannot take every copy. */
+/** A parcel that fits inside its manifest has empty batches. A pause between them keeps one burst of loss from taking every copy. */
 const EMPTY_BATCH_MS = 3;
 const RESEND_MS = 100;
 const SYMBOLS_PER_BATCH = 1000;
@@ -218,8 +218,8 @@ export class DatagramSender implements OfferSender {
     const [manifest, families, now] = [offer.manifestDatagrams(), this.manifestFamilies, performance.now()];
     const usualMs = MANIFEST_INTERVAL_MS[hasReceivers ? 'withReceivers' : 'withoutReceivers'];
     const affordableMs = (wireMs(manifest, families, this.rate) * this.offers.size) / MAX_MANIFEST_FRACTION;
-    // A tiny parcel is saved from its first manifest, so its number must come first. On a one-way link, later
-    // bulletins go with the batches instead.
+    // A tiny parcel is saved from its first manifest, so the bulletin that numbers it must come first. On a one-way
+    // link, later bulletins go with the batches instead.
     const needsBulletin = !this.isOneWay || offer.manifestDueAt === 0;
     offer.manifestDueAt = now + Math.max(usualMs, affordableMs);
     const bulletin = needsBulletin && this.offers.get(offer)?.bulletin?.();
