@@ -3,6 +3,7 @@ import { redactedStack } from '../../core/diagnostics.ts';
 import { AldisError, type ErrorCode, type Failure } from '../../core/errors.ts';
 import { runCleanUps, toFailure } from '../../core/failures.ts';
 import type { JobOptions } from '../../core/station/model.ts';
+import type { Task } from '../../core/station/tasks.ts';
 import { isDebugging } from '../main/system/debug.ts';
 import { fileIdOf, isRealFolder, realPath } from '../main/system/disk/files.ts';
 import { DiskStation } from '../main/system/disk-station.ts';
@@ -30,7 +31,7 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
   internal: 1,
 };
 
-/** What a command works with. */
+/** What every command's action receives, as its first argument `run`. */
 export interface CommandContext {
   station: DiskStation;
   terminal: Terminal;
@@ -38,6 +39,8 @@ export interface CommandContext {
   output(path: string, isPrivate?: boolean): Output;
   /** Cancelled by Ctrl+C, or by closing the terminal. */
   job: Required<JobOptions>;
+  /** Runs a task as part of `job`, so that it shows its progress and Ctrl+C cancels it. */
+  runTask<Input, Result>(task: Task<Input, Result>, input: Input): Promise<Result>;
   /** The fields of the --json object. These are printed even if the command then fails. */
   result: Record<string, unknown>;
   /** Run when the command has ended, however it did. */
@@ -120,6 +123,7 @@ export function defineAction<Args extends unknown[]>(
         return { ...outputOf(command, path), isPrivate };
       },
       job: { signal: abort.signal, onProgress: terminal.onProgress },
+      runTask: (task, input) => station.run(task, input, run.job),
       result: {},
       cleanUps: [],
     };

@@ -97,11 +97,11 @@ async function saveBestForeign(
   options: Options,
 ): Promise<boolean> {
   if (foreign.size === 0) return false;
-  const findings = await run.station.run(
-    foreignTasks.recogniseForeign,
-    { codes: foreign.codes, files: foreign.files, blsKey: options.blsKey },
-    run.job,
-  );
+  const findings = await run.runTask(foreignTasks.recogniseForeign, {
+    codes: foreign.codes,
+    files: foreign.files,
+    blsKey: options.blsKey,
+  });
   const best =
     feeder.tally.packets > 0
       ? undefined

@@ -9,6 +9,7 @@ import { wholeNumber } from '../../option-values.ts';
 import { program } from '../../program.ts';
 import { type CommandContext, defineAction } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
+import { CODES_PATH } from './findings.ts';
 
 type Options = Omit<ChunkDialect, 'version'> & { out: string; chunkSize?: number; formatVersion: number };
 
@@ -18,26 +19,23 @@ function magic(text: string): string {
 }
 
 async function chunk(run: CommandContext, input: string, options: Options): Promise<void> {
-  if (!/(\.pdf|\.png|[\\/])$/i.test(options.out))
+  if (!CODES_PATH.test(options.out))
     throw new AldisError('usage', '--out must be a .pdf, a .png, or a folder with a slash at its end.');
   const dialect = { ...options, version: options.formatVersion };
   const encoded = await withInput(run, input, (content) =>
-    run.station.run(
-      foreignTasks.encodeForeign,
-      { format: 'chunks', content, dialect, chunkBytes: options.chunkSize },
-      run.job,
-    ),
+    run.runTask(foreignTasks.encodeForeign, {
+      format: 'chunks',
+      content,
+      dialect,
+      chunkBytes: options.chunkSize,
+    }),
   );
-  await run.station.run(
-    foreignTasks.writeForeign,
-    {
-      encoded,
-      output: run.output(options.out, isPrivate(input)),
-      title: input.replace(/.*[\\/]/, ''),
-      description: 'Plain chunks',
-    },
-    run.job,
-  );
+  await run.runTask(foreignTasks.writeForeign, {
+    encoded,
+    output: run.output(options.out, isPrivate(input)),
+    title: input.replace(/.*[\\/]/, ''),
+    description: 'Plain chunks',
+  });
   run.result.codes = encoded.codes?.length;
   run.terminal.print(`Wrote ${plural(encoded.codes?.length ?? 0, 'unsigned code')} to ${options.out}`);
 }

@@ -9,14 +9,12 @@ import type { Finding } from '../../../../core/interop/findings.ts';
 import { formatBytes, quote } from '../../../../core/text.ts';
 import type { ForeignFormat } from '../../../contract/carriers/foreign.ts';
 import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
-import type { ForeignData } from '../../../main/carriers/foreign/encode-tasks.ts';
 import { requireAcceptable } from '../../../main/carriers/foreign/foreign-delivery.ts';
 import { isPrivate, sizeOf } from '../../../main/carriers/foreign/foreign-files.ts';
 import { ForeignInputs } from '../../../main/carriers/foreign/foreign-inputs.ts';
+import type { OutputRequest } from '../../../main/carriers/foreign/output-task.ts';
 import { foreignTasks } from '../../../main/carriers/foreign/tasks.ts';
-import { pictureTasks } from '../../../main/carriers/picture/tasks.ts';
 import { readInputs, sniffFormat } from '../../../main/desktop-service/read-inputs.ts';
-import type { Output } from '../../../main/system/output.ts';
 import { FAIL_ON_UNREADABLE, type ReadOptions } from '../../../service/reading/input-part.ts';
 import { wholeNumber } from '../../option-values.ts';
 import {
@@ -29,7 +27,7 @@ import { program } from '../../program.ts';
 import { policyFor } from '../../receiving.ts';
 import { type CommandContext, defineAction } from '../../run.ts';
 import { withInput } from '../../standard-input.ts';
-import { BLS_KEY_OPTION, printFinding, saveFinding, UNVERIFIED_OPTION } from './findings.ts';
+import { BLS_KEY_OPTION, CODES_PATH, printFinding, saveFinding, UNVERIFIED_OPTION } from './findings.ts';
 
 const OUT_HELP = 'a plain file; or for codes a .png, a .pdf, or a folder/ of PNGs';
 
@@ -58,35 +56,23 @@ interface CheckOptions {
 const passphraseIn = ({ passphraseFile }: { passphraseFile?: string }): string | undefined =>
   passphraseFile ? readPassphraseFile(passphraseFile) : undefined;
 
-async function write(
-  { station, terminal, job, result }: CommandContext,
-  encoded: ForeignData,
-  output: Output,
-  title: string,
-  description: string,
-  options: MakeOptions,
-): Promise<void> {
-  const { out: path, cover } = options;
-  if (cover)
-    await station.run(
-      pictureTasks.hideInCover,
-      {
-        cover,
-        output,
-        passphrase: passphraseIn(options),
-        hidden: { kind: 'dot-records', bytes: encoded.bytes },
-      },
-      job,
-    );
-  else await station.run(foreignTasks.writeForeign, { encoded, output, title, description }, job);
+async function write({ terminal, result, runTask }: CommandContext, request: OutputRequest): Promise<void> {
+  const { encoded, output, description } = request;
+  await runTask(foreignTasks.writeForeign, request);
   Object.assign(result, {
     bytes: encoded.bytes.length,
     codes: encoded.codes?.length,
     publicKey: encoded.signer,
     blsKey: encoded.blsKey,
   });
-  terminal.print(`Wrote ${description}, ${formatBytes(encoded.bytes.length)}, to ${path}`);
+  terminal.print(`Wrote ${description}, ${formatBytes(encoded.bytes.length)}, to ${output.path}`);
   if (encoded.blsKey) terminal.print(`Its BLS key, without which it cannot be verified: ${encoded.blsKey}`);
+}
+
+function impliedFormat({ cover, carrier, out }: MakeOptions): ForeignFormat {
+  if (cover) return 'chain';
+  if (carrier) return 'xor';
+  return CODES_PATH.test(out) ? 'nested' : 'frame';
 }
 
 async function make(
@@ -107,29 +93,37 @@ async function make(
     const warning = format === 'chain' && largeChainWarning(sizeOf(content));
     if (warning && !options.yes)
       throw new AldisError('usage', `${warning} Add --yes to make the chain anyway.`);
-    return run.station.run(
-      foreignTasks.encodeForeign,
-      {
-        format,
-        content,
-        carrier,
-        protocol,
-        type: RECORD_TYPES.indexOf(type),
-        identity: await run.station.keyring.own.secret(),
-      },
-      run.job,
-    );
+    return run.runTask(foreignTasks.encodeForeign, {
+      format,
+      content,
+      carrier,
+      protocol,
+      type: RECORD_TYPES.indexOf(type),
+      identity: await run.station.keyring.own.secret(),
+    });
   });
-  await write(
-    run,
+  await write(run, {
     encoded,
-    run.output(options.out, format !== 'attestation' && isPrivate(input)),
-    input.replace(/.*[\\/]/, ''),
-    FOREIGN_FORMATS[format].name,
-    options,
-  );
+    output: run.output(options.out, format !== 'attestation' && isPrivate(input)),
+    title: input.replace(/.*[\\/]/, ''),
+    description: FOREIGN_FORMATS[format].name,
+    cover,
+    passphrase: passphraseIn(options),
+  });
 }
 
+async function create(run: CommandContext, texts: string[], options: MakeOptions): Promise<void> {
+  await unlockOwnKey(run, options);
+  const encoded = await run.station.run(foreignTasks.signRecords, {
+    identity: await run.station.keyring.own.secret(),
+    payloads: texts.map(utf8),
+    type: RECORD_TYPES.indexOf(options.type ?? 'public'),
+  });
+  const output = run.output(options.out);
+  await write(run, { encoded, output, title: 'DOT records', description: 'DOT records' });
+}
+
+/** Reads the inputs, and prints and returns the one DOT chain or frame that they hold. */
 async function find(run: CommandContext, inputs: string[], options: CheckOptions): Promise<Finding> {
   const { blsKey, carrier, count } = options;
   const foreign = new ForeignInputs();
@@ -143,18 +137,14 @@ async function find(run: CommandContext, inputs: string[], options: CheckOptions
     onNote: (note) => run.terminal.note(note),
     onFailure: FAIL_ON_UNREADABLE.onFailure,
   };
-  for await (const found of readInputs(run.station.tasks, media, readOptions)) foreign.add(found);
+  for await (const part of readInputs(run.station.tasks, media, readOptions)) foreign.add(part);
   const recognise = (...piped: ForeignInputs['files']): Promise<Finding[]> =>
-    run.station.run(
-      foreignTasks.recogniseForeign,
-      {
-        codes: foreign.codes,
-        files: [...foreign.files, ...plain, ...piped],
-        blsKey,
-        xor: carrier ? { carrier, count } : undefined,
-      },
-      run.job,
-    );
+    run.runTask(foreignTasks.recogniseForeign, {
+      codes: foreign.codes,
+      files: [...foreign.files, ...plain, ...piped],
+      blsKey,
+      xor: carrier ? { carrier, count } : undefined,
+    });
   const all = await (inputs.includes('-') ? withInput(run, '-', recognise) : recognise());
   const findings = all.filter(({ format }) => format.startsWith('DOT'));
   if (findings.length === 0)
@@ -179,11 +169,7 @@ async function verify(run: CommandContext, inputs: string[], options: CheckOptio
   if (!options.file) return;
   if (!finding.record)
     throw new AldisError('usage', '--file is checked against an attestation, which is a single record.');
-  const matches = await run.station.run(
-    foreignTasks.isAttested,
-    { record: finding.record, path: options.file },
-    run.job,
-  );
+  const matches = await run.runTask(foreignTasks.isAttested, { record: finding.record, path: options.file });
   run.result.matches = matches;
   if (!matches)
     throw new AldisError('bad-signature', `${quote(options.file)} is NOT the file that this record attests.`);
@@ -238,16 +224,8 @@ defineAction(
     .option('--passphrase-file <file>', 'hide it under this passphrase')
     .option('--yes', 'make a large chain without asking'),
   'aldis dot wrap data.json --protocol json --out data.frame\naldis dot wrap note.txt --as nested --out note.pdf',
-  (run, input: string, options: MakeOptions) => {
-    const implied = options.cover
-      ? 'chain'
-      : options.carrier
-        ? 'xor'
-        : /(\.pdf|\.png|[\\/])$/i.test(options.out)
-          ? 'nested'
-          : 'frame';
-    return make(run, input, options.as ?? implied, options);
-  },
+  (run, input: string, options: MakeOptions) =>
+    make(run, input, options.as ?? impliedFormat(options), options),
 );
 defineAction(
   readingCommand('unwrap', 'verify a chain, frame, codes or picture, and save the data')
@@ -275,20 +253,5 @@ defineAction(
     'sign a chain of records, each with a text of up to 16 bytes',
   ).addOption(typeOption()),
   'aldis dot create "door opened" "door closed" --out log.dot',
-  async (run, texts: string[], options: MakeOptions) => {
-    await unlockOwnKey(run, options);
-    const request = {
-      identity: await run.station.keyring.own.secret(),
-      payloads: texts.map(utf8),
-      type: RECORD_TYPES.indexOf(options.type ?? 'public'),
-    };
-    await write(
-      run,
-      await run.station.run(foreignTasks.signRecords, request),
-      run.output(options.out),
-      'DOT records',
-      'DOT records',
-      options,
-    );
-  },
+  create,
 );

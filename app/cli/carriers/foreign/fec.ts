@@ -3,6 +3,7 @@ import { AldisError } from '../../../../core/errors.ts';
 import type { Numbering } from '../../../../core/interop/fec/blocks.ts';
 import { RFC_LAYOUT } from '../../../../core/interop/fec/layout.ts';
 import { describeShortfalls, FEC_DEFAULTS } from '../../../../core/interop/fec/object.ts';
+import type { Task } from '../../../../core/station/tasks.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import type { FecRequest } from '../../../main/carriers/foreign/fec-tasks.ts';
 import { isPrivate, type PathOrBytes } from '../../../main/carriers/foreign/foreign-files.ts';
@@ -60,14 +61,19 @@ function requestFor(content: PathOrBytes, output: Output, options: Options): Fec
   return { ...given, content, layout, output, repair, numbering, partial };
 }
 
-async function encode(run: CommandContext, input: string, options: Options): Promise<void> {
-  const oti = await withInput(run, input, (content) =>
-    run.station.run(
-      foreignTasks.encodeFec,
-      requestFor(content, run.output(options.out, isPrivate(input)), options),
-      run.job,
-    ),
+function runOnInput<Result>(
+  run: CommandContext,
+  task: Task<FecRequest, Result>,
+  input: string,
+  options: Options,
+): Promise<Result> {
+  return withInput(run, input, (content) =>
+    run.runTask(task, requestFor(content, run.output(options.out, isPrivate(input)), options)),
   );
+}
+
+async function encode(run: CommandContext, input: string, options: Options): Promise<void> {
+  const oti = await runOnInput(run, foreignTasks.encodeFec, input, options);
   Object.assign(run.result, oti);
   if (options.blocks !== undefined && oti.sourceBlocks > options.blocks)
     run.terminal.note(`The block count was raised to ${oti.sourceBlocks}, the fewest that fit.`);
@@ -82,16 +88,8 @@ async function decode(run: CommandContext, input: string, options: Options): Pro
   if (options.partial && options.out === '-')
     throw new AldisError('usage', '--partial writes two files, so it needs a name.');
   if (options.partial) requireReplaceable(gapsOutput);
-  const { oti, needed, gaps, isWritten, uncheckedBlocks, droppedPackets } = await withInput(
-    run,
-    input,
-    (content) =>
-      run.station.run(
-        foreignTasks.decodeFec,
-        requestFor(content, run.output(options.out, isPrivate(input)), options),
-        run.job,
-      ),
-  );
+  const decoded = await runOnInput(run, foreignTasks.decodeFec, input, options);
+  const { oti, needed, gaps, uncheckedBlocks, droppedPackets } = decoded;
   Object.assign(run.result, oti, { needed, gaps, droppedPackets, verified: false });
   if (droppedPackets > 0)
     terminal.note(
@@ -104,7 +102,7 @@ async function decode(run: CommandContext, input: string, options: Options): Pro
   if (!needed.some(Boolean))
     return terminal.print(`Wrote ${options.out}. Raw RaptorQ is unsigned, so it is NOT VERIFIED.`);
   const shortfall = `Too few packets: ${describeShortfalls(needed)}.`;
-  if (!isWritten) throw new AldisError('incomplete', `${shortfall} --partial writes what has arrived.`);
+  if (!options.partial) throw new AldisError('incomplete', `${shortfall} --partial writes what has arrived.`);
   await writeOutput(gapsOutput, `${JSON.stringify({ version: 1, gaps }, null, 2)}\n`);
   throw new AldisError(
     'incomplete',

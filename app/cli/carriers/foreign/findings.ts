@@ -18,6 +18,9 @@ const VERDICTS = {
   incomplete: 'incomplete',
 };
 
+/** An --out path that asks for QR codes: a PDF, a PNG, or a folder with a slash at its end. */
+export const CODES_PATH = /(\.pdf|\.png|[\\/])$/i;
+
 export const UNVERIFIED_OPTION = [
   '--unverified',
   'save another tool’s format even though it cannot be verified',

@@ -44,12 +44,9 @@ function print(run: CommandContext, paths: string[], options: Options): Promise<
       const isPrivate = summary.needsPrivacy || split !== undefined;
       const sets = outputs.map((output, i) => ({ output: { ...output, isPrivate }, share: shares[i] }));
       const title = options.title ?? defaultTitle(summary);
-      const printed = await station
-        .run(
-          paperTasks.printParcel,
-          { spool, sets, recipients, title, density, paper, spare, coverSheet },
-          run.job,
-        )
+      const request = { spool, sets, recipients, title, density, paper, spare, coverSheet };
+      const printed = await run
+        .runTask(paperTasks.printParcel, request)
         .finally(() => split && station.outbox.discard(parcel));
       await station.outbox.recordSent(parcel, 'paper');
       const files = outputs.map(({ path }) => path);

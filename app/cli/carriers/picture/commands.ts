@@ -24,18 +24,15 @@ defineAction(
     return withParcel(run, paths, options, async (parcel, encryption) => {
       const passphrase = passphraseIn(encryption);
       const request = { spool: parcel.spool, covers: options.cover };
-      const plan = await run.station.run(pictureTasks.planPictures, request, run.job);
+      const plan = await run.runTask(pictureTasks.planPictures, request);
       const capacity = sum(plan.capacities);
       Object.assign(run.result, { capacity, bytesNeeded: plan.bytesNeeded });
       if (plan.coversNeeded)
         run.terminal.log(
           `Hiding ${formatBytes(plan.bytesNeeded)} in a capacity of ${formatBytes(capacity)}.`,
         );
-      const pictures = await run.station.run(
-        pictureTasks.hideParcel,
-        { ...request, plan, output: run.output(options.out, parcel.summary.needsPrivacy), passphrase },
-        run.job,
-      );
+      const output = run.output(options.out, parcel.summary.needsPrivacy);
+      const pictures = await run.runTask(pictureTasks.hideParcel, { ...request, plan, output, passphrase });
       await run.station.outbox.recordSent(parcel, 'picture');
       run.result.pictures = pictures.map(({ path }) => path);
       for (const { path } of pictures) run.terminal.print(`Wrote ${path}`);

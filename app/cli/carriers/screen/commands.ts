@@ -42,11 +42,8 @@ async function record(
   const expected = expectedSeconds(layout, summary);
   const seconds = options.seconds ?? (layout.isStill && !isVideo ? 0 : secondsToRecord(layout, summary));
   const count = Math.max(1, Math.ceil(seconds * layout.fps));
-  await run.station.run(
-    isVideo ? recordingTasks.writeVideo : recordingTasks.writeFrames,
-    { spool, layout, size, count, output: run.output(out, summary.needsPrivacy) },
-    run.job,
-  );
+  const write = isVideo ? recordingTasks.writeVideo : recordingTasks.writeFrames;
+  await run.runTask(write, { spool, layout, size, count, output: run.output(out, summary.needsPrivacy) });
   const enough = hasEnoughFrames(count, layout, summary);
   Object.assign(run.result, { frames: count, enough });
   run.terminal.print(

@@ -58,12 +58,12 @@ export interface FecResult {
   oti: Oti;
   /** For each block, how many more packets it needs. */
   needed: number[];
-  isWritten: boolean;
   gaps: { offset: number; length: number }[];
   uncheckedBlocks: number;
   droppedPackets: number;
 }
 
+/** Writes nothing if packets are missing, unless `partial` is set. */
 export function decodeFec(request: FecRequest, context: TaskContext): Promise<FecResult> {
   return withByteSource(request.content, async (source) => {
     const reader = new FecReader(source, optionsOf(request, context));
@@ -72,7 +72,6 @@ export function decodeFec(request: FecRequest, context: TaskContext): Promise<Fe
       oti,
       droppedPackets,
       needed: reader.shortfalls(),
-      isWritten: false,
       gaps: [],
       uncheckedBlocks: 0,
     };
@@ -90,6 +89,6 @@ export function decodeFec(request: FecRequest, context: TaskContext): Promise<Fe
         context.progress({ label: 'Decoding', done: block, total: oti.sourceBlocks });
       }
     });
-    return { ...result, isWritten: true };
+    return result;
   });
 }

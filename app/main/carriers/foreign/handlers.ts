@@ -11,7 +11,6 @@ import { senderPolicyOf } from '../../../service/settings.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { PrivatePaths } from '../../system/private-paths.ts';
 import { draftOutput } from '../draft-output.ts';
-import { pictureTasks } from '../picture/tasks.ts';
 import type { ForeignData } from './encode-tasks.ts';
 import { knownSignerOf, requireAcceptable, saveForeign } from './foreign-delivery.ts';
 import { bytesOf, type PathOrBytes } from './foreign-files.ts';
@@ -30,8 +29,8 @@ function observerFor(inputs: ForeignInputs): CodeObserver {
   return {
     observeCode: (code) => grows(() => inputs.addCode(code)),
     // The file is read now, because in a browser it is an uploaded copy that is about to be deleted.
-    observePart: (found) =>
-      grows(() => (found.kind === 'foreign' ? inputs.files.push(bytesOf(found.path)) : inputs.add(found))),
+    observePart: (part) =>
+      grows(() => (part.kind === 'foreign' ? inputs.files.push(bytesOf(part.path)) : inputs.add(part))),
   };
 }
 
@@ -118,10 +117,8 @@ export const foreignHandlers: HandlerGroup<DiskStation> = defineHandlers(foreign
     'foreign.write': async ({ path, cover }, job) => {
       const { encoded, format } = await recordSentOutput();
       const output = draftOutput(scope, path, cover ? [cover] : []);
-      const hidden = { kind: 'dot-records', bytes: encoded.bytes } as const;
-      if (cover) return station.run(pictureTasks.hideInCover, { cover, output, hidden }, job);
       const [title, description] = [(await contentOfDraft()).name, FOREIGN_FORMATS[format].name];
-      return station.run(foreignTasks.writeForeign, { encoded, output, title, description }, job);
+      return station.run(foreignTasks.writeForeign, { encoded, output, title, description, cover }, job);
     },
     'foreign.recognise': ({ blsKey }, job) => recognise(blsKey, job),
     'foreign.save': async ({ key, folder, acceptsUnverified }) =>

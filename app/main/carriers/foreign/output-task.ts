@@ -10,6 +10,7 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural } from '../../../../core/text.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
 import { type Output, produceFile, startNumberedFiles, writeOutput } from '../../system/output.ts';
+import { hideInCover } from '../picture/cover.ts';
 import type { ForeignData } from './encode-tasks.ts';
 
 const PNG_MODULE_PIXELS = 6;
@@ -22,6 +23,9 @@ export interface OutputRequest {
   title: string;
   /** The format's name, for the header of a printed page. */
   description: string;
+  /** A picture to hide the data in, with the passphrase if there is one. The output is then a PNG. */
+  cover?: string;
+  passphrase?: string;
 }
 
 function asPng(code: Modules): Promise<Uint8Array> {
@@ -67,7 +71,11 @@ async function writePdf(
 }
 
 export async function writeForeign(request: OutputRequest, { signal, progress }: TaskContext): Promise<void> {
-  const { encoded, output } = request;
+  const { encoded, output, cover, passphrase } = request;
+  if (cover) {
+    const hidden = { kind: 'dot-records', bytes: encoded.bytes } as const;
+    return writeOutput(output, await hideInCover(hidden, cover, passphrase, signal));
+  }
   const { path } = output;
   const { codes, level } = encoded;
   const form = /[\\/]$/.test(path) ? 'folder' : extname(path).toLowerCase();

@@ -1,8 +1,10 @@
 // Reads and writes a cover picture's sample values exactly, with no colour conversion.
 
 import type { Channels } from 'sharp';
+import type { CancelSignal } from '../../../../core/errors.ts';
 import { toAldisError } from '../../../../core/failures.ts';
 import { reworded } from '../../../../core/input-errors.ts';
+import { type HiddenData, hideInPixels } from '../../../../core/picture/hiding.ts';
 import type { Pixels } from '../../../../core/picture/slots.ts';
 import { quote } from '../../../../core/text.ts';
 import { bytesOf, decodingImage, type ImageFile, imageFileAt, openImage } from '../../images/open-image.ts';
@@ -38,12 +40,12 @@ export async function readCover(file: ImageFile): Promise<Cover> {
   let data: Pixels['data'] = isDeep
     ? new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2)
     : bytes;
-  const isThinned = isGrey && info.channels === 4;
-  if (isThinned) data = data.filter((_, i) => i % 4 >= 2);
+  const isGreyWithAlpha = isGrey && info.channels === 4;
+  if (isGreyWithAlpha) data = data.filter((_, i) => i % 4 >= 2);
   const chunks =
     file.kind === 'png' ? appearanceChunks(bytesOf(file)) : icc && !isCmyk ? [profileChunk(icc)] : [];
   return {
-    pixels: { data, width: info.width, height: info.height, channels: isThinned ? 2 : info.channels },
+    pixels: { data, width: info.width, height: info.height, channels: isGreyWithAlpha ? 2 : info.channels },
     chunks,
   };
 }
@@ -61,7 +63,7 @@ export async function withCover<T>(path: string, read: (file: ImageFile) => Prom
   }
 }
 
-export async function encodeCover({
+async function encodeCover({
   pixels: { data, width, height, channels },
   chunks,
 }: Cover): Promise<Uint8Array> {
@@ -76,4 +78,16 @@ export async function encodeCover({
     .png({ adaptiveFiltering: true })
     .toBuffer();
   return withChunks(png, chunks);
+}
+
+/** Returns a PNG of the picture at `path`, with the data hidden in it. */
+export async function hideInCover(
+  hidden: HiddenData,
+  path: string,
+  passphrase: string | undefined,
+  signal: CancelSignal,
+): Promise<Uint8Array> {
+  const cover = await withCover(path, readCover);
+  hideInPixels(cover.pixels, hidden, passphrase, signal);
+  return encodeCover(cover);
 }

@@ -1,12 +1,7 @@
 import { basename } from 'node:path';
 import { sum } from '../../../../core/bytes.ts';
 import { AldisError } from '../../../../core/errors.ts';
-import {
-  capacityOf,
-  describeTransparency,
-  type HiddenData,
-  hideInPixels,
-} from '../../../../core/picture/hiding.ts';
+import { capacityOf, describeTransparency, type HiddenData } from '../../../../core/picture/hiding.ts';
 import {
   bytesToHide,
   encodePayload,
@@ -18,8 +13,8 @@ import type { TaskContext } from '../../../../core/station/tasks.ts';
 import { plural, quote } from '../../../../core/text.ts';
 import type { HiddenPicture, PicturePlan } from '../../../contract/carriers/picture.ts';
 import { decodingImage, openImage } from '../../images/open-image.ts';
-import { numberedOutputs, type Output, produceFiles, writeOutput } from '../../system/output.ts';
-import { encodeCover, readCover, withCover } from './cover.ts';
+import { numberedOutputs, type Output, produceFiles } from '../../system/output.ts';
+import { hideInCover, readCover, withCover } from './cover.ts';
 
 const THUMBNAIL_PIXELS = 900;
 
@@ -50,25 +45,6 @@ export async function planPictures(
   };
 }
 
-async function coverWith(
-  hidden: HiddenData,
-  cover: string,
-  passphrase: string | undefined,
-  { signal }: TaskContext,
-): Promise<Uint8Array> {
-  const picture = await withCover(cover, readCover);
-  hideInPixels(picture.pixels, hidden, passphrase, signal);
-  return encodeCover(picture);
-}
-
-export async function hideInCover(
-  request: { cover: string; hidden: HiddenData; output: Output; passphrase?: string },
-  context: TaskContext,
-): Promise<void> {
-  const { cover, hidden, output, passphrase } = request;
-  await writeOutput(output, await coverWith(hidden, cover, passphrase, context));
-}
-
 /** Writes one picture to the output's path, or several with -1, -2 and so on before the extension. */
 export async function hideParcel(
   request: PictureRequest & { plan: PicturePlan; output: Output; passphrase?: string },
@@ -95,7 +71,7 @@ export async function hideParcel(
     const { payload, cover } = used[i];
     context.progress({ label: 'Hiding', done: i, total: used.length });
     const hidden: HiddenData = { kind: 'packets', bytes: encodePayload(payload, firstSymbolId) };
-    sink.write(await coverWith(hidden, cover, passphrase, context));
+    sink.write(await hideInCover(hidden, cover, passphrase, context.signal));
   });
   return used.map(({ cover }, i) => ({ cover, path: outputs[i].path }));
 }

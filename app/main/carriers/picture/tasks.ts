@@ -2,7 +2,6 @@ import { defineTasks } from '../../../../core/station/tasks.ts';
 export const pictureTasks = defineTasks('picture', {
   planPictures: async () => (await import('./picture-tasks.ts')).planPictures,
   hideParcel: async () => (await import('./picture-tasks.ts')).hideParcel,
-  hideInCover: async () => (await import('./picture-tasks.ts')).hideInCover,
   thumbnail: async () => (await import('./picture-tasks.ts')).thumbnail,
   countPages: async () => (await import('./read-tasks.ts')).countPages,
   readPicture: async () => (await import('./read-tasks.ts')).readPicture,
