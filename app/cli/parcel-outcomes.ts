@@ -40,20 +40,16 @@ export class ParcelOutcomes {
     private readonly receiver: Receiver,
   ) {}
 
-  get hasSaved(): boolean {
-    return this.states().includes('saved');
-  }
-
   get lacksData(): boolean {
-    return this.states().includes('incomplete') || this.outcomes.size === 0;
+    return this.hasAny('incomplete') || this.outcomes.size === 0;
   }
 
   /** Saves each parcel that the input asked for and that is complete and acceptable. */
   async saveFrom(arrivals: ArrivalLog): Promise<void> {
-    const carried: Map<Transfer, string | null> = arrivals.hasManifest
+    const sources: Map<Transfer, string | null> = arrivals.hasManifest
       ? arrivals.announcedTransfers()
       : await this.earlierTransfer(arrivals);
-    this.chosen = [...carried.keys()];
+    this.chosen = [...sources.keys()];
     const ready = await this.receiver.accepted(this.chosen.filter(({ isComplete }) => isComplete));
     if (this.receiver.isStreaming && ready.length > 1)
       throw new AldisError(
@@ -69,7 +65,7 @@ export class ParcelOutcomes {
       this.run.terminal.note(
         'Some of the input belongs to a parcel whose manifest was not read. It is kept in the inbox.',
       );
-    for (const [transfer, source] of carried) {
+    for (const [transfer, source] of sources) {
       if (this.outcomes.get(transfer.id)?.state === 'saved')
         await this.run.station.inbox.remove(transfer, { wasSaved: true });
       else this.outcomes.set(transfer.id, await this.saveIfReady(transfer, source));
@@ -91,7 +87,7 @@ export class ParcelOutcomes {
   async reportUnsaved(nothingFound: AldisError): Promise<AldisError | null> {
     const { terminal } = this.run;
     const failures = [...this.failures.values()];
-    const failure = this.hasSaved
+    const failure = this.hasAny('saved')
       ? (failures.find((error) => !hasCode(error, ...NOT_FOR_THIS_USER)) ?? null)
       : (failures[0] ?? this.ambiguity ?? (await this.receiver.whyNothingSaved(this.chosen, nothingFound)));
     for (const { id, state, source, problem } of this.outcomes.size > 1 ? this.outcomes.values() : [])
@@ -106,8 +102,8 @@ export class ParcelOutcomes {
     return failure;
   }
 
-  private states(): ParcelOutcome['state'][] {
-    return [...this.outcomes.values()].map(({ state }) => state);
+  private hasAny(wanted: ParcelOutcome['state']): boolean {
+    return [...this.outcomes.values()].some(({ state }) => state === wanted);
   }
 
   /** Input with no manifest may finish an earlier transfer, but only if its blocks fit no other. */
@@ -134,8 +130,8 @@ export class ParcelOutcomes {
     const { station, terminal } = this.run;
     const { id, fingerprint } = transfer;
     const outcome = { id, source, sender: await station.keyring.senderOf(fingerprint), saved: [] };
-    const objection = await station.delivery.policyViolation(fingerprint, this.receiver.policy);
-    if (objection) return { ...outcome, state: 'refused', problem: objection.message };
+    const violation = await station.delivery.policyViolation(fingerprint, this.receiver.policy);
+    if (violation) return { ...outcome, state: 'refused', problem: violation.message };
     try {
       if (transfer.isComplete)
         return { ...outcome, state: 'saved', saved: await this.receiver.save(transfer), problem: null };

@@ -169,7 +169,7 @@ export class Receiver {
         : 'What was saved is as that key signed it, but anyone can make a key. Compare the fingerprint with the sender, then:',
     );
     terminal.print(`  aldis key trust ${fingerprint} --name NAME`);
-    // Damaged settings must not turn a remark into a failure.
+    // The parcel is already saved, so damaged settings only skip this note.
     if (!isNamed && (await senderPolicyOf(station.storage).catch(rethrowIfBug)) === 'contacts')
       terminal.note(
         '“Contacts only” is set in the app, and holds only there. For the same here, give --contacts-only.',
@@ -198,12 +198,12 @@ export class Receiver {
     }
     if (refusals.length > 0)
       return new AldisError(refusals[0].code, `${refusals[0].message} Nothing was saved.`);
-    const objection =
+    const violation =
       transfers.length > 0 && (await delivery.policyViolation(transfers[0].fingerprint, this.policy));
-    if (objection)
+    if (violation)
       return new AldisError(
         'wrong-sender',
-        `${objection.message} Nothing was saved; what arrived is in the inbox.`,
+        `${violation.message} Nothing was saved; what arrived is in the inbox.`,
       );
     if (inbox.counts.useful + inbox.counts.repeated > 0) {
       return new AldisError(
@@ -218,7 +218,7 @@ export class Receiver {
     return nothingFound;
   }
 
-  /** Opens a transfer, asking at the keyboard for what the options did not give. */
+  /** Opens a transfer, prompting for any passphrase that is needed and was not given in the options. */
   async withSecrets<T>(transfer: Transfer, open: (options: OpenOptions) => Promise<T>): Promise<T> {
     for (let passphrase = this.passphrase; ; ) {
       try {

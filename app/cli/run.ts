@@ -43,7 +43,7 @@ export interface CommandContext {
   runTask<Input, Result>(task: Task<Input, Result>, input: Input): Promise<Result>;
   /** The fields of the --json object. These are printed even if the command then fails. */
   result: Record<string, unknown>;
-  /** Run when the command has ended, however it did. */
+  /** Functions to call when the command ends, whether it succeeded or failed. */
   cleanUps: (() => unknown)[];
 }
 

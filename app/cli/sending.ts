@@ -67,7 +67,7 @@ function sizeIfKnown(sources: Source[]): number | undefined {
   return sizes.every((size) => size !== null) ? sum(sizes) : undefined;
 }
 
-/** Packs and signs what was asked for, lets `send` use it, and then clears it away. */
+/** Packs and signs the paths and text, calls `send` with the parcel, and then releases the parcel. */
 export async function withParcel(
   run: CommandContext,
   paths: string[],

@@ -31,12 +31,12 @@ export class Terminal {
   }
 
   /** Prints a remark on standard error, unless it has been printed already, and keeps it for the JSON result. */
-  note(text: string): void {
+  readonly note = (text: string): void => {
     const line = this.hideScratchPaths(text);
     if (this.notes.includes(line)) return;
     this.notes.push(line);
     this.log(line);
-  }
+  };
 
   log(line: string): void {
     this.clearStatus();

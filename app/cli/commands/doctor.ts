@@ -8,7 +8,7 @@ async function doctor({ terminal, job, result }: CommandContext): Promise<void> 
   const diagnosis = await diagnose(job, (check) => terminal.print(describeCheck(check)));
   const { runtime, checks, missing } = diagnosis;
   Object.assign(result, diagnosis);
-  for (const lack of missing) terminal.print(`Missing: ${lack}`);
+  for (const description of missing) terminal.print(`Missing: ${description}`);
   terminal.print(runtime);
   if (checks.some(({ ok }) => !ok)) throw new AldisError('io', describeOutcome(checks));
   terminal.print(describeOutcome(checks));

@@ -10,8 +10,8 @@ import { describeFractionHeld } from '../terminal.ts';
 async function list({ station, terminal, result }: CommandContext): Promise<void> {
   await station.nameReader.readNew((await station.openInbox()).list());
   const { transfers, unclaimedBytes } = await station.inboxStatus();
-  const sealed = await station.outbox.keptSize();
-  Object.assign(result, { transfers, unclaimedBytes, outbox: sealed });
+  const kept = await station.outbox.keptSize();
+  Object.assign(result, { transfers, unclaimedBytes, outbox: kept });
   for (const folder of station.leftovers) terminal.note(describeLeftover(folder));
   if (transfers.length === 0) terminal.print('The inbox has no transfers.');
   for (const { id, isComplete, bytesHeld, size, encrypted, sender, names } of transfers) {
@@ -23,9 +23,9 @@ async function list({ station, terminal, result }: CommandContext): Promise<void
     );
   }
   if (unclaimedBytes > 0) terminal.print(`${formatBytes(unclaimedBytes)} is waiting for a manifest.`);
-  if (sealed.count > 0)
+  if (kept.count > 0)
     terminal.print(
-      `The outbox keeps ${plural(sealed.count, 'encrypted parcel')} (${formatBytes(sealed.bytes)}) for resuming.`,
+      `The outbox keeps ${plural(kept.count, 'encrypted parcel')} (${formatBytes(kept.bytes)}) for resuming.`,
     );
 }
 

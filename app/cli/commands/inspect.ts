@@ -30,12 +30,12 @@ async function inspect({ station, terminal, job, result }: CommandContext, input
   const frames: object[] = [];
   const failures: AldisError[] = [];
   result.frames = frames;
-  const found = readInputs(station.tasks, inputs, {
+  const parts = readInputs(station.tasks, inputs, {
     ...job,
-    onNote: (note) => terminal.note(note),
+    onNote: terminal.note,
     onFailure: (error) => failures.push(error),
   });
-  for await (const { path, kind, index, reading, packets } of found) {
+  for await (const { path, kind, index, reading, packets } of parts) {
     if (!reading) {
       terminal.print(
         `${path}: ${kind === 'foreign' ? 'another tool’s format' : plural(packets.length, 'packet')}, not in QR codes`,

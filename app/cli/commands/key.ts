@@ -113,8 +113,8 @@ async function trust(
   text: string,
   chosenName: string | undefined,
 ): Promise<void> {
-  const offered = keyInText(text);
-  const { fingerprint, claimedName } = offered;
+  const parsed = keyInText(text);
+  const { fingerprint, claimedName } = parsed;
   if (chosenName === undefined) {
     const claim = claimedName && ` calls itself ${quote(claimedName)}, which anyone could. It`;
     throw new AldisError(
@@ -122,7 +122,7 @@ async function trust(
       `The key ${formatFingerprint(fingerprint)}${claim} needs a name of your choosing: add --name NAME.`,
     );
   }
-  const contact = await station.trust(offered, chosenName);
+  const contact = await station.trust(parsed, chosenName);
   Object.assign(result, contact);
   terminal.print(`${quote(contact.name)} is now your contact ${formatFingerprint(fingerprint)}.`);
 }

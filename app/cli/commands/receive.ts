@@ -60,7 +60,7 @@ async function read(
     passphrase: receiver.passphrase,
     canSkipRest: async (film) =>
       !options.wholeFilms && arrivals.hasAllWantedFrom(film, (transfer) => receiver.accepts(transfer)),
-    onNote: (note) => terminal.note(note),
+    onNote: terminal.note,
     onFailure: (error) => result.unreadable.push(error),
     onProgress: (progress) =>
       terminal.status(() => {
@@ -76,11 +76,11 @@ async function read(
     const source = options.camera
       ? readCamera(run, options, readOptions)
       : readInputs(station.tasks, inputs, readOptions);
-    for await (const found of source) {
-      for (const { bytes } of found.reading?.codes ?? []) coverage.add(bytes);
-      await result.feeder.add(found);
-      result.foreign.add(found);
-      if (found.kind === 'packets')
+    for await (const part of source) {
+      for (const { bytes } of part.reading?.codes ?? []) coverage.add(bytes);
+      await result.feeder.add(part);
+      result.foreign.add(part);
+      if (part.kind === 'packets')
         for (const transfer of arrivals.announcedTransfers().keys()) receiver.unpackEarly(transfer);
     }
     await result.feeder.finish();
@@ -152,14 +152,14 @@ async function receiveFrom(
     terminal.note(`${plural(failedBlocks, 'block')} failed a hash check, and had to be collected again.`);
   for (const line of (run.result.printouts as PrintoutCoverage[]).flatMap(describeCoverage))
     terminal.log(line);
-  const aboutKeys = keyInputError(feeder.foundKeys);
+  const keyError = keyInputError(feeder.foundKeys);
   const failure = isForeign
     ? null
     : await outcomes.reportUnsaved(
-        unreadable[0] ?? aboutKeys ?? feeder.whyNothing(receiver.passphrase !== undefined),
+        unreadable[0] ?? keyError ?? feeder.whyNothing(receiver.passphrase !== undefined),
       );
   for (const advice of feeder.advice) if (advice !== failure?.message) terminal.note(advice);
-  for (const error of [...unreadable, aboutKeys ?? []].flat())
+  for (const error of [...unreadable, keyError ?? []].flat())
     if (error !== failure) terminal.note(error.message);
   if (failure) throw failure;
 }

@@ -60,11 +60,11 @@ export class Trial {
   async receive(path: string): Promise<void> {
     await this.receiver.openInbox();
     const feeder = new InboxFeeder(this.receiver);
-    for await (const found of this.read(this.receiver.tasks, [path], {
+    for await (const part of this.read(this.receiver.tasks, [path], {
       ...FAIL_ON_UNREADABLE,
       signal: this.signal,
     }))
-      await feeder.add(found);
+      await feeder.add(part);
     await this.receiver.inbox.collector.waitForDecodes();
     if (feeder.tally.packets === 0) throw feeder.whyNothing(false);
     await this.save();

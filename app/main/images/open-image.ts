@@ -31,10 +31,7 @@ export function bytesOf({ path, bytes }: ImageFile): Buffer {
   return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readFileSync(path);
 }
 
-/**
- * libvips truncates long paths and parses brackets as options, so it gets a path only for a large file with a safe
- * one.
- */
+/** libvips truncates long paths and parses brackets as options, so only a large file with a safe path goes by path. */
 function sharpInput(file: ImageFile): string | Buffer {
   const { path } = file;
   const isPlain = !file.bytes && Buffer.byteLength(path) < MAX_SHARP_PATH && !path.includes('[');

@@ -132,10 +132,10 @@ async function find(run: CommandContext, inputs: string[], options: CheckOptions
   for (const path of inputs.filter((input) => input !== '-'))
     ((await sniffFormat(path).catch(rethrowIfBug)) === null ? plain : media).push(path);
   const readOptions: ReadOptions = {
+    ...FAIL_ON_UNREADABLE,
     ...run.job,
     passphrase: passphraseIn(options),
-    onNote: (note) => run.terminal.note(note),
-    onFailure: FAIL_ON_UNREADABLE.onFailure,
+    onNote: run.terminal.note,
   };
   for await (const part of readInputs(run.station.tasks, media, readOptions)) foreign.add(part);
   const recognise = (...piped: ForeignInputs['files']): Promise<Finding[]> =>

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { wholeNumber } from '../../option-values.ts';
 
 export const STATUS_MS = 250;
-/** Timers overflow beyond this. */
+/** `setTimeout` fires at once if its delay is longer than this. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export function withLinkOptions(command: Command): Command {

@@ -55,7 +55,6 @@ async function receive(
 ): Promise<void> {
   const { terminal, station, result } = run;
   const receiver = await Receiver.open(run, options);
-  const onNote = (note: string): void => terminal.note(note);
   const source = openSource(endpoint, {
     station,
     name: options.name,
@@ -63,7 +62,7 @@ async function receive(
     updateFolder: options.update ? options.out : null,
     retries: options.timeout ? 'always' : undefined,
     policyViolation: (fingerprint) => station.delivery.policyViolation(fingerprint, receiver.policy),
-    onNote,
+    onNote: terminal.note,
     onFound: (transfer) => receiver.unpackEarly(transfer),
   });
   async function save(download: Download): Promise<void> {
@@ -78,7 +77,7 @@ async function receive(
     await collectAndSave(source, {
       signal: withTimeLimit(run.job.signal, options.timeout),
       save,
-      onNote,
+      onNote: terminal.note,
       showProgress: () => terminal.status(() => describeReception(source.statistics)),
     });
   } catch (thrown) {

@@ -50,7 +50,7 @@ function offerCommand(program: Command, name: string, summary: string): Command 
     .option('--seconds <s>', 'stop this long after packing (default: at Ctrl+C)', positiveNumber);
 }
 
-/** Packs every offer before sending any, so that nothing has left if a mistake in one offer ends the command. */
+/** Packs every offer before sending any, so that nothing has been sent if one of them cannot be packed. */
 async function send(
   run: CommandContext,
   sender: OfferSender,

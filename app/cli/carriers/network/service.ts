@@ -13,7 +13,7 @@ import type { CommandContext } from '../../run.ts';
 import { encryptionFor, type SenderOptions } from '../../sending.ts';
 import { STATUS_MS, withTimeLimit } from './common.ts';
 
-/** Prints each event, and counts those that the last line sums up. */
+/** Prints each event, and keeps totals of the `counted` kinds for the command's closing summary. */
 function eventPrinter<Name extends DiodeEvent['event']>(
   { terminal, result, cleanUps }: CommandContext,
   counted: Name[],

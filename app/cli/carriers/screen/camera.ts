@@ -28,7 +28,7 @@ export const CAMERA_OPTIONS = [
 export async function* readCamera(
   { station, terminal, job }: CommandContext,
   { camera, cameraSize: size, cameraFps: fps }: CameraOptions,
-  { canSkipRest: hasHadEnough, onProgress }: ReadOptions,
+  { canSkipRest, onProgress }: ReadOptions,
 ): AsyncGenerator<InputPart> {
   const choice = { device: camera === true ? undefined : camera, size, fps };
   const [advisor, trial] = [new CameraAdvisor(), new SpeedTrial()];
@@ -57,7 +57,7 @@ export async function* readCamera(
       packets: packetsInPicture({ reading }),
     };
     onProgress?.({ label: 'Camera frames', done: index, total: 0 });
-    if (await hasHadEnough?.(SOURCE)) return;
+    if (await canSkipRest?.(SOURCE)) return;
   }
   terminal.note('The camera stopped.');
 }

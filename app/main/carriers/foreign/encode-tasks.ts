@@ -55,7 +55,7 @@ export interface ForeignData {
   signer: string | null;
 }
 
-const MOST_RECORDS: Partial<Record<ForeignFormat, number>> = {
+const MAX_RECORDS: Partial<Record<ForeignFormat, number>> = {
   chain: Math.floor(MAX_FOREIGN_BYTES / RECORD_BYTES),
   frame: Math.floor(MAX_FOREIGN_BYTES / 17) - 8,
   nested: MAX_NESTED_RECORDS,
@@ -88,7 +88,7 @@ export function encodeForeign(request: ForeignRequest, { signal, progress }: Tas
   }
 
   const total = payloadCountFor(sizeOf(content));
-  const most = MOST_RECORDS[format] ?? 0;
+  const most = MAX_RECORDS[format] ?? 0;
   if (total > most)
     throw new AldisError(
       'limit',

@@ -10,6 +10,7 @@ export const MAX_FOREIGN_BYTES = 160 * 2 ** 20;
 
 export type PathOrBytes = string | Uint8Array;
 
+/** Throws unless the path is a regular file, so other functions call this just for that check. */
 export function sizeOf(content: PathOrBytes): number {
   if (typeof content !== 'string') return content.length;
   const stats = tryTo(`read ${quote(content)}`, () => statSync(content));

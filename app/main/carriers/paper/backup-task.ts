@@ -8,7 +8,7 @@ import { BACKUP_TITLE, type Output, produceFile } from '../../system/output.ts';
 import { lineDots, PdfSheets } from './pdf-sheets.ts';
 
 const COPIES_ACROSS = 3;
-const MOST_CODE_DOTS = 1100;
+const MAX_CODE_DOTS = 1100;
 const GAP_DOTS = 130;
 const POINTS = 9.5;
 
@@ -41,7 +41,7 @@ interface BackupRequest {
 /** Prints an identity's backup as QR codes along the top and bottom of a page, and between them as text to type. */
 export function printBackup({ output, paper, backup, name, fingerprint }: BackupRequest): Promise<void> {
   const code = drawSmallest(utf8(backup), 'M');
-  const moduleDots = Math.floor(MOST_CODE_DOTS / code.size);
+  const moduleDots = Math.floor(MAX_CODE_DOTS / code.size);
   const side = code.size * moduleDots;
   return produceFile(output, (sink) => {
     const sheets = new PdfSheets(sink, paper, BACKUP_TITLE + name);

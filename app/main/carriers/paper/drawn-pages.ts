@@ -13,7 +13,7 @@ type Printer = ReturnType<DiskStation['tasks']['newThread']>;
 
 /** A printout that can be previewed and saved. */
 export interface DrawnPages {
-  printing: PrintJob;
+  printJob: PrintJob;
   summary: PrintSummary;
   /** Pages count from 0, through all keepers' sets. */
   asPng(page: number, dpi: number, job: JobOptions): Promise<Uint8Array>;
@@ -24,12 +24,12 @@ export interface DrawnPages {
 /** Draws to the scratch file `path`. Sets with shares are drawn in memory instead, since together they are the secret. */
 export async function drawPages(
   printer: Printer,
-  printing: PrintJob,
+  printJob: PrintJob,
   options: Omit<PrintOptions, 'shares'>,
   path: string,
   job: JobOptions,
 ): Promise<DrawnPages> {
-  const { parcel, recipients, shares } = printing;
+  const { parcel, recipients, shares } = printJob;
   const drawing: DrawRequest = {
     ...options,
     spool: parcel.spool,
@@ -49,7 +49,7 @@ export async function drawPages(
     (await printer.run(paperTasks.printParcel, { ...drawing, sets: [{ output: scratchOutput(path) }] }, job));
   const pagesEach = summary.pages + (options.coverSheet ? COVER_PAGES : 0);
   return {
-    printing,
+    printJob,
     summary,
     async asPng(page, dpi, job): Promise<Uint8Array> {
       const set = Math.floor(page / pagesEach);

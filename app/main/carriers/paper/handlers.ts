@@ -23,7 +23,7 @@ export const paperHandlers: HandlerGroup<DiskStation> = defineHandlers(paperRequ
   let drawn: DrawnPages | null = null;
   let saving: Promise<Output[]> = Promise.resolve([]);
   /** The draft, packed again with a random passphrase that is split into shares. */
-  let splitDraft: { split: string; printing: Promise<PrintJob> } | null = null;
+  let splitDraft: { split: string; printJob: Promise<PrintJob> } | null = null;
 
   /** The codes of the printout that was last checked. Further pages of that printout are checked together with them. */
   let checked: Uint8Array[] = [];
@@ -31,7 +31,7 @@ export const paperHandlers: HandlerGroup<DiskStation> = defineHandlers(paperRequ
   async function dropSplitDraft(): Promise<void> {
     const dropped = splitDraft;
     splitDraft = null;
-    await dropped?.printing.then(({ parcel }) => station.outbox.discard(parcel)).catch(recordIfBug);
+    await dropped?.printJob.then(({ parcel }) => station.outbox.discard(parcel)).catch(recordIfBug);
   }
   draft.onReplace(async () => {
     drawn = null;
@@ -42,19 +42,19 @@ export const paperHandlers: HandlerGroup<DiskStation> = defineHandlers(paperRequ
     await dropSplitDraft();
   });
 
-  function printingFor(split: ShareSplit | undefined): Promise<PrintJob> {
+  function printJobFor(split: ShareSplit | undefined): Promise<PrintJob> {
     const { request } = draft;
     if (!split) return preparePrintJob(station, draft.parcel, request.encryption);
     if (request.encryption)
       throw new AldisError('usage', 'Shares have their own encryption. Remove the other first.');
-    if (splitDraft?.split === JSON.stringify(split)) return splitDraft.printing;
+    if (splitDraft?.split === JSON.stringify(split)) return splitDraft.printJob;
     const packOptions = packOptionsForShares(split);
-    const printing = dropSplitDraft()
+    const printJob = dropSplitDraft()
       .then(() => station.outbox.prepare({ ...request, ...packOptions }))
       .then((parcel) => preparePrintJob(station, parcel, packOptions.encryption));
-    splitDraft = { split: JSON.stringify(split), printing };
-    printing.catch(() => (splitDraft?.printing === printing ? dropSplitDraft() : undefined));
-    return printing;
+    splitDraft = { split: JSON.stringify(split), printJob };
+    printJob.catch(() => (splitDraft?.printJob === printJob ? dropSplitDraft() : undefined));
+    return printJob;
   }
 
   function drawnPages(): DrawnPages {
@@ -63,13 +63,13 @@ export const paperHandlers: HandlerGroup<DiskStation> = defineHandlers(paperRequ
   }
 
   function noteSent(): Promise<void> {
-    const { parcel, shares } = drawnPages().printing;
+    const { parcel, shares } = drawnPages().printJob;
     return shares.length > 0 ? station.outbox.recordSent(parcel, 'paper') : draft.noteSent('paper');
   }
 
   return {
     'paper.plan': async ({ density, spare, shares }) => {
-      const { parcel } = await printingFor(shares);
+      const { parcel } = await printJobFor(shares);
       const plan = planPaper(
         await openSpool(station.storage, parcel.spool),
         density,
@@ -79,9 +79,9 @@ export const paperHandlers: HandlerGroup<DiskStation> = defineHandlers(paperRequ
       return { pages: plan.pages, spare: plan.spare };
     },
     'paper.build': async ({ shares: split, ...options }, job) => {
-      const printing = await printingFor(split);
+      const printJob = await printJobFor(split);
       drawn = null;
-      drawn = await drawPages(printer, printing, options, join(makePrivateFolder(scratch), 'pages.pdf'), job);
+      drawn = await drawPages(printer, printJob, options, join(makePrivateFolder(scratch), 'pages.pdf'), job);
       return drawn.summary;
     },
     'paper.page': ({ page, dpi }, job) => drawnPages().asPng(page, dpi, job),

@@ -43,14 +43,10 @@ function typesetRecipe(
 }
 
 /** The recipe is set last, so that a PDF's text ends with it. */
-export function typesetInstructions(
-  sheets: PdfSheets,
-  printout: Printout,
-  { textArea: room }: PageLayout,
-): void {
+export function typesetInstructions(sheets: PdfSheets, printout: Printout, { textArea }: PageLayout): void {
   const first = aldisInstructions(printout);
-  if (printout.plan.isText) typesetRecipe(sheets, printout, room, [first]);
-  else sheets.lines([first, FORMAT_NOTE], room.top + 20, { points: 7 });
+  if (printout.plan.isText) typesetRecipe(sheets, printout, textArea, [first]);
+  else sheets.lines([first, FORMAT_NOTE], textArea.top + 20, { points: 7 });
 }
 
 function typesetParagraphs(sheets: PdfSheets, paragraphs: string[]): number {

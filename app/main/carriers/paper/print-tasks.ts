@@ -60,7 +60,7 @@ async function typeset(
   const plan = planPaper(blocks, density, spare, sets.length > 1);
   const { grid, pages } = plan;
   const encoder = new PageEncoder(plan, blocks[blocks.length - 1]);
-  const frame = pageLayoutOf(grid);
+  const layout = pageLayoutOf(grid);
   const { scanDpi } = DENSITIES[isCopyGrid(grid) ? 'standard' : density];
   const encryptionKind = encryptionKindOf(manifest, blocks);
   const printout: Printout = {
@@ -87,15 +87,15 @@ async function typeset(
       throwIfCancelled(signal);
       progress({ label: 'Drawing pages', done: set * pages + page - 1, total: sets.length * pages });
       addPage(`Page ${page} of ${pages}`);
-      numberCells(sheets, frame);
+      numberCells(sheets, layout);
       for (const [cell, code] of encoder.codesOn(page, share).entries())
         sheets.code(
           code,
-          frame.lefts[cell % grid.columns],
-          frame.tops[Math.floor(cell / grid.columns)],
+          layout.lefts[cell % grid.columns],
+          layout.tops[Math.floor(cell / grid.columns)],
           grid.moduleDots,
         );
-      typesetInstructions(sheets, printout, frame);
+      typesetInstructions(sheets, printout, layout);
     }
     await sheets.end();
   }

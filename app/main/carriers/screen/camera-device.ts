@@ -5,7 +5,7 @@ import type { ScreenSize } from '../../../../core/screen/layout.ts';
 import { startFfmpeg } from './ffmpeg.ts';
 import { fileInput } from './video.ts';
 
-const MOST_PIXELS = 4096 * 2160;
+const MAX_PIXELS = 4096 * 2160;
 const FULL_HD_PIXELS = 1920 * 1080;
 const WANTED_FPS = 60;
 const USABLE_FPS = 24;
@@ -34,7 +34,7 @@ function bestMode(modes: Mode[], { size, fps }: CameraChoice): Mode | undefined 
   const rateOf = (mode: Mode): number => Math.min(mode.fps ?? WANTED_FPS, WANTED_FPS);
   const fitting = modes
     .filter((mode) =>
-      size ? mode.width === size.width && mode.height === size.height : pixelsOf(mode) <= MOST_PIXELS,
+      size ? mode.width === size.width && mode.height === size.height : pixelsOf(mode) <= MAX_PIXELS,
     )
     .filter(
       (mode) =>

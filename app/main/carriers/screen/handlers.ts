@@ -34,17 +34,18 @@ const videoOut: HandlerGroup<DiskStation> = defineHandlers(videoOutRequests, (sc
     if (!video) throw new AldisError('usage', 'No video is being saved.');
     return video;
   }
-  async function drop(next: VideoWriter | null = null): Promise<void> {
-    const dropped = video;
+  /** Abandons any video that is being written, deleting its unfinished file. `next` takes its place. */
+  async function dropVideo(next: VideoWriter | null = null): Promise<void> {
+    const previous = video;
     video = next;
-    await Promise.allSettled([dropped?.parts.abort(cancelled()), dropped?.written.catch(recordIfBug)]);
+    await Promise.allSettled([previous?.parts.abort(cancelled()), previous?.written.catch(recordIfBug)]);
   }
-  scope.onClose(drop);
+  scope.onClose(dropVideo);
   return {
     'screen.startVideo': ({ path }) => {
       const output = draftOutput(scope, path);
       requireReplaceable(output);
-      return drop(startVideo(output));
+      return dropVideo(startVideo(output));
     },
     'screen.addToVideo': async ({ bytes }) => {
       const { parts, written } = current();
@@ -58,7 +59,7 @@ const videoOut: HandlerGroup<DiskStation> = defineHandlers(videoOutRequests, (sc
       await scope.draft.noteSent('screen');
       return size;
     },
-    'screen.dropVideo': () => drop(),
+    'screen.dropVideo': () => dropVideo(),
   };
 });
 

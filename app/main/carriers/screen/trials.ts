@@ -28,7 +28,7 @@ const SCREEN_TRIAL: CarrierTrial = {
   },
 };
 
-/** The film is raw YUV4MPEG, which takes no encoder to write. */
+/** The video is raw YUV4MPEG, which takes no encoder to write. */
 const VIDEO_TRIAL: CarrierTrial = {
   name: 'video',
   missingTool: async () => ((await hasFfmpeg()) ? null : NO_FFMPEG),

@@ -17,10 +17,7 @@ function tooLarge(name: string): AldisError {
   );
 }
 
-/**
- * Throws before any writing if the disk cannot hold a file of this size. The file must be new, and the disk have
- * room.
- */
+/** Throws if a file of this size is over FAT32's limit on this disk. The file must be new, and the disk have room. */
 export function requireWithinFatLimit(file: number, path: string, size: number, name: string): void {
   if (size < FAT_LIMIT) return;
   if (fs.statfsSync(path).type === LINUX_FAT_TYPE) throw tooLarge(name);

@@ -91,15 +91,15 @@ export class Provenance {
     const replaced = names.flatMap((name) => origins.get(name)?.contents ?? []);
     for (const name of names) {
       const before = origins.get(name);
-      const follows = isUpdate && before?.signer === signer;
+      const isSameSignersUpdate = isUpdate && before?.signer === signer;
       // An item with no list of sent paths gets none on update. A list would forbid replacing the files that were sent
       // earlier.
-      const isListed = isRealFolder(join(root, name)) && !(follows && !before.contents);
+      const isListed = isRealFolder(join(root, name)) && !(isSameSignersUpdate && !before.contents);
       const contents = isListed ? `${randomBytes(12).toString('hex')}.paths` : undefined;
       if (contents)
         writeAtomically(
           join(this.store, contents),
-          SentPaths.under(join(root, name), follows ? this.sentPaths(before) : null).encode(),
+          SentPaths.under(join(root, name), isSameSignersUpdate ? this.sentPaths(before) : null).encode(),
         );
       origins.set(name, { name, signer, time: manifest.time, contents });
     }
@@ -166,8 +166,8 @@ export class Provenance {
 
   /** Each name's origin. The record that is keyed by the folder's id wins, and among the others the newest. */
   private origins(): Map<string, Origin> {
-    const entriesOf = (isFollowing: boolean): Origin[] =>
-      this.own.filter(({ path }) => (path === this.path) === isFollowing).flatMap(({ entries }) => entries);
+    const entriesOf = (isKeyedById: boolean): Origin[] =>
+      this.own.filter(({ path }) => (path === this.path) === isKeyedById).flatMap(({ entries }) => entries);
     const ranked = [...entriesOf(false).sort((a, b) => a.time - b.time), ...entriesOf(true)];
     return new Map(ranked.map((origin) => [origin.name, origin]));
   }

@@ -73,7 +73,7 @@ async function save(
   asked: DiskSave,
   context: TaskContext,
   open: () => Entries,
-  mustStageThere = false,
+  mustStageAtDestination = false,
 ): Promise<SaveReport> {
   const home = homeOf(context);
   const destination = resolve(asked.destination);
@@ -85,20 +85,20 @@ async function save(
     new PrivatePaths(home).requireNotPrivate(destination);
     makeFolder(destination);
     accessSync(destination, constants.W_OK);
-    const stagesThere = mustStageThere || statSync(home).dev !== statSync(destination).dev;
-    const early = stagesThere ? null : asked.unpacked;
+    const atDestination = mustStageAtDestination || statSync(home).dev !== statSync(destination).dev;
+    const early = atDestination ? null : asked.unpacked;
     if (!early) requireRoom(destination, request.manifest.streamSize, 'Saving the transfer');
     // Nothing unverified may touch the user's folder, even under a hidden name.
-    if (stagesThere) await forEachEntry(open(), request, 'Verifying', context, discardContent);
-    staging = new Staging(home, destination, stagesThere, early ?? undefined);
+    if (atDestination) await forEachEntry(open(), request, 'Verifying', context, discardContent);
+    staging = new Staging(home, destination, atDestination, early ?? undefined);
     const { report } = early ?? (await unpackInto(staging, open(), request, context));
     const notes = new Notes();
     const paths = await commit(staging, home, request, notes);
     return { ...report, paths, notes: [...report.notes, ...notes.list()] };
   } catch (error) {
-    // Two mounts of one disk have the same device number, yet a rename between them fails. Then stage at the
-    // destination.
-    if (systemCode(error) !== 'EXDEV' || mustStageThere)
+    // Two mounts of one disk have the same device number, yet a rename between them fails with EXDEV. The save is
+    // then repeated below, with the staging folder at the destination.
+    if (systemCode(error) !== 'EXDEV' || mustStageAtDestination)
       throw toAldisError(error, `save to ${quote(destination)}`);
   } finally {
     staging?.remove();

@@ -9,8 +9,8 @@ import { remove } from '../disk/files.ts';
 import { hostTasks } from '../host-tasks.ts';
 import type { UnpackedParcel } from './unpack-task.ts';
 
-/** Anything smaller is saved in less time than a thread takes to start. */
-const WORTHWHILE_BYTES = 32 * 2 ** 20;
+/** A smaller parcel is saved in less time than a thread takes to start. */
+const MIN_EARLY_UNPACK_BYTES = 32 * 2 ** 20;
 
 interface EarlyUnpack {
   transfer: Transfer;
@@ -43,7 +43,7 @@ export class Saver {
   unpackEarly(transfer: Transfer): void {
     const { station, destination, policy } = this;
     const { manifest, fingerprint } = transfer;
-    if (manifest.encrypted || manifest.joinedSize < WORTHWHILE_BYTES) return;
+    if (manifest.encrypted || manifest.joinedSize < MIN_EARLY_UNPACK_BYTES) return;
     const current = this.early;
     if (current?.transfer === transfer) return;
     if (current && !current.hasFailed && station.inbox.get(current.transfer.id) === current.transfer) return;
@@ -54,7 +54,7 @@ export class Saver {
     };
     const unpacked = this.abandon()
       .then(() => station.delivery.policyViolation(fingerprint, policy))
-      .then((objection) => (objection ? null : this.unpack({ manifest, destination, secrets: {} }, job)))
+      .then((violation) => (violation ? null : this.unpack({ manifest, destination, secrets: {} }, job)))
       .catch((error) => recordIfBug(error) ?? null);
     const early: EarlyUnpack = { transfer, stop, unpacked };
     this.early = early;

@@ -38,7 +38,7 @@ export class Staging {
    * disk.
    */
   private readonly record: string;
-  private isStarted = false;
+  private isCreated = false;
 
   /**
    * A move is atomic only within one disk, so set `atDestination` if the destination is not on the home's disk.
@@ -55,7 +55,7 @@ export class Staging {
     if (atDestination) writeAtomically(this.record, this.root);
     try {
       if (!filled) fs.mkdirSync(this.root, { mode: 0o700 });
-      this.isStarted = true;
+      this.isCreated = true;
       this.rules = filled?.rules ?? this.probeRules();
     } catch (error) {
       this.remove();
@@ -128,7 +128,7 @@ export class Staging {
   remove(): void {
     try {
       // A folder that has vanished is probably on an unplugged disk, so its record is kept.
-      if (this.isStarted && !fs.existsSync(this.root)) return;
+      if (this.isCreated && !fs.existsSync(this.root)) return;
       remove(this.root);
       remove(this.record);
     } catch (error) {

@@ -29,20 +29,20 @@ export async function unpackInto(
   context: TaskContext,
 ): Promise<UnpackedParcel> {
   const notes = new Notes();
-  const writer = new Extractor(root, rules, notes);
+  const extractor = new Extractor(root, rules, notes);
   try {
-    const contents = await forEachEntry(entries, request, 'Saving', context, (entry) => writer.add(entry));
-    await writer.finish();
-    const leftOut = new Set(writer.leftOut);
+    const contents = await forEachEntry(entries, request, 'Saving', context, (entry) => extractor.add(entry));
+    await extractor.finish();
+    const leftOut = new Set(extractor.leftOut);
     const report = {
       ...contents,
       entries: contents.entries.filter(({ path }) => !leftOut.has(path)),
-      entryCount: contents.entryCount - writer.leftOut.length,
+      entryCount: contents.entryCount - extractor.leftOut.length,
       notes: notes.list(),
     };
     return { root, rules, report };
   } finally {
-    writer.close();
+    extractor.close();
   }
 }
 

@@ -130,12 +130,12 @@ function keepCopy(path: string, copy: string): void {
 /** Windows will not replace a read-only file, where other systems ask only for a writable folder. */
 function replaceEvenReadOnly(from: string, to: string): void {
   const mode = fs.lstatSync(to, { throwIfNoEntry: false })?.mode ?? 0o200;
-  const isGuarded = process.platform === 'win32' && (mode & 0o200) === 0;
-  if (isGuarded) fs.chmodSync(to, mode | 0o200);
+  const isReadOnly = process.platform === 'win32' && (mode & 0o200) === 0;
+  if (isReadOnly) fs.chmodSync(to, mode | 0o200);
   try {
     move(from, to);
   } catch (error) {
-    if (isGuarded) fs.chmodSync(to, mode);
+    if (isReadOnly) fs.chmodSync(to, mode);
     throw error;
   }
 }
