@@ -75,7 +75,7 @@ class Model {
 /** Does what `aldis receive` does once it has read its input. */
 async function receive(home, packets, options) {
   const station = new DiskStation(home);
-  const terminal = { note() {}, say() {}, tell() {} };
+  const terminal = { note() {}, print() {}, log() {} };
   const run = { station, terminal, job: {}, result: {}, cleanUps: [] };
   try {
     const outcomes = new ParcelOutcomes(run, await Receiver.open(run, options));

@@ -88,11 +88,11 @@ export function inputPartOf({ path, film, kind }: Input, index: number, result: 
 export async function* queuePages(
   input: Input,
   pages: number,
-  { onFraction: onShare }: ReadContext,
+  { onFraction }: ReadContext,
   read: (page: number) => Promise<PageResult>,
 ): AsyncGenerator<PendingPart> {
   for (let page = 0; page < pages; page++) {
-    onShare(page / pages);
+    onFraction(page / pages);
     yield { found: read(page).then((result) => inputPartOf(input, page, result)) };
   }
 }

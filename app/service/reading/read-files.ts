@@ -71,7 +71,7 @@ export async function* readFiles(
   try {
     for (const [done, listed] of listing.entries()) {
       const { path, content } = listed;
-      const onShare = (fraction: number): void =>
+      const onFraction = (fraction: number): void =>
         options.onProgress?.({ label: 'Reading', done: done + fraction, total: listing.length });
       try {
         const { reader, kind } = await findReader(readers, path, content, pool);
@@ -79,7 +79,7 @@ export async function* readFiles(
         if (await isFilmDone(film)) continue;
         for await (const { found, member } of reader.read(
           { path, kind, film, content },
-          { ...options, pool, tasks, readers, onFraction: onShare },
+          { ...options, pool, tasks, readers, onFraction },
         )) {
           // Prevents an unhandled rejection. `finish` reports the error later, unless the caller has stopped by then.
           found.catch(() => undefined);

@@ -51,6 +51,7 @@ export function decodeNested(payloads: readonly Uint8Array[]): { records: Uint8A
   };
 }
 
+/** In DOT’s terms, `carrier` is the bytes that the records are XORed into. */
 export function encodeXor(records: readonly Uint8Array[], carrier: Uint8Array): Uint8Array {
   const binary = encodeBinary(records);
   if (carrier.length < binary.length)

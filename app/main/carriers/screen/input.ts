@@ -2,7 +2,7 @@ import { AldisError, hasCode } from '../../../../core/errors.ts';
 import { recordIfBug } from '../../../../core/failures.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { readAhead } from '../../../../core/streams.ts';
-import { foundInFilm, readWithBrowserDecoder, VIDEO_FORMAT } from '../../../service/carriers/screen/input.ts';
+import { partsOfFilm, readWithBrowserDecoder, VIDEO_FORMAT } from '../../../service/carriers/screen/input.ts';
 import {
   type Input,
   type InputReader,
@@ -48,7 +48,7 @@ export const VIDEO_FILES: InputReader = {
   ...VIDEO_FORMAT,
   async *read(input, context) {
     try {
-      yield* foundInFilm(input, context, readingsOf(input, context));
+      yield* partsOfFilm(input, context, readingsOf(input, context));
     } catch (error) {
       // These two errors come only before the first frame, so the window's own decoder can start from the beginning.
       if (!context.player || !hasCode(error, 'missing-tool', 'malformed')) throw error;

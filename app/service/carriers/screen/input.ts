@@ -22,7 +22,7 @@ export const VIDEO_FORMAT: InputFormat = {
 };
 
 /** Yields what each frame held, and ends with advice if the film read poorly. Returns the number of frames. */
-export async function* foundInFilm(
+export async function* partsOfFilm(
   input: Input,
   context: ReadContext,
   readings: AsyncIterable<Reading> | Reading[],
@@ -43,5 +43,5 @@ export function readWithBrowserDecoder(
   input: Input,
   context: ReadContext,
 ): AsyncGenerator<PendingPart, number> {
-  return foundInFilm(input, context, context.player?.play(input.path, context) ?? []);
+  return partsOfFilm(input, context, context.player?.play(input.path, context) ?? []);
 }
