@@ -127,8 +127,8 @@ export const networkHandlers: HandlerGroup<DiskStation> = defineHandlers(network
     },
     'net.keep': async ({ folder, name, via, from, passphrase }, job) => {
       const setting = await senderPolicyOf(station.storage);
-      const objection = from && (await station.delivery.policyViolation(from, setting));
-      if (objection) throw objection;
+      const violation = from && (await station.delivery.policyViolation(from, setting));
+      if (violation) throw violation;
       const policy: SenderPolicy = from ? { fingerprint: from } : setting;
       const options = { name, folder, policy, passphrase, onEvent: emitterFor('keep') };
       await runReceiveService(station, openReceiveLink(via, true), options, signalOf(job));

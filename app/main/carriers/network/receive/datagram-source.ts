@@ -115,8 +115,8 @@ export class DatagramSource implements OfferSource {
 
   private async isAcceptable({ verified }: VerifiedOffer): Promise<boolean> {
     if (!this.verdicts.has(verified)) {
-      const objection = await this.options.policyViolation(verified.fingerprint);
-      if (objection) this.refuse(verified, objection);
+      const violation = await this.options.policyViolation(verified.fingerprint);
+      if (violation) this.refuse(verified, violation);
       else this.verdicts.set(verified, true);
     }
     return this.verdicts.get(verified) as boolean;

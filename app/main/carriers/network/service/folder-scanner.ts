@@ -66,12 +66,10 @@ export class FolderScanner {
   items = new Map<string, FolderItem>();
   hasScanned = false;
   private readonly folder: Buffer;
-  private readonly settleMs: number;
   private scans = 0;
 
-  constructor(folder: string, restMs: number) {
+  constructor(folder: string, private readonly settleMs: number) {
     this.folder = Buffer.from(folder);
-    this.settleMs = restMs;
   }
 
   /** Throws if the folder cannot be read, and then changes nothing. */

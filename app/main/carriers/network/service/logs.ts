@@ -1,4 +1,5 @@
 // What the two ends of a diode store in the home's `streams` folder, so that they survive a restart.
+import { SerialQueue } from '../../../../../core/serial-queue.ts';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { open } from 'node:fs/promises';
@@ -69,7 +70,7 @@ export class SentLog {
   /** The stamp that each name had when it was sent. */
   readonly sent: Map<string, string>;
   private lines = 0;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly changes = new SerialQueue();
 
   private constructor(
     private readonly storage: Storage,
@@ -108,15 +109,13 @@ export class SentLog {
 
   /** The change is on the disk before it takes effect, so that no number is ever given out twice. */
   record(change: Change): Promise<void> {
-    const recorded = this.queue.then(async () => {
+    return this.changes.run(async () => {
       await this.append(change).catch((error) => {
         throw toAldisError(error, 'record what has been sent');
       });
       this.apply(change);
       if (++this.lines > MIN_LINES_TO_COMPACT + this.sent.size) await this.compact();
     });
-    this.queue = recorded.catch(() => undefined);
-    return recorded;
   }
 
   private async append(change: Change): Promise<void> {

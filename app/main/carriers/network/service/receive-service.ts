@@ -180,7 +180,7 @@ class ReceiveService {
     const { id, fingerprint } = offer.verified;
     const sender = await station.keyring.senderOf(fingerprint);
     const details = { id, number: this.streams.numberOf(id), sender };
-    const objection = await station.delivery.policyViolation(fingerprint, options.policy);
+    const violation = await station.delivery.policyViolation(fingerprint, options.policy);
     const wasRefused = this.retryAt.delete(offer);
     this.doneReportedAt.delete(offer);
     const refuse = (thrown: unknown): undefined => {
@@ -190,7 +190,7 @@ class ReceiveService {
       this.retryAt.set(offer, retryTimeAfter(error));
       if (!wasRefused) options.onEvent({ event: 'refused', ...details, error });
     };
-    if (objection) return refuse(objection);
+    if (violation) return refuse(violation);
     receiver.budget.refund();
     const isQueued = this.saves.has(id);
     if (isQueued || (await this.isRepeat(id))) {
