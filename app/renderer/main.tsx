@@ -1,4 +1,3 @@
-import { showAbout } from './shell/AboutDialog.tsx';
 import '@fontsource-variable/inter/wght.css';
 import '@fontsource/jetbrains-mono/latin-500.css';
 import './styles/base.css';
@@ -13,6 +12,7 @@ import { onEvent } from './client.ts';
 import { loadApp, showAlert } from './shared/app-store.ts';
 import { ErrorBoundary } from './shared/components/ErrorBoundary.tsx';
 import { preserveFocus } from './shared/focus.ts';
+import { showAbout } from './shell/AboutDialog.tsx';
 import { App } from './shell/App.tsx';
 import { registerVideoDecoder } from './shell/decode-video.ts';
 import { CannotStart, renderFailure } from './shell/failure-screens.tsx';

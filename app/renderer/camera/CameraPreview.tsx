@@ -1,12 +1,11 @@
 import { Camera as CameraIcon, CameraOff } from 'lucide-react';
 import { type ReactNode, use, useEffect, useRef, useState } from 'react';
-import type { Failure } from '../../../core/errors.ts';
-import { toFailure } from '../../../core/failures.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../shared/app-store.ts';
 import { Button } from '../shared/components/Button.tsx';
 import { FailureNotice } from '../shared/components/FailureNotice.tsx';
 import { announceEnd, ViewContext } from '../shared/use-activity.ts';
+import { useFailure } from '../shared/use-failure.ts';
 import { CameraSelect } from './CameraSelect.tsx';
 import { CameraSettings } from './CameraSettings.tsx';
 import type { CaptureFormat } from './open-camera.ts';
@@ -22,10 +21,9 @@ interface CameraPreviewProps {
   simulate?: () => Promise<MediaStream>;
   /** Shown beside Start camera. */
   extraButtons?: ReactNode;
-  /** The capture format to request, unless the user has chosen one. */
-  suggestion?: CaptureFormat;
+  /** See `useCamera`. */
+  adaptsToSender?: boolean;
   onSwitch(isOn: boolean): void;
-  onTrack?(track: MediaStreamTrack | null): void;
   /** Called for every frame. `reading` is null for a frame that there was no time to read. */
   onFrame?(reading: Reading | null, seconds: number): void;
   onReading(reading: Reading, video: HTMLVideoElement): void;
@@ -38,11 +36,10 @@ export function CameraPreview({
   isOn,
   simulate,
   extraButtons,
-  suggestion,
+  adaptsToSender,
   onSwitch,
   onReading,
   onFrame,
-  onTrack,
   children,
 }: CameraPreviewProps): ReactNode {
   const video = useRef<HTMLVideoElement>(null);
@@ -50,13 +47,14 @@ export function CameraPreview({
   const outlinedAt = useRef(0);
   const label = useApp((state) => state.settings.camera);
   const [choice, setChoice] = useState<CaptureFormat>({});
-  const [failure, setFailure] = useState<Failure | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
 
   const view = use(ViewContext);
   const open = useCamera({
     isOn,
     label,
-    ...(choice.height || choice.fps ? choice : suggestion),
+    ...choice,
+    adaptsToSender,
     simulate,
     video,
     onFrame(reading, seconds): void {
@@ -69,7 +67,7 @@ export function CameraPreview({
       onReading(reading, video.current);
     },
     onFailure(error): void {
-      setFailure(toFailure(error));
+      fail(error);
       onSwitch(false);
       announceEnd(view, 'Camera', 'failed');
     },
@@ -77,9 +75,8 @@ export function CameraPreview({
   const track = open?.track;
 
   useEffect(() => {
-    if (isOn) setFailure(null);
-  }, [isOn]);
-  useEffect(() => onTrack?.(track ?? null), [track, onTrack]);
+    if (isOn) clearFailure();
+  }, [isOn, clearFailure]);
 
   const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
   return (

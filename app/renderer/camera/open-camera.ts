@@ -93,7 +93,8 @@ export async function openCamera(label: string, choice: CameraChoice): Promise<M
     return await request(revealed, choice);
   } catch (error) {
     const { name, message } = error as DOMException;
-    if (!(name in FAILURES)) rethrowIfBug(error);
+    // An OverconstrainedError is not a DOMException in every browser, and would then count as a bug.
+    if (!(name in FAILURES) && name !== 'OverconstrainedError') rethrowIfBug(error);
     throw new AldisError('io', FAILURES[name] ?? `The camera could not be started: ${message}`);
   }
 }

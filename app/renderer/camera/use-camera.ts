@@ -6,6 +6,7 @@ import { CameraController } from '../../../core/screen/camera-controller.ts';
 import { readCameraFrames, startFrameReaders } from './frame-readers.ts';
 import { type CameraChoice, openCamera, stopStream, UNPLUGGED } from './open-camera.ts';
 import { TrackControls } from './track-controls.ts';
+import { useSuggestedFormat } from './use-suggested-format.ts';
 
 export interface OpenCamera {
   track: MediaStreamTrack;
@@ -15,6 +16,8 @@ export interface OpenCamera {
 interface CameraOptions extends CameraChoice {
   isOn: boolean;
   label: string;
+  /** Switches to a faster format when the sender's speed needs one, unless `height` or `fps` is given. */
+  adaptsToSender?: boolean;
   /** Limits the frames read, for uses that need only a few. */
   readsPerSecond?: number;
   simulate?: () => Promise<MediaStream>;
@@ -29,21 +32,17 @@ const RELEASE_MS = 500;
 /** Resolves when the last camera has stopped. A camera cannot be opened with new constraints before that. */
 let closing: Promise<unknown> = Promise.resolve();
 
-/** While `isOn`, opens a camera, shows it in `video`, reads its frames, and steers its exposure and focus. */
-export function useCamera({
-  isOn,
-  label,
-  height,
-  fps,
-  facesUser,
-  readsPerSecond,
-  simulate,
-  video,
-  ...events
-}: CameraOptions): OpenCamera | null {
+/** While `isOn`, opens a camera, shows it in `video`, reads its frames, and adjusts its exposure and focus. */
+export function useCamera(options: CameraOptions): OpenCamera | null {
+  const { isOn, label, facesUser, readsPerSecond, simulate, video } = options;
   const [open, setOpen] = useState<OpenCamera | null>(null);
-  const onFrame = useEffectEvent(events.onFrame);
-  const onFailure = useEffectEvent(events.onFailure);
+  const [suggestion, observeSpeed] = useSuggestedFormat(open?.track);
+  const { height, fps } = options.height || options.fps ? options : (suggestion ?? {});
+  const onFailure = useEffectEvent(options.onFailure);
+  const onFrame = useEffectEvent((reading: Reading | null, seconds: number) => {
+    if (reading && options.adaptsToSender) observeSpeed(reading);
+    options.onFrame(reading, seconds);
+  });
 
   useEffect(() => {
     if (!isOn) return;

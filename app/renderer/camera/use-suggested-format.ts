@@ -10,7 +10,7 @@ const FORGET_MS = 4000;
 
 /** Suggests 1080p at 60 fps when the sender's speed needs that rate and the camera's largest format is slower. */
 export function useSuggestedFormat(
-  track: MediaStreamTrack | null,
+  track: MediaStreamTrack | undefined,
 ): [CaptureFormat | undefined, (reading: Reading) => void] {
   const [suggestion, setSuggestion] = useState<CaptureFormat>();
   const sawCodeAt = useRef(0);

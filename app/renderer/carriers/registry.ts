@@ -11,7 +11,7 @@ import screen from './screen/carrier.ts';
 /** In the order of the Send view's tabs. */
 export const CARRIERS: CarrierViews[] = [screen, paper, picture, file, network, foreign];
 
-export const RECEIVE_TABS: ReceiveTab[] = CARRIERS.flatMap(({ receiveTab: source }) => source ?? []).sort(
+export const RECEIVE_TABS: ReceiveTab[] = CARRIERS.flatMap(({ receiveTab }) => receiveTab ?? []).sort(
   (a, b) => Number(b.feedsInbox) - Number(a.feedsInbox),
 );
 

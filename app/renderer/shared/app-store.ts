@@ -55,6 +55,9 @@ export function showView(view: View): void {
   reloadKeys().catch(showAlert);
 }
 
+export const saveFolderOf = ({ settings, info }: AppState): string =>
+  settings.saveFolder || info.defaultFolder;
+
 export function changeSettings(change: Partial<Settings>): void {
   useApp.setState(({ settings }) => ({ settings: { ...settings, ...change } }));
   call('app.settings', change).catch(showAlert);

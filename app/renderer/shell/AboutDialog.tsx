@@ -1,10 +1,10 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { recentDiagnostics } from '../../../core/diagnostics.ts';
-import { AldisError, type Failure } from '../../../core/errors.ts';
-import { toFailure } from '../../../core/failures.ts';
+import { AldisError } from '../../../core/errors.ts';
 import { useApp } from '../shared/app-store.ts';
 import { Dialog, showDialog } from '../shared/components/Dialog.tsx';
 import { CopyDetailsButton, FailureNotice } from '../shared/components/FailureNotice.tsx';
+import { useFailure } from '../shared/use-failure.ts';
 
 /** Aldis's own licence, followed by the third-party notices. */
 async function loadLicences(): Promise<string> {
@@ -18,8 +18,8 @@ async function loadLicences(): Promise<string> {
 function AboutDialog({ onClose }: { onClose(): void }): ReactNode {
   const version = useApp((state) => state.info.version);
   const [licences, setLicences] = useState('');
-  const [failure, setFailure] = useState<Failure | null>(null);
-  useEffect(() => void loadLicences().then(setLicences, (error) => setFailure(toFailure(error))), []);
+  const [failure, fail] = useFailure();
+  useEffect(() => void loadLicences().then(setLicences, fail), [fail]);
 
   return (
     <Dialog title="About Aldis" onCancel={onClose}>

@@ -2,7 +2,8 @@ import { call } from '../client.ts';
 import { Dialog, showDialog } from '../shared/components/Dialog.tsx';
 import { choosePaths } from '../shared/components/PathDialog.tsx';
 import { SavedNotice } from '../shared/components/SavedNotice.tsx';
-/** In the app: writes the one-file page. */
+
+/** Writes the one-file page where the user chooses, and shows its hash. */
 export async function savePortablePage(): Promise<void> {
   const [path] = await choosePaths('save', 'Save the portable page', 'aldis.html');
   if (!path) return;

@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { quote } from '../../../../core/text.ts';
 import type { ForeignFinding } from '../../../contract/carriers/foreign.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { Button, IconButton } from '../../shared/components/Button.tsx';
 import { confirmAction } from '../../shared/components/Dialog.tsx';
 import { Field, formText } from '../../shared/components/Field.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
@@ -25,6 +25,13 @@ function headline({ verdict, sender, signer }: ForeignFinding): [Tone, string] {
     : ['good', 'Verified under the key that you gave'];
 }
 
+function confirmUnverified(): Promise<boolean> {
+  return confirmAction(
+    { title: 'Save unverified data?', action: 'Save it unverified', isDangerous: true },
+    <p>Nothing shows who made this, or that it has arrived unchanged.</p>,
+  );
+}
+
 function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
   const { key, format, verdict, summary, statements, signer, canSave, mayAttest } = finding;
   const job = useJob();
@@ -35,21 +42,13 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
   const acceptsUnverified = verdict === 'unverified';
 
   async function save(): Promise<void> {
-    const warning = <p>Nothing shows who made this, or that it has arrived unchanged.</p>;
-    if (
-      acceptsUnverified &&
-      !(await confirmAction(
-        { title: 'Save unverified data?', action: 'Save it unverified', isDangerous: true },
-        warning,
-      ))
-    )
-      return;
+    if (acceptsUnverified && !(await confirmUnverified())) return;
     const [folder] = await choosePaths('folder', 'Save into');
-    if (folder) setSavedTo(null);
-    if (folder)
-      await job.start('Saving', async () =>
-        setSavedTo(await call('foreign.save', { key, folder, acceptsUnverified })),
-      );
+    if (!folder) return;
+    setSavedTo(null);
+    await job.start('Saving', async () =>
+      setSavedTo(await call('foreign.save', { key, folder, acceptsUnverified })),
+    );
   }
 
   async function checkFile(): Promise<void> {
@@ -73,7 +72,7 @@ function ForeignCard({ finding }: { finding: ForeignFinding }): ReactNode {
     <article ref={card} className="card stack">
       <div className="row">
         <h2 className="grow">Another tool’s format: {format}</h2>
-        <Button kind="quiet" icon={X} aria-label="Dismiss other tools’ formats" onClick={clearForeign} />
+        <IconButton icon={X} label="Dismiss other tools’ formats" onClick={clearForeign} />
       </div>
       <Notice tone={tone}>
         <strong>{words}</strong>

@@ -23,13 +23,14 @@ export function linkFromForm(form: FormData): Params<'net.browse'>['link'] {
   };
 }
 
-export function castFromForm(form: FormData, mode: Mode): Params<'net.watch'>['via'] {
+/** Reads `DatagramFields` and `LinkOptionFields`. */
+export function datagramOptionsFromForm(form: FormData, mode: Mode): Params<'net.watch'>['via'] {
   const [rate, passes] = ['rate', 'passes'].map((name) => Number(form.get(name)) || undefined);
   return { link: linkFromForm(form), oneWay: mode !== 'multicast', rate, passes };
 }
 
 /** Where and how fast to send, for every mode but QUIC. */
-export function CastFields({
+export function DatagramFields({
   mode,
   passes,
 }: {

@@ -1,7 +1,6 @@
 import { Radio } from 'lucide-react';
 import type { FormEvent, ReactNode } from 'react';
 import { QUIC_PORT } from '../../../contract/carriers/network-text.ts';
-import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { Choice } from '../../shared/components/Choice.tsx';
@@ -11,7 +10,13 @@ import { Notice } from '../../shared/components/Notice.tsx';
 import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { usePanelState } from '../use-panel-state.ts';
-import { CastFields, castFromForm, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
+import {
+  DatagramFields,
+  datagramOptionsFromForm,
+  LinkOptionFields,
+  MODES,
+  type Mode,
+} from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
 import { useFilledForm } from './use-filled-form.ts';
 
@@ -21,11 +26,6 @@ const HINTS: Record<Mode, string> = {
   unicast: 'For a data diode that forwards only to one address and port.',
   quic: 'An encrypted link from machine to machine, for networks that block multicast.',
 };
-
-function viaFromForm(form: FormData, mode: Mode): Params<'net.share'>['via'] {
-  if (mode === 'quic') return { host: formText(form, 'host'), port: Number(form.get('port')) };
-  return castFromForm(form, mode);
-}
 
 export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
   const job = useJob();
@@ -39,20 +39,19 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
   }
   useInterfaces();
   const isOff = mode === 'quic' && quicProblem !== null && !sharing;
-  const addresses = interfaces.flatMap(({ name, addresses: own }) =>
-    own.filter(({ scope }) => scope === 0).map(({ address }) => ({ name, address })),
+  const hosts = interfaces.flatMap(({ name, addresses }) =>
+    addresses.filter(({ scope }) => scope === 0).map(({ address }) => ({ name, address })),
   );
 
   function submit(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault();
     const fields = new FormData(event.currentTarget);
-    void job.start('Packing', (options) =>
-      call(
-        'net.share',
-        { alias: formText(fields, 'alias'), via: sharing ? undefined : viaFromForm(fields, mode) },
-        options,
-      ),
-    );
+    const via =
+      mode === 'quic'
+        ? { host: formText(fields, 'host'), port: Number(fields.get('port')) }
+        : datagramOptionsFromForm(fields, mode);
+    const request = { alias: formText(fields, 'alias'), via: sharing ? undefined : via };
+    void job.start('Packing', (options) => call('net.share', request, options));
   }
 
   return (
@@ -70,13 +69,13 @@ export function NetworkPanel({ parcel }: CarrierProps): ReactNode {
           defaultValue={parcel.encrypted ? '' : parcel.names[0]}
         />
         {!sharing && mode !== 'quic' && (
-          <CastFields mode={mode} passes={{ label: 'Times to send it', placeholder: 'Until stopped' }} />
+          <DatagramFields mode={mode} passes={{ label: 'Times to send it', placeholder: 'Until stopped' }} />
         )}
         {!sharing && mode === 'quic' && (
           <>
             <SelectField label="Address" name="host" required defaultValue="">
               <option value="">Choose…</option>
-              {addresses.map(({ name, address }) => (
+              {hosts.map(({ name, address }) => (
                 <option key={address} value={address}>
                   {address} ({name})
                 </option>

@@ -49,38 +49,35 @@ export function NetworkReceiveForm(): ReactNode {
   const isOff = isQuic && quicProblem !== null;
   const fields = (): FormData => new FormData(form.current as HTMLFormElement);
 
-  async function keep(name: string): Promise<void> {
+  /** The fields that a single reception and the receiving service have in common. */
+  function commonFields(): Pick<Params<'net.keep'>, 'via' | 'from' | 'passphrase'> {
     const values = fields();
-    const [folder] = await choosePaths('folder', 'The folder to save everything into');
-    const [from, passphrase] = ['from', 'passphrase'].map((field) => formText(values, field) || undefined);
-    const request = {
-      folder,
-      name,
-      from,
-      passphrase,
+    return {
       via: { link: linkFromForm(values), oneWay: mode !== 'multicast' },
+      from: formText(values, 'from') || undefined,
+      passphrase: formText(values, 'passphrase') || undefined,
     };
+  }
+
+  async function startService({ name }: OfferFilter): Promise<void> {
+    if (!name) throw new AldisError('usage', 'To keep receiving, give the offer’s name.');
+    const common = commonFields();
+    const [folder] = await choosePaths('folder', 'The folder to save everything into');
     if (!folder) return;
     useReceive.setState({ serviceOfferName: normalizeAlias(name) });
     void runService('keep', `Saving all that comes as ${quote(name)}`, (options) =>
-      call('net.keep', request, options),
+      call('net.keep', { ...common, folder, name }, options),
     ).then(() => useReceive.setState({ serviceOfferName: undefined }));
   }
 
   async function receive(filter: OfferFilter): Promise<void> {
-    if (isKeep && !filter.name) throw new AldisError('usage', 'To keep receiving, give the offer’s name.');
-    if (isKeep) return keep(filter.name as string);
-    const values = fields();
+    if (isKeep) return startService(filter);
+    const { via, from, passphrase } = commonFields();
+    const address = formText(fields(), 'address');
     const [folder] = isUpdate ? await choosePaths('folder', 'The folder that holds the files to update') : [];
     if (isUpdate && !folder) return;
-    const request: Params<'net.receive'> = {
-      ...filter,
-      via: isQuic
-        ? { address: formText(values, 'address') }
-        : { link: linkFromForm(values), oneWay: mode !== 'multicast' },
-      from: formText(values, 'from') || undefined,
-      update: folder ? { folder, passphrase: formText(values, 'passphrase') || undefined } : undefined,
-    };
+    const update = folder ? { folder, passphrase } : undefined;
+    const request = { ...filter, via: isQuic ? { address } : via, from, update };
     browsing.cancel();
     useNetwork.setState({ reception: null });
     useReceive.setState({ receivingStartedAt: Date.now() });
@@ -95,17 +92,12 @@ export function NetworkReceiveForm(): ReactNode {
     receive(parseOfferFilter(formText(fields(), 'offer'))).catch(showAlert);
   }
 
-  function browse(): unknown {
-    const select = form.current?.elements.namedItem(
-      mode === 'unicast' ? 'on' : 'interface',
-    ) as HTMLSelectElement;
+  async function browse(): Promise<void> {
+    const field = form.current?.elements.namedItem(mode === 'unicast' ? 'on' : 'interface');
     useNetwork.setState({ directory: [] });
-    return (
-      select.reportValidity() &&
-      browsing.start('Looking for offers', (options) =>
-        call('net.browse', { link: linkFromForm(fields()) }, options),
-      )
-    );
+    if (!(field as HTMLInputElement).reportValidity()) return;
+    const link = linkFromForm(fields());
+    await browsing.start('Looking for offers', (options) => call('net.browse', { link }, options));
   }
 
   return (

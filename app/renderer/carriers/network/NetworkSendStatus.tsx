@@ -30,7 +30,7 @@ export function NetworkSendStatus(): ReactNode {
     <>
       <EndNotice />
       <OffersCard />
-      <ServiceCard end="watch" />
+      <ServiceCard kind="watch" />
     </>
   );
 }

@@ -2,7 +2,7 @@ import { Square, TriangleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { escapeInvisible } from '../../../../core/text.ts';
 import { type DiodeEvent, describeDiodeEvent, isTrouble } from '../../../contract/carriers/diode.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { Button, IconButton } from '../../shared/components/Button.tsx';
 import { CopyDetailsButton, FailureNotice } from '../../shared/components/FailureNotice.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
 import { useActivity } from '../../shared/use-activity.ts';
@@ -24,17 +24,17 @@ const COUNTED: Record<ServiceKind, [DiodeEvent['event'], string][]> = {
 };
 
 /** The totals and recent events of the folder-sending service (`watch`) or the receiving service (`keep`). */
-export function ServiceCard({ end }: { end: ServiceKind }): ReactNode {
-  const service = useDiode((state) => state[end]);
+export function ServiceCard({ kind }: { kind: ServiceKind }): ReactNode {
+  const service = useDiode((state) => state[kind]);
   const hasGaps = Boolean(service?.counts.missing);
   useActivity(
     Boolean(service?.stop),
     null,
-    end === 'watch' ? 'Watching a folder' : hasGaps ? 'Listening; some missing' : 'Listening',
+    kind === 'watch' ? 'Watching a folder' : hasGaps ? 'Listening; some missing' : 'Listening',
   );
   if (!service) return null;
   const { stop, title, events, counts, failure } = service;
-  const totals = COUNTED[end]
+  const totals = COUNTED[kind]
     .filter(([name], i) => i === 0 || counts[name])
     .map(([name, words]) => `${counts[name] ?? 0} ${words}`);
   const errors = events.flatMap(({ happened }) => ('error' in happened ? happened.error : []));
@@ -55,12 +55,7 @@ export function ServiceCard({ end }: { end: ServiceKind }): ReactNode {
             Stop
           </Button>
         ) : (
-          <Button
-            kind="quiet"
-            icon={X}
-            aria-label="Dismiss"
-            onClick={() => useDiode.setState({ [end]: null })}
-          />
+          <IconButton icon={X} label="Dismiss" onClick={() => useDiode.setState({ [kind]: null })} />
         )}
       </div>
       <FailureNotice failure={failure} />
@@ -83,4 +78,4 @@ export function ServiceCard({ end }: { end: ServiceKind }): ReactNode {
   );
 }
 
-export const ReceiveServiceCard = (): ReactNode => <ServiceCard end="keep" />;
+export const ReceiveServiceCard = (): ReactNode => <ServiceCard kind="keep" />;

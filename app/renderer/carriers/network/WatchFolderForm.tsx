@@ -11,7 +11,13 @@ import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { EncryptionPicker } from '../../shared/identity/EncryptionPicker.tsx';
 import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
 import { runService, useDiode } from './diode-store.ts';
-import { CastFields, castFromForm, LinkOptionFields, MODES, type Mode } from './LinkFields.tsx';
+import {
+  DatagramFields,
+  datagramOptionsFromForm,
+  LinkOptionFields,
+  MODES,
+  type Mode,
+} from './LinkFields.tsx';
 import { useInterfaces } from './network-store.ts';
 
 function Fields(): ReactNode {
@@ -21,7 +27,12 @@ function Fields(): ReactNode {
 
   async function start(form: FormData): Promise<void> {
     const [folder] = await choosePaths('folder', 'The folder to watch');
-    const request = { folder, name: formText(form, 'alias'), via: castFromForm(form, mode), encryption };
+    const request = {
+      folder,
+      name: formText(form, 'alias'),
+      via: datagramOptionsFromForm(form, mode),
+      encryption,
+    };
     if (folder)
       void runService('watch', `Watching a folder as ${quote(request.name)}`, (job) =>
         withUnlockedKey(() => call('net.watch', request, job)),
@@ -48,7 +59,7 @@ function Fields(): ReactNode {
       />
       <div className="row bottom">
         <Field label="Name that the receiver listens for" name="alias" />
-        <CastFields mode={mode} passes={{ label: 'Times to send each', placeholder: '1' }} />
+        <DatagramFields mode={mode} passes={{ label: 'Times to send each', placeholder: '1' }} />
       </div>
       {mode !== 'unicast' && <LinkOptionFields />}
       <EncryptionPicker value={encryption} onChange={setEncryption} />

@@ -26,33 +26,33 @@ export const useDiode = create<Record<ServiceKind, ServiceState | null>>()(() =>
   keep: null,
 }));
 
-function change(end: ServiceKind, update: (service: ServiceState) => Partial<ServiceState>): void {
-  useDiode.setState(({ [end]: service }) => ({ [end]: service && { ...service, ...update(service) } }));
+function change(kind: ServiceKind, update: (service: ServiceState) => Partial<ServiceState>): void {
+  useDiode.setState(({ [kind]: service }) => ({ [kind]: service && { ...service, ...update(service) } }));
 }
 
 let nextKey = 0;
 
 onEvent((event) => {
   if (event.event !== 'diode') return;
-  const { end, happened, time } = event;
-  change(end, ({ events, counts }) => ({
+  const { happened, time } = event;
+  change(event.end, ({ events, counts }) => ({
     events: [{ key: nextKey++, time, happened }, ...events].slice(0, MAX_EVENTS),
     counts: { ...counts, [happened.event]: (counts[happened.event] ?? 0) + parcelCountOf(happened) },
   }));
 });
 
 export async function runService(
-  end: ServiceKind,
+  kind: ServiceKind,
   title: string,
   run: (job: JobOptions) => Promise<unknown>,
 ): Promise<void> {
   const stop = new AbortController();
-  useDiode.setState({ [end]: { stop, title, events: [], counts: {}, failure: null } });
+  useDiode.setState({ [kind]: { stop, title, events: [], counts: {}, failure: null } });
   const failure = await run({ signal: stop.signal }).then(
     () => null,
     (error) => (stop.signal.aborted && !isBug(error) ? null : toFailure(error)),
   );
-  change(end, () => ({ stop: null, failure }));
+  change(kind, () => ({ stop: null, failure }));
   if (failure)
-    announceEnd(end === 'watch' ? 'send' : 'receive', end === 'watch' ? 'Watching' : 'Listening', 'failed');
+    announceEnd(kind === 'watch' ? 'send' : 'receive', kind === 'watch' ? 'Watching' : 'Listening', 'failed');
 }

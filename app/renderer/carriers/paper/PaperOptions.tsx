@@ -21,29 +21,35 @@ const DENSITY_HINTS = {
   dense: 'Nine times as much on a page. Needs a laser printer, a 600 dpi scan, and Aldis.',
 };
 
-function numbersUpTo(most: number): ReactNode {
-  return Array.from({ length: most - 1 }, (_, i) => i + 2).map((number) => (
-    <option key={number}>{number}</option>
-  ));
+/** The options from 2 to `most`. */
+function countOptions(most: number): ReactNode {
+  return Array.from({ length: most - 1 }, (_, i) => <option key={i}>{i + 2}</option>);
+}
+
+/** An empty field means the default number of spare pages. */
+function parseSpare(typed: string): number | undefined {
+  return typed === '' ? undefined : clamp(Math.round(Number(typed)), 0, MAX_SPARE_PAGES);
 }
 
 export function PaperOptions({
   options,
   isEncrypted,
-  onChange: change,
+  onChange,
 }: {
   options: PrintOptions;
   isEncrypted: boolean;
   onChange(choice: Partial<PrintOptions>): void;
 }): ReactNode {
   const { density, spare, shares, coverSheet = false } = options;
+  const setShares = (needed: number, total: number): void =>
+    onChange({ shares: { needed: Math.min(needed, total), total } });
   return (
     <>
       <div className="row bottom">
         <Field
           label="Title on each page"
           value={options.title}
-          onChange={({ target }) => change({ title: target.value })}
+          onChange={({ target }) => onChange({ title: target.value })}
         />
         <Field
           label="Spare pages"
@@ -52,12 +58,7 @@ export function PaperOptions({
           max={MAX_SPARE_PAGES}
           placeholder="About a fifth"
           value={spare ?? ''}
-          onChange={({ target }) =>
-            change({
-              spare:
-                target.value === '' ? undefined : clamp(Math.round(Number(target.value)), 0, MAX_SPARE_PAGES),
-            })
-          }
+          onChange={({ target }) => onChange({ spare: parseSpare(target.value) })}
         />
       </div>
       <div className="row">
@@ -65,24 +66,24 @@ export function PaperOptions({
           label="Density"
           value={density}
           options={DENSITY_OPTIONS}
-          onChange={(value) => change({ density: value })}
+          onChange={(value) => onChange({ density: value })}
         />
         <Choice
           label="Paper"
           value={options.paper}
           options={PAPER_OPTIONS}
-          onChange={(paper) => change({ paper })}
+          onChange={(paper) => onChange({ paper })}
         />
       </div>
       <p className="muted">{DENSITY_HINTS[density]}</p>
 
-      <Checkbox checked={coverSheet} onChange={({ target }) => change({ coverSheet: target.checked })}>
+      <Checkbox checked={coverSheet} onChange={({ target }) => onChange({ coverSheet: target.checked })}>
         Add a cover sheet, for someone who has never heard of Aldis
       </Checkbox>
       <Checkbox
         checked={shares !== undefined}
         disabled={isEncrypted}
-        onChange={({ target }) => change({ shares: target.checked ? { needed: 2, total: 3 } : undefined })}
+        onChange={({ target }) => onChange({ shares: target.checked ? { needed: 2, total: 3 } : undefined })}
       >
         Split it among keepers, so that no one of them can read it
         {isEncrypted && <span className="muted">(remove the encryption first: this has its own)</span>}
@@ -92,23 +93,16 @@ export function PaperOptions({
           <SelectField
             label="Keepers"
             value={shares.total}
-            onChange={({ target }) =>
-              change({
-                shares: {
-                  total: Number(target.value),
-                  needed: Math.min(shares.needed, Number(target.value)),
-                },
-              })
-            }
+            onChange={({ target }) => setShares(shares.needed, Number(target.value))}
           >
-            {numbersUpTo(MAX_SHARES)}
+            {countOptions(MAX_SHARES)}
           </SelectField>
           <SelectField
             label="Needed to restore"
             value={shares.needed}
-            onChange={({ target }) => change({ shares: { ...shares, needed: Number(target.value) } })}
+            onChange={({ target }) => setShares(Number(target.value), shares.total)}
           >
-            {numbersUpTo(shares.total)}
+            {countOptions(shares.total)}
           </SelectField>
         </div>
       )}

@@ -8,7 +8,7 @@ import type { JobOptions } from '../../../../core/station/model.ts';
 import { plural } from '../../../../core/text.ts';
 import type { PrintOptions, PrintSummary } from '../../../contract/carriers/paper.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { Button, IconButton } from '../../shared/components/Button.tsx';
 import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
 import { choosePaths, confirmReplace } from '../../shared/components/PathDialog.tsx';
@@ -30,9 +30,9 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     paper: /^en-(US|CA)$/.test(navigator.language) ? 'letter' : 'a4',
   });
   const shares = parcel.encrypted ? undefined : chosen.shares;
-  // Shares encrypt the parcel, so the default title must not reveal the file names.
-  const usualTitle = defaultTitle({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) });
-  const options: PrintOptions = { ...chosen, shares, title: chosen.title ?? usualTitle };
+  // Shares encrypt the parcel, so the default title and file name must not reveal the names inside it.
+  const printed = { ...parcel, encrypted: parcel.encrypted || Boolean(shares) };
+  const options: PrintOptions = { ...chosen, shares, title: chosen.title ?? defaultTitle(printed) };
   const [plan, setPlan] = useState<PrintSummary | Failure | null>(null);
   const [preview, setPreview] = useState<{ page: number; png: Uint8Array } | null>(null);
   const [savedTo, setSavedTo] = useState<string[] | null>(null);
@@ -69,11 +69,7 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     );
   const page = preview?.page ?? 0;
   async function save(): Promise<void> {
-    const [path] = await choosePaths(
-      'save',
-      'Save the PDF',
-      suggestedName({ ...parcel, encrypted: parcel.encrypted || Boolean(shares) }, 'pdf'),
-    );
+    const [path] = await choosePaths('save', 'Save the PDF', suggestedName(printed, 'pdf'));
     if (!path || (shares && !(await confirmReplace(path, shares.total)))) return;
     setSavedTo(null);
     await withPdf(page, (progress) => call('paper.save', { path }, progress).then(setSavedTo));
@@ -86,17 +82,14 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
     <div className="with-preview">
       <div className="stack">
         <PaperOptions options={options} isEncrypted={parcel.encrypted} onChange={change} />
-        {plan && 'code' in plan ? (
-          <FailureNotice failure={plan} />
-        ) : (
-          plan && (
-            <strong>
-              {shares && `${shares.total} shares, one for each keeper, each of `}
-              {options.coverSheet && 'a cover and '}
-              {plural(plan.pages, 'page')}
-              {plan.spare > 0 && `, of which any ${plan.spare} may be lost`}
-            </strong>
-          )
+        {plan && 'code' in plan && <FailureNotice failure={plan} />}
+        {plan && 'pages' in plan && (
+          <strong>
+            {shares && `${shares.total} shares, one for each keeper, each of `}
+            {options.coverSheet && 'a cover and '}
+            {plural(plan.pages, 'page')}
+            {plan.spare > 0 && `, of which any ${plan.spare} may be lost`}
+          </strong>
         )}
         <div className="row">
           <Button kind="primary" icon={Download} disabled={isUnavailable} onClick={save}>
@@ -129,20 +122,18 @@ export function PaperPanel({ parcel }: CarrierProps): ReactNode {
         <div className="stack tight">
           <PngImage png={preview.png} alt={`Page ${page + 1}`} />
           <div className="row spread">
-            <Button
-              kind="quiet"
+            <IconButton
               icon={ChevronLeft}
-              aria-label="Previous page"
+              label="Previous page"
               disabled={page === 0}
               onClick={() => withPdf(page - 1)}
             />
             <span className="muted">
               Page {page + 1} of {pages}
             </span>
-            <Button
-              kind="quiet"
+            <IconButton
               icon={ChevronRight}
-              aria-label="Next page"
+              label="Next page"
               disabled={page + 1 >= pages}
               onClick={() => withPdf(page + 1)}
             />

@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { sum } from '../../../../core/bytes.ts';
 import { escapeInvisible, formatBytes, plural, quote } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { Button, IconButton } from '../../shared/components/Button.tsx';
 import { DropZone } from '../../shared/components/DropZone.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
@@ -66,10 +66,9 @@ export function PicturePanel(): ReactNode {
               <ImageIcon size={18} />
               <bdi className="grow">{escapeInvisible(baseName(path))}</bdi>
               <span className="muted">room for {formatBytes(covers.plan.capacities[i])}</span>
-              <Button
-                kind="quiet"
+              <IconButton
                 icon={X}
-                aria-label={`Remove ${escapeInvisible(baseName(path))}`}
+                label={`Remove ${escapeInvisible(baseName(path))}`}
                 disabled={job.progress !== null}
                 onClick={() => remove(path)}
               />

@@ -1,8 +1,13 @@
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { PicturePlan } from '../../../contract/carriers/picture.ts';
 import { call } from '../../client.ts';
-import type { Batch, FileSelection, LocatedFiles } from '../../shared/file-selection.ts';
-import { baseName, remainingPaths } from '../../shared/file-selection.ts';
+import {
+  type Batch,
+  baseName,
+  type FileSelection,
+  type LocatedFiles,
+  remainingPaths,
+} from '../../shared/file-selection.ts';
 import type { Job } from '../../shared/use-job.ts';
 import { usePanelState } from '../use-panel-state.ts';
 

@@ -1,8 +1,6 @@
 import { Pause, Play } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { clamp } from '../../../../core/bytes.ts';
-import type { Failure } from '../../../../core/errors.ts';
-import { toFailure } from '../../../../core/failures.ts';
 import type { DisplayRates } from '../../../../core/screen/frame-pacer.ts';
 import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
@@ -12,6 +10,7 @@ import { changeSettings, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
 import { useActivity } from '../../shared/use-activity.ts';
+import { useFailure } from '../../shared/use-failure.ts';
 import { confirmFlicker } from '../flicker.tsx';
 import { publicTitleOf } from '../parcel-names.ts';
 import { StageFrame } from './display/StageFrame.tsx';
@@ -33,7 +32,7 @@ const SPEED_STEPS: Record<string, number> = {
 
 /** Shows the parcel's codes over the whole window, with controls for speed and pausing. */
 export function Stage({
-  parcel: load,
+  parcel,
   startsTrial,
   onClose,
 }: {
@@ -50,12 +49,9 @@ export function Stage({
   const [isShown, setShown] = useState(false);
   const [pace, setPace] = useState<DisplayRates | null>(null);
   const [layout, setLayout] = useState<Layout | null>(null);
-  const [failure, setFailure] = useState<Failure | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
   const [isPaused, setPaused] = useState(false);
-  const player = usePlayer(canvas, {
-    onShown: () => setShown(true),
-    onFailure: (error) => setFailure(toFailure(error)),
-  });
+  const player = usePlayer(canvas, { onShown: () => setShown(true), onFailure: fail });
   const close = useEffectEvent(onClose);
   const isAnimated = layout?.isStill === false;
   const speed = trialSpeed ?? chosen;
@@ -67,15 +63,15 @@ export function Stage({
     if (!player || !size) return;
     setShown(false);
     try {
-      const next = layoutFor(speed, size, load);
+      const next = layoutFor(speed, size, parcel);
       player.play({ layout: next, size, frameOptions: () => ({ isTrial }) });
       setLayout(next);
-      setFailure(null);
+      clearFailure();
     } catch (error) {
       player.stop();
-      setFailure(toFailure(error));
+      fail(error);
     }
-  }, [player, size, speed, load, isTrial]);
+  }, [player, size, speed, parcel, isTrial, fail, clearFailure]);
 
   useEffect(() => {
     if (trialSpeed === null || !isRunning) return;
@@ -113,12 +109,12 @@ export function Stage({
   const controls = (
     <>
       <StageTitle
-        title={publicTitleOf(load)}
+        title={publicTitleOf(parcel)}
         isRunning={isShown && !isPaused && (flickerAccepted || !isAnimated)}
       />
       <SpeedSlider speed={speed} onChange={choose} />
       <span className="grow muted" role="status">
-        {isPaused ? 'Paused' : layout && describeStage(layout, load, pace, isTrial)}
+        {isPaused ? 'Paused' : layout && describeStage(layout, parcel, pace, isTrial)}
       </span>
       {isAnimated && (
         <Button icon={isPaused ? Play : Pause} onClick={() => setPaused(!isPaused)}>

@@ -4,7 +4,7 @@ import { formatDuration } from '../../../../core/text.ts';
 
 export function describeStage(
   layout: Layout,
-  load: ParcelSize,
+  parcel: ParcelSize,
   pace: DisplayRates | null,
   isTrial: boolean,
 ): string {
@@ -17,7 +17,7 @@ export function describeStage(
     fps < 0.9 * layout.fps
       ? ` A ${Math.round(refreshHz)} Hz display allows ${Math.round(fps)} frames a second.`
       : '';
-  const seconds = expectedSeconds({ ...layout, fps: slowed ? fps : layout.fps }, load);
+  const seconds = expectedSeconds({ ...layout, fps: slowed ? fps : layout.fps }, parcel);
   const until =
     layout.speed === 'film' ? 'Film it for longer than that.' : 'Stop when the receiver says Verified.';
   return `About ${formatDuration(seconds)}. ${until}${slowed}`;

@@ -3,7 +3,7 @@ import type { ComponentProps, ReactNode } from 'react';
 import { showAlert } from '../app-store.ts';
 
 interface ButtonProps extends Omit<ComponentProps<'button'>, 'onClick'> {
-  kind?: 'primary' | 'quiet' | 'danger';
+  kind?: 'primary' | 'quiet' | 'danger' | 'link';
   icon?: LucideIcon;
   /** If the handler throws or rejects, the failure is shown at the top of the view. */
   onClick?: () => unknown;
@@ -13,7 +13,7 @@ export function Button({ kind, icon: Icon, onClick, children, ...rest }: ButtonP
   return (
     <button
       type="button"
-      className={`button ${kind ?? ''}`}
+      className={kind === 'link' ? 'link' : `button ${kind ?? ''}`}
       onClick={() => void (async () => onClick?.())().catch(showAlert)}
       {...rest}
     >
@@ -21,4 +21,9 @@ export function Button({ kind, icon: Icon, onClick, children, ...rest }: ButtonP
       {children}
     </button>
   );
+}
+
+/** A button that shows only its icon. `label` names it for screen readers. */
+export function IconButton({ label, ...rest }: ButtonProps & { label: string }): ReactNode {
+  return <Button kind="quiet" aria-label={label} {...rest} />;
 }

@@ -1,7 +1,7 @@
 import { type FormEvent, type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { create } from 'zustand';
 import { type Failure, hasCode } from '../../../../core/errors.ts';
-import { toFailure } from '../../../../core/failures.ts';
+import { useFailure } from '../use-failure.ts';
 import { Button } from './Button.tsx';
 import { ErrorBoundary } from './ErrorBoundary.tsx';
 import { FailureNotice } from './FailureNotice.tsx';
@@ -50,18 +50,18 @@ interface DialogProps {
 export function Dialog({ title, action, isDangerous, onSubmit, onCancel, children }: DialogProps): ReactNode {
   const element = useRef<HTMLDialogElement>(null);
   const titleId = useId();
-  const [failure, setFailure] = useState<Failure | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
   const [isWorking, setWorking] = useState(false);
   useEffect(() => element.current?.showModal(), []);
 
   async function submit(event: FormEvent<HTMLFormElement>): Promise<void> {
     event.preventDefault();
-    setFailure(null);
+    clearFailure();
     setWorking(true);
     try {
       await onSubmit?.(new FormData(event.currentTarget));
     } catch (error) {
-      if (!hasCode(error, 'cancelled')) setFailure(toFailure(error));
+      if (!hasCode(error, 'cancelled')) fail(error);
     }
     setWorking(false);
   }
@@ -85,25 +85,25 @@ export function Dialog({ title, action, isDangerous, onSubmit, onCancel, childre
   );
 }
 
-/**
- * Shows a dialog with one action. Resolves to true once `onSubmit` has succeeded, or to false if the user
- * backs out.
- */
-export async function confirmAction(
-  props: Omit<DialogProps, 'onCancel' | 'children'>,
+type FormDialogProps = Omit<DialogProps, 'onCancel' | 'children'>;
+
+/** Shows a dialog with one action. Resolves to what `onSubmit` returns, or to null if the user backs out. */
+export function askWithForm<T>(
+  { onSubmit, ...props }: Omit<FormDialogProps, 'onSubmit'> & { onSubmit(form: FormData): T | Promise<T> },
   content: ReactNode,
-): Promise<boolean> {
-  const answer = await showDialog<boolean>((close) => (
-    <Dialog
-      {...props}
-      onCancel={() => close(null)}
-      onSubmit={async (form) => {
-        await props.onSubmit?.(form);
-        close(true);
-      }}
-    >
+): Promise<T | null> {
+  return showDialog<T>((close) => (
+    <Dialog {...props} onCancel={() => close(null)} onSubmit={async (form) => close(await onSubmit(form))}>
       {content}
     </Dialog>
   ));
-  return answer === true;
+}
+
+/** Like `askWithForm`, but resolves to true once any `onSubmit` has succeeded, or to false if the user backs out. */
+export async function confirmAction(props: FormDialogProps, content: ReactNode): Promise<boolean> {
+  async function onSubmit(form: FormData): Promise<true> {
+    await props.onSubmit?.(form);
+    return true;
+  }
+  return (await askWithForm({ ...props, onSubmit }, content)) !== null;
 }

@@ -1,8 +1,12 @@
 import { FolderOpen, type LucideIcon, Paperclip } from 'lucide-react';
 import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { isTouchScreen } from '../environment.ts';
-import type { FileSelection } from '../file-selection.ts';
-import { selectFromInput, selectionOfDataTransfer, selectionOfPaths } from '../file-selection.ts';
+import {
+  type FileSelection,
+  selectFromInput,
+  selectionOfDataTransfer,
+  selectionOfPaths,
+} from '../file-selection.ts';
 import { Button } from './Button.tsx';
 import { choosePaths } from './PathDialog.tsx';
 

@@ -6,7 +6,7 @@ import { escapeInvisible, quote } from '../../../../core/text.ts';
 import type { FolderListing } from '../../../contract/disk.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
-import { useApp } from '../app-store.ts';
+import { saveFolderOf, useApp } from '../app-store.ts';
 import { confirmAction, Dialog, showDialog } from './Dialog.tsx';
 import { FailureText } from './FailureNotice.tsx';
 import { Field } from './Field.tsx';
@@ -20,7 +20,8 @@ const ACTIONS: Record<Mode, string> = { files: 'Choose', folder: 'Choose this fo
 interface PathDialogProps {
   mode: Mode;
   title: string;
-  folder: string;
+  /** The path that the dialog opens with. */
+  start: string;
   name: string;
   close(path: string | null): void;
 }
@@ -44,23 +45,21 @@ export async function confirmReplace(path: string, count = 1): Promise<boolean> 
 }
 
 /** Replaces the system's file dialog in the browser host, because a browser never gives a page a path. */
-function PathDialog({ mode, title, folder, name, close }: PathDialogProps): ReactNode {
+function PathDialog({ mode, title, start, name, close }: PathDialogProps): ReactNode {
   const separator = useApp((state) => state.info.separator);
   const [{ listing, failure }, setListed] = useState<{ listing?: FolderListing; failure?: Failure }>({});
-  const [path, setPath] = useState(name ? folder + separator + name : folder);
+  const [path, setPath] = useState(start);
 
   // The listing follows the path, whether that was typed or clicked.
   useEffect(() => {
     if (path === '') return;
     let isCurrent = true;
     const timer = setTimeout(async () => {
-      try {
-        const found = await call('disk.list', { path });
-        if (isCurrent) setListed({ listing: found });
-      } catch (error) {
-        const failed = toFailure(error);
-        if (isCurrent) setListed({ failure: failed });
-      }
+      const listed = await call('disk.list', { path }).then(
+        (found) => ({ listing: found }),
+        (error) => ({ failure: toFailure(error) }),
+      );
+      if (isCurrent) setListed(listed);
     }, TYPING_MS);
     return () => {
       isCurrent = false;
@@ -114,19 +113,14 @@ function PathDialog({ mode, title, folder, name, close }: PathDialogProps): Reac
   );
 }
 
-function usualFolder(): string {
-  const { settings, info } = useApp.getState();
-  return settings.saveFolder || info.defaultFolder;
-}
-
 /** Asks for paths on this computer; none if the user backs out. `name` is the suggestion for a new file. */
 export async function choosePaths(mode: Mode, title: string, name = ''): Promise<string[]> {
-  const folder = usualFolder();
+  const folder = saveFolderOf(useApp.getState());
   const start = name ? folder + useApp.getState().info.separator + name : folder;
   const native = await call('disk.choose', { mode, title, start });
   if (native) return native;
   const path = await showDialog<string>((close) => (
-    <PathDialog mode={mode} title={title} folder={folder} name={name} close={close} />
+    <PathDialog mode={mode} title={title} start={start} name={name} close={close} />
   ));
   return path ? [path] : [];
 }

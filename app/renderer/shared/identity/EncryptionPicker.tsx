@@ -4,17 +4,14 @@ import { AldisError } from '../../../../core/errors.ts';
 import type { EncryptionChoice } from '../../../contract/send.ts';
 import { useApp } from '../app-store.ts';
 import { Button } from '../components/Button.tsx';
-import { confirmAction } from '../components/Dialog.tsx';
+import { askWithForm, confirmAction } from '../components/Dialog.tsx';
 import { Checkbox } from '../components/Field.tsx';
 import { NewPassphraseFields, newPassphraseFromForm } from '../components/NewPassphrase.tsx';
 
-export async function askForPassphrase(): Promise<EncryptionChoice> {
-  let choice: EncryptionChoice = null;
-  function take(form: FormData): void {
-    choice = { passphrase: newPassphraseFromForm(form) };
-  }
-  await confirmAction(
-    { title: 'Encrypt with a passphrase', action: 'Encrypt', onSubmit: take },
+export function askForPassphrase(): Promise<EncryptionChoice> {
+  const onSubmit = (form: FormData): EncryptionChoice => ({ passphrase: newPassphraseFromForm(form) });
+  return askWithForm(
+    { title: 'Encrypt with a passphrase', action: 'Encrypt', onSubmit },
     <>
       <p className="muted">
         Whoever films the codes can guess at it for as long as they like, so use five or more random words.
@@ -22,7 +19,6 @@ export async function askForPassphrase(): Promise<EncryptionChoice> {
       <NewPassphraseFields />
     </>,
   );
-  return choice;
 }
 
 export function EncryptionPicker({

@@ -26,7 +26,7 @@ export function SenderBadge({
   /** Drops the green, where the verdict is not the main result. An unknown key keeps its warning colour. */
   isPlain?: boolean;
 }): ReactNode {
-  const [isAskedFor, setAskedFor] = useState(false);
+  const [showsFingerprint, setShowsFingerprint] = useState(false);
   const isKnown = sender.trust !== 'unknown';
   const Icon = isKnown ? ShieldCheck : ShieldQuestionMark;
   const verdict = isKnown
@@ -41,17 +41,16 @@ export function SenderBadge({
       <div className="grow words">
         <strong>{isVerified ? verdict : `Signed by ${nameOfSender(sender)}`}</strong>
         {isEncrypted && <span>{isVerified ? 'It came encrypted.' : 'It is encrypted.'}</span>}
-        {(!isKnown || isAskedFor) && <Fingerprint value={sender.fingerprint} />}
+        {(!isKnown || showsFingerprint) && <Fingerprint value={sender.fingerprint} />}
       </div>
       {isKnown && (
-        <button
-          type="button"
-          className="link"
-          aria-expanded={isAskedFor}
-          onClick={() => setAskedFor(!isAskedFor)}
+        <Button
+          kind="link"
+          aria-expanded={showsFingerprint}
+          onClick={() => setShowsFingerprint(!showsFingerprint)}
         >
           Fingerprint
-        </button>
+        </Button>
       )}
       {!isKnown && (
         <Button onClick={() => trustKey({ key: sender.fingerprint, fingerprint: sender.fingerprint })}>

@@ -14,7 +14,7 @@ import { LumaCanvas } from '../../shared/luma-canvas.ts';
 const MODULE_PIXELS = 6;
 
 async function readCodes(
-  reader: FrameReaders,
+  readers: FrameReaders,
   modules: ImageBitmap | HTMLCanvasElement,
 ): Promise<Uint8Array[]> {
   const canvas = new OffscreenCanvas(modules.width * MODULE_PIXELS, modules.height * MODULE_PIXELS);
@@ -22,15 +22,15 @@ async function readCodes(
   context.imageSmoothingEnabled = false;
   context.drawImage(modules, 0, 0, canvas.width, canvas.height);
   const frame = new VideoFrame(canvas, { timestamp: 0 });
-  return (await reader.pool.read(frame).finally(() => frame.close())).codes.map(({ bytes }) => bytes);
+  return (await readers.pool.read(frame).finally(() => frame.close())).codes.map(({ bytes }) => bytes);
 }
 
 async function findProblem(
-  reader: FrameReaders,
+  readers: FrameReaders,
   drawWorker: PageWorker<DrawRequest, LumaImage>,
 ): Promise<string | null> {
   const png = (await call('doctor.picture', {})) as Uint8Array<ArrayBuffer>;
-  if ((await readCodes(reader, await createImageBitmap(new Blob([png])))).length === 0)
+  if ((await readCodes(readers, await createImageBitmap(new Blob([png])))).length === 0)
     return 'The window could not read a code that the main process drew.';
   const layout = {
     ...layoutFor(1, { width: 800, height: 800 }, { symbols: 1000, isTiny: false }),
@@ -39,7 +39,7 @@ async function findProblem(
   };
   const sample = crypto.getRandomValues(new Uint8Array(40));
   const codes = await readCodes(
-    reader,
+    readers,
     new LumaCanvas().paint(await drawWorker.run({ layout, frame: [sample] })),
   );
   return codes.some((code) => equalBytes(code, sample))
@@ -49,12 +49,10 @@ async function findProblem(
 
 export async function checkWindow(): Promise<DoctorCheck> {
   const began = performance.now();
-  const [reader, drawWorker] = [
-    startFrameReaders(),
-    new PageWorker<DrawRequest, LumaImage>('draw-worker.js'),
-  ];
-  const problem = await findProblem(reader, drawWorker).catch((error) => toFailure(error).message);
-  for (const worker of [reader, drawWorker]) worker.close();
+  const readers = startFrameReaders();
+  const drawWorker = new PageWorker<DrawRequest, LumaImage>('draw-worker.js');
+  const problem = await findProblem(readers, drawWorker).catch((error) => toFailure(error).message);
+  for (const worker of [readers, drawWorker]) worker.close();
   return { name: 'window', ok: problem === null, seconds: (performance.now() - began) / 1000, problem };
 }
 

@@ -28,7 +28,8 @@ function describeEntry({ direction, how, size, isUnfinished }: HistoryEntry): st
 
 function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
   const { time, direction, signer, sha256, merkleRoot, encrypted, paths, receipt } = entry;
-  const again = direction === 'sent' ? sendAgainAction(entry) : null;
+  const isSent = direction === 'sent';
+  const again = isSent ? sendAgainAction(entry) : null;
   const { own, contacts } = useApp((state) => state.keys);
   const separator = useApp((state) => state.info.separator);
   const nameOf = (key: string): string =>
@@ -36,7 +37,6 @@ function HistoryRow({ entry }: { entry: HistoryEntry }): ReactNode {
       ? 'you'
       : (contacts.find((contact) => contact.fingerprint === key)?.name ??
         (key ? 'an unknown key' : 'no one known'));
-  const isSent = direction === 'sent';
   return (
     <li className="row top">
       {isSent ? <ArrowUpRight size={18} /> : <ArrowDownLeft size={18} />}

@@ -18,10 +18,10 @@ import {
 } from '../../shared/receiving/transfer-text.ts';
 import { useRunning, useUnseenEndings } from '../../shared/use-activity.ts';
 import { useJob } from '../../shared/use-job.ts';
-import { discardTransfer, resumeTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
+import { DiscardButton, resumeTransfer, salvageTransfer } from '../receive/transfer-actions.tsx';
 import { History } from './History.tsx';
 
-const ROUTES = { camera: ', by camera', files: ', from files', network: ', by network' };
+const CHANNEL_WORDS = { camera: ', by camera', files: ', from files', network: ', by network' };
 
 function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { isComplete, size, sender, encrypted, lastSeen, canSalvage, whyNoSalvage, route } = transfer;
@@ -37,7 +37,7 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
           <span>
             {isComplete
               ? `${formatBytes(size)}, ${lacking ? `which needs ${lacking}` : 'all here and not yet saved'}`
-              : `${percentReceived(transfer)}% of ${formatBytes(size)}${route ? ROUTES[route] : ''}`}
+              : `${percentReceived(transfer)}% of ${formatBytes(size)}${route ? CHANNEL_WORDS[route] : ''}`}
           </span>
           <span className="muted">
             Signed by {nameOfSender(sender)}
@@ -57,9 +57,7 @@ function TransferRow({ transfer }: { transfer: TransferStatus }): ReactNode {
               Salvage
             </Button>
           )}
-          <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
-            Discard
-          </Button>
+          <DiscardButton transfer={transfer} />
         </div>
       </div>
       <JobStatus job={job} />
@@ -79,11 +77,11 @@ function Leftover({ children, onClear }: { children: ReactNode; onClear(): unkno
 }
 
 function InboxContent(): ReactNode {
-  const { transfers: all, unclaimedBytes } = useApp((state) => state.inbox);
+  const inbox = useApp((state) => state.inbox);
   const sampleId = useReceive((state) => state.sampleId);
-  const transfers = all.filter(({ id }) => id !== sampleId);
-  const [sealed, setSealed] = useState({ count: 0, bytes: 0 });
-  useEffect(() => void call('outbox.status', {}).then(setSealed, showAlert), []);
+  const transfers = inbox.transfers.filter(({ id }) => id !== sampleId);
+  const [outbox, setOutbox] = useState({ count: 0, bytes: 0 });
+  useEffect(() => void call('outbox.status', {}).then(setOutbox, showAlert), []);
   return (
     <div className="halves">
       <div className="card stack">
@@ -102,15 +100,15 @@ function InboxContent(): ReactNode {
           {transfers.map((transfer) => (
             <TransferRow key={transfer.id} transfer={transfer} />
           ))}
-          {unclaimedBytes > 0 && (
+          {inbox.unclaimedBytes > 0 && (
             <Leftover onClear={() => call('inbox.discardUnclaimed', {})}>
-              {formatBytes(unclaimedBytes)} has arrived without the part that says what it is.
+              {formatBytes(inbox.unclaimedBytes)} has arrived without the part that says what it is.
             </Leftover>
           )}
-          {sealed.count > 0 && (
-            <Leftover onClear={() => call('outbox.clear', {}).then(() => setSealed({ count: 0, bytes: 0 }))}>
-              {plural(sealed.count, 'encrypted copy', 'encrypted copies')} of what you sent (
-              {formatBytes(sealed.bytes)}), kept for 30 days so that sending can resume.
+          {outbox.count > 0 && (
+            <Leftover onClear={() => call('outbox.clear', {}).then(() => setOutbox({ count: 0, bytes: 0 }))}>
+              {plural(outbox.count, 'encrypted copy', 'encrypted copies')} of what you sent (
+              {formatBytes(outbox.bytes)}), kept for 30 days so that sending can resume.
             </Leftover>
           )}
         </ul>

@@ -5,7 +5,7 @@ import { pairFaceToFace } from '../../carriers/screen/face/PairStage.tsx';
 import { call } from '../../client.ts';
 import { changeSettings, reloadKeys, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
-import { confirmAction, Dialog, showDialog } from '../../shared/components/Dialog.tsx';
+import { askWithForm, confirmAction, showDialog } from '../../shared/components/Dialog.tsx';
 import { Checkbox, formText } from '../../shared/components/Field.tsx';
 import { Fingerprint } from '../../shared/components/Fingerprint.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
@@ -25,19 +25,17 @@ async function addByFile(): Promise<void> {
 }
 
 async function addByText(): Promise<void> {
-  const key = await showDialog<Parameters<typeof trustKey>[0]>((close) => (
-    <Dialog
-      title="Paste a public key"
-      action="Next"
-      onCancel={() => close(null)}
-      onSubmit={async (form) => close(await call('keys.readCard', { text: formText(form, 'key') }))}
-    >
-      <label className="field">
-        <span>The key, or a full fingerprint</span>
-        <textarea name="key" rows={5} required spellCheck={false} placeholder="ALDIS-KEY-1:…" />
-      </label>
-    </Dialog>
-  ));
+  const key = await askWithForm(
+    {
+      title: 'Paste a public key',
+      action: 'Next',
+      onSubmit: (form) => call('keys.readCard', { text: formText(form, 'key') }),
+    },
+    <label className="field">
+      <span>The key, or a full fingerprint</span>
+      <textarea name="key" rows={5} required spellCheck={false} placeholder="ALDIS-KEY-1:…" />
+    </label>,
+  );
   if (key) await trustKey(key);
 }
 

@@ -12,12 +12,12 @@ import { portablePage } from '../../shared/environment.ts';
 import { unlockKey } from '../../shared/identity/key-dialogs.tsx';
 import * as actions from './own-key-actions.tsx';
 
-const CODE_CSS_PIXELS = { usual: 250, roomy: 460 };
-const ROOMY = matchMedia('(min-width: 1700px) and (min-height: 900px)');
+const CODE_CSS_PIXELS = { usual: 250, large: 460 };
+const LARGE_WINDOW = matchMedia('(min-width: 1700px) and (min-height: 900px)');
 
-function watchRoom(onChange: () => void): () => void {
-  ROOMY.addEventListener('change', onChange);
-  return () => ROOMY.removeEventListener('change', onChange);
+function subscribeToWindowSize(onChange: () => void): () => void {
+  LARGE_WINDOW.addEventListener('change', onChange);
+  return () => LARGE_WINDOW.removeEventListener('change', onChange);
 }
 
 function whoCanRead(): string {
@@ -32,9 +32,9 @@ export function OwnKeyCard(): ReactNode {
   const { name, fingerprint, card, hasPassphrase, isLocked } = useApp((state) => state.keys.own);
   const code = useMemo(() => drawText(card, 'L'), [card]);
   const [outcome, setOutcome] = useState<string | null>(null);
-  const doing = (action: () => Promise<string | null>) => async (): Promise<void> =>
+  const showingOutcome = (action: () => Promise<string | null>) => async (): Promise<void> =>
     setOutcome(await action());
-  const isRoomy = useSyncExternalStore(watchRoom, () => ROOMY.matches);
+  const isLarge = useSyncExternalStore(subscribeToWindowSize, () => LARGE_WINDOW.matches);
   return (
     <div className="card stack">
       <div className="row">
@@ -52,14 +52,14 @@ export function OwnKeyCard(): ReactNode {
           </p>
           <div className="row">
             <CopyButton text={card} label="Copy public key" />
-            <Button icon={Download} onClick={doing(actions.exportPublicKey)}>
+            <Button icon={Download} onClick={showingOutcome(actions.exportPublicKey)}>
               Save public key
             </Button>
           </div>
         </div>
         <CodeImage
           code={code}
-          side={CODE_CSS_PIXELS[isRoomy ? 'roomy' : 'usual']}
+          side={CODE_CSS_PIXELS[isLarge ? 'large' : 'usual']}
           label="Your public key as a QR code"
         />
       </div>
@@ -75,14 +75,16 @@ export function OwnKeyCard(): ReactNode {
             Unlock
           </Button>
         )}
-        <Button icon={Lock} onClick={doing(actions.setPassphrase)}>
+        <Button icon={Lock} onClick={showingOutcome(actions.setPassphrase)}>
           {hasPassphrase ? 'Change passphrase' : 'Set a passphrase'}
         </Button>
-        {hasPassphrase && <Button onClick={doing(actions.removePassphrase)}>Remove passphrase</Button>}
-        <Button icon={ShieldPlus} onClick={doing(actions.backUp)}>
+        {hasPassphrase && (
+          <Button onClick={showingOutcome(actions.removePassphrase)}>Remove passphrase</Button>
+        )}
+        <Button icon={ShieldPlus} onClick={showingOutcome(actions.backUp)}>
           Back up
         </Button>
-        <Button icon={ArchiveRestore} onClick={doing(actions.restoreBackup)}>
+        <Button icon={ArchiveRestore} onClick={showingOutcome(actions.restoreBackup)}>
           Restore
         </Button>
       </div>

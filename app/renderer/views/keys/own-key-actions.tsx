@@ -4,21 +4,21 @@
 import { cancelled } from '../../../../core/errors.ts';
 import { call } from '../../client.ts';
 import { reloadKeys } from '../../shared/app-store.ts';
-import { confirmAction } from '../../shared/components/Dialog.tsx';
+import { askWithForm, confirmAction } from '../../shared/components/Dialog.tsx';
 import { Checkbox, Field, formText } from '../../shared/components/Field.tsx';
 import { NewPassphraseFields, newPassphraseFromForm } from '../../shared/components/NewPassphrase.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { describeSaved, portablePage } from '../../shared/environment.ts';
 import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
 
-const change = (work: () => Promise<unknown>): Promise<void> => withUnlockedKey(work).then(reloadKeys);
+const changeKey = (work: () => Promise<unknown>): Promise<void> => withUnlockedKey(work).then(reloadKeys);
 
 export function rename(current: string): Promise<boolean> {
   return confirmAction(
     {
       title: 'Your name',
       action: 'Rename',
-      onSubmit: (form) => change(() => call('keys.rename', { name: formText(form, 'name') })),
+      onSubmit: (form) => changeKey(() => call('keys.rename', { name: formText(form, 'name') })),
     },
     <Field label="The name in your public key" name="name" defaultValue={current} />,
   );
@@ -37,7 +37,7 @@ export async function setPassphrase(): Promise<string | null> {
       title: 'Lock your private key',
       action: 'Lock',
       onSubmit: (form) =>
-        change(() => call('keys.setPassphrase', { passphrase: newPassphraseFromForm(form) })),
+        changeKey(() => call('keys.setPassphrase', { passphrase: newPassphraseFromForm(form) })),
     },
     <>
       <p className="muted">
@@ -55,28 +55,27 @@ export async function removePassphrase(): Promise<string | null> {
       title: 'Remove the passphrase?',
       action: 'Remove',
       isDangerous: true,
-      onSubmit: () => change(() => call('keys.setPassphrase', { passphrase: null })),
+      onSubmit: () => changeKey(() => call('keys.setPassphrase', { passphrase: null })),
     },
     <p>Anyone who can read your files will be able to sign as you.</p>,
   );
   return isDone ? 'Your private key no longer has a passphrase.' : null;
 }
 
-export async function backUp(): Promise<string | null> {
-  let path: string | undefined;
-  async function write(form: FormData): Promise<void> {
+export function backUp(): Promise<string | null> {
+  async function write(form: FormData): Promise<string> {
     const passphrase = newPassphraseFromForm(form);
     const onPaper = form.has('paper');
-    const [chosen] = await choosePaths(
+    const [path] = await choosePaths(
       'save',
       'Save the backup',
       onPaper ? 'aldis-identity.pdf' : 'aldis-identity.age',
     );
-    if (!chosen) throw cancelled();
-    await withUnlockedKey(() => call('keys.exportBackup', { path: chosen, passphrase, onPaper }));
-    path = chosen;
+    if (!path) throw cancelled();
+    await withUnlockedKey(() => call('keys.exportBackup', { path, passphrase, onPaper }));
+    return `The backup ${describeSaved(path)}`;
   }
-  await confirmAction(
+  return askWithForm(
     { title: 'Back up your identity', action: portablePage ? 'Download' : 'Choose where', onSubmit: write },
     <>
       <p className="muted">
@@ -86,29 +85,25 @@ export async function backUp(): Promise<string | null> {
       {!portablePage && <Checkbox name="paper">As a page to print</Checkbox>}
     </>,
   );
-  return path ? `The backup ${describeSaved(path)}` : null;
 }
 
 export async function restoreBackup(): Promise<string | null> {
   const [path] = await choosePaths('files', 'Choose the backup, or a scan of its page');
-  if (path) await call('keys.examineBackup', { path });
-  let keptAt: string | null = null;
-  async function read(form: FormData): Promise<void> {
-    keptAt = await call('keys.importBackup', { path, passphrase: formText(form, 'passphrase') });
+  if (!path) return null;
+  await call('keys.examineBackup', { path });
+  async function restore(form: FormData): Promise<string> {
+    const keptAt = await call('keys.importBackup', { path, passphrase: formText(form, 'passphrase') });
     await reloadKeys();
+    const where = portablePage ? 'the browser’s storage, and still opens what was sent to it.' : keptAt;
+    return `Your identity is restored, with no passphrase set.${keptAt ? ` The one it replaces is kept in ${where}` : ''}`;
   }
-  const isDone =
-    path &&
-    (await confirmAction(
-      { title: 'Restore an identity', action: 'Restore', onSubmit: read },
-      <>
-        <p className="muted">
-          You will sign with the restored key from now on. Your present key is set aside, not deleted.
-        </p>
-        <Field label="Passphrase of the backup" name="passphrase" type="password" />
-      </>,
-    ));
-  return isDone
-    ? `Your identity is restored, with no passphrase set.${keptAt ? ` The one it replaces is kept in ${portablePage ? 'the browser’s storage, and still opens what was sent to it.' : keptAt}` : ''}`
-    : null;
+  return askWithForm(
+    { title: 'Restore an identity', action: 'Restore', onSubmit: restore },
+    <>
+      <p className="muted">
+        You will sign with the restored key from now on. Your present key is set aside, not deleted.
+      </p>
+      <Field label="Passphrase of the backup" name="passphrase" type="password" />
+    </>,
+  );
 }

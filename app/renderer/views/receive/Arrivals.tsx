@@ -53,14 +53,15 @@ const sortKeyOf = ({ id, isComplete }: TransferStatus): string => `${id} ${isCom
 /** What is arriving, what has been refused and what has been saved, newest first. */
 export function Arrivals(): ReactNode {
   const { transfers, refusals, unclaimedBytes, leftovers, problem } = useApp((state) => state.inbox);
-  const { saved, shownFirst: asked, serviceOfferName, selfTest } = useReceive();
+  const { saved, shownFirst, serviceOfferName, selfTest } = useReceive();
   const findings = codeObservers.useFindingCount();
   const shown = transfers.filter(
-    ({ id, alias }, i) => id === asked?.id || (i < TRANSFERS_SHOWN && alias !== serviceOfferName),
+    ({ id, alias }, i) => id === shownFirst?.id || (i < TRANSFERS_SHOWN && alias !== serviceOfferName),
   );
-  const others = `others ${findings}`;
+  // The key changes with each new finding in another tool's format, which moves those cards to the top.
+  const findingsKey = `findings ${findings}`;
   const sequences = useSequences()([
-    others,
+    findingsKey,
     ...refusals.map(({ id }) => id).reverse(),
     ...shown.map(sortKeyOf).reverse(),
   ]);
@@ -85,8 +86,11 @@ export function Arrivals(): ReactNode {
     })),
     ...shown.map((transfer) => ({
       key: transfer.id,
-      sequence: Math.max(sequenceOf(sortKeyOf(transfer)), transfer.id === asked?.id ? asked.sequence : 0),
-      isResult: transfer.isComplete || transfer.id === asked?.id,
+      sequence: Math.max(
+        sequenceOf(sortKeyOf(transfer)),
+        transfer.id === shownFirst?.id ? shownFirst.sequence : 0,
+      ),
+      isResult: transfer.isComplete || transfer.id === shownFirst?.id,
       node: <TransferCard transfer={transfer} />,
     })),
     ...saved.map((parcel) => ({
@@ -95,26 +99,23 @@ export function Arrivals(): ReactNode {
       isResult: true,
       node: <SavedCard parcel={parcel} />,
     })),
-    ...(selfTest
-      ? [
-          {
-            key: 'self-test',
-            sequence: selfTest.sequence,
-            isResult: true,
-            node: <SelfTestCard problem={selfTest.problem} />,
-          },
-        ]
-      : []),
     {
-      key: 'others',
-      sequence: findings > 0 ? sequenceOf(others) : 0,
+      key: 'findings',
+      sequence: findings > 0 ? sequenceOf(findingsKey) : 0,
       isResult: true,
       node: CARRIERS.map(
         ({ value, ReceiveCards, observer }) => ReceiveCards && observer && <ReceiveCards key={value} />,
       ),
     },
-  ].sort((a, b) => b.sequence - a.sequence);
+  ];
+  if (selfTest) {
+    const node = <SelfTestCard problem={selfTest.problem} />;
+    items.push({ key: 'self-test', sequence: selfTest.sequence, isResult: true, node });
+  }
+  items.sort((a, b) => b.sequence - a.sequence);
   const latest = items[0].sequence;
+  // The item for findings is in the list even when there are none.
+  const isEmpty = items.length === 1 && findings === 0;
 
   return (
     <div className="stack arrivals">
@@ -124,7 +125,7 @@ export function Arrivals(): ReactNode {
           {describeLeftover(folder)}
         </Notice>
       ))}
-      {CARRIERS.map(({ value, ReceiveStatus: Service }) => Service && <Service key={value} />)}
+      {CARRIERS.map(({ value, ReceiveStatus }) => ReceiveStatus && <ReceiveStatus key={value} />)}
       {items.map((item) => (
         <Slot key={item.key} item={item} isNewest={item.sequence === latest && latest > firstSequence} />
       ))}
@@ -134,7 +135,7 @@ export function Arrivals(): ReactNode {
       {transfers.length > shown.length && serviceOfferName === undefined && (
         <Notice tone="info">The Inbox has {plural(transfers.length - shown.length, 'more transfer')}.</Notice>
       )}
-      {items.length + findings === 1 && serviceOfferName === undefined && (
+      {isEmpty && serviceOfferName === undefined && (
         <div className="empty">
           <Inbox size={32} strokeWidth={1.5} />
           <strong>

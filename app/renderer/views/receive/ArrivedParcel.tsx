@@ -1,10 +1,10 @@
-import { Download, LockOpen, Trash2 } from 'lucide-react';
+import { Download, LockOpen } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react';
 import type { ParcelContents, TransferStatus } from '../../../../core/station/model.ts';
 import { escapeInvisible, formatBytes } from '../../../../core/text.ts';
 import { describeNames } from '../../../contract/inbox-text.ts';
 import { call } from '../../client.ts';
-import { changeSettings, useApp } from '../../shared/app-store.ts';
+import { changeSettings, saveFolderOf, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { CopyButton } from '../../shared/components/CopyButton.tsx';
 import { Field, formText } from '../../shared/components/Field.tsx';
@@ -20,7 +20,7 @@ import { titleOfTransfer, topLevelNames } from '../../shared/receiving/transfer-
 import { useJob } from '../../shared/use-job.ts';
 import { ContentsList } from './ContentsList.tsx';
 import { PageSaving } from './PageSaving.tsx';
-import { discardTransfer } from './transfer-actions.tsx';
+import { DiscardButton } from './transfer-actions.tsx';
 
 /** Verifies a complete parcel, lists its contents, and offers to save it. */
 export function ArrivedParcel({
@@ -31,16 +31,16 @@ export function ArrivedParcel({
   isEarlier: boolean;
 }): ReactNode {
   const { id, sender, size, encrypted: isEncrypted } = transfer;
-  const isChosen = useApp(
+  const isAutoSaveContact = useApp(
     ({ settings }) => sender.trust === 'contact' && settings.autoSave.includes(sender.fingerprint),
   );
   const isFaceToFace = useReceive((state) => state.isFaceToFace);
   // Automatic saving is only for a new arrival, and waits until a face-to-face receipt has been shown.
-  const isAutomatic = isChosen && !isEarlier && !isFaceToFace;
+  const isAutomatic = isAutoSaveContact && !isEarlier && !isFaceToFace;
   const hasTried = useRef(false);
   const job = useJob();
-  const folder = useApp(({ settings, info }) => settings.saveFolder || info.defaultFolder);
-  const isBarred = useApp((state) => state.settings.contactsOnly) && sender.trust === 'unknown';
+  const folder = useApp(saveFolderOf);
+  const isRefused = useApp((state) => state.settings.contactsOnly) && sender.trust === 'unknown';
   const [opened, setOpened] = useState<{ contents: ParcelContents; passphrase?: string } | null>(null);
 
   const examine = useCallback(
@@ -57,13 +57,13 @@ export function ArrivedParcel({
   const sharesSeen =
     transfer.shares && (transfer.shares.held < transfer.shares.needed ? transfer.shares.seen : -1);
   useEffect(() => {
-    if (!isBarred) void examine(sharesSeen === null ? useReceive.getState().picturePassphrase : undefined);
-  }, [examine, isBarred, sharesSeen]);
+    if (!isRefused) void examine(sharesSeen === null ? useReceive.getState().picturePassphrase : undefined);
+  }, [examine, isRefused, sharesSeen]);
 
-  const save = (byItself = false): unknown =>
+  const save = (wasAutomatic = false): unknown =>
     job.start('Saving', async (options) => {
       const report = await call('inbox.save', { id, folder, passphrase: opened?.passphrase }, options);
-      recordSaved({ sender, report, isEncrypted, isAutomatic: byItself });
+      recordSaved({ sender, report, isEncrypted, isAutomatic: wasAutomatic });
     });
   useEffect(() => {
     if (!opened || !isAutomatic || portablePage || hasTried.current) return;
@@ -75,18 +75,13 @@ export function ArrivedParcel({
     if (saveFolder) changeSettings({ saveFolder });
   }
 
-  const discard = (
-    <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
-      Discard
-    </Button>
-  );
-  if (opened && !isBarred) {
+  if (opened && !isRefused) {
     const { message } = opened.contents;
-    const others = (
+    const otherButtons = (
       <>
         {message !== null && <CopyButton text={message} />}
         <span className="grow" />
-        {discard}
+        <DiscardButton transfer={transfer} />
       </>
     );
     return (
@@ -105,7 +100,7 @@ export function ArrivedParcel({
             job={job}
             isAutomatic={isAutomatic}
           >
-            {others}
+            {otherButtons}
           </PageSaving>
         ) : (
           <>
@@ -113,13 +108,13 @@ export function ArrivedParcel({
               <Button kind="primary" icon={Download} disabled={job.progress !== null} onClick={() => save()}>
                 Save
               </Button>
-              {others}
+              {otherButtons}
             </div>
             <p className="muted">
               Saves into <bdi>{escapeInvisible(folder)}</bdi>{' '}
-              <button type="button" className="link" onClick={changeFolder}>
+              <Button kind="link" onClick={changeFolder}>
                 Change folder
-              </button>
+              </Button>
             </p>
           </>
         )}
@@ -132,14 +127,14 @@ export function ArrivedParcel({
   return (
     <>
       <h2>
-        <bdi>{isBarred ? `${formatBytes(size)} has arrived` : titleOfTransfer(transfer)}</bdi>
+        <bdi>{isRefused ? `${formatBytes(size)} has arrived` : titleOfTransfer(transfer)}</bdi>
       </h2>
       <SenderBadge sender={sender} isVerified={false} />
-      {isBarred && (
+      {isRefused && (
         <Notice tone="bad">Refused: you accept transfers from contacts only, and this key is not one.</Notice>
       )}
       {code === 'needs-shares' && <Notice tone="info">{job.failure?.message}</Notice>}
-      {!isBarred && code !== 'needs-passphrase' && code !== 'needs-shares' && <JobStatus job={job} />}
+      {!isRefused && code !== 'needs-passphrase' && code !== 'needs-shares' && <JobStatus job={job} />}
       {wantsPassphrase && (
         <form className="row bottom" action={(form) => void examine(formText(form, 'passphrase'))}>
           <Field label="It is encrypted. Passphrase" name="passphrase" type="password" ref={takeFocus} />
@@ -149,10 +144,10 @@ export function ArrivedParcel({
         </form>
       )}
       <div className="row end">
-        {!isBarred && !job.progress && !wantsPassphrase && code !== 'needs-shares' && (
+        {!isRefused && !job.progress && !wantsPassphrase && code !== 'needs-shares' && (
           <Button onClick={() => examine()}>Verify again</Button>
         )}
-        {discard}
+        <DiscardButton transfer={transfer} />
       </div>
     </>
   );

@@ -3,6 +3,7 @@ import type { TransferStatus } from '../../../../core/station/model.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import type { ReadSummary } from '../../../contract/receive.ts';
 import { showView, useApp } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
 import { describeMissingShares, formatTime } from '../../shared/receiving/transfer-text.ts';
 import { PairingPrompt } from './PairingPrompt.tsx';
@@ -49,9 +50,9 @@ export function ReadOutcome({ summary }: { summary: ReadSummary }): ReactNode {
       {hasBackup && (
         <Notice tone="info" isResult>
           That is an age file, such as a key’s backup, and not a transfer. A backup is restored under{' '}
-          <button type="button" className="link" onClick={() => showView('keys')}>
+          <Button kind="link" onClick={() => showView('keys')}>
             Keys
-          </button>
+          </Button>
           .
         </Notice>
       )}

@@ -7,7 +7,6 @@ import { SpeedTrial, type TrialResult } from '../../../../core/screen/speed-tria
 import { FoundKeys } from '../../../../core/station/keys/found-keys.ts';
 import { CameraPreview } from '../../camera/CameraPreview.tsx';
 import { deliverCodes } from '../../camera/deliver-codes.ts';
-import { useSuggestedFormat } from '../../camera/use-suggested-format.ts';
 import { codeObservers } from '../../carriers/registry.ts';
 import { receiveFaceToFace } from '../../carriers/screen/face/ReceiveStage.tsx';
 import { call } from '../../client.ts';
@@ -24,47 +23,49 @@ import { startSelfTest, useSelfTest } from './use-self-test.ts';
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 
+function newAnalysers(): { advisor: CameraAdvisor; trial: SpeedTrial; keys: FoundKeys } {
+  return { advisor: new CameraAdvisor(), trial: new SpeedTrial(), keys: new FoundKeys() };
+}
+
 /** The camera that feeds the inbox, with advice on aiming it. */
 export function ReceiveCamera(): ReactNode {
-  const { isCameraOn: isOn, isSimulated } = useReceive();
+  const { isCameraOn, isSimulated } = useReceive();
   const [keyInView, setKeyInView] = useState<string | null>(null);
-  const keys = useRef(new FoundKeys());
   const latest = useApp((state) => state.inbox.transfers[0]);
-  const isEchoing = useApp((state) => state.inbox.isEchoing);
-  const knowsForeign = codeObservers.useFindingCount() > 0;
-  const analysers = useRef({ advisor: new CameraAdvisor(), trial: new SpeedTrial() });
+  const isRepeatOfFinished = useApp((state) => state.inbox.isEchoing);
+  const hasForeignFindings = codeObservers.useFindingCount() > 0;
+  const analysers = useRef(newAnalysers());
   const [advice, setAdvice] = useState(() => analysers.current.advisor.advise());
   const [trial, setTrial] = useState<TrialResult | null>(null);
   const [isAskedToAnswer, setAskedToAnswer] = useState(false);
-  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
-  const [suggestion, observeSpeed] = useSuggestedFormat(track);
   const isArriving =
     latest && !latest.isComplete && latest.announcedAt > useReceive.getState().receivingStartedAt;
-  useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
+  useActivity(isCameraOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
 
   useEffect(() => {
     function updateAdvice(): void {
-      setAdvice(analysers.current.advisor.advise(knowsForeign));
+      setAdvice(analysers.current.advisor.advise(hasForeignFindings));
       setTrial(analysers.current.trial.result);
     }
-    if (!isOn) analysers.current = { advisor: new CameraAdvisor(), trial: new SpeedTrial() };
-    if (!isOn) keys.current = new FoundKeys();
-    if (!isOn) setKeyInView(null);
-    if (!isOn) setAskedToAnswer(false);
+    if (!isCameraOn) {
+      analysers.current = newAnalysers();
+      setKeyInView(null);
+      setAskedToAnswer(false);
+    }
     updateAdvice();
-    const timer = isOn ? setInterval(updateAdvice, ADVICE_INTERVAL_MS) : undefined;
+    const timer = isCameraOn ? setInterval(updateAdvice, ADVICE_INTERVAL_MS) : undefined;
     return () => clearInterval(timer);
-  }, [isOn, knowsForeign]);
+  }, [isCameraOn, hasForeignFindings]);
 
   useEffect(() => {
-    if (!isOn) return;
+    if (!isCameraOn) return;
     useReceive.setState({ receivingStartedAt: Date.now() });
     call('receive.prepare', {}).catch(showAlert);
-  }, [isOn]);
+  }, [isCameraOn]);
 
   useSelfTest();
   useSidebarEntry(
-    isOn ? (isSimulated ? 'Self-test' : 'Camera on') : null,
+    isCameraOn ? (isSimulated ? 'Self-test' : 'Camera on') : null,
     isArriving ? latest.bytesHeld / latest.size : null,
   );
 
@@ -74,10 +75,10 @@ export function ReceiveCamera(): ReactNode {
   }
 
   function onReading(reading: Reading): void {
-    observeSpeed(reading);
-    for (const { bytes } of reading.codes) keys.current.addCode(bytes);
+    const { keys } = analysers.current;
+    for (const { bytes } of reading.codes) keys.addCode(bytes);
     // The prompt stays after the key has left the picture, because the user must turn away to answer it.
-    if (keys.current.keys.length > 0) setKeyInView(keys.current.keys.at(-1)?.text ?? null);
+    if (keys.keys.length > 0) setKeyInView(keys.keys.at(-1)?.text ?? null);
     if (reading.codes.some(({ bytes }) => beaconIn(bytes))) setAskedToAnswer(true);
     deliverCodes(reading).then((hasForeign) => hasForeign && codeObservers.examineSoon(), showAlert);
   }
@@ -90,8 +91,8 @@ export function ReceiveCamera(): ReactNode {
   const isAllHere = latest?.isComplete && Date.now() - latest.announcedAt < 2 * ADVICE_INTERVAL_MS;
   return (
     <CameraPreview
-      isOn={isOn}
-      onSwitch={(isCameraOn) => useReceive.setState({ isCameraOn, isSimulated: false })}
+      isOn={isCameraOn}
+      onSwitch={(isOn) => useReceive.setState({ isCameraOn: isOn, isSimulated: false })}
       simulate={isSimulated ? openSimulatedCamera : undefined}
       extraButtons={
         <>
@@ -101,10 +102,9 @@ export function ReceiveCamera(): ReactNode {
           </Button>
         </>
       }
-      suggestion={suggestion}
+      adaptsToSender
       onReading={onReading}
       onFrame={onFrame}
-      onTrack={setTrack}
     >
       {isSimulated ? (
         <Notice tone="info">
@@ -112,7 +112,7 @@ export function ReceiveCamera(): ReactNode {
         </Notice>
       ) : isAllHere ? (
         <Notice tone="good">It is all here. The sender can stop.</Notice>
-      ) : isEchoing ? (
+      ) : isRepeatOfFinished ? (
         <Notice tone="good">You have dealt with this one. The sender can stop.</Notice>
       ) : trial ? (
         <TrialTable result={trial} />

@@ -25,22 +25,22 @@ const TABS: ReceiveTab[] = [
 ];
 
 export function ReceiveView(): ReactNode {
-  const source = useReceive((state) => state.tab);
-  const { feedsInbox } = TABS.find(({ value }) => value === source) ?? TABS[0];
-  const opened = useOpenedTabs(TABS, source);
+  const tab = useReceive((state) => state.tab);
+  const { feedsInbox } = TABS.find(({ value }) => value === tab) ?? TABS[0];
+  const opened = useOpenedTabs(TABS, tab);
   return (
     <>
       {!portablePage && (
         <Choice
           label="Receive from"
-          value={source}
+          value={tab}
           options={TABS}
           onChange={(next) => useReceive.setState({ tab: next })}
         />
       )}
       <div className="columns">
         {opened.map(({ value, Content }) => (
-          <div key={value} className="stack sources" hidden={value !== source}>
+          <div key={value} className="stack sources" hidden={value !== tab}>
             <Content />
           </div>
         ))}

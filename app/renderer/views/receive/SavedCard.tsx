@@ -4,7 +4,7 @@ import type { ParcelContents, Sender } from '../../../../core/station/model.ts';
 import { escapeInvisible, plural } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
 import { useApp } from '../../shared/app-store.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { Button, IconButton } from '../../shared/components/Button.tsx';
 import { NoteList } from '../../shared/components/Notice.tsx';
 import { portablePage } from '../../shared/environment.ts';
 import { AutoSaveCheck } from '../../shared/identity/AutoSaveCheck.tsx';
@@ -43,7 +43,7 @@ export function SavedCard({
             ? `Salvaged ${describeFiles(report)}; ${plural(missing.length, 'file')} did not arrive`
             : `Saved ${plural(entryCount, 'item')}${isAutomatic ? ' automatically' : ''}`}
         </h2>
-        <Button kind="quiet" icon={X} aria-label="Dismiss" onClick={() => dismissSaved(key)} />
+        <IconButton icon={X} label="Dismiss" onClick={() => dismissSaved(key)} />
       </div>
       {isAutomatic && report.message !== null && <ContentsList contents={report} />}
       {paths.slice(0, PATHS_SHOWN).map((path) => (

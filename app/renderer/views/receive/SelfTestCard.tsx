@@ -2,7 +2,7 @@ import { CircleCheck, KeyRound, OctagonX, Send, Stethoscope, X } from 'lucide-re
 import type { ReactNode } from 'react';
 import type { Failure } from '../../../../core/errors.ts';
 import { showView } from '../../shared/app-store.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { Button, IconButton } from '../../shared/components/Button.tsx';
 import { CopyDetailsButton } from '../../shared/components/FailureNotice.tsx';
 import { portablePage } from '../../shared/environment.ts';
 import { useReceive } from '../../shared/receiving/receive-store.ts';
@@ -14,12 +14,7 @@ export function SelfTestCard({ problem }: { problem: Failure | null }): ReactNod
       <div className={`row heading ${problem ? 'bad' : 'good'}`}>
         {problem ? <OctagonX size={22} /> : <CircleCheck size={22} />}
         <h2 className="grow">The self-test {problem ? 'failed' : 'passed'}</h2>
-        <Button
-          kind="quiet"
-          icon={X}
-          aria-label="Dismiss"
-          onClick={() => useReceive.setState({ selfTest: undefined })}
-        />
+        <IconButton icon={X} label="Dismiss" onClick={() => useReceive.setState({ selfTest: undefined })} />
       </div>
       <p>
         {problem?.message ??
@@ -33,14 +28,14 @@ export function SelfTestCard({ problem }: { problem: Failure | null }): ReactNod
       </p>
       <div className="row">
         {!problem && (
-          <Button icon={KeyRound} onClick={() => showView('keys')}>
-            Pair with a computer
-          </Button>
-        )}
-        {!problem && (
-          <Button icon={Send} onClick={() => showView('send')}>
-            Send something
-          </Button>
+          <>
+            <Button icon={KeyRound} onClick={() => showView('keys')}>
+              Pair with a computer
+            </Button>
+            <Button icon={Send} onClick={() => showView('send')}>
+              Send something
+            </Button>
+          </>
         )}
         {problem?.code === 'internal' && <CopyDetailsButton failure={problem} />}
         {problem && !portablePage && (

@@ -1,8 +1,6 @@
-import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { TransferStatus } from '../../../../core/station/model.ts';
 import { formatBytes, formatDuration } from '../../../../core/text.ts';
-import { Button } from '../../shared/components/Button.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
 import { portablePage } from '../../shared/environment.ts';
 import { SenderBadge } from '../../shared/identity/SenderBadge.tsx';
@@ -12,7 +10,7 @@ import { useReceive } from '../../shared/receiving/receive-store.ts';
 import { formatTime, percentReceived, titleOfTransfer } from '../../shared/receiving/transfer-text.ts';
 import { useTransferRate } from '../../shared/receiving/use-transfer-rate.ts';
 import { ArrivedParcel } from './ArrivedParcel.tsx';
-import { discardTransfer } from './transfer-actions.tsx';
+import { DiscardButton } from './transfer-actions.tsx';
 
 function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: boolean }): ReactNode {
   const { sender, bytesHeld, bytesMissing, size, encrypted } = transfer;
@@ -42,9 +40,7 @@ function Arriving({ transfer, isSample }: { transfer: TransferStatus; isSample: 
             <span className="grow muted">
               {portablePage?.persistence !== 'memory' && 'What has arrived is kept, even if you quit.'}
             </span>
-            <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
-              Discard
-            </Button>
+            <DiscardButton transfer={transfer} />
           </div>
         </>
       )}

@@ -1,15 +1,18 @@
+import { Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
 import { AldisError } from '../../../../core/errors.ts';
 import type { JobOptions, TransferStatus } from '../../../../core/station/model.ts';
 import { formatBytes } from '../../../../core/text.ts';
 import { call } from '../../client.ts';
 import { showView } from '../../shared/app-store.ts';
+import { Button } from '../../shared/components/Button.tsx';
 import { confirmAction } from '../../shared/components/Dialog.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { lacksLiveCamera, portablePage } from '../../shared/environment.ts';
 import { recordSaved, showFirst, useReceive } from '../../shared/receiving/receive-store.ts';
 import { titleOfTransfer } from '../../shared/receiving/transfer-text.ts';
 
-export function discardTransfer(transfer: TransferStatus): Promise<boolean> {
+function discardTransfer(transfer: TransferStatus): Promise<boolean> {
   const { id, isComplete, size } = transfer;
   return confirmAction(
     {
@@ -23,6 +26,14 @@ export function discardTransfer(transfer: TransferStatus): Promise<boolean> {
       {isComplete ? 'It has not been saved.' : 'Its progress is deleted.'} To get it back, it has to be sent
       again.
     </p>,
+  );
+}
+
+export function DiscardButton({ transfer }: { transfer: TransferStatus }): ReactNode {
+  return (
+    <Button kind="quiet" icon={Trash2} onClick={() => discardTransfer(transfer)}>
+      Discard
+    </Button>
   );
 }
 

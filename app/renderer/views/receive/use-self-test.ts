@@ -28,15 +28,15 @@ export function useSelfTest(): void {
   const { isSimulated, isCameraOn, sampleId } = useReceive();
   const sample = useApp(({ inbox }) => inbox.transfers.find(({ id }) => id === sampleId));
   const isRunning = Boolean(isSimulated && isCameraOn && sampleId);
-  const [isWhole, bytesHeld = 0] = [sample?.isComplete, sample?.bytesHeld];
+  const [isComplete, bytesHeld = 0] = [sample?.isComplete, sample?.bytesHeld];
   useEffect(() => {
     if (!isRunning) return;
-    if (isWhole)
+    if (isComplete)
       return void call('selfTest.verify', {})
         .then(() => null, toFailure)
         .then(endSelfTest);
     const message = bytesHeld > 0 ? 'The sample stopped arriving.' : 'No code was read in a minute.';
     const timer = setTimeout(() => endSelfTest({ code: 'incomplete', message }), STALL_MS);
     return () => clearTimeout(timer);
-  }, [isRunning, isWhole, bytesHeld]);
+  }, [isRunning, isComplete, bytesHeld]);
 }

@@ -8,7 +8,7 @@ import { JobGroup } from '../../shared/use-job.ts';
 import { useOpenedTabs } from '../../shared/use-opened-tabs.ts';
 import { carrierJobs } from './send-store.ts';
 
-export function CarrierTabs({ isHidden, ...props }: CarrierProps & { isHidden: boolean }): ReactNode {
+export function CarrierTabs({ parcel, isHidden }: CarrierProps & { isHidden: boolean }): ReactNode {
   const [chosen, setChosen] = usePanelState('carrier', CARRIERS[0].value);
   const opened = useOpenedTabs(CARRIERS, chosen);
   return (
@@ -20,21 +20,10 @@ export function CarrierTabs({ isHidden, ...props }: CarrierProps & { isHidden: b
       <JobGroup value={carrierJobs}>
         {opened.map(({ value, Panel }) => (
           <div key={value} className="panel" hidden={value !== chosen}>
-            <Panel {...props} />
+            <Panel parcel={parcel} />
           </div>
         ))}
       </JobGroup>
     </div>
-  );
-}
-
-export function SendStatuses(): ReactNode {
-  return CARRIERS.map(({ value, SendStatus }) => SendStatus && <SendStatus key={value} />);
-}
-
-export function StandaloneSends(): ReactNode {
-  return (
-    !portablePage &&
-    CARRIERS.map(({ value, StandaloneSend }) => StandaloneSend && <StandaloneSend key={value} />)
   );
 }

@@ -1,6 +1,5 @@
 import { MessageSquarePlus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { ParcelSummary } from '../../../../core/station/model.ts';
 import { formatBytes, plural } from '../../../../core/text.ts';
 import { titleOfDraft } from '../../carriers/parcel-names.ts';
 import { Button } from '../../shared/components/Button.tsx';
@@ -11,15 +10,14 @@ import { EncryptionPicker } from '../../shared/identity/EncryptionPicker.tsx';
 import { FilePicker } from './FilePicker.tsx';
 import { ItemList } from './ItemList.tsx';
 import { MessageBox } from './MessageBox.tsx';
-import { type Draft, useSend } from './send-store.ts';
+import { type Draft, type PreparedDraft, useSend } from './send-store.ts';
 import type { Packing } from './use-packing.tsx';
 
 /** Compression is mentioned only if the packed size is below this fraction of the original. */
-const WORTH_SAYING = 0.9;
+const NOTABLE_COMPRESSION = 0.9;
 
 interface DraftCardProps {
-  draft: Draft;
-  parcel: ParcelSummary;
+  prepared: PreparedDraft;
   packing: Packing;
   isEditing: boolean;
   onEditing(isEditing: boolean): void;
@@ -27,15 +25,9 @@ interface DraftCardProps {
 }
 
 /** The list of what is to be sent, and its encryption. */
-export function DraftCard({
-  draft,
-  parcel,
-  packing,
-  isEditing,
-  onEditing,
-  onChange,
-}: DraftCardProps): ReactNode {
-  const { job, without, clear } = packing;
+export function DraftCard({ prepared, packing, isEditing, onEditing, onChange }: DraftCardProps): ReactNode {
+  const { draft, parcel } = prepared;
+  const { job, withoutItem, clear } = packing;
   const { entryCount, contentBytes, packedBytes } = parcel;
   const card = useReveal<HTMLDivElement>(true, true);
   const hasTyped = useSend((state) => state.typed !== '');
@@ -57,8 +49,9 @@ export function DraftCard({
           <span className="muted">
             {entryCount > 1 && `${plural(entryCount, 'item')} in all, `}
             {formatBytes(contentBytes)}
-            {packedBytes < WORTH_SAYING * contentBytes && `, which shrinks to ${formatBytes(packedBytes)}`} ·
-            signed with your key
+            {packedBytes < NOTABLE_COMPRESSION * contentBytes &&
+              `, which shrinks to ${formatBytes(packedBytes)}`}{' '}
+            · signed with your key
           </span>
         </div>
         <Button kind="quiet" icon={X} onClick={clear}>
@@ -69,7 +62,7 @@ export function DraftCard({
         parcel={parcel}
         text={draft.text}
         disabled={job.progress !== null}
-        onRemove={(name) => onChange(without(draft, name))}
+        onRemove={(name) => onChange(withoutItem(draft, name))}
         onRemoveText={() => setText('')}
         onEditText={edit}
       />
@@ -77,14 +70,9 @@ export function DraftCard({
         <MessageBox
           label="Message"
           action="Use this text"
-          isAskedFor
           onSubmit={setText}
-          onEscape={() => onEditing(false)}
-        >
-          <Button kind="quiet" onClick={() => onEditing(false)}>
-            Cancel
-          </Button>
-        </MessageBox>
+          onCancel={() => onEditing(false)}
+        />
       ) : (
         <FilePicker
           isAdding

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { MESSAGE_NAME } from '../../../../core/parcel/entry.ts';
 import type { ParcelSummary } from '../../../../core/station/model.ts';
 import { escapeInvisible, formatBytes, plural } from '../../../../core/text.ts';
-import { Button } from '../../shared/components/Button.tsx';
+import { IconButton } from '../../shared/components/Button.tsx';
 
 const ITEMS_SHOWN = 500;
 const PREVIEW_LENGTH = 60;
@@ -43,18 +43,11 @@ export function ItemList({
               {formatBytes(bytes)}
             </span>
             {isText && (
-              <Button
-                kind="quiet"
-                icon={Pencil}
-                aria-label="Edit the message"
-                disabled={disabled}
-                onClick={onEditText}
-              />
+              <IconButton icon={Pencil} label="Edit the message" disabled={disabled} onClick={onEditText} />
             )}
-            <Button
-              kind="quiet"
+            <IconButton
               icon={X}
-              aria-label={`Remove ${isText ? 'the message' : escapeInvisible(name)}`}
+              label={`Remove ${isText ? 'the message' : escapeInvisible(name)}`}
               disabled={disabled}
               onClick={isText ? onRemoveText : () => onRemove(name)}
             />

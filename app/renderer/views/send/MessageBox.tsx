@@ -6,33 +6,25 @@ import { useSend } from './send-store.ts';
 interface MessageBoxProps {
   label: string;
   action: string;
-  /** The user opened the box, so it takes the focus. */
-  isAskedFor?: boolean;
   onSubmit(text: string): void;
-  onEscape?(): void;
-  children?: ReactNode;
+  /** Set for a box that the user opened. Such a box takes the focus, and Cancel or Esc closes it. */
+  onCancel?(): void;
 }
 
-export function MessageBox({
-  label,
-  action,
-  isAskedFor,
-  onSubmit,
-  onEscape,
-  children,
-}: MessageBoxProps): ReactNode {
+export function MessageBox({ label, action, onSubmit, onCancel }: MessageBoxProps): ReactNode {
+  const takesFocus = onCancel !== undefined;
   const text = useSend((state) => state.typed);
   const box = useRef<HTMLTextAreaElement>(null);
 
   useEffect(() => {
-    if (isAskedFor) box.current?.focus();
+    if (takesFocus) box.current?.focus();
     // Moving the focus makes text that is pasted anywhere in the view land in the box.
     function paste(event: ClipboardEvent): void {
       if (!(event.target instanceof HTMLInputElement) && box.current?.checkVisibility()) box.current.focus();
     }
     document.addEventListener('paste', paste);
     return () => document.removeEventListener('paste', paste);
-  }, [isAskedFor]);
+  }, [takesFocus]);
 
   return (
     <>
@@ -45,7 +37,7 @@ export function MessageBox({
           value={text}
           onChange={({ target }) => useSend.setState({ typed: target.value })}
           onKeyDown={(event) => {
-            if (event.key === 'Escape') onEscape?.();
+            if (event.key === 'Escape') onCancel?.();
             if (!isSendKey(event)) return;
             event.stopPropagation();
             if (text !== '') onSubmit(text);
@@ -53,7 +45,11 @@ export function MessageBox({
         />
       </label>
       <div className="row end">
-        {children}
+        {onCancel && (
+          <Button kind="quiet" onClick={onCancel}>
+            Cancel
+          </Button>
+        )}
         <Button
           kind="primary"
           icon={ArrowRight}
@@ -68,10 +64,6 @@ export function MessageBox({
   );
 }
 
-export function isSendKey({
-  key,
-  ctrlKey,
-  metaKey,
-}: Pick<KeyboardEvent, 'key' | 'ctrlKey' | 'metaKey'>): boolean {
-  return key === 'Enter' && (ctrlKey || metaKey);
+export function isSendKey(event: Pick<KeyboardEvent, 'key' | 'ctrlKey' | 'metaKey'>): boolean {
+  return event.key === 'Enter' && (event.ctrlKey || event.metaKey);
 }

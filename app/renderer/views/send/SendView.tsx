@@ -1,9 +1,11 @@
 import { type ReactNode, useEffect, useState } from 'react';
+import { CARRIERS } from '../../carriers/registry.ts';
 import { useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
-import { CarrierTabs, SendStatuses, StandaloneSends } from './CarrierTabs.tsx';
+import { portablePage } from '../../shared/environment.ts';
+import { CarrierTabs } from './CarrierTabs.tsx';
 import { DraftCard } from './DraftCard.tsx';
 import { FilePicker } from './FilePicker.tsx';
 import { isSendKey, MessageBox } from './MessageBox.tsx';
@@ -26,7 +28,7 @@ function useNextStepInView(hasDraft: boolean): void {
   }, [hasDraft]);
 }
 
-/** Ctrl+Enter presses the main button of whichever way of sending is shown. */
+/** Ctrl+Enter presses the main button of whichever carrier's panel is shown. */
 function useSendKey(): void {
   useEffect(() => {
     function press(event: KeyboardEvent): void {
@@ -45,27 +47,26 @@ export function SendView(): ReactNode {
   const { job, pack } = packing;
   const prepared = useSend((state) => state.prepared);
   const [isEditing, setEditing] = useState(false);
-  const [isProtecting, setProtecting] = useState(false);
+  const [wantsEncryption, setWantsEncryption] = useState(false);
   useSendKey();
 
   function change(draft: Draft): void {
     if (!prepared) setEditing(false);
-    setProtecting((was) => draft.encryption !== null || (was && prepared?.draft.encryption === null));
+    setWantsEncryption((was) => draft.encryption !== null || (was && prepared?.draft.encryption === null));
     void pack(draft);
   }
 
   // After an attempt to encrypt has failed or been cancelled, the plain parcel must not be one click from going out.
-  const isExposed = isProtecting && !job.progress && prepared?.draft.encryption === null;
+  const isExposed = wantsEncryption && !job.progress && prepared?.draft.encryption === null;
   const isReady = !job.progress && !isExposed && !isEditing;
   useNextStepInView(prepared !== null);
   return (
     <>
-      <SendStatuses />
+      {CARRIERS.map(({ value, SendStatus }) => SendStatus && <SendStatus key={value} />)}
       {prepared ? (
         <div className="halves tall">
           <DraftCard
-            draft={prepared.draft}
-            parcel={prepared.parcel}
+            prepared={prepared}
             packing={packing}
             isEditing={isEditing}
             onEditing={setEditing}
@@ -77,7 +78,7 @@ export function SendView(): ReactNode {
                 It has not been encrypted. Try again, or go on without.
               </Notice>
               <div className="row">
-                <Button onClick={() => setProtecting(false)}>Go on without encryption</Button>
+                <Button onClick={() => setWantsEncryption(false)}>Go on without encryption</Button>
               </div>
             </div>
           )}
@@ -98,7 +99,8 @@ export function SendView(): ReactNode {
               />
             </div>
           </div>
-          <StandaloneSends />
+          {!portablePage &&
+            CARRIERS.map(({ value, StandaloneSend }) => StandaloneSend && <StandaloneSend key={value} />)}
         </>
       )}
     </>

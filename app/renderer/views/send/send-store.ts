@@ -14,9 +14,11 @@ export interface Draft {
 
 export const EMPTY_DRAFT: Draft = { batches: [], text: '', encryption: null };
 
+/** A draft and the parcel packed from it. `key` is new for each packing, even of the same content. */
+export type PreparedDraft = { key: string; draft: Draft; parcel: ParcelSummary };
+
 interface SendState {
-  /** `key` is new for each packing, even of the same content. */
-  prepared: { key: string; draft: Draft; parcel: ParcelSummary } | null;
+  prepared: PreparedDraft | null;
   /** The text in the message box. It is kept when the draft is cleared, because it may have taken long to type. */
   typed: string;
   /** A draft that another view wants sent. */

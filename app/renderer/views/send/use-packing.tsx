@@ -12,8 +12,7 @@ export interface Packing {
   job: Job;
   /** Packs a draft. The prepared parcel changes only if packing succeeds. */
   pack(draft: Draft): Promise<unknown>;
-  /** The draft without one of its items. */
-  without(draft: Draft, name: string): Draft;
+  withoutItem(draft: Draft, name: string): Draft;
   /** Resolves to false if the user backs out. */
   clear(): Promise<boolean>;
 }
@@ -79,7 +78,7 @@ export function usePacking(): Packing {
     });
   }
 
-  function without(draft: Draft, name: string): Draft {
+  function withoutItem(draft: Draft, name: string): Draft {
     const batches = draft.batches
       .map(({ selection, removed }) => ({ selection, removed: [...removed, name] }))
       .filter((batch) => remainingPaths(batch, copies.get(batch.selection)?.paths ?? []).length > 0);
@@ -93,5 +92,5 @@ export function usePacking(): Packing {
     void clear().then((isClear) => isClear && pack(requested));
   });
 
-  return { job, pack, without, clear };
+  return { job, pack, withoutItem, clear };
 }

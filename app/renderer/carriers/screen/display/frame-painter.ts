@@ -15,12 +15,9 @@ export class FramePainter {
 
   resize({ width, height }: ScreenSize): void {
     Object.assign(this.canvas, { width, height });
-    Object.assign(this.context, { fillStyle: '#fff', imageSmoothingEnabled: false }).fillRect(
-      0,
-      0,
-      width,
-      height,
-    );
+    this.context.fillStyle = '#fff';
+    this.context.imageSmoothingEnabled = false;
+    this.context.fillRect(0, 0, width, height);
   }
 
   paint(frame: LumaImage, modulePixels: number, area?: Region): void {

@@ -1,9 +1,7 @@
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { fromUtf8 } from '../../../../../core/bytes.ts';
-import type { Failure } from '../../../../../core/errors.ts';
 import { type Aim, aimOf } from '../../../../../core/face/aim.ts';
 import { FULL_SIZE_PLACE } from '../../../../../core/face/screen-areas.ts';
-import { toFailure } from '../../../../../core/failures.ts';
 import { looksLikeKeyCard } from '../../../../../core/identity/key-text.ts';
 import { drawText } from '../../../../../core/qr/draw.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
@@ -17,6 +15,7 @@ import { FailureNotice } from '../../../shared/components/FailureNotice.tsx';
 import { Field, formText } from '../../../shared/components/Field.tsx';
 import { Fingerprint } from '../../../shared/components/Fingerprint.tsx';
 import { Notice } from '../../../shared/components/Notice.tsx';
+import { useFailure } from '../../../shared/use-failure.ts';
 import { StageFrame } from '../display/StageFrame.tsx';
 import { AimView } from './AimView.tsx';
 import { SingleCode } from './SingleCode.tsx';
@@ -29,8 +28,7 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
   const seen = useRef(new Set<string>());
   const [keys, setKeys] = useState<Result<'keys.readCard'>[]>([]);
   const [aim, setAim] = useState<Aim | null>(null);
-  const [failure, setFailure] = useState<Failure | null>(null);
-  const fail = (error: unknown): void => setFailure(toFailure(error));
+  const [failure, fail] = useFailure();
   const camera = useFacingCamera(SINGLE_CODE_CAPTURE, (reading) => reading && readKeys(reading).catch(fail));
 
   async function readKeys(reading: Reading): Promise<void> {
@@ -46,11 +44,10 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
 
   // Only the first key seen is offered, so that the key cannot change between comparing and confirming.
   const [other] = keys;
-  const confirm = (form: FormData): Promise<void> =>
+  const trustOther = (form: FormData): Promise<void> =>
     call('keys.trust', { key: other.key, name: formText(form, 'name') })
       .then(reloadKeys)
       .then(onClose, fail);
-  const problem = failure ?? camera.failure;
   return (
     <StageFrame
       title="Pairing"
@@ -69,7 +66,7 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
           <AimView aim={aim} at="reply" camera={camera} />
         </div>
         <SingleCode code={code} place={FULL_SIZE_PLACE} label="Your public key as a QR code" />
-        <form className="stack" action={confirm}>
+        <form className="stack" action={trustOther}>
           <h2>Pair face to face</h2>
           {other ? (
             <>
@@ -102,7 +99,7 @@ function PairStage({ onClose }: { onClose(): void }): ReactNode {
               The camera has seen a second key. If the fingerprints differ, cancel and start again.
             </Notice>
           )}
-          <FailureNotice failure={problem} />
+          <FailureNotice failure={failure ?? camera.failure} />
         </form>
       </div>
     </StageFrame>

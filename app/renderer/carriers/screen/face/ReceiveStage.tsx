@@ -1,10 +1,7 @@
-import { type ReactNode, useEffect, useState } from 'react';
-import type { Failure } from '../../../../../core/errors.ts';
-import { toFailure } from '../../../../../core/failures.ts';
+import { type ReactNode, useEffect } from 'react';
 import type { TransferStatus } from '../../../../../core/station/model.ts';
 import { formatBytes, formatDuration } from '../../../../../core/text.ts';
 import { deliverCodes } from '../../../camera/deliver-codes.ts';
-import { useSuggestedFormat } from '../../../camera/use-suggested-format.ts';
 import { call } from '../../../client.ts';
 import { useApp } from '../../../shared/app-store.ts';
 import { showDialog } from '../../../shared/components/Dialog.tsx';
@@ -18,6 +15,7 @@ import { showFirst, useReceive } from '../../../shared/receiving/receive-store.t
 import { percentReceived, titleOfTransfer } from '../../../shared/receiving/transfer-text.ts';
 import { useTransferRate } from '../../../shared/receiving/use-transfer-rate.ts';
 import { useActivity } from '../../../shared/use-activity.ts';
+import { useFailure } from '../../../shared/use-failure.ts';
 import { confirmFlicker } from '../../flicker.tsx';
 import { StageFrame } from '../display/StageFrame.tsx';
 import { AimView } from './AimView.tsx';
@@ -47,16 +45,11 @@ function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
 
 /** Receives with the camera, while the screen shows replies for the sender's camera. */
 function ReceiveStage({ onClose }: { onClose(): void }): ReactNode {
-  const [failure, setFailure] = useState<Failure | null>(null);
-  const fail = (error: unknown): void => setFailure(toFailure(error));
+  const [failure, fail, clearFailure] = useFailure();
   const [replyBuilder, state, replyFailure] = useReplyBuilder();
-  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
-  const [suggestion, observeSpeed] = useSuggestedFormat(track);
-  const camera = useFacingCamera(suggestion, (reading, seconds) => {
+  const camera = useFacingCamera({ adaptsToSender: true }, (reading, seconds) => {
     replyBuilder.observe(reading, seconds);
-    if (!reading) return;
-    observeSpeed(reading);
-    deliverCodes(reading).then(() => setFailure(null), fail);
+    if (reading) deliverCodes(reading).then(clearFailure, fail);
   });
   const transfer = useApp(({ inbox }) => inbox.transfers.find(({ id }) => id === state?.parcelId));
   const storageProblem = useApp(({ inbox }) => inbox.problem);
@@ -68,7 +61,6 @@ function ReceiveStage({ onClose }: { onClose(): void }): ReactNode {
   );
   const hasReceipt = Boolean(state?.answer?.receipt);
   useActivity(true, transfer ? transfer.bytesHeld / transfer.size : null);
-  useEffect(() => setTrack(camera.track), [camera.track]);
   useEffect(() => {
     if (state?.isOver) onClose();
   }, [state?.isOver, onClose]);

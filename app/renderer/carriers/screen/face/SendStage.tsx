@@ -1,12 +1,10 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { toHex } from '../../../../../core/bytes.ts';
-import type { Failure } from '../../../../../core/errors.ts';
 import { encodeBeacon } from '../../../../../core/face/beacon.ts';
 import { kindOfMessage } from '../../../../../core/face/message.ts';
 import { RECEIPT_BYTES, receiptTag } from '../../../../../core/face/receipt.ts';
 import type { OutgoingParcel } from '../../../../../core/face/speed-controller.ts';
-import { toFailure } from '../../../../../core/failures.ts';
 import { drawSmallest } from '../../../../../core/qr/draw.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
 import { labelForScreen } from '../../../../../core/screen/label.ts';
@@ -20,6 +18,7 @@ import { FailureNotice } from '../../../shared/components/FailureNotice.tsx';
 import { Notice } from '../../../shared/components/Notice.tsx';
 import { nameOfSender } from '../../../shared/identity/SenderBadge.tsx';
 import { useActivity } from '../../../shared/use-activity.ts';
+import { useFailure } from '../../../shared/use-failure.ts';
 import { confirmFlicker } from '../../flicker.tsx';
 import { publicTitleOf } from '../../parcel-names.ts';
 import { StageFrame } from '../display/StageFrame.tsx';
@@ -31,16 +30,17 @@ import { SingleCode } from './SingleCode.tsx';
 import { SINGLE_CODE_CAPTURE, useFacingCamera } from './use-facing-camera.tsx';
 import { type FaceSendStatus, useSpeedControl } from './use-speed-control.ts';
 
-function describeStatus({ speed, reply, answer }: FaceSendStatus): string {
+function describeStatus({ speed, reply, matchingReply }: FaceSendStatus): string {
   if (!reply)
     return `No reply, so it sends one way at speed ${speed}. Choose “Face to face” on the receiver.`;
-  if (answer?.stage === 'refused') return 'The receiver says that it refuses this. Its screen says why.';
-  if (answer?.stage === 'verifying') return 'The receiver is verifying it.';
+  if (matchingReply?.stage === 'refused')
+    return 'The receiver says that it refuses this. Its screen says why.';
+  if (matchingReply?.stage === 'verifying') return 'The receiver is verifying it.';
   if (!reply.report) return `The receiver reads nothing at speed ${speed}.`;
-  return `Speed ${speed} · ${formatBytes(reply.report.bytesPerSecond)}/s${answer ? ` · ${answer.percent}% there` : ''}`;
+  return `Speed ${speed} · ${formatBytes(reply.report.bytesPerSecond)}/s${matchingReply ? ` · ${matchingReply.percent}% there` : ''}`;
 }
 
-interface Props {
+interface SendingCodesProps {
   title: string;
   sending: OutgoingParcel;
   /** Receipts that have been checked already, in hex. The camera sees the same receipt in many frames. */
@@ -49,19 +49,18 @@ interface Props {
   onClose(): void;
 }
 
-function SendingCodes({ title, sending, seen, onReceived, onClose }: Props): ReactNode {
+function SendingCodes({ title, sending, seen, onReceived, onClose }: SendingCodesProps): ReactNode {
   const area = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
-  const [failure, setFailure] = useState<Failure | null>(null);
+  const [failure, fail] = useFailure();
   const [unexpectedReceipt, setUnexpectedReceipt] = useState<VerifiedReceipt | null>(null);
-  const fail = (error: unknown): void => setFailure(toFailure(error));
   const [observe, status, isShown] = useSpeedControl(sending, canvas, useDeviceSize(area), fail);
   const camera = useFacingCamera(SINGLE_CODE_CAPTURE, (reading) => {
     if (!reading) return;
     observe(reading);
     takeReceipts(reading).catch(fail);
   });
-  useActivity(true, status?.answer ? status.answer.percent / 100 : null);
+  useActivity(true, status?.matchingReply ? status.matchingReply.percent / 100 : null);
 
   async function takeReceipts({ codes }: Reading): Promise<void> {
     for (const { bytes: code } of codes) {
@@ -118,14 +117,15 @@ function SendStage({
 }): ReactNode {
   const [seen] = useState(() => new Set<string>());
   const [received, setReceived] = useState<VerifiedReceipt | null>(null);
-  const [heard, setHeard] = useState(0);
+  // The tag of the receipt that was read. The final beacon repeats it, so that the receiver can close.
+  const [acknowledged, setAcknowledged] = useState(0);
   const finalBeacon = useMemo(() => {
-    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, acknowledged: heard });
+    const beacon = encodeBeacon({ ...sending, isOver: true, aim: null, acknowledged });
     return drawSmallest(
       labelForScreen({ speed: 1, columns: 1, rows: 1, column: 0, row: 0, frame: 0 }, beacon),
       'L',
     );
-  }, [sending, heard]);
+  }, [sending, acknowledged]);
   if (!received)
     return (
       <SendingCodes
@@ -134,7 +134,7 @@ function SendStage({
         seen={seen}
         onReceived={(taken, receipt) => {
           setReceived(taken);
-          setHeard(receiptTag(receipt));
+          setAcknowledged(receiptTag(receipt));
         }}
         onClose={() => onClose(null)}
       />

@@ -4,12 +4,12 @@ import type { Aim } from '../../../../../core/face/aim.ts';
 import { receiptTag } from '../../../../../core/face/receipt.ts';
 import { NO_PROGRESS } from '../../../../../core/face/reply.ts';
 import { REPLY_SECONDS, ReplyBuilder } from '../../../../../core/face/reply-builder.ts';
-import { toFailure } from '../../../../../core/failures.ts';
 import { drawSmallest, type Modules } from '../../../../../core/qr/draw.ts';
 import type { ReceiveStatus } from '../../../../../core/station/face/status-reporter.ts';
 import { call } from '../../../client.ts';
+import { useFailure } from '../../../shared/use-failure.ts';
 
-export interface ResponderState {
+interface ReplyState {
   code: Modules;
   place: number;
   answer: ReceiveStatus | null;
@@ -20,18 +20,18 @@ export interface ResponderState {
   isOver: boolean;
 }
 
-/** Makes a new reply code several times a second. Pass each camera reading to the responder. */
-export function useReplyBuilder(): [ReplyBuilder, ResponderState | null, failure: Failure | null] {
+/** Makes a new reply code several times a second. Pass each camera reading to the returned builder's `observe`. */
+export function useReplyBuilder(): [ReplyBuilder, ReplyState | null, failure: Failure | null] {
   const [replyBuilder] = useState(() => new ReplyBuilder());
-  const [state, setState] = useState<ResponderState | null>(null);
-  const [failure, setFailure] = useState<Failure | null>(null);
+  const [state, setState] = useState<ReplyState | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
   useEffect(() => {
     let isAsking = false;
     async function respond(): Promise<void> {
       const { beacon } = replyBuilder;
       const answer =
         beacon && (await call('face.answer', { parcelId: beacon.parcelId, sending: beacon.sending }));
-      // If the sender began a new sending during the request, the answer is about the old one and must be dropped.
+      // If the sender restarted during the request, the answer is about its earlier send and must be dropped.
       if (beacon?.sending !== replyBuilder.beacon?.sending) return;
       const reply = replyBuilder.nextReply(answer ?? NO_PROGRESS);
       setState({
@@ -50,13 +50,13 @@ export function useReplyBuilder(): [ReplyBuilder, ResponderState | null, failure
       if (isAsking) return;
       isAsking = true;
       respond()
-        .then(() => setFailure(null))
-        .catch((error) => setFailure(toFailure(error)))
+        .then(clearFailure)
+        .catch(fail)
         .finally(() => {
           isAsking = false;
         });
     }, 1000 * REPLY_SECONDS);
     return () => clearInterval(timer);
-  }, [replyBuilder]);
+  }, [replyBuilder, fail, clearFailure]);
   return [replyBuilder, state, failure];
 }

@@ -14,7 +14,7 @@ export interface FaceSendStatus {
   speed: number;
   ownAim: Aim | null;
   reply: Reply | null;
-  answer: Reply | null;
+  matchingReply: Reply | null;
   isLiningUp: boolean;
 }
 
@@ -64,8 +64,8 @@ export function useSpeedControl(
     observe(null);
     const timer = setInterval(() => {
       observe(null);
-      const { mode, ownAim, reply, matchingReply: answer, isLiningUp } = controller;
-      setStatus({ speed: mode.speed, ownAim, reply, answer, isLiningUp });
+      const { mode, ownAim, reply, matchingReply, isLiningUp } = controller;
+      setStatus({ speed: mode.speed, ownAim, reply, matchingReply, isLiningUp });
     }, TICK_MS);
     return () => {
       clearInterval(timer);
