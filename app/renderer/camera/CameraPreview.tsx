@@ -1,6 +1,6 @@
 import { Camera as CameraIcon, CameraOff } from 'lucide-react';
 import { type ReactNode, use, useEffect, useRef, useState } from 'react';
-import type { Reading } from '../../../core/qr/image.ts';
+import type { CodeLocation, Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../shared/app-store.ts';
 import { Button } from '../shared/components/Button.tsx';
 import { FailureNotice } from '../shared/components/FailureNotice.tsx';
@@ -9,11 +9,38 @@ import { useFailure } from '../shared/use-failure.ts';
 import { CameraSelect } from './CameraSelect.tsx';
 import { CameraSettings } from './CameraSettings.tsx';
 import type { CaptureFormat } from './open-camera.ts';
-import { outlineCodes } from './outline.ts';
 import { useCamera } from './use-camera.ts';
 
 /** Outlining every frame would make a slow processor drop frames. */
 const OUTLINE_INTERVAL_MS = 125;
+
+const READ_COLOUR = '#2fe08a';
+const UNREAD_COLOUR = '#ff7a66';
+/** The overlay is drawn small, since it is cleared so often. */
+const OVERLAY_WIDTH = 960;
+
+/** Outlines the codes that were read, and dashes those that were not. */
+function outlineCodes(canvas: HTMLCanvasElement, { width, height, codes, unread }: Reading): void {
+  const scale = OVERLAY_WIDTH / width;
+  const overlayHeight = Math.round(height * scale);
+  if (canvas.width !== OVERLAY_WIDTH || canvas.height !== overlayHeight)
+    Object.assign(canvas, { width: OVERLAY_WIDTH, height: overlayHeight });
+  const context = canvas.getContext('2d') as CanvasRenderingContext2D;
+  context.clearRect(0, 0, OVERLAY_WIDTH, overlayHeight);
+  const stroke = (locations: CodeLocation[], colour: string, dashes: number[]): void => {
+    context.beginPath();
+    for (const { corners } of locations) {
+      context.moveTo(corners[3].x * scale, corners[3].y * scale);
+      for (const { x, y } of corners) context.lineTo(x * scale, y * scale);
+    }
+    context.strokeStyle = colour;
+    context.lineWidth = 3;
+    context.setLineDash(dashes);
+    context.stroke();
+  };
+  stroke(unread, UNREAD_COLOUR, [6, 6]);
+  stroke(codes, READ_COLOUR, []);
+}
 
 interface CameraPreviewProps {
   isOn: boolean;

@@ -1,25 +1,58 @@
 import { Download, EyeOff, Play, Printer } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { PROTOCOLS, type Protocol } from '../../../../core/interop/dot/wrapping.ts';
+import { drawBytes } from '../../../../core/qr/draw.ts';
+import { versionFor } from '../../../../core/qr/template.ts';
 import type { JobOptions } from '../../../../core/station/model.ts';
 import { FOREIGN_FORMATS, largeChainWarning } from '../../../contract/carriers/foreign-formats.ts';
 import type { Params, Result } from '../../../contract/requests.ts';
 import { call } from '../../client.ts';
 import { Button } from '../../shared/components/Button.tsx';
+import { OptionList } from '../../shared/components/Choice.tsx';
+import { CodeImage } from '../../shared/components/CodeImage.tsx';
 import { CopyButton } from '../../shared/components/CopyButton.tsx';
-import { confirmAction, showDialog } from '../../shared/components/Dialog.tsx';
+import { confirmAction, Dialog, showDialog } from '../../shared/components/Dialog.tsx';
 import { SelectField } from '../../shared/components/Field.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
-import { OptionList } from '../../shared/components/OptionList.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
+import { useActivity } from '../../shared/use-activity.ts';
 import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { confirmFlicker } from '../flicker.tsx';
 import { suggestedName } from '../parcel-names.ts';
 import { usePanelState } from '../use-panel-state.ts';
-import { CodeSlideshow } from './CodeSlideshow.tsx';
+
+/** The codes change slowly because these formats have no repair, so a missed code costs a whole loop. */
+const CODE_MS = 250;
+const DIALOG_CHROME_PIXELS = 220;
+
+/** Shows another format's codes one after another, in a loop. */
+function CodeSlideshow({ codes, level, onClose }: Result<'foreign.codes'> & { onClose(): void }): ReactNode {
+  const [index, setIndex] = useState(0);
+  const code = useMemo(
+    () => drawBytes(codes[index], versionFor(codes[0].length, level) as number, level),
+    [codes, level, index],
+  );
+  useActivity(true);
+  useEffect(() => {
+    const timer = setInterval(() => setIndex((shown) => (shown + 1) % codes.length), CODE_MS);
+    return () => clearInterval(timer);
+  }, [codes]);
+  return (
+    <Dialog
+      title={codes.length > 1 ? `Code ${index + 1} of ${codes.length}` : 'Show this to the other camera'}
+      onCancel={onClose}
+    >
+      <CodeImage
+        code={code}
+        side={Math.min(innerHeight - DIALOG_CHROME_PIXELS, 660)}
+        label="A QR code for the receiving camera"
+      />
+    </Dialog>
+  );
+}
 
 type Format = Params<'foreign.make'>['format'];
 

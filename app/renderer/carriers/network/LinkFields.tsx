@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, type RefObject, useEffect, useRef } from 'react';
 import { PORTS } from '../../../../core/net/groups.ts';
 import type { Params } from '../../../contract/requests.ts';
 import { Checkbox, Field, formText, SelectField } from '../../shared/components/Field.tsx';
@@ -80,4 +80,20 @@ export function LinkOptionFields(): ReactNode {
       </div>
     </details>
   );
+}
+
+/** Fills each of a form's fields from `values`, by name, when the field appears or the values are replaced. */
+export function useFilledForm(values: Record<string, string> | undefined): RefObject<HTMLFormElement | null> {
+  const form = useRef<HTMLFormElement>(null);
+  const filledFrom = useRef(new WeakMap<Element, unknown>());
+  useEffect(() => {
+    for (const field of form.current?.querySelectorAll<HTMLInputElement>('.field [name]') ?? []) {
+      const value = values?.[field.name];
+      if (value === undefined || filledFrom.current.get(field) === values) continue;
+      if (field.value !== value) field.value = value;
+      // A select may not have its options yet, in which case a later render fills it.
+      if (field.value === value) filledFrom.current.set(field, values);
+    }
+  });
+  return form;
 }

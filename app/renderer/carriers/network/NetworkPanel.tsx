@@ -16,9 +16,9 @@ import {
   LinkOptionFields,
   MODES,
   type Mode,
+  useFilledForm,
 } from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
-import { useFilledForm } from './use-filled-form.ts';
 
 const HINTS: Record<Mode, string> = {
   multicast: 'For machines on one switch. All of them receive at once, and each asks for what it missed.',

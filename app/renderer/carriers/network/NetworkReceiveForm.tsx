@@ -17,9 +17,15 @@ import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
 import { recordSaved, useReceive } from '../../shared/receiving/receive-store.ts';
 import { useJob } from '../../shared/use-job.ts';
 import { runService, useDiode } from './diode-store.ts';
-import { InterfaceField, LinkOptionFields, linkFromForm, MODES, type Mode } from './LinkFields.tsx';
+import {
+  InterfaceField,
+  LinkOptionFields,
+  linkFromForm,
+  MODES,
+  type Mode,
+  useFilledForm,
+} from './LinkFields.tsx';
 import { useInterfaces, useNetwork } from './network-store.ts';
-import { useFilledForm } from './use-filled-form.ts';
 
 type OfferFilter = Pick<Params<'net.receive'>, 'name' | 'hash'>;
 

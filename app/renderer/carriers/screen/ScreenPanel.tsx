@@ -5,15 +5,15 @@ import { SPEED_NAMES, speedOf } from '../../../../core/screen/speeds.ts';
 import { formatBytes, formatDuration } from '../../../../core/text.ts';
 import { changeSettings, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
+import { OptionList } from '../../shared/components/Choice.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
-import { OptionList } from '../../shared/components/OptionList.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
 import { lacksLiveCamera, portablePage } from '../../shared/environment.ts';
 import { useJob } from '../../shared/use-job.ts';
 import type { CarrierProps } from '../carrier.ts';
 import { suggestedName } from '../parcel-names.ts';
-import { FaceToFaceOption } from './face/FaceToFaceOption.tsx';
+import { FaceToFaceOption } from './face/SendStage.tsx';
 import { Stage } from './Stage.tsx';
 import { saveVideo, VIDEO_SIZE } from './save-video.ts';
 

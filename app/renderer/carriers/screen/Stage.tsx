@@ -2,10 +2,11 @@ import { Pause, Play } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { clamp } from '../../../../core/bytes.ts';
 import type { DisplayRates } from '../../../../core/screen/frame-pacer.ts';
-import { type Layout, layoutFor } from '../../../../core/screen/layout.ts';
+import { expectedSeconds, type Layout, layoutFor, type ParcelSize } from '../../../../core/screen/layout.ts';
 import { speedAfter, TRIAL_STEP_SECONDS } from '../../../../core/screen/speed-trial.ts';
 import { MAX_SPEED, type SpeedName } from '../../../../core/screen/speeds.ts';
 import type { ParcelSummary } from '../../../../core/station/model.ts';
+import { formatDuration } from '../../../../core/text.ts';
 import { changeSettings, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
@@ -13,14 +14,57 @@ import { useActivity } from '../../shared/use-activity.ts';
 import { useFailure } from '../../shared/use-failure.ts';
 import { confirmFlicker } from '../flicker.tsx';
 import { publicTitleOf } from '../parcel-names.ts';
-import { StageFrame } from './display/StageFrame.tsx';
-import { Preparing, StageTitle } from './display/StageTitle.tsx';
+import { usePlayer } from './display/player.ts';
+import { Preparing, StageFrame, StageTitle } from './display/StageFrame.tsx';
 import { useDeviceSize } from './display/use-device-size.ts';
-import { usePlayer } from './display/use-player.ts';
-import { positionOf, SpeedSlider } from './SpeedSlider.tsx';
-import { describeStage } from './stage-status.ts';
 
 const PACE_INTERVAL_MS = 1000;
+
+function describeStage(
+  layout: Layout,
+  parcel: ParcelSize,
+  pace: DisplayRates | null,
+  isTrial: boolean,
+): string {
+  if (layout.isStill) return 'One still code holds it all.';
+  if (isTrial) return 'Trying each speed. When the receiver names the best, choose it here.';
+  const { fps = layout.fps, refreshHz = 60, achievedFps = null } = pace ?? {};
+  if (achievedFps !== null)
+    return `This computer cannot keep up: it shows ${Math.round(achievedFps)} of ${Math.round(fps)} frames a second.`;
+  const slowed =
+    fps < 0.9 * layout.fps
+      ? ` A ${Math.round(refreshHz)} Hz display allows ${Math.round(fps)} frames a second.`
+      : '';
+  const seconds = expectedSeconds({ ...layout, fps: slowed ? fps : layout.fps }, parcel);
+  const until =
+    layout.speed === 'film' ? 'Film it for longer than that.' : 'Stop when the receiver says Verified.';
+  return `About ${formatDuration(seconds)}. ${until}${slowed}`;
+}
+
+/** The slider's position for `film`: the numbered speed with about the same data rate. */
+const FILM_POSITION = 4;
+
+function positionOf(speed: SpeedName): number {
+  return speed === 'film' ? FILM_POSITION : speed;
+}
+
+function SpeedSlider({ speed, onChange }: { speed: SpeedName; onChange(speed: SpeedName): void }): ReactNode {
+  return (
+    <label className="speed">
+      <strong>Speed {speed}</strong>
+      <input
+        type="range"
+        aria-label="Speed"
+        aria-valuetext={String(speed)}
+        min={1}
+        max={MAX_SPEED}
+        value={positionOf(speed)}
+        onChange={(event) => onChange(Number(event.target.value))}
+      />
+    </label>
+  );
+}
+
 const SPEED_STEPS: Record<string, number> = {
   ArrowRight: 1,
   ArrowUp: 1,

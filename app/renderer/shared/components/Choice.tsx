@@ -33,3 +33,39 @@ export function Choice<Value extends string>({
     </div>
   );
 }
+
+interface OptionListProps<Value> {
+  label: string;
+  value: Value;
+  options: readonly { value: Value; title: string; about?: string; aside?: string }[];
+  onChange(value: Value): void;
+}
+
+/** A vertical list of radio buttons, for options that each need a description. */
+export function OptionList<Value extends string | number>({
+  label,
+  value,
+  options,
+  onChange,
+}: OptionListProps<Value>): ReactNode {
+  const name = useId();
+  return (
+    <fieldset className="options">
+      <legend>{label}</legend>
+      {options.map(({ title, about, aside, ...option }) => (
+        <label key={option.value}>
+          <input
+            type="radio"
+            name={name}
+            checked={option.value === value}
+            onChange={() => onChange(option.value)}
+          />
+          <span className="grow">
+            {title} {about && <span className="muted about">{about}</span>}
+          </span>
+          {aside && <span className="job aside">{aside}</span>}
+        </label>
+      ))}
+    </fieldset>
+  );
+}

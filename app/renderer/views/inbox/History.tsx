@@ -12,7 +12,7 @@ import { SavedNotice } from '../../shared/components/SavedNotice.tsx';
 import { portablePage } from '../../shared/environment.ts';
 import { useReceive } from '../../shared/receiving/receive-store.ts';
 import { formatTime } from '../../shared/receiving/transfer-text.ts';
-import { forgetDrafts, sendAgainAction } from '../send/send-again.ts';
+import { forgetDrafts, sendAgainAction } from '../send/send-store.ts';
 
 /**
  * A multicast or QUIC offer may never have been fetched, so it reads “Offered” unless the entry records how

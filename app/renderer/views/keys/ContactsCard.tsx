@@ -1,18 +1,64 @@
 import { ArrowLeftRight, Camera, ClipboardPaste, FileKey, Pencil, Trash2 } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useRef, useState } from 'react';
+import { fromUtf8 } from '../../../../core/bytes.ts';
+import { looksLikeKeyCard } from '../../../../core/identity/key-text.ts';
+import type { Reading } from '../../../../core/qr/image.ts';
 import type { Contact } from '../../../../core/station/model.ts';
+import { CameraPreview } from '../../camera/CameraPreview.tsx';
 import { pairFaceToFace } from '../../carriers/screen/face/PairStage.tsx';
 import { call } from '../../client.ts';
 import { changeSettings, reloadKeys, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
-import { askWithForm, confirmAction, showDialog } from '../../shared/components/Dialog.tsx';
+import { askWithForm, confirmAction, Dialog, showDialog } from '../../shared/components/Dialog.tsx';
 import { Checkbox, formText } from '../../shared/components/Field.tsx';
 import { Fingerprint } from '../../shared/components/Fingerprint.tsx';
+import { Notice } from '../../shared/components/Notice.tsx';
 import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { lacksLiveCamera, portablePage } from '../../shared/environment.ts';
 import { AutoSaveCheck, setAutoSave } from '../../shared/identity/AutoSaveCheck.tsx';
 import { trustKey } from '../../shared/identity/key-dialogs.tsx';
-import { PairingDialog } from './PairingDialog.tsx';
+
+const FALLBACK_INTERVAL_MS = 700;
+
+/** The fallback reader. zxing's JavaScript port is slow, but reads some codes that Aldis's reader misses. */
+async function readWithZxingJs(video: HTMLVideoElement): Promise<string> {
+  const { BrowserQRCodeReader } = await import('./zxing-library.ts');
+  try {
+    return new BrowserQRCodeReader().decode(video).getText();
+  } catch {
+    // zxing throws whenever it finds no code.
+    return '';
+  }
+}
+
+/** Watches the camera until it sees a public key. */
+function PairingDialog({ close }: { close(card: string | null): void }): ReactNode {
+  const [isOn, setOn] = useState(true);
+  const [seesOtherCode, setSeesOtherCode] = useState(false);
+  const lastFallbackAt = useRef(performance.now());
+
+  async function onReading({ codes }: Reading, video: HTMLVideoElement): Promise<void> {
+    const texts = codes.map((code) => fromUtf8(code.bytes) ?? '');
+    if (codes.length > 0) setSeesOtherCode(true);
+    else if (!portablePage && performance.now() - lastFallbackAt.current > FALLBACK_INTERVAL_MS) {
+      lastFallbackAt.current = performance.now();
+      texts.push(await readWithZxingJs(video));
+    }
+    const card = texts.find(looksLikeKeyCard);
+    if (card) close(card);
+  }
+
+  return (
+    <Dialog title="Scan a public key" onCancel={() => close(null)}>
+      <CameraPreview isOn={isOn} onSwitch={setOn} onReading={onReading}>
+        <Notice tone={seesOtherCode ? 'warn' : 'info'}>
+          {seesOtherCode && 'That code is not a public key. '}Open Keys on the other computer, and point the
+          camera at its code.
+        </Notice>
+      </CameraPreview>
+    </Dialog>
+  );
+}
 
 async function addByCamera(): Promise<void> {
   const text = await showDialog<string>((close) => <PairingDialog close={close} />);

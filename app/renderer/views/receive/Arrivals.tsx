@@ -11,7 +11,7 @@ import { Notice } from '../../shared/components/Notice.tsx';
 import { useReveal } from '../../shared/focus.ts';
 import { nextSequence, useReceive } from '../../shared/receiving/receive-store.ts';
 import { SavedCard } from './SavedCard.tsx';
-import { SelfTestCard } from './SelfTestCard.tsx';
+import { SelfTestCard } from './self-test.tsx';
 import { TransferCard } from './TransferCard.tsx';
 
 /** The Inbox view lists the rest. */

@@ -3,8 +3,9 @@ import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { beaconIn } from '../../../../core/face/beacon.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { CameraAdvisor } from '../../../../core/screen/advice.ts';
-import { SpeedTrial, type TrialResult } from '../../../../core/screen/speed-trial.ts';
+import { SpeedTrial, type TrialResult, trialAdvice } from '../../../../core/screen/speed-trial.ts';
 import { FoundKeys } from '../../../../core/station/keys/found-keys.ts';
+import { formatBytes } from '../../../../core/text.ts';
 import { CameraPreview } from '../../camera/CameraPreview.tsx';
 import { deliverCodes } from '../../camera/deliver-codes.ts';
 import { codeObservers } from '../../carriers/registry.ts';
@@ -16,12 +17,29 @@ import { Notice } from '../../shared/components/Notice.tsx';
 import { useReceive } from '../../shared/receiving/receive-store.ts';
 import { useActivity, useSidebarEntry } from '../../shared/use-activity.ts';
 import { PairingPrompt } from './PairingPrompt.tsx';
-import { openSimulatedCamera } from './simulated-camera.ts';
-import { TrialTable } from './TrialTable.tsx';
-import { startSelfTest, useSelfTest } from './use-self-test.ts';
+import { openSimulatedCamera, startSelfTest, useSelfTest } from './self-test.tsx';
 
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
+
+/** What each speed gave while the sender stepped through them. */
+function TrialTable({ result }: { result: TrialResult }): ReactNode {
+  const { rates, best, isComplete } = result;
+  const steps = rates.map((rate, i) => ({ speed: i + 1, rate }));
+  return (
+    <Notice tone={isComplete && best ? 'good' : 'info'}>
+      <strong>{trialAdvice(result)}</strong>
+      <ol className="trial" aria-label="Measured rates">
+        {steps.map(({ speed, rate }) => (
+          <li key={speed} className={speed === best ? 'best' : ''}>
+            <span>Speed {speed}</span>{' '}
+            {rate === null ? '…' : rate === 0 ? 'nothing' : `${formatBytes(rate)}/s`}
+          </li>
+        ))}
+      </ol>
+    </Notice>
+  );
+}
 
 function newAnalysers(): { advisor: CameraAdvisor; trial: SpeedTrial; keys: FoundKeys } {
   return { advisor: new CameraAdvisor(), trial: new SpeedTrial(), keys: new FoundKeys() };

@@ -1,23 +1,127 @@
-import { Images, LockOpen } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { Camera, Images, LockOpen, type LucideIcon, Video } from 'lucide-react';
+import { type ReactNode, useRef, useState } from 'react';
+import type { TransferStatus } from '../../../../core/station/model.ts';
+import { formatBytes, plural } from '../../../../core/text.ts';
 import type { ReadSummary } from '../../../contract/receive.ts';
 import { codeObservers } from '../../carriers/registry.ts';
 import { call } from '../../client.ts';
+import { showView, useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
 import { DropZone } from '../../shared/components/DropZone.tsx';
 import { FailureNotice } from '../../shared/components/FailureNotice.tsx';
 import { Field, formText } from '../../shared/components/Field.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
-import { NoteList } from '../../shared/components/Notice.tsx';
+import { NoteList, Notice } from '../../shared/components/Notice.tsx';
 import { isTouchScreen, lacksLiveCamera, portablePage } from '../../shared/environment.ts';
-import type { FileSelection } from '../../shared/file-selection.ts';
+import { type FileSelection, selectFromInput } from '../../shared/file-selection.ts';
 import { takeFocus } from '../../shared/focus.ts';
 import { showFirst, useReceive } from '../../shared/receiving/receive-store.ts';
+import { describeMissingShares, formatTime } from '../../shared/receiving/transfer-text.ts';
 import { useJob } from '../../shared/use-job.ts';
-import { CameraAppButtons } from './CameraAppButtons.tsx';
-import { ReadOutcome } from './ReadOutcome.tsx';
+import { PairingPrompt } from './PairingPrompt.tsx';
 
 const FAILURES_SHOWN = 5;
+
+function describeRead(
+  { framesRead, hadNews, parcels, savedBefore }: ReadSummary,
+  transfers: TransferStatus[],
+): string | null {
+  const read = framesRead > 0 ? `Read ${plural(framesRead, 'image')}` : 'Read it';
+  if (parcels.length > 1)
+    return `${read}, and found ${parcels.length} transfers${hadNews ? '' : ', with nothing new'}.`;
+  const transfer = transfers.find(({ id }) => id === parcels[0]);
+  const savedAt = savedBefore[parcels[0]];
+  if (savedAt) return `${read}. You saved this same transfer on ${formatTime(savedAt)}.`;
+  // The transfer has since been saved or discarded.
+  if (!transfer && parcels.length > 0) return null;
+  const lacking = transfer && describeMissingShares(transfer);
+  const state = !transfer
+    ? ''
+    : !transfer.isComplete
+      ? ` About ${formatBytes(transfer.bytesMissing)} more is needed.`
+      : lacking
+        ? ` It needs ${lacking}.`
+        : ' It is all here.';
+  return `${read}${hadNews ? '.' : ', and it added nothing: you had given this before.'}${state}`;
+}
+
+/** The result of reading some files. */
+function ReadOutcome({ summary }: { summary: ReadSummary }): ReactNode {
+  const transfers = useApp((state) => state.inbox.transfers);
+  const { packets, keys, hasBackup, whyNothing } = summary;
+  const description = packets > 0 && describeRead(summary, transfers);
+  return (
+    <>
+      {whyNothing && (
+        <Notice tone="warn" isResult>
+          {whyNothing}
+        </Notice>
+      )}
+      {description && <Notice tone="info">{description}</Notice>}
+      {keys.map((text) => (
+        <PairingPrompt key={text} text={text} />
+      ))}
+      {hasBackup && (
+        <Notice tone="info" isResult>
+          That is an age file, such as a key’s backup, and not a transfer. A backup is restored under{' '}
+          <Button kind="link" onClick={() => showView('keys')}>
+            Keys
+          </Button>
+          .
+        </Notice>
+      )}
+    </>
+  );
+}
+
+function CaptureButton({
+  icon,
+  accept,
+  onSelect,
+  children,
+}: {
+  icon: LucideIcon;
+  accept: string;
+  onSelect(selection: FileSelection): void;
+  children: ReactNode;
+}): ReactNode {
+  const input = useRef<HTMLInputElement>(null);
+  return (
+    <>
+      <Button kind="primary" icon={icon} onClick={() => input.current?.click()}>
+        {children}
+      </Button>
+      <input
+        ref={input}
+        type="file"
+        hidden
+        accept={accept}
+        capture="environment"
+        onChange={({ target }) => selectFromInput(target, onSelect)}
+      />
+    </>
+  );
+}
+
+/** A phone's browser gives no camera to a page opened from a file, but will open the camera app for it. */
+function CameraAppButtons({ onSelect }: { onSelect(selection: FileSelection): void }): ReactNode {
+  return (
+    <div className="card stack">
+      <p>
+        A phone’s browser gives no live camera to a page that was opened from a file. Film the codes instead,
+        or photograph each printed page. For the live camera, install Aldis from its web address.
+      </p>
+      <div className="row">
+        <CaptureButton icon={Video} accept="video/*" onSelect={onSelect}>
+          Record a video
+        </CaptureButton>
+        <CaptureButton icon={Camera} accept="image/*" onSelect={onSelect}>
+          Take a photo
+        </CaptureButton>
+      </div>
+    </div>
+  );
+}
 
 /** Reads dropped or picked files into the inbox. */
 export function ReceiveFiles(): ReactNode {

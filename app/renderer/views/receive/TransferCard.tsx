@@ -5,10 +5,9 @@ import { Notice } from '../../shared/components/Notice.tsx';
 import { portablePage } from '../../shared/environment.ts';
 import { SenderBadge } from '../../shared/identity/SenderBadge.tsx';
 import { BlockMap } from '../../shared/receiving/BlockMap.tsx';
-import { RateGraph } from '../../shared/receiving/RateGraph.tsx';
 import { useReceive } from '../../shared/receiving/receive-store.ts';
+import { RateGraph, useTransferRate } from '../../shared/receiving/transfer-rate.tsx';
 import { formatTime, percentReceived, titleOfTransfer } from '../../shared/receiving/transfer-text.ts';
-import { useTransferRate } from '../../shared/receiving/use-transfer-rate.ts';
 import { ArrivedParcel } from './ArrivedParcel.tsx';
 import { DiscardButton } from './transfer-actions.tsx';
 

@@ -1,16 +1,40 @@
 import { type ReactNode, useEffect, useState } from 'react';
+import type { CarrierProps } from '../../carriers/carrier.ts';
 import { CARRIERS } from '../../carriers/registry.ts';
+import { usePanelState } from '../../carriers/use-panel-state.ts';
 import { useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
+import { Choice } from '../../shared/components/Choice.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
 import { portablePage } from '../../shared/environment.ts';
-import { CarrierTabs } from './CarrierTabs.tsx';
+import { JobGroup } from '../../shared/use-job.ts';
+import { useOpenedTabs } from '../../shared/use-opened-tabs.ts';
 import { DraftCard } from './DraftCard.tsx';
 import { FilePicker } from './FilePicker.tsx';
 import { isSendKey, MessageBox } from './MessageBox.tsx';
-import { type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
+import { carrierJobs, type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
 import { usePacking } from './use-packing.tsx';
+
+function CarrierTabs({ parcel, isHidden }: CarrierProps & { isHidden: boolean }): ReactNode {
+  const [chosen, setChosen] = usePanelState('carrier', CARRIERS[0].value);
+  const opened = useOpenedTabs(CARRIERS, chosen);
+  return (
+    <div className="card stack carriers" hidden={isHidden}>
+      {/* The one-file page has only the screen carrier. */}
+      {!portablePage && (
+        <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />
+      )}
+      <JobGroup value={carrierJobs}>
+        {opened.map(({ value, Panel }) => (
+          <div key={value} className="panel" hidden={value !== chosen}>
+            <Panel parcel={parcel} />
+          </div>
+        ))}
+      </JobGroup>
+    </div>
+  );
+}
 
 const mainButton = (): HTMLButtonElement | null =>
   document.querySelector('.carriers:not([hidden]) > .panel:not([hidden]) .button.primary');

@@ -5,8 +5,7 @@ import { confirmAction } from '../../shared/components/Dialog.tsx';
 import { type FileSelection, type LocatedFiles, remainingPaths } from '../../shared/file-selection.ts';
 import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
 import { type Job, useJob } from '../../shared/use-job.ts';
-import { rememberDraft } from './send-again.ts';
-import { carrierJobs, type Draft, useSend } from './send-store.ts';
+import { carrierJobs, type Draft, rememberDraft, useSend } from './send-store.ts';
 
 export interface Packing {
   job: Job;

@@ -1,3 +1,5 @@
+import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { recordIfBug } from '../../../../../core/failures.ts';
 import type { LumaImage } from '../../../../../core/qr/image.ts';
 import type { Region } from '../../../../../core/qr/image-operations.ts';
@@ -119,4 +121,21 @@ export class Player {
       (error) => (queue === this.queue ? this.events.onFailure(error) : recordIfBug(error)),
     );
   }
+}
+
+/** Null until the canvas has been mounted. */
+export function usePlayer(canvas: RefObject<HTMLCanvasElement | null>, events: PlayerEvents): Player | null {
+  const [player, setPlayer] = useState<Player | null>(null);
+  const onShown = useEffectEvent(events.onShown);
+  const onFailure = useEffectEvent(events.onFailure);
+  useEffect(() => {
+    // `flushSync` removes the “Preparing” overlay before the browser paints the first frame.
+    const created = new Player(canvas.current as HTMLCanvasElement, {
+      onShown: () => flushSync(onShown),
+      onFailure,
+    });
+    setPlayer(created);
+    return () => created.close();
+  }, [canvas]);
+  return player;
 }

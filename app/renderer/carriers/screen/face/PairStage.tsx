@@ -17,9 +17,8 @@ import { Fingerprint } from '../../../shared/components/Fingerprint.tsx';
 import { Notice } from '../../../shared/components/Notice.tsx';
 import { useFailure } from '../../../shared/use-failure.ts';
 import { StageFrame } from '../display/StageFrame.tsx';
-import { AimView } from './AimView.tsx';
+import { AimView, SINGLE_CODE_CAPTURE, useFacingCamera } from './facing-camera.tsx';
 import { SingleCode } from './SingleCode.tsx';
-import { SINGLE_CODE_CAPTURE, useFacingCamera } from './use-facing-camera.tsx';
 
 /** Shows this computer's public key while the camera reads the other computer's. */
 function PairStage({ onClose }: { onClose(): void }): ReactNode {

@@ -1,4 +1,11 @@
-import { type ReactNode, useEffect } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
+import type { Failure } from '../../../../../core/errors.ts';
+import type { Aim } from '../../../../../core/face/aim.ts';
+import { receiptTag } from '../../../../../core/face/receipt.ts';
+import { NO_PROGRESS } from '../../../../../core/face/reply.ts';
+import { REPLY_SECONDS, ReplyBuilder } from '../../../../../core/face/reply-builder.ts';
+import { drawSmallest, type Modules } from '../../../../../core/qr/draw.ts';
+import type { ReceiveStatus } from '../../../../../core/station/face/status-reporter.ts';
 import type { TransferStatus } from '../../../../../core/station/model.ts';
 import { formatBytes, formatDuration } from '../../../../../core/text.ts';
 import { deliverCodes } from '../../../camera/deliver-codes.ts';
@@ -10,18 +17,67 @@ import { Notice } from '../../../shared/components/Notice.tsx';
 import { withUnlockedKey } from '../../../shared/identity/key-dialogs.tsx';
 import { nameOfSender } from '../../../shared/identity/SenderBadge.tsx';
 import { BlockMap } from '../../../shared/receiving/BlockMap.tsx';
-import { RateGraph } from '../../../shared/receiving/RateGraph.tsx';
 import { showFirst, useReceive } from '../../../shared/receiving/receive-store.ts';
+import { RateGraph, useTransferRate } from '../../../shared/receiving/transfer-rate.tsx';
 import { percentReceived, titleOfTransfer } from '../../../shared/receiving/transfer-text.ts';
-import { useTransferRate } from '../../../shared/receiving/use-transfer-rate.ts';
 import { useActivity } from '../../../shared/use-activity.ts';
 import { useFailure } from '../../../shared/use-failure.ts';
 import { confirmFlicker } from '../../flicker.tsx';
 import { StageFrame } from '../display/StageFrame.tsx';
-import { AimView } from './AimView.tsx';
+import { AimView, useFacingCamera } from './facing-camera.tsx';
 import { SingleCode } from './SingleCode.tsx';
-import { useFacingCamera } from './use-facing-camera.tsx';
-import { useReplyBuilder } from './use-reply-builder.ts';
+
+interface ReplyState {
+  code: Modules;
+  place: number;
+  answer: ReceiveStatus | null;
+  parcelId: string | null;
+  ownAim: Aim | null;
+  sendersAim: Aim | null;
+  /** The sender has confirmed that it read the receipt. */
+  isOver: boolean;
+}
+
+/** Makes a new reply code several times a second. Pass each camera reading to the returned builder's `observe`. */
+function useReplyBuilder(): [ReplyBuilder, ReplyState | null, failure: Failure | null] {
+  const [replyBuilder] = useState(() => new ReplyBuilder());
+  const [state, setState] = useState<ReplyState | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
+  useEffect(() => {
+    let isAsking = false;
+    async function respond(): Promise<void> {
+      const { beacon } = replyBuilder;
+      const answer =
+        beacon && (await call('face.answer', { parcelId: beacon.parcelId, sending: beacon.sending }));
+      // If the sender restarted during the request, the answer is about its earlier send and must be dropped.
+      if (beacon?.sending !== replyBuilder.beacon?.sending) return;
+      const reply = replyBuilder.nextReply(answer ?? NO_PROGRESS);
+      setState({
+        code: drawSmallest(answer?.receipt ?? reply, 'L'),
+        place: replyBuilder.place,
+        answer,
+        parcelId: beacon?.parcelId ?? null,
+        ownAim: replyBuilder.report?.aim ?? null,
+        sendersAim: replyBuilder.sendersAim,
+        isOver: Boolean(
+          answer?.receipt && beacon?.isOver && beacon.acknowledged === receiptTag(answer.receipt),
+        ),
+      });
+    }
+    const timer = setInterval(() => {
+      if (isAsking) return;
+      isAsking = true;
+      respond()
+        .then(clearFailure)
+        .catch(fail)
+        .finally(() => {
+          isAsking = false;
+        });
+    }, 1000 * REPLY_SECONDS);
+    return () => clearInterval(timer);
+  }, [replyBuilder, fail, clearFailure]);
+  return [replyBuilder, state, failure];
+}
 
 function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { sender, size, bytesHeld, bytesMissing } = transfer;

@@ -1,4 +1,4 @@
-import { Play } from 'lucide-react';
+import { ArrowLeftRight, Play } from 'lucide-react';
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { toHex } from '../../../../../core/bytes.ts';
 import { encodeBeacon } from '../../../../../core/face/beacon.ts';
@@ -12,22 +12,22 @@ import type { VerifiedReceipt } from '../../../../../core/station/face/receipt-c
 import type { ParcelSummary } from '../../../../../core/station/model.ts';
 import { formatBytes } from '../../../../../core/text.ts';
 import { call } from '../../../client.ts';
+import { useApp } from '../../../shared/app-store.ts';
 import { Button } from '../../../shared/components/Button.tsx';
 import { showDialog } from '../../../shared/components/Dialog.tsx';
 import { FailureNotice } from '../../../shared/components/FailureNotice.tsx';
+import { Fingerprint } from '../../../shared/components/Fingerprint.tsx';
 import { Notice } from '../../../shared/components/Notice.tsx';
 import { nameOfSender } from '../../../shared/identity/SenderBadge.tsx';
 import { useActivity } from '../../../shared/use-activity.ts';
 import { useFailure } from '../../../shared/use-failure.ts';
+import type { CarrierProps } from '../../carrier.ts';
 import { confirmFlicker } from '../../flicker.tsx';
 import { publicTitleOf } from '../../parcel-names.ts';
-import { StageFrame } from '../display/StageFrame.tsx';
-import { Preparing, StageTitle } from '../display/StageTitle.tsx';
+import { Preparing, StageFrame, StageTitle } from '../display/StageFrame.tsx';
 import { useDeviceSize } from '../display/use-device-size.ts';
-import { AimView } from './AimView.tsx';
-import { ReceiptNotice } from './ReceiptNotice.tsx';
+import { AimView, SINGLE_CODE_CAPTURE, useFacingCamera } from './facing-camera.tsx';
 import { SingleCode } from './SingleCode.tsx';
-import { SINGLE_CODE_CAPTURE, useFacingCamera } from './use-facing-camera.tsx';
 import { type FaceSendStatus, useSpeedControl } from './use-speed-control.ts';
 
 function describeStatus({ speed, reply, matchingReply }: FaceSendStatus): string {
@@ -175,4 +175,64 @@ export async function sendFaceToFace(
   return showDialog<VerifiedReceipt>((close) => (
     <SendStage sending={sending} parcel={parcel} onClose={close} />
   ));
+}
+
+function ReceiptNotice({
+  received: { by },
+  isEncrypted,
+}: {
+  received: VerifiedReceipt;
+  isEncrypted: boolean;
+}): ReactNode {
+  const isUnknown = by.trust === 'unknown';
+  return (
+    <Notice tone={isUnknown ? 'warn' : 'good'}>
+      <div className="stack tight">
+        <strong>Received by {by.trust === 'contact' ? by.name : nameOfSender(by)}</strong>
+        {isUnknown && <Fingerprint value={by.fingerprint} />}
+        <span>
+          That key has signed that all of it arrived intact. It may not have been{' '}
+          {isEncrypted ? 'opened' : 'saved'} yet.
+          {isUnknown && ' Anyone who saw the codes could sign that, so compare the fingerprint.'}
+        </span>
+      </div>
+    </Notice>
+  );
+}
+
+export function FaceToFaceOption({ parcel }: CarrierProps): ReactNode {
+  const contacts = useApp((state) => state.keys.contacts);
+  const [meantFor, setMeantFor] = useState('');
+  const [received, setReceived] = useState<VerifiedReceipt | null>(null);
+  return (
+    <>
+      <hr />
+      <div className="row">
+        <Button
+          icon={ArrowLeftRight}
+          onClick={() => sendFaceToFace(parcel, meantFor || undefined).then(setReceived)}
+        >
+          Face to face
+        </Button>
+        <span className="grow muted">
+          If both have a camera, the speed sets itself, and you get a signed receipt.
+        </span>
+        {contacts.length > 0 && (
+          <select
+            aria-label="Whose receipt to wait for"
+            value={meantFor}
+            onChange={(event) => setMeantFor(event.target.value)}
+          >
+            <option value="">Any recipient’s receipt</option>
+            {contacts.map(({ fingerprint, name }) => (
+              <option key={fingerprint} value={fingerprint}>
+                Only {name}’s receipt
+              </option>
+            ))}
+          </select>
+        )}
+      </div>
+      {received && <ReceiptNotice received={received} isEncrypted={parcel.encrypted} />}
+    </>
+  );
 }

@@ -5,7 +5,7 @@ import type { Reply } from '../../../../../core/face/reply.ts';
 import { type OutgoingParcel, SpeedController } from '../../../../../core/face/speed-controller.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
 import type { ScreenSize } from '../../../../../core/screen/layout.ts';
-import { usePlayer } from '../display/use-player.ts';
+import { usePlayer } from '../display/player.ts';
 
 /** The controller also runs on a timer, so that it detects missing replies even when the camera gives no frames. */
 const TICK_MS = 200;
