@@ -48,7 +48,7 @@ interface CameraPreviewProps {
   simulate?: () => Promise<MediaStream>;
   /** Shown beside Start camera. */
   extraButtons?: ReactNode;
-  /** See `useCamera`. */
+  /** Switches to a faster capture format when the sender's speed needs one, unless the user has chosen a format. */
   adaptsToSender?: boolean;
   onSwitch(isOn: boolean): void;
   /** Called for every frame. `reading` is null for a frame that there was no time to read. */

@@ -19,6 +19,14 @@ import { Preparing, StageFrame, StageTitle } from './display/StageFrame.tsx';
 import { useDeviceSize } from './display/use-device-size.ts';
 
 const PACE_INTERVAL_MS = 1000;
+const SPEED_STEPS: Record<string, number> = {
+  ArrowRight: 1,
+  ArrowUp: 1,
+  '+': 1,
+  ArrowLeft: -1,
+  ArrowDown: -1,
+  '-': -1,
+};
 
 function describeStage(
   layout: Layout,
@@ -64,15 +72,6 @@ function SpeedSlider({ speed, onChange }: { speed: SpeedName; onChange(speed: Sp
     </label>
   );
 }
-
-const SPEED_STEPS: Record<string, number> = {
-  ArrowRight: 1,
-  ArrowUp: 1,
-  '+': 1,
-  ArrowLeft: -1,
-  ArrowDown: -1,
-  '-': -1,
-};
 
 /** Shows the parcel's codes over the whole window, with controls for speed and pausing. */
 export function Stage({

@@ -6,7 +6,7 @@ const LEAST_TICKS = 20;
 
 const WINDOW_MS = 3000;
 const TICK_MS = 500;
-/** A minute's worth. */
+/** One minute of ticks. */
 const RATES_KEPT = 120;
 
 interface TransferRate {

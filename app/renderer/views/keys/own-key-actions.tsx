@@ -11,15 +11,17 @@ import { choosePaths } from '../../shared/components/PathDialog.tsx';
 import { describeSaved, portablePage } from '../../shared/environment.ts';
 import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
 
-const changeKey = (work: () => Promise<unknown>): Promise<void> => withUnlockedKey(work).then(reloadKeys);
+async function savePassphrase(passphrase: string | null): Promise<string> {
+  await withUnlockedKey(() => call('keys.setPassphrase', { passphrase }));
+  await reloadKeys();
+  return `Your private key ${passphrase === null ? 'no longer' : 'now'} has a passphrase.`;
+}
 
 export function rename(current: string): Promise<boolean> {
+  const onSubmit = (form: FormData): Promise<void> =>
+    withUnlockedKey(() => call('keys.rename', { name: formText(form, 'name') })).then(reloadKeys);
   return confirmAction(
-    {
-      title: 'Your name',
-      action: 'Rename',
-      onSubmit: (form) => changeKey(() => call('keys.rename', { name: formText(form, 'name') })),
-    },
+    { title: 'Your name', action: 'Rename', onSubmit },
     <Field label="The name in your public key" name="name" defaultValue={current} />,
   );
 }
@@ -31,14 +33,10 @@ export async function exportPublicKey(): Promise<string | null> {
   return `Your public key ${describeSaved(path)}`;
 }
 
-export async function setPassphrase(): Promise<string | null> {
-  const isDone = await confirmAction(
-    {
-      title: 'Lock your private key',
-      action: 'Lock',
-      onSubmit: (form) =>
-        changeKey(() => call('keys.setPassphrase', { passphrase: newPassphraseFromForm(form) })),
-    },
+export function setPassphrase(): Promise<string | null> {
+  const onSubmit = (form: FormData): Promise<string> => savePassphrase(newPassphraseFromForm(form));
+  return askWithForm(
+    { title: 'Lock your private key', action: 'Lock', onSubmit },
     <>
       <p className="muted">
         Aldis will ask for it to sign or decrypt. If you forget it, the key cannot be recovered.
@@ -46,20 +44,14 @@ export async function setPassphrase(): Promise<string | null> {
       <NewPassphraseFields />
     </>,
   );
-  return isDone ? 'Your private key now has a passphrase.' : null;
 }
 
-export async function removePassphrase(): Promise<string | null> {
-  const isDone = await confirmAction(
-    {
-      title: 'Remove the passphrase?',
-      action: 'Remove',
-      isDangerous: true,
-      onSubmit: () => changeKey(() => call('keys.setPassphrase', { passphrase: null })),
-    },
+export function removePassphrase(): Promise<string | null> {
+  const onSubmit = (): Promise<string> => savePassphrase(null);
+  return askWithForm(
+    { title: 'Remove the passphrase?', action: 'Remove', isDangerous: true, onSubmit },
     <p>Anyone who can read your files will be able to sign as you.</p>,
   );
-  return isDone ? 'Your private key no longer has a passphrase.' : null;
 }
 
 export function backUp(): Promise<string | null> {

@@ -74,22 +74,19 @@ function ReadOutcome({ summary }: { summary: ReadSummary }): ReactNode {
   );
 }
 
-function CaptureButton({
-  icon,
-  accept,
-  onSelect,
-  children,
-}: {
+interface CaptureButtonProps {
+  label: string;
   icon: LucideIcon;
   accept: string;
   onSelect(selection: FileSelection): void;
-  children: ReactNode;
-}): ReactNode {
+}
+
+function CaptureButton({ label, icon, accept, onSelect }: CaptureButtonProps): ReactNode {
   const input = useRef<HTMLInputElement>(null);
   return (
     <>
       <Button kind="primary" icon={icon} onClick={() => input.current?.click()}>
-        {children}
+        {label}
       </Button>
       <input
         ref={input}
@@ -112,12 +109,8 @@ function CameraAppButtons({ onSelect }: { onSelect(selection: FileSelection): vo
         or photograph each printed page. For the live camera, install Aldis from its web address.
       </p>
       <div className="row">
-        <CaptureButton icon={Video} accept="video/*" onSelect={onSelect}>
-          Record a video
-        </CaptureButton>
-        <CaptureButton icon={Camera} accept="image/*" onSelect={onSelect}>
-          Take a photo
-        </CaptureButton>
+        <CaptureButton label="Record a video" icon={Video} accept="video/*" onSelect={onSelect} />
+        <CaptureButton label="Take a photo" icon={Camera} accept="image/*" onSelect={onSelect} />
       </div>
     </div>
   );

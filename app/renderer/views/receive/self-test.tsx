@@ -20,7 +20,7 @@ export function startSelfTest(): void {
 }
 
 /** Records the verdict and stops the simulated camera, whose loop then removes the sample. */
-export function endSelfTest(problem: Failure | null): void {
+function endSelfTest(problem: Failure | null): void {
   if (!useReceive.getState().isSimulated) return;
   announceEnd('receive', 'Self-test', problem ? 'failed' : 'done');
   useReceive.setState({

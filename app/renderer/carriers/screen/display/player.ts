@@ -11,14 +11,14 @@ import { FRAMES_PER_REQUEST, type FrameOptions, FrameSupply } from './frame-supp
 const SECONDS_AHEAD = 0.3;
 const LEAST_FRAMES_AHEAD = 8;
 
-export interface PlayerEvents {
+interface PlayerEvents {
   /** The layout's first frame is on the screen. */
   onShown(): void;
   onFailure(error: unknown): void;
 }
 
 /** What to show. Sizes are in device pixels. */
-export interface Playback {
+interface Playback {
   layout: Layout;
   size: ScreenSize;
   /** Where to draw the codes. The default is the whole canvas. */
@@ -38,7 +38,7 @@ interface FrameQueue extends Playback {
 }
 
 /** Shows the prepared parcel's frames on a canvas, changing them on the display's refresh. */
-export class Player {
+class Player {
   isPaused = false;
   private readonly painter: FramePainter;
   private readonly supply = new FrameSupply();
@@ -123,7 +123,7 @@ export class Player {
   }
 }
 
-/** Null until the canvas has been mounted. */
+/** A player that lasts as long as the component. Null until the canvas has been mounted. */
 export function usePlayer(canvas: RefObject<HTMLCanvasElement | null>, events: PlayerEvents): Player | null {
   const [player, setPlayer] = useState<Player | null>(null);
   const onShown = useEffectEvent(events.onShown);

@@ -162,10 +162,7 @@ function SendStage({
 }
 
 /** Resolves when the user leaves the stage, with the receipt if one came. */
-export async function sendFaceToFace(
-  parcel: ParcelSummary,
-  meantFor?: string,
-): Promise<VerifiedReceipt | null> {
+async function sendFaceToFace(parcel: ParcelSummary, meantFor?: string): Promise<VerifiedReceipt | null> {
   if (!(await confirmFlicker())) return null;
   const sending = {
     sending: await call('face.startSending', { meantFor }),
@@ -200,6 +197,7 @@ function ReceiptNotice({
   );
 }
 
+/** The screen panel's button for sending face to face, and the receipt that it brought. */
 export function FaceToFaceOption({ parcel }: CarrierProps): ReactNode {
   const contacts = useApp((state) => state.keys.contacts);
   const [meantFor, setMeantFor] = useState('');

@@ -13,7 +13,7 @@ import { useFailure } from '../../../shared/use-failure.ts';
 /** Camera settings that are enough for reading a single coarse code. */
 export const SINGLE_CODE_CAPTURE = { height: 720, fps: 30, readsPerSecond: REPLY_READS_PER_SECOND };
 
-export interface FacingCamera {
+interface FacingCamera {
   video: RefObject<HTMLVideoElement | null>;
   failure: Failure | null;
   /** The camera selector, for the stage's control bar. */
