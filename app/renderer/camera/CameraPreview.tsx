@@ -1,20 +1,46 @@
 import { Camera as CameraIcon, CameraOff } from 'lucide-react';
 import { type ReactNode, use, useEffect, useRef, useState } from 'react';
-import type { Failure } from '../../../core/errors.ts';
-import { toFailure } from '../../../core/failures.ts';
-import type { Reading } from '../../../core/qr/image.ts';
+import type { CodeLocation, Reading } from '../../../core/qr/image.ts';
 import { changeSettings, useApp } from '../shared/app-store.ts';
 import { Button } from '../shared/components/Button.tsx';
 import { FailureNotice } from '../shared/components/FailureNotice.tsx';
 import { announceEnd, ViewContext } from '../shared/use-activity.ts';
+import { useFailure } from '../shared/use-failure.ts';
 import { CameraSelect } from './CameraSelect.tsx';
 import { CameraSettings } from './CameraSettings.tsx';
 import type { CaptureFormat } from './open-camera.ts';
-import { outlineCodes } from './outline.ts';
 import { useCamera } from './use-camera.ts';
 
 /** Outlining every frame would make a slow processor drop frames. */
 const OUTLINE_INTERVAL_MS = 125;
+
+const READ_COLOUR = '#2fe08a';
+const UNREAD_COLOUR = '#ff7a66';
+/** The overlay is drawn small, since it is cleared so often. */
+const OVERLAY_WIDTH = 960;
+
+/** Outlines the codes that were read, and dashes those that were not. */
+function outlineCodes(canvas: HTMLCanvasElement, { width, height, codes, unread }: Reading): void {
+  const scale = OVERLAY_WIDTH / width;
+  const overlayHeight = Math.round(height * scale);
+  if (canvas.width !== OVERLAY_WIDTH || canvas.height !== overlayHeight)
+    Object.assign(canvas, { width: OVERLAY_WIDTH, height: overlayHeight });
+  const context = canvas.getContext('2d') as CanvasRenderingContext2D;
+  context.clearRect(0, 0, OVERLAY_WIDTH, overlayHeight);
+  const stroke = (locations: CodeLocation[], colour: string, dashes: number[]): void => {
+    context.beginPath();
+    for (const { corners } of locations) {
+      context.moveTo(corners[3].x * scale, corners[3].y * scale);
+      for (const { x, y } of corners) context.lineTo(x * scale, y * scale);
+    }
+    context.strokeStyle = colour;
+    context.lineWidth = 3;
+    context.setLineDash(dashes);
+    context.stroke();
+  };
+  stroke(unread, UNREAD_COLOUR, [6, 6]);
+  stroke(codes, READ_COLOUR, []);
+}
 
 interface CameraPreviewProps {
   isOn: boolean;
@@ -22,10 +48,9 @@ interface CameraPreviewProps {
   simulate?: () => Promise<MediaStream>;
   /** Shown beside Start camera. */
   extraButtons?: ReactNode;
-  /** The capture format to request, unless the user has chosen one. */
-  suggestion?: CaptureFormat;
+  /** Switches to a faster capture format when the sender's speed needs one, unless the user has chosen a format. */
+  adaptsToSender?: boolean;
   onSwitch(isOn: boolean): void;
-  onTrack?(track: MediaStreamTrack | null): void;
   /** Called for every frame. `reading` is null for a frame that there was no time to read. */
   onFrame?(reading: Reading | null, seconds: number): void;
   onReading(reading: Reading, video: HTMLVideoElement): void;
@@ -38,11 +63,10 @@ export function CameraPreview({
   isOn,
   simulate,
   extraButtons,
-  suggestion,
+  adaptsToSender,
   onSwitch,
   onReading,
   onFrame,
-  onTrack,
   children,
 }: CameraPreviewProps): ReactNode {
   const video = useRef<HTMLVideoElement>(null);
@@ -50,13 +74,14 @@ export function CameraPreview({
   const outlinedAt = useRef(0);
   const label = useApp((state) => state.settings.camera);
   const [choice, setChoice] = useState<CaptureFormat>({});
-  const [failure, setFailure] = useState<Failure | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
 
   const view = use(ViewContext);
   const open = useCamera({
     isOn,
     label,
-    ...(choice.height || choice.fps ? choice : suggestion),
+    ...choice,
+    adaptsToSender,
     simulate,
     video,
     onFrame(reading, seconds): void {
@@ -69,7 +94,7 @@ export function CameraPreview({
       onReading(reading, video.current);
     },
     onFailure(error): void {
-      setFailure(toFailure(error));
+      fail(error);
       onSwitch(false);
       announceEnd(view, 'Camera', 'failed');
     },
@@ -77,9 +102,8 @@ export function CameraPreview({
   const track = open?.track;
 
   useEffect(() => {
-    if (isOn) setFailure(null);
-  }, [isOn]);
-  useEffect(() => onTrack?.(track ?? null), [track, onTrack]);
+    if (isOn) clearFailure();
+  }, [isOn, clearFailure]);
 
   const { width, height, frameRate = 0 } = track?.getSettings() ?? {};
   return (

@@ -3,11 +3,11 @@ import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { beaconIn } from '../../../../core/face/beacon.ts';
 import type { Reading } from '../../../../core/qr/image.ts';
 import { CameraAdvisor } from '../../../../core/screen/advice.ts';
-import { SpeedTrial, type TrialResult } from '../../../../core/screen/speed-trial.ts';
+import { SpeedTrial, type TrialResult, trialAdvice } from '../../../../core/screen/speed-trial.ts';
 import { FoundKeys } from '../../../../core/station/keys/found-keys.ts';
+import { formatBytes } from '../../../../core/text.ts';
 import { CameraPreview } from '../../camera/CameraPreview.tsx';
 import { deliverCodes } from '../../camera/deliver-codes.ts';
-import { useSuggestedFormat } from '../../camera/use-suggested-format.ts';
 import { codeObservers } from '../../carriers/registry.ts';
 import { receiveFaceToFace } from '../../carriers/screen/face/ReceiveStage.tsx';
 import { call } from '../../client.ts';
@@ -17,54 +17,73 @@ import { Notice } from '../../shared/components/Notice.tsx';
 import { useReceive } from '../../shared/receiving/receive-store.ts';
 import { useActivity, useSidebarEntry } from '../../shared/use-activity.ts';
 import { PairingPrompt } from './PairingPrompt.tsx';
-import { openSimulatedCamera } from './simulated-camera.ts';
-import { TrialTable } from './TrialTable.tsx';
-import { startSelfTest, useSelfTest } from './use-self-test.ts';
+import { openSimulatedCamera, startSelfTest, useSelfTest } from './self-test.tsx';
 
 const ADVICE_INTERVAL_MS = 700;
 const TONES = { waiting: 'info', problem: 'warn', good: 'good' } as const;
 
+/** What each speed gave while the sender stepped through them. */
+function TrialTable({ result }: { result: TrialResult }): ReactNode {
+  const { rates, best, isComplete } = result;
+  const steps = rates.map((rate, i) => ({ speed: i + 1, rate }));
+  return (
+    <Notice tone={isComplete && best ? 'good' : 'info'}>
+      <strong>{trialAdvice(result)}</strong>
+      <ol className="trial" aria-label="Measured rates">
+        {steps.map(({ speed, rate }) => (
+          <li key={speed} className={speed === best ? 'best' : ''}>
+            <span>Speed {speed}</span>{' '}
+            {rate === null ? '…' : rate === 0 ? 'nothing' : `${formatBytes(rate)}/s`}
+          </li>
+        ))}
+      </ol>
+    </Notice>
+  );
+}
+
+function newAnalysers(): { advisor: CameraAdvisor; trial: SpeedTrial; keys: FoundKeys } {
+  return { advisor: new CameraAdvisor(), trial: new SpeedTrial(), keys: new FoundKeys() };
+}
+
 /** The camera that feeds the inbox, with advice on aiming it. */
 export function ReceiveCamera(): ReactNode {
-  const { isCameraOn: isOn, isSimulated } = useReceive();
+  const { isCameraOn, isSimulated } = useReceive();
   const [keyInView, setKeyInView] = useState<string | null>(null);
-  const keys = useRef(new FoundKeys());
   const latest = useApp((state) => state.inbox.transfers[0]);
-  const isEchoing = useApp((state) => state.inbox.isEchoing);
-  const knowsForeign = codeObservers.useFindingCount() > 0;
-  const analysers = useRef({ advisor: new CameraAdvisor(), trial: new SpeedTrial() });
+  const isRepeatOfFinished = useApp((state) => state.inbox.isEchoing);
+  const hasForeignFindings = codeObservers.useFindingCount() > 0;
+  const analysers = useRef(newAnalysers());
   const [advice, setAdvice] = useState(() => analysers.current.advisor.advise());
   const [trial, setTrial] = useState<TrialResult | null>(null);
   const [isAskedToAnswer, setAskedToAnswer] = useState(false);
-  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
-  const [suggestion, observeSpeed] = useSuggestedFormat(track);
   const isArriving =
     latest && !latest.isComplete && latest.announcedAt > useReceive.getState().receivingStartedAt;
-  useActivity(isOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
+  useActivity(isCameraOn && !latest?.isComplete, latest ? latest.bytesHeld / latest.size : null);
 
   useEffect(() => {
     function updateAdvice(): void {
-      setAdvice(analysers.current.advisor.advise(knowsForeign));
+      setAdvice(analysers.current.advisor.advise(hasForeignFindings));
       setTrial(analysers.current.trial.result);
     }
-    if (!isOn) analysers.current = { advisor: new CameraAdvisor(), trial: new SpeedTrial() };
-    if (!isOn) keys.current = new FoundKeys();
-    if (!isOn) setKeyInView(null);
-    if (!isOn) setAskedToAnswer(false);
+    if (!isCameraOn) {
+      analysers.current = newAnalysers();
+      setKeyInView(null);
+      setAskedToAnswer(false);
+    }
     updateAdvice();
-    const timer = isOn ? setInterval(updateAdvice, ADVICE_INTERVAL_MS) : undefined;
+    const timer = isCameraOn ? setInterval(updateAdvice, ADVICE_INTERVAL_MS) : undefined;
     return () => clearInterval(timer);
-  }, [isOn, knowsForeign]);
+  }, [isCameraOn, hasForeignFindings]);
 
   useEffect(() => {
-    if (!isOn) return;
+    if (!isCameraOn) return;
     useReceive.setState({ receivingStartedAt: Date.now() });
     call('receive.prepare', {}).catch(showAlert);
-  }, [isOn]);
+  }, [isCameraOn]);
 
   useSelfTest();
   useSidebarEntry(
-    isOn ? (isSimulated ? 'Self-test' : 'Camera on') : null,
+    isCameraOn ? (isSimulated ? 'Self-test' : 'Camera on') : null,
     isArriving ? latest.bytesHeld / latest.size : null,
   );
 
@@ -74,10 +93,10 @@ export function ReceiveCamera(): ReactNode {
   }
 
   function onReading(reading: Reading): void {
-    observeSpeed(reading);
-    for (const { bytes } of reading.codes) keys.current.addCode(bytes);
+    const { keys } = analysers.current;
+    for (const { bytes } of reading.codes) keys.addCode(bytes);
     // The prompt stays after the key has left the picture, because the user must turn away to answer it.
-    if (keys.current.keys.length > 0) setKeyInView(keys.current.keys.at(-1)?.text ?? null);
+    if (keys.keys.length > 0) setKeyInView(keys.keys.at(-1)?.text ?? null);
     if (reading.codes.some(({ bytes }) => beaconIn(bytes))) setAskedToAnswer(true);
     deliverCodes(reading).then((hasForeign) => hasForeign && codeObservers.examineSoon(), showAlert);
   }
@@ -90,8 +109,8 @@ export function ReceiveCamera(): ReactNode {
   const isAllHere = latest?.isComplete && Date.now() - latest.announcedAt < 2 * ADVICE_INTERVAL_MS;
   return (
     <CameraPreview
-      isOn={isOn}
-      onSwitch={(isCameraOn) => useReceive.setState({ isCameraOn, isSimulated: false })}
+      isOn={isCameraOn}
+      onSwitch={(isOn) => useReceive.setState({ isCameraOn: isOn, isSimulated: false })}
       simulate={isSimulated ? openSimulatedCamera : undefined}
       extraButtons={
         <>
@@ -101,10 +120,9 @@ export function ReceiveCamera(): ReactNode {
           </Button>
         </>
       }
-      suggestion={suggestion}
+      adaptsToSender
       onReading={onReading}
       onFrame={onFrame}
-      onTrack={setTrack}
     >
       {isSimulated ? (
         <Notice tone="info">
@@ -112,7 +130,7 @@ export function ReceiveCamera(): ReactNode {
         </Notice>
       ) : isAllHere ? (
         <Notice tone="good">It is all here. The sender can stop.</Notice>
-      ) : isEchoing ? (
+      ) : isRepeatOfFinished ? (
         <Notice tone="good">You have dealt with this one. The sender can stop.</Notice>
       ) : trial ? (
         <TrialTable result={trial} />

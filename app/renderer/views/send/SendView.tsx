@@ -1,14 +1,40 @@
 import { type ReactNode, useEffect, useState } from 'react';
+import type { CarrierProps } from '../../carriers/carrier.ts';
+import { CARRIERS } from '../../carriers/registry.ts';
+import { usePanelState } from '../../carriers/use-panel-state.ts';
 import { useApp } from '../../shared/app-store.ts';
 import { Button } from '../../shared/components/Button.tsx';
+import { Choice } from '../../shared/components/Choice.tsx';
 import { JobStatus } from '../../shared/components/JobStatus.tsx';
 import { Notice } from '../../shared/components/Notice.tsx';
-import { CarrierTabs, SendStatuses, StandaloneSends } from './CarrierTabs.tsx';
+import { portablePage } from '../../shared/environment.ts';
+import { JobGroup } from '../../shared/use-job.ts';
+import { useOpenedTabs } from '../../shared/use-opened-tabs.ts';
 import { DraftCard } from './DraftCard.tsx';
 import { FilePicker } from './FilePicker.tsx';
 import { isSendKey, MessageBox } from './MessageBox.tsx';
-import { type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
+import { carrierJobs, type Draft, EMPTY_DRAFT, useSend } from './send-store.ts';
 import { usePacking } from './use-packing.tsx';
+
+function CarrierTabs({ parcel, isHidden }: CarrierProps & { isHidden: boolean }): ReactNode {
+  const [chosen, setChosen] = usePanelState('carrier', CARRIERS[0].value);
+  const opened = useOpenedTabs(CARRIERS, chosen);
+  return (
+    <div className="card stack carriers" hidden={isHidden}>
+      {/* The one-file page has only the screen carrier. */}
+      {!portablePage && (
+        <Choice label="How to send it" value={chosen} options={CARRIERS} onChange={setChosen} />
+      )}
+      <JobGroup value={carrierJobs}>
+        {opened.map(({ value, Panel }) => (
+          <div key={value} className="panel" hidden={value !== chosen}>
+            <Panel parcel={parcel} />
+          </div>
+        ))}
+      </JobGroup>
+    </div>
+  );
+}
 
 const mainButton = (): HTMLButtonElement | null =>
   document.querySelector('.carriers:not([hidden]) > .panel:not([hidden]) .button.primary');
@@ -26,7 +52,7 @@ function useNextStepInView(hasDraft: boolean): void {
   }, [hasDraft]);
 }
 
-/** Ctrl+Enter presses the main button of whichever way of sending is shown. */
+/** Ctrl+Enter presses the main button of whichever carrier's panel is shown. */
 function useSendKey(): void {
   useEffect(() => {
     function press(event: KeyboardEvent): void {
@@ -45,27 +71,26 @@ export function SendView(): ReactNode {
   const { job, pack } = packing;
   const prepared = useSend((state) => state.prepared);
   const [isEditing, setEditing] = useState(false);
-  const [isProtecting, setProtecting] = useState(false);
+  const [wantsEncryption, setWantsEncryption] = useState(false);
   useSendKey();
 
   function change(draft: Draft): void {
     if (!prepared) setEditing(false);
-    setProtecting((was) => draft.encryption !== null || (was && prepared?.draft.encryption === null));
+    setWantsEncryption((was) => draft.encryption !== null || (was && prepared?.draft.encryption === null));
     void pack(draft);
   }
 
   // After an attempt to encrypt has failed or been cancelled, the plain parcel must not be one click from going out.
-  const isExposed = isProtecting && !job.progress && prepared?.draft.encryption === null;
+  const isExposed = wantsEncryption && !job.progress && prepared?.draft.encryption === null;
   const isReady = !job.progress && !isExposed && !isEditing;
   useNextStepInView(prepared !== null);
   return (
     <>
-      <SendStatuses />
+      {CARRIERS.map(({ value, SendStatus }) => SendStatus && <SendStatus key={value} />)}
       {prepared ? (
         <div className="halves tall">
           <DraftCard
-            draft={prepared.draft}
-            parcel={prepared.parcel}
+            prepared={prepared}
             packing={packing}
             isEditing={isEditing}
             onEditing={setEditing}
@@ -77,7 +102,7 @@ export function SendView(): ReactNode {
                 It has not been encrypted. Try again, or go on without.
               </Notice>
               <div className="row">
-                <Button onClick={() => setProtecting(false)}>Go on without encryption</Button>
+                <Button onClick={() => setWantsEncryption(false)}>Go on without encryption</Button>
               </div>
             </div>
           )}
@@ -98,7 +123,8 @@ export function SendView(): ReactNode {
               />
             </div>
           </div>
-          <StandaloneSends />
+          {!portablePage &&
+            CARRIERS.map(({ value, StandaloneSend }) => StandaloneSend && <StandaloneSend key={value} />)}
         </>
       )}
     </>

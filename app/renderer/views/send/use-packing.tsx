@@ -5,15 +5,13 @@ import { confirmAction } from '../../shared/components/Dialog.tsx';
 import { type FileSelection, type LocatedFiles, remainingPaths } from '../../shared/file-selection.ts';
 import { withUnlockedKey } from '../../shared/identity/key-dialogs.tsx';
 import { type Job, useJob } from '../../shared/use-job.ts';
-import { rememberDraft } from './send-again.ts';
-import { carrierJobs, type Draft, useSend } from './send-store.ts';
+import { carrierJobs, type Draft, rememberDraft, useSend } from './send-store.ts';
 
 export interface Packing {
   job: Job;
   /** Packs a draft. The prepared parcel changes only if packing succeeds. */
   pack(draft: Draft): Promise<unknown>;
-  /** The draft without one of its items. */
-  without(draft: Draft, name: string): Draft;
+  withoutItem(draft: Draft, name: string): Draft;
   /** Resolves to false if the user backs out. */
   clear(): Promise<boolean>;
 }
@@ -79,7 +77,7 @@ export function usePacking(): Packing {
     });
   }
 
-  function without(draft: Draft, name: string): Draft {
+  function withoutItem(draft: Draft, name: string): Draft {
     const batches = draft.batches
       .map(({ selection, removed }) => ({ selection, removed: [...removed, name] }))
       .filter((batch) => remainingPaths(batch, copies.get(batch.selection)?.paths ?? []).length > 0);
@@ -93,5 +91,5 @@ export function usePacking(): Packing {
     void clear().then((isClear) => isClear && pack(requested));
   });
 
-  return { job, pack, without, clear };
+  return { job, pack, withoutItem, clear };
 }

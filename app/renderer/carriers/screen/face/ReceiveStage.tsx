@@ -1,10 +1,14 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import type { Failure } from '../../../../../core/errors.ts';
-import { toFailure } from '../../../../../core/failures.ts';
+import type { Aim } from '../../../../../core/face/aim.ts';
+import { receiptTag } from '../../../../../core/face/receipt.ts';
+import { NO_PROGRESS } from '../../../../../core/face/reply.ts';
+import { REPLY_SECONDS, ReplyBuilder } from '../../../../../core/face/reply-builder.ts';
+import { drawSmallest, type Modules } from '../../../../../core/qr/draw.ts';
+import type { ReceiveStatus } from '../../../../../core/station/face/status-reporter.ts';
 import type { TransferStatus } from '../../../../../core/station/model.ts';
 import { formatBytes, formatDuration } from '../../../../../core/text.ts';
 import { deliverCodes } from '../../../camera/deliver-codes.ts';
-import { useSuggestedFormat } from '../../../camera/use-suggested-format.ts';
 import { call } from '../../../client.ts';
 import { useApp } from '../../../shared/app-store.ts';
 import { showDialog } from '../../../shared/components/Dialog.tsx';
@@ -13,17 +17,67 @@ import { Notice } from '../../../shared/components/Notice.tsx';
 import { withUnlockedKey } from '../../../shared/identity/key-dialogs.tsx';
 import { nameOfSender } from '../../../shared/identity/SenderBadge.tsx';
 import { BlockMap } from '../../../shared/receiving/BlockMap.tsx';
-import { RateGraph } from '../../../shared/receiving/RateGraph.tsx';
 import { showFirst, useReceive } from '../../../shared/receiving/receive-store.ts';
+import { RateGraph, useTransferRate } from '../../../shared/receiving/transfer-rate.tsx';
 import { percentReceived, titleOfTransfer } from '../../../shared/receiving/transfer-text.ts';
-import { useTransferRate } from '../../../shared/receiving/use-transfer-rate.ts';
 import { useActivity } from '../../../shared/use-activity.ts';
+import { useFailure } from '../../../shared/use-failure.ts';
 import { confirmFlicker } from '../../flicker.tsx';
 import { StageFrame } from '../display/StageFrame.tsx';
-import { AimView } from './AimView.tsx';
+import { AimView, useFacingCamera } from './facing-camera.tsx';
 import { SingleCode } from './SingleCode.tsx';
-import { useFacingCamera } from './use-facing-camera.tsx';
-import { useReplyBuilder } from './use-reply-builder.ts';
+
+interface ReplyState {
+  code: Modules;
+  place: number;
+  answer: ReceiveStatus | null;
+  parcelId: string | null;
+  ownAim: Aim | null;
+  sendersAim: Aim | null;
+  /** The sender has confirmed that it read the receipt. */
+  isOver: boolean;
+}
+
+/** Makes a new reply code several times a second. Pass each camera reading to the returned builder's `observe`. */
+function useReplyBuilder(): [ReplyBuilder, ReplyState | null, failure: Failure | null] {
+  const [replyBuilder] = useState(() => new ReplyBuilder());
+  const [state, setState] = useState<ReplyState | null>(null);
+  const [failure, fail, clearFailure] = useFailure();
+  useEffect(() => {
+    let isAsking = false;
+    async function respond(): Promise<void> {
+      const { beacon } = replyBuilder;
+      const answer =
+        beacon && (await call('face.answer', { parcelId: beacon.parcelId, sending: beacon.sending }));
+      // If the sender restarted during the request, the answer is about its earlier send and must be dropped.
+      if (beacon?.sending !== replyBuilder.beacon?.sending) return;
+      const reply = replyBuilder.nextReply(answer ?? NO_PROGRESS);
+      setState({
+        code: drawSmallest(answer?.receipt ?? reply, 'L'),
+        place: replyBuilder.place,
+        answer,
+        parcelId: beacon?.parcelId ?? null,
+        ownAim: replyBuilder.report?.aim ?? null,
+        sendersAim: replyBuilder.sendersAim,
+        isOver: Boolean(
+          answer?.receipt && beacon?.isOver && beacon.acknowledged === receiptTag(answer.receipt),
+        ),
+      });
+    }
+    const timer = setInterval(() => {
+      if (isAsking) return;
+      isAsking = true;
+      respond()
+        .then(clearFailure)
+        .catch(fail)
+        .finally(() => {
+          isAsking = false;
+        });
+    }, 1000 * REPLY_SECONDS);
+    return () => clearInterval(timer);
+  }, [replyBuilder, fail, clearFailure]);
+  return [replyBuilder, state, failure];
+}
 
 function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
   const { sender, size, bytesHeld, bytesMissing } = transfer;
@@ -47,16 +101,11 @@ function Progress({ transfer }: { transfer: TransferStatus }): ReactNode {
 
 /** Receives with the camera, while the screen shows replies for the sender's camera. */
 function ReceiveStage({ onClose }: { onClose(): void }): ReactNode {
-  const [failure, setFailure] = useState<Failure | null>(null);
-  const fail = (error: unknown): void => setFailure(toFailure(error));
+  const [failure, fail, clearFailure] = useFailure();
   const [replyBuilder, state, replyFailure] = useReplyBuilder();
-  const [track, setTrack] = useState<MediaStreamTrack | null>(null);
-  const [suggestion, observeSpeed] = useSuggestedFormat(track);
-  const camera = useFacingCamera(suggestion, (reading, seconds) => {
+  const camera = useFacingCamera({ adaptsToSender: true }, (reading, seconds) => {
     replyBuilder.observe(reading, seconds);
-    if (!reading) return;
-    observeSpeed(reading);
-    deliverCodes(reading).then(() => setFailure(null), fail);
+    if (reading) deliverCodes(reading).then(clearFailure, fail);
   });
   const transfer = useApp(({ inbox }) => inbox.transfers.find(({ id }) => id === state?.parcelId));
   const storageProblem = useApp(({ inbox }) => inbox.problem);
@@ -68,7 +117,6 @@ function ReceiveStage({ onClose }: { onClose(): void }): ReactNode {
   );
   const hasReceipt = Boolean(state?.answer?.receipt);
   useActivity(true, transfer ? transfer.bytesHeld / transfer.size : null);
-  useEffect(() => setTrack(camera.track), [camera.track]);
   useEffect(() => {
     if (state?.isOver) onClose();
   }, [state?.isOver, onClose]);

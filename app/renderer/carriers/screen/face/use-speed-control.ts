@@ -5,7 +5,7 @@ import type { Reply } from '../../../../../core/face/reply.ts';
 import { type OutgoingParcel, SpeedController } from '../../../../../core/face/speed-controller.ts';
 import type { Reading } from '../../../../../core/qr/image.ts';
 import type { ScreenSize } from '../../../../../core/screen/layout.ts';
-import { usePlayer } from '../display/use-player.ts';
+import { usePlayer } from '../display/player.ts';
 
 /** The controller also runs on a timer, so that it detects missing replies even when the camera gives no frames. */
 const TICK_MS = 200;
@@ -14,7 +14,7 @@ export interface FaceSendStatus {
   speed: number;
   ownAim: Aim | null;
   reply: Reply | null;
-  answer: Reply | null;
+  matchingReply: Reply | null;
   isLiningUp: boolean;
 }
 
@@ -64,8 +64,8 @@ export function useSpeedControl(
     observe(null);
     const timer = setInterval(() => {
       observe(null);
-      const { mode, ownAim, reply, matchingReply: answer, isLiningUp } = controller;
-      setStatus({ speed: mode.speed, ownAim, reply, answer, isLiningUp });
+      const { mode, ownAim, reply, matchingReply, isLiningUp } = controller;
+      setStatus({ speed: mode.speed, ownAim, reply, matchingReply, isLiningUp });
     }, TICK_MS);
     return () => {
       clearInterval(timer);
