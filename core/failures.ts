@@ -37,6 +37,9 @@ export function systemCode(error: unknown): string | undefined {
 const OUT_OF_MEMORY =
   /allocation failed|failed to allocate|out of memory|could not allocate memory|unable to grow instance memory/i;
 
+/** How browsers say, with a TypeError, that they could not fetch a script: the program that served it has ended. */
+const SCRIPT_NOT_LOADED = /dynamically imported module|Importing a module script failed/;
+
 /** An errno, or Node's code for a damaged installation or an exhausted resource. */
 const ENVIRONMENT_CODE = /^(E[A-Z\d]+|(ERR_)?MODULE_NOT_FOUND|ERR_(DLOPEN_FAILED|WORKER_INIT_FAILED))$/;
 
@@ -53,7 +56,8 @@ function externalFailure(error: unknown, doing?: string): Failure | null {
     return { code: 'io', message: `Cannot ${doing ?? (path ? `use ${quote(path)}` : syscall)}: ${cause}.` };
   if (!(error instanceof SyntaxError || error instanceof TypeError) && OUT_OF_MEMORY.test(error.message))
     return { code: 'io', message: `Cannot ${doing ?? 'go on'}: there is not enough memory.` };
-  const isFromBrowser = error instanceof DOMException && error.name !== 'DataCloneError';
+  const isFromBrowser =
+    error instanceof DOMException ? error.name !== 'DataCloneError' : SCRIPT_NOT_LOADED.test(error.message);
   if (!syscall && !isFromBrowser && !ENVIRONMENT_CODE.test(systemCode(error) ?? '')) return null;
   return { code: 'io', message: doing ? `Cannot ${doing}: ${error.message}` : error.message };
 }

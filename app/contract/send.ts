@@ -9,6 +9,9 @@ export const encryptionSchema = z.union([
 ]);
 export type EncryptionChoice = z.infer<typeof encryptionSchema>;
 
+const MAX_MESSAGE_LENGTH = 2 ** 22;
+const message = z.string().min(1).max(MAX_MESSAGE_LENGTH);
+
 export const sendRequests = {
   /** For files that the page holds but cannot name on disk. `bytes` is null for a folder. */
   'upload.write': z.strictObject({
@@ -21,14 +24,7 @@ export const sendRequests = {
   'upload.discard': z.strictObject({ batch: z.uuid() }),
 
   'send.prepare': z.strictObject({
-    source: z.strictObject({
-      paths: paths.optional(),
-      text: z
-        .string()
-        .min(1)
-        .max(2 ** 22)
-        .optional(),
-    }),
+    source: z.strictObject({ paths: paths.optional(), text: message.optional() }),
     encryption: encryptionSchema,
   }),
   'send.clear': noParams,

@@ -3,7 +3,7 @@ import { AldisError } from '../../core/errors.ts';
 import { kindOfMessage } from '../../core/face/message.ts';
 import { receiveRequests } from '../contract/receive.ts';
 import { InboxFeeder } from './reading/inbox-feeder.ts';
-import { collectNotesAndFailures } from './reading/notes-and-failures.ts';
+import { collectNotesAndFailures } from './reading/input-part.ts';
 import { defineHandlers, type HandlerGroup } from './scope.ts';
 export const receiveHandlers: HandlerGroup = defineHandlers(
   receiveRequests,

@@ -20,6 +20,11 @@ test.each([
   ['an errno without words of its own', Object.assign(new Error('x'), { code: 'EMFILE' }), 'io'],
   ['a failed allocation', thrownBy(() => new ArrayBuffer(2 ** 50)), 'io'],
   ['a refusal by the browser', new DOMException('no', 'NotAllowedError'), 'io'],
+  [
+    'a script whose server has gone',
+    new TypeError('Failed to fetch dynamically imported module: a.js'),
+    'io',
+  ],
   ['an abort', AbortSignal.abort().reason, 'cancelled'],
   ['bad input', new AldisError('malformed', 'no'), 'malformed'],
 ])('%s is not a bug', (_, error, code) => {

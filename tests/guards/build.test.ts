@@ -29,7 +29,7 @@ test('dist/ is built again when an input’s content or dist/ itself has changed
 
 test('dist/ is needed by the tests that run the command, a worker or a bundled asset, and not by a unit test', () => {
   const needs = (file) => usesDist([join(ROOT, 'tests', file)]);
-  for (const file of ['workspace.ts', 'page.ts', 'reading.ts', 'portable.ts'])
+  for (const file of ['workspace.ts', 'service-client.ts', 'reading.ts', 'portable.ts'])
     expect(needs(`support/${file}`), file).toBe(true);
   for (const file of ['support/parcels.ts', 'fuzz/carriers.test.ts']) expect(needs(file), file).toBe(false);
 });

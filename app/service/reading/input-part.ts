@@ -1,12 +1,15 @@
 // The results of reading the files that a user gives to be received.
+
 import { packetInCode } from '../../../core/codes.ts';
-import type { AldisError } from '../../../core/errors.ts';
+import type { AldisError, Failure } from '../../../core/errors.ts';
+import { toFailure } from '../../../core/failures.ts';
 import { shareInCode } from '../../../core/paper/shares.ts';
 import type { Packet, PacketFault } from '../../../core/parcel/packet.ts';
 import { decodeRecords } from '../../../core/parcel/packet-stream.ts';
 import type { HiddenData } from '../../../core/picture/hiding.ts';
 import type { Reading } from '../../../core/qr/image.ts';
 import type { JobOptions } from '../../../core/station/model.ts';
+import { Notes } from '../../../core/station/notes.ts';
 
 /** One frame, one page, or one stretch of a packet file. */
 export interface InputPart {
@@ -61,4 +64,21 @@ export function packetsInPicture({ reading, hidden }: Pick<InputPart, 'reading' 
     shareInCode(bytes) ? [] : [packetInCode(bytes)],
   );
   return hidden?.kind === 'packets' ? [...inCodes, ...decodeRecords(hidden.bytes)] : inCodes;
+}
+
+/** Options for reading files that collect the notes and failures, so that one bad file does not stop the rest. */
+export function collectNotesAndFailures(job: JobOptions): {
+  options: ReadOptions;
+  remarks(): { notes: string[]; failures: Failure[] };
+} {
+  const notes = new Notes();
+  const failures: Failure[] = [];
+  return {
+    options: {
+      ...job,
+      onNote: (note) => notes.add(note),
+      onFailure: (error) => failures.push(toFailure(error)),
+    },
+    remarks: () => ({ notes: notes.list(), failures }),
+  };
 }

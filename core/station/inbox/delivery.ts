@@ -58,8 +58,8 @@ export class Delivery {
       : refusal(`not by ${formatFingerprint(policy.fingerprint)}`);
   }
 
-  examine(transfer: Transfer, options: OpenOptions): Promise<ParcelContents> {
-    return this.open(transfer, stationTasks.examineParcel, {}, options);
+  async examine(transfer: Transfer, options: OpenOptions): Promise<ParcelContents> {
+    return this.run(transfer, stationTasks.examineParcel, {}, await this.withShares(transfer, options));
   }
 
   /** Checks all that can be checked without a key or passphrase. An encrypted parcel is not decrypted. */
@@ -80,7 +80,7 @@ export class Delivery {
     extra: Extra,
     options: OpenOptions,
   ): Promise<SaveReport> {
-    const report = await this.open(transfer, task, extra, options);
+    const report = await this.run(transfer, task, extra, await this.withShares(transfer, options));
     report.notes.push(...this.station.keyring.shares.describeUnusable(transfer.manifest));
     await this.record(transfer, how, report);
     await options.onSaved?.(report);
@@ -95,7 +95,8 @@ export class Delivery {
         'incomplete',
         'The transfer’s index has not arrived, so nothing can be salvaged yet.',
       );
-    const report = await this.open(transfer, this.station.hostTasks.salvageParcel, { destination }, options);
+    const opening = await this.withShares(transfer, options);
+    const report = await this.run(transfer, this.station.hostTasks.salvageParcel, { destination }, opening);
     if (report.entryCount > 0) await this.record(transfer, 'salvaged', report);
     return report;
   }
@@ -109,17 +110,13 @@ export class Delivery {
     }
   }
 
-  private async open<Extra, Output>(
-    transfer: Transfer,
-    task: Task<OpenRequest & Extra, Output>,
-    extra: Extra,
-    options: OpenOptions,
-  ): Promise<Output> {
+  /** Adds the passphrase that the held shares give, for a parcel that was printed in shares. */
+  private async withShares({ manifest }: Transfer, options: OpenOptions): Promise<OpenOptions> {
     // Too few shares is no error if a passphrase was given, because the user may have combined the shares by hand.
-    const fromShares = await this.station.keyring.shares.passphraseFor(transfer.manifest).catch((error) => {
+    const fromShares = await this.station.keyring.shares.passphraseFor(manifest).catch((error) => {
       if (options.passphrase === undefined || !hasCode(error, 'needs-shares')) throw error;
     });
-    return this.run(transfer, task, extra, { ...options, passphrase: fromShares ?? options.passphrase });
+    return { ...options, passphrase: fromShares ?? options.passphrase };
   }
 
   private async run<Extra, Output>(

@@ -9,8 +9,7 @@ import type { Storage } from '../storage.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
 import { BlockClaims } from './claims.ts';
 import type { BlockCollector } from './collector.ts';
-import { KnownManifests } from './known-manifests.ts';
-import { Refusals } from './refusals.ts';
+import { KnownManifests, Refusals } from './refusals.ts';
 import { Transfer } from './transfer.ts';
 
 const FOLDER = 'inbox/manifests';

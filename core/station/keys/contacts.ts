@@ -7,7 +7,7 @@ import { foldName } from '../../parcel/names.ts';
 import { quote } from '../../text.ts';
 import type { History } from '../history.ts';
 import { parseJson, writeJson } from '../json.ts';
-import type { Contact } from '../model.ts';
+import type { Contact, HistoryEntry } from '../model.ts';
 import type { Storage } from '../storage.ts';
 import { checkedName } from './key-name.ts';
 
@@ -111,16 +111,7 @@ export class Contacts {
   private signersOnce(): () => Promise<Map<string, string>> {
     let keys: Promise<Map<string, string>> | undefined;
     return () => {
-      keys ??= this.history
-        .read()
-        .then(
-          (all) =>
-            new Map(
-              all
-                .flatMap((entry) => [entry, entry.receipt ?? entry])
-                .flatMap(({ signer, signerKeys }) => (signerKeys ? [[signer, signerKeys]] : [])),
-            ),
-        );
+      keys ??= this.history.read().then(signersIn);
       return keys;
     };
   }
@@ -130,6 +121,12 @@ export class Contacts {
     const bytes = await this.storage.read(pathOf(fingerprint));
     return bytes && parseJson(fromUtf8(bytes) ?? '', fileSchema);
   }
+}
+
+/** By fingerprint, the public keys of all who have signed a parcel or a receipt in the history. */
+function signersIn(history: HistoryEntry[]): Map<string, string> {
+  const signed = history.flatMap((entry) => [entry, entry.receipt ?? entry]);
+  return new Map(signed.flatMap(({ signer, signerKeys }) => (signerKeys ? [[signer, signerKeys]] : [])));
 }
 
 function pathOf(fingerprint: string): string {

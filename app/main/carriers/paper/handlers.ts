@@ -5,7 +5,7 @@ import { planPaper } from '../../../../core/paper/plan.ts';
 import { packOptionsForShares, type ShareSplit } from '../../../../core/paper/shares.ts';
 import { openSpool } from '../../../../core/station/outbox/spool.ts';
 import { paperRequests } from '../../../contract/carriers/paper.ts';
-import { collectNotesAndFailures } from '../../../service/reading/notes-and-failures.ts';
+import { collectNotesAndFailures } from '../../../service/reading/input-part.ts';
 import { defineHandlers, type HandlerGroup } from '../../../service/scope.ts';
 import { makePrivateFolder, remove } from '../../system/disk/files.ts';
 import type { DiskStation } from '../../system/disk-station.ts';

@@ -8,7 +8,7 @@ import { decode, encode } from '@msgpack/msgpack';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { toAldisError } from '../../../../core/failures.ts';
 import { MAX_REQUEST_BYTES, SOCKET_PATH } from '../../../contract/messages.ts';
-import type { Connection } from '../../../service/connection.ts';
+import type { Connection } from '../../../service/service.ts';
 import { openDesktopService } from '../../desktop-service/desktop-service.ts';
 import type { DiskStation } from '../../system/disk-station.ts';
 import { rendererFile } from '../renderer-files.ts';

@@ -3,6 +3,7 @@ import { AldisError } from '../../../../../core/errors.ts';
 import { isBug, rethrowIfBug, systemCode, toAldisError } from '../../../../../core/failures.ts';
 import { channelFor, type Family, type Topic } from '../../../../../core/net/groups.ts';
 import type { Wakeup } from '../../../../../core/net/loops.ts';
+import { SerialQueue } from '../../../../../core/serial-queue.ts';
 import { quote } from '../../../../../core/text.ts';
 import type { LinkOptions, NetworkInterface } from '../../../../contract/carriers/network.ts';
 import {
@@ -45,7 +46,7 @@ export class MulticastLink implements Link {
   private readonly senders = new Map<string, Promise<Socket>>();
   private readonly groups = new WeakMap<Topic, Partial<Record<Family, Address>>>();
   private readonly timer: NodeJS.Timeout;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly changes = new SerialQueue();
   private isClosed = false;
 
   /**
@@ -89,10 +90,12 @@ export class MulticastLink implements Link {
       this.members.delete(member);
       for (const socket of member.sockets.splice(0)) socket.close();
     };
-    await this.inTurn(() => this.listen(member)).catch((error) => {
-      leave();
-      throw error;
-    });
+    await this.changes
+      .run(() => this.listen(member))
+      .catch((error) => {
+        leave();
+        throw error;
+      });
     return leave;
   }
 
@@ -157,22 +160,18 @@ export class MulticastLink implements Link {
     this.observer?.wake();
     for (const key of [...this.senders.keys()]) this.closeSender(key);
     for (const member of this.members)
-      this.inTurn(() => this.listen(member)).catch((error: Error) => {
-        if (isBug(error)) return this.observer?.fail(error);
-        this.setTrouble(error.message);
-        this.boundTo = null;
-      });
+      this.changes
+        .run(() => this.listen(member))
+        .catch((error: Error) => {
+          if (isBug(error)) return this.observer?.fail(error);
+          this.setTrouble(error.message);
+          this.boundTo = null;
+        });
   }
 
   private setTrouble(trouble: string | null): void {
     if (trouble !== this.trouble) this.observer?.wake();
     this.trouble = trouble;
-  }
-
-  private inTurn(change: () => Promise<void>): Promise<void> {
-    const changed = this.queue.then(change);
-    this.queue = changed.catch(() => undefined);
-    return changed;
   }
 
   /** Only the preferred family has to work. */

@@ -68,7 +68,10 @@ export class FolderScanner {
   private readonly folder: Buffer;
   private scans = 0;
 
-  constructor(folder: string, private readonly settleMs: number) {
+  constructor(
+    folder: string,
+    private readonly settleMs: number,
+  ) {
     this.folder = Buffer.from(folder);
   }
 

@@ -1,5 +1,5 @@
 // What the two ends of a diode store in the home's `streams` folder, so that they survive a restart.
-import { SerialQueue } from '../../../../../core/serial-queue.ts';
+
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { open } from 'node:fs/promises';
@@ -10,6 +10,7 @@ import { AldisError } from '../../../../../core/errors.ts';
 import { rethrowIfBug, systemCode, toAldisError } from '../../../../../core/failures.ts';
 import { MAX_RECENT } from '../../../../../core/net/bulletin.ts';
 import { type TallyState, tallySchema } from '../../../../../core/net/stream-tally.ts';
+import { SerialQueue } from '../../../../../core/serial-queue.ts';
 import { decodeJsonFile, parseJson, writeJson } from '../../../../../core/station/json.ts';
 import type { Storage } from '../../../../../core/station/storage.ts';
 import { realPath } from '../../../system/disk/files.ts';
