@@ -1,14 +1,24 @@
 import type { JobOptions } from '../../core/station/model.ts';
 import type { Station } from '../../core/station/station.ts';
+import type { AppInfo } from '../contract/app.ts';
 import type { AppEvent } from '../contract/messages.ts';
 import type { Method, Params, Result, Schemas } from '../contract/requests.ts';
 import type { BrowserVideoPlayer } from './browser-video-player.ts';
 import type { Draft } from './draft.ts';
 import type { UserFiles } from './files.ts';
-import type { Host } from './host.ts';
 import type { InboxMonitor } from './inbox-monitor.ts';
 import type { InputPart } from './reading/input-part.ts';
 import type { Uploads } from './uploads.ts';
+
+/** What differs between the Electron shell and the browser host. */
+export interface Host {
+  kind: AppInfo['host'];
+  defaultFolder: string;
+  /** The chosen paths, none if the user cancelled, or null where the page must show its own dialog. */
+  choosePaths(request: Params<'disk.choose'>): Promise<string[] | null>;
+  reveal(path: string): void;
+  setActivity(activity: Params<'app.activity'>): void;
+}
 
 /** Lets the foreign carrier inspect input that is not Aldis's own. Each method returns whether it found something new. */
 export interface CodeObserver {

@@ -12,13 +12,12 @@ import { appHandlers } from './app-handlers.ts';
 import { BrowserVideoPlayer } from './browser-video-player.ts';
 import { Draft } from './draft.ts';
 import type { UserFiles } from './files.ts';
-import type { Host } from './host.ts';
 import { inboxHandlers } from './inbox-handlers.ts';
 import { InboxMonitor } from './inbox-monitor.ts';
 import { keysHandlers } from './key-handlers.ts';
 import { toPlainData } from './outgoing-messages.ts';
 import { receiveHandlers } from './receive-handlers.ts';
-import type { ConnectionScope, HandlerGroup } from './scope.ts';
+import type { ConnectionScope, HandlerGroup, Host } from './scope.ts';
 import { sendHandlers } from './send-handlers.ts';
 import { Uploads } from './uploads.ts';
 

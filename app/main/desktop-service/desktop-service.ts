@@ -8,8 +8,7 @@ import { readRange, withFile } from '../system/disk/files.ts';
 import type { DiskStation } from '../system/disk-station.ts';
 import { outputTo, writeOutput } from '../system/output.ts';
 import { PrivatePaths } from '../system/private-paths.ts';
-import { diskHandlers } from './disk-handlers.ts';
-import { doctorHandlers } from './doctor-handlers.ts';
+import { diskHandlers, doctorHandlers } from './handlers.ts';
 import { keyTextInFile, writeBackup } from './key-files.ts';
 import { readInputs } from './read-inputs.ts';
 

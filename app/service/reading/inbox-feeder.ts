@@ -2,9 +2,7 @@ import { AldisError } from '../../../core/errors.ts';
 import { decodePacket } from '../../../core/parcel/packet.ts';
 import { ArrivalLog } from '../../../core/station/inbox/arrival-log.ts';
 import { type BlockKey, keyOf } from '../../../core/station/inbox/block-store.ts';
-import type { Inbox } from '../../../core/station/inbox/inbox.ts';
 import { FoundKeys } from '../../../core/station/keys/found-keys.ts';
-import type { HeldShares } from '../../../core/station/keys/held-shares.ts';
 import type { Station } from '../../../core/station/station.ts';
 import { plural } from '../../../core/text.ts';
 import type { InputPart } from './input-part.ts';
@@ -21,19 +19,15 @@ export class InboxFeeder {
   readonly foundKeys = new FoundKeys();
   /** Whether any packet or share was new. */
   hadNews = false;
-  private readonly inbox: Inbox;
-  private readonly shares: HeldShares;
   private readonly fidelities = new Set<InputPart['fidelity']>();
   private damaged = 0;
 
   /** The station's inbox must be open. Packets of the blocks that `isIgnored` names are dropped. */
   constructor(
-    { inbox, keyring }: Station,
+    private readonly station: Station,
     private readonly isIgnored: (key: BlockKey) => boolean = () => false,
   ) {
-    this.inbox = inbox;
-    this.shares = keyring.shares;
-    this.arrivals = new ArrivalLog(inbox);
+    this.arrivals = new ArrivalLog(station.inbox);
   }
 
   /** A picture was given that could be hiding something under a passphrase. */
@@ -42,16 +36,17 @@ export class InboxFeeder {
   }
 
   async add({ path, film, fidelity, reading, packets, decoded, advice, keyText }: InputPart): Promise<void> {
-    const { inbox, shares, tally } = this;
+    const { tally } = this;
+    const { inbox, keyring } = this.station;
     this.fidelities.add(fidelity);
     if (advice) this.advice.push(advice);
     if (reading) tally.framesRead++;
     tally.codes += reading?.codes.length ?? 0;
     if (keyText) this.foundKeys.addText(keyText);
-    const sharesBefore = shares.count;
+    const sharesBefore = keyring.shares.count;
     for (const { bytes } of reading?.codes ?? [])
-      if (!shares.addIfShare(bytes, path)) this.foundKeys.addCode(bytes);
-    this.hadNews ||= shares.count > sharesBefore;
+      if (!keyring.shares.addIfShare(bytes, path)) this.foundKeys.addCode(bytes);
+    this.hadNews ||= keyring.shares.count > sharesBefore;
     for (const [i, bytes] of packets.entries()) {
       const packet = decoded?.[i] ?? decodePacket(bytes);
       if (typeof packet !== 'string' && this.isIgnored(keyOf(packet))) continue;
@@ -66,9 +61,9 @@ export class InboxFeeder {
 
   /** Waits for decoding to end. Call this after the last `add`. */
   async finish(): Promise<void> {
-    await this.inbox.collector.waitForDecodes();
+    await this.station.inbox.collector.waitForDecodes();
     for (const transfer of this.arrivals.announcedTransfers().keys())
-      this.inbox.noteChannel(transfer, 'files');
+      this.station.inbox.noteChannel(transfer, 'files');
   }
 
   /** The likeliest reason why no packet was found. */

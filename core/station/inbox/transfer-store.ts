@@ -7,13 +7,39 @@ import { readJson, writeJson } from '../json.ts';
 import { requireWithinLimit } from '../size-limit.ts';
 import type { Storage } from '../storage.ts';
 import { type BlockKey, keyOf } from './block-store.ts';
-import { BlockClaims } from './claims.ts';
 import type { BlockCollector } from './collector.ts';
 import { KnownManifests, Refusals } from './refusals.ts';
 import { Transfer } from './transfer.ts';
 
 const FOLDER = 'inbox/manifests';
 const ROUTES = 'inbox/routes';
+
+/** Which transfers need each block. Parcels can have blocks in common, so a block is kept while any transfer claims it. */
+class BlockClaims {
+  private readonly byBlock = new Map<BlockKey, Set<Transfer>>();
+
+  has(key: BlockKey): boolean {
+    return this.byBlock.has(key);
+  }
+
+  on(key: BlockKey): Iterable<Transfer> {
+    return this.byBlock.get(key) ?? [];
+  }
+
+  /** Call this again once the transfer's block list has arrived. */
+  add(transfer: Transfer): void {
+    for (const key of transfer.claimedKeys())
+      this.byBlock.set(key, (this.byBlock.get(key) ?? new Set()).add(transfer));
+  }
+
+  remove(transfer: Transfer): void {
+    for (const key of transfer.claimedKeys()) {
+      this.byBlock.get(key)?.delete(transfer);
+      if (this.byBlock.get(key)?.size === 0) this.byBlock.delete(key);
+    }
+  }
+}
+
 const routeSchema = z.object({
   version: z.literal(1),
   route: z.enum(['camera', 'files', 'network']),

@@ -4,6 +4,8 @@ import { clamp } from '../../../../core/bytes.ts';
 import { parsing } from '../../../../core/input-errors.ts';
 import { refOf } from '../../../../core/parcel/block.ts';
 import type { LumaImage } from '../../../../core/qr/image.ts';
+import type { PageResult } from '../../../service/reading/input.ts';
+import { readStillImage } from '../../images/read-codes.ts';
 import { lumaAsPng } from '../../images/sharp.ts';
 import { bundledWasm } from '../../system/bundled.ts';
 
@@ -52,7 +54,7 @@ function imagesOn(page: PDFiumPage): Promise<PDFiumImageObject[]> {
 }
 
 /** The compression filters of the images on a page, such as `JBIG2`. */
-export async function imageFiltersOn(file: PdfFile, number: number): Promise<string[]> {
+async function imageFiltersOn(file: PdfFile, number: number): Promise<string[]> {
   const images = await imagesOn(await openPage(file, number));
   const pictures = await parsingPdf(() => Promise.all(images.map((image) => image.getImageDataRaw())));
   return [...new Set(pictures.map(({ filters }) => filters.at(-1)?.replace(/Decode$/, '') ?? 'raw'))];
@@ -70,7 +72,7 @@ async function scanPixels(page: PDFiumPage): Promise<number | null> {
 }
 
 /** Renders at `dpi` if given. Otherwise a scan is rendered at its own resolution, and any other page at 600 dpi. */
-export async function renderPdfPage(file: PdfFile, number: number, dpi?: number): Promise<LumaImage> {
+async function renderPdfPage(file: PdfFile, number: number, dpi?: number): Promise<LumaImage> {
   const page = await openPage(file, number);
   const { originalWidth, originalHeight } = page.getOriginalSize();
   const pixels = dpi ? null : await scanPixels(page);
@@ -87,4 +89,16 @@ export async function renderPdfPage(file: PdfFile, number: number, dpi?: number)
 
 export async function pageAsPng(request: PdfFile & { page: number; dpi: number }): Promise<Uint8Array> {
   return lumaAsPng(await renderPdfPage(request, request.page, request.dpi));
+}
+
+export async function readPdfPage({ page, ...file }: PdfFile & { page: number }): Promise<PageResult> {
+  const image = await renderPdfPage(file, page);
+  const { data, width, height } = image;
+  // PDFium silently omits an image that it cannot decode, so a blank page that holds an image is reported.
+  const filters = data.every((level) => level === data[0]) ? await imageFiltersOn(file, page) : [];
+  if (filters.length === 0) return readStillImage(image);
+  return {
+    reading: { width, height, codes: [], unread: [] },
+    advice: `shows nothing, though it holds a picture (${filters.join(', ')}). Unless the sheet was blank, that cannot be decoded. Scan to PNG or JPEG, or convert it with pdftoppm.`,
+  };
 }

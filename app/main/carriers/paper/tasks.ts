@@ -6,5 +6,5 @@ export const paperTasks = defineTasks('paper', {
   checkPrintout: async () => (await import('../../../../core/paper/check.ts')).checkPrintout,
   pageAsPng: async () => (await import('./pdf-pages.ts')).pageAsPng,
   countPdfPages: async () => (await import('./pdf-pages.ts')).countPdfPages,
-  readPdfPage: async () => (await import('./read-task.ts')).readPdfPage,
+  readPdfPage: async () => (await import('./pdf-pages.ts')).readPdfPage,
 });

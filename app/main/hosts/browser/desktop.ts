@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import type { Host } from '../../../service/host.ts';
+import type { Host } from '../../../service/scope.ts';
 import { defaultFolder } from '../default-folder.ts';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { win32: 'explorer.exe', darwin: 'open' };

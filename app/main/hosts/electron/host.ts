@@ -1,5 +1,5 @@
 import type { BrowserWindow } from 'electron';
-import type { Host } from '../../../service/host.ts';
+import type { Host } from '../../../service/scope.ts';
 import { defaultFolder } from '../default-folder.ts';
 
 /** Electron takes a value above 1 for "busy with no end", and one below 0 for "no bar". */

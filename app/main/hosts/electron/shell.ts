@@ -1,5 +1,6 @@
 // The Electron shell. The electron module is a parameter, so that tests can pass a stand-in.
 
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import type { BrowserWindow } from 'electron';
 import { toFailure } from '../../../../core/failures.ts';
@@ -10,10 +11,24 @@ import { bundledPath } from '../../system/bundled.ts';
 import { DiskStation } from '../../system/disk-station.ts';
 import { findHome, homeFolder } from '../../system/home.ts';
 import { rendererFile } from '../renderer-files.ts';
-import { commandIn, runCommand } from './command.ts';
 import { type Electron, electronHost } from './host.ts';
 import { isAppUrl, lockDownContents, lockDownSession, ORIGIN, SCHEME } from './lockdown.ts';
 import { menuTemplate } from './menu.ts';
+
+/** The arguments, if they are a command for `aldis`. An AppImage has one entry point, so the app must run commands too. */
+export function commandIn(argv: readonly string[]): string[] | null {
+  // An AppImage's launcher may put this ahead of what the user typed.
+  const args = argv.slice(argv[1] === '--no-sandbox' ? 2 : 1);
+  return /^([a-z]+|--help|--version)$/.test(args[0] ?? '') ? args : null;
+}
+
+/** Returns the command's exit status. */
+function runCommand(args: string[]): number {
+  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
+  return (
+    spawnSync(process.execPath, [bundledPath('aldis.js'), ...args], { stdio: 'inherit', env }).status ?? 1
+  );
+}
 
 /** Everything before `whenReady` has to run synchronously. */
 export function startShell(electron: Electron): void {

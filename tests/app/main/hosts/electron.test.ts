@@ -3,8 +3,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { commandIn } from '../../../../app/main/hosts/electron/command.ts';
-import { startShell } from '../../../../app/main/hosts/electron/shell.ts';
+import { commandIn, startShell } from '../../../../app/main/hosts/electron/shell.ts';
 import { bundledPath } from '../../../../app/main/system/bundled.ts';
 import { acrossIpc } from '../../../support/electron/api.mjs';
 import { fakeElectron } from '../../../support/fake-electron.ts';

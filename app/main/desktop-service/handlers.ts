@@ -1,11 +1,16 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { AldisError } from '../../../core/errors.ts';
+import { drawText } from '../../../core/qr/draw.ts';
+import { withQuietZone } from '../../../core/qr/image.ts';
 import { quote } from '../../../core/text.ts';
 import { diskRequests, type FolderListing } from '../../contract/disk.ts';
+import { doctorRequests } from '../../contract/doctor.ts';
 import { defineHandlers, type HandlerGroup } from '../../service/scope.ts';
+import { imageTasks } from '../images/tasks.ts';
 import type { DiskStation } from '../system/disk-station.ts';
 import { numberedOutputs, outputTo } from '../system/output.ts';
+import { diagnose } from './doctor.ts';
 import { writePortablePage } from './portable-page.ts';
 
 const MAX_LISTED = 2000;
@@ -42,4 +47,9 @@ export const diskHandlers: HandlerGroup<DiskStation> = defineHandlers(diskReques
     if (!existsSync(path)) throw new AldisError('io', `${quote(path)} is no longer there.`);
     host.reveal(resolve(path));
   },
+}));
+
+export const doctorHandlers: HandlerGroup = defineHandlers(doctorRequests, ({ station }) => ({
+  'doctor.run': (_, job) => diagnose(job),
+  'doctor.picture': (_, job) => station.run(imageTasks.lumaAsPng, withQuietZone(drawText('ALDIS', 'L')), job),
 }));

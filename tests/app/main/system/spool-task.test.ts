@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { filesOnDisk } from '../../../../app/main/system/sending/walk.ts';
+import { filesOnDisk } from '../../../../app/main/system/spool-task.ts';
 import { writeTar } from '../../../../core/parcel/tar.ts';
 import { randomBytes } from '../../../support/data.ts';
 import { workspace } from '../../../support/workspace.ts';

@@ -1,16 +1,19 @@
-// Reads the files and folders that the user chose as entries, in an order that depends on the names alone.
-
+// Packs the files and folders that the user chose, in an order that depends on the names alone.
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fromUtf8 } from '../../../../core/bytes.ts';
-import { AldisError } from '../../../../core/errors.ts';
-import { systemCode, toAldisError } from '../../../../core/failures.ts';
-import type { Entry, EntryWithContent } from '../../../../core/parcel/entry.ts';
-import { linkStaysInside } from '../../../../core/parcel/names.ts';
-import type { HostFiles } from '../../../../core/station/outbox/sources.ts';
-import { quote } from '../../../../core/text.ts';
-import { fileChunks, isRealFolder, realPath, tryTo } from '../disk/files.ts';
-import { PrivatePaths } from '../private-paths.ts';
+import { fromUtf8 } from '../../../core/bytes.ts';
+import { AldisError } from '../../../core/errors.ts';
+import { systemCode, toAldisError } from '../../../core/failures.ts';
+import type { Entry, EntryWithContent } from '../../../core/parcel/entry.ts';
+import { linkStaysInside } from '../../../core/parcel/names.ts';
+import type { HostFiles } from '../../../core/station/outbox/sources.ts';
+import type { SpooledParcel } from '../../../core/station/outbox/spool.ts';
+import { type SpoolRequest, spoolParcel } from '../../../core/station/outbox/spool-task.ts';
+import type { TaskContext } from '../../../core/station/tasks.ts';
+import { quote } from '../../../core/text.ts';
+import { fileChunks, isRealFolder, realPath, tryTo } from './disk/files.ts';
+import { homeOf } from './disk-storage.ts';
+import { PrivatePaths } from './private-paths.ts';
 
 interface WalkOptions {
   privatePaths: PrivatePaths;
@@ -126,4 +129,8 @@ function* unchangedContent(location: string, before: fs.Stats): Generator<Uint8A
       `${quote(location)} changed while it was being read. Send it again once it is at rest.`,
     );
   }
+}
+
+export function spoolFromDisk(request: SpoolRequest, context: TaskContext): Promise<SpooledParcel> {
+  return spoolParcel(request, context, filesOnDisk(homeOf(context), request.withheld));
 }
