@@ -14,7 +14,6 @@ export interface Events {
 
 export type AppEvent = { [Name in keyof Events]: { event: Name } & Events[Name] }[keyof Events];
 
-export type ToMain = RpcRequest;
 export type ToRenderer = AppEvent | RpcReply;
 
 export const IPC_CHANNEL = 'aldis';
@@ -23,7 +22,7 @@ export const MAX_REQUEST_BYTES = 32 * 2 ** 20;
 
 /** What Electron's preload puts on `window.aldis`. */
 export interface Bridge {
-  send(message: ToMain): void;
+  send(message: RpcRequest): void;
   listen(listener: (message: ToRenderer) => void): void;
   /** Empty for a file that is not on disk. */
   pathOf(file: File): string;

@@ -4,14 +4,8 @@ import { decode, encode } from '@msgpack/msgpack';
 import { recordRemoteDiagnostic } from '../../core/diagnostics.ts';
 import { AldisError } from '../../core/errors.ts';
 import type { JobOptions } from '../../core/station/model.ts';
-import { RpcClient } from '../../core/station/rpc.ts';
-import {
-  type AppEvent,
-  MAX_REQUEST_BYTES,
-  SOCKET_PATH,
-  type ToMain,
-  type ToRenderer,
-} from '../contract/messages.ts';
+import { RpcClient, type RpcRequest } from '../../core/station/rpc.ts';
+import { type AppEvent, MAX_REQUEST_BYTES, SOCKET_PATH, type ToRenderer } from '../contract/messages.ts';
 import type { Method, Params, Result } from '../contract/requests.ts';
 
 const DISCONNECTED = 'This page has lost Aldis. Start it again, and open the address that it prints.';
@@ -28,7 +22,7 @@ function receive(message: ToRenderer | ClientEvent): void {
   else for (const listener of listeners) listener(message);
 }
 
-function openSocket(): (message: ToMain) => void {
+function openSocket(): (message: RpcRequest) => void {
   // The token leaves the address bar, where it could be seen or bookmarked, yet survives a reload.
   if (location.hash) sessionStorage.setItem('token', location.hash.slice(1));
   history.replaceState(null, '', '/');

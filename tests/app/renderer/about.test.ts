@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, inject, test } from 'vitest';
 import { byKeyboard, openApp } from '../../support/browser.ts';
 import { openPortable } from '../../support/portable.ts';
+import { LONG } from '../../support/tags.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const rootFile = (name) => readFileSync(new URL(`../../../${name}`, import.meta.url), 'utf8');
@@ -35,12 +36,12 @@ async function readAbout(app) {
   return notices;
 }
 
-test('About shows the app’s version, licence and third-party notices at every size', async () => {
+test('About shows the app’s version, licence and third-party notices at every size', LONG, async () => {
   const notices = await readAbout(await openApp(workspace().path('home')));
   for (const name of ['react-dom', '@zxing/browser', 'pdfium']) expect(notices).toContain(name);
 });
 
-test.skipIf(inject('host') !== 'browser')('About shows the one-file page’s own notices', async () => {
+test.skipIf(inject('host') !== 'browser')('About shows the one-file page’s own notices', LONG, async () => {
   const notices = await readAbout(await openPortable());
   expect(notices).toContain('react-dom');
   expect(notices).not.toMatch(/@hyzyla\/pdfium|&lt;|&amp;/);

@@ -3,6 +3,7 @@ import { decode, encode } from '@msgpack/msgpack';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { openApp } from '../../support/browser.ts';
 import { BUG_PREFIX, takeBugs } from '../../support/bugs.ts';
+import { LONG } from '../../support/tags.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
@@ -54,7 +55,7 @@ async function copyDetails(app, place) {
 
 const alertWith = ({ page }, text) => page.getByRole('alert').filter({ hasText: text });
 
-test('a bug in a job offers details without its message, and About offers them too', async () => {
+test('a bug in a job offers details without its message, and About offers them too', LONG, async () => {
   const app = await openBuggyApp(workspace().path('home'));
   await app.page.getByLabel('Or type or paste a message').fill('MARKED text');
   await breakMethod(app, 'Crypto', 'randomUUID');
@@ -71,7 +72,7 @@ test('a bug in a job offers details without its message, and About offers them t
   expect(await copyDetails(app, app.dialog())).toMatch(/Recent bug: TypeError\n +at \S*brokenMethod/);
 });
 
-test('an uncaught error and an unhandled rejection are each shown as a bug', async () => {
+test('an uncaught error and an unhandled rejection are each shown as a bug', LONG, async () => {
   const app = await openBuggyApp(workspace().path('home'));
   await app.page.evaluate((secret) => {
     // Playwright would otherwise report these as faults of the page.
@@ -88,7 +89,7 @@ test('an uncaught error and an unhandled rejection are each shown as a bug', asy
   expect(app.logged).toHaveLength(2);
 });
 
-test('a bug in rendering takes down only its own view or dialog', async () => {
+test('a bug in rendering takes down only its own view or dialog', LONG, async () => {
   const work = workspace();
   await work.aldis('home', ['pack', '--text', 'for the history', '--out', work.path('a.aldis')]);
   const app = await openBuggyApp(work.path('home'));
@@ -114,6 +115,7 @@ test('a bug in rendering takes down only its own view or dialog', async () => {
 
 test.skipIf(inject('host') !== 'browser')(
   'a bug in the main process keeps its stack, and an ordinary failure offers no details',
+  LONG,
   async () => {
     const app = await openBuggyApp(workspace().path('home'));
     const bug = (name) => ({

@@ -3,6 +3,7 @@ import sharp from 'sharp';
 import { expect, inject, test } from 'vitest';
 import { openApp, UNCLOSED_FRAME_ERROR } from '../../support/browser.ts';
 import { openPortable } from '../../support/portable.ts';
+import { LONG } from '../../support/tags.ts';
 import { workspace } from '../../support/workspace.ts';
 
 /** A camera's film of the public key of someone who calls herself Ann. */
@@ -48,7 +49,7 @@ async function startScanning(app) {
   await app.button('Scan a key').click();
 }
 
-test('zxing’s JavaScript reader finds a key that Aldis’s own reader does not', async () => {
+test('zxing’s JavaScript reader finds a key that Aldis’s own reader does not', LONG, async () => {
   const work = workspace();
   const app = await openApp(work.path('bob'), {
     webcam: await filmOfKey(work),
@@ -61,6 +62,7 @@ test('zxing’s JavaScript reader finds a key that Aldis’s own reader does not
 
 test.skipIf(inject('host') !== 'browser')(
   'the one-file page has no fallback, and pairs by its own reader',
+  LONG,
   async () => {
     const page = await openPortable({ webcam: await filmOfKey(workspace()), excuses: UNCLOSED_FRAME_ERROR });
     await startScanning(page);
