@@ -72,6 +72,28 @@ test('a block whose decoding meets a bug is not tried again, and its packets are
   expect(Object.keys(home.saved())).toEqual(['a.bin']);
 });
 
+test('storing progress is tried again after a fault of the disk, and not after a bug', async () => {
+  const station = new DiskStation(workspace().path('home'));
+  const inbox = await station.openInbox();
+  const [data] = await pack({ 'a.bin': randomBytes(50_000) });
+  const append = vi
+    .spyOn(station.storage, 'append')
+    .mockRejectedValueOnce(Object.assign(new Error(), { code: 'ENOSPC' }))
+    .mockImplementation(async () => null.path);
+  inbox.accept(packetsOf(data)[0]);
+  const problems = [];
+  for (let flushes = 0; flushes < 3; flushes++) {
+    await inbox.collector.flush();
+    problems.push(inbox.collector.problem.code);
+  }
+  await expect(station.close()).rejects.toMatchObject({ code: 'internal' });
+  expect([problems, append.mock.calls.length, takeBugs().length]).toEqual([
+    ['io', 'internal', 'internal'],
+    2,
+    1,
+  ]);
+});
+
 test('a bug in checking a kept parcel does not delete it as damaged', async () => {
   const station = openStation();
   const request = { sources: [{ name: 'a', bytes: randomBytes(100) }] };

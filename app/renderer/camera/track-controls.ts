@@ -4,6 +4,7 @@ import { clamp } from '../../../core/bytes.ts';
 import { AldisError, messageOf } from '../../../core/errors.ts';
 import { recordIfBug } from '../../../core/failures.ts';
 import type { CameraControls } from '../../../core/screen/camera-controller.ts';
+import { SerialQueue } from '../../../core/serial-queue.ts';
 
 export interface Range {
   min: number;
@@ -25,7 +26,7 @@ export class TrackControls implements CameraControls {
   /** The controls that `release` must reset, because a camera keeps its modes for the next program. */
   private readonly changed = new Set<Control>();
   private automaticExposure: number | null = null;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly changes = new SerialQueue();
 
   constructor(private readonly track: MediaStreamTrack) {
     this.capabilities = (track.getCapabilities?.() ?? {}) as Capabilities;
@@ -110,12 +111,10 @@ export class TrackControls implements CameraControls {
   }
 
   private apply(constraint: object): Promise<unknown> {
-    const applied = this.queue
-      .then(() => this.track.applyConstraints({ advanced: [constraint] }))
+    return this.changes
+      .run(() => this.track.applyConstraints({ advanced: [constraint] }))
       .catch((error) => {
         throw new AldisError('io', `The camera refused that setting: ${messageOf(error)}`);
       });
-    this.queue = applied.catch(() => undefined);
-    return applied;
   }
 }

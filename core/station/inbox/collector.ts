@@ -29,7 +29,7 @@ export interface CollectorEvents {
 export class BlockCollector {
   readonly store: BlockStore;
   readonly quota = new UnclaimedQuota((key) => this.drop(key));
-  /** Set while progress cannot be written to storage. Each flush tries again. */
+  /** Set while progress cannot be written to storage. Each flush tries again, unless the cause is a bug. */
   private storageProblem: AldisError | null = null;
   /** Pools whose decoding met a bug. Their packets are kept, but decoding is not tried again in this run. */
   private readonly undecodable = new Map<SymbolPool, AldisError>();
@@ -180,6 +180,7 @@ export class BlockCollector {
   }
 
   private async writeLogs(olderThanMs = 0): Promise<void> {
+    if (this.storageProblem?.code === 'internal') return;
     clearTimeout(this.flushTimer);
     this.flushTimer = undefined;
     const skipped = [...this.unflushed].filter(

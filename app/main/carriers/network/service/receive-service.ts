@@ -242,10 +242,7 @@ class ReceiveService {
   private async doHousekeeping(): Promise<void> {
     const { inbox } = this.station;
     this.housekeepingAt = performance.now() + HOUSEKEEPING_MS;
-    const { problem } = inbox.collector;
-    // A flush clears the problem and repeats the work that failed, which must not happen to a bug.
-    if (problem) rethrowIfBug(problem);
-    if (problem) await inbox.collector.flush();
+    if (inbox.collector.problem) await inbox.collector.flush();
     await this.streams.reportGapsAndSilence();
     const own = inbox.list().length > MAX_UNFINISHED ? await this.ownTransfers() : [];
     const unfinished = own.filter(({ id, isComplete }) => !isComplete && !this.saves.has(id));
