@@ -8,18 +8,20 @@ export interface Diagnostic {
   details: string;
 }
 
-const recent: Diagnostic[] = [];
-const listeners = new Set<(diagnostic: Diagnostic) => void>();
+type Listener = (diagnostic: Diagnostic, isRemote: boolean) => void;
 
-export function recordDiagnostic(diagnostic: Diagnostic): void {
+const recent: Diagnostic[] = [];
+const listeners = new Set<Listener>();
+
+export function recordDiagnostic(diagnostic: Diagnostic, isRemote = false): void {
   recent.push(diagnostic);
   if (recent.length > MAX_KEPT) recent.shift();
-  for (const listener of listeners) listener(diagnostic);
+  for (const listener of listeners) listener(diagnostic, isRemote);
 }
 
 /** For a diagnostic that another thread or process has recorded, and that may arrive by more than one path. */
 export function recordRemoteDiagnostic(diagnostic: Diagnostic): void {
-  if (!recent.some(({ details }) => details === diagnostic.details)) recordDiagnostic(diagnostic);
+  if (!recent.some(({ details }) => details === diagnostic.details)) recordDiagnostic(diagnostic, true);
 }
 
 export function recentDiagnostics(): readonly Diagnostic[] {
@@ -27,7 +29,7 @@ export function recentDiagnostics(): readonly Diagnostic[] {
 }
 
 /** Returns a function that removes the listener. */
-export function onDiagnostic(listener: (diagnostic: Diagnostic) => void): () => void {
+export function onDiagnostic(listener: Listener): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }

@@ -36,7 +36,7 @@ test('a bug in a worker thread keeps its stack through the thread and through IP
     .poll(() => messages.find(({ id }) => id === 1)?.failure)
     .toMatchObject({ code: 'internal', stack });
   expect(messages).toContainEqual({ event: 'diagnostic', diagnostic: { kind: 'bug', details: stack } });
-  expect(takeBugs()).not.toEqual([]);
+  expect(takeBugs()).toEqual([stack]);
 });
 
 test('a bug in following the inbox is shown once, and a fault of the disk is tried again', async () => {

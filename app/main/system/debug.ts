@@ -10,7 +10,9 @@ export const isDebugging: boolean = !['', '0'].includes(process.env.ALDIS_DEBUG 
 
 process.on('uncaughtExceptionMonitor', recordIfBug);
 
-onDiagnostic(({ kind, details }) => {
+onDiagnostic(({ kind, details }, isRemote) => {
+  // A worker thread has printed its own.
+  if (isRemote) return;
   const text = `aldis ${kind}: ${details}\n`;
   try {
     // A worker's process.stderr goes through the main thread, and is lost if the worker ends first.
